@@ -1,0 +1,5 @@
+//! Rectangles, angles, poses and geodesy.
+
+mod rect;
+
+pub use rect::Rect;

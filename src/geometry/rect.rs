@@ -1,0 +1,63 @@
+use serde::{Deserialize, Serialize};
+
+/// An axis-parallel rectangle.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rect {
+    /// The left edge.
+    pub x: f64,
+    /// The lower edge.
+    pub y: f64,
+    /// The extent along x.
+    pub width: f64,
+    /// The extent along y.
+    pub height: f64,
+}
+
+impl Rect {
+    /// The rectangle with its lower-left corner at `x`, `y`.
+    pub const fn new(x: f64, y: f64, width: f64, height: f64) -> Self {
+        Self { x, y, width, height }
+    }
+
+    pub(crate) fn right(&self) -> f64 {
+        self.x + self.width
+    }
+
+    pub(crate) fn top(&self) -> f64 {
+        self.y + self.height
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        self.width * self.height
+    }
+
+    pub(crate) fn centre(&self) -> (f64, f64) {
+        (self.x + self.width / 2.0, self.y + self.height / 2.0)
+    }
+
+    /// The part shared with `other`, if it has any area.
+    pub(crate) fn intersection(&self, other: &Rect) -> Option<Rect> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let (right, top) = (self.right().min(other.right()), self.top().min(other.top()));
+        (x < right && y < top).then(|| Rect::new(x, y, right - x, top - y))
+    }
+
+    /// The up to four rectangles that are left when `hole`, which lies inside, is cut out.
+    pub(crate) fn around(&self, hole: &Rect) -> impl Iterator<Item = Rect> + use<> {
+        let pieces = [
+            Rect::new(self.x, self.y, self.width, hole.y - self.y),
+            Rect::new(self.x, hole.top(), self.width, self.top() - hole.top()),
+            Rect::new(self.x, hole.y, hole.x - self.x, hole.height),
+            Rect::new(hole.right(), hole.y, self.right() - hole.right(), hole.height),
+        ];
+        pieces.into_iter().filter(|piece| piece.width > 0.0 && piece.height > 0.0)
+    }
+
+    /// This rectangle, repeated around a wrapped x axis so that it can meet `anchor`.
+    /// Neither may be wider than the period.
+    pub(crate) fn copies_near(self, anchor: &Rect, wrap: Option<f64>) -> impl Iterator<Item = Rect> + use<> {
+        let (period, turns) = wrap.map_or((0.0, 0..=0), |period| (period, -1..=1));
+        let nearest = wrap.map_or(0.0, |period| ((anchor.x - self.x) / period).round());
+        turns.map(move |turn| Rect { x: self.x + (nearest + f64::from(turn)) * period, ..self })
+    }
+}

@@ -1,0 +1,15 @@
+//! Places camera frames over weighted rectangles, and proves how near the best they are.
+
+mod cli;
+mod deadline;
+mod geometry;
+mod solver;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use deadline::Deadline;
+pub use geometry::Rect;
+pub use solver::{
+    Camera, Cutoff, Frame, FrameSize, Problem, ProblemError, Progress, Request, Settings, Solution, Solver, Status,
+    Worth,
+};

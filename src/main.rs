@@ -1,0 +1,5 @@
+//! The `oapd` command.
+
+fn main() -> std::process::ExitCode {
+    oapd::main()
+}

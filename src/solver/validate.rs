@@ -1,0 +1,139 @@
+//! The rules and limits that a problem must keep.
+
+use std::collections::HashSet;
+
+use super::{Camera, FrameSize, Problem, Request, Worth};
+use crate::geometry::Rect;
+
+pub(crate) const MAX_REQUESTS: usize = 1_000_000;
+pub(crate) const MAX_CAMERAS: usize = 64;
+pub(crate) const MAX_FRAME_SIZES: usize = 32;
+pub(crate) const MAX_REACH_RECTANGLES: usize = 4096;
+pub(crate) const MAX_MASKS: usize = 1024;
+pub(crate) const MAX_ID_BYTES: usize = 256;
+/// With these two, no product or sum of inputs can overflow or vanish.
+const MAX_MAGNITUDE: f64 = 1e30;
+const MIN_SIZE: f64 = 1e-30;
+
+/// A value that the solver refuses.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{field}: {reason}")]
+#[non_exhaustive]
+pub struct ProblemError {
+    /// The path to the value, such as `requests[3].width`.
+    pub field: String,
+    /// What is wrong with it.
+    pub reason: String,
+}
+
+impl ProblemError {
+    pub(crate) fn new(field: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self { field: field.into(), reason: reason.into() }
+    }
+
+    /// The same fault, seen from the list that holds the faulty item.
+    pub(crate) fn within(self, list: &str, index: usize) -> Self {
+        Self { field: format!("{list}[{index}].{}", self.field), ..self }
+    }
+}
+
+type Checked = Result<(), ProblemError>;
+
+impl Problem {
+    /// Checks every value and limit, as each solve does first.
+    ///
+    /// # Errors
+    /// The first value that breaks a rule.
+    pub fn validate(&self) -> Checked {
+        self.wrap.map_or(Ok(()), |period| positive("wrap", period))?;
+        not_negative("discount", self.discount)?;
+        each("requests", &self.requests, MAX_REQUESTS, |request| request.validate(self.wrap))?;
+        each("masks", &self.masks, MAX_MASKS, |mask| solid(mask, self.wrap))?;
+        let mut ids = HashSet::new();
+        each("cameras", &self.cameras, MAX_CAMERAS, |camera| {
+            camera.validate(self.wrap)?;
+            require(ids.insert(camera.id.clone()), "id", || format!("{:?} names two cameras", camera.id))
+        })?;
+        let cameras: usize = self.cameras.iter().map(|camera| camera.count).sum();
+        require(cameras <= MAX_CAMERAS, "cameras", || format!("{cameras} in all, and the limit is {MAX_CAMERAS}"))
+    }
+}
+
+impl Request {
+    pub(crate) fn validate(&self, wrap: Option<f64>) -> Checked {
+        self.id.as_deref().map_or(Ok(()), short_id)?;
+        solid(&self.rect, wrap)?;
+        match self.worth {
+            Worth::Rate(rate) => not_negative("rate", rate)?,
+            Worth::Value(value) => not_negative("value", value)?,
+        }
+        self.resolution.map_or(Ok(()), |resolution| positive("resolution", resolution))
+    }
+}
+
+impl Camera {
+    pub(crate) fn validate(&self, wrap: Option<f64>) -> Checked {
+        short_id(&self.id)?;
+        require((1..=MAX_CAMERAS).contains(&self.count), "count", || {
+            format!("must be from 1 to {MAX_CAMERAS}, not {}", self.count)
+        })?;
+        require(!self.frames.is_empty(), "frames", || "needs at least one size".into())?;
+        each("frames", &self.frames, MAX_FRAME_SIZES, |size| size.validate(wrap))?;
+        reach(self.reach.as_deref())
+    }
+}
+
+impl FrameSize {
+    fn validate(&self, wrap: Option<f64>) -> Checked {
+        solid(&Rect::new(0.0, 0.0, self.width, self.height), wrap)?;
+        self.resolution.map_or(Ok(()), |resolution| positive("resolution", resolution))?;
+        reach(self.reach.as_deref())
+    }
+}
+
+fn each<T>(list: &str, items: &[T], limit: usize, mut check: impl FnMut(&T) -> Checked) -> Checked {
+    require(items.len() <= limit, list, || format!("{} entries, and the limit is {limit}", items.len()))?;
+    items.iter().enumerate().try_for_each(|(index, item)| check(item).map_err(|error| error.within(list, index)))
+}
+
+fn reach(rectangles: Option<&[Rect]>) -> Checked {
+    each("reach", rectangles.unwrap_or_default(), MAX_REACH_RECTANGLES, |rect| {
+        bounded("x", rect.x)?;
+        bounded("y", rect.y)?;
+        not_negative("width", rect.width)?;
+        not_negative("height", rect.height)
+    })
+}
+
+fn solid(rect: &Rect, wrap: Option<f64>) -> Checked {
+    bounded("x", rect.x)?;
+    bounded("y", rect.y)?;
+    positive("width", rect.width)?;
+    positive("height", rect.height)?;
+    let period = wrap.unwrap_or(f64::INFINITY);
+    require(rect.width <= period, "width", || format!("{} is more than a whole turn of {period}", rect.width))
+}
+
+fn short_id(id: &str) -> Checked {
+    require(id.len() <= MAX_ID_BYTES, "id", || format!("{} bytes, and the limit is {MAX_ID_BYTES}", id.len()))
+}
+
+fn positive(field: &str, value: f64) -> Checked {
+    bounded(field, value)?;
+    require(value > 0.0, field, || format!("must be positive, not {value}"))?;
+    require(value >= MIN_SIZE, field, || format!("{value:e} is below the limit of {MIN_SIZE:e}"))
+}
+
+fn not_negative(field: &str, value: f64) -> Checked {
+    bounded(field, value)?;
+    require(value >= 0.0, field, || format!("must not be negative, but is {value}"))
+}
+
+fn bounded(field: &str, value: f64) -> Checked {
+    require(value.is_finite(), field, || format!("must be a finite number, not {value}"))?;
+    require(value.abs() <= MAX_MAGNITUDE, field, || format!("{value:e} is past the limit of {MAX_MAGNITUDE:e}"))
+}
+
+fn require(holds: bool, field: &str, reason: impl FnOnce() -> String) -> Checked {
+    if holds { Ok(()) } else { Err(ProblemError::new(field, reason())) }
+}
