@@ -3,6 +3,7 @@
 mod cli;
 mod deadline;
 mod geometry;
+mod input;
 mod solver;
 
 #[doc(hidden)]

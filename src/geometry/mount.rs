@@ -1,0 +1,20 @@
+//! How a camera stands to its scene's plane.
+
+use super::{Lens, Pose, Rect, panorama};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mount {
+    /// On the tower whose view the plane is: x is azimuth and y is elevation.
+    Panorama,
+}
+
+impl Mount {
+    /// Points at the frame's centre with the narrowest picture that holds it, or the lens's narrowest if that is
+    /// wider. A frame too large for the lens gets a `fov` above `lens.widest`, 180 at most.
+    pub(crate) fn aim(&self, frame: &Rect, lens: &Lens) -> Pose {
+        let pose = match self {
+            Self::Panorama => panorama::aim(frame, lens.aspect),
+        };
+        Pose { fov: pose.fov.max(lens.narrowest), ..pose }
+    }
+}

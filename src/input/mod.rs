@@ -1,0 +1,25 @@
+//! The one place that reads outside text, as people and their programs really write it.
+//!
+//! Bytes go through [`decode`]; a JSON [`Object`] or a table's row then offers its [`Fields`].
+#![allow(dead_code, unused_imports)]
+
+mod error;
+mod fields;
+mod json;
+mod number;
+mod problem;
+mod scan;
+mod text;
+mod time;
+
+pub(crate) use error::{Fault, InputError, excerpt};
+pub(crate) use fields::Fields;
+pub(crate) use json::{Document, Object, Value};
+pub(crate) use problem::{problem, rect, request};
+pub(crate) use text::decode;
+pub(crate) use time::{duration, seconds, time};
+
+pub(crate) type Result<T> = std::result::Result<T, InputError>;
+
+/// The most that one file, or one line of a stream, may hold.
+pub(crate) const MAX_INPUT_BYTES: usize = 64 << 20;
