@@ -2,6 +2,7 @@
 
 mod cli;
 mod deadline;
+mod drawing;
 mod geometry;
 mod input;
 mod solver;

@@ -35,6 +35,19 @@ impl Rect {
         (self.x + self.width / 2.0, self.y + self.height / 2.0)
     }
 
+    /// Anticlockwise from the lower left.
+    pub(crate) fn corners(&self) -> [(f64, f64); 4] {
+        [(self.x, self.y), (self.right(), self.y), (self.right(), self.top()), (self.x, self.top())]
+    }
+
+    /// The smallest rectangle round these points, if there are any.
+    pub(crate) fn enclosing(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Rect> {
+        let spans = points.into_iter().map(|(x, y)| [x, y, x, y]);
+        let [x, y, right, top] =
+            spans.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])?;
+        Some(Rect::new(x, y, right - x, top - y))
+    }
+
     /// The part shared with `other`, if it has any area.
     pub(crate) fn intersection(&self, other: &Rect) -> Option<Rect> {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));

@@ -67,7 +67,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub(crate) fn number(self) -> Result<f64> {
         match self.first_byte() {
-            b'"' => number::parse(&self.text()?, DecimalMark::LikelyPoint),
+            b'"' => super::number(&self.text()?),
             b'{' | b'[' => Err(self.is_not("a number")),
             _ => number::parse(self.source(), DecimalMark::Point),
         }
@@ -100,8 +100,10 @@ impl<'a> Value<'a> {
     fn is_key(self, name: &str) -> bool {
         let Token { start, end } = self.document.tokens[self.index];
         let key = &self.document.text.as_bytes()[start as usize + 1..end as usize - 1];
+        if self.document.has_escapes && key.contains(&b'\\') {
+            return self.unescaped().is_ok_and(|key| key.eq_ignore_ascii_case(name));
+        }
         key.eq_ignore_ascii_case(name.as_bytes())
-            || (self.document.has_escapes && self.text().is_ok_and(|key| key.eq_ignore_ascii_case(name)))
     }
 
     #[inline]

@@ -6,17 +6,24 @@
 mod error;
 mod fields;
 mod json;
+mod lines;
 mod number;
 mod problem;
 mod scan;
+mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod time;
 
 pub(crate) use error::{Fault, InputError, excerpt};
 pub(crate) use fields::Fields;
 pub(crate) use json::{Document, Object, Value};
-pub(crate) use problem::{problem, rect, request};
-pub(crate) use text::decode;
+pub(crate) use lines::Lines;
+pub(crate) use number::number;
+pub(crate) use problem::{is_request_table, problem, rect, request, request_table};
+pub(crate) use table::Table;
+pub(crate) use text::{decode, is_code_page};
 pub(crate) use time::{duration, seconds, time};
 
 pub(crate) type Result<T> = std::result::Result<T, InputError>;

@@ -11,6 +11,13 @@ pub(super) enum DecimalMark {
     LikelyPoint,
     /// `1,234` is a fraction, and `1.234` is refused as ambiguous.
     LikelyComma,
+    /// Both are refused as ambiguous.
+    Unknown,
+}
+
+/// A finite number that stands alone, with no others to show its decimal mark.
+pub(crate) fn number(text: &str) -> Result<f64> {
+    parse(text, DecimalMark::LikelyPoint)
 }
 
 /// A finite number.

@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::{Fault, Fields, InputError, Result, Value};
+use super::table::find_header;
+use super::{Fault, Fields, InputError, Result, Table, Value};
 use crate::geometry::Rect;
 use crate::solver::validate::{MAX_CAMERAS, MAX_FRAME_SIZES, MAX_MASKS, MAX_REACH_RECTANGLES, MAX_REQUESTS};
 use crate::solver::{Camera, FrameSize, Problem, Request, Worth};
+
+const RECT_COLUMNS: [&str; 4] = ["x", "y", "width", "height"];
 
 /// A valid request for a plane of this period. The caller may read further fields from the same source.
 pub(crate) fn request(fields: &impl Fields, wrap: Option<f64>) -> Result<Request> {
@@ -14,6 +17,17 @@ pub(crate) fn request(fields: &impl Fields, wrap: Option<f64>) -> Result<Request
     request.resolution = fields.number("resolution")?;
     request.validate(wrap)?;
     Ok(request)
+}
+
+/// The requests of a CSV file, one a row.
+pub(crate) fn request_table(text: &str) -> Result<Vec<Request>> {
+    let numeric = [RECT_COLUMNS.as_slice(), &["rate", "value", "resolution"]].concat();
+    Table::parse(text, &RECT_COLUMNS, &numeric)?.rows(MAX_REQUESTS, |row| request(row, None))
+}
+
+/// Whether this is meant as a table of requests, however faulty its rows.
+pub(crate) fn is_request_table(text: &str) -> bool {
+    find_header(text, &RECT_COLUMNS).is_ok()
 }
 
 /// Four finite numbers; their signs are for the caller to judge.

@@ -22,14 +22,24 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
             .decode_without_bom_handling_and_without_replacement(bytes)
             .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0),
     };
-    if text.contains('\0') {
-        return Err(malformed("the input is not text: save it as JSON or CSV in UTF-8".into()));
+    if !text.contains('\0') && !text.contains('\r') {
+        return Ok(text);
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+    // Programs in C often send a string's closing NUL along with it.
+    let text = text.trim_end_matches('\0').replace("\r\n", "\n").replace('\r', "\n");
+    match text.lines().position(|line| line.contains('\0')) {
+        Some(index) => Err(malformed(format!("line {} has a NUL byte: save the input as plain text", index + 1))),
+        None => Ok(text.into()),
+    }
+}
+
+/// Whether [`decode`] has to guess what these bytes' letters are.
+pub(crate) fn is_code_page(bytes: &[u8]) -> bool {
+    marked_encoding(bytes).is_none() && str::from_utf8(bytes).is_err()
 }
 
 /// The encoding that the first bytes declare or give away, and the length of its mark.
-pub(crate) fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+pub(super) fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or(match bytes {
         [1..=255, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, ..] => Some((UTF_16BE, 0)),

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 
-use super::number::{self, DecimalMark};
-use super::{Fault, InputError, Result, excerpt};
+use super::{Fault, InputError, Result, excerpt, number};
 
 /// Any time plus this stays within what the clocks can hold.
 const MAX_YEARS: u64 = 100;
@@ -18,7 +17,7 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
     let (amount, unit) = trimmed.split_at(split);
     // A capital M would be months to humantime, and nobody means those.
     let parse = |text: &str| humantime::parse_duration(&text.to_lowercase()).ok();
-    let total = match number::parse(amount, DecimalMark::LikelyPoint) {
+    let total = match number(amount) {
         Ok(amount) if unit.is_empty() => Some(amount),
         Ok(amount) => parse(&format!("1{unit}")).map(|unit| amount * unit.as_secs_f64()),
         Err(_) => parse(trimmed).map(|duration| duration.as_secs_f64()),

@@ -1,0 +1,124 @@
+//! A window on a scene's plane, to scale, with axes.
+
+use super::svg::Svg;
+use crate::geometry::Rect;
+
+const PAGE_WIDTH: f64 = 1000.0;
+const LEFT: f64 = 70.0;
+const TOP: f64 = 62.0;
+const BOTTOM: f64 = 34.0;
+const INNER_WIDTH: f64 = PAGE_WIDTH - LEFT - 30.0;
+const MIN_INNER_HEIGHT: f64 = 160.0;
+const MAX_INNER_HEIGHT: f64 = 720.0;
+const TICK_SPACING: f64 = 60.0;
+
+/// Draws in scene units, y up.
+pub(crate) struct Plot {
+    svg: Svg,
+    window: Rect,
+    pixels_per_unit: f64,
+    wrap: Option<f64>,
+}
+
+impl Plot {
+    /// An empty plot that has room for all of `content`.
+    pub(crate) fn around(content: &[Rect], wrap: Option<f64>) -> Self {
+        let bounds = bounds(content, wrap);
+        let pixels_per_unit = 0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
+        let inner_height = (bounds.height * pixels_per_unit + 44.0).max(MIN_INNER_HEIGHT);
+        let ((x, y), width, height) = (bounds.centre(), INNER_WIDTH / pixels_per_unit, inner_height / pixels_per_unit);
+        let window = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
+        let mut plot = Self { svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM), window, pixels_per_unit, wrap };
+        plot.axes(inner_height);
+        plot
+    }
+
+    /// Two lines above the plot.
+    pub(crate) fn heading(&mut self, title: &str, key: &str) {
+        self.svg.text((LEFT, 28.0), r#"font-size="17" font-weight="bold""#, title);
+        self.svg.text((LEFT, 48.0), r##"fill="#666""##, key);
+    }
+
+    pub(crate) fn rect(&mut self, rect: &Rect, style: &str, tooltip: &str) {
+        for part in self.visible_parts(rect) {
+            self.svg.rect(&part, style, tooltip);
+        }
+    }
+
+    /// Writes inside the rectangle's upper or lower left corner, if the text fits there.
+    pub(crate) fn label(&mut self, rect: &Rect, upper: bool, style: &str, text: &str) {
+        let fits = |part: &Rect| part.width > 7.0 * text.chars().count() as f64 + 8.0 && part.height > 18.0;
+        for part in self.visible_parts(rect).into_iter().filter(fits) {
+            self.svg.text((part.x + 5.0, if upper { part.y + 15.0 } else { part.top() - 5.0 }), style, text);
+        }
+    }
+
+    pub(crate) fn finish(self) -> String {
+        self.svg.finish()
+    }
+
+    /// In pixels. A rectangle may have no area, and may show twice on a wrapped axis.
+    fn visible_parts(&self, rect: &Rect) -> Vec<Rect> {
+        let clip = |copy: Rect| {
+            let (left, top) = self.pixel(copy.x.max(self.window.x), copy.top().min(self.window.top()));
+            let (right, bottom) = self.pixel(copy.right().min(self.window.right()), copy.y.max(self.window.y));
+            (left <= right && top <= bottom).then(|| Rect::new(left, top, right - left, bottom - top))
+        };
+        rect.copies_near(&self.window, self.wrap).filter_map(clip).collect()
+    }
+
+    fn pixel(&self, x: f64, y: f64) -> (f64, f64) {
+        (LEFT + (x - self.window.x) * self.pixels_per_unit, TOP + (self.window.top() - y) * self.pixels_per_unit)
+    }
+
+    fn axes(&mut self, inner_height: f64) {
+        const GRID: &str = r##"stroke="#e8e8e8""##;
+        let (right, bottom) = (LEFT + INNER_WIDTH, TOP + inner_height);
+        let step = round_step(TICK_SPACING / self.pixels_per_unit);
+        let decimals = (-step.log10().floor()).max(0.0) as usize;
+        for tick in ticks(self.window.x, self.window.right(), step) {
+            let (x, shown) = (self.pixel(tick, 0.0).0, self.wrap.map_or(tick, |period| tick.rem_euclid(period)));
+            self.svg.line(&[(x, TOP), (x, bottom)], GRID);
+            self.svg.text((x, bottom + 18.0), r#"text-anchor="middle""#, &format!("{:.decimals$}", shown + 0.0));
+        }
+        for tick in ticks(self.window.y, self.window.top(), step) {
+            let y = self.pixel(0.0, tick).1;
+            self.svg.line(&[(LEFT, y), (right, y)], GRID);
+            self.svg.text((LEFT - 6.0, y + 4.0), r#"text-anchor="end""#, &format!("{:.decimals$}", tick + 0.0));
+        }
+        self.svg.rect(&Rect::new(LEFT, TOP, INNER_WIDTH, inner_height), r##"fill="none" stroke="#999""##, "");
+    }
+}
+
+/// The first of 1, 2 and 5 times a power of ten that is at least `least`.
+fn round_step(least: f64) -> f64 {
+    let power = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= least).unwrap_or(10.0 * power)
+}
+
+fn ticks(from: f64, to: f64, step: f64) -> impl Iterator<Item = f64> {
+    let most = (INNER_WIDTH / TICK_SPACING) as u32 + 1;
+    (0..=most).map(move |index| ((from / step).ceil() + f64::from(index)) * step).take_while(move |&tick| tick <= to)
+}
+
+/// The smallest rectangle round everything. A wrapped axis is cut open at its widest empty stretch.
+fn bounds(content: &[Rect], wrap: Option<f64>) -> Rect {
+    let Some(mut bounds) = Rect::enclosing(content.iter().flat_map(Rect::corners)) else {
+        return Rect::new(0.0, 0.0, 10.0, 1.0);
+    };
+    if let Some(period) = wrap {
+        let mut spans: Vec<_> = content.iter().map(|rect| (rect.x.rem_euclid(period), rect.width)).collect();
+        spans.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut reached = spans.iter().map(|(x, width)| x + width - period).fold(f64::MIN, f64::max);
+        (bounds.x, bounds.width) = (0.0, period);
+        for (x, width) in spans {
+            if period - (x - reached) < bounds.width {
+                (bounds.x, bounds.width) = (x, period - (x - reached));
+            }
+            reached = reached.max(x + width);
+        }
+    }
+    // Far from the origin, a small size can round away to nothing.
+    let least = 1e-12 * bounds.x.abs().max(bounds.y.abs());
+    Rect { width: bounds.width.max(least), height: bounds.height.max(least), ..bounds }
+}

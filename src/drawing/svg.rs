@@ -1,0 +1,49 @@
+//! An SVG document in pixels, y down.
+
+use crate::geometry::Rect;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers; the oranges are left to what is watched.
+pub(crate) const PALETTE: [&str; 5] = ["#0072b2", "#009e73", "#cc79a7", "#222222", "#56b4e9"];
+
+/// A `style` is the caller's own attributes; all other text is escaped.
+pub(crate) struct Svg {
+    markup: String,
+}
+
+impl Svg {
+    /// A white page.
+    pub(crate) fn new(width: f64, height: f64) -> Self {
+        let size = format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
+        let font = r##"font-family="sans-serif" font-size="12" fill="#333""##;
+        let mut svg = Self { markup: format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size} {font}>\n") };
+        svg.rect(&Rect::new(0.0, 0.0, width, height), r#"fill="white""#, "");
+        svg
+    }
+
+    /// At least a pixel each way, so that nothing vanishes. `tooltip` may be empty.
+    pub(crate) fn rect(&mut self, rect: &Rect, style: &str, tooltip: &str) {
+        let (x, y, width, height) = (rect.x, rect.y, rect.width.max(1.0), rect.height.max(1.0));
+        let end = if tooltip.is_empty() { "/>".into() } else { format!("><title>{}</title></rect>", escape(tooltip)) };
+        self.markup += &format!(r#"<rect x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}" {style}{end}"#);
+        self.markup.push('\n');
+    }
+
+    pub(crate) fn line(&mut self, points: &[(f64, f64)], style: &str) {
+        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
+        self.markup += &format!("<polyline points=\"{}\" fill=\"none\" {style}/>\n", points.join(" "));
+    }
+
+    pub(crate) fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
+        self.markup += &format!("<text x=\"{x:.2}\" y=\"{y:.2}\" {style}>{}</text>\n", escape(text));
+    }
+
+    pub(crate) fn finish(self) -> String {
+        self.markup + "</svg>\n"
+    }
+}
+
+fn escape(text: &str) -> String {
+    // XML has no way to write most control characters.
+    let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(forbidden, "\u{fffd}")
+}

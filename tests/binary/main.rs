@@ -1,0 +1,3 @@
+//! Tests of the built `oapd` command, a module for each topic.
+
+mod solve;

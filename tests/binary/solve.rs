@@ -1,0 +1,144 @@
+//! `oapd solve`, as a shell or another program drives it.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Output, Stdio};
+
+use serde_json::{Value, json};
+
+const TABLE: &str = "id,x,y,width,height,rate\nquay,0,0,4,3,2\nboat,20,0,2,2,10\nbuoy,40,0,1,1,1\n";
+
+/// The same requests as the table. Two frames take the quay's 24 and the boat's 40.
+fn problem() -> Value {
+    json!({
+        "requests": [
+            {"id": "quay", "x": 0, "y": 0, "width": 4, "height": 3, "rate": 2},
+            {"id": "boat", "x": 20, "y": 0, "width": 2, "height": 2, "rate": 10},
+            {"id": "buoy", "x": 40, "y": 0, "width": 1, "height": 1, "rate": 1},
+        ],
+        "cameras": [{"id": "camera", "count": 2, "frames": [{"width": 4, "height": 3}]}],
+    })
+}
+
+fn start(flags: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_oapd"));
+    command.arg("solve").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.spawn().unwrap()
+}
+
+fn solve(flags: &[&str], input: impl AsRef<[u8]>) -> Output {
+    let mut child = start(flags);
+    // A refusal may come before the input is read.
+    let _ = child.stdin.take().unwrap().write_all(input.as_ref());
+    child.wait_with_output().unwrap()
+}
+
+/// Each line of a successful run, without the one field that differs between runs.
+fn answers(output: &Output) -> Vec<Value> {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let without_time = |line: &str| {
+        let mut answer: Value = serde_json::from_str(line).unwrap();
+        let seconds = answer.as_object_mut().unwrap().remove("solve_seconds");
+        assert_ne!(seconds.is_some(), answer.get("error").is_some(), "{line}");
+        answer
+    };
+    str::from_utf8(&output.stdout).unwrap().lines().map(without_time).collect()
+}
+
+#[track_caller]
+fn assert_refused(output: &Output, cause: &str) {
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(message.contains(cause), "{message}");
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));
+}
+
+#[test]
+fn a_table_gets_the_answer_of_the_same_problem_in_json() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("requests.csv");
+    std::fs::write(&path, TABLE).unwrap();
+    let from_table = answers(&solve(&[path.to_str().unwrap(), "--frame", "4x3", "--count", "2"], ""));
+    assert_eq!(from_table, answers(&solve(&[], format!("{:#}", problem()))));
+}
+
+#[test]
+fn no_requests_is_a_valid_problem() {
+    let answer = &answers(&solve(&["--frame", "8x6"], "x,y,width,height,value\n"))[0];
+    assert_eq!((&answer["status"], &answer["gap"], &answer["frames"]), (&json!("optimal"), &json!(0.0), &json!([])));
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_the_field() {
+    for (good, bad, cause) in [
+        (r#""width":2"#, r#""width":NaN"#, "requests[1].width: must be a finite number"),
+        (r#""rate":10"#, r#""rate":-1"#, "requests[1].rate: must not be negative"),
+        (r#""count":2"#, r#""count":1.5"#, "cameras[0].count: must be a whole number from 1 to 64"),
+        (r#"{"height":3,"width":4}"#, r#"{"height":0,"width":4}"#, "cameras[0].frames[0].height: must be positive"),
+        (r#""cameras""#, r#""lenses""#, "cameras: is missing"),
+        ("]", "", "malformed JSON at line 1"),
+    ] {
+        assert_refused(&solve(&[], problem().to_string().replace(good, bad)), cause);
+    }
+}
+
+#[test]
+fn bad_usage_exits_with_2_and_says_what_to_change() {
+    assert_refused(&solve(&[], ""), "the input is empty");
+    assert_refused(&solve(&[], TABLE), "add --frame");
+    assert_refused(&solve(&["--frame", "8x6"], problem().to_string()), "--frame is for CSV");
+    assert_refused(&solve(&["--frame", "8x0"], TABLE), "such as 8x6");
+    assert_refused(&solve(&["--budget", "soon"], ""), "such as 50ms");
+    assert_refused(&solve(&["--gap", "-1"], ""), "from 0 to 1");
+    assert_refused(&solve(&["--warm"], ""), "--stream");
+    assert_refused(&solve(&["no-such-file.json"], ""), "cannot read no-such-file.json");
+}
+
+#[test]
+fn a_stream_answers_each_line_before_it_gets_the_next() {
+    let mut child = start(&["--stream"]);
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (line, field) in [("{not json".into(), "error"), (String::new(), "error"), (problem().to_string(), "frames")] {
+        writeln!(input, "{line}").unwrap();
+        let answer: Value = serde_json::from_str(&output.next().unwrap().unwrap()).unwrap();
+        assert!(answer.get(field).is_some(), "{answer}");
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn input_past_the_limit_is_refused_and_a_stream_carries_on() {
+    let input = format!("{}\n{}", " ".repeat((64 << 20) + 100), problem());
+    assert_refused(&solve(&[], &input), "limit of 64 MiB");
+    let lines = answers(&solve(&["--stream"], &input));
+    assert_eq!(lines[0]["error"], "the input is larger than the limit of 64 MiB");
+    assert_eq!(lines[1..], answers(&solve(&[], problem().to_string())));
+}
+
+#[test]
+fn a_closed_pipe_ends_a_stream_quietly() {
+    let mut child = start(&["--stream"]);
+    drop(child.stdout.take());
+    let mut input = child.stdin.take().unwrap();
+    // Another test's child may hold the pipe's other end for a moment, so go on until this one has left.
+    while writeln!(input, "{}", problem()).is_ok() {}
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn the_drawing_keeps_names_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("plan.svg");
+    let problem = problem().to_string().replace("quay", r"<b>&\u0001");
+    answers(&solve(&["--svg", path.to_str().unwrap()], problem));
+    let drawing = std::fs::read_to_string(path).unwrap();
+    assert!(drawing.contains("<title>&lt;b&gt;&amp;\u{fffd}: worth 24</title>"), "{drawing}");
+    assert!(!drawing.contains("<b>") && !drawing.contains("NaN"));
+}
+
+#[test]
+fn a_drawing_that_cannot_be_saved_does_not_lose_the_answer() {
+    let output = solve(&["--svg", "no-such-folder/plan.svg"], problem().to_string());
+    assert_eq!(output.status.code(), Some(1));
+    assert!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["frames"].is_array());
+}
