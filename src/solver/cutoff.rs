@@ -23,3 +23,39 @@ impl<F: FnMut(Progress) -> bool> Cutoff for F {
         self(progress)
     }
 }
+
+/// The cutoff has ended the search.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stopped;
+
+pub(super) type Step<T = ()> = Result<T, Stopped>;
+
+/// The search's side of a [`Cutoff`].
+pub(super) struct Watch<'a> {
+    cutoff: &'a mut dyn Cutoff,
+    pub progress: Progress,
+    stopped: bool,
+    work: usize,
+}
+
+impl<'a> Watch<'a> {
+    /// Roughly nanoseconds: often enough for a 1 ms deadline, seldom enough that a clock costs under 1%.
+    const WORK_BETWEEN_CHECKS: usize = 20_000;
+
+    pub fn new(cutoff: &'a mut dyn Cutoff, bound: f64) -> Self {
+        Self { cutoff, progress: Progress { reward: 0.0, bound }, stopped: false, work: 0 }
+    }
+
+    pub fn check(&mut self) -> Step {
+        self.work = 0;
+        self.stopped = self.stopped || self.cutoff.should_stop(self.progress);
+        if self.stopped { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// Counts work inside a long loop, and checks once enough has gathered.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Step {
+        self.work += work;
+        if self.work >= Self::WORK_BETWEEN_CHECKS { self.check() } else { Ok(()) }
+    }
+}

@@ -26,7 +26,8 @@ impl Problem {
     }
 }
 
-fn area_at_best_quality(parts: &mut [(Rect, f64)]) -> f64 {
+/// The area of the parts, each point weighed by the highest quality over it.
+pub(super) fn area_at_best_quality(parts: &mut [(Rect, f64)]) -> f64 {
     parts.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
     (0..parts.len()).fold(0.0, |sum, index| sum + parts[index].1 * area_outside(parts[index].0, &parts[..index]))
 }

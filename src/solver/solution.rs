@@ -27,6 +27,19 @@ pub struct Solution {
     pub frames: Vec<Frame>,
 }
 
+impl Solution {
+    pub(super) fn new(frames: Vec<Frame>, reward: f64, bound: f64, wanted_gap: f64) -> Self {
+        let bound = bound.max(reward);
+        let gap = relative_gap(reward, bound);
+        let status = match gap {
+            gap if gap <= OPTIMAL_GAP => Status::Optimal,
+            gap if gap <= wanted_gap => Status::WithinGap,
+            _ => Status::Deadline,
+        };
+        Self { status, reward, bound, gap, nodes: 0, warm_start: false, frames }
+    }
+}
+
 /// Why a search ended. Running out of time is not an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -14,6 +14,7 @@ pub(crate) const MAX_ID_BYTES: usize = 256;
 /// With these two, no product or sum of inputs can overflow or vanish.
 const MAX_MAGNITUDE: f64 = 1e30;
 const MIN_SIZE: f64 = 1e-30;
+const MAX_RANGE_FRAMES: f64 = 1e12;
 
 /// A value that the solver refuses.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -55,7 +56,41 @@ impl Problem {
             require(ids.insert(camera.id.clone()), "id", || format!("{:?} names two cameras", camera.id))
         })?;
         let cameras: usize = self.cameras.iter().map(|camera| camera.count).sum();
-        require(cameras <= MAX_CAMERAS, "cameras", || format!("{cameras} in all, and the limit is {MAX_CAMERAS}"))
+        require(cameras <= MAX_CAMERAS, "cameras", || format!("{cameras} in all, and the limit is {MAX_CAMERAS}"))?;
+        self.check_range()
+    }
+
+    /// The largest magnitude of any coordinate that a useful frame can have.
+    pub(super) fn extent(&self) -> f64 {
+        let largest_side = self.frame_sides().fold(0.0, f64::max);
+        let farthest = self.requests.iter().map(|request| self.farthest_edge(&request.rect).1).fold(0.0, f64::max);
+        farthest.max(2.0 * self.wrap.unwrap_or(0.0)) + 2.0 * largest_side
+    }
+
+    pub(super) fn frame_sides(&self) -> impl Iterator<Item = f64> {
+        self.cameras.iter().flat_map(|camera| &camera.frames).flat_map(|size| [size.width, size.height])
+    }
+
+    fn farthest_edge(&self, rect: &Rect) -> (&'static str, f64) {
+        let x = if self.wrap.is_some() { 0.0 } else { rect.x.abs().max(rect.right().abs()) };
+        let y = rect.y.abs().max(rect.top().abs());
+        if x > y { ("x", x) } else { ("y", y) }
+    }
+
+    /// Far enough out, a 64-bit number cannot tell one side of a frame from the other.
+    fn check_range(&self) -> Checked {
+        let limit = MAX_RANGE_FRAMES * self.frame_sides().fold(f64::INFINITY, f64::min);
+        let within = |field: &str, length: f64| {
+            require(length <= limit, field, || {
+                format!("reaches {length:e}, and the limit is {MAX_RANGE_FRAMES:e} times the smallest frame side")
+            })
+        };
+        within("wrap", self.wrap.unwrap_or(0.0))?;
+        within("cameras", self.frame_sides().fold(0.0, f64::max))?;
+        each("requests", &self.requests, MAX_REQUESTS, |request| {
+            let (field, distance) = self.farthest_edge(&request.rect);
+            within(field, distance)
+        })
     }
 }
 

@@ -1,0 +1,137 @@
+//! Boxes as the search uses them: by their edges, with the axis as an index.
+
+use crate::geometry::Rect;
+
+pub(super) const AXES: [usize; 2] = [0, 1];
+
+/// A closed box, which may have no area. It holds either ground or a set of frame corners.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Span {
+    pub low: [f64; 2],
+    pub high: [f64; 2],
+}
+
+impl Span {
+    pub fn at(low: [f64; 2], size: [f64; 2]) -> Self {
+        Self { low, high: AXES.map(|axis| low[axis] + size[axis]) }
+    }
+
+    pub fn point(point: [f64; 2]) -> Self {
+        Self { low: point, high: point }
+    }
+
+    pub fn rect(&self) -> Rect {
+        Rect::new(self.low[0], self.low[1], self.side(0), self.side(1))
+    }
+
+    pub fn side(&self, axis: usize) -> f64 {
+        self.high[axis] - self.low[axis]
+    }
+
+    pub fn area(&self) -> f64 {
+        self.side(0) * self.side(1)
+    }
+
+    /// Whether the insides meet. The plain `&` keeps filters over many boxes free of branches.
+    pub fn overlaps(&self, other: &Span) -> bool {
+        (self.low[0] < other.high[0])
+            & (other.low[0] < self.high[0])
+            & (self.low[1] < other.high[1])
+            & (other.low[1] < self.high[1])
+    }
+
+    pub fn contains(&self, point: [f64; 2]) -> bool {
+        AXES.iter().all(|&axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
+    }
+
+    /// The shared part of two boxes that are known to meet.
+    pub fn within(&self, other: &Span) -> Span {
+        Span {
+            low: AXES.map(|axis| larger(self.low[axis], other.low[axis])),
+            high: AXES.map(|axis| smaller(self.high[axis], other.high[axis])),
+        }
+    }
+
+    /// The shared part, even if it is only an edge or a point.
+    pub fn meet(&self, other: &Span) -> Option<Span> {
+        Some(self.within(other)).filter(|shared| shared.side(0) >= 0.0 && shared.side(1) >= 0.0)
+    }
+
+    pub fn hull(self, other: Span) -> Span {
+        Span {
+            low: AXES.map(|axis| smaller(self.low[axis], other.low[axis])),
+            high: AXES.map(|axis| larger(self.high[axis], other.high[axis])),
+        }
+    }
+
+    pub fn nearest(&self, point: [f64; 2]) -> [f64; 2] {
+        AXES.map(|axis| point[axis].clamp(self.low[axis], self.high[axis]))
+    }
+
+    pub fn shifted(mut self, axis: usize, distance: f64) -> Span {
+        self.low[axis] += distance;
+        self.high[axis] += distance;
+        self
+    }
+
+    pub fn grown(self, margin: [f64; 2]) -> Span {
+        Span { low: AXES.map(|axis| self.low[axis] - margin[axis]), high: self.covered(margin).high }
+    }
+
+    /// The ground under frames of `size` with their corners in this box.
+    pub fn covered(self, size: [f64; 2]) -> Span {
+        Span { high: AXES.map(|axis| self.high[axis] + size[axis]), ..self }
+    }
+
+    /// The corners from which a frame of `size` touches this box.
+    pub fn touched_from(self, size: [f64; 2]) -> Span {
+        Span { low: AXES.map(|axis| self.low[axis] - size[axis]), ..self }
+    }
+
+    pub fn split(self, axis: usize, at: f64) -> [Span; 2] {
+        let (mut below, mut above) = (self, self);
+        (below.high[axis], above.low[axis]) = (at, at);
+        [below, above]
+    }
+
+    /// Visits the pieces of ground that no hole covers.
+    pub fn each_piece_outside(self, holes: &[Span], visit: &mut impl FnMut(Span)) {
+        let Some(index) = holes.iter().position(|hole| hole.overlaps(&self)) else { return visit(self) };
+        for piece in self.around(&holes[index]).filter(|piece| piece.area() > 0.0) {
+            piece.each_piece_outside(&holes[index + 1..], visit);
+        }
+    }
+
+    /// What is left without the inside of `hole`, which overlaps this box. Its border stays.
+    pub fn around(self, hole: &Span) -> impl Iterator<Item = Span> + use<> {
+        let mut middle = self;
+        (middle.low[0], middle.high[0]) = (self.low[0].max(hole.low[0]), self.high[0].min(hole.high[0]));
+        [
+            self.split(0, hole.low[0])[0],
+            self.split(0, hole.high[0])[1],
+            middle.split(1, hole.low[1])[0],
+            middle.split(1, hole.high[1])[1],
+        ]
+        .into_iter()
+        .filter(|piece| piece.side(0) >= 0.0 && piece.side(1) >= 0.0)
+    }
+}
+
+/// `f64::max` without its care for NaN, which makes it one instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// `f64::min` without its care for NaN.
+#[inline(always)]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// Sorts grid lines and drops repeats.
+pub(super) fn tidy_lines(lines: &mut Vec<f64>) {
+    // Lines are whole numbers, and integers sort faster.
+    lines.sort_unstable_by_key(|&line| line as i64);
+    lines.dedup();
+}
