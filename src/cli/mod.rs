@@ -1,7 +1,11 @@
 //! The command line: one file a subcommand.
 
+mod check;
+#[cfg(feature = "embedded-broker")]
+mod demo;
 mod failure;
 mod files;
+mod run;
 mod solve;
 
 use std::process::ExitCode;
@@ -19,6 +23,13 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Watch the whole loop on a simulated harbour, with nothing to set up
+    #[cfg(feature = "embedded-broker")]
+    Demo(demo::Arguments),
+    /// Run the daemon: requests in over MQTT, camera commands out
+    Run(run::Arguments),
+    /// Validate a configuration, with the same code as `run`
+    Check(check::Arguments),
     /// Place frames for one problem, or for a stream of them
     Solve(solve::Arguments),
 }
@@ -26,6 +37,10 @@ enum Command {
 /// The binary's entry point; not part of the library's interface.
 pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        #[cfg(feature = "embedded-broker")]
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
         Command::Solve(arguments) => solve::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

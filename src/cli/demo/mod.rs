@@ -1,0 +1,98 @@
+//! `oapd demo`: the daemon, and a simulated harbour that talks to it over MQTT like any other client.
+
+mod screen;
+
+use std::net::{SocketAddr, TcpListener};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio::time::MissedTickBehavior;
+
+use super::Failure;
+use super::run::block_on;
+use crate::config::{Config, Mqtt};
+use crate::daemon::mqtt::{Link, Notice};
+use crate::daemon::outbox::{Delivery, Outbox};
+use crate::daemon::{Clock, Daemon, logging, signals};
+use crate::input;
+use crate::simulation::Harbour;
+use crate::wire::{Channel, Topic};
+use screen::Screen;
+
+const CONFIG: &str = include_str!("../../../config/demo.toml");
+const TICK: Duration = Duration::from_millis(250);
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// End by itself after this long, such as 10s
+    #[arg(long = "for", value_name = "DURATION", value_parser = input::duration)]
+    duration: Option<Duration>,
+    /// Chooses the boats
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut config = Config::parse("the demo's configuration", CONFIG, [])?;
+    config.http_listen = usual_or_free(config.http_listen);
+    config.mqtt.embedded = config.mqtt.embedded.map(usual_or_free);
+    logging::start(&config.log);
+    block_on(async {
+        let interrupted = signals::termination()?;
+        let daemon = Daemon::start(&config, Clock::System).await?;
+        let scene = &config.scenes[0];
+        let screen = Screen::new(scene, &daemon.mqtt, daemon.http);
+        let world = play(Harbour::new(arguments.seed), daemon.mqtt.clone(), &scene.id, screen);
+        let stop = async {
+            tokio::select! {
+                () = interrupted => {}
+                () = tokio::time::sleep(arguments.duration.unwrap_or(Duration::MAX)) => {}
+                _ = world => {}
+            }
+        };
+        daemon.run_until(stop).await
+    })
+}
+
+fn usual_or_free(address: SocketAddr) -> SocketAddr {
+    if TcpListener::bind(address).is_ok() { address } else { SocketAddr::new(address.ip(), 0) }
+}
+
+/// Publishes the harbour's reports and shows the daemon's answers, until nobody reads the output.
+async fn play(mut harbour: Harbour, broker: Mqtt, scene: &str, mut screen: Screen) -> std::io::Result<()> {
+    let root = broker.root.clone();
+    let topic = |channel| Topic { root: &root, scene, channel }.to_string();
+    let (outbox, mut tasks) = (Arc::new(Outbox::default()), JoinSet::new());
+    let subscriptions = vec![[Channel::Plan, Channel::Events, Channel::Command { camera: "+" }].map(topic).into()];
+    let link = Link {
+        broker,
+        client_id: "simulated-harbour".into(),
+        status_topic: None,
+        subscriptions,
+        outbox: outbox.clone(),
+    };
+    let mut notices = link.start(&mut tasks);
+    let mut ticks = tokio::time::interval(TICK);
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    // The daemon's first plan shows that it is listening.
+    let mut listening = false;
+    loop {
+        tokio::select! {
+            _ = ticks.tick(), if listening => {
+                for report in harbour.step(TICK.as_secs_f64()) {
+                    let channel = Channel::Requests { stream: report.stream, source: report.source };
+                    outbox.push(topic(channel), &report.payload, Delivery::Event);
+                }
+                screen.draw(&harbour)?;
+            }
+            notice = notices.recv() => if let Some(Notice::Message(message)) = notice {
+                let payload = message.payload.ok().and_then(|payload| serde_json::from_slice(&payload).ok());
+                if let (Some(heard), Some(payload)) = (Topic::parse(&root, &message.topic), payload) {
+                    listening = true;
+                    screen.hear(heard.channel, payload);
+                }
+            },
+        }
+    }
+}

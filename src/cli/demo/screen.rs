@@ -1,0 +1,129 @@
+//! The demo in a terminal: a live chart, or plain lines when the output is not a terminal.
+
+use std::collections::VecDeque;
+use std::io::{self, IsTerminal, Write};
+use std::net::SocketAddr;
+
+use serde_json::Value;
+
+use crate::config::Mqtt;
+use crate::control::{SceneSettings, Stream};
+use crate::geometry::Rect;
+use crate::simulation::Harbour;
+use crate::solver::Frame;
+use crate::wire::{Channel, Topic};
+
+/// With the text around it, the chart fits 80 by 24.
+const COLUMNS: usize = 78;
+const ROWS: usize = 12;
+const NEWS_LINES: usize = 3;
+const DRAWS_PER_PLAIN_SUMMARY: usize = 4;
+const LEGEND: &str = "# boat   : site to image   boxes are the cameras' frames   Ctrl-C ends";
+
+pub(super) struct Screen {
+    heading: String,
+    cameras: Vec<String>,
+    plan: Value,
+    news: VecDeque<String>,
+    draws: usize,
+}
+
+impl Screen {
+    pub(super) fn new(scene: &SceneSettings, mqtt: &Mqtt, http: SocketAddr) -> Self {
+        let channel = Channel::Requests { stream: Stream::Threats, source: "me" };
+        let topic = Topic { root: &mqtt.root, scene: &scene.id, channel };
+        let threat = r#"{"id":"diver","x":70,"y":-12,"width":2,"height":2,"value":500}"#;
+        let heading = format!(
+            "A simulated harbour. Metrics: http://{http}/metrics\nAdd a threat of your own:\n  \
+             mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
+            mqtt.host, mqtt.port
+        );
+        let cameras = scene.cameras.iter().map(|camera| camera.id().into()).collect();
+        Self { heading, cameras, plan: Value::Null, news: VecDeque::new(), draws: 0 }
+    }
+
+    pub(super) fn hear(&mut self, channel: Channel, message: Value) {
+        let number = |name: &str| message[name].as_f64().unwrap_or_default();
+        // Anyone can publish here, so their text must not reach the terminal as control codes.
+        let text = |name: &str| message[name].as_str().unwrap_or_default().replace(char::is_control, " ");
+        match channel {
+            Channel::Plan => self.plan = message,
+            Channel::Command { .. } => self.news.push_back(format!(
+                "camera {} to pan {:.1}, tilt {:.1}, zoom {:.1}x",
+                text("camera"),
+                number("pan"),
+                number("tilt"),
+                number("zoom")
+            )),
+            _ => {
+                self.news.push_back(format!("{} {} {} {}", text("stream"), text("id"), text("status"), text("reason")))
+            }
+        }
+    }
+
+    pub(super) fn draw(&mut self, harbour: &Harbour) -> io::Result<()> {
+        let mut output = io::stdout().lock();
+        let first = self.draws == 0;
+        self.draws += 1;
+        if output.is_terminal() {
+            self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
+            let news: String = self.news.iter().map(|line| format!("{line:.COLUMNS$}\n")).collect();
+            let page = format!("{}{}{LEGEND}\n{}\n{news}", self.heading, self.chart(harbour), self.summary());
+            // Writing over the last page, line by line, does not flicker as clearing it would.
+            write!(output, "{}\x1b[H{}\x1b[J", if first { "\x1b[2J" } else { "" }, page.replace('\n', "\x1b[K\n"))?;
+            return output.flush();
+        }
+        if first {
+            output.write_all(self.heading.as_bytes())?;
+        }
+        self.news.drain(..).try_for_each(|line| writeln!(output, "{}", line.trim_end()))?;
+        if self.draws.is_multiple_of(DRAWS_PER_PLAIN_SUMMARY) {
+            writeln!(output, "{}", self.summary())?;
+        }
+        Ok(())
+    }
+
+    fn summary(&self) -> String {
+        let number = |name: &str| self.plan[name].as_f64().unwrap_or_default();
+        format!(
+            "plan {}: {} requests, {:.0}% of their value watched, {} (gap {:.1}%), {:.2} ms",
+            number("sequence"),
+            number("requests"),
+            100.0 * number("coverage"),
+            self.plan["status"].as_str().unwrap_or_default().escape_debug(),
+            100.0 * number("gap"),
+            1e3 * number("solve_seconds")
+        )
+    }
+
+    fn chart(&self, harbour: &Harbour) -> String {
+        let mut chart = [[' '; COLUMNS]; ROWS];
+        Harbour::sites().for_each(|site| paint(&mut chart, site, |_, _| Some(':')));
+        for frame in serde_json::from_value::<Vec<Frame>>(self.plan["frames"].clone()).unwrap_or_default() {
+            let camera = self.cameras.iter().find(|id| **id == frame.camera);
+            let initial = camera.and_then(|id| id.chars().next()).unwrap_or('+').to_ascii_uppercase();
+            paint(&mut chart, frame.rect, |on_side, on_end| match (on_side, on_end) {
+                (true, true) => Some(initial),
+                (true, false) => Some('|'),
+                (false, true) => Some('-'),
+                (false, false) => None,
+            });
+        }
+        harbour.boats().for_each(|boat| paint(&mut chart, boat, |_, _| Some('#')));
+        chart.iter().rev().flat_map(|row| row.iter().chain(&['\n'])).collect()
+    }
+}
+
+/// `brush` is told whether a cell is on the left or right side, and whether on the top or bottom.
+fn paint(chart: &mut [[char; COLUMNS]; ROWS], rect: Rect, brush: impl Fn(bool, bool) -> Option<char>) {
+    let view = Harbour::VIEW;
+    let Some(rect) = rect.intersection(&view) else { return };
+    let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
+    let [left, right] = [rect.x, rect.right()].map(|x| cell((x - view.x) / view.width, COLUMNS));
+    let [bottom, top] = [rect.y, rect.top()].map(|y| cell((y - view.y) / view.height, ROWS));
+    for (row, column) in (bottom..=top).flat_map(|row| (left..=right).map(move |column| (row, column))) {
+        if let Some(mark) = brush(column == left || column == right, row == bottom || row == top) {
+            chart[row][column] = mark;
+        }
+    }
+}

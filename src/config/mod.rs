@@ -1,0 +1,77 @@
+//! Settings, validated once.
+
+mod file;
+mod scenes;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod validate;
+
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use file::{Log, LogFormat};
+use sources::Sources;
+
+use crate::control::SceneSettings;
+use crate::input;
+
+/// What `oapd run` uses without a file.
+const DEFAULT: &str = include_str!("../../config/default.toml");
+
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    pub instance: String,
+    pub mqtt: Mqtt,
+    pub http_listen: SocketAddr,
+    /// `None` when there is no home to put it in.
+    pub storage_directory: Option<PathBuf>,
+    pub log: Log,
+    pub scenes: Vec<Arc<SceneSettings>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mqtt {
+    /// A name, or an address as a URL writes it.
+    pub host: String,
+    pub port: u16,
+    /// Where to serve the embedded broker.
+    pub embedded: Option<SocketAddr>,
+    pub root: String,
+}
+
+/// Prints as `file:line: key: reason`.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct ConfigError(String);
+
+impl Config {
+    /// The file, or else the built-in settings, overridden by the process's `OAPD__` variables.
+    pub(crate) fn load(path: Option<&Path>) -> Result<Self, ConfigError> {
+        let lossy = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
+        let variables = std::env::vars_os().map(|(name, value)| (lossy(name), lossy(value)));
+        let Some(path) = path else { return Self::parse("the built-in configuration", DEFAULT, variables) };
+        let unreadable = |error: &dyn std::fmt::Display| ConfigError(format!("{}: {error}", path.display()));
+        let bytes = read_bounded(path).map_err(|error| unreadable(&error))?;
+        let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
+        Self::parse(&path.display().to_string(), &text, variables)
+    }
+
+    pub(crate) fn parse(
+        name: &str,
+        text: &str,
+        variables: impl IntoIterator<Item = (String, String)>,
+    ) -> Result<Self, ConfigError> {
+        let sources = Sources::new(name, text, variables);
+        validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))
+    }
+}
+
+/// Stops one byte past the limit, which is enough for decoding to refuse it.
+fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
+    use std::io::Read;
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(input::MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,90 @@
+//! What a scene knows about one camera.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::job::Available;
+use super::requests::Serial;
+use super::{CameraSettings, Picture, Time, after};
+use crate::geometry::Pose;
+use crate::solver::Frame;
+
+#[derive(Debug, Default)]
+pub(super) struct Camera {
+    pub offline: bool,
+    /// An operator has it until then.
+    pub held_until: Option<Time>,
+    /// The end of `min_hold` after its last move.
+    pub rests_until: Option<Time>,
+    /// Its last command.
+    pub target: Option<(Frame, Pose)>,
+    /// When it stands still on its target; `None` when it may be anywhere.
+    settled: Option<Time>,
+    /// Send its command after the next solve, even if that leaves it where it is.
+    pub resend: bool,
+    /// Since when it has held each imaging request under its frame.
+    exposures: BTreeMap<Serial, Time>,
+    first_exposure: Option<Time>,
+}
+
+impl Camera {
+    pub(super) fn is_available(&self) -> bool {
+        !self.offline && self.held_until.is_none()
+    }
+
+    pub(super) fn for_job(&self, camera: usize, now: Time) -> Available {
+        Available {
+            camera,
+            frame: self.target.as_ref().map(|(frame, _)| frame.clone()),
+            pose: self.known_pose(),
+            resting: self.rests_until.is_some_and(|until| until > now),
+        }
+    }
+
+    /// It may no longer point where it was told to.
+    pub(super) fn lose_track(&mut self) {
+        (self.settled, self.rests_until, self.resend) = (None, None, true);
+        self.expose(&[], Time::MIN_UTC);
+    }
+
+    pub(super) fn move_to(&mut self, target: (Frame, Pose), settings: &CameraSettings, now: Time) {
+        self.settled = Some(after(now, settings.travel_time(self.known_pose().as_ref(), &target.1)));
+        self.target = Some(target);
+        self.expose(&[], now);
+    }
+
+    /// Its command goes out again, so if it had strayed it comes back.
+    pub(super) fn recall(&mut self, settings: &CameraSettings, now: Time) {
+        if let Some(target) = self.target.clone().filter(|_| self.settled.is_none()) {
+            self.move_to(target, settings, now);
+        }
+    }
+
+    /// Sets the imaging requests under its frame. Those that were there already keep their time.
+    pub(super) fn expose(&mut self, serials: &[Serial], now: Time) {
+        let start = self.settled.map_or(now, |settled| settled.max(now));
+        self.exposures =
+            serials.iter().map(|serial| (*serial, *self.exposures.get(serial).unwrap_or(&start))).collect();
+        self.first_exposure = self.exposures.values().copied().min();
+    }
+
+    pub(super) fn next_picture(&self, dwell: Duration) -> Option<Time> {
+        self.first_exposure.map(|since| after(since, dwell))
+    }
+
+    /// The exposures that have lasted for the dwell.
+    pub(super) fn take_pictures(&mut self, dwell: Duration, now: Time) -> Vec<(Serial, Picture)> {
+        let due = self.next_picture(dwell).is_some_and(|due| due <= now);
+        let Some((frame, _)) = self.target.as_ref().filter(|_| due) else { return Vec::new() };
+        let done = self.exposures.extract_if(.., |_, since| after(*since, dwell) <= now);
+        let pictures = done
+            .map(|(serial, from)| (serial, Picture { frame: frame.clone(), from, to: after(from, dwell) }))
+            .collect();
+        self.first_exposure = self.exposures.values().copied().min();
+        pictures
+    }
+
+    fn known_pose(&self) -> Option<Pose> {
+        self.settled.and(self.target.as_ref()).map(|&(_, pose)| pose)
+    }
+}

@@ -1,0 +1,167 @@
+//! What goes into a scene, and what comes out.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Job, Outcome, Time};
+use crate::geometry::{Pose, Rect};
+use crate::input::Fault;
+use crate::solver::{Frame, Request, Solution, Status};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stream {
+    Threats,
+    Imaging,
+}
+
+impl Stream {
+    pub(crate) const ALL: [Self; 2] = [Self::Threats, Self::Imaging];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Threats => "threats",
+            Self::Imaging => "imaging",
+        }
+    }
+}
+
+/// What makes a request the same as an earlier one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Key {
+    pub stream: Stream,
+    pub source: Arc<str>,
+    pub id: Arc<str>,
+}
+
+/// A new request, or a new version of one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Submission {
+    pub key: Key,
+    /// The disjoint rectangles it is made of, already validated.
+    pub parts: Vec<Request>,
+    /// When its producer made it.
+    pub time: Option<Time>,
+    pub not_before: Option<Time>,
+    pub ttl: Option<Duration>,
+    pub expires: Option<Time>,
+    /// The share of an imaging request's area that completes it.
+    pub coverage: Option<f64>,
+}
+
+/// Cameras are named by their place in the scene's settings.
+#[derive(Debug)]
+pub(crate) enum Input {
+    Submit(Submission),
+    Cancel {
+        key: Key,
+        time: Option<Time>,
+    },
+    CameraState {
+        camera: usize,
+        online: bool,
+    },
+    /// A duration of zero takes the camera back from the operator.
+    Hold {
+        camera: usize,
+        duration: Duration,
+    },
+    /// Commands cannot be delivered, so the cameras stay as they are.
+    Disconnected,
+    /// They can again. These cameras may have missed their last one.
+    Connected {
+        undelivered: Vec<usize>,
+    },
+    Solved(Box<Outcome>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    /// Run this and hand its outcome back. A scene has one job out at a time.
+    Solve(Box<Job>),
+    Command(Command),
+    Plan(Plan),
+    Event(Event),
+    Reject(Rejection),
+    /// A message was passed over because a newer version of its request is live.
+    Superseded,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Command {
+    pub camera: usize,
+    /// The sequence number of the plan it belongs to.
+    pub plan: u64,
+    pub issued: Time,
+    pub expires: Time,
+    pub pose: Pose,
+    pub zoom: f64,
+    pub frame: Rect,
+}
+
+/// The frames now commanded, and how good they are.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Plan {
+    pub sequence: u64,
+    pub issued: Time,
+    pub requests: usize,
+    pub status: PlanStatus,
+    /// The search's bound and effort, with the frames, reward and gap of what is commanded.
+    pub solution: Solution,
+    pub solve_time: Duration,
+    /// The reward as a share of all that the requests offer; 1 when they offer nothing.
+    pub coverage: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PlanStatus {
+    Solved(Status),
+    /// Policy keeps frames that the search could beat.
+    Held,
+}
+
+impl PlanStatus {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Solved(Status::Optimal) => "optimal",
+            Self::Solved(Status::WithinGap) => "within_gap",
+            Self::Solved(Status::Deadline) => "deadline",
+            Self::Held => "held",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Event {
+    pub key: Key,
+    pub change: Change,
+    pub time: Time,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Change {
+    Accepted,
+    Scheduled,
+    Completed { coverage: f64, pictures: Vec<Picture>, pictures_omitted: usize },
+    Expired { reason: String },
+    Cancelled,
+}
+
+/// Where in a recorder to find part of an imaging request.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Picture {
+    pub frame: Frame,
+    pub from: Time,
+    pub to: Time,
+}
+
+/// A message, or one entry of it, that had no effect.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rejection {
+    /// `None` for a message about a camera.
+    pub stream: Option<Stream>,
+    pub source: Arc<str>,
+    /// `None` when it could not be read.
+    pub id: Option<Arc<str>>,
+    pub fault: Fault,
+    pub reason: String,
+}

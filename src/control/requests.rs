@@ -1,0 +1,217 @@
+//! The live requests of a scene: replacement, cancellation and expiry, each in logarithmic time.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use super::sweep::Sweep;
+use super::{Action, Change, Event, Key, Picture, Rejection, Stream, Submission, Time, after};
+use crate::input::Fault;
+use crate::solver::Request;
+
+pub(super) const MAX_LIVE_REQUESTS: usize = 20_000;
+const THREAT_TTL: Duration = Duration::from_secs(30);
+const IMAGING_TTL: Duration = Duration::from_secs(24 * 3600);
+const DEFAULT_COVERAGE: f64 = 0.95;
+
+/// Names one request for as long as its progress holds: a new shape for an imaging request starts afresh.
+pub(super) type Serial = u64;
+
+#[derive(Debug)]
+struct Live {
+    submission: Submission,
+    expires: Time,
+    /// Its `not_before`, until that has come.
+    opens: Option<Time>,
+    scheduled: bool,
+    sweep: Option<Sweep>,
+}
+
+impl Live {
+    fn next_timer(&self) -> Time {
+        self.opens.map_or(self.expires, |opens| opens.min(self.expires))
+    }
+
+    fn expiry_reason(&self) -> String {
+        match &self.sweep {
+            Some(sweep) => format!("its time ran out with {:.0}% imaged", 100.0 * sweep.coverage()),
+            None => "its time ran out".into(),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Requests {
+    serials: BTreeMap<Key, Serial>,
+    live: BTreeMap<Serial, Live>,
+    timers: BTreeSet<(Time, Serial)>,
+    counts: [usize; 2],
+    last_serial: Serial,
+    /// Whether the problem has changed since the last snapshot.
+    pub changed: bool,
+}
+
+impl Requests {
+    pub(super) fn len(&self) -> usize {
+        self.live.len()
+    }
+
+    pub(super) fn count(&self, stream: Stream) -> usize {
+        self.counts[stream as usize]
+    }
+
+    pub(super) fn next_timer(&self) -> Option<Time> {
+        self.timers.first().map(|&(time, _)| time)
+    }
+
+    pub(super) fn submit(&mut self, submission: Submission, now: Time, actions: &mut Vec<Action>) {
+        let key = submission.key.clone();
+        if self.holds_newer(&key, submission.time) {
+            return actions.push(Action::Superseded);
+        }
+        let earlier = self.serials.get(&key).copied().and_then(|serial| Some((serial, self.remove(serial)?)));
+        let expires = expiry(&submission, now);
+        if expires <= now {
+            self.changed |= earlier.is_some();
+            return actions.push(event(
+                key,
+                Change::Expired { reason: "its time ran out before it arrived".into() },
+                now,
+            ));
+        }
+        if self.len() >= MAX_LIVE_REQUESTS {
+            return actions.push(Action::Reject(Rejection {
+                stream: Some(key.stream),
+                source: key.source,
+                id: Some(key.id),
+                fault: Fault::Limit,
+                reason: format!("the scene is at its limit of {MAX_LIVE_REQUESTS} live requests"),
+            }));
+        }
+        let opens = submission.not_before.filter(|&opens| opens > now);
+        let sweep = (key.stream == Stream::Imaging).then(|| Sweep::new(&submission.parts));
+        let mut live = Live { submission, expires, opens, scheduled: false, sweep };
+        if let Some((serial, earlier)) = earlier {
+            let (old, new) = (&earlier.submission.parts, &live.submission.parts);
+            self.changed |= old != new || earlier.opens != live.opens;
+            if live.sweep.is_none() || old.iter().map(|part| part.rect).eq(new.iter().map(|part| part.rect)) {
+                (live.scheduled, live.sweep) = (earlier.scheduled, earlier.sweep);
+                self.insert(serial, live);
+                return self.complete_if_covered(serial, now, actions);
+            }
+        }
+        self.changed = true;
+        self.last_serial += 1;
+        self.insert(self.last_serial, live);
+        actions.push(event(key, Change::Accepted, now));
+    }
+
+    pub(super) fn cancel(&mut self, key: &Key, time: Option<Time>, now: Time, actions: &mut Vec<Action>) {
+        if self.holds_newer(key, time) {
+            actions.push(Action::Superseded);
+        } else if let Some(&serial) = self.serials.get(key) {
+            self.end(serial, Change::Cancelled, now, actions);
+        }
+    }
+
+    /// Opens and expires whatever is due.
+    pub(super) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) {
+        while let Some(&(_, serial)) = self.timers.first().filter(|(due, _)| *due <= now) {
+            let Some(live) = self.remove(serial) else { break };
+            self.changed = true;
+            if live.expires <= now {
+                let reason = live.expiry_reason();
+                actions.push(event(live.submission.key, Change::Expired { reason }, now));
+            } else {
+                self.insert(serial, Live { opens: None, ..live });
+            }
+        }
+    }
+
+    /// Everything that pays now, and the request that each rectangle belongs to.
+    pub(super) fn snapshot(&mut self) -> (Vec<Request>, Vec<Serial>) {
+        self.changed = false;
+        let mut rectangles = Vec::with_capacity(self.len());
+        let mut owners = Vec::with_capacity(self.len());
+        for (&serial, live) in self.live.iter().filter(|(_, live)| live.opens.is_none()) {
+            let first = rectangles.len();
+            match &live.sweep {
+                Some(sweep) => rectangles.extend(sweep.remaining(&live.submission.parts)),
+                None => rectangles.extend_from_slice(&live.submission.parts),
+            }
+            // Producers' ids repeat across sources, and a warm start needs them unique.
+            for (index, rectangle) in rectangles[first..].iter_mut().enumerate() {
+                rectangle.id = Some(format!("{serial}.{index}"));
+            }
+            owners.resize(rectangles.len(), serial);
+        }
+        (rectangles, owners)
+    }
+
+    /// Announces the first time that a frame lies on a request.
+    pub(super) fn mark_scheduled(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
+        if let Some(live) = self.live.get_mut(&serial).filter(|live| !live.scheduled) {
+            live.scheduled = true;
+            actions.push(event(live.submission.key.clone(), Change::Scheduled, now));
+        }
+    }
+
+    /// Takes what a picture shows out of an imaging request.
+    pub(super) fn record(&mut self, serial: Serial, picture: Picture, wrap: Option<f64>, actions: &mut Vec<Action>) {
+        let time = picture.to;
+        let open = self.live.get_mut(&serial).filter(|live| live.opens.is_none() && time <= live.expires);
+        if let Some(sweep) = open.and_then(|live| live.sweep.as_mut()) {
+            self.changed |= sweep.record(picture, wrap);
+            self.complete_if_covered(serial, time, actions);
+        }
+    }
+
+    fn complete_if_covered(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
+        let Some(live) = self.live.get(&serial) else { return };
+        let wanted = live.submission.coverage.unwrap_or(DEFAULT_COVERAGE);
+        if let Some(completed) = live.sweep.as_ref().and_then(|sweep| sweep.completion(wanted)) {
+            self.end(serial, completed, now, actions);
+        }
+    }
+
+    fn holds_newer(&self, key: &Key, time: Option<Time>) -> bool {
+        let held = self.serials.get(key).and_then(|serial| self.live.get(serial)?.submission.time);
+        matches!((held, time), (Some(held), Some(time)) if time < held)
+    }
+
+    fn end(&mut self, serial: Serial, change: Change, now: Time, actions: &mut Vec<Action>) {
+        if let Some(live) = self.remove(serial) {
+            self.changed = true;
+            actions.push(event(live.submission.key, change, now));
+        }
+    }
+
+    fn insert(&mut self, serial: Serial, live: Live) {
+        self.serials.insert(live.submission.key.clone(), serial);
+        self.timers.insert((live.next_timer(), serial));
+        self.counts[live.submission.key.stream as usize] += 1;
+        self.live.insert(serial, live);
+    }
+
+    fn remove(&mut self, serial: Serial) -> Option<Live> {
+        let live = self.live.remove(&serial)?;
+        self.serials.remove(&live.submission.key);
+        self.timers.remove(&(live.next_timer(), serial));
+        self.counts[live.submission.key.stream as usize] -= 1;
+        Some(live)
+    }
+}
+
+fn expiry(submission: &Submission, now: Time) -> Time {
+    let made = submission.time.unwrap_or(now);
+    let start = submission.not_before.map_or(made, |opens| opens.max(made));
+    let default = match submission.key.stream {
+        Stream::Threats => THREAT_TTL,
+        Stream::Imaging => IMAGING_TTL,
+    };
+    let by_ttl = submission.ttl.map(|ttl| after(start, ttl));
+    by_ttl.into_iter().chain(submission.expires).min().unwrap_or_else(|| after(start, default))
+}
+
+fn event(key: Key, change: Change, time: Time) -> Action {
+    Action::Event(Event { key, change, time })
+}

@@ -1,0 +1,204 @@
+//! The state machine of one plane and the cameras over it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::camera::Camera;
+use super::job::Order;
+use super::requests::Requests;
+use super::{Action, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after};
+use crate::solver::Solver;
+
+/// A driver should drop a command that took longer than this to reach it.
+const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
+
+/// What the job that is out was made from.
+#[derive(Clone, Copy, Debug)]
+struct Pending {
+    started: Time,
+    requests: usize,
+    /// The requests changed or the broker came back, so a plan is due even if it reads the same.
+    announce: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Scene {
+    settings: Arc<SceneSettings>,
+    requests: Requests,
+    cameras: Vec<Camera>,
+    /// Kept between jobs for its warm start.
+    solver: Solver,
+    pending: Option<Pending>,
+    plan: Option<Plan>,
+    /// Something other than the requests calls for a solve.
+    stale: bool,
+    announce: bool,
+    disconnected: bool,
+    /// When a move that `min_hold` put off may be made.
+    reconsider: Option<Time>,
+}
+
+impl Scene {
+    pub(crate) fn new(settings: Arc<SceneSettings>) -> Self {
+        Self {
+            cameras: settings.cameras.iter().map(|_| Camera::default()).collect(),
+            settings,
+            requests: Requests::default(),
+            solver: Solver::default(),
+            pending: None,
+            plan: None,
+            stale: false,
+            announce: false,
+            disconnected: false,
+            reconsider: None,
+        }
+    }
+
+    pub(crate) fn live_requests(&self, stream: Stream) -> usize {
+        self.requests.count(stream)
+    }
+
+    pub(crate) fn is_online(&self, camera: usize) -> bool {
+        !self.cameras[camera].offline
+    }
+
+    pub(crate) fn is_held(&self, camera: usize) -> bool {
+        self.cameras[camera].held_until.is_some()
+    }
+
+    /// Whether something has happened that no job has been told of.
+    pub(crate) fn needs_solve(&self) -> bool {
+        self.stale || self.announce || self.requests.changed
+    }
+
+    /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one solve.
+    pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
+        match input {
+            Input::Submit(submission) => self.requests.submit(submission, now, actions),
+            Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
+            Input::CameraState { camera, online } => {
+                let camera = &mut self.cameras[camera];
+                self.stale |= online || !camera.offline;
+                (camera.offline, camera.resend) = (!online, true);
+                if !online {
+                    camera.lose_track();
+                }
+            }
+            Input::Hold { camera, duration } => {
+                let camera = &mut self.cameras[camera];
+                camera.held_until = (!duration.is_zero()).then(|| after(now, duration));
+                if camera.held_until.is_some() {
+                    camera.lose_track();
+                }
+                self.stale = true;
+            }
+            Input::Disconnected => self.disconnected = true,
+            Input::Connected { undelivered } => {
+                undelivered.into_iter().for_each(|camera| self.cameras[camera].lose_track());
+                (self.disconnected, self.announce) = (false, true);
+            }
+            Input::Solved(outcome) => self.apply(*outcome, now, actions),
+        }
+    }
+
+    /// Does what is due, starts a solve if one is needed, and says when to call again at the latest.
+    pub(crate) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
+        // While cut off, a camera may never have had its command, so its dwell proves nothing.
+        let dwell = (!self.disconnected).then_some(self.settings.policy.dwell);
+        for camera in &mut self.cameras {
+            self.stale |= camera.held_until.take_if(|until| *until <= now).is_some();
+            for (serial, picture) in dwell.map_or_else(Vec::new, |dwell| camera.take_pictures(dwell, now)) {
+                self.requests.record(serial, picture, self.settings.wrap, actions);
+            }
+        }
+        self.requests.advance(now, actions);
+        self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
+        if self.needs_solve() && self.pending.is_none() && !self.disconnected {
+            actions.push(Action::Solve(Box::new(self.start_job(now))));
+        }
+        let cameras = self
+            .cameras
+            .iter()
+            .flat_map(|camera| [camera.held_until, dwell.and_then(|dwell| camera.next_picture(dwell))]);
+        cameras.chain([self.requests.next_timer(), self.reconsider]).flatten().min()
+    }
+
+    fn start_job(&mut self, now: Time) -> Job {
+        let announce = self.announce || self.requests.changed;
+        self.pending = Some(Pending { started: now, requests: self.requests.len(), announce });
+        (self.stale, self.announce) = (false, false);
+        let (requests, owners) = self.requests.snapshot();
+        let available = self.cameras.iter().enumerate().filter(|(_, camera)| camera.is_available());
+        Job {
+            settings: self.settings.clone(),
+            solver: std::mem::take(&mut self.solver),
+            requests,
+            owners,
+            cameras: available.map(|(index, camera)| camera.for_job(index, now)).collect(),
+        }
+    }
+
+    fn apply(&mut self, outcome: Outcome, now: Time, actions: &mut Vec<Action>) {
+        self.solver = outcome.solver;
+        let (Some(pending), Ok(decision)) = (self.pending.take(), outcome.decision) else { return };
+        // It counts on a camera that has gone since. The loss has already called for another solve.
+        if decision.orders.iter().any(|order| !self.cameras[order.camera].is_available()) {
+            self.announce |= pending.announce;
+            return;
+        }
+        let rests =
+            self.cameras.iter().filter_map(|camera| camera.rests_until).filter(|&until| until > pending.started);
+        let rest_ends = rests.min();
+        let same = self.plan.as_ref().is_some_and(|plan| {
+            (plan.status, plan.solution.reward, &plan.solution.frames)
+                == (decision.status, decision.solution.reward, &decision.solution.frames)
+        });
+        let sequence = self.plan.as_ref().map_or(0, |plan| plan.sequence) + 1;
+        let mut commanded = false;
+        for order in decision.orders {
+            commanded |= self.carry_out(order, sequence, now, actions);
+        }
+        self.reconsider = rest_ends.filter(|_| decision.status == PlanStatus::Held);
+        if pending.announce || commanded || !same {
+            let plan = Plan {
+                sequence,
+                issued: now,
+                requests: pending.requests,
+                status: decision.status,
+                solution: decision.solution,
+                solve_time: outcome.solve_time,
+                coverage: decision.coverage,
+            };
+            self.plan = Some(plan.clone());
+            actions.push(Action::Plan(plan));
+        }
+    }
+
+    /// Says whether the camera got a command.
+    fn carry_out(&mut self, order: Order, plan: u64, now: Time, actions: &mut Vec<Action>) -> bool {
+        let (camera, settings) = (&mut self.cameras[order.camera], &self.settings.cameras[order.camera]);
+        let send = std::mem::take(&mut camera.resend) || order.move_to.is_some();
+        if let Some(target) = order.move_to {
+            camera.move_to(target, settings, now);
+            camera.rests_until = Some(after(now, self.settings.policy.min_hold));
+        } else if send {
+            camera.recall(settings, now);
+        }
+        camera.expose(&order.imaging, now);
+        for &serial in order.threats.iter().chain(&order.imaging) {
+            self.requests.mark_scheduled(serial, now, actions);
+        }
+        let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else { return false };
+        let expires = after(now, COMMAND_LIFETIME);
+        actions.push(Action::Command(Command {
+            camera: order.camera,
+            plan,
+            issued: now,
+            expires,
+            pose: *pose,
+            zoom: settings.lens.zoom(pose.fov),
+            frame: frame.rect,
+        }));
+        true
+    }
+}

@@ -1,0 +1,85 @@
+//! How much of an imaging request has been seen.
+
+use super::{Change, Picture};
+use crate::geometry::Rect;
+use crate::solver::{Request, Worth};
+
+/// Keeps a `completed` event well under the size of one message.
+const MAX_PICTURES: usize = 2000;
+/// Rounding leaves slivers between frames that touch; this share of the area counts as nothing.
+const SLIVER: f64 = 1e-9;
+
+#[derive(Debug)]
+pub(super) struct Sweep {
+    area: f64,
+    /// What is still unseen, with the part that each piece was cut from.
+    pieces: Vec<(usize, Rect)>,
+    pictures: Vec<Picture>,
+    pictures_omitted: usize,
+}
+
+impl Sweep {
+    pub(super) fn new(parts: &[Request]) -> Self {
+        let pieces: Vec<_> = parts.iter().map(|part| part.rect).enumerate().collect();
+        Self { area: area_of(&pieces), pieces, pictures: Vec::new(), pictures_omitted: 0 }
+    }
+
+    pub(super) fn coverage(&self) -> f64 {
+        1.0 - area_of(&self.pieces) / self.area
+    }
+
+    /// The unseen pieces, each paying at the rate of its part.
+    pub(super) fn remaining(&self, parts: &[Request]) -> impl Iterator<Item = Request> {
+        self.pieces.iter().map(|&(part, rect)| {
+            let part = &parts[part];
+            // Scaling what was given, in its own unit, keeps it within the solver's limits.
+            let worth = match part.worth {
+                Worth::Value(value) => Worth::Value(value * (rect.area() / part.rect.area()).min(1.0)),
+                rate @ Worth::Rate(_) => rate,
+            };
+            Request { id: None, rect, worth, resolution: part.resolution, swept: true }
+        })
+    }
+
+    /// Cuts the picture's frame out, and says whether it showed anything new.
+    pub(super) fn record(&mut self, picture: Picture, wrap: Option<f64>) -> bool {
+        let mut shows_more = false;
+        let mut left = Vec::with_capacity(self.pieces.len());
+        for &(part, piece) in &self.pieces {
+            let mut rest = vec![piece];
+            for copy in picture.frame.rect.copies_near(&piece, wrap) {
+                if piece.intersection(&copy).is_some() {
+                    shows_more = true;
+                    rest = rest.into_iter().flat_map(|rect| without(rect, &copy)).collect();
+                    rest.retain(|rect| rect.area() > SLIVER * piece.area());
+                }
+            }
+            left.extend(rest.into_iter().map(|rect| (part, rect)));
+        }
+        self.pieces = left;
+        if shows_more && self.pictures.len() < MAX_PICTURES {
+            self.pictures.push(picture);
+        } else if shows_more {
+            self.pictures_omitted += 1;
+        }
+        shows_more
+    }
+
+    /// The `completed` event, once this much is covered.
+    pub(super) fn completion(&self, wanted: f64) -> Option<Change> {
+        let coverage = self.coverage();
+        (!self.pictures.is_empty() && coverage >= wanted - SLIVER).then(|| Change::Completed {
+            coverage,
+            pictures: self.pictures.clone(),
+            pictures_omitted: self.pictures_omitted,
+        })
+    }
+}
+
+fn without(rect: Rect, cover: &Rect) -> Vec<Rect> {
+    rect.intersection(cover).map_or_else(|| vec![rect], |hole| rect.around(&hole).collect())
+}
+
+fn area_of(pieces: &[(usize, Rect)]) -> f64 {
+    pieces.iter().map(|(_, rect)| rect.area()).sum()
+}

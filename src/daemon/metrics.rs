@@ -1,0 +1,143 @@
+//! The Prometheus series. Labels come only from the configuration and from fixed lists.
+
+use prometheus::core::{Collector, MetricVec, MetricVecBuilder};
+use prometheus::{
+    Gauge, GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts,
+    Registry, Result, TextEncoder,
+};
+
+use crate::control::{PlanStatus, SceneSettings, Stream};
+use crate::input::Fault;
+use crate::solver::Status;
+
+const FAULTS: [(Fault, &str); 4] = [
+    (Fault::Malformed, "malformed"),
+    (Fault::Missing, "missing"),
+    (Fault::Invalid, "invalid"),
+    (Fault::Limit, "limit"),
+];
+const STATUSES: [Status; 3] = [Status::Optimal, Status::WithinGap, Status::Deadline];
+/// A usual solve takes well under the 5 ms where the default buckets start.
+const BUCKETS_SECONDS: [f64; 16] =
+    [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0];
+
+pub(super) struct Metrics {
+    registry: Registry,
+    pub connected: IntGauge,
+    pub connections: IntCounter,
+    pub messages_dropped: IntCounter,
+    requests: IntCounterVec,
+    rejected: IntCounterVec,
+    superseded: IntCounterVec,
+    active: IntGaugeVec,
+    solves: IntCounterVec,
+    solve_duration: HistogramVec,
+    overruns: IntCounterVec,
+    reward: GaugeVec,
+    gap: GaugeVec,
+    coverage: GaugeVec,
+    reaction: HistogramVec,
+    commands: IntCounterVec,
+    online: IntGaugeVec,
+    held: IntGaugeVec,
+}
+
+/// One scene's series, looked up once. Lists run over streams or over cameras.
+pub(super) struct SceneMetrics {
+    pub requests: Vec<IntCounter>,
+    rejected: Vec<IntCounter>,
+    pub superseded: IntCounter,
+    pub active: Vec<IntGauge>,
+    solves: Vec<IntCounter>,
+    pub solve_duration: Histogram,
+    pub overruns: IntCounter,
+    pub reward: Gauge,
+    pub gap: Gauge,
+    pub coverage: Gauge,
+    pub reaction: Histogram,
+    pub commands: Vec<IntCounter>,
+    pub online: Vec<IntGauge>,
+    pub held: Vec<IntGauge>,
+}
+
+impl Metrics {
+    pub(super) fn new() -> Result<Self> {
+        let registry = Registry::new_custom(Some("oapd".into()), None)?;
+        let counters = |name, help, labels| added(&registry, IntCounterVec::new(Opts::new(name, help), labels));
+        let levels = |name, help, labels| added(&registry, IntGaugeVec::new(Opts::new(name, help), labels));
+        let gauges = |name, help| added(&registry, GaugeVec::new(Opts::new(name, help), &["scene"]));
+        let durations = |name, help| {
+            let options = HistogramOpts::new(name, help).buckets(BUCKETS_SECONDS.into());
+            added(&registry, HistogramVec::new(options, &["scene"]))
+        };
+        let counter = |name, help| added(&registry, IntCounter::new(name, help));
+        levels("build_info", "Always 1.", &["version"])?.with_label_values(&[env!("CARGO_PKG_VERSION")]).set(1);
+        Ok(Self {
+            connected: added(&registry, IntGauge::new("mqtt_connected", "1 while subscribed at the broker."))?,
+            connections: counter("mqtt_connections_total", "Connections made to the broker.")?,
+            messages_dropped: counter("mqtt_messages_dropped_total", "Outgoing messages that could not be sent.")?,
+            requests: counters("requests_total", "Well-formed requests and updates received.", &["scene", "stream"])?,
+            rejected: counters("requests_rejected_total", "Messages and entries rejected.", &["scene", "reason"])?,
+            superseded: counters("requests_superseded_total", "Updates older than the live request.", &["scene"])?,
+            active: levels("requests_active", "Live requests.", &["scene", "stream"])?,
+            solves: counters("solves_total", "Solves, by how they ended.", &["scene", "status"])?,
+            solve_duration: durations("solve_duration_seconds", "Time to solve and to choose the moves.")?,
+            overruns: counters("deadline_overruns_total", "Solves that ran well past the budget.", &["scene"])?,
+            reward: gauges("plan_reward", "What the commanded frames earn.")?,
+            gap: gauges("plan_gap_ratio", "How far the plan may be from the best.")?,
+            coverage: gauges("plan_coverage_ratio", "The reward as a share of all on offer.")?,
+            reaction: durations("reaction_duration_seconds", "Time from a message in to its plan out.")?,
+            commands: counters("commands_total", "Commands issued.", &["scene", "camera"])?,
+            online: levels("camera_online", "0 while a camera is reported offline.", &["scene", "camera"])?,
+            held: levels("camera_held", "1 while an operator holds a camera.", &["scene", "camera"])?,
+            registry,
+        })
+    }
+
+    /// Brings every series of the scene into being.
+    pub(super) fn scene(&self, settings: &SceneSettings) -> SceneMetrics {
+        let scene = settings.id.as_str();
+        let streams = Stream::ALL.map(Stream::name);
+        let cameras: Vec<&str> = settings.cameras.iter().map(|camera| camera.id()).collect();
+        SceneMetrics {
+            requests: series(&self.requests, scene, &streams),
+            rejected: series(&self.rejected, scene, &FAULTS.map(|(_, name)| name)),
+            superseded: self.superseded.with_label_values(&[scene]),
+            active: series(&self.active, scene, &streams),
+            solves: series(&self.solves, scene, &STATUSES.map(|status| PlanStatus::Solved(status).name())),
+            solve_duration: self.solve_duration.with_label_values(&[scene]),
+            overruns: self.overruns.with_label_values(&[scene]),
+            reward: self.reward.with_label_values(&[scene]),
+            gap: self.gap.with_label_values(&[scene]),
+            coverage: self.coverage.with_label_values(&[scene]),
+            reaction: self.reaction.with_label_values(&[scene]),
+            commands: series(&self.commands, scene, &cameras),
+            online: series(&self.online, scene, &cameras),
+            held: series(&self.held, scene, &cameras),
+        }
+    }
+
+    pub(super) fn render(&self) -> Result<String> {
+        TextEncoder::new().encode_to_string(&self.registry.gather())
+    }
+}
+
+impl SceneMetrics {
+    pub(super) fn count_rejection(&self, fault: Fault) {
+        FAULTS.iter().zip(&self.rejected).filter(|((kind, _), _)| *kind == fault).for_each(|(_, count)| count.inc());
+    }
+
+    pub(super) fn count_solve(&self, status: Status) {
+        STATUSES.iter().zip(&self.solves).filter(|(kind, _)| **kind == status).for_each(|(_, count)| count.inc());
+    }
+}
+
+fn added<C: Collector + Clone + 'static>(registry: &Registry, collector: Result<C>) -> Result<C> {
+    let collector = collector?;
+    registry.register(Box::new(collector.clone()))?;
+    Ok(collector)
+}
+
+fn series<B: MetricVecBuilder>(family: &MetricVec<B>, scene: &str, labels: &[&str]) -> Vec<B::M> {
+    labels.iter().map(|label| family.with_label_values(&[scene, label])).collect()
+}

@@ -1,0 +1,180 @@
+//! Messages on their way to the broker. Adding one never waits, and the whole is bounded.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tokio::sync::Notify;
+
+/// Room for the `accepted` and `scheduled` events of a full scene, twice over.
+const MAX_QUEUED_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Delivery {
+    /// Goes first. Only the newest on its topic counts, and it never outlives a connection.
+    Command,
+    /// The same, but retained.
+    State,
+    /// In order, after the others, and kept through an outage.
+    Event,
+}
+
+#[derive(Debug)]
+pub(super) struct Message {
+    pub topic: String,
+    pub payload: String,
+    pub delivery: Delivery,
+}
+
+impl Message {
+    pub(super) fn bytes(&self) -> usize {
+        self.topic.len() + self.payload.len()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Outbox {
+    queues: Mutex<Queues>,
+    filled: Notify,
+    confirmed: Notify,
+}
+
+#[derive(Debug, Default)]
+struct Queues {
+    /// At most one for each topic.
+    newest: VecDeque<Arc<Message>>,
+    events: VecDeque<Arc<Message>>,
+    event_bytes: usize,
+    /// Sent, in order, and not yet acknowledged.
+    unconfirmed: VecDeque<Arc<Message>>,
+    dropped: u64,
+}
+
+impl Outbox {
+    pub(crate) fn push(&self, topic: impl ToString, payload: &serde_json::Value, delivery: Delivery) {
+        let message = Arc::new(Message { topic: topic.to_string(), payload: payload.to_string(), delivery });
+        let mut queues = self.lock();
+        if delivery != Delivery::Event {
+            queues.newest.retain(|earlier| earlier.topic != message.topic);
+            queues.newest.push_back(message);
+        } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
+            queues.event_bytes += message.bytes();
+            queues.events.push_back(message);
+        } else {
+            queues.dropped += 1;
+        }
+        self.filled.notify_one();
+    }
+
+    /// The next message to send. One larger than `max_bytes` would cost the connection, and is dropped.
+    pub(super) async fn next(&self, max_bytes: usize) -> Arc<Message> {
+        loop {
+            if let Some(message) = self.lock().take(max_bytes) {
+                return message;
+            }
+            self.filled.notified().await;
+        }
+    }
+
+    /// The broker has acknowledged the oldest message sent.
+    pub(super) fn confirm(&self) {
+        self.lock().unconfirmed.pop_front();
+        self.confirmed.notify_one();
+    }
+
+    /// Readies it for a new connection, and gives the topics of the commands that were lost with the last.
+    pub(super) fn restart(&self) -> Vec<String> {
+        let queues = &mut *self.lock();
+        let mut lost = Vec::new();
+        for message in queues.unconfirmed.drain(..).chain(queues.newest.drain(..)).rev() {
+            match message.delivery {
+                Delivery::Command => lost.push(message.topic.clone()),
+                Delivery::State => {}
+                Delivery::Event => {
+                    queues.event_bytes += message.bytes();
+                    queues.events.push_front(message);
+                }
+            }
+        }
+        lost
+    }
+
+    /// Ready once the broker has acknowledged everything.
+    pub(super) async fn drained(&self) {
+        while !self.lock().is_empty() {
+            self.confirmed.notified().await;
+        }
+    }
+
+    /// How many messages were dropped since the last call.
+    pub(super) fn take_dropped(&self) -> u64 {
+        std::mem::take(&mut self.lock().dropped)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Queues> {
+        self.queues.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Queues {
+    fn take(&mut self, max_bytes: usize) -> Option<Arc<Message>> {
+        loop {
+            let message = self.newest.pop_front().or_else(|| self.events.pop_front())?;
+            if message.delivery == Delivery::Event {
+                self.event_bytes -= message.bytes();
+            }
+            if message.bytes() <= max_bytes {
+                self.unconfirmed.push_back(message.clone());
+                return Some(message);
+            }
+            self.dropped += 1;
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.newest.is_empty() && self.events.is_empty() && self.unconfirmed.is_empty()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn send_all(outbox: &Outbox) -> Vec<String> {
+        std::iter::from_fn(|| outbox.lock().take(usize::MAX)).map(|message| message.payload.clone()).collect()
+    }
+
+    #[test]
+    fn the_newest_command_goes_ahead_of_events() {
+        let outbox = Outbox::default();
+        outbox.push("events", &json!(1), Delivery::Event);
+        outbox.push("north", &json!(2), Delivery::Command);
+        outbox.push("north", &json!(3), Delivery::Command);
+        assert_eq!(send_all(&outbox), ["3", "1"]);
+    }
+
+    #[test]
+    fn a_new_connection_repeats_unconfirmed_events_and_no_command() {
+        let outbox = Outbox::default();
+        outbox.push("north", &json!(1), Delivery::Command);
+        outbox.push("south", &json!(2), Delivery::Command);
+        outbox.push("events", &json!(3), Delivery::Event);
+        outbox.push("events", &json!(4), Delivery::Event);
+        send_all(&outbox);
+        outbox.confirm();
+        outbox.push("east", &json!(5), Delivery::Command);
+        outbox.push("events", &json!(6), Delivery::Event);
+        assert_eq!(outbox.restart(), ["east", "south"]);
+        assert_eq!(send_all(&outbox), ["3", "4", "6"]);
+    }
+
+    #[test]
+    fn events_past_the_limit_are_counted_and_commands_still_pass() {
+        let outbox = Outbox::default();
+        let large = json!("x".repeat(MAX_QUEUED_BYTES / 3));
+        (0..3).for_each(|_| outbox.push("events", &large, Delivery::Event));
+        outbox.push("north", &json!(1), Delivery::Command);
+        assert_eq!((send_all(&outbox).len(), outbox.take_dropped()), (3, 1));
+    }
+}

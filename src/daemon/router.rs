@@ -1,0 +1,50 @@
+//! Hands what comes from the broker to the scene that it is for.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use tokio::sync::mpsc;
+
+use super::Shared;
+use super::mqtt::Notice;
+use super::scene::{Handle, Mail};
+use crate::control::Input;
+use crate::wire::{Channel, Topic};
+
+pub(super) async fn run(mut notices: mpsc::Receiver<Notice>, scenes: Vec<Handle>, shared: Arc<Shared>) {
+    let by_id: HashMap<&str, &Handle> = scenes.iter().map(|scene| (scene.settings.id.as_str(), scene)).collect();
+    let metrics = &shared.metrics;
+    while let Some(notice) = notices.recv().await {
+        match notice {
+            Notice::Message(message) => {
+                if let Some(scene) = Topic::parse(&shared.root, &message.topic).and_then(|topic| by_id.get(topic.scene))
+                {
+                    scene.send(Mail::Message(message)).await;
+                }
+            }
+            Notice::Connected { undelivered } => {
+                let topics: Vec<_> = undelivered.iter().filter_map(|topic| Topic::parse(&shared.root, topic)).collect();
+                for scene in &scenes {
+                    let undelivered = topics.iter().filter_map(|topic| commanded_camera(topic, scene)).collect();
+                    scene.send(Mail::Input(Input::Connected { undelivered })).await;
+                }
+                metrics.connected.set(1);
+                metrics.connections.inc();
+                tracing::info!("subscribed at the broker");
+            }
+            Notice::Disconnected => {
+                metrics.connected.set(0);
+                for scene in &scenes {
+                    scene.send(Mail::Input(Input::Disconnected)).await;
+                }
+            }
+        }
+    }
+}
+
+fn commanded_camera(topic: &Topic, scene: &Handle) -> Option<usize> {
+    match topic.channel {
+        Channel::Command { camera } if topic.scene == scene.settings.id => scene.settings.camera_named(camera),
+        _ => None,
+    }
+}

@@ -1,0 +1,197 @@
+//! The task that drives one scene's state machine, and carries out its actions.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc;
+use tokio::task::JoinSet;
+
+use super::Shared;
+use super::logging::Throttle;
+use super::metrics::SceneMetrics;
+use super::mqtt::Received;
+use super::outbox::Delivery;
+use crate::control::{Action, Input, Outcome, Plan, Rejection, Scene, SceneSettings, Stream, Time};
+use crate::wire::{Channel, Topic, incoming, outgoing};
+
+/// The most mail that waits for a scene, and that it takes in before looking at its timers.
+const INBOX: usize = 64;
+/// A solve may pass its budget by this, or by a twentieth, before it counts as an overrun.
+const OVERRUN_GRACE: Duration = Duration::from_millis(2);
+
+pub(super) enum Mail {
+    Message(Received),
+    Input(Input),
+}
+
+pub(super) struct Handle {
+    pub settings: Arc<SceneSettings>,
+    inbox: mpsc::Sender<Mail>,
+}
+
+impl Handle {
+    /// Waits for room.
+    pub(super) async fn send(&self, mail: Mail) {
+        // A scene's task ends only with the daemon.
+        self.inbox.send(mail).await.ok();
+    }
+}
+
+pub(super) fn start(settings: &Arc<SceneSettings>, shared: &Arc<Shared>, tasks: &mut JoinSet<()>) -> Handle {
+    let (inbox, mail) = mpsc::channel(INBOX);
+    let (reply, outcomes) = mpsc::channel(1);
+    let task = Task {
+        scene: Scene::new(settings.clone()),
+        settings: settings.clone(),
+        shared: shared.clone(),
+        metrics: shared.metrics.scene(settings),
+        reply,
+        actions: Vec::new(),
+        waiting_since: None,
+        solving_since: None,
+        rejections: Throttle::default(),
+    };
+    task.update_gauges();
+    tasks.spawn(task.run(mail, outcomes));
+    Handle { settings: settings.clone(), inbox }
+}
+
+struct Task {
+    scene: Scene,
+    settings: Arc<SceneSettings>,
+    shared: Arc<Shared>,
+    metrics: SceneMetrics,
+    reply: mpsc::Sender<Box<Outcome>>,
+    actions: Vec<Action>,
+    /// When the oldest message arrived that no job knows of, and the oldest that the running job answers.
+    waiting_since: Option<Instant>,
+    solving_since: Option<Instant>,
+    rejections: Throttle,
+}
+
+impl Task {
+    async fn run(mut self, mut inbox: mpsc::Receiver<Mail>, mut outcomes: mpsc::Receiver<Box<Outcome>>) {
+        let clock = self.shared.clock;
+        let (mut batch, mut wake) = (Vec::with_capacity(INBOX), None);
+        loop {
+            tokio::select! {
+                biased;
+                Some(outcome) = outcomes.recv() => self.take_outcome(outcome, clock.now()),
+                count = inbox.recv_many(&mut batch, INBOX) => if count == 0 { return },
+                () = clock.sleep_towards(wake) => {}
+            }
+            let now = clock.now();
+            for mail in batch.drain(..) {
+                match mail {
+                    Mail::Message(message) => self.take_message(message, now),
+                    Mail::Input(input) => self.scene.handle(input, now, &mut self.actions),
+                }
+            }
+            wake = self.scene.advance(now, &mut self.actions);
+            self.update_gauges();
+            for action in std::mem::take(&mut self.actions) {
+                self.carry_out(action, now);
+            }
+        }
+    }
+
+    fn take_message(&mut self, message: Received, now: Time) {
+        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
+        let entries = match &message.payload {
+            Ok(payload) => incoming::read(channel, payload, &self.settings),
+            Err(error) => vec![Err(incoming::rejection(channel, None, error))],
+        };
+        for entry in entries {
+            if let Ok(Input::Submit(submission)) = &entry {
+                self.metrics.requests[submission.key.stream as usize].inc();
+            }
+            match entry {
+                Ok(input) => self.scene.handle(input, now, &mut self.actions),
+                Err(rejection) => self.actions.push(Action::Reject(rejection)),
+            }
+        }
+        if self.scene.needs_solve() {
+            self.waiting_since.get_or_insert(message.arrived);
+        }
+    }
+
+    fn take_outcome(&mut self, outcome: Box<Outcome>, now: Time) {
+        match outcome.status() {
+            Ok(status) => self.metrics.count_solve(status),
+            Err(error) => tracing::error!(scene = self.settings.id, %error, "the solver refused the scene"),
+        }
+        self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
+        let budget = self.settings.budget;
+        if outcome.solve_time > budget + OVERRUN_GRACE.max(budget / 20) {
+            self.metrics.overruns.inc();
+        }
+        self.scene.handle(Input::Solved(outcome), now, &mut self.actions);
+    }
+
+    fn carry_out(&mut self, action: Action, now: Time) {
+        match action {
+            Action::Solve(job) => {
+                self.solving_since = self.waiting_since.take();
+                self.shared.solvers.submit(job, self.reply.clone());
+            }
+            Action::Command(command) => {
+                self.metrics.commands[command.camera].inc();
+                let camera = self.settings.cameras[command.camera].id();
+                tracing::debug!(scene = self.settings.id, camera, pose = ?command.pose, "command");
+                self.publish(
+                    Channel::Command { camera },
+                    &outgoing::command(&command, &self.settings),
+                    Delivery::Command,
+                );
+            }
+            Action::Plan(plan) => self.publish_plan(&plan),
+            Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
+            Action::Reject(rejection) => self.reject(&rejection, now),
+            Action::Superseded => self.metrics.superseded.inc(),
+        }
+    }
+
+    fn publish_plan(&mut self, plan: &Plan) {
+        self.metrics.reward.set(plan.solution.reward);
+        self.metrics.gap.set(plan.solution.gap);
+        self.metrics.coverage.set(plan.coverage);
+        if let Some(since) = self.solving_since.take() {
+            self.metrics.reaction.observe(since.elapsed().as_secs_f64());
+        }
+        self.publish(Channel::Plan, &outgoing::plan(plan), Delivery::State);
+    }
+
+    fn reject(&mut self, rejection: &Rejection, now: Time) {
+        self.metrics.count_rejection(rejection.fault);
+        if let Some(suppressed) = self.rejections.admit() {
+            let Rejection { source, id, reason, .. } = rejection;
+            tracing::warn!(
+                scene = self.settings.id,
+                source = &**source,
+                id = id.as_deref(),
+                reason,
+                suppressed,
+                "rejected"
+            );
+        }
+        self.publish(Channel::Events, &outgoing::rejection(rejection, now), Delivery::Event);
+    }
+
+    fn publish(&self, channel: Channel, payload: &serde_json::Value, delivery: Delivery) {
+        self.shared.outbox.push(
+            Topic { root: &self.shared.root, scene: &self.settings.id, channel },
+            payload,
+            delivery,
+        );
+    }
+
+    fn update_gauges(&self) {
+        for stream in Stream::ALL {
+            self.metrics.active[stream as usize].set(self.scene.live_requests(stream) as i64);
+        }
+        for camera in 0..self.settings.cameras.len() {
+            self.metrics.online[camera].set(self.scene.is_online(camera).into());
+            self.metrics.held[camera].set(self.scene.is_held(camera).into());
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A scene's actions as JSON.
+
+use chrono::SecondsFormat;
+use serde_json::{Value, json};
+
+use crate::control::{Change, Command, Event, Picture, Plan, Rejection, SceneSettings, Stream, Time};
+
+pub(crate) fn command(command: &Command, scene: &SceneSettings) -> Value {
+    let camera = scene.cameras[command.camera].id();
+    json!({
+        "id": format!("{}-{}-{camera}", scene.id, command.plan),
+        "scene": scene.id,
+        "camera": camera,
+        "plan": command.plan,
+        "issued": timestamp(command.issued),
+        "expires": timestamp(command.expires),
+        "pan": command.pose.pan,
+        "tilt": command.pose.tilt,
+        "fov": command.pose.fov,
+        "zoom": command.zoom,
+        "frame": command.frame,
+    })
+}
+
+pub(crate) fn plan(plan: &Plan) -> Value {
+    let mut message = json!(plan.solution);
+    message["status"] = plan.status.name().into();
+    message["solve_seconds"] = plan.solve_time.as_secs_f64().into();
+    message["sequence"] = plan.sequence.into();
+    message["issued"] = timestamp(plan.issued).into();
+    message["requests"] = plan.requests.into();
+    message["coverage"] = plan.coverage.into();
+    message
+}
+
+pub(crate) fn event(event: &Event) -> Value {
+    let (status, reason) = match &event.change {
+        Change::Accepted => ("accepted", None),
+        Change::Scheduled => ("scheduled", None),
+        Change::Completed { .. } => ("completed", None),
+        Change::Expired { reason } => ("expired", Some(reason.as_str())),
+        Change::Cancelled => ("cancelled", None),
+    };
+    let key = &event.key;
+    let mut message = status_change(Some(&key.id), key.stream.name(), &key.source, status, reason, event.time);
+    if let Change::Completed { coverage, pictures, pictures_omitted } = &event.change {
+        message["coverage"] = (*coverage).into();
+        message["pictures"] = pictures.iter().map(picture).collect();
+        if *pictures_omitted > 0 {
+            message["pictures_omitted"] = (*pictures_omitted).into();
+        }
+    }
+    message
+}
+
+pub(crate) fn rejection(rejection: &Rejection, time: Time) -> Value {
+    let stream = rejection.stream.map_or("cameras", Stream::name);
+    status_change(rejection.id.as_deref(), stream, &rejection.source, "rejected", Some(&rejection.reason), time)
+}
+
+pub(crate) fn status(online: bool) -> Value {
+    json!({ "online": online, "version": env!("CARGO_PKG_VERSION") })
+}
+
+fn status_change(
+    id: Option<&str>,
+    stream: &str,
+    source: &str,
+    status: &str,
+    reason: Option<&str>,
+    time: Time,
+) -> Value {
+    json!({ "id": id, "stream": stream, "source": source, "status": status, "reason": reason, "time": timestamp(time) })
+}
+
+fn picture(picture: &Picture) -> Value {
+    let mut frame = json!(picture.frame.rect);
+    if let Some(resolution) = picture.frame.resolution {
+        frame["resolution"] = resolution.into();
+    }
+    json!({ "camera": picture.frame.camera, "frame": frame, "from": timestamp(picture.from), "to": timestamp(picture.to) })
+}
+
+fn timestamp(time: Time) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Millis, true)
+}

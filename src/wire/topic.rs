@@ -1,0 +1,69 @@
+//! The topics of a scene, which parse and print.
+
+use std::fmt;
+
+use crate::control::Stream;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Topic<'a> {
+    pub root: &'a str,
+    pub scene: &'a str,
+    pub channel: Channel<'a>,
+}
+
+/// What follows `<root>/<scene>/`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channel<'a> {
+    Requests { stream: Stream, source: &'a str },
+    State { camera: &'a str },
+    Control { camera: &'a str },
+    Command { camera: &'a str },
+    Plan,
+    Events,
+}
+
+impl<'a> Topic<'a> {
+    pub(crate) fn parse(root: &'a str, text: &'a str) -> Option<Self> {
+        let (scene, rest) = text.strip_prefix(root)?.strip_prefix('/')?.split_once('/')?;
+        let channel = match rest.split_once('/').unwrap_or((rest, "")) {
+            ("threats", source) => Channel::Requests { stream: Stream::Threats, source },
+            ("imaging", source) => Channel::Requests { stream: Stream::Imaging, source },
+            ("cameras", tail) => match tail.split_once('/')? {
+                (camera, "state") => Channel::State { camera },
+                (camera, "control") => Channel::Control { camera },
+                (camera, "command") => Channel::Command { camera },
+                _ => return None,
+            },
+            ("plan", "") => Channel::Plan,
+            ("events", "") => Channel::Events,
+            _ => return None,
+        };
+        Some(Self { root, scene, channel })
+    }
+}
+
+impl fmt::Display for Topic<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}/{}/", self.root, self.scene)?;
+        match self.channel {
+            Channel::Requests { stream, source: "" } => formatter.write_str(stream.name()),
+            Channel::Requests { stream, source } => write!(formatter, "{}/{source}", stream.name()),
+            Channel::State { camera } => write!(formatter, "cameras/{camera}/state"),
+            Channel::Control { camera } => write!(formatter, "cameras/{camera}/control"),
+            Channel::Command { camera } => write!(formatter, "cameras/{camera}/command"),
+            Channel::Plan => formatter.write_str("plan"),
+            Channel::Events => formatter.write_str("events"),
+        }
+    }
+}
+
+/// The filters for all that one scene listens to.
+pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
+    let requests = Stream::ALL.map(|stream| Channel::Requests { stream, source: "#" });
+    let channels = requests.into_iter().chain([Channel::State { camera: "+" }, Channel::Control { camera: "+" }]);
+    channels.map(|channel| Topic { root, scene, channel }.to_string()).collect()
+}
+
+pub(crate) fn status_topic(root: &str, instance: &str) -> String {
+    format!("{root}/status/{instance}")
+}
