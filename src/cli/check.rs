@@ -1,20 +1,13 @@
 //! `oapd check`
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use super::Failure;
+use super::run::Arguments;
 use crate::config::Config;
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    /// Without one, the built-in configuration and the OAPD__ variables are checked
-    #[arg(long, short, value_name = "FILE")]
-    config: Option<PathBuf>,
-}
-
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let config = Config::load(arguments.config.as_deref())?;
+    let config = arguments.load()?;
     let Config { instance, mqtt, http_listen, .. } = &config;
     let embedded = if mqtt.embedded.is_some() { " (embedded)" } else { "" };
     let mut lines = vec![

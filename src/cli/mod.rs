@@ -29,7 +29,7 @@ enum Command {
     /// Run the daemon: requests in over MQTT, camera commands out
     Run(run::Arguments),
     /// Validate a configuration, with the same code as `run`
-    Check(check::Arguments),
+    Check(run::Arguments),
     /// Place frames for one problem, or for a stream of them
     Solve(solve::Arguments),
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Failure;
-use crate::config::Config;
+use crate::config::{Config, ConfigError};
 use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
 
 #[derive(clap::Args)]
@@ -13,8 +13,14 @@ pub(super) struct Arguments {
     config: Option<PathBuf>,
 }
 
+impl Arguments {
+    pub(super) fn load(&self) -> Result<Config, ConfigError> {
+        Config::load(self.config.as_deref())
+    }
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let config = Config::load(arguments.config.as_deref())?;
+    let config = arguments.load()?;
     logging::start(&config.log);
     block_on(async {
         let stop = signals::termination()?;

@@ -67,10 +67,6 @@ pub(super) struct Order {
 }
 
 impl Job {
-    pub(crate) fn budget(&self) -> Duration {
-        self.settings.budget
-    }
-
     pub(crate) fn run(mut self, cutoff: impl Cutoff) -> Outcome {
         let problem =
             self.settings.problem(std::mem::take(&mut self.requests), self.cameras.iter().map(|one| one.camera));

@@ -37,7 +37,7 @@ pub(crate) struct Key {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Submission {
     pub key: Key,
-    /// The disjoint rectangles it is made of, already validated.
+    /// The disjoint rectangles it is made of, already validated. They are copied for each solve, so carry no id.
     pub parts: Vec<Request>,
     /// When its producer made it.
     pub time: Option<Time>,

@@ -3,7 +3,7 @@
 //! What a camera earns is what the plan would lose without it.
 
 use crate::geometry::Rect;
-use crate::solver::{Frame, Problem, Request};
+use crate::solver::{Frame, Problem};
 
 /// Gains below this share of what is at stake are rounding.
 const NOISE: f64 = 1e-9;
@@ -22,14 +22,20 @@ pub(super) struct Candidate {
 
 /// The candidates that should move.
 pub(super) fn worthwhile_moves(problem: &Problem, candidates: &[Candidate], hysteresis: f64) -> Vec<usize> {
-    let groups = independent_groups(candidates, problem.wrap);
-    groups.into_iter().flat_map(|group| Judge::new(problem, candidates, &group, hysteresis).choose(&group)).collect()
+    let affected = |candidate: &Candidate| {
+        let requests = problem.requests.iter().enumerate().take_while(|_| candidate.wanted.is_some());
+        requests.filter(|(_, request)| candidate.touches(&request.rect, problem.wrap)).map(|(index, _)| index).collect()
+    };
+    let judge = Judge { problem, candidates, affected: candidates.iter().map(affected).collect(), hysteresis };
+    independent_groups(candidates, problem.wrap).iter().flat_map(|group| judge.choose(group)).collect()
 }
 
+/// Whether they share more than the sliver that rounding leaves between rectangles that touch.
 pub(super) fn overlap(one: &Rect, other: &Rect, wrap: Option<f64>) -> bool {
+    let real = |shared: Rect| shared.area() > NOISE * one.area().min(other.area());
     one.y < other.top()
         && other.y < one.top()
-        && one.copies_near(other, wrap).any(|copy| copy.intersection(other).is_some())
+        && one.copies_near(other, wrap).any(|copy| copy.intersection(other).is_some_and(real))
 }
 
 impl Candidate {
@@ -53,21 +59,16 @@ fn independent_groups(candidates: &[Candidate], wrap: Option<f64>) -> Vec<Vec<us
     groups
 }
 
-/// Scores subsets of one group's moves, on only the requests that they can affect.
+/// Weighs sets of moves, each on only the requests that it can affect.
 struct Judge<'a> {
     problem: &'a Problem,
     candidates: &'a [Candidate],
-    requests: Vec<&'a Request>,
+    /// For each candidate that wants to move, the requests under its old or new frame.
+    affected: Vec<Vec<usize>>,
     hysteresis: f64,
 }
 
-impl<'a> Judge<'a> {
-    fn new(problem: &'a Problem, candidates: &'a [Candidate], group: &[usize], hysteresis: f64) -> Self {
-        let affected =
-            |request: &&Request| group.iter().any(|&index| candidates[index].touches(&request.rect, problem.wrap));
-        Self { problem, candidates, requests: problem.requests.iter().filter(affected).collect(), hysteresis }
-    }
-
+impl Judge<'_> {
     fn choose(&self, group: &[usize]) -> Vec<usize> {
         let mut moves = group.to_vec();
         if group.len() > 1 {
@@ -102,19 +103,29 @@ impl<'a> Judge<'a> {
     }
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
-        let (before, after) = (self.reward(made, &[]), self.reward(&[made, moves].concat(), &[]));
-        after - before > self.hysteresis * (before - self.reward(made, moves)) + NOISE * after
+        let [without, before, after] =
+            self.rewards(moves, [(made, moves), (made, &[]), (&[made, moves].concat(), &[])]);
+        after - before > self.hysteresis * (before - without) + NOISE * after
     }
 
     fn earnings(&self, moved: &[usize], cameras: &[usize]) -> f64 {
-        self.reward(moved, &[]) - self.reward(moved, cameras)
+        let [with, without] = self.rewards(cameras, [(moved, &[]), (moved, cameras)]);
+        with - without
     }
 
-    fn reward(&self, moved: &[usize], absent: &[usize]) -> f64 {
-        let present = self.candidates.iter().enumerate().filter(|(index, _)| !absent.contains(index));
-        let frames: Vec<Frame> = present
-            .filter_map(|(index, camera)| if moved.contains(&index) { &camera.wanted } else { &camera.current }.clone())
-            .collect();
-        self.requests.iter().map(|request| self.problem.reward_from(request, &frames)).sum()
+    /// What the requests near these cameras pay in each case of which cameras have moved, and which are left out.
+    fn rewards<const CASES: usize>(&self, near: &[usize], cases: [(&[usize], &[usize]); CASES]) -> [f64; CASES] {
+        let mut requests: Vec<usize> = near.iter().flat_map(|&camera| &self.affected[camera]).copied().collect();
+        requests.sort_unstable();
+        requests.dedup();
+        cases.map(|(moved, absent)| {
+            let present = self.candidates.iter().enumerate().filter(|(index, _)| !absent.contains(index));
+            let frames: Vec<Frame> = present
+                .filter_map(|(index, camera)| {
+                    if moved.contains(&index) { &camera.wanted } else { &camera.current }.clone()
+                })
+                .collect();
+            requests.iter().map(|&index| self.problem.reward_from(&self.problem.requests[index], &frames)).sum()
+        })
     }
 }

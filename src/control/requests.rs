@@ -133,14 +133,9 @@ impl Requests {
         let mut rectangles = Vec::with_capacity(self.len());
         let mut owners = Vec::with_capacity(self.len());
         for (&serial, live) in self.live.iter().filter(|(_, live)| live.opens.is_none()) {
-            let first = rectangles.len();
             match &live.sweep {
                 Some(sweep) => rectangles.extend(sweep.remaining(&live.submission.parts)),
                 None => rectangles.extend_from_slice(&live.submission.parts),
-            }
-            // Producers' ids repeat across sources, and a warm start needs them unique.
-            for (index, rectangle) in rectangles[first..].iter_mut().enumerate() {
-                rectangle.id = Some(format!("{serial}.{index}"));
             }
             owners.resize(rectangles.len(), serial);
         }

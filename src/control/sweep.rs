@@ -30,7 +30,7 @@ impl Sweep {
 
     /// The unseen pieces, each paying at the rate of its part.
     pub(super) fn remaining(&self, parts: &[Request]) -> impl Iterator<Item = Request> {
-        self.pieces.iter().map(|&(part, rect)| {
+        let pieces = self.pieces.iter().map(|&(part, rect)| {
             let part = &parts[part];
             // Scaling what was given, in its own unit, keeps it within the solver's limits.
             let worth = match part.worth {
@@ -38,7 +38,9 @@ impl Sweep {
                 rate @ Worth::Rate(_) => rate,
             };
             Request { id: None, rect, worth, resolution: part.resolution, swept: true }
-        })
+        });
+        // A piece cut finer than the solver takes would stop the whole scene.
+        pieces.filter(|piece| piece.validate(None).is_ok())
     }
 
     /// Cuts the picture's frame out, and says whether it showed anything new.

@@ -1,7 +1,7 @@
 //! The task that drives one scene's state machine, and carries out its actions.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
@@ -11,13 +11,12 @@ use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
+use super::solvers::{Budget, Work};
 use crate::control::{Action, Input, Outcome, Plan, Rejection, Scene, SceneSettings, Stream, Time};
 use crate::wire::{Channel, Topic, incoming, outgoing};
 
 /// The most mail that waits for a scene, and that it takes in before looking at its timers.
 const INBOX: usize = 64;
-/// A solve may pass its budget by this, or by a twentieth, before it counts as an overrun.
-const OVERRUN_GRACE: Duration = Duration::from_millis(2);
 
 pub(super) enum Mail {
     Message(Received),
@@ -45,6 +44,7 @@ pub(super) fn start(settings: &Arc<SceneSettings>, shared: &Arc<Shared>, tasks: 
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(settings),
+        budget: Budget::new(settings.budget),
         reply,
         actions: Vec::new(),
         waiting_since: None,
@@ -61,6 +61,7 @@ struct Task {
     settings: Arc<SceneSettings>,
     shared: Arc<Shared>,
     metrics: SceneMetrics,
+    budget: Budget,
     reply: mpsc::Sender<Box<Outcome>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that the running job answers.
@@ -121,8 +122,7 @@ impl Task {
             Err(error) => tracing::error!(scene = self.settings.id, %error, "the solver refused the scene"),
         }
         self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
-        let budget = self.settings.budget;
-        if outcome.solve_time > budget + OVERRUN_GRACE.max(budget / 20) {
+        if self.budget.settle(outcome.solve_time) {
             self.metrics.overruns.inc();
         }
         self.scene.handle(Input::Solved(outcome), now, &mut self.actions);
@@ -132,7 +132,11 @@ impl Task {
         match action {
             Action::Solve(job) => {
                 self.solving_since = self.waiting_since.take();
-                self.shared.solvers.submit(job, self.reply.clone());
+                self.shared.solvers.submit(Work {
+                    job,
+                    search_time: self.budget.search_time(),
+                    reply: self.reply.clone(),
+                });
             }
             Action::Command(command) => {
                 self.metrics.commands[command.camera].inc();

@@ -1,7 +1,7 @@
 //! The threads that solve, so that no search ever holds up a socket.
 
 use std::num::NonZero;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam::channel::{self, Sender};
 use tokio::sync::mpsc;
@@ -9,36 +9,80 @@ use tokio::sync::mpsc;
 use crate::Deadline;
 use crate::control::{Job, Outcome};
 
-type Reply = mpsc::Sender<Box<Outcome>>;
+pub(super) struct Work {
+    pub job: Box<Job>,
+    pub search_time: Duration,
+    pub reply: mpsc::Sender<Box<Outcome>>,
+}
 
 /// Its threads end when it is dropped.
 pub(super) struct Pool {
-    jobs: Sender<(Box<Job>, Reply)>,
+    queue: Sender<Work>,
 }
 
 impl Pool {
     /// A scene has one job out at a time, so the queue holds one for each and never fills.
     pub(super) fn start(scenes: usize) -> std::io::Result<Self> {
-        let (jobs, queue) = channel::bounded::<(Box<Job>, Reply)>(scenes);
+        let (queue, waiting) = channel::bounded(scenes);
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         for number in 0..cores.min(scenes) {
-            let queue = queue.clone();
-            std::thread::Builder::new().name(format!("solver-{number}")).spawn(move || {
-                for (job, reply) in queue {
-                    let (started, deadline) = (Instant::now(), Deadline::after(job.budget()));
-                    let mut outcome = job.run(deadline);
-                    outcome.solve_time = started.elapsed();
-                    // The scene is gone only when the daemon is stopping.
-                    reply.try_send(Box::new(outcome)).ok();
-                }
-            })?;
+            let waiting = waiting.clone();
+            std::thread::Builder::new().name(format!("solver-{number}")).spawn(move || waiting.iter().for_each(run))?;
         }
-        Ok(Self { jobs })
+        Ok(Self { queue })
     }
 
-    pub(super) fn submit(&self, job: Box<Job>, reply: Reply) {
-        if self.jobs.try_send((job, reply)).is_err() {
+    pub(super) fn submit(&self, work: Work) {
+        if self.queue.try_send(work).is_err() {
             tracing::error!("no solver thread took the job");
         }
+    }
+}
+
+fn run(work: Work) {
+    let started = Instant::now();
+    let mut outcome = work.job.run(Deadline::after(work.search_time));
+    outcome.solve_time = started.elapsed();
+    // The scene is gone only when the daemon is stopping.
+    work.reply.try_send(Box::new(outcome)).ok();
+}
+
+/// Shares a scene's budget between the search and choosing the moves, which takes long in a crowded scene.
+#[derive(Debug)]
+pub(super) struct Budget {
+    total: Duration,
+    /// The longest that a recent job went on after its search was stopped.
+    reserve: Duration,
+}
+
+impl Budget {
+    /// A job may pass the budget by this, or by a twentieth, before it counts as an overrun.
+    const GRACE: Duration = Duration::from_millis(2);
+
+    pub(super) fn new(total: Duration) -> Self {
+        Self { total, reserve: Duration::ZERO }
+    }
+
+    pub(super) fn search_time(&self) -> Duration {
+        self.total - self.reserve
+    }
+
+    /// Learns from how long a job took, and says whether it overran.
+    pub(super) fn settle(&mut self, taken: Duration) -> bool {
+        let after_search = taken.saturating_sub(self.search_time());
+        self.reserve = after_search.max(self.reserve * 15 / 16).min(self.total / 2);
+        taken > self.total + Self::GRACE.max(self.total / 20)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn after_one_overrun_the_search_leaves_time_for_the_rest() {
+        let mut budget = Budget::new(Duration::from_millis(50));
+        let overran = [(); 3].map(|()| budget.settle(budget.search_time() + Duration::from_millis(10)));
+        assert_eq!((overran, budget.search_time()), ([true, false, false], Duration::from_millis(40)));
     }
 }

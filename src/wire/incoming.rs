@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Channel, MAX_MESSAGE_BYTES};
 use crate::control::{Input, Key, Rejection, SceneSettings, Stream, Submission};
 use crate::input::{self, Document, Fault, Fields, InputError, Object, Value, excerpt};
+use crate::solver::Request;
 use crate::solver::validate::MAX_ID_BYTES;
 
 /// A message of 1 MiB could otherwise ask for half a million rejections.
@@ -82,7 +83,7 @@ fn read_request(key: Key, object: Object, scene: &SceneSettings) -> input::Resul
     if object.flag("cancel")? == Some(true) {
         return Ok(Input::Cancel { key, time });
     }
-    let parts = vec![input::request(&object, scene.wrap)?];
+    let parts = vec![Request { id: None, ..input::request(&object, scene.wrap)? }];
     let (not_before, expires) = (object.time("not_before")?, object.time("expires")?);
     if matches!((not_before, expires), (Some(opens), Some(closes)) if closes <= opens) {
         return Err(InputError::invalid("must be later than not_before").within("expires"));

@@ -2,7 +2,6 @@
 
 mod screen;
 
-use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,7 +13,7 @@ use super::run::block_on;
 use crate::config::{Config, Mqtt};
 use crate::daemon::mqtt::{Link, Notice};
 use crate::daemon::outbox::{Delivery, Outbox};
-use crate::daemon::{Clock, Daemon, logging, signals};
+use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
 use crate::input;
 use crate::simulation::Harbour;
 use crate::wire::{Channel, Topic};
@@ -35,12 +34,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut config = Config::parse("the demo's configuration", CONFIG, [])?;
-    config.http_listen = usual_or_free(config.http_listen);
-    config.mqtt.embedded = config.mqtt.embedded.map(usual_or_free);
     logging::start(&config.log);
     block_on(async {
         let interrupted = signals::termination()?;
-        let daemon = Daemon::start(&config, Clock::System).await?;
+        let daemon = start_on_usual_or_free_ports(&mut config).await?;
         let scene = &config.scenes[0];
         let screen = Screen::new(scene, &daemon.mqtt, daemon.http);
         let world = play(Harbour::new(arguments.seed), daemon.mqtt.clone(), &scene.id, screen);
@@ -55,8 +52,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     })
 }
 
-fn usual_or_free(address: SocketAddr) -> SocketAddr {
-    if TcpListener::bind(address).is_ok() { address } else { SocketAddr::new(address.ip(), 0) }
+async fn start_on_usual_or_free_ports(config: &mut Config) -> Result<Daemon, DaemonError> {
+    loop {
+        match Daemon::start(config, Clock::System).await {
+            Err(DaemonError::Listen { address, .. }) if address.port() != 0 => {
+                let listeners = config.mqtt.embedded.iter_mut().chain([&mut config.http_listen]);
+                listeners.filter(|listener| **listener == address).for_each(|listener| listener.set_port(0));
+            }
+            started => return started,
+        }
+    }
 }
 
 /// Publishes the harbour's reports and shows the daemon's answers, until nobody reads the output.

@@ -18,6 +18,25 @@ fn a_threat_that_jitters_by_a_tenth_of_its_size_causes_one_move() {
 }
 
 #[test]
+fn after_any_turmoil_the_plan_comes_to_rest_near_the_best_and_says_what_was_commanded() {
+    for seed in 0..30 {
+        let mut random = rand_pcg::Pcg64::seed_from_u64(seed);
+        let mut run = Run::new(settings(3));
+        for tick in 0..40 {
+            run.until(f64::from(tick) / 5.0);
+            let [x, y, width, height, value] =
+                [-15.0..15.0, -8.0..8.0, 1.0..7.0, 1.0..5.0, 1.0..9.0].map(|range| random.random_range(range));
+            run.submit([request(Stream::Threats, &(tick % 12).to_string(), Rect::new(x, y, width, height), value)]);
+        }
+        run.until(20.0);
+        assert!(run.plan().issued < at(15.0) && run.plan().solution.gap < 0.1, "seed {seed}: {:?}", run.plan());
+        for (camera, frame) in run.plan().solution.frames.iter().enumerate() {
+            assert_eq!(run.commands.iter().rfind(|command| command.camera == camera).unwrap().frame, frame.rect);
+        }
+    }
+}
+
+#[test]
 fn a_trivial_gain_is_held_unless_hysteresis_is_zero() {
     for (hysteresis, reward, status) in
         [(0.05, 100.0, PlanStatus::Held), (0.0, 104.0, PlanStatus::Solved(Status::Optimal))]
