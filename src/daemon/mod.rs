@@ -55,6 +55,7 @@ struct Shared {
 }
 
 /// A running daemon. Dropping it stops it at once.
+#[cfg_attr(not(feature = "embedded-broker"), expect(dead_code, reason = "only the demo asks for the addresses"))]
 pub(crate) struct Daemon {
     /// The broker, with the port that an embedded one really got.
     pub mqtt: Mqtt,
