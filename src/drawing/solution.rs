@@ -21,23 +21,35 @@ pub(crate) fn draw_solution(problem: &Problem, solution: &Solution) -> String {
         all if all > requests.len() => format!("the {} most valuable of {all} requests", requests.len()),
         _ => "requests".into(),
     };
-    let key = format!("Orange: {shown}, darker for a higher rate. Outlined: frames. Grey: masks. Dashed: reach.");
+    let key = format!("Orange: {shown}, darker for a higher rate. Outlined: frames. Grey: masks. Tinted: reach.");
     plot.heading(&title(solution), &key);
+    draw_reach(&mut plot, problem);
     draw_requests(&mut plot, &requests);
     for mask in &problem.masks {
         plot.rect(mask, r##"fill="#555" fill-opacity="0.7""##, "mask");
     }
     for (camera, colour) in problem.cameras.iter().zip(PALETTE.iter().cycle()) {
-        let reaches = camera.frames.iter().map(|size| &size.reach).chain([&camera.reach]);
-        for reach in reaches.flatten().flatten() {
-            plot.rect(reach, &format!(r#"fill="none" stroke="{colour}" stroke-dasharray="4 4""#), "");
-        }
         for frame in solution.frames.iter().filter(|frame| frame.camera == camera.id) {
             plot.rect(&frame.rect, &format!(r#"fill="none" stroke="{colour}" stroke-width="2.5""#), &camera.id);
             plot.label(&frame.rect, true, &format!(r#"fill="{colour}" font-weight="bold""#), &camera.id);
         }
     }
     plot.finish()
+}
+
+fn draw_reach(plot: &mut Plot, problem: &Problem) {
+    for (camera, colour) in problem.cameras.iter().zip(PALETTE.iter().cycle()) {
+        let reaches = camera.frames.iter().map(|size| size.reach.as_ref().or(camera.reach.as_ref()));
+        for reach in reaches.flatten().flatten() {
+            // A line or a point would not show in a faint tint.
+            let opacity = if reach.area() > 0.0 { 0.12 / camera.frames.len() as f64 } else { 0.6 };
+            plot.rect(
+                reach,
+                &format!(r#"fill="{colour}" fill-opacity="{opacity:.3}" shape-rendering="crispEdges""#),
+                "",
+            );
+        }
+    }
 }
 
 fn draw_requests(plot: &mut Plot, requests: &[&Request]) {

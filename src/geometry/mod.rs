@@ -1,5 +1,4 @@
 //! Rectangles, angles, poses and geodesy.
-#![allow(dead_code, unused_imports)]
 
 pub(crate) mod angle;
 mod lens;

@@ -1,7 +1,6 @@
 //! The one place that reads outside text, as people and their programs really write it.
 //!
 //! Bytes go through [`decode`]; a JSON [`Object`] or a table's row then offers its [`Fields`].
-#![allow(dead_code, unused_imports)]
 
 mod error;
 mod fields;
@@ -21,7 +20,7 @@ pub(crate) use fields::Fields;
 pub(crate) use json::{Document, Object, Value};
 pub(crate) use lines::Lines;
 pub(crate) use number::number;
-pub(crate) use problem::{is_request_table, problem, rect, request, request_table};
+pub(crate) use problem::{is_request_table, problem, request, request_table};
 pub(crate) use table::Table;
 pub(crate) use text::{decode, is_code_page};
 pub(crate) use time::{duration, seconds, time};

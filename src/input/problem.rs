@@ -31,9 +31,9 @@ pub(crate) fn is_request_table(text: &str) -> bool {
 }
 
 /// Four finite numbers; their signs are for the caller to judge.
-pub(crate) fn rect(fields: &impl Fields) -> Result<Rect> {
-    let number = |name| fields.required_number(name);
-    Ok(Rect::new(number("x")?, number("y")?, number("width")?, number("height")?))
+fn rect(fields: &impl Fields) -> Result<Rect> {
+    let (x, y) = (fields.required_number("x")?, fields.required_number("y")?);
+    Ok(Rect::new(x, y, fields.required_number("width")?, fields.required_number("height")?))
 }
 
 fn worth(fields: &impl Fields) -> Result<Worth> {

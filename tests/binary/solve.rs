@@ -52,6 +52,50 @@ fn assert_refused(output: &Output, cause: &str) {
 }
 
 #[test]
+fn the_answer_is_the_proven_best_frames() {
+    let answer = &answers(&solve(&["--budget", "1m"], problem().to_string()))[0];
+    assert_eq!((&answer["status"], &answer["reward"]), (&json!("optimal"), &json!(64.0)));
+    let frames = answer["frames"].as_array().unwrap();
+    assert_eq!(frames.len(), 2);
+    assert!(frames.contains(&json!({"camera": "camera", "x": 0.0, "y": 0.0, "width": 4.0, "height": 3.0})));
+}
+
+#[test]
+fn masks_reach_wrap_and_discount_all_shape_the_answer() {
+    let problem = json!({
+        "requests": [{"x": 358, "y": 0, "width": 8, "height": 4, "rate": 1, "resolution": 1}],
+        "cameras": [{"frames": [{"width": 4, "height": 2, "resolution": 2}],
+                     "reach": [{"x": 0, "y": 0, "width": 4, "height": 0}]}],
+        "masks": [{"x": 3, "y": 0, "width": 1, "height": 1}], "wrap": 360, "discount": 2,
+    });
+    // Half of the frame hangs below the request, and the rest earns a quarter of the rate.
+    let answer = &answers(&solve(&["--budget", "1m"], problem.to_string()))[0];
+    assert_eq!((&answer["reward"], &answer["frames"][0]["camera"]), (&json!(1.0), &json!("camera-1")));
+    let left = answer["frames"][0]["x"].as_f64().unwrap().rem_euclid(360.0);
+    assert!((358.0..=359.0).contains(&left), "{answer}");
+}
+
+#[test]
+fn the_budget_or_the_gap_ends_a_search_early() {
+    let request = |at: u32| json!({"x": at * 37 % 61, "y": at * 53 % 47, "width": 9, "height": 7, "rate": 1 + at % 5});
+    let mut crowded = problem();
+    crowded["requests"] = (0..300).map(request).collect();
+    crowded["cameras"][0] = json!({"count": 16, "frames": [{"width": 12, "height": 9}]});
+    for (flags, status) in [(&["--budget", "0"][..], "deadline"), (&["--budget", "1m", "--gap", "50%"], "within_gap")] {
+        assert_eq!(answers(&solve(flags, crowded.to_string()))[0]["status"], status);
+    }
+}
+
+#[test]
+fn a_stream_starts_from_the_last_answer_only_when_told_to() {
+    let input = format!("{0}\nrubbish\n{0}\n", problem());
+    for (flags, is_warm) in [(&["--stream"][..], false), (&["--stream", "--warm"], true)] {
+        let lines = answers(&solve(flags, &input));
+        assert_eq!((&lines[0]["warm_start"], &lines[2]["warm_start"]), (&json!(false), &json!(is_warm)));
+    }
+}
+
+#[test]
 fn a_table_gets_the_answer_of_the_same_problem_in_json() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("requests.csv");
