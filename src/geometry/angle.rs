@@ -14,6 +14,44 @@ pub(crate) fn turn(from: f64, to: f64) -> f64 {
     normalise(to - from + FULL_TURN / 2.0) - FULL_TURN / 2.0
 }
 
+/// The azimuths from `from` clockwise through `span` degrees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sector {
+    pub(crate) from: f64,
+    pub(crate) span: f64,
+}
+
+impl Sector {
+    pub(crate) const ALL: Self = Self { from: 0.0, span: FULL_TURN };
+
+    /// Clockwise, so `from > to` passes through north. Ends a full turn apart give the whole circle.
+    pub(crate) fn between(from: f64, to: f64) -> Self {
+        if to - from >= FULL_TURN { Self::ALL } else { Self { from: normalise(from), span: normalise(to - from) } }
+    }
+
+    /// How far inside the sector this azimuth lies; negative outside.
+    pub(super) fn depth(&self, azimuth: f64) -> f64 {
+        self.span / 2.0 - turn(self.middle(), azimuth).abs()
+    }
+
+    pub(super) fn holds(&self, other: &Sector) -> bool {
+        self.span >= FULL_TURN || self.depth(other.middle()) >= other.span / 2.0
+    }
+
+    pub(super) fn meets(&self, other: &Sector) -> bool {
+        self.depth(other.middle()) >= -other.span / 2.0
+    }
+
+    fn middle(&self) -> f64 {
+        self.from + self.span / 2.0
+    }
+}
+
+/// The azimuth of a step east and north, in (-180, 180].
+pub(super) fn bearing((east, north): (f64, f64)) -> f64 {
+    east.atan2(north).to_degrees()
+}
+
 /// The half-width of a picture at unit distance.
 pub(super) fn half_tangent(fov: f64) -> f64 {
     (fov / 2.0).to_radians().tan()

@@ -24,4 +24,9 @@ impl Lens {
     pub(crate) fn zoom(&self, fov: f64) -> f64 {
         half_tangent(self.widest) / half_tangent(fov)
     }
+
+    /// How far away the narrowest picture is `width` across.
+    pub(super) fn farthest_filling(&self, width: f64) -> f64 {
+        width / (2.0 * half_tangent(self.narrowest))
+    }
 }

@@ -1,11 +1,13 @@
 //! How a camera stands to its scene's plane.
 
-use super::{Lens, Pose, Rect, panorama};
+use super::{Lens, Pose, Rect, Tower, panorama};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mount {
     /// On the tower whose view the plane is: x is azimuth and y is elevation.
     Panorama,
+    /// On a tower of its own, over level ground: x is east and y is north.
+    Ground(Tower),
 }
 
 impl Mount {
@@ -14,6 +16,7 @@ impl Mount {
     pub(crate) fn aim(&self, frame: &Rect, lens: &Lens) -> Pose {
         let pose = match self {
             Self::Panorama => panorama::aim(frame, lens.aspect),
+            Self::Ground(tower) => tower.aim(frame, lens.aspect),
         };
         Pose { fov: pose.fov.max(lens.narrowest), ..pose }
     }

@@ -32,7 +32,25 @@ pub(super) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+/// `a + factor * b`.
+pub(super) fn add(a: Vector, factor: f64, b: Vector) -> Vector {
+    [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]]
+}
+
+pub(super) fn scale(factor: f64, a: Vector) -> Vector {
+    a.map(|part| factor * part)
+}
+
+pub(super) fn unit(a: Vector) -> Vector {
+    scale(dot(a, a).sqrt().recip(), a)
+}
+
+pub(super) fn elevation([east, north, up]: Vector) -> f64 {
+    up.atan2(east.hypot(north)).to_degrees()
+}
+
 /// The camera's own unit axes.
+#[derive(Clone, Copy)]
 pub(super) struct Axes {
     pub(super) ahead: Vector,
     pub(super) right: Vector,

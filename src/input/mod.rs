@@ -4,6 +4,7 @@
 
 mod error;
 mod fields;
+mod geojson;
 mod json;
 mod lines;
 mod number;
@@ -17,6 +18,7 @@ mod time;
 
 pub(crate) use error::{Fault, InputError, excerpt};
 pub(crate) use fields::Fields;
+pub(crate) use geojson::{Feature, Shape, features, is_geojson};
 pub(crate) use json::{Document, Object, Value};
 pub(crate) use lines::Lines;
 pub(crate) use number::number;
