@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
 
+use crate::geometry::Rect;
 use crate::input;
 
 #[derive(Debug, Default, Deserialize)]
@@ -78,13 +79,22 @@ pub(super) struct Scene {
     pub id: String,
     #[serde(default)]
     pub kind: Kind,
+    pub origin: Option<Origin>,
+    pub target_height: Option<f64>,
+    pub point_size: Option<f64>,
     pub budget: Option<Span>,
+    pub gap: Option<f64>,
     pub hysteresis: Option<f64>,
+    pub jitter: Option<f64>,
     pub min_hold: Option<Span>,
     pub dwell: Option<Span>,
+    pub patrol: Option<Span>,
+    pub home_after: Option<Span>,
     pub discount: Option<f64>,
     #[serde(default)]
     pub masks: Vec<Area>,
+    #[serde(default)]
+    pub areas: Vec<StandingArea>,
     #[serde(default)]
     pub cameras: Vec<Camera>,
 }
@@ -94,19 +104,67 @@ pub(super) struct Scene {
 pub(super) enum Kind {
     #[default]
     Panorama,
+    Ground,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Origin {
+    pub lat: f64,
+    pub lon: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StandingArea {
+    pub id: String,
+    pub x: f64,
+    pub y: f64,
+    pub width: f64,
+    pub height: f64,
+    pub rate: Option<f64>,
+    pub value: Option<f64>,
+    pub resolution: Option<f64>,
 }
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Camera {
     pub id: String,
-    pub frames: Vec<FrameSize>,
+    pub position: Option<Position>,
+    pub range: Option<f64>,
+    pub frames: Option<Vec<FrameSize>>,
     pub reach: Option<Vec<Area>>,
     #[serde(default)]
     pub fov: Fov,
     pub aspect: Option<f64>,
+    pub pixels: Option<u32>,
+    pub pan: Option<[f64; 2]>,
+    pub tilt: Option<[f64; 2]>,
+    #[serde(default)]
+    pub blind: Vec<[f64; 2]>,
     pub speed: Option<f64>,
     pub settle: Option<Span>,
+    pub home: Option<Home>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Position {
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+    pub lat: Option<f64>,
+    pub lon: Option<f64>,
+    pub height: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Home {
+    pub x: Option<f64>,
+    pub y: Option<f64>,
+    pub pan: Option<f64>,
+    pub tilt: Option<f64>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -132,6 +190,12 @@ pub(super) struct Area {
     pub y: f64,
     pub width: f64,
     pub height: f64,
+}
+
+impl From<&Area> for Rect {
+    fn from(area: &Area) -> Self {
+        Self::new(area.x, area.y, area.width, area.height)
+    }
 }
 
 /// A number of seconds, or text such as `"50ms"`.

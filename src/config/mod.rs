@@ -1,5 +1,6 @@
 //! Settings, validated once.
 
+mod cameras;
 mod file;
 mod scenes;
 mod sources;

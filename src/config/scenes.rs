@@ -1,95 +1,113 @@
-//! The file's scenes and cameras, checked and completed.
+//! The file's scenes, checked and completed.
 
-use std::ops::RangeInclusive;
+use std::collections::HashSet;
 use std::time::Duration;
 
-use super::file::{self, Kind, Span};
-use super::validate::{each, require, topic_level};
-use crate::control::{CameraSettings, Policy, SceneSettings};
-use crate::geometry::{Lens, Mount, Rect, angle};
-use crate::input::Result;
-use crate::solver;
+use super::cameras::Site;
+use super::file::{self, Kind};
+use super::validate::{each, number, require, span, topic_level, within};
+use crate::control::{Plane, Policy, SceneSettings};
+use crate::geometry::{LatLon, LocalPlane, Rect};
+use crate::input::{self, Result, excerpt};
+use crate::solver::validate::{MAX_CAMERAS, MAX_MASKS};
+use crate::solver::{Problem, Request};
 
 const DEFAULT_BUDGET: Duration = Duration::from_millis(50);
 const MAX_BUDGET: Duration = Duration::from_secs(60);
+const MIN_PATROL: Duration = Duration::from_millis(100);
+const DEFAULT_POINT_METRES: f64 = 10.0;
+const MAX_AREAS: usize = 1024;
 
 pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
     topic_level(&scene.id).map_err(|error| error.within("id"))?;
     require(scene.id != "status", "id", || "\"status\" is taken by the daemon's own topic".into())?;
     require(!scene.cameras.is_empty(), "cameras", || "needs at least one [[scenes.cameras]] table".into())?;
+    let lists = [
+        ("cameras", scene.cameras.len(), MAX_CAMERAS),
+        ("masks", scene.masks.len(), MAX_MASKS),
+        ("areas", scene.areas.len(), MAX_AREAS),
+    ];
+    for (key, count, limit) in lists {
+        require(count <= limit, key, || format!("{count} entries, and the limit is {limit}"))?;
+    }
     let budget = span(scene.budget, DEFAULT_BUDGET);
     require(!budget.is_zero() && budget <= MAX_BUDGET, "budget", || {
         format!("must be above zero and at most {MAX_BUDGET:?}, not {budget:?}")
     })?;
-    let usual = Policy::default();
-    let policy = Policy {
-        hysteresis: number("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
-        min_hold: span(scene.min_hold, usual.min_hold),
-        dwell: span(scene.dwell, usual.dwell),
-    };
-    let (mount, wrap) = match scene.kind {
-        Kind::Panorama => (Mount::Panorama, Some(angle::FULL_TURN)),
-    };
+    let (policy, plane) = (policy(&scene)?, plane(&scene)?);
+    let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
+    // The reach is worked out from the masks, so they must be sound first.
+    Problem { masks: masks.clone(), wrap: plane.wrap(), ..Problem::new(Vec::new(), Vec::new()) }.validate()?;
+    each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
+    let mut site = Site::new(plane, number("target_height", scene.target_height, 0.0, 0.0..=1000.0)?, &masks);
+    let mut ids = HashSet::new();
     let settings = SceneSettings {
         id: scene.id,
         budget,
+        gap: number("gap", scene.gap, 0.0, 0.0..=1.0)?,
         policy,
-        wrap,
-        masks: rects(scene.masks),
+        plane,
         discount: scene.discount.unwrap_or(1.0),
-        cameras: each("cameras", scene.cameras, |one| camera(one, mount))?,
+        areas: each("areas", scene.areas, |one| {
+            require(ids.insert(one.id.clone()), "id", || format!("{} names two areas", excerpt(&one.id)))?;
+            area(one, &plane)
+        })?,
+        cameras: each("cameras", scene.cameras, |one| site.camera(one))?,
+        masks,
     };
     settings.problem(Vec::new(), 0..settings.cameras.len()).validate()?;
-    each("cameras", settings.cameras.iter().collect(), frames_fit)?;
     Ok(settings)
 }
 
-fn camera(camera: file::Camera, mount: Mount) -> Result<CameraSettings> {
-    topic_level(&camera.id).map_err(|error| error.within("id"))?;
-    let sizes = camera.frames.into_iter().map(|size| solver::FrameSize {
-        width: size.width,
-        height: size.height,
-        resolution: size.resolution,
-        reach: size.reach.map(rects),
-    });
-    let freedom = solver::Camera { reach: camera.reach.map(rects), ..solver::Camera::new(camera.id, sizes.collect()) };
-    let usual = CameraSettings::new(freedom, mount);
-    let widest = number("fov.widest", camera.fov.widest, usual.lens.widest, 0.01..=179.0)?;
-    let lens = Lens {
-        widest,
-        narrowest: number("fov.narrowest", camera.fov.narrowest, usual.lens.narrowest.min(widest), 0.01..=widest)?,
-        aspect: number("aspect", camera.aspect, usual.lens.aspect, 0.1..=10.0)?,
-        ..usual.lens
-    };
-    let degrees_per_second = number("speed", camera.speed, usual.degrees_per_second, 0.01..=10_000.0)?;
-    Ok(CameraSettings { lens, degrees_per_second, settle: span(camera.settle, usual.settle), ..usual })
+fn policy(scene: &file::Scene) -> Result<Policy> {
+    let usual = Policy::default();
+    let patrol = scene.patrol.map(|patrol| patrol.0);
+    require(patrol.is_none_or(|patrol| patrol >= MIN_PATROL), "patrol", || {
+        format!("must be at least {MIN_PATROL:?}; leave it out for no patrol")
+    })?;
+    Ok(Policy {
+        hysteresis: number("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
+        jitter: number("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
+        min_hold: span(scene.min_hold, usual.min_hold),
+        dwell: span(scene.dwell, usual.dwell),
+        patrol,
+        home_after: span(scene.home_after, usual.home_after),
+    })
 }
 
-fn frames_fit(camera: &CameraSettings) -> Result<()> {
-    let nowhere = |reach: &Option<Vec<Rect>>| reach.as_ref().is_some_and(Vec::is_empty);
-    let no_reach = || "is empty, so the camera could point nowhere; leave it out to allow anywhere".to_string();
-    require(!nowhere(&camera.freedom.reach), "reach", no_reach)?;
-    let checked = each("frames", camera.freedom.frames.iter().collect(), |size| {
-        require(!nowhere(&size.reach), "reach", no_reach)?;
-        let level = Rect::new(0.0, -size.height / 2.0, size.width, size.height);
-        let (needed, widest) = (camera.mount.aim(&level, &camera.lens).fov, camera.lens.widest);
-        require(needed <= widest, "", || {
-            format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")
-        })
-    });
-    checked.map(drop)
+fn plane(scene: &file::Scene) -> Result<Plane> {
+    match scene.kind {
+        Kind::Panorama => only_on_ground([
+            ("origin", scene.origin.is_some()),
+            ("target_height", scene.target_height.is_some()),
+            ("point_size", scene.point_size.is_some()),
+        ])
+        .map(|()| Plane::Panorama),
+        Kind::Ground => {
+            let origin = scene.origin.as_ref().map(|origin| place(origin.lat, origin.lon)).transpose();
+            Ok(Plane::Ground {
+                origin: origin.map_err(|error| error.within("origin"))?.map(LocalPlane::at),
+                point_size: number("point_size", scene.point_size, DEFAULT_POINT_METRES, 0.01..=10_000.0)?,
+            })
+        }
+    }
 }
 
-fn number(key: &str, given: Option<f64>, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    let value = given.unwrap_or(default);
-    require(range.contains(&value), key, || format!("must be from {} to {}, not {value}", range.start(), range.end()))?;
-    Ok(value)
+fn area(area: file::StandingArea, plane: &Plane) -> Result<Request> {
+    let request =
+        Request::new(Rect::new(area.x, area.y, area.width, area.height), input::worth(area.rate, area.value)?);
+    let request = Request { id: Some(area.id), resolution: area.resolution, ..request };
+    request.validate(plane.wrap())?;
+    plane.check(&request.rect)?;
+    Ok(request)
 }
 
-fn span(given: Option<Span>, default: Duration) -> Duration {
-    given.map_or(default, |span| span.0)
+/// Refuses the first of these keys that is given in a panorama.
+pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
+    let reason = || "is only for a scene with kind = \"ground\"".into();
+    keys.into_iter().try_for_each(|(key, given)| require(!given, key, reason))
 }
 
-fn rects(areas: Vec<file::Area>) -> Vec<Rect> {
-    areas.into_iter().map(|area| Rect::new(area.x, area.y, area.width, area.height)).collect()
+pub(super) fn place(lat: f64, lon: f64) -> Result<LatLon> {
+    Ok(LatLon { lat: within("lat", lat, -90.0..=90.0)?, lon: within("lon", lon, -360.0..=360.0)? })
 }

@@ -36,6 +36,69 @@ fn a_fault_is_named_by_file_line_and_key() {
     }
 }
 
+const GROUND: &str =
+    "[[scenes]]\nid = 'bay'\nkind = 'ground'\norigin = { lat = 50, lon = 0 }\n[[scenes.cameras]]\nid = 'a'\n";
+const POSITION: &str = "position = { x = 0, y = 0, height = 20 }\n";
+
+#[test]
+fn an_impossible_camera_or_site_is_refused_with_the_key_and_the_reason() {
+    let (lens_only, tower) = (SCENE.replace("frames", "#"), format!("{GROUND}{POSITION}"));
+    let with = |text: &str, line: &str| text.replace("'bay'\n", &format!("'bay'\n{line}\n"));
+    let sky = "masks = [{ x = 0, y = -90, width = 360, height = 180 }]";
+    let area = "{ id = 'a', x = 0, y = 0, width = 1, height = 1, value = 1 }";
+    let cases = [
+        (GROUND.into(), "cameras[0].position: a camera in a ground scene needs"),
+        (format!("{SCENE}{POSITION}"), "cameras[0].position: is only for"),
+        (tower.replace("height = 20", "height = 0"), "position.height: must be from"),
+        (tower.replace("y = 0", "lon = 0"), "position: give either"),
+        (tower.replace("x = 0, y = 0", "lat = 0, lon = 50"), "position: is more than 200 km"),
+        (tower.replace("x = 0, y = 0", "lat = 50, lon = 0").replace("origin", "#"), "position: lat and lon need"),
+        (tower.replace("lat = 50", "lat = 91"), "origin.lat: must be from"),
+        (format!("{tower}range = -1"), "range: must be from"),
+        (format!("{tower}tilt = [0, 30]"), "cameras[0]: has no reach left: pan, tilt and blind"),
+        (
+            format!("{tower}range = 50\nframes = [{{ width = 900, height = 900 }}]"),
+            "frames[0]: has no reach left: the lens",
+        ),
+        (format!("{tower}home = {{ pan = 0, tilt = 1 }}"), "home.tilt: must be below 0"),
+        (with(&lens_only, sky), "cameras[0]: has no reach left: every picture"),
+        (with(SCENE, sky), "frames[0]: has no reach left: every picture"),
+        (format!("{SCENE}pan = [0, 9]\nreach = [{{ x = 20, y = 0, width = 1, height = 1 }}]"), "left: its reach lies"),
+        (format!("{SCENE}tilt = [10, -10]"), "tilt: must be [low, high]"),
+        (format!("{SCENE}blind = [[0, nan]]"), "blind[0]: must be from"),
+        (format!("{SCENE}pixels = 0"), "pixels: must be from"),
+        (format!("{SCENE}pan = [0, 9]\nhome = {{ pan = 20, tilt = 0 }}"), "home: is out of reach"),
+        (SCENE.replace("width = 8", "width = 1e-9"), "frames[0].width: must be from"),
+        (with(SCENE, "patrol = 0"), "patrol: must be at least"),
+        (with(SCENE, "gap = 2"), "gap: must be from"),
+        (with(SCENE, "target_height = 2"), "target_height: is only for"),
+        (with(SCENE, &format!("areas = [{area}, {area}]")), "areas[1].id: \"a\" names two"),
+        (with(SCENE, &format!("areas = [{}]", area.replace("y = 0", "y = 95"))), "areas[0].y: puts an edge at"),
+    ];
+    for (text, expected) in cases {
+        let message = parse(&text, &[]).unwrap_err().to_string();
+        assert!(message.starts_with("f.toml:") && message.contains(expected), "{message}\nis not\n{expected}");
+    }
+}
+
+#[test]
+fn unlike_towers_get_ladders_with_sizes_in_common() {
+    let other = "[[scenes.cameras]]\nid = 'b'\nposition = { x = 9, y = 9, height = 35 }\nrange = 900\nfov.widest = 55";
+    let config = parse(&format!("{GROUND}{POSITION}range = 700\n{other}"), &[]).unwrap();
+    let [first, second] = [0, 1].map(|camera| &config.scenes[0].cameras[camera].freedom.frames);
+    let shared = first.iter().filter(|a| second.iter().any(|b| (a.width, a.resolution) == (b.width, b.resolution)));
+    assert!(shared.count() >= 4 && first.len() <= 6, "{first:?}");
+}
+
+#[test]
+fn a_step_of_a_ladder_that_has_no_reach_is_left_out() {
+    let widest = |line: &str| {
+        let config = parse(&SCENE.replace("frames", &format!("{line}\n#")), &[]).unwrap();
+        config.scenes[0].cameras[0].freedom.frames[0].width
+    };
+    assert!(widest("") > 50.0 && widest("blind = [[20, 0]]") == 16.0);
+}
+
 #[test]
 fn variables_override_the_file() {
     let variables =

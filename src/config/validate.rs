@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 use std::net::{Ipv4Addr, SocketAddr};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use tracing::level_filters::LevelFilter;
 use url::Url;
@@ -91,6 +93,19 @@ pub(super) fn topic_level(name: &str) -> Result<()> {
 
 pub(super) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(InputError::invalid(reason()).within(key)) }
+}
+
+pub(super) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    require(range.contains(&value), key, || format!("must be from {} to {}, not {value}", range.start(), range.end()))?;
+    Ok(value)
+}
+
+pub(super) fn number(key: &str, given: Option<f64>, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    within(key, given.unwrap_or(default), range)
+}
+
+pub(super) fn span(given: Option<file::Span>, default: Duration) -> Duration {
+    given.map_or(default, |span| span.0)
 }
 
 /// Converts a list's items; an error names the item.

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::job::Available;
 use super::requests::Serial;
+use super::snapshot::View;
 use super::{CameraSettings, Picture, Time, after};
 use crate::geometry::Pose;
 use crate::solver::Frame;
@@ -25,6 +26,10 @@ pub(super) struct Camera {
     /// Since when it has held each imaging request under its frame.
     exposures: BTreeMap<Serial, Time>,
     first_exposure: Option<Time>,
+    /// When it is to go home if its frame stays empty.
+    pub leaves_at: Option<Time>,
+    /// That time has come.
+    pub homesick: bool,
 }
 
 impl Camera {
@@ -37,7 +42,23 @@ impl Camera {
             camera,
             frame: self.target.as_ref().map(|(frame, _)| frame.clone()),
             pose: self.known_pose(),
+            arrives_in: self.settled.and_then(|settled| (settled - now).to_std().ok()).unwrap_or_default(),
             resting: self.rests_until.is_some_and(|until| until > now),
+            homesick: self.homesick,
+        }
+    }
+
+    pub(super) fn view(&self) -> Option<View> {
+        Some(View { frame: self.target.as_ref()?.0.rect, since: self.settled? })
+    }
+
+    /// Starts the wait before it goes home, or calls that off.
+    pub(super) fn set_idle(&mut self, idle: bool, settings: &CameraSettings, leaves_at: Time) {
+        let frame = self.target.as_ref().map(|(frame, _)| frame);
+        if !idle || settings.home.as_ref().is_none_or(|home| Some(home) == frame) {
+            (self.leaves_at, self.homesick) = (None, false);
+        } else if !self.homesick {
+            self.leaves_at.get_or_insert(leaves_at);
         }
     }
 

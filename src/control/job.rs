@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::policy::{self, Candidate};
+use super::ledger::{Frames, Ledger};
+use super::policy::{Candidate, Judge};
 use super::requests::Serial;
-use super::{PlanStatus, SceneSettings, assignment};
-use crate::geometry::Pose;
+use super::snapshot::Claim;
+use super::{PlanStatus, SceneSettings, assignment, closeup, lead};
+use crate::geometry::{Breach, Pose};
 use crate::solver::{
     Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Request, Solution, Solver, Status, relative_gap,
 };
@@ -21,7 +23,11 @@ pub(super) struct Available {
     pub frame: Option<Frame>,
     /// Where it points, if that is known.
     pub pose: Option<Pose>,
+    /// What is left of its last move.
+    pub arrives_in: Duration,
     pub resting: bool,
+    /// It has been idle for long enough to go home.
+    pub homesick: bool,
 }
 
 #[derive(Debug)]
@@ -29,7 +35,7 @@ pub(crate) struct Job {
     pub(super) settings: Arc<SceneSettings>,
     pub(super) solver: Solver,
     pub(super) requests: Vec<Request>,
-    pub(super) owners: Vec<Serial>,
+    pub(super) claims: Vec<Claim>,
     pub(super) cameras: Vec<Available>,
 }
 
@@ -61,6 +67,8 @@ pub(super) struct Decision {
 pub(super) struct Order {
     pub camera: usize,
     pub move_to: Option<(Frame, Pose)>,
+    /// Why the guard stopped the move that was planned.
+    pub refused: Option<Breach>,
     /// The threats and the imaging requests under its frame afterwards.
     pub threats: Vec<Serial>,
     pub imaging: Vec<Serial>,
@@ -68,6 +76,7 @@ pub(super) struct Order {
 
 impl Job {
     pub(crate) fn run(mut self, cutoff: impl Cutoff) -> Outcome {
+        lead::advance(&mut self.requests, &mut self.claims, &self.cameras, &self.settings);
         let problem =
             self.settings.problem(std::mem::take(&mut self.requests), self.cameras.iter().map(|one| one.camera));
         let current: Vec<Frame> = self.cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
@@ -77,24 +86,22 @@ impl Job {
     }
 
     fn decide(&self, problem: &Problem, best: Solution) -> Decision {
-        let mut targets = self.assign(&best.frames);
-        let candidates: Vec<Candidate> = (self.cameras.iter().zip(&targets))
-            .map(|(camera, target)| Candidate {
-                current: camera.frame.clone(),
-                wanted: target.as_ref().map(|(frame, _)| frame.clone()),
-                resting: camera.resting,
-            })
-            .collect();
-        let moves = policy::worthwhile_moves(problem, &candidates, self.settings.policy.hysteresis);
-        let (mut frames, mut orders) = (Vec::new(), Vec::new());
-        for (index, camera) in self.cameras.iter().enumerate() {
-            let move_to = targets[index].take().filter(|_| moves.contains(&index));
-            let frame = move_to.as_ref().map(|(frame, _)| frame.clone()).or_else(|| camera.frame.clone());
-            let under = |swept| frame.as_ref().map_or_else(Vec::new, |frame| self.under(problem, frame, swept));
-            orders.push(Order { camera: camera.camera, move_to, threats: under(false), imaging: under(true) });
-            frames.extend(frame);
+        let mut orders: Vec<Order> =
+            self.cameras.iter().zip(self.moves(problem, &best)).map(|(camera, to)| self.guarded(camera, to)).collect();
+        let commanded = self.cameras.iter().zip(&orders);
+        let frames: Vec<Option<&Frame>> =
+            commanded.map(|(camera, order)| order.move_to.as_ref().map(|to| &to.0).or(camera.frame.as_ref())).collect();
+        let ledger = Ledger::new(problem, |index| problem.requests[index].rect, &frames);
+        let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
+        for (order, under) in orders.iter_mut().zip(&ledger.under) {
+            for &index in under {
+                let serials = if problem.requests[index].swept { &mut order.imaging } else { &mut order.threats };
+                serials.push(self.claims[index].owner);
+            }
+            order.threats.dedup();
+            order.imaging.dedup();
         }
-        let reward = problem.reward(&frames);
+        let reward = ledger.earnings(Frames::MAX, 0);
         let offered: f64 = problem.requests.iter().map(Request::value).sum();
         let held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
         let bound = best.bound.max(reward);
@@ -106,39 +113,69 @@ impl Job {
         }
     }
 
-    /// For each camera, a frame other than its own to go to, so that the slews are shortest in sum.
-    fn assign(&self, frames: &[Frame]) -> Vec<Option<(Frame, Pose)>> {
+    /// For each camera, the frame to go to, if it is to move.
+    fn moves(&self, problem: &Problem, best: &Solution) -> Vec<Option<Frame>> {
+        let targets = self.assign(&closeup::refine(problem, best.frames.clone()));
+        let candidates: Vec<Candidate> = (self.cameras.iter().zip(&targets))
+            .map(|(camera, target)| Candidate {
+                current: camera.frame.as_ref(),
+                wanted: target.as_ref().map(|(frame, _)| frame),
+                resting: camera.resting,
+            })
+            .collect();
+        let steady = |index: usize| self.claims[index].steady.unwrap_or(problem.requests[index].rect);
+        let judge = Judge::new(problem, steady, &candidates, self.settings.policy.hysteresis);
+        let worthwhile = judge.worthwhile_moves();
+        let destination = |(index, camera): (usize, &Available)| {
+            let settings = &self.settings.cameras[camera.camera];
+            let Some((frame, seconds)) = targets[index].as_ref().filter(|_| worthwhile.contains(&index)) else {
+                return settings.home.clone().filter(|_| camera.homesick && judge.under(index, false).is_empty());
+            };
+            let under: Vec<_> =
+                judge.under(index, true).iter().map(|&at| (&problem.requests[at], &self.claims[at])).collect();
+            let ahead = lead::placements(frame, &under, *seconds, problem.wrap);
+            ahead.into_iter().find(|ahead| settings.can_take(ahead, problem.wrap)).or_else(|| Some(frame.clone()))
+        };
+        self.cameras.iter().enumerate().map(destination).collect()
+    }
+
+    /// The only way from a frame to a move. The requests under it are left to fill in.
+    fn guarded(&self, camera: &Available, to: Option<Frame>) -> Order {
+        let to = to.filter(|frame| Some(frame) != camera.frame.as_ref());
+        let aimed = to.map(|frame| self.settings.aim(camera.camera, &frame.rect).map(|pose| (frame, pose))).transpose();
+        let refused = aimed.as_ref().err().copied();
+        Order {
+            camera: camera.camera,
+            move_to: aimed.ok().flatten(),
+            refused,
+            threats: Vec::new(),
+            imaging: Vec::new(),
+        }
+    }
+
+    /// For each camera, a frame other than its own and the seconds to get there, so that those are least in sum.
+    fn assign(&self, frames: &[Frame]) -> Vec<Option<(Frame, f64)>> {
         let options: Vec<Vec<_>> =
             frames.iter().map(|frame| self.cameras.iter().map(|camera| self.option(camera, frame)).collect()).collect();
         let seconds =
-            |frame: usize, camera: usize| options[frame][camera].as_ref().map_or(IMPOSSIBLE_SECONDS, |one| one.2);
+            |frame: usize, camera: usize| options[frame][camera].as_ref().map_or(IMPOSSIBLE_SECONDS, |one| one.1);
         let mut targets = vec![None; self.cameras.len()];
         for (frame, camera) in assignment::cheapest(frames.len(), self.cameras.len(), seconds).into_iter().enumerate() {
-            let elsewhere =
+            targets[camera] =
                 options[frame][camera].clone().filter(|one| Some(&one.0) != self.cameras[camera].frame.as_ref());
-            targets[camera] = elsewhere.map(|(frame, pose, _)| (frame, pose));
         }
         targets
     }
 
-    /// The frame as this camera's, its pose and the seconds to get there, if the camera can take it.
-    fn option(&self, camera: &Available, frame: &Frame) -> Option<(Frame, Pose, f64)> {
+    /// The frame as this camera's and the seconds to get there, if the camera can take it.
+    fn option(&self, camera: &Available, frame: &Frame) -> Option<(Frame, f64)> {
         let settings = &self.settings.cameras[camera.camera];
-        if frame.camera != settings.id() && !settings.can_take(frame, self.settings.wrap) {
+        if frame.camera != settings.id() && !settings.can_take(frame, self.settings.plane.wrap()) {
             return None;
         }
         let own = Frame::new(settings.id(), frame.rect, frame.resolution);
-        let pose = settings.aim(&frame.rect)?;
-        let stays = camera.frame.as_ref() == Some(&own);
-        Some((own, pose, if stays { 0.0 } else { settings.travel_time(camera.pose.as_ref(), &pose).as_secs_f64() }))
-    }
-
-    fn under(&self, problem: &Problem, frame: &Frame, swept: bool) -> Vec<Serial> {
-        let shown =
-            |request: &Request| request.swept == swept && policy::overlap(&frame.rect, &request.rect, problem.wrap);
-        let pairs = problem.requests.iter().zip(&self.owners);
-        let mut serials: Vec<Serial> = pairs.filter(|(request, _)| shown(request)).map(|(_, &owner)| owner).collect();
-        serials.dedup();
-        serials
+        let travel = settings.travel_time(camera.pose.as_ref(), &settings.station.facing(frame.rect.centre()));
+        let seconds = if camera.frame.as_ref() == Some(&own) { 0.0 } else { travel.as_secs_f64() };
+        Some((own, seconds))
     }
 }

@@ -4,9 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Job, Outcome, Time};
-use crate::geometry::{Pose, Rect};
+use crate::geometry::{Breach, Point, Pose, Rect};
 use crate::input::Fault;
 use crate::solver::{Frame, Request, Solution, Status};
+
+/// The most rectangles that stand for one polygon.
+pub(crate) const MAX_PARTS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stream {
@@ -39,6 +42,8 @@ pub(crate) struct Submission {
     pub key: Key,
     /// The disjoint rectangles it is made of, already validated. They are copied for each solve, so carry no id.
     pub parts: Vec<Request>,
+    /// A threat's, in scene units a second.
+    pub velocity: Option<Point>,
     /// When its producer made it.
     pub time: Option<Time>,
     pub not_before: Option<Time>,
@@ -79,6 +84,11 @@ pub(crate) enum Action {
     /// Run this and hand its outcome back. A scene has one job out at a time.
     Solve(Box<Job>),
     Command(Command),
+    /// The guard stopped a command, which means that something before it is wrong.
+    Refuse {
+        camera: usize,
+        breach: Breach,
+    },
     Plan(Plan),
     Event(Event),
     Reject(Rejection),

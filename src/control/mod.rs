@@ -5,22 +5,30 @@
 
 mod assignment;
 mod camera;
+mod closeup;
 mod job;
+mod lead;
+mod ledger;
 mod messages;
+mod patrol;
+mod plane;
 mod policy;
 mod requests;
 mod scene;
 mod settings;
+mod snapshot;
 mod sweep;
 #[cfg(test)]
 pub(crate) mod tests;
+mod track;
 
 use std::time::Duration;
 
 pub(crate) use job::{Job, Outcome};
 pub(crate) use messages::{
-    Action, Change, Command, Event, Input, Key, Picture, Plan, PlanStatus, Rejection, Stream, Submission,
+    Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection, Stream, Submission,
 };
+pub(crate) use plane::Plane;
 pub(crate) use scene::Scene;
 pub(crate) use settings::{CameraSettings, Policy, SceneSettings};
 

@@ -2,73 +2,75 @@
 //!
 //! What a camera earns is what the plan would lose without it.
 
+use super::ledger::{Frames, Ledger, NOISE, overlaps};
 use crate::geometry::Rect;
 use crate::solver::{Frame, Problem};
 
-/// Gains below this share of what is at stake are rounding.
-const NOISE: f64 = 1e-9;
 /// A move that multiplies a camera's earnings by this does not wait for `min_hold`.
 const URGENT_FACTOR: f64 = 2.0;
 
 /// One camera's place in a decision.
-#[derive(Clone, Debug)]
-pub(super) struct Candidate {
-    pub current: Option<Frame>,
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate<'a> {
+    pub current: Option<&'a Frame>,
     /// Where the solve wants it, if that is somewhere else.
-    pub wanted: Option<Frame>,
+    pub wanted: Option<&'a Frame>,
     /// It moved less than `min_hold` ago.
     pub resting: bool,
 }
 
-/// The candidates that should move.
-pub(super) fn worthwhile_moves(problem: &Problem, candidates: &[Candidate], hysteresis: f64) -> Vec<usize> {
-    let affected = |candidate: &Candidate| {
-        let requests = problem.requests.iter().enumerate().take_while(|_| candidate.wanted.is_some());
-        requests.filter(|(_, request)| candidate.touches(&request.rect, problem.wrap)).map(|(index, _)| index).collect()
-    };
-    let judge = Judge { problem, candidates, affected: candidates.iter().map(affected).collect(), hysteresis };
-    independent_groups(candidates, problem.wrap).iter().flat_map(|group| judge.choose(group)).collect()
-}
-
-/// Whether they share more than the sliver that rounding leaves between rectangles that touch.
-pub(super) fn overlap(one: &Rect, other: &Rect, wrap: Option<f64>) -> bool {
-    let real = |shared: Rect| shared.area() > NOISE * one.area().min(other.area());
-    one.y < other.top()
-        && other.y < one.top()
-        && one.copies_near(other, wrap).any(|copy| copy.intersection(other).is_some_and(real))
-}
-
-impl Candidate {
-    fn touches(&self, rect: &Rect, wrap: Option<f64>) -> bool {
-        self.current.iter().chain(&self.wanted).any(|frame| overlap(&frame.rect, rect, wrap))
+impl Candidate<'_> {
+    fn meets(&self, other: &Self, wrap: Option<f64>) -> bool {
+        let rects = |one: &Self| [one.current, one.wanted].map(|frame| frame.map(|frame| frame.rect)).into_iter();
+        let meets = |own: Rect| rects(other).flatten().any(|rect| overlaps(&own, &rect, wrap).next().is_some());
+        rects(self).flatten().any(meets)
     }
 }
 
-/// Moves whose old and new frames share no point cannot change each other's worth, so they are
-/// judged apart: a trivial move does not ride along with a valuable one elsewhere.
-fn independent_groups(candidates: &[Candidate], wrap: Option<f64>) -> Vec<Vec<usize>> {
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (index, candidate) in candidates.iter().enumerate().filter(|(_, candidate)| candidate.wanted.is_some()) {
-        let meets = |&other: &usize| {
-            candidate.current.iter().chain(&candidate.wanted).any(|frame| candidates[other].touches(&frame.rect, wrap))
-        };
-        let mut joined: Vec<usize> = groups.extract_if(.., |group| group.iter().any(meets)).flatten().collect();
-        joined.push(index);
-        groups.push(joined);
-    }
-    groups
-}
-
-/// Weighs sets of moves, each on only the requests that it can affect.
-struct Judge<'a> {
-    problem: &'a Problem,
-    candidates: &'a [Candidate],
-    /// For each candidate that wants to move, the requests under its old or new frame.
-    affected: Vec<Vec<usize>>,
+/// Weighs sets of moves.
+pub(super) struct Judge<'a> {
+    candidates: &'a [Candidate<'a>],
+    /// Of each candidate's current frame, and then its wanted one.
+    ledger: Ledger,
+    wrap: Option<f64>,
     hysteresis: f64,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    /// `place` says where each request is taken to be.
+    pub(super) fn new(
+        problem: &Problem,
+        place: impl Fn(usize) -> Rect,
+        candidates: &'a [Candidate<'a>],
+        hysteresis: f64,
+    ) -> Self {
+        let frames: Vec<_> = candidates.iter().flat_map(|candidate| [candidate.current, candidate.wanted]).collect();
+        Self { candidates, ledger: Ledger::new(problem, place, &frames), wrap: problem.wrap, hysteresis }
+    }
+
+    /// The candidates that should move.
+    pub(super) fn worthwhile_moves(&self) -> Vec<usize> {
+        self.independent_groups().iter().flat_map(|group| self.choose(group)).collect()
+    }
+
+    /// The requests under a candidate's wanted frame if it has `moved`, and else under its current one.
+    pub(super) fn under(&self, candidate: usize, moved: bool) -> &[usize] {
+        &self.ledger.under[slot(candidate, moved)]
+    }
+
+    /// Moves whose old and new frames share no point cannot change each other's worth, so they are
+    /// judged apart: a trivial move does not ride along with a valuable one elsewhere.
+    fn independent_groups(&self) -> Vec<Vec<usize>> {
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for (index, candidate) in self.candidates.iter().enumerate().filter(|(_, one)| one.wanted.is_some()) {
+            let meets = |&other: &usize| candidate.meets(&self.candidates[other], self.wrap);
+            let mut joined: Vec<usize> = groups.extract_if(.., |group| group.iter().any(meets)).flatten().collect();
+            joined.push(index);
+            groups.push(joined);
+        }
+        groups
+    }
+
     fn choose(&self, group: &[usize]) -> Vec<usize> {
         let mut moves = group.to_vec();
         if group.len() > 1 {
@@ -103,29 +105,21 @@ impl Judge<'_> {
     }
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
-        let [without, before, after] =
-            self.rewards(moves, [(made, moves), (made, &[]), (&[made, moves].concat(), &[])]);
-        after - before > self.hysteresis * (before - without) + NOISE * after
+        let (before, after) = (self.earnings(made, moves), self.earnings(&[made, moves].concat(), moves));
+        after - before > self.hysteresis * before + NOISE * self.ledger.earnings(self.frames(moves, moves), 0)
     }
 
+    /// What these cameras earn together, once some have moved.
     fn earnings(&self, moved: &[usize], cameras: &[usize]) -> f64 {
-        let [with, without] = self.rewards(cameras, [(moved, &[]), (moved, cameras)]);
-        with - without
+        let others: Vec<usize> = (0..self.candidates.len()).filter(|index| !cameras.contains(index)).collect();
+        self.ledger.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
-    /// What the requests near these cameras pay in each case of which cameras have moved, and which are left out.
-    fn rewards<const CASES: usize>(&self, near: &[usize], cases: [(&[usize], &[usize]); CASES]) -> [f64; CASES] {
-        let mut requests: Vec<usize> = near.iter().flat_map(|&camera| &self.affected[camera]).copied().collect();
-        requests.sort_unstable();
-        requests.dedup();
-        cases.map(|(moved, absent)| {
-            let present = self.candidates.iter().enumerate().filter(|(index, _)| !absent.contains(index));
-            let frames: Vec<Frame> = present
-                .filter_map(|(index, camera)| {
-                    if moved.contains(&index) { &camera.wanted } else { &camera.current }.clone()
-                })
-                .collect();
-            requests.iter().map(|&index| self.problem.reward_from(&self.problem.requests[index], &frames)).sum()
-        })
+    fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {
+        cameras.iter().fold(0, |set, camera| set | 1 << slot(*camera, moved.contains(camera)))
     }
+}
+
+fn slot(candidate: usize, moved: bool) -> usize {
+    2 * candidate + usize::from(moved)
 }

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use super::snapshot::{Claim, Moment, Snapshot};
 use super::sweep::Sweep;
+use super::track::Track;
 use super::{Action, Change, Event, Key, Picture, Rejection, Stream, Submission, Time, after};
 use crate::input::Fault;
 use crate::solver::Request;
@@ -14,6 +16,7 @@ const IMAGING_TTL: Duration = Duration::from_secs(24 * 3600);
 const DEFAULT_COVERAGE: f64 = 0.95;
 
 /// Names one request for as long as its progress holds: a new shape for an imaging request starts afresh.
+/// The standing areas have the first ones, in their order.
 pub(super) type Serial = u64;
 
 #[derive(Debug)]
@@ -23,7 +26,9 @@ struct Live {
     /// Its `not_before`, until that has come.
     opens: Option<Time>,
     scheduled: bool,
+    /// An imaging request's progress. A threat has none, and uses its track.
     sweep: Option<Sweep>,
+    track: Track,
 }
 
 impl Live {
@@ -45,12 +50,18 @@ pub(super) struct Requests {
     live: BTreeMap<Serial, Live>,
     timers: BTreeSet<(Time, Serial)>,
     counts: [usize; 2],
-    last_serial: Serial,
+    areas: Vec<Track>,
+    next_serial: Serial,
     /// Whether the problem has changed since the last snapshot.
     pub changed: bool,
 }
 
 impl Requests {
+    pub(super) fn new(areas: usize) -> Self {
+        let tracks = (0..areas).map(|_| Track::default()).collect();
+        Self { areas: tracks, next_serial: areas as Serial, changed: areas > 0, ..Self::default() }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.live.len()
     }
@@ -89,19 +100,24 @@ impl Requests {
         }
         let opens = submission.not_before.filter(|&opens| opens > now);
         let sweep = (key.stream == Stream::Imaging).then(|| Sweep::new(&submission.parts));
-        let mut live = Live { submission, expires, opens, scheduled: false, sweep };
+        let mut live = Live { submission, expires, opens, scheduled: false, sweep, track: Track::default() };
+        let observed = live.submission.time.unwrap_or(now);
+        live.track.observed = observed;
         if let Some((serial, earlier)) = earlier {
             let (old, new) = (&earlier.submission.parts, &live.submission.parts);
             self.changed |= old != new || earlier.opens != live.opens;
-            if live.sweep.is_none() || old.iter().map(|part| part.rect).eq(new.iter().map(|part| part.rect)) {
-                (live.scheduled, live.sweep) = (earlier.scheduled, earlier.sweep);
+            self.changed |= earlier.submission.velocity.or(live.submission.velocity).is_some();
+            let asked = |part: &Request| (part.rect, part.resolution);
+            if live.sweep.is_none() || old.iter().map(asked).eq(new.iter().map(asked)) {
+                (live.scheduled, live.sweep, live.track) = (earlier.scheduled, earlier.sweep, earlier.track);
+                live.track.observed = observed;
                 self.insert(serial, live);
                 return self.complete_if_covered(serial, now, actions);
             }
         }
         self.changed = true;
-        self.last_serial += 1;
-        self.insert(self.last_serial, live);
+        self.insert(self.next_serial, live);
+        self.next_serial += 1;
         actions.push(event(key, Change::Accepted, now));
     }
 
@@ -127,25 +143,30 @@ impl Requests {
         }
     }
 
-    /// Everything that pays now, and the request that each rectangle belongs to.
-    pub(super) fn snapshot(&mut self) -> (Vec<Request>, Vec<Serial>) {
+    /// Everything that pays now.
+    pub(super) fn snapshot(&mut self, moment: Moment) -> Snapshot {
         self.changed = false;
-        let mut rectangles = Vec::with_capacity(self.len());
-        let mut owners = Vec::with_capacity(self.len());
-        for (&serial, live) in self.live.iter().filter(|(_, live)| live.opens.is_none()) {
-            match &live.sweep {
-                Some(sweep) => rectangles.extend(sweep.remaining(&live.submission.parts)),
-                None => rectangles.extend_from_slice(&live.submission.parts),
-            }
-            owners.resize(rectangles.len(), serial);
+        let mut snapshot = Snapshot::default();
+        for (owner, (area, track)) in (0..).zip(moment.scene.areas.iter().zip(&mut self.areas)) {
+            track.offer(std::slice::from_ref(area), Claim { owner, ..Claim::default() }, moment, &mut snapshot);
         }
-        (rectangles, owners)
+        for (&owner, live) in self.live.iter_mut().filter(|(_, live)| live.opens.is_none()) {
+            let Submission { parts, velocity, .. } = &live.submission;
+            let velocity = velocity.filter(|&velocity| velocity != (0.0, 0.0));
+            let claim = Claim { owner, velocity, ..Claim::default() };
+            match &live.sweep {
+                Some(sweep) => sweep.remaining(parts).for_each(|piece| snapshot.add(piece, claim, moment.scene)),
+                None => live.track.offer(parts, claim, moment, &mut snapshot),
+            }
+        }
+        snapshot
     }
 
-    /// Announces the first time that a frame lies on a request.
-    pub(super) fn mark_scheduled(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
-        if let Some(live) = self.live.get_mut(&serial).filter(|live| !live.scheduled) {
-            live.scheduled = true;
+    /// Notes that a frame lies on a request, and announces the first time.
+    pub(super) fn mark_framed(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
+        let Some(live) = self.live.get_mut(&serial) else { return };
+        live.track.framed = true;
+        if !std::mem::replace(&mut live.scheduled, true) {
             actions.push(event(live.submission.key.clone(), Change::Scheduled, now));
         }
     }

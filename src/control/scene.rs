@@ -6,8 +6,9 @@ use std::time::Duration;
 use super::camera::Camera;
 use super::job::Order;
 use super::requests::Requests;
-use super::{Action, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after};
-use crate::solver::Solver;
+use super::snapshot::{Moment, View};
+use super::{Action, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after, closeup};
+use crate::solver::{self, Solver};
 
 /// A driver should drop a command that took longer than this to reach it.
 const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
@@ -36,21 +37,24 @@ pub(crate) struct Scene {
     disconnected: bool,
     /// When a move that `min_hold` put off may be made.
     reconsider: Option<Time>,
+    /// When threats will have moved or gained weight.
+    refresh: Option<Time>,
 }
 
 impl Scene {
     pub(crate) fn new(settings: Arc<SceneSettings>) -> Self {
         Self {
             cameras: settings.cameras.iter().map(|_| Camera::default()).collect(),
+            requests: Requests::new(settings.areas.len()),
+            solver: Solver::new(solver::Settings { gap: settings.gap, ..Default::default() }),
             settings,
-            requests: Requests::default(),
-            solver: Solver::default(),
             pending: None,
             plan: None,
             stale: false,
             announce: false,
             disconnected: false,
             reconsider: None,
+            refresh: None,
         }
     }
 
@@ -74,7 +78,12 @@ impl Scene {
     /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one solve.
     pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         match input {
-            Input::Submit(submission) => self.requests.submit(submission, now, actions),
+            Input::Submit(mut submission) => {
+                if submission.key.stream == Stream::Imaging {
+                    closeup::limit_to_possible(&mut submission.parts, &self.settings);
+                }
+                self.requests.submit(submission, now, actions);
+            }
             Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
             Input::CameraState { camera, online } => {
                 let camera = &mut self.cameras[camera];
@@ -107,33 +116,38 @@ impl Scene {
         let dwell = (!self.disconnected).then_some(self.settings.policy.dwell);
         for camera in &mut self.cameras {
             self.stale |= camera.held_until.take_if(|until| *until <= now).is_some();
+            if camera.leaves_at.take_if(|due| *due <= now).is_some() {
+                (camera.homesick, self.stale) = (true, true);
+            }
             for (serial, picture) in dwell.map_or_else(Vec::new, |dwell| camera.take_pictures(dwell, now)) {
-                self.requests.record(serial, picture, self.settings.wrap, actions);
+                self.requests.record(serial, picture, self.settings.plane.wrap(), actions);
             }
         }
         self.requests.advance(now, actions);
         self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
+        self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
         if self.needs_solve() && self.pending.is_none() && !self.disconnected {
             actions.push(Action::Solve(Box::new(self.start_job(now))));
         }
-        let cameras = self
-            .cameras
-            .iter()
-            .flat_map(|camera| [camera.held_until, dwell.and_then(|dwell| camera.next_picture(dwell))]);
-        cameras.chain([self.requests.next_timer(), self.reconsider]).flatten().min()
+        let cameras = self.cameras.iter().flat_map(|camera| {
+            [camera.held_until, camera.leaves_at, dwell.and_then(|dwell| camera.next_picture(dwell))]
+        });
+        cameras.chain([self.requests.next_timer(), self.reconsider, self.refresh]).flatten().min()
     }
 
     fn start_job(&mut self, now: Time) -> Job {
         let announce = self.announce || self.requests.changed;
         self.pending = Some(Pending { started: now, requests: self.requests.len(), announce });
         (self.stale, self.announce) = (false, false);
-        let (requests, owners) = self.requests.snapshot();
+        let views: Vec<View> = self.cameras.iter().filter_map(Camera::view).collect();
+        let snapshot = self.requests.snapshot(Moment { now, scene: &self.settings, views: &views });
+        self.refresh = snapshot.good_until;
         let available = self.cameras.iter().enumerate().filter(|(_, camera)| camera.is_available());
         Job {
             settings: self.settings.clone(),
             solver: std::mem::take(&mut self.solver),
-            requests,
-            owners,
+            requests: snapshot.requests,
+            claims: snapshot.claims,
             cameras: available.map(|(index, camera)| camera.for_job(index, now)).collect(),
         }
     }
@@ -184,9 +198,12 @@ impl Scene {
         } else if send {
             camera.recall(settings, now);
         }
+        actions.extend(order.refused.map(|breach| Action::Refuse { camera: order.camera, breach }));
         camera.expose(&order.imaging, now);
+        let idle = order.threats.is_empty() && order.imaging.is_empty();
+        camera.set_idle(idle, settings, after(now, self.settings.policy.home_after));
         for &serial in order.threats.iter().chain(&order.imaging) {
-            self.requests.mark_scheduled(serial, now, actions);
+            self.requests.mark_framed(serial, now, actions);
         }
         let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else { return false };
         let expires = after(now, COMMAND_LIFETIME);
@@ -196,7 +213,7 @@ impl Scene {
             issued: now,
             expires,
             pose: *pose,
-            zoom: settings.lens.zoom(pose.fov),
+            zoom: settings.station.lens.zoom(pose.fov),
             frame: frame.rect,
         }));
         true

@@ -11,7 +11,8 @@ const SLIVER: f64 = 1e-9;
 
 #[derive(Debug)]
 pub(super) struct Sweep {
-    area: f64,
+    /// For each part, how much a unit of its area counts towards the coverage.
+    densities: Vec<f64>,
     /// What is still unseen, with the part that each piece was cut from.
     pieces: Vec<(usize, Rect)>,
     pictures: Vec<Picture>,
@@ -20,17 +21,22 @@ pub(super) struct Sweep {
 
 impl Sweep {
     pub(super) fn new(parts: &[Request]) -> Self {
-        let pieces: Vec<_> = parts.iter().map(|part| part.rect).enumerate().collect();
-        Self { area: area_of(&pieces), pieces, pictures: Vec::new(), pictures_omitted: 0 }
+        // A polygon fills some of its rectangles only in part, and their values tell how much.
+        let weight: fn(&Request) -> f64 =
+            if parts.iter().all(|part| part.value() > 0.0) { Request::value } else { |part| part.rect.area() };
+        let total: f64 = parts.iter().map(weight).sum();
+        let densities = parts.iter().map(|part| weight(part) / total / part.rect.area()).collect();
+        let pieces = parts.iter().map(|part| part.rect).enumerate().collect();
+        Self { densities, pieces, pictures: Vec::new(), pictures_omitted: 0 }
     }
 
     pub(super) fn coverage(&self) -> f64 {
-        1.0 - area_of(&self.pieces) / self.area
+        (1.0 - self.pieces.iter().map(|(part, rect)| self.densities[*part] * rect.area()).sum::<f64>()).max(0.0)
     }
 
     /// The unseen pieces, each paying at the rate of its part.
     pub(super) fn remaining(&self, parts: &[Request]) -> impl Iterator<Item = Request> {
-        let pieces = self.pieces.iter().map(|&(part, rect)| {
+        self.pieces.iter().map(|&(part, rect)| {
             let part = &parts[part];
             // Scaling what was given, in its own unit, keeps it within the solver's limits.
             let worth = match part.worth {
@@ -38,9 +44,7 @@ impl Sweep {
                 rate @ Worth::Rate(_) => rate,
             };
             Request { id: None, rect, worth, resolution: part.resolution, swept: true }
-        });
-        // A piece cut finer than the solver takes would stop the whole scene.
-        pieces.filter(|piece| piece.validate(None).is_ok())
+        })
     }
 
     /// Cuts the picture's frame out, and says whether it showed anything new.
@@ -80,8 +84,4 @@ impl Sweep {
 
 fn without(rect: Rect, cover: &Rect) -> Vec<Rect> {
     rect.intersection(cover).map_or_else(|| vec![rect], |hole| rect.around(&hole).collect())
-}
-
-fn area_of(pieces: &[(usize, Rect)]) -> f64 {
-    pieces.iter().map(|(_, rect)| rect.area()).sum()
 }

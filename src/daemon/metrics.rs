@@ -38,6 +38,7 @@ pub(super) struct Metrics {
     coverage: GaugeVec,
     reaction: HistogramVec,
     commands: IntCounterVec,
+    refused: IntCounterVec,
     online: IntGaugeVec,
     held: IntGaugeVec,
 }
@@ -56,6 +57,7 @@ pub(super) struct SceneMetrics {
     pub coverage: Gauge,
     pub reaction: Histogram,
     pub commands: Vec<IntCounter>,
+    pub refused: Vec<IntCounter>,
     pub online: Vec<IntGauge>,
     pub held: Vec<IntGauge>,
 }
@@ -88,6 +90,7 @@ impl Metrics {
             coverage: gauges("plan_coverage_ratio", "The reward as a share of all on offer.")?,
             reaction: durations("reaction_duration_seconds", "Time from a message in to its plan out.")?,
             commands: counters("commands_total", "Commands issued.", &["scene", "camera"])?,
+            refused: counters("commands_refused_total", "Commands that the guard stopped.", &["scene", "camera"])?,
             online: levels("camera_online", "0 while a camera is reported offline.", &["scene", "camera"])?,
             held: levels("camera_held", "1 while an operator holds a camera.", &["scene", "camera"])?,
             registry,
@@ -112,6 +115,7 @@ impl Metrics {
             coverage: self.coverage.with_label_values(&[scene]),
             reaction: self.reaction.with_label_values(&[scene]),
             commands: series(&self.commands, scene, &cameras),
+            refused: series(&self.refused, scene, &cameras),
             online: series(&self.online, scene, &cameras),
             held: series(&self.held, scene, &cameras),
         }

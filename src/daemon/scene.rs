@@ -50,6 +50,7 @@ pub(super) fn start(settings: &Arc<SceneSettings>, shared: &Arc<Shared>, tasks: 
         waiting_since: None,
         solving_since: None,
         rejections: Throttle::default(),
+        refusals: Throttle::default(),
     };
     task.update_gauges();
     tasks.spawn(task.run(mail, outcomes));
@@ -68,6 +69,7 @@ struct Task {
     waiting_since: Option<Instant>,
     solving_since: Option<Instant>,
     rejections: Throttle,
+    refusals: Throttle,
 }
 
 impl Task {
@@ -147,6 +149,13 @@ impl Task {
                     &outgoing::command(&command, &self.settings),
                     Delivery::Command,
                 );
+            }
+            Action::Refuse { camera, breach } => {
+                self.metrics.refused[camera].inc();
+                if let Some(suppressed) = self.refusals.admit() {
+                    let (scene, camera) = (&self.settings.id, self.settings.cameras[camera].id());
+                    tracing::error!(scene, camera, %breach, suppressed, "the guard stopped a command");
+                }
             }
             Action::Plan(plan) => self.publish_plan(&plan),
             Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),

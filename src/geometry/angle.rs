@@ -42,7 +42,7 @@ impl Sector {
         self.depth(other.middle()) >= -other.span / 2.0
     }
 
-    fn middle(&self) -> f64 {
+    pub(super) fn middle(&self) -> f64 {
         self.from + self.span / 2.0
     }
 }

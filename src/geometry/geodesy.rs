@@ -46,6 +46,11 @@ impl LocalPlane {
         Self { origin: origin.geocentric(), axes: origin.east_north_up() }
     }
 
+    /// Why a place has no point.
+    pub(crate) fn too_far() -> String {
+        format!("is more than {} km from the scene's origin", Self::MAX_DISTANCE_METRES / 1000.0)
+    }
+
     /// `None` past [`Self::MAX_DISTANCE_METRES`].
     pub(crate) fn point(&self, place: LatLon) -> Option<Point> {
         let offset = add(place.geocentric(), -1.0, self.origin);

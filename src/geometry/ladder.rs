@@ -36,33 +36,43 @@ impl Station {
     }
 }
 
-/// Each step just fills a level picture.
+/// Each step just fills a level picture. The ends are the lens's own.
 fn on_panorama(lens: &Lens) -> Vec<ZoomStep> {
-    let step = |half_width: f64| {
-        let width = fov_of(half_width);
-        let height = fov_of(half_width / lens.aspect * (width / 2.0).to_radians().cos());
+    let step = |width: f64| {
+        let height = fov_of(half_tangent(width) / lens.aspect * (width / 2.0).to_radians().cos());
         ZoomStep { width, height, resolution: Some(width.max(lens.narrowest) / f64::from(lens.pixels)) }
     };
-    halvings(WIDEST_SHARE * half_tangent(lens.widest), half_tangent(lens.narrowest)).map(step).collect()
+    halvings(fov_of(WIDEST_SHARE * half_tangent(lens.widest)), lens.narrowest).into_iter().map(step).collect()
 }
 
-/// Squares, as the camera may face any way. The largest fills the widest picture at half the range, and the
+/// Squares, as the camera may face any way. The largest about fills the widest picture at half the range, and the
 /// smallest the narrowest picture at a quarter of it.
 fn on_ground(lens: &Lens, tower: &Tower) -> Vec<ZoomStep> {
     let range = tower.range.unwrap_or(lens.detection_range());
-    let across = |fov, share: f64| 2.0 * half_tangent(fov) * (share * range).hypot(tower.height);
-    let largest = (WIDEST_SHARE * across(lens.widest, 0.5)).max(across(lens.narrowest, 1.0));
-    let smallest = across(lens.narrowest, 0.25).max(tower.picture_width(0.0, 0.0, lens.aspect));
-    let step = |diagonal: f64| {
-        let side = diagonal / std::f64::consts::SQRT_2;
+    let exponent = |diagonal: f64| (diagonal / std::f64::consts::SQRT_2).log2();
+    let filling = |fov, share: f64| exponent(2.0 * half_tangent(fov) * (share * range).hypot(tower.height));
+    // With little zoom, the next power of two might not fit the picture anywhere in range.
+    let at_range = filling(lens.narrowest, 1.0).ceil().min(filling(lens.widest, 1.0));
+    let largest = filling(lens.widest, 0.5).floor().max(at_range);
+    let by_target_height = exponent(tower.picture_width(0.0, 0.0, lens.aspect)).ceil();
+    let smallest = filling(lens.narrowest, 0.25).ceil().max(by_target_height);
+    let step = |side: f64| {
         let resolution = tower.picture_width(side, side, lens.aspect) / f64::from(lens.pixels);
         ZoomStep { width: side, height: side, resolution: Some(resolution) }
     };
-    halvings(largest, smallest).map(step).collect()
+    halvings(largest.exp2(), smallest.exp2()).into_iter().map(step).collect()
 }
 
-/// Evenly spaced in ratio, both ends included; only `largest` if there is no room below it.
-fn halvings(largest: f64, smallest: f64) -> impl Iterator<Item = f64> {
-    let gaps = ((largest / smallest).log2().ceil() as usize).min(MAX_STEPS - 1);
-    (0..=gaps).map(move |index| largest * (smallest / largest).powf(index as f64 / gaps.max(1) as f64))
+/// Both ends, or only `largest` if there is no room below it, and powers of two between them. The solver's work grows
+/// with the number of different sizes in a scene, and this way unlike cameras have most of theirs in common.
+fn halvings(largest: f64, smallest: f64) -> Vec<f64> {
+    // A step within half a doubling of an end would add little.
+    let (low, high) = ((smallest.log2() + 0.5).ceil() as i32, (largest.log2() - 0.5).floor() as i32);
+    let mut exponents: Vec<i32> = (low..=high).rev().collect();
+    while exponents.len() + 2 > MAX_STEPS {
+        let least_round = (0..exponents.len()).min_by_key(|&index| exponents[index].trailing_zeros());
+        exponents.remove(least_round.unwrap_or(0));
+    }
+    let between = exponents.into_iter().map(|exponent| f64::from(exponent).exp2());
+    [largest].into_iter().chain(between).chain((smallest < largest).then_some(smallest)).collect()
 }

@@ -1,6 +1,7 @@
 //! How a camera stands to its scene's plane.
 
-use super::{Lens, Pose, Rect, Tower, panorama};
+use super::pose::direction;
+use super::{Lens, Point, Pose, Rect, Tower, panorama};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mount {
@@ -19,5 +20,12 @@ impl Mount {
             Self::Ground(tower) => tower.aim(frame, lens.aspect),
         };
         Pose { fov: pose.fov.max(lens.narrowest), ..pose }
+    }
+
+    /// The point of the plane in the middle of the picture. `None` if that is not on the ground.
+    pub(crate) fn point_ahead(&self, pan: f64, tilt: f64) -> Option<Point> {
+        let Self::Ground(tower) = self else { return Some((pan, tilt)) };
+        let [east, north, up] = direction(pan, tilt);
+        (up < 0.0).then(|| (tower.x - east * tower.height / up, tower.y - north * tower.height / up))
     }
 }

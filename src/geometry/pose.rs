@@ -13,13 +13,6 @@ pub(crate) struct Pose {
     pub(crate) fov: f64,
 }
 
-impl Pose {
-    /// The degrees that the busier axis turns to reach `other`; both axes move at once.
-    pub(crate) fn slew_to(&self, other: &Pose) -> f64 {
-        angle::turn(self.pan, other.pan).abs().max((other.tilt - self.tilt).abs())
-    }
-}
-
 /// East, north and up, of any length.
 pub(super) type Vector = [f64; 3];
 

@@ -19,6 +19,27 @@ impl Rect {
         Self { x, y, width, height }
     }
 
+    pub(crate) fn centred((x, y): (f64, f64), width: f64, height: f64) -> Self {
+        Self::new(x - width / 2.0, y - height / 2.0, width, height)
+    }
+
+    pub(crate) fn shifted(&self, (x, y): (f64, f64)) -> Self {
+        Self { x: self.x + x, y: self.y + y, ..*self }
+    }
+
+    /// From this centre to the other's, the short way round a wrapped x axis.
+    pub(crate) fn offset_to(&self, other: &Rect, wrap: Option<f64>) -> (f64, f64) {
+        let (from, to) = (self.centre(), other.centre());
+        let x = to.0 - from.0;
+        (wrap.map_or(x, |period| x - period * (x / period).round()), to.1 - from.1)
+    }
+
+    /// Whether the point is inside or on an edge.
+    pub(crate) fn holds(&self, (x, y): (f64, f64), wrap: Option<f64>) -> bool {
+        (self.y..=self.top()).contains(&y)
+            && (0.0..=self.width).contains(&wrap.map_or(x - self.x, |period| (x - self.x).rem_euclid(period)))
+    }
+
     pub(crate) fn right(&self) -> f64 {
         self.x + self.width
     }
@@ -50,9 +71,14 @@ impl Rect {
 
     /// The part shared with `other`, if it has any area.
     pub(crate) fn intersection(&self, other: &Rect) -> Option<Rect> {
+        self.contact(other).filter(|shared| shared.width > 0.0 && shared.height > 0.0)
+    }
+
+    /// The part shared with `other`, even if that is only an edge or a point.
+    pub(crate) fn contact(&self, other: &Rect) -> Option<Rect> {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
         let (right, top) = (self.right().min(other.right()), self.top().min(other.top()));
-        (x < right && y < top).then(|| Rect::new(x, y, right - x, top - y))
+        (x <= right && y <= top).then(|| Rect::new(x, y, right - x, top - y))
     }
 
     /// The up to four rectangles that are left when `hole`, which lies inside, is cut out.

@@ -1,6 +1,6 @@
 //! All that decides what one camera can see.
 
-use super::{Lens, Mount, Pose, Rect, Sector};
+use super::{Lens, Mount, Point, Pose, Rect, Sector, angle};
 
 /// Where a camera may point, in degrees.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,5 +29,25 @@ pub(crate) struct Station {
 impl Station {
     pub(crate) fn aim(&self, frame: &Rect) -> Pose {
         self.mount.aim(frame, &self.lens)
+    }
+
+    /// The pan and tilt of [`Self::aim`] for any frame with this centre, which is cheaper, and the widest picture.
+    pub(crate) fn facing(&self, centre: Point) -> Pose {
+        let (pan, tilt) = match &self.mount {
+            Mount::Panorama => (angle::normalise(centre.0), centre.1),
+            Mount::Ground(tower) => tower.pan_and_tilt(centre),
+        };
+        Pose { pan, tilt, fov: self.lens.widest }
+    }
+
+    /// How far the busier axis turns; both move at once. With pan limits the camera may have to go the long way round.
+    pub(crate) fn slew_degrees(&self, from: &Pose, to: &Pose) -> f64 {
+        let middle = self.limits.pan.middle();
+        let pan = if self.limits.pan.span < angle::FULL_TURN {
+            angle::turn(middle, to.pan) - angle::turn(middle, from.pan)
+        } else {
+            angle::turn(from.pan, to.pan)
+        };
+        pan.abs().max((to.tilt - from.tilt).abs())
     }
 }

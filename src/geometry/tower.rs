@@ -19,10 +19,14 @@ pub(crate) struct Tower {
 impl Tower {
     /// Points at the frame's centre on the ground, with the narrowest picture that holds all that stands in it.
     pub(super) fn aim(&self, frame: &Rect, aspect: f64) -> Pose {
-        let [east, north, up] = self.towards(frame.centre(), 0.0);
-        let (pan, tilt) = (angle::normalise(angle::bearing((east, north))), up.atan2(east.hypot(north)).to_degrees());
+        let (pan, tilt) = self.pan_and_tilt(frame.centre());
         let corners = [0.0, self.target_height].map(|height| self.outline(frame, height));
         Pose { pan, tilt, fov: Axes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect) }
+    }
+
+    pub(super) fn pan_and_tilt(&self, point: Point) -> (f64, f64) {
+        let [east, north, up] = self.towards(point, 0.0);
+        (angle::normalise(angle::bearing((east, north))), up.atan2(east.hypot(north)).to_degrees())
     }
 
     /// From the lens to a point at this height over the ground.

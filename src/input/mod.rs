@@ -22,7 +22,7 @@ pub(crate) use geojson::{Feature, Shape, features, is_geojson};
 pub(crate) use json::{Document, Object, Value};
 pub(crate) use lines::Lines;
 pub(crate) use number::number;
-pub(crate) use problem::{is_request_table, problem, request, request_table};
+pub(crate) use problem::{is_request_table, problem, request, request_table, worth};
 pub(crate) use table::Table;
 pub(crate) use text::{decode, is_code_page};
 pub(crate) use time::{duration, seconds, time};

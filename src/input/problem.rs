@@ -12,7 +12,7 @@ const RECT_COLUMNS: [&str; 4] = ["x", "y", "width", "height"];
 
 /// A valid request for a plane of this period. The caller may read further fields from the same source.
 pub(crate) fn request(fields: &impl Fields, wrap: Option<f64>) -> Result<Request> {
-    let mut request = Request::new(rect(fields)?, worth(fields)?);
+    let mut request = Request::new(rect(fields)?, worth(fields.number("rate")?, fields.number("value")?)?);
     request.id = fields.text("id")?.map(Cow::into_owned);
     request.resolution = fields.number("resolution")?;
     request.validate(wrap)?;
@@ -36,8 +36,9 @@ fn rect(fields: &impl Fields) -> Result<Rect> {
     Ok(Rect::new(x, y, fields.required_number("width")?, fields.required_number("height")?))
 }
 
-fn worth(fields: &impl Fields) -> Result<Worth> {
-    match (fields.number("rate")?, fields.number("value")?) {
+/// Exactly one of the two.
+pub(crate) fn worth(rate: Option<f64>, value: Option<f64>) -> Result<Worth> {
+    match (rate, value) {
         (Some(rate), None) => Ok(Worth::Rate(rate)),
         (None, Some(value)) => Ok(Worth::Value(value)),
         (None, None) => Err(InputError::new(Fault::Missing, "rate", "give either rate or value; both are missing")),

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Channel, MAX_MESSAGE_BYTES};
+use super::{Channel, MAX_MESSAGE_BYTES, places};
 use crate::control::{Input, Key, Rejection, SceneSettings, Stream, Submission};
-use crate::input::{self, Document, Fault, Fields, InputError, Object, Value, excerpt};
-use crate::solver::Request;
+use crate::input::{self, Document, Fault, Feature, Fields, InputError, Object, Value, excerpt};
 use crate::solver::validate::MAX_ID_BYTES;
 
 /// A message of 1 MiB could otherwise ask for half a million rejections.
@@ -47,9 +46,10 @@ fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Re
     let input = match channel {
         Channel::Requests { stream, source } => {
             within_limit("source", source.len(), MAX_ID_BYTES, "bytes")?;
-            within_limit("", value.entries().count(), MAX_ENTRIES, "entries in the message")?;
+            let forms = forms(value);
+            within_limit("", forms.len(), MAX_ENTRIES, "entries in the message")?;
             let source = Arc::from(source);
-            return Ok(value.entries().map(|entry| read_entry(stream, &source, entry, scene)).collect());
+            return Ok(forms.into_iter().map(|form| read_entry(stream, &source, form, scene)).collect());
         }
         Channel::State { camera } => Input::CameraState {
             camera: index(camera)?,
@@ -64,12 +64,47 @@ fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Re
     Ok(vec![Ok(input)])
 }
 
-fn read_entry(stream: Stream, source: &Arc<str>, entry: Value, scene: &SceneSettings) -> Entry {
+/// The two ways to write a request.
+#[derive(Clone, Copy)]
+enum Form<'a> {
+    Plain(Object<'a>),
+    GeoJson(Feature<'a>),
+}
+
+impl<'a> Form<'a> {
+    fn holder_of(self, field: &str) -> Object<'a> {
+        match self {
+            Self::Plain(object) => object,
+            Self::GeoJson(feature) => feature.holder_of(field),
+        }
+    }
+}
+
+/// Each request of a message, with collections of features opened.
+fn forms(message: Value<'_>) -> Vec<input::Result<Form<'_>>> {
+    let mut forms = Vec::new();
+    for entry in message.entries() {
+        match entry.object() {
+            Ok(object) if input::is_geojson(object) => match input::features(entry) {
+                Ok(features) => forms.extend(features.map(|feature| feature.map(Form::GeoJson))),
+                Err(error) => forms.push(Err(error)),
+            },
+            object => forms.push(object.map(Form::Plain)),
+        }
+    }
+    forms
+}
+
+fn read_entry(stream: Stream, source: &Arc<str>, form: input::Result<Form>, scene: &SceneSettings) -> Entry {
     let reject = |id, error| rejection(Channel::Requests { stream, source }, id, &error);
-    let object = entry.object().map_err(|error| reject(None, error.within("a request")))?;
-    let id = read_id(object).map_err(|error| reject(None, error))?;
+    let form = form.map_err(|error| reject(None, error.within("a request")))?;
+    let id = read_id(form.holder_of("id")).map_err(|error| reject(None, error))?;
     let key = Key { stream, source: source.clone(), id: id.clone() };
-    read_request(key, object, scene).map_err(|error| reject(Some(id), error))
+    match form {
+        Form::Plain(object) => read_request(key, &object, form, scene),
+        Form::GeoJson(feature) => read_request(key, &feature, form, scene),
+    }
+    .map_err(|error| reject(Some(id), error))
 }
 
 fn read_id(object: Object) -> input::Result<Arc<str>> {
@@ -78,21 +113,29 @@ fn read_id(object: Object) -> input::Result<Arc<str>> {
     Ok(Arc::from(&*id))
 }
 
-fn read_request(key: Key, object: Object, scene: &SceneSettings) -> input::Result<Input> {
-    let time = object.time("time")?;
-    if object.flag("cancel")? == Some(true) {
+fn read_request(key: Key, fields: &impl Fields, form: Form, scene: &SceneSettings) -> input::Result<Input> {
+    let time = fields.time("time")?;
+    if fields.flag("cancel")? == Some(true) {
         return Ok(Input::Cancel { key, time });
     }
-    let parts = vec![Request { id: None, ..input::request(&object, scene.wrap)? }];
-    let (not_before, expires) = (object.time("not_before")?, object.time("expires")?);
+    let parts = match form {
+        Form::Plain(object) => places::rectangle(object, &scene.plane)?,
+        Form::GeoJson(feature) => places::feature(&feature, &scene.plane)?,
+    };
+    let velocity = match key.stream {
+        Stream::Threats => form.holder_of("velocity").read("velocity", places::velocity)?,
+        Stream::Imaging => None,
+    };
+    let (not_before, expires) = (fields.time("not_before")?, fields.time("expires")?);
     if matches!((not_before, expires), (Some(opens), Some(closes)) if closes <= opens) {
         return Err(InputError::invalid("must be later than not_before").within("expires"));
     }
-    let coverage = if key.stream == Stream::Imaging { object.number("coverage")? } else { None };
+    let coverage = if key.stream == Stream::Imaging { fields.number("coverage")? } else { None };
     if let Some(share) = coverage.filter(|&share| share <= 0.0 || share > 1.0) {
         return Err(InputError::invalid(format!("must be above 0 and at most 1, not {share}")).within("coverage"));
     }
-    Ok(Input::Submit(Submission { key, parts, time, not_before, ttl: object.duration("ttl")?, expires, coverage }))
+    let ttl = fields.duration("ttl")?;
+    Ok(Input::Submit(Submission { key, parts, velocity, time, not_before, ttl, expires, coverage }))
 }
 
 fn within_limit(field: &str, amount: usize, limit: usize, unit: &str) -> input::Result<()> {

@@ -2,6 +2,7 @@
 
 pub(crate) mod incoming;
 pub(crate) mod outgoing;
+mod places;
 #[cfg(test)]
 mod tests;
 mod topic;

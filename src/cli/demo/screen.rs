@@ -7,7 +7,7 @@ use std::net::SocketAddr;
 use serde_json::Value;
 
 use crate::config::Mqtt;
-use crate::control::{SceneSettings, Stream};
+use crate::control::{CameraSettings, SceneSettings, Stream};
 use crate::geometry::Rect;
 use crate::simulation::Harbour;
 use crate::solver::Frame;
@@ -18,11 +18,11 @@ const COLUMNS: usize = 78;
 const ROWS: usize = 12;
 const NEWS_LINES: usize = 3;
 const DRAWS_PER_PLAIN_SUMMARY: usize = 4;
-const LEGEND: &str = "# boat   : site to image   boxes are the cameras' frames   Ctrl-C ends";
+const LEGEND: &str = "# boat   : site to image   boxes are frames, dots real pictures   Ctrl-C ends";
 
 pub(super) struct Screen {
     heading: String,
-    cameras: Vec<String>,
+    cameras: Vec<CameraSettings>,
     plan: Value,
     news: VecDeque<String>,
     draws: usize,
@@ -38,8 +38,7 @@ impl Screen {
              mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
             mqtt.host, mqtt.port
         );
-        let cameras = scene.cameras.iter().map(|camera| camera.id().into()).collect();
-        Self { heading, cameras, plan: Value::Null, news: VecDeque::new(), draws: 0 }
+        Self { heading, cameras: scene.cameras.clone(), plan: Value::Null, news: VecDeque::new(), draws: 0 }
     }
 
     pub(super) fn hear(&mut self, channel: Channel, message: Value) {
@@ -100,8 +99,12 @@ impl Screen {
         let mut chart = [[' '; COLUMNS]; ROWS];
         Harbour::sites().for_each(|site| paint(&mut chart, site, |_, _| Some(':')));
         for frame in serde_json::from_value::<Vec<Frame>>(self.plan["frames"].clone()).unwrap_or_default() {
-            let camera = self.cameras.iter().find(|id| **id == frame.camera);
-            let initial = camera.and_then(|id| id.chars().next()).unwrap_or('+').to_ascii_uppercase();
+            let camera = self.cameras.iter().find(|camera| camera.id() == frame.camera);
+            let outline = camera.map(|camera| camera.station.footprint(&camera.station.aim(&frame.rect)));
+            for point in outline.unwrap_or_default() {
+                paint(&mut chart, Rect::centred(point, 0.0, 0.0), |_, _| Some('.'));
+            }
+            let initial = camera.and_then(|camera| camera.id().chars().next()).unwrap_or('+').to_ascii_uppercase();
             paint(&mut chart, frame.rect, |on_side, on_end| match (on_side, on_end) {
                 (true, true) => Some(initial),
                 (true, false) => Some('|'),
@@ -117,7 +120,7 @@ impl Screen {
 /// `brush` is told whether a cell is on the left or right side, and whether on the top or bottom.
 fn paint(chart: &mut [[char; COLUMNS]; ROWS], rect: Rect, brush: impl Fn(bool, bool) -> Option<char>) {
     let view = Harbour::VIEW;
-    let Some(rect) = rect.intersection(&view) else { return };
+    let Some(rect) = rect.contact(&view) else { return };
     let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
     let [left, right] = [rect.x, rect.right()].map(|x| cell((x - view.x) / view.width, COLUMNS));
     let [bottom, top] = [rect.y, rect.top()].map(|y| cell((y - view.y) / view.height, ROWS));

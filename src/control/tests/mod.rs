@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::*;
-use crate::geometry::{Mount, Rect};
+use crate::geometry::{Breach, Mount, Rect};
 use crate::solver::{self, FrameSize, Progress, Request, Worth};
 
 /// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
@@ -19,7 +19,9 @@ pub(crate) fn settings(cameras: usize) -> SceneSettings {
         id: "bay".into(),
         budget: Duration::from_millis(50),
         policy: Policy::default(),
-        wrap: Some(360.0),
+        gap: 0.0,
+        plane: Plane::Panorama,
+        areas: Vec::new(),
         masks: Vec::new(),
         discount: 1.0,
         cameras: (0..cameras).map(|number| CameraSettings::new(camera(number), Mount::Panorama)).collect(),
@@ -29,7 +31,7 @@ pub(crate) fn settings(cameras: usize) -> SceneSettings {
 fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
     let key = Key { stream, source: "".into(), id: id.into() };
     let parts = vec![Request::new(rect, Worth::Value(value))];
-    Submission { key, parts, time: None, not_before: None, ttl: None, expires: None, coverage: None }
+    Submission { key, parts, velocity: None, time: None, not_before: None, ttl: None, expires: None, coverage: None }
 }
 
 /// A 2 by 2 threat.
@@ -50,13 +52,14 @@ struct Run {
     plans: Vec<Plan>,
     events: Vec<Event>,
     rejections: Vec<Rejection>,
+    breaches: Vec<Breach>,
 }
 
 impl Run {
     fn new(settings: SceneSettings) -> Self {
         let scene = Scene::new(Arc::new(settings));
-        let (commands, plans, events, rejections) = Default::default();
-        Self { scene, now: at(0.0), wake: None, solves: 0, commands, plans, events, rejections }
+        let (commands, plans, events, rejections, breaches) = Default::default();
+        Self { scene, now: at(0.0), wake: None, solves: 0, commands, plans, events, rejections, breaches }
     }
 
     fn submit(&mut self, submissions: impl IntoIterator<Item = Submission>) {
@@ -87,6 +90,7 @@ impl Run {
                 Action::Plan(plan) => self.plans.push(plan),
                 Action::Event(event) => self.events.push(event),
                 Action::Reject(rejection) => self.rejections.push(rejection),
+                Action::Refuse { breach, .. } => self.breaches.push(breach),
                 Action::Superseded => {}
             }
         }

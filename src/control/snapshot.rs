@@ -1,0 +1,57 @@
+//! All that pays at one moment, as the solver takes it.
+
+use super::requests::Serial;
+use super::{SceneSettings, Time};
+use crate::geometry::{Point, Rect};
+use crate::solver::Request;
+use crate::solver::validate::MAX_REQUESTS;
+
+/// What a job knows of a rectangle, beyond what the solver does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Claim {
+    pub owner: Serial,
+    /// Where the policy takes it to be, if it has only jittered since it was there.
+    pub steady: Option<Rect>,
+    pub velocity: Option<Point>,
+    /// How far ahead in time the job has placed it.
+    pub lead_seconds: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Snapshot {
+    pub requests: Vec<Request>,
+    pub claims: Vec<Claim>,
+    /// When time alone will have made it out of date.
+    pub good_until: Option<Time>,
+}
+
+impl Snapshot {
+    /// Leaves out what would make the solver refuse the whole scene: a threat that has moved off the plane, a piece
+    /// cut too fine, or a piece too many.
+    pub(super) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) {
+        let is_sound = request.validate(scene.plane.wrap()).is_ok() && scene.plane.check(&request.rect).is_ok();
+        if is_sound && self.requests.len() < MAX_REQUESTS {
+            self.requests.push(request);
+            self.claims.push(claim);
+        }
+    }
+
+    pub(super) fn refresh_by(&mut self, time: Time) {
+        self.good_until = Some(self.good_until.map_or(time, |earlier| earlier.min(time)));
+    }
+}
+
+/// A frame that a camera holds still from some time on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct View {
+    pub frame: Rect,
+    pub since: Time,
+}
+
+/// What a snapshot is taken in.
+#[derive(Clone, Copy)]
+pub(super) struct Moment<'a> {
+    pub now: Time,
+    pub scene: &'a SceneSettings,
+    pub views: &'a [View],
+}

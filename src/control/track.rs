@@ -1,0 +1,74 @@
+//! A threat between its reports: where it has got to, whether it has only jittered, and how long it has been neglected.
+
+use std::time::Duration;
+
+use super::lead::travelled;
+use super::ledger::NOISE;
+use super::patrol::Patrol;
+use super::snapshot::{Claim, Moment, Snapshot};
+use super::{Time, after};
+use crate::geometry::Rect;
+use crate::solver::Request;
+
+/// How often a scene is solved again while a threat in it moves, and else while it is patrolled.
+const MOTION_PERIOD: Duration = Duration::from_millis(250);
+const PATROL_PERIOD: Duration = Duration::from_millis(500);
+
+#[derive(Debug, Default)]
+pub(super) struct Track {
+    /// When it was where its last report says.
+    pub observed: Time,
+    /// The last decision left a frame on it.
+    pub framed: bool,
+    /// Its bounds when a frame was put on it, or when it last went further than jitter explains.
+    anchor: Option<Rect>,
+    patrol: Patrol,
+}
+
+impl Track {
+    /// Adds its rectangles as they are now.
+    pub(super) fn offer(&mut self, parts: &[Request], claim: Claim, moment: Moment, snapshot: &mut Snapshot) {
+        let Moment { now, scene, .. } = moment;
+        let shift = travelled(claim.velocity.unwrap_or_default(), (now - self.observed).as_seconds_f64());
+        let parts = parts.iter().map(|part| Request { id: None, rect: part.rect.shifted(shift), ..*part });
+        let steadied = if claim.velocity.is_some() {
+            snapshot.refresh_by(after(now, MOTION_PERIOD));
+            self.anchor = None;
+            None
+        } else {
+            self.steady(parts.clone(), moment)
+        };
+        if scene.policy.patrol.is_some() {
+            snapshot.refresh_by(after(now, PATROL_PERIOD));
+        }
+        let mut add = |part: Request| {
+            let steady = steadied.map(|(bounds, anchor)| carried(&part.rect, &bounds, &anchor));
+            snapshot.add(part, Claim { steady, ..claim }, scene);
+        };
+        match scene.policy.patrol {
+            Some(period) => self.patrol.weigh(parts, period, moment).into_iter().for_each(&mut add),
+            None => parts.for_each(&mut add),
+        }
+    }
+
+    /// Its bounds and its anchor, if they differ only by jitter.
+    fn steady(&mut self, parts: impl Iterator<Item = Request>, moment: Moment) -> Option<(Rect, Rect)> {
+        let (bounds, policy) = (Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?, &moment.scene.policy);
+        // Two reports may err in opposite ways. A hysteresis of 0 asks for the best plan, whatever the reason.
+        let band = if policy.hysteresis > 0.0 { 2.0 * policy.jitter * (1.0 + NOISE) } else { 0.0 };
+        let is_near = |anchor: &Rect| {
+            let (x, y) = anchor.offset_to(&bounds, moment.scene.plane.wrap());
+            let within = |offset: f64, old: f64, new: f64| offset.abs().max((new - old).abs()) <= band * old.max(new);
+            within(x, anchor.width, bounds.width) && within(y, anchor.height, bounds.height)
+        };
+        let framed = std::mem::take(&mut self.framed);
+        let anchor = *self.anchor.insert(self.anchor.filter(|anchor| framed && is_near(anchor)).unwrap_or(bounds));
+        (anchor != bounds).then_some((bounds, anchor))
+    }
+}
+
+/// Where a part goes when the bounds round it are moved and stretched.
+fn carried(part: &Rect, from: &Rect, to: &Rect) -> Rect {
+    let (across, up) = (to.width / from.width, to.height / from.height);
+    Rect::new(to.x + (part.x - from.x) * across, to.y + (part.y - from.y) * up, part.width * across, part.height * up)
+}
