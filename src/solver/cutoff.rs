@@ -36,6 +36,7 @@ pub(super) struct Watch<'a> {
     pub progress: Progress,
     stopped: bool,
     work: usize,
+    checked_work: usize,
 }
 
 impl<'a> Watch<'a> {
@@ -43,13 +44,18 @@ impl<'a> Watch<'a> {
     const WORK_BETWEEN_CHECKS: usize = 20_000;
 
     pub fn new(cutoff: &'a mut dyn Cutoff, bound: f64) -> Self {
-        Self { cutoff, progress: Progress { reward: 0.0, bound }, stopped: false, work: 0 }
+        Self { cutoff, progress: Progress { reward: 0.0, bound }, stopped: false, work: 0, checked_work: 0 }
     }
 
     pub fn check(&mut self) -> Step {
-        self.work = 0;
+        self.checked_work += std::mem::take(&mut self.work);
         self.stopped = self.stopped || self.cutoff.should_stop(self.progress);
         if self.stopped { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// All the work counted so far. Unlike time, it is the same on every run.
+    pub fn total_work(&self) -> usize {
+        self.checked_work + self.work
     }
 
     /// Counts work inside a long loop, and checks once enough has gathered.

@@ -2,7 +2,7 @@
 
 use super::bound::Pool;
 use super::frames::Roster;
-use super::model::{Model, Placement};
+use super::model::{Model, Placement, Shape};
 use super::{Frame, Problem};
 use crate::geometry::Rect;
 
@@ -48,7 +48,7 @@ impl Memory {
                 let entry = problem.cameras.iter().position(|camera| camera.id == frame.camera)?;
                 let class = model.classes.iter().position(|class| class.members.contains(&entry))?;
                 let (place, distance) = model.nearest_legal(class, &model.placement(&frame.rect, frame.resolution)?)?;
-                (distance <= 2.0 * model.units.doubt() + 1e-9).then_some((place, class, entry))
+                (distance <= 3.0 * model.units.doubt() + 1e-9).then_some((place, class, entry))
             };
             if let Some((place, class, entry)) = legal()
                 && previous.roster.add_for(model, place, class)
@@ -81,8 +81,9 @@ impl Previous<'_> {
             let entry = idle[class].remove(same_camera.unwrap_or(0));
             let camera = &problem.cameras[entry];
             let size = &camera.frames[model.classes[class].zoom_for(place)];
-            let corner = source.map_or_else(|| model.rect(place), |(frame, _)| frame.rect);
-            let rect = Rect::new(corner.x, corner.y, size.width, size.height);
+            let [x, y] =
+                source.map_or(place.corner.map(|at| model.units.length(at)), |(frame, _)| [frame.rect.x, frame.rect.y]);
+            let rect = Rect::new(x, y, size.width, size.height);
             frames.push((entry, Frame::new(camera.id.clone(), rect, size.resolution)));
         }
         frames.sort_by_key(|(entry, _)| *entry);
@@ -93,15 +94,13 @@ impl Previous<'_> {
 impl Model {
     fn rect(&self, place: &Placement) -> Rect {
         let ([x, y], [width, height]) = (place.corner, self.shapes[place.shape].size);
-        let scale = self.units.scale;
-        // Adding zero turns -0 into 0.
-        Rect::new(x / scale + 0.0, y / scale + 0.0, width / scale, height / scale)
+        Rect::new(x / self.units.scale, y / self.units.scale, width / self.units.scale, height / self.units.scale)
     }
 
     /// On an exact grid a centred frame may lie between steps, and stays there.
     fn placement(&self, rect: &Rect, resolution: Option<f64>) -> Option<Placement> {
         let wanted = self.shape_of(rect.width, rect.height, resolution);
-        let alike = |shape: &super::model::Shape| {
+        let alike = |shape: &Shape| {
             shape.resolution == wanted.resolution
                 && (0..2).all(|axis| (shape.size[axis] - wanted.size[axis]).abs() <= 1e-9 * wanted.size[axis])
         };

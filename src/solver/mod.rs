@@ -15,7 +15,6 @@ pub(crate) mod validate;
 pub use cutoff::{Cutoff, Progress};
 pub use problem::{Camera, FrameSize, Problem, Request, Worth};
 pub use solution::{Frame, Solution, Status};
-#[allow(unused_imports)]
 pub(crate) use solution::{OPTIMAL_GAP, relative_gap};
 pub use validate::ProblemError;
 
@@ -58,6 +57,7 @@ impl Solver {
     /// Makes the next solve a cold one.
     pub fn forget(&mut self) {
         self.memory = Memory::default();
+        self.space.forget();
     }
 
     /// Starts the next solve from these frames instead of the last answer's, such as where the
@@ -95,7 +95,7 @@ impl Solver {
         // A stop is no failure: what the search holds is sound at every step.
         let _ = search.run(&previous.roster);
         let bound = search.bound();
-        let Search { mut best, reward, nodes, root_pool, .. } = search;
+        let Search { mut best, reward, nodes, root_pool, certificate, .. } = search;
 
         let mut overtime = 0;
         let mut grace = |_| {
@@ -116,6 +116,7 @@ impl Solver {
         // Rounding to whole steps may have shaved this much off a frame's best.
         let shaved = 2.0 * model.units.doubt() / model.units.steps(problem.frame_sides().fold(f64::INFINITY, f64::min));
         let (reward, bound) = (problem.reward(&frames), (bound * (1.0 + shaved)).min(model.total));
+        self.space.certified = certificate.map(|certificate| (model, certificate));
         Solution { nodes, warm_start, ..Solution::new(frames, reward, bound, gap) }
     }
 }

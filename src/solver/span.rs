@@ -1,7 +1,5 @@
 //! Boxes as the search uses them: by their edges, with the axis as an index.
 
-use crate::geometry::Rect;
-
 pub(super) const AXES: [usize; 2] = [0, 1];
 
 /// A closed box, which may have no area. It holds either ground or a set of frame corners.
@@ -18,10 +16,6 @@ impl Span {
 
     pub fn point(point: [f64; 2]) -> Self {
         Self { low: point, high: point }
-    }
-
-    pub fn rect(&self) -> Rect {
-        Rect::new(self.low[0], self.low[1], self.side(0), self.side(1))
     }
 
     pub fn side(&self, axis: usize) -> f64 {
@@ -97,23 +91,28 @@ impl Span {
     /// Visits the pieces of ground that no hole covers.
     pub fn each_piece_outside(self, holes: &[Span], visit: &mut impl FnMut(Span)) {
         let Some(index) = holes.iter().position(|hole| hole.overlaps(&self)) else { return visit(self) };
-        for piece in self.around(&holes[index]).filter(|piece| piece.area() > 0.0) {
-            piece.each_piece_outside(&holes[index + 1..], visit);
+        for piece in self.sides_around(&holes[index]) {
+            if (piece.side(0) > 0.0) & (piece.side(1) > 0.0) {
+                piece.each_piece_outside(&holes[index + 1..], visit);
+            }
         }
     }
 
     /// What is left without the inside of `hole`, which overlaps this box. Its border stays.
     pub fn around(self, hole: &Span) -> impl Iterator<Item = Span> + use<> {
-        let mut middle = self;
-        (middle.low[0], middle.high[0]) = (self.low[0].max(hole.low[0]), self.high[0].min(hole.high[0]));
+        self.sides_around(hole).into_iter().filter(|piece| piece.side(0) >= 0.0 && piece.side(1) >= 0.0)
+    }
+
+    /// Left, right, below and above; where nothing is left, the box is inside out.
+    #[inline(always)]
+    fn sides_around(self, hole: &Span) -> [Span; 4] {
+        let (left, right) = (larger(self.low[0], hole.low[0]), smaller(self.high[0], hole.high[0]));
         [
-            self.split(0, hole.low[0])[0],
-            self.split(0, hole.high[0])[1],
-            middle.split(1, hole.low[1])[0],
-            middle.split(1, hole.high[1])[1],
+            Span { low: self.low, high: [hole.low[0], self.high[1]] },
+            Span { low: [hole.high[0], self.low[1]], high: self.high },
+            Span { low: [left, self.low[1]], high: [right, hole.low[1]] },
+            Span { low: [left, hole.high[1]], high: [right, self.high[1]] },
         ]
-        .into_iter()
-        .filter(|piece| piece.side(0) >= 0.0 && piece.side(1) >= 0.0)
     }
 }
 
@@ -134,4 +133,42 @@ pub(super) fn tidy_lines(lines: &mut Vec<f64>) {
     // Lines are whole numbers, and integers sort faster.
     lines.sort_unstable_by_key(|&line| line as i64);
     lines.dedup();
+}
+
+/// Whole numbers, `points` of them in each period. With a frame's side as the period, frames on it abut.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lattice {
+    period: f64,
+    pub points: usize,
+}
+
+impl Lattice {
+    pub fn new(period: f64, points: usize) -> Self {
+        Self { period, points }
+    }
+
+    pub fn pitch(&self) -> f64 {
+        self.period / self.points as f64
+    }
+
+    /// The points from the last one at or below `start` upward.
+    pub fn from(self, start: f64) -> impl Iterator<Item = f64> {
+        let (mut turn, pitch) = ((start / self.period).floor() * self.period, self.pitch());
+        let offset = move |index: usize| (index as f64 * pitch + 1e-9) as i64 as f64;
+        let guess = (((start - turn + 1.0) / pitch) as usize).min(self.points - 1);
+        let mut index = (0..=guess).rev().find(|&index| turn + offset(index) <= start).unwrap_or(0);
+        std::iter::repeat_with(move || {
+            let point = turn + offset(index);
+            (turn, index) = if index + 1 == self.points { (turn + self.period, 0) } else { (turn, index + 1) };
+            point
+        })
+    }
+
+    pub fn at_or_below(self, at: f64) -> f64 {
+        self.from(at).next().unwrap_or(at)
+    }
+
+    pub fn at_or_above(self, at: f64) -> f64 {
+        self.from(at).find(|&point| point >= at).unwrap_or(at)
+    }
 }

@@ -1,10 +1,8 @@
 //! Atoms: the pieces of reward that lie under exactly the same frames of the pool.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
-
+use super::keep::Keep;
 use super::pool::{Pool, members};
-use super::sets::Sets;
+use super::sets::{BySignature, Sets, key};
 use super::table::{Lines, Painter, Table};
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Band, Model};
@@ -15,22 +13,6 @@ const SHEET_FRAMES: usize = 40;
 /// Cells worth less than this share of their sheet are rounding error.
 const NEGLIGIBLE_SHARE: f64 = 1e-14;
 
-/// A map of one band's atoms over part of the plane. Sheets of a band do not overlap.
-#[derive(Debug, Default)]
-pub(super) struct Sheet {
-    pub band: usize,
-    pub lines: Lines,
-    /// Row by row, a number for each cell that is the same under the same frames, and 0 under none.
-    pub slots: Vec<u32>,
-}
-
-impl Sheet {
-    pub fn ground(&self) -> Span {
-        let lines = &self.lines;
-        Span { low: AXES.map(|axis| lines[axis][0]), high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]) }
-    }
-}
-
 /// Part of a pool frame, and its column.
 type Part = (Span, u16);
 
@@ -39,47 +21,62 @@ pub(in crate::solver) struct Atoms {
     pub reward: Vec<f64>,
     /// The columns over each atom, in rising order.
     pub covers: Sets,
-    pub(super) bands: Vec<Band>,
-    pub(super) sheets: Vec<Sheet>,
+    /// For each atom, its band's resolution and a point in it.
+    samples: Vec<(f64, [f64; 2])>,
     /// `None` for a slot with no reward in it.
-    pub(super) atom_by_slot: Vec<Option<u32>>,
-    spare_sheets: Vec<Sheet>,
-    slot_by_signature: HashMap<u64, u32, BuildHasherDefault<Unmixed>>,
+    atom_by_slot: Vec<Option<u32>>,
+    slot_by_signature: BySignature<u32>,
+    first_cells: Vec<usize>,
     painter: Painter,
     table: Table,
     grid: FrameGrid,
 }
 
 impl Atoms {
-    pub fn clear(&mut self) {
+    /// Cuts the reward along the pool's frames, and lays out `keep` with a slot for each piece.
+    pub fn rebuild(&mut self, model: &Model, pool: &Pool, keep: &mut Keep, watch: &mut Watch) -> Step {
         self.reward.clear();
         self.covers.clear();
-        self.bands.clear();
+        self.samples.clear();
         self.atom_by_slot.clear();
         self.atom_by_slot.push(None);
-        self.spare_sheets.append(&mut self.sheets);
-    }
-
-    pub fn rebuild(&mut self, model: &Model, pool: &Pool, watch: &mut Watch) -> Step {
-        self.clear();
-        self.bands = Band::between(pool.columns.iter().map(|column| model.resolution(&column.place)));
+        keep.clear();
+        keep.bands = Band::between(pool.columns.iter().map(|column| model.resolution(&column.place)));
+        keep.outlines.extend(pool.columns.iter().flat_map(|column| model.copies(model.span(&column.place))));
         let items: Vec<u32> = (0..model.items.len() as u32).collect();
-        for band in 0..self.bands.len() {
+        for band in 0..keep.bands.len() {
             let mut parts: Vec<Part> = Vec::with_capacity(pool.columns.len());
             for (index, column) in pool.columns.iter().enumerate() {
-                if model.resolution(&column.place) <= self.bands[band].finer {
+                if model.resolution(&column.place) <= keep.bands[band].finer {
                     parts.extend(model.first_turn(model.span(&column.place)).map(|span| (span, index as u16)));
                 }
             }
             self.slot_by_signature.clear();
-            self.cover_with_sheets(model, band, &parts, &items, watch)?;
+            self.cover_with_sheets(model, keep, band, &parts, &items, watch)?;
         }
         Ok(())
+    }
+
+    /// Each atom's share in an earlier map.
+    pub fn shares_in(&self, earlier: &Keep, shares: &mut Vec<f64>, watch: &mut Watch) -> Step {
+        shares.clear();
+        let elsewhere = if earlier.is_blank() { 0.5 } else { 1.0 };
+        for &(resolution, point) in &self.samples {
+            shares.push(earlier.at(resolution, point).unwrap_or(elsewhere));
+            watch.spend(40)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the map that [`Atoms::rebuild`] laid out.
+    pub fn publish(&self, shares: &[f64], keep: &mut Keep) {
+        keep.by_slot.extend(self.atom_by_slot.iter().map(|atom| atom.map_or(1.0, |atom| shares[atom as usize])));
     }
 
     fn cover_with_sheets(
         &mut self,
         model: &Model,
+        keep: &mut Keep,
         band: usize,
         parts: &[Part],
         among: &[u32],
@@ -89,28 +86,35 @@ impl Atoms {
         let mut items = Vec::new();
         model.select(among, &ground, &mut items);
         watch.spend(2 * among.len() + 50 * parts.len())?;
-        let Some((axis, at)) = worthwhile_cut(parts) else { return self.add_sheet(model, band, parts, &items, watch) };
+        let Some((axis, at)) = worthwhile_cut(parts) else {
+            return self.add_sheet(model, keep, band, parts, &items, watch);
+        };
         for half in ground.split(axis, at) {
             let inside = parts.iter().filter(|part| part.0.overlaps(&half));
             let clipped: Vec<Part> = inside.map(|&(span, column)| (span.within(&half), column)).collect();
-            self.cover_with_sheets(model, band, &clipped, &items, watch)?;
+            self.cover_with_sheets(model, keep, band, &clipped, &items, watch)?;
         }
         Ok(())
     }
 
-    fn add_sheet(&mut self, model: &Model, band: usize, parts: &[Part], items: &[u32], watch: &mut Watch) -> Step {
-        let mut sheet = self.spare_sheets.pop().unwrap_or_default();
-        sheet.band = band;
+    fn add_sheet(
+        &mut self,
+        model: &Model,
+        keep: &mut Keep,
+        band: usize,
+        parts: &[Part],
+        items: &[u32],
+        watch: &mut Watch,
+    ) -> Step {
+        let mut sheet = keep.new_sheet(band);
         for (axis, lines) in sheet.lines.iter_mut().enumerate() {
-            lines.clear();
             lines.extend(parts.iter().flat_map(|part| [part.0.low[axis], part.0.high[axis]]));
             tidy_lines(lines);
         }
-        self.painter.paint(&mut self.table, &sheet.lines, model, items, self.bands[band], watch)?;
+        self.painter.paint(&mut self.table, &sheet.lines, model, items, keep.bands[band], watch)?;
         self.grid.rebuild(parts, &sheet.lines);
         let [columns, rows] = AXES.map(|axis| sheet.lines[axis].len() - 1);
-        let total: f64 = (0..rows).map(|row| super::kernels::largest(self.table.row(row))).sum();
-        sheet.slots.clear();
+        let total: f64 = (0..rows).map(|row| super::kernels::sum(self.table.row(row))).sum();
         sheet.slots.resize(columns * rows, 0);
         for row in 0..rows {
             let (done, rest) = sheet.slots.split_at_mut(row * columns);
@@ -121,9 +125,13 @@ impl Atoms {
                 &mut rest[..columns],
                 total * NEGLIGIBLE_SHARE,
             );
+            for &column in &self.first_cells {
+                self.samples.push((keep.bands[band].finer, [sheet.lines[0][column], sheet.lines[1][row]]));
+            }
+            self.first_cells.clear();
             watch.spend(10 * columns)?;
         }
-        self.sheets.push(sheet);
+        keep.sheets.push(sheet);
         Ok(())
     }
 
@@ -148,6 +156,7 @@ impl Atoms {
                     let atom = *self.atom_by_slot[slot as usize].get_or_insert_with(|| {
                         self.covers.push(self.grid.parts_over(start).map(|part| parts[part].1));
                         self.reward.push(0.0);
+                        self.first_cells.push(start);
                         self.reward.len() as u32 - 1
                     });
                     self.reward[atom as usize] += reward;
@@ -252,30 +261,4 @@ impl FrameGrid {
 
 fn set_bits(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
     words.enumerate().flat_map(|(word, bits)| members(bits).map(move |bit| 64 * word + bit))
-}
-
-/// Random-looking bits for a column, by the SplitMix64 finaliser.
-fn key(column: u16) -> u64 {
-    let mut bits = (u64::from(column) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
-}
-
-/// Signatures are random already.
-#[derive(Default)]
-struct Unmixed(u64);
-
-impl Hasher for Unmixed {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
-    }
-
-    fn write_u64(&mut self, signature: u64) {
-        self.0 = signature;
-    }
 }

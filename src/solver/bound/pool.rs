@@ -5,8 +5,8 @@ use crate::solver::model::{Model, Placement};
 /// Bounds the memory of the master and the atoms.
 const MAX_COLUMNS: usize = 1200;
 /// A column goes once it has been this far below its price, as a share of it, for `PATIENCE` rounds.
-const HOPELESS_SHORTFALL: f64 = 0.2;
-const PATIENCE: u8 = 4;
+const HOPELESS_SHORTFALL: f64 = 0.1;
+const PATIENCE: u8 = 3;
 
 #[derive(Clone, Debug)]
 pub(in crate::solver) struct Column {

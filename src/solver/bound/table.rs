@@ -1,9 +1,11 @@
 //! Reward on the cells of a grid whose lines need not be the requests' edges.
 
+use super::aligned::Aligned;
 use super::kernels::{LANES, blend, padded, vectorised};
+use crate::solver::bound::kernels::group_by_group;
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Band, Model};
-use crate::solver::span::{AXES, Span};
+use crate::solver::span::{AXES, Span, larger, smaller};
 
 /// Sorted grid lines for x and y.
 pub(super) type Lines = [Vec<f64>; 2];
@@ -17,15 +19,14 @@ const INTERLEAVED_ROWS: usize = 4;
 /// Rows of numbers, padded for the kernels. Its memory is reused from one size to the next.
 #[derive(Debug, Default)]
 pub(super) struct Table {
-    cells: Vec<f64>,
+    cells: Aligned<f64>,
     stride: usize,
 }
 
 impl Table {
     pub fn reset(&mut self, columns: usize, rows: usize, value: f64) {
         self.stride = padded(columns);
-        self.cells.clear();
-        self.cells.resize(self.stride * rows.next_multiple_of(INTERLEAVED_ROWS), value);
+        self.cells.reset(self.stride * rows.next_multiple_of(INTERLEAVED_ROWS), value);
     }
 
     #[inline(always)]
@@ -83,8 +84,7 @@ impl Painter {
         band: Band,
         watch: &mut Watch,
     ) -> Step {
-        let ground =
-            Span { low: AXES.map(|axis| lines[axis][0]), high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]) };
+        let ground = ground(lines);
         table.reset(lines[0].len(), lines[1].len(), 0.0);
         self.spikes.clear();
         for &index in items {
@@ -105,10 +105,21 @@ impl Painter {
         self.density.resize(table.stride, 0.0);
         integrate(&mut table.cells, &mut self.density, &self.widths, &lines[1]);
         for (span, rate) in &self.spikes {
-            watch.spend(50 + paint_directly(table, lines, span, *rate))?;
+            watch.spend(
+                50 + each_cell_under(lines, span, |column, row, area| table.row_mut(row)[column] += rate * area),
+            )?;
         }
         watch.spend(table.cells.len())
     }
+}
+
+pub(super) fn ground(lines: &Lines) -> Span {
+    Span { low: AXES.map(|axis| lines[axis][0]), high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]) }
+}
+
+/// Which of these lines lie in the box's stretch of their axis.
+pub(super) fn lines_within(lines: &[f64], span: &Span, axis: usize) -> std::ops::Range<usize> {
+    lines.partition_point(|&at| at < span.low[axis])..lines.partition_point(|&at| at <= span.high[axis])
 }
 
 /// The cell that holds `at`; the last line belongs to the last cell.
@@ -119,14 +130,13 @@ pub(super) fn cell_of(lines: &[f64], at: f64) -> usize {
 
 /// Leaves steps in the table whose sums along both axes are the item's mean density in each cell.
 fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
-    let [columns, rows] = AXES.map(|axis| {
-        [(span.low[axis], 1.0), (span.high[axis], -1.0)].map(|(edge, sign)| {
-            let cell = cell_of(&lines[axis], edge);
-            let (start, end) = (lines[axis][cell], lines[axis][cell + 1]);
-            let before = sign * (edge - start) / (end - start);
-            (cell, [sign - before, before])
-        })
-    });
+    let step = |lines: &[f64], edge: f64, sign: f64| {
+        let cell = cell_of(lines, edge);
+        let before = sign * (edge - lines[cell]) / (lines[cell + 1] - lines[cell]);
+        (cell, [sign - before, before])
+    };
+    let columns = [step(&lines[0], span.low[0], 1.0), step(&lines[0], span.high[0], -1.0)];
+    let rows = [step(&lines[1], span.low[1], 1.0), step(&lines[1], span.high[1], -1.0)];
     for (row, shares) in rows {
         for (offset, share) in shares.into_iter().enumerate() {
             let entries = table.row_mut(row + offset);
@@ -138,16 +148,15 @@ fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
     }
 }
 
-/// Returns how many cells it touched.
-fn paint_directly(table: &mut Table, lines: &Lines, span: &Span, rate: f64) -> usize {
+/// Visits the column and row of each cell under `span`, with the area they share. Returns how many there are.
+pub(super) fn each_cell_under(lines: &Lines, span: &Span, mut visit: impl FnMut(usize, usize, f64)) -> usize {
     let [columns, rows] =
         AXES.map(|axis| cell_of(&lines[axis], span.low[axis])..cell_of(&lines[axis], span.high[axis]) + 1);
-    let inside =
-        |axis: usize, cell: usize| lines[axis][cell + 1].min(span.high[axis]) - lines[axis][cell].max(span.low[axis]);
+    let inside = |axis: usize, cell: usize| {
+        smaller(lines[axis][cell + 1], span.high[axis]) - larger(lines[axis][cell], span.low[axis])
+    };
     for row in rows.clone() {
-        for column in columns.clone() {
-            table.row_mut(row)[column] += rate * inside(0, column) * inside(1, row);
-        }
+        columns.clone().for_each(|column| visit(column, row, inside(0, column) * inside(1, row)));
     }
     rows.len() * columns.len()
 }
@@ -159,6 +168,7 @@ vectorised! {
             let height = heights_between.get(index + 1).map_or(0.0, |top| top - heights_between[index]);
             let groups = row.as_chunks_mut::<LANES>().0.iter_mut().zip(density.as_chunks_mut::<LANES>().0);
             for ((row, density), widths) in groups.zip(widths.as_chunks::<LANES>().0) {
+                group_by_group();
                 *density = std::array::from_fn(|lane| density[lane] + row[lane]);
                 *row = std::array::from_fn(|lane| density[lane] * widths[lane] * height);
             }
@@ -170,6 +180,7 @@ vectorised! {
     fn sum_before(cells: &mut [f64], running: &mut [f64]) {
         for row in cells.chunks_exact_mut(running.len()) {
             for (row, running) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(running.as_chunks_mut::<LANES>().0) {
+                group_by_group();
                 (*row, *running) = (*running, std::array::from_fn(|lane| running[lane] + row[lane]));
             }
         }

@@ -1,5 +1,6 @@
 //! Finding good frames. Nothing here affects the bound.
 
+mod cross;
 mod polish;
 mod roster;
 mod rounding;
@@ -7,6 +8,7 @@ mod seed;
 mod slide;
 mod tidy;
 
+pub(super) use cross::cross;
 pub(super) use polish::polish;
 pub(super) use roster::Roster;
 pub(super) use rounding::Rounding;

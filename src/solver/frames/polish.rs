@@ -1,6 +1,6 @@
 //! Local search: slides frames, alone and with those that they push, to their best positions.
 
-use super::{Roster, Slider, TIE};
+use super::{Roster, Slider};
 use crate::solver::bound::members;
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Model, Placement};
@@ -8,38 +8,51 @@ use crate::solver::span::{AXES, Span};
 
 /// How far a frame is tried in one move, as a share of its side. Longer moves come from pricing.
 const REACH_SHARE: f64 = 0.25;
-const MAX_PASSES: usize = 12;
+const MAX_MOVES_PER_FRAME: usize = 12;
 
-/// Improves frames that earn about `reward`. Those also in `settled` are taken to be at their best
-/// until a neighbour moves. The roster is legal and no worse after a stop too.
+/// Makes moves that gain more than `least_gain`, steepest first. The roster is legal and no worse after a stop too.
 pub(in crate::solver) fn polish(
     model: &Model,
     roster: &mut Roster,
-    reward: f64,
-    settled: &[Placement],
+    least_gain: f64,
     slider: &mut Slider,
     watch: &mut Watch,
 ) -> Step {
     let frames = roster.places.len();
-    let mut moved =
-        (0..frames).fold(0u64, |moved, frame| moved | u64::from(!settled.contains(&roster.places[frame])) << frame);
-    for _ in 0..MAX_PASSES {
-        let near = members(std::mem::take(&mut moved)).fold(0, |near, frame| {
-            near | meeting(model, roster, model.span(&roster.places[frame]).grown([1.0; 2]), |_| true)
-        });
-        for axis in AXES {
-            for group in groups(model, roster, axis).into_iter().filter(|group| group & near != 0) {
-                let profile = slider.profile(model, roster, group, axis, REACH_SHARE, watch)?;
-                let best = profile.iter().max_by(|a, b| a.1.total_cmp(&b.1));
-                if let Some(&(distance, _)) = best.filter(|best| best.1 > TIE * reward) {
-                    members(group).for_each(|frame| roster.slide(model, frame, axis, distance));
-                    moved |= group;
-                }
-            }
+    let mut slopes = vec![[[0.0; 2]; 2]; frames];
+    let mut disturbed = u64::MAX;
+    let mut fruitless: Vec<(u64, usize, usize)> = Vec::new();
+    let mut pushes = pushes(model, roster);
+    for _ in 0..MAX_MOVES_PER_FRAME * frames {
+        for frame in members(std::mem::take(&mut disturbed)).take_while(|&frame| frame < frames) {
+            slopes[frame] = slider.slopes(model, roster, frame, watch)?;
         }
-        if moved == 0 {
+        let promise = |&(group, axis, way): &(u64, usize, usize)| {
+            let side =
+                members(group).map(|frame| model.span(&roster.places[frame]).side(axis)).fold(f64::INFINITY, f64::min);
+            members(group).map(|frame| slopes[frame][axis][way]).sum::<f64>() * REACH_SHARE * side
+        };
+        let untried = pushes.iter().filter(|push| !fruitless.contains(push)).map(|push| (*push, promise(push)));
+        let Some((push, _)) = untried.filter(|push| push.1 > least_gain).max_by(|a, b| a.1.total_cmp(&b.1)) else {
             break;
+        };
+        let (group, axis, way) = push;
+        let mut shares = [0.0; 2];
+        shares[way] = REACH_SHARE;
+        let best = slider.profile(model, roster, group, axis, shares, watch)?.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        if let Some(&(distance, _)) = best.filter(|best| best.1 > least_gain) {
+            for frame in members(group) {
+                let own = model.span(&roster.places[frame]);
+                disturbed |= meeting(model, roster, own.hull(own.shifted(axis, distance)).grown([1.0; 2]), |other| {
+                    other.overlaps(&own) || other.overlaps(&own.shifted(axis, distance))
+                });
+            }
+            members(group).for_each(|frame| roster.slide(model, frame, axis, distance));
+            fruitless.retain(|push| push.0 & disturbed == 0);
+            pushes = self::pushes(model, roster);
+            watch.spend(20 * frames * frames)?;
         }
+        fruitless.push(push);
     }
     Ok(())
 }
@@ -50,21 +63,28 @@ fn meeting(model: &Model, roster: &Roster, ground: Span, test: impl Fn(&Span) ->
     roster.places.iter().enumerate().fold(0, |set, (frame, place)| set | u64::from(meets(place)) << frame)
 }
 
-/// Each frame alone, with all that it would push either way, and with all that it is in contact with.
-fn groups(model: &Model, roster: &Roster, axis: usize) -> Vec<u64> {
-    let contacts = |step: f64| -> Vec<u64> {
-        let own = roster.places.iter().map(|place| model.span(place));
-        own.map(|own| meeting(model, roster, own.shifted(axis, step), |other| !other.overlaps(&own))).collect()
-    };
-    let (ahead, behind) = (contacts(1.0), contacts(-1.0));
-    let either: Vec<u64> = ahead.iter().zip(&behind).map(|(ahead, behind)| ahead | behind).collect();
-    let mut groups: Vec<u64> = Vec::new();
-    for alone in (0..roster.places.len()).map(|frame| 1 << frame) {
-        groups.extend([alone, closure(alone, &ahead), closure(alone, &behind), closure(alone, &either)]);
+/// Groups that can move together, each with its axis and whether it goes down (0) or up (1):
+/// a frame with all that it would push, and a frame with all that it is in contact with.
+fn pushes(model: &Model, roster: &Roster) -> Vec<(u64, usize, usize)> {
+    let frames = roster.places.len();
+    let mut pushes = Vec::new();
+    for axis in AXES {
+        let mut contacts = [vec![0u64; frames], vec![0u64; frames]];
+        for (frame, place) in roster.places.iter().enumerate() {
+            let own = model.span(place);
+            contacts[1][frame] = meeting(model, roster, own.shifted(axis, 1.0), |other| !other.overlaps(&own));
+            members(contacts[1][frame]).for_each(|other| contacts[0][other] |= 1 << frame);
+        }
+        let either: Vec<u64> = contacts[0].iter().zip(&contacts[1]).map(|(behind, ahead)| behind | ahead).collect();
+        for (way, links) in contacts.iter().enumerate() {
+            pushes.extend(
+                (0..frames).flat_map(|frame| [links, &either].map(|links| (closure(1 << frame, links), axis, way))),
+            );
+        }
     }
-    groups.sort_unstable_by_key(|&group| (group.count_ones(), group));
-    groups.dedup();
-    groups
+    pushes.sort_unstable();
+    pushes.dedup();
+    pushes
 }
 
 fn closure(group: u64, links: &[u64]) -> u64 {

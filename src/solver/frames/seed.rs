@@ -19,7 +19,7 @@ pub(in crate::solver) fn centre_on_best_requests(model: &Model, roster: &mut Ros
         let item = &model.items[index];
         model.rate_at(item, resolution) * smaller(item.span.side(0), size[0]) * smaller(item.span.side(1), size[1])
     };
-    let inside = (0..model.items.len()).filter(|&index| model.items[index].span.overlaps(&model.ground));
+    let inside = (0..model.items.len()).filter(|&index| model.is_in_first_turn(&model.items[index]));
     let mut best: Vec<(f64, usize)> = inside.map(|index| (-worth(index, largest, 0.0), index)).collect();
     let tries = TRIES_PER_CAMERA * model.cameras();
     if best.len() > tries {

@@ -3,7 +3,7 @@
 use super::Roster;
 use crate::solver::bound::members;
 use crate::solver::cutoff::{Step, Watch};
-use crate::solver::model::{Band, Model};
+use crate::solver::model::{Band, Item, Model, Placement};
 use crate::solver::span::{Span, larger, smaller};
 
 #[derive(Debug, Default)]
@@ -15,21 +15,24 @@ pub(in crate::solver) struct Slider {
     moving: Vec<Span>,
     pieces: Vec<Span>,
     holes: Vec<Span>,
+    nearby: Vec<u32>,
+    near: Vec<Item>,
+    near_rates: Vec<f64>,
 }
 
 impl Slider {
-    /// The gain at each distance where it bends, in order, over the legal slides of up to `share` of a
-    /// frame either way. It is linear in between. `group` has one bit for each frame that moves.
+    /// The gain at each distance where it bends, in order, over the legal slides of up to `shares` of a
+    /// frame down and up. It is linear in between. `group` has one bit for each frame that moves.
     pub fn profile(
         &mut self,
         model: &Model,
         roster: &Roster,
         group: u64,
         axis: usize,
-        share: f64,
+        shares: [f64; 2],
         watch: &mut Watch,
     ) -> Step<&[(f64, f64)]> {
-        let range = members(group).map(|frame| legal_slides(model, roster, frame, axis, share));
+        let range = members(group).map(|frame| legal_slides(model, roster, frame, axis, shares));
         let range = range
             .fold([f64::NEG_INFINITY, f64::INFINITY], |all, own| [larger(all[0], own[0]), smaller(all[1], own[1])]);
         self.bends.clear();
@@ -66,7 +69,49 @@ impl Slider {
         Ok(&self.profile)
     }
 
-    /// The overlap of a moving piece with an uncovered piece of a request rises, stays and falls.
+    /// For each axis, what a frame gains by a step down and by a step up, if those it abuts move with it.
+    pub fn slopes(&mut self, model: &Model, roster: &Roster, frame: usize, watch: &mut Watch) -> Step<[[f64; 2]; 2]> {
+        let (own, resolution) = (model.span(&roster.places[frame]), model.resolution(&roster.places[frame]));
+        let around = own.grown([1.0; 2]);
+        let others = || roster.places.iter().enumerate().filter(|other| other.0 != frame).map(|other| other.1);
+        let overlapping = |place: &&Placement| model.copies(model.span(place)).any(|copy| copy.overlaps(&own));
+        let levels = others().filter(overlapping).map(|place| model.resolution(place).max(resolution));
+        self.near.clear();
+        self.nearby.clear();
+        model.select_all(&around, &mut self.nearby);
+        self.near.extend(self.nearby.iter().map(|&index| model.items[index as usize]));
+        let mut slopes = [[0.0; 2]; 2];
+        for band in Band::between(levels.chain([resolution])) {
+            let copies = others()
+                .filter(|place| model.resolution(place) <= band.finer)
+                .flat_map(|place| model.copies(model.span(place)));
+            self.holes.clear();
+            self.holes.extend(copies.filter(|copy| copy.overlaps(&own)));
+            self.near_rates.clear();
+            self.near_rates.extend(self.near.iter().map(|item| model.rate_in(item, band)));
+            for (axis, slopes) in slopes.iter_mut().enumerate() {
+                let [below, bottom, top, above] =
+                    [own.low[axis] - 1.0, own.low[axis], own.high[axis] - 1.0, own.high[axis]].map(|start| {
+                        let (mut strip, mut reward) = (own, 0.0);
+                        (strip.low[axis], strip.high[axis]) = (start, start + 1.0);
+                        strip.each_piece_outside(&self.holes, &mut |open| {
+                            let shared = |item: &Item, axis: usize| larger(item.span.within(&open).side(axis), 0.0);
+                            reward += self
+                                .near
+                                .iter()
+                                .zip(&self.near_rates)
+                                .map(|(item, rate)| rate * shared(item, 0) * shared(item, 1))
+                                .sum::<f64>();
+                        });
+                        reward
+                    });
+                *slopes = [slopes[0] + below - top, slopes[1] + above - bottom];
+            }
+            watch.spend(2 * model.items.len() + 30 * self.near.len())?;
+        }
+        Ok(slopes)
+    }
+
     fn add_bends(
         &mut self,
         model: &Model,
@@ -76,39 +121,60 @@ impl Slider {
         range: [f64; 2],
         watch: &mut Watch,
     ) -> Step {
-        let swept = piece.shifted(axis, range[0]).hull(piece.shifted(axis, range[1]));
+        self.nearby.clear();
+        model.select_all(&piece.shifted(axis, range[0]).hull(piece.shifted(axis, range[1])), &mut self.nearby);
+        watch.spend(model.items.len())?;
+        // Only the ground that the piece's two ends pass over changes hands.
+        let ends = [(piece.low[axis], -1.0), (piece.high[axis], 1.0)];
+        ends.into_iter().try_for_each(|(edge, sign)| {
+            let mut swept = piece;
+            (swept.low[axis], swept.high[axis]) = (edge + range[0], edge + range[1]);
+            self.add_end_bends(model, band, swept, axis, (edge, sign), watch)
+        })
+    }
+
+    fn add_end_bends(
+        &mut self,
+        model: &Model,
+        band: Band,
+        swept: Span,
+        axis: usize,
+        (edge, sign): (f64, f64),
+        watch: &mut Watch,
+    ) -> Step {
         self.holes.clear();
         self.holes.extend(self.still.iter().filter(|frame| frame.overlaps(&swept)));
         let mut opening_slope = 0.0;
-        for items in model.items.chunks(512) {
+        for items in self.nearby.chunks(512) {
             let before = self.bends.len();
-            for item in items.iter().filter(|item| item.span.overlaps(&swept)) {
+            for item in
+                items.iter().map(|&index| &model.items[index as usize]).filter(|item| item.span.overlaps(&swept))
+            {
                 let rate = model.rate_in(item, band);
                 item.span.within(&swept).each_piece_outside(&self.holes, &mut |open| {
-                    let slope = rate * open.side(1 - axis);
-                    for (edge, sign) in [(open.low[axis], slope), (open.high[axis], -slope)] {
-                        for (distance, change) in [(edge - piece.high[axis], sign), (edge - piece.low[axis], -sign)] {
-                            if distance <= range[0] {
-                                opening_slope += change;
-                            } else if distance < range[1] {
-                                self.bends.push((distance, change));
-                            }
-                        }
+                    let slope = sign * rate * open.side(1 - axis);
+                    if open.low[axis] > swept.low[axis] {
+                        self.bends.push((open.low[axis] - edge, slope));
+                    } else {
+                        opening_slope += slope;
+                    }
+                    if open.high[axis] < swept.high[axis] {
+                        self.bends.push((open.high[axis] - edge, -slope));
                     }
                 });
             }
             watch.spend(2 * items.len() + 40 * (self.bends.len() - before))?;
         }
-        self.bends.push((range[0], opening_slope));
+        self.bends.push((swept.low[axis] - edge, opening_slope));
         Ok(())
     }
 }
 
 /// How far a frame can slide each way without leaving what its class allows.
-fn legal_slides(model: &Model, roster: &Roster, frame: usize, axis: usize, share: f64) -> [f64; 2] {
+fn legal_slides(model: &Model, roster: &Roster, frame: usize, axis: usize, shares: [f64; 2]) -> [f64; 2] {
     let place = &roster.places[frame];
     let (at, across) = (place.corner[axis], place.corner[1 - axis]);
-    let limit = (share * model.shapes[place.shape].size[axis]).ceil();
+    let limits = shares.map(|share| (share * model.shapes[place.shape].size[axis]).ceil());
     let boxes = model.classes[roster.takers[frame]].corners(place.shape).flat_map(|&corners| model.copies(corners));
     let in_line = boxes.filter(|corners| corners.low[1 - axis] <= across && across <= corners.high[1 - axis]);
     let mut stretches: Vec<[f64; 2]> =
@@ -122,5 +188,5 @@ fn legal_slides(model: &Model, roster: &Roster, frame: usize, axis: usize, share
             joined = [start, end];
         }
     }
-    if joined[1] < 0.0 { [0.0; 2] } else { [larger(joined[0], -limit), smaller(joined[1], limit)] }
+    if joined[1] < 0.0 { [0.0; 2] } else { [larger(joined[0], -limits[0]), smaller(joined[1], limits[1])] }
 }

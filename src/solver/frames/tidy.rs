@@ -36,7 +36,7 @@ pub(in crate::solver) fn tidy(
 
 fn gain(model: &Model, roster: &Roster, frame: usize, watch: &mut Watch) -> Step<f64> {
     watch.spend(8 * model.items.len() + 500)?;
-    Ok(model.gain(&roster.places[frame], &roster.others(frame)))
+    Ok(model.gain(&roster.places[frame..=frame], &roster.others(frame)))
 }
 
 fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watch: &mut Watch) -> Step {
@@ -46,9 +46,7 @@ fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watc
         }
         for frame in 0..roster.places.len() {
             let new = roster.places[frame];
-            if previous.places.contains(&new)
-                || !model.copies(model.span(old)).any(|old| old.overlaps(&model.span(&new)))
-            {
+            if previous.places.contains(&new) || !model.overlap(old, &new) {
                 continue;
             }
             let mut restored = roster.clone();
@@ -74,7 +72,7 @@ fn settle(model: &Model, roster: &mut Roster, frame: usize, tie: f64, slider: &m
     for _ in 0..if sweeping { MAX_SWEEP_SLIDES } else { 1 } {
         let mut moved = roster.clone();
         for axis in AXES {
-            let profile = slider.profile(model, &moved, 1 << frame, axis, 1.0, watch)?;
+            let profile = slider.profile(model, &moved, 1 << frame, axis, [1.0; 2], watch)?;
             let here = profile.partition_point(|point| point.0 < 0.0);
             let level = |point: &&(f64, f64)| point.1.abs() <= tie;
             let low = profile[..here].iter().rev().take_while(level).last().map_or(0.0, |point| point.0);

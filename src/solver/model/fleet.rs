@@ -1,5 +1,6 @@
 //! The cameras, merged into classes of interchangeable ones, and where each frame size may go.
 
+use super::units::LARGEST_COORDINATE;
 use super::{Model, Placement};
 use crate::geometry::Rect;
 use crate::solver::cutoff::{Step, Watch};
@@ -22,7 +23,7 @@ pub(in crate::solver) struct Zoom {
 }
 
 /// Cameras that can place exactly the same frames.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(in crate::solver) struct Class {
     /// In the order of each member's `frames`.
     pub zooms: Vec<Zoom>,
@@ -98,7 +99,7 @@ impl Model {
         if index == self.shapes.len() {
             self.shapes.push(shape);
         }
-        let mut useful = self.ground.touched_from(shape.size);
+        let mut useful = Span::point([0.0; 2]).grown([LARGEST_COORDINATE; 2]);
         if let Some(period) = self.period {
             (useful.low[0], useful.high[0]) = (0.0, period);
         }

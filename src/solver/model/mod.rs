@@ -3,14 +3,12 @@
 mod fleet;
 mod units;
 
-use fleet::Class;
-pub(super) use fleet::Shape;
+pub(super) use fleet::{Class, Shape};
 use units::Units;
 
 use super::Problem;
 use super::reward::area_at_best_quality;
 use super::span::{AXES, Span, larger};
-use crate::geometry::Rect;
 
 /// A request, or its part on one side of the seam of a wrapped axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -178,47 +176,81 @@ impl Model {
         if self.grain > 0.0 { bound.min((bound * (1.0 + 1e-10) / self.grain).floor() * self.grain) } else { bound }
     }
 
-    /// What these frames earn together.
-    pub fn reward(&self, places: &[Placement]) -> f64 {
-        let parts = places
-            .iter()
-            .flat_map(|place| self.first_turn(self.span(place)).map(|part| (part, self.resolution(place))));
-        self.earned(&parts.collect::<Vec<_>>())
+    /// Nearly the highest bound that [`Model::attainable`] brings down to `level`.
+    pub fn highest_rounding_to(&self, level: f64) -> f64 {
+        let rounded_up =
+            if self.grain > 0.0 { ((level / self.grain).floor() + 1.0) * self.grain * (1.0 - 1e-9) } else { 0.0 };
+        rounded_up.max(level * (1.0 - 1e-14))
     }
 
-    /// What `place` adds to `others`.
-    pub fn gain(&self, place: &Placement, others: &[Placement]) -> f64 {
-        let own = self.span(place);
+    /// Whether an item is no copy from a neighbouring turn.
+    pub fn is_in_first_turn(&self, item: &Item) -> bool {
+        self.period.is_none_or(|period| (0.0..period).contains(&item.span.low[0]))
+    }
+
+    /// Whether the same frames are legal in both, and earn the same share of any request.
+    pub fn has_same_cameras(&self, other: &Model) -> bool {
+        (self.units, self.period, self.discount, &self.shapes, &self.classes)
+            == (other.units, other.period, other.discount, &other.shapes, &other.classes)
+    }
+
+    pub fn overlap(&self, one: &Placement, other: &Placement) -> bool {
+        self.copies(self.span(one)).any(|copy| copy.overlaps(&self.span(other)))
+    }
+
+    /// What these frames earn together.
+    pub fn reward(&self, places: &[Placement]) -> f64 {
+        self.gain(places, &[])
+    }
+
+    /// What `places` add to `others`.
+    pub fn gain(&self, places: &[Placement], others: &[Placement]) -> f64 {
+        let cut = |place: &Placement| {
+            let resolution = self.resolution(place);
+            self.first_turn(self.span(place)).map(move |part| (part, resolution))
+        };
+        let own: Vec<(Span, f64)> = places.iter().flat_map(cut).collect();
         let mut parts: Vec<(Span, f64)> = Vec::new();
-        for other in others {
-            let shared = self.copies(self.span(other)).filter(|copy| copy.overlaps(&own));
-            parts.extend(shared.map(|copy| (copy.within(&own), self.resolution(other))));
+        for (other, resolution) in others.iter().flat_map(cut) {
+            parts.extend(
+                own.iter().filter(|part| part.0.overlaps(&other)).map(|part| (other.within(&part.0), resolution)),
+            );
         }
         let without = self.earned(&parts);
-        parts.push((own, self.resolution(place)));
+        parts.extend(own);
         self.earned(&parts) - without
     }
 
     fn earned(&self, parts: &[(Span, f64)]) -> f64 {
         let Some(hull) = parts.iter().map(|part| part.0).reduce(Span::hull) else { return 0.0 };
-        let mut over: Vec<(Rect, f64)> = Vec::new();
+        let (mut over, mut covered) = (Vec::new(), Vec::new());
         self.items.iter().filter(|item| item.span.overlaps(&hull)).fold(0.0, |sum, item| {
             over.clear();
             for (span, resolution) in parts.iter().filter(|part| part.0.overlaps(&item.span)) {
-                over.push((span.within(&item.span).rect(), self.rate_at(item, *resolution)));
+                over.push((span.within(&item.span), self.rate_at(item, *resolution)));
             }
-            sum + area_at_best_quality(&mut over)
+            sum + area_at_best_quality(&mut over, &mut covered)
         })
     }
 
     /// Appends those of `among` that overlap `ground`.
     pub fn select(&self, among: &[u32], ground: &Span, into: &mut Vec<u32>) {
-        let mut length = into.len();
-        into.resize(length + among.len(), 0);
-        for &index in among {
-            into[length] = index;
-            length += usize::from(self.items[index as usize].span.overlaps(ground));
-        }
-        into.truncate(length);
+        keep_where(among.iter().map(|&index| (index, self.items[index as usize].span.overlaps(ground))), into);
     }
+
+    /// Appends every item that overlaps `ground`.
+    pub fn select_all(&self, ground: &Span, into: &mut Vec<u32>) {
+        keep_where(self.items.iter().enumerate().map(|(index, item)| (index as u32, item.span.overlaps(ground))), into);
+    }
+}
+
+/// A filter with no branch to mispredict.
+fn keep_where(indices: impl ExactSizeIterator<Item = (u32, bool)>, into: &mut Vec<u32>) {
+    let mut length = into.len();
+    into.resize(length + indices.len(), 0);
+    for (index, kept) in indices {
+        into[length] = index;
+        length += usize::from(kept);
+    }
+    into.truncate(length);
 }

@@ -4,10 +4,10 @@ use crate::geometry::Rect;
 use crate::solver::Problem;
 use crate::solver::span::{AXES, Span};
 
-/// Steps a unit that typed coordinates commonly have. Halves come from centring odd sizes.
-const ROUND_SCALES: [f64; 10] = [1.0, 2.0, 4.0, 8.0, 10.0, 20.0, 100.0, 200.0, 1000.0, 2000.0];
+/// Steps a unit of grids that are coarse enough to shorten a search. Halves come from centring odd sizes.
+const ROUND_SCALES: [f64; 5] = [1.0, 2.0, 4.0, 10.0, 20.0];
 /// Leaves room to add a few coordinates below 2^53.
-const LARGEST_COORDINATE: f64 = (1u64 << 51) as f64;
+pub(super) const LARGEST_COORDINATE: f64 = (1u64 << 51) as f64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::solver) struct Units {
@@ -27,6 +27,14 @@ impl Units {
 
     pub fn steps(&self, length: f64) -> f64 {
         nearest_whole(length * self.scale)
+    }
+
+    /// Back in the problem's units, as a short decimal if only rounding tells it from one.
+    pub fn length(&self, steps: f64) -> f64 {
+        let length = steps / self.scale;
+        let short = (length * 1e6).round() / 1e6;
+        // Adding zero turns -0 into 0.
+        0.0 + if (short - length).abs() * self.scale <= 1.5 * self.doubt() { short } else { length }
     }
 
     /// How far, in steps, rounding may have moved an edge against another.

@@ -1,14 +1,18 @@
 //! Branch and price: the tree of nodes, and the best frames found in it.
 
 mod branch;
+mod certificate;
+mod improve;
 mod node;
+mod raster;
 
 use std::rc::Rc;
 
-use super::bound::{Atoms, Master, Multipliers, Pool, Pricer, Rule};
+use super::bound::{Atoms, Keep, Master, Pool, Pricer, Prices, Raster, Rule};
 use super::cutoff::{Step, Watch};
 use super::frames::{Roster, Rounding, Slider, TIE, centre_on_best_requests};
 use super::model::Model;
+use certificate::Certificate;
 
 /// With more nodes open the search goes depth first, which bounds its memory.
 const MAX_BEST_FIRST_NODES: usize = 512;
@@ -17,11 +21,37 @@ const MAX_BEST_FIRST_NODES: usize = 512;
 #[derive(Debug, Default)]
 pub(super) struct Workspace {
     atoms: Atoms,
+    keep: Keep,
+    spare_keep: Keep,
+    raster: Raster,
+    /// The last model, and what the multipliers prove about it.
+    pub certified: Option<(Model, Certificate)>,
+    rung: Option<raster::Rung>,
+    /// The scale that the multipliers are in.
+    scale: f64,
     master: Master,
-    multipliers: Multipliers,
+    prices: Prices,
     pricer: Pricer,
     rounding: Rounding,
     pub slider: Slider,
+}
+
+impl Workspace {
+    /// Drops the multipliers.
+    pub fn forget(&mut self) {
+        self.keep.clear();
+        self.raster.clear();
+        self.rung = None;
+        self.certified = None;
+    }
+
+    fn adapt_to(&mut self, model: &Model) {
+        let factor = model.units.scale / std::mem::replace(&mut self.scale, model.units.scale);
+        if factor != 1.0 {
+            self.keep.rescale(factor);
+            self.raster.rescale(factor);
+        }
+    }
 }
 
 /// The choices of frames that keep some rules.
@@ -46,6 +76,10 @@ pub(super) struct Search<'a, 'w> {
     /// The highest bound among the nodes that were closed, and that of the node in hand.
     closed_bound: f64,
     current_bound: f64,
+    expected_bound: f64,
+    pool_work: usize,
+    /// While the workspace holds the multipliers of a finished pricing at the root, what that found.
+    pub certificate: Option<Certificate>,
 }
 
 impl<'a, 'w> Search<'a, 'w> {
@@ -58,15 +92,19 @@ impl<'a, 'w> Search<'a, 'w> {
             gap,
             best,
             reward: 0.0,
-            nodes: 0,
+            nodes: 1,
             root_pool: pool,
             open,
             closed_bound: 0.0,
+            expected_bound: f64::INFINITY,
+            pool_work: 0,
+            certificate: None,
             current_bound: model.total,
         }
     }
 
     pub fn run(&mut self, previous: &Roster) -> Step {
+        self.space.adapt_to(self.model);
         self.offer(previous);
         let mut seeded = previous.clone();
         let seeding = centre_on_best_requests(self.model, &mut seeded, self.watch);
@@ -75,12 +113,18 @@ impl<'a, 'w> Search<'a, 'w> {
         }
         seeding?;
         self.watch.check()?;
+        self.reuse_certificate()?;
+        if self.is_closed() {
+            return Ok(());
+        }
+        self.certificate = None;
         self.space.pricer.restart(self.model, self.watch)?;
         let mut pool = std::mem::take(&mut self.root_pool);
-        let root = self.work_on(Vec::new(), &mut pool);
+        let root = self.work_on_root(&mut pool);
         self.root_pool = pool;
         root?;
         while let Some(node) = self.next_node() {
+            self.nodes += 1;
             self.current_bound = node.bound;
             self.work_on(node.rules, &mut Rc::unwrap_or_clone(node.pool))?;
         }
@@ -99,8 +143,24 @@ impl<'a, 'w> Search<'a, 'w> {
         if self.gap < 1.0 { self.reward / (1.0 - self.gap) } else { f64::INFINITY }
     }
 
+    fn is_closed(&self) -> bool {
+        self.current_bound <= self.good_enough()
+    }
+
+    /// The highest excess at which the current multipliers close the node.
+    fn closing_excess(&self) -> f64 {
+        (self.model.highest_rounding_to(self.good_enough()) - self.space.prices.bound) / self.model.cameras() as f64
+    }
+
+    fn work_on_root(&mut self, pool: &mut Pool) -> Step {
+        self.resume_raster()?;
+        if pool.columns.is_empty() && !self.is_closed() {
+            self.start_pool(pool)?;
+        }
+        self.work_on(Vec::new(), pool)
+    }
+
     fn work_on(&mut self, rules: Vec<Rule>, pool: &mut Pool) -> Step {
-        self.nodes += 1;
         if let Some(halves) = self.tighten(&rules, pool)? {
             let pool = Rc::new(pool.clone());
             let bound = self.current_bound;
@@ -128,15 +188,21 @@ impl<'a, 'w> Search<'a, 'w> {
         Some(self.open.remove(highest))
     }
 
-    /// Takes these frames if they beat the best so far. Returns what they earn.
-    fn offer(&mut self, roster: &Roster) -> f64 {
+    /// Takes these frames if they beat the best so far. Returns whether they did.
+    pub(super) fn offer(&mut self, roster: &Roster) -> bool {
         let reward = self.model.reward(&roster.places);
-        if reward > self.reward * (1.0 + TIE) {
+        let better = reward > self.reward * (1.0 + TIE);
+        if better {
             self.best.clone_from(roster);
             self.reward = reward;
             self.report();
         }
-        reward
+        better
+    }
+
+    fn lower_bound_to(&mut self, bound: f64) {
+        self.current_bound = self.current_bound.min(self.model.attainable(bound));
+        self.report();
     }
 
     fn report(&mut self) {

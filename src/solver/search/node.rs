@@ -1,131 +1,134 @@
 //! Column generation at one node.
 
-use super::{Search, branch};
+use super::{Certificate, Search, branch};
 use crate::solver::bound::{Pool, Question, Rule};
 use crate::solver::cutoff::Step;
-use crate::solver::frames::{Roster, TIE, polish};
+use crate::solver::frames::Roster;
 
 /// After this many rounds that find no frame, the arithmetic has nothing more to give.
 const MAX_BARREN_ROUNDS: i32 = 8;
-/// The master is never asked for a smaller relative gap.
-const FINEST_TOLERANCE: f64 = 1e-10;
+/// The master is solved to this share of what the last round left open, as more would be wasted.
+const MASTER_SHARE_OF_DOUBT: f64 = 0.2;
+const LOOSEST_MASTER_GAP: f64 = 0.03;
+/// Of the gap that is asked for, the master and pricing may use up these shares.
+const MASTER_SHARE_OF_GAP: f64 = 0.3;
+const PRICING_SHARE_OF_GAP: f64 = 0.2;
+/// What a pool that was solved for another node or problem is taken to leave open.
+const INHERITED_DOUBT: f64 = 0.005;
+/// A node is split once its pool could lower the bound by less than this share of what must go.
+const STALL_SHARE: f64 = 0.5;
+/// A crowded scene's first pool also takes so many frames a camera from a coarse lattice.
+const SPREAD_PER_CAMERA: usize = 6;
+
+/// Why frames are being priced.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Errand {
+    FirstPool,
+    Pool,
+    Raster,
+}
 
 impl Search<'_, '_> {
     /// Lowers the node's bound until it is good enough, or until the rules returned must split it.
     pub(super) fn tighten(&mut self, rules: &[Rule], pool: &mut Pool) -> Step<Option<[Rule; 2]>> {
-        if rules.is_empty() && pool.columns.is_empty() && !self.is_closed() {
-            self.start_pool(pool)?;
+        // The pool's own best bound, which the raster's may be far below.
+        let mut pool_bound = if rules.is_empty() { f64::INFINITY } else { self.current_bound };
+        let mut doubt = self.current_bound - self.reward;
+        if pool.accuracy.is_some() {
+            doubt = doubt.min(INHERITED_DOUBT * self.reward);
         }
         let mut barren_rounds = 0;
-        // How far the last round's bound was above its mix.
-        let mut uncertainty = pool.accuracy.map_or(0.0, |_| 0.01 * self.reward).min(self.current_bound - self.reward);
-        if pool.accuracy.is_none() {
-            uncertainty = self.current_bound - self.reward;
-        } else if rules.is_empty() {
-            uncertainty = 1.0 * (self.gap * self.reward).max(1e-3 * self.reward);
-        }
         while !self.is_closed() {
-            for place in &self.best.places {
-                pool.add(self.model, place, &[]);
-            }
-            let scale = self.reward.max(FINEST_TOLERANCE * self.current_bound);
-            let wanted = (self.good_enough() - self.reward).max(FINEST_TOLERANCE * scale);
-            let tolerance =
-                (0.2 * uncertainty).max(0.3 * wanted).min(0.03 * self.current_bound) * 0.25f64.powi(barren_rounds);
-            self.space.atoms.rebuild(self.model, pool, self.watch)?;
-            let space = &mut *self.space;
-            space.master.solve(self.model, &space.atoms, rules, pool, tolerance, &mut space.multipliers, self.watch)?;
-            self.round_mix(pool)?;
+            let started = self.watch.total_work();
+            let allowed = self.gap * self.reward.max(self.gap * self.current_bound) * 0.25f64.powi(barren_rounds);
+            let tolerance = (MASTER_SHARE_OF_DOUBT * doubt).min(LOOSEST_MASTER_GAP * self.current_bound)
+                * 0.25f64.powi(barren_rounds);
+            self.solve_master(rules, pool, tolerance.max(MASTER_SHARE_OF_GAP * allowed))?;
+            self.expected_bound = f64::INFINITY;
+            self.round_mix(pool, 0)?;
+            pool_bound = pool_bound.min(self.price(rules, Errand::Pool, allowed)?);
+            let mix = self.space.prices.mix_reward;
+            self.pool_work += self.watch.total_work() - started;
             if self.is_closed() {
                 break;
             }
-            self.price(rules, pool, 0.25, 0.2 * wanted * 0.25f64.powi(barren_rounds))?;
-            let mix = self.space.multipliers.mix_reward;
-            if self.is_closed() {
-                break;
-            }
-            uncertainty = self.current_bound - mix;
+            doubt = pool_bound - mix;
             // No multipliers bring the bound below the mix, so only a split can close this node.
-            let stalled = uncertainty < 0.5 * (mix - self.good_enough());
-            if (stalled || barren_rounds == MAX_BARREN_ROUNDS)
-                && let Some(halves) = branch::split(self.model, pool)
-            {
-                self.grow(pool);
-                return Ok(Some(halves));
-            }
-            if barren_rounds == MAX_BARREN_ROUNDS {
-                break;
-            }
+            let stalled = self.current_bound - mix < STALL_SHARE * (mix - self.good_enough());
+            let spent = barren_rounds == MAX_BARREN_ROUNDS;
+            let halves = if stalled || spent { branch::split(self.model, pool) } else { None };
             barren_rounds = if self.grow(pool) { 0 } else { barren_rounds + 1 };
+            if halves.is_some() || spent {
+                return Ok(halves);
+            }
+            if rules.is_empty() {
+                let prices = self.space.prices.by_class.iter().copied().filter(|&price| price > 0.0);
+                self.climb_raster(prices.fold(f64::INFINITY, f64::min))?;
+            }
         }
         Ok(None)
     }
 
-    fn is_closed(&self) -> bool {
-        self.current_bound <= self.good_enough()
+    /// Replaces the multipliers, drawing the new ones toward the old.
+    fn solve_master(&mut self, rules: &[Rule], pool: &mut Pool, tolerance: f64) -> Step {
+        self.certificate = None;
+        for place in &self.best.places {
+            pool.add(self.model, place, &[]);
+        }
+        let space = &mut *self.space;
+        space.atoms.rebuild(self.model, pool, &mut space.spare_keep, self.watch)?;
+        space.atoms.shares_in(&space.keep, &mut space.master.keep, self.watch)?;
+        space.prices = space.master.solve(self.model, &space.atoms, rules, pool, tolerance, self.watch)?;
+        space.atoms.publish(&space.master.keep, &mut space.spare_keep);
+        std::mem::swap(&mut space.keep, &mut space.spare_keep);
+        Ok(())
     }
 
     /// Prices with nothing given away, which finds the best lone frames.
-    fn start_pool(&mut self, pool: &mut Pool) -> Step {
-        self.space.atoms.clear();
-        let multipliers = &mut self.space.multipliers;
-        *multipliers = Default::default();
-        multipliers.prices.resize(self.model.classes.len(), 0.0);
-        // For one camera that is the whole problem.
-        let laxity = if self.model.cameras() == 1 { 0.0 } else { 0.25 };
-        let priced = self.price(&[], pool, laxity, 0.2 * self.gap * self.reward);
+    pub(super) fn start_pool(&mut self, pool: &mut Pool) -> Step {
+        self.space.keep.clear();
+        self.space.prices = Default::default();
+        self.space.prices.by_class.resize(self.model.classes.len(), 0.0);
+        let priced = self.price(&[], Errand::FirstPool, self.gap * self.reward);
         let mut apart = Roster::default();
         for (place, _) in &self.space.pricer.found {
-            if !apart.places.iter().any(|other| self.model.span(other).overlaps(&self.model.span(place))) {
+            if !apart.places.iter().any(|other| self.model.overlap(other, place)) {
                 apart.add(self.model, *place, self.model.classes_for(place));
             }
         }
         self.offer(&apart);
-        priced?;
         self.grow(pool);
-        Ok(())
+        priced.map(drop)
     }
 
-    /// Returns the bound that the current multipliers give.
-    fn price(&mut self, rules: &[Rule], pool: &Pool, laxity: f64, tolerance: f64) -> Step<f64> {
-        let cameras = self.model.cameras();
-        let wanted = if cameras == 1 { 1 } else { (2.0 * cameras as f64 + 4.0) as usize };
-        let (atoms, multipliers) = (&self.space.atoms, &self.space.multipliers);
-        let question = Question {
-            model: self.model,
-            atoms,
-            pool,
-            rules,
-            multipliers,
-            wanted,
-            tolerance: tolerance / cameras as f64,
-            laxity,
+    /// Returns the bound that the current multipliers give, or one higher by a share of `allowed`.
+    pub(super) fn price(&mut self, rules: &[Rule], errand: Errand, allowed: f64) -> Step<f64> {
+        let (cameras, prices) = (self.model.cameras(), &self.space.prices);
+        let (wanted, laxity) = match errand {
+            // For one camera the best lone frame is the whole answer.
+            Errand::FirstPool if cameras == 1 => (1, 0.0),
+            Errand::FirstPool | Errand::Pool => (cameras + cameras / 4 + 4, 0.15),
+            Errand::Raster => (64.0 as usize, 0.4),
         };
-        let bound = multipliers.pool_bound + cameras as f64 * self.space.pricer.price(&question, self.watch)?;
-        self.current_bound = self.current_bound.min(self.model.attainable(bound));
-        self.report();
+        let question = Question {
+            wanted,
+            spread: if errand == Errand::FirstPool && self.is_crowded() { SPREAD_PER_CAMERA * cameras } else { 0 },
+            tolerance: PRICING_SHARE_OF_GAP * allowed / cameras as f64,
+            laxity,
+            rules,
+            ..Question::new(self.model, &self.space.keep, prices, self.closing_excess())
+        };
+        let excess = self.space.pricer.price(&question, self.watch)?;
+        let bound = prices.bound + cameras as f64 * excess;
+        self.certificate = rules.is_empty().then(|| Certificate::new(excess, errand == Errand::Raster));
+        self.lower_bound_to(bound);
         Ok(bound)
     }
 
     /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.
     fn grow(&mut self, pool: &mut Pool) -> bool {
-        pool.prune(self.space.pricer.found.len() + self.model.cameras());
-        self.space.pricer.found.iter().fold(false, |grew, (place, _)| pool.add(self.model, place, &[]) | grew)
-    }
-
-    fn round_mix(&mut self, pool: &Pool) -> Step {
-        let space = &mut *self.space;
-        space.rounding.prepare(&space.atoms, pool);
-        let weights: Vec<f64> = pool.columns.iter().map(|column| column.weight()).collect();
-        let (mut roster, reward) = space.rounding.round(self.model, &space.atoms, pool, &weights, self.watch)?;
-        let same = roster.places.len() == self.best.places.len()
-            && roster.places.iter().all(|place| self.best.places.contains(place));
-        let hope = self.reward - 1.0 * (space.multipliers.pool_bound - self.reward);
-        if same || reward < hope * (1.0 - TIE) {
-            return Ok(());
-        }
-        let polishing = polish(self.model, &mut roster, reward, &self.best.places, &mut space.slider, self.watch);
-        self.offer(&roster);
-        polishing
+        let (found, spread) = (&self.space.pricer.found, &self.space.pricer.spread);
+        pool.prune(found.len() + spread.len() + self.model.cameras());
+        found.iter().chain(spread).fold(false, |grew, (place, _)| pool.add(self.model, place, &[]) | grew)
     }
 }

@@ -1,5 +1,7 @@
 //! A symmetric positive definite system whose entries lie near the diagonal.
 
+use crate::solver::bound::aligned::Aligned;
+use crate::solver::bound::kernels::group_by_group;
 use crate::solver::bound::kernels::{LANES, blend, dot, padded, vectorised};
 use crate::solver::cutoff::{Step, Watch};
 
@@ -10,12 +12,14 @@ const ROWS_BETWEEN_CHECKS: usize = 8;
 /// Holds the upper triangle, and after [`Cholesky::factor`] the unit-free factor `U` of `Uᵀ D⁻¹ U`.
 #[derive(Debug, Default)]
 pub(super) struct Cholesky {
-    cells: Vec<f64>,
+    cells: Aligned<f64>,
     stride: usize,
     /// Where each row's entries end, in whole groups of lanes; never falling.
     ends: Vec<usize>,
     inverse_pivots: Vec<f64>,
-    row: Vec<f64>,
+    row: Aligned<f64>,
+    /// The finished rows that bear on the one in hand: where each starts, and its factor.
+    terms: Vec<(usize, usize, f64)>,
 }
 
 impl Cholesky {
@@ -29,13 +33,15 @@ impl Cholesky {
         // An odd number of groups keeps a column's entries out of each other's cache sets.
         self.stride = padded(self.ends.len()) | LANES;
         if self.cells.len() < self.stride * self.ends.len() {
-            self.cells = vec![0.0; 2 * self.stride * self.ends.len()];
+            self.cells.reset(self.stride * self.ends.len(), 0.0);
         }
-        self.row.resize(self.stride, 0.0);
+        self.row.reset(self.stride, 0.0);
     }
 
     pub fn clear(&mut self) {
-        for (index, &end) in self.ends.iter().enumerate() {
+        for index in 0..self.ends.len() {
+            // Elimination reads past a row's end, as far as any row that shares a column with it.
+            let end = self.ends[self.ends[index].min(self.ends.len()) - 1];
             self.cells[index * self.stride..][index - index % LANES..end].fill(0.0);
         }
     }
@@ -46,10 +52,22 @@ impl Cholesky {
         &mut self.cells[row * self.stride..][..self.stride]
     }
 
+    /// Adds `value` where `index` meets each of the lower indices in `before` and the higher ones in `after`.
+    #[inline(always)]
+    pub fn add_around(&mut self, index: usize, before: &[u16], after: &[u16], value: f64) {
+        for &row in before {
+            self.cells[usize::from(row) * self.stride + index] += value;
+        }
+        let row = self.row_mut(index);
+        for &column in after {
+            row[usize::from(column)] += value;
+        }
+    }
+
     pub fn factor(&mut self, watch: &mut Watch) -> Step {
         self.inverse_pivots.clear();
         for start in (0..self.ends.len()).step_by(ROWS_BETWEEN_CHECKS) {
-            watch.spend(eliminate(self, start..(start + ROWS_BETWEEN_CHECKS).min(self.ends.len())) / 4)?;
+            watch.spend(eliminate(self, start..(start + ROWS_BETWEEN_CHECKS).min(self.ends.len())) / 6)?;
         }
         Ok(())
     }
@@ -72,13 +90,29 @@ vectorised! {
             let start = index - index % LANES;
             let row = &mut rest[start..matrix.ends[index]];
             let diagonal = row[index - start];
+            matrix.terms.clear();
             for other in matrix.ends.partition_point(|&end| end <= index)..index {
-                let other_row = &above[other * stride..][start..matrix.ends[other]];
-                let factor = other_row[index - start] * matrix.inverse_pivots[other];
+                let factor = above[other * stride + index] * matrix.inverse_pivots[other];
                 if factor != 0.0 {
-                    blend(row, other_row, |entry, other| entry - factor * other);
-                    products += other_row.len();
+                    matrix.terms.push((other * stride + start, matrix.ends[other] - start, factor));
                 }
+            }
+            // Four at a time, so that the row is loaded and stored a quarter as often.
+            let (fours, rest) = matrix.terms.as_chunks::<4>();
+            for four in fours {
+                let (length, factors) = (four[3].1, four.map(|term| term.2));
+                let group = |term: usize| above[four[term].0..][..length].as_chunks::<LANES>().0;
+                let others = group(0).iter().zip(group(1)).zip(group(2).iter().zip(group(3)));
+                for (entries, ((a, b), (c, d))) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(others) {
+                    group_by_group();
+                    *entries = std::array::from_fn(|lane| {
+                        entries[lane] - ((factors[0] * a[lane] + factors[1] * b[lane]) + (factors[2] * c[lane] + factors[3] * d[lane]))
+                    });
+                }
+                products += 4 * length;
+            }
+            for &(from, length, factor) in rest {
+                blend(row, &above[from..][..length], |entry, other| entry - factor * other);
             }
             let pivot = row[index - start];
             matrix.inverse_pivots.push(if pivot > LOST_PIVOT_SHARE * diagonal { 1.0 / pivot } else { 0.0 });
@@ -90,7 +124,7 @@ vectorised! {
 
 vectorised! {
     fn substitute(matrix: &mut Cholesky) {
-        let Cholesky { cells, stride, ends, inverse_pivots, row: vector } = matrix;
+        let Cholesky { cells, stride, ends, inverse_pivots, row: vector, .. } = matrix;
         for (index, &end) in ends.iter().enumerate() {
             let (start, factor) = (index - index % LANES, vector[index] * inverse_pivots[index]);
             blend(&mut vector[start..end], &cells[index * *stride..][start..end], |entry, other| entry - factor * other);

@@ -5,15 +5,19 @@
 //! reward, so cutting an atom in two changes nothing and each round can start from the last one's mix.
 
 mod cholesky;
+mod incidence;
 mod newton;
 mod rows;
 mod shares;
 
 use cholesky::Cholesky;
+use incidence::Incidence;
 use rows::Rows;
 use shares::Shares;
 
 use super::atoms::Atoms;
+use super::keep::Prices;
+use super::kernels::dot;
 use super::pool::Pool;
 use super::rule::Rule;
 use super::sets::Sets;
@@ -22,27 +26,26 @@ use crate::solver::model::Model;
 use crate::solver::span::larger;
 
 const MAX_STEPS: usize = 40;
+/// A warm start backs off to this many tolerances, and shares out this much weight evenly for each
+/// unit of that gap. A third of either costs 7% more work.
+const START_TOLERANCES: f64 = 8.0;
+const SPREAD_PER_GAP: f64 = 3.0;
+const WIDEST_START_GAP: f64 = 0.3;
+/// The columns' barrier, and the part shared evenly among the atoms, beside that of the atoms' reward.
+const COLUMN_BARRIER: f64 = 0.4;
+const BARRIER_FLOOR: f64 = 0.1;
+/// How far toward the last multipliers the barrier's centre lies. Changing no more than new frames
+/// force opens fewer new gaps, which saves a fifth of the rounds on large pools.
+const ANCHORING: f64 = 0.9;
 /// Breaking a rule by one frame costs this many times the pool's whole reward.
 const RULE_PENALTY: f64 = 4.0;
 
-/// Lagrangian multipliers, in the problem's own units of reward.
-#[derive(Clone, Debug, Default)]
-pub(in crate::solver) struct Multipliers {
-    /// The share of each atom's reward that a frame over it keeps.
-    pub keep: Vec<f64>,
-    /// What each rule adds to a frame that it counts.
-    pub bonuses: Vec<f64>,
-    /// For each class, the most that any of the pool's frames keeps.
-    pub prices: Vec<f64>,
-    /// The bound, if no frame outside the pool beats its price.
-    pub pool_bound: f64,
-    /// What the mix earns: no multipliers can give a bound below this.
-    pub mix_reward: f64,
-}
-
 #[derive(Debug, Default)]
 pub(in crate::solver) struct Master {
-    sets: Sets,
+    /// Each atom's share: on the way in where the barrier draws it, and on the way out the answer.
+    pub keep: Vec<f64>,
+    rule_sets: Sets,
+    incidence: Incidence,
     rows: Rows,
     shares: Shares,
     counts: Vec<f64>,
@@ -68,32 +71,43 @@ impl Master {
         rules: &[Rule],
         pool: &mut Pool,
         tolerance: f64,
-        found: &mut Multipliers,
         watch: &mut Watch,
-    ) -> Step {
+    ) -> Step<Prices> {
+        let whole: f64 = atoms.reward.iter().sum();
         // Inside, the atoms' rewards add up to 1.
-        let unit = Some(atoms.reward.iter().sum::<f64>()).filter(|&sum| sum > 0.0).unwrap_or(model.total);
+        let unit = if whole > 0.0 { whole } else { model.total };
         self.set_up(model, atoms, rules, pool, unit);
-        let tolerance = tolerance / unit;
-        let start = (3.0 * tolerance).max(1.0 * pool.accuracy.unwrap_or(1.0)).min(0.3);
-        self.start(pool, start, pool.accuracy.map_or(1.0, |_| (3.0 * start).min(0.5)));
-        watch.spend(5 * self.sets.entries() + 40 * atoms.reward.len())?;
-        let mut gap = f64::INFINITY;
+        self.link(atoms, pool, watch)?;
+        let start_gap = (START_TOLERANCES * tolerance / unit).max(pool.accuracy.unwrap_or(1.0)).min(WIDEST_START_GAP);
+        self.start(pool, start_gap, pool.accuracy.map_or(1.0, |_| (SPREAD_PER_GAP * start_gap).min(0.5)));
+        watch.spend(40 * atoms.reward.len())?;
+        // Giving everything away is sound whatever the arithmetic does.
+        let mut found = Prices {
+            by_class: vec![0.0; self.counts.len()],
+            bonuses: vec![0.0; rules.len()],
+            bound: whole,
+            mix_reward: 0.0,
+        };
+        self.keep.fill(0.0);
         for steps in 0..=MAX_STEPS {
-            let (reward, bound) = self.appraise(atoms.reward.len(), unit, found, steps == 0);
-            // Once the arithmetic gives out, the last sound multipliers stand.
-            if !(bound - reward).is_finite() {
+            let (reward, constant) = rows::appraise(&mut self.rows);
+            self.incidence.spread(&self.rows.exchange, &mut self.kept);
+            if !(reward + constant + self.kept.iter().sum::<f64>()).is_finite() {
                 break;
             }
-            gap = bound - reward;
-            self.publish(pool, atoms.reward.len(), unit, found);
-            if gap <= tolerance {
+            if steps == 0 {
+                self.guess_prices();
+            }
+            found.mix_reward = whole + unit * reward;
+            found.bound = whole + unit * constant;
+            self.publish(pool, unit, &mut found);
+            if found.bound - found.mix_reward <= tolerance {
                 break;
             }
-            self.step(0.5 * tolerance, watch)?;
+            self.step(0.5 * tolerance / unit, watch)?;
         }
-        pool.accuracy = Some(gap);
-        Ok(())
+        pool.accuracy = Some((found.bound - found.mix_reward) / unit);
+        Ok(found)
     }
 
     fn set_up(&mut self, model: &Model, atoms: &Atoms, rules: &[Rule], pool: &Pool, unit: f64) {
@@ -101,23 +115,31 @@ impl Master {
         self.counts.extend(model.classes.iter().map(|class| class.members.len() as f64));
         let shares =
             self.counts.len() + pool.columns.iter().map(|column| column.classes.count_ones() as usize).sum::<usize>();
-        self.share_barrier = 1.0 / shares as f64;
-        self.sets.copy_from(&atoms.covers);
+        self.share_barrier = COLUMN_BARRIER / shares as f64;
+        self.rule_sets.clear();
         self.rows.clear();
         // Without a floor, slivers would hug their bounds and cut every step short.
-        let floor = 0.1 / atoms.reward.len() as f64;
-        for reward in &atoms.reward {
-            self.rows.push(reward / unit, 1.0, 1.0, reward / unit + floor);
+        let floor = BARRIER_FLOOR / atoms.reward.len() as f64;
+        for (reward, keep) in atoms.reward.iter().zip(&self.keep) {
+            self.rows.push(reward / unit, 1.0, 1.0, reward / unit + floor, 0.5 + ANCHORING * (keep - 0.5));
         }
         for rule in rules {
             let counted = pool.columns.iter().enumerate().filter(|(_, column)| rule.counts(&column.place));
-            self.sets.push(counted.map(|(index, _)| index as u16));
-            self.rows.push(RULE_PENALTY, rule.sign(), rule.count, self.share_barrier);
+            self.rule_sets.push(counted.map(|(index, _)| index as u16));
+            self.rows.push(RULE_PENALTY, rule.sign(), rule.count, self.share_barrier, 0.5);
         }
-        self.barrier_total =
-            self.share_barrier * shares as f64 + 2.0 * super::kernels::dot(&self.rows.reward, &self.rows.barrier);
+        self.barrier_total = self.share_barrier * shares as f64 + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
+    }
+
+    fn link(&mut self, atoms: &Atoms, pool: &Pool, watch: &mut Watch) -> Step {
+        let row = |index: usize| {
+            index
+                .checked_sub(atoms.reward.len())
+                .map_or_else(|| atoms.covers.get(index), |rule| self.rule_sets.get(rule))
+        };
+        self.incidence.rebuild(self.rows.reward.len(), pool.columns.len(), row, watch)?;
         let mut last: Vec<usize> = (0..=pool.columns.len()).collect();
-        for set in self.sets.iter() {
+        for set in atoms.covers.iter().chain(self.rule_sets.iter()) {
             if let [first, .., end] = *set {
                 last[usize::from(first)] = last[usize::from(first)].max(usize::from(end));
             }
@@ -126,6 +148,7 @@ impl Master {
         self.class_system.shape(std::iter::repeat_n(self.counts.len() - 1, self.counts.len()));
         self.kept.resize(pool.columns.len() + 1, 0.0);
         self.weight_steps.resize(pool.columns.len() + 1, 0.0);
+        Ok(())
     }
 
     /// A point near the last mix, with a duality gap of `gap`, that is central but for its prices.
@@ -135,51 +158,39 @@ impl Master {
         for (weight, shares) in self.weight_steps.iter_mut().zip(self.shares.by_column()) {
             *weight = shares.iter().map(|share| share.value).sum();
         }
-        self.sets.gather(&self.weight_steps, &mut self.rows.exchange);
+        self.incidence.gather(&self.weight_steps, &mut self.rows.exchange);
         self.rows.centre(centrality);
         for share in &mut self.shares.all {
             share.slack = centrality * self.share_barrier / share.value;
         }
     }
 
-    /// Returns what the mix earns and the pool's bound, both less the atoms' whole reward.
-    fn appraise(&mut self, atoms: usize, unit: f64, found: &mut Multipliers, first: bool) -> (f64, f64) {
-        let (reward, constant) = rows::appraise(&mut self.rows);
-        self.sets.spread(&self.rows.exchange, &mut self.kept);
-        if first {
-            self.prices.clear();
-            self.prices.resize(self.counts.len(), 0.0);
-            for share in &self.shares.all {
-                self.prices[share.class] +=
-                    share.value * (self.kept[share.column] + share.slack) / self.counts[share.class];
-            }
-        }
-        self.price_steps.clear();
-        self.price_steps.resize(self.counts.len(), 0.0);
+    /// The prices that would make the start central, on average.
+    fn guess_prices(&mut self) {
+        self.prices.clear();
+        self.prices.resize(self.counts.len(), 0.0);
         for share in &self.shares.all {
-            self.price_steps[share.class] = larger(self.price_steps[share.class], self.kept[share.column]);
+            self.prices[share.class] +=
+                share.value * (self.kept[share.column] + share.slack) / self.counts[share.class];
         }
-        let bound = constant + super::kernels::dot(&self.price_steps, &self.counts);
-        if (bound - reward).is_finite() {
-            let whole = if atoms == 0 { 0.0 } else { 1.0 };
-            (found.mix_reward, found.pool_bound) = (unit * (whole + reward), unit * (whole + bound));
-        }
-        (reward, bound)
     }
 
-    fn publish(&self, pool: &mut Pool, atoms: usize, unit: f64, found: &mut Multipliers) {
-        found.keep.clear();
-        found.keep.extend_from_slice(&self.rows.keep[..atoms]);
-        found.bonuses.clear();
-        found.bonuses.extend(self.rows.exchange[atoms..].iter().map(|pull| unit * pull));
-        found.prices.clear();
-        found.prices.extend(self.price_steps.iter().map(|price| unit * price));
-        let camera_reward = found.pool_bound / unit / self.counts.iter().sum::<f64>();
+    /// Copies the iterate out, and adds what the cameras keep to the bound.
+    fn publish(&mut self, pool: &mut Pool, unit: f64, found: &mut Prices) {
+        let atoms = self.keep.len();
+        self.keep.copy_from_slice(&self.rows.keep[..atoms]);
+        found.bonuses.iter_mut().zip(&self.rows.exchange[atoms..]).for_each(|(bonus, pull)| *bonus = unit * pull);
+        found.by_class.fill(0.0);
+        for share in &self.shares.all {
+            found.by_class[share.class] = larger(found.by_class[share.class], unit * self.kept[share.column]);
+        }
+        found.bound += dot(&found.by_class, &self.counts);
+        let camera_reward = found.bound / self.counts.iter().sum::<f64>();
         for ((column, shares), kept) in pool.columns.iter_mut().zip(self.shares.by_column()).zip(&self.kept) {
             column.shares.clear();
             column.shares.extend(shares.iter().map(|share| share.value));
-            let price = shares.iter().map(|share| self.price_steps[share.class]).fold(f64::INFINITY, f64::min);
-            column.shortfall = (price - kept) / camera_reward;
+            let price = shares.iter().map(|share| found.by_class[share.class]).fold(f64::INFINITY, f64::min);
+            column.shortfall = (price - unit * kept) / camera_reward;
         }
     }
 }

@@ -38,16 +38,11 @@ impl Master {
     /// Factors the system of the columns, and then its Schur complement, that of the classes.
     fn factor(&mut self, watch: &mut Watch) -> Step {
         self.column_system.clear();
-        for ((set, reward), stiffness) in self.sets.iter().zip(&self.rows.reward).zip(&self.rows.stiffness) {
-            let curvature = reward * stiffness;
-            for (index, &column) in set.iter().enumerate() {
-                let row = self.column_system.row_mut(usize::from(column));
-                for &other in &set[index..] {
-                    row[usize::from(other)] += curvature;
-                }
-            }
-            watch.spend(set.len() * set.len())?;
-        }
+        self.rows.exchange.clear();
+        self.rows
+            .exchange
+            .extend(self.rows.reward.iter().zip(&self.rows.stiffness).map(|(reward, stiffness)| reward * stiffness));
+        self.incidence.add_pairs(&self.rows.exchange, &mut self.weight_steps, &mut self.column_system, watch)?;
         let (columns, classes) = (self.kept.len(), self.counts.len());
         self.class_system.clear();
         self.responses.clear();
@@ -83,7 +78,7 @@ impl Master {
     /// Finds the Newton step toward `centrality`. Returns the fastest primal and dual relative falls.
     fn direction(&mut self, centrality: f64, correction: f64, watch: &mut Watch) -> Step<[f64; 2]> {
         rows::aim(&mut self.rows, centrality, correction);
-        self.sets.spread(&self.rows.exchange, &mut self.weight_steps);
+        self.incidence.spread(&self.rows.exchange, &mut self.weight_steps);
         self.price_steps.clear();
         self.price_steps.extend(self.counts.iter().map(|count| -count));
         for (column, shares) in self.shares.by_column_mut().enumerate() {
@@ -109,10 +104,10 @@ impl Master {
         for (price_step, response) in self.price_steps.iter().zip(responses) {
             self.weight_steps.iter_mut().zip(response).for_each(|(step, response)| *step -= price_step * response);
         }
-        self.sets.gather(&self.weight_steps, &mut self.rows.exchange);
+        self.incidence.gather(&self.weight_steps, &mut self.rows.exchange);
         let (of_rows, of_shares) =
             (rows::follow(&mut self.rows), self.shares.follow(&self.weight_steps, &self.price_steps));
-        watch.spend(3 * self.sets.entries() + 20 * self.shares.all.len())?;
+        watch.spend(1000 + 20 * self.rows.reward.len() + 20 * self.shares.all.len())?;
         Ok([of_rows[0].max(of_shares[0]), of_rows[1].max(of_shares[1])])
     }
 }

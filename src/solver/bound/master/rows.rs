@@ -12,6 +12,8 @@ pub(super) struct Rows {
     pub wanted: Vec<f64>,
     /// Each row's share of the barrier, for each unit of its reward.
     pub barrier: Vec<f64>,
+    /// Where the barrier would have the multiplier.
+    pub anchor: Vec<f64>,
     /// The multiplier, between 0 and 1.
     pub keep: Vec<f64>,
     /// `1 - keep`, apart so that it has its own digits.
@@ -36,12 +38,13 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn clear(&mut self) {
-        for values in [&mut self.reward, &mut self.sign, &mut self.wanted, &mut self.barrier] {
+        for values in [&mut self.reward, &mut self.sign, &mut self.wanted, &mut self.barrier, &mut self.anchor] {
             values.clear();
         }
     }
 
-    pub fn push(&mut self, reward: f64, sign: f64, wanted: f64, barrier: f64) {
+    pub fn push(&mut self, reward: f64, sign: f64, wanted: f64, barrier: f64, anchor: f64) {
+        self.anchor.push(anchor);
         self.reward.push(reward);
         self.sign.push(sign);
         self.wanted.push(wanted);
@@ -62,10 +65,14 @@ impl Rows {
         for row in 0..count {
             let (surplus, target) =
                 (self.sign[row] * (self.exchange[row] - self.wanted[row]), centrality * self.barrier[row]);
-            let root = (surplus * surplus + 4.0 * target * target).sqrt();
-            let lesser = target + 2.0 * target * target / (root + surplus.abs());
+            // `over` and `short` differ by the surplus, and `keep` and `release` add up to 1.
+            let (low, high) = (2.0 * target * (1.0 - self.anchor[row]), 2.0 * target * self.anchor[row]);
+            let (linear, constant) =
+                (surplus.abs() - 2.0 * target, surplus.abs() * if surplus > 0.0 { low } else { high });
+            let root = (linear * linear + 4.0 * constant).sqrt();
+            let lesser = if linear > 0.0 { 2.0 * constant / (root + linear) } else { (root - linear) / 2.0 };
             (self.short[row], self.over[row]) = (lesser + larger(-surplus, 0.0), lesser + larger(surplus, 0.0));
-            (self.release[row], self.keep[row]) = (target / self.short[row], target / self.over[row]);
+            (self.release[row], self.keep[row]) = (low / self.short[row], high / self.over[row]);
         }
     }
 }
@@ -97,12 +104,12 @@ vectorised! {
     /// Sets the complementarity targets, and leaves in `exchange` the change of pull if no cover changes.
     /// `correction` weighs the second-order term of the step before.
     pub(super) fn aim(rows: &mut Rows, centrality: f64, correction: f64) {
-        arrays!(rows: reward, sign, barrier, keep, release, short, over, stiffness, drift, keep_step, short_step, over_step,
+        arrays!(rows: reward, sign, barrier, anchor, keep, release, short, over, stiffness, drift, keep_step, short_step, over_step,
             short_residual, over_residual, inverse_keep, inverse_release, exchange);
         for row in 0..reward.len() {
             let (target, keep_step) = (centrality * barrier[row], correction * keep_step[row]);
-            short_residual[row] = target - short[row] * release[row] + short_step[row] * keep_step;
-            over_residual[row] = target - over[row] * keep[row] - over_step[row] * keep_step;
+            short_residual[row] = 2.0 * target * (1.0 - anchor[row]) - short[row] * release[row] + short_step[row] * keep_step;
+            over_residual[row] = 2.0 * target * anchor[row] - over[row] * keep[row] - over_step[row] * keep_step;
             drift[row] = over_residual[row] * inverse_keep[row] - short_residual[row] * inverse_release[row];
             exchange[row] = sign[row] * reward[row] * stiffness[row] * drift[row];
         }

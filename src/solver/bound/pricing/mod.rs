@@ -11,9 +11,7 @@ use std::collections::BinaryHeap;
 use scan::Scan;
 use tiles::Tiles;
 
-use super::atoms::Atoms;
-use super::master::Multipliers;
-use super::pool::Pool;
+use super::keep::{Keep, Prices};
 use super::rule::Rule;
 use super::table::Table;
 use crate::solver::cutoff::{Step, Watch};
@@ -28,20 +26,40 @@ const NOISE: f64 = 1e-12;
 /// What frames are priced against.
 pub(in crate::solver) struct Question<'a> {
     pub model: &'a Model,
-    pub atoms: &'a Atoms,
-    pub pool: &'a Pool,
+    pub keep: &'a Keep,
     pub rules: &'a [Rule],
-    pub multipliers: &'a Multipliers,
+    pub prices: &'a Prices,
+    /// If given, frames that touch none of this ground may be left out.
+    pub near: Option<&'a [Span]>,
     /// How many new frames are wanted.
     pub wanted: usize,
+    pub spread: usize,
     /// The excess may be overstated by `tolerance` plus `laxity` times itself.
     pub tolerance: f64,
     pub laxity: f64,
+    /// An excess that is low enough. While that may hold, it is neither missed nor bettered.
+    pub goal: f64,
+    /// An excess that some frame elsewhere is already taken to have.
+    pub known: f64,
 }
 
-struct Terms<'a> {
-    atoms: &'a Atoms,
-    keep_by_slot: &'a [f64],
+impl<'a> Question<'a> {
+    /// Asks only for the excess, exactly unless it is at most `goal`.
+    pub fn new(model: &'a Model, keep: &'a Keep, prices: &'a Prices, goal: f64) -> Self {
+        Self {
+            model,
+            keep,
+            rules: &[],
+            prices,
+            wanted: 1,
+            spread: 0,
+            tolerance: 0.0,
+            laxity: 0.0,
+            goal,
+            known: 0.0,
+            near: None,
+        }
+    }
 }
 
 /// Corners of a tile that are still to be looked at.
@@ -77,35 +95,47 @@ impl Ord for Task {
 pub(in crate::solver) struct Pricer {
     /// Frames that beat their price and by how much, best first. It is sound after a stop too.
     pub found: Vec<(Placement, f64)>,
+    /// More such frames, on a coarse lattice.
+    pub spread: Vec<(Placement, f64)>,
     tiles: Tiles,
+    /// The tiles serve one pricing, so measuring them for lone frames would not pay.
+    single_use: bool,
     tasks: BinaryHeap<Task>,
     scan: Scan,
     prices: Table,
-    keep_by_slot: Vec<f64>,
-    frames: Vec<Span>,
     borders: Vec<Span>,
     peaks: Vec<(Placement, f64)>,
     /// The largest excess seen at a corner.
-    best: f64,
+    pub best: f64,
 }
 
 impl Pricer {
     pub fn restart(&mut self, model: &Model, watch: &mut Watch) -> Step {
         self.found.clear();
-        self.tiles.restart(model, watch)
+        self.single_use = false;
+        let mut ground = model.ground;
+        if let Some(period) = model.period {
+            (ground.low[0], ground.high[0]) = (0.0, period);
+        }
+        self.tiles.restart(model, &[ground], watch)
+    }
+
+    /// Must precede a restart on other requests: where they differ, or `None` if that is not known.
+    pub fn outdate(&mut self, model: &Model, changed: Option<&[Span]>) {
+        self.tiles.outdate(model, changed);
+    }
+
+    /// As [`Pricer::price`], for the frames that touch this ground. A restart must follow.
+    pub fn price_near(&mut self, question: &Question, grounds: &[Span], watch: &mut Watch) -> Step<f64> {
+        self.single_use = true;
+        self.tiles.restart(question.model, grounds, watch)?;
+        self.price(question, watch)
     }
 
     /// Returns an upper bound, never negative, on any frame's kept reward less its price.
     pub fn price(&mut self, question: &Question, watch: &mut Watch) -> Step<f64> {
-        let Question { model, atoms, multipliers, .. } = question;
-        self.keep_by_slot.clear();
-        self.keep_by_slot
-            .extend(atoms.atom_by_slot.iter().map(|atom| atom.map_or(1.0, |atom| multipliers.keep[atom as usize])));
-        self.frames.clear();
-        for column in &question.pool.columns {
-            self.frames.extend(model.copies(model.span(&column.place)));
-        }
         self.found.clear();
+        self.spread.clear();
         self.best = 0.0;
         let mut tasks = std::mem::take(&mut self.tasks);
         tasks.clear();
@@ -113,17 +143,44 @@ impl Pricer {
         self.tasks = tasks;
         let mut unexplored = 0.0;
         while let Some(task) = self.tasks.pop().filter(|task| task.ceiling > self.level(question)) {
-            let negligible = task.bulge <= question.laxity * self.best + question.tolerance;
-            if negligible
-                || (task.bulge.is_finite()
-                    && task.ceiling <= larger((1.0 - 2.0 * question.laxity) * self.best, question.tolerance))
-            {
+            if self.may_pass_over(question, &task) {
                 unexplored = larger(unexplored, task.ceiling);
             } else {
                 self.explore(question, task, watch)?;
             }
         }
+        self.spread.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.spread.truncate(question.spread);
         Ok(larger(self.best, unexplored))
+    }
+
+    /// Looks at every tile from which a lone frame may earn more than `level`.
+    pub fn survey(&mut self, model: &Model, level: f64, watch: &mut Watch) -> Step {
+        let mut waiting: Vec<usize> = self.tiles.leaves().collect();
+        while let Some(index) = waiting.pop() {
+            let (tile, first_half) = (&self.tiles.all[index], self.tiles.all.len());
+            if tile.ceiling > level && tile.skylines.is_none() && !self.tiles.divide(model, index, watch)? {
+                self.measure_tile(model, index, watch)?;
+            }
+            waiting.extend(first_half..self.tiles.all.len());
+        }
+        Ok(())
+    }
+
+    /// Boxes that hold every corner, among those looked at, from which a lone frame earns more than `level`.
+    pub fn corners_above(&self, level: f64) -> impl Iterator<Item = Span> {
+        let scanned = self.tiles.leaves().map(|tile| &self.tiles.all[tile]).filter(|tile| tile.skylines.is_some());
+        scanned.filter_map(move |tile| tile.corners_above(level))
+    }
+
+    /// Whether the task's ceiling can stand in for the truth.
+    fn may_pass_over(&self, question: &Question, task: &Task) -> bool {
+        if self.best <= question.goal {
+            let known = larger(self.best, question.known);
+            return task.ceiling <= known + 0.25 * larger(question.goal - known, 0.0);
+        }
+        let outdone = task.ceiling <= larger((1.0 - 2.0 * question.laxity) * self.best, question.tolerance);
+        task.bulge <= question.laxity * self.best + question.tolerance || (task.bulge.is_finite() && outdone)
     }
 
     /// Frames that beat their price by no more than this are of no interest.
@@ -132,15 +189,15 @@ impl Pricer {
     }
 
     fn whole_tile(&self, question: &Question, tile: usize) -> Task {
-        let ceiling = self.tiles.all[tile].ceiling - self.least_charge(question, tile);
+        let asked = question.near.is_none_or(|grounds| self.tiles.all[tile].touches(question.model, grounds));
+        let ceiling = if asked { self.tiles.all[tile].ceiling - self.least_charge(question, tile) } else { 0.0 };
         Task { ceiling, tile, corners: None, bulge: f64::INFINITY }
     }
 
     /// No corner of the tile has a lower price, net of bonuses.
     fn least_charge(&self, question: &Question, tile: usize) -> f64 {
         let tile = &self.tiles.all[tile];
-        let price =
-            tile.legal.iter().map(|&(class, _)| question.multipliers.prices[class]).fold(f64::INFINITY, f64::min);
+        let price = tile.legal.iter().map(|&(class, _)| question.prices.by_class[class]).fold(f64::INFINITY, f64::min);
         price - bonuses(question, tile.shape, tile.corners).map(|(_, bonus)| larger(bonus, 0.0)).sum::<f64>()
     }
 
@@ -157,7 +214,9 @@ impl Pricer {
                 }
                 return Ok(());
             }
-            return self.scan_lone_frames(question, task.tile, watch);
+            if !self.single_use {
+                return self.scan_lone_frames(question, task.tile, watch);
+            }
         }
         let level = self.level(question) + self.least_charge(question, task.tile);
         match self.tiles.all[task.tile].corners_above(level) {
@@ -166,17 +225,22 @@ impl Pricer {
         }
     }
 
-    /// Measures a tile without the pool, once, so that later rounds can pass over its poor parts.
-    fn scan_lone_frames(&mut self, question: &Question, index: usize, watch: &mut Watch) -> Step {
+    /// Measures a tile for lone frames, once, so that later rounds can pass over its poor parts.
+    fn measure_tile(&mut self, model: &Model, index: usize, watch: &mut Watch) -> Step {
         let tile = &mut self.tiles.all[index];
-        let items = &self.tiles.items[tile.items.clone()];
-        self.scan.choose_candidates(question.model, tile.shape, &tile.corners, items, &[], &[]);
-        self.scan.measure(question.model, tile.shape, None, watch)?;
+        self.scan.choose_candidates(model, tile.shape, &tile.corners, &self.tiles.items[tile.items.clone()], &[], &[]);
+        self.scan.measure(model, tile.shape, &Keep::default(), watch)?;
         let skylines = self.scan.skylines();
         tile.ceiling = skylines[0].iter().fold(0.0, |ceiling, stretch| larger(ceiling, stretch.2)).min(tile.ceiling);
         tile.skylines = Some(skylines);
+        Ok(())
+    }
+
+    fn scan_lone_frames(&mut self, question: &Question, index: usize, watch: &mut Watch) -> Step {
+        self.measure_tile(question.model, index, watch)?;
+        let tile = &self.tiles.all[index];
         let borderless = tile.legal.iter().all(|(_, legal)| legal.meet(&tile.corners) == Some(tile.corners));
-        if borderless && question.pool.columns.is_empty() && question.rules.is_empty() {
+        if borderless && question.keep.is_blank() && question.rules.is_empty() {
             let corners = tile.corners;
             self.harvest(question, index, corners);
         } else {
@@ -196,15 +260,21 @@ impl Pricer {
         self.borders
             .extend(bonuses(question, tile.shape, corners).flat_map(|(ruled, _)| [ruled, ruled.grown([1.0; 2])]));
         let items = &self.tiles.items[tile.items.clone()];
-        self.scan.choose_candidates(question.model, tile.shape, &corners, items, &self.frames, &self.borders);
-        watch.spend(10 * (items.len() + self.frames.len() + self.borders.len()))?;
+        self.scan.choose_candidates(
+            question.model,
+            tile.shape,
+            &corners,
+            items,
+            &question.keep.outlines,
+            &self.borders,
+        );
+        watch.spend(10 * (items.len() + question.keep.outlines.len() + self.borders.len()))?;
         if let Some(axis) = AXES.into_iter().find(|&axis| self.scan.candidates[axis].len() > MAX_CANDIDATES) {
             let halves = corners.split(axis, self.scan.candidates[axis][self.scan.candidates[axis].len() / 2]);
             self.tasks.extend(halves.map(|half| Task { corners: Some(half), bulge: f64::INFINITY, ..task }));
             return Ok(());
         }
-        let terms = Terms { atoms: question.atoms, keep_by_slot: &self.keep_by_slot };
-        self.scan.measure(question.model, tile.shape, Some(&terms), watch)?;
+        self.scan.measure(question.model, tile.shape, question.keep, watch)?;
         self.harvest(question, task.tile, corners);
         Ok(())
     }
@@ -212,7 +282,7 @@ impl Pricer {
     /// Takes the new frames from the scan of these corners, and queues the cells that it leaves in doubt.
     fn harvest(&mut self, question: &Question, index: usize, corners: Span) {
         let tile = &self.tiles.all[index];
-        let legal = tile.legal.iter().map(|&(class, legal)| (legal, question.multipliers.prices[class]));
+        let legal = tile.legal.iter().map(|&(class, legal)| (legal, question.prices.by_class[class]));
         self.scan.charge(legal, bonuses(question, tile.shape, corners), &mut self.prices);
         let (shape, noise) = (tile.shape, NOISE * tile.ceiling);
         let level = self.level(question) + noise;
@@ -224,6 +294,12 @@ impl Pricer {
             self.consider(question, place, excess, noise);
         }
         self.peaks = peaks;
+        let size = question.model.shapes[shape].size;
+        if question.spread > 0 {
+            self.scan.each_lattice_point(size, 2.0, level, |corner, excess| {
+                self.spread.push((Placement { shape, corner }, excess))
+            });
+        }
         for doubt in self.scan.doubts(self.level(question)) {
             self.tasks.push(Task {
                 ceiling: doubt.ceiling,
@@ -253,7 +329,7 @@ impl Pricer {
 
 /// The rules that bear on these corners, each as its box and its bonus.
 fn bonuses(question: &Question, shape: usize, corners: Span) -> impl Iterator<Item = (Span, f64)> {
-    let rules = question.rules.iter().zip(&question.multipliers.bonuses);
+    let rules = question.rules.iter().zip(&question.prices.bonuses);
     rules
         .filter(move |(rule, _)| rule.shape == shape && rule.corners.meet(&corners).is_some())
         .map(|(rule, &bonus)| (rule.corners, bonus))

@@ -4,19 +4,28 @@
 //! scan is exact. Where there are many, a lattice stands in for the requests' edges, and `bulge`
 //! bounds what lies between its points.
 
-use super::Terms;
-use crate::solver::bound::atoms::Sheet;
-use crate::solver::bound::kernels::{blend, padded, vectorised};
-use crate::solver::bound::table::{Lines, Painter, Table, cell_of};
+use crate::solver::bound::keep::{Keep, Sheet};
+use crate::solver::bound::kernels::group_by_group;
+use crate::solver::bound::kernels::{LANES, blend, padded, vectorised};
+use crate::solver::bound::table::{Lines, Painter, Table, cell_of, ground};
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Band, Item, Model};
-use crate::solver::span::{AXES, Span, larger, smaller, tidy_lines};
+use crate::solver::span::{AXES, Lattice, Span, larger, smaller, tidy_lines};
 
 /// Lattice points across a frame or a smaller box.
-const LATTICE_POINTS: f64 = 12.0;
+const LATTICE_POINTS: f64 = 16.0;
 /// Edges are taken as they are until they outnumber the lattice's points this many times.
-const EDGES_PER_LATTICE_POINT: f64 = 2.0;
+const EDGES_PER_LATTICE_POINT: f64 = 1.5;
 const MAX_LATTICE_POINTS: f64 = 64.0;
+
+/// A request's edge that a frame is flush with somewhere between two candidates.
+#[derive(Debug)]
+struct FlushEdge {
+    cell: usize,
+    /// For each step of its length that is inside the frame.
+    bulge: f64,
+    ends: [f64; 2],
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Scan {
@@ -37,6 +46,7 @@ pub(super) struct Scan {
     row: Vec<f64>,
     reach: [Vec<f64>; 2],
     sheet_cells: Vec<usize>,
+    flush_edges: Vec<FlushEdge>,
 }
 
 impl Scan {
@@ -59,18 +69,18 @@ impl Scan {
             let (candidates, lines) = (&mut self.candidates[axis], &mut self.lines[axis]);
             let inside = |at: &f64| low < *at && *at < high;
             candidates.clear();
-            candidates.extend(
-                self.items
-                    .iter()
-                    .flat_map(|&index| flush_corners(&model.items[index as usize], axis, side))
-                    .filter(inside),
-            );
             let pitch = larger(smaller(high - low, side) / LATTICE_POINTS, (high - low) / MAX_LATTICE_POINTS);
-            self.on_lattice[axis] =
-                pitch > 1.0 && candidates.len() as f64 > EDGES_PER_LATTICE_POINT * (high - low) / pitch;
+            let most = if pitch > 1.0 { (EDGES_PER_LATTICE_POINT * (high - low) / pitch) as usize } else { usize::MAX };
+            for &index in &self.items {
+                candidates.extend(flush_corners(&model.items[index as usize], axis, side).into_iter().filter(inside));
+                if candidates.len() > most {
+                    break;
+                }
+            }
+            self.on_lattice[axis] = candidates.len() > most;
             if self.on_lattice[axis] {
                 candidates.clear();
-                candidates.extend(lattice(low, high, side, pitch).filter(inside));
+                candidates.extend(lattice(side, pitch).from(low).take_while(|&at| at < high).filter(inside));
             }
             lines.clear();
             for frame in frames.iter().filter(|frame| frame.overlaps(&ground)) {
@@ -84,11 +94,11 @@ impl Scan {
         }
     }
 
-    /// Fills `kept` and `bulges`; with no terms, for a lone frame.
-    pub fn measure(&mut self, model: &Model, shape: usize, terms: Option<&Terms>, watch: &mut Watch) -> Step {
+    /// Fills `kept` and `bulges`.
+    pub fn measure(&mut self, model: &Model, shape: usize, keep: &Keep, watch: &mut Watch) -> Step {
         let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
         AXES.into_iter().for_each(|axis| self.lay_lines(axis, size[axis]));
-        self.paint_layers(model, resolution, terms, watch)?;
+        self.paint_layers(model, resolution, keep, watch)?;
         self.reward.sum_up_columns(&mut self.row);
         self.layer.reset(self.lines[0].len() + 1, self.edges[1].len(), 0.0);
         subtract_rows(&self.reward, &self.edges[1], &mut self.layer);
@@ -100,7 +110,7 @@ impl Scan {
                 *kept = before[right] - before[left];
             }
         }
-        watch.spend(self.lines[0].len() * self.lines[1].len())?;
+        watch.spend(5000 + 2 * self.lines[0].len() * self.lines[1].len())?;
         for axis in AXES {
             if self.on_lattice[axis] {
                 self.bound_bulges(model, shape, axis, watch)?;
@@ -138,26 +148,16 @@ impl Scan {
     }
 
     /// Sums the kept reward of every band that a frame of this resolution earns.
-    fn paint_layers(&mut self, model: &Model, resolution: f64, terms: Option<&Terms>, watch: &mut Watch) -> Step {
-        let bands = terms.map_or(&[][..], |terms| &terms.atoms.bands);
+    fn paint_layers(&mut self, model: &Model, resolution: f64, keep: &Keep, watch: &mut Watch) -> Step {
         let mut coarser = None;
         for index in 0.. {
-            let band = Band { coarser, finer: bands.get(index).map_or(resolution, |band| band.finer.max(resolution)) };
+            let band =
+                Band { coarser, finer: keep.bands.get(index).map_or(resolution, |band| band.finer.max(resolution)) };
             let table = if index == 0 { &mut self.reward } else { &mut self.layer };
             self.painter.paint(table, &self.lines, model, &self.items, band, watch)?;
-            if let Some(terms) = terms {
-                for sheet in terms.atoms.sheets.iter().filter(|sheet| sheet.band == index) {
-                    for shift in model.turns() {
-                        discount(
-                            table,
-                            &self.lines,
-                            sheet,
-                            shift,
-                            terms.keep_by_slot,
-                            &mut self.sheet_cells,
-                            &mut self.row,
-                        );
-                    }
+            for sheet in keep.sheets.iter().filter(|sheet| sheet.band == index) {
+                for shift in model.turns() {
+                    discount(table, &self.lines, sheet, shift, &keep.by_slot, &mut self.sheet_cells, &mut self.row);
                 }
             }
             if index > 0 {
@@ -183,17 +183,22 @@ impl Scan {
         ends.resize(padded(across.len()), 0.0);
         self.bulges[axis].reset(across.len(), along.len(), 0.0);
         for items in self.items.chunks(256) {
-            let edges = items.iter().map(|&index| &model.items[index as usize]).flat_map(|item| {
-                let inside = flush_corners(item, axis, size[axis])
-                    .into_iter()
-                    .filter(|&at| along[0] < at && at < along[along.len() - 1]);
-                inside.map(move |at| {
-                    let cell = cell_of(along, at);
-                    let height = (at - along[cell]) * (along[cell + 1] - at) / (along[cell + 1] - along[cell]);
-                    (cell, model.rate_at(item, resolution) * height, item.span.low[1 - axis], item.span.high[1 - axis])
-                })
-            });
-            add_bulges(&mut self.bulges[axis], edges, &self.reach, size[1 - axis]);
+            self.flush_edges.clear();
+            for item in items.iter().map(|&index| &model.items[index as usize]) {
+                for at in flush_corners(item, axis, size[axis]) {
+                    if (along[0] < at) & (at < along[along.len() - 1]) {
+                        let cell = cell_of(along, at);
+                        let height = (at - along[cell]) * (along[cell + 1] - at) / (along[cell + 1] - along[cell]);
+                        let ends = [item.span.low[1 - axis], item.span.high[1 - axis]];
+                        self.flush_edges.push(FlushEdge {
+                            cell,
+                            bulge: model.rate_at(item, resolution) * height,
+                            ends,
+                        });
+                    }
+                }
+            }
+            add_bulges(&mut self.bulges[axis], &self.flush_edges, &self.reach, size[1 - axis]);
             watch.spend(30 * items.len())?;
         }
         Ok(())
@@ -205,22 +210,19 @@ fn flush_corners(item: &Item, axis: usize, side: f64) -> [f64; 2] {
     [item.span.low[axis], item.span.high[axis] - side]
 }
 
-/// Whole numbers about `pitch` apart. They repeat with the frame's side, so frames on them abut.
-fn lattice(low: f64, high: f64, side: f64, pitch: f64) -> impl Iterator<Item = f64> {
-    let (period, points) =
-        if pitch > side { ((pitch / side).ceil() * side, 1.0) } else { (side, (side / pitch).round()) };
-    let start = (low / period).floor() * period;
-    let first = ((low - start) / period * points) as u64;
-    let at = move |index: u64| {
-        (index / points as u64) as f64 * period + ((index % points as u64) as f64 * period / points) as u64 as f64
-    };
-    (first..).map(move |index| start + at(index)).take_while(move |&at| at < high)
+/// A lattice no coarser than about `pitch`. Each is part of the finer ones, and of the raster's.
+fn lattice(side: f64, pitch: f64) -> Lattice {
+    if pitch > side {
+        Lattice::new((pitch / side).ceil() * side, 1)
+    } else {
+        Lattice::new(side, ((0.75 * side / pitch) as usize).next_power_of_two())
+    }
 }
 
 vectorised! {
     /// Multiplies each cell under the sheet, moved along x by `shift`, by the share kept there.
     fn discount(table: &mut Table, lines: &Lines, sheet: &Sheet, shift: f64, keep_by_slot: &[f64], cells: &mut Vec<usize>, shares: &mut Vec<f64>) {
-        let ground = sheet.ground().shifted(0, shift);
+        let ground = ground(&sheet.lines).shifted(0, shift);
         // A cell lies under the same frames throughout, so its lower left corner speaks for it.
         let [columns, rows] = AXES.map(|axis| {
             let starts = &lines[axis][..lines[axis].len() - 1];
@@ -267,11 +269,15 @@ vectorised! {
 }
 
 vectorised! {
-    /// Each edge is its cell, its bulge for each step of its length inside the frame, and its two ends.
-    fn add_bulges(bulges: &mut Table, edges: impl Iterator<Item = (usize, f64, f64, f64)>, reach: &[Vec<f64>; 2], side: f64) {
-        for (cell, bulge, low, high) in edges {
-            for ((sum, &start), &end) in bulges.row_mut(cell).iter_mut().zip(&reach[0]).zip(&reach[1]) {
-                *sum += bulge * smaller(larger(smaller(high, end) - larger(low, start), 0.0), side);
+    fn add_bulges(bulges: &mut Table, edges: &[FlushEdge], reach: &[Vec<f64>; 2], side: f64) {
+        let (starts, stops) = (reach[0].as_chunks::<LANES>().0, reach[1].as_chunks::<LANES>().0);
+        for &FlushEdge { cell, bulge, ends: [low, high] } in edges {
+            for ((sums, starts), stops) in bulges.row_mut(cell).as_chunks_mut::<LANES>().0.iter_mut().zip(starts).zip(stops) {
+                group_by_group();
+                *sums = std::array::from_fn(|lane| {
+                    let length = smaller(high, stops[lane]) - larger(low, starts[lane]);
+                    sums[lane] + bulge * smaller(larger(length, 0.0), side)
+                });
             }
         }
     }

@@ -3,8 +3,8 @@
 use super::scan::Scan;
 use super::tiles::Skyline;
 use crate::solver::bound::kernels::{blend, largest, vectorised};
-use crate::solver::bound::table::Table;
-use crate::solver::span::{AXES, Span, larger, smaller};
+use crate::solver::bound::table::{Table, lines_within};
+use crate::solver::span::{AXES, Lattice, Span, larger, smaller};
 
 /// Doubtful cells are gathered into at most this many blocks along each axis.
 const BLOCKS: usize = 4;
@@ -37,11 +37,7 @@ impl Scan {
     }
 
     fn change(&self, table: &mut Table, corners: &Span, change: impl Fn(f64) -> f64) {
-        let [columns, rows] = AXES.map(|axis| {
-            let candidates = &self.candidates[axis];
-            candidates.partition_point(|&at| at < corners.low[axis])
-                ..candidates.partition_point(|&at| at <= corners.high[axis])
-        });
+        let [columns, rows] = AXES.map(|axis| lines_within(&self.candidates[axis], corners, axis));
         for row in rows {
             table.row_mut(row)[columns.clone()].iter_mut().for_each(|entry| *entry = change(*entry));
         }
@@ -72,6 +68,25 @@ impl Scan {
             }
         }
         highest
+    }
+
+    /// Visits the points of a lattice with `points` to a frame whose next candidate is above `level`.
+    pub fn each_lattice_point(&self, size: [f64; 2], points: f64, level: f64, mut visit: impl FnMut([f64; 2], f64)) {
+        let along = |axis: usize| {
+            let candidates = &self.candidates[axis];
+            let (low, high) = (candidates[0], candidates[candidates.len() - 1]);
+            let inside = Lattice::new(size[axis], points as usize)
+                .from(low)
+                .take_while(move |&at| at < high)
+                .take(16)
+                .filter(move |&at| at >= low);
+            inside.map(|at| (at, candidates.partition_point(|&candidate| candidate < at)))
+        };
+        for (y, row) in along(1) {
+            for (x, column) in along(0).filter(|&(_, column)| self.kept.row(row)[column] > level) {
+                visit([x, y], self.kept.row(row)[column]);
+            }
+        }
     }
 
     /// Visits each cell between candidates with its ceiling and bulge, row by row.

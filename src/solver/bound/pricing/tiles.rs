@@ -2,12 +2,13 @@
 
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::Model;
-use crate::solver::span::{AXES, Span, larger, smaller};
+use crate::solver::span::{AXES, Span, smaller};
 
 /// A tile's side in frames. Smaller tiles repeat their margins; larger ones cross more lines.
-const TILE_FRAMES: f64 = 2.0;
+const TILE_FRAMES: f64 = 3.0;
 /// A tile with so few requests is quicker scanned whole, whatever its size.
-const FEW_ITEMS: usize = 12;
+const FEW_ITEMS: usize = 24;
+const MAX_REMEMBERED: usize = 256;
 /// Past this many entries in all, tiles stay whole and scans do the splitting.
 const MAX_LISTED_ITEMS: usize = 1 << 23;
 
@@ -28,6 +29,10 @@ pub(super) struct Tile {
 }
 
 impl Tile {
+    pub fn touches(&self, model: &Model, grounds: &[Span]) -> bool {
+        grounds.iter().any(|ground| ground.overlaps(&self.corners.covered(model.shapes[self.shape].size)))
+    }
+
     /// The box of the corners from which a lone frame may earn more than `level`.
     pub fn corners_above(&self, level: f64) -> Option<Span> {
         let Some(skylines) = &self.skylines else { return Some(self.corners) };
@@ -44,25 +49,41 @@ impl Tile {
 pub(super) struct Tiles {
     pub all: Vec<Tile>,
     pub items: Vec<u32>,
+    /// Tiles measured for an earlier problem, over which no request has changed since.
+    remembered: Vec<Tile>,
     selected: Vec<u32>,
 }
 
 impl Tiles {
-    pub fn restart(&mut self, model: &Model, watch: &mut Watch) -> Step {
-        self.all.clear();
+    /// Starts with a tile for each shape on each of these pieces of ground.
+    pub fn restart(&mut self, model: &Model, grounds: &[Span], watch: &mut Watch) -> Step {
+        self.remember();
         self.items.clear();
         self.items.extend(0..model.items.len() as u32);
         for (shape, size) in model.shapes.iter().map(|shape| shape.size).enumerate() {
             let classes = model.classes.iter().enumerate();
             let legal: Vec<_> =
                 classes.flat_map(|(index, class)| class.corners(shape).map(move |&span| (index, span))).collect();
-            let mut corners = model.ground.touched_from(size);
-            if let Some(period) = model.period {
-                (corners.low[0], corners.high[0]) = (0.0, period - 1.0);
+            for ground in grounds {
+                let mut corners = ground.touched_from(size);
+                if let Some(period) = model.period {
+                    (corners.low[0], corners.high[0]) = (corners.low[0].max(0.0), corners.high[0].min(period - 1.0));
+                }
+                self.add(model, shape, corners, 0..model.items.len(), &legal, watch)?;
             }
-            self.add(model, shape, corners, 0..model.items.len(), &legal, watch)?;
         }
         Ok(())
+    }
+
+    fn remember(&mut self) {
+        self.remembered.extend(self.all.drain(..).filter(|tile| tile.skylines.is_some()));
+        self.remembered.drain(..self.remembered.len().saturating_sub(MAX_REMEMBERED));
+    }
+
+    /// Forgets what was measured under these changes, or with `None`, everything.
+    pub fn outdate(&mut self, model: &Model, changed: Option<&[Span]>) {
+        self.remember();
+        self.remembered.retain(|tile| changed.is_some_and(|changed| !tile.touches(model, changed)));
     }
 
     pub fn leaves(&self) -> impl Iterator<Item = usize> {
@@ -122,15 +143,11 @@ impl Tiles {
             self.items.extend_from_slice(&self.selected);
             start..self.items.len()
         };
-        self.all.push(Tile {
-            shape,
-            corners,
-            items,
-            ceiling: larger(ceiling, 0.0),
-            legal,
-            skylines: None,
-            divided: false,
-        });
+        let known = self.remembered.iter().position(|tile| (tile.shape, tile.corners) == (shape, corners));
+        let (ceiling, skylines) = known
+            .map(|known| self.remembered.remove(known))
+            .map_or((ceiling, None), |tile| (tile.ceiling, tile.skylines));
+        self.all.push(Tile { shape, corners, items, ceiling, legal, skylines, divided: false });
         Ok(())
     }
 }
