@@ -1,6 +1,7 @@
 //! What one solve hands to the next, and the passage of frames between the caller's units and the model's.
 
 use super::bound::Pool;
+use super::cutoff::Watch;
 use super::frames::Roster;
 use super::model::{Model, Placement, Shape};
 use super::{Frame, Problem};
@@ -30,9 +31,10 @@ impl Memory {
             columns.map(|column| (model.rect(&column.place), model.resolution(&column.place), column.shares)).collect();
     }
 
-    pub fn pool(&self, model: &Model) -> Pool {
-        let mut pool = Pool::default();
-        for (rect, resolution, shares) in &self.columns {
+    /// As much of the last pool as is legal, and as there is time for.
+    pub fn pool(&self, model: &Model, watch: &mut Watch) -> Pool {
+        let (mut pool, work) = (Pool::default(), model.work_to_match());
+        for (rect, resolution, shares) in self.columns.iter().take_while(|_| watch.spend(work).is_ok()) {
             if let Some(place) = model.placement(rect, Some(*resolution)) {
                 pool.add(model, &place, shares);
             }

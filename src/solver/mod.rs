@@ -8,6 +8,7 @@ mod model;
 mod problem;
 mod reward;
 mod search;
+mod sieve;
 mod solution;
 mod span;
 pub(crate) mod validate;
@@ -88,13 +89,13 @@ impl Solver {
         if model.add_cameras(problem, &mut watch).is_err() {
             return Solution::new(Vec::new(), 0.0, model.total, gap);
         }
-        let (previous, pool) = (self.memory.previous(problem, &model), self.memory.pool(&model));
+        let (previous, pool) = (self.memory.previous(problem, &model), self.memory.pool(&model, &mut watch));
         let warm_start = !previous.roster.places.is_empty() || !pool.columns.is_empty();
 
         let mut search = Search::new(&model, &mut self.space, &mut watch, GAP_SAFETY * gap, pool);
         // A stop is no failure: what the search holds is sound at every step.
         let _ = search.run(&previous.roster);
-        let bound = search.bound();
+        let mut bound = search.bound();
         let Search { mut best, reward, nodes, root_pool, certificate, .. } = search;
 
         let mut overtime = 0;
@@ -110,6 +111,9 @@ impl Solver {
             &mut self.space.slider,
             &mut Watch::new(&mut grace, bound),
         );
+        if bound <= 2.0 * reward && model.only_graze(&best.places) {
+            (best, bound) = (Default::default(), 0.0);
+        }
         let frames = previous.frames(problem, &model, &best);
         self.memory.remember_pool(&model, root_pool);
 

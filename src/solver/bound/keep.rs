@@ -53,8 +53,9 @@ impl Keep {
     /// How much of an item's reward no frame keeps.
     pub fn given_away(&self, model: &Model, item: &Item, watch: &mut Watch) -> Step<f64> {
         let mut given = 0.0;
-        for sheet in self.sheets.iter().filter(|sheet| ground(&sheet.lines).overlaps(&item.span)) {
-            let (lines, inside) = (&sheet.lines, item.span.within(&ground(&sheet.lines)));
+        let pairs = self.sheets.iter().flat_map(|sheet| model.copies(item.span).map(move |copy| (sheet, copy)));
+        for (sheet, copy) in pairs.filter(|(sheet, copy)| ground(&sheet.lines).overlaps(copy)) {
+            let (lines, inside) = (&sheet.lines, copy.within(&ground(&sheet.lines)));
             let rate = model.rate_in(item, self.bands[sheet.band]);
             let cells = each_cell_under(lines, &inside, |column, row, area| {
                 given += rate * area * (1.0 - self.by_slot[sheet.slots[row * (lines[0].len() - 1) + column] as usize]);

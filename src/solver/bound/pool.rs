@@ -5,8 +5,10 @@ use crate::solver::model::{Model, Placement};
 /// Bounds the memory of the master and the atoms.
 const MAX_COLUMNS: usize = 1200;
 /// A column goes once it has been this far below its price, as a share of it, for `PATIENCE` rounds.
+/// At 0.02, dropped frames come back round after round and the bound never closes.
 const HOPELESS_SHORTFALL: f64 = 0.1;
 const PATIENCE: u8 = 3;
+const SLIGHT_WEIGHT: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub(in crate::solver) struct Column {
@@ -51,10 +53,12 @@ impl Pool {
 
     /// Drops the columns that shape neither the mix nor the prices, leaving room for `arriving` more.
     pub fn prune(&mut self, arriving: usize) {
-        let hopeless = HOPELESS_SHORTFALL.max(0.0 * self.accuracy.unwrap_or(0.0));
         for column in &mut self.columns {
-            column.idle_rounds =
-                if column.shortfall > hopeless && column.weight() < 0.05 { column.idle_rounds + 1 } else { 0 };
+            column.idle_rounds = if column.shortfall > HOPELESS_SHORTFALL && column.weight() < SLIGHT_WEIGHT {
+                column.idle_rounds + 1
+            } else {
+                0
+            };
         }
         self.columns.retain(|column| column.idle_rounds < PATIENCE);
         let room = MAX_COLUMNS - arriving;

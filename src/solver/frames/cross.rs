@@ -15,8 +15,8 @@ pub(in crate::solver) fn cross(model: &Model, roster: &mut Roster, donor: &Roste
     let mut left = sides.each_ref().map(|side| (0..side.len()).fold(0u64, |all, frame| all | 1 << frame));
     while let Some(seed) = members(left[1]).next() {
         let [own, theirs] = neighbourhood(model, &sides, &mut left, sides[1][seed]);
-        watch.spend(4 * model.items.len() + 100 * (own.len() + theirs.len()) * sides[0].len())?;
-        if model.gain(&theirs, &fixed) > model.gain(&own, &fixed) * (1.0 + TIE) {
+        watch.spend(100 * (own.len() + theirs.len()) * sides[0].len())?;
+        if model.gain(&theirs, &fixed, watch)? > model.gain(&own, &fixed, watch)? * (1.0 + TIE) {
             let mut crossed = roster.clone();
             for frame in (0..roster.places.len()).rev().filter(|&frame| own.contains(&roster.places[frame])) {
                 crossed.remove(frame);

@@ -42,7 +42,7 @@ pub(in crate::solver) fn centre_on_best_requests(model: &Model, roster: &mut Ros
         if let Some((_, place, classes)) = options.max_by(|a, b| a.0.total_cmp(&b.0)) {
             roster.add(model, place, classes);
         }
-        watch.spend(100 * model.shapes.len() * model.classes.len())?;
+        watch.spend(model.shapes.len() * model.work_to_match())?;
     }
     Ok(())
 }

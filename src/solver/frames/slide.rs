@@ -106,8 +106,8 @@ impl Slider {
                         reward
                     });
                 *slopes = [slopes[0] + below - top, slopes[1] + above - bottom];
+                watch.spend(model.items.len() + 15 * self.near.len())?;
             }
-            watch.spend(2 * model.items.len() + 30 * self.near.len())?;
         }
         Ok(slopes)
     }

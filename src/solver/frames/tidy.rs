@@ -5,6 +5,8 @@ use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::Model;
 use crate::solver::span::AXES;
 
+const MAX_SWEEP_SLIDES: usize = 32;
+
 /// Goes back to previous frames that are still as good, drops frames that add nothing, and places the
 /// rest well within their slack. The roster is legal and as good after a stop too.
 pub(in crate::solver) fn tidy(
@@ -35,8 +37,8 @@ pub(in crate::solver) fn tidy(
 }
 
 fn gain(model: &Model, roster: &Roster, frame: usize, watch: &mut Watch) -> Step<f64> {
-    watch.spend(8 * model.items.len() + 500)?;
-    Ok(model.gain(&roster.places[frame..=frame], &roster.others(frame)))
+    watch.spend(1000)?;
+    model.gain(&roster.places[frame..=frame], &roster.others(frame), watch)
 }
 
 fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watch: &mut Watch) -> Step {
@@ -101,5 +103,3 @@ fn settle(model: &Model, roster: &mut Roster, frame: usize, tie: f64, slider: &m
     }
     Ok(())
 }
-
-const MAX_SWEEP_SLIDES: usize = 32;

@@ -76,6 +76,11 @@ impl Model {
         self.classes.iter().enumerate().fold(0, |set, (index, class)| set | u64::from(allows(class)) << index)
     }
 
+    /// The work of one [`Model::classes_for`].
+    pub fn work_to_match(&self) -> usize {
+        50 + self.classes.iter().flat_map(|class| &class.zooms).map(|zoom| zoom.corners.len()).sum::<usize>()
+    }
+
     /// The legal corner for `class` that is nearest to `place`, and its distance.
     pub fn nearest_legal(&self, class: usize, place: &Placement) -> Option<(Placement, f64)> {
         let options = self.classes[class].corners(place.shape).map(|corners| {

@@ -1,13 +1,14 @@
 //! The problem as the search sees it: whole-number coordinates, and no cameras but classes.
 
 mod fleet;
+mod score;
 mod units;
 
 pub(super) use fleet::{Class, Shape};
 use units::Units;
 
 use super::Problem;
-use super::reward::area_at_best_quality;
+use super::reward::within_turn;
 use super::span::{AXES, Span, larger};
 
 /// A request, or its part on one side of the seam of a wrapped axis.
@@ -126,7 +127,7 @@ impl Model {
 
     /// A placement with its corner in the first turn.
     pub fn place(&self, shape: usize, corner: [f64; 2]) -> Placement {
-        Placement { shape, corner: [self.period.map_or(corner[0], |period| corner[0].rem_euclid(period)), corner[1]] }
+        Placement { shape, corner: [within_turn(corner[0], self.period), corner[1]] }
     }
 
     pub fn span(&self, place: &Placement) -> Span {
@@ -171,18 +172,6 @@ impl Model {
         self.rate_at(item, band.finer) - band.coarser.map_or(0.0, |coarser| self.rate_at(item, coarser))
     }
 
-    /// Rounds a bound down to a reward that an optimum can have.
-    pub fn attainable(&self, bound: f64) -> f64 {
-        if self.grain > 0.0 { bound.min((bound * (1.0 + 1e-10) / self.grain).floor() * self.grain) } else { bound }
-    }
-
-    /// Nearly the highest bound that [`Model::attainable`] brings down to `level`.
-    pub fn highest_rounding_to(&self, level: f64) -> f64 {
-        let rounded_up =
-            if self.grain > 0.0 { ((level / self.grain).floor() + 1.0) * self.grain * (1.0 - 1e-9) } else { 0.0 };
-        rounded_up.max(level * (1.0 - 1e-14))
-    }
-
     /// Whether an item is no copy from a neighbouring turn.
     pub fn is_in_first_turn(&self, item: &Item) -> bool {
         self.period.is_none_or(|period| (0.0..period).contains(&item.span.low[0]))
@@ -196,41 +185,6 @@ impl Model {
 
     pub fn overlap(&self, one: &Placement, other: &Placement) -> bool {
         self.copies(self.span(one)).any(|copy| copy.overlaps(&self.span(other)))
-    }
-
-    /// What these frames earn together.
-    pub fn reward(&self, places: &[Placement]) -> f64 {
-        self.gain(places, &[])
-    }
-
-    /// What `places` add to `others`.
-    pub fn gain(&self, places: &[Placement], others: &[Placement]) -> f64 {
-        let cut = |place: &Placement| {
-            let resolution = self.resolution(place);
-            self.first_turn(self.span(place)).map(move |part| (part, resolution))
-        };
-        let own: Vec<(Span, f64)> = places.iter().flat_map(cut).collect();
-        let mut parts: Vec<(Span, f64)> = Vec::new();
-        for (other, resolution) in others.iter().flat_map(cut) {
-            parts.extend(
-                own.iter().filter(|part| part.0.overlaps(&other)).map(|part| (other.within(&part.0), resolution)),
-            );
-        }
-        let without = self.earned(&parts);
-        parts.extend(own);
-        self.earned(&parts) - without
-    }
-
-    fn earned(&self, parts: &[(Span, f64)]) -> f64 {
-        let Some(hull) = parts.iter().map(|part| part.0).reduce(Span::hull) else { return 0.0 };
-        let (mut over, mut covered) = (Vec::new(), Vec::new());
-        self.items.iter().filter(|item| item.span.overlaps(&hull)).fold(0.0, |sum, item| {
-            over.clear();
-            for (span, resolution) in parts.iter().filter(|part| part.0.overlaps(&item.span)) {
-                over.push((span.within(&item.span), self.rate_at(item, *resolution)));
-            }
-            sum + area_at_best_quality(&mut over, &mut covered)
-        })
     }
 
     /// Appends those of `among` that overlap `ground`.

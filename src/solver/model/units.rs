@@ -2,6 +2,7 @@
 
 use crate::geometry::Rect;
 use crate::solver::Problem;
+use crate::solver::reward::within_turn;
 use crate::solver::span::{AXES, Span};
 
 /// Steps a unit of grids that are coarse enough to shorten a search. Halves come from centring odd sizes.
@@ -44,7 +45,7 @@ impl Units {
 
     /// A rectangle in steps, starting in the first turn of a wrapped axis.
     pub fn span(&self, rect: &Rect, wrap: Option<f64>) -> Span {
-        let x = wrap.map_or(rect.x, |period| rect.x.rem_euclid(period));
+        let x = within_turn(rect.x, wrap);
         let (corner, size) = ([x, rect.y], [rect.width, rect.height]);
         Span { low: corner.map(|at| self.steps(at)), high: AXES.map(|axis| self.steps(corner[axis] + size[axis])) }
     }

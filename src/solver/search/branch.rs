@@ -36,7 +36,7 @@ pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
                 let count: f64 =
                     pool.columns.iter().filter(|column| rule.counts(&column.place)).map(|column| column.weight()).sum();
                 let fraction = (count - count.round()).abs();
-                let score = fraction * margin.powf(1.0);
+                let score = fraction * margin;
                 if fraction > light && best.is_none_or(|best| score > best.0) {
                     best = Some((score, Rule { count: count.floor(), ..rule }));
                 }

@@ -59,7 +59,7 @@ impl Search<'_, '_> {
         for (item, count) in changes.iter().filter(|(item, _)| model.is_in_first_turn(item)) {
             let given = space.keep.given_away(model, item, self.watch)?;
             space.prices.bound += count * given + ROUNDING_ERROR * (given + space.prices.bound);
-            space.raster.outdate(&item.span);
+            space.raster.outdate(model, item.span);
         }
         // Taking a request away raises no frame's kept reward.
         let added: Vec<Span> = changes.iter().filter(|(_, count)| *count > 0.0).map(|(item, _)| item.span).collect();

@@ -18,10 +18,11 @@ impl Search<'_, '_> {
     pub(super) fn round_mix(&mut self, pool: &Pool, allowance: usize) -> Step {
         let until = self.watch.total_work() + allowance;
         self.space.rounding.prepare(&self.space.atoms, pool);
+        self.watch.spend(2 * self.space.atoms.covers.entries())?;
         let mut random = Pcg32::seed_from_u64(until as u64);
         let mut tried: Vec<f64> = Vec::new();
         for attempt in 0..MAX_ROUNDINGS {
-            let mut shake = || if attempt == 0 { 1.0 } else { random.random::<f64>().powf(2.0) };
+            let mut shake = || if attempt == 0 { 1.0 } else { random.random::<f64>().powi(2) };
             let preference: Vec<f64> = pool.columns.iter().map(|column| column.weight() * shake()).collect();
             let (roster, reward) =
                 self.space.rounding.round(self.model, &self.space.atoms, pool, &preference, self.watch)?;
@@ -42,14 +43,14 @@ impl Search<'_, '_> {
         let least_gain = (LEAST_GAIN_SHARE * gap).max(TIE * reward);
         let polishing = polish(self.model, &mut roster, least_gain, &mut self.space.slider, self.watch);
         let mut other = self.best.clone();
-        if !self.offer(&roster) {
+        if !self.offer(&roster)? {
             other = roster;
         }
         polishing?;
         let mut crossed = self.best.clone();
         cross(self.model, &mut crossed, &other, self.watch)?;
         if crossed.places != self.best.places {
-            self.offer(&crossed);
+            self.offer(&crossed)?;
         }
         Ok(())
     }

@@ -45,6 +45,7 @@ impl Workspace {
         self.certified = None;
     }
 
+    /// Brings the multipliers into the model's units.
     fn adapt_to(&mut self, model: &Model) {
         let factor = model.units.scale / std::mem::replace(&mut self.scale, model.units.scale);
         if factor != 1.0 {
@@ -76,9 +77,11 @@ pub(super) struct Search<'a, 'w> {
     /// The highest bound among the nodes that were closed, and that of the node in hand.
     closed_bound: f64,
     current_bound: f64,
+    /// Where the bound is heading, which tells polishing how fine to be.
     expected_bound: f64,
+    /// The work that column generation has had.
     pool_work: usize,
-    /// While the workspace holds the multipliers of a finished pricing at the root, what that found.
+    /// While the workspace holds the multipliers of a finished pricing at the root, what that proved.
     pub certificate: Option<Certificate>,
 }
 
@@ -105,13 +108,9 @@ impl<'a, 'w> Search<'a, 'w> {
 
     pub fn run(&mut self, previous: &Roster) -> Step {
         self.space.adapt_to(self.model);
-        self.offer(previous);
-        let mut seeded = previous.clone();
-        let seeding = centre_on_best_requests(self.model, &mut seeded, self.watch);
-        if seeded.places.len() > previous.places.len() {
-            self.offer(&seeded);
-        }
-        seeding?;
+        self.best.clone_from(previous);
+        centre_on_best_requests(self.model, &mut self.best, self.watch)?;
+        self.offer(&self.best.clone())?;
         self.watch.check()?;
         self.reuse_certificate()?;
         if self.is_closed() {
@@ -189,15 +188,15 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     /// Takes these frames if they beat the best so far. Returns whether they did.
-    pub(super) fn offer(&mut self, roster: &Roster) -> bool {
-        let reward = self.model.reward(&roster.places);
+    fn offer(&mut self, roster: &Roster) -> Step<bool> {
+        let reward = self.model.gain(&roster.places, &[], self.watch)?;
         let better = reward > self.reward * (1.0 + TIE);
         if better {
             self.best.clone_from(roster);
             self.reward = reward;
             self.report();
         }
-        better
+        Ok(better)
     }
 
     fn lower_bound_to(&mut self, bound: f64) {

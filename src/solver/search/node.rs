@@ -19,6 +19,8 @@ const INHERITED_DOUBT: f64 = 0.005;
 const STALL_SHARE: f64 = 0.5;
 /// A crowded scene's first pool also takes so many frames a camera from a coarse lattice.
 const SPREAD_PER_CAMERA: usize = 6;
+/// In a crowded scene, rounding may take this share of the work that the master took.
+const ROUNDING_SHARE: f64 = 0.5;
 
 /// Why frames are being priced.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +47,12 @@ impl Search<'_, '_> {
                 * 0.25f64.powi(barren_rounds);
             self.solve_master(rules, pool, tolerance.max(MASTER_SHARE_OF_GAP * allowed))?;
             self.expected_bound = f64::INFINITY;
-            self.round_mix(pool, 0)?;
+            let allowance = if self.is_crowded() {
+                ((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize
+            } else {
+                0
+            };
+            self.round_mix(pool, allowance)?;
             pool_bound = pool_bound.min(self.price(rules, Errand::Pool, allowed)?);
             let mix = self.space.prices.mix_reward;
             self.pool_work += self.watch.total_work() - started;
@@ -57,7 +64,7 @@ impl Search<'_, '_> {
             let stalled = self.current_bound - mix < STALL_SHARE * (mix - self.good_enough());
             let spent = barren_rounds == MAX_BARREN_ROUNDS;
             let halves = if stalled || spent { branch::split(self.model, pool) } else { None };
-            barren_rounds = if self.grow(pool) { 0 } else { barren_rounds + 1 };
+            barren_rounds = if self.grow(pool)? { 0 } else { barren_rounds + 1 };
             if halves.is_some() || spent {
                 return Ok(halves);
             }
@@ -96,9 +103,9 @@ impl Search<'_, '_> {
                 apart.add(self.model, *place, self.model.classes_for(place));
             }
         }
-        self.offer(&apart);
-        self.grow(pool);
-        priced.map(drop)
+        self.offer(&apart)?;
+        priced?;
+        self.grow(pool).map(drop)
     }
 
     /// Returns the bound that the current multipliers give, or one higher by a share of `allowed`.
@@ -126,9 +133,12 @@ impl Search<'_, '_> {
     }
 
     /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.
-    fn grow(&mut self, pool: &mut Pool) -> bool {
+    fn grow(&mut self, pool: &mut Pool) -> Step<bool> {
         let (found, spread) = (&self.space.pricer.found, &self.space.pricer.spread);
         pool.prune(found.len() + spread.len() + self.model.cameras());
-        found.iter().chain(spread).fold(false, |grew, (place, _)| pool.add(self.model, place, &[]) | grew)
+        let work = self.model.work_to_match() + pool.columns.len();
+        found.iter().chain(spread).try_fold(false, |grew, (place, _)| {
+            self.watch.spend(work).map(|()| pool.add(self.model, place, &[]) | grew)
+        })
     }
 }

@@ -10,7 +10,7 @@ use crate::solver::relative_gap;
 const LEVELS: [usize; 4] = [8, 16, 32, 64];
 /// The raster covers every corner where a lone frame earns this share of the lowest price.
 const PRICE_SHARE: f64 = 0.95;
-const MAX_CELLS: f64 = 500_000.0;
+const MAX_CELLS: f64 = 300_000.0;
 /// A level with n cells along a frame's side seldom brings the gap below this over n.
 const FLOOR: f64 = 0.03;
 /// A level has settled once a block of steps moves its bound by less than this over n.
@@ -19,10 +19,10 @@ const BLOCK_STEPS: usize = 25;
 const MAX_BLOCKS: usize = 10;
 /// How often a level is priced, each time learning of frames off the lattice, before the next is tried.
 const MAX_PASSES: usize = 4;
-/// A crowded scene goes to the raster at once while its gap is wider than this.
-const WIDE_GAP: f64 = 0.005;
-/// Otherwise a level waits until the pool has had this much work for each cell: about five times its cost.
+/// Unless a level can reach the gap asked for, it waits until the pool has had this much work for each
+/// cell, which is about five times its cost. A crowded scene with a gap still wider than `WIDE_GAP` waits less.
 const POOL_WORK_PER_CELL: f64 = 1000.0;
+const WIDE_GAP: f64 = 0.005;
 /// With fewer cameras, or fewer cameras times requests, the pool mostly ends in a proof within 3 ms.
 const CROWD_CAMERAS: usize = 5;
 const CROWD_SIZE: usize = 700;
@@ -84,8 +84,12 @@ impl Search<'_, '_> {
             if self.is_closed() || gap < floor {
                 return Ok(());
             }
-            let pressing = self.is_crowded() && (gap > WIDE_GAP || self.gap > floor);
-            let due = |layout: &Layout| pressing || POOL_WORK_PER_CELL * self.size_of(layout) < self.pool_work as f64;
+            let wait = match self.is_crowded() {
+                true if self.gap > floor => 0.0,
+                true if gap > WIDE_GAP => POOL_WORK_PER_CELL / 16.0,
+                _ => POOL_WORK_PER_CELL,
+            };
+            let due = |layout: &Layout| wait * self.size_of(layout) < self.pool_work as f64;
             let Some(layout) = self.layout(next).filter(due) else { return Ok(()) };
             self.run_level(&layout, next)?;
         }
@@ -100,9 +104,9 @@ impl Search<'_, '_> {
             return None;
         }
         let layout =
-            Layout::new(self.model, LEVELS[level], self.space.pricer.corners_above(PRICE_SHARE * lowest_price));
+            Layout::new(self.model, LEVELS[level], self.space.pricer.corners_above(PRICE_SHARE * lowest_price))?;
         let finer = level == 0 || layout.points().iter().any(|&points| points > LEVELS[level - 1]);
-        (finer && layout.cells() > 0.0 && self.size_of(&layout) < MAX_CELLS).then_some(layout)
+        (finer && self.size_of(&layout) < MAX_CELLS).then_some(layout)
     }
 
     fn run_level(&mut self, layout: &Layout, mut rung: Rung) -> Step {
@@ -143,6 +147,7 @@ impl Search<'_, '_> {
         for block in 0..MAX_BLOCKS {
             self.space.raster.run(BLOCK_STEPS, self.watch)?;
             self.space.raster.appraise(&mut self.space.prices);
+            self.watch.check()?;
             let bound = self.space.prices.bound;
             if bound + 1.1 * rung.off_lattice <= self.good_enough() {
                 return Ok(false);

@@ -77,10 +77,11 @@ impl Master {
         // Inside, the atoms' rewards add up to 1.
         let unit = if whole > 0.0 { whole } else { model.total };
         self.set_up(model, atoms, rules, pool, unit);
+        watch.spend(10 * atoms.reward.len())?;
         self.link(atoms, pool, watch)?;
         let start_gap = (START_TOLERANCES * tolerance / unit).max(pool.accuracy.unwrap_or(1.0)).min(WIDEST_START_GAP);
         self.start(pool, start_gap, pool.accuracy.map_or(1.0, |_| (SPREAD_PER_GAP * start_gap).min(0.5)));
-        watch.spend(40 * atoms.reward.len())?;
+        watch.spend(30 * atoms.reward.len())?;
         // Giving everything away is sound whatever the arithmetic does.
         let mut found = Prices {
             by_class: vec![0.0; self.counts.len()],

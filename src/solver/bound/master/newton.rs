@@ -16,10 +16,9 @@ impl Master {
         let predicted = self.direction(0.0, 0.0, watch)?.map(|fall| 1.0 / fall.max(1.0));
         let shrink = (self.complementarity(predicted) / gap).powi(2);
         let centrality = (shrink * gap).max(least_gap) / self.barrier_total;
-        let share = STEP_SHARE;
         let lengths = self
-            .direction(centrality, predicted[0].min(predicted[1]).powf(1.0), watch)?
-            .map(|fall| share / fall.max(share));
+            .direction(centrality, predicted[0].min(predicted[1]), watch)?
+            .map(|fall| STEP_SHARE / fall.max(STEP_SHARE));
         rows::advance(&mut self.rows, lengths);
         for share in &mut self.shares.all {
             share.value += lengths[0] * share.value_step;

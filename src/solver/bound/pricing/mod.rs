@@ -20,6 +20,12 @@ use crate::solver::span::{AXES, Span, larger};
 
 /// A box with more candidates along an axis is halved, which keeps a scan in cache and short.
 const MAX_CANDIDATES: usize = 128;
+/// Frames nearer than this share of their side count as one find.
+const ALIKE_SHARE: f64 = 0.1;
+/// How much of the room below the goal may go unexplored. The rest is slack for the next solve.
+const HEADROOM_SHARE: f64 = 0.25;
+/// Points along a frame's side in the coarse lattice.
+const SPREAD_POINTS: usize = 2;
 /// Relative rounding error of a scan.
 const NOISE: f64 = 1e-12;
 
@@ -33,11 +39,12 @@ pub(in crate::solver) struct Question<'a> {
     pub near: Option<&'a [Span]>,
     /// How many new frames are wanted.
     pub wanted: usize,
+    /// And how many more from a coarse lattice.
     pub spread: usize,
     /// The excess may be overstated by `tolerance` plus `laxity` times itself.
     pub tolerance: f64,
     pub laxity: f64,
-    /// An excess that is low enough. While that may hold, it is neither missed nor bettered.
+    /// An excess that is low enough. While the truth may be within it, so is the answer.
     pub goal: f64,
     /// An excess that some frame elsewhere is already taken to have.
     pub known: f64,
@@ -177,7 +184,7 @@ impl Pricer {
     fn may_pass_over(&self, question: &Question, task: &Task) -> bool {
         if self.best <= question.goal {
             let known = larger(self.best, question.known);
-            return task.ceiling <= known + 0.25 * larger(question.goal - known, 0.0);
+            return task.ceiling <= known + HEADROOM_SHARE * larger(question.goal - known, 0.0);
         }
         let outdone = task.ceiling <= larger((1.0 - 2.0 * question.laxity) * self.best, question.tolerance);
         task.bulge <= question.laxity * self.best + question.tolerance || (task.bulge.is_finite() && outdone)
@@ -296,7 +303,7 @@ impl Pricer {
         self.peaks = peaks;
         let size = question.model.shapes[shape].size;
         if question.spread > 0 {
-            self.scan.each_lattice_point(size, 2.0, level, |corner, excess| {
+            self.scan.each_lattice_point(size, SPREAD_POINTS, level, |corner, excess| {
                 self.spread.push((Placement { shape, corner }, excess))
             });
         }
@@ -313,10 +320,9 @@ impl Pricer {
     /// Keeps the best few frames, no two of them nearly the same.
     fn consider(&mut self, question: &Question, place: Placement, excess: f64, noise: f64) {
         let size = question.model.shapes[place.shape].size;
-        let radius = 0.1;
         let alike = |other: &Placement| {
             other.shape == place.shape
-                && AXES.iter().all(|&axis| (other.corner[axis] - place.corner[axis]).abs() < radius * size[axis])
+                && AXES.iter().all(|&axis| (other.corner[axis] - place.corner[axis]).abs() < ALIKE_SHARE * size[axis])
         };
         let rank = self.found.partition_point(|other| other.1 + noise >= excess);
         if rank < question.wanted && !self.found[..rank].iter().any(|other| alike(&other.0)) {

@@ -71,11 +71,11 @@ impl Scan {
     }
 
     /// Visits the points of a lattice with `points` to a frame whose next candidate is above `level`.
-    pub fn each_lattice_point(&self, size: [f64; 2], points: f64, level: f64, mut visit: impl FnMut([f64; 2], f64)) {
+    pub fn each_lattice_point(&self, size: [f64; 2], points: usize, level: f64, mut visit: impl FnMut([f64; 2], f64)) {
         let along = |axis: usize| {
             let candidates = &self.candidates[axis];
             let (low, high) = (candidates[0], candidates[candidates.len() - 1]);
-            let inside = Lattice::new(size[axis], points as usize)
+            let inside = Lattice::new(size[axis], points)
                 .from(low)
                 .take_while(move |&at| at < high)
                 .take(16)

@@ -4,9 +4,11 @@
 //! nanosecond a cell. A few hundred steps bring the bound within half a percent, where a pool would need
 //! many hundreds of frames. The lattice misses the critical positions, so it cannot finish a proof.
 
+mod layout;
 mod patch;
 mod steps;
 
+pub(in crate::solver) use layout::Layout;
 use patch::Patch;
 use steps::{Filter, most_kept, try_price};
 
@@ -14,7 +16,7 @@ use super::keep::{Keep, Prices};
 use super::pool::members;
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Model, Placement};
-use crate::solver::span::{AXES, Lattice, Span};
+use crate::solver::span::Span;
 
 /// The weights' step against the shares'. At 0.25 or at 1, reaching a gap of 0.5% takes a quarter longer.
 const BALANCE: f32 = 0.4;
@@ -25,51 +27,6 @@ const RECENCY: f32 = 4.0;
 /// The mean of a raster that is taken up again counts as that of this many steps.
 const RESUMED_STEPS: f32 = 60.0;
 const MAX_PRICE_TRIES: usize = 12;
-
-/// Where a raster lies, and how fine it is.
-#[derive(Debug)]
-pub(in crate::solver) struct Layout {
-    lattices: [Lattice; 2],
-    factors: [usize; 2],
-    grounds: Vec<Span>,
-}
-
-impl Layout {
-    /// Disjoint patches under all frames from these corners, with about `points` cells along a frame's side.
-    pub fn new(model: &Model, points: usize, corners: impl Iterator<Item = Span>) -> Self {
-        let size = model.shapes[0].size;
-        let most = size.map(|side| side.min(points as f64) as usize);
-        let factors = Filter::supported_width(most[0]);
-        let lattices = [Lattice::new(size[0], factors[0] * factors[1]), Lattice::new(size[1], most[1])];
-        let mut grounds: Vec<Span> = Vec::new();
-        for corners in corners {
-            let mut snapped = Span {
-                low: AXES.map(|axis| lattices[axis].at_or_below(corners.low[axis])),
-                high: AXES.map(|axis| lattices[axis].at_or_above(corners.high[axis])),
-            };
-            // Frames across the seam of a wrapped axis are left to pricing.
-            if let Some(period) = model.period {
-                snapped.high[0] = snapped.high[0].min(lattices[0].at_or_below(period - size[0]));
-            }
-            if snapped.side(0) >= 0.0 {
-                let mut ground = snapped.covered(size);
-                while let Some(other) = grounds.iter().position(|other| other.overlaps(&ground)) {
-                    ground = ground.hull(grounds.swap_remove(other));
-                }
-                grounds.push(ground);
-            }
-        }
-        Self { lattices, factors, grounds }
-    }
-
-    pub fn cells(&self) -> f64 {
-        self.grounds.iter().map(Span::area).sum::<f64>() / (self.lattices[0].pitch() * self.lattices[1].pitch())
-    }
-
-    pub fn points(&self) -> [usize; 2] {
-        self.lattices.map(|lattice| lattice.points)
-    }
-}
 
 #[derive(Debug, Default)]
 pub(in crate::solver) struct Raster {
@@ -108,12 +65,13 @@ impl Raster {
         self.filter.set_frame(layout.factors, self.points[1]);
         let earlier = std::mem::take(&mut self.patches);
         for ground in &layout.grounds {
-            let mut patch = Patch::new(model, ground, &layout.lattices, &self.filter);
+            let mut patch = Patch::new(model, ground, &layout.lattices, &self.filter, watch)?;
             patch.paint(model, &mut self.filter, price, watch)?;
             patch.level(1.0 / (self.points[0] * self.points[1]) as f32);
             earlier.iter().filter(|other| other.ground().overlaps(ground)).for_each(|other| patch.inherit(other));
             patch.mean_keep.copy_from_slice(&patch.keep);
             patch.resume();
+            watch.spend(patch.keep.len())?;
             self.patches.push(patch);
         }
         (self.moving, self.prices_held) = (self.patches.len(), false);
@@ -129,6 +87,7 @@ impl Raster {
         for _ in 0..steps {
             for patch in &mut self.patches[..self.moving] {
                 patch.measure_frames(&mut self.filter);
+                watch.spend(patch.keep.len() / 3)?;
             }
             for class in (0..self.counts.len()).filter(|_| !self.prices_held) {
                 self.prices[class] = self.clearing_price(class);
@@ -136,7 +95,7 @@ impl Raster {
             let recency = RECENCY / (self.steps_taken + RECENCY);
             for patch in &mut self.patches[..self.moving] {
                 patch.step(&mut self.filter, &self.prices, keep_step, recency);
-                watch.spend(patch.keep.len() * (1 + self.counts.len()) / 2)?;
+                watch.spend(patch.keep.len() * (1 + self.counts.len()) / 3)?;
             }
             self.steps_taken += 1.0;
         }
@@ -212,15 +171,19 @@ impl Raster {
         for (place, excess) in found {
             let price =
                 members(model.classes_for(place)).map(|class| prices.by_class[class]).fold(f64::INFINITY, f64::min);
-            self.patches
-                .iter_mut()
-                .for_each(|patch| patch.note_bulge(place.corner, ((price + excess) / self.unit) as f32));
+            for copy in model.copies(Span::point(place.corner)) {
+                self.patches
+                    .iter_mut()
+                    .for_each(|patch| patch.note_bulge(copy.low, ((price + excess) / self.unit) as f32));
+            }
         }
     }
 
     /// Notes that the reward on this ground has changed.
-    pub fn outdate(&mut self, changed: &Span) {
-        self.patches.iter_mut().for_each(|patch| patch.outdated |= patch.ground().overlaps(changed));
+    pub fn outdate(&mut self, model: &Model, changed: Span) {
+        self.patches
+            .iter_mut()
+            .for_each(|patch| patch.outdated |= model.copies(changed).any(|copy| copy.overlaps(&patch.ground())));
     }
 
     /// Brings the outdated patches up to date, and returns where they lie. The others, and the prices,

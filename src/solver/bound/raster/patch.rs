@@ -6,7 +6,7 @@ use crate::solver::bound::aligned::Aligned;
 use crate::solver::bound::kernels::group_by_group;
 use crate::solver::bound::table::{Lines, Painter, Table, cell_of, ground, lines_within};
 use crate::solver::cutoff::{Step, Watch};
-use crate::solver::model::{Band, Class, Model};
+use crate::solver::model::{Band, Model};
 use crate::solver::span::{AXES, Lattice, Span};
 
 /// Keeps sums finite in single precision.
@@ -46,37 +46,46 @@ pub(super) struct Patch {
 
 impl Patch {
     /// `ground` lies on the lattices.
-    pub fn new(model: &Model, ground: &Span, lattices: &[Lattice; 2], filter: &Filter) -> Self {
+    pub fn new(
+        model: &Model,
+        ground: &Span,
+        lattices: &[Lattice; 2],
+        filter: &Filter,
+        watch: &mut Watch,
+    ) -> Step<Self> {
         let lines: Lines =
             AXES.map(|axis| lattices[axis].from(ground.low[axis]).take_while(|&at| at <= ground.high[axis]).collect());
         let (stride, rows) = ((lines[0].len() - 1).next_multiple_of(LANES), lines[1].len() - 1);
         let (positions, lead_in) = (stride * (rows + 1 - lattices[1].points), filter.reach(stride));
-        let mix = |class: &Class| {
-            let mut steps = Aligned::zeros(positions);
-            for corners in class.corners(0) {
-                let [columns, rows] = AXES
-                    .map(|axis| lines_within(&lines[axis][..lines[axis].len() - lattices[axis].points], corners, axis));
+        // Touching fresh memory is slow enough to miss a deadline by.
+        let mut zeros = |length: usize| watch.spend(length).map(|()| Aligned::zeros(length));
+        let mut mixes = Vec::new();
+        for class in &model.classes {
+            let mut steps = zeros(positions)?;
+            for corners in class.corners(0).flat_map(|&corners| model.copies(corners)) {
+                let [columns, rows] = AXES.map(|axis| {
+                    lines_within(&lines[axis][..lines[axis].len() - lattices[axis].points], &corners, axis)
+                });
                 rows.for_each(|row| steps[row * stride..][columns.clone()].fill(1.0));
             }
-            Mix { weights: Aligned::zeros(positions), steps }
-        };
-        let cells = || Aligned::zeros(stride * rows);
-        Self {
-            mixes: model.classes.iter().map(mix).collect(),
+            mixes.push(Mix { weights: zeros(positions)?, steps });
+        }
+        Ok(Self {
             lines,
             stride,
             outdated: true,
             exact_reward: Table::default(),
-            keep: cells(),
-            mean_keep: cells(),
-            frame_kept: Aligned::zeros(positions),
+            keep: zeros(stride * rows)?,
+            mean_keep: zeros(stride * rows)?,
+            mixes,
+            frame_kept: zeros(positions)?,
             bulges: Vec::new(),
-            reward: cells(),
-            cell_kept: cells(),
-            leading: Aligned::zeros(stride * rows + lead_in),
-            cover: cells(),
+            reward: zeros(stride * rows)?,
+            cell_kept: zeros(stride * rows)?,
+            leading: zeros(stride * rows + lead_in)?,
+            cover: zeros(stride * rows)?,
             lead_in,
-        }
+        })
     }
 
     pub fn ground(&self) -> Span {
@@ -85,10 +94,20 @@ impl Patch {
 
     /// Takes in the requests, with rewards counted in `unit`s.
     pub fn paint(&mut self, model: &Model, filter: &mut Filter, unit: f64, watch: &mut Watch) -> Step {
-        let mut items = Vec::new();
-        model.select_all(&self.ground(), &mut items);
         let band = Band { coarser: None, finer: model.shapes[0].resolution };
-        Painter::default().paint(&mut self.exact_reward, &self.lines, model, &items, band, watch)?;
+        let (mut painter, mut part, mut items) = (Painter::default(), Table::default(), Vec::new());
+        self.exact_reward.reset(self.lines[0].len(), self.lines[1].len(), 0.0);
+        for shift in model.turns() {
+            watch.spend(self.keep.len() / 4 + model.items.len())?;
+            items.clear();
+            model.select_all(&self.ground().shifted(0, shift), &mut items);
+            items.retain(|&item| model.is_in_first_turn(&model.items[item as usize]));
+            if !items.is_empty() {
+                let lines = [self.lines[0].iter().map(|line| line + shift).collect(), self.lines[1].clone()];
+                painter.paint(&mut part, &lines, model, &items, band, watch)?;
+                self.exact_reward.add(&part);
+            }
+        }
         for (row, entries) in self.reward.chunks_exact_mut(self.stride).enumerate() {
             let exact = &self.exact_reward.row(row)[..self.lines[0].len() - 1];
             entries
@@ -104,7 +123,7 @@ impl Patch {
             }
         }
         self.outdated = false;
-        watch.spend(4 * self.keep.len())
+        watch.spend(2 * self.keep.len())
     }
 
     /// Levels the reward at `cap` a cell, which is near the answer wherever frames pack tightly.
