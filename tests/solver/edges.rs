@@ -11,7 +11,8 @@ fn nothing_to_earn_is_a_proven_zero() {
     let mut nowhere = identical(vec![request(0.0, 0.0, 1.0, 1.0, 1.0)], 2);
     nowhere.cameras[0].reach = Some(Vec::new());
     let no_cameras = Problem::new(nowhere.requests.clone(), Vec::new());
-    for problem in [identical(Vec::new(), 2), identical(vec![request(0.0, 0.0, 1.0, 1.0, 0.0)], 2), nowhere, no_cameras] {
+    for problem in [identical(Vec::new(), 2), identical(vec![request(0.0, 0.0, 1.0, 1.0, 0.0)], 2), nowhere, no_cameras]
+    {
         let solution = solve(&problem);
         assert_proves(&solution, 0.0);
         assert_eq!((solution.bound, solution.gap, solution.frames.len()), (0.0, 0.0, 0));

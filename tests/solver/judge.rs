@@ -32,7 +32,8 @@ fn holds(problem: &Problem, rect: &Rect, (x, y): (f64, f64), margin: f64) -> boo
 /// Cuts each request along every frame's edges, and scores each piece at its middle.
 pub fn reward(problem: &Problem, frames: &[Frame]) -> f64 {
     let pieces = |cuts: Vec<f64>, length: f64| {
-        let mut cuts: Vec<f64> = cuts.into_iter().filter(|cut| (0.0..length).contains(cut)).chain([0.0, length]).collect();
+        let mut cuts: Vec<f64> =
+            cuts.into_iter().filter(|cut| (0.0..length).contains(cut)).chain([0.0, length]).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.windows(2).map(|pair| ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0])).collect::<Vec<_>>()
     };
@@ -45,7 +46,10 @@ pub fn reward(problem: &Problem, frames: &[Frame]) -> f64 {
         for (across, wide) in pieces(columns.collect(), width) {
             for &(up, tall) in &rows {
                 let over = frames.iter().filter(|frame| holds(problem, &frame.rect, (x + across, y + up), 0.0));
-                total += rate(request) * wide * tall * over.map(|frame| quality(problem, request, frame)).fold(0.0, f64::max);
+                total += rate(request)
+                    * wide
+                    * tall
+                    * over.map(|frame| quality(problem, request, frame)).fold(0.0, f64::max);
             }
         }
     }
@@ -55,7 +59,10 @@ pub fn reward(problem: &Problem, frames: &[Frame]) -> f64 {
 fn is_legal(problem: &Problem, camera: &Camera, frame: &Frame) -> bool {
     let Rect { x, y, width, height } = frame.rect;
     let (centre, margin) = ((x + width / 2.0, y + height / 2.0), TOLERANCE * width);
-    let mut sizes = camera.frames.iter().filter(|size| (size.width, size.height, size.resolution) == (width, height, frame.resolution));
+    let mut sizes = camera
+        .frames
+        .iter()
+        .filter(|size| (size.width, size.height, size.resolution) == (width, height, frame.resolution));
     let in_reach = sizes.any(|size| {
         let reach = size.reach.as_ref().or(camera.reach.as_ref());
         reach.is_none_or(|reach| reach.iter().any(|rect| holds(problem, rect, centre, margin)))
@@ -97,10 +104,17 @@ pub fn assert_proves(solution: &Solution, optimum: f64) {
 /// The optimum of a small problem on whole numbers, which has an optimum on whole numbers.
 pub fn optimum_on_grid(problem: &Problem) -> f64 {
     let columns = if problem.wrap.is_some() { 0..SIDE } else { -6..2 * SIDE };
-    let cells: Vec<(f64, f64)> = columns.flat_map(|x| (-4..SIDE + 2).map(move |y| (f64::from(x), f64::from(y)))).collect();
+    let cells: Vec<(f64, f64)> =
+        columns.flat_map(|x| (-4..SIDE + 2).map(move |y| (f64::from(x), f64::from(y)))).collect();
     let under = |rect: &Rect, &(x, y): &(f64, f64)| holds(problem, rect, (x + 0.5, y + 0.5), 0.0);
     let earnings = |frame: &Frame| -> Vec<(usize, f64)> {
-        let earned = |cell| problem.requests.iter().filter(move |request| under(&request.rect, cell)).map(|request| rate(request) * quality(problem, request, frame));
+        let earned = |cell| {
+            problem
+                .requests
+                .iter()
+                .filter(move |request| under(&request.rect, cell))
+                .map(|request| rate(request) * quality(problem, request, frame))
+        };
         let covered = cells.iter().enumerate().filter(|(_, cell)| under(&frame.rect, cell));
         covered.map(|(index, cell)| (index, earned(cell).sum())).filter(|(_, earned)| *earned > 0.0).collect()
     };
@@ -109,7 +123,8 @@ pub fn optimum_on_grid(problem: &Problem) -> f64 {
         let frames = camera.frames.iter().flat_map(|size| {
             cells.iter().map(|&(x, y)| Frame::new("", Rect::new(x, y, size.width, size.height), size.resolution))
         });
-        let mut choices: Vec<_> = frames.filter(|frame| is_legal(problem, camera, frame)).map(|frame| earnings(&frame)).collect();
+        let mut choices: Vec<_> =
+            frames.filter(|frame| is_legal(problem, camera, frame)).map(|frame| earnings(&frame)).collect();
         choices.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
         choices.dedup();
         options.extend(std::iter::repeat_n(choices, camera.count));
@@ -130,8 +145,11 @@ fn worth(choice: &Choice) -> f64 {
 fn try_every_choice(options: &[Vec<Choice>], paid: &mut Vec<f64>, so_far: f64, best: &mut f64) {
     *best = best.max(so_far);
     let Some((choices, later)) = options.split_first() else { return };
-    let gain = |choice: &Choice, paid: &[f64]| choice.iter().map(|&(cell, earned)| (earned - paid[cell]).max(0.0)).sum::<f64>();
-    let hope: f64 = later.iter().map(|choices| choices.iter().map(|choice| gain(choice, paid)).fold(0.0, f64::max)).sum();
+    let gain = |choice: &Choice, paid: &[f64]| {
+        choice.iter().map(|&(cell, earned)| (earned - paid[cell]).max(0.0)).sum::<f64>()
+    };
+    let hope: f64 =
+        later.iter().map(|choices| choices.iter().map(|choice| gain(choice, paid)).fold(0.0, f64::max)).sum();
     for choice in choices {
         let reward = so_far + gain(choice, paid);
         if reward > so_far && reward + hope > *best {
@@ -147,14 +165,20 @@ fn try_every_choice(options: &[Vec<Choice>], paid: &mut Vec<f64>, so_far: f64, b
 /// The optimum for one or two 4 by 3 frames anywhere: each is flush with a request or abuts the other.
 pub fn optimum_on_critical_positions(problem: &Problem) -> f64 {
     let flush = |side: f64, ends: &dyn Fn(&Rect) -> (f64, f64)| -> Vec<f64> {
-        problem.requests.iter().map(|request| ends(&request.rect)).flat_map(|(start, length)| [start, start + length - side]).collect()
+        problem
+            .requests
+            .iter()
+            .map(|request| ends(&request.rect))
+            .flat_map(|(start, length)| [start, start + length - side])
+            .collect()
     };
     let (xs, ys) = (flush(4.0, &|rect| (rect.x, rect.width)), flush(3.0, &|rect| (rect.y, rect.height)));
     let pairs = |flush: &[f64], side: f64| -> Vec<[f64; 2]> {
         if problem.cameras[0].count == 1 {
             return flush.iter().map(|&at| [at, at]).collect();
         }
-        let abutting = flush.iter().flat_map(|&at| [[at, at + side], [at, at - side], [at + side, at], [at - side, at]]);
+        let abutting =
+            flush.iter().flat_map(|&at| [[at, at + side], [at, at - side], [at + side, at], [at - side, at]]);
         flush.iter().flat_map(|&one| flush.iter().map(move |&other| [one, other])).chain(abutting).collect()
     };
     let shared = |a: f64, a_side: f64, b: f64, b_side: f64| ((a + a_side).min(b + b_side) - a.max(b)).max(0.0);
@@ -164,9 +188,14 @@ pub fn optimum_on_critical_positions(problem: &Problem) -> f64 {
         [shared(one, side, start, length), shared(other, side, start, length), -both]
     };
     let rects = || problem.requests.iter().map(|request| (request.rect, rate(request)));
-    let rows: Vec<Vec<f64>> = pairs(&ys, 3.0).into_iter().map(|pair| rects().flat_map(|(rect, _)| lengths(pair, 3.0, rect.y, rect.height)).collect()).collect();
+    let rows: Vec<Vec<f64>> = pairs(&ys, 3.0)
+        .into_iter()
+        .map(|pair| rects().flat_map(|(rect, _)| lengths(pair, 3.0, rect.y, rect.height)).collect())
+        .collect();
     let best_in_column = |pair| {
-        let column: Vec<f64> = rects().flat_map(|(rect, rate)| lengths(pair, 4.0, rect.x, rect.width).map(|length| rate * length)).collect();
+        let column: Vec<f64> = rects()
+            .flat_map(|(rect, rate)| lengths(pair, 4.0, rect.x, rect.width).map(|length| rate * length))
+            .collect();
         let earned = |row: &Vec<f64>| column.iter().zip(row).map(|(across, up)| across * up.abs()).sum::<f64>();
         rows.iter().map(earned).fold(0.0, f64::max)
     };

@@ -3,7 +3,9 @@
 use oapd::{Frame, Problem, Progress, Rect, Solver, Status};
 
 use crate::generate::{Dice, distorted, identical, request};
-use crate::judge::{assert_brackets, assert_honest, assert_proves, optimum_on_critical_positions, optimum_on_grid, reward};
+use crate::judge::{
+    assert_brackets, assert_honest, assert_proves, optimum_on_critical_positions, optimum_on_grid, reward,
+};
 use crate::{after_checks, for_seeds, solve};
 
 /// Stops a fresh search at every `stride`th check until one ends by itself. Returns how many were stopped.
@@ -25,7 +27,13 @@ fn stop_at_every_step(problem: &Problem, optimum: f64, stride: usize) -> usize {
 
 #[test]
 fn the_thesis_example_has_its_published_optima() {
-    let rows = [(0., 7., 7., 5., 4.), (1., 0., 5., 10., 6.), (5., 5., 6., 6., 7.), (4., 3., 6., 6., 3.), (9., 2., 6., 5., 10.)];
+    let rows = [
+        (0., 7., 7., 5., 4.),
+        (1., 0., 5., 10., 6.),
+        (5., 5., 6., 6., 7.),
+        (4., 3., 6., 6., 3.),
+        (9., 2., 6., 5., 10.),
+    ];
     let requests = rows.map(|(x, y, width, height, rate)| request(x, y, width, height, rate));
     for (count, optimum) in [(1, 162.0), (2, 319.0), (3, 439.0), (4, 561.0)] {
         assert_proves(&solve(&identical(requests.to_vec(), count)), optimum);
@@ -97,12 +105,18 @@ fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
             (start, dice.whole(1, side - start as i32))
         };
         let spans: Vec<_> = (0..25).map(|_| (within(6), within(5))).collect();
-        let own: Vec<_> = spans.into_iter().map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0))).collect();
+        let own: Vec<_> = spans
+            .into_iter()
+            .map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0)))
+            .collect();
         // Four frames cover a whole island.
         let whole = reward(&identical(own.clone(), 1), &[Frame::new("", Rect::new(0.0, 0.0, 6.0, 5.0), None)]);
-        let earned: Vec<f64> = (1..4).map(|count| optimum_on_grid(&identical(own.clone(), count))).chain([whole]).collect();
+        let earned: Vec<f64> =
+            (1..4).map(|count| optimum_on_grid(&identical(own.clone(), count))).chain([whole]).collect();
         for total in (1..=cameras).rev() {
-            best_by_count[total] = (1..=total.min(4)).map(|here| best_by_count[total - here] + earned[here - 1]).fold(best_by_count[total], f64::max);
+            best_by_count[total] = (1..=total.min(4))
+                .map(|here| best_by_count[total - here] + earned[here - 1])
+                .fold(best_by_count[total], f64::max);
         }
         requests.extend(own.into_iter().map(|mut request| {
             request.rect = Rect { x: request.rect.x + 11.0 * f64::from(island), ..request.rect };

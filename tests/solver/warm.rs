@@ -90,7 +90,12 @@ fn frames_to_start_from_are_kept_if_legal_and_passed_over_if_not() {
     let mut problem = identical(vec![request(10.0, 10.0, 1.0, 1.0, 5.0)], 1);
     let frame = |camera: &str, x: f64, width: f64| Frame::new(camera, Rect::new(x, 8.7, width, 3.0), None);
     let mut solver = Solver::default();
-    solver.start_from(&[frame("gone", 8.0, 4.0), frame("camera", 8.0, 5.0), frame("camera", f64::NAN, 4.0), frame("camera", 7.3, 4.0)]);
+    solver.start_from(&[
+        frame("gone", 8.0, 4.0),
+        frame("camera", 8.0, 5.0),
+        frame("camera", f64::NAN, 4.0),
+        frame("camera", 7.3, 4.0),
+    ]);
     assert_eq!(solve_with(&mut solver, &problem).frames, [frame("camera", 7.3, 4.0)]);
     problem.masks.push(Rect::new(7.0, 9.0, 1.0, 1.0));
     assert_proves(&solve_with(&mut solver, &problem), 5.0);
