@@ -40,7 +40,7 @@ def solve_with_highs(problem: dict[str, Any]) -> Result:
     corners = sorted({corner for over in corners_over.values() for corner in over})
     column = {corner: index for index, corner in enumerate(corners)}
 
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 1e-6)
     for index in range(len(corners)):

@@ -24,7 +24,10 @@ impl Generator {
     /// Each class in turn, `each` times for every pair of requests and cameras.
     pub fn set(&mut self, sizes: &[(usize, usize)], each: usize) -> Vec<Problem> {
         let specifications = sizes.iter().flat_map(|&size| CLASSES.map(|class| (class, size))).cycle();
-        specifications.take(each * sizes.len() * CLASSES.len()).map(|(class, size)| self.clustered(class, size)).collect()
+        specifications
+            .take(each * sizes.len() * CLASSES.len())
+            .map(|(class, size)| self.clustered(class, size))
+            .collect()
     }
 
     pub fn clustered(&mut self, class: Class, size: (usize, usize)) -> Problem {
@@ -37,7 +40,9 @@ impl Generator {
 
     /// One normal cloud with a standard deviation of 15.
     pub fn cloud(&mut self, class: Class, size: (usize, usize)) -> Problem {
-        self.problem(class, size, |generator| generator.around(50.0, 50.0, |share| 15.0 * (-2.0 * (1.0 - share).ln()).sqrt()))
+        self.problem(class, size, |generator| {
+            generator.around(50.0, 50.0, |share| 15.0 * (-2.0 * (1.0 - share).ln()).sqrt())
+        })
     }
 
     /// Spread evenly over a square of side 5,000.
@@ -85,7 +90,12 @@ impl Generator {
         (x + distance * angle.cos(), y + distance * angle.sin())
     }
 
-    fn problem(&mut self, (frame, largest): Class, (requests, cameras): (usize, usize), place: impl Fn(&mut Self) -> (f64, f64)) -> Problem {
+    fn problem(
+        &mut self,
+        (frame, largest): Class,
+        (requests, cameras): (usize, usize),
+        place: impl Fn(&mut Self) -> (f64, f64),
+    ) -> Problem {
         let request = |_| {
             let (x, y) = place(self);
             let rect = Rect::new(x, y, self.uniform(1.0, largest[0]), self.uniform(1.0, largest[1]));
@@ -102,7 +112,8 @@ pub fn print_grid_problems() {
     for mut problem in Generator::new(1).set(&[(25, 4), (100, 4), (100, 8), (200, 16)], 1) {
         for request in &mut problem.requests {
             let (Rect { x, y, width, height }, rate) = (request.rect, rate(request));
-            *request = Request::new(Rect::new(x.round(), y.round(), width.round(), height.round()), Worth::Rate(rate.round()));
+            *request =
+                Request::new(Rect::new(x.round(), y.round(), width.round(), height.round()), Worth::Rate(rate.round()));
         }
         println!("{}", serde_json::to_string(&problem).expect("a problem is plain data"));
     }

@@ -40,7 +40,9 @@ pub fn print() {
     let solution = solver.solve(&problem, record).expect("a valid problem");
     trace.push((elapsed_ms(), [solution.reward, solution.bound]));
 
-    println!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 730 340" font-family="sans-serif" font-size="13">"#);
+    println!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 730 340" font-family="sans-serif" font-size="13">"#
+    );
     println!(r#"<rect width="730" height="340" fill="white"/>"#);
     label(LEFT, 24.0, "start", "black", "200 requests, 8 frames: reward and bound as a share of the final reward");
     for decade in DECADES[0]..=DECADES[1] {
@@ -60,7 +62,8 @@ pub fn print() {
     for (series, name, colour, percent) in [(0, "reward", "steelblue", 92.0), (1, "bound", "chocolate", 107.0)] {
         let mut path = format!("M{LEFT} {:.1}", height(trace[0].1[series]));
         for (milliseconds, values) in &trace {
-            write!(path, "H{:.1}V{:.1}", across(*milliseconds), height(values[series])).expect("a string takes any text");
+            write!(path, "H{:.1}V{:.1}", across(*milliseconds), height(values[series]))
+                .expect("a string takes any text");
         }
         println!(r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="2" clip-path="url(#axes)"/>"#);
         label(across(10.0) + 8.0, up(percent), "start", colour, name);

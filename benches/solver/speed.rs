@@ -41,7 +41,8 @@ pub fn cloud() {
     table(&["One cloud, 16 frames", "Median time to a 2% gap", "Slowest", "Worst gap at 200 ms", "Peak memory"]);
     let mut generator = Generator::new(4);
     for requests in [1000, 10_000] {
-        let problems: Vec<Problem> = CLASSES.repeat(3).into_iter().map(|class| generator.cloud(class, (requests, 16))).collect();
+        let problems: Vec<Problem> =
+            CLASSES.repeat(3).into_iter().map(|class| generator.cloud(class, (requests, 16))).collect();
         let (mut rough, mut exact) = (solver(0.02), solver(0.0));
         let times: Vec<f64> = problems.iter().map(|problem| cold(&mut rough, problem, 5000).1).collect();
         let gap = 100.0 * quantile(problems.iter().map(|problem| cold(&mut exact, problem, 200).0.gap), 1.0);
@@ -52,14 +53,18 @@ pub fn cloud() {
 
 fn peak_memory() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok());
     kilobytes.map_or("unknown".into(), |kilobytes| format!("{:.0} MB", kilobytes / 1e3))
 }
 
 pub fn warm() {
     table(&["One request moves", "Cold", "Warm", "Ratio"]);
     let mut generator = Generator::new(5);
-    let sets = [("4 frames, 25 to 100 requests, to a proof", &[(25, 4), (100, 4)][..], 0.0), ("8 to 16 frames, 100 to 500 requests, to a 0.5% gap", &LARGE, 0.005)];
+    let sets = [
+        ("4 frames, 25 to 100 requests, to a proof", &[(25, 4), (100, 4)][..], 0.0),
+        ("8 to 16 frames, 100 to 500 requests, to a 0.5% gap", &LARGE, 0.005),
+    ];
     for (name, sizes, gap) in sets {
         let (mut logarithms, problems) = ([0.0; 2], generator.set(sizes, 2));
         for mut problem in problems.iter().cloned() {
@@ -67,7 +72,8 @@ pub fn warm() {
             timed(&mut running, &problem, 1000);
             for _ in 0..16 {
                 generator.nudge(&mut problem);
-                totals = [totals[0] + cold(&mut fresh, &problem, 1000).1, totals[1] + timed(&mut running, &problem, 1000).1];
+                totals =
+                    [totals[0] + cold(&mut fresh, &problem, 1000).1, totals[1] + timed(&mut running, &problem, 1000).1];
             }
             logarithms = [0, 1].map(|side| logarithms[side] + (totals[side] / 16.0).ln());
         }
@@ -80,7 +86,12 @@ pub fn deadlines() {
     table(&["Budget", "Solves", "Median overrun", "99th percentile"]);
     let mut generator = Generator::new(6);
     let mut problems = generator.set(&[(200, 16), (2000, 64)], 1);
-    problems.extend([generator.cloud(CLASSES[0], (10_000, 16)), generator.cloud(CLASSES[1], (20_000, 8)), generator.mixed((1000, 8)), generator.mixed((20_000, 32))]);
+    problems.extend([
+        generator.cloud(CLASSES[0], (10_000, 16)),
+        generator.cloud(CLASSES[1], (20_000, 8)),
+        generator.mixed((1000, 8)),
+        generator.mixed((20_000, 32)),
+    ]);
     let mut solver = solver(0.0);
     for (budget_ms, solves) in [(1, 500), (10, 300), (50, 200), (200, 100), (1000, 20)] {
         let overrun = |problem: &Problem| {
@@ -91,6 +102,10 @@ pub fn deadlines() {
             (elapsed_ms - budget_ms as f64 - pass.elapsed().as_secs_f64() * 1e3).max(0.0)
         };
         let overruns: Vec<f64> = problems.iter().cycle().take(solves).map(overrun).collect();
-        println!("| {budget_ms} ms | {solves} | {:.2} ms | {:.2} ms |", quantile(overruns.clone(), 0.5), quantile(overruns, 0.99));
+        println!(
+            "| {budget_ms} ms | {solves} | {:.2} ms | {:.2} ms |",
+            quantile(overruns.clone(), 0.5),
+            quantile(overruns, 0.99)
+        );
     }
 }
