@@ -1,0 +1,159 @@
+//! `oapd camera`: finding, moving and calibrating a camera that has a driver.
+
+mod calibrate;
+mod probe;
+mod steer;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Subcommand;
+
+use super::Failure;
+use crate::config::Config;
+use crate::control::{CameraSettings, SceneSettings};
+use crate::drivers::{Axes, DriverError, DriverSettings, Lines, Pilot};
+use crate::input::excerpt;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Say what a camera is, its limits and where it points, or why it cannot be reached
+    Probe(Choice),
+    /// Send a camera to a pose, and wait until it is there
+    Move(steer::Arguments),
+    /// Fit a camera's calibration to sightings of known landmarks
+    Calibrate(calibrate::Arguments),
+}
+
+/// A camera in a configuration, or one that is in none yet.
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("source").required(true).args(["config", "url"])))]
+pub(super) struct Choice {
+    /// ID or SCENE/ID. It may be left out if there is only one, or to probe them all
+    #[arg(conflicts_with = "url")]
+    camera: Option<String>,
+    #[arg(long, short, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Instead of a configuration: the camera's address, such as `http://host` or `sony://host`
+    #[arg(long)]
+    url: Option<String>,
+    /// The protocol at --url
+    #[arg(long, conflicts_with = "config", value_parser = ["onvif", "vapix", "visca", "pelco-d"], default_value = "onvif")]
+    kind: String,
+    #[arg(long, conflicts_with = "config")]
+    username: Option<String>,
+    #[arg(long, conflicts_with = "config", value_name = "FILE")]
+    password_file: Option<String>,
+    /// The name of a variable that holds the password
+    #[arg(long, conflicts_with = "config", value_name = "NAME")]
+    password_env: Option<String>,
+}
+
+struct Camera {
+    /// `scene/id`.
+    name: String,
+    scene: Arc<SceneSettings>,
+    index: usize,
+    driver: Arc<DriverSettings>,
+}
+
+pub(super) fn run(command: &Command) -> Result<(), Failure> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Failure::other)?;
+    let outcome = match command {
+        Command::Probe(choice) => runtime.block_on(probe::run(choice)),
+        Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
+        Command::Calibrate(arguments) => calibrate::run(arguments),
+    };
+    // A name lookup that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    outcome
+}
+
+impl Choice {
+    fn load(&self) -> Result<Config, Failure> {
+        if self.config.is_some() {
+            return Ok(Config::load(self.config.as_deref())?);
+        }
+        let keys = [
+            ("url", &self.url),
+            ("username", &self.username),
+            ("password_file", &self.password_file),
+            ("password_env", &self.password_env),
+        ];
+        let line =
+            |(key, text): (&str, &Option<String>)| Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)));
+        let (kind, lines) = (&self.kind, keys.into_iter().filter_map(line).collect::<String>());
+        let text = format!(
+            "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n[scenes.cameras.driver]\nkind = '{kind}'\n{lines}"
+        );
+        // The place in a file that the user never saw would only confuse.
+        let option = |error: String| error.split_once(".driver.").map_or(error.clone(), |(_, fault)| fault.into());
+        Config::parse("the options", &text, []).map_err(|error| Failure::input(option(error.to_string())))
+    }
+
+    /// At least one.
+    fn cameras(&self) -> Result<Vec<Camera>, Failure> {
+        let config = self.load()?;
+        let mut cameras = Vec::new();
+        for (scene, devices) in config.scenes.iter().zip(&config.devices) {
+            for (index, driver) in devices.drivers.iter().enumerate() {
+                let name = format!("{}/{}", scene.id, scene.cameras[index].id());
+                cameras.extend(driver.clone().map(|driver| Camera { name, scene: scene.clone(), index, driver }));
+            }
+        }
+        let all = names(&cameras);
+        cameras.retain(|one| {
+            self.camera.as_deref().is_none_or(|wanted| wanted == one.name || wanted == one.settings().id())
+        });
+        if cameras.is_empty() {
+            let wanted = self.camera.as_deref().map_or_else(String::new, |wanted| format!(" {}", excerpt(wanted)));
+            return Err(Failure::input(format!("no camera{wanted} has a driver; those that have are [{all}]")));
+        }
+        Ok(cameras)
+    }
+
+    fn camera(&self) -> Result<Camera, Failure> {
+        let one = <[Camera; 1]>::try_from(self.cameras()?);
+        one.map(|[camera]| camera).map_err(|several| Failure::input(format!("say which camera: {}", names(&several))))
+    }
+}
+
+impl Camera {
+    fn settings(&self) -> &CameraSettings {
+        &self.scene.cameras[self.index]
+    }
+
+    fn pilot(&self, lines: &Lines) -> Pilot {
+        Pilot::new(self.driver.clone(), lines, |_| {})
+    }
+
+    /// Where it points, in the scene's terms and in its own.
+    fn position_lines(&self, position: Option<Axes>) -> String {
+        let Some(axes) = position else { return "points   not reported, so arrival is judged by travel time\n".into() };
+        let pose = self.driver.calibration.pose(&axes);
+        let (fov, zoom) = axes
+            .zoom
+            .map(|zoom| (format!(", fov {:.2}", pose.fov), format!(", camera_zoom {zoom:.4}")))
+            .unwrap_or_default();
+        format!(
+            "points   pan {:.2}, tilt {:.2}{fov}\nreads    camera_pan {:.2}, camera_tilt {:.2}{zoom}\n",
+            pose.pan, pose.tilt, axes.pan, axes.tilt
+        )
+    }
+}
+
+impl From<DriverError> for Failure {
+    fn from(error: DriverError) -> Self {
+        Self::other(error)
+    }
+}
+
+fn names(cameras: &[Camera]) -> String {
+    cameras.iter().map(|camera| camera.name.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+/// The exit code is the verdict, even if nobody reads the text to its end.
+fn print(text: &str) {
+    std::io::stdout().write_all(text.as_bytes()).ok();
+}

@@ -1,0 +1,60 @@
+//! `oapd camera probe`
+
+use super::{Camera, Choice, Failure, print};
+use crate::drivers::{self, Axis, Cause, Lines, Range};
+use crate::geometry::angle;
+
+pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
+    let (cameras, lines) = (choice.cameras()?, Lines::default());
+    let mut failed = 0;
+    for (index, camera) in cameras.iter().enumerate() {
+        let report = describe(camera, &lines).await.unwrap_or_else(|error| {
+            failed += 1;
+            format!("failed   {error}\n{}", advice(error.cause))
+        });
+        print(&format!("{}camera   {}\n{report}", if index > 0 { "\n" } else { "" }, camera.name));
+    }
+    if failed > 0 { Err(Failure::other(format!("{failed} of {} cameras failed", cameras.len()))) } else { Ok(()) }
+}
+
+async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
+    let mut pilot = camera.pilot(lines);
+    let (description, position) = pilot.connect().await?;
+    let picture = pilot.snapshot().await;
+    let picture =
+        picture.map_or_else(|error| format!("none ({error})"), |picture| format!("a JPEG of {} bytes", picture.len()));
+    let calibration = &camera.driver.calibration;
+    let (from, to) = true_range(&calibration.pan, description.pan);
+    let pan = if to - from >= angle::FULL_TURN {
+        "any pan".into()
+    } else {
+        format!("pan = [{:.1}, {:.1}]", angle::normalise(from), angle::normalise(to))
+    };
+    let (low, high) = true_range(&calibration.tilt, description.tilt);
+    Ok(format!(
+        "is       {}\nlimits   {pan}, tilt = [{:.1}, {:.1}]\n{}snapshot {picture}\n",
+        description.identity,
+        low.max(-90.0),
+        high.min(90.0),
+        camera.position_lines(position),
+    ))
+}
+
+fn true_range(axis: &Axis, (low, high): Range) -> Range {
+    let (one, other) = (axis.true_angle(low), axis.true_angle(high));
+    (one.min(other), one.max(other))
+}
+
+/// For the causes whose message does not already say what to do.
+fn advice(cause: Cause) -> &'static str {
+    match cause {
+        Cause::Unreachable => "check    the address and port or the device, and that the protocol is switched on\n",
+        Cause::Timeout => {
+            "check    power, cables, firewalls, the URL's scheme and port, and the camera's bus address\n"
+        }
+        Cause::Garbled | Cause::Refused => {
+            "check    the driver's kind and the URL, and that the protocol is switched on\n"
+        }
+        _ => "",
+    }
+}

@@ -1,0 +1,53 @@
+//! `oapd camera move`
+
+use super::{Camera, Choice, Failure, print};
+use crate::drivers::{Ending, Lines};
+use crate::geometry::{Pose, angle};
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Arguments {
+    #[command(flatten)]
+    choice: Choice,
+    /// Azimuth in degrees, clockwise from north
+    #[arg(long, allow_negative_numbers = true, value_parser = crate::input::number)]
+    pan: f64,
+    /// Elevation in degrees, up positive
+    #[arg(long, allow_negative_numbers = true, value_parser = crate::input::number)]
+    tilt: f64,
+    /// The horizontal field of view in degrees [default: the widest]
+    #[arg(long, value_parser = crate::input::number)]
+    fov: Option<f64>,
+    /// Go there even if it is past a soft limit or shows a mask
+    #[arg(long)]
+    force: bool,
+}
+
+pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let camera = arguments.choice.camera()?;
+    let pose = arguments.pose(&camera)?;
+    let mut pilot = camera.pilot(&Lines::default());
+    pilot.connect().await?;
+    let ending = pilot.travel(pilot.axes(&pose)?).await?;
+    print(&camera.position_lines(pilot.position().await?));
+    match ending {
+        Ending::Arrived => Ok(()),
+        Ending::Diverted => {
+            Err(Failure::other("it stopped elsewhere: at an end stop, or because something else steers it"))
+        }
+    }
+}
+
+impl Arguments {
+    fn pose(&self, camera: &Camera) -> Result<Pose, Failure> {
+        let station = &camera.settings().station;
+        let pose =
+            Pose { pan: angle::normalise(self.pan), tilt: self.tilt, fov: self.fov.unwrap_or(station.lens.widest) };
+        if pose.fov <= 0.0 || pose.fov >= 180.0 {
+            return Err(Failure::input("--fov must be between 0 and 180"));
+        }
+        match station.check(&pose, &camera.scene.masks) {
+            Err(breach) if !self.force => Err(Failure::input(format!("{breach}; --force goes there anyway"))),
+            _ => Ok(pose),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The task that drives one camera. It shares nothing with the others, so none waits for it.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::{mpsc, oneshot, watch};
+
+use super::Shared;
+use super::logging::Throttle;
+use super::metrics::DriverMetrics;
+use super::scene::Mail;
+use crate::control::{Report, Time};
+use crate::drivers::{DriverError, DriverSettings, Ending, Pilot};
+use crate::geometry::Pose;
+
+/// Between readings of a camera at rest, which find both a joystick and a failure.
+const WATCH: Duration = Duration::from_secs(1);
+const FIRST_RETRY: Duration = Duration::from_secs(1);
+const LONGEST_RETRY: Duration = Duration::from_secs(60);
+
+/// Only the newest counts. A number is that of the plan whose command it serves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Order {
+    /// The camera is not the scene's to move.
+    Rest,
+    Move(u64, Pose),
+    Capture(u64),
+}
+
+/// Which camera, for logs, files and the scene.
+#[derive(Clone)]
+pub(super) struct Name {
+    pub scene: String,
+    pub camera: String,
+    pub index: usize,
+}
+
+pub(super) struct Task {
+    pilot: Pilot,
+    name: Name,
+    manual_hold: Duration,
+    orders: watch::Receiver<Order>,
+    scene: mpsc::Sender<Mail>,
+    shared: Arc<Shared>,
+    metrics: DriverMetrics,
+    pause: Duration,
+    warnings: Throttle,
+}
+
+impl Task {
+    pub(super) fn new(
+        name: Name,
+        settings: &Arc<DriverSettings>,
+        orders: watch::Receiver<Order>,
+        scene: mpsc::Sender<Mail>,
+        shared: Arc<Shared>,
+    ) -> Self {
+        let metrics = shared.metrics.devices.driver(&name.scene, &name.camera);
+        let (counts, who, mut throttle) = (metrics.clone(), name.clone(), Throttle::default());
+        let pilot = Pilot::new(settings.clone(), &shared.lines, move |error| {
+            counts.count_error(error.cause);
+            if let Some(suppressed) = throttle.admit() {
+                tracing::warn!(scene = who.scene, camera = who.camera, %error, suppressed, "asking the camera again");
+            }
+        });
+        let (manual_hold, warnings) = (settings.manual_hold, Throttle::default());
+        Self { pilot, name, manual_hold, orders, scene, shared, metrics, pause: FIRST_RETRY, warnings }
+    }
+
+    pub(super) async fn run(mut self) {
+        loop {
+            let started = Instant::now();
+            let Err(error) = self.serve().await;
+            if started.elapsed() > LONGEST_RETRY {
+                self.pause = FIRST_RETRY;
+            }
+            self.metrics.count_error(error.cause);
+            self.warn("camera failed; planning without it", &error.to_string());
+            self.report(Report::Failed(error.to_string())).await;
+            tokio::time::sleep(self.pause).await;
+            self.pause = LONGEST_RETRY.min(self.pause * 2);
+        }
+    }
+
+    async fn serve(&mut self) -> Result<Infallible, DriverError> {
+        let (description, position) = self.pilot.connect().await?;
+        let (Name { scene, camera, .. }, feedback) = (&self.name, position.is_some());
+        tracing::info!(scene, camera, identity = description.identity, feedback, "camera connected");
+        self.report(Report::Online).await;
+        let mut last = Order::Rest;
+        loop {
+            tokio::select! {
+                Ok(()) = self.orders.changed() => self.orders.mark_changed(),
+                () = tokio::time::sleep(WATCH) => {}
+            }
+            // Looking before each move means that nobody has the camera snatched from under their joystick.
+            let was_moved = self.pilot.was_moved().await?;
+            let order = self.orders.has_changed().unwrap_or(false).then(|| *self.orders.borrow_and_update());
+            let is_handed_back = last == Order::Rest && matches!(order, Some(Order::Move(..)));
+            last = order.unwrap_or(last);
+            match order {
+                _ if was_moved && !is_handed_back => self.yield_to_operator().await,
+                Some(Order::Move(plan, pose)) => self.travel(plan, &pose).await?,
+                Some(Order::Capture(plan)) => self.capture(plan, self.shared.clock.now()).await,
+                Some(Order::Rest) | None => {}
+            }
+        }
+    }
+
+    async fn travel(&mut self, plan: u64, pose: &Pose) -> Result<(), DriverError> {
+        let started = Instant::now();
+        match self.pilot.travel(self.pilot.axes(pose)?).await? {
+            Ending::Arrived => {
+                self.pause = FIRST_RETRY;
+                self.metrics.travel.observe(started.elapsed().as_secs_f64());
+                self.report(Report::Arrived { plan }).await;
+            }
+            Ending::Diverted => self.yield_to_operator().await,
+        }
+        Ok(())
+    }
+
+    async fn yield_to_operator(&mut self) {
+        self.metrics.manual_moves.inc();
+        self.warn("camera held", "someone else moved it");
+        self.report(Report::Moved { hold: self.manual_hold }).await;
+    }
+
+    /// A camera that gives no picture can still be steered.
+    async fn capture(&mut self, plan: u64, time: Time) {
+        let file = match self.pilot.snapshot().await {
+            Ok(picture) => self.shared.pictures.save(time, &self.name.scene, &self.name.camera, picture).await,
+            Err(error) => {
+                self.metrics.count_error(error.cause);
+                Err(error.to_string())
+            }
+        };
+        self.metrics.count_picture(file.is_ok());
+        if let Err(error) = &file {
+            self.warn("picture not saved", error);
+        }
+        self.report(Report::Captured { plan, file }).await;
+    }
+
+    fn warn(&mut self, what: &str, reason: &str) {
+        if let Some(suppressed) = self.warnings.admit() {
+            tracing::warn!(scene = self.name.scene, camera = self.name.camera, reason, suppressed, "{what}");
+        }
+    }
+
+    /// Returns once the scene has taken it in, and so has withdrawn any order that it makes wrong.
+    async fn report(&mut self, report: Report) {
+        let (receipt, taken) = oneshot::channel();
+        self.scene.send(Mail::Driver { camera: self.name.index, report, receipt }).await.ok();
+        taken.await.ok();
+    }
+}

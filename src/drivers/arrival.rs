@@ -1,0 +1,66 @@
+//! Whether a move is over, judged by position alone: a camera's own word for it is often stuck.
+
+use std::time::Duration;
+
+use super::{Axes, DriverSettings};
+use crate::geometry::angle;
+
+/// How long a camera may stand away from its target, once its travel time is up.
+const PATIENCE: Duration = Duration::from_secs(3);
+/// How long past its travel time it may keep moving.
+const MAX_OVERRUN: Duration = Duration::from_secs(30);
+/// As a share of the zoom's travel. Lenses stop in steps, and round what they report.
+const ZOOM_TOLERANCE: f64 = 0.03;
+/// Readings that differ by less than this share of the tolerance show a camera at rest.
+const JITTER: f64 = 0.1;
+
+/// How far apart two positions are, in tolerances.
+pub(super) fn distance(one: &Axes, other: &Axes, settings: &DriverSettings) -> f64 {
+    let calibration = &settings.calibration;
+    let pan = angle::turn(one.pan, other.pan) * calibration.pan.scale;
+    let tilt = angle::turn(one.tilt, other.tilt) * calibration.tilt.scale;
+    let zoom = one.zoom.zip(other.zoom).filter(|_| !calibration.zoom.is_fixed()).map_or(0.0, |(from, to)| to - from);
+    (pan.abs().max(tilt.abs()) / settings.tolerance).max(zoom.abs() / ZOOM_TOLERANCE)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Arrived,
+    /// It accepted the move and stayed put.
+    Stalled,
+    /// It went somewhere else.
+    Astray,
+}
+
+/// One move. Times count from when the camera accepted it.
+pub(super) struct Journey<'a> {
+    settings: &'a DriverSettings,
+    target: Axes,
+    travel: Duration,
+    /// Where it was when last seen to move, and when.
+    last: (Axes, Duration),
+    has_moved: bool,
+    /// When it first came within the tolerance.
+    near_since: Option<Duration>,
+}
+
+impl<'a> Journey<'a> {
+    pub(super) fn new(settings: &'a DriverSettings, start: Axes, target: Axes, travel: Duration) -> Self {
+        Self { settings, target, travel, last: (start, Duration::ZERO), has_moved: false, near_since: None }
+    }
+
+    /// `None` while it is too early to say.
+    pub(super) fn observe(&mut self, position: Axes, elapsed: Duration) -> Option<Verdict> {
+        let moving = distance(&self.last.0, &position, self.settings) > JITTER;
+        if moving {
+            (self.last, self.has_moved) = ((position, elapsed), true);
+        }
+        if distance(&position, &self.target, self.settings) <= 1.0 {
+            // On a mast that sways the readings never agree.
+            let is_swaying = elapsed > *self.near_since.get_or_insert(elapsed) + PATIENCE;
+            return (!moving || is_swaying).then_some(Verdict::Arrived);
+        }
+        let deadline = (self.last.1.max(self.travel) + PATIENCE).min(self.travel + MAX_OVERRUN);
+        (elapsed > deadline).then_some(if self.has_moved { Verdict::Astray } else { Verdict::Stalled })
+    }
+}

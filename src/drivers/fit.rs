@@ -1,0 +1,82 @@
+//! An axis's offset, sign and scale from sightings of known landmarks.
+
+use super::Axis;
+use crate::geometry::angle::{self, FULL_TURN};
+
+/// Sightings closer together than this say nothing sure about an axis's sign or scale.
+pub(crate) const MIN_SPREAD_DEGREES: f64 = 3.0;
+/// Nobody centres a landmark much better than this, however well a few sightings happen to agree.
+const MIN_NOISE_DEGREES: f64 = 0.05;
+/// How far two sightings may be out of order before they are taken to be nearly a turn apart.
+const BACKTRACK_DEGREES: f64 = 20.0;
+
+/// What the sightings were enough for. The rest is as it was configured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fitted {
+    Offset,
+    OffsetAndSign,
+    Everything,
+}
+
+/// The camera's own angle, and the true one.
+pub(crate) type Pair = (f64, f64);
+
+/// Least squares on the circle. There must be at least one pair.
+pub(crate) fn axis(pairs: &[Pair], configured: Axis) -> (Axis, Fitted) {
+    let mut pairs = pairs.to_vec();
+    pairs.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let with_scale = |scale: f64| {
+        let offsets = || pairs.iter().map(|(own, truth)| truth - scale * own);
+        let first = offsets().next().unwrap_or(0.0);
+        let offset = first + mean(offsets().map(|offset| angle::turn(first, offset)));
+        Axis { offset: angle::turn(0.0, offset), scale, ..configured }
+    };
+    let better = |one: Axis, other: Axis| if error(&other, &pairs) < error(&one, &pairs) { other } else { one };
+    if pairs[pairs.len() - 1].0 - pairs[0].0 < MIN_SPREAD_DEGREES {
+        return (with_scale(configured.scale), Fitted::Offset);
+    }
+    let signed = better(with_scale(configured.scale), with_scale(-configured.scale));
+    if pairs.len() < 3 {
+        return (signed, Fitted::OffsetAndSign);
+    }
+    let slopes = [1.0, -1.0].into_iter().filter_map(|direction| slope(&pairs, direction));
+    let free = slopes.map(with_scale).fold(signed, better);
+    // A scale that noise could explain would only spread that noise round the horizon.
+    let count = pairs.len() as f64;
+    let noise = (error(&free, &pairs) * (count / (count - 2.0)).sqrt()).max(MIN_NOISE_DEGREES);
+    let uncertainty = noise / (variance(&pairs) * count).sqrt();
+    (if (free.scale - signed.scale).abs() > 3.0 * uncertainty { free } else { signed }, Fitted::Everything)
+}
+
+/// How far the true angle lies from where the axis puts it.
+pub(crate) fn residual(axis: &Axis, (own, truth): Pair) -> f64 {
+    angle::turn(axis.true_angle(own), truth)
+}
+
+/// The root mean square of the residuals.
+pub(crate) fn error(axis: &Axis, pairs: &[Pair]) -> f64 {
+    mean(pairs.iter().map(|&pair| residual(axis, pair).powi(2))).sqrt()
+}
+
+/// The regression slope if the true angle runs this way, unless it would then go well past a full turn.
+fn slope(sorted: &[Pair], direction: f64) -> Option<f64> {
+    let (mut travelled, mut unwrapped) = (0.0, vec![(sorted[0].0, 0.0)]);
+    for two in sorted.windows(2) {
+        travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES) - BACKTRACK_DEGREES;
+        unwrapped.push((two[1].0, direction * travelled));
+    }
+    let centre = mean(sorted.iter().map(|pair| pair.0));
+    let slope = mean(unwrapped.iter().map(|(own, truth)| (own - centre) * truth)) / variance(sorted);
+    (travelled <= FULL_TURN + BACKTRACK_DEGREES && Axis::SCALES.contains(&slope.abs())).then_some(slope)
+}
+
+/// Of the camera's own angles.
+fn variance(pairs: &[Pair]) -> f64 {
+    let centre = mean(pairs.iter().map(|pair| pair.0));
+    mean(pairs.iter().map(|pair| (pair.0 - centre).powi(2)))
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}

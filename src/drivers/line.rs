@@ -1,0 +1,197 @@
+//! The wire under a binary protocol: UDP, TCP or a serial port, opened when needed.
+
+use std::collections::HashMap;
+use std::io;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use serial2_tokio::SerialPort;
+use socket2::{Domain, SockRef, Socket, TcpKeepalive, Type};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpStream, UdpSocket};
+use tokio::sync::Mutex;
+use tokio::time::{Instant, timeout, timeout_at};
+
+use super::{Cause, DriverError, Endpoint, Result};
+
+/// Replies are under 30 bytes.
+const MAX_REPLY_BYTES: usize = 1024;
+/// Opening may need a name looked up, which a reply's timeout does not allow for.
+const MIN_OPENING_TIME: Duration = Duration::from_secs(2);
+/// On a line that never answers, only TCP itself can notice that the serial server has gone.
+const KEEP_ALIVE: Duration = Duration::from_secs(5);
+/// Longer than a frame takes at 2400 baud: receivers drop a command that follows another too closely.
+const COMMAND_GAP: Duration = Duration::from_millis(50);
+
+type Slot = Arc<Mutex<Option<Port>>>;
+
+/// Cameras on one RS-485 bus have one endpoint, and must take turns on it.
+#[derive(Default)]
+pub(crate) struct Lines(std::sync::Mutex<HashMap<Endpoint, Slot>>);
+
+impl Lines {
+    pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Line {
+        let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        Line { slot: slots.entry(endpoint.clone()).or_default().clone(), endpoint: endpoint.clone(), timeout }
+    }
+}
+
+pub(super) struct Line {
+    slot: Slot,
+    endpoint: Endpoint,
+    timeout: Duration,
+}
+
+/// What came back.
+pub(super) enum Heard<T> {
+    Answer(T),
+    /// The bytes that came before the time ran out, if any.
+    Only(Vec<u8>),
+}
+
+impl Line {
+    /// Opens it if need be, and notices if the far end has closed it.
+    pub(super) async fn check(&self) -> Result<()> {
+        self.exchange(&[], |_| Some(())).await.map(drop)
+    }
+
+    /// Sends without expecting an answer, and keeps the line free for a moment in case one comes.
+    pub(super) async fn tell(&self, message: &[u8]) -> Result<()> {
+        self.converse(message, COMMAND_GAP, |_| None::<()>).await.map(drop)
+    }
+
+    /// Sends, then offers all that has come since to `answer`, until it finds one or the time is up.
+    pub(super) async fn exchange<T>(&self, message: &[u8], answer: impl Fn(&[u8]) -> Option<T>) -> Result<Heard<T>> {
+        self.converse(message, self.timeout, answer).await
+    }
+
+    async fn converse<T>(
+        &self,
+        message: &[u8],
+        wait: Duration,
+        answer: impl Fn(&[u8]) -> Option<T>,
+    ) -> Result<Heard<T>> {
+        let broken = |error: io::Error| DriverError::unreachable(&self.endpoint, error);
+        let mut slot = self.slot.lock().await;
+        // The port goes back only if it is sound, so the next call opens a broken one afresh.
+        let mut port = match slot.take() {
+            Some(port) => port,
+            None => {
+                let limit = self.timeout.max(MIN_OPENING_TIME);
+                let opened = timeout(limit, Port::open(&self.endpoint)).await;
+                opened.map_err(|_| DriverError::timeout(&self.endpoint, limit))?.map_err(broken)?
+            }
+        };
+        port.discard_stale().await.map_err(broken)?;
+        timeout(self.timeout, port.write(message)).await.map_err(|_| self.silence())?.map_err(broken)?;
+        let (deadline, mut bytes) = (Instant::now() + wait, Vec::new());
+        let heard = loop {
+            if let Some(found) = answer(&bytes) {
+                break Heard::Answer(found);
+            }
+            if bytes.len() > MAX_REPLY_BYTES {
+                let detail = format!("{} sent over {MAX_REPLY_BYTES} bytes without an answer", self.endpoint);
+                return Err(DriverError::new(Cause::Oversized, detail));
+            }
+            match timeout_at(deadline, port.read(&mut bytes)).await {
+                Ok(read) => read.map_err(broken)?,
+                Err(_) => break Heard::Only(bytes),
+            }
+        };
+        *slot = Some(port);
+        Ok(heard)
+    }
+
+    /// The error for no answer. A socket is closed too, since its far end may have restarted without a word.
+    pub(super) async fn give_up(&self) -> DriverError {
+        self.slot.lock().await.take_if(|port| !matches!(port, Port::Serial(_)));
+        self.silence()
+    }
+
+    fn silence(&self) -> DriverError {
+        DriverError::timeout(&self.endpoint, self.timeout)
+    }
+}
+
+/// The start of some bytes, for a message.
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().take(24).map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+}
+
+enum Port {
+    Udp(UdpSocket),
+    Tcp(TcpStream),
+    Serial(SerialPort),
+}
+
+impl Port {
+    async fn open(endpoint: &Endpoint) -> io::Result<Self> {
+        match endpoint {
+            Endpoint::Udp { address, local_port } => {
+                // Cameras that speak this seldom listen on IPv6, even when their name has such an address.
+                let remote = tokio::net::lookup_host(address).await?.min_by_key(SocketAddr::is_ipv6);
+                udp(remote.ok_or(io::ErrorKind::AddrNotAvailable)?, *local_port).map(Self::Udp)
+            }
+            Endpoint::Tcp { address } => {
+                let stream = TcpStream::connect(address).await?;
+                stream.set_nodelay(true)?;
+                let probes = TcpKeepalive::new().with_time(KEEP_ALIVE).with_interval(KEEP_ALIVE);
+                SockRef::from(&stream).set_tcp_keepalive(&probes)?;
+                Ok(Self::Tcp(stream))
+            }
+            Endpoint::Serial { path, baud } => SerialPort::open(path, *baud).map(Self::Serial),
+        }
+    }
+
+    async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            _ if bytes.is_empty() => Ok(()),
+            Self::Udp(socket) => socket.send(bytes).await.map(drop),
+            Self::Tcp(stream) => stream.write_all(bytes).await,
+            Self::Serial(port) => SerialPort::write_all(port, bytes).await,
+        }
+    }
+
+    async fn read(&mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
+        let mut buffer = [0; MAX_REPLY_BYTES + 1];
+        let count = match self {
+            Self::Udp(socket) => socket.recv(&mut buffer).await?,
+            Self::Tcp(stream) => stream.read(&mut buffer).await?,
+            Self::Serial(port) => SerialPort::read(port, &mut buffer).await?,
+        };
+        if count == 0 && !matches!(self, Self::Udp(_)) {
+            return Err(io::Error::other("the other end closed the line"));
+        }
+        bytes.extend_from_slice(&buffer[..count]);
+        Ok(())
+    }
+
+    /// Drops late answers to earlier questions, but does not wait for a flood to end.
+    async fn discard_stale(&mut self) -> io::Result<()> {
+        for _ in 0..64 {
+            let mut stale = Vec::new();
+            tokio::select! {
+                biased;
+                read = self.read(&mut stale) => read?,
+                () = std::future::ready(()) => break,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Being connected, it hears only this camera, so several can answer to one fixed local port.
+fn udp(remote: SocketAddr, local_port: u16) -> io::Result<UdpSocket> {
+    let local: SocketAddr = match remote {
+        _ if remote.ip().is_loopback() && remote.is_ipv4() => (Ipv4Addr::LOCALHOST, local_port).into(),
+        SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED, local_port).into(),
+        SocketAddr::V6(_) => (Ipv6Addr::UNSPECIFIED, local_port).into(),
+    };
+    let socket = Socket::new(Domain::for_address(remote), Type::DGRAM, None)?;
+    socket.set_reuse_address(local_port != 0)?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&local.into())?;
+    socket.connect(&remote.into())?;
+    UdpSocket::from_std(socket.into())
+}

@@ -1,0 +1,164 @@
+//! One camera, whatever it speaks: calibrated moves that are seen through to their end.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::time::sleep;
+
+use super::arrival::{Journey, Verdict, distance};
+use super::{Axes, Cause, Description, Driver, DriverError, DriverSettings, Lines, Result};
+use crate::geometry::{Pose, angle};
+
+/// Between readings of a moving camera.
+const POLL: Duration = Duration::from_millis(100);
+/// A lost datagram or a flipped bit is no reason to plan without a camera.
+const ATTEMPTS: usize = 3;
+const JPEG_START: [u8; 2] = [0xFF, 0xD8];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Arrived,
+    /// It set out and ended up elsewhere, as when someone takes the joystick on the way.
+    Diverted,
+}
+
+/// Makes a call of the driver, again if its error may pass. A macro, as async closures cannot yet promise `Send`.
+macro_rules! persist {
+    ($pilot:ident.$($call:tt)+) => {{
+        let mut attempt = 1;
+        loop {
+            match $pilot.driver.$($call)+.await {
+                Err(error) if attempt < ATTEMPTS && error.cause.may_pass() => ($pilot.on_retry)(&error),
+                result => break result,
+            }
+            attempt += 1;
+            sleep(POLL).await;
+        }
+    }};
+}
+
+pub(crate) struct Pilot {
+    driver: Box<dyn Driver>,
+    settings: Arc<DriverSettings>,
+    /// Hears of each error that is not returned.
+    on_retry: Box<dyn FnMut(&DriverError) + Send>,
+    description: Description,
+    /// Where it was last seen to rest, or, without feedback, last sent.
+    rest: Option<Axes>,
+    was_diverted: bool,
+}
+
+impl Pilot {
+    pub(crate) fn new(
+        settings: Arc<DriverSettings>,
+        lines: &Lines,
+        on_retry: impl FnMut(&DriverError) + Send + 'static,
+    ) -> Self {
+        Self {
+            driver: super::open(&settings, lines),
+            settings,
+            on_retry: Box::new(on_retry),
+            description: Description::unlimited(String::new()),
+            rest: None,
+            was_diverted: false,
+        }
+    }
+
+    /// What the camera is, and its position if it tells.
+    pub(crate) async fn connect(&mut self) -> Result<(Description, Option<Axes>)> {
+        self.description = self.settings.calibration.correct(persist!(self.connect())?);
+        self.rest = self.position().await?;
+        Ok((self.description.clone(), self.rest))
+    }
+
+    pub(crate) async fn position(&mut self) -> Result<Option<Axes>> {
+        if self.settings.feedback == Some(false) {
+            return Ok(None);
+        }
+        match persist!(self.position())? {
+            None if self.settings.feedback == Some(true) => {
+                Err(DriverError::new(Cause::Unsupported, "it reports no position, and driver.feedback is true"))
+            }
+            position => Ok(position),
+        }
+    }
+
+    /// Whether someone else has moved it since it came to rest, or since this last said so.
+    pub(crate) async fn was_moved(&mut self) -> Result<bool> {
+        let Some(position) = self.position().await? else { return Ok(false) };
+        let moved = distance(self.rest.get_or_insert(position), &position, &self.settings) > 1.0;
+        if moved {
+            self.rest = Some(position);
+        }
+        Ok(moved)
+    }
+
+    /// The camera's own terms for a pose that it can reach.
+    pub(crate) fn axes(&self, pose: &Pose) -> Result<Axes> {
+        self.settings.calibration.axes(pose, &self.description)
+    }
+
+    /// Returns once the picture is still, so no second move can pile up behind this one.
+    pub(crate) async fn travel(&mut self, target: Axes) -> Result<Ending> {
+        let (settings, start) = (self.settings.clone(), self.rest.take());
+        let travel = self.travel_time(start, target);
+        persist!(self.move_to(target))?;
+        let (accepted, mut journey) = (Instant::now(), None);
+        let (verdict, position) = loop {
+            let Some(position) = self.position().await? else {
+                sleep(travel.saturating_sub(accepted.elapsed())).await;
+                break (Verdict::Arrived, target);
+            };
+            let journey =
+                journey.get_or_insert_with(|| Journey::new(&settings, start.unwrap_or(position), target, travel));
+            if let Some(verdict) = journey.observe(position, accepted.elapsed()) {
+                break (verdict, position);
+            }
+            sleep(POLL).await;
+        };
+        self.rest = Some(position);
+        let stalled = |what| {
+            let places = format!("at {}, not {}", place(&position), place(&target));
+            Err(DriverError::new(Cause::Stalled, format!("{what}: in its own terms it is {places}")))
+        };
+        match (verdict, std::mem::replace(&mut self.was_diverted, verdict == Verdict::Astray)) {
+            (Verdict::Arrived, _) => {
+                sleep(settings.settle).await;
+                // A slow lens may creep on after it looked still, and that is not someone's joystick.
+                self.rest = self.position().await?.or(self.rest);
+                Ok(Ending::Arrived)
+            }
+            (Verdict::Astray, false) => Ok(Ending::Diverted),
+            (Verdict::Astray, true) => stalled("it missed two targets in a row"),
+            (Verdict::Stalled, _) => stalled("it accepted a move and stayed put"),
+        }
+    }
+
+    pub(crate) async fn snapshot(&mut self) -> Result<Vec<u8>> {
+        let picture = self.driver.snapshot().await?;
+        if picture.starts_with(&JPEG_START) {
+            Ok(picture)
+        } else {
+            Err(DriverError::garbled("the snapshot is no JPEG"))
+        }
+    }
+
+    /// From the far end of its range if the start is not known.
+    fn travel_time(&self, start: Option<Axes>, target: Axes) -> Duration {
+        let (calibration, (low, high)) = (&self.settings.calibration, self.description.pan);
+        let endless = high - low >= angle::FULL_TURN;
+        let (pan, tilt) = match start {
+            Some(start) if endless => (angle::turn(start.pan, target.pan), target.tilt - start.tilt),
+            Some(start) => (target.pan - start.pan, target.tilt - start.tilt),
+            None if endless => (angle::FULL_TURN / 2.0, 0.0),
+            None => ((target.pan - low).max(high - target.pan), 0.0),
+        };
+        let degrees = (pan * calibration.pan.scale).abs().max((tilt * calibration.tilt.scale).abs());
+        Duration::from_secs_f64(degrees.min(angle::FULL_TURN) / self.settings.degrees_per_second)
+    }
+}
+
+fn place(axes: &Axes) -> String {
+    let zoom = axes.zoom.map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));
+    format!("pan {:.1}, tilt {:.1}{zoom}", axes.pan, axes.tilt)
+}

@@ -1,0 +1,68 @@
+//! How to reach one camera, already validated.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use url::Url;
+
+use super::{Calibration, Trust, ViscaOptions};
+use crate::secret::Secret;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct DriverSettings {
+    pub protocol: Protocol,
+    pub calibration: Calibration,
+    /// For one exchange.
+    pub timeout: Duration,
+    /// Whether it reports its position; `None` to find out.
+    pub feedback: Option<bool>,
+    /// The degrees from its target within which it has arrived, and from its rest beyond which someone moved it.
+    pub tolerance: f64,
+    /// How long it is left alone after someone moved it.
+    pub manual_hold: Duration,
+    pub degrees_per_second: f64,
+    pub settle: Duration,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Protocol {
+    Onvif { web: Web, profile: Option<String> },
+    Vapix { web: Web, channel: Option<u8> },
+    Visca { endpoint: Endpoint, options: ViscaOptions },
+    PelcoD { endpoint: Endpoint, address: u8, zoom_max: u16 },
+}
+
+/// A camera's web server.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Web {
+    /// `http` or `https`, with a host and without credentials.
+    pub url: Url,
+    pub credentials: Option<Credentials>,
+    pub trust: Trust,
+    /// Whether to answer a challenge that asks for the password itself.
+    pub allow_basic: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Credentials {
+    pub username: String,
+    pub password: Secret,
+}
+
+/// Where a binary protocol's bytes go. An address is `host:port`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Endpoint {
+    Udp { address: String, local_port: u16 },
+    Tcp { address: String },
+    Serial { path: PathBuf, baud: u32 },
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Udp { address, .. } | Self::Tcp { address } => formatter.write_str(address),
+            Self::Serial { path, .. } => path.display().fmt(formatter),
+        }
+    }
+}

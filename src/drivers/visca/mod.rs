@@ -1,0 +1,106 @@
+//! VISCA: over UDP with or without Sony's header, over TCP, or on a serial line.
+
+pub(super) mod message;
+
+use async_trait::async_trait;
+
+pub(crate) use message::Model;
+use message::Reply;
+
+use super::line::{Heard, Line, hex};
+use super::{Axes, Description, Driver, DriverError, Range, Result};
+
+/// The pan of every model in the table. Their tilt depends on which way up they hang.
+const PAN_RANGE: Range = (-170.0, 170.0);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ViscaOptions {
+    pub model: Model,
+    pub address: u8,
+    pub speeds: (u8, u8),
+    pub zoom_max: u16,
+    pub sony_header: bool,
+    /// Some cameras take only the first few sequence numbers.
+    pub fixed_sequence: bool,
+}
+
+pub(super) struct Visca {
+    line: Line,
+    options: ViscaOptions,
+    /// Whether to wait for replies.
+    answers: bool,
+    /// The last one used; `None` when the camera's count must be reset first.
+    sequence: Option<u32>,
+}
+
+impl Visca {
+    pub(super) fn new(line: Line, options: ViscaOptions, answers: bool) -> Self {
+        Self { line, options, answers, sequence: None }
+    }
+
+    async fn encode(&mut self, body: &[u8]) -> Result<Vec<u8>> {
+        if self.options.sony_header && self.sequence.is_none() {
+            // Not every camera confirms this.
+            self.line.tell(&message::RESET_SEQUENCE).await?;
+        }
+        let last = self.sequence.filter(|_| !self.options.fixed_sequence);
+        self.sequence = Some(last.unwrap_or(0).wrapping_add(1));
+        Ok(message::encode(self.options.address, body, self.sequence.filter(|_| self.options.sony_header)))
+    }
+
+    /// Sends a message, and waits for an answer of so many nibbles; or, for none, until it is accepted.
+    async fn request(&mut self, body: &[u8], nibbles: usize) -> Result<Vec<u8>> {
+        let (bytes, has_header) = (self.encode(body).await?, self.options.sony_header);
+        if !self.answers && nibbles == 0 {
+            return self.line.tell(&bytes).await.map(|()| Vec::new());
+        }
+        let answer = |heard: &[u8]| {
+            message::replies(heard, has_header).find_map(|reply| match reply {
+                Reply::Taken if nibbles == 0 => Some(Ok(Vec::new())),
+                Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
+                Reply::Failed(error) => Some(Err(error)),
+                _ => None,
+            })
+        };
+        // After any failure the camera may have restarted, and its count with it.
+        let sequence = self.sequence.take();
+        match self.line.exchange(&bytes, answer).await? {
+            Heard::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
+            Heard::Only(heard) if heard.is_empty() => Err(self.line.give_up().await),
+            Heard::Only(heard) => {
+                let model = self.options.model.name;
+                Err(DriverError::garbled(format!("{} is not what a {model} answers; check driver.model", hex(&heard))))
+            }
+        }
+    }
+
+    async fn zoom(&mut self) -> Result<f64> {
+        let data = self.request(&message::ASK_ZOOM, message::ZOOM_NIBBLES).await?;
+        Ok(message::number(&data) as f64 / f64::from(self.options.zoom_max))
+    }
+}
+
+#[async_trait]
+impl Driver for Visca {
+    async fn connect(&mut self) -> Result<Description> {
+        self.sequence = None;
+        self.line.check().await?;
+        let identity = format!("VISCA, taken to be a {}", self.options.model.name);
+        Ok(Description { pan: PAN_RANGE, ..Description::unlimited(identity) })
+    }
+
+    async fn move_to(&mut self, target: Axes) -> Result<()> {
+        let ViscaOptions { model, speeds, zoom_max, .. } = self.options;
+        self.request(&model.absolute_move(target.pan, target.tilt, speeds)?, 0).await?;
+        if let Some(zoom) = target.zoom {
+            self.request(&message::zoom_to((zoom * f64::from(zoom_max)).round() as u16), 0).await?;
+        }
+        Ok(())
+    }
+
+    async fn position(&mut self) -> Result<Option<Axes>> {
+        let model = self.options.model;
+        let (pan, tilt) = model.angles(&self.request(&message::ASK_ANGLES, model.nibbles.0 + model.nibbles.1).await?);
+        Ok(Some(Axes { pan, tilt, zoom: Some(self.zoom().await?) }))
+    }
+}

@@ -1,0 +1,85 @@
+//! Passwords, kept out of the configuration file and out of everything printed.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::input::{self, InputError, Result, excerpt};
+
+const MAX_BYTES: usize = 4096;
+
+/// Has no `Display`, and its `Debug` shows nothing of it.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Secret(String);
+
+impl Secret {
+    /// From the settings `password_file` and `password_env`, of which one at most may be given.
+    pub(crate) fn load(file: Option<&Path>, variable: Option<&str>) -> Result<Option<Self>> {
+        match (file, variable) {
+            (Some(_), Some(_)) => Err(InputError::invalid("cannot be given with password_file").within("password_env")),
+            (Some(path), None) => Self::from_file(path).map(Some).map_err(|error| error.within("password_file")),
+            (None, Some(name)) => Self::from_variable(name).map(Some).map_err(|error| error.within("password_env")),
+            (None, None) => Ok(None),
+        }
+    }
+
+    pub(crate) fn expose(&self) -> &str {
+        &self.0
+    }
+
+    /// A relative path is looked for among systemd's credentials, if the service has any.
+    fn from_file(path: &Path) -> Result<Self> {
+        let path = std::env::var_os("CREDENTIALS_DIRECTORY").map(PathBuf::from).unwrap_or_default().join(path);
+        let mut bytes = Vec::new();
+        File::open(&path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| InputError::invalid(format!("cannot read {}: {error}", path.display())))?;
+        if bytes.len() > MAX_BYTES {
+            return Err(InputError::invalid(format!("is past the limit of {MAX_BYTES} bytes")));
+        }
+        let text = input::decode(&bytes).map_err(|_| InputError::invalid("does not hold text"))?;
+        Self::checked(text.trim_end_matches(['\r', '\n']))
+    }
+
+    fn from_variable(name: &str) -> Result<Self> {
+        let unset = |_| InputError::invalid(format!("the variable {} is not set to any text", excerpt(name)));
+        Self::checked(&std::env::var(name).map_err(unset)?)
+    }
+
+    fn checked(text: &str) -> Result<Self> {
+        if text.is_empty() || text.contains(char::is_control) {
+            return Err(InputError::invalid("must hold the password alone, on one line"));
+        }
+        Ok(Self(text.into()))
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("(hidden)")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn saved(bytes: &[u8]) -> Result<Option<Secret>> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        Secret::load(Some(file.path()), None)
+    }
+
+    #[test]
+    fn a_password_saved_by_notepad_keeps_its_spaces_and_loses_its_line_end() {
+        let secret = saved(b"\xEF\xBB\xBF open sesame \r\n").unwrap().unwrap();
+        assert_eq!((secret.expose(), format!("{secret:?}").as_str()), (" open sesame ", "(hidden)"));
+    }
+
+    #[test]
+    fn a_file_of_several_lines_is_refused_without_quoting_it() {
+        let error = saved(b"admin\nsesame\n").unwrap_err().to_string();
+        assert_eq!(error, "password_file: must hold the password alone, on one line");
+    }
+}
