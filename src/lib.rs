@@ -32,8 +32,10 @@ mod control;
 mod daemon;
 mod deadline;
 mod drawing;
+mod drivers;
 mod geometry;
 mod input;
+mod secret;
 #[cfg(feature = "embedded-broker")]
 mod simulation;
 mod solver;

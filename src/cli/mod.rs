@@ -1,5 +1,6 @@
 //! The command line: one file a subcommand.
 
+mod camera;
 mod check;
 #[cfg(feature = "embedded-broker")]
 mod demo;
@@ -30,6 +31,9 @@ enum Command {
     Run(run::Arguments),
     /// Validate a configuration, with the same code as `run`
     Check(run::Arguments),
+    /// Probe, move or calibrate a camera
+    #[command(subcommand)]
+    Camera(camera::Command),
     /// Place frames for one problem, or for a stream of them
     Solve(solve::Arguments),
 }
@@ -41,6 +45,7 @@ pub fn main() -> ExitCode {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Camera(command) => camera::run(&command),
         Command::Solve(arguments) => solve::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

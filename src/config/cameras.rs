@@ -1,7 +1,7 @@
 //! The file's cameras, checked, and with their lens, limits and the scene's masks turned into reach.
 
 use super::file;
-use super::scenes::{only_on_ground, place};
+use super::scenes::only_on_ground;
 use super::validate::{each, number, require, span, topic_level, within};
 use crate::control::{CameraSettings, Plane};
 use crate::geometry::{Lens, Limits, LocalPlane, Mount, Point, Rect, Sector, Station, Tower, ZoomStep};
@@ -40,32 +40,21 @@ impl<'a> Site<'a> {
     }
 
     fn mount(&self, camera: &file::Camera) -> Result<Mount> {
-        let Plane::Ground { origin, .. } = self.plane else {
+        if self.plane == Plane::Panorama {
             only_on_ground([("position", camera.position.is_some()), ("range", camera.range.is_some())])?;
             return Ok(Mount::Panorama);
-        };
+        }
         let missing = "a camera in a ground scene needs { x, y, height } or { lat, lon, height }";
         let position = camera.position.as_ref().ok_or_else(|| InputError::invalid(missing).within("position"))?;
-        let (x, y) = self.foot(position, origin).map_err(|error| error.within("position"))?;
+        let (x, y) = position.foot(&self.plane)?;
         let range = camera.range.map(|range| within("range", range, 1.0..=LocalPlane::MAX_DISTANCE_METRES));
         Ok(Mount::Ground(Tower {
             x,
             y,
-            height: within("position.height", position.height, 0.1..=10_000.0)?,
+            height: position.checked_height()?,
             range: range.transpose()?,
             target_height: self.target_height,
         }))
-    }
-
-    fn foot(&self, position: &file::Position, origin: Option<LocalPlane>) -> Result<Point> {
-        match (position.x, position.y, position.lat, position.lon) {
-            (Some(x), Some(y), None, None) => self.plane.check(&Rect::new(x, y, 0.0, 0.0)).map(|()| (x, y)),
-            (None, None, Some(lat), Some(lon)) => {
-                let origin = origin.ok_or_else(|| InputError::invalid("lat and lon need the scene's origin"))?;
-                origin.point(place(lat, lon)?).ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
-            }
-            _ => Err(InputError::invalid("give either x and y, or lat and lon")),
-        }
     }
 
     /// A size that was asked for must be usable. A step of a derived ladder that is not is left out.
@@ -149,6 +138,16 @@ impl<'a> Site<'a> {
         let frames = camera.freedom.frames.iter().filter_map(|size| camera.frame_at(size, centre, self.plane.wrap()));
         let widest = frames.max_by(|a, b| a.rect.area().total_cmp(&b.rect.area()));
         widest.ok_or_else(|| InputError::invalid("is out of reach: past a limit, or with a mask in the picture"))
+    }
+}
+
+impl file::Position {
+    pub(super) fn foot(&self, plane: &Plane) -> Result<Point> {
+        plane.locate([self.x, self.y, self.lat, self.lon]).map_err(|error| error.within("position"))
+    }
+
+    pub(super) fn checked_height(&self) -> Result<f64> {
+        within("position.height", self.height, 0.1..=10_000.0)
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
 
+use super::{drivers, feeds};
 use crate::geometry::Rect;
 use crate::input;
 
@@ -17,6 +18,7 @@ pub(super) struct File {
     pub mqtt: Mqtt,
     pub http: Http,
     pub storage: Storage,
+    pub home_assistant: HomeAssistant,
     pub log: Log,
     pub scenes: Vec<Scene>,
 }
@@ -51,6 +53,15 @@ impl Default for Http {
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Storage {
     pub directory: Option<PathBuf>,
+    pub picture_megabytes: Option<f64>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct HomeAssistant {
+    pub discovery: bool,
+    pub prefix: Option<String>,
+    pub hold: Option<Span>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -97,6 +108,8 @@ pub(super) struct Scene {
     pub areas: Vec<StandingArea>,
     #[serde(default)]
     pub cameras: Vec<Camera>,
+    #[serde(default)]
+    pub feeds: Vec<feeds::Feed>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -146,6 +159,8 @@ pub(super) struct Camera {
     pub speed: Option<f64>,
     pub settle: Option<Span>,
     pub home: Option<Home>,
+    pub driver: Option<drivers::Driver>,
+    pub calibration: Option<drivers::Calibration>,
 }
 
 #[derive(Debug, Deserialize)]

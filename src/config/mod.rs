@@ -1,6 +1,9 @@
 //! Settings, validated once.
 
 mod cameras;
+mod devices;
+mod drivers;
+mod feeds;
 mod file;
 mod scenes;
 mod sources;
@@ -12,11 +15,13 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use devices::Devices;
 pub(crate) use file::{Log, LogFormat};
 use sources::Sources;
 
 use crate::control::SceneSettings;
 use crate::input;
+use crate::wire::HomeAssistant;
 
 /// What `oapd run` uses without a file.
 const DEFAULT: &str = include_str!("../../config/default.toml");
@@ -28,8 +33,12 @@ pub(crate) struct Config {
     pub http_listen: SocketAddr,
     /// `None` when there is no home to put it in.
     pub storage_directory: Option<PathBuf>,
+    pub picture_limit_bytes: u64,
+    pub home_assistant: Option<HomeAssistant>,
     pub log: Log,
     pub scenes: Vec<Arc<SceneSettings>>,
+    /// For each of the scenes.
+    pub devices: Vec<Devices>,
 }
 
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::cameras::Site;
 use super::file::{self, Kind};
-use super::validate::{each, number, require, span, topic_level, within};
+use super::validate::{each, number, require, span, topic_level};
 use crate::control::{Plane, Policy, SceneSettings};
-use crate::geometry::{LatLon, LocalPlane, Rect};
+use crate::geometry::{LocalPlane, Rect};
 use crate::input::{self, Result, excerpt};
 use crate::solver::validate::{MAX_CAMERAS, MAX_MASKS};
 use crate::solver::{Problem, Request};
@@ -84,7 +84,7 @@ fn plane(scene: &file::Scene) -> Result<Plane> {
         ])
         .map(|()| Plane::Panorama),
         Kind::Ground => {
-            let origin = scene.origin.as_ref().map(|origin| place(origin.lat, origin.lon)).transpose();
+            let origin = scene.origin.as_ref().map(|origin| input::place(origin.lat, origin.lon)).transpose();
             Ok(Plane::Ground {
                 origin: origin.map_err(|error| error.within("origin"))?.map(LocalPlane::at),
                 point_size: number("point_size", scene.point_size, DEFAULT_POINT_METRES, 0.01..=10_000.0)?,
@@ -106,8 +106,4 @@ fn area(area: file::StandingArea, plane: &Plane) -> Result<Request> {
 pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
     let reason = || "is only for a scene with kind = \"ground\"".into();
     keys.into_iter().try_for_each(|(key, given)| require(!given, key, reason))
-}
-
-pub(super) fn place(lat: f64, lon: f64) -> Result<LatLon> {
-    Ok(LatLon { lat: within("lat", lat, -90.0..=90.0)?, lon: within("lon", lon, -360.0..=360.0)? })
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
-use super::{Config, Mqtt, file, scenes};
+use super::{Config, Mqtt, devices, file};
 use crate::input::{InputError, Result, excerpt};
 use crate::solver::validate::MAX_ID_BYTES;
 
@@ -29,15 +29,20 @@ pub(super) fn config(file: file::File) -> Result<Config> {
     let mut ids = HashSet::new();
     let scenes = each("scenes", file.scenes, |scene| {
         require(ids.insert(scene.id.clone()), "id", || format!("{} names two scenes", excerpt(&scene.id)))?;
-        scenes::scene(scene).map(Arc::new)
+        devices::scene_with_devices(scene).map(|(settings, devices)| (Arc::new(settings), devices))
     })?;
+    let (scenes, devices) = scenes.into_iter().unzip();
+    let megabytes = number("storage.picture_megabytes", file.storage.picture_megabytes, 1000.0, 0.0..=1e9)?;
     Ok(Config {
         instance,
         mqtt: mqtt(file.mqtt).map_err(|error| error.within("mqtt"))?,
         http_listen: file.http.listen,
         storage_directory: file.storage.directory.or_else(state_directory),
+        picture_limit_bytes: (megabytes * 1e6) as u64,
+        home_assistant: devices::home_assistant(file.home_assistant)?,
         log: file.log,
         scenes,
+        devices,
     })
 }
 

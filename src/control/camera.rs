@@ -3,15 +3,18 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::driver::{Capture, Driver};
 use super::job::Available;
 use super::requests::Serial;
 use super::snapshot::View;
-use super::{CameraSettings, Picture, Time, after};
+use super::{CameraSettings, Picture, Report, Time, after};
 use crate::geometry::Pose;
 use crate::solver::Frame;
 
 #[derive(Debug, Default)]
 pub(super) struct Camera {
+    pub driver: Option<Driver>,
+    /// Whatever drives it over MQTT has said so.
     pub offline: bool,
     /// An operator has it until then.
     pub held_until: Option<Time>,
@@ -33,8 +36,67 @@ pub(super) struct Camera {
 }
 
 impl Camera {
+    pub(super) fn new(settings: &CameraSettings) -> Self {
+        Self { driver: settings.driven.then(Driver::new), ..Self::default() }
+    }
+
     pub(super) fn is_available(&self) -> bool {
-        !self.offline && self.held_until.is_none()
+        self.failure().is_none() && self.held_until.is_none()
+    }
+
+    /// Whether commands reach it.
+    pub(super) fn is_in_touch(&self, broker_is_down: bool) -> bool {
+        !broker_is_down || self.driver.is_some()
+    }
+
+    /// Its last command may not have got to the broker. A driver had it anyway.
+    pub(super) fn miss_command(&mut self) {
+        if self.driver.is_some() { self.resend = true } else { self.lose_track() }
+    }
+
+    /// Why it is offline, if it is.
+    pub(super) fn failure(&self) -> Option<&str> {
+        let failure = self.driver.as_ref().and_then(|driver| driver.failure.as_deref());
+        failure.or(self.offline.then_some("reported offline on its state topic"))
+    }
+
+    /// Says whether the report calls for a solve.
+    pub(super) fn hear(&mut self, report: Report, now: Time) -> bool {
+        let Some(driver) = &mut self.driver else { return false };
+        match report {
+            Report::Online => driver.failure = None,
+            Report::Failed(reason) => driver.failure = Some(reason),
+            Report::Moved { hold } => self.held_until = self.held_until.max(Some(after(now, hold))),
+            Report::Arrived { plan } => {
+                if plan == driver.plan && std::mem::take(&mut driver.is_travelling) {
+                    self.settled = Some(now);
+                    self.exposures.values_mut().chain(&mut self.first_exposure).for_each(|since| *since = now);
+                }
+                return false;
+            }
+            Report::Captured { plan, file } => {
+                if plan == driver.plan && driver.capture == Capture::Asked {
+                    driver.capture = Capture::Done(file);
+                }
+                return false;
+            }
+        }
+        self.lose_track();
+        true
+    }
+
+    /// A camera that is late will arrive now at the soonest.
+    pub(super) fn await_arrival(&mut self, now: Time) {
+        if self.driver.as_ref().is_some_and(|driver| driver.is_travelling) {
+            self.settled = self.settled.max(Some(now));
+        }
+    }
+
+    /// Its command goes out as part of this plan, which overtakes whatever its driver is doing.
+    pub(super) fn note_command(&mut self, plan: u64) {
+        if let Some(driver) = &mut self.driver {
+            (driver.plan, driver.capture) = (plan, Capture::Idle);
+        }
     }
 
     pub(super) fn for_job(&self, camera: usize, now: Time) -> Available {
@@ -66,11 +128,13 @@ impl Camera {
     pub(super) fn lose_track(&mut self) {
         (self.settled, self.rests_until, self.resend) = (None, None, true);
         self.expose(&[], Time::MIN_UTC);
+        self.set_travelling(false);
     }
 
     pub(super) fn move_to(&mut self, target: (Frame, Pose), settings: &CameraSettings, now: Time) {
         self.settled = Some(after(now, settings.travel_time(self.known_pose().as_ref(), &target.1)));
         self.target = Some(target);
+        self.set_travelling(true);
         self.expose(&[], now);
     }
 
@@ -90,19 +154,39 @@ impl Camera {
     }
 
     pub(super) fn next_picture(&self, dwell: Duration) -> Option<Time> {
-        self.first_exposure.map(|since| after(since, dwell))
+        let is_busy =
+            self.driver.as_ref().is_some_and(|driver| driver.is_travelling || driver.capture == Capture::Asked);
+        self.first_exposure.filter(|_| !is_busy).map(|since| after(since, dwell))
+    }
+
+    /// The plan to name in asking for a snapshot, if a finished dwell wants one. Its pictures then wait for it.
+    pub(super) fn start_capture(&mut self, dwell: Duration, now: Time, wants: impl Fn(Serial) -> bool) -> Option<u64> {
+        self.next_picture(dwell).filter(|&due| due <= now)?;
+        let driver = self.driver.as_mut().filter(|driver| driver.capture == Capture::Idle)?;
+        self.exposures.iter().find(|&(&serial, &since)| after(since, dwell) <= now && wants(serial))?;
+        driver.capture = Capture::Asked;
+        Some(driver.plan)
     }
 
     /// The exposures that have lasted for the dwell.
     pub(super) fn take_pictures(&mut self, dwell: Duration, now: Time) -> Vec<(Serial, Picture)> {
+        let file = self.driver.as_mut().and_then(|driver| driver.capture.take_done());
         let due = self.next_picture(dwell).is_some_and(|due| due <= now);
         let Some((frame, _)) = self.target.as_ref().filter(|_| due) else { return Vec::new() };
         let done = self.exposures.extract_if(.., |_, since| after(*since, dwell) <= now);
         let pictures = done
-            .map(|(serial, from)| (serial, Picture { frame: frame.clone(), from, to: after(from, dwell) }))
+            .map(|(serial, from)| {
+                (serial, Picture { frame: frame.clone(), from, to: after(from, dwell), file: file.clone() })
+            })
             .collect();
         self.first_exposure = self.exposures.values().copied().min();
         pictures
+    }
+
+    fn set_travelling(&mut self, is_travelling: bool) {
+        if let Some(driver) = &mut self.driver {
+            driver.is_travelling = is_travelling;
+        }
     }
 
     fn known_pose(&self) -> Option<Pose> {

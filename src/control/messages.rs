@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Job, Outcome, Time};
+use super::{Job, Outcome, Report, Saved, Time};
 use crate::geometry::{Breach, Point, Pose, Rect};
 use crate::input::Fault;
 use crate::solver::{Frame, Request, Solution, Status};
@@ -51,6 +51,8 @@ pub(crate) struct Submission {
     pub expires: Option<Time>,
     /// The share of an imaging request's area that completes it.
     pub coverage: Option<f64>,
+    /// Whether an imaging request wants its pictures saved.
+    pub save: bool,
 }
 
 /// Cameras are named by their place in the scene's settings.
@@ -61,6 +63,15 @@ pub(crate) enum Input {
         key: Key,
         time: Option<Time>,
     },
+    /// A detector has stopped, so none of its requests holds.
+    CancelSource {
+        stream: Stream,
+        source: Arc<str>,
+    },
+    Driver {
+        camera: usize,
+        report: Report,
+    },
     CameraState {
         camera: usize,
         online: bool,
@@ -70,7 +81,7 @@ pub(crate) enum Input {
         camera: usize,
         duration: Duration,
     },
-    /// Commands cannot be delivered, so the cameras stay as they are.
+    /// Commands cannot be delivered, so cameras without a driver stay as they are.
     Disconnected,
     /// They can again. These cameras may have missed their last one.
     Connected {
@@ -88,6 +99,11 @@ pub(crate) enum Action {
     Refuse {
         camera: usize,
         breach: Breach,
+    },
+    /// Have the driver save a snapshot of where this plan's command sent the camera, and report it.
+    Capture {
+        camera: usize,
+        plan: u64,
     },
     Plan(Plan),
     Event(Event),
@@ -162,6 +178,8 @@ pub(crate) struct Picture {
     pub frame: Frame,
     pub from: Time,
     pub to: Time,
+    /// `None` unless a snapshot was asked for.
+    pub file: Option<Saved>,
 }
 
 /// A message, or one entry of it, that had no effect.

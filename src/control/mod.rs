@@ -6,6 +6,7 @@
 mod assignment;
 mod camera;
 mod closeup;
+mod driver;
 mod job;
 mod lead;
 mod ledger;
@@ -24,6 +25,7 @@ mod track;
 
 use std::time::Duration;
 
+pub(crate) use driver::{CameraStatus, Health, Report, Saved};
 pub(crate) use job::{Job, Outcome};
 pub(crate) use messages::{
     Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection, Stream, Submission,

@@ -1,7 +1,7 @@
 //! What a scene's coordinates mean, and how far they go.
 
-use crate::geometry::{LocalPlane, Rect, angle};
-use crate::input::{Fault, InputError, Result};
+use crate::geometry::{LocalPlane, Point, Rect, angle};
+use crate::input::{self, Fault, InputError, Result};
 
 /// With frames no smaller than [`Plane::MIN_FRAME_SIDE`], this keeps every request within the solver's range.
 const MAX_COORDINATE: f64 = 1e6;
@@ -27,6 +27,18 @@ impl Plane {
     /// The period of x.
     pub(crate) fn wrap(&self) -> Option<f64> {
         (*self == Self::Panorama).then_some(angle::FULL_TURN)
+    }
+
+    /// The point given by `[x, y, lat, lon]`, of which one pair must be there.
+    pub(crate) fn locate(&self, coordinates: [Option<f64>; 4]) -> Result<Point> {
+        match (coordinates, self) {
+            ([Some(x), Some(y), None, None], _) => self.check(&Rect::new(x, y, 0.0, 0.0)).map(|()| (x, y)),
+            ([None, None, Some(lat), Some(lon)], Self::Ground { origin: Some(origin), .. }) => {
+                origin.point(input::place(lat, lon)?).ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
+            }
+            ([None, None, Some(_), Some(_)], _) => Err(InputError::invalid("lat and lon need the scene's origin")),
+            _ => Err(InputError::invalid("give either x and y, or lat and lon")),
+        }
     }
 
     /// Whether the rectangle lies on the plane.

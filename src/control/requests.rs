@@ -1,6 +1,7 @@
 //! The live requests of a scene: replacement, cancellation and expiry, each in logarithmic time.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::snapshot::{Claim, Moment, Snapshot};
@@ -127,6 +128,18 @@ impl Requests {
         } else if let Some(&serial) = self.serials.get(key) {
             self.end(serial, Change::Cancelled, now, actions);
         }
+    }
+
+    pub(super) fn cancel_source(&mut self, stream: Stream, source: Arc<str>, now: Time, actions: &mut Vec<Action>) {
+        let first = Key { stream, source, id: "".into() };
+        let is_its = |key: &Key| (key.stream, &key.source) == (stream, &first.source);
+        while let Some((_, &serial)) = self.serials.range(&first..).next().filter(|(key, _)| is_its(key)) {
+            self.end(serial, Change::Cancelled, now, actions);
+        }
+    }
+
+    pub(super) fn wants_saving(&self, serial: Serial) -> bool {
+        self.live.get(&serial).is_some_and(|live| live.submission.save)
     }
 
     /// Opens and expires whatever is due.

@@ -7,7 +7,9 @@ use super::camera::Camera;
 use super::job::Order;
 use super::requests::Requests;
 use super::snapshot::{Moment, View};
-use super::{Action, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after, closeup};
+use super::{
+    Action, CameraStatus, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after, closeup,
+};
 use crate::solver::{self, Solver};
 
 /// A driver should drop a command that took longer than this to reach it.
@@ -44,7 +46,7 @@ pub(crate) struct Scene {
 impl Scene {
     pub(crate) fn new(settings: Arc<SceneSettings>) -> Self {
         Self {
-            cameras: settings.cameras.iter().map(|_| Camera::default()).collect(),
+            cameras: settings.cameras.iter().map(Camera::new).collect(),
             requests: Requests::new(settings.areas.len()),
             solver: Solver::new(solver::Settings { gap: settings.gap, ..Default::default() }),
             settings,
@@ -63,7 +65,15 @@ impl Scene {
     }
 
     pub(crate) fn is_online(&self, camera: usize) -> bool {
-        !self.cameras[camera].offline
+        self.cameras[camera].failure().is_none()
+    }
+
+    pub(crate) fn is_available(&self, camera: usize) -> bool {
+        self.cameras[camera].is_available()
+    }
+
+    pub(crate) fn camera_status(&self, camera: usize) -> CameraStatus {
+        CameraStatus { failure: self.cameras[camera].failure().map(Into::into), held: self.is_held(camera) }
     }
 
     pub(crate) fn is_held(&self, camera: usize) -> bool {
@@ -85,6 +95,8 @@ impl Scene {
                 self.requests.submit(submission, now, actions);
             }
             Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
+            Input::CancelSource { stream, source } => self.requests.cancel_source(stream, source, now, actions),
+            Input::Driver { camera, report } => self.stale |= self.cameras[camera].hear(report, now),
             Input::CameraState { camera, online } => {
                 let camera = &mut self.cameras[camera];
                 self.stale |= online || !camera.offline;
@@ -103,7 +115,7 @@ impl Scene {
             }
             Input::Disconnected => self.disconnected = true,
             Input::Connected { undelivered } => {
-                undelivered.into_iter().for_each(|camera| self.cameras[camera].lose_track());
+                undelivered.into_iter().for_each(|camera| self.cameras[camera].miss_command());
                 (self.disconnected, self.announce) = (false, true);
             }
             Input::Solved(outcome) => self.apply(*outcome, now, actions),
@@ -112,25 +124,31 @@ impl Scene {
 
     /// Does what is due, starts a solve if one is needed, and says when to call again at the latest.
     pub(crate) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
-        // While cut off, a camera may never have had its command, so its dwell proves nothing.
-        let dwell = (!self.disconnected).then_some(self.settings.policy.dwell);
-        for camera in &mut self.cameras {
+        let (dwell, disconnected) = (self.settings.policy.dwell, self.disconnected);
+        // A camera that is cut off may never have had its command, so its dwell proves nothing.
+        let in_touch = |camera: &Camera| camera.is_in_touch(disconnected);
+        for (index, camera) in self.cameras.iter_mut().enumerate() {
+            camera.await_arrival(now);
             self.stale |= camera.held_until.take_if(|until| *until <= now).is_some();
             if camera.leaves_at.take_if(|due| *due <= now).is_some() {
                 (camera.homesick, self.stale) = (true, true);
             }
-            for (serial, picture) in dwell.map_or_else(Vec::new, |dwell| camera.take_pictures(dwell, now)) {
+            if let Some(plan) = camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial)) {
+                actions.push(Action::Capture { camera: index, plan });
+            }
+            for (serial, mut picture) in if in_touch(camera) { camera.take_pictures(dwell, now) } else { Vec::new() } {
+                picture.file.take_if(|_| !self.requests.wants_saving(serial));
                 self.requests.record(serial, picture, self.settings.plane.wrap(), actions);
             }
         }
         self.requests.advance(now, actions);
         self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
         self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
-        if self.needs_solve() && self.pending.is_none() && !self.disconnected {
+        if self.needs_solve() && self.pending.is_none() && self.cameras.iter().any(in_touch) {
             actions.push(Action::Solve(Box::new(self.start_job(now))));
         }
         let cameras = self.cameras.iter().flat_map(|camera| {
-            [camera.held_until, camera.leaves_at, dwell.and_then(|dwell| camera.next_picture(dwell))]
+            [camera.held_until, camera.leaves_at, camera.next_picture(dwell).filter(|_| in_touch(camera))]
         });
         cameras.chain([self.requests.next_timer(), self.reconsider, self.refresh]).flatten().min()
     }
@@ -142,7 +160,8 @@ impl Scene {
         let views: Vec<View> = self.cameras.iter().filter_map(Camera::view).collect();
         let snapshot = self.requests.snapshot(Moment { now, scene: &self.settings, views: &views });
         self.refresh = snapshot.good_until;
-        let available = self.cameras.iter().enumerate().filter(|(_, camera)| camera.is_available());
+        let available = self.cameras.iter().enumerate();
+        let available = available.filter(|(_, camera)| camera.is_available() && camera.is_in_touch(self.disconnected));
         Job {
             settings: self.settings.clone(),
             solver: std::mem::take(&mut self.solver),
@@ -204,6 +223,9 @@ impl Scene {
         camera.set_idle(idle, settings, after(now, self.settings.policy.home_after));
         for &serial in order.threats.iter().chain(&order.imaging) {
             self.requests.mark_framed(serial, now, actions);
+        }
+        if send {
+            camera.note_command(plan);
         }
         let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else { return false };
         let expires = after(now, COMMAND_LIFETIME);

@@ -62,6 +62,8 @@ pub(crate) struct CameraSettings {
     pub degrees_per_second: f64,
     pub settle: Duration,
     pub home: Option<Frame>,
+    /// A driver in this process moves it and reports on it, with or without the broker.
+    pub driven: bool,
 }
 
 impl SceneSettings {
@@ -88,7 +90,14 @@ impl CameraSettings {
     /// With the lens and motors of a common dome camera.
     pub(crate) fn new(freedom: solver::Camera, mount: Mount) -> Self {
         let station = Station { mount, lens: Lens::default(), limits: Limits::default() };
-        Self { freedom, station, degrees_per_second: 90.0, settle: Duration::from_millis(300), home: None }
+        Self {
+            freedom,
+            station,
+            degrees_per_second: 90.0,
+            settle: Duration::from_millis(300),
+            home: None,
+            driven: false,
+        }
     }
 
     pub(crate) fn id(&self) -> &str {

@@ -5,12 +5,16 @@
 
 #[cfg(feature = "embedded-broker")]
 mod broker;
+mod camera;
 mod clock;
+mod devices;
 mod http;
+mod listeners;
 pub(crate) mod logging;
 mod metrics;
 pub(crate) mod mqtt;
 pub(crate) mod outbox;
+mod pictures;
 mod router;
 mod scene;
 pub(crate) mod signals;
@@ -28,6 +32,7 @@ use metrics::Metrics;
 use outbox::Outbox;
 
 use crate::config::{Config, Mqtt};
+use crate::drivers::Lines;
 use crate::wire;
 
 /// How long a stopping daemon waits for the broker to take its last messages.
@@ -52,6 +57,8 @@ struct Shared {
     metrics: Metrics,
     outbox: Arc<Outbox>,
     solvers: solvers::Pool,
+    lines: Lines,
+    pictures: pictures::Pictures,
 }
 
 /// A running daemon. Dropping it stops it at once.
@@ -87,17 +94,22 @@ impl Daemon {
             metrics: Metrics::new()?,
             outbox: Arc::default(),
             solvers: solvers::Pool::start(config.scenes.len())?,
+            lines: Lines::default(),
+            pictures: pictures::Pictures::new(config.storage_directory.as_deref(), config.picture_limit_bytes),
         });
-        let scenes = config.scenes.iter().map(|settings| scene::start(settings, &shared, &mut control)).collect();
+        let scenes = config.scenes.iter().zip(&config.devices);
+        let scenes = scenes.map(|(settings, devices)| scene::start(settings, devices, &shared, &mut control)).collect();
+        let listeners = listeners::Listeners::new(config);
+        let requests = config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
             status_topic: Some(wire::status_topic(&mqtt.root, &config.instance)),
-            subscriptions: config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id)).collect(),
+            subscriptions: requests.chain(listeners.subscriptions()).collect(),
             outbox: shared.outbox.clone(),
         };
         let notices = link.start(&mut services);
-        control.spawn(router::run(notices, scenes, shared.clone()));
+        control.spawn(router::run(notices, scenes, listeners, shared.clone()));
         services.spawn(http::serve(listener, shared.clone()));
         tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len(), %http, "started");
         Ok(Self { mqtt, http, shared, control, services })

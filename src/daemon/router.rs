@@ -6,12 +6,18 @@ use std::sync::Arc;
 use tokio::sync::mpsc;
 
 use super::Shared;
+use super::listeners::Listeners;
 use super::mqtt::Notice;
 use super::scene::{Handle, Mail};
 use crate::control::Input;
 use crate::wire::{Channel, Topic};
 
-pub(super) async fn run(mut notices: mpsc::Receiver<Notice>, scenes: Vec<Handle>, shared: Arc<Shared>) {
+pub(super) async fn run(
+    mut notices: mpsc::Receiver<Notice>,
+    scenes: Vec<Handle>,
+    listeners: Listeners,
+    shared: Arc<Shared>,
+) {
     let by_id: HashMap<&str, &Handle> = scenes.iter().map(|scene| (scene.settings.id.as_str(), scene)).collect();
     let metrics = &shared.metrics;
     while let Some(notice) = notices.recv().await {
@@ -20,6 +26,13 @@ pub(super) async fn run(mut notices: mpsc::Receiver<Notice>, scenes: Vec<Handle>
                 if let Some(scene) = Topic::parse(&shared.root, &message.topic).and_then(|topic| by_id.get(topic.scene))
                 {
                     scene.send(Mail::Message(message)).await;
+                } else if listeners.is_birth(&message) {
+                    listeners.announce(&shared.outbox);
+                } else {
+                    let message = Arc::new(message);
+                    for (scene, feed) in listeners.feeds_of(&message.topic) {
+                        scenes[scene].send(Mail::Feed { feed, message: message.clone() }).await;
+                    }
                 }
             }
             Notice::Connected { undelivered } => {
@@ -28,6 +41,7 @@ pub(super) async fn run(mut notices: mpsc::Receiver<Notice>, scenes: Vec<Handle>
                     let undelivered = topics.iter().filter_map(|topic| commanded_camera(topic, scene)).collect();
                     scene.send(Mail::Input(Input::Connected { undelivered })).await;
                 }
+                listeners.announce(&shared.outbox);
                 metrics.connected.set(1);
                 metrics.connections.inc();
                 tracing::info!("subscribed at the broker");

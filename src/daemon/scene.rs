@@ -3,16 +3,19 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
 
 use super::Shared;
+use super::camera::Order;
+use super::devices::Devices;
 use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
 use super::solvers::{Budget, Work};
-use crate::control::{Action, Input, Outcome, Plan, Rejection, Scene, SceneSettings, Stream, Time};
+use crate::config;
+use crate::control::{Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time};
 use crate::wire::{Channel, Topic, incoming, outgoing};
 
 /// The most mail that waits for a scene, and that it takes in before looking at its timers.
@@ -20,6 +23,16 @@ const INBOX: usize = 64;
 
 pub(super) enum Mail {
     Message(Received),
+    /// For the feed at this place in the scene's list.
+    Feed {
+        feed: usize,
+        message: Arc<Received>,
+    },
+    Driver {
+        camera: usize,
+        report: Report,
+        receipt: oneshot::Sender<()>,
+    },
     Input(Input),
 }
 
@@ -36,7 +49,12 @@ impl Handle {
     }
 }
 
-pub(super) fn start(settings: &Arc<SceneSettings>, shared: &Arc<Shared>, tasks: &mut JoinSet<()>) -> Handle {
+pub(super) fn start(
+    settings: &Arc<SceneSettings>,
+    devices: &config::Devices,
+    shared: &Arc<Shared>,
+    tasks: &mut JoinSet<()>,
+) -> Handle {
     let (inbox, mail) = mpsc::channel(INBOX);
     let (reply, outcomes) = mpsc::channel(1);
     let task = Task {
@@ -45,6 +63,7 @@ pub(super) fn start(settings: &Arc<SceneSettings>, shared: &Arc<Shared>, tasks: 
         shared: shared.clone(),
         metrics: shared.metrics.scene(settings),
         budget: Budget::new(settings.budget),
+        devices: Devices::start(settings, devices, &inbox, shared, tasks),
         reply,
         actions: Vec::new(),
         waiting_since: None,
@@ -63,6 +82,7 @@ struct Task {
     shared: Arc<Shared>,
     metrics: SceneMetrics,
     budget: Budget,
+    devices: Devices,
     reply: mpsc::Sender<Box<Outcome>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that the running job answers.
@@ -85,15 +105,34 @@ impl Task {
             }
             let now = clock.now();
             for mail in batch.drain(..) {
-                match mail {
-                    Mail::Message(message) => self.take_message(message, now),
-                    Mail::Input(input) => self.scene.handle(input, now, &mut self.actions),
-                }
+                self.take_mail(mail, now);
             }
             wake = self.scene.advance(now, &mut self.actions);
             self.update_gauges();
+            self.devices.follow(&self.scene);
             for action in std::mem::take(&mut self.actions) {
                 self.carry_out(action, now);
+            }
+        }
+    }
+
+    fn take_mail(&mut self, mail: Mail, now: Time) {
+        match mail {
+            Mail::Message(message) => self.take_message(message, now),
+            Mail::Feed { feed, message } => {
+                self.take_entries(self.devices.read_feed(feed, &message), message.arrived, now);
+            }
+            Mail::Driver { camera, report, receipt } => {
+                self.scene.handle(Input::Driver { camera, report }, now, &mut self.actions);
+                self.update_gauges();
+                self.devices.follow(&self.scene);
+                receipt.send(()).ok();
+            }
+            Mail::Input(input) => {
+                if matches!(input, Input::Connected { .. }) {
+                    self.devices.publish_again();
+                }
+                self.scene.handle(input, now, &mut self.actions);
             }
         }
     }
@@ -104,6 +143,10 @@ impl Task {
             Ok(payload) => incoming::read(channel, payload, &self.settings),
             Err(error) => vec![Err(incoming::rejection(channel, None, error))],
         };
+        self.take_entries(entries, message.arrived, now);
+    }
+
+    fn take_entries(&mut self, entries: impl IntoIterator<Item = incoming::Entry>, arrived: Instant, now: Time) {
         for entry in entries {
             if let Ok(Input::Submit(submission)) = &entry {
                 self.metrics.requests[submission.key.stream as usize].inc();
@@ -114,7 +157,7 @@ impl Task {
             }
         }
         if self.scene.needs_solve() {
-            self.waiting_since.get_or_insert(message.arrived);
+            self.waiting_since.get_or_insert(arrived);
         }
     }
 
@@ -142,6 +185,7 @@ impl Task {
             }
             Action::Command(command) => {
                 self.metrics.commands[command.camera].inc();
+                self.devices.order(command.camera, Order::Move(command.plan, command.pose), &self.scene);
                 let camera = self.settings.cameras[command.camera].id();
                 tracing::debug!(scene = self.settings.id, camera, pose = ?command.pose, "command");
                 self.publish(
@@ -157,6 +201,7 @@ impl Task {
                     tracing::error!(scene, camera, %breach, suppressed, "the guard stopped a command");
                 }
             }
+            Action::Capture { camera, plan } => self.devices.order(camera, Order::Capture(plan), &self.scene),
             Action::Plan(plan) => self.publish_plan(&plan),
             Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
             Action::Reject(rejection) => self.reject(&rejection, now),

@@ -1,6 +1,7 @@
 //! An SVG document in pixels, y down.
 
 use crate::geometry::Rect;
+use crate::input::xml::escape;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers; the oranges are left to what is watched.
 pub(crate) const PALETTE: [&str; 5] = ["#0072b2", "#009e73", "#cc79a7", "#222222", "#56b4e9"];
@@ -40,10 +41,4 @@ impl Svg {
     pub(crate) fn finish(self) -> String {
         self.markup + "</svg>\n"
     }
-}
-
-fn escape(text: &str) -> String {
-    // XML has no way to write most control characters.
-    let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(forbidden, "\u{fffd}")
 }

@@ -53,11 +53,11 @@ pub(super) fn bearing((east, north): (f64, f64)) -> f64 {
 }
 
 /// The half-width of a picture at unit distance.
-pub(super) fn half_tangent(fov: f64) -> f64 {
+pub(crate) fn half_tangent(fov: f64) -> f64 {
     (fov / 2.0).to_radians().tan()
 }
 
 /// The inverse of [`half_tangent`]; 180 for an infinite picture.
-pub(super) fn fov_of(half_tangent: f64) -> f64 {
+pub(crate) fn fov_of(half_tangent: f64) -> f64 {
     2.0 * half_tangent.atan().to_degrees()
 }

@@ -25,7 +25,12 @@ impl Tower {
     }
 
     pub(super) fn pan_and_tilt(&self, point: Point) -> (f64, f64) {
-        let [east, north, up] = self.towards(point, 0.0);
+        self.direction_to(point, 0.0)
+    }
+
+    /// The azimuth and elevation of a point at this height over the ground.
+    pub(crate) fn direction_to(&self, point: Point, height: f64) -> (f64, f64) {
+        let [east, north, up] = self.towards(point, height);
         (angle::normalise(angle::bearing((east, north))), up.atan2(east.hypot(north)).to_degrees())
     }
 

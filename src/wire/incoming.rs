@@ -32,7 +32,7 @@ pub(crate) fn rejection(channel: Channel, id: Option<Arc<str>>, error: &InputErr
     let (stream, source) = match channel {
         Channel::Requests { stream, source } => (Some(stream), source),
         Channel::State { camera } | Channel::Control { camera } | Channel::Command { camera } => (None, camera),
-        Channel::Plan | Channel::Events => (None, ""),
+        Channel::Status { .. } | Channel::Plan | Channel::Events => (None, ""),
     };
     let source = source[..source.floor_char_boundary(MAX_ID_BYTES)].into();
     Rejection { stream, source, id, fault: error.fault, reason: error.to_string() }
@@ -59,7 +59,7 @@ fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Re
             camera: index(camera)?,
             duration: value.object()?.duration("hold")?.ok_or_else(|| InputError::missing("hold"))?,
         },
-        Channel::Command { .. } | Channel::Plan | Channel::Events => return Ok(Vec::new()),
+        Channel::Command { .. } | Channel::Status { .. } | Channel::Plan | Channel::Events => return Ok(Vec::new()),
     };
     Ok(vec![Ok(input)])
 }
@@ -107,7 +107,7 @@ fn read_entry(stream: Stream, source: &Arc<str>, form: input::Result<Form>, scen
     .map_err(|error| reject(Some(id), error))
 }
 
-fn read_id(object: Object) -> input::Result<Arc<str>> {
+pub(super) fn read_id(object: Object) -> input::Result<Arc<str>> {
     let id = object.text("id")?.ok_or_else(|| InputError::missing("id"))?;
     within_limit("id", id.len(), MAX_ID_BYTES, "bytes")?;
     Ok(Arc::from(&*id))
@@ -134,11 +134,12 @@ fn read_request(key: Key, fields: &impl Fields, form: Form, scene: &SceneSetting
     if let Some(share) = coverage.filter(|&share| share <= 0.0 || share > 1.0) {
         return Err(InputError::invalid(format!("must be above 0 and at most 1, not {share}")).within("coverage"));
     }
+    let save = key.stream == Stream::Imaging && fields.flag("save")? == Some(true);
     let ttl = fields.duration("ttl")?;
-    Ok(Input::Submit(Submission { key, parts, velocity, time, not_before, ttl, expires, coverage }))
+    Ok(Input::Submit(Submission { key, parts, velocity, time, not_before, ttl, expires, coverage, save }))
 }
 
-fn within_limit(field: &str, amount: usize, limit: usize, unit: &str) -> input::Result<()> {
+pub(super) fn within_limit(field: &str, amount: usize, limit: usize, unit: &str) -> input::Result<()> {
     if amount > limit {
         return Err(InputError::new(Fault::Limit, field, format!("{amount} {unit}, and the limit is {limit}")));
     }

@@ -1,5 +1,7 @@
 //! Topics, and each message format to and from control's types.
 
+pub(crate) mod feeds;
+mod home_assistant;
 pub(crate) mod incoming;
 pub(crate) mod outgoing;
 mod places;
@@ -7,6 +9,7 @@ mod places;
 mod tests;
 mod topic;
 
-pub(crate) use topic::{Channel, Topic, status_topic, subscriptions};
+pub(crate) use home_assistant::HomeAssistant;
+pub(crate) use topic::{Channel, Topic, matches, status_topic, subscriptions};
 
 pub(crate) const MAX_MESSAGE_BYTES: usize = 1 << 20;

@@ -3,7 +3,7 @@
 use chrono::SecondsFormat;
 use serde_json::{Value, json};
 
-use crate::control::{Change, Command, Event, Picture, Plan, Rejection, SceneSettings, Stream, Time};
+use crate::control::{CameraStatus, Change, Command, Event, Picture, Plan, Rejection, SceneSettings, Stream, Time};
 
 pub(crate) fn command(command: &Command, scene: &SceneSettings) -> Value {
     let camera = scene.cameras[command.camera].id();
@@ -58,6 +58,11 @@ pub(crate) fn rejection(rejection: &Rejection, time: Time) -> Value {
     status_change(rejection.id.as_deref(), stream, &rejection.source, "rejected", Some(&rejection.reason), time)
 }
 
+pub(crate) fn camera_status(status: &CameraStatus) -> Value {
+    let CameraStatus { failure, held } = status;
+    json!({ "state": status.health().name(), "online": failure.is_none(), "held": held, "reason": failure })
+}
+
 pub(crate) fn status(online: bool) -> Value {
     json!({ "online": online, "version": env!("CARGO_PKG_VERSION") })
 }
@@ -78,7 +83,13 @@ fn picture(picture: &Picture) -> Value {
     if let Some(resolution) = picture.frame.resolution {
         frame["resolution"] = resolution.into();
     }
-    json!({ "camera": picture.frame.camera, "frame": frame, "from": timestamp(picture.from), "to": timestamp(picture.to) })
+    let mut message = json!({ "camera": picture.frame.camera, "frame": frame, "from": timestamp(picture.from), "to": timestamp(picture.to) });
+    match &picture.file {
+        Some(Ok(path)) => message["file"] = path.as_str().into(),
+        Some(Err(reason)) => message["error"] = reason.as_str().into(),
+        None => {}
+    }
+    message
 }
 
 fn timestamp(time: Time) -> String {

@@ -18,6 +18,7 @@ pub(crate) enum Channel<'a> {
     State { camera: &'a str },
     Control { camera: &'a str },
     Command { camera: &'a str },
+    Status { camera: &'a str },
     Plan,
     Events,
 }
@@ -32,6 +33,7 @@ impl<'a> Topic<'a> {
                 (camera, "state") => Channel::State { camera },
                 (camera, "control") => Channel::Control { camera },
                 (camera, "command") => Channel::Command { camera },
+                (camera, "status") => Channel::Status { camera },
                 _ => return None,
             },
             ("plan", "") => Channel::Plan,
@@ -51,6 +53,7 @@ impl fmt::Display for Topic<'_> {
             Channel::State { camera } => write!(formatter, "cameras/{camera}/state"),
             Channel::Control { camera } => write!(formatter, "cameras/{camera}/control"),
             Channel::Command { camera } => write!(formatter, "cameras/{camera}/command"),
+            Channel::Status { camera } => write!(formatter, "cameras/{camera}/status"),
             Channel::Plan => formatter.write_str("plan"),
             Channel::Events => formatter.write_str("events"),
         }
@@ -66,4 +69,12 @@ pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
 
 pub(crate) fn status_topic(root: &str, instance: &str) -> String {
     format!("{root}/status/{instance}")
+}
+
+/// Whether a topic falls under a filter with MQTT's wildcards.
+pub(crate) fn matches(filter: &str, topic: &str) -> bool {
+    let mut levels = topic.split('/');
+    let mut fixed = filter.split('/').take_while(|&wanted| wanted != "#");
+    fixed.all(|wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level))
+        && (filter.ends_with('#') || levels.next().is_none())
 }

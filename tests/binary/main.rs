@@ -1,9 +1,11 @@
 //! Tests of the built `oapd` command, a module for each topic.
 
+mod cameras;
 mod check;
 mod daemon;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
 mod outage;
 mod rig;
+mod simulators;
 mod solve;

@@ -1,6 +1,7 @@
 //! A real scene and solver on a clock that jumps.
 
 mod cameras;
+mod driven;
 mod imaging;
 mod policy;
 mod requests;
@@ -31,7 +32,17 @@ pub(crate) fn settings(cameras: usize) -> SceneSettings {
 fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
     let key = Key { stream, source: "".into(), id: id.into() };
     let parts = vec![Request::new(rect, Worth::Value(value))];
-    Submission { key, parts, velocity: None, time: None, not_before: None, ttl: None, expires: None, coverage: None }
+    Submission {
+        key,
+        parts,
+        velocity: None,
+        time: None,
+        not_before: None,
+        ttl: None,
+        expires: None,
+        coverage: None,
+        save: false,
+    }
 }
 
 /// A 2 by 2 threat.
@@ -91,7 +102,7 @@ impl Run {
                 Action::Event(event) => self.events.push(event),
                 Action::Reject(rejection) => self.rejections.push(rejection),
                 Action::Refuse { breach, .. } => self.breaches.push(breach),
-                Action::Superseded => {}
+                Action::Superseded | Action::Capture { .. } => {}
             }
         }
         job

@@ -21,7 +21,14 @@ impl Client {
             MqttOptions::new(format!("test-{}", CLIENTS.fetch_add(1, Ordering::Relaxed)), "127.0.0.1", port);
         options.set_max_packet_size(8 << 20, 8 << 20);
         let (client, mut connection) = rumqttc::Client::new(options, 100);
-        let filters = ["oapd/+/plan", "oapd/+/events", "oapd/+/cameras/+/command", "oapd/status/+"];
+        let filters = [
+            "oapd/+/plan",
+            "oapd/+/events",
+            "oapd/+/cameras/+/command",
+            "oapd/+/cameras/+/status",
+            "oapd/status/+",
+            "homeassistant/+/+/+/config",
+        ];
         client.subscribe_many(filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce))).unwrap();
         let heard = Arc::new(Mutex::new(Vec::new()));
         let (record, (subscribed, confirmation)) = (heard.clone(), mpsc::channel());
@@ -42,7 +49,11 @@ impl Client {
 
     /// Publishes under `oapd/`.
     pub fn send(&self, topic: &str, payload: impl ToString) {
-        self.client.publish(format!("oapd/{topic}"), QoS::AtLeastOnce, false, payload.to_string()).unwrap();
+        self.publish(&format!("oapd/{topic}"), payload);
+    }
+
+    pub fn publish(&self, topic: &str, payload: impl ToString) {
+        self.client.publish(topic, QoS::AtLeastOnce, false, payload.to_string()).unwrap();
     }
 
     /// Everything heard so far on topics with this ending.

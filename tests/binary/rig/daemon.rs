@@ -18,11 +18,15 @@ pub struct Daemon {
 impl Daemon {
     /// With the instance name `tower`, for the broker on this port.
     pub fn start(broker_port: u16, scenes: &str) -> Self {
+        Self::start_with(broker_port, scenes, &[])
+    }
+
+    pub fn start_with(broker_port: u16, scenes: &str, variables: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let config = folder.path().join("oapd.toml");
         fs::write(&config, format!("instance = 'tower'\nmqtt.url = 'mqtt://127.0.0.1:{broker_port}'\n{scenes}"))
             .unwrap();
-        Self::launch(oapd().arg("run").arg("--config").arg(config), folder)
+        Self::launch(oapd().arg("run").arg("--config").arg(config).envs(variables.iter().copied()), folder)
     }
 
     pub fn launch(command: &mut Command, folder: TempDir) -> Self {
@@ -73,7 +77,7 @@ impl Daemon {
         wait("the daemon to exit", || self.process.0.try_wait().unwrap())
     }
 
-    fn log(&self) -> String {
+    pub fn log(&self) -> String {
         fs::read_to_string(self.folder.path().join("log")).unwrap_or_default()
     }
 }

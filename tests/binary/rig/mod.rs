@@ -3,6 +3,7 @@
 mod client;
 mod daemon;
 mod mosquitto;
+mod python;
 
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 pub use client::Client;
 pub use daemon::Daemon;
 pub use mosquitto::Mosquitto;
+pub use python::{ask_peer, peer};
 use serde_json::{Value, json};
 
 /// Only a failing test waits this long, so it can be generous to a loaded machine.
@@ -24,9 +26,14 @@ pub struct Rig {
 
 impl Rig {
     pub fn start(scenes: &str) -> Self {
+        Self::start_with(scenes, &[])
+    }
+
+    /// With these variables in the daemon's environment.
+    pub fn start_with(scenes: &str, variables: &[(&str, &str)]) -> Self {
         let broker = Mosquitto::start();
         let client = Client::connect(broker.port);
-        let daemon = Daemon::start(broker.port, scenes);
+        let daemon = Daemon::start_with(broker.port, scenes, variables);
         daemon.wait_until_ready();
         client.wait_for("/plan", |_| true);
         Self { client, daemon, broker }

@@ -1,10 +1,15 @@
 //! The Prometheus series. Labels come only from the configuration and from fixed lists.
 
+mod devices;
+
 use prometheus::core::{Collector, MetricVec, MetricVecBuilder};
 use prometheus::{
     Gauge, GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts,
     Registry, Result, TextEncoder,
 };
+
+use devices::DeviceMetrics;
+pub(super) use devices::{DriverMetrics, FeedMetrics};
 
 use crate::control::{PlanStatus, SceneSettings, Stream};
 use crate::input::Fault;
@@ -23,6 +28,7 @@ const BUCKETS_SECONDS: [f64; 16] =
 
 pub(super) struct Metrics {
     registry: Registry,
+    pub devices: DeviceMetrics,
     pub connected: IntGauge,
     pub connections: IntCounter,
     pub messages_dropped: IntCounter,
@@ -75,6 +81,7 @@ impl Metrics {
         let counter = |name, help| added(&registry, IntCounter::new(name, help));
         levels("build_info", "Always 1.", &["version"])?.with_label_values(&[env!("CARGO_PKG_VERSION")]).set(1);
         Ok(Self {
+            devices: DeviceMetrics::new(&registry)?,
             connected: added(&registry, IntGauge::new("mqtt_connected", "1 while subscribed at the broker."))?,
             connections: counter("mqtt_connections_total", "Connections made to the broker.")?,
             messages_dropped: counter("mqtt_messages_dropped_total", "Outgoing messages that could not be sent.")?,
@@ -91,7 +98,11 @@ impl Metrics {
             reaction: durations("reaction_duration_seconds", "Time from a message in to its plan out.")?,
             commands: counters("commands_total", "Commands issued.", &["scene", "camera"])?,
             refused: counters("commands_refused_total", "Commands that the guard stopped.", &["scene", "camera"])?,
-            online: levels("camera_online", "0 while a camera is reported offline.", &["scene", "camera"])?,
+            online: levels(
+                "camera_online",
+                "0 while a camera has failed or is reported offline.",
+                &["scene", "camera"],
+            )?,
             held: levels("camera_held", "1 while an operator holds a camera.", &["scene", "camera"])?,
             registry,
         })

@@ -1,0 +1,54 @@
+//! Cameras that take time to travel and can be made to misbehave. They share no code with the drivers, and listen
+//! only on loopback.
+
+mod head;
+mod http;
+mod onvif;
+mod pelco;
+mod vapix;
+mod visca;
+mod wire;
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+pub use head::{Head, Position, Quirk};
+pub use http::{JPEG, PASSWORD, USERNAME};
+pub use visca::Layout;
+
+use crate::rig::wait;
+
+#[derive(Clone)]
+pub struct Camera {
+    pub kind: &'static str,
+    pub url: String,
+    head: Arc<Mutex<Head>>,
+}
+
+impl Camera {
+    /// `serve` starts the server and gives its URL.
+    fn start(kind: &'static str, quirks: &[Quirk], serve: impl FnOnce(Arc<Mutex<Head>>) -> String) -> Self {
+        let head = Arc::new(Mutex::new(Head::new(quirks)));
+        Self { kind, url: serve(head.clone()), head }
+    }
+
+    pub fn head(&self) -> MutexGuard<'_, Head> {
+        self.head.lock().unwrap()
+    }
+
+    /// Waits until it rests at these angles of its own.
+    #[track_caller]
+    pub fn reaches(&self, pan: f64, tilt: f64) -> Position {
+        wait(&format!("{} at {pan}, {tilt}", self.url), || {
+            let head = self.head();
+            let position = head.position();
+            let near = (position.pan - pan).abs() < 0.1 && (position.tilt - tilt).abs() < 0.1;
+            (near && !head.is_moving()).then_some(position)
+        })
+    }
+
+    /// Waits until it has been asked its position so many more times.
+    pub fn is_read(&self, times: usize) {
+        let before = self.head().readings;
+        wait("more readings", || (self.head().readings >= before + times).then_some(()));
+    }
+}
