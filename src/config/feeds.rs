@@ -158,7 +158,7 @@ impl Feed {
                 Ok(Cot { filter, origin: LocalPlane::at(place), tower_height: Some(position.checked_height()?) })
             }
             _ => Err(InputError::invalid(
-                "needs the scene's origin in a ground scene, or the tower's position = { lat, lon, height } in a panorama",
+                "needs a ground scene's origin, or in a panorama the tower's position = { lat, lon, height }",
             )),
         }
     }

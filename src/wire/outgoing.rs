@@ -83,7 +83,8 @@ fn picture(picture: &Picture) -> Value {
     if let Some(resolution) = picture.frame.resolution {
         frame["resolution"] = resolution.into();
     }
-    let mut message = json!({ "camera": picture.frame.camera, "frame": frame, "from": timestamp(picture.from), "to": timestamp(picture.to) });
+    let (from, to) = (timestamp(picture.from), timestamp(picture.to));
+    let mut message = json!({ "camera": picture.frame.camera, "frame": frame, "from": from, "to": to });
     match &picture.file {
         Some(Ok(path)) => message["file"] = path.as_str().into(),
         Some(Err(reason)) => message["error"] = reason.as_str().into(),

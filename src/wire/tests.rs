@@ -118,3 +118,12 @@ fn a_bad_feature_is_rejected_alone_with_the_cause() {
     }
     assert!(verdicts(THREATS, &features[4].to_string())[0].as_ref().unwrap().contains("kind = \"ground\""));
 }
+
+#[test]
+fn a_filter_matches_as_mqtt_has_it() {
+    let topics = ["tak", "tak/radar", "tak/radar/events", "take/radar"];
+    let matched = |filter| topics.map(|topic| crate::wire::matches(filter, topic));
+    assert_eq!(matched("tak/#"), [true, true, true, false]);
+    assert_eq!(matched("tak/+"), [false, true, false, false]);
+    assert_eq!(matched("+/radar/events"), [false, false, true, false]);
+}

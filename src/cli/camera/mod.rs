@@ -16,6 +16,9 @@ use crate::control::{CameraSettings, SceneSettings};
 use crate::drivers::{Axes, DriverError, DriverSettings, Lines, Pilot};
 use crate::input::excerpt;
 
+/// The configuration around a camera that is given by its URL.
+const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n";
+
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Say what a camera is, its limits and where it points, or why it cannot be reached
@@ -39,7 +42,8 @@ pub(super) struct Choice {
     #[arg(long)]
     url: Option<String>,
     /// The protocol at --url
-    #[arg(long, conflicts_with = "config", value_parser = ["onvif", "vapix", "visca", "pelco-d"], default_value = "onvif")]
+    #[arg(long, conflicts_with = "config", default_value = "onvif")]
+    #[arg(value_parser = ["onvif", "vapix", "visca", "pelco-d"])]
     kind: String,
     #[arg(long, conflicts_with = "config")]
     username: Option<String>,
@@ -84,9 +88,7 @@ impl Choice {
         let line =
             |(key, text): (&str, &Option<String>)| Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)));
         let (kind, lines) = (&self.kind, keys.into_iter().filter_map(line).collect::<String>());
-        let text = format!(
-            "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n[scenes.cameras.driver]\nkind = '{kind}'\n{lines}"
-        );
+        let text = format!("{LONE_CAMERA}[scenes.cameras.driver]\nkind = '{kind}'\n{lines}");
         // The place in a file that the user never saw would only confuse.
         let option = |error: String| error.split_once(".driver.").map_or(error.clone(), |(_, fault)| fault.into());
         Config::parse("the options", &text, []).map_err(|error| Failure::input(option(error.to_string())))

@@ -118,6 +118,13 @@ fn onvif_works_with_old_and_new_services_and_either_login() {
 }
 
 #[test]
+fn an_onvif_profile_that_cannot_be_steered_is_refused_with_those_that_can() {
+    let camera = Camera::onvif(&[]);
+    assert!(drive(&camera, "", "profile = 'audio'").fails("unsupported").ends_with("[\"main&<1>\"]"));
+    images_two_places(&camera, "profile = 'main&<1>'");
+}
+
+#[test]
 fn a_password_goes_unencrypted_only_when_that_is_allowed() {
     let camera = Camera::vapix(&[Quirk::Basic]);
     assert!(drive(&camera, "", "").fails("unauthorised").contains("allow_basic"));
