@@ -36,6 +36,7 @@ mod drivers;
 mod geometry;
 mod input;
 mod secret;
+mod orbit;
 #[cfg(feature = "embedded-broker")]
 mod simulation;
 mod solver;

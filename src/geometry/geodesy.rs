@@ -1,15 +1,17 @@
 //! WGS-84 positions, to and from a scene's plane.
 
+use serde::{Deserialize, Serialize};
+
 use super::pose::{Vector, add, dot};
 use super::{Point, Polygon};
 
-const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+pub(crate) const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 /// The square of the polar radius over the equatorial one.
-const SQUASH: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
+pub(crate) const SQUASH: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
 
 /// A place on the WGS-84 ellipsoid, in degrees.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LatLon {
     pub(crate) lat: f64,
     pub(crate) lon: f64,
@@ -17,13 +19,13 @@ pub(crate) struct LatLon {
 
 impl LatLon {
     /// In metres from the Earth's centre.
-    fn geocentric(&self) -> Vector {
+    pub(crate) fn geocentric(&self) -> Vector {
         let [.., normal] = self.east_north_up();
         let radius = EQUATORIAL_RADIUS / (1.0 - (1.0 - SQUASH) * normal[2].powi(2)).sqrt();
         [radius * normal[0], radius * normal[1], radius * SQUASH * normal[2]]
     }
 
-    fn east_north_up(&self) -> [Vector; 3] {
+    pub(crate) fn east_north_up(&self) -> [Vector; 3] {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
             (self.lat.to_radians().sin_cos(), self.lon.to_radians().sin_cos());
         let north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat];

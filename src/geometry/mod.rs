@@ -20,13 +20,13 @@ mod tests;
 mod tower;
 
 pub(crate) use angle::Sector;
-pub(crate) use geodesy::{LatLon, LocalPlane};
+pub(crate) use geodesy::{EQUATORIAL_RADIUS, LatLon, LocalPlane, SQUASH};
 pub(crate) use guard::Breach;
 pub(crate) use ladder::ZoomStep;
 pub(crate) use lens::Lens;
 pub(crate) use mount::Mount;
-pub(crate) use polygon::{Patch, Polygon, patches};
-pub(crate) use pose::Pose;
+pub(crate) use polygon::{Patch, Polygon, clip, patches};
+pub(crate) use pose::{Pose, Vector, add, dot, scale, unit};
 pub(crate) use projection::Projection;
 pub use rect::Rect;
 pub(crate) use station::{Limits, Station};

@@ -93,7 +93,7 @@ fn signed_area(ring: &[[f64; 2]]) -> f64 {
 }
 
 /// The part of a ring where the linear function `depth` is positive.
-pub(super) fn clip<const N: usize>(ring: &[[f64; N]], depth: impl Fn([f64; N]) -> f64) -> Vec<[f64; N]> {
+pub(crate) fn clip<const N: usize>(ring: &[[f64; N]], depth: impl Fn([f64; N]) -> f64) -> Vec<[f64; N]> {
     let mut kept = Vec::with_capacity(ring.len() + 2);
     let Some(mut from) = ring.last().copied() else { return kept };
     for &to in ring {

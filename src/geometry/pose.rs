@@ -14,27 +14,27 @@ pub(crate) struct Pose {
 }
 
 /// East, north and up, of any length.
-pub(super) type Vector = [f64; 3];
+pub(crate) type Vector = [f64; 3];
 
 pub(super) fn direction(azimuth: f64, elevation: f64) -> Vector {
     let ((east, north), (up, level)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
     [east * level, north * level, up]
 }
 
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// `a + factor * b`.
-pub(super) fn add(a: Vector, factor: f64, b: Vector) -> Vector {
+pub(crate) fn add(a: Vector, factor: f64, b: Vector) -> Vector {
     [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]]
 }
 
-pub(super) fn scale(factor: f64, a: Vector) -> Vector {
+pub(crate) fn scale(factor: f64, a: Vector) -> Vector {
     a.map(|part| factor * part)
 }
 
-pub(super) fn unit(a: Vector) -> Vector {
+pub(crate) fn unit(a: Vector) -> Vector {
     scale(dot(a, a).sqrt().recip(), a)
 }
 

@@ -26,7 +26,7 @@ pub(crate) fn is_geojson(object: Object) -> bool {
 pub(crate) fn features(value: Value<'_>) -> Result<impl Iterator<Item = Result<Feature<'_>>>> {
     let object = value.object()?;
     let members = if kind(object)? == "featurecollection" { object.require("features", Ok)? } else { value };
-    Ok(members.entries().map(Feature::new))
+    Ok(members.entries().map(|member| Feature::of(member.object()?)))
 }
 
 /// A Feature, or a bare geometry. Its fields are its own `id`, its properties, and then its other members.
@@ -37,8 +37,7 @@ pub(crate) struct Feature<'a> {
 }
 
 impl<'a> Feature<'a> {
-    fn new(value: Value<'a>) -> Result<Self> {
-        let object = value.object()?;
+    pub(crate) fn of(object: Object<'a>) -> Result<Self> {
         Ok(Self { object, properties: object.read("properties", Value::object)? })
     }
 

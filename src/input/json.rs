@@ -142,6 +142,10 @@ impl<'a> Value<'a> {
 pub(crate) struct Object<'a>(Value<'a>);
 
 impl<'a> Object<'a> {
+    pub(crate) fn is_empty(self) -> bool {
+        self.0.next_index() == self.0.index + 1
+    }
+
     /// Reads the field, if it has a value; an error names it.
     #[inline]
     pub(crate) fn read<T>(self, name: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {

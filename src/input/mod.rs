@@ -2,6 +2,7 @@
 //!
 //! Bytes go through [`decode`]; a JSON [`Object`] or a table's row then offers its [`Fields`].
 
+mod elements;
 mod error;
 mod fields;
 mod geojson;
@@ -18,6 +19,7 @@ mod text;
 mod time;
 pub(crate) mod xml;
 
+pub(crate) use elements::elements;
 pub(crate) use error::{Fault, InputError, excerpt};
 pub(crate) use fields::Fields;
 pub(crate) use geojson::{Feature, Shape, features, is_geojson};

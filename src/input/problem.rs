@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::table::find_header;
 use super::{Fault, Fields, InputError, Result, Table, Value};
 use crate::geometry::Rect;
 use crate::solver::validate::{MAX_CAMERAS, MAX_FRAME_SIZES, MAX_MASKS, MAX_REACH_RECTANGLES, MAX_REQUESTS};
@@ -27,7 +26,7 @@ pub(crate) fn request_table(text: &str) -> Result<Vec<Request>> {
 
 /// Whether this is meant as a table of requests, however faulty its rows.
 pub(crate) fn is_request_table(text: &str) -> bool {
-    find_header(text, &RECT_COLUMNS).is_ok()
+    Table::has_columns(text, &RECT_COLUMNS)
 }
 
 /// Four finite numbers; their signs are for the caller to judge.

@@ -31,6 +31,11 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// Whether the text has a header row with all of these columns.
+    pub(crate) fn has_columns(text: &str, columns: &[&str]) -> bool {
+        find_header(text, columns).is_ok()
+    }
+
     /// Reads up to `limit` rows; an error names the row's line.
     pub(crate) fn rows<T>(&self, limit: usize, mut read: impl FnMut(&Row) -> Result<T>) -> Result<Vec<T>> {
         let mut items = Vec::new();
@@ -129,7 +134,7 @@ fn is_column(heading: &str, name: &str) -> bool {
 }
 
 /// The header's offset, delimiter and cells.
-pub(super) fn find_header(text: &str, required: &[&str]) -> Result<(usize, u8, StringRecord)> {
+fn find_header(text: &str, required: &[&str]) -> Result<(usize, u8, StringRecord)> {
     let mut closest = (0, required.to_vec());
     let mut offset = 0;
     for (index, line) in text.split_inclusive('\n').enumerate().take(MAX_TITLE_ROWS + 1) {
