@@ -1,0 +1,83 @@
+//! `oapd passes`: when a satellite is over a place.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::{Failure, files, number_in};
+use crate::control::Time;
+use crate::daemon::Clock;
+use crate::geometry::LatLon;
+use crate::input;
+use crate::orbit::{self, AgeLimits, Span, Station, Track};
+use crate::wire::fleet::outgoing::time;
+
+const MAX_DAYS: u64 = 31;
+const EXAMPLE: &str = "Example:
+  oapd passes --elements resource.tle --norad 38012 --lat 78.23 --lon 15.39 --for 24h";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLE, allow_negative_numbers = true)]
+pub(super) struct Arguments {
+    /// TLE, or OMM in JSON, CSV, KVN or XML; - is standard input
+    #[arg(long, value_name = "FILE")]
+    elements: PathBuf,
+    /// The satellite's catalogue number, if the file holds several
+    #[arg(long, value_name = "NUMBER")]
+    norad: Option<u64>,
+    /// Degrees north
+    #[arg(long, value_name = "DEGREES", value_parser = number_in(-90.0..=90.0))]
+    lat: f64,
+    /// Degrees east
+    #[arg(long, value_name = "DEGREES", value_parser = number_in(-360.0..=360.0))]
+    lon: f64,
+    /// Above the WGS-84 ellipsoid
+    #[arg(long, default_value = "0", value_name = "METRES", value_parser = number_in(-500.0..=10_000.0))]
+    height: f64,
+    /// A pass is the time at or above this
+    #[arg(long, default_value = "5", value_name = "DEGREES", value_parser = number_in(-5.0..=90.0))]
+    min_elevation: f64,
+    /// Such as 2026-05-31T00:00:00Z [default: now]
+    #[arg(long, value_name = "TIME", value_parser = input::time)]
+    from: Option<Time>,
+    /// How long to look ahead
+    #[arg(long = "for", default_value = "24h", value_name = "DURATION", value_parser = input::duration)]
+    duration: Duration,
+    /// Refuse elements dated further than this from the start [default: 7days]
+    #[arg(long, value_name = "DURATION", value_parser = input::duration)]
+    max_age: Option<Duration>,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if arguments.duration.is_zero() || arguments.duration > Duration::from_hours(24 * MAX_DAYS) {
+        return Err(Failure::input(format!("--for must be above zero and at most {MAX_DAYS} days")));
+    }
+    let from = arguments.from.unwrap_or(Clock::System.now());
+    let elements = input::elements(&files::read_text(Some(&arguments.elements))?, arguments.norad, from)?;
+    let ages = AgeLimits { refuse: arguments.max_age.unwrap_or(AgeLimits::default().refuse), ..AgeLimits::default() };
+    elements.check_age(from, ages).map_err(Failure::input)?.inspect(|warning| files::notice(warning));
+    let span = Span::new(orbit::seconds(from), orbit::seconds(from) + arguments.duration.as_secs_f64());
+    let Arguments { lat, lon, height, min_elevation, .. } = *arguments;
+    let station = Station { id: String::new(), place: LatLon { lat, lon }, height, min_elevation };
+    let passes = orbit::passes(&Track::new(&elements, span).map_err(Failure::input)?, &station, span);
+    if arguments.json {
+        let rows = passes.iter().map(|pass| {
+            json!({ "start": time(pass.span.start), "end": time(pass.span.end), "max_elevation": (pass.max_elevation * 1e3).round() / 1e3 })
+        });
+        return files::print_json(&rows.collect::<Value>()).map(drop);
+    }
+    let mut table = format!("{:26}{:26}{:>8}{:>15}\n", "start", "end", "seconds", "max elevation");
+    for pass in &passes {
+        let (start, end) = (time(pass.span.start), time(pass.span.end));
+        writeln!(table, "{start:26}{end:26}{:8.0}{:15.1}", pass.span.length(), pass.max_elevation).ok();
+    }
+    if passes.is_empty() {
+        files::notice(&format!("the satellite does not reach {min_elevation} degrees in that time"));
+    }
+    files::print(&table).map(drop)
+}

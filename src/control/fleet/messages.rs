@@ -1,0 +1,64 @@
+//! What only an orbit scene takes in and gives out. Satellites and stations are named by their place in its settings.
+
+use std::time::Duration;
+
+use super::{FleetJob, FleetOutcome, Order, OrderState, Withdrawal};
+use crate::control::Time;
+use crate::orbit::{Contact, Elements, Seconds};
+
+#[derive(Debug)]
+pub(crate) enum Report {
+    Elements { satellite: usize, elements: Elements },
+    Satellite { satellite: usize, online: bool },
+    Station { station: usize, online: bool },
+    Command { satellite: usize, id: String, state: OrderState },
+    Solved(Box<FleetOutcome>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Deed {
+    /// Run this and hand its outcome back. A scene has one job out at a time.
+    Solve(Box<FleetJob>),
+    Command {
+        satellite: usize,
+        order: Box<Order>,
+    },
+    Withdraw {
+        satellite: usize,
+        withdrawal: Withdrawal,
+    },
+    Plan(FleetPlan),
+    Warn {
+        satellite: usize,
+        warning: String,
+    },
+}
+
+/// The commands now issued, and what they are worth.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FleetPlan {
+    pub sequence: u64,
+    pub issued: Time,
+    pub requests: usize,
+    /// How many of them have a command.
+    pub scheduled: usize,
+    pub reward: f64,
+    /// The reward as a share of all that the requests still offer; 1 when they offer nothing.
+    pub coverage: f64,
+    /// Whether the search stopped by itself, rather than at the end of the budget.
+    pub settled: bool,
+    pub solve_time: Duration,
+    /// Both in order of time.
+    pub commands: Vec<Listing>,
+    pub contacts: Vec<(usize, Contact)>,
+}
+
+/// A command in a plan.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Listing {
+    pub satellite: usize,
+    pub id: String,
+    pub time: Seconds,
+    pub state: OrderState,
+    pub downlink: Option<Contact>,
+}

@@ -1,0 +1,108 @@
+//! The state machine of an orbit scene. It shares the request book and the messages with the tower scenes.
+
+mod job;
+mod messages;
+mod orders;
+mod progress;
+mod reports;
+mod settings;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::requests::Requests;
+use super::{Action, Input, Stream, Time, after};
+pub(crate) use job::{FleetJob, FleetOutcome};
+pub(crate) use messages::{Deed, FleetPlan, Listing, Report};
+pub(crate) use orders::{Books, Order, OrderState, Withdrawal};
+pub(crate) use progress::Image;
+use progress::Tracker;
+pub(crate) use settings::{FleetSettings, MAX_HORIZON, PacketSettings, SatelliteSettings};
+
+/// The longest between two plans, as the horizon moves on over new passes.
+const MAX_PLAN_INTERVAL: Duration = Duration::from_mins(10);
+
+#[derive(Debug)]
+pub(crate) struct Fleet {
+    settings: Arc<FleetSettings>,
+    requests: Requests,
+    tracker: Tracker,
+    books: Books,
+    /// When the job that is out was made.
+    pending: Option<Time>,
+    /// That job counts on something that has changed since.
+    overtaken: bool,
+    /// Something other than the requests calls for a plan.
+    stale: bool,
+    disconnected: bool,
+    next_plan: Time,
+    /// How far the clock is expected to move while a job runs, which is far on a fast clock.
+    job_time: Duration,
+    /// For each satellite, what has been said about its elements, so that it is said once.
+    complaints: Vec<reports::Complaint>,
+}
+
+impl Fleet {
+    /// `books` are empty, or what [`Self::books`] gave before a restart.
+    pub(crate) fn new(settings: Arc<FleetSettings>, books: Books) -> Self {
+        Self {
+            requests: Requests::default(),
+            tracker: Tracker::default(),
+            books: books.fitted_to(&settings),
+            pending: None,
+            overtaken: false,
+            stale: false,
+            disconnected: false,
+            next_plan: Time::MIN_UTC,
+            job_time: settings.budget,
+            complaints: vec![reports::Complaint::None; settings.satellites.len()],
+            settings,
+        }
+    }
+
+    pub(crate) fn books(&self) -> &Books {
+        &self.books
+    }
+
+    pub(crate) fn live_requests(&self, stream: Stream) -> usize {
+        self.requests.count(stream)
+    }
+
+    /// Whether something has happened that no job has been told of.
+    pub(crate) fn needs_plan(&self) -> bool {
+        self.stale || self.requests.changed
+    }
+
+    /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one plan.
+    pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
+        match input {
+            Input::Submit(submission) => self.tracker.submit(&mut self.requests, submission, now, actions),
+            Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
+            Input::Fleet(report) => self.take_report(report, now, actions),
+            Input::Disconnected => self.disconnected = true,
+            Input::Connected { undelivered } => {
+                undelivered.into_iter().for_each(|satellite| self.send_again(satellite, now, actions));
+                (self.disconnected, self.stale) = (false, true);
+            }
+            // Only tower scenes have cameras.
+            _ => {}
+        }
+    }
+
+    /// Does what is due, starts a job if one is needed, and says when to call again at the latest.
+    pub(crate) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
+        let next_due = self.close_orders(now, actions);
+        self.requests.advance(now, actions);
+        if now >= self.next_plan {
+            self.stale = true;
+            self.next_plan = after(now, MAX_PLAN_INTERVAL.min(self.settings.horizon / 12));
+        }
+        if self.needs_plan() && self.pending.is_none() && !self.disconnected {
+            let job = self.start_job(now, actions);
+            actions.push(Action::Fleet(Deed::Solve(Box::new(job))));
+        }
+        [next_due, self.requests.next_timer(), Some(self.next_plan)].into_iter().flatten().min()
+    }
+}

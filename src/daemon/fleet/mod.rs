@@ -1,0 +1,214 @@
+//! The task that drives one orbit scene's state machine, and carries out its actions.
+
+mod metrics;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde_json::Value;
+use tokio::sync::mpsc;
+use tokio::task::JoinSet;
+
+use super::logging::Throttle;
+use super::metrics::SceneMetrics;
+use super::mqtt::Received;
+use super::outbox::Delivery;
+use super::scene::{Handle, INBOX, Mail, log_rejection};
+use super::solvers::Budget;
+use super::{Shared, elements};
+use crate::control::fleet::{Books, Deed, Fleet, FleetOutcome, FleetSettings, OrderState, Report};
+use crate::control::{Action, Input, Stream, Time};
+use crate::orbit::plan::Ending;
+use crate::wire::fleet::{self as wire, packets};
+use crate::wire::incoming::{self, Entry};
+use crate::wire::{Channel, Topic, outgoing};
+pub(super) use metrics::FleetFamilies;
+use metrics::FleetMetrics;
+
+pub(super) fn start(settings: &Arc<FleetSettings>, shared: &Arc<Shared>, tasks: &mut JoinSet<()>) -> Handle {
+    let ((inbox, mail), (reply, outcomes), (news, files)) = (mpsc::channel(INBOX), mpsc::channel(1), mpsc::channel(1));
+    let equipment: Vec<String> = settings.satellites.iter().map(|satellite| satellite.limits.id.clone()).collect();
+    let task = Task {
+        fleet: Fleet::new(settings.clone(), Books::default()),
+        settings: settings.clone(),
+        shared: shared.clone(),
+        metrics: shared.metrics.scene(&settings.id, &equipment),
+        fleet_metrics: FleetMetrics::new(&shared.metrics, settings),
+        budget: Budget::new(settings.budget),
+        reply,
+        actions: Vec::new(),
+        waiting_since: None,
+        solving_since: None,
+        rejections: Throttle::default(),
+    };
+    task.update_gauges(shared.clock.now());
+    tasks.spawn(elements::watch(settings.clone(), shared.clock, news));
+    tasks.spawn(task.run(mail, outcomes, files));
+    Handle { id: settings.id.clone(), equipment, inbox }
+}
+
+struct Task {
+    fleet: Fleet,
+    settings: Arc<FleetSettings>,
+    shared: Arc<Shared>,
+    metrics: SceneMetrics,
+    fleet_metrics: FleetMetrics,
+    budget: Budget,
+    reply: mpsc::Sender<Box<FleetOutcome>>,
+    actions: Vec<Action>,
+    /// When the oldest message arrived that no job knows of, and the oldest that no plan has answered.
+    waiting_since: Option<Instant>,
+    solving_since: Option<Instant>,
+    rejections: Throttle,
+}
+
+impl Task {
+    async fn run(
+        mut self,
+        mut inbox: mpsc::Receiver<Mail>,
+        mut outcomes: mpsc::Receiver<Box<FleetOutcome>>,
+        mut files: mpsc::Receiver<Vec<Entry>>,
+    ) {
+        let clock = self.shared.clock;
+        let mut batch = Vec::with_capacity(INBOX);
+        // No request is told that there are no elements before the files have been read.
+        let first = files.recv().await.unwrap_or_default();
+        self.take_entries(first, clock.now());
+        loop {
+            let now = clock.now();
+            for mail in batch.drain(..) {
+                match mail {
+                    Mail::Message(message) => self.take_message(message, now),
+                    Mail::Input(input) => self.fleet.handle(input, now, &mut self.actions),
+                }
+            }
+            let wake = self.fleet.advance(now, &mut self.actions);
+            self.update_gauges(now);
+            for action in std::mem::take(&mut self.actions) {
+                self.carry_out(action, now);
+            }
+            tokio::select! {
+                biased;
+                Some(outcome) = outcomes.recv() => self.take_outcome(outcome, clock.now()),
+                Some(entries) = files.recv() => self.take_entries(entries, clock.now()),
+                count = inbox.recv_many(&mut batch, INBOX) => if count == 0 { return },
+                () = clock.sleep_towards(wake) => {}
+            }
+        }
+    }
+
+    fn take_message(&mut self, message: Received, now: Time) {
+        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
+        let entries = match &message.payload {
+            Ok(payload) => wire::incoming::read(channel, payload, &self.settings, now),
+            Err(error) => vec![Err(incoming::rejection(channel, None, error))],
+        };
+        self.take_entries(entries, now);
+        if self.fleet.needs_plan() {
+            self.waiting_since.get_or_insert(message.arrived);
+        }
+    }
+
+    fn take_entries(&mut self, entries: Vec<Entry>, now: Time) {
+        for entry in entries {
+            match &entry {
+                Ok(Input::Submit(submission)) => self.metrics.requests[submission.key.stream as usize].inc(),
+                Ok(Input::Fleet(Report::Command { satellite, state: OrderState::Failed, .. })) => {
+                    self.fleet_metrics.failed[*satellite].inc()
+                }
+                _ => {}
+            }
+            match entry {
+                Ok(input) => self.fleet.handle(input, now, &mut self.actions),
+                Err(rejection) => self.actions.push(Action::Reject(rejection)),
+            }
+        }
+    }
+
+    fn take_outcome(&mut self, outcome: Box<FleetOutcome>, now: Time) {
+        self.fleet_metrics.solves[usize::from(outcome.schedule.ending == Ending::Settled)].inc();
+        self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
+        if self.budget.settle(outcome.solve_time) {
+            self.metrics.overruns.inc();
+        }
+        self.fleet.handle(Input::Fleet(Report::Solved(outcome)), now, &mut self.actions);
+    }
+
+    fn carry_out(&mut self, action: Action, now: Time) {
+        match action {
+            Action::Fleet(deed) => self.perform(deed),
+            Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
+            Action::Reject(rejection) => {
+                self.metrics.count_rejection(rejection.fault);
+                log_rejection(&self.settings.id, &rejection, &mut self.rejections);
+                self.publish(Channel::Events, &outgoing::rejection(&rejection, "satellites", now), Delivery::Event);
+            }
+            Action::Superseded => self.metrics.superseded.inc(),
+            // Only tower scenes have cameras.
+            _ => {}
+        }
+    }
+
+    fn perform(&mut self, deed: Deed) {
+        let fleet = &*self.settings;
+        match deed {
+            Deed::Solve(job) => {
+                self.solving_since = self.solving_since.or(self.waiting_since.take());
+                let search_time = self.budget.search_time();
+                self.shared.solvers.submit(self.reply.clone(), move || {
+                    let started = Instant::now();
+                    let mut outcome = job.run(&mut |_| started.elapsed().div_duration_f64(search_time));
+                    outcome.solve_time = started.elapsed();
+                    outcome
+                });
+            }
+            Deed::Command { satellite, order } => {
+                self.metrics.commands[satellite].inc();
+                let packet = packets::insertion(&order, &fleet.satellites[satellite]);
+                self.command(satellite, &wire::outgoing::command(&order, satellite, fleet), packet);
+            }
+            Deed::Withdraw { satellite, withdrawal } => {
+                self.fleet_metrics.withdrawn[satellite].inc();
+                let packet = packets::deletion(&withdrawal, &fleet.satellites[satellite]);
+                self.command(satellite, &wire::outgoing::withdrawal(&withdrawal, satellite, fleet), packet);
+            }
+            Deed::Plan(plan) => {
+                self.metrics.reward.set(plan.reward);
+                self.metrics.coverage.set(plan.coverage);
+                if let Some(since) = self.solving_since.take() {
+                    self.metrics.reaction.observe(since.elapsed().as_secs_f64());
+                }
+                self.publish(Channel::Plan, &wire::outgoing::plan(&plan, fleet), Delivery::State);
+            }
+            Deed::Warn { satellite, warning } => {
+                tracing::warn!(scene = fleet.id, satellite = fleet.satellite_id(satellite), "{warning}")
+            }
+        }
+    }
+
+    fn command(&self, satellite: usize, message: &Value, packet: Option<Vec<u8>>) {
+        let satellite = self.settings.satellite_id(satellite);
+        self.publish(Channel::SatelliteCommand { satellite }, message, Delivery::Sequence);
+        if let Some(packet) = packet {
+            self.shared.outbox.push_bytes(self.topic(Channel::Packets { satellite }), packet, Delivery::Sequence);
+        }
+    }
+
+    fn publish(&self, channel: Channel, payload: &Value, delivery: Delivery) {
+        self.shared.outbox.push(self.topic(channel), payload, delivery);
+    }
+
+    fn topic<'a>(&'a self, channel: Channel<'a>) -> Topic<'a> {
+        Topic { root: &self.shared.root, scene: &self.settings.id, channel }
+    }
+
+    fn update_gauges(&self, now: Time) {
+        for stream in Stream::ALL {
+            self.metrics.active[stream as usize].set(self.fleet.live_requests(stream) as i64);
+        }
+        for (book, online) in self.fleet.books().satellites.iter().zip(&self.metrics.online) {
+            online.set(book.offline_since.is_none().into());
+        }
+        self.fleet_metrics.update(self.fleet.books(), &self.settings, now);
+    }
+}
