@@ -35,8 +35,8 @@ mod drawing;
 mod drivers;
 mod geometry;
 mod input;
-mod secret;
 mod orbit;
+mod secret;
 #[cfg(feature = "embedded-broker")]
 mod simulation;
 mod solver;

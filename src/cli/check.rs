@@ -5,8 +5,11 @@ use std::io::Write;
 use super::Failure;
 use super::run::Arguments;
 use crate::config::Config;
+use crate::control::fleet::SatelliteSettings;
 use crate::control::{CameraSettings, Plane};
+use crate::daemon::{Clock, elements};
 use crate::geometry::Mount;
+use crate::orbit::AgeLimits;
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let config = arguments.load()?;
@@ -24,9 +27,29 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         lines.push(format!("scene     {}/{}: {}", mqtt.root, scene.id, cameras.join(", ")));
         lines.extend(scene.cameras.iter().map(|camera| describe(camera, &scene.plane)));
     }
+    for fleet in &config.fleets {
+        let stations: Vec<&str> = fleet.stations.iter().map(|station| station.id.as_str()).collect();
+        let contact =
+            if stations.is_empty() { "always in contact".into() } else { format!("stations {}", stations.join(", ")) };
+        lines.push(format!("scene     {}/{}: orbit, {contact}", mqtt.root, fleet.id));
+        for satellite in &fleet.satellites {
+            lines.push(format!("  satellite {}: {}", satellite.limits.id, describe_elements(satellite, fleet.ages)?));
+        }
+    }
     // The exit code is the verdict, even if nobody reads the summary to its end.
     writeln!(std::io::stdout(), "{}", lines.join("\n")).ok();
     Ok(())
+}
+
+/// Age is no fault of the configuration: the daemon waits for newer elements.
+fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<String, Failure> {
+    let Some(path) = &satellite.elements_file else { return Ok("elements come over MQTT".into()) };
+    let now = Clock::System.now();
+    let elements = elements::read(path, satellite.norad, now).map_err(Failure::configuration)?;
+    Ok(match elements.check_age(now, ages) {
+        Ok(warning) => warning.unwrap_or_else(|| format!("elements of {} dated {}", elements.norad, elements.epoch)),
+        Err(stale) => stale.to_string(),
+    })
 }
 
 /// What was worked out for a camera: its usable frames, and where it stands.

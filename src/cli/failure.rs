@@ -21,6 +21,10 @@ impl Failure {
         Self { code: 2, message: message.to_string() }
     }
 
+    pub(super) fn configuration(message: impl Display) -> Self {
+        Self { code: 78, message: message.to_string() }
+    }
+
     pub(super) fn other(message: impl Display) -> Self {
         Self { code: 1, message: message.to_string() }
     }
@@ -40,7 +44,7 @@ impl From<InputError> for Failure {
 
 impl From<ConfigError> for Failure {
     fn from(error: ConfigError) -> Self {
-        Self { code: 78, message: error.to_string() }
+        Self::configuration(error)
     }
 }
 

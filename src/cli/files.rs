@@ -46,16 +46,18 @@ pub(super) fn write(path: &Path, contents: &str) -> Result<(), Failure> {
 
 /// One line of JSON in one write. It says to stop once nobody reads the output any more.
 pub(super) fn print_json(value: &impl Serialize) -> Result<ControlFlow<()>, Failure> {
-    let mut line = serde_json::to_vec(value).map_err(Failure::other)?;
-    line.push(b'\n');
+    print(&(serde_json::to_string(value).map_err(Failure::other)? + "\n"))
+}
+
+pub(super) fn print(text: &str) -> Result<ControlFlow<()>, Failure> {
     let mut output = io::stdout().lock();
-    match output.write_all(&line).and_then(|()| output.flush()) {
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
         Ok(()) => Ok(ControlFlow::Continue(())),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
         Err(error) => Err(Failure::other(format!("cannot write the result: {error}"))),
     }
 }
 
-fn notice(message: &str) {
+pub(super) fn notice(message: &str) {
     let _ = writeln!(io::stderr(), "note: {message}");
 }

@@ -6,9 +6,12 @@ mod check;
 mod demo;
 mod failure;
 mod files;
+mod passes;
 mod run;
+mod schedule;
 mod solve;
 
+use std::ops::RangeInclusive;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -28,7 +31,7 @@ enum Command {
     #[cfg(feature = "embedded-broker")]
     Demo(demo::Arguments),
     /// Run the daemon: requests in over MQTT, camera commands out
-    Run(run::Arguments),
+    Run(run::RunArguments),
     /// Validate a configuration, with the same code as `run`
     Check(run::Arguments),
     /// Probe, move or calibrate a camera
@@ -36,6 +39,10 @@ enum Command {
     Camera(camera::Command),
     /// Place frames for one problem, or for a stream of them
     Solve(solve::Arguments),
+    /// List a satellite's passes over a place
+    Passes(passes::Arguments),
+    /// Plan an orbit scene's pictures for a file of requests
+    Schedule(schedule::Arguments),
 }
 
 /// The binary's entry point; not part of the library's interface.
@@ -47,6 +54,16 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Camera(command) => camera::run(&command),
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Passes(arguments) => passes::run(&arguments),
+        Command::Schedule(arguments) => schedule::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// A parser for a flag's number.
+fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| match crate::input::number(text).map_err(|error| error.to_string())? {
+        number if range.contains(&number) => Ok(number),
+        number => Err(format!("must be from {} to {}, not {number}", range.start(), range.end())),
+    }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
 
-use super::{drivers, feeds};
+use super::{drivers, feeds, fleets};
 use crate::geometry::Rect;
 use crate::input;
 
@@ -110,6 +110,14 @@ pub(super) struct Scene {
     pub cameras: Vec<Camera>,
     #[serde(default)]
     pub feeds: Vec<feeds::Feed>,
+    pub horizon: Option<Span>,
+    pub lead: Option<Span>,
+    pub confirm_after: Option<Span>,
+    pub elements_age: Option<fleets::ElementsAge>,
+    #[serde(default)]
+    pub satellites: Vec<fleets::Satellite>,
+    #[serde(default)]
+    pub stations: Vec<fleets::Station>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -118,6 +126,7 @@ pub(super) enum Kind {
     #[default]
     Panorama,
     Ground,
+    Orbit,
 }
 
 #[derive(Debug, Deserialize)]

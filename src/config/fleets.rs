@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::file::{Kind, Scene, Span};
-use super::scenes::{budget, place};
+use super::scenes::budget;
 use super::validate::{each, number, require, span, topic_level, within};
 use crate::control::fleet::{FleetSettings, MAX_HORIZON, PacketSettings, SatelliteSettings};
 use crate::input::{self, Result, excerpt};
@@ -81,6 +81,7 @@ pub(super) fn keys_suit_kind(scene: &Scene) -> Result<()> {
     ];
     let of_towers = [
         ("cameras", !scene.cameras.is_empty()),
+        ("feeds", !scene.feeds.is_empty()),
         ("masks", !scene.masks.is_empty()),
         ("areas", !scene.areas.is_empty()),
         ("origin", scene.origin.is_some()),
@@ -183,7 +184,7 @@ fn packets(given: Packets) -> Result<PacketSettings> {
 fn station(one: Station) -> Result<orbit::Station> {
     Ok(orbit::Station {
         id: one.id,
-        place: place(one.lat, one.lon)?,
+        place: input::place(one.lat, one.lon)?,
         height: number("height", one.height, 0.0, -500.0..=10_000.0)?,
         min_elevation: number("min_elevation", one.min_elevation, 5.0, -5.0..=90.0)?,
     })

@@ -5,6 +5,7 @@ mod devices;
 mod drivers;
 mod feeds;
 mod file;
+mod fleets;
 mod scenes;
 mod sources;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub(crate) use file::{Log, LogFormat};
 use sources::Sources;
 
 use crate::control::SceneSettings;
+use crate::control::fleet::FleetSettings;
 use crate::input;
 use crate::wire::HomeAssistant;
 
@@ -36,9 +38,12 @@ pub(crate) struct Config {
     pub picture_limit_bytes: u64,
     pub home_assistant: Option<HomeAssistant>,
     pub log: Log,
+    /// The tower scenes.
     pub scenes: Vec<Arc<SceneSettings>>,
     /// For each of the scenes.
     pub devices: Vec<Devices>,
+    /// The orbit scenes.
+    pub fleets: Vec<Arc<FleetSettings>>,
 }
 
 #[derive(Clone, Debug)]
@@ -65,7 +70,9 @@ impl Config {
         let unreadable = |error: &dyn std::fmt::Display| ConfigError(format!("{}: {error}", path.display()));
         let bytes = read_bounded(path).map_err(|error| unreadable(&error))?;
         let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
-        Self::parse(&path.display().to_string(), &text, variables)
+        let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
+        config.fleets.iter_mut().for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
+        Ok(config)
     }
 
     pub(crate) fn parse(
@@ -79,7 +86,7 @@ impl Config {
 }
 
 /// Stops one byte past the limit, which is enough for decoding to refuse it.
-fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
+pub(crate) fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
     use std::io::Read;
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(input::MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::cameras::Site;
 use super::file::{self, Kind};
-use super::validate::{each, number, require, span, topic_level};
+use super::validate::{each, number, require, span};
 use crate::control::{Plane, Policy, SceneSettings};
 use crate::geometry::{LocalPlane, Rect};
 use crate::input::{self, Result, excerpt};
@@ -19,8 +19,6 @@ const DEFAULT_POINT_METRES: f64 = 10.0;
 const MAX_AREAS: usize = 1024;
 
 pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
-    topic_level(&scene.id).map_err(|error| error.within("id"))?;
-    require(scene.id != "status", "id", || "\"status\" is taken by the daemon's own topic".into())?;
     require(!scene.cameras.is_empty(), "cameras", || "needs at least one [[scenes.cameras]] table".into())?;
     let lists = [
         ("cameras", scene.cameras.len(), MAX_CAMERAS),
@@ -30,10 +28,7 @@ pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
     for (key, count, limit) in lists {
         require(count <= limit, key, || format!("{count} entries, and the limit is {limit}"))?;
     }
-    let budget = span(scene.budget, DEFAULT_BUDGET);
-    require(!budget.is_zero() && budget <= MAX_BUDGET, "budget", || {
-        format!("must be above zero and at most {MAX_BUDGET:?}, not {budget:?}")
-    })?;
+    let budget = budget(&scene, DEFAULT_BUDGET)?;
     let (policy, plane) = (policy(&scene)?, plane(&scene)?);
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
@@ -57,6 +52,14 @@ pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
     };
     settings.problem(Vec::new(), 0..settings.cameras.len()).validate()?;
     Ok(settings)
+}
+
+pub(super) fn budget(scene: &file::Scene, default: Duration) -> Result<Duration> {
+    let budget = span(scene.budget, default);
+    require(!budget.is_zero() && budget <= MAX_BUDGET, "budget", || {
+        format!("must be above zero and at most {MAX_BUDGET:?}, not {budget:?}")
+    })?;
+    Ok(budget)
 }
 
 fn policy(scene: &file::Scene) -> Result<Policy> {
@@ -83,7 +86,7 @@ fn plane(scene: &file::Scene) -> Result<Plane> {
             ("point_size", scene.point_size.is_some()),
         ])
         .map(|()| Plane::Panorama),
-        Kind::Ground => {
+        Kind::Ground | Kind::Orbit => {
             let origin = scene.origin.as_ref().map(|origin| input::place(origin.lat, origin.lon)).transpose();
             Ok(Plane::Ground {
                 origin: origin.map_err(|error| error.within("origin"))?.map(LocalPlane::at),

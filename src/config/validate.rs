@@ -10,7 +10,7 @@ use std::time::Duration;
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
-use super::{Config, Mqtt, devices, file};
+use super::{Config, Mqtt, devices, file, fleets};
 use crate::input::{InputError, Result, excerpt};
 use crate::solver::validate::MAX_ID_BYTES;
 
@@ -27,11 +27,19 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         format!("needs from 1 to {MAX_SCENES} [[scenes]] tables, not {}", file.scenes.len())
     })?;
     let mut ids = HashSet::new();
-    let scenes = each("scenes", file.scenes, |scene| {
+    let (mut scenes, mut fleets) = (Vec::new(), Vec::new());
+    each("scenes", file.scenes, |scene| {
         require(ids.insert(scene.id.clone()), "id", || format!("{} names two scenes", excerpt(&scene.id)))?;
-        devices::scene_with_devices(scene).map(|(settings, devices)| (Arc::new(settings), devices))
+        topic_level(&scene.id).map_err(|error| error.within("id"))?;
+        require(scene.id != "status", "id", || "\"status\" is taken by the daemon's own topic".into())?;
+        fleets::keys_suit_kind(&scene)?;
+        match scene.kind {
+            file::Kind::Orbit => fleets.push(Arc::new(fleets::fleet(scene)?)),
+            _ => scenes.push(devices::scene_with_devices(scene)?),
+        }
+        Ok(())
     })?;
-    let (scenes, devices) = scenes.into_iter().unzip();
+    let (scenes, devices) = scenes.into_iter().map(|(settings, devices)| (Arc::new(settings), devices)).unzip();
     let megabytes = number("storage.picture_megabytes", file.storage.picture_megabytes, 1000.0, 0.0..=1e9)?;
     Ok(Config {
         instance,
@@ -43,6 +51,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         log: file.log,
         scenes,
         devices,
+        fleets,
     })
 }
 

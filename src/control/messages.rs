@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::fleet::{self, Deed, Image};
 use super::{Job, Outcome, Report, Saved, Time};
 use crate::geometry::{Breach, Point, Pose, Rect};
 use crate::input::Fault;
+use crate::orbit::Target;
 use crate::solver::{Frame, Request, Solution, Status};
 
 /// The most rectangles that stand for one polygon.
@@ -42,6 +44,8 @@ pub(crate) struct Submission {
     pub key: Key,
     /// The disjoint rectangles it is made of, already validated. They are copied for each solve, so carry no id.
     pub parts: Vec<Request>,
+    /// In an orbit scene, this stands in place of the parts.
+    pub target: Option<Arc<Target>>,
     /// A threat's, in scene units a second.
     pub velocity: Option<Point>,
     /// When its producer made it.
@@ -88,6 +92,7 @@ pub(crate) enum Input {
         undelivered: Vec<usize>,
     },
     Solved(Box<Outcome>),
+    Fleet(fleet::Report),
 }
 
 #[derive(Debug)]
@@ -110,6 +115,7 @@ pub(crate) enum Action {
     Reject(Rejection),
     /// A message was passed over because a newer version of its request is live.
     Superseded,
+    Fleet(Deed),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -167,9 +173,28 @@ pub(crate) struct Event {
 pub(crate) enum Change {
     Accepted,
     Scheduled,
-    Completed { coverage: f64, pictures: Vec<Picture>, pictures_omitted: usize },
-    Expired { reason: String },
+    Completed {
+        coverage: f64,
+        pictures: Vec<Picture>,
+        pictures_omitted: usize,
+    },
+    Expired {
+        reason: String,
+    },
     Cancelled,
+    /// An orbit scene has no command for the request.
+    Waiting {
+        reason: &'static str,
+    },
+    /// It has these, which will cover this share.
+    Commanded {
+        commands: Vec<String>,
+        coverage: f64,
+    },
+    Imaged {
+        coverage: f64,
+        images: Vec<Image>,
+    },
 }
 
 /// Where in a recorder to find part of an imaging request.
@@ -185,7 +210,7 @@ pub(crate) struct Picture {
 /// A message, or one entry of it, that had no effect.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Rejection {
-    /// `None` for a message about a camera.
+    /// `None` for a message about a camera, a satellite or a station.
     pub stream: Option<Stream>,
     pub source: Arc<str>,
     /// `None` when it could not be read.

@@ -7,6 +7,7 @@ mod assignment;
 mod camera;
 mod closeup;
 mod driver;
+pub(crate) mod fleet;
 mod job;
 mod lead;
 mod ledger;

@@ -14,7 +14,7 @@ use crate::solver::Request;
 pub(super) const MAX_LIVE_REQUESTS: usize = 20_000;
 const THREAT_TTL: Duration = Duration::from_secs(30);
 const IMAGING_TTL: Duration = Duration::from_secs(24 * 3600);
-const DEFAULT_COVERAGE: f64 = 0.95;
+pub(super) const DEFAULT_COVERAGE: f64 = 0.95;
 
 /// Names one request for as long as its progress holds: a new shape for an imaging request starts afresh.
 /// The standing areas have the first ones, in their order.
@@ -30,17 +30,30 @@ struct Live {
     /// An imaging request's progress. A threat has none, and uses its track.
     sweep: Option<Sweep>,
     track: Track,
+    outlook: Outlook,
+}
+
+/// What an orbit scene expects of a request.
+#[derive(Debug, Default)]
+pub(super) struct Outlook {
+    /// It outlives its expiry until then, as a picture taken in time may come down late.
+    pub kept_until: Option<Time>,
+    pub expiry_reason: Option<String>,
 }
 
 impl Live {
     fn next_timer(&self) -> Time {
-        self.opens.map_or(self.expires, |opens| opens.min(self.expires))
+        self.opens.map_or(self.end(), |opens| opens.min(self.end()))
+    }
+
+    fn end(&self) -> Time {
+        self.outlook.kept_until.map_or(self.expires, |until| until.max(self.expires))
     }
 
     fn expiry_reason(&self) -> String {
         match &self.sweep {
             Some(sweep) => format!("its time ran out with {:.0}% imaged", 100.0 * sweep.coverage()),
-            None => "its time ran out".into(),
+            None => self.outlook.expiry_reason.clone().unwrap_or_else(|| "its time ran out".into()),
         }
     }
 }
@@ -75,6 +88,21 @@ impl Requests {
         self.timers.first().map(|&(time, _)| time)
     }
 
+    pub(super) fn serial_of(&self, key: &Key) -> Option<Serial> {
+        self.serials.get(key).copied()
+    }
+
+    /// A live request, and when it expires.
+    pub(super) fn get(&self, serial: Serial) -> Option<(&Submission, Time)> {
+        self.live.get(&serial).map(|live| (&live.submission, live.expires))
+    }
+
+    pub(super) fn set_outlook(&mut self, serial: Serial, outlook: Outlook) {
+        if let Some(live) = self.remove(serial) {
+            self.insert(serial, Live { outlook, ..live });
+        }
+    }
+
     pub(super) fn submit(&mut self, submission: Submission, now: Time, actions: &mut Vec<Action>) {
         let key = submission.key.clone();
         if self.holds_newer(&key, submission.time) {
@@ -100,8 +128,17 @@ impl Requests {
             }));
         }
         let opens = submission.not_before.filter(|&opens| opens > now);
-        let sweep = (key.stream == Stream::Imaging).then(|| Sweep::new(&submission.parts));
-        let mut live = Live { submission, expires, opens, scheduled: false, sweep, track: Track::default() };
+        let sweep =
+            (key.stream == Stream::Imaging && submission.target.is_none()).then(|| Sweep::new(&submission.parts));
+        let mut live = Live {
+            submission,
+            expires,
+            opens,
+            scheduled: false,
+            sweep,
+            track: Track::default(),
+            outlook: Outlook::default(),
+        };
         let observed = live.submission.time.unwrap_or(now);
         live.track.observed = observed;
         if let Some((serial, earlier)) = earlier {
@@ -109,7 +146,11 @@ impl Requests {
             self.changed |= old != new || earlier.opens != live.opens;
             self.changed |= earlier.submission.velocity.or(live.submission.velocity).is_some();
             let asked = |part: &Request| (part.rect, part.resolution);
-            if live.sweep.is_none() || old.iter().map(asked).eq(new.iter().map(asked)) {
+            let (was, is) = (&earlier.submission, &live.submission);
+            self.changed |= is.target.is_some() && (was != is || earlier.expires != live.expires);
+            let is_same_target = was.target.iter().zip(&is.target).all(|(was, is)| was.asks_the_same(is));
+            if is_same_target && (live.sweep.is_none() || old.iter().map(asked).eq(new.iter().map(asked))) {
+                live.outlook = earlier.outlook;
                 (live.scheduled, live.sweep, live.track) = (earlier.scheduled, earlier.sweep, earlier.track);
                 live.track.observed = observed;
                 self.insert(serial, live);
@@ -147,7 +188,7 @@ impl Requests {
         while let Some(&(_, serial)) = self.timers.first().filter(|(due, _)| *due <= now) {
             let Some(live) = self.remove(serial) else { break };
             self.changed = true;
-            if live.expires <= now {
+            if live.end() <= now {
                 let reason = live.expiry_reason();
                 actions.push(event(live.submission.key, Change::Expired { reason }, now));
             } else {
@@ -207,7 +248,7 @@ impl Requests {
         matches!((held, time), (Some(held), Some(time)) if time < held)
     }
 
-    fn end(&mut self, serial: Serial, change: Change, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn end(&mut self, serial: Serial, change: Change, now: Time, actions: &mut Vec<Action>) {
         if let Some(live) = self.remove(serial) {
             self.changed = true;
             actions.push(event(live.submission.key, change, now));

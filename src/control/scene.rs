@@ -118,6 +118,7 @@ impl Scene {
                 undelivered.into_iter().for_each(|camera| self.cameras[camera].miss_command());
                 (self.disconnected, self.announce) = (false, true);
             }
+            Input::Fleet(_) => {}
             Input::Solved(outcome) => self.apply(*outcome, now, actions),
         }
     }

@@ -8,6 +8,8 @@ mod broker;
 mod camera;
 mod clock;
 mod devices;
+pub(crate) mod elements;
+mod fleet;
 mod http;
 mod listeners;
 pub(crate) mod logging;
@@ -93,25 +95,28 @@ impl Daemon {
             clock,
             metrics: Metrics::new()?,
             outbox: Arc::default(),
-            solvers: solvers::Pool::start(config.scenes.len())?,
+            solvers: solvers::Pool::start(config.scenes.len() + config.fleets.len())?,
             lines: Lines::default(),
             pictures: pictures::Pictures::new(config.storage_directory.as_deref(), config.picture_limit_bytes),
         });
         let scenes = config.scenes.iter().zip(&config.devices);
-        let scenes = scenes.map(|(settings, devices)| scene::start(settings, devices, &shared, &mut control)).collect();
+        let scenes = scenes.map(|(settings, devices)| scene::start(settings, devices, &shared, &mut control));
+        let mut scenes: Vec<_> = scenes.collect();
+        scenes.extend(config.fleets.iter().map(|settings| fleet::start(settings, &shared, &mut control)));
         let listeners = listeners::Listeners::new(config);
         let requests = config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
+        let of_fleets = config.fleets.iter().map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
             status_topic: Some(wire::status_topic(&mqtt.root, &config.instance)),
-            subscriptions: requests.chain(listeners.subscriptions()).collect(),
+            subscriptions: requests.chain(of_fleets).chain(listeners.subscriptions()).collect(),
             outbox: shared.outbox.clone(),
         };
         let notices = link.start(&mut services);
         control.spawn(router::run(notices, scenes, listeners, shared.clone()));
         services.spawn(http::serve(listener, shared.clone()));
-        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len(), %http, "started");
+        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
         Ok(Self { mqtt, http, shared, control, services })
     }
 

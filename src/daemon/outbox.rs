@@ -14,6 +14,8 @@ pub(crate) enum Delivery {
     Command,
     /// The same, but retained.
     State,
+    /// Goes first too, and never outlives a connection, but every one counts.
+    Sequence,
     /// In order, after the others, and kept through an outage.
     Event,
 }
@@ -21,7 +23,7 @@ pub(crate) enum Delivery {
 #[derive(Debug)]
 pub(super) struct Message {
     pub topic: String,
-    pub payload: String,
+    pub payload: Vec<u8>,
     pub delivery: Delivery,
 }
 
@@ -40,7 +42,7 @@ pub(crate) struct Outbox {
 
 #[derive(Debug, Default)]
 struct Queues {
-    /// At most one for each topic.
+    /// At most one for each topic, but for sequences, which the size of a plan bounds.
     newest: VecDeque<Arc<Message>>,
     events: VecDeque<Arc<Message>>,
     event_bytes: usize,
@@ -51,9 +53,15 @@ struct Queues {
 
 impl Outbox {
     pub(crate) fn push(&self, topic: impl ToString, payload: &serde_json::Value, delivery: Delivery) {
-        let message = Arc::new(Message { topic: topic.to_string(), payload: payload.to_string(), delivery });
+        self.push_bytes(topic, payload.to_string().into_bytes(), delivery);
+    }
+
+    pub(super) fn push_bytes(&self, topic: impl ToString, payload: Vec<u8>, delivery: Delivery) {
+        let message = Arc::new(Message { topic: topic.to_string(), payload, delivery });
         let mut queues = self.lock();
-        if delivery != Delivery::Event {
+        if delivery == Delivery::Sequence {
+            queues.newest.push_back(message);
+        } else if delivery != Delivery::Event {
             queues.newest.retain(|earlier| earlier.topic != message.topic);
             queues.newest.push_back(message);
         } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
@@ -87,7 +95,7 @@ impl Outbox {
         let mut lost = Vec::new();
         for message in queues.unconfirmed.drain(..).chain(queues.newest.drain(..)).rev() {
             match message.delivery {
-                Delivery::Command => lost.push(message.topic.clone()),
+                Delivery::Command | Delivery::Sequence => lost.push(message.topic.clone()),
                 Delivery::State => {}
                 Delivery::Event => {
                     queues.event_bytes += message.bytes();
@@ -142,7 +150,9 @@ mod tests {
     use super::*;
 
     fn send_all(outbox: &Outbox) -> Vec<String> {
-        std::iter::from_fn(|| outbox.lock().take(usize::MAX)).map(|message| message.payload.clone()).collect()
+        std::iter::from_fn(|| outbox.lock().take(usize::MAX))
+            .map(|message| String::from_utf8_lossy(&message.payload).into())
+            .collect()
     }
 
     #[test]

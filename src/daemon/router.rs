@@ -1,6 +1,6 @@
 //! Hands what comes from the broker to the scene that it is for.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use tokio::sync::mpsc;
@@ -18,7 +18,7 @@ pub(super) async fn run(
     listeners: Listeners,
     shared: Arc<Shared>,
 ) {
-    let by_id: HashMap<&str, &Handle> = scenes.iter().map(|scene| (scene.settings.id.as_str(), scene)).collect();
+    let by_id: HashMap<&str, &Handle> = scenes.iter().map(|scene| (scene.id.as_str(), scene)).collect();
     let metrics = &shared.metrics;
     while let Some(notice) = notices.recv().await {
         match notice {
@@ -38,7 +38,8 @@ pub(super) async fn run(
             Notice::Connected { undelivered } => {
                 let topics: Vec<_> = undelivered.iter().filter_map(|topic| Topic::parse(&shared.root, topic)).collect();
                 for scene in &scenes {
-                    let undelivered = topics.iter().filter_map(|topic| commanded_camera(topic, scene)).collect();
+                    let undelivered = topics.iter().filter_map(|topic| commanded(topic, scene));
+                    let undelivered = undelivered.collect::<BTreeSet<_>>().into_iter().collect();
                     scene.send(Mail::Input(Input::Connected { undelivered })).await;
                 }
                 listeners.announce(&shared.outbox);
@@ -56,9 +57,16 @@ pub(super) async fn run(
     }
 }
 
-fn commanded_camera(topic: &Topic, scene: &Handle) -> Option<usize> {
+/// The camera or satellite that a topic commands.
+fn commanded(topic: &Topic, scene: &Handle) -> Option<usize> {
     match topic.channel {
-        Channel::Command { camera } if topic.scene == scene.settings.id => scene.settings.camera_named(camera),
+        Channel::Command { camera: id }
+        | Channel::SatelliteCommand { satellite: id }
+        | Channel::Packets { satellite: id }
+            if topic.scene == scene.id =>
+        {
+            scene.equipment.iter().position(|own| own == id)
+        }
         _ => None,
     }
 }

@@ -13,13 +13,14 @@ use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
-use super::solvers::{Budget, Work};
+use super::solvers::Budget;
+use crate::Deadline;
 use crate::config;
 use crate::control::{Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time};
 use crate::wire::{Channel, Topic, incoming, outgoing};
 
 /// The most mail that waits for a scene, and that it takes in before looking at its timers.
-const INBOX: usize = 64;
+pub(super) const INBOX: usize = 64;
 
 pub(super) enum Mail {
     Message(Received),
@@ -37,8 +38,10 @@ pub(super) enum Mail {
 }
 
 pub(super) struct Handle {
-    pub settings: Arc<SceneSettings>,
-    inbox: mpsc::Sender<Mail>,
+    pub id: String,
+    /// The ids of its cameras or satellites.
+    pub equipment: Vec<String>,
+    pub inbox: mpsc::Sender<Mail>,
 }
 
 impl Handle {
@@ -57,11 +60,12 @@ pub(super) fn start(
 ) -> Handle {
     let (inbox, mail) = mpsc::channel(INBOX);
     let (reply, outcomes) = mpsc::channel(1);
+    let equipment: Vec<String> = settings.cameras.iter().map(|camera| camera.id().into()).collect();
     let task = Task {
         scene: Scene::new(settings.clone()),
         settings: settings.clone(),
         shared: shared.clone(),
-        metrics: shared.metrics.scene(settings),
+        metrics: shared.metrics.scene(&settings.id, &equipment),
         budget: Budget::new(settings.budget),
         devices: Devices::start(settings, devices, &inbox, shared, tasks),
         reply,
@@ -73,7 +77,14 @@ pub(super) fn start(
     };
     task.update_gauges();
     tasks.spawn(task.run(mail, outcomes));
-    Handle { settings: settings.clone(), inbox }
+    Handle { id: settings.id.clone(), equipment, inbox }
+}
+
+pub(super) fn log_rejection(scene: &str, rejection: &Rejection, throttle: &mut Throttle) {
+    if let Some(suppressed) = throttle.admit() {
+        let Rejection { source, id, reason, .. } = rejection;
+        tracing::warn!(scene, source = &**source, id = id.as_deref(), reason, suppressed, "rejected");
+    }
 }
 
 struct Task {
@@ -177,10 +188,12 @@ impl Task {
         match action {
             Action::Solve(job) => {
                 self.solving_since = self.waiting_since.take();
-                self.shared.solvers.submit(Work {
-                    job,
-                    search_time: self.budget.search_time(),
-                    reply: self.reply.clone(),
+                let search_time = self.budget.search_time();
+                self.shared.solvers.submit(self.reply.clone(), move || {
+                    let started = Instant::now();
+                    let mut outcome = job.run(Deadline::after(search_time));
+                    outcome.solve_time = started.elapsed();
+                    outcome
                 });
             }
             Action::Command(command) => {
@@ -205,6 +218,7 @@ impl Task {
             Action::Plan(plan) => self.publish_plan(&plan),
             Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
             Action::Reject(rejection) => self.reject(&rejection, now),
+            Action::Fleet(_) => {}
             Action::Superseded => self.metrics.superseded.inc(),
         }
     }
@@ -221,18 +235,8 @@ impl Task {
 
     fn reject(&mut self, rejection: &Rejection, now: Time) {
         self.metrics.count_rejection(rejection.fault);
-        if let Some(suppressed) = self.rejections.admit() {
-            let Rejection { source, id, reason, .. } = rejection;
-            tracing::warn!(
-                scene = self.settings.id,
-                source = &**source,
-                id = id.as_deref(),
-                reason,
-                suppressed,
-                "rejected"
-            );
-        }
-        self.publish(Channel::Events, &outgoing::rejection(rejection, now), Delivery::Event);
+        log_rejection(&self.settings.id, rejection, &mut self.rejections);
+        self.publish(Channel::Events, &outgoing::rejection(rejection, "cameras", now), Delivery::Event);
     }
 
     fn publish(&self, channel: Channel, payload: &serde_json::Value, delivery: Delivery) {

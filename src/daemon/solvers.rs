@@ -1,19 +1,12 @@
 //! The threads that solve, so that no search ever holds up a socket.
 
 use std::num::NonZero;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam::channel::{self, Sender};
 use tokio::sync::mpsc;
 
-use crate::Deadline;
-use crate::control::{Job, Outcome};
-
-pub(super) struct Work {
-    pub job: Box<Job>,
-    pub search_time: Duration,
-    pub reply: mpsc::Sender<Box<Outcome>>,
-}
+type Work = Box<dyn FnOnce() + Send>;
 
 /// Its threads end when it is dropped.
 pub(super) struct Pool {
@@ -27,24 +20,24 @@ impl Pool {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         for number in 0..cores.min(scenes) {
             let waiting = waiting.clone();
-            std::thread::Builder::new().name(format!("solver-{number}")).spawn(move || waiting.iter().for_each(run))?;
+            std::thread::Builder::new()
+                .name(format!("solver-{number}"))
+                .spawn(move || waiting.iter().for_each(|work: Work| work()))?;
         }
         Ok(Self { queue })
     }
 
-    pub(super) fn submit(&self, work: Work) {
-        if self.queue.try_send(work).is_err() {
+    pub(super) fn submit<T: Send + 'static>(
+        &self,
+        reply: mpsc::Sender<Box<T>>,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) {
+        // The scene is gone only when the daemon is stopping.
+        let work = move || drop(reply.try_send(Box::new(job())));
+        if self.queue.try_send(Box::new(work)).is_err() {
             tracing::error!("no solver thread took the job");
         }
     }
-}
-
-fn run(work: Work) {
-    let started = Instant::now();
-    let mut outcome = work.job.run(Deadline::after(work.search_time));
-    outcome.solve_time = started.elapsed();
-    // The scene is gone only when the daemon is stopping.
-    work.reply.try_send(Box::new(outcome)).ok();
 }
 
 /// Shares a scene's budget between the search and choosing the moves, which takes long in a crowded scene.

@@ -1,7 +1,9 @@
 //! Results as SVG pictures.
 
+mod map;
 mod plot;
 mod solution;
 mod svg;
 
+pub(crate) use map::{Map, Mark};
 pub(crate) use solution::draw_solution;

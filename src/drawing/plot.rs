@@ -23,13 +23,18 @@ pub(crate) struct Plot {
 impl Plot {
     /// An empty plot that has room for all of `content`.
     pub(crate) fn around(content: &[Rect], wrap: Option<f64>) -> Self {
+        Self::labelled_from(0.0, content, wrap)
+    }
+
+    /// The same, with the labels of a wrapped axis starting at `first_x`.
+    pub(crate) fn labelled_from(first_x: f64, content: &[Rect], wrap: Option<f64>) -> Self {
         let bounds = bounds(content, wrap);
         let pixels_per_unit = 0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
         let inner_height = (bounds.height * pixels_per_unit + 44.0).max(MIN_INNER_HEIGHT);
         let ((x, y), width, height) = (bounds.centre(), INNER_WIDTH / pixels_per_unit, inner_height / pixels_per_unit);
         let window = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
         let mut plot = Self { svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM), window, pixels_per_unit, wrap };
-        plot.axes(inner_height);
+        plot.axes(inner_height, first_x);
         plot
     }
 
@@ -43,6 +48,28 @@ impl Plot {
         for part in self.visible_parts(rect) {
             self.svg.rect(&part, style, tooltip);
         }
+    }
+
+    /// Draws what is in the window of each piece of a line.
+    pub(crate) fn line(&mut self, points: &[(f64, f64)], style: &str) {
+        let (window, Some(bounds)) = (self.window, Rect::enclosing(points.iter().copied())) else { return };
+        for shift in bounds.copies_near(&window, self.wrap).map(|copy| copy.x - bounds.x) {
+            let mut runs: Vec<Vec<(f64, f64)>> = Vec::new();
+            for ends in points.windows(2) {
+                let Some(ends) = inside(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y))) else { continue };
+                let [from, to] = ends.map(|(x, y)| self.pixel(x, y));
+                match runs.last_mut().filter(|run| run.last() == Some(&from)) {
+                    Some(run) => run.push(to),
+                    None => runs.push(vec![from, to]),
+                }
+            }
+            runs.iter().for_each(|run| self.svg.line(run, style));
+        }
+    }
+
+    /// One entry of a key, in the corner of the plot.
+    pub(crate) fn key(&mut self, row: usize, style: &str, text: &str) {
+        self.svg.text((LEFT + 8.0, TOP + 18.0 + 15.0 * row as f64), style, text);
     }
 
     /// Writes inside the rectangle's upper or lower left corner, if the text fits there.
@@ -71,13 +98,16 @@ impl Plot {
         (LEFT + (x - self.window.x) * self.pixels_per_unit, TOP + (self.window.top() - y) * self.pixels_per_unit)
     }
 
-    fn axes(&mut self, inner_height: f64) {
+    fn axes(&mut self, inner_height: f64, first_x: f64) {
         const GRID: &str = r##"stroke="#e8e8e8""##;
         let (right, bottom) = (LEFT + INNER_WIDTH, TOP + inner_height);
         let step = round_step(TICK_SPACING / self.pixels_per_unit);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         for tick in ticks(self.window.x, self.window.right(), step) {
-            let (x, shown) = (self.pixel(tick, 0.0).0, self.wrap.map_or(tick, |period| tick.rem_euclid(period)));
+            let (x, shown) = (
+                self.pixel(tick, 0.0).0,
+                self.wrap.map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x),
+            );
             self.svg.line(&[(x, TOP), (x, bottom)], GRID);
             self.svg.text((x, bottom + 18.0), r#"text-anchor="middle""#, &format!("{:.decimals$}", shown + 0.0));
         }
@@ -88,6 +118,21 @@ impl Plot {
         }
         self.svg.rect(&Rect::new(LEFT, TOP, INNER_WIDTH, inner_height), r##"fill="none" stroke="#999""##, "");
     }
+}
+
+/// The part of a straight line that lies in a window.
+fn inside(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
+    let depths = |(x, y): (f64, f64)| [x - window.x, window.right() - x, y - window.y, window.top() - y];
+    for side in 0..4 {
+        let [from, to] = ends.map(|end| depths(end)[side]);
+        if from < 0.0 && to < 0.0 {
+            return None;
+        } else if from < 0.0 || to < 0.0 {
+            let (share, [(x, y), (far_x, far_y)]) = (from / (from - to), ends);
+            ends[usize::from(to < 0.0)] = (x + share * (far_x - x), y + share * (far_y - y));
+        }
+    }
+    Some(ends)
 }
 
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.

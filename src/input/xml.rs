@@ -12,9 +12,14 @@ const MAX_MISSING_PREFIXES: usize = 4;
 
 /// A document type declaration is refused, so no entity is ever expanded or fetched.
 pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
-    parse_bounded(text).map_err(|error| match error {
+    parse_up_to(MAX_NODES, text)
+}
+
+/// The same, for a document that may be large.
+pub(super) fn parse_up_to(max_nodes: u32, text: &str) -> Result<Document<'_>> {
+    parse_bounded(max_nodes, text).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => {
-            InputError::new(Fault::Limit, "", format!("the XML is past the limit of {MAX_NODES} nodes"))
+            InputError::new(Fault::Limit, "", format!("the XML is past the limit of {max_nodes} nodes"))
         }
         // The parser's message quotes names from the text, which may be of any length.
         error => {
@@ -28,7 +33,7 @@ pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
 pub(crate) fn declare_missing<'a>(text: &'a str, namespace: &str) -> Cow<'a, str> {
     let mut text = Cow::Borrowed(text);
     for _ in 0..MAX_MISSING_PREFIXES {
-        let Err(roxmltree::Error::UnknownNamespace(prefix, _)) = parse_bounded(&text) else { break };
+        let Err(roxmltree::Error::UnknownNamespace(prefix, _)) = parse_bounded(MAX_NODES, &text) else { break };
         let root = text.match_indices('<').map(|(at, _)| at).find(|at| !text[at + 1..].starts_with(['?', '!']));
         let name_end = root.and_then(|root| Some(root + text[root..].find([' ', '\t', '\r', '\n', '>'])?));
         let Some(name_end) = name_end else { break };
@@ -37,8 +42,8 @@ pub(crate) fn declare_missing<'a>(text: &'a str, namespace: &str) -> Cow<'a, str
     text
 }
 
-fn parse_bounded(text: &str) -> std::result::Result<Document<'_>, roxmltree::Error> {
-    let options = ParsingOptions { allow_dtd: false, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
+fn parse_bounded(max_nodes: u32, text: &str) -> std::result::Result<Document<'_>, roxmltree::Error> {
+    let options = ParsingOptions { allow_dtd: false, nodes_limit: max_nodes, ..ParsingOptions::default() };
     Document::parse_with_options(text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'), options)
 }
 

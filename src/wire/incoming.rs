@@ -8,19 +8,25 @@ use crate::input::{self, Document, Fault, Feature, Fields, InputError, Object, V
 use crate::solver::validate::MAX_ID_BYTES;
 
 /// A message of 1 MiB could otherwise ask for half a million rejections.
-const MAX_ENTRIES: usize = 50_000;
+pub(super) const MAX_ENTRIES: usize = 50_000;
 
 pub(crate) type Entry = Result<Input, Rejection>;
 
-/// What a message says, entry by entry. An empty one, which clears a retained message, says nothing.
+/// What a message says, entry by entry.
 pub(crate) fn read(channel: Channel, payload: &[u8], scene: &SceneSettings) -> Vec<Entry> {
+    read_text(channel, payload, |text| read_json(channel, Document::parse(text)?.root(), scene))
+}
+
+/// An empty message, which clears a retained one, says nothing.
+pub(super) fn read_text(
+    channel: Channel,
+    payload: &[u8],
+    read: impl FnOnce(&str) -> input::Result<Vec<Entry>>,
+) -> Vec<Entry> {
     if payload.is_empty() {
         return Vec::new();
     }
-    let entries = check_size(payload.len()).and_then(|()| {
-        let text = input::decode(payload)?;
-        read_json(channel, Document::parse(&text)?.root(), scene)
-    });
+    let entries = check_size(payload.len()).and_then(|()| read(&input::decode(payload)?));
     entries.unwrap_or_else(|error| vec![Err(rejection(channel, None, &error))])
 }
 
@@ -32,7 +38,9 @@ pub(crate) fn rejection(channel: Channel, id: Option<Arc<str>>, error: &InputErr
     let (stream, source) = match channel {
         Channel::Requests { stream, source } => (Some(stream), source),
         Channel::State { camera } | Channel::Control { camera } | Channel::Command { camera } => (None, camera),
-        Channel::Status { .. } | Channel::Plan | Channel::Events => (None, ""),
+        Channel::SatelliteState { satellite } | Channel::Elements { satellite } => (None, satellite),
+        Channel::StationState { station } => (None, station),
+        _ => (None, ""),
     };
     let source = source[..source.floor_char_boundary(MAX_ID_BYTES)].into();
     Rejection { stream, source, id, fault: error.fault, reason: error.to_string() }
@@ -45,11 +53,7 @@ fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Re
     };
     let input = match channel {
         Channel::Requests { stream, source } => {
-            within_limit("source", source.len(), MAX_ID_BYTES, "bytes")?;
-            let forms = forms(value);
-            within_limit("", forms.len(), MAX_ENTRIES, "entries in the message")?;
-            let source = Arc::from(source);
-            return Ok(forms.into_iter().map(|form| read_entry(stream, &source, form, scene)).collect());
+            return read_requests(stream, source, value, |key, form| read_request(key, form, scene));
         }
         Channel::State { camera } => Input::CameraState {
             camera: index(camera)?,
@@ -59,20 +63,20 @@ fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Re
             camera: index(camera)?,
             duration: value.object()?.duration("hold")?.ok_or_else(|| InputError::missing("hold"))?,
         },
-        Channel::Command { .. } | Channel::Status { .. } | Channel::Plan | Channel::Events => return Ok(Vec::new()),
+        _ => return Ok(Vec::new()),
     };
     Ok(vec![Ok(input)])
 }
 
 /// The two ways to write a request.
 #[derive(Clone, Copy)]
-enum Form<'a> {
+pub(super) enum Form<'a> {
     Plain(Object<'a>),
     GeoJson(Feature<'a>),
 }
 
 impl<'a> Form<'a> {
-    fn holder_of(self, field: &str) -> Object<'a> {
+    pub(super) fn holder_of(self, field: &str) -> Object<'a> {
         match self {
             Self::Plain(object) => object,
             Self::GeoJson(feature) => feature.holder_of(field),
@@ -81,7 +85,7 @@ impl<'a> Form<'a> {
 }
 
 /// Each request of a message, with collections of features opened.
-fn forms(message: Value<'_>) -> Vec<input::Result<Form<'_>>> {
+pub(super) fn forms(message: Value<'_>) -> Vec<input::Result<Form<'_>>> {
     let mut forms = Vec::new();
     for entry in message.entries() {
         match entry.object() {
@@ -95,37 +99,59 @@ fn forms(message: Value<'_>) -> Vec<input::Result<Form<'_>>> {
     forms
 }
 
-fn read_entry(stream: Stream, source: &Arc<str>, form: input::Result<Form>, scene: &SceneSettings) -> Entry {
+/// Each request of a message, or why it is rejected.
+pub(super) fn read_requests(
+    stream: Stream,
+    source: &str,
+    message: Value,
+    read: impl Fn(Key, Form) -> input::Result<Input>,
+) -> input::Result<Vec<Entry>> {
+    within_limit("source", source.len(), MAX_ID_BYTES, "bytes")?;
+    let forms = forms(message);
+    within_limit("", forms.len(), MAX_ENTRIES, "entries in the message")?;
     let reject = |id, error| rejection(Channel::Requests { stream, source }, id, &error);
-    let form = form.map_err(|error| reject(None, error.within("a request")))?;
-    let id = read_id(form.holder_of("id")).map_err(|error| reject(None, error))?;
-    let key = Key { stream, source: source.clone(), id: id.clone() };
-    match form {
-        Form::Plain(object) => read_request(key, &object, form, scene),
-        Form::GeoJson(feature) => read_request(key, &feature, form, scene),
-    }
-    .map_err(|error| reject(Some(id), error))
+    let source = Arc::<str>::from(source);
+    let entry = |form: input::Result<Form>| {
+        let form = form.map_err(|error| reject(None, error.within("a request")))?;
+        let id = read_id(form.holder_of("id")).map_err(|error| reject(None, error))?;
+        read(Key { stream, source: source.clone(), id: id.clone() }, form).map_err(|error| reject(Some(id), error))
+    };
+    Ok(forms.into_iter().map(entry).collect())
 }
 
 pub(super) fn read_id(object: Object) -> input::Result<Arc<str>> {
-    let id = object.text("id")?.ok_or_else(|| InputError::missing("id"))?;
-    within_limit("id", id.len(), MAX_ID_BYTES, "bytes")?;
-    Ok(Arc::from(&*id))
+    optional_id(&object)?.ok_or_else(|| InputError::missing("id"))
 }
 
-fn read_request(key: Key, fields: &impl Fields, form: Form, scene: &SceneSettings) -> input::Result<Input> {
+pub(super) fn optional_id(fields: &impl Fields) -> input::Result<Option<Arc<str>>> {
+    let Some(id) = fields.text("id")? else { return Ok(None) };
+    within_limit("id", id.len(), MAX_ID_BYTES, "bytes")?;
+    Ok(Some(Arc::from(&*id)))
+}
+
+fn read_request(key: Key, form: Form, scene: &SceneSettings) -> input::Result<Input> {
+    let mut input = match form {
+        Form::Plain(object) => terms(key, &object),
+        Form::GeoJson(feature) => terms(key, &feature),
+    }?;
+    if let Input::Submit(submission) = &mut input {
+        submission.parts = match form {
+            Form::Plain(object) => places::rectangle(object, &scene.plane)?,
+            Form::GeoJson(feature) => places::feature(&feature, &scene.plane)?,
+        };
+        if submission.key.stream == Stream::Threats {
+            submission.velocity = form.holder_of("velocity").read("velocity", places::velocity)?;
+        }
+    }
+    Ok(input)
+}
+
+/// A cancellation, or a request that as yet is nowhere.
+pub(super) fn terms(key: Key, fields: &impl Fields) -> input::Result<Input> {
     let time = fields.time("time")?;
     if fields.flag("cancel")? == Some(true) {
         return Ok(Input::Cancel { key, time });
     }
-    let parts = match form {
-        Form::Plain(object) => places::rectangle(object, &scene.plane)?,
-        Form::GeoJson(feature) => places::feature(&feature, &scene.plane)?,
-    };
-    let velocity = match key.stream {
-        Stream::Threats => form.holder_of("velocity").read("velocity", places::velocity)?,
-        Stream::Imaging => None,
-    };
     let (not_before, expires) = (fields.time("not_before")?, fields.time("expires")?);
     if matches!((not_before, expires), (Some(opens), Some(closes)) if closes <= opens) {
         return Err(InputError::invalid("must be later than not_before").within("expires"));
@@ -136,7 +162,18 @@ fn read_request(key: Key, fields: &impl Fields, form: Form, scene: &SceneSetting
     }
     let save = key.stream == Stream::Imaging && fields.flag("save")? == Some(true);
     let ttl = fields.duration("ttl")?;
-    Ok(Input::Submit(Submission { key, parts, velocity, time, not_before, ttl, expires, coverage, save }))
+    Ok(Input::Submit(Submission {
+        key,
+        parts: Vec::new(),
+        target: None,
+        velocity: None,
+        time,
+        not_before,
+        ttl,
+        expires,
+        coverage,
+        save,
+    }))
 }
 
 pub(super) fn within_limit(field: &str, amount: usize, limit: usize, unit: &str) -> input::Result<()> {

@@ -3,6 +3,7 @@
 use chrono::SecondsFormat;
 use serde_json::{Value, json};
 
+use super::fleet::outgoing::{image, list};
 use crate::control::{CameraStatus, Change, Command, Event, Picture, Plan, Rejection, SceneSettings, Stream, Time};
 
 pub(crate) fn command(command: &Command, scene: &SceneSettings) -> Value {
@@ -36,8 +37,9 @@ pub(crate) fn plan(plan: &Plan) -> Value {
 pub(crate) fn event(event: &Event) -> Value {
     let (status, reason) = match &event.change {
         Change::Accepted => ("accepted", None),
-        Change::Scheduled => ("scheduled", None),
-        Change::Completed { .. } => ("completed", None),
+        Change::Waiting { reason } => ("accepted", Some(*reason)),
+        Change::Scheduled | Change::Commanded { .. } => ("scheduled", None),
+        Change::Completed { .. } | Change::Imaged { .. } => ("completed", None),
         Change::Expired { reason } => ("expired", Some(reason.as_str())),
         Change::Cancelled => ("cancelled", None),
     };
@@ -49,12 +51,19 @@ pub(crate) fn event(event: &Event) -> Value {
         if *pictures_omitted > 0 {
             message["pictures_omitted"] = (*pictures_omitted).into();
         }
+    } else if let Change::Commanded { commands, coverage } = &event.change {
+        message["coverage"] = (*coverage).into();
+        list(&mut message, "commands", commands, |id| id.as_str().into());
+    } else if let Change::Imaged { coverage, images } = &event.change {
+        message["coverage"] = (*coverage).into();
+        list(&mut message, "pictures", images, image);
     }
     message
 }
 
-pub(crate) fn rejection(rejection: &Rejection, time: Time) -> Value {
-    let stream = rejection.stream.map_or("cameras", Stream::name);
+/// `equipment` stands as the stream of a message that was no request.
+pub(crate) fn rejection(rejection: &Rejection, equipment: &str, time: Time) -> Value {
+    let stream = rejection.stream.map_or(equipment, |stream| Stream::name(stream));
     status_change(rejection.id.as_deref(), stream, &rejection.source, "rejected", Some(&rejection.reason), time)
 }
 
@@ -93,6 +102,6 @@ fn picture(picture: &Picture) -> Value {
     message
 }
 
-fn timestamp(time: Time) -> String {
+pub(super) fn timestamp(time: Time) -> String {
     time.to_rfc3339_opts(SecondsFormat::Millis, true)
 }

@@ -19,6 +19,11 @@ pub(crate) enum Channel<'a> {
     Control { camera: &'a str },
     Command { camera: &'a str },
     Status { camera: &'a str },
+    SatelliteState { satellite: &'a str },
+    Elements { satellite: &'a str },
+    SatelliteCommand { satellite: &'a str },
+    Packets { satellite: &'a str },
+    StationState { station: &'a str },
     Plan,
     Events,
 }
@@ -36,6 +41,14 @@ impl<'a> Topic<'a> {
                 (camera, "status") => Channel::Status { camera },
                 _ => return None,
             },
+            ("satellites", tail) => match tail.split_once('/')? {
+                (satellite, "state") => Channel::SatelliteState { satellite },
+                (satellite, "elements") => Channel::Elements { satellite },
+                (satellite, "command") => Channel::SatelliteCommand { satellite },
+                (satellite, "packets") => Channel::Packets { satellite },
+                _ => return None,
+            },
+            ("stations", tail) => Channel::StationState { station: tail.strip_suffix("/state")? },
             ("plan", "") => Channel::Plan,
             ("events", "") => Channel::Events,
             _ => return None,
@@ -54,16 +67,35 @@ impl fmt::Display for Topic<'_> {
             Channel::Control { camera } => write!(formatter, "cameras/{camera}/control"),
             Channel::Command { camera } => write!(formatter, "cameras/{camera}/command"),
             Channel::Status { camera } => write!(formatter, "cameras/{camera}/status"),
+            Channel::SatelliteState { satellite } => write!(formatter, "satellites/{satellite}/state"),
+            Channel::Elements { satellite } => write!(formatter, "satellites/{satellite}/elements"),
+            Channel::SatelliteCommand { satellite } => write!(formatter, "satellites/{satellite}/command"),
+            Channel::Packets { satellite } => write!(formatter, "satellites/{satellite}/packets"),
+            Channel::StationState { station } => write!(formatter, "stations/{station}/state"),
             Channel::Plan => formatter.write_str("plan"),
             Channel::Events => formatter.write_str("events"),
         }
     }
 }
 
-/// The filters for all that one scene listens to.
+/// The filters for all that a tower scene listens to.
 pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
+    requests_and(root, scene, &[Channel::State { camera: "+" }, Channel::Control { camera: "+" }])
+}
+
+/// The same for an orbit scene.
+pub(crate) fn fleet_subscriptions(root: &str, scene: &str) -> Vec<String> {
+    let (satellite, station) = ("+", "+");
+    requests_and(
+        root,
+        scene,
+        &[Channel::Elements { satellite }, Channel::SatelliteState { satellite }, Channel::StationState { station }],
+    )
+}
+
+fn requests_and(root: &str, scene: &str, others: &[Channel]) -> Vec<String> {
     let requests = Stream::ALL.map(|stream| Channel::Requests { stream, source: "#" });
-    let channels = requests.into_iter().chain([Channel::State { camera: "+" }, Channel::Control { camera: "+" }]);
+    let channels = requests.into_iter().chain(others.iter().copied());
     channels.map(|channel| Topic { root, scene, channel }.to_string()).collect()
 }
 

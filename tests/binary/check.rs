@@ -7,10 +7,14 @@ use crate::rig::{oapd, scene};
 #[cfg(feature = "embedded-broker")]
 #[test]
 fn every_example_is_valid() {
-    let examples: Vec<_> = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/config")).unwrap().collect();
+    let examples: Vec<_> = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/config"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|ending| ending == "toml"))
+        .collect();
     assert!(examples.len() >= 3);
     for example in examples {
-        let output = oapd().args(["check", "--config"]).arg(example.unwrap().path()).output().unwrap();
+        let output = oapd().args(["check", "--config"]).arg(example).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
 }

@@ -1,10 +1,12 @@
 //! `oapd demo`: the daemon, and a simulated harbour that talks to it over MQTT like any other client.
 
+mod satellite;
 mod screen;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
@@ -27,20 +29,31 @@ pub(super) struct Arguments {
     /// End by itself after this long, such as 10s
     #[arg(long = "for", value_name = "DURATION", value_parser = input::duration)]
     duration: Option<Duration>,
-    /// Chooses the boats
+    /// Watch satellites image wildfires, on a fast clock
+    #[arg(long)]
+    satellite: bool,
+    /// Chooses the boats or fires
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut config = Config::parse("the demo's configuration", CONFIG, [])?;
+    let (text, clock) =
+        if arguments.satellite { (satellite::CONFIG, satellite::clock()) } else { (CONFIG, Clock::System) };
+    let mut config = Config::parse("the demo's configuration", text, [])?;
     logging::start(&config.log);
     block_on(async {
         let interrupted = signals::termination()?;
-        let daemon = start_on_usual_or_free_ports(&mut config).await?;
-        let scene = &config.scenes[0];
-        let screen = Screen::new(scene, &daemon.mqtt, daemon.http);
-        let world = play(Harbour::new(arguments.seed), daemon.mqtt.clone(), &scene.id, screen);
+        let daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
+        let (broker, http) = (daemon.mqtt.clone(), daemon.http);
+        let world = async {
+            if let Some(fleet) = config.fleets.first() {
+                return satellite::play(arguments.seed, fleet, broker, http, clock).await;
+            }
+            let scene = &config.scenes[0];
+            let screen = Screen::new(scene, &broker, http);
+            play(Harbour::new(arguments.seed), broker, &scene.id, screen).await
+        };
         let stop = async {
             tokio::select! {
                 () = interrupted => {}
@@ -52,9 +65,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     })
 }
 
-async fn start_on_usual_or_free_ports(config: &mut Config) -> Result<Daemon, DaemonError> {
+async fn start_on_usual_or_free_ports(config: &mut Config, clock: Clock) -> Result<Daemon, DaemonError> {
     loop {
-        match Daemon::start(config, Clock::System).await {
+        match Daemon::start(config, clock).await {
             Err(DaemonError::Listen { address, .. }) if address.port() != 0 => {
                 let listeners = config.mqtt.embedded.iter_mut().chain([&mut config.http_listen]);
                 listeners.filter(|listener| **listener == address).for_each(|listener| listener.set_port(0));
@@ -68,16 +81,8 @@ async fn start_on_usual_or_free_ports(config: &mut Config) -> Result<Daemon, Dae
 async fn play(mut harbour: Harbour, broker: Mqtt, scene: &str, mut screen: Screen) -> std::io::Result<()> {
     let root = broker.root.clone();
     let topic = |channel| Topic { root: &root, scene, channel }.to_string();
-    let (outbox, mut tasks) = (Arc::new(Outbox::default()), JoinSet::new());
-    let subscriptions = vec![[Channel::Plan, Channel::Events, Channel::Command { camera: "+" }].map(topic).into()];
-    let link = Link {
-        broker,
-        client_id: "simulated-harbour".into(),
-        status_topic: None,
-        subscriptions,
-        outbox: outbox.clone(),
-    };
-    let mut notices = link.start(&mut tasks);
+    let mut tasks = JoinSet::new();
+    let (outbox, mut notices) = connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
     let mut ticks = tokio::time::interval(TICK);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     // The daemon's first plan shows that it is listening.
@@ -91,13 +96,31 @@ async fn play(mut harbour: Harbour, broker: Mqtt, scene: &str, mut screen: Scree
                 }
                 screen.draw(&harbour)?;
             }
-            notice = notices.recv() => if let Some(Notice::Message(message)) = notice {
-                let payload = message.payload.ok().and_then(|payload| serde_json::from_slice(&payload).ok());
-                if let (Some(heard), Some(payload)) = (Topic::parse(&root, &message.topic), payload) {
-                    listening = true;
-                    screen.hear(heard.channel, payload);
-                }
+            notice = notices.recv() => if let Some((topic, payload)) = json_message(notice)
+                && let Some(heard) = Topic::parse(&root, &topic)
+            {
+                listening = true;
+                screen.hear(heard.channel, payload);
             },
         }
     }
+}
+
+/// A client that hears a scene's plans, events and commands.
+fn connect<'a>(
+    broker: Mqtt,
+    topic: impl Fn(Channel<'a>) -> String,
+    commands: Channel<'a>,
+    tasks: &mut JoinSet<()>,
+) -> (Arc<Outbox>, mpsc::Receiver<Notice>) {
+    let (outbox, subscriptions) =
+        (Arc::new(Outbox::default()), vec![[Channel::Plan, Channel::Events, commands].map(topic).into()]);
+    let link =
+        Link { broker, client_id: "simulated-world".into(), status_topic: None, subscriptions, outbox: outbox.clone() };
+    (outbox, link.start(tasks))
+}
+
+fn json_message(notice: Option<Notice>) -> Option<(String, serde_json::Value)> {
+    let Notice::Message(message) = notice? else { return None };
+    Some((message.topic, serde_json::from_slice(&message.payload.ok()?).ok()?))
 }

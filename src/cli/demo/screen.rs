@@ -14,18 +14,51 @@ use crate::solver::Frame;
 use crate::wire::{Channel, Topic};
 
 /// With the text around it, the chart fits 80 by 24.
-const COLUMNS: usize = 78;
+pub(super) const COLUMNS: usize = 78;
 const ROWS: usize = 12;
 const NEWS_LINES: usize = 3;
 const DRAWS_PER_PLAIN_SUMMARY: usize = 4;
 const LEGEND: &str = "# boat   : site to image   boxes are frames, dots real pictures   Ctrl-C ends";
 
 pub(super) struct Screen {
-    heading: String,
+    page: Page,
     cameras: Vec<CameraSettings>,
     plan: Value,
-    news: VecDeque<String>,
+}
+
+/// What both demos show: a heading, a chart, a summary and the latest news.
+pub(super) struct Page {
+    heading: String,
+    pub news: VecDeque<String>,
     draws: usize,
+}
+
+impl Page {
+    pub(super) fn new(heading: String) -> Self {
+        Self { heading, news: VecDeque::new(), draws: 0 }
+    }
+
+    pub(super) fn show(&mut self, chart: &str, summary: &str) -> io::Result<()> {
+        let mut output = io::stdout().lock();
+        let first = self.draws == 0;
+        self.draws += 1;
+        if output.is_terminal() {
+            self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
+            let news: String = self.news.iter().map(|line| format!("{line:.COLUMNS$}\n")).collect();
+            let page = format!("{}{chart}\n{summary}\n{news}", self.heading);
+            // Writing over the last page, line by line, does not flicker as clearing it would.
+            write!(output, "{}\x1b[H{}\x1b[J", if first { "\x1b[2J" } else { "" }, page.replace('\n', "\x1b[K\n"))?;
+            return output.flush();
+        }
+        if first {
+            output.write_all(self.heading.as_bytes())?;
+        }
+        self.news.drain(..).try_for_each(|line| writeln!(output, "{}", line.trim_end()))?;
+        if self.draws.is_multiple_of(DRAWS_PER_PLAIN_SUMMARY) {
+            writeln!(output, "{summary}")?;
+        }
+        Ok(())
+    }
 }
 
 impl Screen {
@@ -38,7 +71,7 @@ impl Screen {
              mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
             mqtt.host, mqtt.port
         );
-        Self { heading, cameras: scene.cameras.clone(), plan: Value::Null, news: VecDeque::new(), draws: 0 }
+        Self { page: Page::new(heading), cameras: scene.cameras.clone(), plan: Value::Null }
     }
 
     pub(super) fn hear(&mut self, channel: Channel, message: Value) {
@@ -47,39 +80,26 @@ impl Screen {
         let text = |name: &str| message[name].as_str().unwrap_or_default().replace(char::is_control, " ");
         match channel {
             Channel::Plan => self.plan = message,
-            Channel::Command { .. } => self.news.push_back(format!(
+            Channel::Command { .. } => self.page.news.push_back(format!(
                 "camera {} to pan {:.1}, tilt {:.1}, zoom {:.1}x",
                 text("camera"),
                 number("pan"),
                 number("tilt"),
                 number("zoom")
             )),
-            _ => {
-                self.news.push_back(format!("{} {} {} {}", text("stream"), text("id"), text("status"), text("reason")))
-            }
+            _ => self.page.news.push_back(format!(
+                "{} {} {} {}",
+                text("stream"),
+                text("id"),
+                text("status"),
+                text("reason")
+            )),
         }
     }
 
     pub(super) fn draw(&mut self, harbour: &Harbour) -> io::Result<()> {
-        let mut output = io::stdout().lock();
-        let first = self.draws == 0;
-        self.draws += 1;
-        if output.is_terminal() {
-            self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
-            let news: String = self.news.iter().map(|line| format!("{line:.COLUMNS$}\n")).collect();
-            let page = format!("{}{}{LEGEND}\n{}\n{news}", self.heading, self.chart(harbour), self.summary());
-            // Writing over the last page, line by line, does not flicker as clearing it would.
-            write!(output, "{}\x1b[H{}\x1b[J", if first { "\x1b[2J" } else { "" }, page.replace('\n', "\x1b[K\n"))?;
-            return output.flush();
-        }
-        if first {
-            output.write_all(self.heading.as_bytes())?;
-        }
-        self.news.drain(..).try_for_each(|line| writeln!(output, "{}", line.trim_end()))?;
-        if self.draws.is_multiple_of(DRAWS_PER_PLAIN_SUMMARY) {
-            writeln!(output, "{}", self.summary())?;
-        }
-        Ok(())
+        let (chart, summary) = (self.chart(harbour) + LEGEND, self.summary());
+        self.page.show(&chart, &summary)
     }
 
     fn summary(&self) -> String {

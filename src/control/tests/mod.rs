@@ -35,6 +35,7 @@ fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
     Submission {
         key,
         parts,
+        target: None,
         velocity: None,
         time: None,
         not_before: None,
@@ -97,6 +98,7 @@ impl Run {
         for action in actions {
             match action {
                 Action::Solve(started) => job = Some(*started),
+                Action::Fleet(deed) => panic!("{deed:?} from a tower scene"),
                 Action::Command(command) => self.commands.push(command),
                 Action::Plan(plan) => self.plans.push(plan),
                 Action::Event(event) => self.events.push(event),

@@ -80,6 +80,7 @@ impl Task {
                 match mail {
                     Mail::Message(message) => self.take_message(message, now),
                     Mail::Input(input) => self.fleet.handle(input, now, &mut self.actions),
+                    Mail::Feed { .. } | Mail::Driver { .. } => {}
                 }
             }
             let wake = self.fleet.advance(now, &mut self.actions);

@@ -11,7 +11,8 @@ use prometheus::{
 use devices::DeviceMetrics;
 pub(super) use devices::{DriverMetrics, FeedMetrics};
 
-use crate::control::{PlanStatus, SceneSettings, Stream};
+use super::fleet::FleetFamilies;
+use crate::control::{PlanStatus, Stream};
 use crate::input::Fault;
 use crate::solver::Status;
 
@@ -36,7 +37,7 @@ pub(super) struct Metrics {
     rejected: IntCounterVec,
     superseded: IntCounterVec,
     active: IntGaugeVec,
-    solves: IntCounterVec,
+    pub solves: IntCounterVec,
     solve_duration: HistogramVec,
     overruns: IntCounterVec,
     reward: GaugeVec,
@@ -47,6 +48,7 @@ pub(super) struct Metrics {
     refused: IntCounterVec,
     online: IntGaugeVec,
     held: IntGaugeVec,
+    pub fleets: FleetFamilies,
 }
 
 /// One scene's series, looked up once. Lists run over streams or over cameras.
@@ -104,15 +106,15 @@ impl Metrics {
                 &["scene", "camera"],
             )?,
             held: levels("camera_held", "1 while an operator holds a camera.", &["scene", "camera"])?,
+            fleets: FleetFamilies::new(&registry)?,
             registry,
         })
     }
 
     /// Brings every series of the scene into being.
-    pub(super) fn scene(&self, settings: &SceneSettings) -> SceneMetrics {
-        let scene = settings.id.as_str();
+    pub(super) fn scene(&self, scene: &str, cameras: &[String]) -> SceneMetrics {
         let streams = Stream::ALL.map(Stream::name);
-        let cameras: Vec<&str> = settings.cameras.iter().map(|camera| camera.id()).collect();
+        let cameras: Vec<&str> = cameras.iter().map(String::as_str).collect();
         SceneMetrics {
             requests: series(&self.requests, scene, &streams),
             rejected: series(&self.rejected, scene, &FAULTS.map(|(_, name)| name)),
@@ -147,12 +149,12 @@ impl SceneMetrics {
     }
 }
 
-fn added<C: Collector + Clone + 'static>(registry: &Registry, collector: Result<C>) -> Result<C> {
+pub(super) fn added<C: Collector + Clone + 'static>(registry: &Registry, collector: Result<C>) -> Result<C> {
     let collector = collector?;
     registry.register(Box::new(collector.clone()))?;
     Ok(collector)
 }
 
-fn series<B: MetricVecBuilder>(family: &MetricVec<B>, scene: &str, labels: &[&str]) -> Vec<B::M> {
+pub(super) fn series<B: MetricVecBuilder>(family: &MetricVec<B>, scene: &str, labels: &[&str]) -> Vec<B::M> {
     labels.iter().map(|label| family.with_label_values(&[scene, label])).collect()
 }

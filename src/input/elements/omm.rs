@@ -10,6 +10,7 @@ use crate::orbit::Elements;
 
 /// Several times the whole public catalogue.
 const MAX_SETS: usize = 200_000;
+const MAX_XML_NODES: u32 = 4_000_000;
 const NUMBERS: [&str; 7] =
     ["MEAN_MOTION", "ECCENTRICITY", "INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY", "BSTAR"];
 /// What these must say, if they are given.
@@ -38,9 +39,7 @@ pub(super) fn kvn(text: &str) -> Vec<Found> {
 }
 
 pub(super) fn xml(text: &str) -> Result<Vec<Found>> {
-    let document = roxmltree::Document::parse(text).map_err(|error| {
-        InputError::new(input::Fault::Malformed, "", format!("not usable XML: {}", excerpt(&error.to_string())))
-    })?;
+    let document = input::xml::parse_up_to(MAX_XML_NODES, text)?;
     let messages = document.descendants().filter(|node| node.tag_name().name() == "omm").map(|message| {
         let pairs: Vec<_> =
             message.descendants().filter_map(|node| Some((node.tag_name().name(), node.text()?.trim()))).collect();

@@ -108,6 +108,7 @@ impl Sighting {
         plane.check(&request.rect)?;
         let Self { time, ttl, expires, .. } = self;
         Ok(Submission {
+            target: None,
             key,
             parts: vec![request],
             time,
