@@ -5,6 +5,7 @@ mod check;
 mod daemon;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod orbit;
 mod outage;
 mod rig;
 mod simulators;

@@ -28,6 +28,8 @@ impl Client {
             "oapd/+/cameras/+/status",
             "oapd/status/+",
             "homeassistant/+/+/+/config",
+            "oapd/+/satellites/+/command",
+            "oapd/+/satellites/+/packets",
         ];
         client.subscribe_many(filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce))).unwrap();
         let heard = Arc::new(Mutex::new(Vec::new()));
@@ -37,7 +39,12 @@ impl Client {
                 match event {
                     Event::Incoming(Packet::SubAck(_)) => subscribed.send(()).unwrap(),
                     Event::Incoming(Packet::Publish(message)) => {
-                        record.lock().unwrap().push((message.topic, serde_json::from_slice(&message.payload).unwrap()));
+                        let payload = if message.topic.ends_with("/packets") {
+                            message.payload.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
+                        } else {
+                            serde_json::from_slice(&message.payload).unwrap()
+                        };
+                        record.lock().unwrap().push((message.topic, payload));
                     }
                     _ => {}
                 }
