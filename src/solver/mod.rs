@@ -111,7 +111,8 @@ impl Solver {
             &mut self.space.slider,
             &mut Watch::new(&mut grace, bound),
         );
-        if bound <= 2.0 * reward && model.only_graze(&best.places) {
+        // With nothing in reach, rounding can leave a sliver that is not worth pointing a camera at.
+        if bound <= model.noise {
             (best, bound) = (Default::default(), 0.0);
         }
         let frames = previous.frames(problem, &model, &best);

@@ -54,6 +54,10 @@ fn warm_and_cold_bounds_hold_each_others_frames_as_a_crowded_scene_drifts() {
         let mut last = solve_with(&mut solver, &problem);
         for _ in 0..8 {
             nudge(dice, &mut problem);
+            if dice.chance(0.3) {
+                last = solver.solve(&problem, after_checks(dice.index(120))).unwrap();
+                nudge(dice, &mut problem);
+            }
             let (warm, cold) = (solve_with(&mut solver, &problem), solve_with(&mut to_gap(0.004), &problem));
             assert!(warm.warm_start && !cold.warm_start && warm.gap <= 0.01);
             assert!(warm.bound >= cold.reward && cold.bound >= warm.reward, "{warm:?} against {cold:?}");

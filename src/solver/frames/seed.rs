@@ -3,7 +3,7 @@
 use super::Roster;
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::model::{Model, Placement};
-use crate::solver::span::{AXES, smaller};
+use crate::solver::span::AXES;
 
 /// How many of the best requests are tried for each camera.
 const TRIES_PER_CAMERA: usize = 4;
@@ -17,7 +17,7 @@ pub(in crate::solver) fn centre_on_best_requests(model: &Model, roster: &mut Ros
         model.shapes.iter().fold([0.0; 2], |largest, shape| AXES.map(|axis| shape.size[axis].max(largest[axis])));
     let worth = |index: usize, size: [f64; 2], resolution: f64| {
         let item = &model.items[index];
-        model.rate_at(item, resolution) * smaller(item.span.side(0), size[0]) * smaller(item.span.side(1), size[1])
+        model.rate_at(item, resolution) * item.area_within(size)
     };
     let inside = (0..model.items.len()).filter(|&index| model.is_in_first_turn(&model.items[index]));
     let mut best: Vec<(f64, usize)> = inside.map(|index| (-worth(index, largest, 0.0), index)).collect();

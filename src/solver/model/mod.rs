@@ -9,7 +9,9 @@ use units::Units;
 
 use super::Problem;
 use super::reward::within_turn;
-use super::span::{AXES, Span, larger};
+use super::span::{AXES, Span, larger, smaller};
+
+const NOISE_PER_FRAME_OF_EXTENT: f64 = 64.0 * f64::EPSILON;
 
 /// A request, or its part on one side of the seam of a wrapped axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +22,13 @@ pub(super) struct Item {
     /// Infinite if any will do.
     pub resolution: f64,
     pub swept: bool,
+}
+
+impl Item {
+    /// The most of it that a frame of this size covers.
+    pub fn area_within(&self, size: [f64; 2]) -> f64 {
+        smaller(self.span.side(0), size[0]) * smaller(self.span.side(1), size[1])
+    }
 }
 
 /// A frame, without saying whose.
@@ -62,6 +71,8 @@ pub(super) struct Model {
     pub ground: Span,
     /// What all the requests are worth together.
     pub total: f64,
+    /// A reward this small cannot be told from rounding error.
+    pub noise: f64,
     /// Some optimum is a whole multiple of this, if it is not 0.
     grain: f64,
     discount: f64,
@@ -71,7 +82,8 @@ pub(super) struct Model {
 impl Model {
     /// One pass over the requests. The cameras follow in [`Model::add_cameras`].
     pub fn new(problem: &Problem) -> Self {
-        let units = Units::of(problem, problem.extent());
+        let extent = problem.extent();
+        let units = Units::of(problem, extent);
         let mut model = Self {
             units,
             period: problem.wrap.map(|period| units.steps(period)),
@@ -80,6 +92,7 @@ impl Model {
             classes: Vec::new(),
             ground: Span::point([0.0; 2]),
             total: 0.0,
+            noise: 0.0,
             grain: 0.0,
             discount: problem.discount,
             finest_wanted: f64::INFINITY,
@@ -88,6 +101,11 @@ impl Model {
         model.ground = model.items.iter().map(|item| item.span).reduce(Span::hull).unwrap_or(model.ground);
         let sizes = || problem.cameras.iter().flat_map(|camera| &camera.frames);
         model.repeat_items(units.steps(sizes().map(|size| size.width).fold(0.0, larger)));
+        let (smallest, largest) =
+            problem.frame_sides().fold((f64::INFINITY, 0.0), |ends, side| (side.min(ends.0), side.max(ends.1)));
+        let best_alone =
+            model.items.iter().map(|item| item.rate * item.area_within([units.steps(largest); 2])).fold(0.0, larger);
+        model.noise = best_alone * NOISE_PER_FRAME_OF_EXTENT * extent / smallest;
         let undiscounted = sizes().all(|size| size.resolution.is_none_or(|given| given <= model.finest_wanted));
         if units.exact && undiscounted && problem.requests.iter().all(|request| request.rate().fract() == 0.0) {
             model.grain = units.scale.powi(-2);

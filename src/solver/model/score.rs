@@ -1,10 +1,10 @@
 //! What frames earn in the model.
 
-use super::{Item, Model, Placement};
+use super::{Model, Placement};
 use crate::solver::cutoff::{Step, Watch};
 use crate::solver::reward::Scratch;
 use crate::solver::sieve::Sieve;
-use crate::solver::span::{AXES, Span};
+use crate::solver::span::Span;
 
 impl Model {
     /// What `places` add to `others`.
@@ -49,16 +49,5 @@ impl Model {
         let rounded_up =
             if self.grain > 0.0 { ((level / self.grain).floor() + 1.0) * self.grain * (1.0 - 1e-9) } else { 0.0 };
         rounded_up.max(level * (1.0 - 1e-14))
-    }
-
-    /// Whether these frames only graze requests, by no more than rounding moved an edge.
-    pub fn only_graze(&self, places: &[Placement]) -> bool {
-        let grazes = |frame: Span, item: &Item| {
-            let thin = |axis: usize| {
-                item.span.within(&frame).side(axis) <= (2.0 * self.units.doubt()).min(1e-6 * item.span.side(axis))
-            };
-            AXES.into_iter().any(thin)
-        };
-        places.iter().all(|place| self.items.iter().all(|item| grazes(self.span(place), item)))
     }
 }

@@ -1,21 +1,19 @@
 //! Carrying a bound over to the next problem by pricing only the frames that a changed request touches.
 
 use super::Search;
+use super::node::RASTER_LAXITY;
 use crate::solver::bound::{Prices, Question};
-use crate::solver::span::Span;
-
 use crate::solver::cutoff::Step;
 use crate::solver::model::Item;
+use crate::solver::span::Span;
 
 /// With more changes than this, pricing everything is as quick.
 const MAX_CHANGES: usize = 16;
 /// Added at each change, so that the bound stays true when a huge request leaves small ones behind.
 const ROUNDING_ERROR: f64 = 1e-13;
-
 /// How often changed patches of the raster take a block of steps before they are priced.
 const MAX_MENDING_BLOCKS: usize = 10;
 const MENDING_STEPS: usize = 8;
-const LAXITY: f64 = 0.4;
 
 /// What a finished pricing at the root proved, with the multipliers that are still in the workspace.
 #[derive(Clone, Debug)]
@@ -65,7 +63,7 @@ impl Search<'_, '_> {
         let added: Vec<Span> = changes.iter().filter(|(_, count)| *count > 0.0).map(|(item, _)| item.span).collect();
         let goal = self.closing_excess();
         let question = Question {
-            laxity: LAXITY,
+            laxity: RASTER_LAXITY,
             known: certificate.excess_elsewhere,
             ..Question::new(model, &self.space.keep, &self.space.prices, goal)
         };
@@ -94,7 +92,7 @@ impl Search<'_, '_> {
         if self.step_repainted(excess_elsewhere)? {
             self.space.pricer.restart(model, self.watch)?;
             let question = Question::new(model, &self.space.keep, &self.space.prices, self.closing_excess());
-            let question = Question { laxity: LAXITY, known: excess_elsewhere, near: Some(&hotter), ..question };
+            let question = Question { laxity: RASTER_LAXITY, known: excess_elsewhere, near: Some(&hotter), ..question };
             let mut certificate = Certificate::new(excess_elsewhere, true);
             certificate.extend(&hotter, self.space.pricer.price(&question, self.watch)?);
             self.certify(certificate);

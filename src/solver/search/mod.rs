@@ -139,7 +139,7 @@ impl<'a, 'w> Search<'a, 'w> {
 
     /// A node with no higher bound needs no more work.
     fn good_enough(&self) -> f64 {
-        if self.gap < 1.0 { self.reward / (1.0 - self.gap) } else { f64::INFINITY }
+        if self.gap < 1.0 { self.model.noise.max(self.reward / (1.0 - self.gap)) } else { f64::INFINITY }
     }
 
     fn is_closed(&self) -> bool {

@@ -19,6 +19,11 @@ const INHERITED_DOUBT: f64 = 0.005;
 const STALL_SHARE: f64 = 0.5;
 /// A crowded scene's first pool also takes so many frames a camera from a coarse lattice.
 const SPREAD_PER_CAMERA: usize = 6;
+/// The share by which pricing may overstate an excess that is too high to close a node anyway.
+const POOL_LAXITY: f64 = 0.15;
+pub(super) const RASTER_LAXITY: f64 = 0.4;
+/// How many frames off its lattice the raster learns of at a time.
+const RASTER_FINDS: usize = 64;
 /// In a crowded scene, rounding may take this share of the work that the master took.
 const ROUNDING_SHARE: f64 = 0.5;
 
@@ -114,8 +119,8 @@ impl Search<'_, '_> {
         let (wanted, laxity) = match errand {
             // For one camera the best lone frame is the whole answer.
             Errand::FirstPool if cameras == 1 => (1, 0.0),
-            Errand::FirstPool | Errand::Pool => (cameras + cameras / 4 + 4, 0.15),
-            Errand::Raster => (64.0 as usize, 0.4),
+            Errand::FirstPool | Errand::Pool => (cameras + cameras / 4 + 4, POOL_LAXITY),
+            Errand::Raster => (RASTER_FINDS, RASTER_LAXITY),
         };
         let question = Question {
             wanted,

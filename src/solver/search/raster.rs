@@ -14,9 +14,11 @@ const MAX_CELLS: f64 = 300_000.0;
 /// A level with n cells along a frame's side seldom brings the gap below this over n.
 const FLOOR: f64 = 0.03;
 /// A level has settled once a block of steps moves its bound by less than this over n.
-const SETTLED: f64 = 0.005;
+const SETTLED: f64 = 0.003;
+/// Pricing is tried once the lattice leaves room for this many times what lay off it before.
+const OFF_LATTICE_MARGIN: f64 = 1.1;
 const BLOCK_STEPS: usize = 25;
-const MAX_BLOCKS: usize = 10;
+const MAX_BLOCKS: usize = 16;
 /// How often a level is priced, each time learning of frames off the lattice, before the next is tried.
 const MAX_PASSES: usize = 4;
 /// Unless a level can reach the gap asked for, it waits until the pool has had this much work for each
@@ -89,7 +91,7 @@ impl Search<'_, '_> {
                 true if gap > WIDE_GAP => POOL_WORK_PER_CELL / 16.0,
                 _ => POOL_WORK_PER_CELL,
             };
-            let due = |layout: &Layout| wait * self.size_of(layout) < self.pool_work as f64;
+            let due = |layout: &Layout| wait * self.size_of(layout) <= self.pool_work as f64;
             let Some(layout) = self.layout(next).filter(due) else { return Ok(()) };
             self.run_level(&layout, next)?;
         }
@@ -111,6 +113,8 @@ impl Search<'_, '_> {
 
     fn run_level(&mut self, layout: &Layout, mut rung: Rung) -> Step {
         let started = self.watch.total_work();
+        // A stop from here on would leave a raster that the certificate does not speak of.
+        self.certificate = None;
         // Steps are sized for this reward, so it must not vanish with the price of spare cameras.
         let unit = rung.lowest_price.max(0.3 * self.reward / self.model.cameras() as f64);
         self.space.raster.rebuild(self.model, layout, unit, rung.resumed > 0, self.watch)?;
@@ -135,7 +139,8 @@ impl Search<'_, '_> {
                 break;
             }
             self.space.raster.learn(self.model, &self.space.pricer.found, &self.space.prices);
-            rung.off_lattice *= 0.5;
+            // Learning moves about half of that into the lattice's own bound.
+            rung.off_lattice /= 2.0;
         }
         Ok(())
     }
@@ -149,7 +154,7 @@ impl Search<'_, '_> {
             self.space.raster.appraise(&mut self.space.prices);
             self.watch.check()?;
             let bound = self.space.prices.bound;
-            if bound + 1.1 * rung.off_lattice <= self.good_enough() {
+            if bound + OFF_LATTICE_MARGIN * rung.off_lattice <= self.good_enough() {
                 return Ok(false);
             }
             if block > 0 && (last - bound).abs() < SETTLED * resolution {

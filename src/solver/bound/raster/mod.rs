@@ -26,7 +26,11 @@ const STEP_PRODUCT: f32 = 1.5;
 const RECENCY: f32 = 4.0;
 /// The mean of a raster that is taken up again counts as that of this many steps.
 const RESUMED_STEPS: f32 = 60.0;
+/// And after learning, of at most this many, so that it follows sooner.
+const LEARNING_STEPS: f32 = 30.0;
 const MAX_PRICE_TRIES: usize = 12;
+/// The weights may miss the number of cameras by this share before a last Newton step.
+const CLEARING_SHARE: f32 = 0.05;
 
 #[derive(Debug, Default)]
 pub(in crate::solver) struct Raster {
@@ -111,7 +115,7 @@ impl Raster {
             });
             let [sum, rate] = tries.fold([0.0; 2], |all, own| [all[0] + own[0], all[1] + own[1]]);
             price = if rate > 0.0 { (price + (sum - count) / rate).max(0.0) } else { price / 2.0 };
-            if (sum - count).abs() < 0.05 * count || (price == 0.0 && sum < count) {
+            if (sum - count).abs() < CLEARING_SHARE * count || (price == 0.0 && sum < count) {
                 break;
             }
         }
@@ -168,6 +172,7 @@ impl Raster {
 
     /// Takes in the frames that pricing found to beat these prices.
     pub fn learn(&mut self, model: &Model, found: &[(Placement, f64)], prices: &Prices) {
+        self.steps_taken = self.steps_taken.min(LEARNING_STEPS);
         for (place, excess) in found {
             let price =
                 members(model.classes_for(place)).map(|class| prices.by_class[class]).fold(f64::INFINITY, f64::min);

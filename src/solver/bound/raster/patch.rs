@@ -11,6 +11,8 @@ use crate::solver::span::{AXES, Lattice, Span};
 
 /// Keeps sums finite in single precision.
 const MAX_REWARD: f64 = 1e20;
+/// Charging all four positions the whole bulge overshoots: warm solves then take a fifth longer.
+const LEARNING_RATE: f32 = 0.4;
 
 /// What one class does on a patch, with an entry for the frame that starts at each cell.
 #[derive(Debug)]
@@ -207,7 +209,8 @@ impl Patch {
             rows.iter().flat_map(|row| columns.map(|column| (row.0 * self.stride + column.0, row.1 * column.1)));
         let around: Vec<(usize, f32)> = around.filter(|&(_, share)| share > 0.0).collect();
         if around.iter().all(|&(position, _)| position < self.frame_kept.len()) {
-            let bulge = kept - around.iter().map(|&(position, share)| share * self.frame_kept[position]).sum::<f32>();
+            let bulge = LEARNING_RATE
+                * (kept - around.iter().map(|&(position, share)| share * self.frame_kept[position]).sum::<f32>());
             for &(position, _) in around.iter().filter(|_| bulge > 0.0) {
                 self.frame_kept[position] += bulge;
                 self.bulges.push((position, bulge));
