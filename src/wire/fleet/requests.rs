@@ -111,7 +111,10 @@ impl Reader<'_> {
     /// A rectangle in degrees, or else a point.
     fn region(self, fields: &impl Fields) -> Result<Region> {
         let any = |names: &[&str]| names.iter().find_map(|name| fields.number(name).transpose()).transpose();
-        if let (None, Some(lat), Some(lon)) = (fields.number("width")?, any(&LATITUDES)?, any(&LONGITUDES)?) {
+        let (lat, lon) = (any(&LATITUDES)?, any(&LONGITUDES)?);
+        if fields.number("width")?.is_none() && lat.or(lon).is_some() {
+            let (lat, lon) =
+                (lat.ok_or_else(|| InputError::missing("lat"))?, lon.ok_or_else(|| InputError::missing("lon"))?);
             let centre = LatLon {
                 lat: latitude("lat", lat, "lat and lon may be swapped")?,
                 lon: within("lon", lon, -360.0, 360.0)?,

@@ -63,6 +63,7 @@ fn what_cannot_be_imaged_or_evaluated_is_refused_by_name() {
         (rect(-122.0, 1.0, 1.0), "y: latitude -122 is past 90: longitude comes first"),
         (rect(89.5, 1.0, 1.0), "y + height: latitude 90.5 is past 90"),
         (json!({"geometry": {"type": "Point", "coordinates": [40, -120]}}), "the longitude comes first"),
+        (json!({"lat": null}), "lat: is missing"),
         (json!({"lat": 120}), "lat: latitude 120 is past 90"),
         (rect(0.0, 0.0, 1.0), "has no area"),
         (rect(-80.0, 360.0, 160.0), "limit of 20000 cells"),
