@@ -22,13 +22,12 @@ pub(crate) enum Baseline {
 }
 
 impl Baseline {
+    /// Runs to its end, and calls the budget only to show progress.
     pub(super) fn fill(self, board: &mut Board, survey: &Survey, budget: Budget) -> Ending {
         let mut queue: BinaryHeap<_> =
             (0..board.ledger.accounts.len()).map(|account| (u64::MAX, Reverse(account))).collect();
         while let Some((_, Reverse(account))) = queue.pop() {
-            if budget(board.ledger.reward()) >= 1.0 {
-                return Ending::CutShort;
-            }
+            budget(board.ledger.reward());
             let Some((leg, offer, opening)) = best_centred(board, survey, account) else { continue };
             let wish = board.ledger.accounts[account].wish;
             let merit = rank(match self {
@@ -40,7 +39,7 @@ impl Baseline {
                 queue.push((merit, Reverse(account)));
             }
         }
-        if survey.is_complete { Ending::Settled } else { Ending::CutShort }
+        Ending::Settled
     }
 }
 

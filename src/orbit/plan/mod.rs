@@ -185,6 +185,9 @@ pub(crate) type Budget<'a> = &'a mut dyn FnMut(f64) -> f64;
 
 /// Keeps the standing commands where it can. However soon the budget ends, the schedule breaks no limit.
 pub(crate) fn schedule(brief: &Brief, budget: Budget) -> Schedule {
+    // A rule that was stopped early would be no fair comparison.
+    let share = if brief.baseline.is_some() { 0.0 } else { 1.0 };
+    let budget: Budget = &mut |reward| share * budget(reward);
     let sky = Sky::new(brief);
     let mut board = Board::new(&sky, Ledger::new(&brief.wishes));
     let fresh = standing::restore(&mut board);

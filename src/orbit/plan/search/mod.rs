@@ -133,7 +133,7 @@ impl<'s, 'a> Search<'s, 'a> {
             .collect()
     }
 
-    /// The sites that could use the time, the storage or the ground that these frames had.
+    /// The sites that could use the time or the ground that these frames had.
     fn heirs(&self, removed: &[(usize, Slot)]) -> Vec<usize> {
         let mut is_heir = vec![false; self.survey.sites.len()];
         for (craft, slot) in removed {
