@@ -37,7 +37,6 @@ mod geometry;
 mod input;
 mod orbit;
 mod secret;
-#[cfg(feature = "embedded-broker")]
 mod simulation;
 mod solver;
 mod wire;

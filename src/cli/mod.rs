@@ -9,6 +9,7 @@ mod files;
 mod passes;
 mod run;
 mod schedule;
+mod simulate;
 mod solve;
 
 use std::ops::RangeInclusive;
@@ -43,6 +44,8 @@ enum Command {
     Passes(passes::Arguments),
     /// Plan an orbit scene's pictures for a file of requests
     Schedule(schedule::Arguments),
+    /// Compare oapd with simpler ways to steer cameras, on virtual time
+    Simulate(simulate::Arguments),
 }
 
 /// The binary's entry point; not part of the library's interface.
@@ -56,6 +59,7 @@ pub fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Passes(arguments) => passes::run(&arguments),
         Command::Schedule(arguments) => schedule::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

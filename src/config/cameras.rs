@@ -99,12 +99,8 @@ impl<'a> Site<'a> {
             self.known.len() - 1
         });
         let (legal, wrap) = (&self.known[index].2, self.plane.wrap());
-        let Some(wanted) = wanted else { return legal.clone() };
-        let shared = |area: &Rect| {
-            let area = Rect { width: area.width.min(wrap.unwrap_or(f64::INFINITY)), ..*area };
-            legal.iter().flat_map(move |legal| area.copies_near(legal, wrap).filter_map(|copy| copy.contact(legal)))
-        };
-        wanted.iter().flat_map(shared).collect()
+        wanted
+            .map_or_else(|| legal.clone(), |wanted| wanted.iter().flat_map(|area| area.contacts(legal, wrap)).collect())
     }
 
     /// Adds one restriction after another, and names the first that leaves nothing.

@@ -3,14 +3,14 @@
 //! The solver pays a coarse frame a share of any request, but a coarse picture does not count as imaging. Left alone,
 //! a camera would hold a wide frame for that share for ever, so such frames are placed again with finer sizes.
 
-use super::SceneSettings;
+use super::{SceneSettings, Steps};
 use crate::geometry::Rect;
-use crate::solver::{Camera, Frame, FrameSize, Problem, Progress, Request, Solver};
+use crate::solver::{Camera, Frame, FrameSize, Problem, Request, Solver};
 
 /// A round can bring yet finer requests under a frame, or leave only cameras that are too coarse.
 const MAX_ROUNDS: usize = 4;
 /// About 5 ms of search.
-const CHECKS_A_ROUND: u32 = 250;
+const STEPS_A_ROUND: u32 = 250;
 
 pub(super) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
     request.swept && request.resolution.zip(frame.resolution).is_some_and(|(wanted, given)| given > wanted)
@@ -44,12 +44,7 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
         frames.retain(|_| needs.next().flatten().is_none());
         let narrowed = narrowed.get_or_insert_with(|| problem.clone());
         narrow(narrowed, &frames, needed);
-        let mut checks = 0;
-        let cutoff = |_: Progress| {
-            checks += 1;
-            checks > CHECKS_A_ROUND
-        };
-        let Ok(mut solution) = Solver::default().solve(narrowed, cutoff) else { break };
+        let Ok(mut solution) = Solver::default().solve(narrowed, Steps(STEPS_A_ROUND)) else { break };
         solution.frames.retain(|new| frames.iter().all(|kept| kept.camera != new.camera));
         frames.append(&mut solution.frames);
     }

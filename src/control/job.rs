@@ -6,15 +6,25 @@ use std::time::Duration;
 use super::ledger::{Frames, Ledger};
 use super::policy::{Candidate, Judge};
 use super::requests::Serial;
-use super::snapshot::Claim;
+use super::snapshot::Snapshot;
 use super::{PlanStatus, SceneSettings, assignment, closeup, lead};
 use crate::geometry::{Breach, Pose};
 use crate::solver::{
-    Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Request, Solution, Solver, Status, relative_gap,
+    Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Progress, Request, Solution, Solver, Status, relative_gap,
 };
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
 const IMPOSSIBLE_SECONDS: f64 = 1e9;
+
+/// Ends a search after this many of its steps, each about 20 microseconds, so that no clock decides the answer.
+pub(crate) struct Steps(pub u32);
+
+impl Cutoff for Steps {
+    fn should_stop(&mut self, _: Progress) -> bool {
+        self.0 = self.0.saturating_sub(1);
+        self.0 == 0
+    }
+}
 
 /// A camera that the job may move.
 #[derive(Clone, Debug)]
@@ -34,8 +44,7 @@ pub(super) struct Available {
 pub(crate) struct Job {
     pub(super) settings: Arc<SceneSettings>,
     pub(super) solver: Solver,
-    pub(super) requests: Vec<Request>,
-    pub(super) claims: Vec<Claim>,
+    pub(super) snapshot: Snapshot,
     pub(super) cameras: Vec<Available>,
 }
 
@@ -76,9 +85,10 @@ pub(super) struct Order {
 
 impl Job {
     pub(crate) fn run(mut self, cutoff: impl Cutoff) -> Outcome {
-        lead::advance(&mut self.requests, &mut self.claims, &self.cameras, &self.settings);
-        let problem =
-            self.settings.problem(std::mem::take(&mut self.requests), self.cameras.iter().map(|one| one.camera));
+        lead::advance(&mut self.snapshot, &self.cameras, &self.settings);
+        let problem = self
+            .settings
+            .problem(std::mem::take(&mut self.snapshot.requests), self.cameras.iter().map(|one| one.camera));
         let current: Vec<Frame> = self.cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
         self.solver.start_from(&current);
         let decision = self.solver.solve(&problem, cutoff).map(|solution| self.decide(&problem, solution));
@@ -96,8 +106,9 @@ impl Job {
         for (order, under) in orders.iter_mut().zip(&ledger.under) {
             for &index in under {
                 let serials = if problem.requests[index].swept { &mut order.imaging } else { &mut order.threats };
-                serials.push(self.claims[index].owner);
+                serials.push(self.snapshot.claims[index].owner);
             }
+            order.threats.sort_unstable();
             order.threats.dedup();
             order.imaging.dedup();
         }
@@ -115,25 +126,30 @@ impl Job {
 
     /// For each camera, the frame to go to, if it is to move.
     fn moves(&self, problem: &Problem, best: &Solution) -> Vec<Option<Frame>> {
-        let targets = self.assign(&closeup::refine(problem, best.frames.clone()));
-        let candidates: Vec<Candidate> = (self.cameras.iter().zip(&targets))
-            .map(|(camera, target)| Candidate {
-                current: camera.frame.as_ref(),
-                wanted: target.as_ref().map(|(frame, _)| frame),
-                resting: camera.resting,
-            })
-            .collect();
-        let steady = |index: usize| self.claims[index].steady.unwrap_or(problem.requests[index].rect);
-        let judge = Judge::new(problem, steady, &candidates, self.settings.policy.hysteresis);
-        let worthwhile = judge.worthwhile_moves();
+        let claims = &self.snapshot.claims;
+        let in_motion = self.snapshot.in_motion && self.settings.policy.hysteresis > 0.0;
+        let judged = |frames: Vec<Frame>| {
+            let candidates = self.assign(&closeup::refine(problem, frames));
+            let steady = |index: usize| claims[index].steady.unwrap_or(problem.requests[index].rect);
+            let judge = Judge::new(problem, steady, candidates, self.settings.policy.hysteresis, in_motion);
+            (judge.worthwhile_moves(), judge)
+        };
+        let (mut worthwhile, mut judge) = judged(best.frames.clone());
+        if in_motion && judge.candidates.iter().any(|candidate| candidate.wanted.is_some()) {
+            let (near, near_judge) = judged(lead::nearby(problem, &self.cameras));
+            if near_judge.gain_after_slews(&[], &near) > judge.gain_after_slews(&[], &worthwhile) {
+                (worthwhile, judge) = (near, near_judge);
+            }
+        }
         let destination = |(index, camera): (usize, &Available)| {
             let settings = &self.settings.cameras[camera.camera];
-            let Some((frame, seconds)) = targets[index].as_ref().filter(|_| worthwhile.contains(&index)) else {
+            let Candidate { wanted, travel_seconds, .. } = &judge.candidates[index];
+            let Some(frame) = wanted.as_ref().filter(|_| worthwhile.contains(&index)) else {
                 return settings.home.clone().filter(|_| camera.homesick && judge.under(index, false).is_empty());
             };
             let under: Vec<_> =
-                judge.under(index, true).iter().map(|&at| (&problem.requests[at], &self.claims[at])).collect();
-            let ahead = lead::placements(frame, &under, *seconds, problem.wrap);
+                judge.under(index, true).iter().map(|&at| (&problem.requests[at], &claims[at])).collect();
+            let ahead = lead::placements(frame, &under, *travel_seconds, problem.wrap);
             ahead.into_iter().find(|ahead| settings.can_take(ahead, problem.wrap)).or_else(|| Some(frame.clone()))
         };
         self.cameras.iter().enumerate().map(destination).collect()
@@ -153,18 +169,29 @@ impl Job {
         }
     }
 
-    /// For each camera, a frame other than its own and the seconds to get there, so that those are least in sum.
-    fn assign(&self, frames: &[Frame]) -> Vec<Option<(Frame, f64)>> {
+    /// Gives the frames to the cameras so that the travel times are least in sum.
+    fn assign(&self, frames: &[Frame]) -> Vec<Candidate> {
         let options: Vec<Vec<_>> =
             frames.iter().map(|frame| self.cameras.iter().map(|camera| self.option(camera, frame)).collect()).collect();
         let seconds =
             |frame: usize, camera: usize| options[frame][camera].as_ref().map_or(IMPOSSIBLE_SECONDS, |one| one.1);
-        let mut targets = vec![None; self.cameras.len()];
+        let mut candidates: Vec<Candidate> = (self.cameras.iter())
+            .map(|one| Candidate {
+                current: one.frame.clone(),
+                wanted: None,
+                travel_seconds: 0.0,
+                resting: one.resting,
+            })
+            .collect();
         for (frame, camera) in assignment::cheapest(frames.len(), self.cameras.len(), seconds).into_iter().enumerate() {
-            targets[camera] =
-                options[frame][camera].clone().filter(|one| Some(&one.0) != self.cameras[camera].frame.as_ref());
+            let candidate = &mut candidates[camera];
+            if let Some((own, seconds)) =
+                options[frame][camera].clone().filter(|one| Some(&one.0) != candidate.current.as_ref())
+            {
+                (candidate.wanted, candidate.travel_seconds) = (Some(own), seconds);
+            }
         }
-        targets
+        candidates
     }
 
     /// The frame as this camera's and the seconds to get there, if the camera can take it.

@@ -1,27 +1,84 @@
 //! Aiming ahead of threats that move.
 
-use super::SceneSettings;
-use super::job::Available;
-use super::snapshot::Claim;
-use crate::geometry::{Point, Rect};
-use crate::solver::{Frame, Request};
+use std::time::Duration;
 
+use super::job::Available;
+use super::ledger::overlaps;
+use super::snapshot::{Claim, Snapshot};
+use super::{SceneSettings, Steps};
+use crate::geometry::{Point, Rect};
+use crate::solver::{Frame, Problem, Request, Settings, Solver, Worth};
+
+/// About how long a frame stays good among moving threats.
+pub(super) const STAY: Duration = Duration::from_secs(3);
+/// This share of a moving threat's worth lies a stay beyond where a camera can meet it.
+const LATER_SHARE: f64 = 0.4;
+/// The side of the window in which a centre counts as close to where it is, in frames.
+const NEARBY_FRAMES: f64 = 2.0;
+/// About 2 ms of search.
+const NEARBY_STEPS: u32 = 100;
 /// The share of its slack that a frame may use to get ahead. The rest allows for errors in the track.
 const SLACK_USED: f64 = 0.75;
 /// A velocity is not trusted for longer.
 const HORIZON_SECONDS: f64 = 10.0;
 const SLIDES_TRIED: u32 = 8;
 
-/// Puts each moving request where it will be when a camera can be on it.
-pub(super) fn advance(requests: &mut [Request], claims: &mut [Claim], cameras: &[Available], scene: &SceneSettings) {
-    for (request, claim) in requests.iter_mut().zip(claims) {
+/// Puts each moving request where it will be when a camera can be on it, and part of its worth further along its way.
+/// Without that, cameras would chase threats that are together only for the moment.
+pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &SceneSettings) {
+    for index in 0..snapshot.requests.len() {
+        let (request, claim) = (snapshot.requests[index].clone(), snapshot.claims[index]);
         let Some(velocity) = claim.velocity else { continue };
-        let seconds = seconds_until_seen(&request.rect, velocity, cameras, scene);
-        let ahead = request.rect.shifted(travelled(velocity, seconds));
-        if scene.plane.check(&ahead).is_ok() {
-            (request.rect, claim.lead_seconds) = (ahead, seconds);
+        let lead_seconds = seconds_until_seen(&request.rect, velocity, cameras, scene);
+        let met = request.rect.shifted(travelled(velocity, lead_seconds));
+        if scene.plane.check(&met).is_err() {
+            continue;
         }
+        let claim = Claim { steady: Some(met), lead_seconds, ..claim };
+        let part = |rect, share: f64| Request { rect, worth: Worth::Value(share * request.value()), ..request.clone() };
+        let later = part(met.shifted(travelled(velocity, STAY.as_secs_f64())), LATER_SHARE);
+        snapshot.requests[index] = if snapshot.add(later, claim, scene) {
+            part(met, 1.0 - LATER_SHARE)
+        } else {
+            Request { rect: met, ..request }
+        };
+        snapshot.claims[index] = claim;
     }
+}
+
+/// The best frames when each camera that has one stays close to it. The solver knows nothing of slews, and this is the
+/// alternative to a plan that gains a little by sending cameras far.
+pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
+    let mut nearby = Problem {
+        cameras: problem.cameras.clone(),
+        wrap: problem.wrap,
+        discount: problem.discount,
+        ..Problem::new(Vec::new(), Vec::new())
+    };
+    let current: Vec<Frame> = cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
+    let around = |frame: &Frame, times: f64| {
+        let width = (times * frame.rect.width).min(problem.wrap.unwrap_or(f64::INFINITY));
+        Rect::centred(frame.rect.centre(), width, times * frame.rect.height)
+    };
+    nearby.cameras.retain_mut(|camera| {
+        let Some(frame) = current.iter().find(|frame| frame.camera == camera.id) else { return false };
+        let window = around(frame, NEARBY_FRAMES);
+        for size in &mut camera.frames {
+            let reach = size.reach.as_deref().or(camera.reach.as_deref());
+            size.reach =
+                Some(reach.map_or_else(|| vec![window], |reach| window.contacts(reach, problem.wrap).collect()));
+        }
+        true
+    });
+    let is_near = |request: &&Request| {
+        current
+            .iter()
+            .any(|frame| overlaps(&request.rect, &around(frame, NEARBY_FRAMES + 2.0), problem.wrap).next().is_some())
+    };
+    nearby.requests = problem.requests.iter().filter(is_near).cloned().collect();
+    let mut solver = Solver::new(Settings { gap: 0.01, ..Settings::default() });
+    solver.start_from(&current);
+    solver.solve(&nearby, Steps(NEARBY_STEPS)).map_or_else(|_| Vec::new(), |solution| solution.frames)
 }
 
 pub(super) fn travelled((x, y): Point, seconds: f64) -> Point {

@@ -27,7 +27,7 @@ mod track;
 use std::time::Duration;
 
 pub(crate) use driver::{CameraStatus, Health, Report, Saved};
-pub(crate) use job::{Job, Outcome};
+pub(crate) use job::{Job, Outcome, Steps};
 pub(crate) use messages::{
     Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection, Stream, Submission,
 };

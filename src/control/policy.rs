@@ -2,6 +2,7 @@
 //!
 //! What a camera earns is what the plan would lose without it.
 
+use super::lead::STAY;
 use super::ledger::{Frames, Ledger, NOISE, overlaps};
 use crate::geometry::Rect;
 use crate::solver::{Frame, Problem};
@@ -10,42 +11,51 @@ use crate::solver::{Frame, Problem};
 const URGENT_FACTOR: f64 = 2.0;
 
 /// One camera's place in a decision.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate<'a> {
-    pub current: Option<&'a Frame>,
+#[derive(Debug)]
+pub(super) struct Candidate {
+    pub current: Option<Frame>,
     /// Where the solve wants it, if that is somewhere else.
-    pub wanted: Option<&'a Frame>,
+    pub wanted: Option<Frame>,
+    pub travel_seconds: f64,
     /// It moved less than `min_hold` ago.
     pub resting: bool,
 }
 
-impl Candidate<'_> {
+impl Candidate {
+    fn frames(&self) -> [Option<&Frame>; 2] {
+        [self.current.as_ref(), self.wanted.as_ref()]
+    }
+
     fn meets(&self, other: &Self, wrap: Option<f64>) -> bool {
-        let rects = |one: &Self| [one.current, one.wanted].map(|frame| frame.map(|frame| frame.rect)).into_iter();
-        let meets = |own: Rect| rects(other).flatten().any(|rect| overlaps(&own, &rect, wrap).next().is_some());
-        rects(self).flatten().any(meets)
+        let others = other.frames().into_iter().flatten();
+        let meets = |own: &Frame| others.clone().any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some());
+        self.frames().into_iter().flatten().any(meets)
     }
 }
 
 /// Weighs sets of moves.
-pub(super) struct Judge<'a> {
-    candidates: &'a [Candidate<'a>],
+pub(super) struct Judge {
+    pub candidates: Vec<Candidate>,
     /// Of each candidate's current frame, and then its wanted one.
     ledger: Ledger,
+    /// The same, with moving threats spread along their way. Only a scene in motion has it.
+    outlook: Option<Ledger>,
     wrap: Option<f64>,
     hysteresis: f64,
 }
 
-impl<'a> Judge<'a> {
+impl Judge {
     /// `place` says where each request is taken to be.
     pub(super) fn new(
         problem: &Problem,
         place: impl Fn(usize) -> Rect,
-        candidates: &'a [Candidate<'a>],
+        candidates: Vec<Candidate>,
         hysteresis: f64,
+        in_motion: bool,
     ) -> Self {
-        let frames: Vec<_> = candidates.iter().flat_map(|candidate| [candidate.current, candidate.wanted]).collect();
-        Self { candidates, ledger: Ledger::new(problem, place, &frames), wrap: problem.wrap, hysteresis }
+        let frames: Vec<_> = candidates.iter().flat_map(Candidate::frames).collect();
+        let outlook = in_motion.then(|| Ledger::new(problem, |index| problem.requests[index].rect, &frames));
+        Self { ledger: Ledger::new(problem, place, &frames), outlook, candidates, wrap: problem.wrap, hysteresis }
     }
 
     /// The candidates that should move.
@@ -106,13 +116,31 @@ impl<'a> Judge<'a> {
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
         let (before, after) = (self.earnings(made, moves), self.earnings(&[made, moves].concat(), moves));
-        after - before > self.hysteresis * before + NOISE * self.ledger.earnings(self.frames(moves, moves), 0)
+        let noise = NOISE * self.ledger.earnings(self.frames(moves, moves), 0);
+        after - before > self.hysteresis * before + noise
+            && (self.outlook.is_none()
+                || after + noise >= URGENT_FACTOR * before
+                || self.gain_after_slews(made, moves) > 0.0)
+    }
+
+    /// What `moves` add to those already `made` over the next seconds, less what the cameras miss while they turn.
+    pub(super) fn gain_after_slews(&self, made: &[usize], moves: &[usize]) -> f64 {
+        let (ledger, all) = (self.outlook.as_ref().unwrap_or(&self.ledger), [made, moves].concat());
+        let missed = moves.iter().map(|&index| {
+            let seconds = self.candidates[index].travel_seconds;
+            self.earnings_in(ledger, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
+        });
+        self.earnings_in(ledger, &all, moves) - missed.sum::<f64>() - self.earnings_in(ledger, made, moves)
     }
 
     /// What these cameras earn together, once some have moved.
     fn earnings(&self, moved: &[usize], cameras: &[usize]) -> f64 {
+        self.earnings_in(&self.ledger, moved, cameras)
+    }
+
+    fn earnings_in(&self, ledger: &Ledger, moved: &[usize], cameras: &[usize]) -> f64 {
         let others: Vec<usize> = (0..self.candidates.len()).filter(|index| !cameras.contains(index)).collect();
-        self.ledger.earnings(self.frames(moved, cameras), self.frames(moved, &others))
+        ledger.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
     fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {

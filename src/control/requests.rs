@@ -209,7 +209,7 @@ impl Requests {
             let velocity = velocity.filter(|&velocity| velocity != (0.0, 0.0));
             let claim = Claim { owner, velocity, ..Claim::default() };
             match &live.sweep {
-                Some(sweep) => sweep.remaining(parts).for_each(|piece| snapshot.add(piece, claim, moment.scene)),
+                Some(sweep) => sweep.remaining(parts).for_each(|piece| _ = snapshot.add(piece, claim, moment.scene)),
                 None => live.track.offer(parts, claim, moment, &mut snapshot),
             }
         }

@@ -166,8 +166,7 @@ impl Scene {
         Job {
             settings: self.settings.clone(),
             solver: std::mem::take(&mut self.solver),
-            requests: snapshot.requests,
-            claims: snapshot.claims,
+            snapshot,
             cameras: available.map(|(index, camera)| camera.for_job(index, now)).collect(),
         }
     }

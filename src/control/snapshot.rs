@@ -10,7 +10,8 @@ use crate::solver::validate::MAX_REQUESTS;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Claim {
     pub owner: Serial,
-    /// Where the policy takes it to be, if it has only jittered since it was there.
+    /// Where the policy takes it to be, if not where it lies: a threat before it jittered, or where a
+    /// camera can meet one that moves.
     pub steady: Option<Rect>,
     pub velocity: Option<Point>,
     /// How far ahead in time the job has placed it.
@@ -21,19 +22,23 @@ pub(super) struct Claim {
 pub(super) struct Snapshot {
     pub requests: Vec<Request>,
     pub claims: Vec<Claim>,
+    /// Some threat has a velocity, or keeps being reported somewhere else.
+    pub in_motion: bool,
     /// When time alone will have made it out of date.
     pub good_until: Option<Time>,
 }
 
 impl Snapshot {
     /// Leaves out what would make the solver refuse the whole scene: a threat that has moved off the plane, a piece
-    /// cut too fine, or a piece too many.
-    pub(super) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) {
+    /// cut too fine, or a piece too many. Says whether it went in.
+    pub(super) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) -> bool {
         let is_sound = request.validate(scene.plane.wrap()).is_ok() && scene.plane.check(&request.rect).is_ok();
-        if is_sound && self.requests.len() < MAX_REQUESTS {
+        let fits = is_sound && self.requests.len() < MAX_REQUESTS;
+        if fits {
             self.requests.push(request);
             self.claims.push(claim);
         }
+        fits
     }
 
     pub(super) fn refresh_by(&mut self, time: Time) {

@@ -56,7 +56,7 @@ impl Sweep {
             for copy in picture.frame.rect.copies_near(&piece, wrap) {
                 if piece.intersection(&copy).is_some() {
                     shows_more = true;
-                    rest = rest.into_iter().flat_map(|rect| without(rect, &copy)).collect();
+                    rest = rest.into_iter().flat_map(|rect| rect.without(&copy)).collect();
                     rest.retain(|rect| rect.area() > SLIVER * piece.area());
                 }
             }
@@ -80,8 +80,4 @@ impl Sweep {
             pictures_omitted: self.pictures_omitted,
         })
     }
-}
-
-fn without(rect: Rect, cover: &Rect) -> Vec<Rect> {
-    rect.intersection(cover).map_or_else(|| vec![rect], |hole| rect.around(&hole).collect())
 }

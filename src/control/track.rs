@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::lead::travelled;
+use super::lead::{STAY, travelled};
 use super::ledger::NOISE;
 use super::patrol::Patrol;
 use super::snapshot::{Claim, Moment, Snapshot};
@@ -22,6 +22,8 @@ pub(super) struct Track {
     pub framed: bool,
     /// Its bounds when a frame was put on it, or when it last went further than jitter explains.
     anchor: Option<Rect>,
+    /// The last two times that it did go further, the earlier first.
+    strayed: [Option<Time>; 2],
     patrol: Patrol,
 }
 
@@ -33,11 +35,15 @@ impl Track {
         let parts = parts.iter().map(|part| Request { id: None, rect: part.rect.shifted(shift), ..*part });
         let steadied = if claim.velocity.is_some() {
             snapshot.refresh_by(after(now, MOTION_PERIOD));
-            self.anchor = None;
+            (self.anchor, snapshot.in_motion) = (None, true);
             None
         } else {
             self.steady(parts.clone(), moment)
         };
+        if let Some(calm) = self.strayed[0].map(|time| after(time, STAY)).filter(|&calm| now < calm) {
+            snapshot.in_motion = true;
+            snapshot.refresh_by(calm);
+        }
         if scene.policy.patrol.is_some() {
             snapshot.refresh_by(after(now, PATROL_PERIOD));
         }
@@ -61,8 +67,12 @@ impl Track {
             let within = |offset: f64, old: f64, new: f64| offset.abs().max((new - old).abs()) <= band * old.max(new);
             within(x, anchor.width, bounds.width) && within(y, anchor.height, bounds.height)
         };
+        let near = self.anchor.filter(is_near);
+        if near != self.anchor {
+            self.strayed = [self.strayed[1], Some(moment.now)];
+        }
         let framed = std::mem::take(&mut self.framed);
-        let anchor = *self.anchor.insert(self.anchor.filter(|anchor| framed && is_near(anchor)).unwrap_or(bounds));
+        let anchor = *self.anchor.insert(near.filter(|_| framed).unwrap_or(bounds));
         (anchor != bounds).then_some((bounds, anchor))
     }
 }

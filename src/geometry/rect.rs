@@ -81,6 +81,12 @@ impl Rect {
         (x <= right && y <= top).then(|| Rect::new(x, y, right - x, top - y))
     }
 
+    /// [`Self::contact`] with each of these, round a wrapped x axis.
+    pub(crate) fn contacts(self, others: &[Rect], wrap: Option<f64>) -> impl Iterator<Item = Rect> {
+        let own = Rect { width: self.width.min(wrap.unwrap_or(f64::INFINITY)), ..self };
+        others.iter().flat_map(move |other| own.copies_near(other, wrap).filter_map(|copy| copy.contact(other)))
+    }
+
     /// The up to four rectangles that are left when `hole`, which lies inside, is cut out.
     pub(crate) fn around(&self, hole: &Rect) -> impl Iterator<Item = Rect> + use<> {
         let pieces = [
@@ -90,6 +96,11 @@ impl Rect {
             Rect::new(hole.right(), hole.y, self.right() - hole.right(), hole.height),
         ];
         pieces.into_iter().filter(|piece| piece.width > 0.0 && piece.height > 0.0)
+    }
+
+    /// What is left outside `cover`.
+    pub(crate) fn without(&self, cover: &Rect) -> Vec<Rect> {
+        self.intersection(cover).map_or_else(|| vec![*self], |hole| self.around(&hole).collect())
     }
 
     /// This rectangle, repeated around a wrapped x axis so that it can meet `anchor`.

@@ -40,14 +40,17 @@ impl Station {
         Pose { pan, tilt, fov: self.lens.widest }
     }
 
-    /// How far the busier axis turns; both move at once. With pan limits the camera may have to go the long way round.
+    /// How far the busier axis turns; both move at once.
     pub(crate) fn slew_degrees(&self, from: &Pose, to: &Pose) -> f64 {
+        self.pan_turn(from, to).abs().max((to.tilt - from.tilt).abs())
+    }
+
+    /// Clockwise positive. With pan limits the camera may have to go the long way round.
+    pub(crate) fn pan_turn(&self, from: &Pose, to: &Pose) -> f64 {
+        if self.limits.pan.span >= angle::FULL_TURN {
+            return angle::turn(from.pan, to.pan);
+        }
         let middle = self.limits.pan.middle();
-        let pan = if self.limits.pan.span < angle::FULL_TURN {
-            angle::turn(middle, to.pan) - angle::turn(middle, from.pan)
-        } else {
-            angle::turn(from.pan, to.pan)
-        };
-        pan.abs().max((to.tilt - from.tilt).abs())
+        angle::turn(middle, to.pan) - angle::turn(middle, from.pan)
     }
 }

@@ -1,7 +1,18 @@
-//! A made-up world for the demo. It reads no clock: one seed gives one history.
+//! Made-up worlds, and the cameras and strategies that are compared in them. Nothing here reads a clock: one seed
+//! gives one history.
 
-mod harbour;
+mod camera;
+#[cfg(feature = "embedded-broker")]
 mod planet;
+mod scenario;
+mod strategies;
+#[cfg(test)]
+mod tests;
+mod trial;
+mod world;
 
-pub(crate) use harbour::Harbour;
-pub(crate) use planet::Planet;
+pub(crate) use scenario::{SCENARIOS, Scenario};
+pub(crate) use strategies::Contender;
+pub(crate) use trial::{Score, trial};
+#[cfg(feature = "embedded-broker")]
+pub(crate) use {planet::Planet, scenario::HARBOUR, trial::REPORT_PERIOD, world::World};

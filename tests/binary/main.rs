@@ -8,5 +8,6 @@ mod embedded;
 mod orbit;
 mod outage;
 mod rig;
+mod simulate;
 mod simulators;
 mod solve;

@@ -2,6 +2,7 @@
 
 mod satellite;
 mod screen;
+mod surveys;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,16 +14,14 @@ use tokio::time::MissedTickBehavior;
 use super::Failure;
 use super::run::block_on;
 use crate::config::{Config, Mqtt};
+use crate::control::Stream;
 use crate::daemon::mqtt::{Link, Notice};
 use crate::daemon::outbox::{Delivery, Outbox};
 use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
 use crate::input;
-use crate::simulation::Harbour;
+use crate::simulation::{HARBOUR, REPORT_PERIOD, World};
 use crate::wire::{Channel, Topic};
 use screen::Screen;
-
-const CONFIG: &str = include_str!("../../../config/demo.toml");
-const TICK: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -38,9 +37,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let embedded = ("OAPD__MQTT__EMBEDDED".into(), "true".into());
     let (text, clock) =
-        if arguments.satellite { (satellite::CONFIG, satellite::clock()) } else { (CONFIG, Clock::System) };
-    let mut config = Config::parse("the demo's configuration", text, [])?;
+        if arguments.satellite { (satellite::CONFIG, satellite::clock()) } else { (HARBOUR.config, Clock::System) };
+    let mut config = Config::parse("the demo's configuration", text, [embedded])?;
     logging::start(&config.log);
     block_on(async {
         let interrupted = signals::termination()?;
@@ -52,7 +52,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             let scene = &config.scenes[0];
             let screen = Screen::new(scene, &broker, http);
-            play(Harbour::new(arguments.seed), broker, &scene.id, screen).await
+            play(World::new(&HARBOUR, arguments.seed), broker, &scene.id, screen).await
         };
         let stop = async {
             tokio::select! {
@@ -78,24 +78,29 @@ async fn start_on_usual_or_free_ports(config: &mut Config, clock: Clock) -> Resu
 }
 
 /// Publishes the harbour's reports and shows the daemon's answers, until nobody reads the output.
-async fn play(mut harbour: Harbour, broker: Mqtt, scene: &str, mut screen: Screen) -> std::io::Result<()> {
+async fn play(mut harbour: World, broker: Mqtt, scene: &str, mut screen: Screen) -> std::io::Result<()> {
     let root = broker.root.clone();
     let topic = |channel| Topic { root: &root, scene, channel }.to_string();
     let mut tasks = JoinSet::new();
     let (outbox, mut notices) = connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
-    let mut ticks = tokio::time::interval(TICK);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let [mut ticks, mut survey_ticks] = [REPORT_PERIOD, surveys::PERIOD].map(|period| {
+        let mut interval = tokio::time::interval(period);
+        interval.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        interval
+    });
+    let mut surveys = surveys::requests();
+    let publish =
+        |stream, source, payload| outbox.push(topic(Channel::Requests { stream, source }), &payload, Delivery::Event);
     // The daemon's first plan shows that it is listening.
     let mut listening = false;
     loop {
         tokio::select! {
             _ = ticks.tick(), if listening => {
-                for report in harbour.step(TICK.as_secs_f64()) {
-                    let channel = Channel::Requests { stream: report.stream, source: report.source };
-                    outbox.push(topic(channel), &report.payload, Delivery::Event);
-                }
+                harbour.step(REPORT_PERIOD.as_secs_f64());
+                publish(Stream::Threats, "radar", harbour.report());
                 screen.draw(&harbour)?;
             }
+            _ = survey_ticks.tick(), if listening => publish(Stream::Imaging, "harbour-master", surveys.next().into()),
             notice = notices.recv() => if let Some((topic, payload)) = json_message(notice)
                 && let Some(heard) = Topic::parse(&root, &topic)
             {

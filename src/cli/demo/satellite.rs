@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
 use super::screen::{COLUMNS, Page};
-use super::{TICK, connect, json_message};
+use super::{connect, json_message};
 use crate::config::Mqtt;
 use crate::control::fleet::FleetSettings;
 use crate::control::{Stream, Time};
@@ -17,7 +17,7 @@ use crate::daemon::outbox::Delivery;
 use crate::geometry::LatLon;
 use crate::input;
 use crate::orbit::{self, Elements, Span, Track};
-use crate::simulation::Planet;
+use crate::simulation::{Planet, REPORT_PERIOD};
 use crate::wire::{Channel, Topic};
 
 pub(super) const CONFIG: &str = include_str!("../../../config/demo-satellite.toml");
@@ -55,7 +55,7 @@ pub(super) async fn play(
         World { fleet, planet: Planet::new(seed), page, elements: Vec::new(), plan: Value::Null, completed: 0 };
     let mut tasks = JoinSet::new();
     let (outbox, mut notices) = connect(broker, topic, Channel::SatelliteCommand { satellite: "+" }, &mut tasks);
-    let mut ticks = tokio::time::interval(TICK);
+    let mut ticks = tokio::time::interval(REPORT_PERIOD);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
         tokio::select! {

@@ -6,13 +6,16 @@ use std::net::SocketAddr;
 
 use serde_json::Value;
 
+use super::surveys::SITES;
 use crate::config::Mqtt;
 use crate::control::{CameraSettings, SceneSettings, Stream};
 use crate::geometry::Rect;
-use crate::simulation::Harbour;
+use crate::simulation::World;
 use crate::solver::Frame;
 use crate::wire::{Channel, Topic};
 
+/// The part of the panorama where everything happens.
+const VIEW: Rect = Rect::new(20.0, -20.0, 100.0, 26.0);
 /// With the text around it, the chart fits 80 by 24.
 pub(super) const COLUMNS: usize = 78;
 const ROWS: usize = 12;
@@ -97,7 +100,7 @@ impl Screen {
         }
     }
 
-    pub(super) fn draw(&mut self, harbour: &Harbour) -> io::Result<()> {
+    pub(super) fn draw(&mut self, harbour: &World) -> io::Result<()> {
         let (chart, summary) = (self.chart(harbour) + LEGEND, self.summary());
         self.page.show(&chart, &summary)
     }
@@ -115,9 +118,9 @@ impl Screen {
         )
     }
 
-    fn chart(&self, harbour: &Harbour) -> String {
+    fn chart(&self, harbour: &World) -> String {
         let mut chart = [[' '; COLUMNS]; ROWS];
-        Harbour::sites().for_each(|site| paint(&mut chart, site, |_, _| Some(':')));
+        SITES.iter().for_each(|&(_, site)| paint(&mut chart, site, |_, _| Some(':')));
         for frame in serde_json::from_value::<Vec<Frame>>(self.plan["frames"].clone()).unwrap_or_default() {
             let camera = self.cameras.iter().find(|camera| camera.id() == frame.camera);
             let outline = camera.map(|camera| camera.station.footprint(&camera.station.aim(&frame.rect)));
@@ -132,18 +135,17 @@ impl Screen {
                 (false, false) => None,
             });
         }
-        harbour.boats().for_each(|boat| paint(&mut chart, boat, |_, _| Some('#')));
+        harbour.threats().for_each(|boat| paint(&mut chart, boat.rect, |_, _| Some('#')));
         chart.iter().rev().flat_map(|row| row.iter().chain(&['\n'])).collect()
     }
 }
 
 /// `brush` is told whether a cell is on the left or right side, and whether on the top or bottom.
 fn paint(chart: &mut [[char; COLUMNS]; ROWS], rect: Rect, brush: impl Fn(bool, bool) -> Option<char>) {
-    let view = Harbour::VIEW;
-    let Some(rect) = rect.contact(&view) else { return };
+    let Some(rect) = rect.contact(&VIEW) else { return };
     let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
-    let [left, right] = [rect.x, rect.right()].map(|x| cell((x - view.x) / view.width, COLUMNS));
-    let [bottom, top] = [rect.y, rect.top()].map(|y| cell((y - view.y) / view.height, ROWS));
+    let [left, right] = [rect.x, rect.right()].map(|x| cell((x - VIEW.x) / VIEW.width, COLUMNS));
+    let [bottom, top] = [rect.y, rect.top()].map(|y| cell((y - VIEW.y) / VIEW.height, ROWS));
     for (row, column) in (bottom..=top).flat_map(|row| (left..=right).map(move |column| (row, column))) {
         if let Some(mark) = brush(column == left || column == right, row == bottom || row == top) {
             chart[row][column] = mark;

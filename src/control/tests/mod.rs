@@ -5,6 +5,7 @@ mod driven;
 mod imaging;
 mod policy;
 mod requests;
+mod sites;
 
 use std::sync::Arc;
 use std::time::Duration;

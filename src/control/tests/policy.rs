@@ -5,7 +5,8 @@ use crate::solver::Status;
 
 #[test]
 fn a_threat_that_jitters_by_a_tenth_of_its_size_causes_one_move() {
-    for (seed, (width, height)) in [(0.5, 0.5), (2.0, 2.0), (4.0, 3.0), (6.0, 4.5)].into_iter().enumerate() {
+    let sizes = [(0.5, 0.5), (2.0, 2.0), (4.0, 3.0), (6.0, 4.5), (7.6, 5.7), (8.0, 6.0)];
+    for (seed, (width, height)) in sizes.repeat(3).into_iter().enumerate() {
         let mut random = rand_pcg::Pcg64::seed_from_u64(seed as u64);
         let mut run = Run::new(settings(4));
         for tick in 0..200 {
@@ -14,6 +15,27 @@ fn a_threat_that_jitters_by_a_tenth_of_its_size_causes_one_move() {
             run.submit([request(Stream::Threats, "a", Rect::new(x, y, width, height), 10.0)]);
         }
         assert_eq!(run.commands.len(), 1, "{width} by {height}");
+    }
+}
+
+#[test]
+fn a_threat_that_creeps_further_than_jitter_explains_is_followed() {
+    let mut run = Run::new(settings(1));
+    for step in 0..=10 {
+        run.until(f64::from(step) * 5.0);
+        run.submit([request(Stream::Threats, "a", Rect::new(f64::from(step) * 0.5, 0.0, 8.0, 6.0), 10.0)]);
+    }
+    assert_eq!(run.commands.iter().map(|command| command.frame.x).collect::<Vec<_>>(), [0.0, 2.0, 4.0]);
+}
+
+#[test]
+fn among_moving_threats_a_modest_gain_must_pay_for_a_long_slew() {
+    for (x, value, moves) in [(170.0, 120.0, 1), (25.0, 120.0, 2), (170.0, 200.0, 2)] {
+        let mut run = Run::new(settings(1));
+        run.submit([Submission { velocity: Some((0.01, 0.0)), ..boat("a", 10.0, 100.0) }]);
+        run.until(5.0);
+        run.submit([boat("b", x, value)]);
+        assert_eq!(run.commands.len(), moves, "{value} at {x}");
     }
 }
 

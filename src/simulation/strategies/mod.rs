@@ -1,0 +1,83 @@
+//! The ways to steer cameras that are compared. All get the same reports, cameras, limits and masks.
+
+mod follow;
+mod greedy;
+mod reactive;
+mod tour;
+
+use std::sync::Arc;
+
+use super::Scenario;
+use super::camera::Camera;
+use crate::control::{Action, Input, Outcome, Scene, SceneSettings, Steps, Time};
+use crate::solver::Frame;
+
+/// About a tenth of the default budget, for a quick run. A time limit would make the figures depend on the machine.
+const STEPS_A_SOLVE: u32 = 250;
+
+/// Cameras, by their place in the scene, and where each is to go.
+type Moves = Vec<(usize, Frame)>;
+
+pub(super) trait Strategy {
+    fn step(&mut self, inputs: Vec<Input>, cameras: &[Camera], now: Time) -> Moves;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Contender {
+    Oapd,
+    Tour,
+    Follow,
+    Greedy,
+}
+
+impl Contender {
+    pub(crate) const ALL: [Self; 4] = [Self::Oapd, Self::Tour, Self::Follow, Self::Greedy];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Oapd => "oapd",
+            Self::Tour => "tour",
+            Self::Follow => "follow",
+            Self::Greedy => "greedy",
+        }
+    }
+
+    pub(super) fn strategy(self, scenario: &Scenario, scene: &Arc<SceneSettings>) -> Box<dyn Strategy> {
+        match self {
+            Self::Oapd => Box::new(Oapd { scene: Scene::new(scene.clone()), settings: scene.clone(), solved: None }),
+            Self::Tour => Box::new(tour::Tour::new(&scenario.area, scene)),
+            Self::Follow => Box::new(reactive::Reactive::new(scene.clone(), follow::decide)),
+            Self::Greedy => Box::new(reactive::Reactive::new(scene.clone(), greedy::decide)),
+        }
+    }
+}
+
+/// The daemon's own state machine. Each solve takes effect a step later, as if it had used its whole budget.
+struct Oapd {
+    scene: Scene,
+    settings: Arc<SceneSettings>,
+    solved: Option<Box<Outcome>>,
+}
+
+impl Strategy for Oapd {
+    fn step(&mut self, inputs: Vec<Input>, _: &[Camera], now: Time) -> Moves {
+        let (mut actions, mut commands, mut moves) = (Vec::new(), Vec::new(), Vec::new());
+        for input in self.solved.take().map(Input::Solved).into_iter().chain(inputs) {
+            self.scene.handle(input, now, &mut actions);
+        }
+        self.scene.advance(now, &mut actions);
+        for action in actions {
+            match action {
+                Action::Solve(job) => self.solved = Some(Box::new(job.run(Steps(STEPS_A_SOLVE)))),
+                Action::Command(command) => commands.push(command.camera),
+                // It follows its commands, and also gives each frame's resolution.
+                Action::Plan(plan) => moves.extend(plan.solution.frames.into_iter().filter_map(|frame| {
+                    let camera = self.settings.camera_named(&frame.camera)?;
+                    commands.contains(&camera).then_some((camera, frame))
+                })),
+                _ => {}
+            }
+        }
+        moves
+    }
+}

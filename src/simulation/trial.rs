@@ -1,0 +1,95 @@
+//! One strategy in one world, on virtual time.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::camera::Camera;
+use super::world::World;
+use super::{Contender, Scenario};
+use crate::control::{SceneSettings, Stream, Time, after};
+use crate::solver::{Frame, Problem, Request};
+use crate::wire::{Channel, incoming};
+
+/// Cameras are commanded and scored this often.
+const STEP: Duration = Duration::from_millis(50);
+pub(crate) const REPORT_PERIOD: Duration = Duration::from_millis(250);
+/// A threat has had a look once this share of it is in view.
+const LOOK: f64 = 0.5;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Score {
+    /// The share of the threats' value that settled cameras earned, over all of the time.
+    pub watched: f64,
+    /// The mean over the threats that had a look, if any did.
+    pub first_look_seconds: Option<f64>,
+    /// The share of the threats that had none.
+    pub never_seen: f64,
+    /// For each camera.
+    pub moves_per_minute: f64,
+}
+
+pub(crate) fn trial(
+    scenario: &'static Scenario,
+    scene: &Arc<SceneSettings>,
+    contender: Contender,
+    seed: u64,
+    duration: Duration,
+) -> Score {
+    let (mut world, mut strategy) = (World::new(scenario, seed), contender.strategy(scenario, scene));
+    let mut cameras: Vec<Camera> = scene.cameras.iter().map(Camera::new).collect();
+    let (mut tally, mut moves) = (Tally::default(), 0);
+    let (start, mut elapsed) = (Time::UNIX_EPOCH, Duration::ZERO);
+    while elapsed < duration {
+        let now = after(start, elapsed);
+        let mut inputs = Vec::new();
+        if elapsed.as_millis().is_multiple_of(REPORT_PERIOD.as_millis()) {
+            let channel = Channel::Requests { stream: Stream::Threats, source: "detector" };
+            inputs.extend(incoming::read(channel, world.report().to_string().as_bytes(), scene).into_iter().flatten());
+        }
+        for (camera, frame) in strategy.step(inputs, &cameras, now) {
+            cameras[camera].send(frame, now);
+            moves += 1;
+        }
+        let views: Vec<Frame> = cameras.iter().filter_map(|camera| camera.view(now).cloned()).collect();
+        tally.count(&scene.problem(world.threats().cloned().collect(), 0..0), &views, now);
+        world.step(STEP.as_secs_f64());
+        elapsed += STEP;
+    }
+    tally.score(f64::from(moves) * 60.0 / elapsed.as_secs_f64() / cameras.len() as f64)
+}
+
+#[derive(Default)]
+struct Tally {
+    offered: f64,
+    earned: f64,
+    /// When each threat appeared, and when it first had a look.
+    sightings: BTreeMap<Option<String>, (Time, Option<Time>)>,
+}
+
+impl Tally {
+    fn count(&mut self, truth: &Problem, views: &[Frame], now: Time) {
+        for threat in &truth.requests {
+            self.offered += threat.value();
+            self.earned += truth.reward_from(threat, views);
+            let (_, seen) = self.sightings.entry(threat.id.clone()).or_insert((now, None));
+            let at_any_resolution = Request { id: None, resolution: None, ..*threat };
+            if seen.is_none() && truth.reward_from(&at_any_resolution, views) >= LOOK * threat.value() {
+                *seen = Some(now);
+            }
+        }
+    }
+
+    fn score(&self, moves_per_minute: f64) -> Score {
+        let waits = self.sightings.values().filter_map(|&(appeared, seen)| Some((seen? - appeared).as_seconds_f64()));
+        let seen = waits.clone().count() as f64;
+        Score {
+            watched: self.earned / self.offered,
+            first_look_seconds: (seen > 0.0).then(|| waits.sum::<f64>() / seen),
+            never_seen: 1.0 - seen / self.sightings.len() as f64,
+            moves_per_minute,
+        }
+    }
+}
