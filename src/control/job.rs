@@ -92,10 +92,6 @@ impl Job {
         let current: Vec<Frame> = self.cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
         self.solver.start_from(&current);
         let decision = self.solver.solve(&problem, cutoff).map(|solution| self.decide(&problem, solution));
-        // Candidates pile up along the way of moving threats, until a search is over before it has got through them.
-        if self.snapshot.in_motion && decision.as_ref().is_ok_and(|made| made.solution.status == Status::Deadline) {
-            self.solver.forget();
-        }
         Outcome { solver: self.solver, decision, solve_time: Duration::ZERO }
     }
 

@@ -79,6 +79,25 @@ fn a_change_far_from_every_frame_is_proven_in_a_few_steps() {
 }
 
 #[test]
+fn following_moving_threats_gets_no_harder_with_time() {
+    let mut dice = Dice::new(5);
+    let (mut solver, mut problem) = (Solver::default(), dice.real_problem(6, 20.0, 4));
+    let velocities: Vec<f64> = problem.requests.iter().map(|_| dice.real(0.1, 0.2)).collect();
+    let (mut warm_checks, mut cold_checks) = (0, 0);
+    for _ in 0..150 {
+        problem.requests.iter_mut().zip(&velocities).for_each(|(request, velocity)| request.rect.x += velocity);
+        for (solver, checks) in [(&mut solver, &mut warm_checks), (&mut Solver::default(), &mut cold_checks)] {
+            let count = |_| {
+                *checks += 1;
+                false
+            };
+            assert_eq!(solver.solve(&problem, count).unwrap().status, Status::Optimal);
+        }
+    }
+    assert!(2 * warm_checks < 3 * cold_checks, "{warm_checks} steps warm and {cold_checks} cold");
+}
+
+#[test]
 fn a_huge_request_that_leaves_takes_no_digits_with_it() {
     let mut problem = Dice::new(4).real_problem(12, 8.0, 3);
     let (mut solver, optimum) = (Solver::default(), solve(&problem).reward);

@@ -61,11 +61,15 @@ impl Pool {
             };
         }
         self.columns.retain(|column| column.idle_rounds < PATIENCE);
-        let room = MAX_COLUMNS - arriving;
+        self.keep_heaviest(MAX_COLUMNS - arriving);
+    }
+
+    pub fn keep_heaviest(&mut self, room: usize) {
         if self.columns.len() > room {
             let mut weights: Vec<f64> = self.columns.iter().map(Column::weight).collect();
             let lightest_dropped = *weights.select_nth_unstable_by(room, |a, b| b.total_cmp(a)).1;
             self.columns.retain(|column| column.weight() > lightest_dropped);
+            self.accuracy = self.accuracy.filter(|_| room > 0);
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::solver::span::Span;
 
 /// With more changes than this, pricing everything is as quick.
 const MAX_CHANGES: usize = 16;
+/// How much of the last pool is kept. Unchecked, its frames would pile up along the way of moving requests.
+const POOL_PER_CAMERA: usize = 24;
 /// Added at each change, so that the bound stays true when a huge request leaves small ones behind.
 const ROUNDING_ERROR: f64 = 1e-13;
 /// How often changed patches of the raster take a block of steps before they are priced.
@@ -53,6 +55,9 @@ impl Search<'_, '_> {
         let changed: Option<Vec<Span>> =
             known.as_ref().map(|(changes, _)| changes.iter().map(|(item, _)| item.span).collect());
         space.pricer.outdate(model, changed.as_deref());
+        // After a sweeping change its frames are flush with edges that have gone, and a fresh pool is quicker.
+        let slight = changed.is_some_and(|changed| changed.len() <= model.items.len() / 3);
+        self.root_pool.keep_heaviest(if slight { POOL_PER_CAMERA * model.cameras() } else { 0 });
         let Some((changes, mut certificate)) = known else { return Ok(()) };
         for (item, count) in changes.iter().filter(|(item, _)| model.is_in_first_turn(item)) {
             let given = space.keep.given_away(model, item, self.watch)?;
