@@ -56,8 +56,7 @@ impl Search<'_, '_> {
             known.as_ref().map(|(changes, _)| changes.iter().map(|(item, _)| item.span).collect());
         space.pricer.outdate(model, changed.as_deref());
         // After a sweeping change its frames are flush with edges that have gone, and a fresh pool is quicker.
-        let slight = changed.is_some_and(|changed| changed.len() <= model.items.len() / 3);
-        self.root_pool.keep_heaviest(if slight { POOL_PER_CAMERA * model.cameras() } else { 0 });
+        self.root_pool.keep_heaviest(if known.is_some() { POOL_PER_CAMERA * model.cameras() } else { 0 });
         let Some((changes, mut certificate)) = known else { return Ok(()) };
         for (item, count) in changes.iter().filter(|(item, _)| model.is_in_first_turn(item)) {
             let given = space.keep.given_away(model, item, self.watch)?;
@@ -123,7 +122,7 @@ impl Search<'_, '_> {
 
 /// The items that came (1) and went (-1), unless there are too many. Lists are taken to keep their order.
 fn changes(mut before: &[Item], mut after: &[Item]) -> Option<Vec<(Item, f64)>> {
-    let mut changes = Vec::new();
+    let (mut changes, most) = (Vec::new(), MAX_CHANGES.min(2 + after.len() / 3));
     while !(before.is_empty() && after.is_empty()) {
         let lookahead = &after[..after.len().min(MAX_CHANGES)];
         match before.first().map(|old| lookahead.iter().position(|new| new == old)) {
@@ -134,7 +133,7 @@ fn changes(mut before: &[Item], mut after: &[Item]) -> Option<Vec<(Item, f64)>> 
             Some(None) => changes.extend(before.split_off_first().map(|&item| (item, -1.0))),
             None => changes.extend(after.split_off_first().map(|&item| (item, 1.0))),
         }
-        if changes.len() > MAX_CHANGES {
+        if changes.len() > most {
             return None;
         }
     }
