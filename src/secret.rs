@@ -28,9 +28,8 @@ impl Secret {
         &self.0
     }
 
-    /// A relative path is looked for among systemd's credentials, if the service has any.
     fn from_file(path: &Path) -> Result<Self> {
-        let path = std::env::var_os("CREDENTIALS_DIRECTORY").map(PathBuf::from).unwrap_or_default().join(path);
+        let path = locate(path);
         let mut bytes = Vec::new();
         File::open(&path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
@@ -53,6 +52,11 @@ impl Secret {
         }
         Ok(Self(text.into()))
     }
+}
+
+/// A relative path is looked for among systemd's credentials, if the service has any.
+pub(crate) fn locate(path: &Path) -> PathBuf {
+    std::env::var_os("CREDENTIALS_DIRECTORY").map(PathBuf::from).unwrap_or_default().join(path)
 }
 
 impl fmt::Debug for Secret {

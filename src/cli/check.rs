@@ -18,7 +18,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut lines = vec![
         "The configuration is valid.".into(),
         format!("instance  {instance}"),
-        format!("broker    mqtt://{}:{}{embedded}", mqtt.host, mqtt.port),
+        format!("broker    {}{embedded}", mqtt.url()),
         format!("http      http://{http_listen}"),
     ];
     lines.extend(config.storage_directory.iter().map(|directory| format!("storage   {}", directory.display())));

@@ -7,6 +7,7 @@ mod demo;
 mod failure;
 mod files;
 mod passes;
+mod replay;
 mod run;
 mod schedule;
 mod simulate;
@@ -35,6 +36,8 @@ enum Command {
     Run(run::RunArguments),
     /// Validate a configuration, with the same code as `run`
     Check(run::Arguments),
+    /// Make the decisions of a recorded run again
+    Replay(replay::Arguments),
     /// Probe, move or calibrate a camera
     #[command(subcommand)]
     Camera(camera::Command),
@@ -55,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Demo(arguments) => demo::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Replay(arguments) => replay::run(&arguments),
         Command::Camera(command) => camera::run(&command),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Passes(arguments) => passes::run(&arguments),

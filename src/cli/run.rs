@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Failure;
 use crate::config::{Config, ConfigError};
 use crate::control::Time;
+use crate::daemon::record::Recorder;
 use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
 use crate::input;
 
@@ -25,6 +26,9 @@ pub(super) struct RunArguments {
     /// For a rehearsal: run the clock this many times as fast
     #[arg(long, value_name = "FACTOR", value_parser = super::number_in(0.01..=10_000.0))]
     speed: Option<f64>,
+    /// Write what `oapd replay` needs to this new file
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
 }
 
 impl Arguments {
@@ -33,18 +37,52 @@ impl Arguments {
     }
 }
 
+impl RunArguments {
+    fn is_rehearsal(&self) -> bool {
+        self.clock.is_some() || self.speed.is_some()
+    }
+
+    /// A rehearsal's clock would play havoc with real requests, so it uses only a directory that it is given.
+    fn load(&self) -> Result<Config, ConfigError> {
+        let mut config = self.config.load()?;
+        config.storage_directory.take_if(|_| config.is_storage_default && self.is_rehearsal());
+        Ok(config)
+    }
+}
+
 pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
-    let config = arguments.config.load()?;
+    let config = arguments.load()?;
     logging::start(&config.log);
     let mut clock = Clock::System;
-    if arguments.clock.is_some() || arguments.speed.is_some() {
+    if arguments.is_rehearsal() {
         let (origin, speed) = (arguments.clock.unwrap_or(clock.now()), arguments.speed.unwrap_or(1.0));
         tracing::warn!(%origin, speed, "this is a rehearsal: every time in its messages is on its own clock");
         clock = Clock::shifted(origin, speed);
     }
+    if config.storage_directory.is_none() {
+        tracing::warn!("nothing will outlive a restart unless storage.directory is set");
+    }
+    let record = |path: &PathBuf| {
+        Recorder::create(path).map_err(|error| Failure::input(format!("cannot record to {}: {error}", path.display())))
+    };
+    let recorder = arguments.record.as_ref().map(record).transpose()?.unwrap_or_default();
     block_on(async {
-        let stop = signals::termination()?;
-        Daemon::start(&config, clock).await?.run_until(stop).await
+        let (mut stop, mut hangups) = (std::pin::pin!(signals::termination()?), signals::Hangups::new()?);
+        let mut daemon = Daemon::start(&config, clock, recorder).await?;
+        loop {
+            let signal = async {
+                tokio::select! {
+                    () = &mut stop => false,
+                    () = hangups.next() => true,
+                }
+            };
+            let is_hangup = daemon.run_until(signal).await?;
+            if !is_hangup {
+                daemon.stop().await;
+                return Ok(());
+            }
+            daemon.reload(tokio::task::block_in_place(|| arguments.load())).await?;
+        }
     })
 }
 

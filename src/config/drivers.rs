@@ -1,13 +1,12 @@
 //! A camera's `driver` and `calibration` tables.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use rustls::pki_types::CertificateDer;
-use rustls::pki_types::pem::PemObject;
 use serde::Deserialize;
 use url::Url;
 
+use super::broker::read_pem;
 use super::file::Span;
 use super::validate::{number, require, span, within};
 use crate::control::CameraSettings;
@@ -185,7 +184,9 @@ impl Driver {
             self.username.clone().zip(password).map(|(username, password)| Credentials { username, password });
         let trust = match (&self.ca_file, &self.fingerprint) {
             (None, None) => Trust::System,
-            (Some(path), None) => authorities(path).map_err(|error| error.within("ca_file"))?,
+            (Some(path), None) => {
+                Trust::Authorities(read_pem(path, "certificate").map_err(|error| error.within("ca_file"))?)
+            }
             (None, Some(text)) => {
                 let digits = text.replace([':', ' '], "").to_ascii_lowercase();
                 let is_digest = digits.len() == 64 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
@@ -233,17 +234,6 @@ impl Driver {
             sony_header: url.scheme() == "sony",
             fixed_sequence: self.fixed_sequence.unwrap_or(false),
         })
-    }
-}
-
-fn authorities(path: &Path) -> Result<Trust> {
-    let unusable = |why: &dyn std::fmt::Display| InputError::invalid(format!("cannot use {}: {why}", path.display()));
-    let read = CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<std::result::Result<Vec<_>, _>>);
-    let certificates = read.map_err(|error| unusable(&error))?;
-    if certificates.is_empty() {
-        Err(unusable(&"it holds no PEM certificate"))
-    } else {
-        Ok(Trust::Authorities(certificates))
     }
 }
 

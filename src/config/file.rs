@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, de};
 
-use super::{drivers, feeds, fleets};
+use super::{broker, drivers, feeds, fleets};
 use crate::geometry::Rect;
 use crate::input;
 
@@ -15,26 +15,12 @@ use crate::input;
 #[serde(default, deny_unknown_fields)]
 pub(super) struct File {
     pub instance: Option<String>,
-    pub mqtt: Mqtt,
+    pub mqtt: broker::Table,
     pub http: Http,
     pub storage: Storage,
     pub home_assistant: HomeAssistant,
     pub log: Log,
     pub scenes: Vec<Scene>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Mqtt {
-    pub url: String,
-    pub embedded: bool,
-    pub root: String,
-}
-
-impl Default for Mqtt {
-    fn default() -> Self {
-        Self { url: "mqtt://127.0.0.1:1883".into(), embedded: false, root: "oapd".into() }
-    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -54,6 +40,7 @@ impl Default for Http {
 pub(super) struct Storage {
     pub directory: Option<PathBuf>,
     pub picture_megabytes: Option<f64>,
+    pub state_megabytes: Option<f64>,
 }
 
 #[derive(Debug, Default, Deserialize)]

@@ -1,11 +1,13 @@
 //! Settings, validated once.
 
+mod broker;
 mod cameras;
 mod devices;
 mod drivers;
 mod feeds;
 mod file;
 mod fleets;
+mod recipe;
 mod scenes;
 mod sources;
 #[cfg(test)]
@@ -16,8 +18,10 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use broker::{Mqtt, MqttVersion};
 pub(crate) use devices::Devices;
 pub(crate) use file::{Log, LogFormat};
+pub(crate) use recipe::Recipe;
 use sources::Sources;
 
 use crate::control::SceneSettings;
@@ -35,7 +39,10 @@ pub(crate) struct Config {
     pub http_listen: SocketAddr,
     /// `None` when there is no home to put it in.
     pub storage_directory: Option<PathBuf>,
+    /// Whether that is only the default.
+    pub is_storage_default: bool,
     pub picture_limit_bytes: u64,
+    pub state_limit_bytes: u64,
     pub home_assistant: Option<HomeAssistant>,
     pub log: Log,
     /// The tower scenes.
@@ -44,16 +51,7 @@ pub(crate) struct Config {
     pub devices: Vec<Devices>,
     /// The orbit scenes.
     pub fleets: Vec<Arc<FleetSettings>>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Mqtt {
-    /// A name, or an address as a URL writes it.
-    pub host: String,
-    pub port: u16,
-    /// Where to serve the embedded broker.
-    pub embedded: Option<SocketAddr>,
-    pub root: String,
+    pub recipe: Recipe,
 }
 
 /// Prints as `file:line: key: reason`.
@@ -80,8 +78,10 @@ impl Config {
         text: &str,
         variables: impl IntoIterator<Item = (String, String)>,
     ) -> Result<Self, ConfigError> {
-        let sources = Sources::new(name, text, variables);
-        validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))
+        let variables: Vec<_> = variables.into_iter().collect();
+        let sources = Sources::new(name, text, variables.clone());
+        let config = validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))?;
+        Ok(Self { recipe: Recipe::new(text, variables), ..config })
     }
 }
 

@@ -5,7 +5,7 @@ use toml::de::{DeTable, DeValue};
 use super::ConfigError;
 use super::file::File;
 
-const PREFIX: &str = "OAPD__";
+pub(super) const PREFIX: &str = "OAPD__";
 
 pub(super) struct Sources<'a> {
     name: &'a str,

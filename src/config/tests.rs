@@ -14,7 +14,7 @@ fn a_fault_is_named_by_file_line_and_key() {
     let cases = [
         (format!("[mqtt]\nurll = 'x'\n{SCENE}"), "f.toml:2: mqtt.urll: unknown field"),
         (format!("[mqtt]\nembedded = 1\n{SCENE}"), "f.toml:2: mqtt.embedded: invalid type"),
-        (format!("[mqtt]\nurl = 'http://x'\n{SCENE}"), "f.toml:2: mqtt.url: only the mqtt scheme"),
+        (format!("[mqtt]\nurl = 'http://x'\n{SCENE}"), "f.toml:2: mqtt.url: only the mqtt and mqtts schemes"),
         (format!("[mqtt]\nroot = 'a/#'\n{SCENE}"), "f.toml:2: mqtt.root: "),
         (format!("[log]\nlevel = 'loud'\n{SCENE}"), "f.toml:2: log.level: "),
         (format!("instance = \n{SCENE}"), "f.toml:1: "),

@@ -1,21 +1,18 @@
 //! The file's settings for the whole process, checked and completed.
 
 use std::collections::HashSet;
-use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use tracing::level_filters::LevelFilter;
-use url::Url;
 
-use super::{Config, Mqtt, devices, file, fleets};
+use super::{Config, Recipe, devices, file, fleets};
 use crate::input::{InputError, Result, excerpt};
 use crate::solver::validate::MAX_ID_BYTES;
 
 const MAX_SCENES: usize = 1000;
-const MQTT_PORT: u16 = 1883;
 
 pub(super) fn config(file: file::File) -> Result<Config> {
     let instance = file.instance.unwrap_or_else(host_name);
@@ -41,49 +38,21 @@ pub(super) fn config(file: file::File) -> Result<Config> {
     })?;
     let (scenes, devices) = scenes.into_iter().map(|(settings, devices)| (Arc::new(settings), devices)).unzip();
     let megabytes = number("storage.picture_megabytes", file.storage.picture_megabytes, 1000.0, 0.0..=1e9)?;
+    let state_megabytes = number("storage.state_megabytes", file.storage.state_megabytes, 1000.0, 0.1..=1e6)?;
     Ok(Config {
         instance,
-        mqtt: mqtt(file.mqtt).map_err(|error| error.within("mqtt"))?,
+        mqtt: file.mqtt.complete().map_err(|error| error.within("mqtt"))?,
         http_listen: file.http.listen,
+        is_storage_default: file.storage.directory.is_none(),
         storage_directory: file.storage.directory.or_else(state_directory),
         picture_limit_bytes: (megabytes * 1e6) as u64,
+        state_limit_bytes: (state_megabytes * 1e6) as u64,
+        recipe: Recipe::default(),
         home_assistant: devices::home_assistant(file.home_assistant)?,
         log: file.log,
         scenes,
         devices,
         fleets,
-    })
-}
-
-fn mqtt(mqtt: file::Mqtt) -> Result<Mqtt> {
-    mqtt.root.split('/').try_for_each(topic_level).map_err(|error| error.within("root"))?;
-    require(mqtt.root.len() <= MAX_ID_BYTES, "root", || format!("is past the limit of {MAX_ID_BYTES} bytes"))?;
-    // These messages never quote the URL, which may hold a password.
-    let bad_url = |reason: &str| InputError::invalid(format!("{reason}; write it as mqtt://host:port")).within("url");
-    let url = Url::parse(&mqtt.url).map_err(|error| bad_url(&error.to_string()))?;
-    let host = match url.host_str() {
-        _ if url.scheme() != "mqtt" => Err(bad_url("only the mqtt scheme is supported")),
-        _ if !url.username().is_empty() || url.password().is_some() => Err(bad_url("must not hold credentials")),
-        _ if !matches!(url.path(), "" | "/") || url.query().is_some() => Err(bad_url("must not have a path")),
-        host => host.ok_or_else(|| bad_url("has no host")),
-    }?;
-    let port = url.port().unwrap_or(MQTT_PORT);
-    require(port != 0 || mqtt.embedded, "url", || "port 0 is only for the embedded broker".into())?;
-    let embedded = mqtt.embedded.then(|| embedded_address(host, port)).transpose()?;
-    Ok(Mqtt { host: host.into(), port, embedded, root: mqtt.root })
-}
-
-fn embedded_address(host: &str, port: u16) -> Result<SocketAddr> {
-    require(cfg!(feature = "embedded-broker"), "embedded", || "this build has no embedded broker".into())?;
-    let address = if host == "localhost" {
-        Some((Ipv4Addr::LOCALHOST, port).into())
-    } else {
-        format!("{host}:{port}").parse().ok()
-    };
-    address.filter(|address: &SocketAddr| address.ip().is_loopback()).ok_or_else(|| {
-        let reason =
-            format!("the embedded broker asks for no password, so it serves only loopback, not {}", excerpt(host));
-        InputError::invalid(reason).within("url")
     })
 }
 

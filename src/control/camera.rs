@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use chrono::TimeDelta;
+
 use super::driver::{Capture, Driver};
 use super::job::Available;
+use super::memory::{CameraState, stepped};
 use super::requests::Serial;
 use super::snapshot::View;
-use super::{CameraSettings, Picture, Report, Time, after};
+use super::{CameraSettings, Picture, Report, SceneSettings, Time, after};
 use crate::geometry::Pose;
 use crate::solver::Frame;
 
@@ -63,6 +66,7 @@ impl Camera {
     /// Says whether the report calls for a solve.
     pub(super) fn hear(&mut self, report: Report, now: Time) -> bool {
         let Some(driver) = &mut self.driver else { return false };
+        driver.is_heard = true;
         match report {
             Report::Online => driver.failure = None,
             Report::Failed(reason) => driver.failure = Some(reason),
@@ -181,6 +185,38 @@ impl Camera {
             .collect();
         self.first_exposure = self.exposures.values().copied().min();
         pictures
+    }
+
+    pub(super) fn state(&self, settings: &CameraSettings) -> CameraState {
+        let Self { offline, held_until, rests_until, .. } = *self;
+        let frame = self.target.as_ref().map(|(frame, _)| frame.clone());
+        let pose = self.known_pose().map(|pose| [pose.pan, pose.tilt, pose.fov]);
+        CameraState { id: settings.id().into(), frame, pose, offline, held_until, rests_until }
+    }
+
+    /// The settings may have changed since, so its frame passes the guard again.
+    pub(super) fn restore(&mut self, state: CameraState, index: usize, scene: &SceneSettings, now: Time) {
+        (self.offline, self.held_until) = (state.offline, state.held_until);
+        let frame = state.frame.filter(|frame| scene.cameras[index].can_take(frame, scene.plane.wrap()));
+        self.target = frame.and_then(|frame| scene.aim(index, &frame.rect).ok().map(|pose| (frame, pose)));
+        match &self.target {
+            Some((_, pose)) if state.pose == Some([pose.pan, pose.tilt, pose.fov]) => {
+                (self.settled, self.rests_until) = (Some(now), state.rests_until);
+            }
+            _ => self.lose_track(),
+        }
+    }
+
+    /// Whether it has a frame from before the restart, and may yet turn up to keep it.
+    pub(super) fn is_expected(&self, broker_is_down: bool) -> bool {
+        self.target.is_some() && self.driver.as_ref().map_or(broker_is_down, |driver| !driver.is_heard)
+    }
+
+    /// Its holds and dwells keep the time that they had left.
+    pub(super) fn step_clock(&mut self, step: TimeDelta) {
+        let Self { held_until, rests_until, settled, first_exposure, leaves_at, exposures, .. } = self;
+        let timers = [held_until, rests_until, settled, first_exposure, leaves_at].into_iter().flatten();
+        timers.chain(exposures.values_mut()).for_each(|time| *time = stepped(*time, step));
     }
 
     fn set_travelling(&mut self, is_travelling: bool) {

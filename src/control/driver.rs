@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 /// A snapshot's path, or why it was not saved.
 pub(crate) type Saved = Result<String, String>;
 
 /// A `plan` is that of the command which the report answers.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Report {
     Online,
     Failed(String),
@@ -26,6 +29,8 @@ pub(crate) enum Report {
 #[derive(Debug)]
 pub(super) struct Driver {
     pub failure: Option<String>,
+    /// Whether it has reported at all.
+    pub is_heard: bool,
     /// The plan of its last command. A report about an earlier one has been overtaken.
     pub plan: u64,
     /// No dwell runs until the driver says that it has arrived.
@@ -51,7 +56,13 @@ impl Capture {
 
 impl Driver {
     pub(super) fn new() -> Self {
-        Self { failure: Some("not connected yet".into()), plan: 0, is_travelling: false, capture: Capture::Idle }
+        Self {
+            failure: Some("not connected yet".into()),
+            is_heard: false,
+            plan: 0,
+            is_travelling: false,
+            capture: Capture::Idle,
+        }
     }
 }
 

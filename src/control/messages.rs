@@ -3,7 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::fleet::{self, Deed, Image};
+use super::memory::{shared_target, shared_text};
 use super::{Job, Outcome, Report, Saved, Time};
 use crate::geometry::{Breach, Point, Pose, Rect};
 use crate::input::Fault;
@@ -13,7 +16,8 @@ use crate::solver::{Frame, Request, Solution, Status};
 /// The most rectangles that stand for one polygon.
 pub(crate) const MAX_PARTS: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Stream {
     Threats,
     Imaging,
@@ -31,36 +35,46 @@ impl Stream {
 }
 
 /// What makes a request the same as an earlier one.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Key {
     pub stream: Stream,
+    #[serde(with = "shared_text")]
     pub source: Arc<str>,
+    #[serde(with = "shared_text")]
     pub id: Arc<str>,
 }
 
 /// A new request, or a new version of one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Submission {
     pub key: Key,
     /// The disjoint rectangles it is made of, already validated. They are copied for each solve, so carry no id.
     pub parts: Vec<Request>,
     /// In an orbit scene, this stands in place of the parts.
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "shared_target")]
     pub target: Option<Arc<Target>>,
     /// A threat's, in scene units a second.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub velocity: Option<Point>,
     /// When its producer made it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<Time>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub not_before: Option<Time>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ttl: Option<Duration>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expires: Option<Time>,
     /// The share of an imaging request's area that completes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coverage: Option<f64>,
     /// Whether an imaging request wants its pictures saved.
     pub save: bool,
 }
 
 /// Cameras are named by their place in the scene's settings.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Input {
     Submit(Submission),
     Cancel {
@@ -70,6 +84,7 @@ pub(crate) enum Input {
     /// A detector has stopped, so none of its requests holds.
     CancelSource {
         stream: Stream,
+        #[serde(with = "shared_text")]
         source: Arc<str>,
     },
     Driver {
@@ -91,6 +106,13 @@ pub(crate) enum Input {
     Connected {
         undelivered: Vec<usize>,
     },
+    /// From a retained message that the broker served on subscribing, so it may have been heard before.
+    Retained(Box<Input>),
+    /// The clock was set forward by this much, or back if it is negative.
+    ClockStepped {
+        milliseconds: i64,
+    },
+    #[serde(skip)]
     Solved(Box<Outcome>),
     Fleet(fleet::Report),
 }
@@ -113,7 +135,7 @@ pub(crate) enum Action {
     Plan(Plan),
     Event(Event),
     Reject(Rejection),
-    /// A message was passed over because a newer version of its request is live.
+    /// A message was passed over because a newer version of its request is live, or because it is old news.
     Superseded,
     Fleet(Deed),
 }
@@ -198,7 +220,7 @@ pub(crate) enum Change {
 }
 
 /// Where in a recorder to find part of an imaging request.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Picture {
     pub frame: Frame,
     pub from: Time,

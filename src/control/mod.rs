@@ -11,6 +11,7 @@ pub(crate) mod fleet;
 mod job;
 mod lead;
 mod ledger;
+pub(crate) mod memory;
 mod messages;
 mod patrol;
 mod plane;

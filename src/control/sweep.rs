@@ -1,5 +1,7 @@
 //! How much of an imaging request has been seen.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Change, Picture};
 use crate::geometry::Rect;
 use crate::solver::{Request, Worth};
@@ -19,6 +21,14 @@ pub(super) struct Sweep {
     pictures_omitted: usize,
 }
 
+/// A sweep's progress, as it is stored.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Seen {
+    pieces: Vec<(usize, Rect)>,
+    pictures: Vec<Picture>,
+    pictures_omitted: usize,
+}
+
 impl Sweep {
     pub(super) fn new(parts: &[Request]) -> Self {
         // A polygon fills some of its rectangles only in part, and their values tell how much.
@@ -28,6 +38,25 @@ impl Sweep {
         let densities = parts.iter().map(|part| weight(part) / total / part.rect.area()).collect();
         let pieces = parts.iter().map(|part| part.rect).enumerate().collect();
         Self { densities, pieces, pictures: Vec::new(), pictures_omitted: 0 }
+    }
+
+    pub(super) fn resumed(parts: &[Request], seen: Option<Seen>) -> Self {
+        match seen.filter(|seen| seen.pieces.iter().all(|&(part, _)| part < parts.len())) {
+            Some(Seen { pieces, pictures, pictures_omitted }) => {
+                Self { pieces, pictures, pictures_omitted, ..Self::new(parts) }
+            }
+            None => Self::new(parts),
+        }
+    }
+
+    /// `None` before the first picture.
+    pub(super) fn seen(&self) -> Option<Seen> {
+        let Self { pieces, pictures, pictures_omitted, .. } = self;
+        (!pictures.is_empty()).then(|| Seen {
+            pieces: pieces.clone(),
+            pictures: pictures.clone(),
+            pictures_omitted: *pictures_omitted,
+        })
     }
 
     pub(super) fn coverage(&self) -> f64 {

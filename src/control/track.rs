@@ -28,6 +28,10 @@ pub(super) struct Track {
 }
 
 impl Track {
+    pub(super) fn observed_at(observed: Time) -> Self {
+        Self { observed, ..Self::default() }
+    }
+
     /// Adds its rectangles as they are now.
     pub(super) fn offer(&mut self, parts: &[Request], claim: Claim, moment: Moment, snapshot: &mut Snapshot) {
         let Moment { now, scene, .. } = moment;

@@ -2,10 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use chrono::TimeDelta;
+
 use crate::control::{Time, after};
 
 /// Timers run on the monotonic clock, so a step of the wall clock is noticed only on waking.
 const MAX_SLEEP: Duration = Duration::from_secs(1);
+/// Less than this between the two clocks is NTP at work, or a pause between reading them.
+const LEAST_STEP: TimeDelta = TimeDelta::seconds(2);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Clock {
@@ -35,5 +39,37 @@ impl Clock {
         let Some(time) = time else { return std::future::pending().await };
         let speed = if let Self::Shifted { speed, .. } = self { speed } else { 1.0 };
         tokio::time::sleep((time - self.now()).to_std().unwrap_or_default().div_f64(speed).min(MAX_SLEEP)).await;
+    }
+}
+
+/// Notices when the wall clock is set, by reading it against the monotonic one.
+pub(super) struct StepWatch {
+    clock: Clock,
+    last: (Time, Instant),
+}
+
+impl StepWatch {
+    pub(super) fn new(clock: Clock) -> Self {
+        Self { clock, last: (clock.now(), Instant::now()) }
+    }
+
+    /// The time, and the step that it has made since the last reading.
+    pub(super) fn read(&mut self) -> (Time, Option<TimeDelta>) {
+        let (now, instant) = (self.clock.now(), Instant::now());
+        let (then, earlier) = std::mem::replace(&mut self.last, (now, instant));
+        let step = now - after(then, instant - earlier);
+        (now, Some(step).filter(|step| matches!(self.clock, Clock::System) && step.abs() > LEAST_STEP))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_of_the_wall_clock_is_reported_once_with_its_size() {
+        let mut watch = StepWatch::new(Clock::System);
+        watch.last.0 += TimeDelta::minutes(90) + TimeDelta::seconds(30);
+        assert_eq!([watch.read().1, watch.read().1].map(|step| step.map(|step| step.num_minutes())), [Some(-90), None]);
     }
 }

@@ -1,21 +1,58 @@
 //! Logs on standard error, as text or JSON.
 
+use std::collections::HashMap;
 use std::io::IsTerminal;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use tracing_subscriber::EnvFilter;
+use tracing::callsite::Identifier;
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::layer::{Context, SubscriberExt};
+use tracing_subscriber::util::SubscriberInitExt;
+use tracing_subscriber::{EnvFilter, Layer, Registry, reload};
 
 use crate::config::{Log, LogFormat};
 
 const QUIET_PERIOD: Duration = Duration::from_secs(10);
+const MAX_LINES_OF_A_KIND: u32 = 100;
+
+static FILTER: OnceLock<reload::Handle<EnvFilter, Registry>> = OnceLock::new();
+
+pub(crate) fn start(log: &Log) {
+    let (filter, handle) = reload::Layer::new(filter(log));
+    FILTER.set(handle).ok();
+    // Reporting that the log cannot be written would panic, and a full disk must not end the daemon.
+    let lines =
+        tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
+    let lines = match log.format {
+        LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    tracing_subscriber::registry().with(filter).with(Ceiling::default()).with(lines).init();
+}
+
+pub(super) fn set_level(log: &Log) {
+    FILTER.get().map(|handle| handle.reload(filter(log)));
+}
 
 /// `RUST_LOG` takes precedence, and is the only way to hear from libraries.
-pub(crate) fn start(log: &Log) {
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("oapd={}", log.level)));
-    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_target(false);
-    match log.format {
-        LogFormat::Text => logs.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => logs.json().flatten_event(true).init(),
+fn filter(log: &Log) -> EnvFilter {
+    EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("oapd={}", log.level)))
+}
+
+/// Bounds the lines of each kind in a quiet period, however many scenes and cameras have the same to say.
+#[derive(Default)]
+struct Ceiling(Mutex<HashMap<Identifier, (Instant, u32)>>);
+
+impl<S: Subscriber> Layer<S> for Ceiling {
+    fn event_enabled(&self, event: &Event<'_>, _: Context<'_, S>) -> bool {
+        let mut kinds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (since, lines) = kinds.entry(event.metadata().callsite()).or_insert((Instant::now(), 0));
+        if since.elapsed() > QUIET_PERIOD {
+            (*since, *lines) = (Instant::now(), 0);
+        }
+        *lines = lines.saturating_add(1);
+        *lines <= MAX_LINES_OF_A_KIND || *event.metadata().level() > Level::INFO
     }
 }
 

@@ -2,12 +2,14 @@
 //!
 //! `mqtt` -> `router` -> one `scene` task each <-> `solvers`, and back out through the `outbox`.
 //! Only the way in ever waits for room, so a flood slows the broker down and cannot deadlock.
+//! A scene hands its changes to the `store`, which acknowledges their messages once they are on disk.
 
 #[cfg(feature = "embedded-broker")]
 mod broker;
 mod camera;
 mod clock;
 mod devices;
+mod durable;
 pub(crate) mod elements;
 mod fleet;
 mod http;
@@ -17,10 +19,13 @@ mod metrics;
 pub(crate) mod mqtt;
 pub(crate) mod outbox;
 mod pictures;
+pub(crate) mod record;
+mod reload;
 mod router;
 mod scene;
 pub(crate) mod signals;
 mod solvers;
+mod store;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -28,10 +33,13 @@ use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
+use tokio::time::timeout;
 
 pub(crate) use clock::Clock;
 use metrics::Metrics;
 use outbox::Outbox;
+use record::{Recorder, Step};
+use store::{Store, StoreError};
 
 use crate::config::{Config, Mqtt};
 use crate::drivers::Lines;
@@ -39,6 +47,8 @@ use crate::wire;
 
 /// How long a stopping daemon waits for the broker to take its last messages.
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
+/// The same for the disk.
+const STORE_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DaemonError {
@@ -48,6 +58,8 @@ pub(crate) enum DaemonError {
     System(#[from] std::io::Error),
     #[error("cannot set up the metrics: {0}")]
     Metrics(#[from] prometheus::Error),
+    #[error(transparent)]
+    Store(#[from] StoreError),
     #[error("a part of the daemon ended unexpectedly")]
     Ended,
 }
@@ -58,6 +70,8 @@ struct Shared {
     clock: Clock,
     metrics: Metrics,
     outbox: Arc<Outbox>,
+    store: Store,
+    recorder: Recorder,
     solvers: solvers::Pool,
     lines: Lines,
     pictures: pictures::Pictures,
@@ -69,17 +83,22 @@ pub(crate) struct Daemon {
     /// The broker, with the port that an embedded one really got.
     pub mqtt: Mqtt,
     pub http: SocketAddr,
+    config: Config,
     shared: Arc<Shared>,
     /// Take in work. They stop first.
     control: JoinSet<()>,
-    /// Carry its results out.
+    /// Carries its results out.
+    link: JoinSet<()>,
+    /// Stay through a reload.
     services: JoinSet<()>,
 }
 
 impl Daemon {
-    /// Binds the listeners and starts every task. The broker need not be up.
-    pub(crate) async fn start(config: &Config, clock: Clock) -> Result<Self, DaemonError> {
-        let (mut control, mut services) = (JoinSet::new(), JoinSet::new());
+    /// Opens the store, binds the listeners and starts every task. The broker need not be up.
+    pub(crate) async fn start(config: &Config, clock: Clock, recorder: Recorder) -> Result<Self, DaemonError> {
+        let metrics = Metrics::new()?;
+        let store = Store::open(config.storage_directory.as_deref(), metrics.storage.clone())?;
+        let mut services = JoinSet::new();
         let listener = TcpListener::bind(config.http_listen).await.map_err(|error| DaemonError::Listen {
             what: "HTTP",
             address: config.http_listen,
@@ -93,48 +112,85 @@ impl Daemon {
         let shared = Arc::new(Shared {
             root: mqtt.root.clone(),
             clock,
-            metrics: Metrics::new()?,
-            outbox: Arc::default(),
-            solvers: solvers::Pool::start(config.scenes.len() + config.fleets.len())?,
+            metrics,
+            outbox: store.outbox.clone(),
+            store,
+            recorder,
+            solvers: solvers::Pool::start()?,
             lines: Lines::default(),
             pictures: pictures::Pictures::new(config.storage_directory.as_deref(), config.picture_limit_bytes),
         });
+        let (control, link) = Default::default();
+        let mut daemon = Self { mqtt, http, config: config.clone(), shared, control, link, services };
+        daemon.start_scenes().await?;
+        daemon.services.spawn(http::serve(listener, daemon.shared.clone()));
+        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
+        Ok(daemon)
+    }
+
+    /// Starts each scene from what is stored of it, and then the link that feeds them.
+    async fn start_scenes(&mut self) -> Result<(), DaemonError> {
+        let Self { config, shared, control, mqtt, .. } = self;
+        let ids = config.scenes.iter().map(|scene| &scene.id).chain(config.fleets.iter().map(|fleet| &fleet.id));
+        let mut memories =
+            shared.store.recall(ids.cloned().collect(), config.state_limit_bytes, shared.clock.now()).await?;
+        let mut memory = |id: &String| memories.remove(id).unwrap_or_default();
+        shared.recorder.note("", || Step::Configure {
+            version: env!("CARGO_PKG_VERSION").into(),
+            root: shared.root.clone(),
+            recipe: config.recipe.clone(),
+        });
         let scenes = config.scenes.iter().zip(&config.devices);
-        let scenes = scenes.map(|(settings, devices)| scene::start(settings, devices, &shared, &mut control));
+        let scenes = scenes.map(|(scene, devices)| scene::start(scene, devices, memory(&scene.id), shared, control));
         let mut scenes: Vec<_> = scenes.collect();
-        scenes.extend(config.fleets.iter().map(|settings| fleet::start(settings, &shared, &mut control)));
+        scenes.extend(config.fleets.iter().map(|fleet| fleet::start(fleet, memory(&fleet.id), shared, control)));
+        shared.metrics.show_only(scenes.iter().map(|scene| (scene.id.clone(), scene.equipment.clone())).collect());
         let listeners = listeners::Listeners::new(config);
         let requests = config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
         let of_fleets = config.fleets.iter().map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
+            is_durable: true,
             status_topic: Some(wire::status_topic(&mqtt.root, &config.instance)),
             subscriptions: requests.chain(of_fleets).chain(listeners.subscriptions()).collect(),
             outbox: shared.outbox.clone(),
         };
-        let notices = link.start(&mut services);
-        control.spawn(router::run(notices, scenes, listeners, shared.clone()));
-        services.spawn(http::serve(listener, shared.clone()));
-        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
-        Ok(Self { mqtt, http, shared, control, services })
+        control.spawn(router::run(link.start(&mut self.link), scenes, listeners, shared.clone()));
+        Ok(())
     }
 
-    /// Runs until `stop` is ready, then lets the last messages out.
-    pub(crate) async fn run_until(mut self, stop: impl Future<Output = ()>) -> Result<(), DaemonError> {
-        tokio::select! {
-            () = stop => {}
-            _ = self.control.join_next() => return Err(DaemonError::Ended),
-            _ = self.services.join_next() => return Err(DaemonError::Ended),
-        }
+    /// Whatever a scene has not taken in stays unacknowledged, so the broker brings it again.
+    async fn stop_scenes(&mut self) {
         self.control.shutdown().await;
-        let connected = self.shared.metrics.connected.get() == 1;
-        if connected && tokio::time::timeout(FLUSH_TIMEOUT, self.shared.outbox.drained()).await.is_err() {
+        let Shared { metrics, outbox, store, .. } = &*self.shared;
+        if timeout(STORE_TIMEOUT, store.flush()).await.is_err() {
+            tracing::warn!("the disk did not take the last changes in time");
+        }
+        if metrics.connected.get() == 1 && timeout(FLUSH_TIMEOUT, outbox.drained()).await.is_err() {
             tracing::warn!("the broker did not take the last messages in time");
         }
         // Closing without a DISCONNECT has the broker publish the will, which says offline.
+        self.link.shutdown().await;
+        metrics.connected.set(0);
+    }
+
+    /// Runs until `signal` is ready.
+    pub(crate) async fn run_until<T>(&mut self, signal: impl Future<Output = T>) -> Result<T, DaemonError> {
+        tokio::select! {
+            signal = signal => Ok(signal),
+            _ = self.control.join_next() => Err(DaemonError::Ended),
+            _ = self.link.join_next() => Err(DaemonError::Ended),
+            _ = self.services.join_next() => Err(DaemonError::Ended),
+        }
+    }
+
+    /// Lets the last changes onto the disk and the last messages out.
+    pub(crate) async fn stop(mut self) {
+        self.stop_scenes().await;
         self.services.shutdown().await;
+        timeout(FLUSH_TIMEOUT, self.shared.store.close()).await.ok();
+        self.shared.recorder.finish();
         tracing::info!("stopped");
-        Ok(())
     }
 }

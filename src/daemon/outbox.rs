@@ -5,8 +5,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Notify;
 
+use super::store::Tray;
+
 /// Room for the `accepted` and `scheduled` events of a full scene, twice over.
-const MAX_QUEUED_BYTES: usize = 16 << 20;
+pub(super) const MAX_QUEUED_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Delivery {
@@ -25,6 +27,8 @@ pub(super) struct Message {
     pub topic: String,
     pub payload: Vec<u8>,
     pub delivery: Delivery,
+    /// Its number in the store, if it is noted there until the broker has it.
+    pub note: Option<i64>,
 }
 
 impl Message {
@@ -49,26 +53,35 @@ struct Queues {
     /// Sent, in order, and not yet acknowledged.
     unconfirmed: VecDeque<Arc<Message>>,
     dropped: u64,
+    /// Noted commands that were lost with a connection, until their scenes have been told.
+    lost: Vec<Arc<Message>>,
+    store: Option<Arc<Tray>>,
 }
 
 impl Outbox {
-    pub(crate) fn push(&self, topic: impl ToString, payload: &serde_json::Value, delivery: Delivery) {
-        self.push_bytes(topic, payload.to_string().into_bytes(), delivery);
+    pub(super) fn reporting_to(store: Arc<Tray>) -> Self {
+        Self { queues: Mutex::new(Queues { store: Some(store), ..Queues::default() }), ..Self::default() }
     }
 
-    pub(super) fn push_bytes(&self, topic: impl ToString, payload: Vec<u8>, delivery: Delivery) {
-        let message = Arc::new(Message { topic: topic.to_string(), payload, delivery });
+    pub(crate) fn push(&self, topic: impl ToString, payload: &serde_json::Value, delivery: Delivery) {
+        self.add(Message { topic: topic.to_string(), payload: payload.to_string().into_bytes(), delivery, note: None });
+    }
+
+    pub(super) fn add(&self, message: Message) {
+        let (delivery, message) = (message.delivery, Arc::new(message));
         let mut queues = self.lock();
         if delivery == Delivery::Sequence {
             queues.newest.push_back(message);
         } else if delivery != Delivery::Event {
-            queues.newest.retain(|earlier| earlier.topic != message.topic);
+            let earlier = queues.newest.iter().position(|earlier| earlier.topic == message.topic);
+            earlier.and_then(|index| queues.newest.remove(index)).inspect(|earlier| queues.forget(earlier));
             queues.newest.push_back(message);
         } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
             queues.event_bytes += message.bytes();
             queues.events.push_back(message);
         } else {
             queues.dropped += 1;
+            queues.forget(&message);
         }
         self.filled.notify_one();
     }
@@ -85,7 +98,8 @@ impl Outbox {
 
     /// The broker has acknowledged the oldest message sent.
     pub(super) fn confirm(&self) {
-        self.lock().unconfirmed.pop_front();
+        let mut queues = self.lock();
+        queues.unconfirmed.pop_front().inspect(|message| queues.forget(message));
         self.confirmed.notify_one();
     }
 
@@ -95,7 +109,10 @@ impl Outbox {
         let mut lost = Vec::new();
         for message in queues.unconfirmed.drain(..).chain(queues.newest.drain(..)).rev() {
             match message.delivery {
-                Delivery::Command | Delivery::Sequence => lost.push(message.topic.clone()),
+                Delivery::Command | Delivery::Sequence => {
+                    lost.push(message.topic.clone());
+                    queues.lost.extend(message.note.map(|_| message));
+                }
                 Delivery::State => {}
                 Delivery::Event => {
                     queues.event_bytes += message.bytes();
@@ -104,6 +121,12 @@ impl Outbox {
             }
         }
         lost
+    }
+
+    /// The notes of the lost commands under this topic.
+    pub(super) fn take_lost_notes(&self, prefix: &str) -> Vec<i64> {
+        let mut queues = self.lock();
+        queues.lost.extract_if(.., |message| message.topic.starts_with(prefix)).filter_map(|lost| lost.note).collect()
     }
 
     /// Ready once the broker has acknowledged everything.
@@ -135,6 +158,13 @@ impl Queues {
                 return Some(message);
             }
             self.dropped += 1;
+            self.forget(&message);
+        }
+    }
+
+    fn forget(&self, message: &Message) {
+        if let Some((store, note)) = self.store.as_ref().zip(message.note) {
+            store.forget_note(note);
         }
     }
 

@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 
 use super::Shared;
 use super::listeners::Listeners;
-use super::mqtt::Notice;
+use super::mqtt::{Notice, Receipt};
 use super::scene::{Handle, Mail};
 use crate::control::Input;
 use crate::wire::{Channel, Topic};
@@ -26,16 +26,19 @@ pub(super) async fn run(
                 if let Some(scene) = Topic::parse(&shared.root, &message.topic).and_then(|topic| by_id.get(topic.scene))
                 {
                     scene.send(Mail::Message(message)).await;
-                } else if listeners.is_birth(&message) {
-                    listeners.announce(&shared.outbox);
                 } else {
+                    if listeners.is_birth(&message) {
+                        listeners.announce(&shared.outbox);
+                    }
                     let message = Arc::new(message);
                     for (scene, feed) in listeners.feeds_of(&message.topic) {
+                        message.receipt.iter().for_each(Receipt::share);
                         scenes[scene].send(Mail::Feed { feed, message: message.clone() }).await;
                     }
+                    message.receipt.iter().for_each(Receipt::settle);
                 }
             }
-            Notice::Connected { undelivered } => {
+            Notice::Connected { undelivered, version, is_resumed } => {
                 let topics: Vec<_> = undelivered.iter().filter_map(|topic| Topic::parse(&shared.root, topic)).collect();
                 for scene in &scenes {
                     let undelivered = topics.iter().filter_map(|topic| commanded(topic, scene));
@@ -45,7 +48,7 @@ pub(super) async fn run(
                 listeners.announce(&shared.outbox);
                 metrics.connected.set(1);
                 metrics.connections.inc();
-                tracing::info!("subscribed at the broker");
+                tracing::info!(version, resumed = is_resumed, "subscribed at the broker");
             }
             Notice::Disconnected => {
                 metrics.connected.set(0);

@@ -9,13 +9,15 @@ use tokio::task::JoinSet;
 use super::Shared;
 use super::camera::Order;
 use super::devices::Devices;
+use super::durable::Durable;
 use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
+use super::record::Pace;
 use super::solvers::Budget;
-use crate::Deadline;
 use crate::config;
+use crate::control::memory::Memory;
 use crate::control::{Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time};
 use crate::wire::{Channel, Topic, incoming, outgoing};
 
@@ -55,21 +57,23 @@ impl Handle {
 pub(super) fn start(
     settings: &Arc<SceneSettings>,
     devices: &config::Devices,
+    memory: Memory,
     shared: &Arc<Shared>,
     tasks: &mut JoinSet<()>,
 ) -> Handle {
     let (inbox, mail) = mpsc::channel(INBOX);
     let (reply, outcomes) = mpsc::channel(1);
     let equipment: Vec<String> = settings.cameras.iter().map(|camera| camera.id().into()).collect();
+    let mut actions = Vec::new();
     let task = Task {
-        scene: Scene::new(settings.clone()),
+        scene: Durable::new(Scene::new(settings.clone()), &settings.id, memory, shared, &mut actions),
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(&settings.id, &equipment),
         budget: Budget::new(settings.budget),
         devices: Devices::start(settings, devices, &inbox, shared, tasks),
         reply,
-        actions: Vec::new(),
+        actions,
         waiting_since: None,
         solving_since: None,
         rejections: Throttle::default(),
@@ -88,13 +92,13 @@ pub(super) fn log_rejection(scene: &str, rejection: &Rejection, throttle: &mut T
 }
 
 struct Task {
-    scene: Scene,
+    scene: Durable<Scene>,
     settings: Arc<SceneSettings>,
     shared: Arc<Shared>,
     metrics: SceneMetrics,
     budget: Budget,
     devices: Devices,
-    reply: mpsc::Sender<Box<Outcome>>,
+    reply: mpsc::Sender<Box<(Outcome, Pace)>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that the running job answers.
     waiting_since: Option<Instant>,
@@ -104,17 +108,17 @@ struct Task {
 }
 
 impl Task {
-    async fn run(mut self, mut inbox: mpsc::Receiver<Mail>, mut outcomes: mpsc::Receiver<Box<Outcome>>) {
+    async fn run(mut self, mut inbox: mpsc::Receiver<Mail>, mut outcomes: mpsc::Receiver<Box<(Outcome, Pace)>>) {
         let clock = self.shared.clock;
-        let (mut batch, mut wake) = (Vec::with_capacity(INBOX), None);
+        let (mut batch, mut wake) = (Vec::with_capacity(INBOX), Some(clock.now()));
         loop {
             tokio::select! {
                 biased;
-                Some(outcome) = outcomes.recv() => self.take_outcome(outcome, clock.now()),
+                Some(outcome) = outcomes.recv() => self.take_outcome(*outcome),
                 count = inbox.recv_many(&mut batch, INBOX) => if count == 0 { return },
                 () = clock.sleep_towards(wake) => {}
             }
-            let now = clock.now();
+            let now = self.scene.now(&mut self.actions);
             for mail in batch.drain(..) {
                 self.take_mail(mail, now);
             }
@@ -124,6 +128,7 @@ impl Task {
             for action in std::mem::take(&mut self.actions) {
                 self.carry_out(action, now);
             }
+            self.scene.commit(now);
         }
     }
 
@@ -131,7 +136,8 @@ impl Task {
         match mail {
             Mail::Message(message) => self.take_message(message, now),
             Mail::Feed { feed, message } => {
-                self.take_entries(self.devices.read_feed(feed, &message), message.arrived, now);
+                self.scene.sign_for(&message);
+                self.take_entries(self.devices.read_feed(feed, &message), &message, now);
             }
             Mail::Driver { camera, report, receipt } => {
                 self.scene.handle(Input::Driver { camera, report }, now, &mut self.actions);
@@ -149,30 +155,36 @@ impl Task {
     }
 
     fn take_message(&mut self, message: Received, now: Time) {
+        if !self.scene.admit(&message) {
+            return;
+        }
         let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
         let entries = match &message.payload {
             Ok(payload) => incoming::read(channel, payload, &self.settings),
             Err(error) => vec![Err(incoming::rejection(channel, None, error))],
         };
-        self.take_entries(entries, message.arrived, now);
+        self.take_entries(entries, &message, now);
     }
 
-    fn take_entries(&mut self, entries: impl IntoIterator<Item = incoming::Entry>, arrived: Instant, now: Time) {
+    fn take_entries(&mut self, entries: impl IntoIterator<Item = incoming::Entry>, message: &Received, now: Time) {
         for entry in entries {
             if let Ok(Input::Submit(submission)) = &entry {
                 self.metrics.requests[submission.key.stream as usize].inc();
             }
             match entry {
+                Ok(input) if message.is_retained => {
+                    self.scene.handle(Input::Retained(input.into()), now, &mut self.actions)
+                }
                 Ok(input) => self.scene.handle(input, now, &mut self.actions),
                 Err(rejection) => self.actions.push(Action::Reject(rejection)),
             }
         }
         if self.scene.needs_solve() {
-            self.waiting_since.get_or_insert(arrived);
+            self.waiting_since.get_or_insert(message.arrived);
         }
     }
 
-    fn take_outcome(&mut self, outcome: Box<Outcome>, now: Time) {
+    fn take_outcome(&mut self, (outcome, pace): (Outcome, Pace)) {
         match outcome.status() {
             Ok(status) => self.metrics.count_solve(status),
             Err(error) => tracing::error!(scene = self.settings.id, %error, "the solver refused the scene"),
@@ -181,7 +193,8 @@ impl Task {
         if self.budget.settle(outcome.solve_time) {
             self.metrics.overruns.inc();
         }
-        self.scene.handle(Input::Solved(outcome), now, &mut self.actions);
+        let (now, run) = (self.scene.now(&mut self.actions), (pace, outcome.solve_time));
+        self.scene.finish_job(Input::Solved(Box::new(outcome)), run, now, &mut self.actions);
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
@@ -189,19 +202,14 @@ impl Task {
             Action::Solve(job) => {
                 self.solving_since = self.waiting_since.take();
                 let search_time = self.budget.search_time();
-                self.shared.solvers.submit(self.reply.clone(), move || {
-                    let started = Instant::now();
-                    let mut outcome = job.run(Deadline::after(search_time));
-                    outcome.solve_time = started.elapsed();
-                    outcome
-                });
+                self.shared.solvers.submit(self.reply.clone(), move || Pace::time(*job, search_time));
             }
             Action::Command(command) => {
                 self.metrics.commands[command.camera].inc();
                 self.devices.order(command.camera, Order::Move(command.plan, command.pose), &self.scene);
                 let camera = self.settings.cameras[command.camera].id();
                 tracing::debug!(scene = self.settings.id, camera, pose = ?command.pose, "command");
-                self.publish(
+                self.scene.publish_now(
                     Channel::Command { camera },
                     &outgoing::command(&command, &self.settings),
                     Delivery::Command,
@@ -216,7 +224,7 @@ impl Task {
             }
             Action::Capture { camera, plan } => self.devices.order(camera, Order::Capture(plan), &self.scene),
             Action::Plan(plan) => self.publish_plan(&plan),
-            Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
+            Action::Event(event) => self.scene.publish_event(&event),
             Action::Reject(rejection) => self.reject(&rejection, now),
             Action::Fleet(_) => {}
             Action::Superseded => self.metrics.superseded.inc(),
@@ -230,21 +238,13 @@ impl Task {
         if let Some(since) = self.solving_since.take() {
             self.metrics.reaction.observe(since.elapsed().as_secs_f64());
         }
-        self.publish(Channel::Plan, &outgoing::plan(plan), Delivery::State);
+        self.scene.publish_now(Channel::Plan, &outgoing::plan(plan), Delivery::State);
     }
 
     fn reject(&mut self, rejection: &Rejection, now: Time) {
         self.metrics.count_rejection(rejection.fault);
         log_rejection(&self.settings.id, rejection, &mut self.rejections);
-        self.publish(Channel::Events, &outgoing::rejection(rejection, "cameras", now), Delivery::Event);
-    }
-
-    fn publish(&self, channel: Channel, payload: &serde_json::Value, delivery: Delivery) {
-        self.shared.outbox.push(
-            Topic { root: &self.shared.root, scene: &self.settings.id, channel },
-            payload,
-            delivery,
-        );
+        self.scene.publish_rejection(&outgoing::rejection(rejection, "cameras", now));
     }
 
     fn update_gauges(&self) {

@@ -1,4 +1,4 @@
-//! Being told to stop.
+//! Being told to stop, or to reload.
 
 /// Ready on SIGTERM or SIGINT. The handlers are in place once this returns.
 #[cfg(unix)]
@@ -17,4 +17,24 @@ pub(crate) fn termination() -> std::io::Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 pub(crate) fn termination() -> std::io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
+
+/// SIGHUP, where there is one.
+pub(crate) struct Hangups(#[cfg(unix)] tokio::signal::unix::Signal);
+
+impl Hangups {
+    pub(crate) fn new() -> std::io::Result<Self> {
+        Ok(Self(
+            #[cfg(unix)]
+            tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?,
+        ))
+    }
+
+    pub(crate) async fn next(&mut self) {
+        #[cfg(unix)]
+        if self.0.recv().await.is_some() {
+            return;
+        }
+        std::future::pending().await
+    }
 }

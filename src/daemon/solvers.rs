@@ -14,11 +14,11 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    /// A scene has one job out at a time, so the queue holds one for each and never fills.
-    pub(super) fn start(scenes: usize) -> std::io::Result<Self> {
-        let (queue, waiting) = channel::bounded(scenes);
+    /// A scene has one job out at a time, which bounds the queue.
+    pub(super) fn start() -> std::io::Result<Self> {
+        let (queue, waiting) = channel::unbounded();
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        for number in 0..cores.min(scenes) {
+        for number in 0..cores {
             let waiting = waiting.clone();
             std::thread::Builder::new()
                 .name(format!("solver-{number}"))
@@ -32,7 +32,7 @@ impl Pool {
         reply: mpsc::Sender<Box<T>>,
         job: impl FnOnce() -> T + Send + 'static,
     ) {
-        // The scene is gone only when the daemon is stopping.
+        // The scene is gone only when the daemon is stopping or reloading.
         let work = move || drop(reply.try_send(Box::new(job())));
         if self.queue.try_send(Box::new(work)).is_err() {
             tracing::error!("no solver thread took the job");

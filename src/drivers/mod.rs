@@ -14,7 +14,7 @@ mod pilot;
 mod settings;
 #[cfg(test)]
 mod tests;
-mod tls;
+pub(crate) mod tls;
 mod vapix;
 mod visca;
 

@@ -16,10 +16,14 @@ pub(crate) enum Trust {
     Fingerprint(String),
 }
 
+#[expect(deprecated, reason = "ring lacks post-quantum algorithms, but builds with only a C compiler")]
+pub(crate) fn provider() -> Arc<CryptoProvider> {
+    Arc::new(crypto::ring::default_provider())
+}
+
 impl Trust {
     pub(super) fn client_config(&self) -> Result<ClientConfig, Error> {
-        #[expect(deprecated, reason = "ring lacks post-quantum algorithms, but builds with only a C compiler")]
-        let provider = Arc::new(crypto::ring::default_provider());
+        let provider = provider();
         let (authorities, pinned) = match self {
             Self::System => (rustls_native_certs::load_native_certs().certs, None),
             Self::Authorities(certificates) => (certificates.clone(), None),

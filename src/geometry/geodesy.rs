@@ -44,6 +44,10 @@ impl LocalPlane {
     /// Further out the ground is nothing like level, and the far side of the Earth would land on the scene.
     pub(crate) const MAX_DISTANCE_METRES: f64 = 200_000.0;
 
+    pub(crate) fn geocentric_origin(&self) -> Vector {
+        self.origin
+    }
+
     pub(crate) fn at(origin: LatLon) -> Self {
         Self { origin: origin.geocentric(), axes: origin.east_north_up() }
     }

@@ -10,7 +10,7 @@ use crate::rig::{Client, Daemon, Process, boat, oapd};
 fn with_no_configuration_it_serves_a_default_scene() {
     let mut command = oapd();
     command.arg("run").env("OAPD__MQTT__URL", "mqtt://127.0.0.1:0");
-    let mut daemon = Daemon::launch(&mut command, tempfile::tempdir().unwrap());
+    let mut daemon = Daemon::launch(command, tempfile::tempdir().unwrap());
     daemon.wait_until_ready();
     let address: SocketAddr =
         daemon.logged("serving the embedded broker")["address"].as_str().unwrap().parse().unwrap();
@@ -26,7 +26,8 @@ fn a_taken_port_is_named() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap();
     let variables = [("OAPD__MQTT__URL", format!("mqtt://{address}")), ("OAPD__HTTP__LISTEN", "127.0.0.1:0".into())];
-    let output = oapd().arg("run").envs(variables).output().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let output = oapd().arg("run").envs(variables).env("OAPD__STORAGE__DIRECTORY", folder.path()).output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains(&format!("embedded broker on {address}")));
 }

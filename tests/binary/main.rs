@@ -11,3 +11,4 @@ mod rig;
 mod simulate;
 mod simulators;
 mod solve;
+mod unattended;

@@ -17,6 +17,7 @@ use crate::config::{Config, Mqtt};
 use crate::control::Stream;
 use crate::daemon::mqtt::{Link, Notice};
 use crate::daemon::outbox::{Delivery, Outbox};
+use crate::daemon::record::Recorder;
 use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
 use crate::input;
 use crate::simulation::{HARBOUR, REPORT_PERIOD, World};
@@ -41,10 +42,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (text, clock) =
         if arguments.satellite { (satellite::CONFIG, satellite::clock()) } else { (HARBOUR.config, Clock::System) };
     let mut config = Config::parse("the demo's configuration", text, [embedded])?;
+    config.storage_directory = None;
     logging::start(&config.log);
     block_on(async {
         let interrupted = signals::termination()?;
-        let daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
+        let mut daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
         let (broker, http) = (daemon.mqtt.clone(), daemon.http);
         let world = async {
             if let Some(fleet) = config.fleets.first() {
@@ -61,13 +63,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 _ = world => {}
             }
         };
-        daemon.run_until(stop).await
+        daemon.run_until(stop).await?;
+        daemon.stop().await;
+        Ok(())
     })
 }
 
 async fn start_on_usual_or_free_ports(config: &mut Config, clock: Clock) -> Result<Daemon, DaemonError> {
     loop {
-        match Daemon::start(config, clock).await {
+        match Daemon::start(config, clock, Recorder::default()).await {
             Err(DaemonError::Listen { address, .. }) if address.port() != 0 => {
                 let listeners = config.mqtt.embedded.iter_mut().chain([&mut config.http_listen]);
                 listeners.filter(|listener| **listener == address).for_each(|listener| listener.set_port(0));
@@ -120,8 +124,14 @@ fn connect<'a>(
 ) -> (Arc<Outbox>, mpsc::Receiver<Notice>) {
     let (outbox, subscriptions) =
         (Arc::new(Outbox::default()), vec![[Channel::Plan, Channel::Events, commands].map(topic).into()]);
-    let link =
-        Link { broker, client_id: "simulated-world".into(), status_topic: None, subscriptions, outbox: outbox.clone() };
+    let link = Link {
+        broker,
+        client_id: "simulated-world".into(),
+        is_durable: false,
+        status_topic: None,
+        subscriptions,
+        outbox: outbox.clone(),
+    };
     (outbox, link.start(tasks))
 }
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::{Failure, files};
 use crate::config::Config;
-use crate::control::fleet::{Books, Deed, Fleet, FleetJob, FleetOutcome, FleetSettings, MAX_HORIZON, Report};
+use crate::control::fleet::{Deed, Fleet, FleetJob, FleetOutcome, FleetSettings, MAX_HORIZON, Report};
 use crate::control::{Action, Input, Time};
 use crate::daemon::{Clock, elements};
 use crate::input::{self, Table, excerpt};
@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let budget = arguments.budget.unwrap_or(scene.budget);
     // The clock stands still here, so no time is set aside for the search.
     let settings = Arc::new(FleetSettings { budget: Duration::ZERO, ..scene });
-    let (mut fleet, mut plan) = (Fleet::new(settings.clone(), Books::default()), Plan::new(settings.clone()));
+    let (mut fleet, mut plan) = (Fleet::new(settings.clone()), Plan::new(settings.clone()));
     let mut actions = Vec::new();
     for input in all_elements(&settings, from)?.into_iter().chain(requests(arguments, &settings)?) {
         plan.note(&input);

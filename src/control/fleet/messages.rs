@@ -2,16 +2,33 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::{FleetJob, FleetOutcome, Order, OrderState, Withdrawal};
 use crate::control::Time;
 use crate::orbit::{Contact, Elements, Seconds};
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Report {
-    Elements { satellite: usize, elements: Elements },
-    Satellite { satellite: usize, online: bool },
-    Station { station: usize, online: bool },
-    Command { satellite: usize, id: String, state: OrderState },
+    Elements {
+        satellite: usize,
+        elements: Elements,
+    },
+    Satellite {
+        satellite: usize,
+        online: bool,
+    },
+    Station {
+        station: usize,
+        online: bool,
+    },
+    Command {
+        satellite: usize,
+        id: String,
+        state: OrderState,
+    },
+    #[serde(skip)]
     Solved(Box<FleetOutcome>),
 }
 

@@ -1,6 +1,7 @@
 //! The state machine of an orbit scene. It shares the request book and the messages with the tower scenes.
 
 mod job;
+mod keeping;
 mod messages;
 mod orders;
 mod progress;
@@ -12,13 +13,15 @@ pub(crate) mod tests;
 use std::sync::Arc;
 use std::time::Duration;
 
+use chrono::TimeDelta;
+
 use super::requests::Requests;
 use super::{Action, Input, Stream, Time, after};
 pub(crate) use job::{FleetJob, FleetOutcome};
 pub(crate) use messages::{Deed, FleetPlan, Listing, Report};
 pub(crate) use orders::{Books, Order, OrderState, Withdrawal};
-pub(crate) use progress::Image;
 use progress::Tracker;
+pub(crate) use progress::{History, Image};
 pub(crate) use settings::{FleetSettings, MAX_HORIZON, PacketSettings, SatelliteSettings};
 
 /// The longest between two plans, as the horizon moves on over new passes.
@@ -45,12 +48,11 @@ pub(crate) struct Fleet {
 }
 
 impl Fleet {
-    /// `books` are empty, or what [`Self::books`] gave before a restart.
-    pub(crate) fn new(settings: Arc<FleetSettings>, books: Books) -> Self {
+    pub(crate) fn new(settings: Arc<FleetSettings>) -> Self {
         Self {
             requests: Requests::default(),
             tracker: Tracker::default(),
-            books: books.fitted_to(&settings),
+            books: Books::default().fitted_to(&settings),
             pending: None,
             overtaken: false,
             stale: false,
@@ -81,6 +83,9 @@ impl Fleet {
             Input::Submit(submission) => self.tracker.submit(&mut self.requests, submission, now, actions),
             Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
             Input::Fleet(report) => self.take_report(report, now, actions),
+            Input::Retained(input) if self.requests.has_heard(&input) => actions.push(Action::Superseded),
+            Input::Retained(input) => self.handle(*input, now, actions),
+            Input::ClockStepped { milliseconds } => self.step_clock(TimeDelta::milliseconds(milliseconds), now),
             Input::Disconnected => self.disconnected = true,
             Input::Connected { undelivered } => {
                 undelivered.into_iter().for_each(|satellite| self.send_again(satellite, now, actions));

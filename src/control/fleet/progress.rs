@@ -94,6 +94,27 @@ impl Tracker {
         requests.changed |= was_changed;
     }
 
+    pub(super) fn history(&self, serial: Serial) -> Option<History> {
+        self.progress.get(&serial).map(|progress| progress.history.clone())
+    }
+
+    /// A stored request has had its chance, so it has no right to displace commands.
+    pub(super) fn restore(&mut self, requests: &Requests, serial: Serial, history: History) {
+        let Some(target) = requests.get(serial).and_then(|(submission, _)| submission.target.as_ref()) else { return };
+        let mut progress = Progress::new(target.area.clone(), Time::UNIX_EPOCH);
+        progress.history.since = history.since;
+        history.images.into_iter().for_each(|image| progress.record(image));
+        self.cells += progress.area.cell_count();
+        self.progress.insert(serial, progress);
+    }
+
+    /// No request waits for the clock to get back to when it came.
+    pub(super) fn rewind_to(&mut self, now: Time) {
+        for Progress { history, .. } in self.progress.values_mut() {
+            history.since = history.since.min(orbit::seconds(now));
+        }
+    }
+
     /// Every live request, for a new job.
     pub(super) fn wishes(&mut self, requests: &Requests) -> (Vec<Serial>, Vec<Wish>) {
         self.forget_ended(requests);
@@ -247,25 +268,5 @@ impl Progress {
         let failure = if self.has_lost_a_command { "a command for it failed, and after that " } else { "" };
         let reason = format!("its time ran out with {percent:.0}% imaged: {failure}{}", self.hindrance.reason());
         Outlook { kept_until: self.last_due, expiry_reason: Some(reason) }
-    }
-}
-
-#[cfg_attr(not(test), expect(dead_code, reason = "nothing stores requests yet"))]
-impl super::Fleet {
-    /// What to store beside a live request.
-    pub(crate) fn history(&self, key: &Key) -> Option<&History> {
-        self.tracker.progress.get(&self.requests.serial_of(key)?).map(|progress| &progress.history)
-    }
-
-    /// Takes a stored request back, with no event and no right to displace commands. Its expiry must be given in
-    /// full, and `now` must be before it.
-    pub(crate) fn restore(&mut self, submission: Submission, history: History, now: Time) {
-        let key = submission.key.clone();
-        self.tracker.submit(&mut self.requests, submission, now, &mut Vec::new());
-        if let Some(progress) = self.requests.serial_of(&key).and_then(|serial| self.tracker.progress.get_mut(&serial))
-        {
-            (progress.history.since, progress.fresh) = (history.since, None);
-            history.images.into_iter().for_each(|image| progress.record(image));
-        }
     }
 }

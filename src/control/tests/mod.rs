@@ -3,6 +3,7 @@
 mod cameras;
 mod driven;
 mod imaging;
+pub(super) mod keeping;
 mod policy;
 mod requests;
 mod sites;

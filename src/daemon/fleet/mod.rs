@@ -9,14 +9,17 @@ use serde_json::Value;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
+use super::durable::Durable;
 use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
+use super::record::Pace;
 use super::scene::{Handle, INBOX, Mail, log_rejection};
 use super::solvers::Budget;
 use super::{Shared, elements};
-use crate::control::fleet::{Books, Deed, Fleet, FleetOutcome, FleetSettings, OrderState, Report};
+use crate::control::fleet::{Deed, Fleet, FleetOutcome, FleetSettings, OrderState, Report};
+use crate::control::memory::Memory;
 use crate::control::{Action, Input, Stream, Time};
 use crate::orbit::plan::Ending;
 use crate::wire::fleet::{self as wire, packets};
@@ -25,18 +28,24 @@ use crate::wire::{Channel, Topic, outgoing};
 pub(super) use metrics::FleetFamilies;
 use metrics::FleetMetrics;
 
-pub(super) fn start(settings: &Arc<FleetSettings>, shared: &Arc<Shared>, tasks: &mut JoinSet<()>) -> Handle {
+pub(super) fn start(
+    settings: &Arc<FleetSettings>,
+    memory: Memory,
+    shared: &Arc<Shared>,
+    tasks: &mut JoinSet<()>,
+) -> Handle {
     let ((inbox, mail), (reply, outcomes), (news, files)) = (mpsc::channel(INBOX), mpsc::channel(1), mpsc::channel(1));
     let equipment: Vec<String> = settings.satellites.iter().map(|satellite| satellite.limits.id.clone()).collect();
+    let mut actions = Vec::new();
     let task = Task {
-        fleet: Fleet::new(settings.clone(), Books::default()),
+        fleet: Durable::new(Fleet::new(settings.clone()), &settings.id, memory, shared, &mut actions),
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(&settings.id, &equipment),
         fleet_metrics: FleetMetrics::new(&shared.metrics, settings),
         budget: Budget::new(settings.budget),
         reply,
-        actions: Vec::new(),
+        actions,
         waiting_since: None,
         solving_since: None,
         rejections: Throttle::default(),
@@ -48,13 +57,13 @@ pub(super) fn start(settings: &Arc<FleetSettings>, shared: &Arc<Shared>, tasks: 
 }
 
 struct Task {
-    fleet: Fleet,
+    fleet: Durable<Fleet>,
     settings: Arc<FleetSettings>,
     shared: Arc<Shared>,
     metrics: SceneMetrics,
     fleet_metrics: FleetMetrics,
     budget: Budget,
-    reply: mpsc::Sender<Box<FleetOutcome>>,
+    reply: mpsc::Sender<Box<(FleetOutcome, Pace)>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that no plan has answered.
     waiting_since: Option<Instant>,
@@ -66,16 +75,16 @@ impl Task {
     async fn run(
         mut self,
         mut inbox: mpsc::Receiver<Mail>,
-        mut outcomes: mpsc::Receiver<Box<FleetOutcome>>,
+        mut outcomes: mpsc::Receiver<Box<(FleetOutcome, Pace)>>,
         mut files: mpsc::Receiver<Vec<Entry>>,
     ) {
         let clock = self.shared.clock;
         let mut batch = Vec::with_capacity(INBOX);
         // No request is told that there are no elements before the files have been read.
         let first = files.recv().await.unwrap_or_default();
-        self.take_entries(first, clock.now());
+        self.take_entries(first, false, clock.now());
         loop {
-            let now = clock.now();
+            let now = self.fleet.now(&mut self.actions);
             for mail in batch.drain(..) {
                 match mail {
                     Mail::Message(message) => self.take_message(message, now),
@@ -88,10 +97,11 @@ impl Task {
             for action in std::mem::take(&mut self.actions) {
                 self.carry_out(action, now);
             }
+            self.fleet.commit(now);
             tokio::select! {
                 biased;
-                Some(outcome) = outcomes.recv() => self.take_outcome(outcome, clock.now()),
-                Some(entries) = files.recv() => self.take_entries(entries, clock.now()),
+                Some(outcome) = outcomes.recv() => self.take_outcome(*outcome),
+                Some(entries) = files.recv() => self.take_entries(entries, false, clock.now()),
                 count = inbox.recv_many(&mut batch, INBOX) => if count == 0 { return },
                 () = clock.sleep_towards(wake) => {}
             }
@@ -99,18 +109,21 @@ impl Task {
     }
 
     fn take_message(&mut self, message: Received, now: Time) {
+        if !self.fleet.admit(&message) {
+            return;
+        }
         let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
         let entries = match &message.payload {
             Ok(payload) => wire::incoming::read(channel, payload, &self.settings, now),
             Err(error) => vec![Err(incoming::rejection(channel, None, error))],
         };
-        self.take_entries(entries, now);
+        self.take_entries(entries, message.is_retained, now);
         if self.fleet.needs_plan() {
             self.waiting_since.get_or_insert(message.arrived);
         }
     }
 
-    fn take_entries(&mut self, entries: Vec<Entry>, now: Time) {
+    fn take_entries(&mut self, entries: Vec<Entry>, is_retained: bool, now: Time) {
         for entry in entries {
             match &entry {
                 Ok(Input::Submit(submission)) => self.metrics.requests[submission.key.stream as usize].inc(),
@@ -120,29 +133,31 @@ impl Task {
                 _ => {}
             }
             match entry {
+                Ok(input) if is_retained => self.fleet.handle(Input::Retained(input.into()), now, &mut self.actions),
                 Ok(input) => self.fleet.handle(input, now, &mut self.actions),
                 Err(rejection) => self.actions.push(Action::Reject(rejection)),
             }
         }
     }
 
-    fn take_outcome(&mut self, outcome: Box<FleetOutcome>, now: Time) {
+    fn take_outcome(&mut self, (outcome, pace): (FleetOutcome, Pace)) {
         self.fleet_metrics.solves[usize::from(outcome.schedule.ending == Ending::Settled)].inc();
         self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
         if self.budget.settle(outcome.solve_time) {
             self.metrics.overruns.inc();
         }
-        self.fleet.handle(Input::Fleet(Report::Solved(outcome)), now, &mut self.actions);
+        let (now, run) = (self.fleet.now(&mut self.actions), (pace, outcome.solve_time));
+        self.fleet.finish_job(Input::Fleet(Report::Solved(Box::new(outcome))), run, now, &mut self.actions);
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
         match action {
             Action::Fleet(deed) => self.perform(deed),
-            Action::Event(event) => self.publish(Channel::Events, &outgoing::event(&event), Delivery::Event),
+            Action::Event(event) => self.fleet.publish_event(&event),
             Action::Reject(rejection) => {
                 self.metrics.count_rejection(rejection.fault);
                 log_rejection(&self.settings.id, &rejection, &mut self.rejections);
-                self.publish(Channel::Events, &outgoing::rejection(&rejection, "satellites", now), Delivery::Event);
+                self.fleet.publish_rejection(&outgoing::rejection(&rejection, "satellites", now));
             }
             Action::Superseded => self.metrics.superseded.inc(),
             // Only tower scenes have cameras.
@@ -151,17 +166,12 @@ impl Task {
     }
 
     fn perform(&mut self, deed: Deed) {
-        let fleet = &*self.settings;
+        let fleet = &*self.settings.clone();
         match deed {
             Deed::Solve(job) => {
                 self.solving_since = self.solving_since.or(self.waiting_since.take());
                 let search_time = self.budget.search_time();
-                self.shared.solvers.submit(self.reply.clone(), move || {
-                    let started = Instant::now();
-                    let mut outcome = job.run(&mut |_| started.elapsed().div_duration_f64(search_time));
-                    outcome.solve_time = started.elapsed();
-                    outcome
-                });
+                self.shared.solvers.submit(self.reply.clone(), move || Pace::time(*job, search_time));
             }
             Deed::Command { satellite, order } => {
                 self.metrics.commands[satellite].inc();
@@ -179,7 +189,7 @@ impl Task {
                 if let Some(since) = self.solving_since.take() {
                     self.metrics.reaction.observe(since.elapsed().as_secs_f64());
                 }
-                self.publish(Channel::Plan, &wire::outgoing::plan(&plan, fleet), Delivery::State);
+                self.fleet.publish_when_stored(Channel::Plan, &wire::outgoing::plan(&plan, fleet), Delivery::State);
             }
             Deed::Warn { satellite, warning } => {
                 tracing::warn!(scene = fleet.id, satellite = fleet.satellite_id(satellite), "{warning}")
@@ -187,20 +197,12 @@ impl Task {
         }
     }
 
-    fn command(&self, satellite: usize, message: &Value, packet: Option<Vec<u8>>) {
+    fn command(&mut self, satellite: usize, message: &Value, packet: Option<Vec<u8>>) {
         let satellite = self.settings.satellite_id(satellite);
-        self.publish(Channel::SatelliteCommand { satellite }, message, Delivery::Sequence);
+        self.fleet.publish_when_stored(Channel::SatelliteCommand { satellite }, message, Delivery::Sequence);
         if let Some(packet) = packet {
-            self.shared.outbox.push_bytes(self.topic(Channel::Packets { satellite }), packet, Delivery::Sequence);
+            self.fleet.publish_packet(Channel::Packets { satellite }, packet);
         }
-    }
-
-    fn publish(&self, channel: Channel, payload: &Value, delivery: Delivery) {
-        self.shared.outbox.push(self.topic(channel), payload, delivery);
-    }
-
-    fn topic<'a>(&'a self, channel: Channel<'a>) -> Topic<'a> {
-        Topic { root: &self.shared.root, scene: &self.settings.id, channel }
     }
 
     fn update_gauges(&self, now: Time) {

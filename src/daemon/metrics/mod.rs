@@ -1,6 +1,10 @@
 //! The Prometheus series. Labels come only from the configuration and from fixed lists.
 
 mod devices;
+mod storage;
+
+use std::collections::HashMap;
+use std::sync::{PoisonError, RwLock};
 
 use prometheus::core::{Collector, MetricVec, MetricVecBuilder};
 use prometheus::{
@@ -10,6 +14,7 @@ use prometheus::{
 
 use devices::DeviceMetrics;
 pub(super) use devices::{DriverMetrics, FeedMetrics};
+pub(super) use storage::StorageMetrics;
 
 use super::fleet::FleetFamilies;
 use crate::control::{PlanStatus, Stream};
@@ -30,6 +35,12 @@ const BUCKETS_SECONDS: [f64; 16] =
 pub(super) struct Metrics {
     registry: Registry,
     pub devices: DeviceMetrics,
+    /// The scenes in force, with their cameras or satellites. A reload leaves the series of others behind.
+    equipment: RwLock<HashMap<String, Vec<String>>>,
+    pub storage: StorageMetrics,
+    pub reloads: IntCounter,
+    pub reload_failing: IntGauge,
+    pub redelivered: IntCounter,
     pub connected: IntGauge,
     pub connections: IntCounter,
     pub messages_dropped: IntCounter,
@@ -84,12 +95,17 @@ impl Metrics {
         levels("build_info", "Always 1.", &["version"])?.with_label_values(&[env!("CARGO_PKG_VERSION")]).set(1);
         Ok(Self {
             devices: DeviceMetrics::new(&registry)?,
+            equipment: RwLock::default(),
+            storage: StorageMetrics::new(&registry)?,
+            reloads: counter("config_reloads_total", "Configurations taken into use on SIGHUP.")?,
+            reload_failing: added(&registry, IntGauge::new("config_reload_failing", "1 if the last was refused."))?,
+            redelivered: counter("mqtt_messages_redelivered_total", "Messages passed over as handled before.")?,
             connected: added(&registry, IntGauge::new("mqtt_connected", "1 while subscribed at the broker."))?,
             connections: counter("mqtt_connections_total", "Connections made to the broker.")?,
             messages_dropped: counter("mqtt_messages_dropped_total", "Outgoing messages that could not be sent.")?,
             requests: counters("requests_total", "Well-formed requests and updates received.", &["scene", "stream"])?,
             rejected: counters("requests_rejected_total", "Messages and entries rejected.", &["scene", "reason"])?,
-            superseded: counters("requests_superseded_total", "Updates older than the live request.", &["scene"])?,
+            superseded: counters("requests_superseded_total", "Late updates and old retained messages.", &["scene"])?,
             active: levels("requests_active", "Live requests.", &["scene", "stream"])?,
             solves: counters("solves_total", "Solves, by how they ended.", &["scene", "status"])?,
             solve_duration: durations("solve_duration_seconds", "Time to solve and to choose the moves.")?,
@@ -135,7 +151,21 @@ impl Metrics {
     }
 
     pub(super) fn render(&self) -> Result<String> {
-        TextEncoder::new().encode_to_string(&self.registry.gather())
+        let equipment = self.equipment.read().unwrap_or_else(PoisonError::into_inner);
+        let is_current = |series: &prometheus::proto::Metric| {
+            let label = |names: &[&str]| series.get_label().iter().find(|label| names.contains(&label.name()));
+            let Some(scene) = label(&["scene"]) else { return true };
+            let own = label(&["camera", "satellite"]);
+            equipment.get(scene.value()).is_some_and(|ids| own.is_none_or(|own| ids.iter().any(|id| id == own.value())))
+        };
+        let mut families = self.registry.gather();
+        families.iter_mut().for_each(|family| family.mut_metric().retain(is_current));
+        families.retain(|family| !family.get_metric().is_empty());
+        TextEncoder::new().encode_to_string(&families)
+    }
+
+    pub(super) fn show_only(&self, equipment: HashMap<String, Vec<String>>) {
+        *self.equipment.write().unwrap_or_else(PoisonError::into_inner) = equipment;
     }
 }
 

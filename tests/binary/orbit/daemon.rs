@@ -14,7 +14,7 @@ fn rehearse(speed: &str) -> (Mosquitto, Client, Daemon, tempfile::TempDir) {
     let mut command = oapd();
     command.args(["run", "--clock", EPOCH, "--speed", speed, "--config"]).arg(folder.path().join("fleet.toml"));
     command.env("OAPD__MQTT__URL", format!("mqtt://127.0.0.1:{}", broker.port));
-    let daemon = Daemon::launch(&mut command, tempfile::tempdir().unwrap());
+    let daemon = Daemon::launch(command, tempfile::tempdir().unwrap());
     daemon.wait_until_ready();
     (broker, client, daemon, folder)
 }

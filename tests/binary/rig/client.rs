@@ -6,20 +6,26 @@ use std::sync::{Arc, Mutex, mpsc};
 use rumqttc::{Event, MqttOptions, Packet, QoS, SubscribeFilter};
 use serde_json::Value;
 
-use super::{PATIENCE, wait};
+use super::{PASSWORD, PATIENCE, wait};
 
 pub struct Client {
     client: rumqttc::Client,
     heard: Arc<Mutex<Vec<(String, Value)>>>,
+    acks: Arc<AtomicUsize>,
 }
 
 impl Client {
     /// Returns once subscribed. It does not reconnect.
     pub fn connect(port: u16) -> Self {
+        Self::connect_as(port, None)
+    }
+
+    pub fn connect_as(port: u16, user: Option<&str>) -> Self {
         static CLIENTS: AtomicUsize = AtomicUsize::new(0);
         let mut options =
             MqttOptions::new(format!("test-{}", CLIENTS.fetch_add(1, Ordering::Relaxed)), "127.0.0.1", port);
         options.set_max_packet_size(8 << 20, 8 << 20);
+        user.into_iter().for_each(|user| _ = options.set_credentials(user, PASSWORD));
         let (client, mut connection) = rumqttc::Client::new(options, 100);
         let filters = [
             "oapd/+/plan",
@@ -34,6 +40,8 @@ impl Client {
         client.subscribe_many(filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce))).unwrap();
         let heard = Arc::new(Mutex::new(Vec::new()));
         let (record, (subscribed, confirmation)) = (heard.clone(), mpsc::channel());
+        let acks = Arc::new(AtomicUsize::new(0));
+        let count = acks.clone();
         std::thread::spawn(move || {
             for event in connection.iter().map_while(Result::ok) {
                 match event {
@@ -46,12 +54,13 @@ impl Client {
                         };
                         record.lock().unwrap().push((message.topic, payload));
                     }
+                    Event::Incoming(Packet::PubAck(_)) => _ = count.fetch_add(1, Ordering::Relaxed),
                     _ => {}
                 }
             }
         });
         confirmation.recv_timeout(PATIENCE).expect("the broker confirms the subscription");
-        Self { client, heard }
+        Self { client, heard, acks }
     }
 
     /// Publishes under `oapd/`.
@@ -61,6 +70,15 @@ impl Client {
 
     pub fn publish(&self, topic: &str, payload: impl ToString) {
         self.client.publish(topic, QoS::AtLeastOnce, false, payload.to_string()).unwrap();
+    }
+
+    pub fn retain(&self, topic: &str, payload: impl ToString) {
+        self.client.publish(format!("oapd/{topic}"), QoS::AtLeastOnce, true, payload.to_string()).unwrap();
+    }
+
+    /// Waits until the broker has acknowledged this many of its messages.
+    pub fn wait_for_acks(&self, count: usize) {
+        wait("the broker's acknowledgements", || (self.acks.load(Ordering::Relaxed) >= count).then_some(()));
     }
 
     /// Everything heard so far on topics with this ending.

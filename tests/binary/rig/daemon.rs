@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
 use serde_json::Value;
@@ -11,7 +12,8 @@ use tempfile::TempDir;
 use super::{Process, oapd, wait};
 
 pub struct Daemon {
-    process: Process,
+    pub process: Process,
+    command: Command,
     folder: TempDir,
 }
 
@@ -22,21 +24,49 @@ impl Daemon {
     }
 
     pub fn start_with(broker_port: u16, scenes: &str, variables: &[(&str, &str)]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let config = folder.path().join("oapd.toml");
-        fs::write(&config, format!("instance = 'tower'\nmqtt.url = 'mqtt://127.0.0.1:{broker_port}'\n{scenes}"))
-            .unwrap();
-        Self::launch(oapd().arg("run").arg("--config").arg(config).envs(variables.iter().copied()), folder)
+        let mut command = oapd();
+        command.envs(variables.iter().copied());
+        Self::start_as(command, &[], broker_port, scenes)
     }
 
-    pub fn launch(command: &mut Command, folder: TempDir) -> Self {
+    /// With more arguments for `run`.
+    pub fn start_as(mut command: Command, arguments: &[&str], broker_port: u16, scenes: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("oapd.toml"), configuration(broker_port, scenes)).unwrap();
+        command.args(["run", "--config", "oapd.toml"]).args(arguments);
+        Self::launch(command, folder)
+    }
+
+    pub fn launch(mut command: Command, folder: TempDir) -> Self {
         command
             .current_dir(folder.path())
             .env("OAPD__HTTP__LISTEN", "127.0.0.1:0")
             .env("OAPD__LOG__FORMAT", "json")
             .env("OAPD__STORAGE__DIRECTORY", folder.path().join("state"))
             .stderr(File::create(folder.path().join("log")).unwrap());
-        Self { process: Process(command.spawn().unwrap()), folder }
+        Self { process: Process(command.spawn().unwrap()), command, folder }
+    }
+
+    /// Kills it if it runs, and starts it on the same storage with a fresh log.
+    pub fn restart(&mut self) {
+        self.process.kill();
+        self.process = Process(self.command.stderr(File::create(self.file("log")).unwrap()).spawn().unwrap());
+    }
+
+    /// Rewrites the configuration and sends SIGHUP.
+    pub fn reload(&self, broker_port: u16, scenes: &str) {
+        fs::write(self.file("oapd.toml"), configuration(broker_port, scenes)).unwrap();
+        self.process.signal("HUP");
+    }
+
+    /// In its working directory.
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    #[track_caller]
+    pub fn wait_for_metric(&self, series: &str, value: f64) {
+        wait(series, || (self.metric(series) == value).then_some(()));
     }
 
     /// Waits for a line of the log that starts so.
@@ -72,14 +102,21 @@ impl Daemon {
 
     /// Sends a signal such as `TERM`, and waits for the exit.
     pub fn stop(&mut self, signal: &str) -> ExitStatus {
-        let kill = format!("kill -{signal} {}", self.process.0.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        self.process.signal(signal);
+        self.exit()
+    }
+
+    pub fn exit(&mut self) -> ExitStatus {
         wait("the daemon to exit", || self.process.0.try_wait().unwrap())
     }
 
     pub fn log(&self) -> String {
         fs::read_to_string(self.folder.path().join("log")).unwrap_or_default()
     }
+}
+
+fn configuration(broker_port: u16, scenes: &str) -> String {
+    format!("instance = 'tower'\nmqtt.url = 'mqtt://127.0.0.1:{broker_port}'\n{scenes}")
 }
 
 impl Drop for Daemon {

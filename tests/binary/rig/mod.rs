@@ -3,6 +3,7 @@
 mod client;
 mod daemon;
 mod mosquitto;
+mod proxy;
 mod python;
 
 use std::process::{Child, Command};
@@ -10,7 +11,8 @@ use std::time::{Duration, Instant};
 
 pub use client::Client;
 pub use daemon::Daemon;
-pub use mosquitto::Mosquitto;
+pub use mosquitto::{Mosquitto, PASSWORD};
+pub use proxy::{Fault, Proxy};
 pub use python::{ask_peer, peer};
 use serde_json::{Value, json};
 
@@ -78,6 +80,12 @@ pub fn wait<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
 pub struct Process(pub Child);
 
 impl Process {
+    /// Sends a signal such as `TERM`.
+    pub fn signal(&self, signal: &str) {
+        let kill = format!("kill -{signal} {}", self.0.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    }
+
     pub fn kill(&mut self) {
         self.0.kill().ok();
         self.0.wait().ok();

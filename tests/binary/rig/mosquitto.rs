@@ -2,41 +2,108 @@
 
 use std::fs::{self, File};
 use std::net::TcpListener;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use tempfile::TempDir;
 
 use super::{Process, wait};
 
+/// Of every login under the shipped configuration.
+pub const PASSWORD: &str = "open sesame";
+const SHIPPED: &str = include_str!("../../../deploy/mosquitto/mosquitto.conf");
+const OPEN: &str = "listener 1883 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 100000\n";
+
 pub struct Mosquitto {
     pub port: u16,
+    pub tls_port: u16,
     process: Process,
+    folder: TempDir,
 }
 
 impl Mosquitto {
+    /// Open to all, and keeping nothing on disk.
     pub fn start() -> Self {
-        // Another test may take the port between finding it free and using it.
+        Self::configured(OPEN, |_| {})
+    }
+
+    /// With deploy/mosquitto, changed only in its paths and addresses.
+    pub fn shipped() -> Self {
+        Self::configured(SHIPPED, furnish)
+    }
+
+    pub fn shipped_with_client_certificates() -> Self {
+        Self::configured(&SHIPPED.replace("require_certificate false", "require_certificate true"), furnish)
+    }
+
+    fn configured(settings: &str, furnish: fn(&Path)) -> Self {
+        // Another test may take a port between finding it free and using it.
         wait("a Mosquitto on a free port", || {
-            let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-            Some(Self { port, process: launch(port)? })
+            let folder = tempfile::tempdir().unwrap();
+            furnish(folder.path());
+            let free = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+            let [port, tls_port] = free.map(|listener| listener.local_addr().unwrap().port());
+            let place = format!("{}/", folder.path().display());
+            let settings = settings.replace("/etc/mosquitto/", &place).replace("/var/lib/mosquitto/", &place);
+            let settings = settings.replace("listener 1883 ", &format!("listener {port} "));
+            let settings = settings.replace("listener 8883\n", &format!("listener {tls_port} 127.0.0.1\n"));
+            // Started by root, it would become a user who cannot read the folder. Others stay who they are.
+            fs::write(folder.path().join("mosquitto.conf"), format!("user root\n{settings}")).unwrap();
+            Some(Self { port, tls_port, process: launch(folder.path())?, folder })
         })
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// The lines of a configuration that log the daemon in.
+    pub fn login(&self) -> String {
+        format!("mqtt.username = 'oapd'\nmqtt.password_file = '{}'\n", self.file("password").display())
     }
 
     pub fn kill(&mut self) {
         self.process.kill();
     }
 
-    /// On the same port, remembering nothing.
+    /// Gives it the time to save its state.
+    pub fn stop(&mut self) {
+        self.process.signal("TERM");
+        self.process.0.wait().unwrap();
+    }
+
+    /// On the same ports, remembering only what it has saved.
     pub fn restart(&mut self) {
         self.kill();
-        self.process = wait("Mosquitto to restart", || launch(self.port));
+        self.process = wait("Mosquitto to restart", || launch(self.folder.path()));
     }
 }
 
-fn launch(port: u16) -> Option<Process> {
-    let folder = tempfile::tempdir().unwrap();
-    let (config, log) = (folder.path().join("mosquitto.conf"), folder.path().join("log"));
-    let settings = "allow_anonymous true\nset_tcp_nodelay true\nmax_queued_messages 100000\n";
-    fs::write(&config, format!("listener {port} 127.0.0.1\n{settings}")).unwrap();
+/// The rules, the logins, and a private authority's certificates for the broker and one client.
+fn furnish(folder: &Path) {
+    let write = |name: &str, text: &str| fs::write(folder.join(name), text).unwrap();
+    write("acl", include_str!("../../../deploy/mosquitto/acl"));
+    write("password", PASSWORD);
+    write("passwords", &["oapd", "operator", "radar", "cameras"].map(|user| format!("{user}:{PASSWORD}\n")).concat());
+    let hashed = Command::new("mosquitto_passwd").arg("-U").arg(folder.join("passwords")).output();
+    assert!(hashed.expect("Mosquitto is needed; tests/run installs it").status.success());
+    fs::create_dir(folder.join("certs")).unwrap();
+    let mut authority = CertificateParams::default();
+    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    authority.distinguished_name.push(DnType::CommonName, "the site's authority");
+    let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
+    write("certs/ca.crt", &authority.pem());
+    for name in ["broker", "client"] {
+        let key = KeyPair::generate().unwrap();
+        let certificate = CertificateParams::new(["127.0.0.1".into()]).unwrap().signed_by(&key, &authority).unwrap();
+        write(&format!("certs/{name}.crt"), &certificate.pem());
+        write(&format!("certs/{name}.key"), &key.serialize_pem());
+    }
+}
+
+fn launch(folder: &Path) -> Option<Process> {
+    let (config, log) = (folder.join("mosquitto.conf"), folder.join("log"));
     // Package managers put it in sbin, which is often not on a user's path.
     let places = ["/usr/sbin/mosquitto", "/usr/local/sbin/mosquitto", "/opt/homebrew/sbin/mosquitto"];
     let program = places.into_iter().find(|place| Path::new(place).exists()).unwrap_or("mosquitto");

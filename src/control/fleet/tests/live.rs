@@ -1,5 +1,6 @@
 use super::*;
 use crate::control::Stream;
+use crate::control::memory::{Machine, Memory};
 
 const NOTHING: [Value; 0] = [];
 const SECOND: &str = "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }";
@@ -158,17 +159,12 @@ fn lost_commands_are_sent_again_unchanged() {
 
 #[test]
 fn a_restart_from_stored_state_changes_no_command_and_counts_packets_on() {
-    fn stored<T: serde::Serialize + serde::de::DeserializeOwned>(state: &T) -> T {
-        serde_json::from_str(&serde_json::to_string(state).unwrap()).unwrap()
-    }
     let mut run = Run::new(POLES, "packets = { apid = 7 }");
     run.send("imaging", point("fire", 0.0, 0.0, 1.0));
-    let (submission, expires) = run.fleet.requests.get(0).unwrap();
-    let target = Some(Arc::new(stored(submission.target.as_deref().unwrap())));
-    let submission = crate::control::Submission { target, expires: Some(expires), ..submission.clone() };
-    let (books, history) = (stored(run.fleet.books()), stored(run.fleet.history(&submission.key).unwrap()));
-    run.fleet = Fleet::new(run.settings.clone(), books);
-    run.fleet.restore(submission, history, run.now);
+    let mut memory = Memory::default();
+    crate::control::tests::keeping::store(&mut run.fleet, &mut memory, run.now);
+    run.fleet = Fleet::new(run.settings.clone());
+    run.fleet.restore(memory, run.now, &mut Vec::new());
     run.wait_until(100.0);
     assert_eq!(run.sent.len(), 1);
     let next = run.send("imaging", point("later", 200.0, 0.0, 1.0)).remove(0);

@@ -3,13 +3,14 @@
 mod faults;
 mod live;
 mod planning;
+mod week;
 
 use std::sync::Arc;
 
 use chrono::TimeDelta;
 use serde_json::{Value, json};
 
-use super::{Books, Deed, Fleet, FleetJob, FleetSettings, Report};
+use super::{Deed, Fleet, FleetJob, FleetSettings, Report};
 use crate::config::Config;
 use crate::control::{Action, Input, Time};
 use crate::orbit::plan::Baseline;
@@ -68,7 +69,7 @@ impl Run {
     /// With a horizon of three hours. Every satellite has [`imager`]'s orbit, each a little behind the last.
     fn new(scene: &str, satellite: &str) -> Self {
         let settings = settings(&format!("horizon = '3h'\n{scene}"), satellite);
-        let fleet = Fleet::new(settings.clone(), Books::default());
+        let fleet = Fleet::new(settings.clone());
         let (sent, events, plan) = Default::default();
         let mut run = Self {
             fleet,

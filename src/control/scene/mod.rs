@@ -1,7 +1,11 @@
 //! The state machine of one plane and the cameras over it.
 
+mod keeping;
+
 use std::sync::Arc;
 use std::time::Duration;
+
+use chrono::TimeDelta;
 
 use super::camera::Camera;
 use super::job::Order;
@@ -33,6 +37,8 @@ pub(crate) struct Scene {
     solver: Solver,
     pending: Option<Pending>,
     plan: Option<Plan>,
+    /// Of the last plan, which may have been made before a restart.
+    sequence: u64,
     /// Something other than the requests calls for a solve.
     stale: bool,
     announce: bool,
@@ -41,6 +47,8 @@ pub(crate) struct Scene {
     reconsider: Option<Time>,
     /// When threats will have moved or gained weight.
     refresh: Option<Time>,
+    /// After a restart, or the first camera to connect would be sent to another's frame.
+    awaits_cameras_until: Option<Time>,
 }
 
 impl Scene {
@@ -52,11 +60,13 @@ impl Scene {
             settings,
             pending: None,
             plan: None,
+            sequence: 0,
             stale: false,
             announce: false,
             disconnected: false,
             reconsider: None,
             refresh: None,
+            awaits_cameras_until: None,
         }
     }
 
@@ -119,6 +129,8 @@ impl Scene {
                 (self.disconnected, self.announce) = (false, true);
             }
             Input::Fleet(_) => {}
+            Input::Retained(input) => self.take_retained(*input, now, actions),
+            Input::ClockStepped { milliseconds } => self.step_clock(TimeDelta::milliseconds(milliseconds), now),
             Input::Solved(outcome) => self.apply(*outcome, now, actions),
         }
     }
@@ -145,13 +157,19 @@ impl Scene {
         self.requests.advance(now, actions);
         self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
         self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
-        if self.needs_solve() && self.pending.is_none() && self.cameras.iter().any(in_touch) {
+        let is_expected = |camera: &Camera| camera.is_expected(disconnected);
+        self.awaits_cameras_until.take_if(|until| *until <= now || !self.cameras.iter().any(is_expected));
+        let is_free = self.pending.is_none() && self.awaits_cameras_until.is_none();
+        if self.needs_solve() && is_free && self.cameras.iter().any(in_touch) {
             actions.push(Action::Solve(Box::new(self.start_job(now))));
         }
         let cameras = self.cameras.iter().flat_map(|camera| {
             [camera.held_until, camera.leaves_at, camera.next_picture(dwell).filter(|_| in_touch(camera))]
         });
-        cameras.chain([self.requests.next_timer(), self.reconsider, self.refresh]).flatten().min()
+        cameras
+            .chain([self.requests.next_timer(), self.reconsider, self.refresh, self.awaits_cameras_until])
+            .flatten()
+            .min()
     }
 
     fn start_job(&mut self, now: Time) -> Job {
@@ -186,7 +204,7 @@ impl Scene {
             (plan.status, plan.solution.reward, &plan.solution.frames)
                 == (decision.status, decision.solution.reward, &decision.solution.frames)
         });
-        let sequence = self.plan.as_ref().map_or(0, |plan| plan.sequence) + 1;
+        let sequence = self.sequence + 1;
         let mut commanded = false;
         for order in decision.orders {
             commanded |= self.carry_out(order, sequence, now, actions);
@@ -202,7 +220,7 @@ impl Scene {
                 solve_time: outcome.solve_time,
                 coverage: decision.coverage,
             };
-            self.plan = Some(plan.clone());
+            (self.plan, self.sequence) = (Some(plan.clone()), sequence);
             actions.push(Action::Plan(plan));
         }
     }

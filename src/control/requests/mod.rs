@@ -1,5 +1,8 @@
 //! The live requests of a scene: replacement, cancellation and expiry, each in logarithmic time.
 
+mod endings;
+mod keeping;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,6 +13,9 @@ use super::track::Track;
 use super::{Action, Change, Event, Key, Picture, Rejection, Stream, Submission, Time, after};
 use crate::input::Fault;
 use crate::solver::Request;
+use endings::Endings;
+#[cfg(test)]
+pub(super) use endings::MAX_ENDINGS;
 
 pub(super) const MAX_LIVE_REQUESTS: usize = 20_000;
 const THREAT_TTL: Duration = Duration::from_secs(30);
@@ -66,6 +72,9 @@ pub(super) struct Requests {
     counts: [usize; 2],
     areas: Vec<Track>,
     next_serial: Serial,
+    endings: Endings,
+    /// What is still to be stored, and whether each was unknown before.
+    touched: BTreeMap<Key, bool>,
     /// Whether the problem has changed since the last snapshot.
     pub changed: bool,
 }
@@ -105,13 +114,14 @@ impl Requests {
 
     pub(super) fn submit(&mut self, submission: Submission, now: Time, actions: &mut Vec<Action>) {
         let key = submission.key.clone();
-        if self.holds_newer(&key, submission.time) {
+        if self.holds_newer(&key, submission.time) || self.has_ended_since(&key, submission.time) {
             return actions.push(Action::Superseded);
         }
         let earlier = self.serials.get(&key).copied().and_then(|serial| Some((serial, self.remove(serial)?)));
         let expires = expiry(&submission, now);
         if expires <= now {
             self.changed |= earlier.is_some();
+            self.remember_ending(&key, submission.time, now);
             return actions.push(event(
                 key,
                 Change::Expired { reason: "its time ran out before it arrived".into() },
@@ -165,10 +175,13 @@ impl Requests {
 
     pub(super) fn cancel(&mut self, key: &Key, time: Option<Time>, now: Time, actions: &mut Vec<Action>) {
         if self.holds_newer(key, time) {
-            actions.push(Action::Superseded);
-        } else if let Some(&serial) = self.serials.get(key) {
+            return actions.push(Action::Superseded);
+        }
+        if let Some(&serial) = self.serials.get(key) {
             self.end(serial, Change::Cancelled, now, actions);
         }
+        // It may have overtaken the request that it cancels.
+        self.remember_ending(key, time, now);
     }
 
     pub(super) fn cancel_source(&mut self, stream: Stream, source: Arc<str>, now: Time, actions: &mut Vec<Action>) {
@@ -190,6 +203,7 @@ impl Requests {
             self.changed = true;
             if live.end() <= now {
                 let reason = live.expiry_reason();
+                self.remember_ending(&live.submission.key, live.submission.time, now);
                 actions.push(event(live.submission.key, Change::Expired { reason }, now));
             } else {
                 self.insert(serial, Live { opens: None, ..live });
@@ -221,7 +235,9 @@ impl Requests {
         let Some(live) = self.live.get_mut(&serial) else { return };
         live.track.framed = true;
         if !std::mem::replace(&mut live.scheduled, true) {
-            actions.push(event(live.submission.key.clone(), Change::Scheduled, now));
+            let key = live.submission.key.clone();
+            self.touch(&key);
+            actions.push(event(key, Change::Scheduled, now));
         }
     }
 
@@ -229,8 +245,10 @@ impl Requests {
     pub(super) fn record(&mut self, serial: Serial, picture: Picture, wrap: Option<f64>, actions: &mut Vec<Action>) {
         let time = picture.to;
         let open = self.live.get_mut(&serial).filter(|live| live.opens.is_none() && time <= live.expires);
-        if let Some(sweep) = open.and_then(|live| live.sweep.as_mut()) {
+        if let Some(Live { sweep: Some(sweep), submission, .. }) = open {
+            let key = submission.key.clone();
             self.changed |= sweep.record(picture, wrap);
+            self.touch(&key);
             self.complete_if_covered(serial, time, actions);
         }
     }
@@ -251,11 +269,14 @@ impl Requests {
     pub(super) fn end(&mut self, serial: Serial, change: Change, now: Time, actions: &mut Vec<Action>) {
         if let Some(live) = self.remove(serial) {
             self.changed = true;
+            self.remember_ending(&live.submission.key, live.submission.time, now);
             actions.push(event(live.submission.key, change, now));
         }
     }
 
     fn insert(&mut self, serial: Serial, live: Live) {
+        self.touch(&live.submission.key);
+        self.endings.remove(&live.submission.key);
         self.serials.insert(live.submission.key.clone(), serial);
         self.timers.insert((live.next_timer(), serial));
         self.counts[live.submission.key.stream as usize] += 1;
@@ -264,6 +285,7 @@ impl Requests {
 
     fn remove(&mut self, serial: Serial) -> Option<Live> {
         let live = self.live.remove(&serial)?;
+        self.touch(&live.submission.key);
         self.serials.remove(&live.submission.key);
         self.timers.remove(&(live.next_timer(), serial));
         self.counts[live.submission.key.stream as usize] -= 1;

@@ -1,0 +1,45 @@
+//! The scenes' part of a configuration, as a recording carries it.
+
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use super::sources::PREFIX;
+use super::{Config, ConfigError};
+
+/// They have no say in a decision, and name things that only the recording machine has, or should know.
+const PRIVATE_KEYS: [&str; 4] = ["username", "password_file", "password_env", "ca_file"];
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Recipe {
+    text: String,
+    variables: Vec<(String, String)>,
+}
+
+impl Recipe {
+    /// `text` has been validated.
+    pub(super) fn new(text: &str, mut variables: Vec<(String, String)>) -> Self {
+        let mut file: Table = text.parse().unwrap_or_default();
+        file.retain(|key, _| key == "scenes");
+        file.iter_mut().for_each(|(_, scenes)| strip(scenes));
+        variables.retain(|(name, _)| {
+            let key = name.strip_prefix(PREFIX).unwrap_or_default().to_lowercase();
+            key.starts_with("scenes__") && !PRIVATE_KEYS.iter().any(|private| key.ends_with(private))
+        });
+        Self { text: file.to_string(), variables }
+    }
+
+    pub(crate) fn config(self) -> Result<Config, ConfigError> {
+        Config::parse("the recorded configuration", &self.text, self.variables)
+    }
+}
+
+fn strip(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(strip),
+        Value::Table(table) => {
+            table.retain(|key, _| !PRIVATE_KEYS.contains(&key));
+            table.iter_mut().for_each(|(_, inner)| strip(inner));
+        }
+        _ => {}
+    }
+}

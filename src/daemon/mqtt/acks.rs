@@ -1,0 +1,116 @@
+//! Acknowledgements, which wait for the disk and then go out in the order in which their messages came.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use crc::{CRC_64_XZ, Crc, Table};
+use tokio::sync::Notify;
+
+/// So also the most messages that a broker can have waiting for an acknowledgement.
+pub(in crate::daemon) const PACKET_IDS: usize = 1 << 16;
+/// Digests are stored, so this is part of the storage format.
+static DIGEST: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
+
+/// Those of one connection.
+#[derive(Debug, Default)]
+pub(super) struct Acks {
+    queue: Mutex<Queue>,
+    settled: Notify,
+}
+
+#[derive(Debug, Default)]
+struct Queue {
+    /// Each packet id, and how many have yet to settle it.
+    waiting: VecDeque<(u16, usize)>,
+    first_number: u64,
+}
+
+/// Stands for a message until it is settled. Dropping it acknowledges nothing.
+#[derive(Clone, Debug)]
+pub(crate) struct Receipt {
+    acks: Weak<Acks>,
+    number: u64,
+    pub packet_id: u16,
+    pub digest: u64,
+    /// The broker says that it may have sent it before.
+    pub is_repeat: bool,
+}
+
+impl Acks {
+    /// `None` if the broker has more messages out than it has packet ids.
+    pub(super) fn expect(self: &Arc<Self>, packet_id: u16, is_repeat: bool, content: [&[u8]; 2]) -> Option<Receipt> {
+        let mut digest = DIGEST.digest();
+        content.into_iter().for_each(|part| digest.update(part));
+        let mut queue = self.lock();
+        let number = queue.first_number + queue.waiting.len() as u64;
+        queue.waiting.push_back((packet_id, 1));
+        let receipt = Receipt { acks: Arc::downgrade(self), number, packet_id, digest: digest.finalize(), is_repeat };
+        (queue.waiting.len() <= PACKET_IDS).then_some(receipt)
+    }
+
+    /// The next packet id to acknowledge.
+    pub(super) async fn next(&self) -> u16 {
+        loop {
+            if let Some(packet_id) = self.take() {
+                return packet_id;
+            }
+            self.settled.notified().await;
+        }
+    }
+
+    fn take(&self) -> Option<u16> {
+        let mut queue = self.lock();
+        let (packet_id, _) = queue.waiting.pop_front_if(|(_, holders)| *holders == 0)?;
+        queue.first_number += 1;
+        Some(packet_id)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Receipt {
+    /// One more will have to settle it.
+    pub(in crate::daemon) fn share(&self) {
+        self.count(1);
+    }
+
+    pub(in crate::daemon) fn settle(&self) {
+        self.count(-1);
+    }
+
+    /// Whether its connection still stands.
+    pub(in crate::daemon) fn is_awaited(&self) -> bool {
+        self.acks.strong_count() > 0
+    }
+
+    fn count(&self, change: isize) {
+        let Some(acks) = self.acks.upgrade() else { return };
+        let mut queue = acks.lock();
+        let index = self.number.wrapping_sub(queue.first_number) as usize;
+        if let Some((_, holders)) = queue.waiting.get_mut(index) {
+            *holders = holders.saturating_add_signed(change);
+        }
+        if index == 0 {
+            acks.settled.notify_one();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_is_acknowledged_after_all_who_share_it_and_all_that_came_before() {
+        let acks = Arc::<Acks>::default();
+        let [first, second] = [7, 3].map(|packet_id| acks.expect(packet_id, false, [b"", b""]).unwrap());
+        first.share();
+        second.settle();
+        first.settle();
+        assert_eq!(acks.take(), None);
+        first.settle();
+        assert_eq!([acks.take(), acks.take(), acks.take()], [Some(7), Some(3), None]);
+    }
+}

@@ -1,0 +1,135 @@
+//! A run written down as lines of JSON, from which its decisions can be made again.
+
+mod pace;
+pub(crate) mod replay;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use crossbeam::channel::{self, Receiver, Sender};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub(super) use pace::Pace;
+
+use crate::config::Recipe;
+use crate::control::memory::Memory;
+use crate::control::{Input, Time};
+
+const MAX_FILE_BYTES: usize = 1 << 30;
+const MAX_WAITING_BYTES: usize = 64 << 20;
+
+/// `I` is an [`Input`], or a reference to one.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Step<I> {
+    /// At the start, and after each reload. It belongs to no scene.
+    Configure {
+        version: String,
+        root: String,
+        recipe: Recipe,
+    },
+    Restore {
+        now: Time,
+        memory: Memory,
+    },
+    Handle {
+        now: Time,
+        input: I,
+    },
+    Solve {
+        now: Time,
+        pace: Pace,
+        taken: Duration,
+    },
+    Advance {
+        now: Time,
+    },
+    Say {
+        topic: String,
+        payload: Value,
+    },
+}
+
+/// By default it records nothing. A slow or full disk ends the recording, and never holds up a scene.
+#[derive(Default)]
+pub(crate) struct Recorder(Option<Recording>);
+
+struct Recording {
+    /// `None` ends it. It is bounded by the bytes in the gauge.
+    lines: Sender<Option<Vec<u8>>>,
+    gauge: Arc<Gauge>,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+#[derive(Default)]
+struct Gauge {
+    waiting_bytes: AtomicUsize,
+    has_ended: AtomicBool,
+}
+
+impl Recorder {
+    /// Refuses to overwrite a file, which a restart after a crash would otherwise do to the recording of that crash.
+    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+        let file = BufWriter::new(File::create_new(path)?);
+        let ((lines, waiting), gauge) = (channel::unbounded(), Arc::<Gauge>::default());
+        let shared = gauge.clone();
+        let thread = std::thread::Builder::new().name("record".into()).spawn(move || {
+            if let Err(error) = write(file, &waiting, &shared) {
+                shared.end(&error.to_string());
+            }
+        })?;
+        Ok(Self(Some(Recording { lines, gauge, thread: Mutex::new(Some(thread)) })))
+    }
+
+    pub(super) fn note<'a>(&self, scene: &str, step: impl FnOnce() -> Step<&'a Input>) {
+        let Some(Recording { lines, gauge, .. }) = &self.0 else { return };
+        if gauge.has_ended.load(Relaxed) {
+            return;
+        }
+        match serde_json::to_vec(&(scene, step())) {
+            Ok(line) if gauge.waiting_bytes.fetch_add(line.len(), Relaxed) < MAX_WAITING_BYTES => {
+                lines.send(Some(line)).ok();
+            }
+            Ok(_) => gauge.end("the disk is too slow"),
+            Err(error) => gauge.end(&error.to_string()),
+        }
+    }
+
+    /// Waits for the last lines to be written.
+    pub(super) fn finish(&self) {
+        let Some(Recording { lines, thread, .. }) = &self.0 else { return };
+        lines.send(None).ok();
+        thread.lock().unwrap_or_else(PoisonError::into_inner).take().map(JoinHandle::join);
+    }
+}
+
+impl Gauge {
+    fn end(&self, reason: &str) {
+        if !self.has_ended.swap(true, Relaxed) {
+            tracing::warn!(reason, "the recording ends here; the daemon carries on");
+        }
+    }
+}
+
+fn write(mut file: BufWriter<File>, lines: &Receiver<Option<Vec<u8>>>, gauge: &Gauge) -> io::Result<()> {
+    let mut bytes = 0;
+    while let Ok(Some(line)) = lines.recv() {
+        bytes += line.len() + 1;
+        if bytes > MAX_FILE_BYTES {
+            return Err(io::Error::other(format!("it has reached the limit of {} GiB", MAX_FILE_BYTES >> 30)));
+        }
+        file.write_all(&line)?;
+        file.write_all(b"\n")?;
+        gauge.waiting_bytes.fetch_sub(line.len(), Relaxed);
+        if lines.is_empty() {
+            file.flush()?;
+        }
+    }
+    file.flush()
+}

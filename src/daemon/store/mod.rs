@@ -1,0 +1,152 @@
+//! What outlives the process. Scenes hand in batches and never wait; one thread writes them.
+
+mod batch;
+mod database;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use tokio::sync::oneshot;
+
+pub(super) use batch::{Batch, Changes, Note};
+use database::{Database, Trouble};
+use writer::{Errand, Writer};
+
+use super::metrics::StorageMetrics;
+use super::mqtt::PACKET_IDS;
+use super::outbox::{Delivery, Message, Outbox};
+use crate::control::Time;
+use crate::control::memory::Memory;
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot use {}: {trouble}", path.display())]
+pub(crate) struct StoreError {
+    path: PathBuf,
+    trouble: Trouble,
+}
+
+/// Its thread ends when it is dropped.
+pub(super) struct Store {
+    path: PathBuf,
+    tray: Arc<Tray>,
+    pub outbox: Arc<Outbox>,
+    /// The table of receipts, with what is still on its way there.
+    digests: Vec<AtomicU64>,
+    next_note: AtomicI64,
+}
+
+/// Where work waits for the writer.
+#[derive(Debug, Default)]
+pub(super) struct Tray {
+    work: Mutex<Work>,
+    filled: Condvar,
+}
+
+#[derive(Debug, Default)]
+struct Work {
+    batch: Batch,
+    errands: Vec<Errand>,
+}
+
+impl Tray {
+    /// The broker has this message, or it is no longer wanted.
+    pub(super) fn forget_note(&self, number: i64) {
+        self.lock().batch.forget_note(number);
+        self.filled.notify_one();
+    }
+
+    fn ask(&self, errand: Errand) {
+        self.lock().errands.push(errand);
+        self.filled.notify_one();
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Work> {
+        self.work.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Store {
+    /// Without a directory it keeps everything in memory. Its outbox starts with what the last run left unsent.
+    pub(super) fn open(directory: Option<&std::path::Path>, metrics: StorageMetrics) -> Result<Self, StoreError> {
+        let path = directory.map_or_else(|| "memory".into(), |directory| directory.join(database::FILE_NAME));
+        let database = directory.map_or_else(Database::in_memory, Database::open);
+        let store = database.and_then(|database| Self::start(database, path.clone(), metrics));
+        store.map_err(|trouble| StoreError { path, trouble })
+    }
+
+    fn start(database: Database, path: PathBuf, metrics: StorageMetrics) -> Result<Self, Trouble> {
+        let tray = Arc::<Tray>::default();
+        let outbox = Arc::new(Outbox::reporting_to(tray.clone()));
+        let digests: Vec<_> = (0..PACKET_IDS).map(|_| AtomicU64::new(0)).collect();
+        for (packet_id, digest) in database.digests()? {
+            digests[usize::from(packet_id)].store(digest, Relaxed);
+        }
+        let notes = database.notes()?;
+        let next_note = AtomicI64::new(notes.last().map_or(0, |(number, _)| number + 1));
+        for (number, Note { topic, payload, .. }) in notes {
+            // The first connection finds the commands lost, as it does after an outage.
+            let delivery = if payload.is_some() { Delivery::Event } else { Delivery::Sequence };
+            outbox.add(Message { topic, payload: payload.unwrap_or_default(), delivery, note: Some(number) });
+        }
+        let writer = Writer::new(database, path.clone(), tray.clone(), outbox.clone(), metrics);
+        std::thread::Builder::new().name("store".into()).spawn(move || writer.run())?;
+        Ok(Self { path, tray, outbox, digests, next_note })
+    }
+
+    pub(super) fn submit(&self, batch: Batch) {
+        let mut work = self.tray.lock();
+        work.batch.absorb(batch);
+        // Only a disk that hangs lets this much gather.
+        let overdue = if work.batch.is_holding_too_much() { work.batch.take_held() } else { Vec::new() };
+        drop(work);
+        self.tray.filled.notify_one();
+        overdue.into_iter().for_each(|message| self.outbox.add(message));
+    }
+
+    /// Notes a message's digest, and says whether the last one with that packet id had the same.
+    pub(super) fn has_handled(&self, packet_id: u16, digest: u64) -> bool {
+        self.digests[usize::from(packet_id)].swap(digest, Relaxed) == digest
+    }
+
+    pub(super) fn number_note(&self) -> i64 {
+        self.next_note.fetch_add(1, Relaxed)
+    }
+
+    /// All that is known of these scenes, including what a full disk has not taken yet.
+    pub(super) async fn recall(
+        &self,
+        scenes: Vec<String>,
+        limit_bytes: u64,
+        now: Time,
+    ) -> Result<HashMap<String, Memory>, StoreError> {
+        let (reply, answer) = oneshot::channel();
+        self.tray.ask(Errand::Recall { scenes, limit_bytes, now, reply });
+        let answer = answer.await.unwrap_or_else(|_| Err(Trouble::System("it is closed".into())));
+        answer.map_err(|trouble| StoreError { path: self.path.clone(), trouble })
+    }
+
+    /// Ready once everything submitted has been written, or has failed to be.
+    pub(super) async fn flush(&self) {
+        let (reply, answer) = oneshot::channel();
+        self.tray.ask(Errand::Flush(reply));
+        answer.await.ok();
+    }
+
+    /// The same, and the directory is then free.
+    pub(super) async fn close(&self) {
+        let (reply, answer) = oneshot::channel();
+        self.tray.ask(Errand::Close(reply));
+        answer.await.ok();
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        self.tray.ask(Errand::Close(oneshot::channel().0));
+    }
+}

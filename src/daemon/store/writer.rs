@@ -1,0 +1,134 @@
+//! The thread that commits batches, and only then lets their acknowledgements and messages go.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::oneshot;
+
+use super::database::{Database, Trouble};
+use super::{Batch, Tray, Work};
+use crate::control::Time;
+use crate::control::memory::Memory;
+use crate::daemon::logging::Throttle;
+use crate::daemon::metrics::StorageMetrics;
+use crate::daemon::outbox::Outbox;
+
+/// From one commit's start to the next, so that a flood makes large transactions rather than many.
+const COMMIT_INTERVAL: Duration = Duration::from_millis(10);
+const RETRY_INTERVAL: Duration = Duration::from_secs(1);
+
+type Memories = Result<HashMap<String, Memory>, Trouble>;
+
+/// Each is done after all that was submitted before it.
+#[derive(Debug)]
+pub(super) enum Errand {
+    Recall { scenes: Vec<String>, limit_bytes: u64, now: Time, reply: oneshot::Sender<Memories> },
+    Flush(oneshot::Sender<()>),
+    Close(oneshot::Sender<()>),
+}
+
+pub(super) struct Writer {
+    database: Database,
+    path: PathBuf,
+    tray: Arc<Tray>,
+    outbox: Arc<Outbox>,
+    metrics: StorageMetrics,
+    /// Not yet on disk.
+    batch: Batch,
+    failed_at: Option<Instant>,
+    complaints: Throttle,
+}
+
+impl Writer {
+    pub(super) fn new(
+        database: Database,
+        path: PathBuf,
+        tray: Arc<Tray>,
+        outbox: Arc<Outbox>,
+        metrics: StorageMetrics,
+    ) -> Self {
+        let (batch, complaints) = Default::default();
+        Self { database, path, tray, outbox, metrics, batch, failed_at: None, complaints }
+    }
+
+    pub(super) fn run(mut self) {
+        loop {
+            let Work { batch, errands } = self.next_work();
+            let started = Instant::now();
+            self.batch.absorb(batch);
+            if !errands.is_empty() || self.failed_at.is_none_or(|failed| failed.elapsed() >= RETRY_INTERVAL) {
+                self.commit();
+            }
+            // A failing disk must not silence events, nor stop the satellites.
+            self.batch.take_held().into_iter().for_each(|message| self.outbox.add(message));
+            for errand in errands {
+                match errand {
+                    Errand::Recall { scenes, limit_bytes, now, reply } => {
+                        reply.send(self.recall(scenes, limit_bytes, now)).ok()
+                    }
+                    Errand::Flush(reply) => reply.send(()).ok(),
+                    Errand::Close(reply) => {
+                        drop(self);
+                        return reply.send(()).unwrap_or_default();
+                    }
+                };
+            }
+            std::thread::sleep(COMMIT_INTERVAL.saturating_sub(started.elapsed()));
+        }
+    }
+
+    fn next_work(&self) -> Work {
+        let is_idle = |work: &mut Work| work.batch.is_empty() && work.errands.is_empty();
+        let waited = self.tray.filled.wait_timeout_while(self.tray.lock(), RETRY_INTERVAL, is_idle);
+        std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
+    }
+
+    fn commit(&mut self) {
+        if self.batch.has_writes() {
+            let timer = self.metrics.commit_duration.start_timer();
+            if let Err(trouble) = self.database.write(&self.batch) {
+                return self.report(&trouble);
+            }
+            drop(timer);
+            self.measure();
+        }
+        if self.failed_at.take().is_some() {
+            self.metrics.failing.set(0);
+            tracing::info!(file = %self.path.display(), "storage works again");
+        }
+        let mut done = std::mem::take(&mut self.batch);
+        done.take_held().into_iter().for_each(|message| self.outbox.add(message));
+        done.receipts.iter().for_each(|receipt| receipt.settle());
+    }
+
+    fn report(&mut self, trouble: &Trouble) {
+        self.failed_at = Some(Instant::now());
+        self.metrics.failing.set(1);
+        self.metrics.errors.inc();
+        if let Some(suppressed) = self.complaints.admit() {
+            let file = self.path.display();
+            tracing::error!(%file, error = %trouble, suppressed, "storage is failing; messages stay with the broker");
+        }
+    }
+
+    fn measure(&self) {
+        self.database.bytes().into_iter().for_each(|bytes| self.metrics.bytes.set(bytes));
+    }
+
+    fn recall(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> Memories {
+        self.database.limit_to(limit_bytes)?;
+        // On a full disk this can wait for the next start.
+        if let Err(trouble) = self.database.retire_all_but(&scenes, now) {
+            self.report(&trouble);
+        }
+        self.measure();
+        let recall = |scene: String| {
+            let mut memory = self.database.memory(&scene)?;
+            self.batch.scenes.get(&scene).into_iter().for_each(|changes| changes.apply_to(&mut memory));
+            Ok((scene, memory))
+        };
+        scenes.into_iter().map(recall).collect()
+    }
+}

@@ -1,0 +1,86 @@
+//! A link between the daemon and its broker that can go wrong, packet by packet.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+
+const CONNECT: u8 = 1;
+const PUBLISH: u8 = 3;
+const PUBACK: u8 = 4;
+const SUBACK: u8 = 9;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fault {
+    None,
+    /// Nothing passes, and neither end is told. A connection that has been silent stays so.
+    Silent,
+    LosesAcknowledgements,
+    LosesPublications,
+    RefusesSubscriptions,
+    /// Answers MQTT 5 as section 3.1.2.2 of MQTT 3.1.1 demands.
+    OnlyVersion3,
+}
+
+pub struct Proxy {
+    pub port: u16,
+    fault: Arc<Mutex<Fault>>,
+}
+
+impl Proxy {
+    pub fn start(broker_port: u16, fault: Fault) -> Self {
+        let (listener, fault) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(fault)));
+        let proxy = Self { port: listener.local_addr().unwrap().port(), fault: fault.clone() };
+        std::thread::spawn(move || {
+            for daemon in listener.incoming().map_while(Result::ok) {
+                let Ok(broker) = TcpStream::connect(("127.0.0.1", broker_port)) else { continue };
+                for (from, to, is_outward) in [(&daemon, &broker, true), (&broker, &daemon, false)] {
+                    let (from, to, fault) = (from.try_clone().unwrap(), to.try_clone().unwrap(), fault.clone());
+                    std::thread::spawn(move || carry(from, to, is_outward, &fault));
+                }
+            }
+        });
+        proxy
+    }
+
+    pub fn set(&self, fault: Fault) {
+        *self.fault.lock().unwrap() = fault;
+    }
+}
+
+fn carry(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mutex<Fault>) {
+    let mut is_silent = false;
+    to.set_nodelay(true).ok();
+    while let Some((mut packet, body)) = read_packet(&mut from) {
+        match (*fault.lock().unwrap(), packet[0] >> 4) {
+            (Fault::Silent, _) => is_silent = true,
+            (Fault::LosesAcknowledgements, PUBACK) | (Fault::LosesPublications, PUBLISH) if is_outward => continue,
+            (Fault::RefusesSubscriptions, SUBACK) => *packet.last_mut().unwrap() = 0x80,
+            (Fault::OnlyVersion3, CONNECT) if packet[body + 6] != 4 => {
+                from.write_all(&[0x20, 2, 0, 1]).ok();
+                break;
+            }
+            _ => {}
+        }
+        if !is_silent && to.write_all(&packet).is_err() {
+            break;
+        }
+    }
+    if !is_silent {
+        [from, to].iter().for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
+    }
+}
+
+/// The packet, and where its body starts.
+fn read_packet(stream: &mut TcpStream) -> Option<(Vec<u8>, usize)> {
+    let mut packet = vec![0; 2];
+    stream.read_exact(&mut packet).ok()?;
+    while packet.last()? & 0x80 != 0 {
+        let mut byte = [0];
+        stream.read_exact(&mut byte).ok()?;
+        packet.extend(byte);
+    }
+    let (body, length) = (packet.len(), packet[1..].iter().rfold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f)));
+    packet.resize(body + length, 0);
+    stream.read_exact(&mut packet[body..]).ok()?;
+    Some((packet, body))
+}

@@ -1,0 +1,51 @@
+//! The promises of docs/promises.md, through real processes.
+
+mod links;
+mod reload;
+mod replay;
+mod restarts;
+mod security;
+mod storage;
+
+use serde_json::{Value, json};
+
+use crate::rig::{Client, Daemon, Fault, Mosquitto, PASSWORD, Proxy, Rig, boat, oapd, scene, wait};
+
+const THREATS: &str = r#"oapd_requests_active{scene="bay",stream="threats"}"#;
+const IMAGING: &str = r#"oapd_requests_active{scene="bay",stream="imaging"}"#;
+const EPOCH: &str = "2025-03-20T00:00:00Z";
+/// One satellite whose commands also go out as packets.
+const FLEET: &str = concat!(
+    "[[scenes]]\nid = 'fleet'\nkind = 'orbit'\nbudget = '2s'\nhorizon = '12h'\n",
+    "[[scenes.satellites]]\nid = 'avocet'\nnorad = 90001\nframe = { width = 20000, height = 20000 }\n",
+    "packets = { apid = 7 }\nelements = '",
+    env!("CARGO_MANIFEST_DIR"),
+    "/config/fleet.tle'\n",
+);
+
+fn arctic(id: &str, lon: f64) -> Value {
+    json!({"id": id, "lat": 80, "lon": lon, "value": 1, "filter": "view:sun_elevation > -90"})
+}
+
+/// One camera that needs only a moment for a picture.
+fn quick_scene() -> String {
+    scene("bay", 1).replace("min_hold = 0", "min_hold = 0\ndwell = '20ms'") + "settle = 0\nspeed = 3600\n"
+}
+
+/// Returns once all that the client has sent to `bay` is on disk, and all that the daemon said of it has been heard.
+#[track_caller]
+fn settle(client: &Client, marker: &str) {
+    client.send("bay/threats", json!({"id": marker}));
+    client.event(marker, "rejected");
+}
+
+fn count_events(client: &Client, id: &str, status: &str) -> usize {
+    client.all("/events").iter().filter(|event| event["id"] == id && event["status"] == status).count()
+}
+
+/// A rig whose daemon reaches the broker through a proxy.
+fn behind_proxy(scenes: &str, fault: Fault) -> (Rig, Proxy) {
+    let broker = Mosquitto::start();
+    let (client, proxy) = (Client::connect(broker.port), Proxy::start(broker.port, fault));
+    (Rig { client, daemon: Daemon::start(proxy.port, scenes), broker }, proxy)
+}
