@@ -36,6 +36,8 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: DateTime<Utc>) -> Re
         ));
     }
     if norad.is_none() && sets.iter().any(|(owner, _)| *owner != sets[0].0) {
+        // A row that is nobody's, such as one of units, is no second satellite.
+        sets.into_iter().filter(|(owner, _)| owner.is_none()).try_for_each(|(_, set)| set.map(drop))?;
         return Err(InputError::new(Fault::Missing, "norad", "is needed, as these are elements of several satellites"));
     }
     let is_alone = sets.len() == 1;

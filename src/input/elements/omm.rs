@@ -66,7 +66,9 @@ impl Fields for Pairs<'_> {
 
 fn found(fields: &impl Fields) -> Found {
     let whole = |text: &str| {
-        text.trim().parse().map_err(|_| InputError::invalid(format!("must be a whole number, not {}", excerpt(text))))
+        // A program that holds every number as a float writes 90001.0.
+        let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
+        digits.parse().map_err(|_| InputError::invalid(format!("must be a whole number, not {}", excerpt(text))))
     };
     let norad = fields.parsed("NORAD_CAT_ID", whole);
     (norad.clone().unwrap_or_default(), norad.and_then(|norad| set(fields, norad.unwrap_or(0))))

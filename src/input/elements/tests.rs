@@ -97,3 +97,10 @@ fn malformed_elements_are_refused_with_the_cause() {
         assert!(refusal.contains(cause), "{refusal}");
     }
 }
+
+#[test]
+fn a_row_of_units_is_named_and_not_taken_for_another_satellite() {
+    let (names, values) = (OMM.map(|(name, _)| name).join(","), OMM.map(|(_, value)| value).join(","));
+    let text = format!("{names}\n,UTC,rev/day,,deg,deg,deg,deg,\n{values}\n");
+    assert!(elements(&text, None, epoch()).unwrap_err().to_string().starts_with("EPOCH: must be"));
+}
