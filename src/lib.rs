@@ -33,6 +33,9 @@ mod daemon;
 mod deadline;
 mod drawing;
 mod drivers;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod geometry;
 mod input;
 mod orbit;

@@ -6,6 +6,8 @@ mod arrival;
 mod calibration;
 mod error;
 pub(crate) mod fit;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod http;
 mod line;
 mod onvif;

@@ -13,8 +13,8 @@ pub(super) const ENVELOPE: &str = "http://www.w3.org/2003/05/soap-envelope";
 pub(super) const SCHEMA: &str = "http://www.onvif.org/ver10/schema";
 pub(super) const DEVICE: &str = "http://www.onvif.org/ver10/device/wsdl";
 pub(in crate::drivers) const PTZ: &str = "http://www.onvif.org/ver20/ptz/wsdl";
-pub(super) const MEDIA: &str = "http://www.onvif.org/ver10/media/wsdl";
-pub(super) const MEDIA_2: &str = "http://www.onvif.org/ver20/media/wsdl";
+pub(in crate::drivers) const MEDIA: &str = "http://www.onvif.org/ver10/media/wsdl";
+pub(in crate::drivers) const MEDIA_2: &str = "http://www.onvif.org/ver20/media/wsdl";
 const GENERIC: &str = "PositionGenericSpace";
 /// The generic space does not say how far -1 and 1 are. Calibration corrects this guess.
 const GENERIC_DEGREES: (f64, f64) = (180.0, 90.0);
@@ -42,20 +42,20 @@ pub(in crate::drivers) fn open<T>(
     read(xml::find(document.root(), namespace, &name).ok_or_else(|| InputError::missing(&name))?)
 }
 
-pub(super) fn time(reply: Node) -> Option<DateTime<Utc>> {
+pub(in crate::drivers) fn time(reply: Node) -> Option<DateTime<Utc>> {
     let utc = xml::find(reply, SCHEMA, "UTCDateTime")?;
     let part = |name| xml::text(utc, SCHEMA, name)?.parse::<u32>().ok();
     let date = NaiveDate::from_ymd_opt(part("Year").filter(|&year| year <= 9999)? as i32, part("Month")?, part("Day")?);
     Some(date?.and_hms_opt(part("Hour")?, part("Minute")?, part("Second")?)?.and_utc())
 }
 
-pub(super) fn identity(reply: Node) -> String {
+pub(in crate::drivers) fn identity(reply: Node) -> String {
     let parts = ["Manufacturer", "Model", "FirmwareVersion"].map(|name| xml::text(reply, DEVICE, name));
     printable(&parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
 
 /// From GetServices.
-pub(super) fn services(reply: Node) -> Vec<Service> {
+pub(in crate::drivers) fn services(reply: Node) -> Vec<Service> {
     let known = |service| {
         let named = xml::text(service, DEVICE, "Namespace")?;
         let namespace = [PTZ, MEDIA, MEDIA_2].into_iter().find(|&namespace| namespace == named)?;
@@ -65,7 +65,7 @@ pub(super) fn services(reply: Node) -> Vec<Service> {
 }
 
 /// From GetCapabilities, which older cameras have instead.
-pub(super) fn capabilities(reply: Node) -> Vec<Service> {
+pub(in crate::drivers) fn capabilities(reply: Node) -> Vec<Service> {
     let service = |(name, namespace)| {
         let address = xml::all(reply, SCHEMA, name).find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
         Some(Service { namespace, path: path(address)? })
@@ -73,7 +73,7 @@ pub(super) fn capabilities(reply: Node) -> Vec<Service> {
     [("PTZ", PTZ), ("Media", MEDIA)].into_iter().filter_map(service).collect()
 }
 
-pub(super) fn snapshot_path(reply: Node) -> Option<String> {
+pub(in crate::drivers) fn snapshot_path(reply: Node) -> Option<String> {
     path(xml::text(reply, SCHEMA, "Uri").or_else(|| xml::text(reply, MEDIA_2, "Uri"))?)
 }
 
@@ -85,7 +85,7 @@ fn path(address: &str) -> Option<String> {
 
 /// A media profile that can be steered.
 #[derive(Clone, Debug)]
-pub(super) struct Profile {
+pub(in crate::drivers) struct Profile {
     pub token: String,
     pub name: String,
     pub configuration: String,
@@ -94,7 +94,7 @@ pub(super) struct Profile {
     pub default_space: String,
 }
 
-pub(super) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
+pub(in crate::drivers) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
     let steerable = |profile| {
         let ptz = xml::find(profile, SCHEMA, "PTZConfiguration").or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
         let name = xml::text(profile, MEDIA_2, "Name").or_else(|| xml::text(profile, SCHEMA, "Name"));

@@ -26,7 +26,7 @@ pub(in crate::drivers) fn answer(bytes: &[u8], address: u8, query: u8) -> Option
 }
 
 /// Whether bytes that hold no answer are damage, and not silence, an echo or a bare acknowledgement.
-pub(super) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
+pub(in crate::drivers) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
     bytes.first().is_some_and(|&first| first != SYNC) || candidates(bytes, address, query).next().is_some()
 }
 

@@ -17,7 +17,7 @@ pub(in crate::drivers) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Model {
     pub name: &'static str,
-    pub(super) nibbles: (usize, usize),
+    pub nibbles: (usize, usize),
     /// For pan and tilt. Negative where positive is left.
     pub(super) units_per_degree: (f64, f64),
     /// The fastest. A model whose pan speed drives both axes takes 0 for tilt.
@@ -48,7 +48,7 @@ impl Model {
     }
 
     /// Pan and tilt from the nibbles of an answer, of which there must be the right number.
-    pub(super) fn angles(&self, data: &[u8]) -> (f64, f64) {
+    pub(in crate::drivers) fn angles(&self, data: &[u8]) -> (f64, f64) {
         let signed = |digits: &[u8]| number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()));
         let (pan, tilt) = data.split_at(self.nibbles.0);
         (signed(pan) as f64 / self.units_per_degree.0 + 0.0, signed(tilt) as f64 / self.units_per_degree.1)

@@ -1,0 +1,5 @@
+//! Every parser. An input's first line says which.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = oapd::fuzzing::parse(input));

@@ -1,0 +1,28 @@
+//! The way into the parsers of cameras' replies.
+
+use super::Model;
+use super::onvif::replies::{self, PTZ};
+use super::pelco::frame;
+use super::vapix::Answer;
+use super::visca::message::{self, Reply};
+
+/// Gives the bytes to every protocol, and says whether any made sense of them.
+pub(crate) fn reply(bytes: &[u8]) -> bool {
+    let visca: Vec<_> = [false, true].into_iter().flat_map(|has_header| message::replies(bytes, has_header)).collect();
+    for reply in &visca {
+        if let Reply::Data(data) = reply {
+            Model::ALL
+                .iter()
+                .filter(|model| data.len() == model.nibbles.0 + model.nibbles.1)
+                .for_each(|model| _ = model.angles(data));
+        }
+    }
+    let onvif = replies::open(bytes, PTZ, "GetStatus", |reply| {
+        let _ = (replies::time(reply), replies::identity(reply), replies::snapshot_path(reply));
+        let _ = (replies::services(reply), replies::capabilities(reply));
+        let _ = [replies::MEDIA, replies::MEDIA_2].map(|media| replies::profiles(reply, media));
+        replies::spaces(reply, "", "").map(|spaces| replies::position(reply, &spaces)).transpose()
+    });
+    let pelco = frame::answer(bytes, 1, frame::QUERY_PAN).is_some() && !frame::is_damaged(bytes, 1, frame::QUERY_PAN);
+    !visca.is_empty() | onvif.is_ok() | pelco | Answer::parse(bytes).and_then(|answer| answer.position()).is_ok()
+}
