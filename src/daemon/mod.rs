@@ -98,6 +98,7 @@ impl Daemon {
     pub(crate) async fn start(config: &Config, clock: Clock, recorder: Recorder) -> Result<Self, DaemonError> {
         let metrics = Metrics::new()?;
         let store = Store::open(config.storage_directory.as_deref(), metrics.storage.clone())?;
+        #[cfg_attr(not(feature = "embedded-broker"), expect(unused_mut, reason = "only the broker starts this early"))]
         let mut services = JoinSet::new();
         let listener = TcpListener::bind(config.http_listen).await.map_err(|error| DaemonError::Listen {
             what: "HTTP",
