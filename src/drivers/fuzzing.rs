@@ -23,6 +23,7 @@ pub(crate) fn reply(bytes: &[u8]) -> bool {
         let _ = [replies::MEDIA, replies::MEDIA_2].map(|media| replies::profiles(reply, media));
         replies::spaces(reply, "", "").map(|spaces| replies::position(reply, &spaces)).transpose()
     });
-    let pelco = frame::answer(bytes, 1, frame::QUERY_PAN).is_some() && !frame::is_damaged(bytes, 1, frame::QUERY_PAN);
+    let _ = frame::is_damaged(bytes, 1, frame::QUERY_PAN);
+    let pelco = frame::answer(bytes, 1, frame::QUERY_PAN).is_some();
     !visca.is_empty() | onvif.is_ok() | pelco | Answer::parse(bytes).and_then(|answer| answer.position()).is_ok()
 }
