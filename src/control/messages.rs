@@ -108,6 +108,8 @@ pub(crate) enum Input {
     },
     /// From a retained message that the broker served on subscribing, so it may have been heard before.
     Retained(Box<Input>),
+    /// The last run ended with messages in hand, so it may have sent commands that it never stored.
+    Interrupted,
     /// The clock was set forward by this much, or back if it is negative.
     ClockStepped {
         milliseconds: i64,

@@ -22,6 +22,8 @@ pub(super) struct Durable<M> {
     shared: Arc<Shared>,
     steps: StepWatch,
     stored: Option<State>,
+    /// Until the broker's backlog has been heard, or has shown that the last run was cut short.
+    is_resuming: bool,
     batch: Batch,
     /// These do not wait for the disk.
     urgent: Vec<Message>,
@@ -48,7 +50,16 @@ impl<M: Machine> Durable<M> {
         shared.recorder.note(scene, || Step::Restore { now, memory: memory.clone() });
         machine.restore(memory, now, actions);
         let (batch, urgent) = Default::default();
-        let mut durable = Self { machine, scene: scene.into(), shared: shared.clone(), steps, stored, batch, urgent };
+        let mut durable = Self {
+            machine,
+            scene: scene.into(),
+            shared: shared.clone(),
+            steps,
+            stored,
+            is_resuming: true,
+            batch,
+            urgent,
+        };
         durable.handle(Input::Disconnected, now, actions);
         durable
     }
@@ -70,17 +81,21 @@ impl<M: Machine> Durable<M> {
 
     /// The same for a message to this scene alone. Says whether it is news, rather than one that was handled before
     /// and whose acknowledgement got lost.
-    pub(super) fn admit(&mut self, message: &Received) -> bool {
+    pub(super) fn admit(&mut self, message: &Received, now: Time, actions: &mut Vec<Action>) -> bool {
         self.sign_for(message);
         let Some(receipt) = &message.receipt else { return true };
         self.batch.digests.insert(receipt.packet_id, receipt.digest);
         let is_old = self.shared.store.has_handled(receipt.packet_id, receipt.digest) && receipt.is_repeat;
         self.shared.metrics.redelivered.inc_by(is_old.into());
+        if receipt.is_repeat && !is_old && std::mem::take(&mut self.is_resuming) {
+            self.handle(Input::Interrupted, now, actions);
+        }
         !is_old
     }
 
     pub(super) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         if matches!(input, Input::Connected { .. }) {
+            self.is_resuming = false;
             // The machine now knows of the lost commands, and what it makes of that is stored in this round.
             let prefix = format!("{}/{}/", self.shared.root, self.scene);
             self.shared.outbox.take_lost_notes(&prefix).into_iter().for_each(|note| self.batch.forget_note(note));

@@ -155,7 +155,7 @@ impl Task {
     }
 
     fn take_message(&mut self, message: Received, now: Time) {
-        if !self.scene.admit(&message) {
+        if !self.scene.admit(&message, now, &mut self.actions) {
             return;
         }
         let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };

@@ -130,6 +130,7 @@ impl Scene {
             }
             Input::Fleet(_) => {}
             Input::Retained(input) => self.take_retained(*input, now, actions),
+            Input::Interrupted => self.cameras.iter_mut().for_each(Camera::miss_command),
             Input::ClockStepped { milliseconds } => self.step_clock(TimeDelta::milliseconds(milliseconds), now),
             Input::Solved(outcome) => self.apply(*outcome, now, actions),
         }

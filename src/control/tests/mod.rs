@@ -7,6 +7,7 @@ pub(super) mod keeping;
 mod policy;
 mod requests;
 mod sites;
+mod week;
 
 use std::sync::Arc;
 use std::time::Duration;

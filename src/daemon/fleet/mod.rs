@@ -109,7 +109,7 @@ impl Task {
     }
 
     fn take_message(&mut self, message: Received, now: Time) {
-        if !self.fleet.admit(&message) {
+        if !self.fleet.admit(&message, now, &mut self.actions) {
             return;
         }
         let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };

@@ -40,11 +40,15 @@ fn a_damaged_file_is_named_and_left_as_it_is() {
 fn filled() -> (Rig, String) {
     let scene = scene("bay", 1);
     let rig = Rig::start(&format!("storage.state_megabytes = 0.1\n{scene}"));
+    fill(&rig);
+    (rig, scene)
+}
+
+fn fill(rig: &Rig) {
     let later = |id| json!({"id": id, "x": 0, "y": 0, "width": 1, "height": 1, "value": 1, "not_before": "2200-01-01T00:00:00Z"});
     rig.client.send("bay/threats", (0..1000).map(later).collect::<Value>());
     assert!(rig.daemon.logged("storage is failing")["error"].as_str().unwrap().contains("the disk is full"));
     assert_eq!(rig.daemon.metric("oapd_storage_failing"), 1.0);
-    (rig, scene)
 }
 
 #[test]
@@ -58,6 +62,23 @@ fn with_a_full_disk_cameras_still_move_and_the_broker_keeps_the_messages() {
     fs::write(rig.daemon.file("oapd.toml"), config[..config.find("storage").unwrap()].to_owned() + &scene).unwrap();
     rig.daemon.restart();
     rig.daemon.wait_for_metric(THREATS, 1001.0);
+}
+
+#[test]
+fn a_camera_that_was_moved_while_nothing_could_be_stored_is_called_back_after_a_crash() {
+    let mut rig = Rig::start(&format!("storage.state_megabytes = 0.1\n{}", scene("bay", 1)));
+    rig.client.send("bay/threats", boat("skiff", 10.0, 5.0));
+    rig.client.event("skiff", "scheduled");
+    let stored = rig.client.wait_for("/command", |_| true);
+    fill(&rig);
+    rig.client.send("bay/threats", boat("tanker", 100.0, 50.0));
+    rig.client.wait_for("/command", |command| command["frame"] != stored["frame"]);
+    rig.daemon.process.kill();
+    // The next run hears both at once, and so has no reason of its own to leave the stored frame.
+    rig.client.send("bay/threats", json!({"id": "tanker", "cancel": true}));
+    rig.client.wait_for_acks(4);
+    rig.daemon.restart();
+    rig.client.wait_for("/command", |command| command["frame"] == stored["frame"]);
 }
 
 #[test]
