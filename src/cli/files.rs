@@ -30,7 +30,7 @@ pub(super) fn read_text(path: Option<&Path>) -> Result<String, Failure> {
     open(path)?.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
     let text = input::decode(&bytes)?;
     if input::is_code_page(&bytes) {
-        notice("the input is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8");
+        notice_code_page("the input");
     }
     Ok(text.into_owned())
 }
@@ -60,4 +60,8 @@ pub(super) fn print(text: &str) -> Result<ControlFlow<()>, Failure> {
 
 pub(super) fn notice(message: &str) {
     let _ = writeln!(io::stderr(), "note: {message}");
+}
+
+pub(super) fn notice_code_page(what: &str) {
+    notice(&format!("{what} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8"));
 }

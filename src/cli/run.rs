@@ -33,7 +33,11 @@ pub(super) struct RunArguments {
 
 impl Arguments {
     pub(super) fn load(&self) -> Result<Config, ConfigError> {
-        Config::load(self.config.as_deref())
+        let config = Config::load(self.config.as_deref())?;
+        if config.is_code_page {
+            super::files::notice_code_page("the configuration");
+        }
+        Ok(config)
     }
 }
 

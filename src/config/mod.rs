@@ -12,6 +12,7 @@ mod scenes;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod tidy;
 mod validate;
 
 use std::net::SocketAddr;
@@ -52,6 +53,8 @@ pub(crate) struct Config {
     /// The orbit scenes.
     pub fleets: Vec<Arc<FleetSettings>>,
     pub recipe: Recipe,
+    /// The file was not Unicode, so the letters of its names are a guess.
+    pub is_code_page: bool,
 }
 
 /// Prints as `file:line: key: reason`.
@@ -70,7 +73,7 @@ impl Config {
         let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
         let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
         config.fleets.iter_mut().for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
-        Ok(config)
+        Ok(Self { is_code_page: input::is_code_page(&bytes), ..config })
     }
 
     pub(crate) fn parse(
@@ -78,6 +81,7 @@ impl Config {
         text: &str,
         variables: impl IntoIterator<Item = (String, String)>,
     ) -> Result<Self, ConfigError> {
+        let text = &*tidy::tidy(text);
         let variables: Vec<_> = variables.into_iter().collect();
         let sources = Sources::new(name, text, variables.clone());
         let config = validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))?;

@@ -47,6 +47,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         storage_directory: file.storage.directory.or_else(state_directory),
         picture_limit_bytes: (megabytes * 1e6) as u64,
         state_limit_bytes: (state_megabytes * 1e6) as u64,
+        is_code_page: false,
         recipe: Recipe::default(),
         home_assistant: devices::home_assistant(file.home_assistant)?,
         log: file.log,
