@@ -40,6 +40,10 @@ fn set(first: &str, second: &str) -> Result<Elements> {
             "its line {which} must be {COLUMNS} plain characters with every space kept, and has {columns}"
         )));
     }
+    // The sgp4 crate does arithmetic on it unchecked.
+    if let Some(line) = [first, second].into_iter().find(|line| !line.ends_with(|last: char| last.is_ascii_digit())) {
+        return Err(malformed(format!("its line {} must end in a checksum digit", &line[..1])));
+    }
     let set = sgp4::Elements::from_tle(None, first.as_bytes(), second.as_bytes())
         .map_err(|error| malformed(error.to_string()))?;
     let elements = Elements {
