@@ -20,7 +20,7 @@ use stand::{Stand, at_rate};
 struct Arguments {
     #[arg(default_values = ["throughput", "latency", "scenes", "recovery"])]
     parts: Vec<Part>,
-    /// For each part [default: 30s, and 20m for the soak]
+    /// For each part [default: 70s, which takes in a save by the broker, and 20m for the soak]
     #[arg(long = "for", value_parser = humantime::parse_duration)]
     duration: Option<Duration>,
     /// Updates a second in the throughput part
@@ -79,7 +79,7 @@ impl Crowd {
 
 fn main() {
     let Arguments { parts, duration, rate, oapd, .. } = Arguments::parse();
-    let short = duration.unwrap_or(Duration::from_secs(30));
+    let short = duration.unwrap_or(Duration::from_secs(70));
     for part in parts {
         match part {
             Part::Throughput => throughput(&oapd, rate, short),
