@@ -16,12 +16,24 @@ pub(crate) struct Secret(String);
 impl Secret {
     /// From the settings `password_file` and `password_env`, of which one at most may be given.
     pub(crate) fn load(file: Option<&Path>, variable: Option<&str>) -> Result<Option<Self>> {
+        Self::load_as("password", file, variable)
+    }
+
+    /// The same for settings that are named after something other than a password.
+    pub(crate) fn load_as(name: &str, file: Option<&Path>, variable: Option<&str>) -> Result<Option<Self>> {
+        let (file_key, variable_key) = (format!("{name}_file"), format!("{name}_env"));
         match (file, variable) {
-            (Some(_), Some(_)) => Err(InputError::invalid("cannot be given with password_file").within("password_env")),
-            (Some(path), None) => Self::from_file(path).map(Some).map_err(|error| error.within("password_file")),
-            (None, Some(name)) => Self::from_variable(name).map(Some).map_err(|error| error.within("password_env")),
+            (Some(_), Some(_)) => {
+                Err(InputError::invalid(format!("cannot be given with {file_key}")).within(variable_key))
+            }
+            (Some(path), None) => Self::from_file(path).map(Some).map_err(|error| error.within(file_key)),
+            (None, Some(name)) => Self::from_variable(name).map(Some).map_err(|error| error.within(variable_key)),
             (None, None) => Ok(None),
         }
+    }
+
+    pub(crate) fn new(text: String) -> Self {
+        Self(text)
     }
 
     pub(crate) fn expose(&self) -> &str {

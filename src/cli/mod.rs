@@ -6,6 +6,7 @@ mod check;
 mod demo;
 mod failure;
 mod files;
+mod generate;
 mod passes;
 mod replay;
 mod run;
@@ -21,7 +22,7 @@ use clap::{Parser, Subcommand};
 use failure::Failure;
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(name = "oapd", version, about)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -49,6 +50,9 @@ enum Command {
     Schedule(schedule::Arguments),
     /// Compare oapd with simpler ways to steer cameras, on virtual time
     Simulate(simulate::Arguments),
+    /// Write the man pages, shell completions or JSON Schemas
+    #[command(subcommand)]
+    Generate(generate::Command),
 }
 
 /// The binary's entry point; not part of the library's interface.
@@ -64,6 +68,7 @@ pub fn main() -> ExitCode {
         Command::Passes(arguments) => passes::run(&arguments),
         Command::Schedule(arguments) => schedule::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Generate(command) => generate::run(&command),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let mut table = format!("{:26}{:26}{:>8}{:>15}\n", "start", "end", "seconds", "max elevation");
     for pass in &passes {
-        let (start, end) = (time(pass.span.start), time(pass.span.end));
+        let [start, end] = [pass.span.start, pass.span.end].map(|edge| String::from(time(edge)));
         writeln!(table, "{start:26}{end:26}{:8.0}{:15.1}", pass.span.length(), pass.max_elevation).ok();
     }
     if passes.is_empty() {

@@ -6,7 +6,7 @@ use super::Failure;
 use crate::config::{Config, ConfigError};
 use crate::control::Time;
 use crate::daemon::record::Recorder;
-use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
+use crate::daemon::{Clock, Daemon, DaemonError, logging, signals, systemd};
 use crate::input;
 
 #[derive(clap::Args)]
@@ -14,6 +14,9 @@ pub(super) struct Arguments {
     /// Without one: an embedded broker on loopback, and a scene `default` with four cameras
     #[arg(long, short, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Only these of its scenes, so that instances can share one file
+    #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+    scenes: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -37,7 +40,7 @@ impl Arguments {
         if config.is_code_page {
             super::files::notice_code_page("the configuration");
         }
-        Ok(config)
+        config.with_scenes(&self.scenes)
     }
 }
 
@@ -74,6 +77,7 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
         let (mut stop, mut hangups) = (std::pin::pin!(signals::termination()?), signals::Hangups::new()?);
         let mut daemon = Daemon::start(&config, clock, recorder).await?;
         loop {
+            systemd::ready();
             let signal = async {
                 tokio::select! {
                     () = &mut stop => false,
@@ -82,9 +86,11 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
             };
             let is_hangup = daemon.run_until(signal).await?;
             if !is_hangup {
+                systemd::stopping();
                 daemon.stop().await;
                 return Ok(());
             }
+            systemd::reloading();
             daemon.reload(tokio::task::block_in_place(|| arguments.load())).await?;
         }
     })

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use url::Url;
 
@@ -22,7 +23,7 @@ const LINE_TIMEOUT: Duration = Duration::from_millis(500);
 const MANUAL_HOLD: Duration = Duration::from_secs(60);
 const MAX_ZOOM_POINTS: usize = 256;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Driver {
     kind: Kind,
@@ -49,7 +50,7 @@ pub(super) struct Driver {
     fixed_sequence: Option<bool>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
     Onvif,
@@ -58,7 +59,7 @@ enum Kind {
     Vapix,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Calibration {
     heading: Option<f64>,
@@ -70,7 +71,7 @@ pub(super) struct Calibration {
     zoom: Option<Vec<ZoomPoint>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct ZoomPoint {
     position: f64,

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::file::{Position, Span};
@@ -16,7 +17,7 @@ use crate::wire::feeds::{self, Cot, Format, Frigate};
 const FRIGATE_TTL: Duration = Duration::from_secs(90);
 const PANORAMA_SIZE_DEGREES: f64 = 0.5;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Feed {
     kind: Kind,
@@ -34,14 +35,14 @@ pub(super) struct Feed {
     ttl: Option<Span>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 enum Kind {
     Frigate,
     Cot,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Value {
     label: Option<String>,
@@ -49,14 +50,14 @@ struct Value {
     value: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Size {
     width: f64,
     height: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct View {
     pan: f64,
@@ -64,7 +65,7 @@ struct View {
     fov: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Pair {
     pixel: [f64; 2],

@@ -5,13 +5,14 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, de};
 
 use super::{broker, drivers, feeds, fleets};
 use crate::geometry::Rect;
 use crate::input;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct File {
     pub instance: Option<String>,
@@ -23,19 +24,22 @@ pub(super) struct File {
     pub scenes: Vec<Scene>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Http {
     pub listen: SocketAddr,
+    pub token_file: Option<PathBuf>,
+    pub token_env: Option<String>,
+    pub backdrops: Vec<super::page::BackdropTable>,
 }
 
 impl Default for Http {
     fn default() -> Self {
-        Self { listen: ([127, 0, 0, 1], 9477).into() }
+        Self { listen: ([127, 0, 0, 1], 9477).into(), token_file: None, token_env: None, backdrops: Vec::new() }
     }
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Storage {
     pub directory: Option<PathBuf>,
@@ -43,7 +47,7 @@ pub(super) struct Storage {
     pub state_megabytes: Option<f64>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct HomeAssistant {
     pub discovery: bool,
@@ -51,7 +55,7 @@ pub(super) struct HomeAssistant {
     pub hold: Option<Span>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Log {
     pub level: String,
@@ -64,14 +68,14 @@ impl Default for Log {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum LogFormat {
     Text,
     Json,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Scene {
     pub id: String,
@@ -107,7 +111,7 @@ pub(super) struct Scene {
     pub stations: Vec<fleets::Station>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Kind {
     #[default]
@@ -116,14 +120,14 @@ pub(super) enum Kind {
     Orbit,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Origin {
     pub lat: f64,
     pub lon: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct StandingArea {
     pub id: String,
@@ -136,7 +140,7 @@ pub(super) struct StandingArea {
     pub resolution: Option<f64>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Camera {
     pub id: String,
@@ -159,7 +163,7 @@ pub(super) struct Camera {
     pub calibration: Option<drivers::Calibration>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Position {
     pub x: Option<f64>,
@@ -169,7 +173,7 @@ pub(super) struct Position {
     pub height: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Home {
     pub x: Option<f64>,
@@ -178,14 +182,14 @@ pub(super) struct Home {
     pub tilt: Option<f64>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Fov {
     pub widest: Option<f64>,
     pub narrowest: Option<f64>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct FrameSize {
     pub width: f64,
@@ -194,7 +198,7 @@ pub(super) struct FrameSize {
     pub reach: Option<Vec<Area>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Area {
     pub x: f64,
@@ -210,8 +214,8 @@ impl From<&Area> for Rect {
 }
 
 /// A number of seconds, or text such as `"50ms"`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Span(pub Duration);
+#[derive(Clone, Copy, Debug, JsonSchema)]
+pub(super) struct Span(#[schemars(with = "crate::wire::schemas::Duration")] pub Duration);
 
 impl<'de> Deserialize<'de> for Span {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

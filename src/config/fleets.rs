@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::file::{Kind, Scene, Span};
@@ -18,14 +19,14 @@ const MAX_STATIONS: usize = 64;
 /// The one above is for idle packets.
 const MAX_APID: u16 = 2046;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ElementsAge {
     warn: Option<Span>,
     refuse: Option<Span>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Satellite {
     id: String,
@@ -42,14 +43,14 @@ pub(super) struct Satellite {
     packets: Option<Packets>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Frame {
     width: f64,
     height: f64,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Packets {
     apid: u16,
@@ -59,7 +60,7 @@ struct Packets {
     epoch: Option<String>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Station {
     id: String,

@@ -7,6 +7,7 @@ mod drivers;
 mod feeds;
 mod file;
 mod fleets;
+mod page;
 mod recipe;
 mod scenes;
 mod sources;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 pub(crate) use broker::{Mqtt, MqttVersion};
 pub(crate) use devices::Devices;
 pub(crate) use file::{Log, LogFormat};
+pub(crate) use page::{Backdrop, MIN_TOKEN_BYTES};
 pub(crate) use recipe::Recipe;
 use sources::Sources;
 
@@ -38,6 +40,7 @@ pub(crate) struct Config {
     pub instance: String,
     pub mqtt: Mqtt,
     pub http_listen: SocketAddr,
+    pub page: page::Page,
     /// `None` when there is no home to put it in.
     pub storage_directory: Option<PathBuf>,
     /// Whether that is only the default.
@@ -73,7 +76,21 @@ impl Config {
         let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
         let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
         config.fleets.iter_mut().for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
+        config.page.find_pictures(path).map_err(|error| unreadable(&error))?;
         Ok(Self { is_code_page: input::is_code_page(&bytes), ..config })
+    }
+
+    /// With only these of its scenes; with all if none is named.
+    pub(crate) fn with_scenes(mut self, ids: &[String]) -> Result<Self, ConfigError> {
+        let all = self.scenes.iter().map(|scene| &scene.id).chain(self.fleets.iter().map(|fleet| &fleet.id));
+        if let Some(unknown) = ids.iter().find(|&id| !all.clone().any(|known| known == id)) {
+            return Err(ConfigError(format!("--scenes: the configuration has no scene {}", input::excerpt(unknown))));
+        }
+        let is_kept = |id: &String| ids.is_empty() || ids.contains(id);
+        let towers = self.scenes.into_iter().zip(self.devices);
+        (self.scenes, self.devices) = towers.filter(|(scene, _)| is_kept(&scene.id)).unzip();
+        self.fleets.retain(|fleet| is_kept(&fleet.id));
+        Ok(self)
     }
 
     pub(crate) fn parse(
@@ -87,6 +104,11 @@ impl Config {
         let config = validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))?;
         Ok(Self { recipe: Recipe::new(text, variables), ..config })
     }
+}
+
+/// The file's keys and their types. Only [`Config::load`] knows every rule for their values.
+pub(crate) fn schema() -> schemars::Schema {
+    schemars::schema_for!(file::File)
 }
 
 /// Stops one byte past the limit, which is enough for decoding to refuse it.

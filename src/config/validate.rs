@@ -44,6 +44,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         mqtt: file.mqtt.complete().map_err(|error| error.within("mqtt"))?,
         http_listen: file.http.listen,
         is_storage_default: file.storage.directory.is_none(),
+        page: super::page::Page::new(file.http, &ids).map_err(|error| error.within("http"))?,
         storage_directory: file.storage.directory.or_else(state_directory),
         picture_limit_bytes: (megabytes * 1e6) as u64,
         state_limit_bytes: (state_megabytes * 1e6) as u64,

@@ -33,7 +33,8 @@ pub(crate) use messages::{
     Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection, Stream, Submission,
 };
 pub(crate) use plane::Plane;
-pub(crate) use scene::Scene;
+pub(crate) use requests::Listed;
+pub(crate) use scene::{Overview, Scene};
 pub(crate) use settings::{CameraSettings, Policy, SceneSettings};
 
 pub(crate) type Time = chrono::DateTime<chrono::Utc>;

@@ -19,6 +19,7 @@ mod metrics;
 pub(crate) mod mqtt;
 pub(crate) mod outbox;
 mod pictures;
+mod pulse;
 pub(crate) mod record;
 mod reload;
 mod router;
@@ -26,6 +27,8 @@ mod scene;
 pub(crate) mod signals;
 mod solvers;
 mod store;
+pub(crate) mod systemd;
+mod window;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -78,13 +81,12 @@ struct Shared {
 }
 
 /// A running daemon. Dropping it stops it at once.
-#[cfg_attr(not(feature = "embedded-broker"), expect(dead_code, reason = "only the demo asks for the addresses"))]
 pub(crate) struct Daemon {
     /// The broker, with the port that an embedded one really got.
     pub mqtt: Mqtt,
-    pub http: SocketAddr,
     config: Config,
     shared: Arc<Shared>,
+    site: Arc<http::Site>,
     /// Take in work. They stop first.
     control: JoinSet<()>,
     /// Carries its results out.
@@ -122,9 +124,10 @@ impl Daemon {
             pictures: pictures::Pictures::new(config.storage_directory.as_deref(), config.picture_limit_bytes),
         });
         let (control, link) = Default::default();
-        let mut daemon = Self { mqtt, http, config: config.clone(), shared, control, link, services };
+        let site = http::Site::new(config, http, shared.clone())?;
+        let mut daemon = Self { mqtt, config: config.clone(), shared, site, control, link, services };
         daemon.start_scenes().await?;
-        daemon.services.spawn(http::serve(listener, daemon.shared.clone()));
+        daemon.services.spawn(http::serve(listener, daemon.site.clone()));
         tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
         Ok(daemon)
     }
@@ -146,6 +149,8 @@ impl Daemon {
         let mut scenes: Vec<_> = scenes.collect();
         scenes.extend(config.fleets.iter().map(|fleet| fleet::start(fleet, memory(&fleet.id), shared, control)));
         shared.metrics.show_only(scenes.iter().map(|scene| (scene.id.clone(), scene.equipment.clone())).collect());
+        self.site.show(config, &scenes);
+        control.spawn(systemd::watchdog(pulse::Pulse::new(config, &scenes), shared.clone()));
         let listeners = listeners::Listeners::new(config);
         let requests = config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
         let of_fleets = config.fleets.iter().map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
@@ -174,6 +179,12 @@ impl Daemon {
         // Closing without a DISCONNECT has the broker publish the will, which says offline.
         self.link.shutdown().await;
         metrics.connected.set(0);
+    }
+
+    /// The live page's address, with the token that allows changes.
+    #[cfg(feature = "embedded-broker")]
+    pub(crate) fn page_link(&self) -> String {
+        format!("http://{}/#token={}", self.site.address, self.site.token().expose())
     }
 
     /// Runs until `signal` is ready.

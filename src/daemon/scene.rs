@@ -16,6 +16,7 @@ use super::mqtt::Received;
 use super::outbox::Delivery;
 use super::record::Pace;
 use super::solvers::Budget;
+use super::window::{Drawing, Host, Visit, Window};
 use crate::config;
 use crate::control::memory::Memory;
 use crate::control::{Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time};
@@ -37,6 +38,7 @@ pub(super) enum Mail {
         receipt: oneshot::Sender<()>,
     },
     Input(Input),
+    Visit(Visit),
 }
 
 pub(super) struct Handle {
@@ -72,6 +74,7 @@ pub(super) fn start(
         metrics: shared.metrics.scene(&settings.id, &equipment),
         budget: Budget::new(settings.budget),
         devices: Devices::start(settings, devices, &inbox, shared, tasks),
+        window: Window::default(),
         reply,
         actions,
         waiting_since: None,
@@ -97,6 +100,7 @@ struct Task {
     shared: Arc<Shared>,
     metrics: SceneMetrics,
     budget: Budget,
+    window: Window,
     devices: Devices,
     reply: mpsc::Sender<Box<(Outcome, Pace)>>,
     actions: Vec<Action>,
@@ -135,6 +139,7 @@ impl Task {
     fn take_mail(&mut self, mail: Mail, now: Time) {
         match mail {
             Mail::Message(message) => self.take_message(message, now),
+            Mail::Visit(visit) => self.receive(visit, now),
             Mail::Feed { feed, message } => {
                 self.scene.sign_for(&message);
                 self.take_entries(self.devices.read_feed(feed, &message), &message, now);
@@ -185,6 +190,7 @@ impl Task {
     }
 
     fn take_outcome(&mut self, (outcome, pace): (Outcome, Pace)) {
+        self.window.job_since = None;
         match outcome.status() {
             Ok(status) => self.metrics.count_solve(status),
             Err(error) => tracing::error!(scene = self.settings.id, %error, "the solver refused the scene"),
@@ -198,6 +204,7 @@ impl Task {
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
+        self.window.note(&action, now);
         match action {
             Action::Solve(job) => {
                 self.solving_since = self.waiting_since.take();
@@ -255,5 +262,21 @@ impl Task {
             self.metrics.online[camera].set(self.scene.is_online(camera).into());
             self.metrics.held[camera].set(self.scene.is_held(camera).into());
         }
+    }
+}
+
+impl Host for Task {
+    fn window(&self) -> &Window {
+        &self.window
+    }
+
+    fn draw(&self, text: &str, now: Time) -> Drawing {
+        self.window.draw_tower(&self.scene, text, now)
+    }
+
+    fn post(&mut self, message: Received, now: Time) -> &[Action] {
+        let earlier = self.actions.len();
+        self.take_message(message, now);
+        &self.actions[earlier..]
     }
 }

@@ -62,6 +62,11 @@ impl Track {
         })
     }
 
+    /// The ground under the satellite.
+    pub(crate) fn place(&self, time: Seconds) -> LatLon {
+        earth::place(self.at(time).position)
+    }
+
     /// The ground under the satellite, as lines that end at longitude 180.
     pub(crate) fn ground_lines(&self, span: Span) -> Vec<Vec<LatLon>> {
         let inside = self.samples().filter(|&(time, _)| span.contains(time));

@@ -5,7 +5,9 @@ pub(crate) mod fleet;
 mod home_assistant;
 pub(crate) mod incoming;
 pub(crate) mod outgoing;
+pub(crate) mod page;
 mod places;
+pub(crate) mod schemas;
 #[cfg(test)]
 mod tests;
 mod topic;

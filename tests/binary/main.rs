@@ -5,6 +5,7 @@ mod check;
 mod daemon;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod operation;
 mod orbit;
 mod outage;
 mod rig;

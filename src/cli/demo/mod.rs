@@ -47,13 +47,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     block_on(async {
         let interrupted = signals::termination()?;
         let mut daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
-        let (broker, http) = (daemon.mqtt.clone(), daemon.http);
+        let (broker, link) = (daemon.mqtt.clone(), daemon.page_link());
         let world = async {
             if let Some(fleet) = config.fleets.first() {
-                return satellite::play(arguments.seed, fleet, broker, http, clock).await;
+                return satellite::play(arguments.seed, fleet, broker, &link, clock).await;
             }
             let scene = &config.scenes[0];
-            let screen = Screen::new(scene, &broker, http);
+            let screen = Screen::new(scene, &broker, &link);
             play(World::new(&HARBOUR, arguments.seed), broker, &scene.id, screen).await
         };
         let stop = async {

@@ -1,7 +1,6 @@
 //! `oapd demo --satellite`: wildfires and a ground system talk to an orbit scene, on a fast clock.
 
 use std::io;
-use std::net::SocketAddr;
 
 use serde_json::Value;
 use tokio::task::JoinSet;
@@ -34,18 +33,12 @@ pub(super) fn clock() -> Clock {
 }
 
 /// Plays the world and shows the daemon's answers, until nobody reads the output.
-pub(super) async fn play(
-    seed: u64,
-    fleet: &FleetSettings,
-    broker: Mqtt,
-    http: SocketAddr,
-    clock: Clock,
-) -> io::Result<()> {
+pub(super) async fn play(seed: u64, fleet: &FleetSettings, broker: Mqtt, link: &str, clock: Clock) -> io::Result<()> {
     let root = broker.root.clone();
     let topic = |channel: Channel| Topic { root: &root, scene: &fleet.id, channel }.to_string();
     let imaging = |source| topic(Channel::Requests { stream: Stream::Imaging, source });
     let page = Page::new(format!(
-        "Made-up satellites at {SPEED} times real speed. Metrics: http://{http}/metrics\nAsk for a picture of your own:\n  \
+        "Made-up satellites at {SPEED} times real speed. Live page: {link}\nAsk for a picture of your own:\n  \
          mosquitto_pub -h {} -p {} -t {} -m '{{\"id\":\"etna\",\"lat\":37.75,\"lon\":15,\"value\":5000}}'\n",
         broker.host,
         broker.port,

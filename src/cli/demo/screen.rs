@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
-use std::net::SocketAddr;
 
 use serde_json::Value;
 
@@ -65,12 +64,12 @@ impl Page {
 }
 
 impl Screen {
-    pub(super) fn new(scene: &SceneSettings, mqtt: &Mqtt, http: SocketAddr) -> Self {
+    pub(super) fn new(scene: &SceneSettings, mqtt: &Mqtt, link: &str) -> Self {
         let channel = Channel::Requests { stream: Stream::Threats, source: "me" };
         let topic = Topic { root: &mqtt.root, scene: &scene.id, channel };
         let threat = r#"{"id":"diver","x":70,"y":-12,"width":2,"height":2,"value":500}"#;
         let heading = format!(
-            "A simulated harbour. Metrics: http://{http}/metrics\nAdd a threat of your own:\n  \
+            "A simulated harbour. Live page: {link}\nAdd a threat of your own:\n  \
              mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
             mqtt.host, mqtt.port
         );

@@ -45,9 +45,10 @@ impl Plan {
     }
 
     pub(super) fn json(&self) -> Value {
-        let mut message = self.summary.as_ref().map_or(json!({}), outgoing::summary);
+        let mut message = self.summary.as_ref().map_or(json!({}), |plan| json!(outgoing::summary(plan)));
         let contacts = self.summary.iter().flat_map(|summary| &summary.contacts);
-        message["contacts"] = contacts.map(|contact| outgoing::listed_contact(contact, &self.settings)).collect();
+        message["contacts"] =
+            contacts.map(|contact| json!(outgoing::listed_contact(contact, &self.settings))).collect();
         let unscheduled =
             self.requests.iter().filter_map(|(id, _)| Some(json!({ "id": &**id, "reason": self.reasons.get(id)? })));
         message["unscheduled"] = unscheduled.collect();
@@ -75,7 +76,7 @@ impl Plan {
                 contact.as_ref().and_then(|contact| contact.station.clone()).unwrap_or("-".into())
             };
             let (time, id, up, down) = (
-                outgoing::time(shot.time),
+                String::from(outgoing::time(shot.time)),
                 self.settings.satellite_id(*satellite),
                 station(&shot.uplink),
                 station(&shot.downlink),

@@ -94,6 +94,11 @@ impl Tracker {
         requests.changed |= was_changed;
     }
 
+    /// The share that has been imaged, and what its requester last heard.
+    pub(super) fn standing(&self, serial: Serial) -> Option<(f64, &[String], Option<Obstacle>)> {
+        self.progress.get(&serial).map(|progress| (progress.area.coverage(), &progress.commands[..], progress.obstacle))
+    }
+
     pub(super) fn history(&self, serial: Serial) -> Option<History> {
         self.progress.get(&serial).map(|progress| progress.history.clone())
     }

@@ -2,6 +2,7 @@
 
 mod endings;
 mod keeping;
+mod listing;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use crate::solver::Request;
 use endings::Endings;
 #[cfg(test)]
 pub(super) use endings::MAX_ENDINGS;
+pub(crate) use listing::Listed;
 
 pub(super) const MAX_LIVE_REQUESTS: usize = 20_000;
 const THREAT_TTL: Duration = Duration::from_secs(30);

@@ -1,6 +1,7 @@
 //! The state machine of one plane and the cameras over it.
 
 mod keeping;
+mod overview;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,6 +16,7 @@ use super::{
     Action, CameraStatus, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after, closeup,
 };
 use crate::solver::{self, Solver};
+pub(crate) use overview::Overview;
 
 /// A driver should drop a command that took longer than this to reach it.
 const COMMAND_LIFETIME: Duration = Duration::from_secs(5);

@@ -17,6 +17,7 @@ use super::outbox::Delivery;
 use super::record::Pace;
 use super::scene::{Handle, INBOX, Mail, log_rejection};
 use super::solvers::Budget;
+use super::window::{Drawing, Host, Window};
 use super::{Shared, elements};
 use crate::control::fleet::{Deed, Fleet, FleetOutcome, FleetSettings, OrderState, Report};
 use crate::control::memory::Memory;
@@ -44,6 +45,7 @@ pub(super) fn start(
         metrics: shared.metrics.scene(&settings.id, &equipment),
         fleet_metrics: FleetMetrics::new(&shared.metrics, settings),
         budget: Budget::new(settings.budget),
+        window: Window::default(),
         reply,
         actions,
         waiting_since: None,
@@ -63,6 +65,7 @@ struct Task {
     metrics: SceneMetrics,
     fleet_metrics: FleetMetrics,
     budget: Budget,
+    window: Window,
     reply: mpsc::Sender<Box<(FleetOutcome, Pace)>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that no plan has answered.
@@ -88,6 +91,7 @@ impl Task {
             for mail in batch.drain(..) {
                 match mail {
                     Mail::Message(message) => self.take_message(message, now),
+                    Mail::Visit(visit) => self.receive(visit, now),
                     Mail::Input(input) => self.fleet.handle(input, now, &mut self.actions),
                     Mail::Feed { .. } | Mail::Driver { .. } => {}
                 }
@@ -141,6 +145,7 @@ impl Task {
     }
 
     fn take_outcome(&mut self, (outcome, pace): (FleetOutcome, Pace)) {
+        self.window.job_since = None;
         self.fleet_metrics.solves[usize::from(outcome.schedule.ending == Ending::Settled)].inc();
         self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
         if self.budget.settle(outcome.solve_time) {
@@ -151,6 +156,7 @@ impl Task {
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
+        self.window.note(&action, now);
         match action {
             Action::Fleet(deed) => self.perform(deed),
             Action::Event(event) => self.fleet.publish_event(&event),
@@ -213,5 +219,21 @@ impl Task {
             online.set(book.offline_since.is_none().into());
         }
         self.fleet_metrics.update(self.fleet.books(), &self.settings, now);
+    }
+}
+
+impl Host for Task {
+    fn window(&self) -> &Window {
+        &self.window
+    }
+
+    fn draw(&self, text: &str, now: Time) -> Drawing {
+        self.window.draw_fleet(&self.fleet, text, now)
+    }
+
+    fn post(&mut self, message: Received, now: Time) -> &[Action] {
+        let earlier = self.actions.len();
+        self.take_message(message, now);
+        &self.actions[earlier..]
     }
 }

@@ -1,75 +1,193 @@
-//! An orbit scene's actions as JSON.
+//! An orbit scene's actions as JSON. The comments on the types become the descriptions in their schemas.
 
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::packets;
-use crate::control::fleet::{FleetPlan, FleetSettings, Image, Listing, Order, Withdrawal};
+use crate::control::fleet::{self, FleetPlan, FleetSettings, Order, OrderState, Withdrawal};
 use crate::geometry::LatLon;
-use crate::orbit::{self, Contact, Footprint, Seconds};
-use crate::wire::outgoing::timestamp;
+use crate::orbit::{self, Footprint, Seconds};
+use crate::wire::outgoing::{Timestamp, timestamp};
 
 /// Keeps a message well under the size that brokers take.
 const MAX_LISTED: usize = 1000;
 
+/// One picture for a satellite to take. Angles are degrees.
+#[derive(Serialize, JsonSchema)]
+pub(in crate::wire) struct Command<'a> {
+    id: &'a str,
+    scene: &'a str,
+    satellite: &'a str,
+    plan: u64,
+    issued: Timestamp,
+    /// The middle of the exposure.
+    execute_at: Timestamp,
+    /// In seconds.
+    exposure: f64,
+    target: Place,
+    roll: f64,
+    pitch: f64,
+    heading: f64,
+    off_nadir: f64,
+    sun_elevation: f64,
+    footprint: Geometry,
+    uplink: Option<Contact<'a>>,
+    downlink: Option<Contact<'a>>,
+    /// The ids of those it served when it was issued.
+    requests: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    requests_omitted: Option<usize>,
+    /// The CCSDS packet in hexadecimal, if packets are configured.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    packet: Option<String>,
+}
+
+/// Calls back the command with this id.
+#[derive(Serialize, JsonSchema)]
+pub(in crate::wire) struct Cancellation<'a> {
+    id: &'a str,
+    #[schemars(extend("const" = true))]
+    cancel: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    packet: Option<String>,
+}
+
+/// The commands now open in an orbit scene.
+#[derive(Serialize, JsonSchema)]
+pub(in crate::wire) struct Plan<'a> {
+    #[serde(flatten)]
+    summary: Summary,
+    commands: Vec<Listing<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    commands_omitted: Option<usize>,
+    contacts: Vec<ListedContact<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    contacts_omitted: Option<usize>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Summary {
+    sequence: u64,
+    issued: Timestamp,
+    #[schemars(extend("enum" = ["settled", "deadline"]))]
+    status: &'static str,
+    /// How many are live.
+    requests: usize,
+    /// How many of those have a command.
+    scheduled: usize,
+    reward: f64,
+    coverage: f64,
+    solve_seconds: f64,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Listing<'a> {
+    id: &'a str,
+    satellite: &'a str,
+    execute_at: Timestamp,
+    state: OrderState,
+    downlink: Option<Contact<'a>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct ListedContact<'a> {
+    satellite: &'a str,
+    #[serde(flatten)]
+    contact: Option<Contact<'a>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Contact<'a> {
+    station: &'a str,
+    start: Timestamp,
+    end: Timestamp,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(in crate::wire) struct Image<'a> {
+    command: &'a str,
+    satellite: &'a str,
+    time: Timestamp,
+    footprint: Geometry,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Place {
+    lat: f64,
+    lon: f64,
+}
+
+/// GeoJSON: a MultiPolygon only if it lies over longitude 180.
+#[derive(Serialize, JsonSchema)]
+#[serde(tag = "type", content = "coordinates")]
+enum Geometry {
+    Polygon(Vec<Vec<[f64; 2]>>),
+    MultiPolygon(Vec<Vec<Vec<[f64; 2]>>>),
+}
+
 pub(crate) fn command(order: &Order, satellite: usize, fleet: &FleetSettings) -> Value {
     let shot = &order.shot;
-    let mut message = json!({
-        "id": order.id,
-        "scene": fleet.id,
-        "satellite": fleet.satellite_id(satellite),
-        "plan": order.plan,
-        "issued": timestamp(order.issued),
-        "execute_at": time(shot.time),
-        "exposure": shot.exposure,
-        "target": { "lat": degrees(shot.target.lat), "lon": degrees(shot.target.lon) },
-        "roll": degrees(shot.roll),
-        "pitch": degrees(shot.pitch),
-        "heading": degrees(shot.footprint.heading()),
-        "off_nadir": degrees(shot.off_nadir),
-        "sun_elevation": (shot.sun_elevation * 100.0).round() / 100.0,
-        "footprint": footprint(&shot.footprint),
-        "uplink": contact(shot.uplink.as_ref()),
-        "downlink": contact(shot.downlink.as_ref()),
-    });
-    list(&mut message, "requests", &order.requests, |id| id.as_str().into());
-    with_packet(message, packets::insertion(order, &fleet.satellites[satellite]))
-}
-
-pub(crate) fn withdrawal(withdrawal: &Withdrawal, satellite: usize, fleet: &FleetSettings) -> Value {
-    with_packet(
-        json!({ "id": withdrawal.id, "cancel": true }),
-        packets::deletion(withdrawal, &fleet.satellites[satellite]),
-    )
-}
-
-pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
-    let mut message = summary(plan);
-    list(&mut message, "commands", &plan.commands, |Listing { satellite, id, time: at, state, downlink }| {
-        let (satellite, downlink) = (fleet.satellite_id(*satellite), contact(downlink.as_ref()));
-        json!({ "id": id, "satellite": satellite, "execute_at": time(*at), "state": state, "downlink": downlink })
-    });
-    list(&mut message, "contacts", &plan.contacts, |one| listed_contact(one, fleet));
-    message
-}
-
-/// A plan without its lists.
-pub(crate) fn summary(plan: &FleetPlan) -> Value {
-    json!({
-        "sequence": plan.sequence,
-        "issued": timestamp(plan.issued),
-        "status": status(plan.settled),
-        "requests": plan.requests,
-        "scheduled": plan.scheduled,
-        "reward": plan.reward,
-        "coverage": plan.coverage,
-        "solve_seconds": plan.solve_time.as_secs_f64(),
+    let (requests, requests_omitted) = capped(&order.requests, String::as_str);
+    json!(Command {
+        id: &order.id,
+        scene: &fleet.id,
+        satellite: fleet.satellite_id(satellite),
+        plan: order.plan,
+        issued: timestamp(order.issued),
+        execute_at: time(shot.time),
+        exposure: shot.exposure,
+        target: Place { lat: degrees(shot.target.lat), lon: degrees(shot.target.lon) },
+        roll: degrees(shot.roll),
+        pitch: degrees(shot.pitch),
+        heading: degrees(shot.footprint.heading()),
+        off_nadir: degrees(shot.off_nadir),
+        sun_elevation: (shot.sun_elevation * 100.0).round() / 100.0,
+        footprint: footprint(&shot.footprint),
+        uplink: shot.uplink.as_ref().and_then(contact),
+        downlink: shot.downlink.as_ref().and_then(contact),
+        requests,
+        requests_omitted,
+        packet: packets::insertion(order, &fleet.satellites[satellite]).map(hexadecimal),
     })
 }
 
-pub(crate) fn listed_contact((satellite, one): &(usize, Contact), fleet: &FleetSettings) -> Value {
-    let mut entry = contact(Some(one));
-    entry["satellite"] = fleet.satellite_id(*satellite).into();
-    entry
+pub(crate) fn withdrawal(withdrawal: &Withdrawal, satellite: usize, fleet: &FleetSettings) -> Value {
+    let packet = packets::deletion(withdrawal, &fleet.satellites[satellite]).map(hexadecimal);
+    json!(Cancellation { id: &withdrawal.id, cancel: true, packet })
+}
+
+pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
+    let (commands, commands_omitted) = capped(&plan.commands, |one| Listing {
+        id: &one.id,
+        satellite: fleet.satellite_id(one.satellite),
+        execute_at: time(one.time),
+        state: one.state,
+        downlink: one.downlink.as_ref().and_then(contact),
+    });
+    let (contacts, contacts_omitted) = capped(&plan.contacts, |one| listed_contact(one, fleet));
+    json!(Plan { summary: summary(plan), commands, commands_omitted, contacts, contacts_omitted })
+}
+
+/// A plan without its lists.
+pub(crate) fn summary(plan: &FleetPlan) -> Summary {
+    Summary {
+        sequence: plan.sequence,
+        issued: timestamp(plan.issued),
+        status: status(plan.settled),
+        requests: plan.requests,
+        scheduled: plan.scheduled,
+        reward: plan.reward,
+        coverage: plan.coverage,
+        solve_seconds: plan.solve_time.as_secs_f64(),
+    }
+}
+
+pub(crate) fn listed_contact<'a>(
+    (satellite, one): &'a (usize, orbit::Contact),
+    fleet: &'a FleetSettings,
+) -> ListedContact<'a> {
+    ListedContact { satellite: fleet.satellite_id(*satellite), contact: contact(one) }
 }
 
 pub(crate) fn status(settled: bool) -> &'static str {
@@ -77,46 +195,37 @@ pub(crate) fn status(settled: bool) -> &'static str {
 }
 
 /// For a `completed` event.
-pub(in crate::wire) fn image(image: &Image) -> Value {
-    json!({ "command": image.command, "satellite": image.satellite, "time": time(image.time), "footprint": footprint(&image.footprint) })
+pub(in crate::wire) fn image(image: &fleet::Image) -> Image<'_> {
+    let (command, satellite) = (&image.command, &image.satellite);
+    Image { command, satellite, time: time(image.time), footprint: footprint(&image.footprint) }
 }
 
-/// Sets a field to the first items of a list, and says how many more there are if any.
-pub(in crate::wire) fn list<T>(message: &mut Value, name: &str, items: &[T], show: impl Fn(&T) -> Value) {
-    message[name] = items.iter().take(MAX_LISTED).map(show).collect();
-    if items.len() > MAX_LISTED {
-        message[format!("{name}_omitted")] = (items.len() - MAX_LISTED).into();
-    }
+/// The first items of a list, and how many more there are if any.
+pub(in crate::wire) fn capped<'a, T, U>(items: &'a [T], show: impl Fn(&'a T) -> U) -> (Vec<U>, Option<usize>) {
+    let omitted = items.len().checked_sub(MAX_LISTED).filter(|&count| count > 0);
+    (items.iter().take(MAX_LISTED).map(show).collect(), omitted)
 }
 
-pub(crate) fn time(time: Seconds) -> String {
+pub(crate) fn time(time: Seconds) -> Timestamp {
     timestamp(orbit::moment(time))
 }
 
-/// A GeoJSON Polygon, or a MultiPolygon if it lies over longitude 180.
-fn footprint(footprint: &Footprint) -> Value {
+fn footprint(footprint: &Footprint) -> Geometry {
     let closed = |ring: &Vec<LatLon>| {
-        ring.iter().chain(ring.first()).map(|place| json!([degrees(place.lon), degrees(place.lat)])).collect()
+        vec![ring.iter().chain(ring.first()).map(|place| [degrees(place.lon), degrees(place.lat)]).collect()]
     };
-    match &footprint.outlines().iter().map(|ring| vec![closed(ring)]).collect::<Vec<Vec<Value>>>()[..] {
-        [polygon] => json!({ "type": "Polygon", "coordinates": polygon }),
-        polygons => json!({ "type": "MultiPolygon", "coordinates": polygons }),
+    match &footprint.outlines()[..] {
+        [ring] => Geometry::Polygon(closed(ring)),
+        rings => Geometry::MultiPolygon(rings.iter().map(closed).collect()),
     }
 }
 
-fn contact(contact: Option<&Contact>) -> Value {
-    let at_station = contact.and_then(|contact| Some((contact.station.as_ref()?, contact.span)));
-    at_station.map_or(
-        Value::Null,
-        |(station, span)| json!({ "station": station, "start": time(span.start), "end": time(span.end) }),
-    )
+fn contact(contact: &orbit::Contact) -> Option<Contact<'_>> {
+    Some(Contact { station: contact.station.as_ref()?, start: time(contact.span.start), end: time(contact.span.end) })
 }
 
-fn with_packet(mut message: Value, packet: Option<Vec<u8>>) -> Value {
-    if let Some(packet) = packet {
-        message["packet"] = packet.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
-    }
-    message
+fn hexadecimal(packet: Vec<u8>) -> String {
+    packet.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// To a tenth of a metre on the ground.

@@ -1,0 +1,1 @@
+- targets: ["oapd:9477"]

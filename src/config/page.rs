@@ -1,0 +1,96 @@
+//! What the `http` table says of the live page: its token, and the pictures under its scenes.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::file;
+use super::validate::{each, require, within};
+use crate::geometry::Rect;
+use crate::input::{InputError, Result, excerpt};
+use crate::secret::Secret;
+
+/// Nothing slows a guesser down, so the token must be past guessing.
+pub(crate) const MIN_TOKEN_BYTES: usize = 16;
+const MAX_PICTURE_BYTES: u64 = 32 << 20;
+const MAX_COORDINATE: f64 = 1e7;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct BackdropTable {
+    scene: String,
+    file: PathBuf,
+    x: f64,
+    y: f64,
+    width: f64,
+    height: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Page {
+    pub token: Option<Secret>,
+    pub backdrops: Vec<Backdrop>,
+}
+
+/// A picture, and where its edges lie on a scene's plane.
+#[derive(Clone, Debug)]
+pub(crate) struct Backdrop {
+    pub scene: String,
+    pub rect: Rect,
+    file: PathBuf,
+}
+
+impl Page {
+    pub(super) fn new(http: file::Http, scenes: &HashSet<String>) -> Result<Self> {
+        let token = Secret::load_as("token", http.token_file.as_deref(), http.token_env.as_deref())?;
+        let is_sound = |text: &str| text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic());
+        let key = if http.token_file.is_some() { "token_file" } else { "token_env" };
+        require(token.as_ref().is_none_or(|token| is_sound(token.expose())), key, || {
+            format!(
+                "the token needs {MIN_TOKEN_BYTES} or more ASCII characters and no space; try `openssl rand -hex 16`"
+            )
+        })?;
+        let mut covered = HashSet::new();
+        let backdrops = each("backdrops", http.backdrops, |BackdropTable { scene, file, x, y, width, height }| {
+            require(scenes.contains(&scene), "scene", || format!("there is no scene {}", excerpt(&scene)))?;
+            require(covered.insert(scene.clone()), "scene", || format!("{} has two backdrops", excerpt(&scene)))?;
+            let edge = |key, value| within(key, value, -MAX_COORDINATE..=MAX_COORDINATE);
+            let side = |key, value| within(key, value, 0.001..=MAX_COORDINATE);
+            let rect = Rect::new(edge("x", x)?, edge("y", y)?, side("width", width)?, side("height", height)?);
+            Ok(Backdrop { scene, rect, file })
+        })?;
+        Ok(Self { token, backdrops })
+    }
+
+    /// Looks for the pictures from where the configuration file is, and checks them.
+    pub(super) fn find_pictures(&mut self, configuration: &Path) -> Result<()> {
+        let found = each("http.backdrops", self.backdrops.iter_mut().collect(), |backdrop| {
+            backdrop.file = configuration.parent().unwrap_or(Path::new("")).join(&backdrop.file);
+            backdrop.read().map(drop).map_err(|reason| InputError::invalid(reason).within("file"))
+        });
+        found.map(drop)
+    }
+}
+
+impl Backdrop {
+    /// Its media type and its bytes.
+    pub(crate) fn read(&self) -> std::result::Result<(&'static str, Vec<u8>), String> {
+        let (name, mut bytes) = (self.file.display(), Vec::new());
+        std::fs::File::open(&self.file)
+            .and_then(|file| file.take(MAX_PICTURE_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| format!("cannot read {name}: {error}"))?;
+        let kind = match bytes[..] {
+            _ if bytes.len() as u64 > MAX_PICTURE_BYTES => {
+                return Err(format!("{name} is past the limit of {MAX_PICTURE_BYTES} bytes"));
+            }
+            [0x89, b'P', b'N', b'G', ..] => "image/png",
+            [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
+            _ => return Err(format!("{name} is not a PNG, JPEG or WebP picture")),
+        };
+        Ok((kind, bytes))
+    }
+}

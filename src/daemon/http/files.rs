@@ -1,0 +1,57 @@
+//! The live page's files, which are part of the binary.
+
+use axum::Router;
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
+use axum::routing::get;
+
+macro_rules! page_files {
+    ($($name:literal),*) => { [$((concat!("/", $name), include_str!(concat!("page/", $name)))),*] };
+}
+
+const HEADERS: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' blob:; \
+         base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+    ),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "no-referrer"),
+    ("cache-control", "no-store"),
+];
+
+pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
+    let files = page_files![
+        "style.css",
+        "icon.svg",
+        "land.json",
+        "main.js",
+        "api.js",
+        "dom.js",
+        "chart.js",
+        "layers.js",
+        "viewport.js",
+        "panels.js",
+        "editor.js",
+        "timeline.js"
+    ];
+    files.into_iter().chain([("/", include_str!("page/index.html"))]).fold(Router::new(), |routes, (path, text)| {
+        let kind = match path.rsplit('.').next() {
+            Some("css") => "text/css; charset=utf-8",
+            Some("js") => "text/javascript; charset=utf-8",
+            Some("svg") => "image/svg+xml",
+            Some("json") => "application/json",
+            _ => "text/html; charset=utf-8",
+        };
+        routes.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
+    })
+}
+
+/// Has browsers load nothing from elsewhere, and show nothing of ours to other sites.
+pub(super) async fn confine(mut response: Response) -> Response {
+    for (name, value) in HEADERS {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}

@@ -1,0 +1,154 @@
+//! Metrics, health, the live page and its API.
+
+mod access;
+mod api;
+mod connections;
+mod files;
+
+use std::net::SocketAddr;
+use std::sync::{Arc, PoisonError, RwLock};
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use axum::{Json, Router, middleware};
+use tokio::net::TcpListener;
+use tokio::sync::{Mutex, Semaphore, mpsc};
+use tokio::time::timeout;
+
+use super::Shared;
+use super::pulse::Pulse;
+use super::scene::{Handle, Mail};
+use crate::config::{Backdrop, Config};
+use crate::secret::Secret;
+use crate::wire::page;
+
+/// Requests to the API in progress, from those with the token and again from those without.
+const MAX_REQUESTS: usize = 32;
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// What the server knows of the daemon.
+pub(super) struct Site {
+    shared: Arc<Shared>,
+    pub address: SocketAddr,
+    own_token: Secret,
+    hall: RwLock<Arc<Hall>>,
+    places: [Semaphore; 2],
+    easel: Arc<Mutex<()>>,
+}
+
+/// The part of that which a reload replaces.
+#[derive(Default)]
+struct Hall {
+    instance: String,
+    token: Option<Secret>,
+    doors: Vec<Door>,
+    pulse: Pulse,
+}
+
+/// The way into one scene.
+#[derive(Clone)]
+struct Door {
+    id: String,
+    kind: &'static str,
+    cameras: Vec<String>,
+    backdrop: Option<Backdrop>,
+    inbox: mpsc::Sender<Mail>,
+}
+
+impl Site {
+    pub(super) fn new(config: &Config, address: SocketAddr, shared: Arc<Shared>) -> std::io::Result<Arc<Self>> {
+        let directory = config.storage_directory.as_deref().filter(|_| config.page.token.is_none());
+        let places = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
+        let (hall, easel) = Default::default();
+        Ok(Arc::new(Self { shared, address, own_token: access::own_token(directory)?, hall, places, easel }))
+    }
+
+    /// `scenes` has the towers first, in the configuration's order.
+    pub(super) fn show(&self, config: &Config, scenes: &[Handle]) {
+        let doors = scenes.iter().enumerate().map(|(index, scene)| {
+            let tower = config.scenes.get(index);
+            Door {
+                id: scene.id.clone(),
+                kind: tower.map_or("orbit", |tower| page::kind(&tower.plane)),
+                cameras: tower.map(|_| scene.equipment.clone()).unwrap_or_default(),
+                backdrop: config.page.backdrops.iter().find(|backdrop| backdrop.scene == scene.id).cloned(),
+                inbox: scene.inbox.clone(),
+            }
+        });
+        let hall = Hall {
+            instance: config.instance.clone(),
+            token: config.page.token.clone(),
+            doors: doors.collect(),
+            pulse: Pulse::new(config, scenes),
+        };
+        *self.hall.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(hall);
+    }
+
+    pub(super) fn token(&self) -> Secret {
+        self.hall().token.clone().unwrap_or_else(|| self.own_token.clone())
+    }
+
+    fn hall(&self) -> Arc<Hall> {
+        self.hall.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn door(&self, id: &str) -> Result<Door, Refusal> {
+        let door = self.hall().doors.iter().find(|door| door.id == id).cloned();
+        door.ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "this instance runs no such scene"))
+    }
+}
+
+#[derive(Debug)]
+struct Refusal(StatusCode, String);
+
+impl Refusal {
+    fn new(status: StatusCode, reason: impl Into<String>) -> Self {
+        Self(status, reason.into())
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let challenge = (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
+        (self.0, challenge, Json(serde_json::json!({ "error": self.1 }))).into_response()
+    }
+}
+
+pub(super) async fn serve(listener: TcpListener, site: Arc<Site>) {
+    let routes = Router::new()
+        .route("/metrics", get(metrics))
+        .route("/healthz", get(async || "ok\n"))
+        .route("/livez", get(liveness))
+        .route("/readyz", get(readiness))
+        .nest("/api", api::routes(&site))
+        .merge(files::routes())
+        .layer(middleware::map_response(files::confine))
+        .with_state(site);
+    connections::serve(listener, routes).await;
+}
+
+async fn metrics(State(site): State<Arc<Site>>) -> Response {
+    let Shared { metrics, outbox, .. } = &*site.shared;
+    metrics.messages_dropped.inc_by(outbox.take_dropped());
+    match metrics.render() {
+        Ok(text) => ([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text).into_response(),
+        Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
+    }
+}
+
+async fn liveness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
+    match timeout(ANSWER_TIMEOUT, site.hall().pulse.is_beating()).await {
+        Ok(true) => (StatusCode::OK, "working\n"),
+        _ => (StatusCode::SERVICE_UNAVAILABLE, "a scene makes no progress\n"),
+    }
+}
+
+async fn readiness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
+    match site.shared.metrics.connected.get() {
+        1 => (StatusCode::OK, "ready\n"),
+        _ => (StatusCode::SERVICE_UNAVAILABLE, "not subscribed at the broker\n"),
+    }
+}
