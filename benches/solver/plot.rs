@@ -59,7 +59,7 @@ pub fn print() {
     println!(r#"<path d="M{LEFT} {greedy:.1}H{RIGHT}" stroke="dimgray" stroke-dasharray="5 4"/>"#);
     label(RIGHT - 6.0, greedy + 16.0, "end", "dimgray", "greedy placement");
     println!(r#"<clipPath id="axes"><path d="M{LEFT} {TOP}H{RIGHT}V{BOTTOM}H{LEFT}z"/></clipPath>"#);
-    for (series, name, colour, percent) in [(0, "reward", "steelblue", 92.0), (1, "bound", "chocolate", 107.0)] {
+    for (series, name, colour, percent) in [(0, "reward", "steelblue", 98.0), (1, "bound", "chocolate", 101.5)] {
         let mut path = format!("M{LEFT} {:.1}", height(trace[0].1[series]));
         for (milliseconds, values) in &trace {
             write!(path, "H{:.1}V{:.1}", across(*milliseconds), height(values[series]))
