@@ -74,12 +74,14 @@ impl Solver {
     /// The problem fails [`Problem::validate`].
     pub fn solve(&mut self, problem: &Problem, mut cutoff: impl Cutoff) -> Result<Solution, ProblemError> {
         problem.validate()?;
-        let solution = self.solve_valid(problem, &mut cutoff);
+        let mut space = std::mem::take(&mut self.space);
+        let solution = space.with_buffers(|space| self.solve_valid(problem, space, &mut cutoff));
+        self.space = space;
         self.memory.frames.clone_from(&solution.frames);
         Ok(solution)
     }
 
-    fn solve_valid(&mut self, problem: &Problem, cutoff: &mut dyn Cutoff) -> Solution {
+    fn solve_valid(&mut self, problem: &Problem, space: &mut Workspace, cutoff: &mut dyn Cutoff) -> Solution {
         let gap = self.settings.gap.max(OPTIMAL_GAP);
         let mut model = Model::new(problem);
         if model.items.is_empty() || problem.cameras.is_empty() {
@@ -92,7 +94,7 @@ impl Solver {
         let (previous, pool) = (self.memory.previous(problem, &model), self.memory.pool(&model, &mut watch));
         let warm_start = !previous.roster.places.is_empty() || !pool.columns.is_empty();
 
-        let mut search = Search::new(&model, &mut self.space, &mut watch, GAP_SAFETY * gap, pool);
+        let mut search = Search::new(&model, space, &mut watch, GAP_SAFETY * gap, pool);
         // A stop is no failure: what the search holds is sound at every step.
         let _ = search.run(&previous.roster);
         let mut bound = search.bound();
@@ -108,7 +110,7 @@ impl Solver {
             &mut best,
             reward,
             &previous.roster,
-            &mut self.space.slider,
+            &mut space.slider,
             &mut Watch::new(&mut grace, bound),
         );
         // With nothing in reach, rounding can leave a sliver that is not worth pointing a camera at.
@@ -121,7 +123,7 @@ impl Solver {
         // Rounding to whole steps may have shaved this much off a frame's best.
         let shaved = 2.0 * model.units.doubt() / model.units.steps(problem.frame_sides().fold(f64::INFINITY, f64::min));
         let (reward, bound) = (problem.reward(&frames), (bound * (1.0 + shaved)).min(model.total));
-        self.space.certified = certificate.map(|certificate| (model, certificate));
+        space.certified = certificate.map(|certificate| (model, certificate));
         Solution { nodes, warm_start, ..Solution::new(frames, reward, bound, gap) }
     }
 }

@@ -6,6 +6,8 @@ mod improve;
 mod node;
 mod raster;
 
+use std::cell::Cell;
+use std::mem::swap;
 use std::rc::Rc;
 
 use super::bound::{Atoms, Keep, Master, Pool, Pricer, Prices, Raster, Rule};
@@ -17,7 +19,12 @@ use certificate::Certificate;
 /// With more nodes open the search goes depth first, which bounds its memory.
 const MAX_BEST_FIRST_NODES: usize = 512;
 
-/// Buffers that outlive a solve, so that the next one allocates little.
+thread_local! {
+    /// Holds the buffers between solves, so that a hundred solvers on one thread need only one set.
+    static SPARE: Cell<Workspace> = Cell::default();
+}
+
+/// The multipliers that a solve leaves for the next, and buffers that let it allocate little.
 #[derive(Debug, Default)]
 pub(super) struct Workspace {
     atoms: Atoms,
@@ -37,6 +44,24 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
+    /// Runs `solve` with this thread's buffers.
+    pub fn with_buffers<T>(&mut self, solve: impl FnOnce(&mut Self) -> T) -> T {
+        let mut spare = SPARE.take();
+        self.swap_buffers(&mut spare);
+        let result = solve(self);
+        self.swap_buffers(&mut spare);
+        SPARE.set(spare);
+        result
+    }
+
+    fn swap_buffers(&mut self, other: &mut Self) {
+        swap(&mut self.atoms, &mut other.atoms);
+        swap(&mut self.master, &mut other.master);
+        swap(&mut self.rounding, &mut other.rounding);
+        swap(&mut self.slider, &mut other.slider);
+        self.pricer.swap_buffers(&mut other.pricer);
+    }
+
     /// Drops the multipliers.
     pub fn forget(&mut self) {
         self.keep.clear();

@@ -127,6 +127,11 @@ impl Pricer {
         self.tiles.restart(model, &[ground], watch)
     }
 
+    pub fn swap_buffers(&mut self, other: &mut Self) {
+        std::mem::swap(&mut self.scan, &mut other.scan);
+        std::mem::swap(&mut self.prices, &mut other.prices);
+    }
+
     /// Must precede a restart on other requests: where they differ, or `None` if that is not known.
     pub fn outdate(&mut self, model: &Model, changed: Option<&[Span]>) {
         self.tiles.outdate(model, changed);
