@@ -41,6 +41,7 @@ mod input;
 mod orbit;
 mod secret;
 mod simulation;
+mod siting;
 mod solver;
 mod wire;
 

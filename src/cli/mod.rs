@@ -12,6 +12,7 @@ mod replay;
 mod run;
 mod schedule;
 mod simulate;
+mod site;
 mod solve;
 
 use std::ops::RangeInclusive;
@@ -53,6 +54,9 @@ enum Command {
     /// Write the man pages, shell completions or JSON Schemas
     #[command(subcommand)]
     Generate(generate::Command),
+    /// Plan where sensors should stand
+    #[command(subcommand)]
+    Site(site::Command),
 }
 
 /// The binary's entry point; not part of the library's interface.
@@ -69,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Schedule(arguments) => schedule::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Generate(command) => generate::run(&command),
+        Command::Site(command) => site::run(&command),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

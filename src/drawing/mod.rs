@@ -2,8 +2,10 @@
 
 mod map;
 mod plot;
+mod sites;
 mod solution;
 mod svg;
 
 pub(crate) use map::{Map, Mark};
+pub(crate) use sites::Sketch;
 pub(crate) use solution::draw_solution;

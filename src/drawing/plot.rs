@@ -67,6 +67,21 @@ impl Plot {
         }
     }
 
+    /// A polygon with holes, which must lie in the window.
+    pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
+        let pixels = |ring: &Vec<(f64, f64)>| ring.iter().map(|&(x, y)| self.pixel(x, y)).collect();
+        let rings: Vec<_> = rings.iter().map(pixels).collect();
+        self.svg.shape(&rings, style);
+    }
+
+    pub(crate) fn circle(&mut self, centre: (f64, f64), radius: f64, style: &str) {
+        self.dot(centre, radius * self.pixels_per_unit, style);
+    }
+
+    pub(crate) fn dot(&mut self, (x, y): (f64, f64), radius_pixels: f64, style: &str) {
+        self.svg.circle(self.pixel(x, y), radius_pixels, style);
+    }
+
     /// One entry of a key, in the corner of the plot.
     pub(crate) fn key(&mut self, row: usize, style: &str, text: &str) {
         self.svg.text((LEFT + 8.0, TOP + 18.0 + 15.0 * row as f64), style, text);

@@ -34,6 +34,17 @@ impl Svg {
         self.markup += &format!("<polyline points=\"{}\" fill=\"none\" {style}/>\n", points.join(" "));
     }
 
+    /// Closed rings, of which an inner one is a hole.
+    pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
+        let corners = |ring: &Vec<(f64, f64)>| ring.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect::<String>();
+        let outline: String = rings.iter().map(|ring| format!("M{}Z", corners(ring))).collect();
+        self.markup += &format!("<path d=\"{outline}\" fill-rule=\"evenodd\" {style}/>\n");
+    }
+
+    pub(crate) fn circle(&mut self, (x, y): (f64, f64), radius: f64, style: &str) {
+        self.markup += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" {style}/>\n");
+    }
+
     pub(crate) fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
         self.markup += &format!("<text x=\"{x:.2}\" y=\"{y:.2}\" {style}>{}</text>\n", escape(text));
     }

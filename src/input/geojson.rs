@@ -1,4 +1,4 @@
-//! GeoJSON (RFC 7946): features with points and polygons.
+//! GeoJSON (RFC 7946): features with points, lines and polygons.
 
 use std::borrow::Cow;
 
@@ -47,6 +47,13 @@ impl<'a> Feature<'a> {
             return shape(self.object);
         }
         self.object.require("geometry", |geometry| shape(geometry.object()?))
+    }
+
+    /// The vertices of a LineString, and `None` for any other geometry.
+    pub(crate) fn path(&self) -> Result<Option<Vec<LatLon>>> {
+        let geometry = self.object.read("geometry", Value::object)?.unwrap_or(self.object);
+        let vertices = || geometry.require("coordinates", |list| list.list(MAX_VERTICES, position));
+        (kind(geometry)? == "linestring").then(vertices).transpose()
     }
 
     /// The object that gives this field.

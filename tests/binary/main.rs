@@ -11,5 +11,6 @@ mod outage;
 mod rig;
 mod simulate;
 mod simulators;
+mod site;
 mod solve;
 mod unattended;

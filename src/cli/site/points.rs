@@ -1,0 +1,120 @@
+//! `oapd site points`
+
+use std::path::PathBuf;
+
+use super::mip::MipSolver;
+use super::report::Report;
+use super::settings::{self, flag, positive};
+use super::survey::{Role, Survey, lacks, note_unused};
+use super::{Common, search};
+use crate::cli::failure::Failure;
+use crate::siting::Metric;
+use crate::siting::points::{self, Centres, Greedy, Problem};
+
+const EXAMPLES: &str = "Examples:
+  oapd site points problem.json --svg plan.svg
+  oapd site points farms.csv --sites masts.csv --exponent 2
+  oapd site points farms.geojson --centres any-line";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub(in crate::cli) struct Arguments {
+    #[command(flatten)]
+    common: Common,
+    /// Centres stand at the places in this CSV or GeoJSON file
+    #[arg(long, value_name = "FILE", group = "where")]
+    sites: Option<PathBuf>,
+    /// Centres stand on the line through two points
+    #[arg(long, value_name = "X,Y,X,Y", group = "where", allow_hyphen_values = true, value_delimiter = ',',
+        value_parser = flag(settings::coordinate))]
+    line: Option<Vec<f64>>,
+    /// Centres stand on the best line
+    #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = settings::best_line)]
+    centres: Option<Centres>,
+    /// Centres stand on a closed tour, which costs its length plus this many times the radii
+    #[arg(long, value_name = "WEIGHT", group = "where", value_parser = flag(positive))]
+    tour: Option<f64>,
+    /// A disc costs its radius to this power [default: 1]
+    #[arg(long, value_parser = flag(settings::exponent))]
+    exponent: Option<f64>,
+    /// 1, 2, infinity, or another p of an Lp metric [default: 2]
+    #[arg(long, value_parser = settings::metric)]
+    metric: Option<Metric>,
+    /// The best line is found to within a factor of one plus this [default: 0.001]
+    #[arg(long, value_parser = flag(settings::epsilon))]
+    epsilon: Option<f64>,
+    /// A greedy method for very large inputs, in place of the search
+    #[arg(long, ignore_case = true)]
+    method: Option<Method>,
+    /// Hand a hard proof for given sites to this installed program
+    #[arg(long, value_name = "PROGRAM", conflicts_with = "method")]
+    mip_solver: Option<MipSolver>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// Closest centre with growth, for sites
+    Ccg,
+    /// Greedy growth, for sites
+    Gg,
+    /// Square greedy, for a given line
+    Sg,
+    /// Square greedy with growth, for a given line
+    Sgg,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut survey = Survey::of(&arguments.common, Role::Point, arguments.sites.as_deref())?;
+    if survey.points.is_empty() {
+        return Err(lacks("points", "list the places to cover"));
+    }
+    let (centres, settings) = (centres(arguments, &survey)?, &survey.settings);
+    let problem = Problem {
+        points: survey.points.clone(),
+        exponent: arguments.exponent.or(settings.exponent).unwrap_or(1.0),
+        metric: arguments.metric.or(settings.metric).unwrap_or(Metric::EUCLIDEAN),
+        epsilon: arguments.epsilon.or(settings.epsilon).unwrap_or(0.001),
+        greedy: arguments.method.map(|method| greedy(method, &centres)).transpose()?,
+        centres,
+    };
+    let is_tour = matches!(problem.centres, Centres::Tour(_));
+    if is_tour && problem.exponent != 1.0 {
+        return Err(Failure::input("exponent: must be 1 for a tour"));
+    }
+    note_unused(survey.polygons.drain(..).count(), "polygons");
+    survey.paths.clear();
+    let found = search::run(&arguments.common, arguments.mip_solver, |watch| points::solve(&problem, watch))?;
+    let mut report = Report::new(&survey, found);
+    (report.metric, report.is_tour) = (problem.metric, is_tour);
+    report.finish(&arguments.common)
+}
+
+/// What a flag says, or else the input's `centres`, or else its sites or its line.
+fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
+    let line = arguments.line.as_deref().map(|numbers| match *numbers {
+        [x, y, far_x, far_y] => settings::line(&[(x, y), (far_x, far_y)]),
+        _ => settings::line(&[]),
+    });
+    let named = line.transpose()?.or(arguments.centres.clone()).or(arguments.tour.map(Centres::Tour));
+    let named = named.or(survey.settings.centres.clone().filter(|_| arguments.sites.is_none()));
+    match (named, survey.sites.as_slice(), survey.paths.as_slice()) {
+        (Some(centres), sites, paths) => {
+            note_unused(sites.len() + paths.len(), "sites and lines");
+            Ok(centres)
+        }
+        (None, [], []) => Err(lacks("centres", "give sites, a line, \"horizontal\", \"any-line\" or a tour")),
+        (None, [], [path]) => Ok(settings::line(path)?),
+        (None, sites, []) => Ok(Centres::Sites(sites.iter().map(|site| site.at).collect())),
+        _ => Err(Failure::input("centres: give either sites or one line")),
+    }
+}
+
+fn greedy(method: Method, centres: &Centres) -> Result<Greedy, Failure> {
+    match (method, centres) {
+        (Method::Ccg, Centres::Sites(_)) => Ok(Greedy::ClosestCentreWithGrowth),
+        (Method::Gg, Centres::Sites(_)) => Ok(Greedy::Growth),
+        (Method::Sg, Centres::Line(_)) => Ok(Greedy::Squares),
+        (Method::Sgg, Centres::Line(_)) => Ok(Greedy::SquaresWithGrowth),
+        _ => Err(Failure::input("--method: ccg and gg are for given sites, sg and sgg for a given line")),
+    }
+}

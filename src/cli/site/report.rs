@@ -1,0 +1,113 @@
+//! A plan as JSON and as a picture.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::Common;
+use super::survey::Survey;
+use crate::cli::failure::Failure;
+use crate::cli::files;
+use crate::drawing::Sketch;
+use crate::geometry::{LatLon, LocalPlane, Point};
+use crate::siting::{Disc, Metric, Plan, Status};
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Point>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<[Point; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    origin: Option<LatLon>,
+    solve_seconds: f64,
+    discs: Vec<Placed<'a>>,
+}
+
+#[derive(Serialize)]
+struct Placed<'a> {
+    x: f64,
+    y: f64,
+    radius: f64,
+    #[serde(flatten)]
+    place: Option<LatLon>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    index: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<&'a str>,
+}
+
+pub(super) struct Report<'a> {
+    survey: &'a Survey,
+    pub plan: Plan,
+    took: Duration,
+    /// Of what the discs' sources count.
+    pub ids: Vec<Option<&'a str>>,
+    /// Why the witness cannot be covered, in words that lead up to it.
+    pub obstacle: &'a str,
+    pub metric: Metric,
+    pub is_tour: bool,
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(survey: &'a Survey, (plan, took): (Plan, Duration)) -> Self {
+        let ids = survey.sites.iter().map(|site| site.id.as_deref()).collect();
+        Self { survey, plan, took, ids, obstacle: "", metric: Metric::EUCLIDEAN, is_tour: false }
+    }
+
+    pub(super) fn print(&self) -> Result<(), Failure> {
+        let (&Plan { cost, bound, witness, line, .. }, origin) = (&self.plan, self.survey.origin);
+        let placed = |&Disc { centre: (x, y), radius, source: index }| {
+            let place = origin.and_then(|origin| LocalPlane::at(origin).place((x, y)));
+            Placed { x, y, radius, place, index, id: index.and_then(|index| *self.ids.get(index)?) }
+        };
+        let (status, reason, solve_seconds) = (self.status(), self.reason(), self.took.as_secs_f64());
+        let discs = self.plan.discs.iter().map(placed).collect();
+        files::print_json(&Answer { status, cost, bound, witness, reason, line, origin, solve_seconds, discs })
+            .map(drop)
+    }
+
+    pub(super) fn draw(&self, common: &Common) -> Result<(), Failure> {
+        let Some(path) = &common.svg else { return Ok(()) };
+        let summary = self.reason().unwrap_or_else(|| {
+            let [cost, bound] = [self.plan.cost, self.plan.bound].map(|figure| figure.unwrap_or_default() as f32);
+            let count = self.plan.discs.len();
+            format!("{count} disc{}, cost {cost}, bound {bound}", if count == 1 { "" } else { "s" })
+        });
+        let sites: Vec<Point> = self.survey.sites.iter().map(|site| site.at).collect();
+        let sketch =
+            Sketch { targets: &self.survey.targets(), sites: &sites, metric: self.metric, is_tour: self.is_tour };
+        files::write(path, &sketch.draw(&self.plan, &format!("{}: {summary}", self.status())))
+    }
+
+    /// The answer goes first, so that a picture that cannot be saved does not lose it.
+    pub(super) fn finish(&self, common: &Common) -> Result<(), Failure> {
+        self.print().and_then(|()| self.draw(common))
+    }
+
+    fn status(&self) -> &'static str {
+        match self.plan.status {
+            Status::Optimal => "optimal",
+            Status::Deadline => "deadline",
+            Status::Approximate => "approximate",
+            Status::Infeasible => "infeasible",
+        }
+    }
+
+    /// Why there is no cover.
+    pub(super) fn reason(&self) -> Option<String> {
+        let place = self.plan.witness.map(|witness| self.survey.describe(witness));
+        self.plan.cost.is_none().then(|| match (self.plan.status, place) {
+            (Status::Infeasible, Some(place)) => format!("{} {place}", self.obstacle),
+            (_, Some(place)) => format!("no cover was found in time; the last try fell short at {place}"),
+            (_, None) => "no cover that keeps the separation was found in time".into(),
+        })
+    }
+}

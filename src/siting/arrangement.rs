@@ -1,0 +1,158 @@
+//! How deeply discs cover the ground, found exactly by walking every edge and every circle.
+//!
+//! Ground that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
+
+use std::f64::consts::{PI, TAU};
+
+use super::plane::{advance, between, cross, distance, dot, heading, minus};
+use super::terrain::Edge;
+use super::{Disc, Terrain};
+use crate::geometry::Point;
+
+/// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    pub from: f64,
+    pub to: f64,
+    /// How many discs cover it. A circle's own disc does not count.
+    pub depth: usize,
+    /// Neither of the stretches beside it is shallower.
+    pub is_dip: bool,
+}
+
+impl Stretch {
+    pub(super) fn middle(&self) -> f64 {
+        self.from.midpoint(self.to)
+    }
+}
+
+pub(super) struct Arrangement<'a> {
+    terrain: &'a Terrain,
+    pub discs: Vec<Disc>,
+    west_to_east: Vec<usize>,
+    widest: f64,
+    /// Where the depth changes along the present walk, and by how much.
+    events: Vec<(f64, isize)>,
+    /// In rough nanoseconds.
+    pub work: usize,
+}
+
+impl<'a> Arrangement<'a> {
+    /// With every radius grown by `margin`.
+    pub(super) fn new(terrain: &'a Terrain, discs: &[Disc], margin: f64) -> Self {
+        let discs: Vec<Disc> = discs.iter().map(|&disc| Disc { radius: disc.radius + margin, ..disc }).collect();
+        let mut west_to_east: Vec<usize> = (0..discs.len()).collect();
+        west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.0.total_cmp(&discs[b].centre.0));
+        let widest = discs.iter().map(|disc| disc.radius).fold(0.0, f64::max);
+        Self { terrain, discs, west_to_east, widest, events: Vec::new(), work: 0 }
+    }
+
+    /// The ranks, from the west, of the discs that may reach between two values of x.
+    fn ranks_near(&self, west: f64, east: f64) -> std::ops::Range<usize> {
+        let rank = |x: f64| self.west_to_east.partition_point(|&index| self.discs[index].centre.0 < x);
+        rank(west - self.widest)..rank((east + self.widest).next_up())
+    }
+
+    /// The discs that hold a point by more than `margin`, in the order given.
+    pub(super) fn holding(&self, point: Point, margin: f64) -> Vec<usize> {
+        let mut found = self.west_to_east[self.ranks_near(point.0, point.0)].to_vec();
+        found.retain(|&index| distance(self.discs[index].centre, point) <= self.discs[index].radius - margin);
+        found.sort_unstable();
+        found
+    }
+
+    pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Stretch)) {
+        let mut depth = 0;
+        for rank in self.ranks_near(edge[0].0.min(edge[1].0), edge[0].0.max(edge[1].0)) {
+            self.work += 10;
+            let Some([enter, leave]) = chord(edge, &self.discs[self.west_to_east[rank]]) else { continue };
+            if enter < 1.0 && leave > 0.0 {
+                depth += isize::from(enter <= 0.0);
+                self.events.extend([(enter, 1), (leave, -1)].into_iter().filter(|&(at, _)| 0.0 < at && at < 1.0));
+            }
+        }
+        self.sweep(1.0, depth, visit);
+    }
+
+    /// Each stretch is wholly on the ground or wholly off it.
+    pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Stretch)) {
+        let (own, mut depth) = (self.discs[index], 0);
+        let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
+        self.work += 4 * near.len() + 10 * self.terrain.outline().len();
+        for &other_index in self.west_to_east[near].iter().filter(|&&other| other != index) {
+            let other = self.discs[other_index];
+            let (offset, apart) = (minus(other.centre, own.centre), distance(other.centre, own.centre));
+            if apart <= (other.radius - own.radius).abs() {
+                // Of two equal discs in one place, the later counts as the larger.
+                depth += isize::from((other.radius, other_index) > (own.radius, index));
+            } else if apart < own.radius + other.radius {
+                let reach = (apart + (own.radius - other.radius) * (own.radius + other.radius) / apart) / 2.0;
+                let (towards, half) = (offset.1.atan2(offset.0), (reach / own.radius).clamp(-1.0, 1.0).acos());
+                let enter = if towards < half { towards - half + TAU } else { towards - half };
+                let wraps = enter + 2.0 * half > TAU;
+                depth += isize::from(wraps);
+                self.events.extend([(enter, 1), (enter + 2.0 * half - if wraps { TAU } else { 0.0 }, -1)]);
+            }
+        }
+        for &edge in self.terrain.outline() {
+            for share in chord(edge, &own).into_iter().flatten().filter(|share| (-1e-9..=1.0 + 1e-9).contains(share)) {
+                let (x, y) = minus(own.centre, between(edge[0], edge[1], share));
+                self.events.push((y.atan2(x) + PI, 0));
+            }
+        }
+        self.sweep(TAU, depth, visit);
+    }
+
+    fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Stretch)) {
+        self.work += 50 + 60 * self.events.len();
+        self.events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut from, mut last_change) = (0.0, 0);
+        for (to, change) in self.events.drain(..).chain([(end, 0)]) {
+            if to > from {
+                visit(Stretch { from, to, depth: depth.max(0) as usize, is_dip: last_change <= 0 && change >= 0 });
+            }
+            (from, last_change, depth) = (to, change, depth + change);
+        }
+    }
+
+    /// How many walks there are: one an edge, and one a circle unless the ground has no area.
+    pub(super) fn walks(&self) -> usize {
+        self.terrain.edges.len() + if self.terrain.area > 0.0 { self.discs.len() } else { 0 }
+    }
+
+    /// The middle of each stretch of one walk that is wanted and on the ground.
+    pub(super) fn middles(&mut self, walk: usize, is_wanted: impl Fn(&Stretch) -> bool) -> Vec<Point> {
+        let (terrain, mut points) = (self.terrain, Vec::new());
+        if let Some(&[from, to]) = terrain.edges.get(walk) {
+            self.walk_edge([from, to], |part| {
+                points.extend(is_wanted(&part).then(|| between(from, to, part.middle())))
+            });
+            return points;
+        }
+        let index = walk - terrain.edges.len();
+        let Disc { centre, radius, .. } = self.discs[index];
+        self.walk_circle(index, |part| {
+            points.extend(is_wanted(&part).then(|| advance(centre, radius, heading(part.middle()))));
+        });
+        self.work += 3 * points.len() * terrain.outline().len();
+        points.retain(|&point| terrain.contains(point));
+        points
+    }
+}
+
+/// Points of the ground that fewer than `times` discs cover. There are none exactly if it is all covered.
+pub(super) fn gaps(terrain: &Terrain, discs: &[Disc], times: usize) -> Vec<Point> {
+    let mut arrangement = Arrangement::new(terrain, discs, terrain.slack);
+    (0..arrangement.walks()).flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times)).collect()
+}
+
+/// The shares of an edge at which its line enters and leaves a disc.
+fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
+    let (along, offset) = (minus(to, from), minus(disc.centre, from));
+    let square = dot(along, along);
+    if square == 0.0 {
+        return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
+    }
+    let spare = disc.radius * disc.radius * square - cross(along, offset).powi(2);
+    (spare > 0.0).then(|| [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * spare.sqrt()) / square))
+}

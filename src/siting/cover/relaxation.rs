@@ -1,0 +1,89 @@
+//! The Lagrangian bound of a set cover. Any prices on the rows give a true bound; a preconditioned primal-dual
+//! iteration finds good ones, and with them the fractional cover that guides branching.
+
+use super::Cover;
+
+/// What is left of a cover once some columns are decided.
+pub(super) struct Relaxation {
+    /// The open columns and the rows not yet covered, by their indices in the cover.
+    pub columns: Vec<usize>,
+    pub rows: Vec<usize>,
+    /// The places in `columns` of each row's open columns.
+    entries: Vec<Vec<u32>>,
+    costs: Vec<f64>,
+    pub shares: Vec<f64>,
+    pub prices: Vec<f64>,
+    /// Each column's cost less the prices of its rows.
+    pub reduced: Vec<f64>,
+    share_steps: Vec<f64>,
+    /// Turns shares into costs.
+    scale: f64,
+    pub size: usize,
+}
+
+impl Relaxation {
+    /// `None` if some row can no longer be covered. `shares` and `prices` are where to start.
+    pub(super) fn new(
+        cover: &Cover,
+        decided: &[Option<bool>],
+        shares: &[f32],
+        prices: &[f32],
+        scale: f64,
+    ) -> Option<Self> {
+        let mut is_covered = vec![false; cover.rows.len()];
+        for column in (0..decided.len()).filter(|&column| decided[column] == Some(true)) {
+            cover.columns[column].iter().for_each(|&row| is_covered[row as usize] = true);
+        }
+        let rows: Vec<usize> = (0..cover.rows.len()).filter(|&row| !is_covered[row]).collect();
+        let (mut places, mut columns, mut share_steps) = (vec![None; decided.len()], Vec::new(), Vec::new());
+        for column in (0..decided.len()).filter(|&column| decided[column].is_none()) {
+            let count = cover.columns[column].iter().filter(|&&row| !is_covered[row as usize]).count();
+            if count > 0 {
+                places[column] = Some(columns.len() as u32);
+                columns.push(column);
+                share_steps.push(1.0 / (scale * count as f64));
+            }
+        }
+        let open = |&row: &usize| cover.rows[row].iter().filter_map(|&column| places[column as usize]).collect();
+        let entries: Vec<Vec<u32>> = rows.iter().map(open).collect();
+        let start = |known: &[f32], at: &[usize]| -> Vec<f64> {
+            at.iter().map(|&index| known.get(index).map_or(0.0, |&value| value.into())).collect()
+        };
+        let (shares, prices) = (start(shares, &columns), start(prices, &rows));
+        let costs: Vec<f64> = columns.iter().map(|&column| cover.costs[column]).collect();
+        let size = entries.iter().map(Vec::len).sum::<usize>() + 4 * (rows.len() + columns.len());
+        let is_coverable = entries.iter().all(|row| !row.is_empty());
+        is_coverable.then(|| Self {
+            columns,
+            rows,
+            entries,
+            reduced: costs.clone(),
+            costs,
+            shares,
+            prices,
+            share_steps,
+            scale,
+            size,
+        })
+    }
+
+    /// One step. Gives the bound at the new prices.
+    pub(super) fn improve(&mut self, is_first: bool) -> f64 {
+        let mut ahead = self.shares.clone();
+        if !is_first {
+            for (place, share) in self.shares.iter_mut().enumerate() {
+                *share = (*share - self.share_steps[place] * self.reduced[place]).clamp(0.0, 1.0);
+                ahead[place] = 2.0 * *share - ahead[place];
+            }
+        }
+        self.reduced.copy_from_slice(&self.costs);
+        for (row, price) in self.entries.iter().zip(&mut self.prices) {
+            let covered: f64 = row.iter().map(|&place| ahead[place as usize]).sum();
+            *price = (*price + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
+            if *price > 0.0 {
+                row.iter().for_each(|&place| self.reduced[place as usize] -= *price);
+            }
+        }
+        self.prices.iter().sum::<f64>() + self.reduced.iter().map(|reduced| reduced.min(0.0)).sum::<f64>()
+    }
+}

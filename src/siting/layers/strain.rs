@@ -1,0 +1,67 @@
+//! How far a layout is from being a legal cover, with its exact gradient.
+
+use super::Field;
+use crate::geometry::Point;
+use crate::siting::Disc;
+use crate::siting::arrangement::Arrangement;
+use crate::siting::plane::{advance, cross, distance, heading, minus};
+
+/// The share of the narrowest radius by which discs are shrunk and spacings widened, so that a layout with almost
+/// no strain is a cover with room to spare.
+const MARGIN: f64 = 1e-4;
+
+pub(super) struct Strain {
+    /// The area left uncovered, once for each layer it lacks, plus the squares of how far centres are out of place.
+    pub amount: f64,
+    pub gradient: Vec<Point>,
+    pub work: usize,
+}
+
+pub(super) fn strain(field: &Field, times: usize, discs: &[Disc]) -> Strain {
+    let (terrain, margin) = (&field.terrain, MARGIN * field.narrowest);
+    let mut arrangement = Arrangement::new(terrain, discs, -margin);
+    // Green's theorem: twice the covered area is the integral of x dy - y dx round each layer.
+    let (mut twice_covered, mut gradient) = (0.0, vec![(0.0, 0.0); discs.len()]);
+    for &[from, to] in &terrain.edges {
+        arrangement.walk_edge([from, to], |part| {
+            twice_covered += part.depth.min(times) as f64 * (part.to - part.from) * cross(from, to);
+        });
+    }
+    let mut misplaced = 0.0;
+    for (index, slope) in gradient.iter_mut().enumerate() {
+        let Disc { centre, radius, .. } = arrangement.discs[index];
+        arrangement.walk_circle(index, |arc| {
+            if arc.depth < times && terrain.contains(advance(centre, radius, heading(arc.middle()))) {
+                let chord = minus(heading(arc.to), heading(arc.from));
+                twice_covered += radius * (radius * (arc.to - arc.from) + cross(centre, chord));
+                *slope = advance(*slope, radius, (-chord.1, chord.0));
+            }
+        });
+        let inside = terrain.nearest(centre);
+        misplaced += distance(centre, inside).powi(2);
+        *slope = advance(*slope, 2.0, minus(centre, inside));
+    }
+    if field.is_spaced() {
+        misplaced += crowding(field, discs, margin, &mut gradient);
+        arrangement.work += 2 * discs.len() * discs.len();
+    }
+    let amount = times as f64 * terrain.area - twice_covered / 2.0 + misplaced;
+    Strain { amount, gradient, work: arrangement.work }
+}
+
+fn crowding(field: &Field, discs: &[Disc], margin: f64, gradient: &mut [Point]) -> f64 {
+    let mut amount = 0.0;
+    for (first, a) in discs.iter().enumerate() {
+        for (second, b) in discs[..first].iter().enumerate() {
+            let (spacing, apart) = (field.spacing(a, b), distance(a.centre, b.centre));
+            let short = spacing + margin - apart;
+            if spacing > 0.0 && short > 0.0 {
+                let (away, length) = if apart > 0.0 { (minus(a.centre, b.centre), apart) } else { ((1.0, 0.0), 1.0) };
+                amount += short * short;
+                gradient[first] = advance(gradient[first], -2.0 * short / length, away);
+                gradient[second] = advance(gradient[second], 2.0 * short / length, away);
+            }
+        }
+    }
+    amount
+}

@@ -1,0 +1,122 @@
+//! Guards a line with sensors of different fixed and variable cost.
+//!
+//! The sensors that are on share the length in proportion to their yield, `1 / variable`, so a choice costs its
+//! fixed costs plus `length² / yield`. That is a knapsack with a convex end, and is searched like one.
+
+use super::arrangement::gaps;
+use super::plan::is_proven;
+use super::plane::{between, distance};
+use super::{Disc, Plan, Progress, Status, Terrain, Unverified, Watch};
+use crate::geometry::Point;
+
+/// Guarding a stretch `d` costs `fixed + variable * d²`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sensor {
+    pub fixed: f64,
+    pub variable: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    fixed: f64,
+    yielded: f64,
+}
+
+/// Sensors in the order in which a rising price of length switches them on.
+struct Ranking {
+    sensors: Vec<(usize, Sensor)>,
+    /// Of the sensors before each rank.
+    before: Vec<Totals>,
+    length: f64,
+}
+
+impl Ranking {
+    fn new(sensors: &[Sensor], length: f64) -> Self {
+        let mut sensors: Vec<_> = sensors.iter().copied().enumerate().collect();
+        let product = |sensor: &Sensor| sensor.fixed * sensor.variable;
+        sensors.sort_by(|(_, a), (_, b)| product(a).total_cmp(&product(b)).then(a.variable.total_cmp(&b.variable)));
+        let mut ranking = Self { sensors, before: vec![Totals::default()], length };
+        for rank in 0..ranking.sensors.len() {
+            ranking.before.push(ranking.with(ranking.before[rank], rank, 1.0));
+        }
+        ranking
+    }
+
+    fn with(&self, totals: Totals, rank: usize, share: f64) -> Totals {
+        let Sensor { fixed, variable } = self.sensors[rank].1;
+        Totals { fixed: totals.fixed + share * fixed, yielded: totals.yielded + share / variable }
+    }
+
+    fn cost(&self, totals: Totals) -> f64 {
+        totals.fixed + self.length * self.length / totals.yielded
+    }
+
+    /// The least cost if the sensors from `first` on may be partly on.
+    fn bound(&self, chosen: Totals, first: usize) -> f64 {
+        let through = |rank: usize| Totals {
+            fixed: chosen.fixed + (self.before[rank].fixed - self.before[first].fixed),
+            yielded: chosen.yielded + (self.before[rank].yielded - self.before[first].yielded),
+        };
+        // More of a sensor pays until the total yield reaches this.
+        let enough = |rank: usize| self.length / (self.sensors[rank].1.fixed * self.sensors[rank].1.variable).sqrt();
+        let (mut rank, mut end) = (first, self.sensors.len());
+        while rank < end {
+            let middle = rank.midpoint(end);
+            if through(middle + 1).yielded <= enough(middle) { rank = middle + 1 } else { end = middle }
+        }
+        let totals = through(rank);
+        let Some((_, sensor)) = self.sensors.get(rank) else { return self.cost(totals) };
+        self.cost(self.with(totals, rank, ((enough(rank) - totals.yielded) * sensor.variable).max(0.0)))
+    }
+
+    /// The ranks of the best choice found, and a bound.
+    fn search(&self, watch: &mut Watch) -> (Vec<usize>, f64) {
+        let prefixes = (1..=self.sensors.len()).map(|count| (self.cost(self.before[count]), count));
+        let (mut best_cost, count) = super::plane::least(prefixes).unwrap_or_default();
+        let (mut best, mut chosen): (Vec<usize>, Vec<usize>) = ((0..count).collect(), Vec::new());
+        // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.
+        let mut open = vec![(self.bound(Totals::default(), 0), 0, 0, Totals::default())];
+        watch.progress = Progress { cost: Some(best_cost), bound: open[0].0 };
+        while watch.spend(100).is_ok() {
+            let Some((bound, rank, count, totals)) = open.pop() else { break };
+            if is_proven(best_cost, bound) || rank == self.sensors.len() {
+                continue;
+            }
+            // Of identical sensors only the number matters, so leaving one off leaves off the rest.
+            let other = rank + self.sensors[rank..].partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
+            let more = self.with(totals, rank, 1.0);
+            chosen.truncate(count);
+            chosen.push(rank);
+            if self.cost(more) < best_cost {
+                best_cost = self.cost(more);
+                best.clone_from(&chosen);
+                watch.progress.cost = Some(best_cost);
+            }
+            open.push((self.bound(totals, other), other, count, totals));
+            open.push((self.bound(more, rank + 1), rank + 1, count + 1, more));
+        }
+        (best, open.iter().map(|node| node.0).fold(best_cost, f64::min))
+    }
+}
+
+/// Stretches are measured along the path, which must have some length. There must be a sensor.
+pub(crate) fn solve(path: &[Point], sensors: &[Sensor], watch: &mut Watch) -> Result<Plan, Unverified> {
+    let mut marks = vec![0.0];
+    path.windows(2).for_each(|leg| marks.push(marks[marks.len() - 1] + distance(leg[0], leg[1])));
+    let ranking = Ranking::new(sensors, marks[marks.len() - 1]);
+    let (ranks, bound) = ranking.search(watch);
+    let totals = ranks.iter().fold(Totals::default(), |totals, &rank| ranking.with(totals, rank, 1.0));
+    let (mut discs, mut guarded) = (Vec::new(), 0.0);
+    for (source, sensor) in ranks.into_iter().map(|rank| ranking.sensors[rank]) {
+        let radius = ranking.length / (2.0 * sensor.variable * totals.yielded);
+        let leg = marks.partition_point(|&mark| mark < guarded + radius).clamp(1, path.len() - 1) - 1;
+        let share = (guarded + radius - marks[leg]) / (marks[leg + 1] - marks[leg]);
+        discs.push(Disc::of(source, between(path[leg], path[leg + 1], share), radius));
+        guarded += 2.0 * radius;
+    }
+    let legs: Vec<_> = path.windows(2).map(|leg| vec![leg.to_vec()]).collect();
+    match gaps(&Terrain::new(&legs), &discs, 1).first() {
+        Some(&gap) => Err(Unverified(gap)),
+        None => Ok(Plan::covering(discs, ranking.cost(totals), bound, Status::Deadline)),
+    }
+}

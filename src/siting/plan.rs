@@ -1,0 +1,72 @@
+//! What every planner answers.
+
+use super::Progress;
+use crate::geometry::Point;
+
+/// A cost this near its bound, relatively, counts as proven.
+pub(super) const PROOF_GAP: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Disc {
+    pub centre: Point,
+    pub radius: f64,
+    /// Which sensor, candidate, radius or site of the problem it is.
+    pub source: Option<usize>,
+}
+
+impl Disc {
+    pub(crate) fn new(centre: Point, radius: f64) -> Self {
+        Self { centre, radius, source: None }
+    }
+
+    pub(super) fn of(source: usize, centre: Point, radius: f64) -> Self {
+        Self { centre, radius, source: Some(source) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Optimal,
+    /// The cutoff ended the search.
+    Deadline,
+    /// The method ran to its end, and does not promise the optimum.
+    Approximate,
+    Infeasible,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Plan {
+    pub status: Status,
+    /// Absent if no cover was found.
+    pub cost: Option<f64>,
+    pub bound: Option<f64>,
+    pub discs: Vec<Disc>,
+    /// Without a cover, a point that is left short.
+    pub witness: Option<Point>,
+    /// Two points of the line that the centres are on.
+    pub line: Option<[Point; 2]>,
+}
+
+impl Plan {
+    /// A cover, which is optimal if the bound says so and has the status `otherwise` if not.
+    pub(super) fn covering(discs: Vec<Disc>, cost: f64, bound: f64, otherwise: Status) -> Self {
+        let (status, bound) = if is_proven(cost, bound) { (Status::Optimal, cost) } else { (otherwise, bound) };
+        Self { status, cost: Some(cost), bound: Some(bound), discs, witness: None, line: None }
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        Progress { cost: self.cost, bound: self.bound.unwrap_or_default() }
+    }
+
+    pub(super) fn failing(status: Status, witness: Option<Point>) -> Self {
+        Self { status, cost: None, bound: None, discs: Vec::new(), witness, line: None }
+    }
+}
+
+pub(super) fn is_proven(cost: f64, bound: f64) -> bool {
+    bound >= cost * (1.0 - PROOF_GAP)
+}
+
+/// The last check found this point uncovered, so there is no answer to give.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Unverified(pub Point);

@@ -1,0 +1,139 @@
+//! The best line, by branch-and-bound on its offset and angle.
+//!
+//! A cover on any line of a cell moves onto the cell's middle line if its radii grow by the most that the two lines
+//! are apart. So the middle line's best cover, with every radius discounted by that much, bounds the whole cell.
+
+use std::collections::BinaryHeap;
+use std::f64::consts::FRAC_PI_2;
+
+use super::enclosing::{farthest, smallest};
+use super::rail::Rail;
+use super::{Problem, runs, squares};
+use crate::geometry::Point;
+use crate::siting::plane::{Cheapest, advance, bounds, heading, minus};
+use crate::siting::watch::Step;
+use crate::siting::{Disc, Metric, Plan, Status, Watch};
+
+/// An offset from the pivot, and an angle.
+type Line = [f64; 2];
+
+#[derive(Clone, Copy)]
+struct Cell {
+    middle: Line,
+    half: [f64; 2],
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    pivot: Point,
+    /// No point is further from the pivot.
+    spread: f64,
+    whole: Cell,
+    line: Line,
+    discs: Vec<Disc>,
+    cost: f64,
+}
+
+/// The line is horizontal unless it `turns`.
+pub(super) fn solve(problem: &Problem, turns: bool, watch: &mut Watch) -> Plan {
+    let area = bounds(problem.points.iter().copied());
+    let Disc { centre, radius: spread, .. } = smallest(&problem.points, Metric::EUCLIDEAN);
+    let (pivot, half) = if turns { (centre, [spread, FRAC_PI_2]) } else { (area.centre(), [area.height / 2.0, 0.0]) };
+    let (x, y) = minus(farthest(&problem.points, pivot, Metric::EUCLIDEAN).1, pivot);
+    let line = [0.0, if turns { y.atan2(x) } else { 0.0 }];
+    let whole = Cell { middle: [0.0; 2], half };
+    let mut search = Search { problem, pivot, spread, whole, line, discs: Vec::new(), cost: f64::INFINITY };
+    search.keep(line, squares::solve(problem, &search.rail(line), false).discs, watch);
+    let status = if search.run(watch).is_ok() { Status::Approximate } else { Status::Deadline };
+    let rail = search.rail(search.line);
+    let reach = if spread > 0.0 { spread } else { 1.0 };
+    Plan { line: Some([rail.at(-reach), rail.at(reach)]), ..problem.plan(search.discs, watch.progress.bound, status) }
+}
+
+impl Search<'_> {
+    fn rail(&self, [offset, angle]: Line) -> Rail {
+        let direction = heading(angle);
+        Rail {
+            origin: advance(self.pivot, offset, (-direction.1, direction.0)),
+            direction,
+            metric: self.problem.metric,
+        }
+    }
+
+    fn keep(&mut self, line: Line, discs: Vec<Disc>, watch: &mut Watch) -> bool {
+        let cost = self.problem.cost(&discs);
+        let is_better = cost < self.cost;
+        if is_better {
+            (self.line, self.discs, self.cost, watch.progress.cost) = (line, discs, cost, Some(cost));
+        }
+        is_better
+    }
+
+    /// Whether the line is the best so far.
+    fn try_line(&mut self, line: Line, watch: &mut Watch) -> Step<bool> {
+        let (_, discs) = runs::cheapest(self.problem, &self.rail(line), 0.0, watch)?;
+        Ok(self.keep(line, discs, watch))
+    }
+
+    /// How far a centre may have to move for the cell's offsets, and for its angles.
+    fn drift(&self, cell: &Cell) -> [f64; 2] {
+        let Metric(power) = self.problem.metric;
+        // Only round discs are sure to have their centres between the feet of their points.
+        let reach = if power == 2.0 { self.spread } else { 3.0 * self.spread };
+        let stretch = if self.whole.half[1] > 0.0 { 2f64.powf(power.recip() - 0.5).max(1.0) } else { 1.0 };
+        [stretch * cell.half[0], stretch * cell.half[1] * reach.hypot(cell.middle[0])]
+    }
+
+    fn run(&mut self, watch: &mut Watch) -> Step {
+        self.try_line(self.line, watch)?;
+        if self.discs.iter().all(|disc| disc.radius <= 1e-14 * (self.spread + Metric(1.0).length(self.pivot))) {
+            // The points are in a row, and the radii mere rounding.
+            self.discs = self.problem.points.iter().map(|&point| Disc::new(point, 0.0)).collect();
+            return Ok(());
+        }
+        let (mut open, mut explored) = (BinaryHeap::from([Cheapest(0.0, self.whole)]), 0u64);
+        while let Some(Cheapest(bound, cell)) = open.pop() {
+            watch.progress.bound = bound.min(self.cost);
+            if self.cost <= (1.0 + self.problem.epsilon) * bound {
+                break;
+            }
+            self.try_line(cell.middle, watch)?;
+            explored += 1;
+            if explored.is_power_of_two() && explored.ilog2() % 4 == 2 {
+                self.polish(watch)?;
+            }
+            let [by_offset, by_angle] = self.drift(&cell);
+            let side = usize::from(by_angle > by_offset);
+            for sign in [-1.0, 1.0] {
+                let mut part = cell;
+                part.half[side] /= 2.0;
+                part.middle[side] += sign * part.half[side];
+                let discount = self.drift(&part).iter().sum();
+                let (least, _) = runs::cheapest(self.problem, &self.rail(part.middle), discount, watch)?;
+                open.push(Cheapest(least.max(bound), part));
+            }
+        }
+        self.polish(watch)
+    }
+
+    /// Slides the best line to the bottom of its valley.
+    fn polish(&mut self, watch: &mut Watch) -> Step {
+        let ways: &[[f64; 2]] = match self.whole.half[1] {
+            0.0 => &[[1.0, 0.0]],
+            _ => &[[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]],
+        };
+        let mut stride = 1e-2;
+        for _ in 0..100 {
+            let mut has_moved = false;
+            for (way, sign) in ways.iter().flat_map(|way| [(way, 1.0), (way, -1.0)]) {
+                let line = [0, 1].map(|side| self.line[side] + sign * stride * way[side] * self.whole.half[side]);
+                has_moved |= self.try_line(line, watch)?;
+            }
+            stride /= if has_moved { 1.0 } else { 3.0 };
+            if stride < 1e-10 {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Covers points with discs of any radius, at the least sum of `radius ^ exponent`.
+
+mod axis;
+mod best_line;
+mod enclosing;
+mod growth;
+mod rail;
+mod runs;
+mod sites;
+mod squares;
+mod tour;
+
+use super::plane::{bounds, slack};
+use super::{Disc, Metric, Plan, Status, Unverified, Watch};
+use crate::geometry::Point;
+use axis::Axis;
+use rail::Rail;
+
+/// Where centres may stand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Centres {
+    Sites(Vec<Point>),
+    /// Through two different points, and without end.
+    Line([Point; 2]),
+    Horizontal,
+    AnyLine,
+    /// On a closed tour, which costs its length plus this many times the radii. The exponent must be 1.
+    Tour(f64),
+}
+
+/// A quick method with a proven factor, in place of the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Greedy {
+    /// For sites.
+    ClosestCentreWithGrowth,
+    /// For sites.
+    Growth,
+    /// For a given line.
+    Squares,
+    /// For a given line.
+    SquaresWithGrowth,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    /// At least one.
+    pub points: Vec<Point>,
+    /// At least 1.
+    pub exponent: f64,
+    pub metric: Metric,
+    pub centres: Centres,
+    /// The best line is found to within a factor of one plus this.
+    pub epsilon: f64,
+    pub greedy: Option<Greedy>,
+}
+
+impl Problem {
+    fn price(&self, radius: f64) -> f64 {
+        match self.exponent {
+            1.0 => radius,
+            2.0 => radius * radius,
+            exponent => radius.powf(exponent),
+        }
+    }
+
+    fn cost(&self, discs: &[Disc]) -> f64 {
+        discs.iter().map(|disc| self.price(disc.radius)).sum()
+    }
+
+    fn plan(&self, discs: Vec<Disc>, bound: f64, otherwise: Status) -> Plan {
+        let cost = self.cost(&discs);
+        Plan::covering(discs, cost, bound, otherwise)
+    }
+
+    fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
+        let (axis, slack) = (Axis::of(&self.points), slack(&bounds(self.points.iter().copied())));
+        let mut waiting = axis.index(&self.points);
+        for disc in discs {
+            waiting.remove_within(disc.centre, disc.radius * (1.0 + 1e-12) + slack, self.metric);
+        }
+        waiting.first()
+    }
+}
+
+pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, Unverified> {
+    let plan = match (&problem.centres, problem.greedy) {
+        (Centres::Sites(sites), Some(greedy)) => growth::solve(problem, sites, greedy),
+        (Centres::Sites(sites), None) => sites::solve(problem, sites, watch),
+        (&Centres::Line(ends), greedy) => {
+            Plan { line: Some(ends), ..on_line(problem, &Rail::through(ends, problem.metric), greedy, watch) }
+        }
+        (Centres::Horizontal, _) => best_line::solve(problem, false, watch),
+        (Centres::AnyLine, _) => best_line::solve(problem, true, watch),
+        (&Centres::Tour(weight), _) => tour::solve(problem, weight, watch),
+    };
+    problem.first_uncovered(&plan.discs).map_or(Ok(plan), |point| Err(Unverified(point)))
+}
+
+fn on_line(problem: &Problem, rail: &Rail, greedy: Option<Greedy>, watch: &mut Watch) -> Plan {
+    if let Some(greedy) = greedy {
+        return squares::solve(problem, rail, greedy == Greedy::SquaresWithGrowth);
+    }
+    let fallback = either([false, true].map(|grows| squares::solve(problem, rail, grows)), Status::Deadline);
+    watch.progress = fallback.progress();
+    runs::cheapest(problem, rail, 0.0, watch)
+        .map_or(fallback, |(cost, discs)| problem.plan(discs, cost, Status::Optimal))
+}
+
+/// The cheaper of two covers, with the higher of their bounds.
+fn either([first, second]: [Plan; 2], otherwise: Status) -> Plan {
+    let bound = first.progress().bound.max(second.progress().bound);
+    let cheaper = if second.cost < first.cost { second } else { first };
+    Plan::covering(cheaper.discs, cheaper.cost.unwrap_or_default(), bound, otherwise)
+}

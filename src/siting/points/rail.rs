@@ -1,0 +1,73 @@
+//! A line that centres stand on.
+
+use super::enclosing::by_core;
+use crate::geometry::Point;
+use crate::siting::plane::{advance, cross, distance, dot, least, minus};
+use crate::siting::{Disc, Metric};
+
+#[derive(Clone, Copy)]
+pub(super) struct Rail {
+    pub origin: Point,
+    /// Of Euclidean length 1.
+    pub direction: Point,
+    pub metric: Metric,
+}
+
+impl Rail {
+    pub(super) fn through([from, to]: [Point; 2], metric: Metric) -> Self {
+        let ((x, y), length) = (minus(to, from), distance(from, to));
+        Self { origin: from, direction: (x / length, y / length), metric }
+    }
+
+    pub(super) fn at(&self, along: f64) -> Point {
+        advance(self.origin, along, self.direction)
+    }
+
+    pub(super) fn along(&self, point: Point) -> f64 {
+        dot(minus(point, self.origin), self.direction)
+    }
+
+    /// Positive to the left.
+    pub(super) fn across(&self, point: Point) -> f64 {
+        cross(self.direction, minus(point, self.origin))
+    }
+
+    /// Whether a disc is its own mirror image in the line. In every Lp metric the axes and diagonals are such lines.
+    pub(super) fn is_mirror(&self) -> bool {
+        let (x, y) = (self.direction.0.abs(), self.direction.1.abs());
+        self.metric == Metric::EUCLIDEAN || x.min(y).min((x - y).abs()) < 1e-14
+    }
+
+    /// The smallest disc on the line that holds the points.
+    pub(super) fn enclosing(&self, points: &[Point]) -> Disc {
+        by_core(points, self.metric, |core| {
+            self.at(if self.metric == Metric::EUCLIDEAN { self.round_centre(core) } else { self.bisected_centre(core) })
+        })
+    }
+
+    /// On a line, the smallest disc round some points is the largest of those round two of them.
+    fn round_centre(&self, points: &[Point]) -> f64 {
+        let place = |&point: &Point| (self.along(point), self.across(point));
+        let pairs = (0..points.len()).flat_map(|last| points[..=last].iter().map(move |other| [other, &points[last]]));
+        let discs = pairs.map(|pair| {
+            let [a, b] = pair.map(place);
+            let level = a.0.midpoint(b.0) + (b.1 - a.1) * (b.1 + a.1) / (2.0 * (b.0 - a.0));
+            let centre = level.max(a.0.min(b.0)).min(a.0.max(b.0));
+            (-distance(a, (centre, 0.0)).max(distance(b, (centre, 0.0))), centre)
+        });
+        least(discs).map_or(0.0, |(_, centre)| centre)
+    }
+
+    fn bisected_centre(&self, points: &[Point]) -> f64 {
+        // A point's nearest place on the line is no further from its foot than the point is.
+        let ends = |sign: f64| points.iter().map(move |&point| self.along(point) + sign * self.across(point).abs());
+        let (mut low, mut high) = (ends(-1.0).fold(f64::MAX, f64::min), ends(1.0).fold(f64::MIN, f64::max));
+        for _ in 0..52 {
+            let middle = low.midpoint(high);
+            let offsets = points.iter().map(|&point| minus(self.at(middle), point));
+            let Some((_, longest)) = least(offsets.map(|offset| (-self.metric.length(offset), offset))) else { break };
+            if dot(self.metric.outward(longest), self.direction) >= 0.0 { high = middle } else { low = middle }
+        }
+        low.midpoint(high)
+    }
+}

@@ -1,0 +1,48 @@
+//! Two greedy methods for a given line. They lay squares on it, tallest first, and then put the smallest disc of
+//! the problem's metric round each square's points.
+
+use std::collections::BTreeMap;
+
+use super::Problem;
+use super::rail::Rail;
+use crate::geometry::Point;
+use crate::siting::plane::least;
+use crate::siting::{Metric, Plan, Status};
+
+struct Square {
+    from: f64,
+    to: f64,
+    points: Vec<Point>,
+}
+
+/// With `grows`, a square that would overlap another stretches that one instead.
+pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
+    let mut points = problem.points.clone();
+    points.sort_by(|&a, &b| rail.along(a).total_cmp(&rail.along(b)));
+    let height = |rank: usize| rail.across(points[rank]).abs();
+    let mut tallest_first: Vec<usize> = (0..points.len()).collect();
+    tallest_first.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
+    // By the rank of the point that each was laid for.
+    let mut squares = BTreeMap::<usize, Square>::new();
+    for &rank in &tallest_first {
+        let (place, height) = (rail.along(points[rank]), height(rank));
+        let beside = squares.range(..rank).next_back().into_iter().chain(squares.range(rank..).next());
+        let nearest = least(beside.map(|(&owner, square)| ((square.from - place).max(place - square.to), owner)));
+        let owner = nearest.filter(|&(gap, _)| gap <= 0.0 || (grows && gap < height)).map_or(rank, |(_, owner)| owner);
+        let square =
+            squares.entry(owner).or_insert(Square { from: place - height, to: place + height, points: Vec::new() });
+        (square.from, square.to) = (square.from.min(place), square.to.max(place));
+        square.points.push(points[rank]);
+    }
+    let factor = match (grows, problem.exponent) {
+        (false, _) => 3.0,
+        (true, 1.0) => 2.0,
+        (true, _) => f64::INFINITY,
+    };
+    // A disc of radius 1 fits in a square on the line whose half side is this.
+    let dual = Metric(1.0 / (1.0 - problem.metric.0.recip()));
+    let price = |half_side: f64| problem.price(half_side / dual.length(rail.direction));
+    let of_squares: f64 = squares.values().map(|square| price((square.to - square.from) / 2.0)).sum();
+    let bound = (of_squares / factor).max(price(height(tallest_first[0])));
+    problem.plan(squares.values().map(|square| rail.enclosing(&square.points)).collect(), bound, Status::Approximate)
+}

@@ -1,0 +1,53 @@
+//! Seeded properties, judged by brute force and by sampling.
+
+mod areas;
+mod line;
+mod points;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg32;
+
+use super::{Plan, Watch};
+use crate::geometry::Point;
+
+fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
+    (0..cases).map(Pcg32::seed_from_u64)
+}
+
+/// In the unit square. Every third set is on a coarse grid, where ties and coincidences are the rule.
+fn scatter(random: &mut Pcg32, count: usize) -> Vec<Point> {
+    let steps = if random.random_range(0..3) == 0 { 4.0 } else { 1e9 };
+    let mut draw = || (random.random::<f64>() * steps).round() / steps;
+    (0..count).map(|_| (draw(), draw())).collect()
+}
+
+/// Stops at the cutoff's `checks`-th call, of which there are about ten a millisecond.
+fn within<T>(mut checks: usize, solve: impl FnOnce(&mut Watch) -> T) -> T {
+    solve(&mut Watch::new(&mut |_| {
+        checks -= 1;
+        checks == 0
+    }))
+}
+
+fn unhurried<T>(solve: impl FnOnce(&mut Watch) -> T) -> T {
+    within(100_000, solve)
+}
+
+#[track_caller]
+fn assert_proves(plan: &Plan, optimum: f64) {
+    assert_eq!(plan.status, super::Status::Optimal, "{plan:?}");
+    assert!((plan.cost.unwrap() - optimum).abs() <= 1e-7 * (1.0 + optimum), "{optimum} against {plan:?}");
+}
+
+#[track_caller]
+fn assert_brackets(plan: &Plan, optimum: f64) {
+    assert!(
+        plan.bound.unwrap() <= optimum + 1e-7 && optimum <= plan.cost.unwrap() + 1e-7,
+        "{optimum} against {plan:?}"
+    );
+}
+
+/// The items whose bits are set.
+fn subset<T: Copy>(items: &[T], bits: usize) -> Vec<T> {
+    (0..items.len()).filter(|index| bits >> index & 1 == 1).map(|index| items[index]).collect()
+}
