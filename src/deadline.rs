@@ -14,7 +14,10 @@ pub struct Deadline {
 impl Deadline {
     /// Expires `budget` from now.
     pub fn after(budget: Duration) -> Self {
-        Self { started: Instant::now(), budget }
+        Self {
+            started: Instant::now(),
+            budget,
+        }
     }
 }
 

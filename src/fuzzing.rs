@@ -10,28 +10,52 @@ use crate::wire::fleet::requests::Reader;
 use crate::wire::incoming::Entry;
 use crate::wire::{self, Topic};
 
-static SITE: LazyLock<Config> =
-    LazyLock::new(|| Config::parse("site", include_str!("../fuzz/site.toml"), []).expect("it is valid"));
+static SITE: LazyLock<Config> = LazyLock::new(|| {
+    Config::parse("site", include_str!("../fuzz/site.toml"), []).expect("it is valid")
+});
 const NOW: Time = Time::from_timestamp_secs(1_742_428_800).expect("it is the day of the seeds");
 
 /// The first line is a parser's name or an MQTT topic, and the rest its input. Says whether that was accepted.
 pub fn parse(input: &[u8]) -> bool {
-    let Some(end) = input.iter().position(|&byte| byte == b'\n') else { return false };
+    let Some(end) = input.iter().position(|&byte| byte == b'\n') else {
+        return false;
+    };
     let (name, bytes) = (String::from_utf8_lossy(&input[..end]), &input[end + 1..]);
-    let with_text = |parse: &dyn Fn(&str) -> bool| input::decode(bytes).is_ok_and(|text| parse(&text));
+    let with_text =
+        |parse: &dyn Fn(&str) -> bool| input::decode(bytes).is_ok_and(|text| parse(&text));
     match &*name {
-        "problem" => with_text(&|text| Document::parse(text).and_then(|json| input::problem(json.root())).is_ok()),
-        "table" => with_text(&|text| input::is_request_table(text) | input::request_table(text).is_ok()),
-        "targets" => with_text(&|text| Reader { point_size: 1000.0, value_field: Some("value") }.file(text).is_ok()),
-        "elements" => with_text(&|text| input::elements(text, None, NOW).is_ok()),
-        "config" => with_text(&|text| !text.contains("_file") && Config::parse("fuzz", text, []).is_ok()),
-        "value" => {
-            with_text(&|text| input::number(text).is_ok() | input::duration(text).is_ok() | input::time(text).is_ok())
+        "problem" => with_text(&|text| {
+            Document::parse(text)
+                .and_then(|json| input::problem(json.root()))
+                .is_ok()
+        }),
+        "table" => {
+            with_text(&|text| input::is_request_table(text) | input::request_table(text).is_ok())
         }
+        "targets" => with_text(&|text| {
+            Reader {
+                point_size: 1000.0,
+                value_field: Some("value"),
+            }
+            .file(text)
+            .is_ok()
+        }),
+        "elements" => with_text(&|text| input::elements(text, None, NOW).is_ok()),
+        "config" => {
+            with_text(&|text| !text.contains("_file") && Config::parse("fuzz", text, []).is_ok())
+        }
+        "value" => with_text(&|text| {
+            input::number(text).is_ok() | input::duration(text).is_ok() | input::time(text).is_ok()
+        }),
         "lines" => {
             let mut lines = Lines::new(bytes);
-            std::iter::from_fn(|| lines.next_line().ok()?.map(|line| input::decode(line).is_ok()))
-                .all(|is_text| is_text)
+            std::iter::from_fn(|| {
+                lines
+                    .next_line()
+                    .ok()?
+                    .map(|line| input::decode(line).is_ok())
+            })
+            .all(|is_text| is_text)
         }
         "camera" => crate::drivers::fuzzing::reply(bytes),
         topic => message(topic, bytes),
@@ -39,32 +63,61 @@ pub fn parse(input: &[u8]) -> bool {
 }
 
 fn message(topic: &str, payload: &[u8]) -> bool {
-    let (mut is_accepted, channel) = (false, Topic::parse("oapd", topic).map(|topic| topic.channel));
+    let (mut is_accepted, channel) = (
+        false,
+        Topic::parse("oapd", topic).map(|topic| topic.channel),
+    );
     for (settings, devices) in SITE.scenes.iter().zip(&SITE.devices) {
-        let feeds =
-            devices.feeds.iter().filter(|feed| feed.filters().iter().any(|filter| wire::matches(filter, topic)));
-        let mut entries: Vec<Entry> = feeds.filter_map(|feed| feed.read(topic, Ok(payload), &settings.plane)).collect();
-        entries.extend(channel.into_iter().flat_map(|channel| wire::incoming::read(channel, payload, settings)));
+        let feeds = devices.feeds.iter().filter(|feed| {
+            feed.filters()
+                .iter()
+                .any(|filter| wire::matches(filter, topic))
+        });
+        let mut entries: Vec<Entry> = feeds
+            .filter_map(|feed| feed.read(topic, Ok(payload), &settings.plane))
+            .collect();
+        entries.extend(
+            channel
+                .into_iter()
+                .flat_map(|channel| wire::incoming::read(channel, payload, settings)),
+        );
         is_accepted |= obey(Scene::new(settings.clone()), entries);
     }
     let fleet = &SITE.fleets[0];
-    let entries = channel.into_iter().flat_map(|channel| wire::fleet::incoming::read(channel, payload, fleet, NOW));
-    is_accepted | obey(crate::control::fleet::Fleet::new(fleet.clone()), entries.collect())
+    let entries = channel
+        .into_iter()
+        .flat_map(|channel| wire::fleet::incoming::read(channel, payload, fleet, NOW));
+    is_accepted
+        | obey(
+            crate::control::fleet::Fleet::new(fleet.clone()),
+            entries.collect(),
+        )
 }
 
 /// What a parser lets through must also be safe to plan with, and readable once it is stored.
 fn obey(mut machine: impl Machine, entries: Vec<Entry>) -> bool {
     let (is_accepted, mut actions) = (entries.iter().any(Result::is_ok), Vec::new());
-    entries.into_iter().flatten().for_each(|input| machine.handle(input, NOW, &mut actions));
+    entries
+        .into_iter()
+        .flatten()
+        .for_each(|input| machine.handle(input, NOW, &mut actions));
     machine.advance(NOW, &mut actions);
     if let Some(Action::Solve(job)) = actions.pop() {
         let outcome = job.run(Steps(3));
-        assert!(outcome.status().is_ok(), "the solver refused what the parser let through");
+        assert!(
+            outcome.status().is_ok(),
+            "the solver refused what the parser let through"
+        );
         machine.handle(Input::Solved(Box::new(outcome)), NOW, &mut actions);
     }
-    let records: Vec<Record> = machine.take_edits().into_values().filter_map(|edit| edit.record).collect();
+    let records: Vec<Record> = machine
+        .take_edits()
+        .into_values()
+        .filter_map(|edit| edit.record)
+        .collect();
     let stored = serde_json::to_string(&(machine.state(), records)).expect("it can be stored");
-    serde_json::from_str::<(crate::control::memory::State, Vec<Record>)>(&stored).expect("it can be read again");
+    serde_json::from_str::<(crate::control::memory::State, Vec<Record>)>(&stored)
+        .expect("it can be read again");
     is_accepted
 }
 
@@ -95,9 +148,15 @@ mod tests {
     ];
 
     fn seeds() -> Vec<(String, Vec<u8>)> {
-        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds")).unwrap().map(Result::unwrap);
-        let read =
-            |file: std::fs::DirEntry| (file.file_name().into_string().unwrap(), std::fs::read(file.path()).unwrap());
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds"))
+            .unwrap()
+            .map(Result::unwrap);
+        let read = |file: std::fs::DirEntry| {
+            (
+                file.file_name().into_string().unwrap(),
+                std::fs::read(file.path()).unwrap(),
+            )
+        };
         let mut seeds: Vec<_> = files.map(read).collect();
         seeds.sort();
         seeds
@@ -124,7 +183,11 @@ mod tests {
                     let end = mutant.len().min(start + random.random_range(0..3));
                     mutant.splice(start..end, SPLINTERS.choose(&mut random).unwrap().bytes());
                 }
-                assert!(std::panic::catch_unwind(|| parse(&mutant)).is_ok(), "{}", mutant.escape_ascii());
+                assert!(
+                    std::panic::catch_unwind(|| parse(&mutant)).is_ok(),
+                    "{}",
+                    mutant.escape_ascii()
+                );
             }
         }
     }

@@ -50,6 +50,6 @@ pub use cli::main;
 pub use deadline::Deadline;
 pub use geometry::Rect;
 pub use solver::{
-    Camera, Cutoff, Frame, FrameSize, Problem, ProblemError, Progress, Request, Settings, Solution, Solver, Status,
-    Worth,
+    Camera, Cutoff, Frame, FrameSize, Problem, ProblemError, Progress, Request, Settings, Solution,
+    Solver, Status, Worth,
 };

@@ -20,14 +20,23 @@ impl Secret {
     }
 
     /// The same for settings that are named after something other than a password.
-    pub(crate) fn load_as(name: &str, file: Option<&Path>, variable: Option<&str>) -> Result<Option<Self>> {
+    pub(crate) fn load_as(
+        name: &str,
+        file: Option<&Path>,
+        variable: Option<&str>,
+    ) -> Result<Option<Self>> {
         let (file_key, variable_key) = (format!("{name}_file"), format!("{name}_env"));
         match (file, variable) {
-            (Some(_), Some(_)) => {
-                Err(InputError::invalid(format!("cannot be given with {file_key}")).within(variable_key))
-            }
-            (Some(path), None) => Self::from_file(path).map(Some).map_err(|error| error.within(file_key)),
-            (None, Some(name)) => Self::from_variable(name).map(Some).map_err(|error| error.within(variable_key)),
+            (Some(_), Some(_)) => Err(InputError::invalid(format!(
+                "cannot be given with {file_key}"
+            ))
+            .within(variable_key)),
+            (Some(path), None) => Self::from_file(path)
+                .map(Some)
+                .map_err(|error| error.within(file_key)),
+            (None, Some(name)) => Self::from_variable(name)
+                .map(Some)
+                .map_err(|error| error.within(variable_key)),
             (None, None) => Ok(None),
         }
     }
@@ -45,22 +54,33 @@ impl Secret {
         let mut bytes = Vec::new();
         File::open(&path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| InputError::invalid(format!("cannot read {}: {error}", path.display())))?;
+            .map_err(|error| {
+                InputError::invalid(format!("cannot read {}: {error}", path.display()))
+            })?;
         if bytes.len() > MAX_BYTES {
-            return Err(InputError::invalid(format!("is past the limit of {MAX_BYTES} bytes")));
+            return Err(InputError::invalid(format!(
+                "is past the limit of {MAX_BYTES} bytes"
+            )));
         }
         let text = input::decode(&bytes).map_err(|_| InputError::invalid("does not hold text"))?;
         Self::checked(text.trim_end_matches(['\r', '\n']))
     }
 
     fn from_variable(name: &str) -> Result<Self> {
-        let unset = |_| InputError::invalid(format!("the variable {} is not set to any text", excerpt(name)));
+        let unset = |_| {
+            InputError::invalid(format!(
+                "the variable {} is not set to any text",
+                excerpt(name)
+            ))
+        };
         Self::checked(&std::env::var(name).map_err(unset)?)
     }
 
     fn checked(text: &str) -> Result<Self> {
         if text.is_empty() || text.contains(char::is_control) {
-            return Err(InputError::invalid("must hold the password alone, on one line"));
+            return Err(InputError::invalid(
+                "must hold the password alone, on one line",
+            ));
         }
         Ok(Self(text.into()))
     }
@@ -68,7 +88,10 @@ impl Secret {
 
 /// A relative path is looked for among systemd's credentials, if the service has any.
 pub(crate) fn locate(path: &Path) -> PathBuf {
-    std::env::var_os("CREDENTIALS_DIRECTORY").map(PathBuf::from).unwrap_or_default().join(path)
+    std::env::var_os("CREDENTIALS_DIRECTORY")
+        .map(PathBuf::from)
+        .unwrap_or_default()
+        .join(path)
 }
 
 impl fmt::Debug for Secret {
@@ -90,12 +113,18 @@ mod tests {
     #[test]
     fn a_password_saved_by_notepad_keeps_its_spaces_and_loses_its_line_end() {
         let secret = saved(b"\xEF\xBB\xBF open sesame \r\n").unwrap().unwrap();
-        assert_eq!((secret.expose(), format!("{secret:?}").as_str()), (" open sesame ", "(hidden)"));
+        assert_eq!(
+            (secret.expose(), format!("{secret:?}").as_str()),
+            (" open sesame ", "(hidden)")
+        );
     }
 
     #[test]
     fn a_file_of_several_lines_is_refused_without_quoting_it() {
         let error = saved(b"admin\nsesame\n").unwrap_err().to_string();
-        assert_eq!(error, "password_file: must hold the password alone, on one line");
+        assert_eq!(
+            error,
+            "password_file: must hold the password alone, on one line"
+        );
     }
 }

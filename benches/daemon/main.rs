@@ -56,9 +56,14 @@ impl Crowd {
 
     fn new(count: usize) -> Self {
         let mut random = Pcg64::seed_from_u64(1);
-        let threat =
-            |_| [0.0..360.0, -20.0..20.0, 1.0..6.0, 1.0..6.0, 1.0..10.0].map(|range| random.random_range(range));
-        Self { threats: (0..count).map(threat).collect(), random }
+        let threat = |_| {
+            [0.0..360.0, -20.0..20.0, 1.0..6.0, 1.0..6.0, 1.0..10.0]
+                .map(|range| random.random_range(range))
+        };
+        Self {
+            threats: (0..count).map(threat).collect(),
+            random,
+        }
     }
 
     fn update(&mut self, number: usize, id: usize, ttl_seconds: u32) -> String {
@@ -78,7 +83,13 @@ impl Crowd {
 }
 
 fn main() {
-    let Arguments { parts, duration, rate, oapd, .. } = Arguments::parse();
+    let Arguments {
+        parts,
+        duration,
+        rate,
+        oapd,
+        ..
+    } = Arguments::parse();
     let short = duration.unwrap_or(Duration::from_secs(70));
     for part in parts {
         match part {
@@ -93,8 +104,14 @@ fn main() {
 
 /// One message for each update, over 1,000 live requests.
 fn throughput(oapd: &Path, rate: usize, duration: Duration) {
-    let (stand, mut crowd, started) = (Stand::new(oapd, 1, "oapd/s0/events"), Crowd::new(1000), Instant::now());
-    at_rate(rate, duration, |number| stand.send("s0/threats", crowd.update(number, number % 1000, 30)));
+    let (stand, mut crowd, started) = (
+        Stand::new(oapd, 1, "oapd/s0/events"),
+        Crowd::new(1000),
+        Instant::now(),
+    );
+    at_rate(rate, duration, |number| {
+        stand.send("s0/threats", crowd.update(number, number % 1000, 30))
+    });
     stand.wait_for_disk(0);
     let (seconds, daemon) = (started.elapsed().as_secs_f64(), &stand.daemon);
     let taken = daemon.metric(r#"oapd_requests_total{scene="s0",stream="threats"}"#);
@@ -109,7 +126,11 @@ fn throughput(oapd: &Path, rate: usize, duration: Duration) {
 
 /// From the client's publishing an update to its hearing the first plan that counts it.
 fn latency(oapd: &Path, duration: Duration) {
-    let (stand, mut crowd, mut sent) = (Stand::new(oapd, 1, "oapd/s0/plan"), Crowd::new(100), Vec::new());
+    let (stand, mut crowd, mut sent) = (
+        Stand::new(oapd, 1, "oapd/s0/plan"),
+        Crowd::new(100),
+        Vec::new(),
+    );
     at_rate(100, duration + Duration::from_secs(1), |number| {
         let update = crowd.update(number, number % 100, 30);
         sent.push((Instant::now(), crowd.offered() - Crowd::RAISE / 2.0));
@@ -117,8 +138,9 @@ fn latency(oapd: &Path, duration: Duration) {
     });
     let plans = std::iter::from_fn(|| stand.heard.recv_timeout(Duration::from_secs(10)).ok());
     let number = |plan: &serde_json::Value, name: &str| plan[name].as_f64().unwrap();
-    let mut plans =
-        plans.map(|(heard, _, plan)| (heard, number(&plan, "reward") / number(&plan, "coverage"))).peekable();
+    let mut plans = plans
+        .map(|(heard, _, plan)| (heard, number(&plan, "reward") / number(&plan, "coverage")))
+        .peekable();
     // The first second brings the requests in.
     let wait = |&(published, wanted): &(Instant, f64)| {
         while plans.next_if(|&(_, offered)| offered < wanted).is_some() {}
@@ -126,8 +148,13 @@ fn latency(oapd: &Path, duration: Duration) {
     };
     let mut waits: Vec<f64> = sent[100..].iter().map(wait).collect();
     waits.sort_by(f64::total_cmp);
-    let [median, p90, p99, worst] = [50, 90, 99, 100].map(|percent| waits[(waits.len() - 1) * percent / 100]);
-    let solves = |part| stand.daemon.metric(&format!(r#"oapd_solve_duration_seconds_{part}{{scene="s0"}}"#));
+    let [median, p90, p99, worst] =
+        [50, 90, 99, 100].map(|percent| waits[(waits.len() - 1) * percent / 100]);
+    let solves = |part| {
+        stand.daemon.metric(&format!(
+            r#"oapd_solve_duration_seconds_{part}{{scene="s0"}}"#
+        ))
+    };
     println!(
         "latency: median {median:.1} ms, p90 {p90:.1} ms, p99 {p99:.1} ms, worst {worst:.1} ms; mean solve {:.1} ms",
         1e3 * solves("sum") / solves("count")
@@ -138,15 +165,24 @@ fn latency(oapd: &Path, duration: Duration) {
 fn scenes(oapd: &Path, duration: Duration) {
     let (stand, mut crowd) = (Stand::new(oapd, 100, "oapd/+/plan"), Crowd::new(2000));
     at_rate(500, duration, |number| {
-        stand.send(&format!("s{}/threats", number % 100), crowd.update(number, number % 2000, 30));
+        stand.send(
+            &format!("s{}/threats", number % 100),
+            crowd.update(number, number % 2000, 30),
+        );
     });
-    let plans: Vec<_> = stand.heard.try_iter().filter(|(_, _, plan)| plan["requests"] == 20).collect();
+    let plans: Vec<_> = stand
+        .heard
+        .try_iter()
+        .filter(|(_, _, plan)| plan["requests"] == 20)
+        .collect();
     let served: HashSet<_> = plans.iter().map(|(_, topic, _)| topic).collect();
     let reactions = |part| -> f64 {
         let series = format!("oapd_reaction_duration_seconds_{part}{{");
         let (_, page) = stand.daemon.get("/metrics");
         let lines = page.lines().filter(|line| line.starts_with(&series));
-        lines.filter_map(|line| line.rsplit(' ').next()?.parse::<f64>().ok()).sum()
+        lines
+            .filter_map(|line| line.rsplit(' ').next()?.parse::<f64>().ok())
+            .sum()
     };
     println!(
         "scenes: {} of 100 planned all their requests, in {} plans; mean reaction {:.1} ms; {:.0} MB",
@@ -160,7 +196,12 @@ fn scenes(oapd: &Path, duration: Duration) {
 /// From starting the broker again, with no state, until a client has the plan.
 fn recovery(oapd: &Path) {
     let mut broker = Mosquitto::start();
-    let daemon = Daemon::start_as(std::process::Command::new(oapd), &[], broker.port, &scene("bay", 1));
+    let daemon = Daemon::start_as(
+        std::process::Command::new(oapd),
+        &[],
+        broker.port,
+        &scene("bay", 1),
+    );
     daemon.wait_until_ready();
     let client = Client::connect(broker.port);
     client.send("bay/threats", boat("a", 10.0, 5.0));
@@ -180,7 +221,10 @@ fn recovery(oapd: &Path) {
 fn soak(oapd: &Path, duration: Duration) {
     let (stand, mut crowd) = (Stand::new(oapd, 1, "oapd/s0/events"), Crowd::new(40));
     at_rate(100, duration + Duration::from_millis(10), |number| {
-        stand.send("s0/threats", crowd.update(number, number / 200 * 40 + number % 40, 1));
+        stand.send(
+            "s0/threats",
+            crowd.update(number, number / 200 * 40 + number % 40, 1),
+        );
         match number % 200 {
             0 => stand.send("s0/imaging", crowd.update(number / 200, number, 20)),
             1 => stand.send("s0/threats", "{rubbish".into()),

@@ -22,15 +22,26 @@ impl Stand {
     /// Panorama scenes `s0`, `s1`, ..., each with four cameras of three sizes, and every default.
     pub fn new(oapd: &Path, scenes: usize, filter: &str) -> Self {
         let frames = "[{ width = 8, height = 4.5 }, { width = 16, height = 9 }, { width = 32, height = 18 }]";
-        let cameras: String =
-            (0..4).map(|id| format!("[[scenes.cameras]]\nid = 'c{id}'\nframes = {frames}\n")).collect();
-        let scenes: String = (0..scenes).map(|id| format!("[[scenes]]\nid = 's{id}'\n{cameras}")).collect();
+        let cameras: String = (0..4)
+            .map(|id| format!("[[scenes.cameras]]\nid = 'c{id}'\nframes = {frames}\n"))
+            .collect();
+        let scenes: String = (0..scenes)
+            .map(|id| format!("[[scenes]]\nid = 's{id}'\n{cameras}"))
+            .collect();
         let broker = Mosquitto::shipped();
-        let daemon = Daemon::start_as(Command::new(oapd), &[], broker.port, &(broker.login() + &scenes));
+        let daemon = Daemon::start_as(
+            Command::new(oapd),
+            &[],
+            broker.port,
+            &(broker.login() + &scenes),
+        );
         daemon.wait_until_ready();
 
         let mut options = MqttOptions::new("benchmark", "127.0.0.1", broker.port);
-        options.set_credentials("operator", PASSWORD).set_inflight(1000).set_max_packet_size(1 << 20, 1 << 20);
+        options
+            .set_credentials("operator", PASSWORD)
+            .set_inflight(1000)
+            .set_max_packet_size(1 << 20, 1 << 20);
         let (client, mut connection) = rumqttc::Client::new(options, 1000);
         let mut network = NetworkOptions::new();
         network.set_tcp_nodelay(true);
@@ -41,28 +52,52 @@ impl Stand {
             for event in connection.iter().map_while(Result::ok) {
                 if let Event::Incoming(Packet::Publish(message)) = event {
                     record
-                        .send((Instant::now(), message.topic, serde_json::from_slice(&message.payload).unwrap()))
+                        .send((
+                            Instant::now(),
+                            message.topic,
+                            serde_json::from_slice(&message.payload).unwrap(),
+                        ))
                         .ok();
                 }
             }
         });
-        Self { daemon, client, heard, _broker: broker }
+        Self {
+            daemon,
+            client,
+            heard,
+            _broker: broker,
+        }
     }
 
     pub fn send(&self, topic: &str, payload: String) {
-        self.client.publish(format!("oapd/{topic}"), QoS::AtLeastOnce, false, payload).unwrap();
+        self.client
+            .publish(format!("oapd/{topic}"), QoS::AtLeastOnce, false, payload)
+            .unwrap();
     }
 
     /// Returns once all that was sent to the scene is on disk, as its events wait for that.
     pub fn wait_for_disk(&self, scene: usize) {
         self.send(&format!("s{scene}/threats"), r#"{"id": "last"}"#.into());
-        while self.heard.recv_timeout(Duration::from_secs(120)).expect("the daemon answers").2["id"] != "last" {}
+        while self
+            .heard
+            .recv_timeout(Duration::from_secs(120))
+            .expect("the daemon answers")
+            .2["id"]
+            != "last"
+        {}
     }
 
     /// From the system's own list of processes.
     pub fn resident_megabytes(&self) -> f64 {
-        let listing = Command::new("ps").args(["-o", "rss=", "-p", &self.daemon.process.0.id().to_string()]).output();
-        String::from_utf8_lossy(&listing.unwrap().stdout).trim().parse::<f64>().unwrap() * 1024.0 / 1e6
+        let listing = Command::new("ps")
+            .args(["-o", "rss=", "-p", &self.daemon.process.0.id().to_string()])
+            .output();
+        String::from_utf8_lossy(&listing.unwrap().stdout)
+            .trim()
+            .parse::<f64>()
+            .unwrap()
+            * 1024.0
+            / 1e6
     }
 }
 

@@ -27,7 +27,8 @@ pub enum Shape {
 pub const SHAPES: [Shape; 3] = [Shape::Square, Shape::Ell, Shape::Ring];
 
 pub fn line((count, scale, ratio): (u32, u32, u32)) -> Value {
-    let sensor = |rank| json!({"fixed": ratio * scale * (count + 1 - rank), "variable": scale * rank});
+    let sensor =
+        |rank| json!({"fixed": ratio * scale * (count + 1 - rank), "variable": scale * rank});
     json!({"length": 1, "sensors": (1..=count).map(sensor).collect::<Value>()})
 }
 
@@ -36,21 +37,32 @@ pub fn region(shape: Shape, count: usize, radii: &[f64], seed: u64) -> Value {
     let square = |low: f64, high: f64| json!([[low, low], [high, low], [high, high], [low, high]]);
     let (rings, holds): (Value, fn(f64, f64) -> bool) = match shape {
         Shape::Square => (json!([square(0.0, 1.0)]), |_, _| true),
-        Shape::Ell => (json!([[[0, 0], [1, 0], [1, 0.25], [0.25, 0.25], [0.25, 1], [0, 1]]]), |x, y| x.min(y) <= 0.25),
-        Shape::Ring => {
-            (json!([square(0.0, 1.0), square(0.25, 0.75)]), |x, y| (x - 0.5).abs().max((y - 0.5).abs()) >= 0.25)
-        }
+        Shape::Ell => (
+            json!([[[0, 0], [1, 0], [1, 0.25], [0.25, 0.25], [0.25, 1], [0, 1]]]),
+            |x, y| x.min(y) <= 0.25,
+        ),
+        Shape::Ring => (json!([square(0.0, 1.0), square(0.25, 0.75)]), |x, y| {
+            (x - 0.5).abs().max((y - 0.5).abs()) >= 0.25
+        }),
     };
     let mut random = Pcg32::seed_from_u64(seed);
-    let draws =
-        std::iter::repeat_with(|| (random.random(), random.random(), radii[random.random_range(0..radii.len())]));
-    let candidates =
-        draws.filter(|&(x, y, _)| holds(x, y)).map(|(x, y, radius)| json!({"x": x, "y": y, "radius": radius}));
+    let draws = std::iter::repeat_with(|| {
+        (
+            random.random(),
+            random.random(),
+            radii[random.random_range(0..radii.len())],
+        )
+    });
+    let candidates = draws
+        .filter(|&(x, y, _)| holds(x, y))
+        .map(|(x, y, radius)| json!({"x": x, "y": y, "radius": radius}));
     json!({"regions": [rings], "candidates": candidates.take(count).collect::<Value>()})
 }
 
 /// Points spread evenly over 10 by 1.
 pub fn strip(count: usize, seed: u64) -> Vec<[f64; 2]> {
     let mut random = Pcg32::seed_from_u64(seed);
-    (0..count).map(|_| [random.random_range(0.0..10.0), random.random()]).collect()
+    (0..count)
+        .map(|_| [random.random_range(0.0..10.0), random.random()])
+        .collect()
 }

@@ -8,17 +8,32 @@ use std::process::{Command, ExitCode, Stdio};
 
 use serde_json::{Value, json};
 
-const SECTIONS: [(&str, fn()); 5] =
-    [("line", line), ("region", region), ("dense", dense), ("layers", layers), ("points", points)];
+const SECTIONS: [(&str, fn()); 5] = [
+    ("line", line),
+    ("region", region),
+    ("dense", dense),
+    ("layers", layers),
+    ("points", points),
+];
 
 fn main() -> ExitCode {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if let Some(name) = wanted.iter().find(|&name| SECTIONS.iter().all(|section| section.0 != name)) {
-        eprintln!("no section {name:?}; there are {:?}", SECTIONS.map(|section| section.0));
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
+    if let Some(name) = wanted
+        .iter()
+        .find(|&name| SECTIONS.iter().all(|section| section.0 != name))
+    {
+        eprintln!(
+            "no section {name:?}; there are {:?}",
+            SECTIONS.map(|section| section.0)
+        );
         return ExitCode::from(2);
     }
-    for (name, run) in
-        SECTIONS.iter().filter(|section| wanted.is_empty() || wanted.iter().any(|name| name == section.0))
+    for (name, run) in SECTIONS
+        .iter()
+        .filter(|section| wanted.is_empty() || wanted.iter().any(|name| name == section.0))
     {
         println!("\n{name}");
         run();
@@ -28,34 +43,73 @@ fn main() -> ExitCode {
 
 fn site(arguments: &[&str], problem: &Value) -> Value {
     let mut command = Command::new(env!("CARGO_BIN_EXE_oapd"));
-    command.arg("site").args(arguments).arg("--quiet").stdin(Stdio::piped()).stdout(Stdio::piped());
+    command
+        .arg("site")
+        .args(arguments)
+        .arg("--quiet")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(problem.to_string().as_bytes()).unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(problem.to_string().as_bytes())
+        .unwrap();
     serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap()
 }
 
 fn summary(answer: &Value) -> String {
     let [cost, bound, seconds] =
         ["cost", "bound", "solve_seconds"].map(|name| answer[name].as_f64().unwrap_or(f64::NAN));
-    format!("{}, cost {cost:.4}, bound {bound:.4}, {seconds:.4} s", answer["status"].as_str().unwrap())
+    format!(
+        "{}, cost {cost:.4}, bound {bound:.4}, {seconds:.4} s",
+        answer["status"].as_str().unwrap()
+    )
 }
 
 fn line() {
-    for class in [(10, 10, 1), (10, 1, 100), (100, 10, 1), (200, 10, 1), (350, 10, 1), (400, 1, 1), (500, 1, 1)] {
-        println!("q, s, t = {class:?}: {}", summary(&site(&["line"], &instances::line(class))));
+    for class in [
+        (10, 10, 1),
+        (10, 1, 100),
+        (100, 10, 1),
+        (200, 10, 1),
+        (350, 10, 1),
+        (400, 1, 1),
+        (500, 1, 1),
+    ] {
+        println!(
+            "q, s, t = {class:?}: {}",
+            summary(&site(&["line"], &instances::line(class)))
+        );
     }
 }
 
 /// Ten instances of the densest class, as most of those have no cover, and five of any other.
 fn region_class(shape: instances::Shape, count: usize, radii: &[f64], budget: &str) {
-    let solve = |seed| site(&["region", "--budget", budget], &instances::region(shape, count, radii, seed));
-    let cell = |answer: Value| match (answer["cost"].as_f64(), answer["solve_seconds"].as_f64().unwrap()) {
-        (Some(cost), seconds) => format!("{cost}/{} in {seconds:.3} s", answer["bound"].as_f64().unwrap()),
+    let solve = |seed| {
+        site(
+            &["region", "--budget", budget],
+            &instances::region(shape, count, radii, seed),
+        )
+    };
+    let cell = |answer: Value| match (
+        answer["cost"].as_f64(),
+        answer["solve_seconds"].as_f64().unwrap(),
+    ) {
+        (Some(cost), seconds) => format!(
+            "{cost}/{} in {seconds:.3} s",
+            answer["bound"].as_f64().unwrap()
+        ),
         (None, seconds) => format!("{} in {seconds:.3} s", answer["status"].as_str().unwrap()),
     };
     println!(
         "{shape:?}, {count} of {radii:?}: {}",
-        (0..if count < 1500 { 5 } else { 10 }).map(solve).map(cell).collect::<Vec<_>>().join(", ")
+        (0..if count < 1500 { 5 } else { 10 })
+            .map(solve)
+            .map(cell)
+            .collect::<Vec<_>>()
+            .join(", ")
     );
 }
 
@@ -68,7 +122,9 @@ fn region() {
 }
 
 fn dense() {
-    instances::SHAPES.into_iter().for_each(|shape| region_class(shape, 500, &[0.1], "1s"));
+    instances::SHAPES
+        .into_iter()
+        .for_each(|shape| region_class(shape, 500, &[0.1], "1s"));
     region_class(instances::Shape::Square, 1500, &[0.05], "400ms");
 }
 
@@ -76,18 +132,32 @@ fn layers() {
     for (radii, published) in instances::LAYERS {
         for (times, published) in [1, 2].into_iter().zip(published) {
             let region = [[[0.0, 0.0], [1.22, 0.0], [1.22, 0.82], [0.0, 0.82]]];
-            let answer =
-                site(&["layers", "--budget", "1s"], &json!({"region": region, "radii": radii, "times": times}));
+            let answer = site(
+                &["layers", "--budget", "1s"],
+                &json!({"region": region, "radii": radii, "times": times}),
+            );
             let count = |radius: f64| {
-                answer["discs"].as_array().unwrap().iter().filter(|disc| disc["radius"] == radius).count()
+                answer["discs"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .filter(|disc| disc["radius"] == radius)
+                    .count()
             };
-            println!("{radii:?} x{times}: paper {published}; {:?} discs, {}", radii.map(count), summary(&answer));
+            println!(
+                "{radii:?} x{times}: paper {published}; {:?} discs, {}",
+                radii.map(count),
+                summary(&answer)
+            );
         }
     }
 }
 
 fn points() {
-    let (road, sites) = (json!({"line": [[0, 0.5], [1, 0.5]]}), |count| json!({"sites": instances::strip(count, 1)}));
+    let (road, sites) = (
+        json!({"line": [[0, 0.5], [1, 0.5]]}),
+        |count| json!({"sites": instances::strip(count, 1)}),
+    );
     for (name, count, centres, options) in [
         ("50 sites", 200, sites(50), &[][..]),
         ("50 sites", 200, sites(50), &["--exponent", "2"]),
@@ -95,7 +165,12 @@ fn points() {
         ("a line", 2000, road.clone(), &[]),
         ("a line", 2000, road.clone(), &["--exponent", "2"]),
         ("a line", 200_000, road, &["--method", "sgg"]),
-        ("a slanted line", 100, json!({"line": [[0, 0], [10, 1]]}), &["--metric", "1"]),
+        (
+            "a slanted line",
+            100,
+            json!({"line": [[0, 0], [10, 1]]}),
+            &["--metric", "1"],
+        ),
         ("the best horizontal", 200, json!("horizontal"), &[]),
         ("any line", 50, json!("any-line"), &[]),
         ("a tour", 100, json!({"tour": 8}), &[]),

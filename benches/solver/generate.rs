@@ -8,7 +8,11 @@ use rand_pcg::Pcg64;
 
 /// A frame size and the largest request size, as in the thesis's classes A, B and C.
 pub type Class = ([f64; 2], [f64; 2]);
-pub const CLASSES: [Class; 3] = [([8.0, 6.0], [15.0, 11.0]), ([8.0, 6.0], [7.0, 5.0]), ([4.0, 3.0], [15.0, 11.0])];
+pub const CLASSES: [Class; 3] = [
+    ([8.0, 6.0], [15.0, 11.0]),
+    ([8.0, 6.0], [7.0, 5.0]),
+    ([4.0, 3.0], [15.0, 11.0]),
+];
 
 pub struct Generator(Pcg64);
 
@@ -23,7 +27,10 @@ impl Generator {
 
     /// Each class in turn, `each` times for every pair of requests and cameras.
     pub fn set(&mut self, sizes: &[(usize, usize)], each: usize) -> Vec<Problem> {
-        let specifications = sizes.iter().flat_map(|&size| CLASSES.map(|class| (class, size))).cycle();
+        let specifications = sizes
+            .iter()
+            .flat_map(|&size| CLASSES.map(|class| (class, size)))
+            .cycle();
         specifications
             .take(each * sizes.len() * CLASSES.len())
             .map(|(class, size)| self.clustered(class, size))
@@ -31,7 +38,13 @@ impl Generator {
     }
 
     pub fn clustered(&mut self, class: Class, size: (usize, usize)) -> Problem {
-        let clusters = [(); 3].map(|()| (self.uniform(20.0, 80.0), self.uniform(20.0, 80.0), self.uniform(5.0, 20.0)));
+        let clusters = [(); 3].map(|()| {
+            (
+                self.uniform(20.0, 80.0),
+                self.uniform(20.0, 80.0),
+                self.uniform(5.0, 20.0),
+            )
+        });
         self.problem(class, size, |generator| {
             let (x, y, radius) = clusters[generator.0.random_range(0..3)];
             generator.around(x, y, |share| radius * share)
@@ -41,13 +54,20 @@ impl Generator {
     /// One normal cloud with a standard deviation of 15.
     pub fn cloud(&mut self, class: Class, size: (usize, usize)) -> Problem {
         self.problem(class, size, |generator| {
-            generator.around(50.0, 50.0, |share| 15.0 * (-2.0 * (1.0 - share).ln()).sqrt())
+            generator.around(50.0, 50.0, |share| {
+                15.0 * (-2.0 * (1.0 - share).ln()).sqrt()
+            })
         })
     }
 
     /// Spread evenly over a square of side 5,000.
     pub fn scattered(&mut self, class: Class, size: (usize, usize)) -> Problem {
-        self.problem(class, size, |generator| (generator.uniform(0.0, 5000.0), generator.uniform(0.0, 5000.0)))
+        self.problem(class, size, |generator| {
+            (
+                generator.uniform(0.0, 5000.0),
+                generator.uniform(0.0, 5000.0),
+            )
+        })
     }
 
     /// Unequal cameras with three zoom steps and their own reach, among masks on a wrapped axis.
@@ -69,7 +89,10 @@ impl Generator {
             size
         };
         let middle = [6.0, 8.0, 12.0][self.0.random_range(0..3)];
-        let mut camera = Camera::new(format!("camera-{index}"), [4.0, middle, 2.0 * middle].map(step).to_vec());
+        let mut camera = Camera::new(
+            format!("camera-{index}"),
+            [4.0, middle, 2.0 * middle].map(step).to_vec(),
+        );
         camera.reach = Some((0..2).map(|_| self.rect(0.0, 60.0, 20.0, 50.0)).collect());
         camera
     }
@@ -82,7 +105,12 @@ impl Generator {
     }
 
     fn rect(&mut self, from: f64, to: f64, least: f64, most: f64) -> Rect {
-        Rect::new(self.uniform(from, to), self.uniform(from, to), self.uniform(least, most), self.uniform(least, most))
+        Rect::new(
+            self.uniform(from, to),
+            self.uniform(from, to),
+            self.uniform(least, most),
+            self.uniform(least, most),
+        )
     }
 
     fn around(&mut self, x: f64, y: f64, distance: impl Fn(f64) -> f64) -> (f64, f64) {
@@ -98,7 +126,12 @@ impl Generator {
     ) -> Problem {
         let request = |_| {
             let (x, y) = place(self);
-            let rect = Rect::new(x, y, self.uniform(1.0, largest[0]), self.uniform(1.0, largest[1]));
+            let rect = Rect::new(
+                x,
+                y,
+                self.uniform(1.0, largest[0]),
+                self.uniform(1.0, largest[1]),
+            );
             Request::new(rect, Worth::Rate(self.uniform(1.0, 10.0)))
         };
         let mut camera = Camera::new("camera", vec![FrameSize::new(frame[0], frame[1])]);
@@ -111,15 +144,30 @@ impl Generator {
 pub fn print_grid_problems() {
     for mut problem in Generator::new(1).set(&[(25, 4), (100, 4), (100, 8), (200, 16)], 1) {
         for request in &mut problem.requests {
-            let (Rect { x, y, width, height }, rate) = (request.rect, rate(request));
-            *request =
-                Request::new(Rect::new(x.round(), y.round(), width.round(), height.round()), Worth::Rate(rate.round()));
+            let (
+                Rect {
+                    x,
+                    y,
+                    width,
+                    height,
+                },
+                rate,
+            ) = (request.rect, rate(request));
+            *request = Request::new(
+                Rect::new(x.round(), y.round(), width.round(), height.round()),
+                Worth::Rate(rate.round()),
+            );
         }
-        println!("{}", serde_json::to_string(&problem).expect("a problem is plain data"));
+        println!(
+            "{}",
+            serde_json::to_string(&problem).expect("a problem is plain data")
+        );
     }
 }
 
 pub fn rate(request: &Request) -> f64 {
-    let Worth::Rate(rate) = request.worth else { unreachable!("the generator gives rates") };
+    let Worth::Rate(rate) = request.worth else {
+        unreachable!("the generator gives rates")
+    };
     rate
 }

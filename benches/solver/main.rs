@@ -21,17 +21,26 @@ const SECTIONS: [(&str, fn()); 7] = [
     ("baselines", quality::baselines),
 ];
 /// These print a file instead of a table, so they run only when named.
-const EXPORTS: [(&str, fn()); 2] = [("plot", plot::print), ("grid-problems", generate::print_grid_problems)];
+const EXPORTS: [(&str, fn()); 2] = [
+    ("plot", plot::print),
+    ("grid-problems", generate::print_grid_problems),
+];
 
 fn main() -> ExitCode {
-    let mut wanted: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let mut wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     if wanted.is_empty() {
         wanted = SECTIONS.map(|section| section.0.to_owned()).to_vec();
     }
     let known = || SECTIONS.iter().chain(&EXPORTS);
     for name in wanted {
         let Some((_, run)) = known().find(|section| section.0 == name) else {
-            eprintln!("no section {name:?}; there are {:?}", known().map(|section| section.0).collect::<Vec<_>>());
+            eprintln!(
+                "no section {name:?}; there are {:?}",
+                known().map(|section| section.0).collect::<Vec<_>>()
+            );
             return ExitCode::from(2);
         };
         run();
@@ -48,7 +57,9 @@ fn solver(gap: f64) -> Solver {
 /// The answer, and the milliseconds that it took.
 fn timed(solver: &mut Solver, problem: &Problem, budget_ms: u64) -> (Solution, f64) {
     let started = Instant::now();
-    let solution = solver.solve(problem, Deadline::after(Duration::from_millis(budget_ms))).expect("a valid problem");
+    let solution = solver
+        .solve(problem, Deadline::after(Duration::from_millis(budget_ms)))
+        .expect("a valid problem");
     (solution, started.elapsed().as_secs_f64() * 1e3)
 }
 
@@ -65,5 +76,9 @@ fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
 }
 
 fn table(columns: &[&str]) {
-    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+    println!(
+        "\n| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
 }

@@ -13,27 +13,65 @@ use crate::orbit::AgeLimits;
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let config = arguments.load()?;
-    let Config { instance, mqtt, http_listen, .. } = &config;
-    let embedded = if mqtt.embedded.is_some() { " (embedded)" } else { "" };
+    let Config {
+        instance,
+        mqtt,
+        http_listen,
+        ..
+    } = &config;
+    let embedded = if mqtt.embedded.is_some() {
+        " (embedded)"
+    } else {
+        ""
+    };
     let mut lines = vec![
         "The configuration is valid.".into(),
         format!("instance  {instance}"),
         format!("broker    {}{embedded}", mqtt.url()),
         format!("http      http://{http_listen}"),
     ];
-    lines.extend(config.storage_directory.iter().map(|directory| format!("storage   {}", directory.display())));
+    lines.extend(
+        config
+            .storage_directory
+            .iter()
+            .map(|directory| format!("storage   {}", directory.display())),
+    );
     for scene in &config.scenes {
         let cameras: Vec<&str> = scene.cameras.iter().map(|camera| camera.id()).collect();
-        lines.push(format!("scene     {}/{}: {}", mqtt.root, scene.id, cameras.join(", ")));
-        lines.extend(scene.cameras.iter().map(|camera| describe(camera, &scene.plane)));
+        lines.push(format!(
+            "scene     {}/{}: {}",
+            mqtt.root,
+            scene.id,
+            cameras.join(", ")
+        ));
+        lines.extend(
+            scene
+                .cameras
+                .iter()
+                .map(|camera| describe(camera, &scene.plane)),
+        );
     }
     for fleet in &config.fleets {
-        let stations: Vec<&str> = fleet.stations.iter().map(|station| station.id.as_str()).collect();
-        let contact =
-            if stations.is_empty() { "always in contact".into() } else { format!("stations {}", stations.join(", ")) };
-        lines.push(format!("scene     {}/{}: orbit, {contact}", mqtt.root, fleet.id));
+        let stations: Vec<&str> = fleet
+            .stations
+            .iter()
+            .map(|station| station.id.as_str())
+            .collect();
+        let contact = if stations.is_empty() {
+            "always in contact".into()
+        } else {
+            format!("stations {}", stations.join(", "))
+        };
+        lines.push(format!(
+            "scene     {}/{}: orbit, {contact}",
+            mqtt.root, fleet.id
+        ));
         for satellite in &fleet.satellites {
-            lines.push(format!("  satellite {}: {}", satellite.limits.id, describe_elements(satellite, fleet.ages)?));
+            lines.push(format!(
+                "  satellite {}: {}",
+                satellite.limits.id,
+                describe_elements(satellite, fleet.ages)?
+            ));
         }
     }
     // The exit code is the verdict, even if nobody reads the summary to its end.
@@ -43,11 +81,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 /// Age is no fault of the configuration: the daemon waits for newer elements.
 fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<String, Failure> {
-    let Some(path) = &satellite.elements_file else { return Ok("elements come over MQTT".into()) };
+    let Some(path) = &satellite.elements_file else {
+        return Ok("elements come over MQTT".into());
+    };
     let now = Clock::System.now();
     let elements = elements::read(path, satellite.norad, now).map_err(Failure::configuration)?;
     Ok(match elements.check_age(now, ages) {
-        Ok(warning) => warning.unwrap_or_else(|| format!("elements of {} dated {}", elements.norad, elements.epoch)),
+        Ok(warning) => warning
+            .unwrap_or_else(|| format!("elements of {} dated {}", elements.norad, elements.epoch)),
         Err(stale) => stale.to_string(),
     })
 }
@@ -55,8 +96,12 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
 /// What was worked out for a camera: its usable frames, and where it stands.
 fn describe(camera: &CameraSettings, plane: &Plane) -> String {
     let rounded = |length: f64| (length * 100.0).round() / 100.0;
-    let sizes: Vec<String> =
-        camera.freedom.frames.iter().map(|size| format!("{}x{}", rounded(size.width), rounded(size.height))).collect();
+    let sizes: Vec<String> = camera
+        .freedom
+        .frames
+        .iter()
+        .map(|size| format!("{}x{}", rounded(size.width), rounded(size.height)))
+        .collect();
     let mut line = format!("  camera  {}: frames {}", camera.id(), sizes.join(", "));
     if let (Mount::Ground(tower), Plane::Ground { origin, .. }) = (camera.station.mount, plane) {
         line += &format!("; at x {}, y {}", rounded(tower.x), rounded(tower.y));

@@ -18,15 +18,24 @@ pub(super) struct Failure {
 impl Failure {
     /// Bad input or usage.
     pub(super) fn input(message: impl Display) -> Self {
-        Self { code: 2, message: message.to_string() }
+        Self {
+            code: 2,
+            message: message.to_string(),
+        }
     }
 
     pub(super) fn configuration(message: impl Display) -> Self {
-        Self { code: 78, message: message.to_string() }
+        Self {
+            code: 78,
+            message: message.to_string(),
+        }
     }
 
     pub(super) fn other(message: impl Display) -> Self {
-        Self { code: 1, message: message.to_string() }
+        Self {
+            code: 1,
+            message: message.to_string(),
+        }
     }
 
     pub(super) fn report(self) -> ExitCode {

@@ -27,7 +27,10 @@ pub(super) fn open(path: Option<&Path>) -> Result<BufReader<Box<dyn Read>>, Fail
 /// All of a file's text, without reading far past the limit.
 pub(super) fn read_text(path: Option<&Path>) -> Result<String, Failure> {
     let mut bytes = Vec::new();
-    open(path)?.take(MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    open(path)?
+        .take(MAX_INPUT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
     let text = input::decode(&bytes)?;
     if input::is_code_page(&bytes) {
         notice_code_page("the input");
@@ -41,7 +44,8 @@ pub(super) fn unreadable(path: Option<&Path>, error: &io::Error) -> Failure {
 }
 
 pub(super) fn write(path: &Path, contents: &str) -> Result<(), Failure> {
-    fs::write(path, contents).map_err(|error| Failure::other(format!("cannot write {}: {error}", path.display())))
+    fs::write(path, contents)
+        .map_err(|error| Failure::other(format!("cannot write {}: {error}", path.display())))
 }
 
 /// One line of JSON in one write. It says to stop once nobody reads the output any more.
@@ -51,7 +55,10 @@ pub(super) fn print_json(value: &impl Serialize) -> Result<ControlFlow<()>, Fail
 
 pub(super) fn print(text: &str) -> Result<ControlFlow<()>, Failure> {
     let mut output = io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
         Ok(()) => Ok(ControlFlow::Continue(())),
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
         Err(error) => Err(Failure::other(format!("cannot write the result: {error}"))),
@@ -63,5 +70,7 @@ pub(super) fn notice(message: &str) {
 }
 
 pub(super) fn notice_code_page(what: &str) {
-    notice(&format!("{what} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8"));
+    notice(&format!(
+        "{what} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8"
+    ));
 }

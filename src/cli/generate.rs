@@ -30,12 +30,20 @@ pub(super) enum Command {
 
 pub(super) fn run(command: &Command) -> Result<(), Failure> {
     match command {
-        Command::Manual { folder } => write_into(folder, || clap_mangen::generate_to(Arguments::command(), folder)),
+        Command::Manual { folder } => write_into(folder, || {
+            clap_mangen::generate_to(Arguments::command(), folder)
+        }),
         Command::Schemas { folder } => write_into(folder, || {
-            schemas().into_iter().chain([("config", config::schema())]).try_for_each(|(name, mut schema)| {
-                schema.insert("title".into(), format!("oapd {name}").into());
-                std::fs::write(folder.join(format!("{name}.json")), format!("{:#}\n", schema.as_value()))
-            })
+            schemas()
+                .into_iter()
+                .chain([("config", config::schema())])
+                .try_for_each(|(name, mut schema)| {
+                    schema.insert("title".into(), format!("oapd {name}").into());
+                    std::fs::write(
+                        folder.join(format!("{name}.json")),
+                        format!("{:#}\n", schema.as_value()),
+                    )
+                })
         }),
         Command::Completions { shell } => {
             // The generator panics if it cannot write.
@@ -48,5 +56,7 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
 
 fn write_into(folder: &Path, write: impl FnOnce() -> std::io::Result<()>) -> Result<(), Failure> {
     let failure = |error| Failure::other(format!("cannot write in {}: {error}", folder.display()));
-    std::fs::create_dir_all(folder).and_then(|()| write()).map_err(failure)
+    std::fs::create_dir_all(folder)
+        .and_then(|()| write())
+        .map_err(failure)
 }

@@ -82,6 +82,10 @@ pub fn main() -> ExitCode {
 fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| match crate::input::number(text).map_err(|error| error.to_string())? {
         number if range.contains(&number) => Ok(number),
-        number => Err(format!("must be from {} to {}, not {number}", range.start(), range.end())),
+        number => Err(format!(
+            "must be from {} to {}, not {number}",
+            range.start(),
+            range.end()
+        )),
     }
 }

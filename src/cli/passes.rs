@@ -55,29 +55,70 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.duration.is_zero() || arguments.duration > Duration::from_hours(24 * MAX_DAYS) {
-        return Err(Failure::input(format!("--for must be above zero and at most {MAX_DAYS} days")));
+        return Err(Failure::input(format!(
+            "--for must be above zero and at most {MAX_DAYS} days"
+        )));
     }
     let from = arguments.from.unwrap_or(Clock::System.now());
-    let elements = input::elements(&files::read_text(Some(&arguments.elements))?, arguments.norad, from)?;
-    let ages = AgeLimits { refuse: arguments.max_age.unwrap_or(AgeLimits::default().refuse), ..AgeLimits::default() };
-    elements.check_age(from, ages).map_err(Failure::input)?.inspect(|warning| files::notice(warning));
-    let span = Span::new(orbit::seconds(from), orbit::seconds(from) + arguments.duration.as_secs_f64());
-    let Arguments { lat, lon, height, min_elevation, .. } = *arguments;
-    let station = Station { id: String::new(), place: LatLon { lat, lon }, height, min_elevation };
-    let passes = orbit::passes(&Track::new(&elements, span).map_err(Failure::input)?, &station, span);
+    let elements = input::elements(
+        &files::read_text(Some(&arguments.elements))?,
+        arguments.norad,
+        from,
+    )?;
+    let ages = AgeLimits {
+        refuse: arguments.max_age.unwrap_or(AgeLimits::default().refuse),
+        ..AgeLimits::default()
+    };
+    elements
+        .check_age(from, ages)
+        .map_err(Failure::input)?
+        .inspect(|warning| files::notice(warning));
+    let span = Span::new(
+        orbit::seconds(from),
+        orbit::seconds(from) + arguments.duration.as_secs_f64(),
+    );
+    let Arguments {
+        lat,
+        lon,
+        height,
+        min_elevation,
+        ..
+    } = *arguments;
+    let station = Station {
+        id: String::new(),
+        place: LatLon { lat, lon },
+        height,
+        min_elevation,
+    };
+    let passes = orbit::passes(
+        &Track::new(&elements, span).map_err(Failure::input)?,
+        &station,
+        span,
+    );
     if arguments.json {
         let rows = passes.iter().map(|pass| {
             json!({ "start": time(pass.span.start), "end": time(pass.span.end), "max_elevation": (pass.max_elevation * 1e3).round() / 1e3 })
         });
         return files::print_json(&rows.collect::<Value>()).map(drop);
     }
-    let mut table = format!("{:26}{:26}{:>8}{:>15}\n", "start", "end", "seconds", "max elevation");
+    let mut table = format!(
+        "{:26}{:26}{:>8}{:>15}\n",
+        "start", "end", "seconds", "max elevation"
+    );
     for pass in &passes {
         let [start, end] = [pass.span.start, pass.span.end].map(|edge| String::from(time(edge)));
-        writeln!(table, "{start:26}{end:26}{:8.0}{:15.1}", pass.span.length(), pass.max_elevation).ok();
+        writeln!(
+            table,
+            "{start:26}{end:26}{:8.0}{:15.1}",
+            pass.span.length(),
+            pass.max_elevation
+        )
+        .ok();
     }
     if passes.is_empty() {
-        files::notice(&format!("the satellite does not reach {min_elevation} degrees in that time"));
+        files::notice(&format!(
+            "the satellite does not reach {min_elevation} degrees in that time"
+        ));
     }
     files::print(&table).map(drop)
 }

@@ -18,13 +18,23 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let name = arguments.file.display();
     let unreadable = |error: io::Error| Failure::input(format!("{name}: {error}"));
     let mut file = BufReader::new(File::open(&arguments.file).map_err(unreadable)?);
-    let (mut replay, mut line, mut output) = (Replay::default(), Vec::new(), BufWriter::new(io::stdout().lock()));
+    let (mut replay, mut line, mut output) = (
+        Replay::default(),
+        Vec::new(),
+        BufWriter::new(io::stdout().lock()),
+    );
     for number in 1.. {
         line.clear();
-        file.by_ref().take(MAX_INPUT_BYTES as u64).read_until(b'\n', &mut line).map_err(unreadable)?;
+        file.by_ref()
+            .take(MAX_INPUT_BYTES as u64)
+            .read_until(b'\n', &mut line)
+            .map_err(unreadable)?;
         let bad_line = |reason: String| Failure::input(format!("{name}:{number}: {reason}"));
         if line.len() == MAX_INPUT_BYTES {
-            return Err(bad_line(format!("the line is past the limit of {} MiB", MAX_INPUT_BYTES >> 20)));
+            return Err(bad_line(format!(
+                "the line is past the limit of {} MiB",
+                MAX_INPUT_BYTES >> 20
+            )));
         }
         // A run that was killed may have written half a line.
         if !line.ends_with(b"\n") && number > 1 {
@@ -38,10 +48,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
     }
     output.flush().map_err(Failure::other)?;
-    let Replay { version, decisions, divergence, .. } = replay;
+    let Replay {
+        version,
+        decisions,
+        divergence,
+        ..
+    } = replay;
     if let Some(divergence) = divergence {
         let own = env!("CARGO_PKG_VERSION");
-        return Err(Failure::other(format!("oapd {own} decides otherwise than the recorded {version}: {divergence}")));
+        return Err(Failure::other(format!(
+            "oapd {own} decides otherwise than the recorded {version}: {divergence}"
+        )));
     }
-    writeln!(io::stderr(), "All {decisions} recorded decisions were made again.").map_err(Failure::other)
+    writeln!(
+        io::stderr(),
+        "All {decisions} recorded decisions were made again."
+    )
+    .map_err(Failure::other)
 }

@@ -52,7 +52,9 @@ impl RunArguments {
     /// A rehearsal's clock would play havoc with real requests, so it uses only a directory that it is given.
     fn load(&self) -> Result<Config, ConfigError> {
         let mut config = self.config.load()?;
-        config.storage_directory.take_if(|_| config.is_storage_default && self.is_rehearsal());
+        config
+            .storage_directory
+            .take_if(|_| config.is_storage_default && self.is_rehearsal());
         Ok(config)
     }
 }
@@ -62,7 +64,10 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     logging::start(&config.log);
     let mut clock = Clock::System;
     if arguments.is_rehearsal() {
-        let (origin, speed) = (arguments.clock.unwrap_or(clock.now()), arguments.speed.unwrap_or(1.0));
+        let (origin, speed) = (
+            arguments.clock.unwrap_or(clock.now()),
+            arguments.speed.unwrap_or(1.0),
+        );
         tracing::warn!(%origin, speed, "this is a rehearsal: every time in its messages is on its own clock");
         clock = Clock::shifted(origin, speed);
     }
@@ -70,11 +75,21 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
         tracing::warn!("nothing will outlive a restart unless storage.directory is set");
     }
     let record = |path: &PathBuf| {
-        Recorder::create(path).map_err(|error| Failure::input(format!("cannot record to {}: {error}", path.display())))
+        Recorder::create(path).map_err(|error| {
+            Failure::input(format!("cannot record to {}: {error}", path.display()))
+        })
     };
-    let recorder = arguments.record.as_ref().map(record).transpose()?.unwrap_or_default();
+    let recorder = arguments
+        .record
+        .as_ref()
+        .map(record)
+        .transpose()?
+        .unwrap_or_default();
     block_on(async {
-        let (mut stop, mut hangups) = (std::pin::pin!(signals::termination()?), signals::Hangups::new()?);
+        let (mut stop, mut hangups) = (
+            std::pin::pin!(signals::termination()?),
+            signals::Hangups::new()?,
+        );
         let mut daemon = Daemon::start(&config, clock, recorder).await?;
         loop {
             systemd::ready();
@@ -91,12 +106,16 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
                 return Ok(());
             }
             systemd::reloading();
-            daemon.reload(tokio::task::block_in_place(|| arguments.load())).await?;
+            daemon
+                .reload(tokio::task::block_in_place(|| arguments.load()))
+                .await?;
         }
     })
 }
 
-pub(super) fn block_on(daemon: impl Future<Output = Result<(), DaemonError>>) -> Result<(), Failure> {
+pub(super) fn block_on(
+    daemon: impl Future<Output = Result<(), DaemonError>>,
+) -> Result<(), Failure> {
     let runtime = tokio::runtime::Runtime::new().map_err(DaemonError::from)?;
     let ended = runtime.block_on(daemon);
     // A name lookup that hangs must not hold up the exit.

@@ -11,7 +11,8 @@ use crate::config::Config;
 use crate::input;
 use crate::simulation::{Contender, SCENARIOS, Score, trial};
 
-const DURATIONS: std::ops::RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
+const DURATIONS: std::ops::RangeInclusive<Duration> =
+    Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
 const HEADING: &str = "scenario  strategy  watched  first look  never seen  moves/min";
 
 #[derive(clap::Args)]
@@ -31,13 +32,25 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let &Arguments { duration, seed, json, .. } = arguments;
+    let &Arguments {
+        duration,
+        seed,
+        json,
+        ..
+    } = arguments;
     if !DURATIONS.contains(&duration) {
-        return Err(Failure::input(format!("--for: must be from 1s to 24h, not {duration:?}")));
+        return Err(Failure::input(format!(
+            "--for: must be from 1s to 24h, not {duration:?}"
+        )));
     }
-    let is_wanted = |name| arguments.scenarios.is_empty() || arguments.scenarios.iter().any(|wanted| wanted == name);
+    let is_wanted = |name| {
+        arguments.scenarios.is_empty() || arguments.scenarios.iter().any(|wanted| wanted == name)
+    };
     let mut heading = (!json).then_some(HEADING);
-    for scenario in SCENARIOS.into_iter().filter(|scenario| is_wanted(scenario.name)) {
+    for scenario in SCENARIOS
+        .into_iter()
+        .filter(|scenario| is_wanted(scenario.name))
+    {
         let config = Config::parse(scenario.name, scenario.config, [])?;
         for contender in Contender::ALL {
             let score = trial(scenario, &config.scenes[0], contender, seed, duration);
@@ -57,9 +70,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn row(scenario: &str, strategy: &str, score: &Score) -> String {
-    let first_look = score.first_look_seconds.map_or_else(|| "-".into(), |seconds| format!("{seconds:.1} s"));
-    let (watched, never_seen, moves) = (100.0 * score.watched, 100.0 * score.never_seen, score.moves_per_minute);
-    format!("{scenario:<8}  {strategy:<8}  {watched:>6.1}%  {first_look:>10}  {never_seen:>9.1}%  {moves:>9.1}")
+    let first_look = score
+        .first_look_seconds
+        .map_or_else(|| "-".into(), |seconds| format!("{seconds:.1} s"));
+    let (watched, never_seen, moves) = (
+        100.0 * score.watched,
+        100.0 * score.never_seen,
+        score.moves_per_minute,
+    );
+    format!(
+        "{scenario:<8}  {strategy:<8}  {watched:>6.1}%  {first_look:>10}  {never_seen:>9.1}%  {moves:>9.1}"
+    )
 }
 
 fn object(scenario: &str, strategy: &str, score: &Score) -> String {

@@ -65,22 +65,31 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let answer = solve(&mut solver, &problem, arguments.budget)?;
     // The answer goes first, so that a picture that cannot be saved does not lose it.
     let _ = files::print_json(&answer)?;
-    arguments.svg.as_ref().map_or(Ok(()), |path| files::write(path, &draw_solution(&problem, &answer.solution)))
+    arguments.svg.as_ref().map_or(Ok(()), |path| {
+        files::write(path, &draw_solution(&problem, &answer.solution))
+    })
 }
 
 fn read_problem(text: &str, arguments: &Arguments) -> Result<Problem, Failure> {
     let Some(first) = text.trim_start().chars().next() else {
-        return Err(Failure::input("the input is empty: give a problem in JSON, or requests in CSV"));
+        return Err(Failure::input(
+            "the input is empty: give a problem in JSON, or requests in CSV",
+        ));
     };
     match &arguments.frame {
-        Some(_) if first == '{' => Err(Failure::input("--frame is for CSV; a problem in JSON lists its own cameras")),
+        Some(_) if first == '{' => Err(Failure::input(
+            "--frame is for CSV; a problem in JSON lists its own cameras",
+        )),
         Some(frame) => {
-            let camera = Camera { count: arguments.count, ..Camera::new("camera", vec![frame.clone()]) };
+            let camera = Camera {
+                count: arguments.count,
+                ..Camera::new("camera", vec![frame.clone()])
+            };
             Ok(Problem::new(input::request_table(text)?, vec![camera]))
         }
-        None if first != '{' && input::is_request_table(text) => {
-            Err(Failure::input("a CSV needs cameras: add --frame 8x6 --count 4, with your own size and count"))
-        }
+        None if first != '{' && input::is_request_table(text) => Err(Failure::input(
+            "a CSV needs cameras: add --frame 8x6 --count 4, with your own size and count",
+        )),
         None => Ok(json_problem(text)?),
     }
 }
@@ -92,20 +101,28 @@ fn json_problem(text: &str) -> input::Result<Problem> {
 fn solve(solver: &mut Solver, problem: &Problem, budget: Duration) -> input::Result<Answer> {
     let started = Instant::now();
     let solution = solver.solve(problem, Deadline::after(budget))?;
-    Ok(Answer { solution, solve_seconds: started.elapsed().as_secs_f64() })
+    Ok(Answer {
+        solution,
+        solve_seconds: started.elapsed().as_secs_f64(),
+    })
 }
 
 fn stream(arguments: &Arguments, solver: &mut Solver) -> Result<(), Failure> {
     let path = arguments.file.as_deref();
     let mut lines = Lines::new(files::open(path)?);
-    while let Some(line) = lines.next_line().map_err(|error| files::unreadable(path, &error))? {
+    while let Some(line) = lines
+        .next_line()
+        .map_err(|error| files::unreadable(path, &error))?
+    {
         if !arguments.warm {
             solver.forget();
         }
         // The problem outlives the write, so the caller does not wait for it to be freed.
         let problem = input::decode(line).and_then(|text| json_problem(&text));
-        let answer =
-            problem.as_ref().map_err(Clone::clone).and_then(|problem| solve(solver, problem, arguments.budget));
+        let answer = problem
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|problem| solve(solver, problem, arguments.budget));
         if print_line(answer)?.is_break() {
             break;
         }
@@ -121,15 +138,27 @@ fn print_line(answer: input::Result<Answer>) -> Result<ControlFlow<()>, Failure>
 }
 
 fn parse_gap(text: &str) -> input::Result<f64> {
-    let (amount, scale) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    let (amount, scale) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |percent| (percent, 100.0));
     let gap = input::number(amount)? / scale;
-    if (0.0..=1.0).contains(&gap) { Ok(gap) } else { Err(InputError::invalid("must be from 0 to 1, such as 0.001")) }
+    if (0.0..=1.0).contains(&gap) {
+        Ok(gap)
+    } else {
+        Err(InputError::invalid("must be from 0 to 1, such as 0.001"))
+    }
 }
 
 fn parse_frame(text: &str) -> input::Result<FrameSize> {
-    let sides = text.split_once(['x', 'X', '×']).map(|(width, height)| (input::number(width), input::number(height)));
+    let sides = text
+        .split_once(['x', 'X', '×'])
+        .map(|(width, height)| (input::number(width), input::number(height)));
     match sides {
-        Some((Ok(width), Ok(height))) if width > 0.0 && height > 0.0 => Ok(FrameSize::new(width, height)),
-        _ => Err(InputError::invalid("must be a positive width and height, such as 8x6")),
+        Some((Ok(width), Ok(height))) if width > 0.0 && height > 0.0 => {
+            Ok(FrameSize::new(width, height))
+        }
+        _ => Err(InputError::invalid(
+            "must be a positive width and height, such as 8x6",
+        )),
     }
 }

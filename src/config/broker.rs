@@ -64,57 +64,110 @@ pub(crate) struct Mqtt {
 
 impl Mqtt {
     pub(crate) fn url(&self) -> String {
-        format!("{}://{}:{}", if self.tls.is_some() { "mqtts" } else { "mqtt" }, self.host, self.port)
+        format!(
+            "{}://{}:{}",
+            if self.tls.is_some() { "mqtts" } else { "mqtt" },
+            self.host,
+            self.port
+        )
     }
 
     /// The user name, and the password or else nothing.
     pub(crate) fn login(&self) -> Option<(&str, &str)> {
-        Some((self.username.as_deref()?, self.password.as_ref().map_or("", Secret::expose)))
+        Some((
+            self.username.as_deref()?,
+            self.password.as_ref().map_or("", Secret::expose),
+        ))
     }
 }
 
 impl Table {
     pub(super) fn complete(self) -> Result<Mqtt> {
         let root = self.root.clone().unwrap_or_else(|| "oapd".into());
-        root.split('/').try_for_each(topic_level).map_err(|error| error.within("root"))?;
-        require(root.len() <= MAX_ID_BYTES, "root", || format!("is past the limit of {MAX_ID_BYTES} bytes"))?;
-        let (is_tls, host, port) = address(self.url.as_deref().unwrap_or("mqtt://127.0.0.1"))?;
-        require(port != 0 || self.embedded, "url", || "port 0 is only for the embedded broker".into())?;
-        require(!(is_tls && self.embedded), "url", || "the embedded broker has no TLS; use Mosquitto".into())?;
-        let password = Secret::load(self.password_file.as_deref(), self.password_env.as_deref())?;
-        require(password.is_none() || self.username.is_some(), "username", || "is needed with a password".into())?;
-        let is_name = |name: &str| (1..=MAX_ID_BYTES).contains(&name.len()) && !name.contains(char::is_control);
-        require(self.username.as_deref().is_none_or(is_name), "username", || {
-            format!("must be from 1 to {MAX_ID_BYTES} bytes on one line")
+        root.split('/')
+            .try_for_each(topic_level)
+            .map_err(|error| error.within("root"))?;
+        require(root.len() <= MAX_ID_BYTES, "root", || {
+            format!("is past the limit of {MAX_ID_BYTES} bytes")
         })?;
-        for (key, file) in [("ca_file", &self.ca_file), ("cert_file", &self.cert_file), ("key_file", &self.key_file)] {
-            require(is_tls || file.is_none(), key, || "has no effect unless the url starts with mqtts://".into())?;
+        let (is_tls, host, port) = address(self.url.as_deref().unwrap_or("mqtt://127.0.0.1"))?;
+        require(port != 0 || self.embedded, "url", || {
+            "port 0 is only for the embedded broker".into()
+        })?;
+        require(!(is_tls && self.embedded), "url", || {
+            "the embedded broker has no TLS; use Mosquitto".into()
+        })?;
+        let password = Secret::load(self.password_file.as_deref(), self.password_env.as_deref())?;
+        require(
+            password.is_none() || self.username.is_some(),
+            "username",
+            || "is needed with a password".into(),
+        )?;
+        let is_name = |name: &str| {
+            (1..=MAX_ID_BYTES).contains(&name.len()) && !name.contains(char::is_control)
+        };
+        require(
+            self.username.as_deref().is_none_or(is_name),
+            "username",
+            || format!("must be from 1 to {MAX_ID_BYTES} bytes on one line"),
+        )?;
+        for (key, file) in [
+            ("ca_file", &self.ca_file),
+            ("cert_file", &self.cert_file),
+            ("key_file", &self.key_file),
+        ] {
+            require(is_tls || file.is_none(), key, || {
+                "has no effect unless the url starts with mqtts://".into()
+            })?;
         }
         let tls = is_tls.then(|| self.tls().map(Arc::new)).transpose()?;
-        let embedded = self.embedded.then(|| embedded_address(&host, port, password.is_some())).transpose()?;
-        Ok(Mqtt { host, port, embedded, root, version: self.version, username: self.username, password, tls })
+        let embedded = self
+            .embedded
+            .then(|| embedded_address(&host, port, password.is_some()))
+            .transpose()?;
+        Ok(Mqtt {
+            host,
+            port,
+            embedded,
+            root,
+            version: self.version,
+            username: self.username,
+            password,
+            tls,
+        })
     }
 
     fn tls(&self) -> Result<ClientConfig> {
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(match &self.ca_file {
-            Some(path) => read_pem::<CertificateDer>(path, "certificate").map_err(|error| error.within("ca_file"))?,
+            Some(path) => read_pem::<CertificateDer>(path, "certificate")
+                .map_err(|error| error.within("ca_file"))?,
             None => rustls_native_certs::load_native_certs().certs,
         });
-        require(!roots.is_empty(), "ca_file", || "no usable certificate authority was found".into())?;
+        require(!roots.is_empty(), "ca_file", || {
+            "no usable certificate authority was found".into()
+        })?;
         let unusable = |error: rustls::Error| InputError::invalid(error.to_string());
-        let builder = ClientConfig::builder_with_provider(tls::provider()).with_safe_default_protocol_versions();
+        let builder = ClientConfig::builder_with_provider(tls::provider())
+            .with_safe_default_protocol_versions();
         let builder = builder.map_err(unusable)?.with_root_certificates(roots);
         match (&self.cert_file, &self.key_file) {
             (None, None) => Ok(builder.with_no_client_auth()),
             (Some(certificate), Some(key)) => {
-                let chain = read_pem(certificate, "certificate").map_err(|error| error.within("cert_file"))?;
+                let chain = read_pem(certificate, "certificate")
+                    .map_err(|error| error.within("cert_file"))?;
                 let keys = read_pem::<PrivateKeyDer>(key, "private key without a passphrase");
                 let key = keys.map_err(|error| error.within("key_file"))?.remove(0);
-                builder.with_client_auth_cert(chain, key).map_err(|error| unusable(error).within("key_file"))
+                builder
+                    .with_client_auth_cert(chain, key)
+                    .map_err(|error| unusable(error).within("key_file"))
             }
-            (Some(_), None) => Err(InputError::invalid("is needed with cert_file").within("key_file")),
-            (None, Some(_)) => Err(InputError::invalid("is needed with key_file").within("cert_file")),
+            (Some(_), None) => {
+                Err(InputError::invalid("is needed with cert_file").within("key_file"))
+            }
+            (None, Some(_)) => {
+                Err(InputError::invalid("is needed with key_file").within("cert_file"))
+            }
         }
     }
 }
@@ -122,40 +175,69 @@ impl Table {
 /// At least one. No error quotes the file, which may hold a key.
 pub(super) fn read_pem<T: PemObject>(path: &Path, what: &str) -> Result<Vec<T>> {
     let path = secret::locate(path);
-    let unusable = |why: &dyn std::fmt::Display| InputError::invalid(format!("cannot use {}: {why}", path.display()));
+    let unusable = |why: &dyn std::fmt::Display| {
+        InputError::invalid(format!("cannot use {}: {why}", path.display()))
+    };
     let bytes = read_bounded(&path).map_err(|error| unusable(&error))?;
     let text = input::decode(&bytes).unwrap_or_default();
-    let items = T::pem_slice_iter(text.as_bytes()).collect::<std::result::Result<Vec<_>, _>>().unwrap_or_default();
-    if items.is_empty() { Err(unusable(&format_args!("it holds no PEM {what}"))) } else { Ok(items) }
+    let items = T::pem_slice_iter(text.as_bytes())
+        .collect::<std::result::Result<Vec<_>, _>>()
+        .unwrap_or_default();
+    if items.is_empty() {
+        Err(unusable(&format_args!("it holds no PEM {what}")))
+    } else {
+        Ok(items)
+    }
 }
 
 /// Whether it asks for TLS, its host and its port. No error quotes the URL, which may hold a password.
 fn address(url: &str) -> Result<(bool, String, u16)> {
-    let bad_url = |reason: &str| InputError::invalid(format!("{reason}; write it as mqtt://host:port")).within("url");
+    let bad_url = |reason: &str| {
+        InputError::invalid(format!("{reason}; write it as mqtt://host:port")).within("url")
+    };
     let url = Url::parse(url).map_err(|error| bad_url(&error.to_string()))?;
     let host = match url.host_str() {
-        _ if !matches!(url.scheme(), "mqtt" | "mqtts") => Err(bad_url("only the mqtt and mqtts schemes are supported")),
-        _ if !url.username().is_empty() || url.password().is_some() => {
-            Err(bad_url("must not hold credentials, which go in username and password_file"))
+        _ if !matches!(url.scheme(), "mqtt" | "mqtts") => {
+            Err(bad_url("only the mqtt and mqtts schemes are supported"))
         }
-        _ if !matches!(url.path(), "" | "/") || url.query().is_some() => Err(bad_url("must not have a path")),
+        _ if !url.username().is_empty() || url.password().is_some() => Err(bad_url(
+            "must not hold credentials, which go in username and password_file",
+        )),
+        _ if !matches!(url.path(), "" | "/") || url.query().is_some() => {
+            Err(bad_url("must not have a path"))
+        }
         host => host.ok_or_else(|| bad_url("has no host")),
     }?;
     let is_tls = url.scheme() == "mqtts";
-    Ok((is_tls, host.into(), url.port().unwrap_or(if is_tls { MQTTS_PORT } else { MQTT_PORT })))
+    Ok((
+        is_tls,
+        host.into(),
+        url.port()
+            .unwrap_or(if is_tls { MQTTS_PORT } else { MQTT_PORT }),
+    ))
 }
 
 fn embedded_address(host: &str, port: u16, has_password: bool) -> Result<SocketAddr> {
-    require(cfg!(feature = "embedded-broker"), "embedded", || "this build has no embedded broker".into())?;
+    require(cfg!(feature = "embedded-broker"), "embedded", || {
+        "this build has no embedded broker".into()
+    })?;
     let address = if host == "localhost" {
         Ok((Ipv4Addr::LOCALHOST, port).into())
     } else {
         format!("{host}:{port}").parse::<SocketAddr>()
     };
-    let unnamed = |_| InputError::invalid(format!("the embedded broker needs an IP address, not {}", excerpt(host)));
+    let unnamed = |_| {
+        InputError::invalid(format!(
+            "the embedded broker needs an IP address, not {}",
+            excerpt(host)
+        ))
+    };
     let address = address.map_err(|error| unnamed(error).within("url"))?;
     require(has_password || address.ip().is_loopback(), "url", || {
-        format!("without username and password_file the embedded broker serves only loopback, not {}", excerpt(host))
+        format!(
+            "without username and password_file the embedded broker serves only loopback, not {}",
+            excerpt(host)
+        )
     })?;
     Ok(address)
 }

@@ -4,7 +4,9 @@ use super::file;
 use super::scenes::only_on_ground;
 use super::validate::{each, number, require, span, topic_level, within};
 use crate::control::{CameraSettings, Plane};
-use crate::geometry::{Lens, Limits, LocalPlane, Mount, Point, Rect, Sector, Station, Tower, ZoomStep};
+use crate::geometry::{
+    Lens, Limits, LocalPlane, Mount, Point, Rect, Sector, Station, Tower, ZoomStep,
+};
 use crate::input::{InputError, Result};
 use crate::solver::{self, Frame, FrameSize};
 
@@ -22,32 +24,61 @@ pub(super) struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub(super) fn new(plane: Plane, target_height: f64, masks: &'a [Rect]) -> Self {
-        Self { plane, target_height, masks, known: Vec::new() }
+        Self {
+            plane,
+            target_height,
+            masks,
+            known: Vec::new(),
+        }
     }
 
     pub(super) fn camera(&mut self, camera: file::Camera) -> Result<CameraSettings> {
         topic_level(&camera.id).map_err(|error| error.within("id"))?;
-        let station = Station { mount: self.mount(&camera)?, lens: lens(&camera)?, limits: limits(&camera)? };
+        let station = Station {
+            mount: self.mount(&camera)?,
+            lens: lens(&camera)?,
+            limits: limits(&camera)?,
+        };
         let usual = CameraSettings::new(self.freedom(&camera, &station)?, station.mount);
         let settings = CameraSettings {
             station,
-            degrees_per_second: number("speed", camera.speed, usual.degrees_per_second, 0.01..=10_000.0)?,
+            degrees_per_second: number(
+                "speed",
+                camera.speed,
+                usual.degrees_per_second,
+                0.01..=10_000.0,
+            )?,
             settle: span(camera.settle, usual.settle),
             ..usual
         };
-        let home = camera.home.as_ref().map(|home| self.home(home, &settings)).transpose();
-        Ok(CameraSettings { home: home.map_err(|error| error.within("home"))?, ..settings })
+        let home = camera
+            .home
+            .as_ref()
+            .map(|home| self.home(home, &settings))
+            .transpose();
+        Ok(CameraSettings {
+            home: home.map_err(|error| error.within("home"))?,
+            ..settings
+        })
     }
 
     fn mount(&self, camera: &file::Camera) -> Result<Mount> {
         if self.plane == Plane::Panorama {
-            only_on_ground([("position", camera.position.is_some()), ("range", camera.range.is_some())])?;
+            only_on_ground([
+                ("position", camera.position.is_some()),
+                ("range", camera.range.is_some()),
+            ])?;
             return Ok(Mount::Panorama);
         }
         let missing = "a camera in a ground scene needs { x, y, height } or { lat, lon, height }";
-        let position = camera.position.as_ref().ok_or_else(|| InputError::invalid(missing).within("position"))?;
+        let position = camera
+            .position
+            .as_ref()
+            .ok_or_else(|| InputError::invalid(missing).within("position"))?;
         let (x, y) = position.foot(&self.plane)?;
-        let range = camera.range.map(|range| within("range", range, 1.0..=LocalPlane::MAX_DISTANCE_METRES));
+        let range = camera
+            .range
+            .map(|range| within("range", range, 1.0..=LocalPlane::MAX_DISTANCE_METRES));
         Ok(Mount::Ground(Tower {
             x,
             y,
@@ -59,8 +90,11 @@ impl<'a> Site<'a> {
 
     /// A size that was asked for must be usable. A step of a derived ladder that is not is left out.
     fn freedom(&mut self, camera: &file::Camera, station: &Station) -> Result<solver::Camera> {
-        let rects =
-            |areas: &Option<Vec<file::Area>>| areas.as_ref().map(|areas| areas.iter().map(Rect::from).collect());
+        let rects = |areas: &Option<Vec<file::Area>>| {
+            areas
+                .as_ref()
+                .map(|areas| areas.iter().map(Rect::from).collect())
+        };
         let sizes: Vec<FrameSize> = match &camera.frames {
             Some(frames) => (frames.iter())
                 .map(|size| FrameSize {
@@ -71,10 +105,16 @@ impl<'a> Site<'a> {
                 .collect(),
             None => (station.ladder().iter())
                 .filter(|step| step.width.min(step.height) >= Plane::MIN_FRAME_SIDE)
-                .map(|step| FrameSize { resolution: step.resolution, ..FrameSize::new(step.width, step.height) })
+                .map(|step| FrameSize {
+                    resolution: step.resolution,
+                    ..FrameSize::new(step.width, step.height)
+                })
                 .collect(),
         };
-        let wanted = solver::Camera { reach: rects(&camera.reach), ..solver::Camera::new(&camera.id, sizes) };
+        let wanted = solver::Camera {
+            reach: rects(&camera.reach),
+            ..solver::Camera::new(&camera.id, sizes)
+        };
         wanted.validate(self.plane.wrap())?;
         not_empty(&wanted.reach)?;
         let mut frames = each("frames", wanted.frames.clone(), |size| {
@@ -82,31 +122,76 @@ impl<'a> Site<'a> {
             if camera.frames.is_some() {
                 fits(&size, station)?;
             }
-            let reach = self.reach(station, &size, size.reach.as_ref().or(wanted.reach.as_ref()));
-            require(camera.frames.is_none() || !reach.is_empty(), "", || self.why_nowhere(station, &[step(&size)]))?;
-            Ok(FrameSize { reach: Some(reach), ..size })
+            let reach = self.reach(
+                station,
+                &size,
+                size.reach.as_ref().or(wanted.reach.as_ref()),
+            );
+            require(camera.frames.is_none() || !reach.is_empty(), "", || {
+                self.why_nowhere(station, &[step(&size)])
+            })?;
+            Ok(FrameSize {
+                reach: Some(reach),
+                ..size
+            })
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
-        require(!frames.is_empty(), "", || self.why_nowhere(station, &station.ladder()))?;
+        require(!frames.is_empty(), "", || {
+            self.why_nowhere(station, &station.ladder())
+        })?;
         Ok(solver::Camera::new(wanted.id, frames))
     }
 
     /// The legal centres that are also among the `wanted` ones.
-    fn reach(&mut self, station: &Station, size: &FrameSize, wanted: Option<&Vec<Rect>>) -> Vec<Rect> {
+    fn reach(
+        &mut self,
+        station: &Station,
+        size: &FrameSize,
+        wanted: Option<&Vec<Rect>>,
+    ) -> Vec<Rect> {
         let step = step(size);
-        let index = self.known.iter().position(|known| (&known.0, known.1) == (station, step)).unwrap_or_else(|| {
-            self.known.push((station.clone(), step, station.reach(&step, self.masks).iter().map(rounded).collect()));
-            self.known.len() - 1
-        });
+        let index = self
+            .known
+            .iter()
+            .position(|known| (&known.0, known.1) == (station, step))
+            .unwrap_or_else(|| {
+                self.known.push((
+                    station.clone(),
+                    step,
+                    station
+                        .reach(&step, self.masks)
+                        .iter()
+                        .map(rounded)
+                        .collect(),
+                ));
+                self.known.len() - 1
+            });
         let (legal, wrap) = (&self.known[index].2, self.plane.wrap());
-        wanted
-            .map_or_else(|| legal.clone(), |wanted| wanted.iter().flat_map(|area| area.contacts(legal, wrap)).collect())
+        wanted.map_or_else(
+            || legal.clone(),
+            |wanted| {
+                wanted
+                    .iter()
+                    .flat_map(|area| area.contacts(legal, wrap))
+                    .collect()
+            },
+        )
     }
 
     /// Adds one restriction after another, and names the first that leaves nothing.
     fn why_nowhere(&self, station: &Station, steps: &[ZoomStep]) -> String {
-        let nowhere = |station: &Station, masks| steps.iter().all(|step| station.reach(step, masks).is_empty());
-        let cause = if nowhere(&Station { limits: Limits::default(), ..station.clone() }, &[]) {
+        let nowhere = |station: &Station, masks| {
+            steps
+                .iter()
+                .all(|step| station.reach(step, masks).is_empty())
+        };
+        let cause = if nowhere(
+            &Station {
+                limits: Limits::default(),
+                ..station.clone()
+            },
+            &[],
+        ) {
             "the lens cannot hold the frame anywhere within range"
         } else if nowhere(station, &[]) {
             "pan, tilt and blind rule out every place that the lens and range allow"
@@ -123,23 +208,40 @@ impl<'a> Site<'a> {
         let centre = match (home.x, home.y, home.pan, home.tilt) {
             (Some(x), Some(y), None, None) => (x, y),
             (None, None, Some(pan), Some(tilt)) => {
-                let (pan, tilt) = (within("pan", pan, -360.0..=360.0)?, within("tilt", tilt, -90.0..=90.0)?);
-                let above =
-                    || InputError::invalid("must be below 0, so that the camera faces the ground").within("tilt");
-                camera.station.mount.point_ahead(pan, tilt).ok_or_else(above)?
+                let (pan, tilt) = (
+                    within("pan", pan, -360.0..=360.0)?,
+                    within("tilt", tilt, -90.0..=90.0)?,
+                );
+                let above = || {
+                    InputError::invalid("must be below 0, so that the camera faces the ground")
+                        .within("tilt")
+                };
+                camera
+                    .station
+                    .mount
+                    .point_ahead(pan, tilt)
+                    .ok_or_else(above)?
             }
             _ => return Err(InputError::invalid("give either pan and tilt, or x and y")),
         };
         self.plane.check(&Rect::new(centre.0, centre.1, 0.0, 0.0))?;
-        let frames = camera.freedom.frames.iter().filter_map(|size| camera.frame_at(size, centre, self.plane.wrap()));
+        let frames = camera
+            .freedom
+            .frames
+            .iter()
+            .filter_map(|size| camera.frame_at(size, centre, self.plane.wrap()));
         let widest = frames.max_by(|a, b| a.rect.area().total_cmp(&b.rect.area()));
-        widest.ok_or_else(|| InputError::invalid("is out of reach: past a limit, or with a mask in the picture"))
+        widest.ok_or_else(|| {
+            InputError::invalid("is out of reach: past a limit, or with a mask in the picture")
+        })
     }
 }
 
 impl file::Position {
     pub(super) fn foot(&self, plane: &Plane) -> Result<Point> {
-        plane.locate([self.x, self.y, self.lat, self.lon]).map_err(|error| error.within("position"))
+        plane
+            .locate([self.x, self.y, self.lat, self.lon])
+            .map_err(|error| error.within("position"))
     }
 
     pub(super) fn checked_height(&self) -> Result<f64> {
@@ -154,7 +256,12 @@ fn lens(camera: &file::Camera) -> Result<Lens> {
     within("pixels", pixels.into(), 16.0..=100_000.0)?;
     Ok(Lens {
         widest,
-        narrowest: number("fov.narrowest", camera.fov.narrowest, usual.narrowest.min(widest), 0.01..=widest)?,
+        narrowest: number(
+            "fov.narrowest",
+            camera.fov.narrowest,
+            usual.narrowest.min(widest),
+            0.01..=widest,
+        )?,
         aspect: number("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
         pixels,
     })
@@ -163,14 +270,26 @@ fn lens(camera: &file::Camera) -> Result<Lens> {
 fn limits(camera: &file::Camera) -> Result<Limits> {
     let usual = Limits::default();
     let sector = |key, [from, to]: [f64; 2]| {
-        Ok(Sector::between(within(key, from, -360.0..=360.0)?, within(key, to, -360.0..=360.0)?))
+        Ok(Sector::between(
+            within(key, from, -360.0..=360.0)?,
+            within(key, to, -360.0..=360.0)?,
+        ))
     };
     let [low, high] = camera.tilt.unwrap_or(usual.tilt.into());
-    let tilt = (within("tilt", low, -90.0..=90.0)?, within("tilt", high, -90.0..=90.0)?);
-    require(low <= high, "tilt", || format!("must be [low, high] with up positive, and {low} is above {high}"))?;
-    require(camera.blind.len() <= MAX_BLIND_SECTORS, "blind", || format!("is past the limit of {MAX_BLIND_SECTORS}"))?;
+    let tilt = (
+        within("tilt", low, -90.0..=90.0)?,
+        within("tilt", high, -90.0..=90.0)?,
+    );
+    require(low <= high, "tilt", || {
+        format!("must be [low, high] with up positive, and {low} is above {high}")
+    })?;
+    require(camera.blind.len() <= MAX_BLIND_SECTORS, "blind", || {
+        format!("is past the limit of {MAX_BLIND_SECTORS}")
+    })?;
     Ok(Limits {
-        pan: camera.pan.map_or(Ok(usual.pan), |ends| sector("pan", ends))?,
+        pan: camera
+            .pan
+            .map_or(Ok(usual.pan), |ends| sector("pan", ends))?,
         tilt,
         blind: each("blind", camera.blind.clone(), |ends| sector("", ends))?,
     })
@@ -178,25 +297,38 @@ fn limits(camera: &file::Camera) -> Result<Limits> {
 
 fn fits(size: &FrameSize, station: &Station) -> Result<()> {
     within("width", size.width, Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE)?;
-    within("height", size.height, Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE)?;
+    within(
+        "height",
+        size.height,
+        Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE,
+    )?;
     if station.mount != Mount::Panorama {
         return Ok(());
     }
-    let (needed, widest) = (station.aim(&Rect::centred((0.0, 0.0), size.width, size.height)).fov, station.lens.widest);
+    let (needed, widest) = (
+        station
+            .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
+            .fov,
+        station.lens.widest,
+    );
     require(needed <= widest, "", || {
         format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")
     })
 }
 
 fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
-    require(reach.as_ref().is_none_or(|reach| !reach.is_empty()), "reach", || {
-        "is empty, so the camera could point nowhere; leave it out to allow anywhere".into()
-    })
+    require(
+        reach.as_ref().is_none_or(|reach| !reach.is_empty()),
+        "reach",
+        || "is empty, so the camera could point nowhere; leave it out to allow anywhere".into(),
+    )
 }
 
 /// A reach stops a hair short of round limits. The solver's answers have short digits only if all its inputs do.
 fn rounded(rect: &Rect) -> Rect {
-    let round = |number: f64| Some((number * 1e3).round() / 1e3).filter(|near| (near - number).abs() < 3e-9);
+    let round = |number: f64| {
+        Some((number * 1e3).round() / 1e3).filter(|near| (near - number).abs() < 3e-9)
+    };
     match [rect.x, rect.y, rect.width, rect.height].map(round) {
         [Some(x), Some(y), Some(width), Some(height)] => Rect::new(x, y, width, height),
         _ => *rect,
@@ -204,5 +336,9 @@ fn rounded(rect: &Rect) -> Rect {
 }
 
 fn step(size: &FrameSize) -> ZoomStep {
-    ZoomStep { width: size.width, height: size.height, resolution: size.resolution }
+    ZoomStep {
+        width: size.width,
+        height: size.height,
+        resolution: size.resolution,
+    }
 }

@@ -24,28 +24,43 @@ pub(crate) struct Devices {
 }
 
 pub(super) fn scene_with_devices(mut scene: file::Scene) -> Result<(SceneSettings, Devices)> {
-    let tables: Vec<_> =
-        scene.cameras.iter_mut().map(|camera| (camera.driver.take(), camera.calibration.take())).collect();
+    let tables: Vec<_> = scene
+        .cameras
+        .iter_mut()
+        .map(|camera| (camera.driver.take(), camera.calibration.take()))
+        .collect();
     let feeds = std::mem::take(&mut scene.feeds);
     let mut settings = scenes::scene(scene)?;
-    let drivers =
-        each("cameras", tables.into_iter().zip(&mut settings.cameras).collect(), |((driver, calibration), camera)| {
+    let drivers = each(
+        "cameras",
+        tables.into_iter().zip(&mut settings.cameras).collect(),
+        |((driver, calibration), camera)| {
             camera.driven = driver.is_some();
             Ok(drivers::settings(driver, calibration, camera)?.map(Arc::new))
-        })?;
-    require(feeds.len() <= MAX_FEEDS, "feeds", || format!("{} entries, and the limit is {MAX_FEEDS}", feeds.len()))?;
+        },
+    )?;
+    require(feeds.len() <= MAX_FEEDS, "feeds", || {
+        format!("{} entries, and the limit is {MAX_FEEDS}", feeds.len())
+    })?;
     let mut ids = HashSet::new();
     let feeds = each("feeds", feeds, |feed| {
         let feed = feed.complete(&settings.plane)?;
-        require(ids.insert(feed.id.clone()), "id", || format!("{} names two feeds", excerpt(&feed.id)))?;
+        require(ids.insert(feed.id.clone()), "id", || {
+            format!("{} names two feeds", excerpt(&feed.id))
+        })?;
         Ok(feed)
     })?;
     Ok((settings, Devices { drivers, feeds }))
 }
 
 pub(super) fn home_assistant(table: file::HomeAssistant) -> Result<Option<HomeAssistant>> {
-    let (prefix, hold) = (table.prefix.unwrap_or_else(|| "homeassistant".into()), span(table.hold, SWITCH_HOLD));
+    let (prefix, hold) = (
+        table.prefix.unwrap_or_else(|| "homeassistant".into()),
+        span(table.hold, SWITCH_HOLD),
+    );
     topic_path(&prefix).map_err(|error| error.within("home_assistant.prefix"))?;
-    require(!hold.is_zero(), "home_assistant.hold", || "must be above zero".into())?;
+    require(!hold.is_zero(), "home_assistant.hold", || {
+        "must be above zero".into()
+    })?;
     Ok(table.discovery.then_some(HomeAssistant { prefix, hold }))
 }

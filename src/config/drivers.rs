@@ -12,7 +12,8 @@ use super::file::Span;
 use super::validate::{number, require, span, within};
 use crate::control::CameraSettings;
 use crate::drivers::{
-    self, Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, Trust, ViscaOptions, Web, ZoomCurve,
+    self, Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, Trust, ViscaOptions, Web,
+    ZoomCurve,
 };
 use crate::geometry::Lens;
 use crate::input::{InputError, Result, excerpt};
@@ -85,12 +86,23 @@ pub(super) fn settings(
     camera: &CameraSettings,
 ) -> Result<Option<DriverSettings>> {
     let Some(driver) = driver else {
-        return require(calibration.is_none(), "calibration", || "has no effect without a driver".into())
-            .map(|()| None);
+        return require(calibration.is_none(), "calibration", || {
+            "has no effect without a driver".into()
+        })
+        .map(|()| None);
     };
     let protocol = driver.protocol().map_err(|error| error.within("driver"))?;
-    let calibration = calibration.unwrap_or_default().complete(driver.kind, &camera.station.lens);
-    let timeout = span(driver.timeout, if driver.is_web() { WEB_TIMEOUT } else { LINE_TIMEOUT });
+    let calibration = calibration
+        .unwrap_or_default()
+        .complete(driver.kind, &camera.station.lens);
+    let timeout = span(
+        driver.timeout,
+        if driver.is_web() {
+            WEB_TIMEOUT
+        } else {
+            LINE_TIMEOUT
+        },
+    );
     within("driver.timeout", timeout.as_secs_f64(), 0.01..=60.0)?;
     Ok(Some(DriverSettings {
         protocol,
@@ -112,14 +124,27 @@ impl Driver {
     fn protocol(&self) -> Result<Protocol> {
         let url = self.url()?;
         self.refuse_idle_keys(url.scheme())?;
-        let zoom_max =
-            |usual| within("zoom_max", self.zoom_max.unwrap_or(usual).into(), 1.0..=65_535.0).map(|max| max as u16);
+        let zoom_max = |usual| {
+            within(
+                "zoom_max",
+                self.zoom_max.unwrap_or(usual).into(),
+                1.0..=65_535.0,
+            )
+            .map(|max| max as u16)
+        };
         Ok(match self.kind {
-            Kind::Onvif => Protocol::Onvif { web: self.web(url)?, profile: self.profile.clone() },
-            Kind::Vapix => Protocol::Vapix { web: self.web(url)?, channel: self.channel },
-            Kind::Visca => {
-                Protocol::Visca { endpoint: self.endpoint(&url)?, options: self.visca(&url, zoom_max(0x4000)?)? }
-            }
+            Kind::Onvif => Protocol::Onvif {
+                web: self.web(url)?,
+                profile: self.profile.clone(),
+            },
+            Kind::Vapix => Protocol::Vapix {
+                web: self.web(url)?,
+                channel: self.channel,
+            },
+            Kind::Visca => Protocol::Visca {
+                endpoint: self.endpoint(&url)?,
+                options: self.visca(&url, zoom_max(0x4000)?)?,
+            },
             Kind::PelcoD => Protocol::PelcoD {
                 endpoint: self.endpoint(&url)?,
                 address: self.address.unwrap_or(1),
@@ -133,20 +158,31 @@ impl Driver {
         let (schemes, example): (&[&str], _) = match self.kind {
             Kind::Onvif | Kind::Vapix => (&["http", "https"], "http://host"),
             Kind::Visca => (&["sony", "udp", "tcp", "serial"], "sony://host"),
-            Kind::PelcoD => (&["tcp", "udp", "serial"], "tcp://host:port or serial:///dev/ttyUSB0"),
+            Kind::PelcoD => (
+                &["tcp", "udp", "serial"],
+                "tcp://host:port or serial:///dev/ttyUSB0",
+            ),
         };
-        let bad = |reason: &str| Err(InputError::invalid(format!("{reason}; write it as {example}")).within("url"));
+        let bad = |reason: &str| {
+            Err(InputError::invalid(format!("{reason}; write it as {example}")).within("url"))
+        };
         match Url::parse(self.url.trim()) {
             Err(error) => bad(&error.to_string()),
-            Ok(url) if !schemes.contains(&url.scheme()) => bad(&format!("the scheme must be {}", schemes.join(" or "))),
+            Ok(url) if !schemes.contains(&url.scheme()) => {
+                bad(&format!("the scheme must be {}", schemes.join(" or ")))
+            }
             Ok(url) if !url.username().is_empty() || url.password().is_some() => {
                 bad("must not hold credentials, which go in username and password_file")
             }
-            Ok(url) if url.query().is_some() || url.fragment().is_some() => bad("must not have a query"),
+            Ok(url) if url.query().is_some() || url.fragment().is_some() => {
+                bad("must not have a query")
+            }
             Ok(url) if url.has_host() == (url.scheme() == "serial") => {
                 bad("needs a host, or else a device's whole path")
             }
-            Ok(url) if !self.is_web() && url.has_host() && url.path().len() > 1 => bad("must not have a path"),
+            Ok(url) if !self.is_web() && url.has_host() && url.path().len() > 1 => {
+                bad("must not have a path")
+            }
             Ok(url) => Ok(url),
         }
     }
@@ -166,43 +202,71 @@ impl Driver {
             ("address", self.address.is_some(), !is_web),
             ("zoom_max", self.zoom_max.is_some(), !is_web),
             ("baud", self.baud.is_some(), scheme == "serial"),
-            ("local_port", self.local_port.is_some(), matches!(scheme, "sony" | "udp")),
+            (
+                "local_port",
+                self.local_port.is_some(),
+                matches!(scheme, "sony" | "udp"),
+            ),
             ("model", self.model.is_some(), is_visca),
             ("pan_speed", self.pan_speed.is_some(), is_visca),
             ("tilt_speed", self.tilt_speed.is_some(), is_visca),
-            ("fixed_sequence", self.fixed_sequence.is_some(), scheme == "sony"),
+            (
+                "fixed_sequence",
+                self.fixed_sequence.is_some(),
+                scheme == "sony",
+            ),
         ];
         let reason = || format!("has no effect on this kind of driver over {scheme}");
-        keys.into_iter().try_for_each(|(key, given, applies)| require(applies || !given, key, reason))
+        keys.into_iter()
+            .try_for_each(|(key, given, applies)| require(applies || !given, key, reason))
     }
 
     fn web(&self, url: Url) -> Result<Web> {
         let password = Secret::load(self.password_file.as_deref(), self.password_env.as_deref())?;
-        require(self.username.is_some() == password.is_some(), "username", || {
-            "goes together with password_file or password_env".into()
-        })?;
-        let credentials =
-            self.username.clone().zip(password).map(|(username, password)| Credentials { username, password });
+        require(
+            self.username.is_some() == password.is_some(),
+            "username",
+            || "goes together with password_file or password_env".into(),
+        )?;
+        let credentials = self
+            .username
+            .clone()
+            .zip(password)
+            .map(|(username, password)| Credentials { username, password });
         let trust = match (&self.ca_file, &self.fingerprint) {
             (None, None) => Trust::System,
-            (Some(path), None) => {
-                Trust::Authorities(read_pem(path, "certificate").map_err(|error| error.within("ca_file"))?)
-            }
+            (Some(path), None) => Trust::Authorities(
+                read_pem(path, "certificate").map_err(|error| error.within("ca_file"))?,
+            ),
             (None, Some(text)) => {
                 let digits = text.replace([':', ' '], "").to_ascii_lowercase();
-                let is_digest = digits.len() == 64 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-                require(is_digest, "fingerprint", || "must be a SHA-256, as 64 hex digits".into())?;
+                let is_digest =
+                    digits.len() == 64 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+                require(is_digest, "fingerprint", || {
+                    "must be a SHA-256, as 64 hex digits".into()
+                })?;
                 Trust::Fingerprint(digits)
             }
-            (Some(_), Some(_)) => return Err(InputError::invalid("cannot be given with ca_file").within("fingerprint")),
+            (Some(_), Some(_)) => {
+                return Err(
+                    InputError::invalid("cannot be given with ca_file").within("fingerprint")
+                );
+            }
         };
-        Ok(Web { allow_basic: self.allow_basic.unwrap_or(url.scheme() == "https"), url, credentials, trust })
+        Ok(Web {
+            allow_basic: self.allow_basic.unwrap_or(url.scheme() == "https"),
+            url,
+            credentials,
+            trust,
+        })
     }
 
     fn endpoint(&self, url: &Url) -> Result<Endpoint> {
         let usual_port = match url.scheme() {
             "serial" => {
-                let path = url.to_file_path().map_err(|()| InputError::invalid("needs a whole path").within("url"))?;
+                let path = url
+                    .to_file_path()
+                    .map_err(|()| InputError::invalid("needs a whole path").within("url"))?;
                 let baud = within("baud", self.baud.unwrap_or(9600).into(), 300.0..=1e6)? as u32;
                 return Ok(Endpoint::Serial { path, baud });
             }
@@ -211,26 +275,47 @@ impl Driver {
             "udp" => Some(1259),
             _ => Some(5678),
         };
-        let port = url.port().or(usual_port).ok_or_else(|| InputError::invalid("needs a port").within("url"))?;
-        let (address, local_port) =
-            (format!("{}:{port}", url.host_str().unwrap_or_default()), self.local_port.unwrap_or(0));
-        Ok(if url.scheme() == "tcp" { Endpoint::Tcp { address } } else { Endpoint::Udp { address, local_port } })
+        let port = url
+            .port()
+            .or(usual_port)
+            .ok_or_else(|| InputError::invalid("needs a port").within("url"))?;
+        let (address, local_port) = (
+            format!("{}:{port}", url.host_str().unwrap_or_default()),
+            self.local_port.unwrap_or(0),
+        );
+        Ok(if url.scheme() == "tcp" {
+            Endpoint::Tcp { address }
+        } else {
+            Endpoint::Udp {
+                address,
+                local_port,
+            }
+        })
     }
 
     fn visca(&self, url: &Url, zoom_max: u16) -> Result<ViscaOptions> {
         let name = self.model.as_deref().unwrap_or(Model::ALL[0].name);
-        let model = Model::ALL.into_iter().find(|model| model.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let names = Model::ALL.map(|model| model.name).join(", ");
-            InputError::invalid(format!("must be one of {names}, not {}", excerpt(name))).within("model")
-        })?;
+        let model = Model::ALL
+            .into_iter()
+            .find(|model| model.name.eq_ignore_ascii_case(name))
+            .ok_or_else(|| {
+                let names = Model::ALL.map(|model| model.name).join(", ");
+                InputError::invalid(format!("must be one of {names}, not {}", excerpt(name)))
+                    .within("model")
+            })?;
         let byte = |key, given: Option<u8>, usual, most: f64| {
-            given.map_or(Ok(usual), |given| within(key, given.into(), 1.0..=most).map(|_| given))
+            given.map_or(Ok(usual), |given| {
+                within(key, given.into(), 1.0..=most).map(|_| given)
+            })
         };
         let pan_speed = byte("pan_speed", self.pan_speed, model.speeds.0, 127.0)?;
         Ok(ViscaOptions {
             model,
             address: byte("address", self.address, 1, 7.0)?,
-            speeds: (pan_speed, byte("tilt_speed", self.tilt_speed, model.speeds.1, 127.0)?),
+            speeds: (
+                pan_speed,
+                byte("tilt_speed", self.tilt_speed, model.speeds.1, 127.0)?,
+            ),
             zoom_max,
             sony_header: url.scheme() == "sony",
             fixed_sequence: self.fixed_sequence.unwrap_or(false),
@@ -246,7 +331,12 @@ impl Calibration {
             None => ZoomCurve::linear(lens),
         };
         Ok(drivers::Calibration {
-            pan: axis("pan", number("heading", self.heading, 0.0, -360.0..=360.0)?, self.pan_scale, self.pan_range)?,
+            pan: axis(
+                "pan",
+                number("heading", self.heading, 0.0, -360.0..=360.0)?,
+                self.pan_scale,
+                self.pan_range,
+            )?,
             tilt: axis(
                 "tilt",
                 number("tilt_offset", self.tilt_offset, 0.0, -180.0..=180.0)?,
@@ -260,16 +350,35 @@ impl Calibration {
 
 fn axis(name: &str, offset: f64, scale: Option<f64>, range: Option<[f64; 2]>) -> Result<Axis> {
     let scale = scale.unwrap_or(1.0);
-    require(Axis::SCALES.contains(&scale.abs()), &format!("{name}_scale"), || {
-        format!("must be from {} to {}, or the negative of that, not {scale}", Axis::SCALES.start(), Axis::SCALES.end())
-    })?;
+    require(
+        Axis::SCALES.contains(&scale.abs()),
+        &format!("{name}_scale"),
+        || {
+            format!(
+                "must be from {} to {}, or the negative of that, not {scale}",
+                Axis::SCALES.start(),
+                Axis::SCALES.end()
+            )
+        },
+    )?;
     let is_range = |[low, high]: [f64; 2]| low < high && (high - low).is_finite();
-    require(range.is_none_or(is_range), &format!("{name}_range"), || "must be [low, high]".into())?;
-    Ok(Axis { offset, scale, range: range.map(Into::into) })
+    require(range.is_none_or(is_range), &format!("{name}_range"), || {
+        "must be [low, high]".into()
+    })?;
+    Ok(Axis {
+        offset,
+        scale,
+        range: range.map(Into::into),
+    })
 }
 
 fn zoom_curve(points: &[ZoomPoint]) -> Result<ZoomCurve> {
-    require(points.len() <= MAX_ZOOM_POINTS, "zoom", || format!("is past the limit of {MAX_ZOOM_POINTS} points"))?;
-    let pairs: Vec<_> = points.iter().map(|point| (point.position, point.fov)).collect();
+    require(points.len() <= MAX_ZOOM_POINTS, "zoom", || {
+        format!("is past the limit of {MAX_ZOOM_POINTS} points")
+    })?;
+    let pairs: Vec<_> = points
+        .iter()
+        .map(|point| (point.position, point.fov))
+        .collect();
     ZoomCurve::measured(&pairs).map_err(|error| error.within("zoom"))
 }

@@ -93,10 +93,18 @@ impl Feed {
                 Kind::Cot => ("type", &one.r#type, &one.label),
             };
             let name = name.as_ref().filter(|_| other.is_none());
-            let name = name.ok_or_else(|| InputError::invalid(format!("must be {{ {key}, value }}")))?;
-            Ok((name.trim_end_matches('-').into(), within("value", one.value, 0.0..=1e12)?))
+            let name =
+                name.ok_or_else(|| InputError::invalid(format!("must be {{ {key}, value }}")))?;
+            Ok((
+                name.trim_end_matches('-').into(),
+                within("value", one.value, 0.0..=1e12)?,
+            ))
         })?;
-        let usual_size = if let Plane::Ground { point_size, .. } = plane { *point_size } else { PANORAMA_SIZE_DEGREES };
+        let usual_size = if let Plane::Ground { point_size, .. } = plane {
+            *point_size
+        } else {
+            PANORAMA_SIZE_DEGREES
+        };
         Ok(feeds::Feed {
             id: id.into(),
             format,
@@ -108,22 +116,36 @@ impl Feed {
     fn frigate(&self, plane: &Plane) -> Result<Frigate> {
         let prefix = self.topic.as_deref().unwrap_or("frigate");
         topic_path(prefix).map_err(|error| error.within("topic"))?;
-        let detect = self.detect.as_ref().ok_or_else(|| InputError::missing("detect"))?;
-        let pixels =
-            (within("detect.width", detect.width, 1.0..=1e5)?, within("detect.height", detect.height, 1.0..=1e5)?);
+        let detect = self
+            .detect
+            .as_ref()
+            .ok_or_else(|| InputError::missing("detect"))?;
+        let pixels = (
+            within("detect.width", detect.width, 1.0..=1e5)?,
+            within("detect.height", detect.height, 1.0..=1e5)?,
+        );
         let needs_position = self.view.is_some() && *plane != Plane::Panorama;
-        require(self.position.is_some() == needs_position, "position", || {
-            "is needed with a view of a ground scene, and only then".into()
-        })?;
+        require(
+            self.position.is_some() == needs_position,
+            "position",
+            || "is needed with a view of a ground scene, and only then".into(),
+        )?;
         let projection = match (&self.view, &self.points) {
             (Some(view), None) => Projection::of_view(&self.mount(plane)?, &view.pose()?, pixels),
             (None, Some(points)) => fit(points, plane)?,
-            _ => return Err(InputError::invalid("give either view or points, to say where the camera looks")),
+            _ => {
+                return Err(InputError::invalid(
+                    "give either view or points, to say where the camera looks",
+                ));
+            }
         };
         Ok(Frigate {
             events_topic: format!("{prefix}/events"),
             available_topic: format!("{prefix}/available"),
-            camera: self.camera.clone().ok_or_else(|| InputError::missing("camera"))?,
+            camera: self
+                .camera
+                .clone()
+                .ok_or_else(|| InputError::missing("camera"))?,
             pixels,
             projection,
             min_score: number("min_score", self.min_score, 0.0, 0.0..=1.0)?,
@@ -132,9 +154,17 @@ impl Feed {
     }
 
     fn mount(&self, plane: &Plane) -> Result<Mount> {
-        let Some(position) = &self.position else { return Ok(Mount::Panorama) };
+        let Some(position) = &self.position else {
+            return Ok(Mount::Panorama);
+        };
         let (x, y) = position.foot(plane)?;
-        Ok(Mount::Ground(Tower { x, y, height: position.checked_height()?, range: None, target_height: 0.0 }))
+        Ok(Mount::Ground(Tower {
+            x,
+            y,
+            height: position.checked_height()?,
+            range: None,
+            target_height: 0.0,
+        }))
     }
 
     fn cot(&self, plane: &Plane) -> Result<Cot> {
@@ -146,17 +176,48 @@ impl Feed {
             ("min_score", self.min_score.is_some()),
             ("ttl", self.ttl.is_some()),
         ];
-        frigate_keys.into_iter().try_for_each(|(key, given)| require(!given, key, || "is only for Frigate".into()))?;
-        let filter = self.topic.clone().ok_or_else(|| InputError::missing("topic"))?;
+        frigate_keys
+            .into_iter()
+            .try_for_each(|(key, given)| require(!given, key, || "is only for Frigate".into()))?;
+        let filter = self
+            .topic
+            .clone()
+            .ok_or_else(|| InputError::missing("topic"))?;
         let levels = filter.strip_suffix("/#").unwrap_or(&filter).split('/');
-        levels.filter(|&level| level != "+").try_for_each(topic_level).map_err(|error| error.within("topic"))?;
+        levels
+            .filter(|&level| level != "+")
+            .try_for_each(topic_level)
+            .map_err(|error| error.within("topic"))?;
         match (plane, &self.position) {
-            (Plane::Ground { origin: Some(origin), .. }, None) => {
-                Ok(Cot { filter, origin: *origin, tower_height: None })
-            }
-            (Plane::Panorama, Some(position @ Position { lat: Some(lat), lon: Some(lon), x: None, y: None, .. })) => {
+            (
+                Plane::Ground {
+                    origin: Some(origin),
+                    ..
+                },
+                None,
+            ) => Ok(Cot {
+                filter,
+                origin: *origin,
+                tower_height: None,
+            }),
+            (
+                Plane::Panorama,
+                Some(
+                    position @ Position {
+                        lat: Some(lat),
+                        lon: Some(lon),
+                        x: None,
+                        y: None,
+                        ..
+                    },
+                ),
+            ) => {
                 let place = input::place(*lat, *lon).map_err(|error| error.within("position"))?;
-                Ok(Cot { filter, origin: LocalPlane::at(place), tower_height: Some(position.checked_height()?) })
+                Ok(Cot {
+                    filter,
+                    origin: LocalPlane::at(place),
+                    tower_height: Some(position.checked_height()?),
+                })
             }
             _ => Err(InputError::invalid(
                 "needs a ground scene's origin, or in a panorama the tower's position = { lat, lon, height }",
@@ -167,23 +228,37 @@ impl Feed {
 
 impl View {
     fn pose(&self) -> Result<Pose> {
-        let (pan, tilt) =
-            (within("view.pan", self.pan, -360.0..=360.0)?, within("view.tilt", self.tilt, -90.0..=90.0)?);
-        Ok(Pose { pan, tilt, fov: within("view.fov", self.fov, 0.01..=179.0)? })
+        let (pan, tilt) = (
+            within("view.pan", self.pan, -360.0..=360.0)?,
+            within("view.tilt", self.tilt, -90.0..=90.0)?,
+        );
+        Ok(Pose {
+            pan,
+            tilt,
+            fov: within("view.fov", self.fov, 0.01..=179.0)?,
+        })
     }
 }
 
 fn fit(points: &[Pair], plane: &Plane) -> Result<Projection> {
     let pairs: Vec<(Point, Point)> = each("points", points.iter().collect(), |pair| {
-        Ok((pair.pixel.into(), plane.locate([pair.x, pair.y, pair.lat, pair.lon])?))
+        Ok((
+            pair.pixel.into(),
+            plane.locate([pair.x, pair.y, pair.lat, pair.lon])?,
+        ))
     })?;
-    let fitted =
-        if *plane == Plane::Panorama { Projection::fit_panorama(&pairs) } else { Projection::fit_ground(&pairs) };
+    let fitted = if *plane == Plane::Panorama {
+        Projection::fit_panorama(&pairs)
+    } else {
+        Projection::fit_ground(&pairs)
+    };
     fitted.map_err(|error| InputError::invalid(error.to_string()).within("points"))
 }
 
 /// A topic without wildcards.
 pub(super) fn topic_path(path: &str) -> Result<()> {
-    require(path.len() <= MAX_ID_BYTES, "", || format!("is past the limit of {MAX_ID_BYTES} bytes"))?;
+    require(path.len() <= MAX_ID_BYTES, "", || {
+        format!("is past the limit of {MAX_ID_BYTES} bytes")
+    })?;
     path.split('/').try_for_each(topic_level)
 }

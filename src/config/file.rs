@@ -35,7 +35,12 @@ pub(super) struct Http {
 
 impl Default for Http {
     fn default() -> Self {
-        Self { listen: ([127, 0, 0, 1], 9477).into(), token_file: None, token_env: None, backdrops: Vec::new() }
+        Self {
+            listen: ([127, 0, 0, 1], 9477).into(),
+            token_file: None,
+            token_env: None,
+            backdrops: Vec::new(),
+        }
     }
 }
 
@@ -64,7 +69,10 @@ pub(crate) struct Log {
 
 impl Default for Log {
     fn default() -> Self {
-        Self { level: "info".into(), format: LogFormat::Text }
+        Self {
+            level: "info".into(),
+            format: LogFormat::Text,
+        }
     }
 }
 

@@ -95,26 +95,54 @@ pub(super) fn keys_suit_kind(scene: &Scene) -> Result<()> {
         ("home_after", scene.home_after.is_some()),
         ("discount", scene.discount.is_some()),
     ];
-    let (keys, verb) =
-        if matches!(scene.kind, Kind::Orbit) { (&of_towers[..], "is not") } else { (&of_orbits[..], "is only") };
-    keys.iter()
-        .try_for_each(|&(key, given)| require(!given, key, || format!("{verb} for a scene with kind = \"orbit\"")))
+    let (keys, verb) = if matches!(scene.kind, Kind::Orbit) {
+        (&of_towers[..], "is not")
+    } else {
+        (&of_orbits[..], "is only")
+    };
+    keys.iter().try_for_each(|&(key, given)| {
+        require(!given, key, || {
+            format!("{verb} for a scene with kind = \"orbit\"")
+        })
+    })
 }
 
 pub(super) fn fleet(scene: Scene) -> Result<FleetSettings> {
-    require((1..=MAX_SATELLITES).contains(&scene.satellites.len()), "satellites", || {
-        format!("needs from 1 to {MAX_SATELLITES} [[scenes.satellites]] tables, not {}", scene.satellites.len())
-    })?;
+    require(
+        (1..=MAX_SATELLITES).contains(&scene.satellites.len()),
+        "satellites",
+        || {
+            format!(
+                "needs from 1 to {MAX_SATELLITES} [[scenes.satellites]] tables, not {}",
+                scene.satellites.len()
+            )
+        },
+    )?;
     require(scene.stations.len() <= MAX_STATIONS, "stations", || {
-        format!("{} entries, and the limit is {MAX_STATIONS}", scene.stations.len())
+        format!(
+            "{} entries, and the limit is {MAX_STATIONS}",
+            scene.stations.len()
+        )
     })?;
-    let horizon = duration("horizon", scene.horizon, Duration::from_hours(12), Duration::from_mins(10), MAX_HORIZON)?;
+    let horizon = duration(
+        "horizon",
+        scene.horizon,
+        Duration::from_hours(12),
+        Duration::from_mins(10),
+        MAX_HORIZON,
+    )?;
     let (mut satellite_ids, mut station_ids) = (HashSet::new(), HashSet::new());
     Ok(FleetSettings {
         budget: budget(&scene, Duration::from_secs(2))?,
         horizon,
         hysteresis: number("hysteresis", scene.hysteresis, 0.05, 0.0..=1.0)?,
-        lead: duration("lead", scene.lead, Duration::from_secs(10), Duration::ZERO, horizon / 2)?,
+        lead: duration(
+            "lead",
+            scene.lead,
+            Duration::from_secs(10),
+            Duration::ZERO,
+            horizon / 2,
+        )?,
         confirm_after: duration(
             "confirm_after",
             scene.confirm_after,
@@ -136,24 +164,48 @@ pub(super) fn fleet(scene: Scene) -> Result<FleetSettings> {
 
 /// Paths are relative to the configuration file.
 pub(super) fn anchor_paths(fleet: &mut FleetSettings, file: &Path) {
-    for path in fleet.satellites.iter_mut().filter_map(|satellite| satellite.elements_file.as_mut()) {
+    for path in fleet
+        .satellites
+        .iter_mut()
+        .filter_map(|satellite| satellite.elements_file.as_mut())
+    {
         *path = file.parent().unwrap_or(Path::new("")).join(&path);
     }
 }
 
 fn ages(given: Option<ElementsAge>) -> Result<AgeLimits> {
-    let (usual, (warn, refuse)) =
-        (AgeLimits::default(), given.map_or((None, None), |given| (given.warn, given.refuse)));
-    let refuse = duration("refuse", refuse, usual.refuse, Duration::from_hours(1), Duration::from_hours(24 * 365))?;
-    Ok(AgeLimits { warn: duration("warn", warn, usual.warn.min(refuse), Duration::ZERO, refuse)?, refuse })
+    let (usual, (warn, refuse)) = (
+        AgeLimits::default(),
+        given.map_or((None, None), |given| (given.warn, given.refuse)),
+    );
+    let refuse = duration(
+        "refuse",
+        refuse,
+        usual.refuse,
+        Duration::from_hours(1),
+        Duration::from_hours(24 * 365),
+    )?;
+    Ok(AgeLimits {
+        warn: duration("warn", warn, usual.warn.min(refuse), Duration::ZERO, refuse)?,
+        refuse,
+    })
 }
 
 fn satellite(one: Satellite) -> Result<SatelliteSettings> {
-    let optional = |key, given: Option<f64>, range| given.map(|value| within(key, value, range)).transpose();
+    let optional =
+        |key, given: Option<f64>, range| given.map(|value| within(key, value, range)).transpose();
     let seconds = |key, given, default| {
-        duration(key, given, Duration::from_secs(default), Duration::ZERO, Duration::from_mins(10))
+        duration(
+            key,
+            given,
+            Duration::from_secs(default),
+            Duration::ZERO,
+            Duration::from_mins(10),
+        )
     };
-    require(one.storage != Some(0), "storage", || "must be at least 1 frame; leave it out for no limit".into())?;
+    require(one.storage != Some(0), "storage", || {
+        "must be at least 1 frame; leave it out for no limit".into()
+    })?;
     let limits = orbit::Satellite {
         id: one.id,
         frame_width: within("frame.width", one.frame.width, 100.0..=1e6)?,
@@ -166,8 +218,17 @@ fn satellite(one: Satellite) -> Result<SatelliteSettings> {
         storage: one.storage,
         downlink_frames_per_second: optional("downlink_rate", one.downlink_rate, 1e-4..=1e4)?,
     };
-    let packets = one.packets.map(packets).transpose().map_err(|error| error.within("packets"))?;
-    Ok(SatelliteSettings { limits, norad: one.norad.map(u64::from), elements_file: one.elements, packets })
+    let packets = one
+        .packets
+        .map(packets)
+        .transpose()
+        .map_err(|error| error.within("packets"))?;
+    Ok(SatelliteSettings {
+        limits,
+        norad: one.norad.map(u64::from),
+        elements_file: one.elements,
+        packets,
+    })
 }
 
 fn packets(given: Packets) -> Result<PacketSettings> {
@@ -175,11 +236,20 @@ fn packets(given: Packets) -> Result<PacketSettings> {
     for (key, apid) in [("apid", given.apid), ("payload_apid", payload_apid)] {
         within(key, apid.into(), 0.0..=MAX_APID.into())?;
     }
-    let epoch =
-        input::time(given.epoch.as_deref().unwrap_or("2000-01-01T00:00:00Z")).map_err(|error| error.within("epoch"))?;
+    let epoch = input::time(given.epoch.as_deref().unwrap_or("2000-01-01T00:00:00Z"))
+        .map_err(|error| error.within("epoch"))?;
     // Four bytes of seconds last 136 years, and cannot count backwards.
-    require((1950..=2100).contains(&chrono::Datelike::year(&epoch)), "epoch", || "must be from 1950 to 2100".into())?;
-    Ok(PacketSettings { apid: given.apid, payload_apid, source_id: given.source_id, epoch })
+    require(
+        (1950..=2100).contains(&chrono::Datelike::year(&epoch)),
+        "epoch",
+        || "must be from 1950 to 2100".into(),
+    )?;
+    Ok(PacketSettings {
+        apid: given.apid,
+        payload_apid,
+        source_id: given.source_id,
+        epoch,
+    })
 }
 
 fn station(one: Station) -> Result<orbit::Station> {
@@ -193,12 +263,22 @@ fn station(one: Station) -> Result<orbit::Station> {
 
 fn new_id(id: &str, taken: &mut HashSet<String>) -> Result<()> {
     topic_level(id).map_err(|error| error.within("id"))?;
-    require(taken.insert(id.into()), "id", || format!("{} is used twice", excerpt(id)))
+    require(taken.insert(id.into()), "id", || {
+        format!("{} is used twice", excerpt(id))
+    })
 }
 
-fn duration(key: &str, given: Option<Span>, default: Duration, least: Duration, most: Duration) -> Result<Duration> {
+fn duration(
+    key: &str,
+    given: Option<Span>,
+    default: Duration,
+    least: Duration,
+    most: Duration,
+) -> Result<Duration> {
     let value = span(given, default);
     let [from, to, not] = [least, most, value].map(humantime::format_duration);
-    require((least..=most).contains(&value), key, || format!("must be from {from} to {to}, not {not}"))?;
+    require((least..=most).contains(&value), key, || {
+        format!("must be from {from} to {to}, not {not}")
+    })?;
     Ok(value)
 }

@@ -70,21 +70,40 @@ impl Config {
     pub(crate) fn load(path: Option<&Path>) -> Result<Self, ConfigError> {
         let lossy = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
         let variables = std::env::vars_os().map(|(name, value)| (lossy(name), lossy(value)));
-        let Some(path) = path else { return Self::parse("the built-in configuration", DEFAULT, variables) };
-        let unreadable = |error: &dyn std::fmt::Display| ConfigError(format!("{}: {error}", path.display()));
+        let Some(path) = path else {
+            return Self::parse("the built-in configuration", DEFAULT, variables);
+        };
+        let unreadable =
+            |error: &dyn std::fmt::Display| ConfigError(format!("{}: {error}", path.display()));
         let bytes = read_bounded(path).map_err(|error| unreadable(&error))?;
         let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
         let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
-        config.fleets.iter_mut().for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
-        config.page.find_pictures(path).map_err(|error| unreadable(&error))?;
-        Ok(Self { is_code_page: input::is_code_page(&bytes), ..config })
+        config
+            .fleets
+            .iter_mut()
+            .for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
+        config
+            .page
+            .find_pictures(path)
+            .map_err(|error| unreadable(&error))?;
+        Ok(Self {
+            is_code_page: input::is_code_page(&bytes),
+            ..config
+        })
     }
 
     /// With only these of its scenes; with all if none is named.
     pub(crate) fn with_scenes(mut self, ids: &[String]) -> Result<Self, ConfigError> {
-        let all = self.scenes.iter().map(|scene| &scene.id).chain(self.fleets.iter().map(|fleet| &fleet.id));
+        let all = self
+            .scenes
+            .iter()
+            .map(|scene| &scene.id)
+            .chain(self.fleets.iter().map(|fleet| &fleet.id));
         if let Some(unknown) = ids.iter().find(|&id| !all.clone().any(|known| known == id)) {
-            return Err(ConfigError(format!("--scenes: the configuration has no scene {}", input::excerpt(unknown))));
+            return Err(ConfigError(format!(
+                "--scenes: the configuration has no scene {}",
+                input::excerpt(unknown)
+            )));
         }
         let is_kept = |id: &String| ids.is_empty() || ids.contains(id);
         let towers = self.scenes.into_iter().zip(self.devices);
@@ -101,8 +120,12 @@ impl Config {
         let text = &*tidy::tidy(text);
         let variables: Vec<_> = variables.into_iter().collect();
         let sources = Sources::new(name, text, variables.clone());
-        let config = validate::config(sources.read()?).map_err(|error| sources.blame(&error.field, &error.reason))?;
-        Ok(Self { recipe: Recipe::new(text, variables), ..config })
+        let config = validate::config(sources.read()?)
+            .map_err(|error| sources.blame(&error.field, &error.reason))?;
+        Ok(Self {
+            recipe: Recipe::new(text, variables),
+            ..config
+        })
     }
 }
 
@@ -115,6 +138,8 @@ pub(crate) fn schema() -> schemars::Schema {
 pub(crate) fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
     use std::io::Read;
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(input::MAX_INPUT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    std::fs::File::open(path)?
+        .take(input::MAX_INPUT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
     Ok(bytes)
 }

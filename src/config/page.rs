@@ -45,32 +45,76 @@ pub(crate) struct Backdrop {
 
 impl Page {
     pub(super) fn new(http: file::Http, scenes: &HashSet<String>) -> Result<Self> {
-        let token = Secret::load_as("token", http.token_file.as_deref(), http.token_env.as_deref())?;
-        let is_sound = |text: &str| text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic());
-        let key = if http.token_file.is_some() { "token_file" } else { "token_env" };
-        require(token.as_ref().is_none_or(|token| is_sound(token.expose())), key, || {
-            format!(
-                "the token needs {MIN_TOKEN_BYTES} or more ASCII characters and no space; try `openssl rand -hex 16`"
-            )
-        })?;
+        let token = Secret::load_as(
+            "token",
+            http.token_file.as_deref(),
+            http.token_env.as_deref(),
+        )?;
+        let is_sound = |text: &str| {
+            text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic())
+        };
+        let key = if http.token_file.is_some() {
+            "token_file"
+        } else {
+            "token_env"
+        };
+        require(
+            token.as_ref().is_none_or(|token| is_sound(token.expose())),
+            key,
+            || {
+                format!(
+                    "the token needs {MIN_TOKEN_BYTES} or more ASCII characters and no space; try `openssl rand -hex 16`"
+                )
+            },
+        )?;
         let mut covered = HashSet::new();
-        let backdrops = each("backdrops", http.backdrops, |BackdropTable { scene, file, x, y, width, height }| {
-            require(scenes.contains(&scene), "scene", || format!("there is no scene {}", excerpt(&scene)))?;
-            require(covered.insert(scene.clone()), "scene", || format!("{} has two backdrops", excerpt(&scene)))?;
-            let edge = |key, value| within(key, value, -MAX_COORDINATE..=MAX_COORDINATE);
-            let side = |key, value| within(key, value, 0.001..=MAX_COORDINATE);
-            let rect = Rect::new(edge("x", x)?, edge("y", y)?, side("width", width)?, side("height", height)?);
-            Ok(Backdrop { scene, rect, file })
-        })?;
+        let backdrops = each(
+            "backdrops",
+            http.backdrops,
+            |BackdropTable {
+                 scene,
+                 file,
+                 x,
+                 y,
+                 width,
+                 height,
+             }| {
+                require(scenes.contains(&scene), "scene", || {
+                    format!("there is no scene {}", excerpt(&scene))
+                })?;
+                require(covered.insert(scene.clone()), "scene", || {
+                    format!("{} has two backdrops", excerpt(&scene))
+                })?;
+                let edge = |key, value| within(key, value, -MAX_COORDINATE..=MAX_COORDINATE);
+                let side = |key, value| within(key, value, 0.001..=MAX_COORDINATE);
+                let rect = Rect::new(
+                    edge("x", x)?,
+                    edge("y", y)?,
+                    side("width", width)?,
+                    side("height", height)?,
+                );
+                Ok(Backdrop { scene, rect, file })
+            },
+        )?;
         Ok(Self { token, backdrops })
     }
 
     /// Looks for the pictures from where the configuration file is, and checks them.
     pub(super) fn find_pictures(&mut self, configuration: &Path) -> Result<()> {
-        let found = each("http.backdrops", self.backdrops.iter_mut().collect(), |backdrop| {
-            backdrop.file = configuration.parent().unwrap_or(Path::new("")).join(&backdrop.file);
-            backdrop.read().map(drop).map_err(|reason| InputError::invalid(reason).within("file"))
-        });
+        let found = each(
+            "http.backdrops",
+            self.backdrops.iter_mut().collect(),
+            |backdrop| {
+                backdrop.file = configuration
+                    .parent()
+                    .unwrap_or(Path::new(""))
+                    .join(&backdrop.file);
+                backdrop
+                    .read()
+                    .map(drop)
+                    .map_err(|reason| InputError::invalid(reason).within("file"))
+            },
+        );
         found.map(drop)
     }
 }
@@ -84,11 +128,27 @@ impl Backdrop {
             .map_err(|error| format!("cannot read {name}: {error}"))?;
         let kind = match bytes[..] {
             _ if bytes.len() as u64 > MAX_PICTURE_BYTES => {
-                return Err(format!("{name} is past the limit of {MAX_PICTURE_BYTES} bytes"));
+                return Err(format!(
+                    "{name} is past the limit of {MAX_PICTURE_BYTES} bytes"
+                ));
             }
             [0x89, b'P', b'N', b'G', ..] => "image/png",
             [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
-            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
+            [
+                b'R',
+                b'I',
+                b'F',
+                b'F',
+                _,
+                _,
+                _,
+                _,
+                b'W',
+                b'E',
+                b'B',
+                b'P',
+                ..,
+            ] => "image/webp",
             _ => return Err(format!("{name} is not a PNG, JPEG or WebP picture")),
         };
         Ok((kind, bytes))

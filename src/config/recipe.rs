@@ -23,9 +23,13 @@ impl Recipe {
         file.iter_mut().for_each(|(_, scenes)| strip(scenes));
         variables.retain(|(name, _)| {
             let key = name.strip_prefix(PREFIX).unwrap_or_default().to_lowercase();
-            key.starts_with("scenes__") && !PRIVATE_KEYS.iter().any(|private| key.ends_with(private))
+            key.starts_with("scenes__")
+                && !PRIVATE_KEYS.iter().any(|private| key.ends_with(private))
         });
-        Self { text: file.to_string(), variables }
+        Self {
+            text: file.to_string(),
+            variables,
+        }
     }
 
     pub(crate) fn config(self) -> Result<Config, ConfigError> {

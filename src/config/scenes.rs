@@ -19,22 +19,35 @@ const DEFAULT_POINT_METRES: f64 = 10.0;
 const MAX_AREAS: usize = 1024;
 
 pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
-    require(!scene.cameras.is_empty(), "cameras", || "needs at least one [[scenes.cameras]] table".into())?;
+    require(!scene.cameras.is_empty(), "cameras", || {
+        "needs at least one [[scenes.cameras]] table".into()
+    })?;
     let lists = [
         ("cameras", scene.cameras.len(), MAX_CAMERAS),
         ("masks", scene.masks.len(), MAX_MASKS),
         ("areas", scene.areas.len(), MAX_AREAS),
     ];
     for (key, count, limit) in lists {
-        require(count <= limit, key, || format!("{count} entries, and the limit is {limit}"))?;
+        require(count <= limit, key, || {
+            format!("{count} entries, and the limit is {limit}")
+        })?;
     }
     let budget = budget(&scene, DEFAULT_BUDGET)?;
     let (policy, plane) = (policy(&scene)?, plane(&scene)?);
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
-    Problem { masks: masks.clone(), wrap: plane.wrap(), ..Problem::new(Vec::new(), Vec::new()) }.validate()?;
+    Problem {
+        masks: masks.clone(),
+        wrap: plane.wrap(),
+        ..Problem::new(Vec::new(), Vec::new())
+    }
+    .validate()?;
     each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
-    let mut site = Site::new(plane, number("target_height", scene.target_height, 0.0, 0.0..=1000.0)?, &masks);
+    let mut site = Site::new(
+        plane,
+        number("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
+        &masks,
+    );
     let mut ids = HashSet::new();
     let settings = SceneSettings {
         id: scene.id,
@@ -44,13 +57,17 @@ pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
         plane,
         discount: scene.discount.unwrap_or(1.0),
         areas: each("areas", scene.areas, |one| {
-            require(ids.insert(one.id.clone()), "id", || format!("{} names two areas", excerpt(&one.id)))?;
+            require(ids.insert(one.id.clone()), "id", || {
+                format!("{} names two areas", excerpt(&one.id))
+            })?;
             area(one, &plane)
         })?,
         cameras: each("cameras", scene.cameras, |one| site.camera(one))?,
         masks,
     };
-    settings.problem(Vec::new(), 0..settings.cameras.len()).validate()?;
+    settings
+        .problem(Vec::new(), 0..settings.cameras.len())
+        .validate()?;
     Ok(settings)
 }
 
@@ -65,9 +82,11 @@ pub(super) fn budget(scene: &file::Scene, default: Duration) -> Result<Duration>
 fn policy(scene: &file::Scene) -> Result<Policy> {
     let usual = Policy::default();
     let patrol = scene.patrol.map(|patrol| patrol.0);
-    require(patrol.is_none_or(|patrol| patrol >= MIN_PATROL), "patrol", || {
-        format!("must be at least {MIN_PATROL:?}; leave it out for no patrol")
-    })?;
+    require(
+        patrol.is_none_or(|patrol| patrol >= MIN_PATROL),
+        "patrol",
+        || format!("must be at least {MIN_PATROL:?}; leave it out for no patrol"),
+    )?;
     Ok(Policy {
         hysteresis: number("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
         jitter: number("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
@@ -87,19 +106,36 @@ fn plane(scene: &file::Scene) -> Result<Plane> {
         ])
         .map(|()| Plane::Panorama),
         Kind::Ground | Kind::Orbit => {
-            let origin = scene.origin.as_ref().map(|origin| input::place(origin.lat, origin.lon)).transpose();
+            let origin = scene
+                .origin
+                .as_ref()
+                .map(|origin| input::place(origin.lat, origin.lon))
+                .transpose();
             Ok(Plane::Ground {
-                origin: origin.map_err(|error| error.within("origin"))?.map(LocalPlane::at),
-                point_size: number("point_size", scene.point_size, DEFAULT_POINT_METRES, 0.01..=10_000.0)?,
+                origin: origin
+                    .map_err(|error| error.within("origin"))?
+                    .map(LocalPlane::at),
+                point_size: number(
+                    "point_size",
+                    scene.point_size,
+                    DEFAULT_POINT_METRES,
+                    0.01..=10_000.0,
+                )?,
             })
         }
     }
 }
 
 fn area(area: file::StandingArea, plane: &Plane) -> Result<Request> {
-    let request =
-        Request::new(Rect::new(area.x, area.y, area.width, area.height), input::worth(area.rate, area.value)?);
-    let request = Request { id: Some(area.id), resolution: area.resolution, ..request };
+    let request = Request::new(
+        Rect::new(area.x, area.y, area.width, area.height),
+        input::worth(area.rate, area.value)?,
+    );
+    let request = Request {
+        id: Some(area.id),
+        resolution: area.resolution,
+        ..request
+    };
     request.validate(plane.wrap())?;
     plane.check(&request.rect)?;
     Ok(request)
@@ -108,5 +144,6 @@ fn area(area: file::StandingArea, plane: &Plane) -> Result<Request> {
 /// Refuses the first of these keys that is given in a panorama.
 pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
     let reason = || "is only for a scene with kind = \"ground\"".into();
-    keys.into_iter().try_for_each(|(key, given)| require(!given, key, reason))
+    keys.into_iter()
+        .try_for_each(|(key, given)| require(!given, key, reason))
 }

@@ -20,11 +20,23 @@ struct Override {
 }
 
 impl<'a> Sources<'a> {
-    pub(super) fn new(name: &'a str, text: &'a str, variables: impl IntoIterator<Item = (String, String)>) -> Self {
+    pub(super) fn new(
+        name: &'a str,
+        text: &'a str,
+        variables: impl IntoIterator<Item = (String, String)>,
+    ) -> Self {
         let overrides = variables.into_iter().filter_map(|(variable, value)| {
-            Some(Override { key: key_of(variable.strip_prefix(PREFIX)?), variable, value })
+            Some(Override {
+                key: key_of(variable.strip_prefix(PREFIX)?),
+                variable,
+                value,
+            })
         });
-        Self { name, text, overrides: overrides.collect() }
+        Self {
+            name,
+            text,
+            overrides: overrides.collect(),
+        }
     }
 
     pub(super) fn read(&self) -> Result<File, ConfigError> {
@@ -33,14 +45,22 @@ impl<'a> Sources<'a> {
         if self.overrides.is_empty() {
             return Ok(file);
         }
-        let mut builder =
-            config::Config::builder().add_source(config::File::from_str(self.text, config::FileFormat::Toml));
+        let mut builder = config::Config::builder()
+            .add_source(config::File::from_str(self.text, config::FileFormat::Toml));
         let mut merged = file;
         // One at a time, so that a fault is the last one's.
-        for Override { variable, key, value } in &self.overrides {
+        for Override {
+            variable,
+            key,
+            value,
+        } in &self.overrides
+        {
             let fault = |error: config::ConfigError| ConfigError(format!("{variable}: {error}"));
             builder = builder.set_override(key, value.as_str()).map_err(fault)?;
-            merged = builder.build_cloned().and_then(config::Config::try_deserialize).map_err(fault)?;
+            merged = builder
+                .build_cloned()
+                .and_then(config::Config::try_deserialize)
+                .map_err(fault)?;
         }
         Ok(merged)
     }
@@ -50,14 +70,26 @@ impl<'a> Sources<'a> {
         let document = toml::Deserializer::parse(self.text)
             .map_err(|error| ConfigError(format!("{}: {}", place(&error), error.message())))?;
         serde_path_to_error::deserialize(document).map_err(|error| {
-            ConfigError(format!("{}: {}: {}", place(error.inner()), error.path(), error.inner().message()))
+            ConfigError(format!(
+                "{}: {}: {}",
+                place(error.inner()),
+                error.path(),
+                error.inner().message()
+            ))
         })
     }
 
     /// An error about a key such as `scenes[0].budget`, at the variable or line that set it.
     pub(super) fn blame(&self, key: &str, reason: &str) -> ConfigError {
-        let variable = self.overrides.iter().find(|one| one.key == key).map(|one| one.variable.clone());
-        ConfigError(format!("{}: {key}: {reason}", variable.unwrap_or_else(|| self.place(self.offset_of(key)))))
+        let variable = self
+            .overrides
+            .iter()
+            .find(|one| one.key == key)
+            .map(|one| one.variable.clone());
+        ConfigError(format!(
+            "{}: {key}: {reason}",
+            variable.unwrap_or_else(|| self.place(self.offset_of(key)))
+        ))
     }
 
     /// Where the key stands, or else the nearest table that should have held it.
@@ -65,7 +97,10 @@ impl<'a> Sources<'a> {
         let root = DeValue::Table(DeTable::parse(self.text).ok()?.into_inner());
         let (mut value, mut offset) = (&root, None);
         for step in key.split(['.', '[', ']']).filter(|step| !step.is_empty()) {
-            let Some(inner) = step.parse::<usize>().map_or_else(|_| value.get(step), |index| value.get(index)) else {
+            let Some(inner) = step
+                .parse::<usize>()
+                .map_or_else(|_| value.get(step), |index| value.get(index))
+            else {
                 break;
             };
             (value, offset) = (inner.get_ref(), Some(inner.span().start));
@@ -74,8 +109,18 @@ impl<'a> Sources<'a> {
     }
 
     fn place(&self, offset: Option<usize>) -> String {
-        let line = |offset| 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        offset.map_or_else(|| self.name.into(), |offset| format!("{}:{}", self.name, line(offset)))
+        let line = |offset| {
+            1 + self
+                .text
+                .bytes()
+                .take(offset)
+                .filter(|&byte| byte == b'\n')
+                .count()
+        };
+        offset.map_or_else(
+            || self.name.into(),
+            |offset| format!("{}:{}", self.name, line(offset)),
+        )
     }
 }
 
@@ -85,5 +130,10 @@ fn key_of(variable: &str) -> String {
         Ok(index) => format!("[{index}]"),
         Err(_) => format!(".{}", step.to_lowercase()),
     };
-    variable.split("__").map(step).collect::<String>().trim_start_matches('.').into()
+    variable
+        .split("__")
+        .map(step)
+        .collect::<String>()
+        .trim_start_matches('.')
+        .into()
 }

@@ -12,13 +12,18 @@ const MAX_REPAIRS: usize = 200;
 pub(super) fn tidy(text: &str) -> Cow<'_, str> {
     let (mut tidied, mut last) = (Cow::Borrowed(text), None::<(usize, Cow<str>)>);
     for _ in 0..MAX_REPAIRS {
-        let Err(error) = toml::from_str::<File>(&tidied) else { break };
+        let Err(error) = toml::from_str::<File>(&tidied) else {
+            break;
+        };
         let Some(span) = error.span() else { break };
         // A repair that did not help is taken back, so that the error quotes what was written.
         if let Some((_, before)) = last.take().filter(|(start, _)| *start == span.start) {
             return before;
         }
-        let repaired = match tidied.get(span.clone()).and_then(|written| repair(written, error.message())) {
+        let repaired = match tidied
+            .get(span.clone())
+            .and_then(|written| repair(written, error.message()))
+        {
             Some(token) => [&tidied[..span.start], &token, &tidied[span.end..]].concat(),
             None if tidied.contains('\u{a0}') => tidied.replace('\u{a0}', " "),
             None => break,
@@ -35,7 +40,9 @@ fn repair(written: &str, complaint: &str) -> Option<String> {
     if complaint.starts_with("unknown field") || complaint.starts_with("unknown variant") {
         return Some(written.to_lowercase());
     }
-    let quoted = complaint.starts_with("invalid type: string").then(|| written.trim_matches(['"', '\'']).trim())?;
+    let quoted = complaint
+        .starts_with("invalid type: string")
+        .then(|| written.trim_matches(['"', '\'']).trim())?;
     match quoted.to_lowercase().as_str() {
         flag @ ("true" | "false") => Some(flag.into()),
         _ => input::number(quoted).ok().map(|number| number.to_string()),
@@ -52,18 +59,36 @@ mod tests {
     #[test]
     fn quotes_letter_case_and_pasted_spaces_change_nothing() {
         let scenes = |text: &str| Config::parse("f.toml", text, []).unwrap().scenes;
-        let forms =
-            [("1920", "\"1920\""), ("8.5", "'8,5'"), ("panorama", "Panorama"), ("kind", "KIND"), (" = ", "\u{a0}= ")];
+        let forms = [
+            ("1920", "\"1920\""),
+            ("8.5", "'8,5'"),
+            ("panorama", "Panorama"),
+            ("kind", "KIND"),
+            (" = ", "\u{a0}= "),
+        ];
         for (clean, untidy) in forms {
-            assert_eq!(scenes(&CLEAN.replace(clean, untidy)), scenes(CLEAN), "{untidy}");
+            assert_eq!(
+                scenes(&CLEAN.replace(clean, untidy)),
+                scenes(CLEAN),
+                "{untidy}"
+            );
         }
     }
 
     #[test]
     fn what_cannot_be_repaired_is_quoted_as_it_was_written() {
-        for (clean, bad) in [("1920", "\"19.5\""), ("1920", "\"1,920\""), ("pixels", "Pixel")] {
-            let error = Config::parse("f.toml", &CLEAN.replace(clean, bad), []).unwrap_err().to_string();
-            assert!(error.starts_with("f.toml:6: ") && error.contains(bad), "{error}");
+        for (clean, bad) in [
+            ("1920", "\"19.5\""),
+            ("1920", "\"1,920\""),
+            ("pixels", "Pixel"),
+        ] {
+            let error = Config::parse("f.toml", &CLEAN.replace(clean, bad), [])
+                .unwrap_err()
+                .to_string();
+            assert!(
+                error.starts_with("f.toml:6: ") && error.contains(bad),
+                "{error}"
+            );
         }
     }
 }

@@ -17,18 +17,36 @@ const MAX_SCENES: usize = 1000;
 pub(super) fn config(file: file::File) -> Result<Config> {
     let instance = file.instance.unwrap_or_else(host_name);
     topic_level(&instance).map_err(|error| error.within("instance"))?;
-    require(!file.log.level.is_empty() && file.log.level.parse::<LevelFilter>().is_ok(), "log.level", || {
-        format!("must be error, warn, info, debug, trace or off, not {}", excerpt(&file.log.level))
-    })?;
-    require((1..=MAX_SCENES).contains(&file.scenes.len()), "scenes", || {
-        format!("needs from 1 to {MAX_SCENES} [[scenes]] tables, not {}", file.scenes.len())
-    })?;
+    require(
+        !file.log.level.is_empty() && file.log.level.parse::<LevelFilter>().is_ok(),
+        "log.level",
+        || {
+            format!(
+                "must be error, warn, info, debug, trace or off, not {}",
+                excerpt(&file.log.level)
+            )
+        },
+    )?;
+    require(
+        (1..=MAX_SCENES).contains(&file.scenes.len()),
+        "scenes",
+        || {
+            format!(
+                "needs from 1 to {MAX_SCENES} [[scenes]] tables, not {}",
+                file.scenes.len()
+            )
+        },
+    )?;
     let mut ids = HashSet::new();
     let (mut scenes, mut fleets) = (Vec::new(), Vec::new());
     each("scenes", file.scenes, |scene| {
-        require(ids.insert(scene.id.clone()), "id", || format!("{} names two scenes", excerpt(&scene.id)))?;
+        require(ids.insert(scene.id.clone()), "id", || {
+            format!("{} names two scenes", excerpt(&scene.id))
+        })?;
         topic_level(&scene.id).map_err(|error| error.within("id"))?;
-        require(scene.id != "status", "id", || "\"status\" is taken by the daemon's own topic".into())?;
+        require(scene.id != "status", "id", || {
+            "\"status\" is taken by the daemon's own topic".into()
+        })?;
         fleets::keys_suit_kind(&scene)?;
         match scene.kind {
             file::Kind::Orbit => fleets.push(Arc::new(fleets::fleet(scene)?)),
@@ -36,9 +54,22 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         }
         Ok(())
     })?;
-    let (scenes, devices) = scenes.into_iter().map(|(settings, devices)| (Arc::new(settings), devices)).unzip();
-    let megabytes = number("storage.picture_megabytes", file.storage.picture_megabytes, 1000.0, 0.0..=1e9)?;
-    let state_megabytes = number("storage.state_megabytes", file.storage.state_megabytes, 1000.0, 0.1..=1e6)?;
+    let (scenes, devices) = scenes
+        .into_iter()
+        .map(|(settings, devices)| (Arc::new(settings), devices))
+        .unzip();
+    let megabytes = number(
+        "storage.picture_megabytes",
+        file.storage.picture_megabytes,
+        1000.0,
+        0.0..=1e9,
+    )?;
+    let state_megabytes = number(
+        "storage.state_megabytes",
+        file.storage.state_megabytes,
+        1000.0,
+        0.1..=1e6,
+    )?;
     Ok(Config {
         instance,
         mqtt: file.mqtt.complete().map_err(|error| error.within("mqtt"))?,
@@ -59,33 +90,65 @@ pub(super) fn config(file: file::File) -> Result<Config> {
 }
 
 fn host_name() -> String {
-    hostname::get().ok().and_then(|name| name.into_string().ok()).unwrap_or_else(|| "oapd".into())
+    hostname::get()
+        .ok()
+        .and_then(|name| name.into_string().ok())
+        .unwrap_or_else(|| "oapd".into())
 }
 
 fn state_directory() -> Option<PathBuf> {
-    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let state_home = absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")));
+    let absolute = |name| {
+        std::env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    let state_home =
+        absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")));
     absolute("STATE_DIRECTORY").or_else(|| Some(state_home?.join("oapd")))
 }
 
 /// A name that can stand as one level of a topic.
 pub(super) fn topic_level(name: &str) -> Result<()> {
-    require((1..=MAX_ID_BYTES).contains(&name.len()), "", || format!("must be from 1 to {MAX_ID_BYTES} bytes long"))?;
-    require(!name.contains(|letter: char| "/+#".contains(letter) || letter.is_control()), "", || {
-        format!("{} goes into topics, so it must not hold /, +, # or a control character", excerpt(name))
-    })
+    require((1..=MAX_ID_BYTES).contains(&name.len()), "", || {
+        format!("must be from 1 to {MAX_ID_BYTES} bytes long")
+    })?;
+    require(
+        !name.contains(|letter: char| "/+#".contains(letter) || letter.is_control()),
+        "",
+        || {
+            format!(
+                "{} goes into topics, so it must not hold /, +, # or a control character",
+                excerpt(name)
+            )
+        },
+    )
 }
 
 pub(super) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
-    if holds { Ok(()) } else { Err(InputError::invalid(reason()).within(key)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(InputError::invalid(reason()).within(key))
+    }
 }
 
 pub(super) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    require(range.contains(&value), key, || format!("must be from {} to {}, not {value}", range.start(), range.end()))?;
+    require(range.contains(&value), key, || {
+        format!(
+            "must be from {} to {}, not {value}",
+            range.start(),
+            range.end()
+        )
+    })?;
     Ok(value)
 }
 
-pub(super) fn number(key: &str, given: Option<f64>, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
+pub(super) fn number(
+    key: &str,
+    given: Option<f64>,
+    default: f64,
+    range: RangeInclusive<f64>,
+) -> Result<f64> {
     within(key, given.unwrap_or(default), range)
 }
 
@@ -94,7 +157,15 @@ pub(super) fn span(given: Option<file::Span>, default: Duration) -> Duration {
 }
 
 /// Converts a list's items; an error names the item.
-pub(super) fn each<T, U>(key: &str, items: Vec<T>, mut convert: impl FnMut(T) -> Result<U>) -> Result<Vec<U>> {
+pub(super) fn each<T, U>(
+    key: &str,
+    items: Vec<T>,
+    mut convert: impl FnMut(T) -> Result<U>,
+) -> Result<Vec<U>> {
     let items = items.into_iter().enumerate();
-    items.map(|(index, item)| convert(item).map_err(|error| error.within(format_args!("{key}[{index}]")))).collect()
+    items
+        .map(|(index, item)| {
+            convert(item).map_err(|error| error.within(format_args!("{key}[{index}]")))
+        })
+        .collect()
 }

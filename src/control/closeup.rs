@@ -13,21 +13,35 @@ const MAX_ROUNDS: usize = 4;
 const STEPS_A_ROUND: u32 = 250;
 
 pub(super) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
-    request.swept && request.resolution.zip(frame.resolution).is_some_and(|(wanted, given)| given > wanted)
+    request.swept
+        && request
+            .resolution
+            .zip(frame.resolution)
+            .is_some_and(|(wanted, given)| given > wanted)
 }
 
 /// A part that asks for more than any camera can give at its centre gets the best there is.
 pub(super) fn limit_to_possible(parts: &mut [Request], scene: &SceneSettings) {
     for part in parts {
-        let Some(wanted) = part.resolution else { continue };
-        let sizes =
-            scene.cameras.iter().flat_map(|camera| camera.freedom.frames.iter().map(move |size| (camera, size)));
+        let Some(wanted) = part.resolution else {
+            continue;
+        };
+        let sizes = scene
+            .cameras
+            .iter()
+            .flat_map(|camera| camera.freedom.frames.iter().map(move |size| (camera, size)));
         let covering = sizes.filter(|(camera, size)| {
             let covers = |centres: &Rect| {
-                let swept = Rect::centred(centres.centre(), centres.width + size.width, centres.height + size.height);
+                let swept = Rect::centred(
+                    centres.centre(),
+                    centres.width + size.width,
+                    centres.height + size.height,
+                );
                 swept.holds(part.rect.centre(), scene.plane.wrap())
             };
-            camera.reach_of(size).is_none_or(|reach| reach.iter().any(covers))
+            camera
+                .reach_of(size)
+                .is_none_or(|reach| reach.iter().any(covers))
         });
         let finest = covering.map(|(_, size)| fineness(size)).reduce(f64::min);
         part.resolution = Some(finest.map_or(wanted, |finest| finest.max(wanted)));
@@ -38,14 +52,23 @@ pub(super) fn limit_to_possible(parts: &mut [Request], scene: &SceneSettings) {
 pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
     let mut narrowed = None;
     for _ in 0..MAX_ROUNDS {
-        let needs: Vec<_> = frames.iter().map(|frame| need(narrowed.as_ref().unwrap_or(problem), frame)).collect();
-        let Some(needed) = needs.iter().flatten().copied().reduce(f64::min) else { break };
+        let needs: Vec<_> = frames
+            .iter()
+            .map(|frame| need(narrowed.as_ref().unwrap_or(problem), frame))
+            .collect();
+        let Some(needed) = needs.iter().flatten().copied().reduce(f64::min) else {
+            break;
+        };
         let mut needs = needs.into_iter();
         frames.retain(|_| needs.next().flatten().is_none());
         let narrowed = narrowed.get_or_insert_with(|| problem.clone());
         narrow(narrowed, &frames, needed);
-        let Ok(mut solution) = Solver::default().solve(narrowed, Steps(STEPS_A_ROUND)) else { break };
-        solution.frames.retain(|new| frames.iter().all(|kept| kept.camera != new.camera));
+        let Ok(mut solution) = Solver::default().solve(narrowed, Steps(STEPS_A_ROUND)) else {
+            break;
+        };
+        solution
+            .frames
+            .retain(|new| frames.iter().all(|kept| kept.camera != new.camera));
         frames.append(&mut solution.frames);
     }
     frames
@@ -54,8 +77,14 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
 /// The finest resolution asked for under a frame, if most of its pay is for imaging that it is too coarse for.
 fn need(problem: &Problem, frame: &Frame) -> Option<f64> {
     let pay = |request: &Request| problem.reward_from(request, std::slice::from_ref(frame));
-    let missed = problem.requests.iter().filter(|request| is_too_coarse(frame, request) && pay(request) > 0.0);
-    let needed = missed.clone().filter_map(|request| request.resolution).reduce(f64::min)?;
+    let missed = problem
+        .requests
+        .iter()
+        .filter(|request| is_too_coarse(frame, request) && pay(request) > 0.0);
+    let needed = missed
+        .clone()
+        .filter_map(|request| request.resolution)
+        .reduce(f64::min)?;
     (2.0 * missed.map(pay).sum::<f64>() > problem.requests.iter().map(pay).sum()).then_some(needed)
 }
 
@@ -65,10 +94,15 @@ fn narrow(problem: &mut Problem, kept: &[Frame], needed: f64) {
     let mut finest = f64::INFINITY;
     for camera in &mut problem.cameras {
         if let Some(frame) = kept.iter().find(|frame| frame.camera == camera.id) {
-            let size =
-                FrameSize { resolution: frame.resolution, ..FrameSize::new(frame.rect.width, frame.rect.height) };
+            let size = FrameSize {
+                resolution: frame.resolution,
+                ..FrameSize::new(frame.rect.width, frame.rect.height)
+            };
             let reach = Some(vec![Rect::centred(frame.rect.centre(), 0.0, 0.0)]);
-            *camera = Camera { reach, ..Camera::new(&frame.camera, vec![size]) };
+            *camera = Camera {
+                reach,
+                ..Camera::new(&frame.camera, vec![size])
+            };
             continue;
         }
         finest = camera.frames.iter().map(fineness).fold(finest, f64::min);
@@ -76,7 +110,9 @@ fn narrow(problem: &mut Problem, kept: &[Frame], needed: f64) {
             camera.frames.retain(|size| fineness(size) <= needed);
         }
     }
-    problem.requests.retain(|request| !request.swept || request.resolution.is_none_or(|wanted| wanted >= finest));
+    problem.requests.retain(|request| {
+        !request.swept || request.resolution.is_none_or(|wanted| wanted >= finest)
+    });
 }
 
 /// A size with no resolution is as fine as anyone asks.

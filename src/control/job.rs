@@ -10,7 +10,8 @@ use super::snapshot::Snapshot;
 use super::{PlanStatus, SceneSettings, assignment, closeup, lead};
 use crate::geometry::{Breach, Pose};
 use crate::solver::{
-    Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Progress, Request, Solution, Solver, Status, relative_gap,
+    Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Progress, Request, Solution, Solver, Status,
+    relative_gap,
 };
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
@@ -59,7 +60,9 @@ pub(crate) struct Outcome {
 impl Outcome {
     /// How the search ended.
     pub(crate) fn status(&self) -> Result<Status, &ProblemError> {
-        self.decision.as_ref().map(|decision| decision.solution.status)
+        self.decision
+            .as_ref()
+            .map(|decision| decision.solution.status)
     }
 }
 
@@ -86,26 +89,53 @@ pub(super) struct Order {
 impl Job {
     pub(crate) fn run(mut self, cutoff: impl Cutoff) -> Outcome {
         lead::advance(&mut self.snapshot, &self.cameras, &self.settings);
-        let problem = self
-            .settings
-            .problem(std::mem::take(&mut self.snapshot.requests), self.cameras.iter().map(|one| one.camera));
-        let current: Vec<Frame> = self.cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
+        let problem = self.settings.problem(
+            std::mem::take(&mut self.snapshot.requests),
+            self.cameras.iter().map(|one| one.camera),
+        );
+        let current: Vec<Frame> = self
+            .cameras
+            .iter()
+            .filter_map(|camera| camera.frame.clone())
+            .collect();
         self.solver.start_from(&current);
-        let decision = self.solver.solve(&problem, cutoff).map(|solution| self.decide(&problem, solution));
-        Outcome { solver: self.solver, decision, solve_time: Duration::ZERO }
+        let decision = self
+            .solver
+            .solve(&problem, cutoff)
+            .map(|solution| self.decide(&problem, solution));
+        Outcome {
+            solver: self.solver,
+            decision,
+            solve_time: Duration::ZERO,
+        }
     }
 
     fn decide(&self, problem: &Problem, best: Solution) -> Decision {
-        let mut orders: Vec<Order> =
-            self.cameras.iter().zip(self.moves(problem, &best)).map(|(camera, to)| self.guarded(camera, to)).collect();
+        let mut orders: Vec<Order> = self
+            .cameras
+            .iter()
+            .zip(self.moves(problem, &best))
+            .map(|(camera, to)| self.guarded(camera, to))
+            .collect();
         let commanded = self.cameras.iter().zip(&orders);
-        let frames: Vec<Option<&Frame>> =
-            commanded.map(|(camera, order)| order.move_to.as_ref().map(|to| &to.0).or(camera.frame.as_ref())).collect();
+        let frames: Vec<Option<&Frame>> = commanded
+            .map(|(camera, order)| {
+                order
+                    .move_to
+                    .as_ref()
+                    .map(|to| &to.0)
+                    .or(camera.frame.as_ref())
+            })
+            .collect();
         let ledger = Ledger::new(problem, |index| problem.requests[index].rect, &frames);
         let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
         for (order, under) in orders.iter_mut().zip(&ledger.under) {
             for &index in under {
-                let serials = if problem.requests[index].swept { &mut order.imaging } else { &mut order.threats };
+                let serials = if problem.requests[index].swept {
+                    &mut order.imaging
+                } else {
+                    &mut order.threats
+                };
                 serials.push(self.snapshot.claims[index].owner);
             }
             order.threats.sort_unstable();
@@ -117,9 +147,23 @@ impl Job {
         let held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
         let bound = best.bound.max(reward);
         Decision {
-            status: if held { PlanStatus::Held } else { PlanStatus::Solved(best.status) },
-            coverage: if offered > 0.0 { (reward / offered).min(1.0) } else { 1.0 },
-            solution: Solution { frames, reward, bound, gap: relative_gap(reward, bound), ..best },
+            status: if held {
+                PlanStatus::Held
+            } else {
+                PlanStatus::Solved(best.status)
+            },
+            coverage: if offered > 0.0 {
+                (reward / offered).min(1.0)
+            } else {
+                1.0
+            },
+            solution: Solution {
+                frames,
+                reward,
+                bound,
+                gap: relative_gap(reward, bound),
+                ..best
+            },
             orders,
         }
     }
@@ -130,12 +174,24 @@ impl Job {
         let in_motion = self.snapshot.in_motion && self.settings.policy.hysteresis > 0.0;
         let judged = |frames: Vec<Frame>| {
             let candidates = self.assign(&closeup::refine(problem, frames));
-            let steady = |index: usize| claims[index].steady.unwrap_or(problem.requests[index].rect);
-            let judge = Judge::new(problem, steady, candidates, self.settings.policy.hysteresis, in_motion);
+            let steady =
+                |index: usize| claims[index].steady.unwrap_or(problem.requests[index].rect);
+            let judge = Judge::new(
+                problem,
+                steady,
+                candidates,
+                self.settings.policy.hysteresis,
+                in_motion,
+            );
             (judge.worthwhile_moves(), judge)
         };
         let (mut worthwhile, mut judge) = judged(best.frames.clone());
-        if in_motion && judge.candidates.iter().any(|candidate| candidate.wanted.is_some()) {
+        if in_motion
+            && judge
+                .candidates
+                .iter()
+                .any(|candidate| candidate.wanted.is_some())
+        {
             let (near, near_judge) = judged(lead::nearby(problem, &self.cameras));
             if near_judge.gain_after_slews(&[], &near) > judge.gain_after_slews(&[], &worthwhile) {
                 (worthwhile, judge) = (near, near_judge);
@@ -143,14 +199,27 @@ impl Job {
         }
         let destination = |(index, camera): (usize, &Available)| {
             let settings = &self.settings.cameras[camera.camera];
-            let Candidate { wanted, travel_seconds, .. } = &judge.candidates[index];
+            let Candidate {
+                wanted,
+                travel_seconds,
+                ..
+            } = &judge.candidates[index];
             let Some(frame) = wanted.as_ref().filter(|_| worthwhile.contains(&index)) else {
-                return settings.home.clone().filter(|_| camera.homesick && judge.under(index, false).is_empty());
+                return settings
+                    .home
+                    .clone()
+                    .filter(|_| camera.homesick && judge.under(index, false).is_empty());
             };
-            let under: Vec<_> =
-                judge.under(index, true).iter().map(|&at| (&problem.requests[at], &claims[at])).collect();
+            let under: Vec<_> = judge
+                .under(index, true)
+                .iter()
+                .map(|&at| (&problem.requests[at], &claims[at]))
+                .collect();
             let ahead = lead::placements(frame, &under, *travel_seconds, problem.wrap);
-            ahead.into_iter().find(|ahead| settings.can_take(ahead, problem.wrap)).or_else(|| Some(frame.clone()))
+            ahead
+                .into_iter()
+                .find(|ahead| settings.can_take(ahead, problem.wrap))
+                .or_else(|| Some(frame.clone()))
         };
         self.cameras.iter().enumerate().map(destination).collect()
     }
@@ -158,7 +227,13 @@ impl Job {
     /// The only way from a frame to a move. The requests under it are left to fill in.
     fn guarded(&self, camera: &Available, to: Option<Frame>) -> Order {
         let to = to.filter(|frame| Some(frame) != camera.frame.as_ref());
-        let aimed = to.map(|frame| self.settings.aim(camera.camera, &frame.rect).map(|pose| (frame, pose))).transpose();
+        let aimed = to
+            .map(|frame| {
+                self.settings
+                    .aim(camera.camera, &frame.rect)
+                    .map(|pose| (frame, pose))
+            })
+            .transpose();
         let refused = aimed.as_ref().err().copied();
         Order {
             camera: camera.camera,
@@ -171,10 +246,20 @@ impl Job {
 
     /// Gives the frames to the cameras so that the travel times are least in sum.
     fn assign(&self, frames: &[Frame]) -> Vec<Candidate> {
-        let options: Vec<Vec<_>> =
-            frames.iter().map(|frame| self.cameras.iter().map(|camera| self.option(camera, frame)).collect()).collect();
-        let seconds =
-            |frame: usize, camera: usize| options[frame][camera].as_ref().map_or(IMPOSSIBLE_SECONDS, |one| one.1);
+        let options: Vec<Vec<_>> = frames
+            .iter()
+            .map(|frame| {
+                self.cameras
+                    .iter()
+                    .map(|camera| self.option(camera, frame))
+                    .collect()
+            })
+            .collect();
+        let seconds = |frame: usize, camera: usize| {
+            options[frame][camera]
+                .as_ref()
+                .map_or(IMPOSSIBLE_SECONDS, |one| one.1)
+        };
         let mut candidates: Vec<Candidate> = (self.cameras.iter())
             .map(|one| Candidate {
                 current: one.frame.clone(),
@@ -183,10 +268,14 @@ impl Job {
                 resting: one.resting,
             })
             .collect();
-        for (frame, camera) in assignment::cheapest(frames.len(), self.cameras.len(), seconds).into_iter().enumerate() {
+        for (frame, camera) in assignment::cheapest(frames.len(), self.cameras.len(), seconds)
+            .into_iter()
+            .enumerate()
+        {
             let candidate = &mut candidates[camera];
-            if let Some((own, seconds)) =
-                options[frame][camera].clone().filter(|one| Some(&one.0) != candidate.current.as_ref())
+            if let Some((own, seconds)) = options[frame][camera]
+                .clone()
+                .filter(|one| Some(&one.0) != candidate.current.as_ref())
             {
                 (candidate.wanted, candidate.travel_seconds) = (Some(own), seconds);
             }
@@ -201,8 +290,15 @@ impl Job {
             return None;
         }
         let own = Frame::new(settings.id(), frame.rect, frame.resolution);
-        let travel = settings.travel_time(camera.pose.as_ref(), &settings.station.facing(frame.rect.centre()));
-        let seconds = if camera.frame.as_ref() == Some(&own) { 0.0 } else { travel.as_secs_f64() };
+        let travel = settings.travel_time(
+            camera.pose.as_ref(),
+            &settings.station.facing(frame.rect.centre()),
+        );
+        let seconds = if camera.frame.as_ref() == Some(&own) {
+            0.0
+        } else {
+            travel.as_secs_f64()
+        };
         Some((own, seconds))
     }
 }

@@ -28,19 +28,35 @@ const SLIDES_TRIED: u32 = 8;
 pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &SceneSettings) {
     for index in 0..snapshot.requests.len() {
         let (request, claim) = (snapshot.requests[index].clone(), snapshot.claims[index]);
-        let Some(velocity) = claim.velocity else { continue };
+        let Some(velocity) = claim.velocity else {
+            continue;
+        };
         let lead_seconds = seconds_until_seen(&request.rect, velocity, cameras, scene);
         let met = request.rect.shifted(travelled(velocity, lead_seconds));
         if scene.plane.check(&met).is_err() {
             continue;
         }
-        let claim = Claim { steady: Some(met), lead_seconds, ..claim };
-        let part = |rect, share: f64| Request { rect, worth: Worth::Value(share * request.value()), ..request.clone() };
-        let later = part(met.shifted(travelled(velocity, STAY.as_secs_f64())), LATER_SHARE);
+        let claim = Claim {
+            steady: Some(met),
+            lead_seconds,
+            ..claim
+        };
+        let part = |rect, share: f64| Request {
+            rect,
+            worth: Worth::Value(share * request.value()),
+            ..request.clone()
+        };
+        let later = part(
+            met.shifted(travelled(velocity, STAY.as_secs_f64())),
+            LATER_SHARE,
+        );
         snapshot.requests[index] = if snapshot.add(later, claim, scene) {
             part(met, 1.0 - LATER_SHARE)
         } else {
-            Request { rect: met, ..request }
+            Request {
+                rect: met,
+                ..request
+            }
         };
         snapshot.claims[index] = claim;
     }
@@ -55,30 +71,48 @@ pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
         discount: problem.discount,
         ..Problem::new(Vec::new(), Vec::new())
     };
-    let current: Vec<Frame> = cameras.iter().filter_map(|camera| camera.frame.clone()).collect();
+    let current: Vec<Frame> = cameras
+        .iter()
+        .filter_map(|camera| camera.frame.clone())
+        .collect();
     let around = |frame: &Frame, times: f64| {
         let width = (times * frame.rect.width).min(problem.wrap.unwrap_or(f64::INFINITY));
         Rect::centred(frame.rect.centre(), width, times * frame.rect.height)
     };
     nearby.cameras.retain_mut(|camera| {
-        let Some(frame) = current.iter().find(|frame| frame.camera == camera.id) else { return false };
+        let Some(frame) = current.iter().find(|frame| frame.camera == camera.id) else {
+            return false;
+        };
         let window = around(frame, NEARBY_FRAMES);
         for size in &mut camera.frames {
             let reach = size.reach.as_deref().or(camera.reach.as_deref());
-            size.reach =
-                Some(reach.map_or_else(|| vec![window], |reach| window.contacts(reach, problem.wrap).collect()));
+            size.reach = Some(reach.map_or_else(
+                || vec![window],
+                |reach| window.contacts(reach, problem.wrap).collect(),
+            ));
         }
         true
     });
     let is_near = |request: &&Request| {
-        current
-            .iter()
-            .any(|frame| overlaps(&request.rect, &around(frame, NEARBY_FRAMES + 2.0), problem.wrap).next().is_some())
+        current.iter().any(|frame| {
+            overlaps(
+                &request.rect,
+                &around(frame, NEARBY_FRAMES + 2.0),
+                problem.wrap,
+            )
+            .next()
+            .is_some()
+        })
     };
     nearby.requests = problem.requests.iter().filter(is_near).cloned().collect();
-    let mut solver = Solver::new(Settings { gap: 0.01, ..Settings::default() });
+    let mut solver = Solver::new(Settings {
+        gap: 0.01,
+        ..Settings::default()
+    });
     solver.start_from(&current);
-    solver.solve(&nearby, Steps(NEARBY_STEPS)).map_or_else(|_| Vec::new(), |solution| solution.frames)
+    solver
+        .solve(&nearby, Steps(NEARBY_STEPS))
+        .map_or_else(|_| Vec::new(), |solution| solution.frames)
 }
 
 pub(super) fn travelled((x, y): Point, seconds: f64) -> Point {
@@ -86,17 +120,38 @@ pub(super) fn travelled((x, y): Point, seconds: f64) -> Point {
 }
 
 /// By a camera that is on it or on its way to it, and failing that by the quickest.
-fn seconds_until_seen(rect: &Rect, velocity: Point, cameras: &[Available], scene: &SceneSettings) -> f64 {
+fn seconds_until_seen(
+    rect: &Rect,
+    velocity: Point,
+    cameras: &[Available],
+    scene: &SceneSettings,
+) -> f64 {
     let on_it = cameras.iter().filter_map(|camera| {
-        let seconds = camera.arrives_in.max(scene.cameras[camera.camera].settle).as_secs_f64();
+        let seconds = camera
+            .arrives_in
+            .max(scene.cameras[camera.camera].settle)
+            .as_secs_f64();
         let centre = rect.shifted(travelled(velocity, seconds)).centre();
-        camera.frame.as_ref()?.rect.holds(centre, scene.plane.wrap()).then_some(seconds)
+        camera
+            .frame
+            .as_ref()?
+            .rect
+            .holds(centre, scene.plane.wrap())
+            .then_some(seconds)
     });
     let from_afar = cameras.iter().map(|camera| {
         let settings = &scene.cameras[camera.camera];
-        settings.travel_time(camera.pose.as_ref(), &settings.station.facing(rect.centre())).as_secs_f64()
+        settings
+            .travel_time(
+                camera.pose.as_ref(),
+                &settings.station.facing(rect.centre()),
+            )
+            .as_secs_f64()
     });
-    on_it.reduce(f64::min).or_else(|| from_afar.reduce(f64::min)).unwrap_or(0.0)
+    on_it
+        .reduce(f64::min)
+        .or_else(|| from_afar.reduce(f64::min))
+        .unwrap_or(0.0)
 }
 
 /// Better places for a frame that a camera needs `travel_seconds` to reach, the best first: corrected for that
@@ -116,14 +171,34 @@ pub(super) fn placements(
         let (x, y) = frame.rect.offset_to(&request.rect, wrap);
         let velocity = claim.velocity.unwrap_or_default();
         let late = travelled(velocity, travel_seconds - claim.lead_seconds);
-        let mover =
-            |offset, speed, late, room: f64| Mover { offset, speed, late, room, share: request.value() / total };
-        movers[0].push(mover(x, velocity.0, late.0, (frame.rect.width - request.rect.width).abs() / 2.0));
-        movers[1].push(mover(y, velocity.1, late.1, (frame.rect.height - request.rect.height).abs() / 2.0));
+        let mover = |offset, speed, late, room: f64| Mover {
+            offset,
+            speed,
+            late,
+            room,
+            share: request.value() / total,
+        };
+        movers[0].push(mover(
+            x,
+            velocity.0,
+            late.0,
+            (frame.rect.width - request.rect.width).abs() / 2.0,
+        ));
+        movers[1].push(mover(
+            y,
+            velocity.1,
+            late.1,
+            (frame.rect.height - request.rect.height).abs() / 2.0,
+        ));
     }
     let [(late_x, slide_x), (late_y, slide_y)] = movers.map(|movers| shift(&movers));
     let shifts = [(late_x + slide_x, late_y + slide_y), (late_x, late_y)];
-    shifts.map(|shift| Frame { rect: frame.rect.shifted(shift), ..frame.clone() }).into()
+    shifts
+        .map(|shift| Frame {
+            rect: frame.rect.shifted(shift),
+            ..frame.clone()
+        })
+        .into()
 }
 
 /// A request under a frame, along one axis.
@@ -143,17 +218,32 @@ fn shift(movers: &[Mover]) -> (f64, f64) {
     let late: f64 = movers.iter().map(|mover| mover.share * mover.late).sum();
     let offset = |mover: &Mover| mover.offset + mover.late - late;
     let slack = |sign: f64| {
-        let least = movers.iter().map(|mover| mover.room + sign * offset(mover)).fold(f64::INFINITY, f64::min);
+        let least = movers
+            .iter()
+            .map(|mover| mover.room + sign * offset(mover))
+            .fold(f64::INFINITY, f64::min);
         sign * SLACK_USED * least.max(0.0)
     };
     let seconds_in_view = |slide: f64| -> f64 {
-        let seconds = |mover: &Mover| (mover.room - mover.speed.signum() * (offset(mover) - slide)) / mover.speed.abs();
+        let seconds = |mover: &Mover| {
+            (mover.room - mover.speed.signum() * (offset(mover) - slide)) / mover.speed.abs()
+        };
         let moving = movers.iter().filter(|mover| mover.speed != 0.0);
-        moving.map(|mover| mover.share * seconds(mover).clamp(0.0, HORIZON_SECONDS).sqrt()).sum()
+        moving
+            .map(|mover| mover.share * seconds(mover).clamp(0.0, HORIZON_SECONDS).sqrt())
+            .sum()
     };
     let ends = [slack(1.0), slack(-1.0)];
-    let slides = (1..=SLIDES_TRIED).flat_map(|step| ends.map(|end| end * f64::from(step) / f64::from(SLIDES_TRIED)));
+    let slides = (1..=SLIDES_TRIED)
+        .flat_map(|step| ends.map(|end| end * f64::from(step) / f64::from(SLIDES_TRIED)));
     // The root above keeps one threat from being given up at once for a little more of another.
     let scored = slides.map(|slide| (slide, seconds_in_view(slide)));
-    (late, scored.fold((0.0, seconds_in_view(0.0)), |best, next| if next.1 > best.1 { next } else { best }).0)
+    (
+        late,
+        scored
+            .fold((0.0, seconds_in_view(0.0)), |best, next| {
+                if next.1 > best.1 { next } else { best }
+            })
+            .0,
+    )
 }

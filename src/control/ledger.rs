@@ -28,17 +28,28 @@ struct Cover {
 
 impl Ledger {
     /// `place` says where each request is taken to be. A frame too coarse to count as imaging earns nothing from it.
-    pub(super) fn new(problem: &Problem, place: impl Fn(usize) -> Rect, frames: &[Option<&Frame>]) -> Self {
+    pub(super) fn new(
+        problem: &Problem,
+        place: impl Fn(usize) -> Rect,
+        frames: &[Option<&Frame>],
+    ) -> Self {
         let (mut alone, mut shared) = (vec![0.0; frames.len()], BTreeMap::new());
         let (mut under, mut covers) = (vec![Vec::new(); frames.len()], Vec::new());
         for (index, request) in problem.requests.iter().enumerate() {
             let rect = place(index);
             covers.clear();
             for (number, frame) in frames.iter().enumerate() {
-                let Some(frame) = frame.filter(|frame| !closeup::is_too_coarse(frame, request)) else { continue };
+                let Some(frame) = frame.filter(|frame| !closeup::is_too_coarse(frame, request))
+                else {
+                    continue;
+                };
                 for part in overlaps(&rect, &frame.rect, problem.wrap) {
                     let quality = request.quality(frame.resolution, problem.discount);
-                    covers.push(Cover { frame: number, rect: part, quality });
+                    covers.push(Cover {
+                        frame: number,
+                        rect: part,
+                        quality,
+                    });
                     if under[number].last() != Some(&index) {
                         under[number].push(index);
                     }
@@ -48,26 +59,51 @@ impl Ledger {
             match &covers[..] {
                 [] => {}
                 [only] => alone[only.frame] += rate * only.quality * only.rect.area(),
-                _ => divide(&rect, &mut covers, |set, area| *shared.entry(set).or_insert(0.0) += rate * area),
+                _ => divide(&rect, &mut covers, |set, area| {
+                    *shared.entry(set).or_insert(0.0) += rate * area
+                }),
             }
         }
-        let alone = alone.into_iter().enumerate().map(|(frame, amount)| (1 << frame, amount));
-        Self { amounts: alone.chain(shared).collect(), under }
+        let alone = alone
+            .into_iter()
+            .enumerate()
+            .map(|(frame, amount)| (1 << frame, amount));
+        Self {
+            amounts: alone.chain(shared).collect(),
+            under,
+        }
     }
 
     /// What `frames` earn on top of `others`.
     pub(super) fn earnings(&self, frames: Frames, others: Frames) -> f64 {
-        let earned = self.amounts.iter().filter(|(set, _)| set & frames != 0 && set & others == 0);
+        let earned = self
+            .amounts
+            .iter()
+            .filter(|(set, _)| set & frames != 0 && set & others == 0);
         earned.fold(0.0, |sum, (_, amount)| sum + amount)
     }
 }
 
 /// The parts of `rect` under `frame`, measured from its corner, without the slivers that rounding leaves between
 /// rectangles that touch.
-pub(super) fn overlaps(rect: &Rect, frame: &Rect, wrap: Option<f64>) -> impl Iterator<Item = Rect> + use<> {
-    let (own, frame) = (Rect { x: 0.0, y: 0.0, ..*rect }, frame.shifted((-rect.x, -rect.y)));
+pub(super) fn overlaps(
+    rect: &Rect,
+    frame: &Rect,
+    wrap: Option<f64>,
+) -> impl Iterator<Item = Rect> + use<> {
+    let (own, frame) = (
+        Rect {
+            x: 0.0,
+            y: 0.0,
+            ..*rect
+        },
+        frame.shifted((-rect.x, -rect.y)),
+    );
     let copies = (frame.y < own.height && frame.top() > 0.0).then(|| frame.copies_near(&own, wrap));
-    let parts = copies.into_iter().flatten().filter_map(move |copy| own.intersection(&copy));
+    let parts = copies
+        .into_iter()
+        .flatten()
+        .filter_map(move |copy| own.intersection(&copy));
     parts.filter(move |part| part.area() > NOISE * own.area().min(frame.area()))
 }
 
@@ -75,7 +111,14 @@ pub(super) fn overlaps(rect: &Rect, frame: &Rect, wrap: Option<f64>) -> impl Ite
 /// of the steps from each quality down to the next, each earned by any frame at least that good.
 fn divide(rect: &Rect, covers: &mut [Cover], mut credit: impl FnMut(Frames, f64)) {
     covers.sort_by(|a, b| b.quality.total_cmp(&a.quality));
-    let mut pieces: Vec<(Frames, Rect)> = vec![(0, Rect { x: 0.0, y: 0.0, ..*rect })];
+    let mut pieces: Vec<(Frames, Rect)> = vec![(
+        0,
+        Rect {
+            x: 0.0,
+            y: 0.0,
+            ..*rect
+        },
+    )];
     for (rank, cover) in covers.iter().enumerate() {
         for index in 0..pieces.len() {
             let (set, piece) = pieces[index];
@@ -103,16 +146,32 @@ mod tests {
         let mut random = rand_pcg::Pcg64::seed_from_u64(1);
         let mut any = || {
             let [x, y, width, height, resolution] =
-                [-20.0..20.0, -9.0..9.0, 1.0..30.0, 1.0..12.0, 1.0..4.0].map(|range| random.random_range(range));
+                [-20.0..20.0, -9.0..9.0, 1.0..30.0, 1.0..12.0, 1.0..4.0]
+                    .map(|range| random.random_range(range));
             (Rect::new(x, y, width, height), Some(f64::floor(resolution)))
         };
         for wrap in [None, Some(31.0)].repeat(20) {
-            let request = |(rect, resolution)| Request { resolution, ..Request::new(rect, Worth::Value(7.0)) };
-            let problem = Problem { wrap, ..Problem::new((0..9).map(|_| request(any())).collect(), Vec::new()) };
-            let frames = [(); 5].map(|()| any()).map(|(rect, resolution)| Frame::new("", rect, resolution));
-            let ledger = Ledger::new(&problem, |index| problem.requests[index].rect, &frames.each_ref().map(Some));
+            let request = |(rect, resolution)| Request {
+                resolution,
+                ..Request::new(rect, Worth::Value(7.0))
+            };
+            let problem = Problem {
+                wrap,
+                ..Problem::new((0..9).map(|_| request(any())).collect(), Vec::new())
+            };
+            let frames = [(); 5]
+                .map(|()| any())
+                .map(|(rect, resolution)| Frame::new("", rect, resolution));
+            let ledger = Ledger::new(
+                &problem,
+                |index| problem.requests[index].rect,
+                &frames.each_ref().map(Some),
+            );
             for set in 0..32 {
-                let present: Vec<Frame> = (0..5).filter(|at| set >> at & 1 == 1).map(|at| frames[at].clone()).collect();
+                let present: Vec<Frame> = (0..5)
+                    .filter(|at| set >> at & 1 == 1)
+                    .map(|at| frames[at].clone())
+                    .collect();
                 assert!((ledger.earnings(set, 0) - problem.reward(&present)).abs() < 1e-6);
             }
         }

@@ -41,7 +41,11 @@ pub(crate) struct Memory {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum State {
-    Tower { plane: Basis, sequence: u64, cameras: Vec<CameraState> },
+    Tower {
+        plane: Basis,
+        sequence: u64,
+        cameras: Vec<CameraState>,
+    },
     Orbit(Books),
 }
 
@@ -108,9 +112,11 @@ impl From<&Plane> for Basis {
     fn from(plane: &Plane) -> Self {
         match plane {
             Plane::Panorama => Self::Panorama,
-            Plane::Ground { origin, .. } => {
-                Self::Ground(origin.map(|plane| plane.geocentric_origin().map(|metres| metres.round() as i64)))
-            }
+            Plane::Ground { origin, .. } => Self::Ground(origin.map(|plane| {
+                plane
+                    .geocentric_origin()
+                    .map(|metres| metres.round() as i64)
+            })),
         }
     }
 }
@@ -118,7 +124,9 @@ impl From<&Plane> for Basis {
 impl Memory {
     /// How far the clock has gone back since, as on a board that boots with no date.
     pub(super) fn step_back(&self, now: Time) -> Option<TimeDelta> {
-        self.saved.filter(|&saved| saved > now).map(|saved| now - saved)
+        self.saved
+            .filter(|&saved| saved > now)
+            .map(|saved| now - saved)
     }
 }
 
@@ -137,7 +145,9 @@ pub(super) mod shared_text {
         serializer.serialize_str(text)
     }
 
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<str>, D::Error> {
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Arc<str>, D::Error> {
         String::deserialize(deserializer).map(Arc::from)
     }
 }
@@ -150,11 +160,16 @@ pub(super) mod shared_target {
 
     use crate::orbit::Target;
 
-    pub(crate) fn serialize<S: Serializer>(target: &Option<Arc<Target>>, serializer: S) -> Result<S::Ok, S::Error> {
+    pub(crate) fn serialize<S: Serializer>(
+        target: &Option<Arc<Target>>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
         target.as_deref().serialize(serializer)
     }
 
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Arc<Target>>, D::Error> {
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<Arc<Target>>, D::Error> {
         Ok(Option::deserialize(deserializer)?.map(Arc::new))
     }
 }

@@ -51,7 +51,11 @@ pub(crate) struct Submission {
     /// The disjoint rectangles it is made of, already validated. They are copied for each solve, so carry no id.
     pub parts: Vec<Request>,
     /// In an orbit scene, this stands in place of the parts.
-    #[serde(default, skip_serializing_if = "Option::is_none", with = "shared_target")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        with = "shared_target"
+    )]
     pub target: Option<Arc<Target>>,
     /// A threat's, in scene units a second.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -30,7 +30,8 @@ use std::time::Duration;
 pub(crate) use driver::{CameraStatus, Health, Report, Saved};
 pub(crate) use job::{Job, Outcome, Steps};
 pub(crate) use messages::{
-    Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection, Stream, Submission,
+    Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection,
+    Stream, Submission,
 };
 pub(crate) use plane::Plane;
 pub(crate) use requests::Listed;
@@ -42,5 +43,7 @@ pub(crate) type Time = chrono::DateTime<chrono::Utc>;
 /// `time + duration`, or the end of time if that overflows: durations come from outside.
 pub(crate) fn after(time: Time, duration: Duration) -> Time {
     let delta = chrono::TimeDelta::from_std(duration).ok();
-    delta.and_then(|delta| time.checked_add_signed(delta)).unwrap_or(Time::MAX_UTC)
+    delta
+        .and_then(|delta| time.checked_add_signed(delta))
+        .unwrap_or(Time::MAX_UTC)
 }

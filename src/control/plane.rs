@@ -32,24 +32,45 @@ impl Plane {
     /// The point given by `[x, y, lat, lon]`, of which one pair must be there.
     pub(crate) fn locate(&self, coordinates: [Option<f64>; 4]) -> Result<Point> {
         match (coordinates, self) {
-            ([Some(x), Some(y), None, None], _) => self.check(&Rect::new(x, y, 0.0, 0.0)).map(|()| (x, y)),
-            ([None, None, Some(lat), Some(lon)], Self::Ground { origin: Some(origin), .. }) => {
-                origin.point(input::place(lat, lon)?).ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
+            ([Some(x), Some(y), None, None], _) => {
+                self.check(&Rect::new(x, y, 0.0, 0.0)).map(|()| (x, y))
             }
-            ([None, None, Some(_), Some(_)], _) => Err(InputError::invalid("lat and lon need the scene's origin")),
+            (
+                [None, None, Some(lat), Some(lon)],
+                Self::Ground {
+                    origin: Some(origin),
+                    ..
+                },
+            ) => origin
+                .point(input::place(lat, lon)?)
+                .ok_or_else(|| InputError::invalid(LocalPlane::too_far())),
+            ([None, None, Some(_), Some(_)], _) => {
+                Err(InputError::invalid("lat and lon need the scene's origin"))
+            }
             _ => Err(InputError::invalid("give either x and y, or lat and lon")),
         }
     }
 
     /// Whether the rectangle lies on the plane.
     pub(crate) fn check(&self, rect: &Rect) -> Result<()> {
-        let edges = [("x", rect.x), ("y", rect.y), ("width", rect.right()), ("height", rect.top())];
+        let edges = [
+            ("x", rect.x),
+            ("y", rect.y),
+            ("width", rect.right()),
+            ("height", rect.top()),
+        ];
         for (field, edge) in edges {
-            if *self == Self::Panorama && matches!(field, "y" | "height") && edge.abs() > 90.0 + ROUNDING_DEGREES {
-                let reason = format!("puts an edge at elevation {edge}, and elevations run from -90 to 90");
+            if *self == Self::Panorama
+                && matches!(field, "y" | "height")
+                && edge.abs() > 90.0 + ROUNDING_DEGREES
+            {
+                let reason =
+                    format!("puts an edge at elevation {edge}, and elevations run from -90 to 90");
                 return Err(InputError::new(Fault::Invalid, field, reason));
             } else if edge.abs() > MAX_COORDINATE || edge.is_nan() {
-                let reason = format!("puts an edge at {edge:e}, and the limit is {MAX_COORDINATE} either side of 0");
+                let reason = format!(
+                    "puts an edge at {edge:e}, and the limit is {MAX_COORDINATE} either side of 0"
+                );
                 return Err(InputError::new(Fault::Limit, field, reason));
             }
         }

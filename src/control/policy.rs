@@ -28,7 +28,11 @@ impl Candidate {
 
     fn meets(&self, other: &Self, wrap: Option<f64>) -> bool {
         let others = other.frames().into_iter().flatten();
-        let meets = |own: &Frame| others.clone().any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some());
+        let meets = |own: &Frame| {
+            others
+                .clone()
+                .any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some())
+        };
         self.frames().into_iter().flatten().any(meets)
     }
 }
@@ -54,13 +58,23 @@ impl Judge {
         in_motion: bool,
     ) -> Self {
         let frames: Vec<_> = candidates.iter().flat_map(Candidate::frames).collect();
-        let outlook = in_motion.then(|| Ledger::new(problem, |index| problem.requests[index].rect, &frames));
-        Self { ledger: Ledger::new(problem, place, &frames), outlook, candidates, wrap: problem.wrap, hysteresis }
+        let outlook =
+            in_motion.then(|| Ledger::new(problem, |index| problem.requests[index].rect, &frames));
+        Self {
+            ledger: Ledger::new(problem, place, &frames),
+            outlook,
+            candidates,
+            wrap: problem.wrap,
+            hysteresis,
+        }
     }
 
     /// The candidates that should move.
     pub(super) fn worthwhile_moves(&self) -> Vec<usize> {
-        self.independent_groups().iter().flat_map(|group| self.choose(group)).collect()
+        self.independent_groups()
+            .iter()
+            .flat_map(|group| self.choose(group))
+            .collect()
     }
 
     /// The requests under a candidate's wanted frame if it has `moved`, and else under its current one.
@@ -72,9 +86,17 @@ impl Judge {
     /// judged apart: a trivial move does not ride along with a valuable one elsewhere.
     fn independent_groups(&self) -> Vec<Vec<usize>> {
         let mut groups: Vec<Vec<usize>> = Vec::new();
-        for (index, candidate) in self.candidates.iter().enumerate().filter(|(_, one)| one.wanted.is_some()) {
+        for (index, candidate) in self
+            .candidates
+            .iter()
+            .enumerate()
+            .filter(|(_, one)| one.wanted.is_some())
+        {
             let meets = |&other: &usize| candidate.meets(&self.candidates[other], self.wrap);
-            let mut joined: Vec<usize> = groups.extract_if(.., |group| group.iter().any(meets)).flatten().collect();
+            let mut joined: Vec<usize> = groups
+                .extract_if(.., |group| group.iter().any(meets))
+                .flatten()
+                .collect();
             joined.push(index);
             groups.push(joined);
         }
@@ -86,7 +108,11 @@ impl Judge {
         if group.len() > 1 {
             // Leave out each camera that adds little once the others have moved.
             for &index in group {
-                let others: Vec<usize> = moves.iter().copied().filter(|&other| other != index).collect();
+                let others: Vec<usize> = moves
+                    .iter()
+                    .copied()
+                    .filter(|&other| other != index)
+                    .collect();
                 if !self.gains_enough(&others, &[index]) {
                     moves = others;
                 }
@@ -109,13 +135,17 @@ impl Judge {
         let all = [made, moves].concat();
         let may_move = |&index: &usize| {
             !self.candidates[index].resting
-                || self.earnings(&all, &[index]) >= URGENT_FACTOR * self.earnings(made, &[index]) * (1.0 - NOISE)
+                || self.earnings(&all, &[index])
+                    >= URGENT_FACTOR * self.earnings(made, &[index]) * (1.0 - NOISE)
         };
         !moves.is_empty() && self.gains_enough(made, moves) && moves.iter().all(may_move)
     }
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
-        let (before, after) = (self.earnings(made, moves), self.earnings(&[made, moves].concat(), moves));
+        let (before, after) = (
+            self.earnings(made, moves),
+            self.earnings(&[made, moves].concat(), moves),
+        );
         let noise = NOISE * self.ledger.earnings(self.frames(moves, moves), 0);
         after - before > self.hysteresis * before + noise
             && (self.outlook.is_none()
@@ -125,12 +155,17 @@ impl Judge {
 
     /// What `moves` add to those already `made` over the next seconds, less what the cameras miss while they turn.
     pub(super) fn gain_after_slews(&self, made: &[usize], moves: &[usize]) -> f64 {
-        let (ledger, all) = (self.outlook.as_ref().unwrap_or(&self.ledger), [made, moves].concat());
+        let (ledger, all) = (
+            self.outlook.as_ref().unwrap_or(&self.ledger),
+            [made, moves].concat(),
+        );
         let missed = moves.iter().map(|&index| {
             let seconds = self.candidates[index].travel_seconds;
             self.earnings_in(ledger, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
         });
-        self.earnings_in(ledger, &all, moves) - missed.sum::<f64>() - self.earnings_in(ledger, made, moves)
+        self.earnings_in(ledger, &all, moves)
+            - missed.sum::<f64>()
+            - self.earnings_in(ledger, made, moves)
     }
 
     /// What these cameras earn together, once some have moved.
@@ -139,12 +174,16 @@ impl Judge {
     }
 
     fn earnings_in(&self, ledger: &Ledger, moved: &[usize], cameras: &[usize]) -> f64 {
-        let others: Vec<usize> = (0..self.candidates.len()).filter(|index| !cameras.contains(index)).collect();
+        let others: Vec<usize> = (0..self.candidates.len())
+            .filter(|index| !cameras.contains(index))
+            .collect();
         ledger.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
     fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {
-        cameras.iter().fold(0, |set, camera| set | 1 << slot(*camera, moved.contains(camera)))
+        cameras.iter().fold(0, |set, camera| {
+            set | 1 << slot(*camera, moved.contains(camera))
+        })
     }
 }
 

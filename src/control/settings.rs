@@ -68,9 +68,19 @@ pub(crate) struct CameraSettings {
 
 impl SceneSettings {
     /// These requests for these of the scene's cameras.
-    pub(crate) fn problem(&self, requests: Vec<Request>, cameras: impl Iterator<Item = usize>) -> Problem {
-        let cameras = cameras.map(|camera| self.cameras[camera].freedom.clone()).collect();
-        Problem { wrap: self.plane.wrap(), discount: self.discount, ..Problem::new(requests, cameras) }
+    pub(crate) fn problem(
+        &self,
+        requests: Vec<Request>,
+        cameras: impl Iterator<Item = usize>,
+    ) -> Problem {
+        let cameras = cameras
+            .map(|camera| self.cameras[camera].freedom.clone())
+            .collect();
+        Problem {
+            wrap: self.plane.wrap(),
+            discount: self.discount,
+            ..Problem::new(requests, cameras)
+        }
     }
 
     pub(crate) fn camera_named(&self, id: &str) -> Option<usize> {
@@ -89,7 +99,11 @@ impl SceneSettings {
 impl CameraSettings {
     /// With the lens and motors of a common dome camera.
     pub(crate) fn new(freedom: solver::Camera, mount: Mount) -> Self {
-        let station = Station { mount, lens: Lens::default(), limits: Limits::default() };
+        let station = Station {
+            mount,
+            lens: Lens::default(),
+            limits: Limits::default(),
+        };
         Self {
             freedom,
             station,
@@ -106,20 +120,32 @@ impl CameraSettings {
 
     /// From a command until the picture is still.
     pub(crate) fn travel_time(&self, from: Option<&Pose>, to: &Pose) -> Duration {
-        let degrees = from.map_or(UNKNOWN_SLEW_DEGREES, |from| self.station.slew_degrees(from, to));
+        let degrees = from.map_or(UNKNOWN_SLEW_DEGREES, |from| {
+            self.station.slew_degrees(from, to)
+        });
         Duration::from_secs_f64(degrees / self.degrees_per_second).saturating_add(self.settle)
     }
 
     /// Its frame of this size with this centre, if that is in reach.
-    pub(crate) fn frame_at(&self, size: &FrameSize, centre: Point, wrap: Option<f64>) -> Option<Frame> {
-        let frame = Frame::new(self.id(), Rect::centred(centre, size.width, size.height), size.resolution);
+    pub(crate) fn frame_at(
+        &self,
+        size: &FrameSize,
+        centre: Point,
+        wrap: Option<f64>,
+    ) -> Option<Frame> {
+        let frame = Frame::new(
+            self.id(),
+            Rect::centred(centre, size.width, size.height),
+            size.resolution,
+        );
         self.reaches(size, centre, wrap).then_some(frame)
     }
 
     /// Whether it has the size and the reach for a frame that the solver did not give to it.
     pub(crate) fn can_take(&self, frame: &Frame, wrap: Option<f64>) -> bool {
         self.freedom.frames.iter().any(|size| {
-            (size.width, size.height, size.resolution) == (frame.rect.width, frame.rect.height, frame.resolution)
+            (size.width, size.height, size.resolution)
+                == (frame.rect.width, frame.rect.height, frame.resolution)
                 && self.reaches(size, frame.rect.centre(), wrap)
         })
     }
@@ -130,6 +156,7 @@ impl CameraSettings {
     }
 
     fn reaches(&self, size: &FrameSize, centre: Point, wrap: Option<f64>) -> bool {
-        self.reach_of(size).is_none_or(|reach| reach.iter().any(|area| area.holds(centre, wrap)))
+        self.reach_of(size)
+            .is_none_or(|reach| reach.iter().any(|area| area.holds(centre, wrap)))
     }
 }

@@ -32,7 +32,8 @@ impl Snapshot {
     /// Leaves out what would make the solver refuse the whole scene: a threat that has moved off the plane, a piece
     /// cut too fine, or a piece too many. Says whether it went in.
     pub(super) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) -> bool {
-        let is_sound = request.validate(scene.plane.wrap()).is_ok() && scene.plane.check(&request.rect).is_ok();
+        let is_sound = request.validate(scene.plane.wrap()).is_ok()
+            && scene.plane.check(&request.rect).is_ok();
         let fits = is_sound && self.requests.len() < MAX_REQUESTS;
         if fits {
             self.requests.push(request);

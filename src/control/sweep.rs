@@ -32,26 +32,49 @@ pub(super) struct Seen {
 impl Sweep {
     pub(super) fn new(parts: &[Request]) -> Self {
         // A polygon fills some of its rectangles only in part, and their values tell how much.
-        let weight: fn(&Request) -> f64 =
-            if parts.iter().all(|part| part.value() > 0.0) { Request::value } else { |part| part.rect.area() };
+        let weight: fn(&Request) -> f64 = if parts.iter().all(|part| part.value() > 0.0) {
+            Request::value
+        } else {
+            |part| part.rect.area()
+        };
         let total: f64 = parts.iter().map(weight).sum();
-        let densities = parts.iter().map(|part| weight(part) / total / part.rect.area()).collect();
+        let densities = parts
+            .iter()
+            .map(|part| weight(part) / total / part.rect.area())
+            .collect();
         let pieces = parts.iter().map(|part| part.rect).enumerate().collect();
-        Self { densities, pieces, pictures: Vec::new(), pictures_omitted: 0 }
+        Self {
+            densities,
+            pieces,
+            pictures: Vec::new(),
+            pictures_omitted: 0,
+        }
     }
 
     pub(super) fn resumed(parts: &[Request], seen: Option<Seen>) -> Self {
         match seen.filter(|seen| seen.pieces.iter().all(|&(part, _)| part < parts.len())) {
-            Some(Seen { pieces, pictures, pictures_omitted }) => {
-                Self { pieces, pictures, pictures_omitted, ..Self::new(parts) }
-            }
+            Some(Seen {
+                pieces,
+                pictures,
+                pictures_omitted,
+            }) => Self {
+                pieces,
+                pictures,
+                pictures_omitted,
+                ..Self::new(parts)
+            },
             None => Self::new(parts),
         }
     }
 
     /// `None` before the first picture.
     pub(super) fn seen(&self) -> Option<Seen> {
-        let Self { pieces, pictures, pictures_omitted, .. } = self;
+        let Self {
+            pieces,
+            pictures,
+            pictures_omitted,
+            ..
+        } = self;
         (!pictures.is_empty()).then(|| Seen {
             pieces: pieces.clone(),
             pictures: pictures.clone(),
@@ -60,7 +83,12 @@ impl Sweep {
     }
 
     pub(super) fn coverage(&self) -> f64 {
-        (1.0 - self.pieces.iter().map(|(part, rect)| self.densities[*part] * rect.area()).sum::<f64>()).max(0.0)
+        (1.0 - self
+            .pieces
+            .iter()
+            .map(|(part, rect)| self.densities[*part] * rect.area())
+            .sum::<f64>())
+        .max(0.0)
     }
 
     /// The unseen pieces, each paying at the rate of its part.
@@ -69,10 +97,18 @@ impl Sweep {
             let part = &parts[part];
             // Scaling what was given, in its own unit, keeps it within the solver's limits.
             let worth = match part.worth {
-                Worth::Value(value) => Worth::Value(value * (rect.area() / part.rect.area()).min(1.0)),
+                Worth::Value(value) => {
+                    Worth::Value(value * (rect.area() / part.rect.area()).min(1.0))
+                }
                 rate @ Worth::Rate(_) => rate,
             };
-            Request { id: None, rect, worth, resolution: part.resolution, swept: true }
+            Request {
+                id: None,
+                rect,
+                worth,
+                resolution: part.resolution,
+                swept: true,
+            }
         })
     }
 
@@ -85,7 +121,10 @@ impl Sweep {
             for copy in picture.frame.rect.copies_near(&piece, wrap) {
                 if piece.intersection(&copy).is_some() {
                     shows_more = true;
-                    rest = rest.into_iter().flat_map(|rect| rect.without(&copy)).collect();
+                    rest = rest
+                        .into_iter()
+                        .flat_map(|rect| rect.without(&copy))
+                        .collect();
                     rest.retain(|rect| rect.area() > SLIVER * piece.area());
                 }
             }

@@ -29,14 +29,30 @@ pub(super) struct Track {
 
 impl Track {
     pub(super) fn observed_at(observed: Time) -> Self {
-        Self { observed, ..Self::default() }
+        Self {
+            observed,
+            ..Self::default()
+        }
     }
 
     /// Adds its rectangles as they are now.
-    pub(super) fn offer(&mut self, parts: &[Request], claim: Claim, moment: Moment, snapshot: &mut Snapshot) {
+    pub(super) fn offer(
+        &mut self,
+        parts: &[Request],
+        claim: Claim,
+        moment: Moment,
+        snapshot: &mut Snapshot,
+    ) {
         let Moment { now, scene, .. } = moment;
-        let shift = travelled(claim.velocity.unwrap_or_default(), (now - self.observed).as_seconds_f64());
-        let parts = parts.iter().map(|part| Request { id: None, rect: part.rect.shifted(shift), ..*part });
+        let shift = travelled(
+            claim.velocity.unwrap_or_default(),
+            (now - self.observed).as_seconds_f64(),
+        );
+        let parts = parts.iter().map(|part| Request {
+            id: None,
+            rect: part.rect.shifted(shift),
+            ..*part
+        });
         let steadied = if claim.velocity.is_some() {
             snapshot.refresh_by(after(now, MOTION_PERIOD));
             (self.anchor, snapshot.in_motion) = (None, true);
@@ -44,7 +60,10 @@ impl Track {
         } else {
             self.steady(parts.clone(), moment)
         };
-        if let Some(calm) = self.strayed[0].map(|time| after(time, STAY)).filter(|&calm| now < calm) {
+        if let Some(calm) = self.strayed[0]
+            .map(|time| after(time, STAY))
+            .filter(|&calm| now < calm)
+        {
             snapshot.in_motion = true;
             snapshot.refresh_by(calm);
         }
@@ -56,19 +75,36 @@ impl Track {
             snapshot.add(part, Claim { steady, ..claim }, scene);
         };
         match scene.policy.patrol {
-            Some(period) => self.patrol.weigh(parts, period, moment).into_iter().for_each(&mut add),
+            Some(period) => self
+                .patrol
+                .weigh(parts, period, moment)
+                .into_iter()
+                .for_each(&mut add),
             None => parts.for_each(&mut add),
         }
     }
 
     /// Its bounds and its anchor, if they differ only by jitter.
-    fn steady(&mut self, parts: impl Iterator<Item = Request>, moment: Moment) -> Option<(Rect, Rect)> {
-        let (bounds, policy) = (Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?, &moment.scene.policy);
+    fn steady(
+        &mut self,
+        parts: impl Iterator<Item = Request>,
+        moment: Moment,
+    ) -> Option<(Rect, Rect)> {
+        let (bounds, policy) = (
+            Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?,
+            &moment.scene.policy,
+        );
         // Two reports may err in opposite ways. A hysteresis of 0 asks for the best plan, whatever the reason.
-        let band = if policy.hysteresis > 0.0 { 2.0 * policy.jitter * (1.0 + NOISE) } else { 0.0 };
+        let band = if policy.hysteresis > 0.0 {
+            2.0 * policy.jitter * (1.0 + NOISE)
+        } else {
+            0.0
+        };
         let is_near = |anchor: &Rect| {
             let (x, y) = anchor.offset_to(&bounds, moment.scene.plane.wrap());
-            let within = |offset: f64, old: f64, new: f64| offset.abs().max((new - old).abs()) <= band * old.max(new);
+            let within = |offset: f64, old: f64, new: f64| {
+                offset.abs().max((new - old).abs()) <= band * old.max(new)
+            };
             within(x, anchor.width, bounds.width) && within(y, anchor.height, bounds.height)
         };
         let near = self.anchor.filter(is_near);
@@ -76,7 +112,9 @@ impl Track {
             self.strayed = [self.strayed[1], Some(moment.now)];
         }
         let framed = std::mem::take(&mut self.framed);
-        let anchor = *self.anchor.insert(near.filter(|_| framed).unwrap_or(bounds));
+        let anchor = *self
+            .anchor
+            .insert(near.filter(|_| framed).unwrap_or(bounds));
         (anchor != bounds).then_some((bounds, anchor))
     }
 }
@@ -84,5 +122,10 @@ impl Track {
 /// Where a part goes when the bounds round it are moved and stretched.
 fn carried(part: &Rect, from: &Rect, to: &Rect) -> Rect {
     let (across, up) = (to.width / from.width, to.height / from.height);
-    Rect::new(to.x + (part.x - from.x) * across, to.y + (part.y - from.y) * up, part.width * across, part.height * up)
+    Rect::new(
+        to.x + (part.x - from.x) * across,
+        to.y + (part.y - from.y) * up,
+        part.width * across,
+        part.height * up,
+    )
 }

@@ -20,21 +20,31 @@ use crate::wire::MAX_MESSAGE_BYTES;
 const MAX_PACKET_BYTES: usize = 8 * MAX_MESSAGE_BYTES;
 
 /// Gives the settings back with the address that the broker really listens on.
-pub(super) async fn start_if_embedded(mqtt: Mqtt, tasks: &mut JoinSet<()>) -> Result<Mqtt, DaemonError> {
-    let Some(address) = mqtt.embedded else { return Ok(mqtt) };
+pub(super) async fn start_if_embedded(
+    mqtt: Mqtt,
+    tasks: &mut JoinSet<()>,
+) -> Result<Mqtt, DaemonError> {
+    let Some(address) = mqtt.embedded else {
+        return Ok(mqtt);
+    };
     let config = BrokerConfig::new()
         .with_bind_addresses(vec![address])
         .with_max_packet_size(MAX_PACKET_BYTES)
         .with_sys_topics_enabled(false)
         .with_storage(StorageConfig::new().with_backend(StorageBackend::Memory));
-    let mut broker = MqttBroker::with_config(config).await.map_err(|error| DaemonError::Listen {
-        what: "the embedded broker",
-        address,
-        cause: error.to_string(),
-    })?;
+    let mut broker =
+        MqttBroker::with_config(config)
+            .await
+            .map_err(|error| DaemonError::Listen {
+                what: "the embedded broker",
+                address,
+                cause: error.to_string(),
+            })?;
     if let Some((username, password)) = mqtt.login().filter(|_| mqtt.password.is_some()) {
-        broker = broker
-            .with_auth_provider(Arc::new(Account { username: username.into(), password: hashed(password.as_bytes()) }));
+        broker = broker.with_auth_provider(Arc::new(Account {
+            username: username.into(),
+            password: hashed(password.as_bytes()),
+        }));
     }
     let address = broker.local_addr().unwrap_or(address);
     tasks.spawn(async move {
@@ -48,7 +58,12 @@ pub(super) async fn start_if_embedded(mqtt: Mqtt, tasks: &mut JoinSet<()>) -> Re
         IpAddr::V6(Ipv6Addr::UNSPECIFIED) => "[::1]".into(),
         _ => mqtt.host.clone(),
     };
-    Ok(Mqtt { host, port: address.port(), embedded: Some(address), ..mqtt })
+    Ok(Mqtt {
+        host,
+        port: address.port(),
+        embedded: Some(address),
+        ..mqtt
+    })
 }
 
 /// The one login, which may do everything.
@@ -65,18 +80,39 @@ fn hashed(password: &[u8]) -> Vec<u8> {
 type Answer<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
 impl AuthProvider for Account {
-    fn authenticate<'a>(&'a self, connect: &'a ConnectPacket, _: SocketAddr) -> Answer<'a, mqtt5::Result<AuthResult>> {
+    fn authenticate<'a>(
+        &'a self,
+        connect: &'a ConnectPacket,
+        _: SocketAddr,
+    ) -> Answer<'a, mqtt5::Result<AuthResult>> {
         let is_known = connect.username.as_ref() == Some(&self.username)
-            && connect.password.as_deref().is_some_and(|password| hashed(password) == self.password);
-        let result = if is_known { AuthResult::success() } else { AuthResult::fail(ReasonCode::BadUsernameOrPassword) };
+            && connect
+                .password
+                .as_deref()
+                .is_some_and(|password| hashed(password) == self.password);
+        let result = if is_known {
+            AuthResult::success()
+        } else {
+            AuthResult::fail(ReasonCode::BadUsernameOrPassword)
+        };
         Box::pin(async { Ok(result) })
     }
 
-    fn authorize_publish<'a>(&'a self, _: &str, _: Option<&'a str>, _: &'a str) -> Answer<'a, bool> {
+    fn authorize_publish<'a>(
+        &'a self,
+        _: &str,
+        _: Option<&'a str>,
+        _: &'a str,
+    ) -> Answer<'a, bool> {
         Box::pin(async { true })
     }
 
-    fn authorize_subscribe<'a>(&'a self, _: &str, _: Option<&'a str>, _: &'a str) -> Answer<'a, bool> {
+    fn authorize_subscribe<'a>(
+        &'a self,
+        _: &str,
+        _: Option<&'a str>,
+        _: &'a str,
+    ) -> Answer<'a, bool> {
         Box::pin(async { true })
     }
 }

@@ -65,7 +65,17 @@ impl Task {
             }
         });
         let (manual_hold, warnings) = (settings.manual_hold, Throttle::default());
-        Self { pilot, name, manual_hold, orders, scene, shared, metrics, pause: FIRST_RETRY, warnings }
+        Self {
+            pilot,
+            name,
+            manual_hold,
+            orders,
+            scene,
+            shared,
+            metrics,
+            pause: FIRST_RETRY,
+            warnings,
+        }
     }
 
     pub(super) async fn run(mut self) {
@@ -86,7 +96,13 @@ impl Task {
     async fn serve(&mut self) -> Result<Infallible, DriverError> {
         let (description, position) = self.pilot.connect().await?;
         let (Name { scene, camera, .. }, feedback) = (&self.name, position.is_some());
-        tracing::info!(scene, camera, identity = description.identity, feedback, "camera connected");
+        tracing::info!(
+            scene,
+            camera,
+            identity = description.identity,
+            feedback,
+            "camera connected"
+        );
         self.report(Report::Online).await;
         let mut last = Order::Rest;
         loop {
@@ -96,7 +112,11 @@ impl Task {
             }
             // Looking before each move means that nobody has the camera snatched from under their joystick.
             let was_moved = self.pilot.was_moved().await?;
-            let order = self.orders.has_changed().unwrap_or(false).then(|| *self.orders.borrow_and_update());
+            let order = self
+                .orders
+                .has_changed()
+                .unwrap_or(false)
+                .then(|| *self.orders.borrow_and_update());
             let is_handed_back = last == Order::Rest && matches!(order, Some(Order::Move(..)));
             last = order.unwrap_or(last);
             match order {
@@ -124,13 +144,21 @@ impl Task {
     async fn yield_to_operator(&mut self) {
         self.metrics.manual_moves.inc();
         self.warn("camera held", "someone else moved it");
-        self.report(Report::Moved { hold: self.manual_hold }).await;
+        self.report(Report::Moved {
+            hold: self.manual_hold,
+        })
+        .await;
     }
 
     /// A camera that gives no picture can still be steered.
     async fn capture(&mut self, plan: u64, time: Time) {
         let file = match self.pilot.snapshot().await {
-            Ok(picture) => self.shared.pictures.save(time, &self.name.scene, &self.name.camera, picture).await,
+            Ok(picture) => {
+                self.shared
+                    .pictures
+                    .save(time, &self.name.scene, &self.name.camera, picture)
+                    .await
+            }
             Err(error) => {
                 self.metrics.count_error(error.cause);
                 Err(error.to_string())
@@ -145,14 +173,27 @@ impl Task {
 
     fn warn(&mut self, what: &str, reason: &str) {
         if let Some(suppressed) = self.warnings.admit() {
-            tracing::warn!(scene = self.name.scene, camera = self.name.camera, reason, suppressed, "{what}");
+            tracing::warn!(
+                scene = self.name.scene,
+                camera = self.name.camera,
+                reason,
+                suppressed,
+                "{what}"
+            );
         }
     }
 
     /// Returns once the scene has taken it in, and so has withdrawn any order that it makes wrong.
     async fn report(&mut self, report: Report) {
         let (receipt, taken) = oneshot::channel();
-        self.scene.send(Mail::Driver { camera: self.name.index, report, receipt }).await.ok();
+        self.scene
+            .send(Mail::Driver {
+                camera: self.name.index,
+                report,
+                receipt,
+            })
+            .await
+            .ok();
         taken.await.ok();
     }
 }

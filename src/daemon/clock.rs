@@ -24,21 +24,42 @@ pub(crate) enum Clock {
 
 impl Clock {
     pub(crate) fn shifted(origin: Time, speed: f64) -> Self {
-        Self::Shifted { origin, started: Instant::now(), speed }
+        Self::Shifted {
+            origin,
+            started: Instant::now(),
+            speed,
+        }
     }
 
     pub(crate) fn now(self) -> Time {
         match self {
             Self::System => chrono::Utc::now(),
-            Self::Shifted { origin, started, speed } => after(origin, started.elapsed().mul_f64(speed)),
+            Self::Shifted {
+                origin,
+                started,
+                speed,
+            } => after(origin, started.elapsed().mul_f64(speed)),
         }
     }
 
     /// Returns at `time` or before it; never, if there is none.
     pub(crate) async fn sleep_towards(self, time: Option<Time>) {
-        let Some(time) = time else { return std::future::pending().await };
-        let speed = if let Self::Shifted { speed, .. } = self { speed } else { 1.0 };
-        tokio::time::sleep((time - self.now()).to_std().unwrap_or_default().div_f64(speed).min(MAX_SLEEP)).await;
+        let Some(time) = time else {
+            return std::future::pending().await;
+        };
+        let speed = if let Self::Shifted { speed, .. } = self {
+            speed
+        } else {
+            1.0
+        };
+        tokio::time::sleep(
+            (time - self.now())
+                .to_std()
+                .unwrap_or_default()
+                .div_f64(speed)
+                .min(MAX_SLEEP),
+        )
+        .await;
     }
 }
 
@@ -50,7 +71,10 @@ pub(super) struct StepWatch {
 
 impl StepWatch {
     pub(super) fn new(clock: Clock) -> Self {
-        Self { clock, last: (clock.now(), Instant::now()) }
+        Self {
+            clock,
+            last: (clock.now(), Instant::now()),
+        }
     }
 
     /// The time, and the step that it has made since the last reading.
@@ -58,7 +82,11 @@ impl StepWatch {
         let (now, instant) = (self.clock.now(), Instant::now());
         let (then, earlier) = std::mem::replace(&mut self.last, (now, instant));
         let step = now - after(then, instant - earlier);
-        (now, Some(step).filter(|step| matches!(self.clock, Clock::System) && step.abs() > LEAST_STEP))
+        (
+            now,
+            Some(step)
+                .filter(|step| matches!(self.clock, Clock::System) && step.abs() > LEAST_STEP),
+        )
     }
 }
 
@@ -70,6 +98,9 @@ mod tests {
     fn a_step_of_the_wall_clock_is_reported_once_with_its_size() {
         let mut watch = StepWatch::new(Clock::System);
         watch.last.0 += TimeDelta::minutes(90) + TimeDelta::seconds(30);
-        assert_eq!([watch.read().1, watch.read().1].map(|step| step.map(|step| step.num_minutes())), [Some(-90), None]);
+        assert_eq!(
+            [watch.read().1, watch.read().1].map(|step| step.map(|step| step.num_minutes())),
+            [Some(-90), None]
+        );
     }
 }

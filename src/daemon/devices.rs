@@ -34,14 +34,36 @@ impl Devices {
         shared: &Arc<Shared>,
         tasks: &mut JoinSet<()>,
     ) -> Self {
-        let orders = devices.drivers.iter().zip(&settings.cameras).enumerate().map(|(index, (driver, camera))| {
-            let (orders, receiver) = watch::channel(Order::Rest);
-            let name = Name { scene: settings.id.clone(), camera: camera.id().into(), index };
-            tasks.spawn(camera::Task::new(name, driver.as_ref()?, receiver, inbox.clone(), shared.clone()).run());
-            Some(orders)
+        let orders = devices
+            .drivers
+            .iter()
+            .zip(&settings.cameras)
+            .enumerate()
+            .map(|(index, (driver, camera))| {
+                let (orders, receiver) = watch::channel(Order::Rest);
+                let name = Name {
+                    scene: settings.id.clone(),
+                    camera: camera.id().into(),
+                    index,
+                };
+                tasks.spawn(
+                    camera::Task::new(
+                        name,
+                        driver.as_ref()?,
+                        receiver,
+                        inbox.clone(),
+                        shared.clone(),
+                    )
+                    .run(),
+                );
+                Some(orders)
+            });
+        let feeds = devices.feeds.iter().map(|feed| {
+            (
+                feed.clone(),
+                shared.metrics.devices.feed(&settings.id, &feed.id),
+            )
         });
-        let feeds =
-            devices.feeds.iter().map(|feed| (feed.clone(), shared.metrics.devices.feed(&settings.id, &feed.id)));
         Self {
             settings: settings.clone(),
             shared: shared.clone(),
@@ -53,16 +75,26 @@ impl Devices {
 
     pub(super) fn read_feed(&self, index: usize, message: &Received) -> Option<Entry> {
         let (feed, metrics) = &self.feeds[index];
-        let entry = feed.read(&message.topic, message.payload.as_deref(), &self.settings.plane);
+        let entry = feed.read(
+            &message.topic,
+            message.payload.as_deref(),
+            &self.settings.plane,
+        );
         metrics.count(entry.as_ref().map(Result::is_ok));
         entry
     }
 
     /// Replaces whatever the camera's driver has not yet begun. A camera that has gone since gets nothing.
     pub(super) fn order(&self, camera: usize, order: Order, scene: &Scene) {
-        let order = if scene.is_available(camera) { order } else { Order::Rest };
+        let order = if scene.is_available(camera) {
+            order
+        } else {
+            Order::Rest
+        };
         if let Some(orders) = &self.orders[camera] {
-            orders.send_if_modified(|held| std::mem::replace(held, order) != order || order != Order::Rest);
+            orders.send_if_modified(|held| {
+                std::mem::replace(held, order) != order || order != Order::Rest
+            });
         }
     }
 
@@ -74,9 +106,17 @@ impl Devices {
             }
             let status = scene.camera_status(index);
             if self.published[index].as_ref() != Some(&status) {
-                let channel = Channel::Status { camera: camera.id() };
-                let topic = Topic { root: &self.shared.root, scene: &self.settings.id, channel };
-                self.shared.outbox.push(topic, &outgoing::camera_status(&status), Delivery::State);
+                let channel = Channel::Status {
+                    camera: camera.id(),
+                };
+                let topic = Topic {
+                    root: &self.shared.root,
+                    scene: &self.settings.id,
+                    channel,
+                };
+                self.shared
+                    .outbox
+                    .push(topic, &outgoing::camera_status(&status), Delivery::State);
                 self.published[index] = Some(status);
             }
         }

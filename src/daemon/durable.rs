@@ -46,8 +46,15 @@ impl<M: Machine> Durable<M> {
         shared: &Arc<Shared>,
         actions: &mut Vec<Action>,
     ) -> Self {
-        let (steps, now, stored) = (StepWatch::new(shared.clock), shared.clock.now(), memory.state.clone());
-        shared.recorder.note(scene, || Step::Restore { now, memory: memory.clone() });
+        let (steps, now, stored) = (
+            StepWatch::new(shared.clock),
+            shared.clock.now(),
+            memory.state.clone(),
+        );
+        shared.recorder.note(scene, || Step::Restore {
+            now,
+            memory: memory.clone(),
+        });
         machine.restore(memory, now, actions);
         let (batch, urgent) = Default::default();
         let mut durable = Self {
@@ -68,8 +75,18 @@ impl<M: Machine> Durable<M> {
     pub(super) fn now(&mut self, actions: &mut Vec<Action>) -> Time {
         let (now, step) = self.steps.read();
         if let Some(step) = step {
-            tracing::warn!(scene = self.scene, seconds = step.as_seconds_f64(), "the clock was set");
-            self.handle(Input::ClockStepped { milliseconds: step.num_milliseconds() }, now, actions);
+            tracing::warn!(
+                scene = self.scene,
+                seconds = step.as_seconds_f64(),
+                "the clock was set"
+            );
+            self.handle(
+                Input::ClockStepped {
+                    milliseconds: step.num_milliseconds(),
+                },
+                now,
+                actions,
+            );
         }
         now
     }
@@ -81,11 +98,22 @@ impl<M: Machine> Durable<M> {
 
     /// The same for a message to this scene alone. Says whether it is news, rather than one that was handled before
     /// and whose acknowledgement got lost.
-    pub(super) fn admit(&mut self, message: &Received, now: Time, actions: &mut Vec<Action>) -> bool {
+    pub(super) fn admit(
+        &mut self,
+        message: &Received,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) -> bool {
         self.sign_for(message);
-        let Some(receipt) = &message.receipt else { return true };
+        let Some(receipt) = &message.receipt else {
+            return true;
+        };
         self.batch.digests.insert(receipt.packet_id, receipt.digest);
-        let is_old = self.shared.store.has_handled(receipt.packet_id, receipt.digest) && receipt.is_repeat;
+        let is_old = self
+            .shared
+            .store
+            .has_handled(receipt.packet_id, receipt.digest)
+            && receipt.is_repeat;
         self.shared.metrics.redelivered.inc_by(is_old.into());
         if receipt.is_repeat && !is_old && std::mem::take(&mut self.is_resuming) {
             self.handle(Input::Interrupted, now, actions);
@@ -98,20 +126,38 @@ impl<M: Machine> Durable<M> {
             self.is_resuming = false;
             // The machine now knows of the lost commands, and what it makes of that is stored in this round.
             let prefix = format!("{}/{}/", self.shared.root, self.scene);
-            self.shared.outbox.take_lost_notes(&prefix).into_iter().for_each(|note| self.batch.forget_note(note));
+            self.shared
+                .outbox
+                .take_lost_notes(&prefix)
+                .into_iter()
+                .for_each(|note| self.batch.forget_note(note));
         }
-        self.shared.recorder.note(&self.scene, || Step::Handle { now, input: &input });
+        self.shared
+            .recorder
+            .note(&self.scene, || Step::Handle { now, input: &input });
         self.machine.handle(input, now, actions);
     }
 
     /// For the outcome of a job, which a replay works out again from its pace.
-    pub(super) fn finish_job(&mut self, outcome: Input, run: (Pace, Duration), now: Time, actions: &mut Vec<Action>) {
-        self.shared.recorder.note(&self.scene, || Step::Solve { now, pace: run.0, taken: run.1 });
+    pub(super) fn finish_job(
+        &mut self,
+        outcome: Input,
+        run: (Pace, Duration),
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        self.shared.recorder.note(&self.scene, || Step::Solve {
+            now,
+            pace: run.0,
+            taken: run.1,
+        });
         self.machine.handle(outcome, now, actions);
     }
 
     pub(super) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
-        self.shared.recorder.note(&self.scene, || Step::Advance { now });
+        self.shared
+            .recorder
+            .note(&self.scene, || Step::Advance { now });
         self.machine.advance(now, actions)
     }
 
@@ -122,7 +168,12 @@ impl<M: Machine> Durable<M> {
     }
 
     /// A satellite's command or plan, which must not be forgotten once it is out.
-    pub(super) fn publish_when_stored(&mut self, channel: Channel, payload: &Value, delivery: Delivery) {
+    pub(super) fn publish_when_stored(
+        &mut self,
+        channel: Channel,
+        payload: &Value,
+        delivery: Delivery,
+    ) {
         let message = self.decision(channel, payload, delivery, delivery == Delivery::Sequence);
         self.batch.hold(message);
     }
@@ -139,12 +190,22 @@ impl<M: Machine> Durable<M> {
             Change::Expired { .. } | Change::Cancelled => event.key.stream == Stream::Imaging,
             _ => false,
         };
-        let message = self.decision(Channel::Events, &outgoing::event(event), Delivery::Event, is_noted);
+        let message = self.decision(
+            Channel::Events,
+            &outgoing::event(event),
+            Delivery::Event,
+            is_noted,
+        );
         self.batch.hold(message);
     }
 
     pub(super) fn publish_rejection(&mut self, payload: &Value) {
-        let message = self.message(Channel::Events, payload.to_string().into_bytes(), Delivery::Event, false);
+        let message = self.message(
+            Channel::Events,
+            payload.to_string().into_bytes(),
+            Delivery::Event,
+            false,
+        );
         self.batch.hold(message);
     }
 
@@ -156,28 +217,74 @@ impl<M: Machine> Durable<M> {
             self.stored.clone_from(&state);
         }
         if state.is_some() || !edits.is_empty() {
-            self.batch.scenes.insert(self.scene.clone(), Changes { saved: now, state, edits });
+            self.batch.scenes.insert(
+                self.scene.clone(),
+                Changes {
+                    saved: now,
+                    state,
+                    edits,
+                },
+            );
         }
         if !self.batch.is_empty() {
             self.shared.store.submit(std::mem::take(&mut self.batch));
         }
-        self.urgent.drain(..).for_each(|message| self.shared.outbox.add(message));
+        self.urgent
+            .drain(..)
+            .for_each(|message| self.shared.outbox.add(message));
     }
 
-    fn decision(&mut self, channel: Channel, payload: &Value, delivery: Delivery, is_noted: bool) -> Message {
-        let message = self.message(channel, payload.to_string().into_bytes(), delivery, is_noted);
-        self.shared.recorder.note(&self.scene, || Step::Say { topic: message.topic.clone(), payload: payload.clone() });
+    fn decision(
+        &mut self,
+        channel: Channel,
+        payload: &Value,
+        delivery: Delivery,
+        is_noted: bool,
+    ) -> Message {
+        let message = self.message(
+            channel,
+            payload.to_string().into_bytes(),
+            delivery,
+            is_noted,
+        );
+        self.shared.recorder.note(&self.scene, || Step::Say {
+            topic: message.topic.clone(),
+            payload: payload.clone(),
+        });
         message
     }
 
     /// One that `is_noted` is in the store until the broker has it.
-    fn message(&mut self, channel: Channel, payload: Vec<u8>, delivery: Delivery, is_noted: bool) -> Message {
-        let topic = Topic { root: &self.shared.root, scene: &self.scene, channel }.to_string();
+    fn message(
+        &mut self,
+        channel: Channel,
+        payload: Vec<u8>,
+        delivery: Delivery,
+        is_noted: bool,
+    ) -> Message {
+        let topic = Topic {
+            root: &self.shared.root,
+            scene: &self.scene,
+            channel,
+        }
+        .to_string();
         let note = is_noted.then(|| self.shared.store.number_note());
         if let Some(number) = note {
             let payload = (delivery == Delivery::Event).then(|| payload.clone());
-            self.batch.notes.insert(number, Some(Note { scene: self.scene.clone(), topic: topic.clone(), payload }));
+            self.batch.notes.insert(
+                number,
+                Some(Note {
+                    scene: self.scene.clone(),
+                    topic: topic.clone(),
+                    payload,
+                }),
+            );
         }
-        Message { topic, payload, delivery, note }
+        Message {
+            topic,
+            payload,
+            delivery,
+            note,
+        }
     }
 }

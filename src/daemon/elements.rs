@@ -22,9 +22,12 @@ type Version = Option<(Option<SystemTime>, u64)>;
 
 /// An error names the file.
 pub(crate) fn read(path: &Path, norad: Option<u64>, now: Time) -> input::Result<Elements> {
-    let bytes = read_bounded(path).map_err(|error| InputError::new(Fault::Missing, "", error.to_string()));
+    let bytes =
+        read_bounded(path).map_err(|error| InputError::new(Fault::Missing, "", error.to_string()));
     let elements = bytes.and_then(|bytes| input::elements(&input::decode(&bytes)?, norad, now));
-    elements.map_err(|error| InputError::new(error.fault, path.display().to_string(), error.to_string()))
+    elements.map_err(|error| {
+        InputError::new(error.fault, path.display().to_string(), error.to_string())
+    })
 }
 
 /// Sends what all the files say, even if there are none, and from then on what changed ones say.
@@ -33,8 +36,11 @@ pub(super) async fn watch(fleet: Arc<FleetSettings>, clock: Clock, news: mpsc::S
     loop {
         let (fleet, is_first) = (fleet.clone(), versions.is_none());
         // A slow disk must not hold up the sockets.
-        let polled = tokio::task::spawn_blocking(move || poll(&fleet, versions.as_deref(), clock.now()));
-        let Ok((seen, entries)) = polled.await else { return };
+        let polled =
+            tokio::task::spawn_blocking(move || poll(&fleet, versions.as_deref(), clock.now()));
+        let Ok((seen, entries)) = polled.await else {
+            return;
+        };
         if (is_first || !entries.is_empty()) && news.send(entries).await.is_err() {
             return;
         }
@@ -43,15 +49,29 @@ pub(super) async fn watch(fleet: Arc<FleetSettings>, clock: Clock, news: mpsc::S
     }
 }
 
-fn poll(fleet: &FleetSettings, earlier: Option<&[Version]>, now: Time) -> (Vec<Version>, Vec<Entry>) {
+fn poll(
+    fleet: &FleetSettings,
+    earlier: Option<&[Version]>,
+    now: Time,
+) -> (Vec<Version>, Vec<Entry>) {
     let (mut versions, mut entries) = (Vec::new(), Vec::new());
     for (satellite, settings) in fleet.satellites.iter().enumerate() {
         let path = settings.elements_file.as_deref();
-        let version = path.and_then(|path| path.metadata().ok()).map(|file| (file.modified().ok(), file.len()));
-        if let Some(path) = path.filter(|_| earlier.is_none_or(|earlier| earlier[satellite] != version)) {
-            let report =
-                read(path, settings.norad, now).map(|elements| Input::Fleet(Report::Elements { satellite, elements }));
-            let channel = Channel::Elements { satellite: &settings.limits.id };
+        let version = path
+            .and_then(|path| path.metadata().ok())
+            .map(|file| (file.modified().ok(), file.len()));
+        if let Some(path) =
+            path.filter(|_| earlier.is_none_or(|earlier| earlier[satellite] != version))
+        {
+            let report = read(path, settings.norad, now).map(|elements| {
+                Input::Fleet(Report::Elements {
+                    satellite,
+                    elements,
+                })
+            });
+            let channel = Channel::Elements {
+                satellite: &settings.limits.id,
+            };
             entries.push(report.map_err(|error| incoming::rejection(channel, None, &error)));
         }
         versions.push(version);

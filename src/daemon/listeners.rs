@@ -21,18 +21,33 @@ impl Listeners {
         let mut feeds = BTreeMap::<_, Vec<_>>::new();
         for (scene, devices) in config.devices.iter().enumerate() {
             for (index, feed) in devices.feeds.iter().enumerate() {
-                feed.filters().into_iter().for_each(|filter| feeds.entry(filter).or_default().push((scene, index)));
+                feed.filters()
+                    .into_iter()
+                    .for_each(|filter| feeds.entry(filter).or_default().push((scene, index)));
             }
         }
         let discovery = config.home_assistant.iter().flat_map(|home| {
-            config.scenes.iter().flat_map(|scene| home.discovery(&config.mqtt.root, &config.instance, scene))
+            config
+                .scenes
+                .iter()
+                .flat_map(|scene| home.discovery(&config.mqtt.root, &config.instance, scene))
         });
-        let birth_topic = config.home_assistant.as_ref().map(HomeAssistant::birth_topic);
-        Self { feeds, birth_topic, discovery: discovery.collect() }
+        let birth_topic = config
+            .home_assistant
+            .as_ref()
+            .map(HomeAssistant::birth_topic);
+        Self {
+            feeds,
+            birth_topic,
+            discovery: discovery.collect(),
+        }
     }
 
     pub(super) fn subscriptions(&self) -> impl Iterator<Item = Vec<String>> {
-        self.feeds.keys().chain(&self.birth_topic).map(|filter| vec![filter.clone()])
+        self.feeds
+            .keys()
+            .chain(&self.birth_topic)
+            .map(|filter| vec![filter.clone()])
     }
 
     pub(super) fn feeds_of(&self, topic: &str) -> Vec<(usize, usize)> {
@@ -45,10 +60,13 @@ impl Listeners {
     }
 
     pub(super) fn is_birth(&self, message: &Received) -> bool {
-        self.birth_topic.as_ref() == Some(&message.topic) && message.payload.as_deref() == Ok(b"online")
+        self.birth_topic.as_ref() == Some(&message.topic)
+            && message.payload.as_deref() == Ok(b"online")
     }
 
     pub(super) fn announce(&self, outbox: &Outbox) {
-        self.discovery.iter().for_each(|(topic, message)| outbox.push(topic, message, Delivery::State));
+        self.discovery
+            .iter()
+            .for_each(|(topic, message)| outbox.push(topic, message, Delivery::State));
     }
 }

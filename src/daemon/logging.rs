@@ -22,13 +22,19 @@ pub(crate) fn start(log: &Log) {
     let (filter, handle) = reload::Layer::new(filter(log));
     FILTER.set(handle).ok();
     // Reporting that the log cannot be written would panic, and a full disk must not end the daemon.
-    let lines =
-        tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
     let lines = match log.format {
         LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
-    tracing_subscriber::registry().with(filter).with(Ceiling::default()).with(lines).init();
+    tracing_subscriber::registry()
+        .with(filter)
+        .with(Ceiling::default())
+        .with(lines)
+        .init();
 }
 
 pub(super) fn set_level(log: &Log) {
@@ -37,7 +43,8 @@ pub(super) fn set_level(log: &Log) {
 
 /// `RUST_LOG` takes precedence, and is the only way to hear from libraries.
 fn filter(log: &Log) -> EnvFilter {
-    EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new(format!("oapd={}", log.level)))
+    EnvFilter::try_from_default_env()
+        .unwrap_or_else(|_| EnvFilter::new(format!("oapd={}", log.level)))
 }
 
 /// Bounds the lines of each kind in a quiet period, however many scenes and cameras have the same to say.
@@ -47,7 +54,9 @@ struct Ceiling(Mutex<HashMap<Identifier, (Instant, u32)>>);
 impl<S: Subscriber> Layer<S> for Ceiling {
     fn event_enabled(&self, event: &Event<'_>, _: Context<'_, S>) -> bool {
         let mut kinds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let (since, lines) = kinds.entry(event.metadata().callsite()).or_insert((Instant::now(), 0));
+        let (since, lines) = kinds
+            .entry(event.metadata().callsite())
+            .or_insert((Instant::now(), 0));
         if since.elapsed() > QUIET_PERIOD {
             (*since, *lines) = (Instant::now(), 0);
         }

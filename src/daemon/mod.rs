@@ -56,7 +56,11 @@ const STORE_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DaemonError {
     #[error("cannot serve {what} on {address}: {cause}")]
-    Listen { what: &'static str, address: SocketAddr, cause: String },
+    Listen {
+        what: &'static str,
+        address: SocketAddr,
+        cause: String,
+    },
     #[error("cannot start: {0}")]
     System(#[from] std::io::Error),
     #[error("cannot set up the metrics: {0}")]
@@ -97,16 +101,25 @@ pub(crate) struct Daemon {
 
 impl Daemon {
     /// Opens the store, binds the listeners and starts every task. The broker need not be up.
-    pub(crate) async fn start(config: &Config, clock: Clock, recorder: Recorder) -> Result<Self, DaemonError> {
+    pub(crate) async fn start(
+        config: &Config,
+        clock: Clock,
+        recorder: Recorder,
+    ) -> Result<Self, DaemonError> {
         let metrics = Metrics::new()?;
         let store = Store::open(config.storage_directory.as_deref(), metrics.storage.clone())?;
-        #[cfg_attr(not(feature = "embedded-broker"), expect(unused_mut, reason = "only the broker starts this early"))]
+        #[cfg_attr(
+            not(feature = "embedded-broker"),
+            expect(unused_mut, reason = "only the broker starts this early")
+        )]
         let mut services = JoinSet::new();
-        let listener = TcpListener::bind(config.http_listen).await.map_err(|error| DaemonError::Listen {
-            what: "HTTP",
-            address: config.http_listen,
-            cause: error.to_string(),
-        })?;
+        let listener = TcpListener::bind(config.http_listen)
+            .await
+            .map_err(|error| DaemonError::Listen {
+                what: "HTTP",
+                address: config.http_listen,
+                cause: error.to_string(),
+            })?;
         let http = listener.local_addr()?;
         let mqtt = config.mqtt.clone();
         #[cfg(feature = "embedded-broker")]
@@ -121,23 +134,52 @@ impl Daemon {
             recorder,
             solvers: solvers::Pool::start()?,
             lines: Lines::default(),
-            pictures: pictures::Pictures::new(config.storage_directory.as_deref(), config.picture_limit_bytes),
+            pictures: pictures::Pictures::new(
+                config.storage_directory.as_deref(),
+                config.picture_limit_bytes,
+            ),
         });
         let (control, link) = Default::default();
         let site = http::Site::new(config, http, shared.clone())?;
-        let mut daemon = Self { mqtt, config: config.clone(), shared, site, control, link, services };
+        let mut daemon = Self {
+            mqtt,
+            config: config.clone(),
+            shared,
+            site,
+            control,
+            link,
+            services,
+        };
         daemon.start_scenes().await?;
-        daemon.services.spawn(http::serve(listener, daemon.site.clone()));
+        daemon
+            .services
+            .spawn(http::serve(listener, daemon.site.clone()));
         tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
         Ok(daemon)
     }
 
     /// Starts each scene from what is stored of it, and then the link that feeds them.
     async fn start_scenes(&mut self) -> Result<(), DaemonError> {
-        let Self { config, shared, control, mqtt, .. } = self;
-        let ids = config.scenes.iter().map(|scene| &scene.id).chain(config.fleets.iter().map(|fleet| &fleet.id));
-        let mut memories =
-            shared.store.recall(ids.cloned().collect(), config.state_limit_bytes, shared.clock.now()).await?;
+        let Self {
+            config,
+            shared,
+            control,
+            mqtt,
+            ..
+        } = self;
+        let ids = config
+            .scenes
+            .iter()
+            .map(|scene| &scene.id)
+            .chain(config.fleets.iter().map(|fleet| &fleet.id));
+        let mut memories = shared
+            .store
+            .recall(
+                ids.cloned().collect(),
+                config.state_limit_bytes,
+                shared.clock.now(),
+            )
+            .await?;
         let mut memory = |id: &String| memories.remove(id).unwrap_or_default();
         shared.recorder.note("", || Step::Configure {
             version: env!("CARGO_PKG_VERSION").into(),
@@ -145,31 +187,65 @@ impl Daemon {
             recipe: config.recipe.clone(),
         });
         let scenes = config.scenes.iter().zip(&config.devices);
-        let scenes = scenes.map(|(scene, devices)| scene::start(scene, devices, memory(&scene.id), shared, control));
+        let scenes = scenes.map(|(scene, devices)| {
+            scene::start(scene, devices, memory(&scene.id), shared, control)
+        });
         let mut scenes: Vec<_> = scenes.collect();
-        scenes.extend(config.fleets.iter().map(|fleet| fleet::start(fleet, memory(&fleet.id), shared, control)));
-        shared.metrics.show_only(scenes.iter().map(|scene| (scene.id.clone(), scene.equipment.clone())).collect());
+        scenes.extend(
+            config
+                .fleets
+                .iter()
+                .map(|fleet| fleet::start(fleet, memory(&fleet.id), shared, control)),
+        );
+        shared.metrics.show_only(
+            scenes
+                .iter()
+                .map(|scene| (scene.id.clone(), scene.equipment.clone()))
+                .collect(),
+        );
         self.site.show(config, &scenes);
-        control.spawn(systemd::watchdog(pulse::Pulse::new(config, &scenes), shared.clone()));
+        control.spawn(systemd::watchdog(
+            pulse::Pulse::new(config, &scenes),
+            shared.clone(),
+        ));
         let listeners = listeners::Listeners::new(config);
-        let requests = config.scenes.iter().map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
-        let of_fleets = config.fleets.iter().map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
+        let requests = config
+            .scenes
+            .iter()
+            .map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
+        let of_fleets = config
+            .fleets
+            .iter()
+            .map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
             is_durable: true,
             status_topic: Some(wire::status_topic(&mqtt.root, &config.instance)),
-            subscriptions: requests.chain(of_fleets).chain(listeners.subscriptions()).collect(),
+            subscriptions: requests
+                .chain(of_fleets)
+                .chain(listeners.subscriptions())
+                .collect(),
             outbox: shared.outbox.clone(),
         };
-        control.spawn(router::run(link.start(&mut self.link), scenes, listeners, shared.clone()));
+        control.spawn(router::run(
+            link.start(&mut self.link),
+            scenes,
+            listeners,
+            shared.clone(),
+        ));
         Ok(())
     }
 
     /// Whatever a scene has not taken in stays unacknowledged, so the broker brings it again.
     async fn stop_scenes(&mut self) {
         self.control.shutdown().await;
-        let Shared { metrics, outbox, store, .. } = &*self.shared;
+        let Shared {
+            metrics,
+            outbox,
+            store,
+            ..
+        } = &*self.shared;
         if timeout(STORE_TIMEOUT, store.flush()).await.is_err() {
             tracing::warn!("the disk did not take the last changes in time");
         }
@@ -184,11 +260,18 @@ impl Daemon {
     /// The live page's address, with the token that allows changes.
     #[cfg(feature = "embedded-broker")]
     pub(crate) fn page_link(&self) -> String {
-        format!("http://{}/#token={}", self.site.address, self.site.token().expose())
+        format!(
+            "http://{}/#token={}",
+            self.site.address,
+            self.site.token().expose()
+        )
     }
 
     /// Runs until `signal` is ready.
-    pub(crate) async fn run_until<T>(&mut self, signal: impl Future<Output = T>) -> Result<T, DaemonError> {
+    pub(crate) async fn run_until<T>(
+        &mut self,
+        signal: impl Future<Output = T>,
+    ) -> Result<T, DaemonError> {
         tokio::select! {
             signal = signal => Ok(signal),
             _ = self.control.join_next() => Err(DaemonError::Ended),

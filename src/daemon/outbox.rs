@@ -60,11 +60,27 @@ struct Queues {
 
 impl Outbox {
     pub(super) fn reporting_to(store: Arc<Tray>) -> Self {
-        Self { queues: Mutex::new(Queues { store: Some(store), ..Queues::default() }), ..Self::default() }
+        Self {
+            queues: Mutex::new(Queues {
+                store: Some(store),
+                ..Queues::default()
+            }),
+            ..Self::default()
+        }
     }
 
-    pub(crate) fn push(&self, topic: impl ToString, payload: &serde_json::Value, delivery: Delivery) {
-        self.add(Message { topic: topic.to_string(), payload: payload.to_string().into_bytes(), delivery, note: None });
+    pub(crate) fn push(
+        &self,
+        topic: impl ToString,
+        payload: &serde_json::Value,
+        delivery: Delivery,
+    ) {
+        self.add(Message {
+            topic: topic.to_string(),
+            payload: payload.to_string().into_bytes(),
+            delivery,
+            note: None,
+        });
     }
 
     pub(super) fn add(&self, message: Message) {
@@ -73,8 +89,13 @@ impl Outbox {
         if delivery == Delivery::Sequence {
             queues.newest.push_back(message);
         } else if delivery != Delivery::Event {
-            let earlier = queues.newest.iter().position(|earlier| earlier.topic == message.topic);
-            earlier.and_then(|index| queues.newest.remove(index)).inspect(|earlier| queues.forget(earlier));
+            let earlier = queues
+                .newest
+                .iter()
+                .position(|earlier| earlier.topic == message.topic);
+            earlier
+                .and_then(|index| queues.newest.remove(index))
+                .inspect(|earlier| queues.forget(earlier));
             queues.newest.push_back(message);
         } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
             queues.event_bytes += message.bytes();
@@ -99,7 +120,10 @@ impl Outbox {
     /// The broker has acknowledged the oldest message sent.
     pub(super) fn confirm(&self) {
         let mut queues = self.lock();
-        queues.unconfirmed.pop_front().inspect(|message| queues.forget(message));
+        queues
+            .unconfirmed
+            .pop_front()
+            .inspect(|message| queues.forget(message));
         self.confirmed.notify_one();
     }
 
@@ -107,7 +131,12 @@ impl Outbox {
     pub(super) fn restart(&self) -> Vec<String> {
         let queues = &mut *self.lock();
         let mut lost = Vec::new();
-        for message in queues.unconfirmed.drain(..).chain(queues.newest.drain(..)).rev() {
+        for message in queues
+            .unconfirmed
+            .drain(..)
+            .chain(queues.newest.drain(..))
+            .rev()
+        {
             match message.delivery {
                 Delivery::Command | Delivery::Sequence => {
                     lost.push(message.topic.clone());
@@ -126,7 +155,11 @@ impl Outbox {
     /// The notes of the lost commands under this topic.
     pub(super) fn take_lost_notes(&self, prefix: &str) -> Vec<i64> {
         let mut queues = self.lock();
-        queues.lost.extract_if(.., |message| message.topic.starts_with(prefix)).filter_map(|lost| lost.note).collect()
+        queues
+            .lost
+            .extract_if(.., |message| message.topic.starts_with(prefix))
+            .filter_map(|lost| lost.note)
+            .collect()
     }
 
     /// Ready once the broker has acknowledged everything.
@@ -149,7 +182,10 @@ impl Outbox {
 impl Queues {
     fn take(&mut self, max_bytes: usize) -> Option<Arc<Message>> {
         loop {
-            let message = self.newest.pop_front().or_else(|| self.events.pop_front())?;
+            let message = self
+                .newest
+                .pop_front()
+                .or_else(|| self.events.pop_front())?;
             if message.delivery == Delivery::Event {
                 self.event_bytes -= message.bytes();
             }

@@ -27,19 +27,40 @@ impl Pictures {
     /// The disk is not touched before the first picture.
     pub(super) fn new(storage: Option<&Path>, limit_bytes: u64) -> Self {
         let path = storage.and_then(|storage| std::path::absolute(storage.join("pictures")).ok());
-        Self(path.map(|path| Arc::new(Mutex::new(Folder { path, limit_bytes, files: None }))))
+        Self(path.map(|path| {
+            Arc::new(Mutex::new(Folder {
+                path,
+                limit_bytes,
+                files: None,
+            }))
+        }))
     }
 
     /// The file's path, or why there is none.
-    pub(super) async fn save(&self, time: Time, scene: &str, camera: &str, picture: Vec<u8>) -> Result<String, String> {
+    pub(super) async fn save(
+        &self,
+        time: Time,
+        scene: &str,
+        camera: &str,
+        picture: Vec<u8>,
+    ) -> Result<String, String> {
         let folder = self.0.clone().ok_or("storage.directory is not set")?;
-        let stem = format!("{}-{}-{}", time.format(TIME_FORMAT), name_part(scene), name_part(camera));
+        let stem = format!(
+            "{}-{}-{}",
+            time.format(TIME_FORMAT),
+            name_part(scene),
+            name_part(camera)
+        );
         let write = move || {
             let mut folder = folder.lock().unwrap_or_else(PoisonError::into_inner);
-            let saved = folder.save(&stem, &picture).map(|path| path.display().to_string());
+            let saved = folder
+                .save(&stem, &picture)
+                .map(|path| path.display().to_string());
             saved.map_err(|error| format!("cannot save in {}: {error}", folder.path.display()))
         };
-        tokio::task::spawn_blocking(write).await.map_err(|error| error.to_string())?
+        tokio::task::spawn_blocking(write)
+            .await
+            .map_err(|error| error.to_string())?
     }
 }
 
@@ -47,18 +68,28 @@ impl Folder {
     fn save(&mut self, stem: &str, picture: &[u8]) -> io::Result<PathBuf> {
         let bytes = (picture.len() as u64).next_multiple_of(BLOCK_BYTES);
         if bytes > self.limit_bytes {
-            return Err(io::Error::other("the picture is larger than storage.picture_megabytes"));
+            return Err(io::Error::other(
+                "the picture is larger than storage.picture_megabytes",
+            ));
         }
         fs::create_dir_all(&self.path)?;
         // After an error the folder is listed afresh.
         let mut files = self.files.take().map_or_else(|| self.list(), Ok)?;
         let mut total = bytes + files.iter().map(|(_, size)| size).sum::<u64>();
         while let Some((oldest, size)) = files.pop_front_if(|_| total > self.limit_bytes) {
-            fs::remove_file(oldest)
-                .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })?;
+            fs::remove_file(oldest).or_else(|error| {
+                if error.kind() == io::ErrorKind::NotFound {
+                    Ok(())
+                } else {
+                    Err(error)
+                }
+            })?;
             total -= size;
         }
-        let (partial, mut path) = (self.path.join(PARTIAL), self.path.join(format!("{stem}.jpg")));
+        let (partial, mut path) = (
+            self.path.join(PARTIAL),
+            self.path.join(format!("{stem}.jpg")),
+        );
         let mut copy = 1;
         while path.exists() {
             copy += 1;
@@ -77,8 +108,13 @@ impl Folder {
         for entry in fs::read_dir(&self.path)? {
             let entry = entry?;
             let name = entry.file_name().to_string_lossy().into_owned();
-            if name.ends_with(".jpg") && chrono::NaiveDateTime::parse_and_remainder(&name, TIME_FORMAT).is_ok() {
-                files.push((entry.path(), entry.metadata()?.len().next_multiple_of(BLOCK_BYTES)));
+            if name.ends_with(".jpg")
+                && chrono::NaiveDateTime::parse_and_remainder(&name, TIME_FORMAT).is_ok()
+            {
+                files.push((
+                    entry.path(),
+                    entry.metadata()?.len().next_multiple_of(BLOCK_BYTES),
+                ));
             }
         }
         files.sort();
@@ -87,7 +123,16 @@ impl Folder {
 }
 
 fn name_part(id: &str) -> String {
-    id.chars().take(MAX_NAME_PART).map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect()
+    id.chars()
+        .take(MAX_NAME_PART)
+        .map(|letter| {
+            if letter.is_ascii_alphanumeric() {
+                letter
+            } else {
+                '_'
+            }
+        })
+        .collect()
 }
 
 #[cfg(test)]
@@ -95,7 +140,14 @@ mod tests {
     use super::*;
 
     async fn save(pictures: &Pictures, second: i64, bytes: usize) -> Result<String, String> {
-        pictures.save(Time::from_timestamp(second, 0).unwrap(), "bay", "..\\up", vec![0; bytes]).await
+        pictures
+            .save(
+                Time::from_timestamp(second, 0).unwrap(),
+                "bay",
+                "..\\up",
+                vec![0; bytes],
+            )
+            .await
     }
 
     #[tokio::test]
@@ -103,12 +155,23 @@ mod tests {
         let storage = tempfile::tempdir().unwrap();
         let open = || Pictures::new(Some(storage.path()), 2 * BLOCK_BYTES);
         let first = save(&open(), 1, 100).await.unwrap();
-        assert!(first.ends_with("/pictures/19700101T000001.000Z-bay-___up.jpg"), "{first}");
+        assert!(
+            first.ends_with("/pictures/19700101T000001.000Z-bay-___up.jpg"),
+            "{first}"
+        );
         let holiday = storage.path().join("pictures/0-holiday.jpg");
         fs::write(&holiday, "mine").unwrap();
         let pictures = open();
-        let (second, third) = (save(&pictures, 2, 100).await.unwrap(), save(&pictures, 2, 100).await.unwrap());
-        assert!(save(&pictures, 4, 9000).await.unwrap_err().contains("picture_megabytes"));
+        let (second, third) = (
+            save(&pictures, 2, 100).await.unwrap(),
+            save(&pictures, 2, 100).await.unwrap(),
+        );
+        assert!(
+            save(&pictures, 4, 9000)
+                .await
+                .unwrap_err()
+                .contains("picture_megabytes")
+        );
         assert_ne!(second, third);
         assert_eq!(
             [first.into(), second.into(), third.into(), holiday].map(|path| path.exists()),

@@ -19,16 +19,25 @@ pub(super) struct Pulse {
 
 impl Pulse {
     pub(super) fn new(config: &Config, scenes: &[Handle]) -> Self {
-        let budgets =
-            config.scenes.iter().map(|scene| scene.budget).chain(config.fleets.iter().map(|fleet| fleet.budget));
+        let budgets = config
+            .scenes
+            .iter()
+            .map(|scene| scene.budget)
+            .chain(config.fleets.iter().map(|fleet| fleet.budget));
         let inboxes = scenes.iter().map(|scene| scene.inbox.clone()).collect();
-        Self { inboxes, patience: budgets.fold(SOLVE_GRACE, Duration::saturating_add) }
+        Self {
+            inboxes,
+            patience: budgets.fold(SOLVE_GRACE, Duration::saturating_add),
+        }
     }
 
     /// Waits for every scene to work through its mail, and says whether none has a solve that is stuck.
     pub(super) async fn is_beating(&self) -> bool {
         for inbox in &self.inboxes {
-            if visit(inbox, |reply| Visit::Knock { reply }).await.is_none_or(|waited| waited > self.patience) {
+            if visit(inbox, |reply| Visit::Knock { reply })
+                .await
+                .is_none_or(|waited| waited > self.patience)
+            {
                 return false;
             }
         }
@@ -52,10 +61,17 @@ mod tests {
 
     #[tokio::test]
     async fn one_stuck_solve_or_one_silent_scene_stops_the_pulse() {
-        let beside = |other| Pulse { inboxes: vec![scene_waiting(0), other], patience: SOLVE_GRACE };
+        let beside = |other| Pulse {
+            inboxes: vec![scene_waiting(0), other],
+            patience: SOLVE_GRACE,
+        };
         assert!(beside(scene_waiting(59)).is_beating().await);
         assert!(!beside(scene_waiting(61)).is_beating().await);
         let (silent, _mail) = mpsc::channel(1);
-        assert!(tokio::time::timeout(Duration::from_millis(50), beside(silent).is_beating()).await.is_err());
+        assert!(
+            tokio::time::timeout(Duration::from_millis(50), beside(silent).is_beating())
+                .await
+                .is_err()
+        );
     }
 }

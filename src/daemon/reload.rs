@@ -5,12 +5,22 @@ use crate::config::{Config, ConfigError};
 
 impl Daemon {
     /// Stops the scenes, and starts the new ones from what the old have stored. A bad configuration changes nothing.
-    pub(crate) async fn reload(&mut self, config: Result<Config, ConfigError>) -> Result<(), DaemonError> {
-        let config = config.map_err(|error| error.to_string()).and_then(|config| {
-            let fixed = needs_restart(&self.config, &config);
-            fixed.map_or(Ok(config), |key| Err(format!("{key}: changes only with a restart")))
-        });
-        self.shared.metrics.reload_failing.set(config.is_err().into());
+    pub(crate) async fn reload(
+        &mut self,
+        config: Result<Config, ConfigError>,
+    ) -> Result<(), DaemonError> {
+        let config = config
+            .map_err(|error| error.to_string())
+            .and_then(|config| {
+                let fixed = needs_restart(&self.config, &config);
+                fixed.map_or(Ok(config), |key| {
+                    Err(format!("{key}: changes only with a restart"))
+                })
+            });
+        self.shared
+            .metrics
+            .reload_failing
+            .set(config.is_err().into());
         match config {
             Err(error) => tracing::error!(error, "not reloaded; the old configuration stays"),
             Ok(config) => {
@@ -36,11 +46,23 @@ fn needs_restart(old: &Config, new: &Config) -> Option<&'static str> {
         ("instance", old.instance != new.instance),
         ("mqtt.root", was.root != is.root),
         ("mqtt.embedded and its address", was.embedded != is.embedded),
-        ("the embedded broker's password", is.embedded.is_some() && was.login() != is.login()),
+        (
+            "the embedded broker's password",
+            is.embedded.is_some() && was.login() != is.login(),
+        ),
         ("http.listen", old.http_listen != new.http_listen),
-        ("storage.directory", old.storage_directory != new.storage_directory),
-        ("storage.picture_megabytes", old.picture_limit_bytes != new.picture_limit_bytes),
+        (
+            "storage.directory",
+            old.storage_directory != new.storage_directory,
+        ),
+        (
+            "storage.picture_megabytes",
+            old.picture_limit_bytes != new.picture_limit_bytes,
+        ),
         ("log.format", old.log.format != new.log.format),
     ];
-    changes.into_iter().find(|&(_, has_changed)| has_changed).map(|(key, _)| key)
+    changes
+        .into_iter()
+        .find(|&(_, has_changed)| has_changed)
+        .map(|(key, _)| key)
 }

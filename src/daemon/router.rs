@@ -18,12 +18,16 @@ pub(super) async fn run(
     listeners: Listeners,
     shared: Arc<Shared>,
 ) {
-    let by_id: HashMap<&str, &Handle> = scenes.iter().map(|scene| (scene.id.as_str(), scene)).collect();
+    let by_id: HashMap<&str, &Handle> = scenes
+        .iter()
+        .map(|scene| (scene.id.as_str(), scene))
+        .collect();
     let metrics = &shared.metrics;
     while let Some(notice) = notices.recv().await {
         match notice {
             Notice::Message(message) => {
-                if let Some(scene) = Topic::parse(&shared.root, &message.topic).and_then(|topic| by_id.get(topic.scene))
+                if let Some(scene) = Topic::parse(&shared.root, &message.topic)
+                    .and_then(|topic| by_id.get(topic.scene))
                 {
                     scene.send(Mail::Message(message)).await;
                 } else {
@@ -33,17 +37,31 @@ pub(super) async fn run(
                     let message = Arc::new(message);
                     for (scene, feed) in listeners.feeds_of(&message.topic) {
                         message.receipt.iter().for_each(Receipt::share);
-                        scenes[scene].send(Mail::Feed { feed, message: message.clone() }).await;
+                        scenes[scene]
+                            .send(Mail::Feed {
+                                feed,
+                                message: message.clone(),
+                            })
+                            .await;
                     }
                     message.receipt.iter().for_each(Receipt::settle);
                 }
             }
-            Notice::Connected { undelivered, version, is_resumed } => {
-                let topics: Vec<_> = undelivered.iter().filter_map(|topic| Topic::parse(&shared.root, topic)).collect();
+            Notice::Connected {
+                undelivered,
+                version,
+                is_resumed,
+            } => {
+                let topics: Vec<_> = undelivered
+                    .iter()
+                    .filter_map(|topic| Topic::parse(&shared.root, topic))
+                    .collect();
                 for scene in &scenes {
                     let undelivered = topics.iter().filter_map(|topic| commanded(topic, scene));
                     let undelivered = undelivered.collect::<BTreeSet<_>>().into_iter().collect();
-                    scene.send(Mail::Input(Input::Connected { undelivered })).await;
+                    scene
+                        .send(Mail::Input(Input::Connected { undelivered }))
+                        .await;
                 }
                 listeners.announce(&shared.outbox);
                 metrics.connected.set(1);

@@ -19,7 +19,9 @@ use super::solvers::Budget;
 use super::window::{Drawing, Host, Visit, Window};
 use crate::config;
 use crate::control::memory::Memory;
-use crate::control::{Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time};
+use crate::control::{
+    Action, Input, Outcome, Plan, Rejection, Report, Scene, SceneSettings, Stream, Time,
+};
 use crate::wire::{Channel, Topic, incoming, outgoing};
 
 /// The most mail that waits for a scene, and that it takes in before looking at its timers.
@@ -65,10 +67,20 @@ pub(super) fn start(
 ) -> Handle {
     let (inbox, mail) = mpsc::channel(INBOX);
     let (reply, outcomes) = mpsc::channel(1);
-    let equipment: Vec<String> = settings.cameras.iter().map(|camera| camera.id().into()).collect();
+    let equipment: Vec<String> = settings
+        .cameras
+        .iter()
+        .map(|camera| camera.id().into())
+        .collect();
     let mut actions = Vec::new();
     let task = Task {
-        scene: Durable::new(Scene::new(settings.clone()), &settings.id, memory, shared, &mut actions),
+        scene: Durable::new(
+            Scene::new(settings.clone()),
+            &settings.id,
+            memory,
+            shared,
+            &mut actions,
+        ),
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(&settings.id, &equipment),
@@ -84,13 +96,26 @@ pub(super) fn start(
     };
     task.update_gauges();
     tasks.spawn(task.run(mail, outcomes));
-    Handle { id: settings.id.clone(), equipment, inbox }
+    Handle {
+        id: settings.id.clone(),
+        equipment,
+        inbox,
+    }
 }
 
 pub(super) fn log_rejection(scene: &str, rejection: &Rejection, throttle: &mut Throttle) {
     if let Some(suppressed) = throttle.admit() {
-        let Rejection { source, id, reason, .. } = rejection;
-        tracing::warn!(scene, source = &**source, id = id.as_deref(), reason, suppressed, "rejected");
+        let Rejection {
+            source, id, reason, ..
+        } = rejection;
+        tracing::warn!(
+            scene,
+            source = &**source,
+            id = id.as_deref(),
+            reason,
+            suppressed,
+            "rejected"
+        );
     }
 }
 
@@ -112,7 +137,11 @@ struct Task {
 }
 
 impl Task {
-    async fn run(mut self, mut inbox: mpsc::Receiver<Mail>, mut outcomes: mpsc::Receiver<Box<(Outcome, Pace)>>) {
+    async fn run(
+        mut self,
+        mut inbox: mpsc::Receiver<Mail>,
+        mut outcomes: mpsc::Receiver<Box<(Outcome, Pace)>>,
+    ) {
         let clock = self.shared.clock;
         let (mut batch, mut wake) = (Vec::with_capacity(INBOX), Some(clock.now()));
         loop {
@@ -144,8 +173,13 @@ impl Task {
                 self.scene.sign_for(&message);
                 self.take_entries(self.devices.read_feed(feed, &message), &message, now);
             }
-            Mail::Driver { camera, report, receipt } => {
-                self.scene.handle(Input::Driver { camera, report }, now, &mut self.actions);
+            Mail::Driver {
+                camera,
+                report,
+                receipt,
+            } => {
+                self.scene
+                    .handle(Input::Driver { camera, report }, now, &mut self.actions);
                 self.update_gauges();
                 self.devices.follow(&self.scene);
                 receipt.send(()).ok();
@@ -163,7 +197,9 @@ impl Task {
         if !self.scene.admit(&message, now, &mut self.actions) {
             return;
         }
-        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
+        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else {
+            return;
+        };
         let entries = match &message.payload {
             Ok(payload) => incoming::read(channel, payload, &self.settings),
             Err(error) => vec![Err(incoming::rejection(channel, None, error))],
@@ -171,14 +207,20 @@ impl Task {
         self.take_entries(entries, &message, now);
     }
 
-    fn take_entries(&mut self, entries: impl IntoIterator<Item = incoming::Entry>, message: &Received, now: Time) {
+    fn take_entries(
+        &mut self,
+        entries: impl IntoIterator<Item = incoming::Entry>,
+        message: &Received,
+        now: Time,
+    ) {
         for entry in entries {
             if let Ok(Input::Submit(submission)) = &entry {
                 self.metrics.requests[submission.key.stream as usize].inc();
             }
             match entry {
                 Ok(input) if message.is_retained => {
-                    self.scene.handle(Input::Retained(input.into()), now, &mut self.actions)
+                    self.scene
+                        .handle(Input::Retained(input.into()), now, &mut self.actions)
                 }
                 Ok(input) => self.scene.handle(input, now, &mut self.actions),
                 Err(rejection) => self.actions.push(Action::Reject(rejection)),
@@ -193,14 +235,26 @@ impl Task {
         self.window.job_since = None;
         match outcome.status() {
             Ok(status) => self.metrics.count_solve(status),
-            Err(error) => tracing::error!(scene = self.settings.id, %error, "the solver refused the scene"),
+            Err(error) => {
+                tracing::error!(scene = self.settings.id, %error, "the solver refused the scene")
+            }
         }
-        self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
+        self.metrics
+            .solve_duration
+            .observe(outcome.solve_time.as_secs_f64());
         if self.budget.settle(outcome.solve_time) {
             self.metrics.overruns.inc();
         }
-        let (now, run) = (self.scene.now(&mut self.actions), (pace, outcome.solve_time));
-        self.scene.finish_job(Input::Solved(Box::new(outcome)), run, now, &mut self.actions);
+        let (now, run) = (
+            self.scene.now(&mut self.actions),
+            (pace, outcome.solve_time),
+        );
+        self.scene.finish_job(
+            Input::Solved(Box::new(outcome)),
+            run,
+            now,
+            &mut self.actions,
+        );
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
@@ -209,11 +263,17 @@ impl Task {
             Action::Solve(job) => {
                 self.solving_since = self.waiting_since.take();
                 let search_time = self.budget.search_time();
-                self.shared.solvers.submit(self.reply.clone(), move || Pace::time(*job, search_time));
+                self.shared
+                    .solvers
+                    .submit(self.reply.clone(), move || Pace::time(*job, search_time));
             }
             Action::Command(command) => {
                 self.metrics.commands[command.camera].inc();
-                self.devices.order(command.camera, Order::Move(command.plan, command.pose), &self.scene);
+                self.devices.order(
+                    command.camera,
+                    Order::Move(command.plan, command.pose),
+                    &self.scene,
+                );
                 let camera = self.settings.cameras[command.camera].id();
                 tracing::debug!(scene = self.settings.id, camera, pose = ?command.pose, "command");
                 self.scene.publish_now(
@@ -229,7 +289,10 @@ impl Task {
                     tracing::error!(scene, camera, %breach, suppressed, "the guard stopped a command");
                 }
             }
-            Action::Capture { camera, plan } => self.devices.order(camera, Order::Capture(plan), &self.scene),
+            Action::Capture { camera, plan } => {
+                self.devices
+                    .order(camera, Order::Capture(plan), &self.scene)
+            }
             Action::Plan(plan) => self.publish_plan(&plan),
             Action::Event(event) => self.scene.publish_event(&event),
             Action::Reject(rejection) => self.reject(&rejection, now),
@@ -245,13 +308,15 @@ impl Task {
         if let Some(since) = self.solving_since.take() {
             self.metrics.reaction.observe(since.elapsed().as_secs_f64());
         }
-        self.scene.publish_now(Channel::Plan, &outgoing::plan(plan), Delivery::State);
+        self.scene
+            .publish_now(Channel::Plan, &outgoing::plan(plan), Delivery::State);
     }
 
     fn reject(&mut self, rejection: &Rejection, now: Time) {
         self.metrics.count_rejection(rejection.fault);
         log_rejection(&self.settings.id, rejection, &mut self.rejections);
-        self.scene.publish_rejection(&outgoing::rejection(rejection, "cameras", now));
+        self.scene
+            .publish_rejection(&outgoing::rejection(rejection, "cameras", now));
     }
 
     fn update_gauges(&self) {

@@ -53,7 +53,10 @@ impl Budget {
     const GRACE: Duration = Duration::from_millis(2);
 
     pub(super) fn new(total: Duration) -> Self {
-        Self { total, reserve: Duration::ZERO }
+        Self {
+            total,
+            reserve: Duration::ZERO,
+        }
     }
 
     pub(super) fn search_time(&self) -> Duration {
@@ -75,7 +78,11 @@ mod tests {
     #[test]
     fn after_one_overrun_the_search_leaves_time_for_the_rest() {
         let mut budget = Budget::new(Duration::from_millis(50));
-        let overran = [(); 3].map(|()| budget.settle(budget.search_time() + Duration::from_millis(10)));
-        assert_eq!((overran, budget.search_time()), ([true, false, false], Duration::from_millis(40)));
+        let overran =
+            [(); 3].map(|()| budget.settle(budget.search_time() + Duration::from_millis(10)));
+        assert_eq!(
+            (overran, budget.search_time()),
+            ([true, false, false], Duration::from_millis(40))
+        );
     }
 }

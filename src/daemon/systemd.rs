@@ -21,10 +21,16 @@ pub(crate) fn stopping() {
 
 /// Feeds the watchdog for as long as the scenes make progress. Never ends.
 pub(super) async fn watchdog(pulse: Pulse, shared: Arc<Shared>) {
-    let Some(timeout) = watchdog_timeout() else { return std::future::pending().await };
+    let Some(timeout) = watchdog_timeout() else {
+        return std::future::pending().await;
+    };
     loop {
         if pulse.is_beating().await {
-            let broker = if shared.metrics.connected.get() == 1 { "connected to" } else { "waiting for" };
+            let broker = if shared.metrics.connected.get() == 1 {
+                "connected to"
+            } else {
+                "waiting for"
+            };
             notify(&format!("WATCHDOG=1\nSTATUS={broker} the broker"));
         } else {
             tracing::error!("a scene's solve is stuck, so the watchdog is not fed");

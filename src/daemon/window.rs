@@ -20,15 +20,24 @@ pub(super) type Drawing = Box<dyn FnOnce() -> Value + Send>;
 
 pub(super) enum Visit {
     /// At the requests whose id or source holds the text.
-    Look { text: String, reply: oneshot::Sender<Drawing> },
+    Look {
+        text: String,
+        reply: oneshot::Sender<Drawing>,
+    },
     /// Handled as if the broker had brought it. The reply is what was rejected.
-    Post { message: Received, reply: oneshot::Sender<Vec<Rejection>> },
+    Post {
+        message: Received,
+        reply: oneshot::Sender<Vec<Rejection>>,
+    },
     /// The reply is how long the scene has been waiting for a solve.
     Knock { reply: oneshot::Sender<Duration> },
 }
 
 /// `None` if the scene has been stopped.
-pub(super) async fn visit<T>(inbox: &mpsc::Sender<Mail>, visit: impl FnOnce(oneshot::Sender<T>) -> Visit) -> Option<T> {
+pub(super) async fn visit<T>(
+    inbox: &mpsc::Sender<Mail>,
+    visit: impl FnOnce(oneshot::Sender<T>) -> Visit,
+) -> Option<T> {
     let (reply, answer) = oneshot::channel();
     inbox.send(Mail::Visit(visit(reply))).await.ok()?;
     answer.await.ok()
@@ -46,14 +55,24 @@ pub(super) trait Host {
         match visit {
             Visit::Look { text, reply } => drop(reply.send(self.draw(&text, now))),
             Visit::Post { message, reply } => {
-                let rejections = self.post(message, now).iter().filter_map(|action| match action {
-                    Action::Reject(rejection) => Some(rejection.clone()),
-                    _ => None,
-                });
+                let rejections = self
+                    .post(message, now)
+                    .iter()
+                    .filter_map(|action| match action {
+                        Action::Reject(rejection) => Some(rejection.clone()),
+                        _ => None,
+                    });
                 reply.send(rejections.collect()).ok();
             }
             Visit::Knock { reply } => {
-                reply.send(self.window().job_since.map(|since| since.elapsed()).unwrap_or_default()).ok();
+                reply
+                    .send(
+                        self.window()
+                            .job_since
+                            .map(|since| since.elapsed())
+                            .unwrap_or_default(),
+                    )
+                    .ok();
             }
         }
     }
@@ -71,7 +90,9 @@ pub(super) struct Window {
 impl Window {
     pub(super) fn note(&mut self, action: &Action, now: Time) {
         match action {
-            Action::Solve(_) | Action::Fleet(Deed::Solve(_)) => self.job_since = Some(Instant::now()),
+            Action::Solve(_) | Action::Fleet(Deed::Solve(_)) => {
+                self.job_since = Some(Instant::now())
+            }
             Action::Fleet(Deed::Plan(plan)) => self.fleet_plan = Some(Arc::new(plan.clone())),
             Action::Reject(rejection) => {
                 self.rejections.truncate(MAX_REJECTIONS - 1);
@@ -88,16 +109,25 @@ impl Window {
 
     pub(super) fn draw_fleet(&self, fleet: &Fleet, text: &str, now: Time) -> Drawing {
         let (overview, plan) = (fleet.overview(text), self.fleet_plan.clone());
-        self.drawing("satellites", now, move || page::orbit(&overview, plan.as_deref(), now))
+        self.drawing("satellites", now, move || {
+            page::orbit(&overview, plan.as_deref(), now)
+        })
     }
 
-    fn drawing(&self, equipment: &'static str, now: Time, draw: impl FnOnce() -> Value + Send + 'static) -> Drawing {
+    fn drawing(
+        &self,
+        equipment: &'static str,
+        now: Time,
+        draw: impl FnOnce() -> Value + Send + 'static,
+    ) -> Drawing {
         let rejections = self.rejections.clone();
         Box::new(move || {
             let mut scene = draw();
             scene["time"] = json!(outgoing::timestamp(now));
-            scene["rejections"] =
-                rejections.iter().map(|(rejection, time)| outgoing::rejection(rejection, equipment, *time)).collect();
+            scene["rejections"] = rejections
+                .iter()
+                .map(|(rejection, time)| outgoing::rejection(rejection, equipment, *time))
+                .collect();
             scene
         })
     }

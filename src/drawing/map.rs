@@ -4,8 +4,7 @@ use super::plot::Plot;
 use super::svg::PALETTE;
 use crate::geometry::{LatLon, Point, Rect, angle};
 
-const KEY: &str =
-    "Requests are orange, or grey if left out. Footprints and ground tracks have their satellite's colour.";
+const KEY: &str = "Requests are orange, or grey if left out. Footprints and ground tracks have their satellite's colour.";
 
 type Line = Vec<LatLon>;
 
@@ -28,11 +27,18 @@ pub(crate) struct Map {
 
 impl Map {
     pub(crate) fn new(marks: Vec<Mark>) -> Self {
-        Self { marks, layers: Vec::new() }
+        Self {
+            marks,
+            layers: Vec::new(),
+        }
     }
 
     pub(crate) fn add_satellite(&mut self, id: &str, tracks: Vec<Line>, footprints: Vec<Line>) {
-        self.layers.push(Layer { satellite: id.into(), tracks, footprints });
+        self.layers.push(Layer {
+            satellite: id.into(),
+            tracks,
+            footprints,
+        });
     }
 
     pub(crate) fn draw(&self, title: &str) -> String {
@@ -41,22 +47,39 @@ impl Map {
             .iter()
             .flat_map(|mark| &mark.rings)
             .chain(self.layers.iter().flat_map(|layer| &layer.footprints));
-        let content: Vec<Rect> = rings.filter_map(|ring| Rect::enclosing(points(ring))).collect();
+        let content: Vec<Rect> = rings
+            .filter_map(|ring| Rect::enclosing(points(ring)))
+            .collect();
         let mut plot = Plot::labelled_from(-180.0, &content, Some(angle::FULL_TURN));
         plot.heading(title, KEY);
         let coloured = || self.layers.iter().zip(PALETTE.iter().cycle());
         for (layer, colour) in coloured() {
-            let style = format!(r#"stroke="{colour}" stroke-opacity="0.45" stroke-dasharray="5 4""#);
-            layer.tracks.iter().for_each(|track| plot.line(&points(track), &style));
+            let style =
+                format!(r#"stroke="{colour}" stroke-opacity="0.45" stroke-dasharray="5 4""#);
+            layer
+                .tracks
+                .iter()
+                .for_each(|track| plot.line(&points(track), &style));
         }
         for mark in &self.marks {
             let colour = if mark.is_served { "#e69f00" } else { "#aaa" };
-            let style = format!(r#"stroke="{colour}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round""#);
-            mark.rings.iter().for_each(|ring| plot.line(&closed(ring), &style));
+            let style = format!(
+                r#"stroke="{colour}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round""#
+            );
+            mark.rings
+                .iter()
+                .for_each(|ring| plot.line(&closed(ring), &style));
         }
         for (row, (layer, colour)) in coloured().enumerate() {
-            layer.footprints.iter().for_each(|ring| plot.line(&closed(ring), &format!(r#"stroke="{colour}""#)));
-            plot.key(row, &format!(r#"fill="{colour}" font-weight="bold""#), &layer.satellite);
+            layer
+                .footprints
+                .iter()
+                .for_each(|ring| plot.line(&closed(ring), &format!(r#"stroke="{colour}""#)));
+            plot.key(
+                row,
+                &format!(r#"fill="{colour}" font-weight="bold""#),
+                &layer.satellite,
+            );
         }
         plot.finish()
     }

@@ -29,18 +29,29 @@ impl Plot {
     /// The same, with the labels of a wrapped axis starting at `first_x`.
     pub(crate) fn labelled_from(first_x: f64, content: &[Rect], wrap: Option<f64>) -> Self {
         let bounds = bounds(content, wrap);
-        let pixels_per_unit = 0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
+        let pixels_per_unit =
+            0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
         let inner_height = (bounds.height * pixels_per_unit + 44.0).max(MIN_INNER_HEIGHT);
-        let ((x, y), width, height) = (bounds.centre(), INNER_WIDTH / pixels_per_unit, inner_height / pixels_per_unit);
+        let ((x, y), width, height) = (
+            bounds.centre(),
+            INNER_WIDTH / pixels_per_unit,
+            inner_height / pixels_per_unit,
+        );
         let window = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
-        let mut plot = Self { svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM), window, pixels_per_unit, wrap };
+        let mut plot = Self {
+            svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM),
+            window,
+            pixels_per_unit,
+            wrap,
+        };
         plot.axes(inner_height, first_x);
         plot
     }
 
     /// Two lines above the plot.
     pub(crate) fn heading(&mut self, title: &str, key: &str) {
-        self.svg.text((LEFT, 28.0), r#"font-size="17" font-weight="bold""#, title);
+        self.svg
+            .text((LEFT, 28.0), r#"font-size="17" font-weight="bold""#, title);
         self.svg.text((LEFT, 48.0), r##"fill="#666""##, key);
     }
 
@@ -52,11 +63,19 @@ impl Plot {
 
     /// Draws what is in the window of each piece of a line.
     pub(crate) fn line(&mut self, points: &[(f64, f64)], style: &str) {
-        let (window, Some(bounds)) = (self.window, Rect::enclosing(points.iter().copied())) else { return };
-        for shift in bounds.copies_near(&window, self.wrap).map(|copy| copy.x - bounds.x) {
+        let (window, Some(bounds)) = (self.window, Rect::enclosing(points.iter().copied())) else {
+            return;
+        };
+        for shift in bounds
+            .copies_near(&window, self.wrap)
+            .map(|copy| copy.x - bounds.x)
+        {
             let mut runs: Vec<Vec<(f64, f64)>> = Vec::new();
             for ends in points.windows(2) {
-                let Some(ends) = inside(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y))) else { continue };
+                let Some(ends) = inside(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y)))
+                else {
+                    continue;
+                };
                 let [from, to] = ends.map(|(x, y)| self.pixel(x, y));
                 match runs.last_mut().filter(|run| run.last() == Some(&from)) {
                     Some(run) => run.push(to),
@@ -84,14 +103,28 @@ impl Plot {
 
     /// One entry of a key, in the corner of the plot.
     pub(crate) fn key(&mut self, row: usize, style: &str, text: &str) {
-        self.svg.text((LEFT + 8.0, TOP + 18.0 + 15.0 * row as f64), style, text);
+        self.svg
+            .text((LEFT + 8.0, TOP + 18.0 + 15.0 * row as f64), style, text);
     }
 
     /// Writes inside the rectangle's upper or lower left corner, if the text fits there.
     pub(crate) fn label(&mut self, rect: &Rect, upper: bool, style: &str, text: &str) {
-        let fits = |part: &Rect| part.width > 7.0 * text.chars().count() as f64 + 8.0 && part.height > 18.0;
+        let fits = |part: &Rect| {
+            part.width > 7.0 * text.chars().count() as f64 + 8.0 && part.height > 18.0
+        };
         for part in self.visible_parts(rect).into_iter().filter(fits) {
-            self.svg.text((part.x + 5.0, if upper { part.y + 15.0 } else { part.top() - 5.0 }), style, text);
+            self.svg.text(
+                (
+                    part.x + 5.0,
+                    if upper {
+                        part.y + 15.0
+                    } else {
+                        part.top() - 5.0
+                    },
+                ),
+                style,
+                text,
+            );
         }
     }
 
@@ -102,15 +135,25 @@ impl Plot {
     /// In pixels. A rectangle may have no area, and may show twice on a wrapped axis.
     fn visible_parts(&self, rect: &Rect) -> Vec<Rect> {
         let clip = |copy: Rect| {
-            let (left, top) = self.pixel(copy.x.max(self.window.x), copy.top().min(self.window.top()));
-            let (right, bottom) = self.pixel(copy.right().min(self.window.right()), copy.y.max(self.window.y));
-            (left <= right && top <= bottom).then(|| Rect::new(left, top, right - left, bottom - top))
+            let (left, top) =
+                self.pixel(copy.x.max(self.window.x), copy.top().min(self.window.top()));
+            let (right, bottom) = self.pixel(
+                copy.right().min(self.window.right()),
+                copy.y.max(self.window.y),
+            );
+            (left <= right && top <= bottom)
+                .then(|| Rect::new(left, top, right - left, bottom - top))
         };
-        rect.copies_near(&self.window, self.wrap).filter_map(clip).collect()
+        rect.copies_near(&self.window, self.wrap)
+            .filter_map(clip)
+            .collect()
     }
 
     fn pixel(&self, x: f64, y: f64) -> (f64, f64) {
-        (LEFT + (x - self.window.x) * self.pixels_per_unit, TOP + (self.window.top() - y) * self.pixels_per_unit)
+        (
+            LEFT + (x - self.window.x) * self.pixels_per_unit,
+            TOP + (self.window.top() - y) * self.pixels_per_unit,
+        )
     }
 
     fn axes(&mut self, inner_height: f64, first_x: f64) {
@@ -121,23 +164,43 @@ impl Plot {
         for tick in ticks(self.window.x, self.window.right(), step) {
             let (x, shown) = (
                 self.pixel(tick, 0.0).0,
-                self.wrap.map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x),
+                self.wrap
+                    .map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x),
             );
             self.svg.line(&[(x, TOP), (x, bottom)], GRID);
-            self.svg.text((x, bottom + 18.0), r#"text-anchor="middle""#, &format!("{:.decimals$}", shown + 0.0));
+            self.svg.text(
+                (x, bottom + 18.0),
+                r#"text-anchor="middle""#,
+                &format!("{:.decimals$}", shown + 0.0),
+            );
         }
         for tick in ticks(self.window.y, self.window.top(), step) {
             let y = self.pixel(0.0, tick).1;
             self.svg.line(&[(LEFT, y), (right, y)], GRID);
-            self.svg.text((LEFT - 6.0, y + 4.0), r#"text-anchor="end""#, &format!("{:.decimals$}", tick + 0.0));
+            self.svg.text(
+                (LEFT - 6.0, y + 4.0),
+                r#"text-anchor="end""#,
+                &format!("{:.decimals$}", tick + 0.0),
+            );
         }
-        self.svg.rect(&Rect::new(LEFT, TOP, INNER_WIDTH, inner_height), r##"fill="none" stroke="#999""##, "");
+        self.svg.rect(
+            &Rect::new(LEFT, TOP, INNER_WIDTH, inner_height),
+            r##"fill="none" stroke="#999""##,
+            "",
+        );
     }
 }
 
 /// The part of a straight line that lies in a window.
 fn inside(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
-    let depths = |(x, y): (f64, f64)| [x - window.x, window.right() - x, y - window.y, window.top() - y];
+    let depths = |(x, y): (f64, f64)| {
+        [
+            x - window.x,
+            window.right() - x,
+            y - window.y,
+            window.top() - y,
+        ]
+    };
     for side in 0..4 {
         let [from, to] = ends.map(|end| depths(end)[side]);
         if from < 0.0 && to < 0.0 {
@@ -153,12 +216,18 @@ fn inside(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.
 fn round_step(least: f64) -> f64 {
     let power = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= least).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * power)
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * power)
 }
 
 fn ticks(from: f64, to: f64, step: f64) -> impl Iterator<Item = f64> {
     let most = (INNER_WIDTH / TICK_SPACING) as u32 + 1;
-    (0..=most).map(move |index| ((from / step).ceil() + f64::from(index)) * step).take_while(move |&tick| tick <= to)
+    (0..=most)
+        .map(move |index| ((from / step).ceil() + f64::from(index)) * step)
+        .take_while(move |&tick| tick <= to)
 }
 
 /// The smallest rectangle round everything. A wrapped axis is cut open at its widest empty stretch.
@@ -167,9 +236,15 @@ fn bounds(content: &[Rect], wrap: Option<f64>) -> Rect {
         return Rect::new(0.0, 0.0, 10.0, 1.0);
     };
     if let Some(period) = wrap {
-        let mut spans: Vec<_> = content.iter().map(|rect| (rect.x.rem_euclid(period), rect.width)).collect();
+        let mut spans: Vec<_> = content
+            .iter()
+            .map(|rect| (rect.x.rem_euclid(period), rect.width))
+            .collect();
         spans.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut reached = spans.iter().map(|(x, width)| x + width - period).fold(f64::MIN, f64::max);
+        let mut reached = spans
+            .iter()
+            .map(|(x, width)| x + width - period)
+            .fold(f64::MIN, f64::max);
         (bounds.x, bounds.width) = (0.0, period);
         for (x, width) in spans {
             if period - (x - reached) < bounds.width {
@@ -180,5 +255,9 @@ fn bounds(content: &[Rect], wrap: Option<f64>) -> Rect {
     }
     // Far from the origin, a small size can round away to nothing.
     let least = 1e-12 * bounds.x.abs().max(bounds.y.abs());
-    Rect { width: bounds.width.max(least), height: bounds.height.max(least), ..bounds }
+    Rect {
+        width: bounds.width.max(least),
+        height: bounds.height.max(least),
+        ..bounds
+    }
 }

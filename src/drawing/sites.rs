@@ -21,21 +21,49 @@ pub(crate) struct Sketch<'a> {
 
 impl Sketch<'_> {
     pub(crate) fn draw(&self, plan: &Plan, title: &str) -> String {
-        let places = self.targets.iter().flatten().flatten().chain(self.sites).copied();
-        let discs = plan.discs.iter().map(|disc| Rect::centred(disc.centre, 2.0 * disc.radius, 2.0 * disc.radius));
+        let places = self
+            .targets
+            .iter()
+            .flatten()
+            .flatten()
+            .chain(self.sites)
+            .copied();
+        let discs = plan
+            .discs
+            .iter()
+            .map(|disc| Rect::centred(disc.centre, 2.0 * disc.radius, 2.0 * disc.radius));
         let content: Vec<Rect> = discs.chain(Rect::enclosing(places)).collect();
-        let is_a_dot = content.iter().all(|rect| *rect == Rect::centred(content[0].centre(), 0.0, 0.0));
-        let padded: Vec<Rect> = content.iter().map(|rect| Rect::centred(rect.centre(), 1.0, 1.0)).collect();
+        let is_a_dot = content
+            .iter()
+            .all(|rect| *rect == Rect::centred(content[0].centre(), 0.0, 0.0));
+        let padded: Vec<Rect> = content
+            .iter()
+            .map(|rect| Rect::centred(rect.centre(), 1.0, 1.0))
+            .collect();
         let mut plot = Plot::around(if is_a_dot { &padded } else { &content }, None);
         plot.heading(title, KEY);
-        self.targets.iter().filter(|polygon| polygon[0].len() > 1).for_each(|polygon| plot.shape(polygon, TARGET));
-        self.sites.iter().for_each(|&site| plot.dot(site, 2.0, r##"fill="#999""##));
-        let centres = plan.discs.iter().chain(plan.discs.first()).map(|disc| disc.centre);
+        self.targets
+            .iter()
+            .filter(|polygon| polygon[0].len() > 1)
+            .for_each(|polygon| plot.shape(polygon, TARGET));
+        self.sites
+            .iter()
+            .for_each(|&site| plot.dot(site, 2.0, r##"fill="#999""##));
+        let centres = plan
+            .discs
+            .iter()
+            .chain(plan.discs.first())
+            .map(|disc| disc.centre);
         let route: Vec<Point> = match plan.line {
             // The plot cuts the line off at its own edges.
-            Some([from, to]) => {
-                [-1e4, 1e4].map(|far| (from.0 + far * (to.0 - from.0), from.1 + far * (to.1 - from.1))).into()
-            }
+            Some([from, to]) => [-1e4, 1e4]
+                .map(|far| {
+                    (
+                        from.0 + far * (to.0 - from.0),
+                        from.1 + far * (to.1 - from.1),
+                    )
+                })
+                .into(),
             None => centres.filter(|_| self.is_tour).collect(),
         };
         plot.line(&route, r##"stroke="#222" stroke-dasharray="6 4""##);
@@ -43,15 +71,22 @@ impl Sketch<'_> {
         radii.sort_by(f64::total_cmp);
         radii.dedup();
         for disc in &plan.discs {
-            let rank =
-                if radii.len() > PALETTE.len() { 0 } else { radii.partition_point(|&other| other < disc.radius) };
+            let rank = if radii.len() > PALETTE.len() {
+                0
+            } else {
+                radii.partition_point(|&other| other < disc.radius)
+            };
             self.draw_disc(&mut plot, disc, PALETTE[rank]);
         }
         for polygon in self.targets.iter().filter(|polygon| polygon[0].len() == 1) {
             plot.dot(polygon[0][0], 2.5, r##"fill="#c77c00""##);
         }
         if let Some(witness) = plan.witness {
-            plot.dot(witness, 8.0, r##"fill="none" stroke="#d00000" stroke-width="3""##);
+            plot.dot(
+                witness,
+                8.0,
+                r##"fill="none" stroke="#d00000" stroke-width="3""##,
+            );
         }
         plot.finish()
     }

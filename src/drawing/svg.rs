@@ -14,9 +14,13 @@ pub(crate) struct Svg {
 impl Svg {
     /// A white page.
     pub(crate) fn new(width: f64, height: f64) -> Self {
-        let size = format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
+        let size = format!(
+            r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#
+        );
         let font = r##"font-family="sans-serif" font-size="12" fill="#333""##;
-        let mut svg = Self { markup: format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size} {font}>\n") };
+        let mut svg = Self {
+            markup: format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size} {font}>\n"),
+        };
         svg.rect(&Rect::new(0.0, 0.0, width, height), r#"fill="white""#, "");
         svg
     }
@@ -24,29 +28,52 @@ impl Svg {
     /// At least a pixel each way, so that nothing vanishes. `tooltip` may be empty.
     pub(crate) fn rect(&mut self, rect: &Rect, style: &str, tooltip: &str) {
         let (x, y, width, height) = (rect.x, rect.y, rect.width.max(1.0), rect.height.max(1.0));
-        let end = if tooltip.is_empty() { "/>".into() } else { format!("><title>{}</title></rect>", escape(tooltip)) };
-        self.markup += &format!(r#"<rect x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}" {style}{end}"#);
+        let end = if tooltip.is_empty() {
+            "/>".into()
+        } else {
+            format!("><title>{}</title></rect>", escape(tooltip))
+        };
+        self.markup += &format!(
+            r#"<rect x="{x:.2}" y="{y:.2}" width="{width:.2}" height="{height:.2}" {style}{end}"#
+        );
         self.markup.push('\n');
     }
 
     pub(crate) fn line(&mut self, points: &[(f64, f64)], style: &str) {
-        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.2},{y:.2}")).collect();
-        self.markup += &format!("<polyline points=\"{}\" fill=\"none\" {style}/>\n", points.join(" "));
+        let points: Vec<String> = points
+            .iter()
+            .map(|(x, y)| format!("{x:.2},{y:.2}"))
+            .collect();
+        self.markup += &format!(
+            "<polyline points=\"{}\" fill=\"none\" {style}/>\n",
+            points.join(" ")
+        );
     }
 
     /// Closed rings, of which an inner one is a hole.
     pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
-        let corners = |ring: &Vec<(f64, f64)>| ring.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect::<String>();
-        let outline: String = rings.iter().map(|ring| format!("M{}Z", corners(ring))).collect();
+        let corners = |ring: &Vec<(f64, f64)>| {
+            ring.iter()
+                .map(|(x, y)| format!("{x:.1},{y:.1} "))
+                .collect::<String>()
+        };
+        let outline: String = rings
+            .iter()
+            .map(|ring| format!("M{}Z", corners(ring)))
+            .collect();
         self.markup += &format!("<path d=\"{outline}\" fill-rule=\"evenodd\" {style}/>\n");
     }
 
     pub(crate) fn circle(&mut self, (x, y): (f64, f64), radius: f64, style: &str) {
-        self.markup += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" {style}/>\n");
+        self.markup +=
+            &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" {style}/>\n");
     }
 
     pub(crate) fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
-        self.markup += &format!("<text x=\"{x:.2}\" y=\"{y:.2}\" {style}>{}</text>\n", escape(text));
+        self.markup += &format!(
+            "<text x=\"{x:.2}\" y=\"{y:.2}\" {style}>{}</text>\n",
+            escape(text)
+        );
     }
 
     pub(crate) fn finish(self) -> String {

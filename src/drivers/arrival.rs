@@ -19,7 +19,11 @@ pub(super) fn distance(one: &Axes, other: &Axes, settings: &DriverSettings) -> f
     let calibration = &settings.calibration;
     let pan = angle::turn(one.pan, other.pan) * calibration.pan.scale;
     let tilt = angle::turn(one.tilt, other.tilt) * calibration.tilt.scale;
-    let zoom = one.zoom.zip(other.zoom).filter(|_| !calibration.zoom.is_fixed()).map_or(0.0, |(from, to)| to - from);
+    let zoom = one
+        .zoom
+        .zip(other.zoom)
+        .filter(|_| !calibration.zoom.is_fixed())
+        .map_or(0.0, |(from, to)| to - from);
     (pan.abs().max(tilt.abs()) / settings.tolerance).max(zoom.abs() / ZOOM_TOLERANCE)
 }
 
@@ -45,8 +49,20 @@ pub(super) struct Journey<'a> {
 }
 
 impl<'a> Journey<'a> {
-    pub(super) fn new(settings: &'a DriverSettings, start: Axes, target: Axes, travel: Duration) -> Self {
-        Self { settings, target, travel, last: (start, Duration::ZERO), has_moved: false, near_since: None }
+    pub(super) fn new(
+        settings: &'a DriverSettings,
+        start: Axes,
+        target: Axes,
+        travel: Duration,
+    ) -> Self {
+        Self {
+            settings,
+            target,
+            travel,
+            last: (start, Duration::ZERO),
+            has_moved: false,
+            near_since: None,
+        }
     }
 
     /// `None` while it is too early to say.
@@ -61,6 +77,10 @@ impl<'a> Journey<'a> {
             return (!moving || is_swaying).then_some(Verdict::Arrived);
         }
         let deadline = (self.last.1.max(self.travel) + PATIENCE).min(self.travel + MAX_OVERRUN);
-        (elapsed > deadline).then_some(if self.has_moved { Verdict::Astray } else { Verdict::Stalled })
+        (elapsed > deadline).then_some(if self.has_moved {
+            Verdict::Astray
+        } else {
+            Verdict::Stalled
+        })
     }
 }

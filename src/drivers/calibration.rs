@@ -10,7 +10,13 @@ const RANGE_SLACK_DEGREES: f64 = 0.5;
 /// Enough points for a 40x lens's straight line to be followed within 0.2%.
 const LINEAR_STEPS: u8 = 32;
 /// A Sony X400's zoom positions, out of 4000 hex, and their magnifications.
-const SONY_ZOOM: [(u16, f64); 5] = [(0, 1.0), (0x0DC1, 2.0), (0x2015, 4.0), (0x342D, 10.0), (0x4000, 20.0)];
+const SONY_ZOOM: [(u16, f64); 5] = [
+    (0, 1.0),
+    (0x0DC1, 2.0),
+    (0x2015, 4.0),
+    (0x342D, 10.0),
+    (0x4000, 20.0),
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Calibration {
@@ -39,11 +45,19 @@ impl Axis {
     /// The camera's own angle for the first of these true ones that it can reach.
     fn own_angle(&self, name: &str, angles: &[f64], (low, high): Range) -> Result<f64> {
         let excess = |own: &f64| (low - own).max(own - high).max(0.0) * self.scale.abs();
-        let candidates = angles.iter().map(|angle| (angle - self.offset) / self.scale);
-        let nearest = candidates.min_by(|one, other| excess(one).total_cmp(&excess(other))).unwrap_or(f64::NAN);
+        let candidates = angles
+            .iter()
+            .map(|angle| (angle - self.offset) / self.scale);
+        let nearest = candidates
+            .min_by(|one, other| excess(one).total_cmp(&excess(other)))
+            .unwrap_or(f64::NAN);
         if excess(&nearest) > RANGE_SLACK_DEGREES {
-            let advice = format!("set its `{name}` limits, or calibration.{name}_range if that range is wrong");
-            let detail = format!("its own {name} would be {nearest:.1}, outside {low:.1} to {high:.1}; {advice}");
+            let advice = format!(
+                "set its `{name}` limits, or calibration.{name}_range if that range is wrong"
+            );
+            let detail = format!(
+                "its own {name} would be {nearest:.1}, outside {low:.1} to {high:.1}; {advice}"
+            );
             return Err(DriverError::new(Cause::OutOfRange, detail));
         }
         Ok(nearest.max(low).min(high))
@@ -53,14 +67,22 @@ impl Axis {
 impl Calibration {
     /// What the camera says, less what is known to be wrong.
     pub(super) fn correct(&self, said: Description) -> Description {
-        Description { pan: self.pan.range.unwrap_or(said.pan), tilt: self.tilt.range.unwrap_or(said.tilt), ..said }
+        Description {
+            pan: self.pan.range.unwrap_or(said.pan),
+            tilt: self.tilt.range.unwrap_or(said.tilt),
+            ..said
+        }
     }
 
     /// A pose out of reach is refused: the nearest one might look at something it must not.
     pub(super) fn axes(&self, pose: &Pose, camera: &Description) -> Result<Axes> {
         let nearest = self.pan.offset + angle::turn(self.pan.offset, pose.pan);
         Ok(Axes {
-            pan: self.pan.own_angle("pan", &[nearest, nearest + FULL_TURN, nearest - FULL_TURN], camera.pan)?,
+            pan: self.pan.own_angle(
+                "pan",
+                &[nearest, nearest + FULL_TURN, nearest - FULL_TURN],
+                camera.pan,
+            )?,
             tilt: self.tilt.own_angle("tilt", &[pose.tilt], camera.tilt)?,
             zoom: Some(self.zoom.position(pose.fov)),
         })
@@ -83,37 +105,66 @@ pub(crate) struct ZoomCurve(Vec<(f64, f64)>);
 impl ZoomCurve {
     /// From pairs of position and field of view.
     pub(crate) fn measured(pairs: &[(f64, f64)]) -> input::Result<Self> {
-        if !pairs.iter().all(|(position, fov)| (0.0..=1.0).contains(position) && (0.01..=179.0).contains(fov)) {
-            return Err(InputError::invalid("positions must be from 0 to 1, and fields of view from 0.01 to 179"));
+        if !pairs
+            .iter()
+            .all(|(position, fov)| (0.0..=1.0).contains(position) && (0.01..=179.0).contains(fov))
+        {
+            return Err(InputError::invalid(
+                "positions must be from 0 to 1, and fields of view from 0.01 to 179",
+            ));
         }
-        let mut points: Vec<_> = pairs.iter().map(|&(position, fov)| (position, half_tangent(fov).ln())).collect();
+        let mut points: Vec<_> = pairs
+            .iter()
+            .map(|&(position, fov)| (position, half_tangent(fov).ln()))
+            .collect();
         points.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let runs = |sign: f64| points.windows(2).all(|two| two[0].0 < two[1].0 && sign * two[0].1 < sign * two[1].1);
+        let runs = |sign: f64| {
+            points
+                .windows(2)
+                .all(|two| two[0].0 < two[1].0 && sign * two[0].1 < sign * two[1].1)
+        };
         let is_curve = points.len() >= 2 && (runs(1.0) || runs(-1.0));
         let reason = "needs two or more points, with the field of view running one way as the position rises";
-        is_curve.then_some(Self(points)).ok_or_else(|| InputError::invalid(reason))
+        is_curve
+            .then_some(Self(points))
+            .ok_or_else(|| InputError::invalid(reason))
     }
 
     /// Magnification in proportion to position.
     pub(crate) fn linear(lens: &Lens) -> Self {
         let most = lens.zoom(lens.narrowest);
         let shares = (0..=LINEAR_STEPS).map(|step| f64::from(step) / f64::from(LINEAR_STEPS));
-        Self::spanning(lens, shares.map(|share| ((most.powf(share) - 1.0) / (most - 1.0), share)))
+        Self::spanning(
+            lens,
+            shares.map(|share| ((most.powf(share) - 1.0) / (most - 1.0), share)),
+        )
     }
 
     /// The shape of a Sony block camera's curve, stretched over this lens.
     pub(crate) fn sony(lens: &Lens) -> Self {
         let (end, most) = SONY_ZOOM[SONY_ZOOM.len() - 1];
-        Self::spanning(lens, SONY_ZOOM.map(|(position, times)| (f64::from(position) / f64::from(end), times.log(most))))
+        Self::spanning(
+            lens,
+            SONY_ZOOM
+                .map(|(position, times)| (f64::from(position) / f64::from(end), times.log(most))),
+        )
     }
 
     /// From positions, each with its share of the lens's range in logarithms.
     fn spanning(lens: &Lens, shares: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let (wide, narrow) = (half_tangent(lens.widest).ln(), half_tangent(lens.narrowest).ln());
+        let (wide, narrow) = (
+            half_tangent(lens.widest).ln(),
+            half_tangent(lens.narrowest).ln(),
+        );
         if narrow >= wide {
             return Self(vec![(0.0, wide)]);
         }
-        Self(shares.into_iter().map(|(position, share)| (position, wide + share * (narrow - wide))).collect())
+        Self(
+            shares
+                .into_iter()
+                .map(|(position, share)| (position, wide + share * (narrow - wide)))
+                .collect(),
+        )
     }
 
     pub(super) fn is_fixed(&self) -> bool {
@@ -125,7 +176,11 @@ impl ZoomCurve {
     }
 
     pub(super) fn position(&self, fov: f64) -> f64 {
-        let mut inverse: Vec<_> = self.0.iter().map(|&(position, width)| (width, position)).collect();
+        let mut inverse: Vec<_> = self
+            .0
+            .iter()
+            .map(|&(position, width)| (width, position))
+            .collect();
         inverse.sort_by(|one, other| one.0.total_cmp(&other.0));
         interpolate(&inverse, half_tangent(fov).ln())
     }
@@ -134,6 +189,13 @@ impl ZoomCurve {
 /// Level beyond the ends.
 fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     let next = points.partition_point(|point| point.0 < x);
-    let ((x0, y0), (x1, y1)) = (points[next.saturating_sub(1)], points[next.min(points.len() - 1)]);
-    if x0 < x1 { y0 + (y1 - y0) * (x - x0) / (x1 - x0) } else { y0 }
+    let ((x0, y0), (x1, y1)) = (
+        points[next.saturating_sub(1)],
+        points[next.min(points.len() - 1)],
+    );
+    if x0 < x1 {
+        y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+    } else {
+        y0
+    }
 }

@@ -48,7 +48,10 @@ impl Cause {
 
     /// Whether asking again at once may help. Repeating a wrong password gets the account locked.
     pub(super) fn may_pass(self) -> bool {
-        matches!(self, Self::Unreachable | Self::Timeout | Self::Garbled | Self::Oversized | Self::Refused)
+        matches!(
+            self,
+            Self::Unreachable | Self::Timeout | Self::Garbled | Self::Oversized | Self::Refused
+        )
     }
 }
 
@@ -62,7 +65,10 @@ pub(crate) struct DriverError {
 
 impl DriverError {
     pub(super) fn new(cause: Cause, detail: impl Display) -> Self {
-        Self { cause, detail: printable(&detail.to_string()) }
+        Self {
+            cause,
+            detail: printable(&detail.to_string()),
+        }
     }
 
     pub(super) fn garbled(detail: impl Display) -> Self {
@@ -74,17 +80,31 @@ impl DriverError {
     }
 
     pub(super) fn timeout(place: impl Display, waited: Duration) -> Self {
-        Self::new(Cause::Timeout, format_args!("no answer from {place} in {waited:?}"))
+        Self::new(
+            Cause::Timeout,
+            format_args!("no answer from {place} in {waited:?}"),
+        )
     }
 }
 
 impl From<InputError> for DriverError {
     fn from(error: InputError) -> Self {
-        Self::new(if error.fault == Fault::Limit { Cause::Oversized } else { Cause::Garbled }, error)
+        Self::new(
+            if error.fault == Fault::Limit {
+                Cause::Oversized
+            } else {
+                Cause::Garbled
+            },
+            error,
+        )
     }
 }
 
 /// A camera's words made fit for a terminal or a log: one line, of bounded length.
 pub(super) fn printable(text: &str) -> String {
-    text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter }).take(400).collect()
+    text.trim()
+        .chars()
+        .map(|letter| if letter.is_control() { ' ' } else { letter })
+        .take(400)
+        .collect()
 }

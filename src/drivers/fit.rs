@@ -29,9 +29,19 @@ pub(crate) fn axis(pairs: &[Pair], configured: Axis) -> (Axis, Fitted) {
         let offsets = || pairs.iter().map(|(own, truth)| truth - scale * own);
         let first = offsets().next().unwrap_or(0.0);
         let offset = first + mean(offsets().map(|offset| angle::turn(first, offset)));
-        Axis { offset: angle::turn(0.0, offset), scale, ..configured }
+        Axis {
+            offset: angle::turn(0.0, offset),
+            scale,
+            ..configured
+        }
     };
-    let better = |one: Axis, other: Axis| if error(&other, &pairs) < error(&one, &pairs) { other } else { one };
+    let better = |one: Axis, other: Axis| {
+        if error(&other, &pairs) < error(&one, &pairs) {
+            other
+        } else {
+            one
+        }
+    };
     if pairs[pairs.len() - 1].0 - pairs[0].0 < MIN_SPREAD_DEGREES {
         return (with_scale(configured.scale), Fitted::Offset);
     }
@@ -39,13 +49,22 @@ pub(crate) fn axis(pairs: &[Pair], configured: Axis) -> (Axis, Fitted) {
     if pairs.len() < 3 {
         return (signed, Fitted::OffsetAndSign);
     }
-    let slopes = [1.0, -1.0].into_iter().filter_map(|direction| slope(&pairs, direction));
+    let slopes = [1.0, -1.0]
+        .into_iter()
+        .filter_map(|direction| slope(&pairs, direction));
     let free = slopes.map(with_scale).fold(signed, better);
     // A scale that noise could explain would only spread that noise round the horizon.
     let count = pairs.len() as f64;
     let noise = (error(&free, &pairs) * (count / (count - 2.0)).sqrt()).max(MIN_NOISE_DEGREES);
     let uncertainty = noise / (variance(&pairs) * count).sqrt();
-    (if (free.scale - signed.scale).abs() > 3.0 * uncertainty { free } else { signed }, Fitted::Everything)
+    (
+        if (free.scale - signed.scale).abs() > 3.0 * uncertainty {
+            free
+        } else {
+            signed
+        },
+        Fitted::Everything,
+    )
 }
 
 /// How far the true angle lies from where the axis puts it.
@@ -62,12 +81,15 @@ pub(crate) fn error(axis: &Axis, pairs: &[Pair]) -> f64 {
 fn slope(sorted: &[Pair], direction: f64) -> Option<f64> {
     let (mut travelled, mut unwrapped) = (0.0, vec![(sorted[0].0, 0.0)]);
     for two in sorted.windows(2) {
-        travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES) - BACKTRACK_DEGREES;
+        travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES)
+            - BACKTRACK_DEGREES;
         unwrapped.push((two[1].0, direction * travelled));
     }
     let centre = mean(sorted.iter().map(|pair| pair.0));
-    let slope = mean(unwrapped.iter().map(|(own, truth)| (own - centre) * truth)) / variance(sorted);
-    (travelled <= FULL_TURN + BACKTRACK_DEGREES && Axis::SCALES.contains(&slope.abs())).then_some(slope)
+    let slope =
+        mean(unwrapped.iter().map(|(own, truth)| (own - centre) * truth)) / variance(sorted);
+    (travelled <= FULL_TURN + BACKTRACK_DEGREES && Axis::SCALES.contains(&slope.abs()))
+        .then_some(slope)
 }
 
 /// Of the camera's own angles.

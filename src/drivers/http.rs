@@ -57,24 +57,43 @@ pub(super) struct Client {
 
 impl Client {
     pub(super) fn new(web: &Web, timeout: Duration) -> Self {
-        Self { web: web.clone(), timeout, connection: None, tls: None, challenge: None }
+        Self {
+            web: web.clone(),
+            timeout,
+            connection: None,
+            tls: None,
+            challenge: None,
+        }
     }
 
     /// The configured URL's path, or this one if it has none.
     pub(super) fn path_or(&self, usual: &str) -> String {
-        Some(self.web.url.path()).filter(|&path| path != "/").unwrap_or(usual).into()
+        Some(self.web.url.path())
+            .filter(|&path| path != "/")
+            .unwrap_or(usual)
+            .into()
     }
 
     /// The body of a successful answer.
     pub(super) async fn get(&mut self, target: &str, is_picture: bool) -> Result<Vec<u8>> {
-        let response = self.send(&Request { target, body: None, authenticate: true, is_picture }).await?;
+        let response = self
+            .send(&Request {
+                target,
+                body: None,
+                authenticate: true,
+                is_picture,
+            })
+            .await?;
         self.check(response.status).map(|()| response.body)
     }
 
     pub(super) async fn send(&mut self, request: &Request<'_>) -> Result<Response> {
         let response = self.exchange(request).await?;
         // The first challenge, or a fresh nonce for a stale one.
-        if response.status == StatusCode::UNAUTHORIZED && request.authenticate && self.can_answer_challenge() {
+        if response.status == StatusCode::UNAUTHORIZED
+            && request.authenticate
+            && self.can_answer_challenge()
+        {
             return self.exchange(request).await;
         }
         Ok(response)
@@ -88,10 +107,13 @@ impl Client {
     pub(super) fn check(&self, status: StatusCode) -> Result<()> {
         match status {
             _ if status.is_success() => Ok(()),
-            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => Err(self.unauthorised(&format!("HTTP {status}"))),
-            _ if status.is_redirection() => {
-                Err(DriverError::new(Cause::Refused, format!("HTTP {status} is not followed; it may want https")))
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => {
+                Err(self.unauthorised(&format!("HTTP {status}")))
             }
+            _ if status.is_redirection() => Err(DriverError::new(
+                Cause::Refused,
+                format!("HTTP {status} is not followed; it may want https"),
+            )),
             _ => Err(DriverError::new(Cause::Refused, format!("HTTP {status}"))),
         }
     }
@@ -116,7 +138,12 @@ impl Client {
     }
 
     async fn exchange(&mut self, request: &Request<'_>) -> Result<Response> {
-        let limit = self.timeout * if request.is_picture { PICTURE_TIMEOUTS } else { 1 };
+        let limit = self.timeout
+            * if request.is_picture {
+                PICTURE_TIMEOUTS
+            } else {
+                1
+            };
         let attempts = async {
             // A camera may close a connection between requests at any time. All ours are safe to repeat.
             if let Some(connection) = self.connection.take() {
@@ -125,27 +152,52 @@ impl Client {
                     result => return result,
                 }
             }
-            let connection = self.connect().await.map_err(|error| DriverError::unreachable(self.authority(), error))?;
+            let connection = self
+                .connect()
+                .await
+                .map_err(|error| DriverError::unreachable(self.authority(), error))?;
             self.exchange_on(connection, request).await
         };
-        tokio::time::timeout(limit, attempts).await.map_err(|_| DriverError::timeout(self.authority(), limit))?
+        tokio::time::timeout(limit, attempts)
+            .await
+            .map_err(|_| DriverError::timeout(self.authority(), limit))?
     }
 
-    async fn exchange_on(&mut self, mut connection: Connection, request: &Request<'_>) -> Result<Response> {
+    async fn exchange_on(
+        &mut self,
+        mut connection: Connection,
+        request: &Request<'_>,
+    ) -> Result<Response> {
         let message = self.build(request)?;
-        let sent = async { connection.sender.ready().await.and(Ok(connection.sender.send_request(message)))?.await };
+        let sent = async {
+            connection
+                .sender
+                .ready()
+                .await
+                .and(Ok(connection.sender.send_request(message)))?
+                .await
+        };
         let sent: hyper::Result<_> = sent.await;
         let (head, body) = match sent {
             Ok(response) => response.into_parts(),
             Err(error) if error.is_parse() => {
-                return Err(DriverError::garbled(format!("the reply is not HTTP: {error}")));
+                return Err(DriverError::garbled(format!(
+                    "the reply is not HTTP: {error}"
+                )));
             }
             Err(error) => return Err(DriverError::unreachable(self.authority(), error)),
         };
-        let limit = if request.is_picture { MAX_PICTURE_BYTES } else { MAX_REPLY_BYTES };
+        let limit = if request.is_picture {
+            MAX_PICTURE_BYTES
+        } else {
+            MAX_REPLY_BYTES
+        };
         let body = Limited::new(body, limit).collect().await.map_err(|error| {
             if error.is::<LengthLimitError>() {
-                DriverError::new(Cause::Oversized, format!("the reply is past the limit of {limit} bytes"))
+                DriverError::new(
+                    Cause::Oversized,
+                    format!("the reply is past the limit of {limit} bytes"),
+                )
             } else {
                 DriverError::garbled(format!("the reply was cut short: {error}"))
             }
@@ -154,57 +206,112 @@ impl Client {
             self.challenge = challenge(&head.headers);
         }
         self.connection = Some(connection);
-        let date =
-            head.headers.get(header::DATE).and_then(|date| DateTime::parse_from_rfc2822(date.to_str().ok()?).ok());
-        Ok(Response { status: head.status, date: date.map(|date| date.to_utc()), body: body.to_bytes().into() })
+        let date = head
+            .headers
+            .get(header::DATE)
+            .and_then(|date| DateTime::parse_from_rfc2822(date.to_str().ok()?).ok());
+        Ok(Response {
+            status: head.status,
+            date: date.map(|date| date.to_utc()),
+            body: body.to_bytes().into(),
+        })
     }
 
     fn build(&mut self, request: &Request) -> Result<hyper::Request<Full<Bytes>>> {
-        let method = if request.body.is_some() { Method::POST } else { Method::GET };
+        let method = if request.body.is_some() {
+            Method::POST
+        } else {
+            Method::GET
+        };
         let (content_type, body) = request.body.unzip();
         let body = body.unwrap_or_default().as_bytes();
-        let mut builder = hyper::Request::builder().uri(request.target).header(header::HOST, self.authority());
+        let mut builder = hyper::Request::builder()
+            .uri(request.target)
+            .header(header::HOST, self.authority());
         if let Some(content_type) = content_type {
             builder = builder.header(header::CONTENT_TYPE, content_type);
         }
         let answer = request.authenticate && self.can_answer_challenge();
-        if let (true, Some(challenge), Some(user)) = (answer, &mut self.challenge, &self.web.credentials) {
+        if let (true, Some(challenge), Some(user)) =
+            (answer, &mut self.challenge, &self.web.credentials)
+        {
             let (username, password) = (user.username.as_str(), user.password.expose());
-            let question =
-                PasswordParams { username, password, uri: request.target, method: method.as_str(), body: Some(body) };
-            let unanswerable = |_| DriverError::new(Cause::Unauthorised, "its challenge cannot be answered");
-            builder = builder.header(header::AUTHORIZATION, challenge.respond(&question).map_err(unanswerable)?);
+            let question = PasswordParams {
+                username,
+                password,
+                uri: request.target,
+                method: method.as_str(),
+                body: Some(body),
+            };
+            let unanswerable =
+                |_| DriverError::new(Cause::Unauthorised, "its challenge cannot be answered");
+            builder = builder.header(
+                header::AUTHORIZATION,
+                challenge.respond(&question).map_err(unanswerable)?,
+            );
         }
-        builder.method(method).body(Bytes::copy_from_slice(body).into()).map_err(DriverError::garbled)
+        builder
+            .method(method)
+            .body(Bytes::copy_from_slice(body).into())
+            .map_err(DriverError::garbled)
     }
 
-    async fn connect(&mut self) -> std::result::Result<Connection, Box<dyn std::error::Error + Send + Sync>> {
-        let host = self.web.url.host_str().unwrap_or_default().trim_matches(['[', ']']).to_string();
-        let stream = TcpStream::connect((host.as_str(), self.web.url.port_or_known_default().unwrap_or(80))).await?;
+    async fn connect(
+        &mut self,
+    ) -> std::result::Result<Connection, Box<dyn std::error::Error + Send + Sync>> {
+        let host = self
+            .web
+            .url
+            .host_str()
+            .unwrap_or_default()
+            .trim_matches(['[', ']'])
+            .to_string();
+        let stream = TcpStream::connect((
+            host.as_str(),
+            self.web.url.port_or_known_default().unwrap_or(80),
+        ))
+        .await?;
         stream.set_nodelay(true)?;
         if self.web.url.scheme() == "http" {
             return Ok(handshake(stream).await?);
         }
         let tls = match &self.tls {
             Some(tls) => tls,
-            None => self.tls.insert(Arc::new(self.web.trust.client_config()?).into()),
+            None => self
+                .tls
+                .insert(Arc::new(self.web.trust.client_config()?).into()),
         };
         Ok(handshake(tls.connect(ServerName::try_from(host)?, stream).await?).await?)
     }
 }
 
-async fn handshake(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static) -> hyper::Result<Connection> {
+async fn handshake(
+    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+) -> hyper::Result<Connection> {
     // Small embedded servers match header names by case, and are careless with their own.
     let mut options = http1::Builder::new();
-    options.title_case_headers(true).ignore_invalid_headers_in_responses(true);
+    options
+        .title_case_headers(true)
+        .ignore_invalid_headers_in_responses(true);
     let (sender, connection) = options.handshake(TokioIo::new(stream)).await?;
     let mut task = JoinSet::new();
     task.spawn(connection);
-    Ok(Connection { sender, _task: task })
+    Ok(Connection {
+        sender,
+        _task: task,
+    })
 }
 
 /// Digest if it is on offer.
 fn challenge(headers: &HeaderMap) -> Option<PasswordClient> {
-    let offers = headers.get_all(header::WWW_AUTHENTICATE).iter().filter_map(|offer| offer.to_str().ok());
-    offers.fold(PasswordClient::builder(), |builder, offer| builder.challenges(offer)).build().ok()
+    let offers = headers
+        .get_all(header::WWW_AUTHENTICATE)
+        .iter()
+        .filter_map(|offer| offer.to_str().ok());
+    offers
+        .fold(PasswordClient::builder(), |builder, offer| {
+            builder.challenges(offer)
+        })
+        .build()
+        .ok()
 }

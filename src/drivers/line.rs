@@ -33,7 +33,11 @@ pub(crate) struct Lines(std::sync::Mutex<HashMap<Endpoint, Slot>>);
 impl Lines {
     pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Line {
         let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Line { slot: slots.entry(endpoint.clone()).or_default().clone(), endpoint: endpoint.clone(), timeout }
+        Line {
+            slot: slots.entry(endpoint.clone()).or_default().clone(),
+            endpoint: endpoint.clone(),
+            timeout,
+        }
     }
 }
 
@@ -58,11 +62,17 @@ impl Line {
 
     /// Sends without expecting an answer, and keeps the line free for a moment in case one comes.
     pub(super) async fn tell(&self, message: &[u8]) -> Result<()> {
-        self.converse(message, COMMAND_GAP, |_| None::<()>).await.map(drop)
+        self.converse(message, COMMAND_GAP, |_| None::<()>)
+            .await
+            .map(drop)
     }
 
     /// Sends, then offers all that has come since to `answer`, until it finds one or the time is up.
-    pub(super) async fn exchange<T>(&self, message: &[u8], answer: impl Fn(&[u8]) -> Option<T>) -> Result<Heard<T>> {
+    pub(super) async fn exchange<T>(
+        &self,
+        message: &[u8],
+        answer: impl Fn(&[u8]) -> Option<T>,
+    ) -> Result<Heard<T>> {
         self.converse(message, self.timeout, answer).await
     }
 
@@ -80,18 +90,26 @@ impl Line {
             None => {
                 let limit = self.timeout.max(MIN_OPENING_TIME);
                 let opened = timeout(limit, Port::open(&self.endpoint)).await;
-                opened.map_err(|_| DriverError::timeout(&self.endpoint, limit))?.map_err(broken)?
+                opened
+                    .map_err(|_| DriverError::timeout(&self.endpoint, limit))?
+                    .map_err(broken)?
             }
         };
         port.discard_stale().await.map_err(broken)?;
-        timeout(self.timeout, port.write(message)).await.map_err(|_| self.silence())?.map_err(broken)?;
+        timeout(self.timeout, port.write(message))
+            .await
+            .map_err(|_| self.silence())?
+            .map_err(broken)?;
         let (deadline, mut bytes) = (Instant::now() + wait, Vec::new());
         let heard = loop {
             if let Some(found) = answer(&bytes) {
                 break Heard::Answer(found);
             }
             if bytes.len() > MAX_REPLY_BYTES {
-                let detail = format!("{} sent over {MAX_REPLY_BYTES} bytes without an answer", self.endpoint);
+                let detail = format!(
+                    "{} sent over {MAX_REPLY_BYTES} bytes without an answer",
+                    self.endpoint
+                );
                 return Err(DriverError::new(Cause::Oversized, detail));
             }
             match timeout_at(deadline, port.read(&mut bytes)).await {
@@ -105,7 +123,10 @@ impl Line {
 
     /// The error for no answer. A socket is closed too, since its far end may have restarted without a word.
     pub(super) async fn give_up(&self) -> DriverError {
-        self.slot.lock().await.take_if(|port| !matches!(port, Port::Serial(_)));
+        self.slot
+            .lock()
+            .await
+            .take_if(|port| !matches!(port, Port::Serial(_)));
         self.silence()
     }
 
@@ -116,7 +137,12 @@ impl Line {
 
 /// The start of some bytes, for a message.
 pub(super) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().take(24).map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+    bytes
+        .iter()
+        .take(24)
+        .map(|byte| format!("{byte:02X}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 enum Port {
@@ -128,15 +154,22 @@ enum Port {
 impl Port {
     async fn open(endpoint: &Endpoint) -> io::Result<Self> {
         match endpoint {
-            Endpoint::Udp { address, local_port } => {
+            Endpoint::Udp {
+                address,
+                local_port,
+            } => {
                 // Cameras that speak this seldom listen on IPv6, even when their name has such an address.
-                let remote = tokio::net::lookup_host(address).await?.min_by_key(SocketAddr::is_ipv6);
+                let remote = tokio::net::lookup_host(address)
+                    .await?
+                    .min_by_key(SocketAddr::is_ipv6);
                 udp(remote.ok_or(io::ErrorKind::AddrNotAvailable)?, *local_port).map(Self::Udp)
             }
             Endpoint::Tcp { address } => {
                 let stream = TcpStream::connect(address).await?;
                 stream.set_nodelay(true)?;
-                let probes = TcpKeepalive::new().with_time(KEEP_ALIVE).with_interval(KEEP_ALIVE);
+                let probes = TcpKeepalive::new()
+                    .with_time(KEEP_ALIVE)
+                    .with_interval(KEEP_ALIVE);
                 SockRef::from(&stream).set_tcp_keepalive(&probes)?;
                 Ok(Self::Tcp(stream))
             }
@@ -184,7 +217,9 @@ impl Port {
 /// Being connected, it hears only this camera, so several can answer to one fixed local port.
 fn udp(remote: SocketAddr, local_port: u16) -> io::Result<UdpSocket> {
     let local: SocketAddr = match remote {
-        _ if remote.ip().is_loopback() && remote.is_ipv4() => (Ipv4Addr::LOCALHOST, local_port).into(),
+        _ if remote.ip().is_loopback() && remote.is_ipv4() => {
+            (Ipv4Addr::LOCALHOST, local_port).into()
+        }
         SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED, local_port).into(),
         SocketAddr::V6(_) => (Ipv6Addr::UNSPECIFIED, local_port).into(),
     };

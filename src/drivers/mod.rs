@@ -58,7 +58,11 @@ pub(crate) struct Description {
 impl Description {
     /// For a protocol that does not tell the limits.
     fn unlimited(identity: String) -> Self {
-        Self { identity, pan: (-180.0, 180.0), tilt: (-90.0, 90.0) }
+        Self {
+            identity,
+            pan: (-180.0, 180.0),
+            tilt: (-90.0, 90.0),
+        }
     }
 }
 
@@ -76,22 +80,37 @@ trait Driver: Send {
 
     /// A JPEG.
     async fn snapshot(&mut self) -> Result<Vec<u8>> {
-        Err(DriverError::new(Cause::Unsupported, "its protocol has no snapshots"))
+        Err(DriverError::new(
+            Cause::Unsupported,
+            "its protocol has no snapshots",
+        ))
     }
 }
 
 fn open(settings: &DriverSettings, lines: &Lines) -> Box<dyn Driver> {
     let (timeout, feedback) = (settings.timeout, settings.feedback);
     match &settings.protocol {
-        Protocol::Onvif { web, profile } => {
-            Box::new(onvif::Onvif::new(http::Client::new(web, timeout), profile.clone()))
+        Protocol::Onvif { web, profile } => Box::new(onvif::Onvif::new(
+            http::Client::new(web, timeout),
+            profile.clone(),
+        )),
+        Protocol::Vapix { web, channel } => {
+            Box::new(vapix::Vapix::new(http::Client::new(web, timeout), *channel))
         }
-        Protocol::Vapix { web, channel } => Box::new(vapix::Vapix::new(http::Client::new(web, timeout), *channel)),
-        Protocol::Visca { endpoint, options } => {
-            Box::new(visca::Visca::new(lines.get(endpoint, timeout), *options, feedback != Some(false)))
-        }
-        Protocol::PelcoD { endpoint, address, zoom_max } => {
-            Box::new(pelco::Pelco::new(lines.get(endpoint, timeout), *address, *zoom_max, feedback))
-        }
+        Protocol::Visca { endpoint, options } => Box::new(visca::Visca::new(
+            lines.get(endpoint, timeout),
+            *options,
+            feedback != Some(false),
+        )),
+        Protocol::PelcoD {
+            endpoint,
+            address,
+            zoom_max,
+        } => Box::new(pelco::Pelco::new(
+            lines.get(endpoint, timeout),
+            *address,
+            *zoom_max,
+            feedback,
+        )),
     }
 }

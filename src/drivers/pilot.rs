@@ -76,16 +76,19 @@ impl Pilot {
             return Ok(None);
         }
         match persist!(self.position())? {
-            None if self.settings.feedback == Some(true) => {
-                Err(DriverError::new(Cause::Unsupported, "it reports no position, and driver.feedback is true"))
-            }
+            None if self.settings.feedback == Some(true) => Err(DriverError::new(
+                Cause::Unsupported,
+                "it reports no position, and driver.feedback is true",
+            )),
             position => Ok(position),
         }
     }
 
     /// Whether someone else has moved it since it came to rest, or since this last said so.
     pub(crate) async fn was_moved(&mut self) -> Result<bool> {
-        let Some(position) = self.position().await? else { return Ok(false) };
+        let Some(position) = self.position().await? else {
+            return Ok(false);
+        };
         let moved = distance(self.rest.get_or_insert(position), &position, &self.settings) > 1.0;
         if moved {
             self.rest = Some(position);
@@ -109,8 +112,9 @@ impl Pilot {
                 sleep(travel.saturating_sub(accepted.elapsed())).await;
                 break (Verdict::Arrived, target);
             };
-            let journey =
-                journey.get_or_insert_with(|| Journey::new(&settings, start.unwrap_or(position), target, travel));
+            let journey = journey.get_or_insert_with(|| {
+                Journey::new(&settings, start.unwrap_or(position), target, travel)
+            });
             if let Some(verdict) = journey.observe(position, accepted.elapsed()) {
                 break (verdict, position);
             }
@@ -119,9 +123,15 @@ impl Pilot {
         self.rest = Some(position);
         let stalled = |what| {
             let places = format!("at {}, not {}", place(&position), place(&target));
-            Err(DriverError::new(Cause::Stalled, format!("{what}: in its own terms it is {places}")))
+            Err(DriverError::new(
+                Cause::Stalled,
+                format!("{what}: in its own terms it is {places}"),
+            ))
         };
-        match (verdict, std::mem::replace(&mut self.was_diverted, verdict == Verdict::Astray)) {
+        match (
+            verdict,
+            std::mem::replace(&mut self.was_diverted, verdict == Verdict::Astray),
+        ) {
             (Verdict::Arrived, _) => {
                 sleep(settings.settle).await;
                 // A slow lens may creep on after it looked still, and that is not someone's joystick.
@@ -148,17 +158,23 @@ impl Pilot {
         let (calibration, (low, high)) = (&self.settings.calibration, self.description.pan);
         let endless = high - low >= angle::FULL_TURN;
         let (pan, tilt) = match start {
-            Some(start) if endless => (angle::turn(start.pan, target.pan), target.tilt - start.tilt),
+            Some(start) if endless => {
+                (angle::turn(start.pan, target.pan), target.tilt - start.tilt)
+            }
             Some(start) => (target.pan - start.pan, target.tilt - start.tilt),
             None if endless => (angle::FULL_TURN / 2.0, 0.0),
             None => ((target.pan - low).max(high - target.pan), 0.0),
         };
-        let degrees = (pan * calibration.pan.scale).abs().max((tilt * calibration.tilt.scale).abs());
+        let degrees = (pan * calibration.pan.scale)
+            .abs()
+            .max((tilt * calibration.tilt.scale).abs());
         Duration::from_secs_f64(degrees.min(angle::FULL_TURN) / self.settings.degrees_per_second)
     }
 }
 
 fn place(axes: &Axes) -> String {
-    let zoom = axes.zoom.map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));
+    let zoom = axes
+        .zoom
+        .map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));
     format!("pan {:.1}, tilt {:.1}{zoom}", axes.pan, axes.tilt)
 }

@@ -27,10 +27,23 @@ pub(crate) struct DriverSettings {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Protocol {
-    Onvif { web: Web, profile: Option<String> },
-    Vapix { web: Web, channel: Option<u8> },
-    Visca { endpoint: Endpoint, options: ViscaOptions },
-    PelcoD { endpoint: Endpoint, address: u8, zoom_max: u16 },
+    Onvif {
+        web: Web,
+        profile: Option<String>,
+    },
+    Vapix {
+        web: Web,
+        channel: Option<u8>,
+    },
+    Visca {
+        endpoint: Endpoint,
+        options: ViscaOptions,
+    },
+    PelcoD {
+        endpoint: Endpoint,
+        address: u8,
+        zoom_max: u16,
+    },
 }
 
 /// A camera's web server.

@@ -16,7 +16,10 @@ pub(crate) enum Trust {
     Fingerprint(String),
 }
 
-#[expect(deprecated, reason = "ring lacks post-quantum algorithms, but builds with only a C compiler")]
+#[expect(
+    deprecated,
+    reason = "ring lacks post-quantum algorithms, but builds with only a C compiler"
+)]
 pub(crate) fn provider() -> Arc<CryptoProvider> {
     Arc::new(crypto::ring::default_provider())
 }
@@ -31,10 +34,20 @@ impl Trust {
         };
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(authorities);
-        let chains = WebPkiServerVerifier::builder_with_provider(roots.into(), provider.clone()).build().ok();
-        let verifier = Arc::new(Verifier { chains, pinned, provider: provider.clone() });
-        let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
-        Ok(builder.dangerous().with_custom_certificate_verifier(verifier).with_no_client_auth())
+        let chains = WebPkiServerVerifier::builder_with_provider(roots.into(), provider.clone())
+            .build()
+            .ok();
+        let verifier = Arc::new(Verifier {
+            chains,
+            pinned,
+            provider: provider.clone(),
+        });
+        let builder =
+            ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
+        Ok(builder
+            .dangerous()
+            .with_custom_certificate_verifier(verifier)
+            .with_no_client_auth())
     }
 }
 
@@ -56,7 +69,11 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         let digest = ring::digest::digest(&ring::digest::SHA256, certificate);
-        let fingerprint: String = digest.as_ref().iter().map(|byte| format!("{byte:02x}")).collect();
+        let fingerprint: String = digest
+            .as_ref()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
         let verdict = match (&self.pinned, &self.chains) {
             (Some(pinned), _) if *pinned == fingerprint => Ok(ServerCertVerified::assertion()),
             (Some(_), _) => Err("not the configured certificate".into()),
@@ -66,7 +83,9 @@ impl ServerCertVerifier for Verifier {
             (None, None) => Err("no certificate authority is known".into()),
         };
         verdict.map_err(|why| {
-            Error::General(format!("if this is your camera, set driver.fingerprint = \"{fingerprint}\" ({why})"))
+            Error::General(format!(
+                "if this is your camera, set driver.fingerprint = \"{fingerprint}\" ({why})"
+            ))
         })
     }
 
@@ -99,6 +118,8 @@ impl ServerCertVerifier for Verifier {
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.provider.signature_verification_algorithms.supported_schemes()
+        self.provider
+            .signature_verification_algorithms
+            .supported_schemes()
     }
 }

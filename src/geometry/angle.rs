@@ -6,7 +6,11 @@ pub(crate) const FULL_TURN: f64 = 360.0;
 pub(crate) fn normalise(angle: f64) -> f64 {
     let turned = angle.rem_euclid(FULL_TURN);
     // A tiny negative angle rounds up to a full turn; adding zero drops the sign of -0.
-    if turned < FULL_TURN { turned + 0.0 } else { 0.0 }
+    if turned < FULL_TURN {
+        turned + 0.0
+    } else {
+        0.0
+    }
 }
 
 /// The shortest turn from one direction to another, in [-180, 180), clockwise positive.
@@ -22,11 +26,21 @@ pub(crate) struct Sector {
 }
 
 impl Sector {
-    pub(crate) const ALL: Self = Self { from: 0.0, span: FULL_TURN };
+    pub(crate) const ALL: Self = Self {
+        from: 0.0,
+        span: FULL_TURN,
+    };
 
     /// Clockwise, so `from > to` passes through north. Ends a full turn apart give the whole circle.
     pub(crate) fn between(from: f64, to: f64) -> Self {
-        if to - from >= FULL_TURN { Self::ALL } else { Self { from: normalise(from), span: normalise(to - from) } }
+        if to - from >= FULL_TURN {
+            Self::ALL
+        } else {
+            Self {
+                from: normalise(from),
+                span: normalise(to - from),
+            }
+        }
     }
 
     /// How far inside the sector this azimuth lies; negative outside.

@@ -15,8 +15,18 @@ impl Station {
         match &self.mount {
             Mount::Panorama => on_panorama(&picture, pose),
             Mount::Ground(tower) => {
-                let aimed = if pose.tilt < 0.0 { tower.height / (-pose.tilt).to_radians().tan() } else { 0.0 };
-                on_ground(&picture, tower, tower.range.unwrap_or(self.lens.detection_range().max(1.5 * aimed)))
+                let aimed = if pose.tilt < 0.0 {
+                    tower.height / (-pose.tilt).to_radians().tan()
+                } else {
+                    0.0
+                };
+                on_ground(
+                    &picture,
+                    tower,
+                    tower
+                        .range
+                        .unwrap_or(self.lens.detection_range().max(1.5 * aimed)),
+                )
             }
         }
     }
@@ -27,7 +37,10 @@ fn on_panorama(picture: &Picture, pose: &Pose) -> Vec<Point> {
     let mut azimuth = pose.pan;
     let mut outline = Vec::new();
     for index in 0..=4 * POINTS_A_SIDE {
-        let (side, share) = (index / POINTS_A_SIDE, f64::from(index % POINTS_A_SIDE) / f64::from(POINTS_A_SIDE));
+        let (side, share) = (
+            index / POINTS_A_SIDE,
+            f64::from(index % POINTS_A_SIDE) / f64::from(POINTS_A_SIDE),
+        );
         let (from, to) = (corners[side as usize % 4], corners[(side as usize + 1) % 4]);
         let ray = add(from, share, add(to, -1.0, from));
         azimuth += angle::turn(azimuth, angle::bearing((ray[0], ray[1])));
@@ -42,7 +55,14 @@ fn on_panorama(picture: &Picture, pose: &Pose) -> Vec<Point> {
 }
 
 fn on_ground(picture: &Picture, tower: &Tower, radius: f64) -> Vec<Point> {
-    let azimuths = (0..POINTS_A_CIRCLE).map(|index| angle::FULL_TURN * f64::from(index) / f64::from(POINTS_A_CIRCLE));
-    let circle = azimuths.map(|azimuth| add([0.0, 0.0, -tower.height], radius, direction(azimuth, 0.0))).collect();
-    picture.clip(circle).into_iter().map(|[east, north, _]| (tower.x + east, tower.y + north)).collect()
+    let azimuths = (0..POINTS_A_CIRCLE)
+        .map(|index| angle::FULL_TURN * f64::from(index) / f64::from(POINTS_A_CIRCLE));
+    let circle = azimuths
+        .map(|azimuth| add([0.0, 0.0, -tower.height], radius, direction(azimuth, 0.0)))
+        .collect();
+    picture
+        .clip(circle)
+        .into_iter()
+        .map(|[east, north, _]| (tower.x + east, tower.y + north))
+        .collect()
 }

@@ -22,14 +22,24 @@ impl LatLon {
     pub(crate) fn geocentric(&self) -> Vector {
         let [.., normal] = self.east_north_up();
         let radius = EQUATORIAL_RADIUS / (1.0 - (1.0 - SQUASH) * normal[2].powi(2)).sqrt();
-        [radius * normal[0], radius * normal[1], radius * SQUASH * normal[2]]
+        [
+            radius * normal[0],
+            radius * normal[1],
+            radius * SQUASH * normal[2],
+        ]
     }
 
     pub(crate) fn east_north_up(&self) -> [Vector; 3] {
-        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
-            (self.lat.to_radians().sin_cos(), self.lon.to_radians().sin_cos());
+        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) = (
+            self.lat.to_radians().sin_cos(),
+            self.lon.to_radians().sin_cos(),
+        );
         let north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat];
-        [[-sin_lon, cos_lon, 0.0], north, [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]]
+        [
+            [-sin_lon, cos_lon, 0.0],
+            north,
+            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
+        ]
     }
 }
 
@@ -49,12 +59,18 @@ impl LocalPlane {
     }
 
     pub(crate) fn at(origin: LatLon) -> Self {
-        Self { origin: origin.geocentric(), axes: origin.east_north_up() }
+        Self {
+            origin: origin.geocentric(),
+            axes: origin.east_north_up(),
+        }
     }
 
     /// Why a place has no point.
     pub(crate) fn too_far() -> String {
-        format!("is more than {} km from the scene's origin", Self::MAX_DISTANCE_METRES / 1000.0)
+        format!(
+            "is more than {} km from the scene's origin",
+            Self::MAX_DISTANCE_METRES / 1000.0
+        )
     }
 
     /// `None` past [`Self::MAX_DISTANCE_METRES`].
@@ -66,7 +82,10 @@ impl LocalPlane {
 
     /// [`Self::point`] for every vertex.
     pub(crate) fn polygon(&self, polygon: &Polygon<LatLon>) -> Option<Polygon<Point>> {
-        polygon.iter().map(|ring| ring.iter().map(|&place| self.point(place)).collect()).collect()
+        polygon
+            .iter()
+            .map(|ring| ring.iter().map(|&place| self.point(place)).collect())
+            .collect()
     }
 
     /// The inverse of [`Self::point`], and `None` as far out.
@@ -75,10 +94,16 @@ impl LocalPlane {
         let on_plane = add(add(self.origin, x, east), y, north);
         // Drop along the plane's normal until the ellipsoid's equation holds: a quadratic in the distance.
         let product = |a: Vector, b: Vector| a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / SQUASH;
-        let (excess, slope) = (product(on_plane, on_plane) - EQUATORIAL_RADIUS.powi(2), product(on_plane, up));
+        let (excess, slope) = (
+            product(on_plane, on_plane) - EQUATORIAL_RADIUS.powi(2),
+            product(on_plane, up),
+        );
         let drop = excess / (slope + (slope * slope - product(up, up) * excess).sqrt());
         let [greenwich, eastern, polar] = add(on_plane, -drop, up);
         let lat = polar.atan2(SQUASH * greenwich.hypot(eastern)).to_degrees();
-        (x.hypot(y) <= Self::MAX_DISTANCE_METRES).then(|| LatLon { lat, lon: eastern.atan2(greenwich).to_degrees() })
+        (x.hypot(y) <= Self::MAX_DISTANCE_METRES).then(|| LatLon {
+            lat,
+            lon: eastern.atan2(greenwich).to_degrees(),
+        })
     }
 }

@@ -27,14 +27,20 @@ pub(crate) enum Breach {
 impl Station {
     /// Whether the camera can take this pose, and its whole picture, at any distance, is free of masks.
     pub(crate) fn check(&self, pose: &Pose, masks: &[Rect]) -> Result<(), Breach> {
-        let within = |value: f64, (low, high): (f64, f64)| (low - SLACK..=high + SLACK).contains(&value);
+        let within =
+            |value: f64, (low, high): (f64, f64)| (low - SLACK..=high + SLACK).contains(&value);
         if !pose.pan.is_finite() || self.limits.pan.depth(pose.pan) < -SLACK {
             return Err(Breach::Pan(pose.pan));
         } else if !within(pose.tilt, self.limits.tilt) {
             return Err(Breach::Tilt(pose.tilt));
         } else if !within(pose.fov, (self.lens.narrowest, self.lens.widest)) {
             return Err(Breach::Fov(pose.fov));
-        } else if self.limits.blind.iter().any(|sector| sector.depth(pose.pan) > SLACK) {
+        } else if self
+            .limits
+            .blind
+            .iter()
+            .any(|sector| sector.depth(pose.pan) > SLACK)
+        {
             return Err(Breach::Blind(pose.pan));
         }
         let picture = Picture::at(pose, self.lens.aspect);
@@ -47,7 +53,13 @@ impl Station {
 }
 
 fn points_into(pose: &Pose, mask: &Rect) -> bool {
-    Sector { from: mask.x, span: mask.width }.depth(pose.pan) >= 0.0 && (mask.y..=mask.top()).contains(&pose.tilt)
+    Sector {
+        from: mask.x,
+        span: mask.width,
+    }
+    .depth(pose.pan)
+        >= 0.0
+        && (mask.y..=mask.top()).contains(&pose.tilt)
 }
 
 fn shows_border(picture: &Picture, mask: &Rect) -> bool {
@@ -61,10 +73,19 @@ fn shows_border(picture: &Picture, mask: &Rect) -> bool {
     };
     let level = |elevation: f64| {
         let (rise, radius) = elevation.to_radians().sin_cos();
-        let [start, quarter] = [mask.x, mask.x + 90.0].map(|azimuth| scale(radius, direction(azimuth, 0.0)));
-        Arc { centre: scale(rise, UP), start, quarter, degrees: mask.width }
+        let [start, quarter] =
+            [mask.x, mask.x + 90.0].map(|azimuth| scale(radius, direction(azimuth, 0.0)));
+        Arc {
+            centre: scale(rise, UP),
+            start,
+            quarter,
+            degrees: mask.width,
+        }
     };
-    low < high && [side(mask.x), side(mask.right()), level(low), level(high)].iter().any(|arc| arc.enters(picture))
+    low < high
+        && [side(mask.x), side(mask.right()), level(low), level(high)]
+            .iter()
+            .any(|arc| arc.enters(picture))
 }
 
 /// Part of a circle on the sky, with the radii at its start and a quarter turn on.
@@ -82,7 +103,10 @@ impl Arc {
         let mut stops = vec![0.0, end];
         for side in picture.sides() {
             let (along, across) = (dot(side, self.start), dot(side, self.quarter));
-            let (phase, spread) = (across.atan2(along), (-dot(side, self.centre) / along.hypot(across)).acos());
+            let (phase, spread) = (
+                across.atan2(along),
+                (-dot(side, self.centre) / along.hypot(across)).acos(),
+            );
             // A side that the circle never crosses gives NaN, which the filter drops.
             let crossings = [phase - spread, phase + spread].map(|angle| angle.rem_euclid(TAU));
             stops.extend(crossings.into_iter().filter(|&angle| angle < end));
@@ -90,14 +114,25 @@ impl Arc {
         stops.sort_unstable_by(f64::total_cmp);
         stops.windows(2).any(|pair| {
             let (sine, cosine) = pair[0].midpoint(pair[1]).sin_cos();
-            picture.shows(add(add(self.centre, cosine, self.start), sine, self.quarter))
+            picture.shows(add(
+                add(self.centre, cosine, self.start),
+                sine,
+                self.quarter,
+            ))
         })
     }
 }
 
 /// Whether any face of the mask, raised to the target height, is in the picture.
 fn shows_block(picture: &Picture, tower: &Tower, mask: &Rect) -> bool {
-    let (floor, roof) = (tower.outline(mask, 0.0), tower.outline(mask, tower.target_height));
-    let walls = [(0, 1), (1, 2), (2, 3), (3, 0)].map(|(a, b)| [floor[a], floor[b], roof[b], roof[a]]);
-    [floor, roof].iter().chain(&walls).any(|face| !picture.clip(face.to_vec()).is_empty())
+    let (floor, roof) = (
+        tower.outline(mask, 0.0),
+        tower.outline(mask, tower.target_height),
+    );
+    let walls =
+        [(0, 1), (1, 2), (2, 3), (3, 0)].map(|(a, b)| [floor[a], floor[b], roof[b], roof[a]]);
+    [floor, roof]
+        .iter()
+        .chain(&walls)
+        .any(|face| !picture.clip(face.to_vec()).is_empty())
 }

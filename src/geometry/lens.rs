@@ -15,7 +15,12 @@ pub(crate) struct Lens {
 
 impl Default for Lens {
     fn default() -> Self {
-        Self { widest: 63.0, narrowest: 2.0, aspect: 16.0 / 9.0, pixels: 1920 }
+        Self {
+            widest: 63.0,
+            narrowest: 2.0,
+            aspect: 16.0 / 9.0,
+            pixels: 1920,
+        }
     }
 }
 

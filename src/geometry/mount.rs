@@ -19,13 +19,23 @@ impl Mount {
             Self::Panorama => panorama::aim(frame, lens.aspect),
             Self::Ground(tower) => tower.aim(frame, lens.aspect),
         };
-        Pose { fov: pose.fov.max(lens.narrowest), ..pose }
+        Pose {
+            fov: pose.fov.max(lens.narrowest),
+            ..pose
+        }
     }
 
     /// The point of the plane in the middle of the picture. `None` if that is not on the ground.
     pub(crate) fn point_ahead(&self, pan: f64, tilt: f64) -> Option<Point> {
-        let Self::Ground(tower) = self else { return Some((pan, tilt)) };
+        let Self::Ground(tower) = self else {
+            return Some((pan, tilt));
+        };
         let [east, north, up] = direction(pan, tilt);
-        (up < 0.0).then(|| (tower.x - east * tower.height / up, tower.y - north * tower.height / up))
+        (up < 0.0).then(|| {
+            (
+                tower.x - east * tower.height / up,
+                tower.y - north * tower.height / up,
+            )
+        })
     }
 }

@@ -12,8 +12,15 @@ pub(super) fn aim(frame: &Rect, aspect: f64) -> Pose {
     // they curl round a pole, at the azimuth that is furthest to the side.
     let extremes = [frame.y, frame.top()].into_iter().flat_map(|edge| {
         let edge = edge.clamp(-90.0, 90.0);
-        let furthest = (-1.0 / (edge.to_radians().tan() * tilt.to_radians().tan())).clamp(-1.0, 1.0).acos();
-        [0.0, half_width, furthest.to_degrees().min(half_width)].map(|azimuth| direction(azimuth, edge))
+        let furthest = (-1.0 / (edge.to_radians().tan() * tilt.to_radians().tan()))
+            .clamp(-1.0, 1.0)
+            .acos();
+        [0.0, half_width, furthest.to_degrees().min(half_width)]
+            .map(|azimuth| direction(azimuth, edge))
     });
-    Pose { pan: angle::normalise(azimuth), tilt, fov: Axes::new(0.0, tilt).fov_holding(extremes, aspect) }
+    Pose {
+        pan: angle::normalise(azimuth),
+        tilt,
+        fov: Axes::new(0.0, tilt).fov_holding(extremes, aspect),
+    }
 }

@@ -20,13 +20,16 @@ pub(crate) struct Patch {
 
 /// At most `limit` rectangles that do not overlap and together cover the polygons. None if those have no area.
 pub(crate) fn patches(polygons: &[Polygon<Point>], limit: usize) -> Vec<Patch> {
-    let oriented = polygons.iter().flat_map(|polygon| polygon.iter().enumerate()).map(|(index, ring)| {
-        let mut ring: Ring = ring.iter().map(|&(x, y)| [x, y]).collect();
-        if (signed_area(&ring) < 0.0) == (index == 0) {
-            ring.reverse();
-        }
-        ring
-    });
+    let oriented = polygons
+        .iter()
+        .flat_map(|polygon| polygon.iter().enumerate())
+        .map(|(index, ring)| {
+            let mut ring: Ring = ring.iter().map(|&(x, y)| [x, y]).collect();
+            if (signed_area(&ring) < 0.0) == (index == 0) {
+                ring.reverse();
+            }
+            ring
+        });
     let mut pieces: Vec<Piece> = Piece::new(oriented.collect()).into_iter().collect();
     let allowance = TOLERANCE * pieces.first().map_or(0.0, |whole| whole.patch.area);
     // A cut that only trims a piece adds none, so the rounds are bounded too.
@@ -53,10 +56,20 @@ impl Piece {
     fn new(mut rings: Vec<Ring>) -> Option<Self> {
         rings.retain(|ring| ring.len() >= 3);
         let rect = Rect::enclosing(rings.iter().flatten().map(|&[x, y]| (x, y)))?;
-        let area = rings.iter().map(|ring| signed_area(ring)).sum::<f64>().abs().min(rect.area());
+        let area = rings
+            .iter()
+            .map(|ring| signed_area(ring))
+            .sum::<f64>()
+            .abs()
+            .min(rect.area());
         // An outer ring and a hole can cancel to a mere rounding error.
-        let noise = 1e-13 * (rect.x.abs() + rect.y.abs() + rect.width + rect.height) * (rect.width + rect.height);
-        (area > noise).then_some(Self { rings, patch: Patch { rect, area } })
+        let noise = 1e-13
+            * (rect.x.abs() + rect.y.abs() + rect.width + rect.height)
+            * (rect.width + rect.height);
+        (area > noise).then_some(Self {
+            rings,
+            patch: Patch { rect, area },
+        })
     }
 
     /// How much of its area an even spread over the rectangle puts outside the polygon.
@@ -66,41 +79,75 @@ impl Piece {
 
     fn best_cut(&self) -> Vec<Piece> {
         let error = |parts: &[Piece]| parts.iter().map(Piece::error).sum::<f64>();
-        let cuts = [0, 1].into_iter().flat_map(|axis| self.places_to_cut(axis).into_iter().map(move |at| (axis, at)));
-        let parts = cuts.map(|(axis, at)| {
-            let half =
-                |sign: f64| self.rings.iter().map(|ring| clip(ring, |point| sign * (point[axis] - at))).collect();
-            [-1.0, 1.0].into_iter().filter_map(|sign| Piece::new(half(sign))).collect::<Vec<_>>()
+        let cuts = [0, 1].into_iter().flat_map(|axis| {
+            self.places_to_cut(axis)
+                .into_iter()
+                .map(move |at| (axis, at))
         });
-        parts.min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or_default()
+        let parts = cuts.map(|(axis, at)| {
+            let half = |sign: f64| {
+                self.rings
+                    .iter()
+                    .map(|ring| clip(ring, |point| sign * (point[axis] - at)))
+                    .collect()
+            };
+            [-1.0, 1.0]
+                .into_iter()
+                .filter_map(|sign| Piece::new(half(sign)))
+                .collect::<Vec<_>>()
+        });
+        parts
+            .min_by(|a, b| error(a).total_cmp(&error(b)))
+            .unwrap_or_default()
     }
 
     /// The middle, and some vertices between the ends.
     fn places_to_cut(&self, axis: usize) -> Vec<f64> {
-        let mut places: Vec<f64> = self.rings.iter().flatten().map(|point| point[axis]).collect();
+        let mut places: Vec<f64> = self
+            .rings
+            .iter()
+            .flatten()
+            .map(|point| point[axis])
+            .collect();
         places.sort_unstable_by(f64::total_cmp);
         places.dedup();
-        let [low, inner @ .., high] = places.as_slice() else { return Vec::new() };
-        let spread = inner.iter().copied().step_by(inner.len().div_ceil(CUTS_TRIED).max(1));
+        let [low, inner @ .., high] = places.as_slice() else {
+            return Vec::new();
+        };
+        let spread = inner
+            .iter()
+            .copied()
+            .step_by(inner.len().div_ceil(CUTS_TRIED).max(1));
         std::iter::once(low.midpoint(*high)).chain(spread).collect()
     }
 }
 
 fn signed_area(ring: &[[f64; 2]]) -> f64 {
-    let Some(&[x, y]) = ring.first() else { return 0.0 };
-    ring.windows(2).map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y)).sum::<f64>()
+    let Some(&[x, y]) = ring.first() else {
+        return 0.0;
+    };
+    ring.windows(2)
+        .map(|edge| (edge[0][0] - x) * (edge[1][1] - y) - (edge[1][0] - x) * (edge[0][1] - y))
+        .sum::<f64>()
         / 2.0
 }
 
 /// The part of a ring where the linear function `depth` is positive.
-pub(crate) fn clip<const N: usize>(ring: &[[f64; N]], depth: impl Fn([f64; N]) -> f64) -> Vec<[f64; N]> {
+pub(crate) fn clip<const N: usize>(
+    ring: &[[f64; N]],
+    depth: impl Fn([f64; N]) -> f64,
+) -> Vec<[f64; N]> {
     let mut kept = Vec::with_capacity(ring.len() + 2);
-    let Some(mut from) = ring.last().copied() else { return kept };
+    let Some(mut from) = ring.last().copied() else {
+        return kept;
+    };
     for &to in ring {
         let (before, after) = (depth(from), depth(to));
         if (before > 0.0) != (after > 0.0) {
             let share = before / (before - after);
-            kept.push(std::array::from_fn(|axis| from[axis] + share * (to[axis] - from[axis])));
+            kept.push(std::array::from_fn(|axis| {
+                from[axis] + share * (to[axis] - from[axis])
+            }));
         }
         if after > 0.0 {
             kept.push(to);

@@ -17,7 +17,10 @@ pub(crate) struct Pose {
 pub(crate) type Vector = [f64; 3];
 
 pub(super) fn direction(azimuth: f64, elevation: f64) -> Vector {
-    let ((east, north), (up, level)) = (azimuth.to_radians().sin_cos(), elevation.to_radians().sin_cos());
+    let ((east, north), (up, level)) = (
+        azimuth.to_radians().sin_cos(),
+        elevation.to_radians().sin_cos(),
+    );
     [east * level, north * level, up]
 }
 
@@ -27,7 +30,11 @@ pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
 
 /// `a + factor * b`.
 pub(crate) fn add(a: Vector, factor: f64, b: Vector) -> Vector {
-    [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]]
+    [
+        a[0] + factor * b[0],
+        a[1] + factor * b[1],
+        a[2] + factor * b[2],
+    ]
 }
 
 pub(crate) fn scale(factor: f64, a: Vector) -> Vector {
@@ -52,16 +59,30 @@ pub(super) struct Axes {
 
 impl Axes {
     pub(super) fn new(pan: f64, tilt: f64) -> Self {
-        let ((east, north), (up, level)) = (pan.to_radians().sin_cos(), tilt.to_radians().sin_cos());
+        let ((east, north), (up, level)) =
+            (pan.to_radians().sin_cos(), tilt.to_radians().sin_cos());
         let ahead = [east * level, north * level, up];
-        Self { ahead, right: [north, -east, 0.0], above: [-east * up, -north * up, level] }
+        Self {
+            ahead,
+            right: [north, -east, 0.0],
+            above: [-east * up, -north * up, level],
+        }
     }
 
     /// The narrowest field of view that shows all these directions; 180 if one lies behind.
-    pub(super) fn fov_holding(&self, directions: impl IntoIterator<Item = Vector>, aspect: f64) -> f64 {
+    pub(super) fn fov_holding(
+        &self,
+        directions: impl IntoIterator<Item = Vector>,
+        aspect: f64,
+    ) -> f64 {
         let half_width = |direction| match dot(direction, self.ahead) {
             ahead if ahead <= 0.0 => f64::INFINITY,
-            ahead => dot(direction, self.right).abs().max(dot(direction, self.above).abs() * aspect) / ahead,
+            ahead => {
+                dot(direction, self.right)
+                    .abs()
+                    .max(dot(direction, self.above).abs() * aspect)
+                    / ahead
+            }
         };
         angle::fov_of(directions.into_iter().map(half_width).fold(0.0, f64::max))
     }

@@ -16,7 +16,12 @@ pub struct Rect {
 impl Rect {
     /// The rectangle with its lower-left corner at `x`, `y`.
     pub const fn new(x: f64, y: f64, width: f64, height: f64) -> Self {
-        Self { x, y, width, height }
+        Self {
+            x,
+            y,
+            width,
+            height,
+        }
     }
 
     pub(crate) fn centred((x, y): (f64, f64), width: f64, height: f64) -> Self {
@@ -24,20 +29,28 @@ impl Rect {
     }
 
     pub(crate) fn shifted(&self, (x, y): (f64, f64)) -> Self {
-        Self { x: self.x + x, y: self.y + y, ..*self }
+        Self {
+            x: self.x + x,
+            y: self.y + y,
+            ..*self
+        }
     }
 
     /// From this centre to the other's, the short way round a wrapped x axis.
     pub(crate) fn offset_to(&self, other: &Rect, wrap: Option<f64>) -> (f64, f64) {
         let (from, to) = (self.centre(), other.centre());
         let x = to.0 - from.0;
-        (wrap.map_or(x, |period| x - period * (x / period).round()), to.1 - from.1)
+        (
+            wrap.map_or(x, |period| x - period * (x / period).round()),
+            to.1 - from.1,
+        )
     }
 
     /// Whether the point is inside or on an edge.
     pub(crate) fn holds(&self, (x, y): (f64, f64), wrap: Option<f64>) -> bool {
         (self.y..=self.top()).contains(&y)
-            && (0.0..=self.width).contains(&wrap.map_or(x - self.x, |period| (x - self.x).rem_euclid(period)))
+            && (0.0..=self.width)
+                .contains(&wrap.map_or(x - self.x, |period| (x - self.x).rem_euclid(period)))
     }
 
     pub(crate) fn right(&self) -> f64 {
@@ -58,20 +71,32 @@ impl Rect {
 
     /// Anticlockwise from the lower left.
     pub(crate) fn corners(&self) -> [(f64, f64); 4] {
-        [(self.x, self.y), (self.right(), self.y), (self.right(), self.top()), (self.x, self.top())]
+        [
+            (self.x, self.y),
+            (self.right(), self.y),
+            (self.right(), self.top()),
+            (self.x, self.top()),
+        ]
     }
 
     /// The smallest rectangle round these points, if there are any.
     pub(crate) fn enclosing(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Rect> {
         let spans = points.into_iter().map(|(x, y)| [x, y, x, y]);
-        let [x, y, right, top] =
-            spans.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])?;
+        let [x, y, right, top] = spans.reduce(|a, b| {
+            [
+                a[0].min(b[0]),
+                a[1].min(b[1]),
+                a[2].max(b[2]),
+                a[3].max(b[3]),
+            ]
+        })?;
         Some(Rect::new(x, y, right - x, top - y))
     }
 
     /// The part shared with `other`, if it has any area.
     pub(crate) fn intersection(&self, other: &Rect) -> Option<Rect> {
-        self.contact(other).filter(|shared| shared.width > 0.0 && shared.height > 0.0)
+        self.contact(other)
+            .filter(|shared| shared.width > 0.0 && shared.height > 0.0)
     }
 
     /// The part shared with `other`, even if that is only an edge or a point.
@@ -83,8 +108,14 @@ impl Rect {
 
     /// [`Self::contact`] with each of these, round a wrapped x axis.
     pub(crate) fn contacts(self, others: &[Rect], wrap: Option<f64>) -> impl Iterator<Item = Rect> {
-        let own = Rect { width: self.width.min(wrap.unwrap_or(f64::INFINITY)), ..self };
-        others.iter().flat_map(move |other| own.copies_near(other, wrap).filter_map(|copy| copy.contact(other)))
+        let own = Rect {
+            width: self.width.min(wrap.unwrap_or(f64::INFINITY)),
+            ..self
+        };
+        others.iter().flat_map(move |other| {
+            own.copies_near(other, wrap)
+                .filter_map(|copy| copy.contact(other))
+        })
     }
 
     /// The up to four rectangles that are left when `hole`, which lies inside, is cut out.
@@ -93,21 +124,36 @@ impl Rect {
             Rect::new(self.x, self.y, self.width, hole.y - self.y),
             Rect::new(self.x, hole.top(), self.width, self.top() - hole.top()),
             Rect::new(self.x, hole.y, hole.x - self.x, hole.height),
-            Rect::new(hole.right(), hole.y, self.right() - hole.right(), hole.height),
+            Rect::new(
+                hole.right(),
+                hole.y,
+                self.right() - hole.right(),
+                hole.height,
+            ),
         ];
-        pieces.into_iter().filter(|piece| piece.width > 0.0 && piece.height > 0.0)
+        pieces
+            .into_iter()
+            .filter(|piece| piece.width > 0.0 && piece.height > 0.0)
     }
 
     /// What is left outside `cover`.
     pub(crate) fn without(&self, cover: &Rect) -> Vec<Rect> {
-        self.intersection(cover).map_or_else(|| vec![*self], |hole| self.around(&hole).collect())
+        self.intersection(cover)
+            .map_or_else(|| vec![*self], |hole| self.around(&hole).collect())
     }
 
     /// This rectangle, repeated around a wrapped x axis so that it can meet `anchor`.
     /// Neither may be wider than the period.
-    pub(crate) fn copies_near(self, anchor: &Rect, wrap: Option<f64>) -> impl Iterator<Item = Rect> + use<> {
+    pub(crate) fn copies_near(
+        self,
+        anchor: &Rect,
+        wrap: Option<f64>,
+    ) -> impl Iterator<Item = Rect> + use<> {
         let (period, turns) = wrap.map_or((0.0, 0..=0), |period| (period, -1..=1));
         let nearest = wrap.map_or(0.0, |period| ((anchor.x - self.x) / period).round());
-        turns.map(move |turn| Rect { x: self.x + (nearest + f64::from(turn)) * period, ..self })
+        turns.map(move |turn| Rect {
+            x: self.x + (nearest + f64::from(turn)) * period,
+            ..self
+        })
     }
 }

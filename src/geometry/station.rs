@@ -14,7 +14,11 @@ pub(crate) struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { pan: Sector::ALL, tilt: (-90.0, 90.0), blind: Vec::new() }
+        Self {
+            pan: Sector::ALL,
+            tilt: (-90.0, 90.0),
+            blind: Vec::new(),
+        }
     }
 }
 
@@ -37,12 +41,18 @@ impl Station {
             Mount::Panorama => (angle::normalise(centre.0), centre.1),
             Mount::Ground(tower) => tower.pan_and_tilt(centre),
         };
-        Pose { pan, tilt, fov: self.lens.widest }
+        Pose {
+            pan,
+            tilt,
+            fov: self.lens.widest,
+        }
     }
 
     /// How far the busier axis turns; both move at once.
     pub(crate) fn slew_degrees(&self, from: &Pose, to: &Pose) -> f64 {
-        self.pan_turn(from, to).abs().max((to.tilt - from.tilt).abs())
+        self.pan_turn(from, to)
+            .abs()
+            .max((to.tilt - from.tilt).abs())
     }
 
     /// Clockwise positive. With pan limits the camera may have to go the long way round.

@@ -21,7 +21,11 @@ impl Tower {
     pub(super) fn aim(&self, frame: &Rect, aspect: f64) -> Pose {
         let (pan, tilt) = self.pan_and_tilt(frame.centre());
         let corners = [0.0, self.target_height].map(|height| self.outline(frame, height));
-        Pose { pan, tilt, fov: Axes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect) }
+        Pose {
+            pan,
+            tilt,
+            fov: Axes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect),
+        }
     }
 
     pub(super) fn pan_and_tilt(&self, point: Point) -> (f64, f64) {
@@ -31,7 +35,10 @@ impl Tower {
     /// The azimuth and elevation of a point at this height over the ground.
     pub(crate) fn direction_to(&self, point: Point, height: f64) -> (f64, f64) {
         let [east, north, up] = self.towards(point, height);
-        (angle::normalise(angle::bearing((east, north))), up.atan2(east.hypot(north)).to_degrees())
+        (
+            angle::normalise(angle::bearing((east, north))),
+            up.atan2(east.hypot(north)).to_degrees(),
+        )
     }
 
     /// From the lens to a point at this height over the ground.

@@ -29,7 +29,11 @@ pub(crate) struct InputError {
 impl InputError {
     #[cold]
     pub(crate) fn new(fault: Fault, field: impl Into<String>, reason: impl Into<String>) -> Self {
-        Self { fault, field: field.into(), reason: reason.into() }
+        Self {
+            fault,
+            field: field.into(),
+            reason: reason.into(),
+        }
     }
 
     pub(crate) fn missing(field: &str) -> Self {
@@ -44,8 +48,15 @@ impl InputError {
     /// The same fault, seen from the field or list entry that holds it.
     #[cold]
     pub(crate) fn within(self, outer: impl fmt::Display) -> Self {
-        let dot = if self.field.is_empty() || self.field.starts_with('[') { "" } else { "." };
-        Self { field: format!("{outer}{dot}{}", self.field), ..self }
+        let dot = if self.field.is_empty() || self.field.starts_with('[') {
+            ""
+        } else {
+            "."
+        };
+        Self {
+            field: format!("{outer}{dot}{}", self.field),
+            ..self
+        }
     }
 }
 

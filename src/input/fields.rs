@@ -21,10 +21,15 @@ pub(crate) trait Fields {
     }
 
     fn flag(&self, name: &str) -> Result<Option<bool>> {
-        self.parsed(name, |text| match text.trim().to_ascii_lowercase().as_str() {
-            "true" | "yes" | "1" => Ok(true),
-            "false" | "no" | "0" => Ok(false),
-            _ => Err(InputError::invalid(format!("must be true or false, not {}", excerpt(text)))),
+        self.parsed(name, |text| {
+            match text.trim().to_ascii_lowercase().as_str() {
+                "true" | "yes" | "1" => Ok(true),
+                "false" | "no" | "0" => Ok(false),
+                _ => Err(InputError::invalid(format!(
+                    "must be true or false, not {}",
+                    excerpt(text)
+                ))),
+            }
         })
     }
 
@@ -37,6 +42,8 @@ pub(crate) trait Fields {
     }
 
     fn parsed<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
-        self.text(name)?.map(|text| parse(&text).map_err(|error| error.within(name))).transpose()
+        self.text(name)?
+            .map(|text| parse(&text).map_err(|error| error.within(name)))
+            .transpose()
     }
 }

@@ -16,11 +16,18 @@ pub(crate) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub(crate) fn parse(text: &'a str) -> Result<Self> {
-        scan(text).map(|(tokens, has_escapes)| Self { text, tokens, has_escapes })
+        scan(text).map(|(tokens, has_escapes)| Self {
+            text,
+            tokens,
+            has_escapes,
+        })
     }
 
     pub(crate) fn root(&self) -> Value<'_> {
-        Value { document: self, index: 0 }
+        Value {
+            document: self,
+            index: 0,
+        }
     }
 }
 
@@ -37,7 +44,11 @@ impl<'a> Value<'a> {
     }
 
     pub(crate) fn object(self) -> Result<Object<'a>> {
-        if self.first_byte() == b'{' { Ok(Object(self)) } else { Err(self.is_not("an object")) }
+        if self.first_byte() == b'{' {
+            Ok(Object(self))
+        } else {
+            Err(self.is_not("an object"))
+        }
     }
 
     /// The items of a list, or else this value alone.
@@ -51,10 +62,18 @@ impl<'a> Value<'a> {
     }
 
     /// Reads up to `limit` entries; an error names the entry's index.
-    pub(crate) fn list<T>(self, limit: usize, mut read: impl FnMut(Value<'a>) -> Result<T>) -> Result<Vec<T>> {
+    pub(crate) fn list<T>(
+        self,
+        limit: usize,
+        mut read: impl FnMut(Value<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let count = self.entries().count();
         if count > limit {
-            return Err(InputError::new(Fault::Limit, "", format!("{count} entries, and the limit is {limit}")));
+            return Err(InputError::new(
+                Fault::Limit,
+                "",
+                format!("{count} entries, and the limit is {limit}"),
+            ));
         }
         let mut items = Vec::with_capacity(count);
         for (index, entry) in self.entries().enumerate() {
@@ -78,15 +97,18 @@ impl<'a> Value<'a> {
     pub(crate) fn text(self) -> Result<Cow<'a, str>> {
         match self.first_byte() {
             b'{' | b'[' => Err(self.is_not("text")),
-            b'"' if self.document.has_escapes && self.source().contains('\\') => self.unescaped().map(Cow::Owned),
+            b'"' if self.document.has_escapes && self.source().contains('\\') => {
+                self.unescaped().map(Cow::Owned)
+            }
             b'"' => Ok(self.source()[1..self.source().len() - 1].into()),
             _ => Ok(self.source().into()),
         }
     }
 
     fn unescaped(self) -> Result<String> {
-        serde_json::from_str(self.source())
-            .map_err(|_| InputError::invalid(format!("{} has a bad escape", excerpt(self.source()))))
+        serde_json::from_str(self.source()).map_err(|_| {
+            InputError::invalid(format!("{} has a bad escape", excerpt(self.source())))
+        })
     }
 
     /// `null` and `""` both say that there is no value.
@@ -101,7 +123,9 @@ impl<'a> Value<'a> {
         let Token { start, end } = self.document.tokens[self.index];
         let key = &self.document.text.as_bytes()[start as usize + 1..end as usize - 1];
         if self.document.has_escapes && key.contains(&b'\\') {
-            return self.unescaped().is_ok_and(|key| key.eq_ignore_ascii_case(name));
+            return self
+                .unescaped()
+                .is_ok_and(|key| key.eq_ignore_ascii_case(name));
         }
         key.eq_ignore_ascii_case(name.as_bytes())
     }
@@ -148,13 +172,25 @@ impl<'a> Object<'a> {
 
     /// Reads the field, if it has a value; an error names it.
     #[inline]
-    pub(crate) fn read<T>(self, name: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {
-        self.get(name)?.map(read).transpose().map_err(|error| error.within(name))
+    pub(crate) fn read<T>(
+        self,
+        name: &str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(name)?
+            .map(read)
+            .transpose()
+            .map_err(|error| error.within(name))
     }
 
     /// Reads a field that must be there.
-    pub(crate) fn require<T>(self, name: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<T> {
-        self.read(name, read)?.ok_or_else(|| InputError::missing(name))
+    pub(crate) fn require<T>(
+        self,
+        name: &str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<T> {
+        self.read(name, read)?
+            .ok_or_else(|| InputError::missing(name))
     }
 
     /// The field's value. A name given twice is refused, as either might be meant.
@@ -163,7 +199,10 @@ impl<'a> Object<'a> {
         let (mut index, end) = (self.0.index + 1, self.0.next_index());
         let mut found = None;
         while index < end {
-            let value = Value { index: index + 1, ..self.0 };
+            let value = Value {
+                index: index + 1,
+                ..self.0
+            };
             if (Value { index, ..self.0 }).is_key(name) && found.replace(value).is_some() {
                 return Err(InputError::invalid("is given twice").within(name));
             }

@@ -21,7 +21,12 @@ pub(super) fn scan(text: &str) -> Result<(Vec<Token>, bool)> {
         return Err(InputError::new(Fault::Limit, "", "the JSON is too large"));
     }
     let tokens = Vec::with_capacity(text.len() / 6 + 4);
-    let mut scanner = Scanner { bytes: text.as_bytes(), at: 0, tokens, has_escapes: false };
+    let mut scanner = Scanner {
+        bytes: text.as_bytes(),
+        at: 0,
+        tokens,
+        has_escapes: false,
+    };
     let scanned = scanner.value(0).and_then(|()| match scanner.peek() {
         None => Ok(()),
         Some(_) => Err(Stop::Expected("the end of the text")),
@@ -39,13 +44,29 @@ impl Stop {
     fn explain(self, text: &str, at: usize) -> InputError {
         let (before, after) = text.split_at(text.floor_char_boundary(at));
         let line = before.matches('\n').count() + 1;
-        let column = before.chars().rev().take_while(|&letter| letter != '\n').count() + 1;
+        let column = before
+            .chars()
+            .rev()
+            .take_while(|&letter| letter != '\n')
+            .count()
+            + 1;
         let place = format!("line {line}, column {column}");
         let Self::Expected(expected) = self else {
-            return InputError::new(Fault::Limit, "", format!("JSON nested past the limit of {MAX_DEPTH} at {place}"));
+            return InputError::new(
+                Fault::Limit,
+                "",
+                format!("JSON nested past the limit of {MAX_DEPTH} at {place}"),
+            );
         };
-        let found = after.lines().next().map_or("the end of the text".into(), excerpt);
-        InputError::new(Fault::Malformed, "", format!("malformed JSON at {place}: expected {expected}, found {found}"))
+        let found = after
+            .lines()
+            .next()
+            .map_or("the end of the text".into(), excerpt);
+        InputError::new(
+            Fault::Malformed,
+            "",
+            format!("malformed JSON at {place}: expected {expected}, found {found}"),
+        )
     }
 }
 
@@ -62,7 +83,10 @@ impl Scanner<'_> {
     #[inline]
     fn skip_while(&mut self, test: impl Fn(u8) -> bool) -> Option<u8> {
         let rest = &self.bytes[self.at..];
-        let skipped = rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len());
+        let skipped = rest
+            .iter()
+            .position(|&byte| !test(byte))
+            .unwrap_or(rest.len());
         self.at += skipped;
         rest.get(skipped).copied()
     }
@@ -82,7 +106,10 @@ impl Scanner<'_> {
 
     #[inline]
     fn push(&mut self, start: usize) {
-        self.tokens.push(Token { start: start as u32, end: self.at as u32 });
+        self.tokens.push(Token {
+            start: start as u32,
+            end: self.at as u32,
+        });
     }
 
     #[inline(always)]
@@ -108,7 +135,11 @@ impl Scanner<'_> {
             }
             self.value(depth + 1)?;
             if !self.take(b',') && self.peek() != Some(close) {
-                return Err(Stop::Expected(if close == b'}' { "a comma or }" } else { "a comma or ]" }));
+                return Err(Stop::Expected(if close == b'}' {
+                    "a comma or }"
+                } else {
+                    "a comma or ]"
+                }));
             }
         }
         self.tokens[index].end = self.tokens.len() as u32;
@@ -121,7 +152,11 @@ impl Scanner<'_> {
             return Err(Stop::Expected("a name in double quotes"));
         }
         self.string()?;
-        if self.take(b':') { Ok(()) } else { Err(Stop::Expected("a colon")) }
+        if self.take(b':') {
+            Ok(())
+        } else {
+            Err(Stop::Expected("a colon"))
+        }
     }
 
     #[inline(always)]
@@ -151,7 +186,11 @@ impl Scanner<'_> {
         self.skip_while(|byte| IN_WORD[usize::from(byte)]);
         let word = &self.bytes[start..self.at];
         let is_number = matches!(word.first(), Some(b'0'..=b'9' | b'-' | b'+' | b'.'));
-        if !is_number && !LITERALS.iter().any(|literal| word.eq_ignore_ascii_case(literal)) {
+        if !is_number
+            && !LITERALS
+                .iter()
+                .any(|literal| word.eq_ignore_ascii_case(literal))
+        {
             self.at = start;
             return Err(Stop::Expected("a value"));
         }

@@ -26,7 +26,13 @@ impl<'a> Table<'a> {
     /// Finds the delimiter and the header by the `required` columns, and the decimal mark from the `numeric` ones.
     pub(crate) fn parse(text: &'a str, required: &[&str], numeric: &[&str]) -> Result<Self> {
         let (header_offset, delimiter, header) = find_header(text, required)?;
-        let mut table = Self { text, delimiter, header, header_offset, mark: DecimalMark::Unknown };
+        let mut table = Self {
+            text,
+            delimiter,
+            header,
+            header_offset,
+            mark: DecimalMark::Unknown,
+        };
         table.mark = table.decimal_mark(numeric)?;
         Ok(table)
     }
@@ -37,11 +43,19 @@ impl<'a> Table<'a> {
     }
 
     /// Reads up to `limit` rows; an error names the row's line.
-    pub(crate) fn rows<T>(&self, limit: usize, mut read: impl FnMut(&Row) -> Result<T>) -> Result<Vec<T>> {
+    pub(crate) fn rows<T>(
+        &self,
+        limit: usize,
+        mut read: impl FnMut(&Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = Vec::new();
         self.each_row(|row| {
             if items.len() == limit {
-                return Err(InputError::new(Fault::Limit, "", format!("past the limit of {limit} rows")));
+                return Err(InputError::new(
+                    Fault::Limit,
+                    "",
+                    format!("past the limit of {limit} rows"),
+                ));
             }
             items.push(read(row)?);
             Ok(())
@@ -53,7 +67,10 @@ impl<'a> Table<'a> {
         let (mut points, mut commas) = (false, false);
         self.each_row(|row| {
             for name in numeric {
-                let evidence = row.cell(name)?.filter(|cell| cell.contains(['.', ','])).and_then(number::evidence);
+                let evidence = row
+                    .cell(name)?
+                    .filter(|cell| cell.contains(['.', ',']))
+                    .and_then(number::evidence);
                 points |= evidence == Some(DecimalMark::Point);
                 commas |= evidence == Some(DecimalMark::Comma);
             }
@@ -77,7 +94,12 @@ impl<'a> Table<'a> {
             let visited = match reader.read_record(&mut cells) {
                 Ok(false) => return Ok(()),
                 Ok(true) if cells == self.header || is_blank_or_comment(&cells) => Ok(()),
-                Ok(true) => self.check_shape(&cells).and_then(|()| visit(&Row { table: self, cells: &cells })),
+                Ok(true) => self.check_shape(&cells).and_then(|()| {
+                    visit(&Row {
+                        table: self,
+                        cells: &cells,
+                    })
+                }),
                 Err(error) => Err(InputError::new(Fault::Malformed, "", error.to_string())),
             };
             visited.map_err(|error| self.on_line(error, offset))?;
@@ -85,12 +107,22 @@ impl<'a> Table<'a> {
     }
 
     fn check_shape(&self, cells: &StringRecord) -> Result<()> {
-        let reason = if cells.iter().skip(self.header.len()).any(|cell| !cell.trim().is_empty()) {
-            let (found, named, delimiter) = (cells.len(), self.header.len(), char::from(self.delimiter));
-            format!("{found} cells under a header of {named}: put quotes round any cell that holds {delimiter:?}")
+        let reason = if cells
+            .iter()
+            .skip(self.header.len())
+            .any(|cell| !cell.trim().is_empty())
+        {
+            let (found, named, delimiter) =
+                (cells.len(), self.header.len(), char::from(self.delimiter));
+            format!(
+                "{found} cells under a header of {named}: put quotes round any cell that holds {delimiter:?}"
+            )
         } else if cells.iter().any(|cell| self.swallows_rows(cell)) {
             "a quote is opened and not closed".into()
-        } else if ["total", "totals", "grand total", "sum"].iter().any(|label| is_column(&cells[0], label)) {
+        } else if ["total", "totals", "grand total", "sum"]
+            .iter()
+            .any(|label| is_column(&cells[0], label))
+        {
             "this looks like a row of totals: remove it, or give it another name".into()
         } else {
             return Ok(());
@@ -100,50 +132,81 @@ impl<'a> Table<'a> {
 
     /// Whether a quoted cell runs on over what look like whole rows.
     fn swallows_rows(&self, cell: &str) -> bool {
-        let is_row = |line: &str| line.split(char::from(self.delimiter)).count() >= self.header.len();
+        let is_row =
+            |line: &str| line.split(char::from(self.delimiter)).count() >= self.header.len();
         cell.lines().skip(1).any(is_row)
     }
 
     fn on_line(&self, error: InputError, offset: usize) -> InputError {
         // The reader passes over empty lines before a row.
         let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
-        let line = 1 + before.matches('\n').count() + after.bytes().take_while(|&byte| byte == b'\n').count();
+        let line = 1
+            + before.matches('\n').count()
+            + after.bytes().take_while(|&byte| byte == b'\n').count();
         let comma = if error.field.is_empty() { "" } else { ", " };
-        InputError { field: format!("line {line}{comma}{}", error.field), ..error }
+        InputError {
+            field: format!("line {line}{comma}{}", error.field),
+            ..error
+        }
     }
 }
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
+    ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes())
 }
 
 fn is_blank_or_comment(cells: &StringRecord) -> bool {
     let mut filled = cells.iter().map(str::trim).filter(|cell| !cell.is_empty());
-    filled.next().is_none_or(|first| first.starts_with(['#', '`']) && filled.next().is_none())
+    filled
+        .next()
+        .is_none_or(|first| first.starts_with(['#', '`']) && filled.next().is_none())
 }
 
 /// A cell without its padding, and without quotes that the padding hid from the reader.
 fn bare(cell: &str) -> &str {
     let trimmed = cell.trim();
-    let hidden = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let hidden = trimmed
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
     hidden.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
 }
 
 fn is_column(heading: &str, name: &str) -> bool {
-    bare(heading).trim_start_matches(['#', ' ']).eq_ignore_ascii_case(name)
+    bare(heading)
+        .trim_start_matches(['#', ' '])
+        .eq_ignore_ascii_case(name)
 }
 
 /// The header's offset, delimiter and cells.
 fn find_header(text: &str, required: &[&str]) -> Result<(usize, u8, StringRecord)> {
     let mut closest = (0, required.to_vec());
     let mut offset = 0;
-    for (index, line) in text.split_inclusive('\n').enumerate().take(MAX_TITLE_ROWS + 1) {
+    for (index, line) in text
+        .split_inclusive('\n')
+        .enumerate()
+        .take(MAX_TITLE_ROWS + 1)
+    {
         for delimiter in DELIMITERS {
-            if line.bytes().filter(|&byte| byte == delimiter).nth(MAX_COLUMNS).is_some() {
+            if line
+                .bytes()
+                .filter(|&byte| byte == delimiter)
+                .nth(MAX_COLUMNS)
+                .is_some()
+            {
                 let reason = format!("more than the limit of {MAX_COLUMNS} columns");
-                return Err(InputError::new(Fault::Limit, format!("line {}", index + 1), reason));
+                return Err(InputError::new(
+                    Fault::Limit,
+                    format!("line {}", index + 1),
+                    reason,
+                ));
             }
-            let Some(Ok(header)) = reader(line, delimiter).into_records().next() else { continue };
+            let Some(Ok(header)) = reader(line, delimiter).into_records().next() else {
+                continue;
+            };
             let mut absent = required.to_vec();
             absent.retain(|name| !header.iter().any(|heading| is_column(heading, name)));
             if absent.is_empty() {
@@ -155,8 +218,16 @@ fn find_header(text: &str, required: &[&str]) -> Result<(usize, u8, StringRecord
         offset += line.len();
     }
     Err(match (closest.0, closest.1.join(", ")) {
-        (0, names) => InputError::new(Fault::Malformed, "", format!("found no header row with the columns {names}")),
-        (line, names) => InputError::new(Fault::Missing, format!("line {line}"), format!("the header lacks {names}")),
+        (0, names) => InputError::new(
+            Fault::Malformed,
+            "",
+            format!("found no header row with the columns {names}"),
+        ),
+        (line, names) => InputError::new(
+            Fault::Missing,
+            format!("line {line}"),
+            format!("the header lacks {names}"),
+        ),
     })
 }
 
@@ -168,10 +239,17 @@ pub(crate) struct Row<'a> {
 
 impl Row<'_> {
     fn cell(&self, name: &str) -> Result<Option<&str>> {
-        let mut columns = self.table.header.iter().zip(self.cells).filter(|(heading, _)| is_column(heading, name));
+        let mut columns = self
+            .table
+            .header
+            .iter()
+            .zip(self.cells)
+            .filter(|(heading, _)| is_column(heading, name));
         match (columns.next(), columns.next()) {
             (_, Some(_)) => Err(InputError::invalid("names two columns").within(name)),
-            (column, None) => Ok(column.map(|(_, cell)| bare(cell)).filter(|cell| !cell.is_empty())),
+            (column, None) => Ok(column
+                .map(|(_, cell)| bare(cell))
+                .filter(|cell| !cell.is_empty())),
         }
     }
 }

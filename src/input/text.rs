@@ -11,13 +11,21 @@ use super::{Fault, InputError, MAX_INPUT_BYTES, Result};
 /// Bytes that are neither UTF-8 nor UTF-16 are read as Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if bytes.len() > MAX_INPUT_BYTES {
-        let reason = format!("the input is larger than the limit of {} MiB", MAX_INPUT_BYTES >> 20);
+        let reason = format!(
+            "the input is larger than the limit of {} MiB",
+            MAX_INPUT_BYTES >> 20
+        );
         return Err(InputError::new(Fault::Limit, "", reason));
     }
     let text = match marked_encoding(bytes) {
         Some((encoding, mark_bytes)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark_bytes..])
-            .ok_or_else(|| malformed(format!("the input starts as {} but is cut short or damaged", encoding.name())))?,
+            .ok_or_else(|| {
+                malformed(format!(
+                    "the input starts as {} but is cut short or damaged",
+                    encoding.name()
+                ))
+            })?,
         None => UTF_8
             .decode_without_bom_handling_and_without_replacement(bytes)
             .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0),
@@ -26,9 +34,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
         return Ok(text);
     }
     // Programs in C often send a string's closing NUL along with it.
-    let text = text.trim_end_matches('\0').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text
+        .trim_end_matches('\0')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
     match text.lines().position(|line| line.contains('\0')) {
-        Some(index) => Err(malformed(format!("line {} has a NUL byte: save the input as plain text", index + 1))),
+        Some(index) => Err(malformed(format!(
+            "line {} has a NUL byte: save the input as plain text",
+            index + 1
+        ))),
         None => Ok(text.into()),
     }
 }

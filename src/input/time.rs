@@ -13,7 +13,9 @@ const MAX_DURATION: Duration = Duration::from_hours(MAX_YEARS * 8766);
 /// A number of seconds, or text such as `50ms`, `1.5 s` or `1h 30m`.
 pub(crate) fn duration(text: &str) -> Result<Duration> {
     let trimmed = text.trim();
-    let split = trimmed.trim_end_matches(|letter: char| letter.is_alphabetic()).len();
+    let split = trimmed
+        .trim_end_matches(|letter: char| letter.is_alphabetic())
+        .len();
     let (amount, unit) = trimmed.split_at(split);
     // A capital M would be months to humantime, and nobody means those.
     let parse = |text: &str| humantime::parse_duration(&text.to_lowercase()).ok();
@@ -23,14 +25,21 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
         Err(_) => parse(trimmed).map(|duration| duration.as_secs_f64()),
     };
     seconds(total.ok_or_else(|| {
-        InputError::invalid(format!("must be seconds or a duration such as 50ms, 2s or 24h, not {}", excerpt(text)))
+        InputError::invalid(format!(
+            "must be seconds or a duration such as 50ms, 2s or 24h, not {}",
+            excerpt(text)
+        ))
     })?)
 }
 
 /// A duration from a number of seconds.
 pub(crate) fn seconds(seconds: f64) -> Result<Duration> {
     if seconds > MAX_DURATION.as_secs_f64() {
-        return Err(InputError::new(Fault::Limit, "", format!("is past the limit of {MAX_YEARS} years")));
+        return Err(InputError::new(
+            Fault::Limit,
+            "",
+            format!("is past the limit of {MAX_YEARS} years"),
+        ));
     }
     Duration::try_from_secs_f64(seconds)
         .map_err(|_| InputError::invalid(format!("must be zero or more seconds, not {seconds}")))
@@ -43,6 +52,9 @@ pub(crate) fn time(text: &str) -> Result<DateTime<Utc>> {
     let parsed = strict.or_else(|_| DateTime::parse_from_str(trimmed, "%Y-%m-%dT%H:%M:%S%.f%#z"));
     parsed.map(|time| time.to_utc()).map_err(|_| {
         let example = "such as 2026-05-30T18:00:00Z";
-        InputError::invalid(format!("must be an RFC 3339 time with an offset, {example}, not {}", excerpt(text)))
+        InputError::invalid(format!(
+            "must be an RFC 3339 time with an offset, {example}, not {}",
+            excerpt(text)
+        ))
     })
 }

@@ -18,12 +18,19 @@ pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
 /// The same, for a document that may be large.
 pub(super) fn parse_up_to(max_nodes: u32, text: &str) -> Result<Document<'_>> {
     parse_bounded(max_nodes, text).map_err(|error| match error {
-        roxmltree::Error::NodesLimitReached => {
-            InputError::new(Fault::Limit, "", format!("the XML is past the limit of {max_nodes} nodes"))
-        }
+        roxmltree::Error::NodesLimitReached => InputError::new(
+            Fault::Limit,
+            "",
+            format!("the XML is past the limit of {max_nodes} nodes"),
+        ),
         // The parser's message quotes names from the text, which may be of any length.
         error => {
-            let reason: String = error.to_string().chars().filter(|letter| !letter.is_control()).take(120).collect();
+            let reason: String = error
+                .to_string()
+                .chars()
+                .filter(|letter| !letter.is_control())
+                .take(120)
+                .collect();
             InputError::new(Fault::Malformed, "", format!("not usable XML: {reason}"))
         }
     })
@@ -33,18 +40,36 @@ pub(super) fn parse_up_to(max_nodes: u32, text: &str) -> Result<Document<'_>> {
 pub(crate) fn declare_missing<'a>(text: &'a str, namespace: &str) -> Cow<'a, str> {
     let mut text = Cow::Borrowed(text);
     for _ in 0..MAX_MISSING_PREFIXES {
-        let Err(roxmltree::Error::UnknownNamespace(prefix, _)) = parse_bounded(MAX_NODES, &text) else { break };
-        let root = text.match_indices('<').map(|(at, _)| at).find(|at| !text[at + 1..].starts_with(['?', '!']));
-        let name_end = root.and_then(|root| Some(root + text[root..].find([' ', '\t', '\r', '\n', '>'])?));
+        let Err(roxmltree::Error::UnknownNamespace(prefix, _)) = parse_bounded(MAX_NODES, &text)
+        else {
+            break;
+        };
+        let root = text
+            .match_indices('<')
+            .map(|(at, _)| at)
+            .find(|at| !text[at + 1..].starts_with(['?', '!']));
+        let name_end =
+            root.and_then(|root| Some(root + text[root..].find([' ', '\t', '\r', '\n', '>'])?));
         let Some(name_end) = name_end else { break };
-        text.to_mut().insert_str(name_end, &format!(" xmlns:{prefix}=\"{namespace}\""));
+        text.to_mut()
+            .insert_str(name_end, &format!(" xmlns:{prefix}=\"{namespace}\""));
     }
     text
 }
 
-fn parse_bounded(max_nodes: u32, text: &str) -> std::result::Result<Document<'_>, roxmltree::Error> {
-    let options = ParsingOptions { allow_dtd: false, nodes_limit: max_nodes, ..ParsingOptions::default() };
-    Document::parse_with_options(text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'), options)
+fn parse_bounded(
+    max_nodes: u32,
+    text: &str,
+) -> std::result::Result<Document<'_>, roxmltree::Error> {
+    let options = ParsingOptions {
+        allow_dtd: false,
+        nodes_limit: max_nodes,
+        ..ParsingOptions::default()
+    };
+    Document::parse_with_options(
+        text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'),
+        options,
+    )
 }
 
 /// Every such element at or under this one.
@@ -53,10 +78,15 @@ pub(crate) fn all<'a, 'text>(
     namespace: &'a str,
     name: &'a str,
 ) -> impl Iterator<Item = Node<'a, 'text>> {
-    node.descendants().filter(move |inner| inner.has_tag_name((namespace, name)))
+    node.descendants()
+        .filter(move |inner| inner.has_tag_name((namespace, name)))
 }
 
-pub(crate) fn find<'a, 'text>(node: Node<'a, 'text>, namespace: &'a str, name: &'a str) -> Option<Node<'a, 'text>> {
+pub(crate) fn find<'a, 'text>(
+    node: Node<'a, 'text>,
+    namespace: &'a str,
+    name: &'a str,
+) -> Option<Node<'a, 'text>> {
     all(node, namespace, name).next()
 }
 
@@ -69,6 +99,10 @@ pub(crate) fn text<'a>(node: Node<'a, '_>, namespace: &'a str, name: &'a str) ->
 pub(crate) fn escape(text: &str) -> String {
     // XML has no way to write most control characters.
     let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
-    let marked = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    let marked = text
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;");
     marked.replace(forbidden, "\u{fffd}")
 }

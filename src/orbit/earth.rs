@@ -8,7 +8,11 @@ pub(super) const RADIANS_PER_SECOND: f64 = 7.292_115_146_7e-5;
 const NOON_1_JANUARY_2000: Seconds = 946_728_000.0;
 
 pub(super) fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
 }
 
 pub(super) fn length(a: Vector) -> f64 {
@@ -31,7 +35,10 @@ fn stretched_dot(a: Vector, b: Vector) -> f64 {
 
 /// Where the line from the Earth's centre through a point meets the ground.
 pub(super) fn ground_under(point: Vector) -> Vector {
-    scale(EQUATORIAL_RADIUS / stretched_dot(point, point).sqrt(), point)
+    scale(
+        EQUATORIAL_RADIUS / stretched_dot(point, point).sqrt(),
+        point,
+    )
 }
 
 /// The vertical at a point on the ground.
@@ -41,13 +48,20 @@ pub(super) fn up([x, y, z]: Vector) -> Vector {
 
 /// The latitude and longitude of [`ground_under`].
 pub(super) fn place([x, y, z]: Vector) -> LatLon {
-    LatLon { lat: z.atan2(SQUASH * x.hypot(y)).to_degrees(), lon: y.atan2(x).to_degrees() }
+    LatLon {
+        lat: z.atan2(SQUASH * x.hypot(y)).to_degrees(),
+        lon: y.atan2(x).to_degrees(),
+    }
 }
 
 /// Where a ray from space first meets the ground.
 pub(super) fn hit(origin: Vector, direction: Vector) -> Option<Vector> {
-    let (excess, slope) = (stretched_dot(origin, origin) - EQUATORIAL_RADIUS.powi(2), stretched_dot(origin, direction));
-    let range = excess / ((slope * slope - stretched_dot(direction, direction) * excess).sqrt() - slope);
+    let (excess, slope) = (
+        stretched_dot(origin, origin) - EQUATORIAL_RADIUS.powi(2),
+        stretched_dot(origin, direction),
+    );
+    let range =
+        excess / ((slope * slope - stretched_dot(direction, direction) * excess).sqrt() - slope);
     (range > 0.0).then(|| add(origin, range, direction))
 }
 
@@ -71,9 +85,16 @@ pub(super) fn sidereal_angle(time: Seconds) -> f64 {
 pub(super) fn sun(time: Seconds) -> Vector {
     let days = (time - NOON_1_JANUARY_2000) / 86_400.0;
     let anomaly = (357.528 + 0.985_600_3 * days).to_radians();
-    let longitude = 280.460 + 0.985_647_4 * days + 1.915 * anomaly.sin() + 0.020 * (2.0 * anomaly).sin();
-    let ((sin, cos), tilt) = (longitude.to_radians().sin_cos(), (23.439 - 4e-7 * days).to_radians());
-    turned([cos, tilt.cos() * sin, tilt.sin() * sin], -sidereal_angle(time))
+    let longitude =
+        280.460 + 0.985_647_4 * days + 1.915 * anomaly.sin() + 0.020 * (2.0 * anomaly).sin();
+    let ((sin, cos), tilt) = (
+        longitude.to_radians().sin_cos(),
+        (23.439 - 4e-7 * days).to_radians(),
+    );
+    turned(
+        [cos, tilt.cos() * sin, tilt.sin() * sin],
+        -sidereal_angle(time),
+    )
 }
 
 /// In degrees above the plane that is square to `up`. Both are unit vectors.

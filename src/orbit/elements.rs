@@ -30,7 +30,11 @@ pub(crate) struct Elements {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum OrbitError {
     #[error("the elements of {norad} are stale: their epoch is {:.1} days {}, and the limit is {limit_days:.1}", .age_days.abs(), if *.age_days < 0.0 { "ahead" } else { "old" })]
-    Stale { norad: u64, age_days: f64, limit_days: f64 },
+    Stale {
+        norad: u64,
+        age_days: f64,
+        limit_days: f64,
+    },
     #[error("by its elements, {norad} has decayed by {}", .by.to_rfc3339_opts(SecondsFormat::Secs, true))]
     Decayed { norad: u64, by: DateTime<Utc> },
     #[error("the elements of {norad} are malformed: {cause}")]
@@ -47,7 +51,10 @@ pub(crate) struct AgeLimits {
 impl Default for AgeLimits {
     /// Six-day-old elements of imaging satellites were 4 to 34 km off.
     fn default() -> Self {
-        Self { warn: Duration::from_hours(2 * 24), refuse: Duration::from_hours(7 * 24) }
+        Self {
+            warn: Duration::from_hours(2 * 24),
+            refuse: Duration::from_hours(7 * 24),
+        }
     }
 }
 
@@ -58,11 +65,19 @@ impl Elements {
     }
 
     /// Refuses stale elements, and gives a warning for ageing ones.
-    pub(crate) fn check_age(&self, now: DateTime<Utc>, limits: AgeLimits) -> Result<Option<String>, OrbitError> {
+    pub(crate) fn check_age(
+        &self,
+        now: DateTime<Utc>,
+        limits: AgeLimits,
+    ) -> Result<Option<String>, OrbitError> {
         let (norad, age) = (self.norad, self.age_seconds(now));
         let (age_days, limit_days) = (age / DAY_SECONDS, limits.refuse.as_secs_f64() / DAY_SECONDS);
         if age_days.abs() > limit_days {
-            return Err(OrbitError::Stale { norad, age_days, limit_days });
+            return Err(OrbitError::Stale {
+                norad,
+                age_days,
+                limit_days,
+            });
         }
         let warning = || {
             format!(
@@ -104,23 +119,45 @@ impl Propagator {
             revolution_number: 0,
             ephemeris_type: 0,
         });
-        let constants = constants.map_err(|error| OrbitError::Malformed { norad, cause: error.to_string() })?;
+        let constants = constants.map_err(|error| OrbitError::Malformed {
+            norad,
+            cause: error.to_string(),
+        })?;
         let radians_per_second = elements.revolutions_per_day * std::f64::consts::TAU / DAY_SECONDS;
-        let apogee = (EARTH_GRAVITY / radians_per_second.powi(2)).cbrt() * (1.0 + elements.eccentricity);
-        Ok(Self { norad, epoch: seconds(elements.epoch), constants, max_radius: 1.1 * apogee })
+        let apogee =
+            (EARTH_GRAVITY / radians_per_second.powi(2)).cbrt() * (1.0 + elements.eccentricity);
+        Ok(Self {
+            norad,
+            epoch: seconds(elements.epoch),
+            constants,
+            max_radius: 1.1 * apogee,
+        })
     }
 
     /// The Earth-fixed position and velocity.
     pub(super) fn at(&self, time: Seconds) -> Result<(Vector, Vector), OrbitError> {
-        let decayed = || OrbitError::Decayed { norad: self.norad, by: moment(time) };
+        let decayed = || OrbitError::Decayed {
+            norad: self.norad,
+            by: moment(time),
+        };
         let minutes = sgp4::MinutesSinceEpoch((time - self.epoch) / 60.0);
-        let state = self.constants.propagate_afspc_compatibility_mode(minutes).map_err(|_| decayed())?;
+        let state = self
+            .constants
+            .propagate_afspc_compatibility_mode(minutes)
+            .map_err(|_| decayed())?;
         let angle = earth::sidereal_angle(time);
         let [position, velocity] =
             [state.position, state.velocity].map(|km| earth::turned(earth::scale(1e3, km), -angle));
         let lowest = earth::length(earth::ground_under(position)) + MIN_ALTITUDE_METRES;
         let is_in_orbit = (lowest..self.max_radius).contains(&earth::length(position));
-        is_in_orbit.then(|| (position, earth::add(velocity, -1.0, earth::spin_at(position)))).ok_or_else(decayed)
+        is_in_orbit
+            .then(|| {
+                (
+                    position,
+                    earth::add(velocity, -1.0, earth::spin_at(position)),
+                )
+            })
+            .ok_or_else(decayed)
     }
 
     /// After a decay the radius passes through believable values again, so the way from the epoch is checked too.

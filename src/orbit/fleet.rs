@@ -37,8 +37,14 @@ impl Satellite {
 
     pub(super) fn viewing(&self) -> Viewing {
         Viewing {
-            off_nadir: Bounds { most: Some(self.max_off_nadir), least: None },
-            sun_elevation: Bounds { least: self.min_sun_elevation, most: None },
+            off_nadir: Bounds {
+                most: Some(self.max_off_nadir),
+                least: None,
+            },
+            sun_elevation: Bounds {
+                least: self.min_sun_elevation,
+                most: None,
+            },
         }
     }
 }
@@ -101,7 +107,12 @@ impl TryFrom<(Region, f64, Viewing)> for Target {
     type Error = super::area::AreaError;
 
     fn try_from((region, value, viewing): (Region, f64, Viewing)) -> Result<Self, Self::Error> {
-        Ok(Self { area: Arc::new(Area::new(&region)?), region, value, viewing })
+        Ok(Self {
+            area: Arc::new(Area::new(&region)?),
+            region,
+            value,
+            viewing,
+        })
     }
 }
 

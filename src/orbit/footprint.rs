@@ -19,7 +19,12 @@ pub(crate) struct Footprint {
 impl Footprint {
     pub(super) fn new(centre: Vector, along: Vector, width: f64, height: f64) -> Self {
         let centre = earth::ground_under(centre);
-        Self { centre, along: earth::square_to(along, earth::up(centre)), width, height }
+        Self {
+            centre,
+            along: earth::square_to(along, earth::up(centre)),
+            width,
+            height,
+        }
     }
 
     pub(super) fn moved_to(&self, centre: Vector) -> Self {
@@ -33,7 +38,10 @@ impl Footprint {
     /// Of its height, in degrees clockwise from north.
     pub(crate) fn heading(&self) -> f64 {
         let [east, north, _] = self.place().east_north_up();
-        dot(self.along, east).atan2(dot(self.along, north)).to_degrees().rem_euclid(360.0)
+        dot(self.along, east)
+            .atan2(dot(self.along, north))
+            .to_degrees()
+            .rem_euclid(360.0)
     }
 
     pub(super) fn radius(&self) -> f64 {
@@ -43,14 +51,25 @@ impl Footprint {
     /// Anticlockwise.
     pub(super) fn corners(&self) -> [Vector; 4] {
         let right = cross(self.along, earth::up(self.centre));
-        let corner = |(x, y): (f64, f64)| add(add(self.centre, x * self.width, right), y * self.height, self.along);
+        let corner = |(x, y): (f64, f64)| {
+            add(
+                add(self.centre, x * self.width, right),
+                y * self.height,
+                self.along,
+            )
+        };
         [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)].map(corner)
     }
 
     /// For each side, the unit vector whose product with a point says how far inside that side it is.
     pub(super) fn sides(&self) -> [Vector; 4] {
         let corners = self.corners();
-        std::array::from_fn(|side| unit(cross(corners[side], add(corners[(side + 1) % 4], -1.0, corners[side]))))
+        std::array::from_fn(|side| {
+            unit(cross(
+                corners[side],
+                add(corners[(side + 1) % 4], -1.0, corners[side]),
+            ))
+        })
     }
 
     /// Anticlockwise rings to draw on a map: two if it lies over longitude 180.

@@ -17,19 +17,28 @@ impl Sight {
         let state = track.at(time);
         let ground = unit(add(target, -1.0, state.position));
         let stars = earth::turned(ground, earth::RADIANS_PER_SECOND * time);
-        Self { orbit: axes(&state).map(|axis| dot(axis, ground)), ground, stars }
+        Self {
+            orbit: axes(&state).map(|axis| dot(axis, ground)),
+            ground,
+            stars,
+        }
     }
 
     /// Buses differ in the frame that their rate limit holds in, so the largest angle counts.
     pub(super) fn degrees_to(&self, other: &Self) -> f64 {
-        let cosine = dot(self.orbit, other.orbit).min(dot(self.ground, other.ground)).min(dot(self.stars, other.stars));
+        let cosine = dot(self.orbit, other.orbit)
+            .min(dot(self.ground, other.ground))
+            .min(dot(self.stars, other.stars));
         cosine.clamp(-1.0, 1.0).acos().to_degrees()
     }
 
     /// In degrees: first about x, then about the turned y.
     pub(super) fn roll_and_pitch(&self) -> (f64, f64) {
         let [ahead, right, down] = self.orbit;
-        ((-right).atan2(down).to_degrees(), ahead.clamp(-1.0, 1.0).asin().to_degrees())
+        (
+            (-right).atan2(down).to_degrees(),
+            ahead.clamp(-1.0, 1.0).asin().to_degrees(),
+        )
     }
 }
 
@@ -49,7 +58,10 @@ pub(super) fn trace(track: &Track, time: Seconds, roll: f64, pitch: f64) -> Opti
     let state = track.at(time);
     let ([x, y, z], roll, pitch) = (axes(&state), roll.to_radians(), pitch.to_radians());
     let rolled = add(scale(roll.cos(), z), -roll.sin(), y);
-    earth::hit(state.position, add(scale(pitch.cos(), rolled), pitch.sin(), x))
+    earth::hit(
+        state.position,
+        add(scale(pitch.cos(), rolled), pitch.sin(), x),
+    )
 }
 
 /// How far over the ground a satellite sees within an angle from nadir, near a point of the ground.
@@ -61,6 +73,9 @@ pub(super) fn ground_reach(position: Vector, near: Vector, off_nadir: f64) -> f6
 
 fn axes(state: &State) -> [Vector; 3] {
     let z = unit(scale(-1.0, state.position));
-    let y = unit(cross(z, add(state.velocity, 1.0, earth::spin_at(state.position))));
+    let y = unit(cross(
+        z,
+        add(state.velocity, 1.0, earth::spin_at(state.position)),
+    ));
     [cross(y, z), y, z]
 }

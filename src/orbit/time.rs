@@ -53,12 +53,20 @@ impl Span {
     }
 
     pub(super) fn overlap(self, other: Self) -> Option<Self> {
-        Some(Self::new(self.start.max(other.start), self.end.min(other.end))).filter(|span| span.start <= span.end)
+        Some(Self::new(
+            self.start.max(other.start),
+            self.end.min(other.end),
+        ))
+        .filter(|span| span.start <= span.end)
     }
 
     /// The longest stretch in which a smooth condition holds. A stretch or a gap too short to be sampled must
     /// lie at `pivot`.
-    pub(super) fn longest_where(self, pivot: Seconds, holds: impl Fn(Seconds) -> bool) -> Option<Self> {
+    pub(super) fn longest_where(
+        self,
+        pivot: Seconds,
+        holds: impl Fn(Seconds) -> bool,
+    ) -> Option<Self> {
         const STEPS: usize = 8;
         const PRECISION: f64 = 0.05;
         let mut times: [f64; STEPS + 2] = std::array::from_fn(|step| match step {
@@ -71,12 +79,16 @@ impl Span {
         let verdicts = times.map(&holds);
         for index in (0..times.len()).filter(|&index| verdicts[index]) {
             let edge = |outside: Option<&Seconds>| {
-                outside.map_or(times[index], |&outside| boundary(times[index], outside, PRECISION, &holds))
+                outside.map_or(times[index], |&outside| {
+                    boundary(times[index], outside, PRECISION, &holds)
+                })
             };
             let start = *opened.get_or_insert_with(|| edge(times[..index].last()));
             if verdicts.get(index + 1) != Some(&true) {
                 let stretch = Self::new(start, edge(times.get(index + 1)));
-                longest = longest.filter(|longest| longest.length() >= stretch.length()).or(Some(stretch));
+                longest = longest
+                    .filter(|longest| longest.length() >= stretch.length())
+                    .or(Some(stretch));
                 opened = None;
             }
         }
@@ -93,7 +105,11 @@ pub(super) fn boundary(
 ) -> Seconds {
     while (inside - outside).abs() > precision {
         let middle = inside.midpoint(outside);
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+        *(if holds(middle) {
+            &mut inside
+        } else {
+            &mut outside
+        }) = middle;
     }
     inside
 }

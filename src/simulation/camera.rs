@@ -19,7 +19,10 @@ struct Move {
 
 impl<'a> Camera<'a> {
     pub(super) fn new(settings: &'a CameraSettings) -> Self {
-        Self { settings, last_move: None }
+        Self {
+            settings,
+            last_move: None,
+        }
     }
 
     /// The frame that it was last sent to.
@@ -33,7 +36,10 @@ impl<'a> Camera<'a> {
 
     /// What it shows.
     pub(super) fn view(&self, now: Time) -> Option<&Frame> {
-        self.last_move.as_ref().filter(|last| last.settled <= now).map(|last| &last.frame)
+        self.last_move
+            .as_ref()
+            .filter(|last| last.settled <= now)
+            .map(|last| &last.frame)
     }
 
     /// When it could be still on this pose, if it were sent now.
@@ -44,15 +50,30 @@ impl<'a> Camera<'a> {
     /// A command that comes during a slew turns it from wherever it has got to.
     pub(super) fn send(&mut self, frame: Frame, now: Time) {
         let to = self.settings.station.aim(&frame.rect);
-        self.last_move = Some(Move { frame, from: self.pose(now), to, started: now, settled: self.arrival(&to, now) });
+        self.last_move = Some(Move {
+            frame,
+            from: self.pose(now),
+            to,
+            started: now,
+            settled: self.arrival(&to, now),
+        });
     }
 
     fn pose(&self, now: Time) -> Option<Pose> {
         let last = self.last_move.as_ref()?;
-        let Some(from) = last.from.filter(|_| now < last.settled) else { return Some(last.to) };
+        let Some(from) = last.from.filter(|_| now < last.settled) else {
+            return Some(last.to);
+        };
         let turned = self.settings.degrees_per_second * (now - last.started).as_seconds_f64();
         Some(Pose {
-            pan: angle::normalise(from.pan + self.settings.station.pan_turn(&from, &last.to).clamp(-turned, turned)),
+            pan: angle::normalise(
+                from.pan
+                    + self
+                        .settings
+                        .station
+                        .pan_turn(&from, &last.to)
+                        .clamp(-turned, turned),
+            ),
             tilt: from.tilt + (last.to.tilt - from.tilt).clamp(-turned, turned),
             ..last.to
         })

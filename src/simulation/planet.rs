@@ -41,7 +41,12 @@ pub(crate) struct Fire {
 
 impl Planet {
     pub(crate) fn new(seed: u64) -> Self {
-        Self { random: Pcg32::seed_from_u64(seed), count: 0, fires: BTreeMap::new(), commands: BTreeMap::new() }
+        Self {
+            random: Pcg32::seed_from_u64(seed),
+            count: 0,
+            fires: BTreeMap::new(),
+            commands: BTreeMap::new(),
+        }
     }
 
     /// An OMM for the satellite of this index: a sun-synchronous orbit, 700 km up, that belongs to no real one.
@@ -60,8 +65,15 @@ impl Planet {
     /// The requests for a new cluster of fires, unless enough are burning.
     pub(crate) fn ignite(&mut self) -> Vec<Value> {
         let (lat, lon) = REGIONS[self.random.random_range(0..REGIONS.len())];
-        let (lat, lon) = (lat + self.random.random_range(-5.0..5.0), lon + self.random.random_range(-8.0..8.0));
-        let size = if self.fires.len() < MAX_FIRES { self.random.random_range(1..=8) } else { 0 };
+        let (lat, lon) = (
+            lat + self.random.random_range(-5.0..5.0),
+            lon + self.random.random_range(-8.0..8.0),
+        );
+        let size = if self.fires.len() < MAX_FIRES {
+            self.random.random_range(1..=8)
+        } else {
+            0
+        };
         let mut requests = Vec::new();
         for _ in 0..size {
             self.count += 1;
@@ -69,9 +81,18 @@ impl Planet {
                 lat: lat + self.random.random_range(-0.15..0.15),
                 lon: lon + self.random.random_range(-0.15..0.15),
             };
-            let (id, value) = (format!("fire-{}", self.count), self.random.random_range(1..100));
+            let (id, value) = (
+                format!("fire-{}", self.count),
+                self.random.random_range(1..100),
+            );
             requests.push(json!({ "id": id, "lat": place.lat, "lon": place.lon, "value": value, "ttl": "12h" }));
-            self.fires.insert(id, Fire { place, is_scheduled: false });
+            self.fires.insert(
+                id,
+                Fire {
+                    place,
+                    is_scheduled: false,
+                },
+            );
         }
         requests
     }
@@ -87,7 +108,10 @@ impl Planet {
 
     pub(crate) fn hear_command(&mut self, satellite: &str, command: &Value) {
         let id = command["id"].as_str().unwrap_or_default();
-        match command["execute_at"].as_str().and_then(|time| input::time(time).ok()) {
+        match command["execute_at"]
+            .as_str()
+            .and_then(|time| input::time(time).ok())
+        {
             Some(time) => self.commands.insert(id.into(), (satellite.into(), time)),
             None => self.commands.remove(id),
         };
@@ -96,7 +120,14 @@ impl Planet {
     /// For each command whose time has come, its satellite and how it went.
     pub(crate) fn fly(&mut self, now: Time) -> Vec<(String, Value)> {
         let due = self.commands.extract_if(.., |_, (_, time)| *time < now);
-        let mut status = || if self.random.random_bool(FAILURES) { "failed" } else { "flown" };
-        due.map(|(id, (satellite, _))| (satellite, json!({ "id": id, "status": status() }))).collect()
+        let mut status = || {
+            if self.random.random_bool(FAILURES) {
+                "failed"
+            } else {
+                "flown"
+            }
+        };
+        due.map(|(id, (satellite, _))| (satellite, json!({ "id": id, "status": status() })))
+            .collect()
     }
 }

@@ -41,11 +41,26 @@ pub(super) enum Course {
     Wandering(f64),
 }
 
-pub(crate) const SCENARIOS: [&Scenario; 6] = [&HARBOUR, &BORDER, &WILDFIRE, &AIRFIELD, &SQUARE, &NIGHT];
+pub(crate) const SCENARIOS: [&Scenario; 6] =
+    [&HARBOUR, &BORDER, &WILDFIRE, &AIRFIELD, &SQUARE, &NIGHT];
 
 /// One threat that stays until it leaves the area.
-const fn lone(name: &'static str, size: (f64, f64), value: f64, speed: RangeInclusive<f64>) -> Kind {
-    Kind { name, members: 1..=1, spread: 0.0, size, value, resolution: None, speed, life_seconds: 1e6..=1e6 }
+const fn lone(
+    name: &'static str,
+    size: (f64, f64),
+    value: f64,
+    speed: RangeInclusive<f64>,
+) -> Kind {
+    Kind {
+        name,
+        members: 1..=1,
+        spread: 0.0,
+        size,
+        value,
+        resolution: None,
+        speed,
+        life_seconds: 1e6..=1e6,
+    }
 }
 
 pub(crate) const HARBOUR: Scenario = Scenario {
@@ -56,7 +71,11 @@ pub(crate) const HARBOUR: Scenario = Scenario {
     kinds: &[
         lone("ferry", (6.0, 2.2), 20.0, 0.5..=0.9),
         lone("trawler", (3.5, 1.7), 30.0, 0.3..=0.7),
-        Kind { members: 1..=3, spread: 3.0, ..lone("yacht", (2.5, 1.5), 15.0, 0.4..=1.0) },
+        Kind {
+            members: 1..=3,
+            spread: 3.0,
+            ..lone("yacht", (2.5, 1.5), 15.0, 0.4..=1.0)
+        },
         lone("speedboat", (1.5, 1.3), 90.0, 1.5..=2.5),
     ],
     course: Course::Across,
@@ -77,7 +96,10 @@ const BORDER: Scenario = Scenario {
             life_seconds: 60.0..=240.0,
             ..lone("walker", (3.0, 3.0), 20.0, 0.8..=2.0)
         },
-        Kind { resolution: Some(0.1), ..lone("vehicle", (8.0, 8.0), 60.0, 6.0..=15.0) },
+        Kind {
+            resolution: Some(0.1),
+            ..lone("vehicle", (8.0, 8.0), 60.0, 6.0..=15.0)
+        },
     ],
     course: Course::Wandering(0.15),
     error: 0.1,
@@ -90,8 +112,16 @@ const WILDFIRE: Scenario = Scenario {
     area: Rect::new(0.0, -6.0, 360.0, 12.0),
     parties: 7,
     kinds: &[
-        Kind { life_seconds: 120.0..=400.0, ..lone("front", (20.0, 5.0), 80.0, 0.0..=0.02) },
-        Kind { members: 1..=4, spread: 7.0, life_seconds: 30.0..=150.0, ..lone("smoke", (3.0, 4.0), 30.0, 0.0..=0.05) },
+        Kind {
+            life_seconds: 120.0..=400.0,
+            ..lone("front", (20.0, 5.0), 80.0, 0.0..=0.02)
+        },
+        Kind {
+            members: 1..=4,
+            spread: 7.0,
+            life_seconds: 30.0..=150.0,
+            ..lone("smoke", (3.0, 4.0), 30.0, 0.0..=0.05)
+        },
     ],
     course: Course::Wandering(0.05),
     error: 0.1,
@@ -104,7 +134,11 @@ const AIRFIELD: Scenario = Scenario {
     area: Rect::new(-80.0, 5.0, 160.0, 45.0),
     parties: 6,
     kinds: &[
-        Kind { resolution: Some(0.008), life_seconds: 15.0..=60.0, ..lone("drone", (1.0, 1.0), 60.0, 2.0..=5.0) },
+        Kind {
+            resolution: Some(0.008),
+            life_seconds: 15.0..=60.0,
+            ..lone("drone", (1.0, 1.0), 60.0, 2.0..=5.0)
+        },
         Kind {
             members: 3..=7,
             spread: 6.0,
@@ -124,8 +158,17 @@ const SQUARE: Scenario = Scenario {
     area: Rect::new(-70.0, -45.0, 140.0, 90.0),
     parties: 24,
     kinds: &[
-        Kind { members: 1..=4, spread: 2.0, ..lone("passer", (1.0, 1.0), 5.0, 0.8..=1.6) },
-        Kind { members: 1..=5, spread: 3.0, life_seconds: 30.0..=120.0, ..lone("idler", (1.0, 1.0), 8.0, 0.0..=0.1) },
+        Kind {
+            members: 1..=4,
+            spread: 2.0,
+            ..lone("passer", (1.0, 1.0), 5.0, 0.8..=1.6)
+        },
+        Kind {
+            members: 1..=5,
+            spread: 3.0,
+            life_seconds: 30.0..=120.0,
+            ..lone("idler", (1.0, 1.0), 8.0, 0.0..=0.1)
+        },
     ],
     course: Course::Wandering(0.2),
     error: 0.1,
@@ -138,8 +181,14 @@ const NIGHT: Scenario = Scenario {
     area: Rect::new(0.0, -20.0, 360.0, 18.0),
     parties: 4,
     kinds: &[
-        Kind { life_seconds: 20.0..=90.0, ..lone("prowler", (1.0, 2.0), 40.0, 0.2..=1.0) },
-        Kind { life_seconds: 20.0..=60.0, ..lone("car", (4.0, 2.0), 30.0, 1.0..=3.0) },
+        Kind {
+            life_seconds: 20.0..=90.0,
+            ..lone("prowler", (1.0, 2.0), 40.0, 0.2..=1.0)
+        },
+        Kind {
+            life_seconds: 20.0..=60.0,
+            ..lone("car", (4.0, 2.0), 30.0, 1.0..=3.0)
+        },
     ],
     course: Course::Wandering(0.2),
     error: 0.1,

@@ -38,23 +38,43 @@ pub(crate) fn trial(
     seed: u64,
     duration: Duration,
 ) -> Score {
-    let (mut world, mut strategy) = (World::new(scenario, seed), contender.strategy(scenario, scene));
+    let (mut world, mut strategy) = (
+        World::new(scenario, seed),
+        contender.strategy(scenario, scene),
+    );
     let mut cameras: Vec<Camera> = scene.cameras.iter().map(Camera::new).collect();
     let (mut tally, mut moves) = (Tally::default(), 0);
     let (start, mut elapsed) = (Time::UNIX_EPOCH, Duration::ZERO);
     while elapsed < duration {
         let now = after(start, elapsed);
         let mut inputs = Vec::new();
-        if elapsed.as_millis().is_multiple_of(REPORT_PERIOD.as_millis()) {
-            let channel = Channel::Requests { stream: Stream::Threats, source: "detector" };
-            inputs.extend(incoming::read(channel, world.report().to_string().as_bytes(), scene).into_iter().flatten());
+        if elapsed
+            .as_millis()
+            .is_multiple_of(REPORT_PERIOD.as_millis())
+        {
+            let channel = Channel::Requests {
+                stream: Stream::Threats,
+                source: "detector",
+            };
+            inputs.extend(
+                incoming::read(channel, world.report().to_string().as_bytes(), scene)
+                    .into_iter()
+                    .flatten(),
+            );
         }
         for (camera, frame) in strategy.step(inputs, &cameras, now) {
             cameras[camera].send(frame, now);
             moves += 1;
         }
-        let views: Vec<Frame> = cameras.iter().filter_map(|camera| camera.view(now).cloned()).collect();
-        tally.count(&scene.problem(world.threats().cloned().collect(), 0..0), &views, now);
+        let views: Vec<Frame> = cameras
+            .iter()
+            .filter_map(|camera| camera.view(now).cloned())
+            .collect();
+        tally.count(
+            &scene.problem(world.threats().cloned().collect(), 0..0),
+            &views,
+            now,
+        );
         world.step(STEP.as_secs_f64());
         elapsed += STEP;
     }
@@ -74,16 +94,28 @@ impl Tally {
         for threat in &truth.requests {
             self.offered += threat.value();
             self.earned += truth.reward_from(threat, views);
-            let (_, seen) = self.sightings.entry(threat.id.clone()).or_insert((now, None));
-            let at_any_resolution = Request { id: None, resolution: None, ..*threat };
-            if seen.is_none() && truth.reward_from(&at_any_resolution, views) >= LOOK * threat.value() {
+            let (_, seen) = self
+                .sightings
+                .entry(threat.id.clone())
+                .or_insert((now, None));
+            let at_any_resolution = Request {
+                id: None,
+                resolution: None,
+                ..*threat
+            };
+            if seen.is_none()
+                && truth.reward_from(&at_any_resolution, views) >= LOOK * threat.value()
+            {
                 *seen = Some(now);
             }
         }
     }
 
     fn score(&self, moves_per_minute: f64) -> Score {
-        let waits = self.sightings.values().filter_map(|&(appeared, seen)| Some((seen? - appeared).as_seconds_f64()));
+        let waits = self
+            .sightings
+            .values()
+            .filter_map(|&(appeared, seen)| Some((seen? - appeared).as_seconds_f64()));
         let seen = waits.clone().count() as f64;
         Score {
             watched: self.earned / self.offered,

@@ -21,7 +21,10 @@ struct Party {
 
 impl Party {
     fn velocity(&self) -> Point {
-        (self.speed * self.heading.cos(), self.speed * self.heading.sin())
+        (
+            self.speed * self.heading.cos(),
+            self.speed * self.heading.sin(),
+        )
     }
 }
 
@@ -37,7 +40,13 @@ pub(crate) struct World {
 impl World {
     pub(crate) fn new(scenario: &'static Scenario, seed: u64) -> Self {
         let random = Pcg64::seed_from_u64(seed);
-        let mut world = Self { scenario, random, parties: Vec::new(), launched: 0, gone: Vec::new() };
+        let mut world = Self {
+            scenario,
+            random,
+            parties: Vec::new(),
+            launched: 0,
+            gone: Vec::new(),
+        };
         world.parties = (0..scenario.parties).map(|_| world.launch(true)).collect();
         world
     }
@@ -55,9 +64,17 @@ impl World {
                 party.heading += drift * seconds.sqrt() * self.random.random_range(-1.0..=1.0);
             }
             let (x, y) = party.velocity();
-            party.members.iter_mut().for_each(|member| member.rect = member.rect.shifted((x * seconds, y * seconds)));
+            party
+                .members
+                .iter_mut()
+                .for_each(|member| member.rect = member.rect.shifted((x * seconds, y * seconds)));
             party.seconds_left -= seconds;
-            if party.seconds_left <= 0.0 || party.members.iter().all(|one| one.rect.intersection(&area).is_none()) {
+            if party.seconds_left <= 0.0
+                || party
+                    .members
+                    .iter()
+                    .all(|one| one.rect.intersection(&area).is_none())
+            {
                 self.gone.append(&mut party.members);
                 self.parties[index] = self.launch(false);
             }
@@ -66,17 +83,27 @@ impl World {
 
     /// The detector's message: every threat, and the end of those that have gone.
     pub(crate) fn report(&mut self) -> Value {
-        let mut entries: Vec<Value> =
-            self.gone.drain(..).map(|gone| json!({ "id": gone.id, "cancel": true })).collect();
-        let mut error = |scale: f64| scale * self.scenario.error * self.random.random_range(-1.0..=1.0);
+        let mut entries: Vec<Value> = self
+            .gone
+            .drain(..)
+            .map(|gone| json!({ "id": gone.id, "cancel": true }))
+            .collect();
+        let mut error =
+            |scale: f64| scale * self.scenario.error * self.random.random_range(-1.0..=1.0);
         for party in &self.parties {
             for member in &party.members {
-                let rect = member.rect.shifted((error(member.rect.width), error(member.rect.height)));
-                let mut entry = json!(Request { rect, ..member.clone() });
+                let rect = member
+                    .rect
+                    .shifted((error(member.rect.width), error(member.rect.height)));
+                let mut entry = json!(Request {
+                    rect,
+                    ..member.clone()
+                });
                 entry["ttl"] = "5s".into();
                 if self.scenario.reports_velocity {
                     let (x, y) = party.velocity();
-                    entry["velocity"] = json!({ "x": x + error(party.speed), "y": y + error(party.speed) });
+                    entry["velocity"] =
+                        json!({ "x": x + error(party.speed), "y": y + error(party.speed) });
                 }
                 entries.push(entry);
             }
@@ -86,9 +113,20 @@ impl World {
 
     /// Parties that are there from the start are already `under_way`.
     fn launch(&mut self, under_way: bool) -> Party {
-        let (Scenario { area, kinds, course, .. }, random) = (self.scenario, &mut self.random);
+        let (
+            Scenario {
+                area,
+                kinds,
+                course,
+                ..
+            },
+            random,
+        ) = (self.scenario, &mut self.random);
         let kind = &kinds[random.random_range(0..kinds.len())];
-        let (x, y) = (random.random_range(area.x..area.right()), random.random_range(area.y..area.top()));
+        let (x, y) = (
+            random.random_range(area.x..area.right()),
+            random.random_range(area.y..area.top()),
+        );
         let (x, heading) = match course {
             Course::Across if random.random_bool(0.5) => (if under_way { x } else { area.x }, 0.0),
             Course::Across => (if under_way { x } else { area.right() }, PI),

@@ -40,23 +40,41 @@ pub(super) struct Arrangement<'a> {
 impl<'a> Arrangement<'a> {
     /// With every radius grown by `margin`.
     pub(super) fn new(terrain: &'a Terrain, discs: &[Disc], margin: f64) -> Self {
-        let discs: Vec<Disc> = discs.iter().map(|&disc| Disc { radius: disc.radius + margin, ..disc }).collect();
+        let discs: Vec<Disc> = discs
+            .iter()
+            .map(|&disc| Disc {
+                radius: disc.radius + margin,
+                ..disc
+            })
+            .collect();
         let mut west_to_east: Vec<usize> = (0..discs.len()).collect();
         west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.0.total_cmp(&discs[b].centre.0));
         let widest = discs.iter().map(|disc| disc.radius).fold(0.0, f64::max);
-        Self { terrain, discs, west_to_east, widest, events: Vec::new(), work: 0 }
+        Self {
+            terrain,
+            discs,
+            west_to_east,
+            widest,
+            events: Vec::new(),
+            work: 0,
+        }
     }
 
     /// The ranks, from the west, of the discs that may reach between two values of x.
     fn ranks_near(&self, west: f64, east: f64) -> std::ops::Range<usize> {
-        let rank = |x: f64| self.west_to_east.partition_point(|&index| self.discs[index].centre.0 < x);
+        let rank = |x: f64| {
+            self.west_to_east
+                .partition_point(|&index| self.discs[index].centre.0 < x)
+        };
         rank(west - self.widest)..rank((east + self.widest).next_up())
     }
 
     /// The discs that hold a point by more than `margin`, in the order given.
     pub(super) fn holding(&self, point: Point, margin: f64) -> Vec<usize> {
         let mut found = self.west_to_east[self.ranks_near(point.0, point.0)].to_vec();
-        found.retain(|&index| distance(self.discs[index].centre, point) <= self.discs[index].radius - margin);
+        found.retain(|&index| {
+            distance(self.discs[index].centre, point) <= self.discs[index].radius - margin
+        });
         found.sort_unstable();
         found
     }
@@ -65,10 +83,16 @@ impl<'a> Arrangement<'a> {
         let mut depth = 0;
         for rank in self.ranks_near(edge[0].0.min(edge[1].0), edge[0].0.max(edge[1].0)) {
             self.work += 10;
-            let Some([enter, leave]) = chord(edge, &self.discs[self.west_to_east[rank]]) else { continue };
+            let Some([enter, leave]) = chord(edge, &self.discs[self.west_to_east[rank]]) else {
+                continue;
+            };
             if enter < 1.0 && leave > 0.0 {
                 depth += isize::from(enter <= 0.0);
-                self.events.extend([(enter, 1), (leave, -1)].into_iter().filter(|&(at, _)| 0.0 < at && at < 1.0));
+                self.events.extend(
+                    [(enter, 1), (leave, -1)]
+                        .into_iter()
+                        .filter(|&(at, _)| 0.0 < at && at < 1.0),
+                );
             }
         }
         self.sweep(1.0, depth, visit);
@@ -79,23 +103,45 @@ impl<'a> Arrangement<'a> {
         let (own, mut depth) = (self.discs[index], 0);
         let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
         self.work += 4 * near.len() + 10 * self.terrain.outline().len();
-        for &other_index in self.west_to_east[near].iter().filter(|&&other| other != index) {
+        for &other_index in self.west_to_east[near]
+            .iter()
+            .filter(|&&other| other != index)
+        {
             let other = self.discs[other_index];
-            let (offset, apart) = (minus(other.centre, own.centre), distance(other.centre, own.centre));
+            let (offset, apart) = (
+                minus(other.centre, own.centre),
+                distance(other.centre, own.centre),
+            );
             if apart <= (other.radius - own.radius).abs() {
                 // Of two equal discs in one place, the later counts as the larger.
                 depth += isize::from((other.radius, other_index) > (own.radius, index));
             } else if apart < own.radius + other.radius {
-                let reach = (apart + (own.radius - other.radius) * (own.radius + other.radius) / apart) / 2.0;
-                let (towards, half) = (offset.1.atan2(offset.0), (reach / own.radius).clamp(-1.0, 1.0).acos());
-                let enter = if towards < half { towards - half + TAU } else { towards - half };
+                let reach = (apart
+                    + (own.radius - other.radius) * (own.radius + other.radius) / apart)
+                    / 2.0;
+                let (towards, half) = (
+                    offset.1.atan2(offset.0),
+                    (reach / own.radius).clamp(-1.0, 1.0).acos(),
+                );
+                let enter = if towards < half {
+                    towards - half + TAU
+                } else {
+                    towards - half
+                };
                 let wraps = enter + 2.0 * half > TAU;
                 depth += isize::from(wraps);
-                self.events.extend([(enter, 1), (enter + 2.0 * half - if wraps { TAU } else { 0.0 }, -1)]);
+                self.events.extend([
+                    (enter, 1),
+                    (enter + 2.0 * half - if wraps { TAU } else { 0.0 }, -1),
+                ]);
             }
         }
         for &edge in self.terrain.outline() {
-            for share in chord(edge, &own).into_iter().flatten().filter(|share| (-1e-9..=1.0 + 1e-9).contains(share)) {
+            for share in chord(edge, &own)
+                .into_iter()
+                .flatten()
+                .filter(|share| (-1e-9..=1.0 + 1e-9).contains(share))
+            {
                 let (x, y) = minus(own.centre, between(edge[0], edge[1], share));
                 self.events.push((y.atan2(x) + PI, 0));
             }
@@ -109,7 +155,12 @@ impl<'a> Arrangement<'a> {
         let (mut from, mut last_change) = (0.0, 0);
         for (to, change) in self.events.drain(..).chain([(end, 0)]) {
             if to > from {
-                visit(Stretch { from, to, depth: depth.max(0) as usize, is_dip: last_change <= 0 && change >= 0 });
+                visit(Stretch {
+                    from,
+                    to,
+                    depth: depth.max(0) as usize,
+                    is_dip: last_change <= 0 && change >= 0,
+                });
             }
             (from, last_change, depth) = (to, change, depth + change);
         }
@@ -117,11 +168,20 @@ impl<'a> Arrangement<'a> {
 
     /// How many walks there are: one an edge, and one a circle unless the ground has no area.
     pub(super) fn walks(&self) -> usize {
-        self.terrain.edges.len() + if self.terrain.area > 0.0 { self.discs.len() } else { 0 }
+        self.terrain.edges.len()
+            + if self.terrain.area > 0.0 {
+                self.discs.len()
+            } else {
+                0
+            }
     }
 
     /// The middle of each stretch of one walk that is wanted and on the ground.
-    pub(super) fn middles(&mut self, walk: usize, is_wanted: impl Fn(&Stretch) -> bool) -> Vec<Point> {
+    pub(super) fn middles(
+        &mut self,
+        walk: usize,
+        is_wanted: impl Fn(&Stretch) -> bool,
+    ) -> Vec<Point> {
         let (terrain, mut points) = (self.terrain, Vec::new());
         if let Some(&[from, to]) = terrain.edges.get(walk) {
             self.walk_edge([from, to], |part| {
@@ -132,7 +192,8 @@ impl<'a> Arrangement<'a> {
         let index = walk - terrain.edges.len();
         let Disc { centre, radius, .. } = self.discs[index];
         self.walk_circle(index, |part| {
-            points.extend(is_wanted(&part).then(|| advance(centre, radius, heading(part.middle()))));
+            points
+                .extend(is_wanted(&part).then(|| advance(centre, radius, heading(part.middle()))));
         });
         self.work += 3 * points.len() * terrain.outline().len();
         points.retain(|&point| terrain.contains(point));
@@ -143,7 +204,9 @@ impl<'a> Arrangement<'a> {
 /// Points of the ground that fewer than `times` discs cover. There are none exactly if it is all covered.
 pub(super) fn gaps(terrain: &Terrain, discs: &[Disc], times: usize) -> Vec<Point> {
     let mut arrangement = Arrangement::new(terrain, discs, terrain.slack);
-    (0..arrangement.walks()).flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times)).collect()
+    (0..arrangement.walks())
+        .flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times))
+        .collect()
 }
 
 /// The shares of an edge at which its line enters and leaves a disc.
@@ -154,5 +217,6 @@ fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
         return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
     }
     let spare = disc.radius * disc.radius * square - cross(along, offset).powi(2);
-    (spare > 0.0).then(|| [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * spare.sqrt()) / square))
+    (spare > 0.0)
+        .then(|| [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * spare.sqrt()) / square))
 }

@@ -34,17 +34,30 @@ impl Ranking {
     fn new(sensors: &[Sensor], length: f64) -> Self {
         let mut sensors: Vec<_> = sensors.iter().copied().enumerate().collect();
         let product = |sensor: &Sensor| sensor.fixed * sensor.variable;
-        sensors.sort_by(|(_, a), (_, b)| product(a).total_cmp(&product(b)).then(a.variable.total_cmp(&b.variable)));
-        let mut ranking = Self { sensors, before: vec![Totals::default()], length };
+        sensors.sort_by(|(_, a), (_, b)| {
+            product(a)
+                .total_cmp(&product(b))
+                .then(a.variable.total_cmp(&b.variable))
+        });
+        let mut ranking = Self {
+            sensors,
+            before: vec![Totals::default()],
+            length,
+        };
         for rank in 0..ranking.sensors.len() {
-            ranking.before.push(ranking.with(ranking.before[rank], rank, 1.0));
+            ranking
+                .before
+                .push(ranking.with(ranking.before[rank], rank, 1.0));
         }
         ranking
     }
 
     fn with(&self, totals: Totals, rank: usize, share: f64) -> Totals {
         let Sensor { fixed, variable } = self.sensors[rank].1;
-        Totals { fixed: totals.fixed + share * fixed, yielded: totals.yielded + share / variable }
+        Totals {
+            fixed: totals.fixed + share * fixed,
+            yielded: totals.yielded + share / variable,
+        }
     }
 
     fn cost(&self, totals: Totals) -> f64 {
@@ -58,15 +71,27 @@ impl Ranking {
             yielded: chosen.yielded + (self.before[rank].yielded - self.before[first].yielded),
         };
         // More of a sensor pays until the total yield reaches this.
-        let enough = |rank: usize| self.length / (self.sensors[rank].1.fixed * self.sensors[rank].1.variable).sqrt();
+        let enough = |rank: usize| {
+            self.length / (self.sensors[rank].1.fixed * self.sensors[rank].1.variable).sqrt()
+        };
         let (mut rank, mut end) = (first, self.sensors.len());
         while rank < end {
             let middle = rank.midpoint(end);
-            if through(middle + 1).yielded <= enough(middle) { rank = middle + 1 } else { end = middle }
+            if through(middle + 1).yielded <= enough(middle) {
+                rank = middle + 1
+            } else {
+                end = middle
+            }
         }
         let totals = through(rank);
-        let Some((_, sensor)) = self.sensors.get(rank) else { return self.cost(totals) };
-        self.cost(self.with(totals, rank, ((enough(rank) - totals.yielded) * sensor.variable).max(0.0)))
+        let Some((_, sensor)) = self.sensors.get(rank) else {
+            return self.cost(totals);
+        };
+        self.cost(self.with(
+            totals,
+            rank,
+            ((enough(rank) - totals.yielded) * sensor.variable).max(0.0),
+        ))
     }
 
     /// The ranks of the best choice found, and a bound.
@@ -76,14 +101,21 @@ impl Ranking {
         let (mut best, mut chosen): (Vec<usize>, Vec<usize>) = ((0..count).collect(), Vec::new());
         // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.
         let mut open = vec![(self.bound(Totals::default(), 0), 0, 0, Totals::default())];
-        watch.progress = Progress { cost: Some(best_cost), bound: open[0].0 };
+        watch.progress = Progress {
+            cost: Some(best_cost),
+            bound: open[0].0,
+        };
         while watch.spend(100).is_ok() {
-            let Some((bound, rank, count, totals)) = open.pop() else { break };
+            let Some((bound, rank, count, totals)) = open.pop() else {
+                break;
+            };
             if is_proven(best_cost, bound) || rank == self.sensors.len() {
                 continue;
             }
             // Of identical sensors only the number matters, so leaving one off leaves off the rest.
-            let other = rank + self.sensors[rank..].partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
+            let other = rank
+                + self.sensors[rank..]
+                    .partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
             let more = self.with(totals, rank, 1.0);
             chosen.truncate(count);
             chosen.push(rank);
@@ -95,28 +127,50 @@ impl Ranking {
             open.push((self.bound(totals, other), other, count, totals));
             open.push((self.bound(more, rank + 1), rank + 1, count + 1, more));
         }
-        (best, open.iter().map(|node| node.0).fold(best_cost, f64::min))
+        (
+            best,
+            open.iter().map(|node| node.0).fold(best_cost, f64::min),
+        )
     }
 }
 
 /// Stretches are measured along the path, which must have some length. There must be a sensor.
-pub(crate) fn solve(path: &[Point], sensors: &[Sensor], watch: &mut Watch) -> Result<Plan, Unverified> {
+pub(crate) fn solve(
+    path: &[Point],
+    sensors: &[Sensor],
+    watch: &mut Watch,
+) -> Result<Plan, Unverified> {
     let mut marks = vec![0.0];
-    path.windows(2).for_each(|leg| marks.push(marks[marks.len() - 1] + distance(leg[0], leg[1])));
+    path.windows(2)
+        .for_each(|leg| marks.push(marks[marks.len() - 1] + distance(leg[0], leg[1])));
     let ranking = Ranking::new(sensors, marks[marks.len() - 1]);
     let (ranks, bound) = ranking.search(watch);
-    let totals = ranks.iter().fold(Totals::default(), |totals, &rank| ranking.with(totals, rank, 1.0));
+    let totals = ranks.iter().fold(Totals::default(), |totals, &rank| {
+        ranking.with(totals, rank, 1.0)
+    });
     let (mut discs, mut guarded) = (Vec::new(), 0.0);
     for (source, sensor) in ranks.into_iter().map(|rank| ranking.sensors[rank]) {
         let radius = ranking.length / (2.0 * sensor.variable * totals.yielded);
-        let leg = marks.partition_point(|&mark| mark < guarded + radius).clamp(1, path.len() - 1) - 1;
+        let leg = marks
+            .partition_point(|&mark| mark < guarded + radius)
+            .clamp(1, path.len() - 1)
+            - 1;
         let share = (guarded + radius - marks[leg]) / (marks[leg + 1] - marks[leg]);
-        discs.push(Disc::of(source, between(path[leg], path[leg + 1], share), radius));
+        discs.push(Disc::of(
+            source,
+            between(path[leg], path[leg + 1], share),
+            radius,
+        ));
         guarded += 2.0 * radius;
     }
     let legs: Vec<_> = path.windows(2).map(|leg| vec![leg.to_vec()]).collect();
     match gaps(&Terrain::new(&legs), &discs, 1).first() {
         Some(&gap) => Err(Unverified(gap)),
-        None => Ok(Plan::covering(discs, ranking.cost(totals), bound, Status::Deadline)),
+        None => Ok(Plan::covering(
+            discs,
+            ranking.cost(totals),
+            bound,
+            Status::Deadline,
+        )),
     }
 }

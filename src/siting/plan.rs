@@ -16,11 +16,19 @@ pub(crate) struct Disc {
 
 impl Disc {
     pub(crate) fn new(centre: Point, radius: f64) -> Self {
-        Self { centre, radius, source: None }
+        Self {
+            centre,
+            radius,
+            source: None,
+        }
     }
 
     pub(super) fn of(source: usize, centre: Point, radius: f64) -> Self {
-        Self { centre, radius, source: Some(source) }
+        Self {
+            centre,
+            radius,
+            source: Some(source),
+        }
     }
 }
 
@@ -50,16 +58,37 @@ pub(crate) struct Plan {
 impl Plan {
     /// A cover, which is optimal if the bound says so and has the status `otherwise` if not.
     pub(super) fn covering(discs: Vec<Disc>, cost: f64, bound: f64, otherwise: Status) -> Self {
-        let (status, bound) = if is_proven(cost, bound) { (Status::Optimal, cost) } else { (otherwise, bound) };
-        Self { status, cost: Some(cost), bound: Some(bound), discs, witness: None, line: None }
+        let (status, bound) = if is_proven(cost, bound) {
+            (Status::Optimal, cost)
+        } else {
+            (otherwise, bound)
+        };
+        Self {
+            status,
+            cost: Some(cost),
+            bound: Some(bound),
+            discs,
+            witness: None,
+            line: None,
+        }
     }
 
     pub(super) fn progress(&self) -> Progress {
-        Progress { cost: self.cost, bound: self.bound.unwrap_or_default() }
+        Progress {
+            cost: self.cost,
+            bound: self.bound.unwrap_or_default(),
+        }
     }
 
     pub(super) fn failing(status: Status, witness: Option<Point>) -> Self {
-        Self { status, cost: None, bound: None, discs: Vec::new(), witness, line: None }
+        Self {
+            status,
+            cost: None,
+            bound: None,
+            discs: Vec::new(),
+            witness,
+            line: None,
+        }
     }
 }
 

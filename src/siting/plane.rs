@@ -45,8 +45,13 @@ pub(super) fn slack(bounds: &Rect) -> f64 {
 pub(super) fn downhill(start: Point, stride: f64, height: impl Fn(Point) -> f64) -> Point {
     let (mut best, mut stride_now) = ((height(start), start), stride);
     for _ in 0..40 {
-        let around =
-            (0..16).map(|turn| advance(best.1, stride_now, heading(f64::from(turn) * std::f64::consts::FRAC_PI_8)));
+        let around = (0..16).map(|turn| {
+            advance(
+                best.1,
+                stride_now,
+                heading(f64::from(turn) * std::f64::consts::FRAC_PI_8),
+            )
+        });
         match least(around.map(|point| (height(point), point))) {
             Some(lower) if lower.0 < best.0 => best = lower,
             _ if stride_now <= 1e-3 * stride => break,

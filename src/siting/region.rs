@@ -54,27 +54,62 @@ impl Rows<'_> {
 /// Every cover that this returns has passed [`gaps`].
 pub(crate) fn solve(terrain: &Terrain, candidates: &[Disc], watch: &mut Watch) -> Plan {
     let discs = |chosen: &[usize]| -> Vec<Disc> {
-        chosen.iter().map(|&index| Disc { source: Some(index), ..candidates[index] }).collect()
+        chosen
+            .iter()
+            .map(|&index| Disc {
+                source: Some(index),
+                ..candidates[index]
+            })
+            .collect()
     };
     let arrangement = Arrangement::new(terrain, candidates, terrain.slack);
-    let mut rows = Rows { arrangement, slack: terrain.slack, witness: None };
+    let mut rows = Rows {
+        arrangement,
+        slack: terrain.slack,
+        witness: None,
+    };
     let mut listed = rows.shallowest(watch).unwrap_or_default();
     if listed.is_empty() {
-        let centres = candidates.iter().step_by(candidates.len() / SEED_ROWS + 1).map(|disc| disc.centre);
-        listed = centres.filter(|&centre| terrain.contains(centre)).map(|centre| rows.at(centre)).collect();
+        let centres = candidates
+            .iter()
+            .step_by(candidates.len() / SEED_ROWS + 1)
+            .map(|disc| disc.centre);
+        listed = centres
+            .filter(|&centre| terrain.contains(centre))
+            .map(|centre| rows.at(centre))
+            .collect();
     }
     let cover = Cover::new(vec![1.0; candidates.len()], listed);
-    let mut missed = |chosen: &[usize]| gaps(terrain, &discs(chosen), 1).into_iter().map(|gap| rows.at(gap)).collect();
+    let mut missed = |chosen: &[usize]| {
+        gaps(terrain, &discs(chosen), 1)
+            .into_iter()
+            .map(|gap| rows.at(gap))
+            .collect()
+    };
     let outcome = cover::solve(cover, &mut missed, watch);
     match outcome.chosen {
-        Some(chosen) => Plan::covering(discs(&chosen), chosen.len() as f64, outcome.bound, Status::Deadline),
-        None => Plan::failing(Status::Infeasible, rows.witness.map(|witness| deepest(terrain, candidates, witness))),
+        Some(chosen) => Plan::covering(
+            discs(&chosen),
+            chosen.len() as f64,
+            outcome.bound,
+            Status::Deadline,
+        ),
+        None => Plan::failing(
+            Status::Infeasible,
+            rows.witness
+                .map(|witness| deepest(terrain, candidates, witness)),
+        ),
     }
 }
 
 /// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
 fn deepest(terrain: &Terrain, discs: &[Disc], start: Point) -> Point {
-    let cover = |point| discs.iter().map(|disc| disc.radius - distance(disc.centre, point)).fold(f64::MIN, f64::max);
+    let cover = |point| {
+        discs
+            .iter()
+            .map(|disc| disc.radius - distance(disc.centre, point))
+            .fold(f64::MIN, f64::max)
+    };
     let mut point = start;
     for share in [1e-5, 1e-2] {
         let stride = share * (terrain.bounds.width + terrain.bounds.height);

@@ -33,7 +33,14 @@ impl<'a> Watch<'a> {
 
     pub(crate) fn new(should_stop: &'a mut dyn FnMut(Progress) -> bool) -> Self {
         let next_check = Self::WORK_BETWEEN_CHECKS;
-        Self { should_stop, prover: None, progress: Progress::default(), work: 0, next_check, stopped: false }
+        Self {
+            should_stop,
+            prover: None,
+            progress: Progress::default(),
+            work: 0,
+            next_check,
+            stopped: false,
+        }
     }
 
     /// Counts work, and asks the cutoff once enough has gathered.

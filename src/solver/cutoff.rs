@@ -44,7 +44,13 @@ impl<'a> Watch<'a> {
     const WORK_BETWEEN_CHECKS: usize = 20_000;
 
     pub fn new(cutoff: &'a mut dyn Cutoff, bound: f64) -> Self {
-        Self { cutoff, progress: Progress { reward: 0.0, bound }, stopped: false, work: 0, checked_work: 0 }
+        Self {
+            cutoff,
+            progress: Progress { reward: 0.0, bound },
+            stopped: false,
+            work: 0,
+            checked_work: 0,
+        }
     }
 
     pub fn check(&mut self) -> Step {
@@ -62,6 +68,10 @@ impl<'a> Watch<'a> {
     #[inline]
     pub fn spend(&mut self, work: usize) -> Step {
         self.work += work;
-        if self.work >= Self::WORK_BETWEEN_CHECKS { self.check() } else { Ok(()) }
+        if self.work >= Self::WORK_BETWEEN_CHECKS {
+            self.check()
+        } else {
+            Ok(())
+        }
     }
 }

@@ -52,7 +52,10 @@ pub struct Solver {
 impl Solver {
     /// A solver with nothing to start from.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, ..Self::default() }
+        Self {
+            settings,
+            ..Self::default()
+        }
     }
 
     /// Makes the next solve a cold one.
@@ -72,7 +75,11 @@ impl Solver {
     ///
     /// # Errors
     /// The problem fails [`Problem::validate`].
-    pub fn solve(&mut self, problem: &Problem, mut cutoff: impl Cutoff) -> Result<Solution, ProblemError> {
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        mut cutoff: impl Cutoff,
+    ) -> Result<Solution, ProblemError> {
         problem.validate()?;
         let mut space = std::mem::take(&mut self.space);
         let solution = space.with_buffers(|space| self.solve_valid(problem, space, &mut cutoff));
@@ -81,7 +88,12 @@ impl Solver {
         Ok(solution)
     }
 
-    fn solve_valid(&mut self, problem: &Problem, space: &mut Workspace, cutoff: &mut dyn Cutoff) -> Solution {
+    fn solve_valid(
+        &mut self,
+        problem: &Problem,
+        space: &mut Workspace,
+        cutoff: &mut dyn Cutoff,
+    ) -> Solution {
         let gap = self.settings.gap.max(OPTIMAL_GAP);
         let mut model = Model::new(problem);
         if model.items.is_empty() || problem.cameras.is_empty() {
@@ -91,14 +103,24 @@ impl Solver {
         if model.add_cameras(problem, &mut watch).is_err() {
             return Solution::new(Vec::new(), 0.0, model.total, gap);
         }
-        let (previous, pool) = (self.memory.previous(problem, &model), self.memory.pool(&model, &mut watch));
+        let (previous, pool) = (
+            self.memory.previous(problem, &model),
+            self.memory.pool(&model, &mut watch),
+        );
         let warm_start = !previous.roster.places.is_empty() || !pool.columns.is_empty();
 
         let mut search = Search::new(&model, space, &mut watch, GAP_SAFETY * gap, pool);
         // A stop is no failure: what the search holds is sound at every step.
         let _ = search.run(&previous.roster);
         let mut bound = search.bound();
-        let Search { mut best, reward, nodes, root_pool, certificate, .. } = search;
+        let Search {
+            mut best,
+            reward,
+            nodes,
+            root_pool,
+            certificate,
+            ..
+        } = search;
 
         let mut overtime = 0;
         let mut grace = |_| {
@@ -121,9 +143,19 @@ impl Solver {
         self.memory.remember_pool(&model, root_pool);
 
         // Rounding to whole steps may have shaved this much off a frame's best.
-        let shaved = 2.0 * model.units.doubt() / model.units.steps(problem.frame_sides().fold(f64::INFINITY, f64::min));
-        let (reward, bound) = (problem.reward(&frames), (bound * (1.0 + shaved)).min(model.total));
+        let shaved = 2.0 * model.units.doubt()
+            / model
+                .units
+                .steps(problem.frame_sides().fold(f64::INFINITY, f64::min));
+        let (reward, bound) = (
+            problem.reward(&frames),
+            (bound * (1.0 + shaved)).min(model.total),
+        );
         space.certified = certificate.map(|certificate| (model, certificate));
-        Solution { nodes, warm_start, ..Solution::new(frames, reward, bound, gap) }
+        Solution {
+            nodes,
+            warm_start,
+            ..Solution::new(frames, reward, bound, gap)
+        }
     }
 }

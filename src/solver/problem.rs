@@ -28,7 +28,13 @@ pub struct Problem {
 impl Problem {
     /// A problem on an unwrapped plane, with no masks and a discount of 1.
     pub fn new(requests: Vec<Request>, cameras: Vec<Camera>) -> Self {
-        Self { requests, cameras, masks: Vec::new(), wrap: None, discount: default_discount() }
+        Self {
+            requests,
+            cameras,
+            masks: Vec::new(),
+            wrap: None,
+            discount: default_discount(),
+        }
     }
 }
 
@@ -60,7 +66,13 @@ pub struct Request {
 impl Request {
     /// A nameless request that pays in full at any resolution.
     pub fn new(rect: Rect, worth: Worth) -> Self {
-        Self { id: None, rect, worth, resolution: None, swept: false }
+        Self {
+            id: None,
+            rect,
+            worth,
+            resolution: None,
+            swept: false,
+        }
     }
 
     /// Reward per unit of area.
@@ -119,7 +131,12 @@ pub struct Camera {
 impl Camera {
     /// One camera that can point anywhere.
     pub fn new(id: impl Into<String>, frames: Vec<FrameSize>) -> Self {
-        Self { id: id.into(), count: default_count(), frames, reach: None }
+        Self {
+            id: id.into(),
+            count: default_count(),
+            frames,
+            reach: None,
+        }
     }
 }
 
@@ -146,6 +163,11 @@ pub struct FrameSize {
 impl FrameSize {
     /// A size with no resolution and no reach of its own.
     pub fn new(width: f64, height: f64) -> Self {
-        Self { width, height, resolution: None, reach: None }
+        Self {
+            width,
+            height,
+            resolution: None,
+            reach: None,
+        }
     }
 }

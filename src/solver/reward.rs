@@ -8,15 +8,26 @@ use crate::geometry::Rect;
 impl Problem {
     /// What these frames earn. It does not check that they are legal.
     pub fn reward(&self, frames: &[Frame]) -> f64 {
-        let turns = self.wrap.map_or(vec![0.0], |period| vec![-period, 0.0, period]);
-        let copies =
-            frames.iter().flat_map(|frame| turns.iter().map(|&shift| self.outline(&frame.rect).shifted(0, shift)));
+        let turns = self
+            .wrap
+            .map_or(vec![0.0], |period| vec![-period, 0.0, period]);
+        let copies = frames.iter().flat_map(|frame| {
+            turns
+                .iter()
+                .map(|&shift| self.outline(&frame.rect).shifted(0, shift))
+        });
         let (sieve, mut near, mut scratch) = (Sieve::new(copies), Vec::new(), Scratch::default());
         self.requests.iter().fold(0.0, |sum, request| {
             near.clear();
-            sieve.each_near(&self.outline(&request.rect), |copy| near.push(copy / turns.len()));
+            sieve.each_near(&self.outline(&request.rect), |copy| {
+                near.push(copy / turns.len())
+            });
             near.dedup();
-            sum + self.reward_using(request, near.iter().map(|&frame| &frames[frame]), &mut scratch)
+            sum + self.reward_using(
+                request,
+                near.iter().map(|&frame| &frames[frame]),
+                &mut scratch,
+            )
         })
     }
 
@@ -27,7 +38,10 @@ impl Problem {
 
     /// The rectangle, starting in the first turn of a wrapped axis.
     fn outline(&self, rect: &Rect) -> Span {
-        Span::at([within_turn(rect.x, self.wrap), rect.y], [rect.width, rect.height])
+        Span::at(
+            [within_turn(rect.x, self.wrap), rect.y],
+            [rect.width, rect.height],
+        )
     }
 
     fn reward_using<'a>(
@@ -36,12 +50,23 @@ impl Problem {
         frames: impl Iterator<Item = &'a Frame>,
         scratch: &mut Scratch,
     ) -> f64 {
-        let own = Rect { x: 0.0, y: 0.0, ..request.rect };
+        let own = Rect {
+            x: 0.0,
+            y: 0.0,
+            ..request.rect
+        };
         for frame in frames {
             // Measuring from the request's corner keeps the digits of far-off coordinates.
-            let rect = Rect { x: frame.rect.x - request.rect.x, y: frame.rect.y - request.rect.y, ..frame.rect };
+            let rect = Rect {
+                x: frame.rect.x - request.rect.x,
+                y: frame.rect.y - request.rect.y,
+                ..frame.rect
+            };
             if rect.y < own.height && rect.top() > 0.0 {
-                for part in rect.copies_near(&own, self.wrap).filter_map(|copy| own.intersection(&copy)) {
+                for part in rect
+                    .copies_near(&own, self.wrap)
+                    .filter_map(|copy| own.intersection(&copy))
+                {
                     scratch.parts.push((
                         Span::at([part.x, part.y], [part.width, part.height]),
                         request.quality(frame.resolution, self.discount),
@@ -55,7 +80,9 @@ impl Problem {
 
 /// `rem_euclid` is slow, and seldom needed.
 pub(super) fn within_turn(x: f64, period: Option<f64>) -> f64 {
-    period.filter(|&period| !(0.0..period).contains(&x)).map_or(x, |period| x.rem_euclid(period))
+    period
+        .filter(|&period| !(0.0..period).contains(&x))
+        .map_or(x, |period| x.rem_euclid(period))
 }
 
 /// The parts of one request that frames cover, each with its quality.

@@ -16,16 +16,29 @@ pub(super) struct Sieve {
 
 impl Sieve {
     pub fn new(boxes: impl Iterator<Item = Span> + Clone) -> Self {
-        let hull = boxes.clone().reduce(Span::hull).unwrap_or(Span::point([0.0; 2]));
-        let mut sieve =
-            Self { hull, bins_per_unit: AXES.map(|axis| BINS as f64 / hull.side(axis)), groups: Vec::new() };
+        let hull = boxes
+            .clone()
+            .reduce(Span::hull)
+            .unwrap_or(Span::point([0.0; 2]));
+        let mut sieve = Self {
+            hull,
+            bins_per_unit: AXES.map(|axis| BINS as f64 / hull.side(axis)),
+            groups: Vec::new(),
+        };
         for (index, span) in boxes.enumerate() {
             sieve.groups.resize(index / 64 + 1, [[[0; 2]; BINS]; 2]);
             for axis in AXES {
-                let (first, last) = (sieve.bin(axis, span.low[axis]), sieve.bin(axis, span.high[axis]));
+                let (first, last) = (
+                    sieve.bin(axis, span.low[axis]),
+                    sieve.bin(axis, span.high[axis]),
+                );
                 let bins = &mut sieve.groups[index / 64][axis];
-                bins[first..].iter_mut().for_each(|bin| bin[0] |= 1 << (index % 64));
-                bins[..=last].iter_mut().for_each(|bin| bin[1] |= 1 << (index % 64));
+                bins[first..]
+                    .iter_mut()
+                    .for_each(|bin| bin[0] |= 1 << (index % 64));
+                bins[..=last]
+                    .iter_mut()
+                    .for_each(|bin| bin[1] |= 1 << (index % 64));
             }
         }
         sieve
@@ -33,7 +46,8 @@ impl Sieve {
 
     #[inline]
     fn bin(&self, axis: usize, at: f64) -> usize {
-        (((at - self.hull.low[axis]) * self.bins_per_unit[axis]) as i32).clamp(0, BINS as i32 - 1) as usize
+        (((at - self.hull.low[axis]) * self.bins_per_unit[axis]) as i32).clamp(0, BINS as i32 - 1)
+            as usize
     }
 
     /// Visits, in order, every box that touches `span`, and a few that do not.
@@ -43,7 +57,8 @@ impl Sieve {
             return;
         }
         let along = |bits: &Bits, axis: usize| {
-            bits[axis][self.bin(axis, span.high[axis])][0] & bits[axis][self.bin(axis, span.low[axis])][1]
+            bits[axis][self.bin(axis, span.high[axis])][0]
+                & bits[axis][self.bin(axis, span.low[axis])][1]
         };
         for (group, bits) in self.groups.iter().enumerate() {
             members(along(bits, 0) & along(bits, 1)).for_each(|bit| visit(64 * group + bit));

@@ -36,7 +36,15 @@ impl Solution {
             gap if gap <= wanted_gap => Status::WithinGap,
             _ => Status::Deadline,
         };
-        Self { status, reward, bound, gap, nodes: 0, warm_start: false, frames }
+        Self {
+            status,
+            reward,
+            bound,
+            gap,
+            nodes: 0,
+            warm_start: false,
+            frames,
+        }
     }
 }
 
@@ -70,10 +78,18 @@ pub struct Frame {
 impl Frame {
     /// A frame to score, or to start a search from.
     pub fn new(camera: impl Into<String>, rect: Rect, resolution: Option<f64>) -> Self {
-        Self { camera: camera.into(), rect, resolution }
+        Self {
+            camera: camera.into(),
+            rect,
+            resolution,
+        }
     }
 }
 
 pub(crate) fn relative_gap(reward: f64, bound: f64) -> f64 {
-    if bound > 0.0 { ((bound - reward) / bound).max(0.0) } else { 0.0 }
+    if bound > 0.0 {
+        ((bound - reward) / bound).max(0.0)
+    } else {
+        0.0
+    }
 }

@@ -11,11 +11,17 @@ pub(super) struct Span {
 
 impl Span {
     pub fn at(low: [f64; 2], size: [f64; 2]) -> Self {
-        Self { low, high: AXES.map(|axis| low[axis] + size[axis]) }
+        Self {
+            low,
+            high: AXES.map(|axis| low[axis] + size[axis]),
+        }
     }
 
     pub fn point(point: [f64; 2]) -> Self {
-        Self { low: point, high: point }
+        Self {
+            low: point,
+            high: point,
+        }
     }
 
     pub fn side(&self, axis: usize) -> f64 {
@@ -35,7 +41,8 @@ impl Span {
     }
 
     pub fn contains(&self, point: [f64; 2]) -> bool {
-        AXES.iter().all(|&axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
+        AXES.iter()
+            .all(|&axis| self.low[axis] <= point[axis] && point[axis] <= self.high[axis])
     }
 
     /// The shared part of two boxes that are known to meet.
@@ -69,17 +76,26 @@ impl Span {
     }
 
     pub fn grown(self, margin: [f64; 2]) -> Span {
-        Span { low: AXES.map(|axis| self.low[axis] - margin[axis]), high: self.covered(margin).high }
+        Span {
+            low: AXES.map(|axis| self.low[axis] - margin[axis]),
+            high: self.covered(margin).high,
+        }
     }
 
     /// The ground under frames of `size` with their corners in this box.
     pub fn covered(self, size: [f64; 2]) -> Span {
-        Span { high: AXES.map(|axis| self.high[axis] + size[axis]), ..self }
+        Span {
+            high: AXES.map(|axis| self.high[axis] + size[axis]),
+            ..self
+        }
     }
 
     /// The corners from which a frame of `size` touches this box.
     pub fn touched_from(self, size: [f64; 2]) -> Span {
-        Span { low: AXES.map(|axis| self.low[axis] - size[axis]), ..self }
+        Span {
+            low: AXES.map(|axis| self.low[axis] - size[axis]),
+            ..self
+        }
     }
 
     pub fn split(self, axis: usize, at: f64) -> [Span; 2] {
@@ -90,7 +106,9 @@ impl Span {
 
     /// Visits the pieces of ground that no hole covers.
     pub fn each_piece_outside(self, holes: &[Span], visit: &mut impl FnMut(Span)) {
-        let Some(index) = holes.iter().position(|hole| hole.overlaps(&self)) else { return visit(self) };
+        let Some(index) = holes.iter().position(|hole| hole.overlaps(&self)) else {
+            return visit(self);
+        };
         for piece in self.sides_around(&holes[index]) {
             if (piece.side(0) > 0.0) & (piece.side(1) > 0.0) {
                 piece.each_piece_outside(&holes[index + 1..], visit);
@@ -100,18 +118,35 @@ impl Span {
 
     /// What is left without the inside of `hole`, which overlaps this box. Its border stays.
     pub fn around(self, hole: &Span) -> impl Iterator<Item = Span> + use<> {
-        self.sides_around(hole).into_iter().filter(|piece| piece.side(0) >= 0.0 && piece.side(1) >= 0.0)
+        self.sides_around(hole)
+            .into_iter()
+            .filter(|piece| piece.side(0) >= 0.0 && piece.side(1) >= 0.0)
     }
 
     /// Left, right, below and above; where nothing is left, the box is inside out.
     #[inline(always)]
     fn sides_around(self, hole: &Span) -> [Span; 4] {
-        let (left, right) = (larger(self.low[0], hole.low[0]), smaller(self.high[0], hole.high[0]));
+        let (left, right) = (
+            larger(self.low[0], hole.low[0]),
+            smaller(self.high[0], hole.high[0]),
+        );
         [
-            Span { low: self.low, high: [hole.low[0], self.high[1]] },
-            Span { low: [hole.high[0], self.low[1]], high: self.high },
-            Span { low: [left, self.low[1]], high: [right, hole.low[1]] },
-            Span { low: [left, hole.high[1]], high: [right, self.high[1]] },
+            Span {
+                low: self.low,
+                high: [hole.low[0], self.high[1]],
+            },
+            Span {
+                low: [hole.high[0], self.low[1]],
+                high: self.high,
+            },
+            Span {
+                low: [left, self.low[1]],
+                high: [right, hole.low[1]],
+            },
+            Span {
+                low: [left, hole.high[1]],
+                high: [right, self.high[1]],
+            },
         ]
     }
 }
@@ -156,10 +191,17 @@ impl Lattice {
         let (mut turn, pitch) = ((start / self.period).floor() * self.period, self.pitch());
         let offset = move |index: usize| (index as f64 * pitch + 1e-9) as i64 as f64;
         let guess = (((start - turn + 1.0) / pitch) as usize).min(self.points - 1);
-        let mut index = (0..=guess).rev().find(|&index| turn + offset(index) <= start).unwrap_or(0);
+        let mut index = (0..=guess)
+            .rev()
+            .find(|&index| turn + offset(index) <= start)
+            .unwrap_or(0);
         std::iter::repeat_with(move || {
             let point = turn + offset(index);
-            (turn, index) = if index + 1 == self.points { (turn + self.period, 0) } else { (turn, index + 1) };
+            (turn, index) = if index + 1 == self.points {
+                (turn + self.period, 0)
+            } else {
+                (turn, index + 1)
+            };
             point
         })
     }

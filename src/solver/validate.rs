@@ -29,12 +29,18 @@ pub struct ProblemError {
 
 impl ProblemError {
     pub(crate) fn new(field: impl Into<String>, reason: impl Into<String>) -> Self {
-        Self { field: field.into(), reason: reason.into() }
+        Self {
+            field: field.into(),
+            reason: reason.into(),
+        }
     }
 
     /// The same fault, seen from the list that holds the faulty item.
     pub(crate) fn within(self, list: &str, index: usize) -> Self {
-        Self { field: format!("{list}[{index}].{}", self.field), ..self }
+        Self {
+            field: format!("{list}[{index}].{}", self.field),
+            ..self
+        }
     }
 }
 
@@ -46,33 +52,53 @@ impl Problem {
     /// # Errors
     /// The first value that breaks a rule.
     pub fn validate(&self) -> Checked {
-        self.wrap.map_or(Ok(()), |period| positive("wrap", period))?;
+        self.wrap
+            .map_or(Ok(()), |period| positive("wrap", period))?;
         not_negative("discount", self.discount)?;
-        each("requests", &self.requests, MAX_REQUESTS, |request| request.validate(self.wrap))?;
-        each("masks", &self.masks, MAX_MASKS, |mask| solid(mask, self.wrap))?;
+        each("requests", &self.requests, MAX_REQUESTS, |request| {
+            request.validate(self.wrap)
+        })?;
+        each("masks", &self.masks, MAX_MASKS, |mask| {
+            solid(mask, self.wrap)
+        })?;
         let mut ids = HashSet::new();
         each("cameras", &self.cameras, MAX_CAMERAS, |camera| {
             camera.validate(self.wrap)?;
-            require(ids.insert(camera.id.clone()), "id", || format!("{:?} names two cameras", camera.id))
+            require(ids.insert(camera.id.clone()), "id", || {
+                format!("{:?} names two cameras", camera.id)
+            })
         })?;
         let cameras: usize = self.cameras.iter().map(|camera| camera.count).sum();
-        require(cameras <= MAX_CAMERAS, "cameras", || format!("{cameras} in all, and the limit is {MAX_CAMERAS}"))?;
+        require(cameras <= MAX_CAMERAS, "cameras", || {
+            format!("{cameras} in all, and the limit is {MAX_CAMERAS}")
+        })?;
         self.check_range()
     }
 
     /// The largest magnitude of any coordinate that a useful frame can have.
     pub(super) fn extent(&self) -> f64 {
         let largest_side = self.frame_sides().fold(0.0, f64::max);
-        let farthest = self.requests.iter().map(|request| self.farthest_edge(&request.rect).1).fold(0.0, f64::max);
+        let farthest = self
+            .requests
+            .iter()
+            .map(|request| self.farthest_edge(&request.rect).1)
+            .fold(0.0, f64::max);
         farthest.max(2.0 * self.wrap.unwrap_or(0.0)) + 2.0 * largest_side
     }
 
     pub(super) fn frame_sides(&self) -> impl Iterator<Item = f64> {
-        self.cameras.iter().flat_map(|camera| &camera.frames).flat_map(|size| [size.width, size.height])
+        self.cameras
+            .iter()
+            .flat_map(|camera| &camera.frames)
+            .flat_map(|size| [size.width, size.height])
     }
 
     fn farthest_edge(&self, rect: &Rect) -> (&'static str, f64) {
-        let x = if self.wrap.is_some() { 0.0 } else { rect.x.abs().max(rect.right().abs()) };
+        let x = if self.wrap.is_some() {
+            0.0
+        } else {
+            rect.x.abs().max(rect.right().abs())
+        };
         let y = rect.y.abs().max(rect.top().abs());
         if x > y { ("x", x) } else { ("y", y) }
     }
@@ -82,7 +108,9 @@ impl Problem {
         let limit = MAX_RANGE_FRAMES * self.frame_sides().fold(f64::INFINITY, f64::min);
         let within = |field: &str, length: f64| {
             require(length <= limit, field, || {
-                format!("reaches {length:e}, and the limit is {MAX_RANGE_FRAMES:e} times the smallest frame side")
+                format!(
+                    "reaches {length:e}, and the limit is {MAX_RANGE_FRAMES:e} times the smallest frame side"
+                )
             })
         };
         within("wrap", self.wrap.unwrap_or(0.0))?;
@@ -102,7 +130,8 @@ impl Request {
             Worth::Rate(rate) => not_negative("rate", rate)?,
             Worth::Value(value) => not_negative("value", value)?,
         }
-        self.resolution.map_or(Ok(()), |resolution| positive("resolution", resolution))
+        self.resolution
+            .map_or(Ok(()), |resolution| positive("resolution", resolution))
     }
 }
 
@@ -112,8 +141,12 @@ impl Camera {
         require((1..=MAX_CAMERAS).contains(&self.count), "count", || {
             format!("must be from 1 to {MAX_CAMERAS}, not {}", self.count)
         })?;
-        require(!self.frames.is_empty(), "frames", || "needs at least one size".into())?;
-        each("frames", &self.frames, MAX_FRAME_SIZES, |size| size.validate(wrap))?;
+        require(!self.frames.is_empty(), "frames", || {
+            "needs at least one size".into()
+        })?;
+        each("frames", &self.frames, MAX_FRAME_SIZES, |size| {
+            size.validate(wrap)
+        })?;
         reach(self.reach.as_deref())
     }
 }
@@ -121,23 +154,34 @@ impl Camera {
 impl FrameSize {
     fn validate(&self, wrap: Option<f64>) -> Checked {
         solid(&Rect::new(0.0, 0.0, self.width, self.height), wrap)?;
-        self.resolution.map_or(Ok(()), |resolution| positive("resolution", resolution))?;
+        self.resolution
+            .map_or(Ok(()), |resolution| positive("resolution", resolution))?;
         reach(self.reach.as_deref())
     }
 }
 
 fn each<T>(list: &str, items: &[T], limit: usize, mut check: impl FnMut(&T) -> Checked) -> Checked {
-    require(items.len() <= limit, list, || format!("{} entries, and the limit is {limit}", items.len()))?;
-    items.iter().enumerate().try_for_each(|(index, item)| check(item).map_err(|error| error.within(list, index)))
+    require(items.len() <= limit, list, || {
+        format!("{} entries, and the limit is {limit}", items.len())
+    })?;
+    items
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, item)| check(item).map_err(|error| error.within(list, index)))
 }
 
 fn reach(rectangles: Option<&[Rect]>) -> Checked {
-    each("reach", rectangles.unwrap_or_default(), MAX_REACH_RECTANGLES, |rect| {
-        bounded("x", rect.x)?;
-        bounded("y", rect.y)?;
-        not_negative("width", rect.width)?;
-        not_negative("height", rect.height)
-    })
+    each(
+        "reach",
+        rectangles.unwrap_or_default(),
+        MAX_REACH_RECTANGLES,
+        |rect| {
+            bounded("x", rect.x)?;
+            bounded("y", rect.y)?;
+            not_negative("width", rect.width)?;
+            not_negative("height", rect.height)
+        },
+    )
 }
 
 fn solid(rect: &Rect, wrap: Option<f64>) -> Checked {
@@ -146,29 +190,47 @@ fn solid(rect: &Rect, wrap: Option<f64>) -> Checked {
     positive("width", rect.width)?;
     positive("height", rect.height)?;
     let period = wrap.unwrap_or(f64::INFINITY);
-    require(rect.width <= period, "width", || format!("{} is more than a whole turn of {period}", rect.width))
+    require(rect.width <= period, "width", || {
+        format!("{} is more than a whole turn of {period}", rect.width)
+    })
 }
 
 fn short_id(id: &str) -> Checked {
-    require(id.len() <= MAX_ID_BYTES, "id", || format!("{} bytes, and the limit is {MAX_ID_BYTES}", id.len()))
+    require(id.len() <= MAX_ID_BYTES, "id", || {
+        format!("{} bytes, and the limit is {MAX_ID_BYTES}", id.len())
+    })
 }
 
 fn positive(field: &str, value: f64) -> Checked {
     bounded(field, value)?;
-    require(value > 0.0, field, || format!("must be positive, not {value}"))?;
-    require(value >= MIN_SIZE, field, || format!("{value:e} is below the limit of {MIN_SIZE:e}"))
+    require(value > 0.0, field, || {
+        format!("must be positive, not {value}")
+    })?;
+    require(value >= MIN_SIZE, field, || {
+        format!("{value:e} is below the limit of {MIN_SIZE:e}")
+    })
 }
 
 fn not_negative(field: &str, value: f64) -> Checked {
     bounded(field, value)?;
-    require(value >= 0.0, field, || format!("must not be negative, but is {value}"))
+    require(value >= 0.0, field, || {
+        format!("must not be negative, but is {value}")
+    })
 }
 
 fn bounded(field: &str, value: f64) -> Checked {
-    require(value.is_finite(), field, || format!("must be a finite number, not {value}"))?;
-    require(value.abs() <= MAX_MAGNITUDE, field, || format!("{value:e} is past the limit of {MAX_MAGNITUDE:e}"))
+    require(value.is_finite(), field, || {
+        format!("must be a finite number, not {value}")
+    })?;
+    require(value.abs() <= MAX_MAGNITUDE, field, || {
+        format!("{value:e} is past the limit of {MAX_MAGNITUDE:e}")
+    })
 }
 
 fn require(holds: bool, field: &str, reason: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err(ProblemError::new(field, reason())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(ProblemError::new(field, reason()))
+    }
 }

@@ -21,16 +21,33 @@ impl HomeAssistant {
     }
 
     /// One device for the scene: its coverage, and each camera's state and hold switch. All are to be retained.
-    pub(crate) fn discovery(&self, root: &str, instance: &str, scene: &SceneSettings) -> Vec<(String, Value)> {
-        let topic = |channel| Topic { root, scene: &scene.id, channel }.to_string();
+    pub(crate) fn discovery(
+        &self,
+        root: &str,
+        instance: &str,
+        scene: &SceneSettings,
+    ) -> Vec<(String, Value)> {
+        let topic = |channel| {
+            Topic {
+                root,
+                scene: &scene.id,
+                channel,
+            }
+            .to_string()
+        };
         let device = format!("{}__{}", slug(root), slug(&scene.id));
         let entity = |component: &str, object: String, mut message: Value| {
             message["unique_id"] = format!("{device}__{object}").into();
-            message["device"] = json!({ "identifiers": [device], "name": scene.id, "model": "oapd scene" });
+            message["device"] =
+                json!({ "identifiers": [device], "name": scene.id, "model": "oapd scene" });
             message["origin"] = json!({ "name": "oapd", "sw_version": env!("CARGO_PKG_VERSION") });
             message["availability_topic"] = status_topic(root, instance).into();
-            message["availability_template"] = "{{ 'online' if value_json.online else 'offline' }}".into();
-            (format!("{}/{component}/{device}/{object}/config", self.prefix), message)
+            message["availability_template"] =
+                "{{ 'online' if value_json.online else 'offline' }}".into();
+            (
+                format!("{}/{component}/{device}/{object}/config", self.prefix),
+                message,
+            )
         };
         let coverage = json!({
             "name": "Coverage",

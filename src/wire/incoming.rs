@@ -14,7 +14,9 @@ pub(crate) type Entry = Result<Input, Rejection>;
 
 /// What a message says, entry by entry.
 pub(crate) fn read(channel: Channel, payload: &[u8], scene: &SceneSettings) -> Vec<Entry> {
-    read_text(channel, payload, |text| read_json(channel, Document::parse(text)?.root(), scene))
+    read_text(channel, payload, |text| {
+        read_json(channel, Document::parse(text)?.root(), scene)
+    })
 }
 
 /// An empty message, which clears a retained one, says nothing.
@@ -37,31 +39,50 @@ pub(crate) fn check_size(bytes: usize) -> input::Result<()> {
 pub(crate) fn rejection(channel: Channel, id: Option<Arc<str>>, error: &InputError) -> Rejection {
     let (stream, source) = match channel {
         Channel::Requests { stream, source } => (Some(stream), source),
-        Channel::State { camera } | Channel::Control { camera } | Channel::Command { camera } => (None, camera),
-        Channel::SatelliteState { satellite } | Channel::Elements { satellite } => (None, satellite),
+        Channel::State { camera } | Channel::Control { camera } | Channel::Command { camera } => {
+            (None, camera)
+        }
+        Channel::SatelliteState { satellite } | Channel::Elements { satellite } => {
+            (None, satellite)
+        }
         Channel::StationState { station } => (None, station),
         _ => (None, ""),
     };
     let source = source[..source.floor_char_boundary(MAX_ID_BYTES)].into();
-    Rejection { stream, source, id, fault: error.fault, reason: error.to_string() }
+    Rejection {
+        stream,
+        source,
+        id,
+        fault: error.fault,
+        reason: error.to_string(),
+    }
 }
 
 fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> input::Result<Vec<Entry>> {
     let index = |camera| {
-        let unknown = || InputError::invalid(format!("the scene has no camera {}", excerpt(camera)));
+        let unknown =
+            || InputError::invalid(format!("the scene has no camera {}", excerpt(camera)));
         scene.camera_named(camera).ok_or_else(unknown)
     };
     let input = match channel {
         Channel::Requests { stream, source } => {
-            return read_requests(stream, source, value, |key, form| read_request(key, form, scene));
+            return read_requests(stream, source, value, |key, form| {
+                read_request(key, form, scene)
+            });
         }
         Channel::State { camera } => Input::CameraState {
             camera: index(camera)?,
-            online: value.object()?.flag("online")?.ok_or_else(|| InputError::missing("online"))?,
+            online: value
+                .object()?
+                .flag("online")?
+                .ok_or_else(|| InputError::missing("online"))?,
         },
         Channel::Control { camera } => Input::Hold {
             camera: index(camera)?,
-            duration: value.object()?.duration("hold")?.ok_or_else(|| InputError::missing("hold"))?,
+            duration: value
+                .object()?
+                .duration("hold")?
+                .ok_or_else(|| InputError::missing("hold"))?,
         },
         _ => return Ok(Vec::new()),
     };
@@ -114,7 +135,15 @@ pub(super) fn read_requests(
     let entry = |form: input::Result<Form>| {
         let form = form.map_err(|error| reject(None, error.within("a request")))?;
         let id = read_id(form.holder_of("id")).map_err(|error| reject(None, error))?;
-        read(Key { stream, source: source.clone(), id: id.clone() }, form).map_err(|error| reject(Some(id), error))
+        read(
+            Key {
+                stream,
+                source: source.clone(),
+                id: id.clone(),
+            },
+            form,
+        )
+        .map_err(|error| reject(Some(id), error))
     };
     Ok(forms.into_iter().map(entry).collect())
 }
@@ -124,7 +153,9 @@ pub(super) fn read_id(object: Object) -> input::Result<Arc<str>> {
 }
 
 pub(super) fn optional_id(fields: &impl Fields) -> input::Result<Option<Arc<str>>> {
-    let Some(id) = fields.text("id")? else { return Ok(None) };
+    let Some(id) = fields.text("id")? else {
+        return Ok(None);
+    };
     within_limit("id", id.len(), MAX_ID_BYTES, "bytes")?;
     Ok(Some(Arc::from(&*id)))
 }
@@ -140,7 +171,9 @@ fn read_request(key: Key, form: Form, scene: &SceneSettings) -> input::Result<In
             Form::GeoJson(feature) => places::feature(&feature, &scene.plane)?,
         };
         if submission.key.stream == Stream::Threats {
-            submission.velocity = form.holder_of("velocity").read("velocity", places::velocity)?;
+            submission.velocity = form
+                .holder_of("velocity")
+                .read("velocity", places::velocity)?;
         }
     }
     Ok(input)
@@ -156,9 +189,16 @@ pub(super) fn terms(key: Key, fields: &impl Fields) -> input::Result<Input> {
     if matches!((not_before, expires), (Some(opens), Some(closes)) if closes <= opens) {
         return Err(InputError::invalid("must be later than not_before").within("expires"));
     }
-    let coverage = if key.stream == Stream::Imaging { fields.number("coverage")? } else { None };
+    let coverage = if key.stream == Stream::Imaging {
+        fields.number("coverage")?
+    } else {
+        None
+    };
     if let Some(share) = coverage.filter(|&share| share <= 0.0 || share > 1.0) {
-        return Err(InputError::invalid(format!("must be above 0 and at most 1, not {share}")).within("coverage"));
+        return Err(
+            InputError::invalid(format!("must be above 0 and at most 1, not {share}"))
+                .within("coverage"),
+        );
     }
     let save = key.stream == Stream::Imaging && fields.flag("save")? == Some(true);
     let ttl = fields.duration("ttl")?;
@@ -176,9 +216,18 @@ pub(super) fn terms(key: Key, fields: &impl Fields) -> input::Result<Input> {
     }))
 }
 
-pub(super) fn within_limit(field: &str, amount: usize, limit: usize, unit: &str) -> input::Result<()> {
+pub(super) fn within_limit(
+    field: &str,
+    amount: usize,
+    limit: usize,
+    unit: &str,
+) -> input::Result<()> {
     if amount > limit {
-        return Err(InputError::new(Fault::Limit, field, format!("{amount} {unit}, and the limit is {limit}")));
+        return Err(InputError::new(
+            Fault::Limit,
+            field,
+            format!("{amount} {unit}, and the limit is {limit}"),
+        ));
     }
     Ok(())
 }

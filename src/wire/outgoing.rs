@@ -172,7 +172,12 @@ pub(crate) fn plan(plan: &control::Plan) -> Value {
         nodes: solution.nodes,
         solve_seconds: plan.solve_time.as_secs_f64(),
         warm_start: solution.warm_start,
-        frames: frames.map(|one| CameraFrame { camera: &one.camera, shape: shape(one.rect, one.resolution) }).collect(),
+        frames: frames
+            .map(|one| CameraFrame {
+                camera: &one.camera,
+                shape: shape(one.rect, one.resolution)
+            })
+            .collect(),
     })
 }
 
@@ -187,9 +192,21 @@ pub(crate) fn event(event: &control::Event) -> Value {
     };
     let (key, time) = (&event.key, timestamp(event.time));
     let (id, stream, source) = (Some(&*key.id), key.stream.name(), &*key.source);
-    let plain = Event { id, stream, source, status, reason, time, ..Event::default() };
+    let plain = Event {
+        id,
+        stream,
+        source,
+        status,
+        reason,
+        time,
+        ..Event::default()
+    };
     json!(match &event.change {
-        Change::Completed { coverage, pictures, pictures_omitted } => Event {
+        Change::Completed {
+            coverage,
+            pictures,
+            pictures_omitted,
+        } => Event {
             coverage: Some(*coverage),
             pictures: Some(pictures.iter().map(picture).collect()),
             pictures_omitted: Some(*pictures_omitted).filter(|&count| count > 0),
@@ -197,11 +214,21 @@ pub(crate) fn event(event: &control::Event) -> Value {
         },
         Change::Commanded { commands, coverage } => {
             let (commands, commands_omitted) = capped(commands, String::as_str);
-            Event { coverage: Some(*coverage), commands: Some(commands), commands_omitted, ..plain }
+            Event {
+                coverage: Some(*coverage),
+                commands: Some(commands),
+                commands_omitted,
+                ..plain
+            }
         }
         Change::Imaged { coverage, images } => {
             let (pictures, pictures_omitted) = capped(images, |one| Picture::Satellite(image(one)));
-            Event { coverage: Some(*coverage), pictures: Some(pictures), pictures_omitted, ..plain }
+            Event {
+                coverage: Some(*coverage),
+                pictures: Some(pictures),
+                pictures_omitted,
+                ..plain
+            }
         }
         _ => plain,
     })
@@ -211,7 +238,9 @@ pub(crate) fn event(event: &control::Event) -> Value {
 pub(crate) fn rejection(rejection: &Rejection, equipment: &str, time: Time) -> Value {
     json!(Event {
         id: rejection.id.as_deref(),
-        stream: rejection.stream.map_or(equipment, |stream| Stream::name(stream)),
+        stream: rejection
+            .stream
+            .map_or(equipment, |stream| Stream::name(stream)),
         source: &rejection.source,
         status: "rejected",
         reason: Some(&rejection.reason),
@@ -222,16 +251,31 @@ pub(crate) fn rejection(rejection: &Rejection, equipment: &str, time: Time) -> V
 
 pub(crate) fn camera_status(status: &control::CameraStatus) -> Value {
     let reason = status.failure.as_deref();
-    json!(CameraStatus { state: status.health().name(), online: reason.is_none(), held: status.held, reason })
+    json!(CameraStatus {
+        state: status.health().name(),
+        online: reason.is_none(),
+        held: status.held,
+        reason
+    })
 }
 
 pub(crate) fn status(online: bool) -> Value {
-    json!(Status { online, version: env!("CARGO_PKG_VERSION") })
+    json!(Status {
+        online,
+        version: env!("CARGO_PKG_VERSION")
+    })
 }
 
 fn picture(picture: &control::Picture) -> Picture<'_> {
-    let Frame { camera, rect, resolution } = &picture.frame;
-    let saved = picture.file.as_ref().map(|saved| saved.as_deref().map_err(String::as_str));
+    let Frame {
+        camera,
+        rect,
+        resolution,
+    } = &picture.frame;
+    let saved = picture
+        .file
+        .as_ref()
+        .map(|saved| saved.as_deref().map_err(String::as_str));
     Picture::Camera {
         camera,
         frame: shape(*rect, *resolution),
@@ -242,8 +286,22 @@ fn picture(picture: &control::Picture) -> Picture<'_> {
     }
 }
 
-fn shape(Rect { x, y, width, height }: Rect, resolution: Option<f64>) -> Shape {
-    Shape { x, y, width, height, resolution }
+fn shape(
+    Rect {
+        x,
+        y,
+        width,
+        height,
+    }: Rect,
+    resolution: Option<f64>,
+) -> Shape {
+    Shape {
+        x,
+        y,
+        width,
+        height,
+        resolution,
+    }
 }
 
 pub(crate) fn timestamp(time: Time) -> Timestamp {

@@ -16,29 +16,51 @@ const TRACK_SECONDS: f64 = 6000.0;
 const MAX_RING_POINTS: usize = 200;
 
 pub(crate) fn kind(plane: &Plane) -> &'static str {
-    if *plane == Plane::Panorama { "panorama" } else { "ground" }
+    if *plane == Plane::Panorama {
+        "panorama"
+    } else {
+        "ground"
+    }
 }
 
 pub(crate) fn tower(overview: &Overview) -> Value {
     let scene = &*overview.settings;
-    let rects = |parts: &[Request]| parts.iter().map(|part| ring(&part.rect)).collect::<Vec<_>>();
-    let cameras = overview.cameras.iter().zip(&scene.cameras).map(|(camera, settings)| {
-        let (frame, pose) = camera.target.unzip();
-        let mut entry = outgoing::camera_status(&camera.status);
-        entry["id"] = settings.id().into();
-        entry["held_until"] = json!(camera.held_until.map(timestamp));
-        entry["moving"] = camera.is_moving.into();
-        entry["frame"] = json!(frame);
-        entry["pose"] = json!(pose.map(|pose| json!({ "pan": pose.pan, "tilt": pose.tilt, "fov": pose.fov })));
-        entry["footprint"] = json!(pose.map(|pose| settings.station.footprint(&pose)).unwrap_or_default());
-        entry["position"] = match &settings.station.mount {
-            Mount::Ground(tower) => json!([tower.x, tower.y]),
-            Mount::Panorama => Value::Null,
-        };
-        entry
-    });
+    let rects = |parts: &[Request]| {
+        parts
+            .iter()
+            .map(|part| ring(&part.rect))
+            .collect::<Vec<_>>()
+    };
+    let cameras = overview
+        .cameras
+        .iter()
+        .zip(&scene.cameras)
+        .map(|(camera, settings)| {
+            let (frame, pose) = camera.target.unzip();
+            let mut entry = outgoing::camera_status(&camera.status);
+            entry["id"] = settings.id().into();
+            entry["held_until"] = json!(camera.held_until.map(timestamp));
+            entry["moving"] = camera.is_moving.into();
+            entry["frame"] = json!(frame);
+            entry["pose"] = json!(
+                pose.map(|pose| json!({ "pan": pose.pan, "tilt": pose.tilt, "fov": pose.fov }))
+            );
+            entry["footprint"] = json!(
+                pose.map(|pose| settings.station.footprint(&pose))
+                    .unwrap_or_default()
+            );
+            entry["position"] = match &settings.station.mount {
+                Mount::Ground(tower) => json!([tower.x, tower.y]),
+                Mount::Panorama => Value::Null,
+            };
+            entry
+        });
     let requests = overview.requests.iter().map(|listed| {
-        let mut entry = request(listed, &overview.explain(listed), &rects(&listed.submission.parts));
+        let mut entry = request(
+            listed,
+            &overview.explain(listed),
+            &rects(&listed.submission.parts),
+        );
         entry["remaining"] = json!(listed.coverage.map(|_| rects(&listed.remaining)));
         entry
     });
@@ -54,13 +76,19 @@ pub(crate) fn tower(overview: &Overview) -> Value {
 }
 
 pub(crate) fn orbit(overview: &FleetOverview, plan: Option<&FleetPlan>, now: Time) -> Value {
-    let FleetOverview { settings, books, .. } = overview;
+    let FleetOverview {
+        settings, books, ..
+    } = overview;
     let stations = settings.stations.iter().map(|station| {
         let online = !books.offline_stations.contains(&station.id);
         json!({ "id": station.id, "position": point(&station.place), "online": online })
     });
     let requests = overview.requests.iter().map(|(listed, explanation)| {
-        let outlines = listed.submission.target.as_ref().map(|target| target.region.outlines());
+        let outlines = listed
+            .submission
+            .target
+            .as_ref()
+            .map(|target| target.region.outlines());
         request(listed, explanation, &rings(&outlines.unwrap_or_default()))
     });
     json!({
@@ -76,14 +104,27 @@ pub(crate) fn orbit(overview: &FleetOverview, plan: Option<&FleetPlan>, now: Tim
 
 fn satellite(book: &Logbook, ages: AgeLimits, now: Time) -> Value {
     let span = Span::new(orbit::seconds(now), orbit::seconds(now) + TRACK_SECONDS);
-    let track = book.elements.as_ref().and_then(|elements| Track::new(elements, span).ok());
-    let warning = book.elements.as_ref().map_or(Some("it has no elements".into()), |elements| {
-        elements.check_age(now, ages).unwrap_or_else(|error| Some(error.to_string()))
-    });
-    let (commands, _) = fleet::capped(&book.orders, |Order { id, shot, state, .. }| {
-        let outlines = rings(&shot.footprint.outlines());
-        json!({ "id": id, "execute_at": fleet::time(shot.time), "state": state, "outlines": outlines })
-    });
+    let track = book
+        .elements
+        .as_ref()
+        .and_then(|elements| Track::new(elements, span).ok());
+    let warning = book
+        .elements
+        .as_ref()
+        .map_or(Some("it has no elements".into()), |elements| {
+            elements
+                .check_age(now, ages)
+                .unwrap_or_else(|error| Some(error.to_string()))
+        });
+    let (commands, _) = fleet::capped(
+        &book.orders,
+        |Order {
+             id, shot, state, ..
+         }| {
+            let outlines = rings(&shot.footprint.outlines());
+            json!({ "id": id, "execute_at": fleet::time(shot.time), "state": state, "outlines": outlines })
+        },
+    );
     json!({
         "id": book.id,
         "online": book.offline_since.is_none(),
@@ -114,7 +155,12 @@ fn ring(rect: &Rect) -> Vec<Point> {
 }
 
 fn rings(rings: &[Vec<LatLon>]) -> Vec<Vec<Point>> {
-    let thinned = |ring: &Vec<LatLon>| ring.iter().step_by(ring.len() / MAX_RING_POINTS + 1).map(point).collect();
+    let thinned = |ring: &Vec<LatLon>| {
+        ring.iter()
+            .step_by(ring.len() / MAX_RING_POINTS + 1)
+            .map(point)
+            .collect()
+    };
     rings.iter().map(thinned).collect()
 }
 

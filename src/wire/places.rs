@@ -11,30 +11,56 @@ const MAX_SPEED: f64 = 10_000.0;
 pub(super) fn rectangle(object: Object, plane: &Plane) -> Result<Vec<Request>> {
     let request = input::request(&object, plane.wrap())?;
     plane.check(&request.rect)?;
-    Ok(vec![Request { id: None, ..request }])
+    Ok(vec![Request {
+        id: None,
+        ..request
+    }])
 }
 
 /// Rectangles that cover the feature, each worth its share of the area.
 pub(super) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> {
-    let Plane::Ground { origin: Some(origin), point_size } = plane else {
-        return Err(InputError::invalid("GeoJSON needs a scene with kind = \"ground\" and an origin"));
+    let Plane::Ground {
+        origin: Some(origin),
+        point_size,
+    } = plane
+    else {
+        return Err(InputError::invalid(
+            "GeoJSON needs a scene with kind = \"ground\" and an origin",
+        ));
     };
-    let too_far = || InputError::invalid(LocalPlane::too_far() + "; longitude comes first").within("geometry");
+    let too_far = || {
+        InputError::invalid(LocalPlane::too_far() + "; longitude comes first").within("geometry")
+    };
     let patches = match feature.shape()? {
         Shape::Point(place) => {
             let (width, height) = (feature.number("width")?, feature.number("height")?);
             let side = width.or(height).unwrap_or(*point_size);
-            let rect = Rect::centred(origin.point(place).ok_or_else(too_far)?, side, height.unwrap_or(side));
-            vec![Patch { rect, area: rect.area() }]
+            let rect = Rect::centred(
+                origin.point(place).ok_or_else(too_far)?,
+                side,
+                height.unwrap_or(side),
+            );
+            vec![Patch {
+                rect,
+                area: rect.area(),
+            }]
         }
         Shape::Polygons(polygons) => {
-            let flat: Option<Vec<_>> = polygons.iter().map(|polygon| origin.polygon(polygon)).collect();
+            let flat: Option<Vec<_>> = polygons
+                .iter()
+                .map(|polygon| origin.polygon(polygon))
+                .collect();
             patches(&flat.ok_or_else(too_far)?, MAX_PARTS)
         }
     };
-    let first = patches.first().ok_or_else(|| InputError::invalid("encloses no area").within("geometry"))?;
+    let first = patches
+        .first()
+        .ok_or_else(|| InputError::invalid("encloses no area").within("geometry"))?;
     let worth = input::worth(feature.number("rate")?, feature.number("value")?)?;
-    let whole = Request { resolution: feature.number("resolution")?, ..Request::new(first.rect, worth) };
+    let whole = Request {
+        resolution: feature.number("resolution")?,
+        ..Request::new(first.rect, worth)
+    };
     whole.validate(None)?;
     let area: f64 = patches.iter().map(|patch| patch.area).sum();
     let part = |patch: &Patch| {
@@ -42,7 +68,11 @@ pub(super) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
             Worth::Rate(rate) => Worth::Rate(rate * (patch.area / patch.rect.area())),
             Worth::Value(value) => Worth::Value(value * (patch.area / area)),
         };
-        let part = Request { rect: patch.rect, worth, ..whole.clone() };
+        let part = Request {
+            rect: patch.rect,
+            worth,
+            ..whole.clone()
+        };
         part.validate(None)?;
         plane.check(&part.rect).map(|()| part)
     };
@@ -52,14 +82,18 @@ pub(super) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
 /// `{"x", "y"}` or `[x, y]`.
 pub(super) fn velocity(value: Value) -> Result<Point> {
     let (x, y) = if value.is_list() {
-        let [x, y] = value.list(2, Value::number)?[..] else { return Err(InputError::invalid("needs both x and y")) };
+        let [x, y] = value.list(2, Value::number)?[..] else {
+            return Err(InputError::invalid("needs both x and y"));
+        };
         (x, y)
     } else {
         let object = value.object()?;
         (object.required_number("x")?, object.required_number("y")?)
     };
     if x.hypot(y) > MAX_SPEED {
-        return Err(InputError::invalid(format!("is past the limit of {MAX_SPEED} units a second")));
+        return Err(InputError::invalid(format!(
+            "is past the limit of {MAX_SPEED} units a second"
+        )));
     }
     Ok((x, y))
 }

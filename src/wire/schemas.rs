@@ -24,13 +24,19 @@ pub(crate) fn schemas() -> [(&'static str, Schema); 13] {
         ("event", sent::<outgoing::Event>()),
         ("status", sent::<outgoing::Status>()),
         ("satellite-command", sent::<fleet::outgoing::Command>()),
-        ("satellite-cancellation", sent::<fleet::outgoing::Cancellation>()),
+        (
+            "satellite-cancellation",
+            sent::<fleet::outgoing::Cancellation>(),
+        ),
         ("orbit-plan", sent::<fleet::outgoing::Plan>()),
     ]
 }
 
 fn sent<T: JsonSchema>() -> Schema {
-    SchemaSettings::default().for_serialize().into_generator().into_root_schema_for::<T>()
+    SchemaSettings::default()
+        .for_serialize()
+        .into_generator()
+        .into_root_schema_for::<T>()
 }
 
 type Message<T> = OneOrList<Entry<T>>;

@@ -30,10 +30,19 @@ pub(crate) enum Channel<'a> {
 
 impl<'a> Topic<'a> {
     pub(crate) fn parse(root: &'a str, text: &'a str) -> Option<Self> {
-        let (scene, rest) = text.strip_prefix(root)?.strip_prefix('/')?.split_once('/')?;
+        let (scene, rest) = text
+            .strip_prefix(root)?
+            .strip_prefix('/')?
+            .split_once('/')?;
         let channel = match rest.split_once('/').unwrap_or((rest, "")) {
-            ("threats", source) => Channel::Requests { stream: Stream::Threats, source },
-            ("imaging", source) => Channel::Requests { stream: Stream::Imaging, source },
+            ("threats", source) => Channel::Requests {
+                stream: Stream::Threats,
+                source,
+            },
+            ("imaging", source) => Channel::Requests {
+                stream: Stream::Imaging,
+                source,
+            },
             ("cameras", tail) => match tail.split_once('/')? {
                 (camera, "state") => Channel::State { camera },
                 (camera, "control") => Channel::Control { camera },
@@ -48,12 +57,18 @@ impl<'a> Topic<'a> {
                 (satellite, "packets") => Channel::Packets { satellite },
                 _ => return None,
             },
-            ("stations", tail) => Channel::StationState { station: tail.strip_suffix("/state")? },
+            ("stations", tail) => Channel::StationState {
+                station: tail.strip_suffix("/state")?,
+            },
             ("plan", "") => Channel::Plan,
             ("events", "") => Channel::Events,
             _ => return None,
         };
-        Some(Self { root, scene, channel })
+        Some(Self {
+            root,
+            scene,
+            channel,
+        })
     }
 }
 
@@ -67,9 +82,13 @@ impl fmt::Display for Topic<'_> {
             Channel::Control { camera } => write!(formatter, "cameras/{camera}/control"),
             Channel::Command { camera } => write!(formatter, "cameras/{camera}/command"),
             Channel::Status { camera } => write!(formatter, "cameras/{camera}/status"),
-            Channel::SatelliteState { satellite } => write!(formatter, "satellites/{satellite}/state"),
+            Channel::SatelliteState { satellite } => {
+                write!(formatter, "satellites/{satellite}/state")
+            }
             Channel::Elements { satellite } => write!(formatter, "satellites/{satellite}/elements"),
-            Channel::SatelliteCommand { satellite } => write!(formatter, "satellites/{satellite}/command"),
+            Channel::SatelliteCommand { satellite } => {
+                write!(formatter, "satellites/{satellite}/command")
+            }
             Channel::Packets { satellite } => write!(formatter, "satellites/{satellite}/packets"),
             Channel::StationState { station } => write!(formatter, "stations/{station}/state"),
             Channel::Plan => formatter.write_str("plan"),
@@ -80,7 +99,14 @@ impl fmt::Display for Topic<'_> {
 
 /// The filters for all that a tower scene listens to.
 pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
-    requests_and(root, scene, &[Channel::State { camera: "+" }, Channel::Control { camera: "+" }])
+    requests_and(
+        root,
+        scene,
+        &[
+            Channel::State { camera: "+" },
+            Channel::Control { camera: "+" },
+        ],
+    )
 }
 
 /// The same for an orbit scene.
@@ -89,14 +115,30 @@ pub(crate) fn fleet_subscriptions(root: &str, scene: &str) -> Vec<String> {
     requests_and(
         root,
         scene,
-        &[Channel::Elements { satellite }, Channel::SatelliteState { satellite }, Channel::StationState { station }],
+        &[
+            Channel::Elements { satellite },
+            Channel::SatelliteState { satellite },
+            Channel::StationState { station },
+        ],
     )
 }
 
 fn requests_and(root: &str, scene: &str, others: &[Channel]) -> Vec<String> {
-    let requests = Stream::ALL.map(|stream| Channel::Requests { stream, source: "#" });
+    let requests = Stream::ALL.map(|stream| Channel::Requests {
+        stream,
+        source: "#",
+    });
     let channels = requests.into_iter().chain(others.iter().copied());
-    channels.map(|channel| Topic { root, scene, channel }.to_string()).collect()
+    channels
+        .map(|channel| {
+            Topic {
+                root,
+                scene,
+                channel,
+            }
+            .to_string()
+        })
+        .collect()
 }
 
 pub(crate) fn status_topic(root: &str, instance: &str) -> String {
@@ -107,6 +149,9 @@ pub(crate) fn status_topic(root: &str, instance: &str) -> String {
 pub(crate) fn matches(filter: &str, topic: &str) -> bool {
     let mut levels = topic.split('/');
     let mut fixed = filter.split('/').take_while(|&wanted| wanted != "#");
-    fixed.all(|wanted| levels.next().is_some_and(|level| wanted == "+" || wanted == level))
-        && (filter.ends_with('#') || levels.next().is_none())
+    fixed.all(|wanted| {
+        levels
+            .next()
+            .is_some_and(|level| wanted == "+" || wanted == level)
+    }) && (filter.ends_with('#') || levels.next().is_none())
 }

@@ -8,7 +8,10 @@ fn it_is_healthy_but_not_ready_until_the_broker_comes() {
     broker.kill();
     let daemon = Daemon::start(broker.port, &scene("bay", 1));
     daemon.logged("no connection to the broker");
-    assert_eq!((daemon.get("/healthz").0, daemon.get("/readyz").0), (200, 503));
+    assert_eq!(
+        (daemon.get("/healthz").0, daemon.get("/readyz").0),
+        (200, 503)
+    );
     broker.restart();
     daemon.wait_until_ready();
     assert_eq!(daemon.metric("oapd_mqtt_connected"), 1.0);
@@ -23,7 +26,9 @@ fn after_an_outage_the_plan_returns_and_no_command_is_repeated() {
     rig.client.send("bay/threats", "{");
     rig.client.event(serde_json::Value::Null, "rejected");
     rig.broker.kill();
-    wait("the daemon to notice", || (rig.daemon.get("/readyz").0 == 503).then_some(()));
+    wait("the daemon to notice", || {
+        (rig.daemon.get("/readyz").0 == 503).then_some(())
+    });
 
     rig.broker.restart();
     let client = Client::connect(rig.broker.port);
@@ -31,8 +36,11 @@ fn after_an_outage_the_plan_returns_and_no_command_is_repeated() {
     client.wait_for("status/tower", |status| status["online"] == true);
     client.send("bay/threats", boat("b", 50.0, 7.0));
     client.plan_worth(12.0);
-    let commands =
-        ["c0", "c1"].map(|id| rig.daemon.metric(&format!(r#"oapd_commands_total{{camera="{id}",scene="bay"}}"#)));
+    let commands = ["c0", "c1"].map(|id| {
+        rig.daemon.metric(&format!(
+            r#"oapd_commands_total{{camera="{id}",scene="bay"}}"#
+        ))
+    });
     assert_eq!((commands, client.all("/command").len()), ([1.0, 1.0], 1));
 }
 

@@ -48,20 +48,37 @@ impl Desk {
 }
 
 fn printed(output: Output) -> String {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
 #[test]
 fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
-    let (desk, manual) = (Desk::new(), fs::read_to_string(format!("{EXAMPLES}.md")).unwrap());
-    let commands: Vec<&str> = manual.lines().filter_map(|line| line.strip_prefix("oapd ")).collect();
+    let (desk, manual) = (
+        Desk::new(),
+        fs::read_to_string(format!("{EXAMPLES}.md")).unwrap(),
+    );
+    let commands: Vec<&str> = manual
+        .lines()
+        .filter_map(|line| line.strip_prefix("oapd "))
+        .collect();
     assert!(commands.len() >= 4);
     for words in commands {
-        let picture = words.split(' ').skip_while(|&word| word != "--svg").nth(1).unwrap();
+        let picture = words
+            .split(' ')
+            .skip_while(|&word| word != "--svg")
+            .nth(1)
+            .unwrap();
         desk.put(picture, "");
         let answer = desk.answer(&format!("{words} --budget 2s"));
-        assert!(answer["bound"].as_f64().unwrap() <= answer["cost"].as_f64().unwrap(), "{answer}");
+        assert!(
+            answer["bound"].as_f64().unwrap() <= answer["cost"].as_f64().unwrap(),
+            "{answer}"
+        );
         let drawn = desk.read(picture);
         let circles = roxmltree::Document::parse(&drawn)
             .unwrap()
@@ -75,10 +92,22 @@ fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
 #[test]
 fn a_spreadsheet_of_sensors_reads_like_json() {
     let desk = Desk::new();
-    desk.put("a.json", r#"{"length": 3, "sensors": [{"id": "Küste", "fixed": 1.5, "variable": 2, "count": 9}]}"#);
-    desk.put("a.csv", b"Sensors\r\nID;Fixed;Variable;Count\r\nK\xfcste;1,5;2;9\r\n");
-    let (plain, saved) = (desk.answer("site line a.json"), desk.answer("site line a.csv --length 3"));
-    assert_eq!((&plain["status"], &plain["cost"]), (&json!("optimal"), &json!(10.5)));
+    desk.put(
+        "a.json",
+        r#"{"length": 3, "sensors": [{"id": "Küste", "fixed": 1.5, "variable": 2, "count": 9}]}"#,
+    );
+    desk.put(
+        "a.csv",
+        b"Sensors\r\nID;Fixed;Variable;Count\r\nK\xfcste;1,5;2;9\r\n",
+    );
+    let (plain, saved) = (
+        desk.answer("site line a.json"),
+        desk.answer("site line a.csv --length 3"),
+    );
+    assert_eq!(
+        (&plain["status"], &plain["cost"]),
+        (&json!("optimal"), &json!(10.5))
+    );
     assert!(plain["discs"] == saved["discs"] && saved["discs"][0]["id"] == "Küste");
 }
 
@@ -86,23 +115,48 @@ fn a_spreadsheet_of_sensors_reads_like_json() {
 fn towers_keep_their_place_on_the_earth_and_pass_check() {
     let desk = Desk::new();
     let answer = desk.answer("site region harbour.geojson masts.csv --scene towers.toml");
-    let (masts, checked) = (desk.read("masts.csv"), desk.text("check --config towers.toml"));
+    let (masts, checked) = (
+        desk.read("masts.csv"),
+        desk.text("check --config towers.toml"),
+    );
     assert_eq!(answer["status"], "optimal");
     for disc in answer["discs"].as_array().unwrap() {
-        let (id, [lat, lon]) = (disc["id"].as_str().unwrap(), ["lat", "lon"].map(|name| disc[name].as_f64().unwrap()));
-        assert!(masts.contains(&format!("{id},{lat:.4},{lon:.4},")) && checked.contains(id), "{disc}");
+        let (id, [lat, lon]) = (
+            disc["id"].as_str().unwrap(),
+            ["lat", "lon"].map(|name| disc[name].as_f64().unwrap()),
+        );
+        assert!(
+            masts.contains(&format!("{id},{lat:.4},{lon:.4},")) && checked.contains(id),
+            "{disc}"
+        );
     }
 }
 
 #[test]
 fn any_number_of_towers_with_any_names_pass_check() {
     let desk = Desk::new();
-    let candidates: Value = (0..70).map(|x| json!({"x": x * 500, "y": 0, "radius": 100, "id": "a/\"#\n+"})).collect();
-    desk.put("a.json", json!({"points": candidates, "candidates": candidates}).to_string());
-    desk.put("b.json", format!(r#"{{"region": {SQUARE}, "radii": [0.55, 0.3]}}"#));
-    for (words, least) in [("site region a.json --scene -", 70), ("site layers b.json --budget 100ms --scene -", 2)] {
+    let candidates: Value = (0..70)
+        .map(|x| json!({"x": x * 500, "y": 0, "radius": 100, "id": "a/\"#\n+"}))
+        .collect();
+    desk.put(
+        "a.json",
+        json!({"points": candidates, "candidates": candidates}).to_string(),
+    );
+    desk.put(
+        "b.json",
+        format!(r#"{{"region": {SQUARE}, "radii": [0.55, 0.3]}}"#),
+    );
+    for (words, least) in [
+        ("site region a.json --scene -", 70),
+        ("site layers b.json --budget 100ms --scene -", 2),
+    ] {
         desk.put("towers.toml", desk.text(words));
-        assert!(desk.read("towers.toml").matches("[[scenes.cameras]]").count() >= least);
+        assert!(
+            desk.read("towers.toml")
+                .matches("[[scenes.cameras]]")
+                .count()
+                >= least
+        );
         desk.text("check --config towers.toml");
     }
 }
@@ -110,12 +164,21 @@ fn any_number_of_towers_with_any_names_pass_check() {
 #[test]
 fn a_problem_with_no_solution_says_where_it_fails() {
     let desk = Desk::new();
-    desk.put("a.json", format!(r#"{{"regions": [{SQUARE}], "candidates": [{{"x": 0, "y": 0, "radius": 1.4}}]}}"#));
+    desk.put(
+        "a.json",
+        format!(r#"{{"regions": [{SQUARE}], "candidates": [{{"x": 0, "y": 0, "radius": 1.4}}]}}"#),
+    );
     let answer = desk.answer("site region a.json");
-    assert_eq!((&answer["status"], &answer["witness"]), (&json!("infeasible"), &json!([1.0, 1.0])));
+    assert_eq!(
+        (&answer["status"], &answer["witness"]),
+        (&json!("infeasible"), &json!([1.0, 1.0]))
+    );
     assert!(answer["reason"] == "no candidate reaches (1, 1)" && answer.get("cost").is_none());
     let crowded = desk.answer("site layers a.json --radii 0.2 --times 2 --separation 0.5");
-    assert!(crowded["status"] == "infeasible" && crowded["reason"].as_str().unwrap().contains("separation"));
+    assert!(
+        crowded["status"] == "infeasible"
+            && crowded["reason"].as_str().unwrap().contains("separation")
+    );
 }
 
 #[test]
@@ -125,34 +188,88 @@ fn bad_input_is_refused_by_name() {
     let point = |rest: &str| format!(r#"{{"points": [[3, 4]], {rest}}}"#);
     for (words, input, cause) in [
         ("line", " ".into(), "the input is empty"),
-        ("line", r#"{"length": 1, "sensors": []}"#.into(), "sensors: is missing or empty"),
-        ("line --length 1", "fixed,variable\n1,0\n".into(), "line 2, variable: must be positive"),
+        (
+            "line",
+            r#"{"length": 1, "sensors": []}"#.into(),
+            "sensors: is missing or empty",
+        ),
+        (
+            "line --length 1",
+            "fixed,variable\n1,0\n".into(),
+            "line 2, variable: must be positive",
+        ),
         (
             "region",
             r#"{"regions": [[[[0,0],[2,2],[2,0],[0,2]]]]}"#.into(),
             "regions[0]: the polygon crosses itself at (1, 1)",
         ),
-        ("region", r#"{"regions": []}"#.into(), "regions: is missing or empty"),
+        (
+            "region",
+            r#"{"regions": []}"#.into(),
+            "regions: is missing or empty",
+        ),
         (
             "region",
             square(r#""candidates": [{"x": 0, "y": 0, "radius": -1}]"#),
             "candidates[0].radius: must be positive",
         ),
-        ("region", square(r#""candidates": [[0, 0]]"#), "candidates[0].radius: is missing"),
+        (
+            "region",
+            square(r#""candidates": [[0, 0]]"#),
+            "candidates[0].radius: is missing",
+        ),
         ("region masts.csv", square(r#""times": 1"#), "add --origin"),
-        ("layers", square(r#""radii": [1, 0]"#), "radii[1]: must be positive"),
-        ("layers", square(r#""radii": [0.001]"#), "past the limit of 2000"),
-        ("layers", square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#), "symmetric table of 2 by 2"),
-        ("points", r#"{"points": [], "centres": "horizontal"}"#.into(), "points: is missing or empty"),
-        ("points", point(r#""centres": {"sites": []}"#), "centres: is missing or empty"),
-        ("points", point(r#""centres": {"line": [[1, 1], [1, 1]]}"#), "centres.line: a line"),
-        ("points", point(r#""centres": "horizontal", "metric": 0.5"#), "metric: must be from 1"),
-        ("points --method gg", point(r#""centres": "any-line""#), "--method"),
+        (
+            "layers",
+            square(r#""radii": [1, 0]"#),
+            "radii[1]: must be positive",
+        ),
+        (
+            "layers",
+            square(r#""radii": [0.001]"#),
+            "past the limit of 2000",
+        ),
+        (
+            "layers",
+            square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#),
+            "symmetric table of 2 by 2",
+        ),
+        (
+            "points",
+            r#"{"points": [], "centres": "horizontal"}"#.into(),
+            "points: is missing or empty",
+        ),
+        (
+            "points",
+            point(r#""centres": {"sites": []}"#),
+            "centres: is missing or empty",
+        ),
+        (
+            "points",
+            point(r#""centres": {"line": [[1, 1], [1, 1]]}"#),
+            "centres.line: a line",
+        ),
+        (
+            "points",
+            point(r#""centres": "horizontal", "metric": 0.5"#),
+            "metric: must be from 1",
+        ),
+        (
+            "points --method gg",
+            point(r#""centres": "any-line""#),
+            "--method",
+        ),
     ] {
         desk.put("input", input);
-        let output = desk.command(&format!("site {words} input")).output().unwrap();
+        let output = desk
+            .command(&format!("site {words} input"))
+            .output()
+            .unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && message.contains(cause), "{cause}: {message}");
+        assert!(
+            output.status.code() == Some(2) && message.contains(cause),
+            "{cause}: {message}"
+        );
     }
 }
 
@@ -162,14 +279,28 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
     desk.put("points.csv", "x,y\n0,3\n8,3\n");
     desk.put("sites.csv", "x,y\n4,0\n");
     for (centres, flags, cost) in [
-        (json!({"sites": [[4, 0]]}), "--sites sites.csv --method GG", 4.0),
+        (
+            json!({"sites": [[4, 0]]}),
+            "--sites sites.csv --method GG",
+            4.0,
+        ),
         (json!({"line": [[-1, 1], [1, 1]]}), "--line -1,1,1,1", 4.0),
         (json!("horizontal"), "--centres horizontal", 0.0),
         (json!({"tour": 3}), "--tour 3", 12.0),
     ] {
-        desk.put("a.json", json!({"points": [[0, 3], [8, 3]], "metric": "infinity", "centres": centres}).to_string());
-        for words in ["site points a.json".into(), format!("site points points.csv --metric inf {flags}")] {
-            assert!((desk.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9, "{words}");
+        desk.put(
+            "a.json",
+            json!({"points": [[0, 3], [8, 3]], "metric": "infinity", "centres": centres})
+                .to_string(),
+        );
+        for words in [
+            "site points a.json".into(),
+            format!("site points points.csv --metric inf {flags}"),
+        ] {
+            assert!(
+                (desk.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9,
+                "{words}"
+            );
         }
     }
 }
@@ -177,8 +308,12 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
 #[test]
 fn a_long_search_shows_progress_unless_told_not_to() {
     let desk = Desk::new();
-    let progress =
-        |flags| desk.command(&format!("site layers harbour.geojson --radii 700 {flags}")).output().unwrap().stderr;
+    let progress = |flags| {
+        desk.command(&format!("site layers harbour.geojson --radii 700 {flags}"))
+            .output()
+            .unwrap()
+            .stderr
+    };
     assert!(String::from_utf8_lossy(&progress("--budget 600ms")).contains(", bound "));
     assert!(progress("--budget 600ms --quiet").is_empty());
 }
@@ -190,8 +325,11 @@ fn pentagons() -> Value {
         let (y, x) = (f64::from(step) * std::f64::consts::TAU / 10.0).sin_cos();
         json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
     };
-    let every =
-        |first: u32| (0..60).flat_map(|ring| (0..5).map(move |step| corner(ring, 2 * step + first))).collect::<Value>();
+    let every = |first: u32| {
+        (0..60)
+            .flat_map(|ring| (0..5).map(move |step| corner(ring, 2 * step + first)))
+            .collect::<Value>()
+    };
     json!({"points": every(0), "candidates": every(1)})
 }
 
@@ -199,18 +337,44 @@ fn pentagons() -> Value {
 fn an_installed_mip_solver_finishes_a_hard_proof() {
     let desk = Desk::new();
     desk.put("a.json", pentagons().to_string());
-    let mut python = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/target/venv/bin/python"));
-    let found = python.args(["-c", "import highsbox; print(highsbox.highs_bin_path())"]).output();
+    let mut python = Command::new(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/target/venv/bin/python"
+    ));
+    let found = python
+        .args(["-c", "import highsbox; print(highsbox.highs_bin_path())"])
+        .output();
     let highs = printed(found.expect("tests/run sets up Python"));
     let programs = Path::new(highs.trim()).parent().unwrap();
     for solver in ["highs", "cbc"] {
-        let mut command = desk.command(&format!("site region a.json --budget 10m --mip-solver {solver}"));
-        command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
-        let output = command.env("LD_LIBRARY_PATH", programs.join("../lib")).output().unwrap();
-        assert!(!String::from_utf8_lossy(&output.stderr).contains("without the MIP solver"), "{output:?}");
+        let mut command = desk.command(&format!(
+            "site region a.json --budget 10m --mip-solver {solver}"
+        ));
+        command.env(
+            "PATH",
+            format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()),
+        );
+        let output = command
+            .env("LD_LIBRARY_PATH", programs.join("../lib"))
+            .output()
+            .unwrap();
+        assert!(
+            !String::from_utf8_lossy(&output.stderr).contains("without the MIP solver"),
+            "{output:?}"
+        );
         let answer: Value = serde_json::from_str(&printed(output)).unwrap();
-        assert_eq!((&answer["status"], &answer["cost"]), (&json!("optimal"), &json!(180.0)));
+        assert_eq!(
+            (&answer["status"], &answer["cost"]),
+            (&json!("optimal"), &json!(180.0))
+        );
     }
-    let absent = desk.command("site region a.json --mip-solver cbc").env("PATH", "").output().unwrap();
-    assert!(absent.status.code() == Some(2) && String::from_utf8_lossy(&absent.stderr).contains("cannot run cbc"));
+    let absent = desk
+        .command("site region a.json --mip-solver cbc")
+        .env("PATH", "")
+        .output()
+        .unwrap();
+    assert!(
+        absent.status.code() == Some(2)
+            && String::from_utf8_lossy(&absent.stderr).contains("cannot run cbc")
+    );
 }

@@ -21,7 +21,12 @@ fn problem() -> Value {
 
 fn start(flags: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_oapd"));
-    command.arg("solve").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .arg("solve")
+        .args(flags)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command.spawn().unwrap()
 }
 
@@ -34,14 +39,22 @@ fn solve(flags: &[&str], input: impl AsRef<[u8]>) -> Output {
 
 /// Each line of a successful run, without the one field that differs between runs.
 fn answers(output: &Output) -> Vec<Value> {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     let without_time = |line: &str| {
         let mut answer: Value = serde_json::from_str(line).unwrap();
         let seconds = answer.as_object_mut().unwrap().remove("solve_seconds");
         assert_ne!(seconds.is_some(), answer.get("error").is_some(), "{line}");
         answer
     };
-    str::from_utf8(&output.stdout).unwrap().lines().map(without_time).collect()
+    str::from_utf8(&output.stdout)
+        .unwrap()
+        .lines()
+        .map(without_time)
+        .collect()
 }
 
 #[track_caller]
@@ -54,10 +67,17 @@ fn assert_refused(output: &Output, cause: &str) {
 #[test]
 fn the_answer_is_the_proven_best_frames() {
     let answer = &answers(&solve(&["--budget", "1m"], problem().to_string()))[0];
-    assert_eq!((&answer["status"], &answer["reward"]), (&json!("optimal"), &json!(64.0)));
+    assert_eq!(
+        (&answer["status"], &answer["reward"]),
+        (&json!("optimal"), &json!(64.0))
+    );
     let frames = answer["frames"].as_array().unwrap();
     assert_eq!(frames.len(), 2);
-    assert!(frames.contains(&json!({"camera": "camera", "x": 0.0, "y": 0.0, "width": 4.0, "height": 3.0})));
+    assert!(
+        frames.contains(
+            &json!({"camera": "camera", "x": 0.0, "y": 0.0, "width": 4.0, "height": 3.0})
+        )
+    );
 }
 
 #[test]
@@ -70,7 +90,10 @@ fn masks_reach_wrap_and_discount_all_shape_the_answer() {
     });
     // Half of the frame hangs below the request, and the rest earns a quarter of the rate.
     let answer = &answers(&solve(&["--budget", "1m"], problem.to_string()))[0];
-    assert_eq!((&answer["reward"], &answer["frames"][0]["camera"]), (&json!(1.0), &json!("camera-1")));
+    assert_eq!(
+        (&answer["reward"], &answer["frames"][0]["camera"]),
+        (&json!(1.0), &json!("camera-1"))
+    );
     let left = answer["frames"][0]["x"].as_f64().unwrap().rem_euclid(360.0);
     assert!((358.0..=359.0).contains(&left), "{answer}");
 }
@@ -81,8 +104,14 @@ fn the_budget_or_the_gap_ends_a_search_early() {
     let mut crowded = problem();
     crowded["requests"] = (0..300).map(request).collect();
     crowded["cameras"][0] = json!({"count": 16, "frames": [{"width": 12, "height": 9}]});
-    for (flags, status) in [(&["--budget", "0"][..], "deadline"), (&["--budget", "1m", "--gap", "50%"], "within_gap")] {
-        assert_eq!(answers(&solve(flags, crowded.to_string()))[0]["status"], status);
+    for (flags, status) in [
+        (&["--budget", "0"][..], "deadline"),
+        (&["--budget", "1m", "--gap", "50%"], "within_gap"),
+    ] {
+        assert_eq!(
+            answers(&solve(flags, crowded.to_string()))[0]["status"],
+            status
+        );
     }
 }
 
@@ -91,7 +120,10 @@ fn a_stream_starts_from_the_last_answer_only_when_told_to() {
     let input = format!("{0}\nrubbish\n{0}\n", problem());
     for (flags, is_warm) in [(&["--stream"][..], false), (&["--stream", "--warm"], true)] {
         let lines = answers(&solve(flags, &input));
-        assert_eq!((&lines[0]["warm_start"], &lines[2]["warm_start"]), (&json!(false), &json!(is_warm)));
+        assert_eq!(
+            (&lines[0]["warm_start"], &lines[2]["warm_start"]),
+            (&json!(false), &json!(is_warm))
+        );
     }
 }
 
@@ -100,23 +132,45 @@ fn a_table_gets_the_answer_of_the_same_problem_in_json() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("requests.csv");
     std::fs::write(&path, TABLE).unwrap();
-    let from_table = answers(&solve(&[path.to_str().unwrap(), "--frame", "4x3", "--count", "2"], ""));
+    let from_table = answers(&solve(
+        &[path.to_str().unwrap(), "--frame", "4x3", "--count", "2"],
+        "",
+    ));
     assert_eq!(from_table, answers(&solve(&[], format!("{:#}", problem()))));
 }
 
 #[test]
 fn no_requests_is_a_valid_problem() {
     let answer = &answers(&solve(&["--frame", "8x6"], "x,y,width,height,value\n"))[0];
-    assert_eq!((&answer["status"], &answer["gap"], &answer["frames"]), (&json!("optimal"), &json!(0.0), &json!([])));
+    assert_eq!(
+        (&answer["status"], &answer["gap"], &answer["frames"]),
+        (&json!("optimal"), &json!(0.0), &json!([]))
+    );
 }
 
 #[test]
 fn bad_input_exits_with_2_and_names_the_field() {
     for (good, bad, cause) in [
-        (r#""width":2"#, r#""width":NaN"#, "requests[1].width: must be a finite number"),
-        (r#""rate":10"#, r#""rate":-1"#, "requests[1].rate: must not be negative"),
-        (r#""count":2"#, r#""count":1.5"#, "cameras[0].count: must be a whole number from 1 to 64"),
-        (r#"{"height":3,"width":4}"#, r#"{"height":0,"width":4}"#, "cameras[0].frames[0].height: must be positive"),
+        (
+            r#""width":2"#,
+            r#""width":NaN"#,
+            "requests[1].width: must be a finite number",
+        ),
+        (
+            r#""rate":10"#,
+            r#""rate":-1"#,
+            "requests[1].rate: must not be negative",
+        ),
+        (
+            r#""count":2"#,
+            r#""count":1.5"#,
+            "cameras[0].count: must be a whole number from 1 to 64",
+        ),
+        (
+            r#"{"height":3,"width":4}"#,
+            r#"{"height":0,"width":4}"#,
+            "cameras[0].frames[0].height: must be positive",
+        ),
         (r#""cameras""#, r#""lenses""#, "cameras: is missing"),
         ("]", "", "malformed JSON at line 1"),
     ] {
@@ -128,19 +182,32 @@ fn bad_input_exits_with_2_and_names_the_field() {
 fn bad_usage_exits_with_2_and_says_what_to_change() {
     assert_refused(&solve(&[], ""), "the input is empty");
     assert_refused(&solve(&[], TABLE), "add --frame");
-    assert_refused(&solve(&["--frame", "8x6"], problem().to_string()), "--frame is for CSV");
+    assert_refused(
+        &solve(&["--frame", "8x6"], problem().to_string()),
+        "--frame is for CSV",
+    );
     assert_refused(&solve(&["--frame", "8x0"], TABLE), "such as 8x6");
     assert_refused(&solve(&["--budget", "soon"], ""), "such as 50ms");
     assert_refused(&solve(&["--gap", "-1"], ""), "from 0 to 1");
     assert_refused(&solve(&["--warm"], ""), "--stream");
-    assert_refused(&solve(&["no-such-file.json"], ""), "cannot read no-such-file.json");
+    assert_refused(
+        &solve(&["no-such-file.json"], ""),
+        "cannot read no-such-file.json",
+    );
 }
 
 #[test]
 fn a_stream_answers_each_line_before_it_gets_the_next() {
     let mut child = start(&["--stream"]);
-    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
-    for (line, field) in [("{not json".into(), "error"), (String::new(), "error"), (problem().to_string(), "frames")] {
+    let (mut input, mut output) = (
+        child.stdin.take().unwrap(),
+        BufReader::new(child.stdout.take().unwrap()).lines(),
+    );
+    for (line, field) in [
+        ("{not json".into(), "error"),
+        (String::new(), "error"),
+        (problem().to_string(), "frames"),
+    ] {
         writeln!(input, "{line}").unwrap();
         let answer: Value = serde_json::from_str(&output.next().unwrap().unwrap()).unwrap();
         assert!(answer.get(field).is_some(), "{answer}");
@@ -154,7 +221,10 @@ fn input_past_the_limit_is_refused_and_a_stream_carries_on() {
     let input = format!("{}\n{}", " ".repeat((64 << 20) + 100), problem());
     assert_refused(&solve(&[], &input), "limit of 64 MiB");
     let lines = answers(&solve(&["--stream"], &input));
-    assert_eq!(lines[0]["error"], "the input is larger than the limit of 64 MiB");
+    assert_eq!(
+        lines[0]["error"],
+        "the input is larger than the limit of 64 MiB"
+    );
     assert_eq!(lines[1..], answers(&solve(&[], problem().to_string())));
 }
 
@@ -176,7 +246,10 @@ fn the_drawing_keeps_names_as_text() {
     let problem = problem().to_string().replace("quay", r"<b>&\u0001");
     answers(&solve(&["--svg", path.to_str().unwrap()], problem));
     let drawing = std::fs::read_to_string(path).unwrap();
-    assert!(drawing.contains("<title>&lt;b&gt;&amp;\u{fffd}: worth 24</title>"), "{drawing}");
+    assert!(
+        drawing.contains("<title>&lt;b&gt;&amp;\u{fffd}: worth 24</title>"),
+        "{drawing}"
+    );
     assert!(!drawing.contains("<b>") && !drawing.contains("NaN"));
 }
 

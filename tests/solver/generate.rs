@@ -31,16 +31,26 @@ impl Dice {
     }
 
     fn rect(&mut self, least: i32, most: i32) -> Rect {
-        Rect::new(self.whole(0, SIDE - 2), self.whole(0, 4), self.whole(least, most), self.whole(least, most))
+        Rect::new(
+            self.whole(0, SIDE - 2),
+            self.whole(0, 4),
+            self.whole(least, most),
+            self.whole(least, most),
+        )
     }
 
     fn reach(&mut self) -> Option<Vec<Rect>> {
-        self.chance(0.3).then(|| (0..self.index(4)).map(|_| self.rect(0, 4)).collect())
+        self.chance(0.3)
+            .then(|| (0..self.index(4)).map(|_| self.rect(0, 4)).collect())
     }
 
     pub fn small_request(&mut self) -> Request {
         let rect = self.rect(1, 5);
-        let worth = if self.chance(0.8) { Worth::Rate(self.whole(0, 9)) } else { Worth::Value(self.whole(1, 99)) };
+        let worth = if self.chance(0.8) {
+            Worth::Rate(self.whole(0, 9))
+        } else {
+            Worth::Value(self.whole(1, 99))
+        };
         let mut request = Request::new(rect, worth);
         request.resolution = self.chance(0.5).then(|| self.whole(1, 6) / 4.0);
         request
@@ -70,12 +80,20 @@ impl Dice {
     }
 
     pub fn real_request(&mut self, extent: f64) -> Request {
-        let rect = Rect::new(self.real(0.0, extent), self.real(0.0, extent), self.real(0.3, 6.0), self.real(0.3, 5.0));
+        let rect = Rect::new(
+            self.real(0.0, extent),
+            self.real(0.0, extent),
+            self.real(0.3, 6.0),
+            self.real(0.3, 5.0),
+        );
         Request::new(rect, Worth::Rate(self.real(1.0, 9.0)))
     }
 
     pub fn real_problem(&mut self, requests: usize, extent: f64, cameras: usize) -> Problem {
-        identical((0..requests).map(|_| self.real_request(extent)).collect(), cameras)
+        identical(
+            (0..requests).map(|_| self.real_request(extent)).collect(),
+            cameras,
+        )
     }
 }
 
@@ -93,11 +111,17 @@ pub fn request(x: f64, y: f64, width: f64, height: f64, rate: f64) -> Request {
 /// The same problem, with the same optimum, in other units and from another origin.
 pub fn distorted(problem: &Problem, scale: f64, shift: f64) -> Problem {
     let moved = |rect: &mut Rect| {
-        *rect = Rect::new(rect.x * scale + shift, rect.y * scale - shift, rect.width * scale, rect.height * scale);
+        *rect = Rect::new(
+            rect.x * scale + shift,
+            rect.y * scale - shift,
+            rect.width * scale,
+            rect.height * scale,
+        );
     };
     let mut problem = problem.clone();
     for request in &mut problem.requests {
-        request.worth = Worth::Value(crate::judge::rate(request) * request.rect.width * request.rect.height);
+        request.worth =
+            Worth::Value(crate::judge::rate(request) * request.rect.width * request.rect.height);
         moved(&mut request.rect);
     }
     for camera in &mut problem.cameras {

@@ -21,7 +21,9 @@ fn after_checks(mut checks: usize) -> impl FnMut(Progress) -> bool {
 }
 
 fn solve_with(solver: &mut Solver, problem: &Problem) -> Solution {
-    let solution = solver.solve(problem, after_checks(PATIENCE)).expect("a valid problem");
+    let solution = solver
+        .solve(problem, after_checks(PATIENCE))
+        .expect("a valid problem");
     judge::assert_honest(problem, &solution);
     solution
 }
@@ -33,6 +35,9 @@ fn solve(problem: &Problem) -> Solution {
 /// Runs a check on each seed, naming the one that fails.
 fn for_seeds(count: u64, check: impl Fn(&mut generate::Dice) + std::panic::RefUnwindSafe) {
     for seed in 0..count {
-        assert!(std::panic::catch_unwind(|| check(&mut generate::Dice::new(seed))).is_ok(), "seed {seed} failed");
+        assert!(
+            std::panic::catch_unwind(|| check(&mut generate::Dice::new(seed))).is_ok(),
+            "seed {seed} failed"
+        );
     }
 }

@@ -4,7 +4,8 @@ use oapd::{Frame, Problem, Progress, Rect, Solver, Status};
 
 use crate::generate::{Dice, distorted, identical, request};
 use crate::judge::{
-    assert_brackets, assert_honest, assert_proves, optimum_on_critical_positions, optimum_on_grid, reward,
+    assert_brackets, assert_honest, assert_proves, optimum_on_critical_positions, optimum_on_grid,
+    reward,
 };
 use crate::{after_checks, for_seeds, solve};
 
@@ -16,7 +17,10 @@ fn stop_at_every_step(problem: &Problem, optimum: f64, stride: usize) -> usize {
         assert_honest(problem, &solution);
         assert_brackets(&solution, optimum);
         // What a stopped search leaves behind must be a sound start too.
-        assert_brackets(&solver.solve(problem, after_checks(stops * stride)).unwrap(), optimum);
+        assert_brackets(
+            &solver.solve(problem, after_checks(stops * stride)).unwrap(),
+            optimum,
+        );
         if solution.status == Status::Optimal {
             return stops;
         }
@@ -47,7 +51,10 @@ fn every_freedom_together_agrees_with_brute_force_in_any_units() {
         let optimum = optimum_on_grid(&problem);
         assert_proves(&solve(&problem), optimum);
         let scale = 10f64.powf(dice.real(-6.0, 6.0));
-        assert_proves(&solve(&distorted(&problem, scale, scale * dice.real(-1e3, 1e3))), optimum);
+        assert_proves(
+            &solve(&distorted(&problem, scale, scale * dice.real(-1e3, 1e3))),
+            optimum,
+        );
     });
 }
 
@@ -73,7 +80,11 @@ fn a_search_stopped_at_any_step_has_legal_frames_and_a_true_bound() {
         let problem = dice.small_problem();
         let optimum = optimum_on_grid(&problem);
         stop_at_every_step(&problem, optimum, 1);
-        stop_at_every_step(&distorted(&problem, dice.real(0.1, 10.0), dice.real(-9.0, 9.0)), optimum, 1);
+        stop_at_every_step(
+            &distorted(&problem, dice.real(0.1, 10.0), dice.real(-9.0, 9.0)),
+            optimum,
+            1,
+        );
     });
 }
 
@@ -89,7 +100,10 @@ fn problems_that_need_branching_are_proven_and_can_be_stopped_in_the_tree() {
             branched += 1;
             let optimum = optimum_on_grid(&problem);
             assert_proves(&solution, optimum);
-            assert_proves(&solve(&distorted(&problem, dice.real(0.1, 10.0), 0.3)), optimum);
+            assert_proves(
+                &solve(&distorted(&problem, dice.real(0.1, 10.0), 0.3)),
+                optimum,
+            );
             assert!(stop_at_every_step(&problem, optimum, 1) > 5);
         }
     }
@@ -110,16 +124,24 @@ fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
             .map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0)))
             .collect();
         // Four frames cover a whole island.
-        let whole = reward(&identical(own.clone(), 1), &[Frame::new("", Rect::new(0.0, 0.0, 6.0, 5.0), None)]);
-        let earned: Vec<f64> =
-            (1..4).map(|count| optimum_on_grid(&identical(own.clone(), count))).chain([whole]).collect();
+        let whole = reward(
+            &identical(own.clone(), 1),
+            &[Frame::new("", Rect::new(0.0, 0.0, 6.0, 5.0), None)],
+        );
+        let earned: Vec<f64> = (1..4)
+            .map(|count| optimum_on_grid(&identical(own.clone(), count)))
+            .chain([whole])
+            .collect();
         for total in (1..=cameras).rev() {
             best_by_count[total] = (1..=total.min(4))
                 .map(|here| best_by_count[total - here] + earned[here - 1])
                 .fold(best_by_count[total], f64::max);
         }
         requests.extend(own.into_iter().map(|mut request| {
-            request.rect = Rect { x: request.rect.x + 11.0 * f64::from(island), ..request.rect };
+            request.rect = Rect {
+                x: request.rect.x + 11.0 * f64::from(island),
+                ..request.rect
+            };
             request
         }));
     }
@@ -133,7 +155,13 @@ fn a_crowded_scene_is_proven_and_can_be_stopped_on_the_way() {
         assert_proves(&solve(&problem), optimum);
         let mut wrapped = problem;
         wrapped.wrap = Some(77.0);
-        assert!(stop_at_every_step(&distorted(&wrapped, dice.real(0.1, 10.0), -0.3), optimum, 13) > 5);
+        assert!(
+            stop_at_every_step(
+                &distorted(&wrapped, dice.real(0.1, 10.0), -0.3),
+                optimum,
+                13
+            ) > 5
+        );
     });
 }
 
@@ -148,7 +176,10 @@ fn the_cutoff_sees_the_reward_rise_and_the_bound_fall_and_is_not_asked_after_a_s
         })
         .unwrap();
     assert_eq!((seen.len(), solution.status), (200, Status::Deadline));
-    assert!(seen.windows(2).all(|pair| pair[0].reward <= pair[1].reward && pair[0].bound >= pair[1].bound));
+    assert!(
+        seen.windows(2)
+            .all(|pair| pair[0].reward <= pair[1].reward && pair[0].bound >= pair[1].bound)
+    );
     assert!(seen[199].reward > 0.0 && seen[199].bound < seen[0].bound);
 }
 

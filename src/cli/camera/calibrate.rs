@@ -10,8 +10,19 @@ use crate::geometry::{Mount, angle};
 use crate::input::{Fields, InputError, Result, Table};
 
 const MAX_SIGHTINGS: usize = 256;
-const NUMBERS: [&str; 11] =
-    ["camera_pan", "camera_tilt", "camera_zoom", "fov", "azimuth", "elevation", "x", "y", "lat", "lon", "height"];
+const NUMBERS: [&str; 11] = [
+    "camera_pan",
+    "camera_tilt",
+    "camera_zoom",
+    "fov",
+    "azimuth",
+    "elevation",
+    "x",
+    "y",
+    "lat",
+    "lon",
+    "height",
+];
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
@@ -34,22 +45,41 @@ struct Sighting {
 pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
     let camera = arguments.choice.camera()?;
     let text = files::read_text(arguments.sightings.as_deref())?;
-    let sightings = Table::parse(&text, &NUMBERS[..2], &NUMBERS)?.rows(MAX_SIGHTINGS, |row| sighting(row, &camera))?;
+    let sightings = Table::parse(&text, &NUMBERS[..2], &NUMBERS)?
+        .rows(MAX_SIGHTINGS, |row| sighting(row, &camera))?;
     if sightings.is_empty() {
         return Err(Failure::input("there are no sightings under the header"));
     }
     let configured = &camera.driver.calibration;
-    let (pans, tilts): (Vec<Pair>, Vec<Pair>) = sightings.iter().map(|one| (one.pan, one.tilt)).unzip();
-    let ((pan, pan_fitted), (tilt, tilt_fitted)) =
-        (fit::axis(&pans, configured.pan), fit::axis(&tilts, configured.tilt));
+    let (pans, tilts): (Vec<Pair>, Vec<Pair>) =
+        sightings.iter().map(|one| (one.pan, one.tilt)).unzip();
+    let ((pan, pan_fitted), (tilt, tilt_fitted)) = (
+        fit::axis(&pans, configured.pan),
+        fit::axis(&tilts, configured.tilt),
+    );
     let mut lines = vec!["[scenes.cameras.calibration]".to_string()];
-    lines.extend(settings("pan", format!("heading = {:.3}", angle::normalise(pan.offset)), &pan, pan_fitted));
-    lines.extend(settings("tilt", format!("tilt_offset = {:.3}", tilt.offset), &tilt, tilt_fitted));
+    lines.extend(settings(
+        "pan",
+        format!("heading = {:.3}", angle::normalise(pan.offset)),
+        &pan,
+        pan_fitted,
+    ));
+    lines.extend(settings(
+        "tilt",
+        format!("tilt_offset = {:.3}", tilt.offset),
+        &tilt,
+        tilt_fitted,
+    ));
     lines.extend(zoom_table(&sightings)?);
     let (pan_error, tilt_error) = (fit::error(&pan, &pans), fit::error(&tilt, &tilts));
-    lines.push(format!("# Residual error, root mean square: pan {pan_error:.3}, tilt {tilt_error:.3} degrees"));
+    lines.push(format!(
+        "# Residual error, root mean square: pan {pan_error:.3}, tilt {tilt_error:.3} degrees"
+    ));
     for (index, one) in sightings.iter().enumerate() {
-        let name = one.name.clone().unwrap_or_else(|| format!("sighting {}", index + 1));
+        let name = one
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("sighting {}", index + 1));
         lines.push(format!(
             "#   pan {:+.3}, tilt {:+.3}  {name}",
             fit::residual(&pan, one.pan),
@@ -74,28 +104,49 @@ fn sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
             ])?;
             tower.direction_to(point, row.number("height")?.unwrap_or(0.0))
         }
-        _ => (row.required_number("azimuth")?, row.required_number("elevation")?),
+        _ => (
+            row.required_number("azimuth")?,
+            row.required_number("elevation")?,
+        ),
     };
     let own = |name| match row.required_number(name)? {
         angle if angle.abs() <= 1e6 => Ok(angle),
         _ => Err(InputError::invalid("must be in degrees, as probe prints it").within(name)),
     };
     Ok(Sighting {
-        name: row.text("name")?.map(|name| name.replace(char::is_control, " ")),
+        name: row
+            .text("name")?
+            .map(|name| name.replace(char::is_control, " ")),
         pan: (own("camera_pan")?, azimuth),
         tilt: (own("camera_tilt")?, elevation),
-        zoom: row.number("fov")?.map(|fov| row.required_number("camera_zoom").map(|zoom| (zoom, fov))).transpose()?,
+        zoom: row
+            .number("fov")?
+            .map(|fov| row.required_number("camera_zoom").map(|zoom| (zoom, fov)))
+            .transpose()?,
     })
 }
 
-fn settings(name: &str, offset: String, axis: &Axis, fitted: Fitted) -> impl Iterator<Item = String> {
+fn settings(
+    name: &str,
+    offset: String,
+    axis: &Axis,
+    fitted: Fitted,
+) -> impl Iterator<Item = String> {
     let note = match fitted {
-        Fitted::Offset => format!("  # not fitted: that needs sightings {MIN_SPREAD_DEGREES} degrees apart in {name}"),
-        Fitted::OffsetAndSign => "  # only its sign is fitted: its size needs a third sighting".into(),
+        Fitted::Offset => format!(
+            "  # not fitted: that needs sightings {MIN_SPREAD_DEGREES} degrees apart in {name}"
+        ),
+        Fitted::OffsetAndSign => {
+            "  # only its sign is fitted: its size needs a third sighting".into()
+        }
         Fitted::Everything => String::new(),
     };
-    let range = axis.range.map(|(low, high)| format!("{name}_range = [{low}, {high}]"));
-    [offset, format!("{name}_scale = {:.5}{note}", axis.scale)].into_iter().chain(range)
+    let range = axis
+        .range
+        .map(|(low, high)| format!("{name}_range = [{low}, {high}]"));
+    [offset, format!("{name}_scale = {:.5}{note}", axis.scale)]
+        .into_iter()
+        .chain(range)
 }
 
 fn zoom_table(sightings: &[Sighting]) -> Result<Option<String>> {
@@ -105,7 +156,9 @@ fn zoom_table(sightings: &[Sighting]) -> Result<Option<String>> {
     if !pairs.is_empty() {
         ZoomCurve::measured(&pairs).map_err(|error| error.within("camera_zoom and fov"))?;
     }
-    let points: String =
-        pairs.iter().map(|(position, fov)| format!("  {{ position = {position}, fov = {fov} }},\n")).collect();
+    let points: String = pairs
+        .iter()
+        .map(|(position, fov)| format!("  {{ position = {position}, fov = {fov} }},\n"))
+        .collect();
     Ok((!pairs.is_empty()).then(|| format!("zoom = [\n{points}]")))
 }

@@ -63,7 +63,10 @@ struct Camera {
 }
 
 pub(super) fn run(command: &Command) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Failure::other)?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(Failure::other)?;
     let outcome = match command {
         Command::Probe(choice) => runtime.block_on(probe::run(choice)),
         Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
@@ -85,13 +88,22 @@ impl Choice {
             ("password_file", &self.password_file),
             ("password_env", &self.password_env),
         ];
-        let line =
-            |(key, text): (&str, &Option<String>)| Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)));
-        let (kind, lines) = (&self.kind, keys.into_iter().filter_map(line).collect::<String>());
+        let line = |(key, text): (&str, &Option<String>)| {
+            Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)))
+        };
+        let (kind, lines) = (
+            &self.kind,
+            keys.into_iter().filter_map(line).collect::<String>(),
+        );
         let text = format!("{LONE_CAMERA}[scenes.cameras.driver]\nkind = '{kind}'\n{lines}");
         // The place in a file that the user never saw would only confuse.
-        let option = |error: String| error.split_once(".driver.").map_or(error.clone(), |(_, fault)| fault.into());
-        Config::parse("the options", &text, []).map_err(|error| Failure::input(option(error.to_string())))
+        let option = |error: String| {
+            error
+                .split_once(".driver.")
+                .map_or(error.clone(), |(_, fault)| fault.into())
+        };
+        Config::parse("the options", &text, [])
+            .map_err(|error| Failure::input(option(error.to_string())))
     }
 
     /// At least one.
@@ -101,23 +113,36 @@ impl Choice {
         for (scene, devices) in config.scenes.iter().zip(&config.devices) {
             for (index, driver) in devices.drivers.iter().enumerate() {
                 let name = format!("{}/{}", scene.id, scene.cameras[index].id());
-                cameras.extend(driver.clone().map(|driver| Camera { name, scene: scene.clone(), index, driver }));
+                cameras.extend(driver.clone().map(|driver| Camera {
+                    name,
+                    scene: scene.clone(),
+                    index,
+                    driver,
+                }));
             }
         }
         let all = names(&cameras);
         cameras.retain(|one| {
-            self.camera.as_deref().is_none_or(|wanted| wanted == one.name || wanted == one.settings().id())
+            self.camera
+                .as_deref()
+                .is_none_or(|wanted| wanted == one.name || wanted == one.settings().id())
         });
         if cameras.is_empty() {
-            let wanted = self.camera.as_deref().map_or_else(String::new, |wanted| format!(" {}", excerpt(wanted)));
-            return Err(Failure::input(format!("no camera{wanted} has a driver; those that have are [{all}]")));
+            let wanted = self
+                .camera
+                .as_deref()
+                .map_or_else(String::new, |wanted| format!(" {}", excerpt(wanted)));
+            return Err(Failure::input(format!(
+                "no camera{wanted} has a driver; those that have are [{all}]"
+            )));
         }
         Ok(cameras)
     }
 
     fn camera(&self) -> Result<Camera, Failure> {
         let one = <[Camera; 1]>::try_from(self.cameras()?);
-        one.map(|[camera]| camera).map_err(|several| Failure::input(format!("say which camera: {}", names(&several))))
+        one.map(|[camera]| camera)
+            .map_err(|several| Failure::input(format!("say which camera: {}", names(&several))))
     }
 }
 
@@ -132,11 +157,18 @@ impl Camera {
 
     /// Where it points, in the scene's terms and in its own.
     fn position_lines(&self, position: Option<Axes>) -> String {
-        let Some(axes) = position else { return "points   not reported, so arrival is judged by travel time\n".into() };
+        let Some(axes) = position else {
+            return "points   not reported, so arrival is judged by travel time\n".into();
+        };
         let pose = self.driver.calibration.pose(&axes);
         let (fov, zoom) = axes
             .zoom
-            .map(|zoom| (format!(", fov {:.2}", pose.fov), format!(", camera_zoom {zoom:.4}")))
+            .map(|zoom| {
+                (
+                    format!(", fov {:.2}", pose.fov),
+                    format!(", camera_zoom {zoom:.4}"),
+                )
+            })
             .unwrap_or_default();
         format!(
             "points   pan {:.2}, tilt {:.2}{fov}\nreads    camera_pan {:.2}, camera_tilt {:.2}{zoom}\n",
@@ -152,7 +184,11 @@ impl From<DriverError> for Failure {
 }
 
 fn names(cameras: &[Camera]) -> String {
-    cameras.iter().map(|camera| camera.name.as_str()).collect::<Vec<_>>().join(", ")
+    cameras
+        .iter()
+        .map(|camera| camera.name.as_str())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The exit code is the verdict, even if nobody reads the text to its end.

@@ -12,23 +12,40 @@ pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
             failed += 1;
             format!("failed   {error}\n{}", advice(error.cause))
         });
-        print(&format!("{}camera   {}\n{report}", if index > 0 { "\n" } else { "" }, camera.name));
+        print(&format!(
+            "{}camera   {}\n{report}",
+            if index > 0 { "\n" } else { "" },
+            camera.name
+        ));
     }
-    if failed > 0 { Err(Failure::other(format!("{failed} of {} cameras failed", cameras.len()))) } else { Ok(()) }
+    if failed > 0 {
+        Err(Failure::other(format!(
+            "{failed} of {} cameras failed",
+            cameras.len()
+        )))
+    } else {
+        Ok(())
+    }
 }
 
 async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
     let mut pilot = camera.pilot(lines);
     let (description, position) = pilot.connect().await?;
     let picture = pilot.snapshot().await;
-    let picture =
-        picture.map_or_else(|error| format!("none ({error})"), |picture| format!("a JPEG of {} bytes", picture.len()));
+    let picture = picture.map_or_else(
+        |error| format!("none ({error})"),
+        |picture| format!("a JPEG of {} bytes", picture.len()),
+    );
     let calibration = &camera.driver.calibration;
     let (from, to) = true_range(&calibration.pan, description.pan);
     let pan = if to - from >= angle::FULL_TURN {
         "any pan".into()
     } else {
-        format!("pan = [{:.1}, {:.1}]", angle::normalise(from), angle::normalise(to))
+        format!(
+            "pan = [{:.1}, {:.1}]",
+            angle::normalise(from),
+            angle::normalise(to)
+        )
     };
     let (low, high) = true_range(&calibration.tilt, description.tilt);
     Ok(format!(
@@ -48,7 +65,9 @@ fn true_range(axis: &Axis, (low, high): Range) -> Range {
 /// For the causes whose message does not already say what to do.
 fn advice(cause: Cause) -> &'static str {
     match cause {
-        Cause::Unreachable => "check    the address and port or the device, and that the protocol is switched on\n",
+        Cause::Unreachable => {
+            "check    the address and port or the device, and that the protocol is switched on\n"
+        }
         Cause::Timeout => {
             "check    power, cables, firewalls, the URL's scheme and port, and the camera's bus address\n"
         }

@@ -31,22 +31,27 @@ pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
     print(&camera.position_lines(pilot.position().await?));
     match ending {
         Ending::Arrived => Ok(()),
-        Ending::Diverted => {
-            Err(Failure::other("it stopped elsewhere: at an end stop, or because something else steers it"))
-        }
+        Ending::Diverted => Err(Failure::other(
+            "it stopped elsewhere: at an end stop, or because something else steers it",
+        )),
     }
 }
 
 impl Arguments {
     fn pose(&self, camera: &Camera) -> Result<Pose, Failure> {
         let station = &camera.settings().station;
-        let pose =
-            Pose { pan: angle::normalise(self.pan), tilt: self.tilt, fov: self.fov.unwrap_or(station.lens.widest) };
+        let pose = Pose {
+            pan: angle::normalise(self.pan),
+            tilt: self.tilt,
+            fov: self.fov.unwrap_or(station.lens.widest),
+        };
         if pose.fov <= 0.0 || pose.fov >= 180.0 {
             return Err(Failure::input("--fov must be between 0 and 180"));
         }
         match station.check(&pose, &camera.scene.masks) {
-            Err(breach) if !self.force => Err(Failure::input(format!("{breach}; --force goes there anyway"))),
+            Err(breach) if !self.force => Err(Failure::input(format!(
+                "{breach}; --force goes there anyway"
+            ))),
             _ => Ok(pose),
         }
     }

@@ -39,8 +39,11 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let embedded = ("OAPD__MQTT__EMBEDDED".into(), "true".into());
-    let (text, clock) =
-        if arguments.satellite { (satellite::CONFIG, satellite::clock()) } else { (HARBOUR.config, Clock::System) };
+    let (text, clock) = if arguments.satellite {
+        (satellite::CONFIG, satellite::clock())
+    } else {
+        (HARBOUR.config, Clock::System)
+    };
     let mut config = Config::parse("the demo's configuration", text, [embedded])?;
     config.storage_directory = None;
     logging::start(&config.log);
@@ -54,7 +57,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             let scene = &config.scenes[0];
             let screen = Screen::new(scene, &broker, &link);
-            play(World::new(&HARBOUR, arguments.seed), broker, &scene.id, screen).await
+            play(
+                World::new(&HARBOUR, arguments.seed),
+                broker,
+                &scene.id,
+                screen,
+            )
+            .await
         };
         let stop = async {
             tokio::select! {
@@ -69,12 +78,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     })
 }
 
-async fn start_on_usual_or_free_ports(config: &mut Config, clock: Clock) -> Result<Daemon, DaemonError> {
+async fn start_on_usual_or_free_ports(
+    config: &mut Config,
+    clock: Clock,
+) -> Result<Daemon, DaemonError> {
     loop {
         match Daemon::start(config, clock, Recorder::default()).await {
             Err(DaemonError::Listen { address, .. }) if address.port() != 0 => {
-                let listeners = config.mqtt.embedded.iter_mut().chain([&mut config.http_listen]);
-                listeners.filter(|listener| **listener == address).for_each(|listener| listener.set_port(0));
+                let listeners = config
+                    .mqtt
+                    .embedded
+                    .iter_mut()
+                    .chain([&mut config.http_listen]);
+                listeners
+                    .filter(|listener| **listener == address)
+                    .for_each(|listener| listener.set_port(0));
             }
             started => return started,
         }
@@ -82,19 +100,37 @@ async fn start_on_usual_or_free_ports(config: &mut Config, clock: Clock) -> Resu
 }
 
 /// Publishes the harbour's reports and shows the daemon's answers, until nobody reads the output.
-async fn play(mut harbour: World, broker: Mqtt, scene: &str, mut screen: Screen) -> std::io::Result<()> {
+async fn play(
+    mut harbour: World,
+    broker: Mqtt,
+    scene: &str,
+    mut screen: Screen,
+) -> std::io::Result<()> {
     let root = broker.root.clone();
-    let topic = |channel| Topic { root: &root, scene, channel }.to_string();
+    let topic = |channel| {
+        Topic {
+            root: &root,
+            scene,
+            channel,
+        }
+        .to_string()
+    };
     let mut tasks = JoinSet::new();
-    let (outbox, mut notices) = connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
+    let (outbox, mut notices) =
+        connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
     let [mut ticks, mut survey_ticks] = [REPORT_PERIOD, surveys::PERIOD].map(|period| {
         let mut interval = tokio::time::interval(period);
         interval.set_missed_tick_behavior(MissedTickBehavior::Delay);
         interval
     });
     let mut surveys = surveys::requests();
-    let publish =
-        |stream, source, payload| outbox.push(topic(Channel::Requests { stream, source }), &payload, Delivery::Event);
+    let publish = |stream, source, payload| {
+        outbox.push(
+            topic(Channel::Requests { stream, source }),
+            &payload,
+            Delivery::Event,
+        )
+    };
     // The daemon's first plan shows that it is listening.
     let mut listening = false;
     loop {
@@ -122,8 +158,10 @@ fn connect<'a>(
     commands: Channel<'a>,
     tasks: &mut JoinSet<()>,
 ) -> (Arc<Outbox>, mpsc::Receiver<Notice>) {
-    let (outbox, subscriptions) =
-        (Arc::new(Outbox::default()), vec![[Channel::Plan, Channel::Events, commands].map(topic).into()]);
+    let (outbox, subscriptions) = (
+        Arc::new(Outbox::default()),
+        vec![[Channel::Plan, Channel::Events, commands].map(topic).into()],
+    );
     let link = Link {
         broker,
         client_id: "simulated-world".into(),
@@ -136,6 +174,11 @@ fn connect<'a>(
 }
 
 fn json_message(notice: Option<Notice>) -> Option<(String, serde_json::Value)> {
-    let Notice::Message(message) = notice? else { return None };
-    Some((message.topic, serde_json::from_slice(&message.payload.ok()?).ok()?))
+    let Notice::Message(message) = notice? else {
+        return None;
+    };
+    Some((
+        message.topic,
+        serde_json::from_slice(&message.payload.ok()?).ok()?,
+    ))
 }

@@ -33,10 +33,28 @@ pub(super) fn clock() -> Clock {
 }
 
 /// Plays the world and shows the daemon's answers, until nobody reads the output.
-pub(super) async fn play(seed: u64, fleet: &FleetSettings, broker: Mqtt, link: &str, clock: Clock) -> io::Result<()> {
+pub(super) async fn play(
+    seed: u64,
+    fleet: &FleetSettings,
+    broker: Mqtt,
+    link: &str,
+    clock: Clock,
+) -> io::Result<()> {
     let root = broker.root.clone();
-    let topic = |channel: Channel| Topic { root: &root, scene: &fleet.id, channel }.to_string();
-    let imaging = |source| topic(Channel::Requests { stream: Stream::Imaging, source });
+    let topic = |channel: Channel| {
+        Topic {
+            root: &root,
+            scene: &fleet.id,
+            channel,
+        }
+        .to_string()
+    };
+    let imaging = |source| {
+        topic(Channel::Requests {
+            stream: Stream::Imaging,
+            source,
+        })
+    };
     let page = Page::new(format!(
         "Made-up satellites at {SPEED} times real speed. Live page: {link}\nAsk for a picture of your own:\n  \
          mosquitto_pub -h {} -p {} -t {} -m '{{\"id\":\"etna\",\"lat\":37.75,\"lon\":15,\"value\":5000}}'\n",
@@ -44,10 +62,21 @@ pub(super) async fn play(seed: u64, fleet: &FleetSettings, broker: Mqtt, link: &
         broker.port,
         imaging("me")
     ));
-    let mut world =
-        World { fleet, planet: Planet::new(seed), page, elements: Vec::new(), plan: Value::Null, completed: 0 };
+    let mut world = World {
+        fleet,
+        planet: Planet::new(seed),
+        page,
+        elements: Vec::new(),
+        plan: Value::Null,
+        completed: 0,
+    };
     let mut tasks = JoinSet::new();
-    let (outbox, mut notices) = connect(broker, topic, Channel::SatelliteCommand { satellite: "+" }, &mut tasks);
+    let (outbox, mut notices) = connect(
+        broker,
+        topic,
+        Channel::SatelliteCommand { satellite: "+" },
+        &mut tasks,
+    );
     let mut ticks = tokio::time::interval(REPORT_PERIOD);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
@@ -88,22 +117,33 @@ impl<'a> World<'a> {
     /// Elements for every satellite: at the start, and again before the last ones are refused as stale.
     fn renew_elements(&mut self, now: Time) -> Vec<(&'a str, Value)> {
         let soon = crate::control::after(now, self.fleet.horizon);
-        if self.elements.first().is_some_and(|elements| elements.check_age(soon, self.fleet.ages).is_ok()) {
+        if self
+            .elements
+            .first()
+            .is_some_and(|elements| elements.check_age(soon, self.fleet.ages).is_ok())
+        {
             return Vec::new();
         }
-        let (fleet, epoch) = (self.fleet, if self.elements.is_empty() { START } else { now });
+        let (fleet, epoch) = (
+            self.fleet,
+            if self.elements.is_empty() { START } else { now },
+        );
         let messages: Vec<_> = (0..fleet.satellites.len())
             .map(|index| (fleet.satellite_id(index), Planet::elements(index, epoch)))
             .collect();
-        self.elements =
-            messages.iter().filter_map(|(_, message)| input::elements(&message.to_string(), None, now).ok()).collect();
+        self.elements = messages
+            .iter()
+            .filter_map(|(_, message)| input::elements(&message.to_string(), None, now).ok())
+            .collect();
         messages
     }
 
     fn hear(&mut self, channel: Channel, message: Value) {
         match channel {
             Channel::Plan => self.plan = message,
-            Channel::SatelliteCommand { satellite } => self.planet.hear_command(satellite, &message),
+            Channel::SatelliteCommand { satellite } => {
+                self.planet.hear_command(satellite, &message)
+            }
             _ => {
                 let (is_fire, status) = (message["source"] == "fires", text(&message, "status"));
                 self.completed += usize::from(status == "completed");
@@ -111,7 +151,11 @@ impl<'a> World<'a> {
                     self.planet.hear_event(&message);
                 }
                 if !is_fire || status != "accepted" {
-                    self.page.news.push_back(format!("{} {status} {}", text(&message, "id"), text(&message, "reason")));
+                    self.page.news.push_back(format!(
+                        "{} {status} {}",
+                        text(&message, "id"),
+                        text(&message, "reason")
+                    ));
                 }
             }
         }
@@ -121,14 +165,17 @@ impl<'a> World<'a> {
         let mut chart = [[' '; COLUMNS]; ROWS];
         let mut paint = |place: LatLon, mark| {
             let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
-            chart[cell((90.0 - place.lat) / 180.0, ROWS)][cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
+            chart[cell((90.0 - place.lat) / 180.0, ROWS)]
+                [cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
         };
         let span = Span::new(orbit::seconds(now) - TRAIL_SECONDS, orbit::seconds(now));
         let trails: Vec<Vec<LatLon>> = self
             .elements
             .iter()
             .map(|elements| {
-                Track::new(elements, span).map(|track| track.ground_lines(span).concat()).unwrap_or_default()
+                Track::new(elements, span)
+                    .map(|track| track.ground_lines(span).concat())
+                    .unwrap_or_default()
             })
             .collect();
         trails.iter().flatten().for_each(|&place| paint(place, '.'));
@@ -138,13 +185,29 @@ impl<'a> World<'a> {
                 .filter(|fire| fire.is_scheduled == is_scheduled)
                 .for_each(|fire| paint(fire.place, mark));
         }
-        self.fleet.stations.iter().for_each(|station| paint(station.place, '@'));
-        for (satellite, place) in
-            trails.iter().enumerate().filter_map(|(satellite, trail)| Some((satellite, trail.last()?)))
+        self.fleet
+            .stations
+            .iter()
+            .for_each(|station| paint(station.place, '@'));
+        for (satellite, place) in trails
+            .iter()
+            .enumerate()
+            .filter_map(|(satellite, trail)| Some((satellite, trail.last()?)))
         {
-            paint(*place, self.fleet.satellite_id(satellite).chars().next().unwrap_or('+').to_ascii_uppercase());
+            paint(
+                *place,
+                self.fleet
+                    .satellite_id(satellite)
+                    .chars()
+                    .next()
+                    .unwrap_or('+')
+                    .to_ascii_uppercase(),
+            );
         }
-        let chart: String = chart.iter().flat_map(|row| row.iter().chain(&['\n'])).collect();
+        let chart: String = chart
+            .iter()
+            .flat_map(|row| row.iter().chain(&['\n']))
+            .collect();
         let number = |name: &str| self.plan[name].as_u64().unwrap_or_default();
         let summary = format!(
             "{} plan {}: {} requests, {} scheduled in {} commands, {} completed",
@@ -161,5 +224,8 @@ impl<'a> World<'a> {
 
 /// Anyone can publish here, so their text must not reach the terminal as control codes.
 fn text(message: &Value, name: &str) -> String {
-    message[name].as_str().unwrap_or_default().replace(char::is_control, " ")
+    message[name]
+        .as_str()
+        .unwrap_or_default()
+        .replace(char::is_control, " ")
 }

@@ -20,7 +20,8 @@ pub(super) const COLUMNS: usize = 78;
 const ROWS: usize = 12;
 const NEWS_LINES: usize = 3;
 const DRAWS_PER_PLAIN_SUMMARY: usize = 4;
-const LEGEND: &str = "# boat   : site to image   boxes are frames, dots real pictures   Ctrl-C ends";
+const LEGEND: &str =
+    "# boat   : site to image   boxes are frames, dots real pictures   Ctrl-C ends";
 
 pub(super) struct Screen {
     page: Page,
@@ -37,7 +38,11 @@ pub(super) struct Page {
 
 impl Page {
     pub(super) fn new(heading: String) -> Self {
-        Self { heading, news: VecDeque::new(), draws: 0 }
+        Self {
+            heading,
+            news: VecDeque::new(),
+            draws: 0,
+        }
     }
 
     pub(super) fn show(&mut self, chart: &str, summary: &str) -> io::Result<()> {
@@ -45,17 +50,29 @@ impl Page {
         let first = self.draws == 0;
         self.draws += 1;
         if output.is_terminal() {
-            self.news.drain(..self.news.len().saturating_sub(NEWS_LINES));
-            let news: String = self.news.iter().map(|line| format!("{line:.COLUMNS$}\n")).collect();
+            self.news
+                .drain(..self.news.len().saturating_sub(NEWS_LINES));
+            let news: String = self
+                .news
+                .iter()
+                .map(|line| format!("{line:.COLUMNS$}\n"))
+                .collect();
             let page = format!("{}{chart}\n{summary}\n{news}", self.heading);
             // Writing over the last page, line by line, does not flicker as clearing it would.
-            write!(output, "{}\x1b[H{}\x1b[J", if first { "\x1b[2J" } else { "" }, page.replace('\n', "\x1b[K\n"))?;
+            write!(
+                output,
+                "{}\x1b[H{}\x1b[J",
+                if first { "\x1b[2J" } else { "" },
+                page.replace('\n', "\x1b[K\n")
+            )?;
             return output.flush();
         }
         if first {
             output.write_all(self.heading.as_bytes())?;
         }
-        self.news.drain(..).try_for_each(|line| writeln!(output, "{}", line.trim_end()))?;
+        self.news
+            .drain(..)
+            .try_for_each(|line| writeln!(output, "{}", line.trim_end()))?;
         if self.draws.is_multiple_of(DRAWS_PER_PLAIN_SUMMARY) {
             writeln!(output, "{summary}")?;
         }
@@ -65,21 +82,37 @@ impl Page {
 
 impl Screen {
     pub(super) fn new(scene: &SceneSettings, mqtt: &Mqtt, link: &str) -> Self {
-        let channel = Channel::Requests { stream: Stream::Threats, source: "me" };
-        let topic = Topic { root: &mqtt.root, scene: &scene.id, channel };
+        let channel = Channel::Requests {
+            stream: Stream::Threats,
+            source: "me",
+        };
+        let topic = Topic {
+            root: &mqtt.root,
+            scene: &scene.id,
+            channel,
+        };
         let threat = r#"{"id":"diver","x":70,"y":-12,"width":2,"height":2,"value":500}"#;
         let heading = format!(
             "A simulated harbour. Live page: {link}\nAdd a threat of your own:\n  \
              mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
             mqtt.host, mqtt.port
         );
-        Self { page: Page::new(heading), cameras: scene.cameras.clone(), plan: Value::Null }
+        Self {
+            page: Page::new(heading),
+            cameras: scene.cameras.clone(),
+            plan: Value::Null,
+        }
     }
 
     pub(super) fn hear(&mut self, channel: Channel, message: Value) {
         let number = |name: &str| message[name].as_f64().unwrap_or_default();
         // Anyone can publish here, so their text must not reach the terminal as control codes.
-        let text = |name: &str| message[name].as_str().unwrap_or_default().replace(char::is_control, " ");
+        let text = |name: &str| {
+            message[name]
+                .as_str()
+                .unwrap_or_default()
+                .replace(char::is_control, " ")
+        };
         match channel {
             Channel::Plan => self.plan = message,
             Channel::Command { .. } => self.page.news.push_back(format!(
@@ -111,7 +144,10 @@ impl Screen {
             number("sequence"),
             number("requests"),
             100.0 * number("coverage"),
-            self.plan["status"].as_str().unwrap_or_default().escape_debug(),
+            self.plan["status"]
+                .as_str()
+                .unwrap_or_default()
+                .escape_debug(),
             100.0 * number("gap"),
             1e3 * number("solve_seconds")
         )
@@ -119,34 +155,64 @@ impl Screen {
 
     fn chart(&self, harbour: &World) -> String {
         let mut chart = [[' '; COLUMNS]; ROWS];
-        SITES.iter().for_each(|&(_, site)| paint(&mut chart, site, |_, _| Some(':')));
-        for frame in serde_json::from_value::<Vec<Frame>>(self.plan["frames"].clone()).unwrap_or_default() {
-            let camera = self.cameras.iter().find(|camera| camera.id() == frame.camera);
-            let outline = camera.map(|camera| camera.station.footprint(&camera.station.aim(&frame.rect)));
+        SITES
+            .iter()
+            .for_each(|&(_, site)| paint(&mut chart, site, |_, _| Some(':')));
+        for frame in
+            serde_json::from_value::<Vec<Frame>>(self.plan["frames"].clone()).unwrap_or_default()
+        {
+            let camera = self
+                .cameras
+                .iter()
+                .find(|camera| camera.id() == frame.camera);
+            let outline =
+                camera.map(|camera| camera.station.footprint(&camera.station.aim(&frame.rect)));
             for point in outline.unwrap_or_default() {
                 paint(&mut chart, Rect::centred(point, 0.0, 0.0), |_, _| Some('.'));
             }
-            let initial = camera.and_then(|camera| camera.id().chars().next()).unwrap_or('+').to_ascii_uppercase();
-            paint(&mut chart, frame.rect, |on_side, on_end| match (on_side, on_end) {
-                (true, true) => Some(initial),
-                (true, false) => Some('|'),
-                (false, true) => Some('-'),
-                (false, false) => None,
+            let initial = camera
+                .and_then(|camera| camera.id().chars().next())
+                .unwrap_or('+')
+                .to_ascii_uppercase();
+            paint(&mut chart, frame.rect, |on_side, on_end| {
+                match (on_side, on_end) {
+                    (true, true) => Some(initial),
+                    (true, false) => Some('|'),
+                    (false, true) => Some('-'),
+                    (false, false) => None,
+                }
             });
         }
-        harbour.threats().for_each(|boat| paint(&mut chart, boat.rect, |_, _| Some('#')));
-        chart.iter().rev().flat_map(|row| row.iter().chain(&['\n'])).collect()
+        harbour
+            .threats()
+            .for_each(|boat| paint(&mut chart, boat.rect, |_, _| Some('#')));
+        chart
+            .iter()
+            .rev()
+            .flat_map(|row| row.iter().chain(&['\n']))
+            .collect()
     }
 }
 
 /// `brush` is told whether a cell is on the left or right side, and whether on the top or bottom.
-fn paint(chart: &mut [[char; COLUMNS]; ROWS], rect: Rect, brush: impl Fn(bool, bool) -> Option<char>) {
-    let Some(rect) = rect.contact(&VIEW) else { return };
+fn paint(
+    chart: &mut [[char; COLUMNS]; ROWS],
+    rect: Rect,
+    brush: impl Fn(bool, bool) -> Option<char>,
+) {
+    let Some(rect) = rect.contact(&VIEW) else {
+        return;
+    };
     let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
     let [left, right] = [rect.x, rect.right()].map(|x| cell((x - VIEW.x) / VIEW.width, COLUMNS));
     let [bottom, top] = [rect.y, rect.top()].map(|y| cell((y - VIEW.y) / VIEW.height, ROWS));
-    for (row, column) in (bottom..=top).flat_map(|row| (left..=right).map(move |column| (row, column))) {
-        if let Some(mark) = brush(column == left || column == right, row == bottom || row == top) {
+    for (row, column) in
+        (bottom..=top).flat_map(|row| (left..=right).map(move |column| (row, column)))
+    {
+        if let Some(mark) = brush(
+            column == left || column == right,
+            row == bottom || row == top,
+        ) {
             chart[row][column] = mark;
         }
     }

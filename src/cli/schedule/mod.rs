@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 
 use super::{Failure, files};
 use crate::config::Config;
-use crate::control::fleet::{Deed, Fleet, FleetJob, FleetOutcome, FleetSettings, MAX_HORIZON, Report};
+use crate::control::fleet::{
+    Deed, Fleet, FleetJob, FleetOutcome, FleetSettings, MAX_HORIZON, Report,
+};
 use crate::control::{Action, Input, Time};
 use crate::daemon::{Clock, elements};
 use crate::input::{self, Table, excerpt};
@@ -72,10 +74,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scene = scene(arguments)?;
     let budget = arguments.budget.unwrap_or(scene.budget);
     // The clock stands still here, so no time is set aside for the search.
-    let settings = Arc::new(FleetSettings { budget: Duration::ZERO, ..scene });
+    let settings = Arc::new(FleetSettings {
+        budget: Duration::ZERO,
+        ..scene
+    });
     let (mut fleet, mut plan) = (Fleet::new(settings.clone()), Plan::new(settings.clone()));
     let mut actions = Vec::new();
-    for input in all_elements(&settings, from)?.into_iter().chain(requests(arguments, &settings)?) {
+    for input in all_elements(&settings, from)?
+        .into_iter()
+        .chain(requests(arguments, &settings)?)
+    {
         plan.note(&input);
         fleet.handle(input, from, &mut actions);
     }
@@ -86,7 +94,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             Greedy::Frames => Baseline::BestFrame,
         });
         let mut actions = Vec::new();
-        fleet.handle(Input::Fleet(Report::Solved(Box::new(search(*job, budget)))), from, &mut actions);
+        fleet.handle(
+            Input::Fleet(Report::Solved(Box::new(search(*job, budget)))),
+            from,
+            &mut actions,
+        );
         plan.hear(actions)?;
     }
     if let Some(path) = &arguments.geojson {
@@ -95,16 +107,34 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(path) = &arguments.svg {
         files::write(path, &plan.map(fleet.books()))?;
     }
-    if arguments.json { files::print_json(&plan.json()) } else { files::print(&plan.table()) }.map(drop)
+    if arguments.json {
+        files::print_json(&plan.json())
+    } else {
+        files::print(&plan.table())
+    }
+    .map(drop)
 }
 
 fn scene(arguments: &Arguments) -> Result<FleetSettings, Failure> {
     let config = Config::load(Some(&arguments.config))?;
-    let mut matching = config.fleets.iter().filter(|fleet| arguments.scene.as_ref().is_none_or(|id| *id == fleet.id));
+    let mut matching = config
+        .fleets
+        .iter()
+        .filter(|fleet| arguments.scene.as_ref().is_none_or(|id| *id == fleet.id));
     let (Some(fleet), None) = (matching.next(), matching.next()) else {
-        let ids: Vec<String> = config.fleets.iter().map(|fleet| excerpt(&fleet.id)).collect();
-        let choice = if ids.is_empty() { "it has none".into() } else { ids.join(", ") };
-        return Err(Failure::input(format!("--scene must name one of the configuration's orbit scenes: {choice}")));
+        let ids: Vec<String> = config
+            .fleets
+            .iter()
+            .map(|fleet| excerpt(&fleet.id))
+            .collect();
+        let choice = if ids.is_empty() {
+            "it has none".into()
+        } else {
+            ids.join(", ")
+        };
+        return Err(Failure::input(format!(
+            "--scene must name one of the configuration's orbit scenes: {choice}"
+        )));
     };
     let horizon = arguments.duration.unwrap_or(fleet.horizon);
     if horizon <= fleet.lead || horizon > MAX_HORIZON {
@@ -113,34 +143,66 @@ fn scene(arguments: &Arguments) -> Result<FleetSettings, Failure> {
             humantime::format_duration(MAX_HORIZON)
         )));
     }
-    Ok(FleetSettings { horizon, ..(**fleet).clone() })
+    Ok(FleetSettings {
+        horizon,
+        ..(**fleet).clone()
+    })
 }
 
 fn all_elements(fleet: &FleetSettings, from: Time) -> Result<Vec<Input>, Failure> {
-    let read = fleet.satellites.iter().enumerate().map(|(satellite, settings)| {
-        let lacking =
-            || Failure::configuration(format!("satellite {} needs a file of elements", excerpt(&settings.limits.id)));
-        let elements = elements::read(settings.elements_file.as_ref().ok_or_else(lacking)?, settings.norad, from)?;
-        Ok(Input::Fleet(Report::Elements { satellite, elements }))
-    });
+    let read = fleet
+        .satellites
+        .iter()
+        .enumerate()
+        .map(|(satellite, settings)| {
+            let lacking = || {
+                Failure::configuration(format!(
+                    "satellite {} needs a file of elements",
+                    excerpt(&settings.limits.id)
+                ))
+            };
+            let elements = elements::read(
+                settings.elements_file.as_ref().ok_or_else(lacking)?,
+                settings.norad,
+                from,
+            )?;
+            Ok(Input::Fleet(Report::Elements {
+                satellite,
+                elements,
+            }))
+        });
     read.collect()
 }
 
 fn requests(arguments: &Arguments, fleet: &FleetSettings) -> Result<Vec<Input>, Failure> {
     let text = files::read_text(arguments.requests.as_deref())?;
     let is_unvalued_table = !text.trim_start().starts_with(['[', '{'])
-        && !["value", "rate"].iter().any(|name| Table::has_columns(&text, &[name]));
-    let value_field = arguments.value.as_deref().or((!is_unvalued_table).then_some("value"));
-    let inputs = Reader { point_size: fleet.point_size, value_field }.file(&text)?;
+        && !["value", "rate"]
+            .iter()
+            .any(|name| Table::has_columns(&text, &[name]));
+    let value_field = arguments
+        .value
+        .as_deref()
+        .or((!is_unvalued_table).then_some("value"));
+    let inputs = Reader {
+        point_size: fleet.point_size,
+        value_field,
+    }
+    .file(&text)?;
     if value_field.is_none() {
-        files::notice("there is no column called value, so each request is worth 1; --value names another");
+        files::notice(
+            "there is no column called value, so each request is worth 1; --value names another",
+        );
     }
     let mut ids = HashSet::new();
     for input in &inputs {
         if let Input::Submit(submission) = input
             && !ids.insert(&submission.key.id)
         {
-            return Err(Failure::input(format!("the id {} names two requests", excerpt(&submission.key.id))));
+            return Err(Failure::input(format!(
+                "the id {} names two requests",
+                excerpt(&submission.key.id)
+            )));
         }
     }
     Ok(inputs)
@@ -149,8 +211,11 @@ fn requests(arguments: &Arguments, fleet: &FleetSettings) -> Result<Vec<Input>, 
 /// Shows progress on one line of a terminal, or else on a new line every second.
 fn search(job: FleetJob, budget: Duration) -> FleetOutcome {
     let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let (interval, end) =
-        if is_terminal { (Duration::from_millis(100), "\x1b[K\r") } else { (Duration::from_secs(1), "\n") };
+    let (interval, end) = if is_terminal {
+        (Duration::from_millis(100), "\x1b[K\r")
+    } else {
+        (Duration::from_secs(1), "\n")
+    };
     let (requests, mut next) = (job.brief.wishes.len(), interval);
     let mut outcome = job.run(&mut |reward| {
         let elapsed = started.elapsed();
@@ -164,7 +229,11 @@ fn search(job: FleetJob, budget: Duration) -> FleetOutcome {
             )
             .ok();
         }
-        if elapsed < budget { elapsed.div_duration_f64(budget) } else { 1.0 }
+        if elapsed < budget {
+            elapsed.div_duration_f64(budget)
+        } else {
+            1.0
+        }
     });
     outcome.solve_time = started.elapsed();
     if is_terminal {
@@ -180,7 +249,9 @@ impl Plan {
         for action in actions {
             match action {
                 Action::Fleet(Deed::Solve(job)) => wanted = Some(job),
-                Action::Fleet(Deed::Command { satellite, order }) => self.orders.push((satellite, *order)),
+                Action::Fleet(Deed::Command { satellite, order }) => {
+                    self.orders.push((satellite, *order))
+                }
                 Action::Fleet(Deed::Plan(summary)) => self.summary = Some(summary),
                 Action::Fleet(Deed::Warn { warning, .. }) => files::notice(&warning),
                 Action::Event(event) => self.hear_of(event),
@@ -194,7 +265,8 @@ impl Plan {
                 _ => {}
             }
         }
-        self.orders.sort_by(|a, b| a.1.shot.time.total_cmp(&b.1.shot.time));
+        self.orders
+            .sort_by(|a, b| a.1.shot.time.total_cmp(&b.1.shot.time));
         Ok(wanted)
     }
 }

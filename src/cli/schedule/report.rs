@@ -27,12 +27,23 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(settings: Arc<FleetSettings>) -> Self {
-        Self { settings, requests: Vec::new(), reasons: BTreeMap::new(), orders: Vec::new(), summary: None }
+        Self {
+            settings,
+            requests: Vec::new(),
+            reasons: BTreeMap::new(),
+            orders: Vec::new(),
+            summary: None,
+        }
     }
 
     pub(super) fn note(&mut self, input: &Input) {
         if let Input::Submit(submission) = input {
-            self.requests.extend(submission.target.clone().map(|target| (submission.key.id.clone(), target)));
+            self.requests.extend(
+                submission
+                    .target
+                    .clone()
+                    .map(|target| (submission.key.id.clone(), target)),
+            );
         }
     }
 
@@ -45,12 +56,18 @@ impl Plan {
     }
 
     pub(super) fn json(&self) -> Value {
-        let mut message = self.summary.as_ref().map_or(json!({}), |plan| json!(outgoing::summary(plan)));
+        let mut message = self
+            .summary
+            .as_ref()
+            .map_or(json!({}), |plan| json!(outgoing::summary(plan)));
         let contacts = self.summary.iter().flat_map(|summary| &summary.contacts);
-        message["contacts"] =
-            contacts.map(|contact| json!(outgoing::listed_contact(contact, &self.settings))).collect();
-        let unscheduled =
-            self.requests.iter().filter_map(|(id, _)| Some(json!({ "id": &**id, "reason": self.reasons.get(id)? })));
+        message["contacts"] = contacts
+            .map(|contact| json!(outgoing::listed_contact(contact, &self.settings)))
+            .collect();
+        let unscheduled = self
+            .requests
+            .iter()
+            .filter_map(|(id, _)| Some(json!({ "id": &**id, "reason": self.reasons.get(id)? })));
         message["unscheduled"] = unscheduled.collect();
         message["commands"] = self.commands().collect();
         message
@@ -58,22 +75,31 @@ impl Plan {
 
     pub(super) fn geojson(&self) -> Value {
         let feature = |mut command: Value| {
-            let geometry = command.as_object_mut().and_then(|fields| fields.remove("footprint"));
+            let geometry = command
+                .as_object_mut()
+                .and_then(|fields| fields.remove("footprint"));
             json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
         };
         json!({ "type": "FeatureCollection", "features": self.commands().map(feature).collect::<Value>() })
     }
 
     pub(super) fn table(&self) -> String {
-        let width =
-            self.settings.satellites.iter().map(|satellite| satellite.limits.id.chars().count()).fold(9, usize::max);
+        let width = self
+            .settings
+            .satellites
+            .iter()
+            .map(|satellite| satellite.limits.id.chars().count())
+            .fold(9, usize::max);
         let mut table = format!(
             "{:26}{:width$}      lat       lon   roll  pitch  requests  uplink, downlink\n",
             "execute at", "satellite"
         );
         for (satellite, Order { shot, requests, .. }) in &self.orders {
             let station = |contact: &Option<Contact>| {
-                contact.as_ref().and_then(|contact| contact.station.clone()).unwrap_or("-".into())
+                contact
+                    .as_ref()
+                    .and_then(|contact| contact.station.clone())
+                    .unwrap_or("-".into())
             };
             let (time, id, up, down) = (
                 String::from(outgoing::time(shot.time)),
@@ -81,14 +107,21 @@ impl Plan {
                 station(&shot.uplink),
                 station(&shot.downlink),
             );
-            let (lat, lon, roll, pitch, served) =
-                (shot.target.lat, shot.target.lon, shot.roll, shot.pitch, requests.len());
+            let (lat, lon, roll, pitch, served) = (
+                shot.target.lat,
+                shot.target.lon,
+                shot.roll,
+                shot.pitch,
+                requests.len(),
+            );
             writeln!(table, "{time:26}{id:width$}{lat:9.3}{lon:10.3}{roll:7.1}{pitch:7.1}{served:10}  {up}, {down}")
                 .ok();
         }
         writeln!(table, "\n{}", self.headline()).ok();
         let mut counts = BTreeMap::<&str, usize>::new();
-        self.reasons.values().for_each(|reason| *counts.entry(reason).or_default() += 1);
+        self.reasons
+            .values()
+            .for_each(|reason| *counts.entry(reason).or_default() += 1);
         for (reason, count) in counts {
             writeln!(table, "{count} left out: {reason}").ok();
         }
@@ -102,23 +135,51 @@ impl Plan {
         };
         let mut map = Map::new(self.requests.iter().map(request).collect());
         for (satellite, book) in books.satellites.iter().enumerate() {
-            let runs = book.orders.chunk_by(|a, b| b.shot.time - a.shot.time < 2.0 * TRACK_SECONDS);
-            let spans = runs
-                .map(|run| Span::new(run[0].shot.time - TRACK_SECONDS, run[run.len() - 1].shot.time + TRACK_SECONDS));
-            let tracks =
-                spans.filter_map(|span| Some(Track::new(book.elements.as_ref()?, span).ok()?.ground_lines(span)));
-            let footprints = book.orders.iter().flat_map(|order| order.shot.footprint.outlines());
-            map.add_satellite(self.settings.satellite_id(satellite), tracks.flatten().collect(), footprints.collect());
+            let runs = book
+                .orders
+                .chunk_by(|a, b| b.shot.time - a.shot.time < 2.0 * TRACK_SECONDS);
+            let spans = runs.map(|run| {
+                Span::new(
+                    run[0].shot.time - TRACK_SECONDS,
+                    run[run.len() - 1].shot.time + TRACK_SECONDS,
+                )
+            });
+            let tracks = spans.filter_map(|span| {
+                Some(
+                    Track::new(book.elements.as_ref()?, span)
+                        .ok()?
+                        .ground_lines(span),
+                )
+            });
+            let footprints = book
+                .orders
+                .iter()
+                .flat_map(|order| order.shot.footprint.outlines());
+            map.add_satellite(
+                self.settings.satellite_id(satellite),
+                tracks.flatten().collect(),
+                footprints.collect(),
+            );
         }
         map.draw(&self.headline())
     }
 
     fn commands(&self) -> impl Iterator<Item = Value> {
-        self.orders.iter().map(|(satellite, order)| outgoing::command(order, *satellite, &self.settings))
+        self.orders
+            .iter()
+            .map(|(satellite, order)| outgoing::command(order, *satellite, &self.settings))
     }
 
     fn headline(&self) -> String {
-        let Some(FleetPlan { scheduled, reward, coverage, .. }) = &self.summary else { return String::new() };
+        let Some(FleetPlan {
+            scheduled,
+            reward,
+            coverage,
+            ..
+        }) = &self.summary
+        else {
+            return String::new();
+        };
         let (frames, requests) = (self.orders.len(), self.requests.len());
         format!(
             "{frames} frames serve {scheduled} of {requests} requests, and earn {reward:.1}: {:.1}% of the value",

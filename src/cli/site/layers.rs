@@ -35,11 +35,20 @@ pub(in crate::cli) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut survey = Survey::of(&arguments.common, Role::Point, None)?;
     let problem = problem(arguments, &survey)?;
-    let unused = survey.points.drain(..).count() + survey.sites.drain(..).count() + survey.paths.drain(..).count();
+    let unused = survey.points.drain(..).count()
+        + survey.sites.drain(..).count()
+        + survey.paths.drain(..).count();
     note_unused(unused, "points and lines");
-    let mut report =
-        Report::new(&survey, search::run(&arguments.common, None, |watch| layers::solve(&problem, watch))?);
-    let obstacle = format!("{} sensors cannot keep the separation and all reach", problem.times);
+    let mut report = Report::new(
+        &survey,
+        search::run(&arguments.common, None, |watch| {
+            layers::solve(&problem, watch)
+        })?,
+    );
+    let obstacle = format!(
+        "{} sensors cannot keep the separation and all reach",
+        problem.times
+    );
     report.obstacle = &obstacle;
     arguments.scene.finish(&report, &survey, &arguments.common)
 }
@@ -49,15 +58,35 @@ fn problem(arguments: &Arguments, survey: &Survey) -> Result<Problem, Failure> {
     if polygons.is_empty() || polygons.iter().any(|polygon| polygon[0].len() < 3) {
         return Err(lacks("region", "give polygons that have an area"));
     }
-    let overlapping = |(flaw, at)| Failure::input(format!("region: the polygons {flaw} at {}", survey.describe(at)));
+    let overlapping = |(flaw, at)| {
+        Failure::input(format!(
+            "region: the polygons {flaw} at {}",
+            survey.describe(at)
+        ))
+    };
     check_apart(&polygons).map_err(overlapping)?;
-    let radii = arguments.radii.clone().or(settings.radii.clone()).unwrap_or_default();
+    let radii = arguments
+        .radii
+        .clone()
+        .or(settings.radii.clone())
+        .unwrap_or_default();
     if !(1..=MAX_RADII).contains(&radii.len()) {
-        return Err(Failure::input(format!("radii: give from 1 to {MAX_RADII}, not {}", radii.len())));
+        return Err(Failure::input(format!(
+            "radii: give from 1 to {MAX_RADII}, not {}",
+            radii.len()
+        )));
     }
-    let given = arguments.separation.map(|all| vec![vec![all]]).or(settings.separation.clone());
+    let given = arguments
+        .separation
+        .map(|all| vec![vec![all]])
+        .or(settings.separation.clone());
     let separation = separation(given.unwrap_or(vec![vec![0.0]]), radii.len())?;
-    let problem = Problem { polygons, radii, times: arguments.times.or(settings.times).unwrap_or(1), separation };
+    let problem = Problem {
+        polygons,
+        radii,
+        times: arguments.times.or(settings.times).unwrap_or(1),
+        separation,
+    };
     match problem.fewest_discs() {
         ..=MAX_DISCS => Ok(problem),
         fewest => Err(Failure::input(format!(
@@ -71,6 +100,8 @@ fn separation(rows: Vec<Vec<f64>>, radii: usize) -> Result<Vec<Vec<f64>>, Failur
     match rows.concat()[..] {
         [all] => Ok(vec![vec![all; radii]; radii]),
         _ if is_square && (0..radii).all(|a| (0..a).all(|b| rows[a][b] == rows[b][a])) => Ok(rows),
-        _ => Err(Failure::input(format!("separation: must be one number, or a symmetric table of {radii} by {radii}"))),
+        _ => Err(Failure::input(format!(
+            "separation: must be one number, or a symmetric table of {radii} by {radii}"
+        ))),
     }
 }

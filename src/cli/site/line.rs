@@ -24,23 +24,52 @@ pub(in crate::cli) struct Arguments {
 
 pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failure> {
     let mut survey = Survey::of(common, Role::Point, None)?;
-    note_unused(survey.points.drain(..).count() + survey.sites.drain(..).count(), "points");
+    note_unused(
+        survey.points.drain(..).count() + survey.sites.drain(..).count(),
+        "points",
+    );
     // A fence runs round its polygon.
-    let fences = survey.polygons.drain(..).flatten().map(|ring| [&ring[..], &ring[..1]].concat());
+    let fences = survey
+        .polygons
+        .drain(..)
+        .flatten()
+        .map(|ring| [&ring[..], &ring[..1]].concat());
     survey.paths.extend(fences);
     // A map's own `length` is only an attribute, in who knows what unit.
     let length = length.or(survey.settings.length.filter(|_| survey.paths.is_empty()));
-    survey.paths.extend(length.map(|length| vec![(0.0, 0.0), (length, 0.0)]));
+    survey
+        .paths
+        .extend(length.map(|length| vec![(0.0, 0.0), (length, 0.0)]));
     let path = match survey.paths.as_slice() {
-        [] => return Err(lacks("length", "give it, or a LineString or Polygon in GeoJSON")),
+        [] => {
+            return Err(lacks(
+                "length",
+                "give it, or a LineString or Polygon in GeoJSON",
+            ));
+        }
         [path] => path,
-        paths => return Err(Failure::input(format!("there are {} lines: plan one at a time", paths.len()))),
+        paths => {
+            return Err(Failure::input(format!(
+                "there are {} lines: plan one at a time",
+                paths.len()
+            )));
+        }
     };
-    let (sensors, ids): (Vec<Sensor>, _) = survey.sensors.iter().map(|(sensor, id)| (*sensor, id.as_deref())).unzip();
+    let (sensors, ids): (Vec<Sensor>, _) = survey
+        .sensors
+        .iter()
+        .map(|(sensor, id)| (*sensor, id.as_deref()))
+        .unzip();
     if sensors.is_empty() {
-        return Err(lacks("sensors", "list them, each with a fixed and a variable cost"));
+        return Err(lacks(
+            "sensors",
+            "list them, each with a fixed and a variable cost",
+        ));
     }
-    let mut report = Report::new(&survey, search::run(common, None, |watch| line::solve(path, &sensors, watch))?);
+    let mut report = Report::new(
+        &survey,
+        search::run(common, None, |watch| line::solve(path, &sensors, watch))?,
+    );
     report.ids = ids;
     report.finish(common)
 }

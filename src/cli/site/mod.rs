@@ -59,6 +59,8 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
 }
 
 fn parse_origin(text: &str) -> input::Result<LatLon> {
-    let (lat, lon) = text.split_once(',').ok_or_else(|| input::InputError::invalid("must be like 54.32,10.14"))?;
+    let (lat, lon) = text
+        .split_once(',')
+        .ok_or_else(|| input::InputError::invalid("must be like 54.32,10.14"))?;
     input::place(input::number(lat)?, input::number(lon)?)
 }

@@ -72,9 +72,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let problem = Problem {
         points: survey.points.clone(),
         exponent: arguments.exponent.or(settings.exponent).unwrap_or(1.0),
-        metric: arguments.metric.or(settings.metric).unwrap_or(Metric::EUCLIDEAN),
+        metric: arguments
+            .metric
+            .or(settings.metric)
+            .unwrap_or(Metric::EUCLIDEAN),
         epsilon: arguments.epsilon.or(settings.epsilon).unwrap_or(0.001),
-        greedy: arguments.method.map(|method| greedy(method, &centres)).transpose()?,
+        greedy: arguments
+            .method
+            .map(|method| greedy(method, &centres))
+            .transpose()?,
         centres,
     };
     let is_tour = matches!(problem.centres, Centres::Tour(_));
@@ -83,7 +89,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     note_unused(survey.polygons.drain(..).count(), "polygons");
     survey.paths.clear();
-    let found = search::run(&arguments.common, arguments.mip_solver, |watch| points::solve(&problem, watch))?;
+    let found = search::run(&arguments.common, arguments.mip_solver, |watch| {
+        points::solve(&problem, watch)
+    })?;
     let mut report = Report::new(&survey, found);
     (report.metric, report.is_tour) = (problem.metric, is_tour);
     report.finish(&arguments.common)
@@ -95,14 +103,24 @@ fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
         [x, y, far_x, far_y] => settings::line(&[(x, y), (far_x, far_y)]),
         _ => settings::line(&[]),
     });
-    let named = line.transpose()?.or(arguments.centres.clone()).or(arguments.tour.map(Centres::Tour));
-    let named = named.or(survey.settings.centres.clone().filter(|_| arguments.sites.is_none()));
+    let named = line
+        .transpose()?
+        .or(arguments.centres.clone())
+        .or(arguments.tour.map(Centres::Tour));
+    let named = named.or(survey
+        .settings
+        .centres
+        .clone()
+        .filter(|_| arguments.sites.is_none()));
     match (named, survey.sites.as_slice(), survey.paths.as_slice()) {
         (Some(centres), sites, paths) => {
             note_unused(sites.len() + paths.len(), "sites and lines");
             Ok(centres)
         }
-        (None, [], []) => Err(lacks("centres", "give sites, a line, \"horizontal\", \"any-line\" or a tour")),
+        (None, [], []) => Err(lacks(
+            "centres",
+            "give sites, a line, \"horizontal\", \"any-line\" or a tour",
+        )),
         (None, [], [path]) => Ok(settings::line(path)?),
         (None, sites, []) => Ok(Centres::Sites(sites.iter().map(|site| site.at).collect())),
         _ => Err(Failure::input("centres: give either sites or one line")),
@@ -115,6 +133,8 @@ fn greedy(method: Method, centres: &Centres) -> Result<Greedy, Failure> {
         (Method::Gg, Centres::Sites(_)) => Ok(Greedy::Growth),
         (Method::Sg, Centres::Line(_)) => Ok(Greedy::Squares),
         (Method::Sgg, Centres::Line(_)) => Ok(Greedy::SquaresWithGrowth),
-        _ => Err(Failure::input("--method: ccg and gg are for given sites, sg and sgg for a given line")),
+        _ => Err(Failure::input(
+            "--method: ccg and gg are for given sites, sg and sgg for a given line",
+        )),
     }
 }

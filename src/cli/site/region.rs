@@ -27,22 +27,45 @@ pub(in crate::cli) struct Arguments {
     scene: scene::Arguments,
 }
 
-pub(super) fn run(Arguments { common, radius, mip_solver, scene }: &Arguments) -> Result<(), Failure> {
+pub(super) fn run(
+    Arguments {
+        common,
+        radius,
+        mip_solver,
+        scene,
+    }: &Arguments,
+) -> Result<(), Failure> {
     let survey = Survey::of(common, Role::Site, None)?;
     let targets = survey.targets();
     if targets.is_empty() {
-        return Err(lacks("regions", "give the polygons, lines or points to cover"));
+        return Err(lacks(
+            "regions",
+            "give the polygons, lines or points to cover",
+        ));
     } else if survey.sites.is_empty() {
-        return Err(lacks("candidates", "list the places where a sensor may stand"));
+        return Err(lacks(
+            "candidates",
+            "list the places where a sensor may stand",
+        ));
     }
     let candidate = |(index, site): (usize, &Site)| {
-        let advice = "give it, add --radius, or set the role to \"point\" if this place is to be covered";
-        let radius = site.radius.or(*radius).ok_or_else(|| lacks(&format!("candidates[{index}].radius"), advice))?;
+        let advice =
+            "give it, add --radius, or set the role to \"point\" if this place is to be covered";
+        let radius = site
+            .radius
+            .or(*radius)
+            .ok_or_else(|| lacks(&format!("candidates[{index}].radius"), advice))?;
         Ok(Disc::new(site.at, radius))
     };
-    let candidates = survey.sites.iter().enumerate().map(candidate).collect::<Result<Vec<_>, Failure>>()?;
-    let found =
-        search::run(common, *mip_solver, |watch| Ok(region::solve(&Terrain::new(&targets), &candidates, watch)))?;
+    let candidates = survey
+        .sites
+        .iter()
+        .enumerate()
+        .map(candidate)
+        .collect::<Result<Vec<_>, Failure>>()?;
+    let found = search::run(common, *mip_solver, |watch| {
+        Ok(region::solve(&Terrain::new(&targets), &candidates, watch))
+    })?;
     let mut report = Report::new(&survey, found);
     report.obstacle = "no candidate reaches";
     scene.finish(&report, &survey, common)

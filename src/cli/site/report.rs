@@ -59,32 +59,84 @@ pub(super) struct Report<'a> {
 impl<'a> Report<'a> {
     pub(super) fn new(survey: &'a Survey, (plan, took): (Plan, Duration)) -> Self {
         let ids = survey.sites.iter().map(|site| site.id.as_deref()).collect();
-        Self { survey, plan, took, ids, obstacle: "", metric: Metric::EUCLIDEAN, is_tour: false }
+        Self {
+            survey,
+            plan,
+            took,
+            ids,
+            obstacle: "",
+            metric: Metric::EUCLIDEAN,
+            is_tour: false,
+        }
     }
 
     pub(super) fn print(&self) -> Result<(), Failure> {
-        let (&Plan { cost, bound, witness, line, .. }, origin) = (&self.plan, self.survey.origin);
-        let placed = |&Disc { centre: (x, y), radius, source: index }| {
+        let (
+            &Plan {
+                cost,
+                bound,
+                witness,
+                line,
+                ..
+            },
+            origin,
+        ) = (&self.plan, self.survey.origin);
+        let placed = |&Disc {
+                          centre: (x, y),
+                          radius,
+                          source: index,
+                      }| {
             let place = origin.and_then(|origin| LocalPlane::at(origin).place((x, y)));
-            Placed { x, y, radius, place, index, id: index.and_then(|index| *self.ids.get(index)?) }
+            Placed {
+                x,
+                y,
+                radius,
+                place,
+                index,
+                id: index.and_then(|index| *self.ids.get(index)?),
+            }
         };
-        let (status, reason, solve_seconds) = (self.status(), self.reason(), self.took.as_secs_f64());
+        let (status, reason, solve_seconds) =
+            (self.status(), self.reason(), self.took.as_secs_f64());
         let discs = self.plan.discs.iter().map(placed).collect();
-        files::print_json(&Answer { status, cost, bound, witness, reason, line, origin, solve_seconds, discs })
-            .map(drop)
+        files::print_json(&Answer {
+            status,
+            cost,
+            bound,
+            witness,
+            reason,
+            line,
+            origin,
+            solve_seconds,
+            discs,
+        })
+        .map(drop)
     }
 
     pub(super) fn draw(&self, common: &Common) -> Result<(), Failure> {
-        let Some(path) = &common.svg else { return Ok(()) };
+        let Some(path) = &common.svg else {
+            return Ok(());
+        };
         let summary = self.reason().unwrap_or_else(|| {
-            let [cost, bound] = [self.plan.cost, self.plan.bound].map(|figure| figure.unwrap_or_default() as f32);
+            let [cost, bound] =
+                [self.plan.cost, self.plan.bound].map(|figure| figure.unwrap_or_default() as f32);
             let count = self.plan.discs.len();
-            format!("{count} disc{}, cost {cost}, bound {bound}", if count == 1 { "" } else { "s" })
+            format!(
+                "{count} disc{}, cost {cost}, bound {bound}",
+                if count == 1 { "" } else { "s" }
+            )
         });
         let sites: Vec<Point> = self.survey.sites.iter().map(|site| site.at).collect();
-        let sketch =
-            Sketch { targets: &self.survey.targets(), sites: &sites, metric: self.metric, is_tour: self.is_tour };
-        files::write(path, &sketch.draw(&self.plan, &format!("{}: {summary}", self.status())))
+        let sketch = Sketch {
+            targets: &self.survey.targets(),
+            sites: &sites,
+            metric: self.metric,
+            is_tour: self.is_tour,
+        };
+        files::write(
+            path,
+            &sketch.draw(&self.plan, &format!("{}: {summary}", self.status())),
+        )
     }
 
     /// The answer goes first, so that a picture that cannot be saved does not lose it.
@@ -103,11 +155,19 @@ impl<'a> Report<'a> {
 
     /// Why there is no cover.
     pub(super) fn reason(&self) -> Option<String> {
-        let place = self.plan.witness.map(|witness| self.survey.describe(witness));
-        self.plan.cost.is_none().then(|| match (self.plan.status, place) {
-            (Status::Infeasible, Some(place)) => format!("{} {place}", self.obstacle),
-            (_, Some(place)) => format!("no cover was found in time; the last try fell short at {place}"),
-            (_, None) => "no cover that keeps the separation was found in time".into(),
-        })
+        let place = self
+            .plan
+            .witness
+            .map(|witness| self.survey.describe(witness));
+        self.plan
+            .cost
+            .is_none()
+            .then(|| match (self.plan.status, place) {
+                (Status::Infeasible, Some(place)) => format!("{} {place}", self.obstacle),
+                (_, Some(place)) => {
+                    format!("no cover was found in time; the last try fell short at {place}")
+                }
+                (_, None) => "no cover that keeps the separation was found in time".into(),
+            })
     }
 }

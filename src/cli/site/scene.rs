@@ -26,47 +26,83 @@ pub(super) struct Arguments {
 
 impl Arguments {
     /// Gives the report in every form that was asked for. The discs' sources count `sites`, if there are any.
-    pub(super) fn finish(&self, report: &Report, survey: &Survey, common: &Common) -> Result<(), Failure> {
-        let Some(path) = &self.scene else { return report.finish(common) };
+    pub(super) fn finish(
+        &self,
+        report: &Report,
+        survey: &Survey,
+        common: &Common,
+    ) -> Result<(), Failure> {
+        let Some(path) = &self.scene else {
+            return report.finish(common);
+        };
         let scenes = match report.reason() {
-            Some(reason) => Err(Failure::other(format!("there are no towers for a scene: {reason}"))),
+            Some(reason) => Err(Failure::other(format!(
+                "there are no towers for a scene: {reason}"
+            ))),
             None => self.configuration(&report.plan.discs, &survey.sites, survey.origin),
         };
         match scenes {
             Ok(text) if path == "-" => files::print(&text).and_then(|_| report.draw(common)),
-            _ => report.finish(common).and_then(|()| files::write(path, &scenes?)),
+            _ => report
+                .finish(common)
+                .and_then(|()| files::write(path, &scenes?)),
         }
     }
 
-    fn configuration(&self, discs: &[Disc], sites: &[Site], origin: Option<LatLon>) -> Result<String, Failure> {
+    fn configuration(
+        &self,
+        discs: &[Disc],
+        sites: &[Site],
+        origin: Option<LatLon>,
+    ) -> Result<String, Failure> {
         let mut towers = discs.to_vec();
         towers.sort_by(|a, b| a.centre.0.total_cmp(&b.centre.0));
-        let (mut text, mut taken) =
-            (String::from("# Towers planned by oapd site, from west to east.\n"), HashSet::new());
+        let (mut text, mut taken) = (
+            String::from("# Towers planned by oapd site, from west to east.\n"),
+            HashSet::new(),
+        );
         for (number, tower) in towers.iter().enumerate() {
             if number % MAX_CAMERAS == 0 {
-                let suffix = if number == 0 { String::new() } else { format!("-{}", number / MAX_CAMERAS + 1) };
+                let suffix = if number == 0 {
+                    String::new()
+                } else {
+                    format!("-{}", number / MAX_CAMERAS + 1)
+                };
                 text += &format!("\n[[scenes]]\nid = \"site{suffix}\"\nkind = \"ground\"\n");
-                text.extend(origin.map(|LatLon { lat, lon }| format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n")));
+                text.extend(origin.map(|LatLon { lat, lon }| {
+                    format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n")
+                }));
             }
             let site = tower.source.and_then(|index| sites.get(index));
-            let mut id =
-                site.and_then(|site| site.id.as_deref()).map_or_else(|| format!("tower-{}", number + 1), plain);
+            let mut id = site
+                .and_then(|site| site.id.as_deref())
+                .map_or_else(|| format!("tower-{}", number + 1), plain);
             while !taken.insert(id.clone()) {
                 id += &format!("-{}", number + 1);
             }
-            let ((x, y), range) = (tower.centre, tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES));
-            let height = site.and_then(|site| site.height).or(self.height).unwrap_or((range / 10.0).min(30.0));
+            let ((x, y), range) = (
+                tower.centre,
+                tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES),
+            );
+            let height = site
+                .and_then(|site| site.height)
+                .or(self.height)
+                .unwrap_or((range / 10.0).min(30.0));
             text += &format!("\n[[scenes.cameras]]\nid = \"{id}\"\n");
-            text += &format!("position = {{ x = {x:?}, y = {y:?}, height = {height:?} }}\nrange = {range:?}\n");
+            text += &format!(
+                "position = {{ x = {x:?}, y = {y:?}, height = {height:?} }}\nrange = {range:?}\n"
+            );
         }
         if towers.iter().any(|tower| tower.radius < 1.0) {
             files::notice("a scene is in metres, so ranges under 1 were raised to 1");
         }
         if towers.len() > MAX_CAMERAS {
-            files::notice(&format!("a scene holds {MAX_CAMERAS} cameras, so the towers are split over several"));
+            files::notice(&format!(
+                "a scene holds {MAX_CAMERAS} cameras, so the towers are split over several"
+            ));
         }
-        let unfit = |error| Failure::input(format!("the towers do not make a valid scene: {error}"));
+        let unfit =
+            |error| Failure::input(format!("the towers do not make a valid scene: {error}"));
         Config::parse("--scene", &text, []).map_err(unfit)?;
         Ok(text)
     }
@@ -74,5 +110,14 @@ impl Arguments {
 
 /// An id that is safe in a topic and between quotes.
 fn plain(id: &str) -> String {
-    id.chars().take(40).map(|letter| if letter.is_alphanumeric() || letter == '_' { letter } else { '-' }).collect()
+    id.chars()
+        .take(40)
+        .map(|letter| {
+            if letter.is_alphanumeric() || letter == '_' {
+                letter
+            } else {
+                '-'
+            }
+        })
+        .collect()
 }

@@ -25,16 +25,33 @@ pub(super) fn run(
         let elapsed = started.elapsed();
         // A terminal's line is rewritten, while a log gets a line only for news.
         if elapsed >= due && !common.quiet && (is_terminal || shown != Some(progress)) {
-            let cost = progress.cost.map_or("no cover yet".into(), |cost| format!("cost {}", cost as f32));
-            let line = format!("{:.1} s: {cost}, bound {}", elapsed.as_secs_f64(), progress.bound as f32);
-            let _ = if is_terminal { write!(io::stderr(), "\r{line}\x1b[K") } else { writeln!(io::stderr(), "{line}") };
-            (due, shown) = (elapsed + Duration::from_millis(if is_terminal { 100 } else { 1000 }), Some(progress));
+            let cost = progress.cost.map_or("no cover yet".into(), |cost| {
+                format!("cost {}", cost as f32)
+            });
+            let line = format!(
+                "{:.1} s: {cost}, bound {}",
+                elapsed.as_secs_f64(),
+                progress.bound as f32
+            );
+            let _ = if is_terminal {
+                write!(io::stderr(), "\r{line}\x1b[K")
+            } else {
+                writeln!(io::stderr(), "{line}")
+            };
+            (due, shown) = (
+                elapsed + Duration::from_millis(if is_terminal { 100 } else { 1000 }),
+                Some(progress),
+            );
         }
         elapsed >= common.budget
     };
     let mut prover = |cover: &Cover| {
         let verdict = mip_solver?.solve(cover, common.budget.checked_sub(started.elapsed())?);
-        verdict.inspect_err(|error| files::notice(&format!("going on without the MIP solver: {error}"))).ok()
+        verdict
+            .inspect_err(|error| {
+                files::notice(&format!("going on without the MIP solver: {error}"))
+            })
+            .ok()
     };
     let mut watch = Watch::new(&mut should_stop);
     watch.prover = Some(&mut prover);
@@ -42,6 +59,8 @@ pub(super) fn run(
     if is_terminal && shown.is_some() {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
-    let unverified = |Unverified((x, y))| Failure::other(format!("the plan failed its final check at ({x}, {y})"));
+    let unverified = |Unverified((x, y))| {
+        Failure::other(format!("the plan failed its final check at ({x}, {y})"))
+    };
     Ok((plan.map_err(unverified)?, started.elapsed()))
 }

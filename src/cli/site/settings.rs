@@ -27,18 +27,37 @@ pub(super) struct Settings {
 impl Settings {
     /// A later file's value replaces an earlier one's.
     pub(super) fn read(&mut self, root: &Feature) -> Result<()> {
-        fn set<T>(slot: &mut Option<T>, root: &Feature, name: &str, read: impl Fn(Value) -> Result<T>) -> Result<()> {
+        fn set<T>(
+            slot: &mut Option<T>,
+            root: &Feature,
+            name: &str,
+            read: impl Fn(Value) -> Result<T>,
+        ) -> Result<()> {
             *slot = root.holder_of(name).read(name, read)?.or(slot.take());
             Ok(())
         }
         let row = |row: Value| row.list(MAX_RADII, |value| not_negative(value.number()?));
-        set(&mut self.length, root, "length", |value| positive(value.number()?))?;
-        set(&mut self.radii, root, "radii", |list| list.list(MAX_RADII, |value| positive(value.number()?)))?;
-        set(&mut self.times, root, "times", |value| times(value.number()?))?;
-        set(&mut self.separation, root, "separation", |rows| rows.list(MAX_RADII, row))?;
-        set(&mut self.exponent, root, "exponent", |value| exponent(value.number()?))?;
-        set(&mut self.metric, root, "metric", |value| metric(&value.text()?))?;
-        set(&mut self.epsilon, root, "epsilon", |value| epsilon(value.number()?))
+        set(&mut self.length, root, "length", |value| {
+            positive(value.number()?)
+        })?;
+        set(&mut self.radii, root, "radii", |list| {
+            list.list(MAX_RADII, |value| positive(value.number()?))
+        })?;
+        set(&mut self.times, root, "times", |value| {
+            times(value.number()?)
+        })?;
+        set(&mut self.separation, root, "separation", |rows| {
+            rows.list(MAX_RADII, row)
+        })?;
+        set(&mut self.exponent, root, "exponent", |value| {
+            exponent(value.number()?)
+        })?;
+        set(&mut self.metric, root, "metric", |value| {
+            metric(&value.text()?)
+        })?;
+        set(&mut self.epsilon, root, "epsilon", |value| {
+            epsilon(value.number()?)
+        })
     }
 }
 
@@ -48,9 +67,17 @@ pub(super) fn flag<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T>
 }
 
 fn within(number: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    let outside =
-        || InputError::invalid(format!("must be from {:?} to {:?}, not {number:?}", range.start(), range.end()));
-    range.contains(&number).then_some(number).ok_or_else(outside)
+    let outside = || {
+        InputError::invalid(format!(
+            "must be from {:?} to {:?}, not {number:?}",
+            range.start(),
+            range.end()
+        ))
+    };
+    range
+        .contains(&number)
+        .then_some(number)
+        .ok_or_else(outside)
 }
 
 pub(super) fn coordinate(number: f64) -> Result<f64> {
@@ -59,7 +86,9 @@ pub(super) fn coordinate(number: f64) -> Result<f64> {
 
 pub(super) fn positive(number: f64) -> Result<f64> {
     if number <= 0.0 {
-        return Err(InputError::invalid(format!("must be positive, not {number:?}")));
+        return Err(InputError::invalid(format!(
+            "must be positive, not {number:?}"
+        )));
     }
     within(number, LARGEST.recip()..=LARGEST)
 }
@@ -69,8 +98,14 @@ pub(super) fn not_negative(number: f64) -> Result<f64> {
 }
 
 pub(super) fn whole(number: f64, most: usize) -> Result<usize> {
-    let wrong = || InputError::invalid(format!("must be a whole number from 1 to {most}, not {number}"));
-    (number.fract() == 0.0 && (1.0..=most as f64).contains(&number)).then_some(number as usize).ok_or_else(wrong)
+    let wrong = || {
+        InputError::invalid(format!(
+            "must be a whole number from 1 to {most}, not {number}"
+        ))
+    };
+    (number.fract() == 0.0 && (1.0..=most as f64).contains(&number))
+        .then_some(number as usize)
+        .ok_or_else(wrong)
 }
 
 pub(super) fn times(number: f64) -> Result<usize> {
@@ -86,24 +121,41 @@ pub(super) fn epsilon(number: f64) -> Result<f64> {
 }
 
 pub(super) fn metric(text: &str) -> Result<Metric> {
-    if ["inf", "infinity", "∞"].iter().any(|name| text.trim().eq_ignore_ascii_case(name)) {
+    if ["inf", "infinity", "∞"]
+        .iter()
+        .any(|name| text.trim().eq_ignore_ascii_case(name))
+    {
         return Ok(Metric(f64::INFINITY));
     }
-    let wrong = || InputError::invalid(format!("must be from 1 to 100, or \"infinity\", not {}", excerpt(text)));
-    input::number(text).ok().filter(|power| (1.0..=100.0).contains(power)).map(Metric).ok_or_else(wrong)
+    let wrong = || {
+        InputError::invalid(format!(
+            "must be from 1 to 100, or \"infinity\", not {}",
+            excerpt(text)
+        ))
+    };
+    input::number(text)
+        .ok()
+        .filter(|power| (1.0..=100.0).contains(power))
+        .map(Metric)
+        .ok_or_else(wrong)
 }
 
 pub(super) fn best_line(text: &str) -> Result<Centres> {
     match text.trim().to_ascii_lowercase().as_str() {
         "horizontal" => Ok(Centres::Horizontal),
         "any-line" => Ok(Centres::AnyLine),
-        _ => Err(InputError::invalid(format!("must be horizontal or any-line, not {}", excerpt(text)))),
+        _ => Err(InputError::invalid(format!(
+            "must be horizontal or any-line, not {}",
+            excerpt(text)
+        ))),
     }
 }
 
 pub(super) fn line(points: &[Point]) -> Result<Centres> {
     match *points {
         [from, to] if crate::siting::distance(from, to) > 0.0 => Ok(Centres::Line([from, to])),
-        _ => Err(InputError::invalid("a line for the centres needs exactly two different points")),
+        _ => Err(InputError::invalid(
+            "a line for the centres needs exactly two different points",
+        )),
     }
 }

@@ -7,7 +7,10 @@ use super::settings::{self, Settings, coordinate, not_negative, positive};
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::geometry::{LatLon, LocalPlane, Point, Polygon};
-use crate::input::{self, Document, Fault, Feature, Fields, InputError, Object, Result, Shape, Table, Value, excerpt};
+use crate::input::{
+    self, Document, Fault, Feature, Fields, InputError, Object, Result, Shape, Table, Value,
+    excerpt,
+};
 use crate::siting::check_polygon;
 use crate::siting::line::Sensor;
 use crate::siting::points::Centres;
@@ -50,37 +53,85 @@ pub(super) struct Survey {
 
 impl Survey {
     /// `role` is for places that name none.
-    pub(super) fn of(common: &Common, role: Role, site_file: Option<&Path>) -> std::result::Result<Self, Failure> {
-        let mut survey = Self { origin: common.origin, is_origin_given: common.origin.is_some(), ..Self::default() };
-        let paths = common.files.iter().map(PathBuf::as_path).map(Some).chain(common.files.is_empty().then_some(None));
-        for (path, role) in paths.map(|path| (path, role)).chain(site_file.map(|path| (Some(path), Role::Site))) {
+    pub(super) fn of(
+        common: &Common,
+        role: Role,
+        site_file: Option<&Path>,
+    ) -> std::result::Result<Self, Failure> {
+        let mut survey = Self {
+            origin: common.origin,
+            is_origin_given: common.origin.is_some(),
+            ..Self::default()
+        };
+        let paths = common
+            .files
+            .iter()
+            .map(PathBuf::as_path)
+            .map(Some)
+            .chain(common.files.is_empty().then_some(None));
+        for (path, role) in paths
+            .map(|path| (path, role))
+            .chain(site_file.map(|path| (Some(path), Role::Site)))
+        {
             let name = path.map_or(String::new(), |path| format!("{}: ", path.display()));
-            survey.read(&files::read_text(path)?, role).map_err(|error| Failure::input(format!("{name}{error}")))?;
+            survey
+                .read(&files::read_text(path)?, role)
+                .map_err(|error| Failure::input(format!("{name}{error}")))?;
         }
         if survey.has_plain_places && survey.origin.is_some() && !survey.is_origin_given {
-            return Err(Failure::input("the input mixes x and y with latitude and longitude: add --origin LAT,LON"));
+            return Err(Failure::input(
+                "the input mixes x and y with latitude and longitude: add --origin LAT,LON",
+            ));
         }
         Ok(survey)
     }
 
     /// Everything that must be covered: a point is a ring of one corner, and a path's leg one of two.
     pub(super) fn targets(&self) -> Vec<Polygon<Point>> {
-        let thin = self.paths.iter().flat_map(|path| path.windows(2)).chain(self.points.chunks(1));
-        self.polygons.iter().cloned().chain(thin.map(|ring| vec![ring.to_vec()])).collect()
+        let thin = self
+            .paths
+            .iter()
+            .flat_map(|path| path.windows(2))
+            .chain(self.points.chunks(1));
+        self.polygons
+            .iter()
+            .cloned()
+            .chain(thin.map(|ring| vec![ring.to_vec()]))
+            .collect()
     }
 
     fn read(&mut self, text: &str, role: Role) -> Result<()> {
         match text.trim_start().chars().next() {
-            None => Err(InputError::invalid("the input is empty: give a problem in JSON, GeoJSON or CSV")),
+            None => Err(InputError::invalid(
+                "the input is empty: give a problem in JSON, GeoJSON or CSV",
+            )),
             Some('{' | '[') => self.read_json(Document::parse(text)?.root(), role),
-            Some(_) if Table::has_columns(text, &["fixed"]) || Table::has_columns(text, &["variable"]) => {
+            Some(_)
+                if Table::has_columns(text, &["fixed"])
+                    || Table::has_columns(text, &["variable"]) =>
+            {
                 let table = Table::parse(text, &["fixed", "variable"], &["fixed", "variable"])?;
-                table.rows(MAX_SENSORS, |row| self.add_sensors(row)).map(drop)
+                table
+                    .rows(MAX_SENSORS, |row| self.add_sensors(row))
+                    .map(drop)
             }
             Some(_) => {
-                let columns = if Table::has_columns(text, &["lat"]) { ["lat", "lon"] } else { ["x", "y"] };
-                let table = Table::parse(text, &columns, &[columns[0], columns[1], "radius", "height"])?;
-                table.rows(MAX_POINTS, |row| self.locate(row).and_then(|at| self.add_place(at, row, role))).map(drop)
+                let columns = if Table::has_columns(text, &["lat"]) {
+                    ["lat", "lon"]
+                } else {
+                    ["x", "y"]
+                };
+                let table = Table::parse(
+                    text,
+                    &columns,
+                    &[columns[0], columns[1], "radius", "height"],
+                )?;
+                table
+                    .rows(MAX_POINTS, |row| {
+                        self.locate(row)
+                            .and_then(|at| self.add_place(at, row, role))
+                    })
+                    .map(drop)
             }
         }
     }
@@ -88,11 +139,15 @@ impl Survey {
     fn read_json(&mut self, root: Value, role: Role) -> Result<()> {
         let object = root.object()?;
         let place = |value: Value| {
-            value.object().and_then(|at| input::place(at.required_number("lat")?, at.required_number("lon")?))
+            value
+                .object()
+                .and_then(|at| input::place(at.required_number("lat")?, at.required_number("lon")?))
         };
         if let Some(origin) = object.read("origin", place)? {
             if *self.origin.get_or_insert(origin) != origin {
-                return Err(InputError::invalid("differs from the origin already in use").within("origin"));
+                return Err(
+                    InputError::invalid("differs from the origin already in use").within("origin"),
+                );
             }
             self.is_origin_given = true;
         }
@@ -103,14 +158,28 @@ impl Survey {
         }
         let mut part = |name: &str, read: &dyn Fn(&mut Self, Value) -> Result<()>| {
             // A map's properties may use the other names for things of their own.
-            let holder = if name == "sensors" { root_feature.holder_of(name) } else { object };
+            let holder = if name == "sensors" {
+                root_feature.holder_of(name)
+            } else {
+                object
+            };
             holder.read(name, |value| read(self, value)).map(drop)
         };
         part("region", &Self::read_region)?;
-        part("regions", &|survey, list| list.list(MAX_POINTS, |region| survey.read_region(region)).map(drop))?;
-        part("candidates", &|survey, list| survey.read_places(list, Role::Site))?;
-        part("points", &|survey, list| survey.read_places(list, Role::Point))?;
-        part("sensors", &|survey, list| list.list(MAX_SENSORS, |one| survey.add_sensors(&one.object()?)).map(drop))?;
+        part("regions", &|survey, list| {
+            list.list(MAX_POINTS, |region| survey.read_region(region))
+                .map(drop)
+        })?;
+        part("candidates", &|survey, list| {
+            survey.read_places(list, Role::Site)
+        })?;
+        part("points", &|survey, list| {
+            survey.read_places(list, Role::Point)
+        })?;
+        part("sensors", &|survey, list| {
+            list.list(MAX_SENSORS, |one| survey.add_sensors(&one.object()?))
+                .map(drop)
+        })?;
         part("centres", &Self::read_centres)
     }
 
@@ -127,16 +196,23 @@ impl Survey {
             let mut path = self.project_all(&path)?;
             path.dedup();
             if path.len() < 2 {
-                return Err(InputError::invalid("a LineString needs two different points"));
+                return Err(InputError::invalid(
+                    "a LineString needs two different points",
+                ));
             }
             self.count_corners(path.len())?;
             self.paths.push(path);
             return Ok(());
         }
         match feature.shape()? {
-            Shape::Point(place) => self.project(place).and_then(|at| self.add_place(at, feature, role)),
+            Shape::Point(place) => self
+                .project(place)
+                .and_then(|at| self.add_place(at, feature, role)),
             Shape::Polygons(polygons) => polygons.iter().try_for_each(|polygon| {
-                let rings = polygon.iter().map(|ring| self.project_all(ring)).collect::<Result<_>>()?;
+                let rings = polygon
+                    .iter()
+                    .map(|ring| self.project_all(ring))
+                    .collect::<Result<_>>()?;
                 self.add_polygon(rings)
             }),
         }
@@ -146,7 +222,9 @@ impl Survey {
         if !value.is_list() {
             return self.read_geojson(value, Role::Point);
         }
-        let rings = value.list(MAX_CORNERS, |ring| ring.list(MAX_CORNERS, |corner| self.read_point(corner)))?;
+        let rings = value.list(MAX_CORNERS, |ring| {
+            ring.list(MAX_CORNERS, |corner| self.read_point(corner))
+        })?;
         self.add_polygon(rings)
     }
 
@@ -157,7 +235,11 @@ impl Survey {
         let bare = Document::parse("{}")?;
         let added = list.list(MAX_POINTS, |entry| {
             let at = self.read_point(entry)?;
-            self.add_place(at, &if entry.is_list() { bare.root() } else { entry }.object()?, role)
+            self.add_place(
+                at,
+                &if entry.is_list() { bare.root() } else { entry }.object()?,
+                role,
+            )
         });
         added.map(drop)
     }
@@ -168,10 +250,21 @@ impl Survey {
             return Ok(());
         };
         let sites = object.read("sites", |list| self.read_places(list, Role::Site))?;
-        let line = object.read("line", |ends| settings::line(&ends.list(2, |end| self.read_point(end))?))?;
-        let tour = object.read("tour", |weight| positive(weight.number()?))?.map(Centres::Tour);
-        if [sites.is_some(), line.is_some(), tour.is_some()].into_iter().filter(|&is_given| is_given).count() != 1 {
-            return Err(InputError::invalid("needs exactly one of sites, line and tour"));
+        let line = object.read("line", |ends| {
+            settings::line(&ends.list(2, |end| self.read_point(end))?)
+        })?;
+        let tour = object
+            .read("tour", |weight| positive(weight.number()?))?
+            .map(Centres::Tour);
+        if [sites.is_some(), line.is_some(), tour.is_some()]
+            .into_iter()
+            .filter(|&is_given| is_given)
+            .count()
+            != 1
+        {
+            return Err(InputError::invalid(
+                "needs exactly one of sites, line and tour",
+            ));
         }
         self.settings.centres = line.or(tour);
         Ok(())
@@ -186,7 +279,9 @@ impl Survey {
         self.has_plain_places = true;
         match (numbers.next(), numbers.next(), numbers.next()) {
             (Some(x), Some(y), None) => Ok((x?, y?)),
-            _ => Err(InputError::invalid("must be [x, y]; check how deep the brackets go")),
+            _ => Err(InputError::invalid(
+                "must be [x, y]; check how deep the brackets go",
+            )),
         }
     }
 
@@ -195,12 +290,17 @@ impl Survey {
             return self.project(input::place(lat, fields.required_number("lon")?)?);
         }
         self.has_plain_places = true;
-        Ok((required(fields, "x", coordinate)?, required(fields, "y", coordinate)?))
+        Ok((
+            required(fields, "x", coordinate)?,
+            required(fields, "y", coordinate)?,
+        ))
     }
 
     fn project(&mut self, place: LatLon) -> Result<Point> {
         let plane = LocalPlane::at(*self.origin.get_or_insert(place));
-        plane.point(place).ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
+        plane
+            .point(place)
+            .ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
     }
 
     fn project_all(&mut self, places: &[LatLon]) -> Result<Vec<Point>> {
@@ -209,7 +309,10 @@ impl Survey {
 
     /// For messages: as the input gave it.
     pub(super) fn describe(&self, (x, y): Point) -> String {
-        match self.origin.and_then(|origin| LocalPlane::at(origin).place((x, y))) {
+        match self
+            .origin
+            .and_then(|origin| LocalPlane::at(origin).place((x, y)))
+        {
             Some(LatLon { lat, lon }) => format!("latitude {lat:.6}, longitude {lon:.6}"),
             None => format!("({}, {})", x as f32, y as f32),
         }
@@ -223,14 +326,18 @@ impl Survey {
             }
         }
         if rings.is_empty() || rings.iter().any(Vec::is_empty) {
-            return Err(InputError::invalid("is empty: a region is a list of rings, and a ring a list of corners"));
+            return Err(InputError::invalid(
+                "is empty: a region is a list of rings, and a ring a list of corners",
+            ));
         } else if let [ring] = &rings[..]
             && let [point] = ring[..]
         {
             return self.add_point(point);
         }
         self.count_corners(rings.iter().map(Vec::len).sum())?;
-        let flawed = |(flaw, at)| InputError::invalid(format!("the polygon {flaw} at {}", self.describe(at)));
+        let flawed = |(flaw, at)| {
+            InputError::invalid(format!("the polygon {flaw} at {}", self.describe(at)))
+        };
         check_polygon(&rings).map_err(flawed)?;
         self.polygons.push(rings);
         Ok(())
@@ -247,16 +354,29 @@ impl Survey {
     }
 
     fn add_place(&mut self, at: Point, fields: &impl Fields, usual: Role) -> Result<()> {
-        let role = fields.parsed("role", |text| match text.trim().to_ascii_lowercase().as_str() {
-            "site" => Ok(Role::Site),
-            "point" => Ok(Role::Point),
-            _ => Err(InputError::invalid(format!("must be site or point, not {}", excerpt(text)))),
+        let role = fields.parsed("role", |text| {
+            match text.trim().to_ascii_lowercase().as_str() {
+                "site" => Ok(Role::Site),
+                "point" => Ok(Role::Point),
+                _ => Err(InputError::invalid(format!(
+                    "must be site or point, not {}",
+                    excerpt(text)
+                ))),
+            }
         })?;
         if role.unwrap_or(usual) == Role::Point {
             return self.add_point(at);
         }
-        let (radius, height) = (optional(fields, "radius", positive)?, optional(fields, "height", not_negative)?);
-        self.sites.push(Site { at, radius, height, id: fields.text("id")?.map(Into::into) });
+        let (radius, height) = (
+            optional(fields, "radius", positive)?,
+            optional(fields, "height", not_negative)?,
+        );
+        self.sites.push(Site {
+            at,
+            radius,
+            height,
+            id: fields.text("id")?.map(Into::into),
+        });
         limit(self.sites.len(), MAX_SITES, "sites")
     }
 
@@ -265,16 +385,26 @@ impl Survey {
             fixed: required(fields, "fixed", not_negative)?,
             variable: required(fields, "variable", positive)?,
         };
-        let count = optional(fields, "count", |count| settings::whole(count, MAX_SENSORS))?.unwrap_or(1);
+        let count =
+            optional(fields, "count", |count| settings::whole(count, MAX_SENSORS))?.unwrap_or(1);
         let id = fields.text("id")?;
         limit(id.as_ref().map_or(0, |id| id.len()), 256, "bytes an id")?;
-        self.sensors.extend(std::iter::repeat_n((sensor, id.map(Into::into)), count));
+        self.sensors
+            .extend(std::iter::repeat_n((sensor, id.map(Into::into)), count));
         limit(self.sensors.len(), MAX_SENSORS, "sensors")
     }
 }
 
-fn optional<T>(fields: &impl Fields, name: &str, check: impl Fn(f64) -> Result<T>) -> Result<Option<T>> {
-    fields.number(name)?.map(check).transpose().map_err(|error| error.within(name))
+fn optional<T>(
+    fields: &impl Fields,
+    name: &str,
+    check: impl Fn(f64) -> Result<T>,
+) -> Result<Option<T>> {
+    fields
+        .number(name)?
+        .map(check)
+        .transpose()
+        .map_err(|error| error.within(name))
 }
 
 fn required(fields: &impl Fields, name: &str, check: fn(f64) -> Result<f64>) -> Result<f64> {
@@ -285,7 +415,11 @@ fn limit(count: usize, most: usize, what: &str) -> Result<()> {
     if count <= most {
         Ok(())
     } else {
-        Err(InputError::new(Fault::Limit, "", format!("past the limit of {most} {what}")))
+        Err(InputError::new(
+            Fault::Limit,
+            "",
+            format!("past the limit of {most} {what}"),
+        ))
     }
 }
 
@@ -297,6 +431,8 @@ pub(super) fn lacks(part: &str, advice: &str) -> Failure {
 /// Says so if the input holds something that this planner has no use for.
 pub(super) fn note_unused(count: usize, what: &str) {
     if count > 0 {
-        files::notice(&format!("the input's {what} ({count}) play no part in this plan"));
+        files::notice(&format!(
+            "the input's {what} ({count}) play no part in this plan"
+        ));
     }
 }

@@ -23,8 +23,14 @@ impl Machine for Fleet {
             self.books = books.fitted_to(&self.settings);
         }
         for (key, mut record) in memory.records {
-            let history = if let Record::Live(kept) = &mut record { kept.history.take() } else { None };
-            let serial = self.requests.restore((key, record), history.is_some(), now, actions);
+            let history = if let Record::Live(kept) = &mut record {
+                kept.history.take()
+            } else {
+                None
+            };
+            let serial = self
+                .requests
+                .restore((key, record), history.is_some(), now, actions);
             if let Some((serial, history)) = serial.zip(history) {
                 self.tracker.restore(&self.requests, serial, history);
             }
@@ -36,7 +42,10 @@ impl Machine for Fleet {
         let mut edits = self.requests.take_edits();
         for (key, edit) in &mut edits {
             if let Some(Record::Live(kept)) = &mut edit.record {
-                kept.history = self.requests.serial_of(key).and_then(|serial| self.tracker.history(serial));
+                kept.history = self
+                    .requests
+                    .serial_of(key)
+                    .and_then(|serial| self.tracker.history(serial));
             }
         }
         edits

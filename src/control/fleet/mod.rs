@@ -82,15 +82,24 @@ impl Fleet {
     /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one plan.
     pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         match input {
-            Input::Submit(submission) => self.tracker.submit(&mut self.requests, submission, now, actions),
+            Input::Submit(submission) => {
+                self.tracker
+                    .submit(&mut self.requests, submission, now, actions)
+            }
             Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
             Input::Fleet(report) => self.take_report(report, now, actions),
-            Input::Retained(input) if self.requests.has_heard(&input) => actions.push(Action::Superseded),
+            Input::Retained(input) if self.requests.has_heard(&input) => {
+                actions.push(Action::Superseded)
+            }
             Input::Retained(input) => self.handle(*input, now, actions),
-            Input::ClockStepped { milliseconds } => self.step_clock(TimeDelta::milliseconds(milliseconds), now),
+            Input::ClockStepped { milliseconds } => {
+                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
+            }
             Input::Disconnected => self.disconnected = true,
             Input::Connected { undelivered } => {
-                undelivered.into_iter().for_each(|satellite| self.send_again(satellite, now, actions));
+                undelivered
+                    .into_iter()
+                    .for_each(|satellite| self.send_again(satellite, now, actions));
                 (self.disconnected, self.stale) = (false, true);
             }
             // Only tower scenes have cameras.
@@ -110,6 +119,9 @@ impl Fleet {
             let job = self.start_job(now, actions);
             actions.push(Action::Fleet(Deed::Solve(Box::new(job))));
         }
-        [next_due, self.requests.next_timer(), Some(self.next_plan)].into_iter().flatten().min()
+        [next_due, self.requests.next_timer(), Some(self.next_plan)]
+            .into_iter()
+            .flatten()
+            .min()
     }
 }

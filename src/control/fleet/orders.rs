@@ -77,12 +77,19 @@ pub(crate) struct PacketCounts {
 
 impl Books {
     pub(super) fn fitted_to(mut self, settings: &FleetSettings) -> Self {
-        let mut by_id: BTreeMap<String, Logbook> =
-            self.satellites.into_iter().map(|book| (book.id.clone(), book)).collect();
+        let mut by_id: BTreeMap<String, Logbook> = self
+            .satellites
+            .into_iter()
+            .map(|book| (book.id.clone(), book))
+            .collect();
         let book = |satellite: &SatelliteSettings| {
             let mut book = by_id.remove(&satellite.limits.id).unwrap_or_default();
-            book.elements.take_if(|elements| satellite.norad.is_some_and(|norad| norad != elements.norad));
-            Logbook { id: satellite.limits.id.clone(), ..book }
+            book.elements
+                .take_if(|elements| satellite.norad.is_some_and(|norad| norad != elements.norad));
+            Logbook {
+                id: satellite.limits.id.clone(),
+                ..book
+            }
         };
         self.satellites = settings.satellites.iter().map(book).collect();
         self
@@ -91,12 +98,19 @@ impl Books {
 
 impl Logbook {
     /// Numbers a packet, and its activity too unless that has a number.
-    pub(super) fn count(&mut self, packets: &PacketSettings, activity: Option<u16>) -> PacketCounts {
+    pub(super) fn count(
+        &mut self,
+        packets: &PacketSettings,
+        activity: Option<u16>,
+    ) -> PacketCounts {
         let mut next = |apid| {
             let count = self.sequence_counts.entry(apid).or_default();
             std::mem::replace(count, (*count + 1) % SEQUENCE_COUNTS)
         };
-        PacketCounts { packet: next(packets.apid), activity: activity.unwrap_or_else(|| next(packets.payload_apid)) }
+        PacketCounts {
+            packet: next(packets.apid),
+            activity: activity.unwrap_or_else(|| next(packets.payload_apid)),
+        }
     }
 }
 
@@ -108,15 +122,25 @@ impl Order {
 
     /// When its picture is on the ground, if it has a way there.
     fn landing(&self) -> Option<Seconds> {
-        let at_once = self.shot.uplink.is_none().then_some(self.shot.time + self.shot.exposure / 2.0);
-        self.shot.downlink.as_ref().map(|contact| contact.span.end).or(at_once)
+        let at_once = self
+            .shot
+            .uplink
+            .is_none()
+            .then_some(self.shot.time + self.shot.exposure / 2.0);
+        self.shot
+            .downlink
+            .as_ref()
+            .map(|contact| contact.span.end)
+            .or(at_once)
     }
 
     /// When it is closed, whether or not the ground system has said how it went.
     pub(super) fn due(&self, settings: &FleetSettings) -> Time {
         orbit::moment(
             self.landing()
-                .map_or(self.shot.time + STRANDED_SECONDS, |landing| landing + settings.confirm_after.as_secs_f64()),
+                .map_or(self.shot.time + STRANDED_SECONDS, |landing| {
+                    landing + settings.confirm_after.as_secs_f64()
+                }),
         )
     }
 }
@@ -126,27 +150,43 @@ impl Fleet {
     pub(super) fn close_orders(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
         let (seconds, mut verdicts) = (orbit::seconds(now), Vec::new());
         for (satellite, book) in self.books.satellites.iter().enumerate() {
-            let was_offline = |time| book.offline_since.is_some_and(|since| (since..=seconds).contains(&time));
-            for (index, order) in book.orders.iter().enumerate().filter(|(_, order)| order.is_pending()) {
+            let was_offline = |time| {
+                book.offline_since
+                    .is_some_and(|since| (since..=seconds).contains(&time))
+            };
+            for (index, order) in book
+                .orders
+                .iter()
+                .enumerate()
+                .filter(|(_, order)| order.is_pending())
+            {
                 if was_offline(order.shot.time) || order.landing().is_some_and(was_offline) {
                     verdicts.push((satellite, index, OrderState::Failed));
                 } else if order.due(&self.settings) <= now {
                     verdicts.push((
                         satellite,
                         index,
-                        order.landing().map_or(OrderState::Failed, |_| OrderState::Flown),
+                        order
+                            .landing()
+                            .map_or(OrderState::Failed, |_| OrderState::Flown),
                     ));
                 }
             }
         }
-        verdicts
-            .into_iter()
-            .for_each(|(satellite, index, state)| self.set_state(satellite, index, state, now, actions));
+        verdicts.into_iter().for_each(|(satellite, index, state)| {
+            self.set_state(satellite, index, state, now, actions)
+        });
         for book in &mut self.books.satellites {
             book.orders.retain(|order| order.due(&self.settings) > now);
-            book.withdrawals.retain(|withdrawal| withdrawal.time > seconds);
+            book.withdrawals
+                .retain(|withdrawal| withdrawal.time > seconds);
         }
-        self.books.satellites.iter().flat_map(|book| &book.orders).map(|order| order.due(&self.settings)).min()
+        self.books
+            .satellites
+            .iter()
+            .flat_map(|book| &book.orders)
+            .map(|order| order.due(&self.settings))
+            .min()
     }
 
     pub(super) fn set_state(
@@ -160,7 +200,13 @@ impl Fleet {
         let book = &mut self.books.satellites[satellite];
         book.orders[index].state = state;
         match state {
-            OrderState::Flown => self.tracker.credit(&mut self.requests, &book.id, &book.orders[index], now, actions),
+            OrderState::Flown => self.tracker.credit(
+                &mut self.requests,
+                &book.id,
+                &book.orders[index],
+                now,
+                actions,
+            ),
             OrderState::Failed => {
                 self.tracker.lose(&book.orders[index]);
                 self.stale = true;
@@ -174,15 +220,26 @@ impl Fleet {
     pub(super) fn send_again(&mut self, satellite: usize, now: Time, actions: &mut Vec<Action>) {
         let book = &self.books.satellites[satellite];
         let withdrawals = book.withdrawals.iter().cloned();
-        actions.extend(withdrawals.map(|withdrawal| Action::Fleet(Deed::Withdraw { satellite, withdrawal })));
+        actions.extend(withdrawals.map(|withdrawal| {
+            Action::Fleet(Deed::Withdraw {
+                satellite,
+                withdrawal,
+            })
+        }));
         for index in 0..book.orders.len() {
             let order = &self.books.satellites[satellite].orders[index];
-            let is_open = order.shot.deadline(&self.settings.satellites[satellite].limits) > orbit::seconds(now);
+            let is_open = order
+                .shot
+                .deadline(&self.settings.satellites[satellite].limits)
+                > orbit::seconds(now);
             match order.state {
-                OrderState::Issued if is_open => {
-                    actions.push(Action::Fleet(Deed::Command { satellite, order: Box::new(order.clone()) }))
+                OrderState::Issued if is_open => actions.push(Action::Fleet(Deed::Command {
+                    satellite,
+                    order: Box::new(order.clone()),
+                })),
+                OrderState::Issued => {
+                    self.set_state(satellite, index, OrderState::Failed, now, actions)
                 }
-                OrderState::Issued => self.set_state(satellite, index, OrderState::Failed, now, actions),
                 _ => {}
             }
         }

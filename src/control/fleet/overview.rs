@@ -23,15 +23,24 @@ impl Fleet {
             request.coverage = standing.map(|(coverage, ..)| coverage);
             let explanation = match standing {
                 Some((_, [only], _)) => ("scheduled", format!("Command {only} images it.")),
-                Some((_, [first, rest @ ..], _)) => {
-                    ("scheduled", format!("Command {first} and {} more image it.", rest.len()))
-                }
-                Some((_, [], Some(obstacle))) => ("waiting", format!("It has no command: {}.", obstacle.reason())),
+                Some((_, [first, rest @ ..], _)) => (
+                    "scheduled",
+                    format!("Command {first} and {} more image it.", rest.len()),
+                ),
+                Some((_, [], Some(obstacle))) => (
+                    "waiting",
+                    format!("It has no command: {}.", obstacle.reason()),
+                ),
                 _ => ("waiting", "No plan has weighed it yet.".into()),
             };
             (request, explanation)
         };
         let (settings, books) = (self.settings.clone(), self.books.clone());
-        FleetOverview { settings, books, requests: requests.into_iter().map(explain).collect(), requests_omitted }
+        FleetOverview {
+            settings,
+            books,
+            requests: requests.into_iter().map(explain).collect(),
+            requests_omitted,
+        }
     }
 }

@@ -64,15 +64,24 @@ impl Tracker {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let (key, Some(target)) = (submission.key.clone(), submission.target.clone()) else { return };
-        let earlier = requests.serial_of(&key).and_then(|serial| self.progress.get(&serial));
-        let more = target.area.cell_count().saturating_sub(earlier.map_or(0, |earlier| earlier.area.cell_count()));
+        let (key, Some(target)) = (submission.key.clone(), submission.target.clone()) else {
+            return;
+        };
+        let earlier = requests
+            .serial_of(&key)
+            .and_then(|serial| self.progress.get(&serial));
+        let more = target
+            .area
+            .cell_count()
+            .saturating_sub(earlier.map_or(0, |earlier| earlier.area.cell_count()));
         if self.cells + more > MAX_CELLS {
             self.forget_ended(requests);
         }
         if self.cells + more > MAX_CELLS {
             let Key { stream, source, id } = key;
-            let reason = format!("the scene's requests would pass its limit of {MAX_CELLS} cells of 0.5 degrees");
+            let reason = format!(
+                "the scene's requests would pass its limit of {MAX_CELLS} cells of 0.5 degrees"
+            );
             return actions.push(Action::Reject(Rejection {
                 stream: Some(stream),
                 source,
@@ -96,19 +105,35 @@ impl Tracker {
 
     /// The share that has been imaged, and what its requester last heard.
     pub(super) fn standing(&self, serial: Serial) -> Option<(f64, &[String], Option<Obstacle>)> {
-        self.progress.get(&serial).map(|progress| (progress.area.coverage(), &progress.commands[..], progress.obstacle))
+        self.progress.get(&serial).map(|progress| {
+            (
+                progress.area.coverage(),
+                &progress.commands[..],
+                progress.obstacle,
+            )
+        })
     }
 
     pub(super) fn history(&self, serial: Serial) -> Option<History> {
-        self.progress.get(&serial).map(|progress| progress.history.clone())
+        self.progress
+            .get(&serial)
+            .map(|progress| progress.history.clone())
     }
 
     /// A stored request has had its chance, so it has no right to displace commands.
     pub(super) fn restore(&mut self, requests: &Requests, serial: Serial, history: History) {
-        let Some(target) = requests.get(serial).and_then(|(submission, _)| submission.target.as_ref()) else { return };
+        let Some(target) = requests
+            .get(serial)
+            .and_then(|(submission, _)| submission.target.as_ref())
+        else {
+            return;
+        };
         let mut progress = Progress::new(target.area.clone(), Time::UNIX_EPOCH);
         progress.history.since = history.since;
-        history.images.into_iter().for_each(|image| progress.record(image));
+        history
+            .images
+            .into_iter()
+            .for_each(|image| progress.record(image));
         self.cells += progress.area.cell_count();
         self.progress.insert(serial, progress);
     }
@@ -124,20 +149,28 @@ impl Tracker {
     pub(super) fn wishes(&mut self, requests: &Requests) -> (Vec<Serial>, Vec<Wish>) {
         self.forget_ended(requests);
         self.jobs += 1;
-        self.progress.iter().filter_map(|(&serial, progress)| Some((serial, progress.wish(requests, serial)?))).unzip()
+        self.progress
+            .iter()
+            .filter_map(|(&serial, progress)| Some((serial, progress.wish(requests, serial)?)))
+            .unzip()
     }
 
     /// The last job has given every request that it knew of its chance.
     pub(super) fn age(&mut self) {
-        self.progress
-            .values_mut()
-            .for_each(|progress| progress.fresh = progress.fresh.filter(|&since| since >= self.jobs));
+        self.progress.values_mut().for_each(|progress| {
+            progress.fresh = progress.fresh.filter(|&since| since >= self.jobs)
+        });
     }
 
     /// The requests that counted on a command may displace others.
     pub(super) fn lose(&mut self, order: &Order) {
-        let bereft = self.progress.values_mut().filter(|progress| progress.commands.contains(&order.id));
-        bereft.for_each(|progress| (progress.fresh, progress.has_lost_a_command) = (Some(self.jobs), true));
+        let bereft = self
+            .progress
+            .values_mut()
+            .filter(|progress| progress.commands.contains(&order.id));
+        bereft.for_each(|progress| {
+            (progress.fresh, progress.has_lost_a_command) = (Some(self.jobs), true)
+        });
     }
 
     /// Cuts a picture out of every request that it suits.
@@ -157,15 +190,23 @@ impl Tracker {
             footprint: shot.footprint,
         };
         let mut shown = Vec::new();
-        for (&serial, progress) in self.progress.iter_mut().filter(|(_, progress)| progress.area.meets(&shot.footprint))
+        for (&serial, progress) in self
+            .progress
+            .iter_mut()
+            .filter(|(_, progress)| progress.area.meets(&shot.footprint))
         {
-            if progress.wish(requests, serial).is_some_and(|wish| wish.accepts(shot)) {
+            if progress
+                .wish(requests, serial)
+                .is_some_and(|wish| wish.accepts(shot))
+            {
                 progress.record(image.clone());
                 requests.set_outlook(serial, progress.outlook());
                 shown.push(serial);
             }
         }
-        shown.into_iter().for_each(|serial| self.complete_if_covered(requests, serial, now, actions));
+        shown
+            .into_iter()
+            .for_each(|serial| self.complete_if_covered(requests, serial, now, actions));
     }
 
     /// Tells a requester of new commands for its request, or of why there are none.
@@ -177,29 +218,57 @@ impl Tracker {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let (Some(progress), Some((submission, _))) = (self.progress.get_mut(&serial), requests.get(serial)) else {
+        let (Some(progress), Some((submission, _))) =
+            (self.progress.get_mut(&serial), requests.get(serial))
+        else {
             return;
         };
-        let Share { commands, prospect: Prospect { coverage, obstacle }, last_due } = share;
+        let Share {
+            commands,
+            prospect: Prospect { coverage, obstacle },
+            last_due,
+        } = share;
         // As passes go by, the obstacle sinks to there being none left, which says less than what was said before.
         let is_telling = progress.obstacle.is_none_or(|said| obstacle > said);
-        let change = if commands.iter().any(|command| !progress.commands.contains(command)) {
+        let change = if commands
+            .iter()
+            .any(|command| !progress.commands.contains(command))
+        {
             progress.obstacle = None;
-            Some(Change::Commanded { commands: commands.clone(), coverage })
+            Some(Change::Commanded {
+                commands: commands.clone(),
+                coverage,
+            })
         } else if commands.is_empty() && is_telling {
             progress.obstacle = Some(obstacle);
-            Some(Change::Waiting { reason: obstacle.reason() })
+            Some(Change::Waiting {
+                reason: obstacle.reason(),
+            })
         } else {
             None
         };
-        actions.extend(change.map(|change| Action::Event(Event { key: submission.key.clone(), change, time: now })));
+        actions.extend(change.map(|change| {
+            Action::Event(Event {
+                key: submission.key.clone(),
+                change,
+                time: now,
+            })
+        }));
         (progress.commands, progress.last_due) = (commands, last_due);
         progress.hindrance = progress.obstacle.unwrap_or(obstacle);
         requests.set_outlook(serial, progress.outlook());
     }
 
-    fn complete_if_covered(&mut self, requests: &mut Requests, serial: Serial, now: Time, actions: &mut Vec<Action>) {
-        let (Some(progress), Some((submission, _))) = (self.progress.get_mut(&serial), requests.get(serial)) else {
+    fn complete_if_covered(
+        &mut self,
+        requests: &mut Requests,
+        serial: Serial,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        let (Some(progress), Some((submission, _))) =
+            (self.progress.get_mut(&serial), requests.get(serial))
+        else {
             return;
         };
         let coverage = progress.area.coverage();
@@ -208,12 +277,26 @@ impl Tracker {
         {
             return;
         }
-        let change = Change::Imaged { coverage, images: std::mem::take(&mut progress.history.images) };
-        match submission.target.as_ref().filter(|_| submission.key.stream == Stream::Threats) {
+        let change = Change::Imaged {
+            coverage,
+            images: std::mem::take(&mut progress.history.images),
+        };
+        match submission
+            .target
+            .as_ref()
+            .filter(|_| submission.key.stream == Stream::Threats)
+        {
             // A threat is watched for as long as it lives, so it starts again.
             Some(target) => {
-                actions.push(Action::Event(Event { key: submission.key.clone(), change, time: now }));
-                *progress = Progress { fresh: Some(self.jobs), ..Progress::new(target.area.clone(), now) };
+                actions.push(Action::Event(Event {
+                    key: submission.key.clone(),
+                    change,
+                    time: now,
+                }));
+                *progress = Progress {
+                    fresh: Some(self.jobs),
+                    ..Progress::new(target.area.clone(), now)
+                };
                 requests.changed = true;
             }
             None => requests.end(serial, change, now, actions),
@@ -221,8 +304,13 @@ impl Tracker {
     }
 
     fn forget_ended(&mut self, requests: &Requests) {
-        self.progress.retain(|&serial, _| requests.get(serial).is_some());
-        self.cells = self.progress.values().map(|progress| progress.area.cell_count()).sum();
+        self.progress
+            .retain(|&serial, _| requests.get(serial).is_some());
+        self.cells = self
+            .progress
+            .values()
+            .map(|progress| progress.area.cell_count())
+            .sum();
     }
 }
 
@@ -236,7 +324,10 @@ pub(super) struct Share {
 
 impl Progress {
     fn new(area: Arc<Area>, now: Time) -> Self {
-        let history = History { since: orbit::seconds(now), images: Vec::new() };
+        let history = History {
+            since: orbit::seconds(now),
+            images: Vec::new(),
+        };
         Self {
             history,
             area,
@@ -257,7 +348,10 @@ impl Progress {
     fn wish(&self, requests: &Requests, serial: Serial) -> Option<Wish> {
         let (submission, expires) = requests.get(serial)?;
         let target = submission.target.as_ref()?;
-        let opens = submission.not_before.map_or(f64::MIN, orbit::seconds).max(self.history.since);
+        let opens = submission
+            .not_before
+            .map_or(f64::MIN, orbit::seconds)
+            .max(self.history.since);
         Some(Wish {
             area: self.area.clone(),
             value: target.value,
@@ -270,8 +364,18 @@ impl Progress {
 
     fn outlook(&self) -> Outlook {
         let percent = 100.0 * self.area.coverage().max(0.0);
-        let failure = if self.has_lost_a_command { "a command for it failed, and after that " } else { "" };
-        let reason = format!("its time ran out with {percent:.0}% imaged: {failure}{}", self.hindrance.reason());
-        Outlook { kept_until: self.last_due, expiry_reason: Some(reason) }
+        let failure = if self.has_lost_a_command {
+            "a command for it failed, and after that "
+        } else {
+            ""
+        };
+        let reason = format!(
+            "its time ran out with {percent:.0}% imaged: {failure}{}",
+            self.hindrance.reason()
+        );
+        Outlook {
+            kept_until: self.last_due,
+            expiry_reason: Some(reason),
+        }
     }
 }

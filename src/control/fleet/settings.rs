@@ -46,7 +46,9 @@ pub(crate) struct PacketSettings {
 
 impl FleetSettings {
     pub(crate) fn satellite_named(&self, id: &str) -> Option<usize> {
-        self.satellites.iter().position(|satellite| satellite.limits.id == id)
+        self.satellites
+            .iter()
+            .position(|satellite| satellite.limits.id == id)
     }
 
     pub(crate) fn satellite_id(&self, satellite: usize) -> &str {

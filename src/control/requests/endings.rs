@@ -25,10 +25,17 @@ impl Endings {
     pub(super) fn insert(&mut self, key: Key, ending: Ending) -> Option<Key> {
         self.remove(&key);
         self.next_number = self.next_number.max(ending.number.saturating_add(1));
-        let (order, limit) = (&mut self.by_number[key.stream as usize], MAX_ENDINGS[key.stream as usize]);
+        let (order, limit) = (
+            &mut self.by_number[key.stream as usize],
+            MAX_ENDINGS[key.stream as usize],
+        );
         order.insert(ending.number, key.clone());
         self.by_key.insert(key, ending);
-        let (_, oldest) = if order.len() > limit { order.pop_first()? } else { return None };
+        let (_, oldest) = if order.len() > limit {
+            order.pop_first()?
+        } else {
+            return None;
+        };
         self.by_key.remove(&oldest);
         Some(oldest)
     }

@@ -22,14 +22,21 @@ impl Requests {
             Input::Cancel { key, time } => (key, *time),
             _ => return false,
         };
-        let live = self.serial_of(key).and_then(|serial| self.get(serial)).map(|(submission, _)| submission.time);
+        let live = self
+            .serial_of(key)
+            .and_then(|serial| self.get(serial))
+            .map(|(submission, _)| submission.time);
         let known = live.or_else(|| self.endings.get(key).map(|ending| ending.time));
         known.is_some_and(|known| time.is_none() || time <= known)
     }
 
     /// Whether the request has ended since a message of this time was made.
     pub(super) fn has_ended_since(&self, key: &Key, time: Option<Time>) -> bool {
-        time.is_some() && self.endings.get(key).is_some_and(|ending| time <= ending.time)
+        time.is_some()
+            && self
+                .endings
+                .get(key)
+                .is_some_and(|ending| time <= ending.time)
     }
 
     /// Call it before the change.
@@ -43,8 +50,16 @@ impl Requests {
     pub(super) fn remember_ending(&mut self, key: &Key, time: Option<Time>, now: Time) {
         self.touch(key);
         let earlier = self.endings.get(key).and_then(|ending| ending.time);
-        let time = time.map(|time| time.min(after(now, MAX_TIME_AHEAD))).max(earlier);
-        self.keep_ending(key.clone(), Ending { number: self.endings.next_number, time });
+        let time = time
+            .map(|time| time.min(after(now, MAX_TIME_AHEAD)))
+            .max(earlier);
+        self.keep_ending(
+            key.clone(),
+            Ending {
+                number: self.endings.next_number,
+                time,
+            },
+        );
     }
 
     fn keep_ending(&mut self, key: Key, ending: Ending) {
@@ -57,12 +72,18 @@ impl Requests {
 
     pub(in crate::control) fn take_edits(&mut self) -> BTreeMap<Key, Edit> {
         let edit = |(key, is_new): (Key, bool)| {
-            let live = self.serials.get(&key).and_then(|serial| self.live.get(serial));
+            let live = self
+                .serials
+                .get(&key)
+                .and_then(|serial| self.live.get(serial));
             let record = live.map(|live| Record::Live(Box::new(live.kept())));
             let record = record.or_else(|| self.endings.get(&key).map(Record::Ended));
             (key, Edit { record, is_new })
         };
-        std::mem::take(&mut self.touched).into_iter().map(edit).collect()
+        std::mem::take(&mut self.touched)
+            .into_iter()
+            .map(edit)
+            .collect()
     }
 
     /// Takes a stored record back, with no event. A live one that does not `fit` the scene any more expires.
@@ -73,7 +94,15 @@ impl Requests {
         now: Time,
         actions: &mut Vec<Action>,
     ) -> Option<Serial> {
-        let Kept { submission, expires, observed, scheduled, seen, kept_until, .. } = match record {
+        let Kept {
+            submission,
+            expires,
+            observed,
+            scheduled,
+            seen,
+            kept_until,
+            ..
+        } = match record {
             Record::Live(kept) => *kept,
             Record::Ended(ending) => {
                 self.keep_ending(key, ending);
@@ -94,7 +123,10 @@ impl Requests {
             expires,
             scheduled,
             track: Track::observed_at(observed),
-            outlook: Outlook { kept_until, expiry_reason: None },
+            outlook: Outlook {
+                kept_until,
+                expiry_reason: None,
+            },
         };
         let serial = self.next_serial;
         self.insert(serial, live);
@@ -106,7 +138,9 @@ impl Requests {
     /// A request that named no time of day keeps the life that it had left.
     pub(in crate::control) fn step_clock(&mut self, step: TimeDelta, now: Time) {
         for serial in self.live.keys().copied().collect::<Vec<_>>() {
-            let Some(mut live) = self.remove(serial) else { continue };
+            let Some(mut live) = self.remove(serial) else {
+                continue;
+            };
             let (given, mut observed) = (&live.submission, live.track.observed);
             if given.time.is_none() {
                 observed = stepped(observed, step);
@@ -114,7 +148,10 @@ impl Requests {
                     live.expires = stepped(live.expires, step);
                 }
             }
-            (live.opens, live.track) = (given.not_before.filter(|&opens| opens > now), Track::observed_at(observed));
+            (live.opens, live.track) = (
+                given.not_before.filter(|&opens| opens > now),
+                Track::observed_at(observed),
+            );
             self.insert(serial, live);
         }
         self.areas.fill_with(Track::default);

@@ -24,10 +24,13 @@ pub(crate) struct Listed {
 impl Requests {
     /// The most valuable of those whose id or source holds the text, and how many more there are.
     pub(in crate::control) fn list(&self, text: &str) -> (Vec<Listed>, usize) {
-        let is_sought =
-            |live: &Live| live.submission.key.id.contains(text) || live.submission.key.source.contains(text);
+        let is_sought = |live: &Live| {
+            live.submission.key.id.contains(text) || live.submission.key.source.contains(text)
+        };
         let sought = self.live.iter().filter(|(_, live)| is_sought(live));
-        let mut found: Vec<_> = sought.map(|(&serial, live)| (value(&live.submission), serial, live)).collect();
+        let mut found: Vec<_> = sought
+            .map(|(&serial, live)| (value(&live.submission), serial, live))
+            .collect();
         found.sort_unstable_by(|one, other| other.0.total_cmp(&one.0).then(one.1.cmp(&other.1)));
         let listed = found.iter().take(MAX_LISTED).map(|&(value, serial, live)| {
             let parts = &live.submission.parts;
@@ -38,7 +41,10 @@ impl Requests {
                 opens: live.opens,
                 expires: live.expires,
                 coverage: live.sweep.as_ref().map(|sweep| sweep.coverage()),
-                remaining: live.sweep.as_ref().map_or_else(|| parts.clone(), |sweep| sweep.remaining(parts).collect()),
+                remaining: live
+                    .sweep
+                    .as_ref()
+                    .map_or_else(|| parts.clone(), |sweep| sweep.remaining(parts).collect()),
             }
         });
         (listed.collect(), found.len().saturating_sub(MAX_LISTED))
@@ -46,5 +52,8 @@ impl Requests {
 }
 
 fn value(submission: &Submission) -> f64 {
-    submission.target.as_ref().map_or_else(|| submission.parts.iter().map(Request::value).sum(), |target| target.value)
+    submission.target.as_ref().map_or_else(
+        || submission.parts.iter().map(Request::value).sum(),
+        |target| target.value,
+    )
 }

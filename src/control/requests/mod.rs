@@ -55,13 +55,22 @@ impl Live {
     }
 
     fn end(&self) -> Time {
-        self.outlook.kept_until.map_or(self.expires, |until| until.max(self.expires))
+        self.outlook
+            .kept_until
+            .map_or(self.expires, |until| until.max(self.expires))
     }
 
     fn expiry_reason(&self) -> String {
         match &self.sweep {
-            Some(sweep) => format!("its time ran out with {:.0}% imaged", 100.0 * sweep.coverage()),
-            None => self.outlook.expiry_reason.clone().unwrap_or_else(|| "its time ran out".into()),
+            Some(sweep) => format!(
+                "its time ran out with {:.0}% imaged",
+                100.0 * sweep.coverage()
+            ),
+            None => self
+                .outlook
+                .expiry_reason
+                .clone()
+                .unwrap_or_else(|| "its time ran out".into()),
         }
     }
 }
@@ -84,7 +93,12 @@ pub(super) struct Requests {
 impl Requests {
     pub(super) fn new(areas: usize) -> Self {
         let tracks = (0..areas).map(|_| Track::default()).collect();
-        Self { areas: tracks, next_serial: areas as Serial, changed: areas > 0, ..Self::default() }
+        Self {
+            areas: tracks,
+            next_serial: areas as Serial,
+            changed: areas > 0,
+            ..Self::default()
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -105,7 +119,9 @@ impl Requests {
 
     /// A live request, and when it expires.
     pub(super) fn get(&self, serial: Serial) -> Option<(&Submission, Time)> {
-        self.live.get(&serial).map(|live| (&live.submission, live.expires))
+        self.live
+            .get(&serial)
+            .map(|live| (&live.submission, live.expires))
     }
 
     pub(super) fn set_outlook(&mut self, serial: Serial, outlook: Outlook) {
@@ -119,14 +135,20 @@ impl Requests {
         if self.holds_newer(&key, submission.time) || self.has_ended_since(&key, submission.time) {
             return actions.push(Action::Superseded);
         }
-        let earlier = self.serials.get(&key).copied().and_then(|serial| Some((serial, self.remove(serial)?)));
+        let earlier = self
+            .serials
+            .get(&key)
+            .copied()
+            .and_then(|serial| Some((serial, self.remove(serial)?)));
         let expires = expiry(&submission, now);
         if expires <= now {
             self.changed |= earlier.is_some();
             self.remember_ending(&key, submission.time, now);
             return actions.push(event(
                 key,
-                Change::Expired { reason: "its time ran out before it arrived".into() },
+                Change::Expired {
+                    reason: "its time ran out before it arrived".into(),
+                },
                 now,
             ));
         }
@@ -140,8 +162,8 @@ impl Requests {
             }));
         }
         let opens = submission.not_before.filter(|&opens| opens > now);
-        let sweep =
-            (key.stream == Stream::Imaging && submission.target.is_none()).then(|| Sweep::new(&submission.parts));
+        let sweep = (key.stream == Stream::Imaging && submission.target.is_none())
+            .then(|| Sweep::new(&submission.parts));
         let mut live = Live {
             submission,
             expires,
@@ -156,14 +178,25 @@ impl Requests {
         if let Some((serial, earlier)) = earlier {
             let (old, new) = (&earlier.submission.parts, &live.submission.parts);
             self.changed |= old != new || earlier.opens != live.opens;
-            self.changed |= earlier.submission.velocity.or(live.submission.velocity).is_some();
+            self.changed |= earlier
+                .submission
+                .velocity
+                .or(live.submission.velocity)
+                .is_some();
             let asked = |part: &Request| (part.rect, part.resolution);
             let (was, is) = (&earlier.submission, &live.submission);
             self.changed |= is.target.is_some() && (was != is || earlier.expires != live.expires);
-            let is_same_target = was.target.iter().zip(&is.target).all(|(was, is)| was.asks_the_same(is));
-            if is_same_target && (live.sweep.is_none() || old.iter().map(asked).eq(new.iter().map(asked))) {
+            let is_same_target = was
+                .target
+                .iter()
+                .zip(&is.target)
+                .all(|(was, is)| was.asks_the_same(is));
+            if is_same_target
+                && (live.sweep.is_none() || old.iter().map(asked).eq(new.iter().map(asked)))
+            {
                 live.outlook = earlier.outlook;
-                (live.scheduled, live.sweep, live.track) = (earlier.scheduled, earlier.sweep, earlier.track);
+                (live.scheduled, live.sweep, live.track) =
+                    (earlier.scheduled, earlier.sweep, earlier.track);
                 live.track.observed = observed;
                 self.insert(serial, live);
                 return self.complete_if_covered(serial, now, actions);
@@ -175,7 +208,13 @@ impl Requests {
         actions.push(event(key, Change::Accepted, now));
     }
 
-    pub(super) fn cancel(&mut self, key: &Key, time: Option<Time>, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn cancel(
+        &mut self,
+        key: &Key,
+        time: Option<Time>,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
         if self.holds_newer(key, time) {
             return actions.push(Action::Superseded);
         }
@@ -186,29 +225,54 @@ impl Requests {
         self.remember_ending(key, time, now);
     }
 
-    pub(super) fn cancel_source(&mut self, stream: Stream, source: Arc<str>, now: Time, actions: &mut Vec<Action>) {
-        let first = Key { stream, source, id: "".into() };
+    pub(super) fn cancel_source(
+        &mut self,
+        stream: Stream,
+        source: Arc<str>,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        let first = Key {
+            stream,
+            source,
+            id: "".into(),
+        };
         let is_its = |key: &Key| (key.stream, &key.source) == (stream, &first.source);
-        while let Some((_, &serial)) = self.serials.range(&first..).next().filter(|(key, _)| is_its(key)) {
+        while let Some((_, &serial)) = self
+            .serials
+            .range(&first..)
+            .next()
+            .filter(|(key, _)| is_its(key))
+        {
             self.end(serial, Change::Cancelled, now, actions);
         }
     }
 
     pub(super) fn wants_saving(&self, serial: Serial) -> bool {
-        self.live.get(&serial).is_some_and(|live| live.submission.save)
+        self.live
+            .get(&serial)
+            .is_some_and(|live| live.submission.save)
     }
 
     /// Opens and expires whatever is due.
     pub(super) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) {
         while let Some(&(_, serial)) = self.timers.first().filter(|(due, _)| *due <= now) {
-            let Some(live) = self.remove(serial) else { break };
+            let Some(live) = self.remove(serial) else {
+                break;
+            };
             self.changed = true;
             if live.end() <= now {
                 let reason = live.expiry_reason();
                 self.remember_ending(&live.submission.key, live.submission.time, now);
                 actions.push(event(live.submission.key, Change::Expired { reason }, now));
             } else {
-                self.insert(serial, Live { opens: None, ..live });
+                self.insert(
+                    serial,
+                    Live {
+                        opens: None,
+                        ..live
+                    },
+                );
             }
         }
     }
@@ -218,14 +282,34 @@ impl Requests {
         self.changed = false;
         let mut snapshot = Snapshot::default();
         for (owner, (area, track)) in (0..).zip(moment.scene.areas.iter().zip(&mut self.areas)) {
-            track.offer(std::slice::from_ref(area), Claim { owner, ..Claim::default() }, moment, &mut snapshot);
+            track.offer(
+                std::slice::from_ref(area),
+                Claim {
+                    owner,
+                    ..Claim::default()
+                },
+                moment,
+                &mut snapshot,
+            );
         }
-        for (&owner, live) in self.live.iter_mut().filter(|(_, live)| live.opens.is_none()) {
-            let Submission { parts, velocity, .. } = &live.submission;
+        for (&owner, live) in self
+            .live
+            .iter_mut()
+            .filter(|(_, live)| live.opens.is_none())
+        {
+            let Submission {
+                parts, velocity, ..
+            } = &live.submission;
             let velocity = velocity.filter(|&velocity| velocity != (0.0, 0.0));
-            let claim = Claim { owner, velocity, ..Claim::default() };
+            let claim = Claim {
+                owner,
+                velocity,
+                ..Claim::default()
+            };
             match &live.sweep {
-                Some(sweep) => sweep.remaining(parts).for_each(|piece| _ = snapshot.add(piece, claim, moment.scene)),
+                Some(sweep) => sweep
+                    .remaining(parts)
+                    .for_each(|piece| _ = snapshot.add(piece, claim, moment.scene)),
                 None => live.track.offer(parts, claim, moment, &mut snapshot),
             }
         }
@@ -234,7 +318,9 @@ impl Requests {
 
     /// Notes that a frame lies on a request, and announces the first time.
     pub(super) fn mark_framed(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
-        let Some(live) = self.live.get_mut(&serial) else { return };
+        let Some(live) = self.live.get_mut(&serial) else {
+            return;
+        };
         live.track.framed = true;
         if !std::mem::replace(&mut live.scheduled, true) {
             let key = live.submission.key.clone();
@@ -244,10 +330,24 @@ impl Requests {
     }
 
     /// Takes what a picture shows out of an imaging request.
-    pub(super) fn record(&mut self, serial: Serial, picture: Picture, wrap: Option<f64>, actions: &mut Vec<Action>) {
+    pub(super) fn record(
+        &mut self,
+        serial: Serial,
+        picture: Picture,
+        wrap: Option<f64>,
+        actions: &mut Vec<Action>,
+    ) {
         let time = picture.to;
-        let open = self.live.get_mut(&serial).filter(|live| live.opens.is_none() && time <= live.expires);
-        if let Some(Live { sweep: Some(sweep), submission, .. }) = open {
+        let open = self
+            .live
+            .get_mut(&serial)
+            .filter(|live| live.opens.is_none() && time <= live.expires);
+        if let Some(Live {
+            sweep: Some(sweep),
+            submission,
+            ..
+        }) = open
+        {
             let key = submission.key.clone();
             self.changed |= sweep.record(picture, wrap);
             self.touch(&key);
@@ -256,19 +356,34 @@ impl Requests {
     }
 
     fn complete_if_covered(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
-        let Some(live) = self.live.get(&serial) else { return };
+        let Some(live) = self.live.get(&serial) else {
+            return;
+        };
         let wanted = live.submission.coverage.unwrap_or(DEFAULT_COVERAGE);
-        if let Some(completed) = live.sweep.as_ref().and_then(|sweep| sweep.completion(wanted)) {
+        if let Some(completed) = live
+            .sweep
+            .as_ref()
+            .and_then(|sweep| sweep.completion(wanted))
+        {
             self.end(serial, completed, now, actions);
         }
     }
 
     fn holds_newer(&self, key: &Key, time: Option<Time>) -> bool {
-        let held = self.serials.get(key).and_then(|serial| self.live.get(serial)?.submission.time);
+        let held = self
+            .serials
+            .get(key)
+            .and_then(|serial| self.live.get(serial)?.submission.time);
         matches!((held, time), (Some(held), Some(time)) if time < held)
     }
 
-    pub(super) fn end(&mut self, serial: Serial, change: Change, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn end(
+        &mut self,
+        serial: Serial,
+        change: Change,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
         if let Some(live) = self.remove(serial) {
             self.changed = true;
             self.remember_ending(&live.submission.key, live.submission.time, now);
@@ -303,7 +418,11 @@ fn expiry(submission: &Submission, now: Time) -> Time {
         Stream::Imaging => IMAGING_TTL,
     };
     let by_ttl = submission.ttl.map(|ttl| after(start, ttl));
-    by_ttl.into_iter().chain(submission.expires).min().unwrap_or_else(|| after(start, default))
+    by_ttl
+        .into_iter()
+        .chain(submission.expires)
+        .min()
+        .unwrap_or_else(|| after(start, default))
 }
 
 fn event(key: Key, change: Change, time: Time) -> Action {

@@ -24,17 +24,34 @@ impl Machine for Scene {
 
     fn restore(&mut self, memory: Memory, now: Time, actions: &mut Vec<Action>) {
         let (step, mut fits) = (memory.step_back(now), false);
-        if let Some(State::Tower { plane, sequence, cameras }) = memory.state {
-            self.sequence = if sequence > 0 { sequence.saturating_add(SEQUENCE_GAP) } else { 0 };
+        if let Some(State::Tower {
+            plane,
+            sequence,
+            cameras,
+        }) = memory.state
+        {
+            self.sequence = if sequence > 0 {
+                sequence.saturating_add(SEQUENCE_GAP)
+            } else {
+                0
+            };
             fits = plane == Basis::from(&self.settings.plane);
             for mut state in cameras {
                 state.frame.take_if(|_| !fits);
                 if let Some(index) = self.settings.camera_named(&state.id) {
-                    self.cameras[index].restore(state, index, &self.settings, memory.saved.unwrap_or(now).max(now));
+                    self.cameras[index].restore(
+                        state,
+                        index,
+                        &self.settings,
+                        memory.saved.unwrap_or(now).max(now),
+                    );
                 }
             }
         }
-        memory.records.into_iter().for_each(|record| _ = self.requests.restore(record, fits, now, actions));
+        memory
+            .records
+            .into_iter()
+            .for_each(|record| _ = self.requests.restore(record, fits, now, actions));
         step.into_iter().for_each(|step| self.step_clock(step, now));
         self.awaits_cameras_until = Some(after(now, WAIT_FOR_CAMERAS));
     }
@@ -45,8 +62,14 @@ impl Machine for Scene {
 
     fn state(&self) -> State {
         let cameras = self.cameras.iter().zip(&self.settings.cameras);
-        let cameras = cameras.map(|(camera, settings)| camera.state(settings)).collect();
-        State::Tower { plane: Basis::from(&self.settings.plane), sequence: self.sequence, cameras }
+        let cameras = cameras
+            .map(|(camera, settings)| camera.state(settings))
+            .collect();
+        State::Tower {
+            plane: Basis::from(&self.settings.plane),
+            sequence: self.sequence,
+            cameras,
+        }
     }
 }
 
@@ -59,12 +82,18 @@ impl Scene {
             Input::Hold { .. } => true,
             input => self.requests.has_heard(input),
         };
-        if is_old { actions.push(Action::Superseded) } else { self.handle(input, now, actions) }
+        if is_old {
+            actions.push(Action::Superseded)
+        } else {
+            self.handle(input, now, actions)
+        }
     }
 
     pub(super) fn step_clock(&mut self, step: TimeDelta, now: Time) {
         self.requests.step_clock(step, now);
-        self.cameras.iter_mut().for_each(|camera| camera.step_clock(step));
+        self.cameras
+            .iter_mut()
+            .for_each(|camera| camera.step_clock(step));
         (self.reconsider, self.refresh, self.awaits_cameras_until) = (None, None, None);
     }
 }

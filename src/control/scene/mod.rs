@@ -13,7 +13,8 @@ use super::job::Order;
 use super::requests::Requests;
 use super::snapshot::{Moment, View};
 use super::{
-    Action, CameraStatus, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream, Time, after, closeup,
+    Action, CameraStatus, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream,
+    Time, after, closeup,
 };
 use crate::solver::{self, Solver};
 pub(crate) use overview::Overview;
@@ -58,7 +59,10 @@ impl Scene {
         Self {
             cameras: settings.cameras.iter().map(Camera::new).collect(),
             requests: Requests::new(settings.areas.len()),
-            solver: Solver::new(solver::Settings { gap: settings.gap, ..Default::default() }),
+            solver: Solver::new(solver::Settings {
+                gap: settings.gap,
+                ..Default::default()
+            }),
             settings,
             pending: None,
             plan: None,
@@ -85,7 +89,10 @@ impl Scene {
     }
 
     pub(crate) fn camera_status(&self, camera: usize) -> CameraStatus {
-        CameraStatus { failure: self.cameras[camera].failure().map(Into::into), held: self.is_held(camera) }
+        CameraStatus {
+            failure: self.cameras[camera].failure().map(Into::into),
+            held: self.is_held(camera),
+        }
     }
 
     pub(crate) fn is_held(&self, camera: usize) -> bool {
@@ -107,8 +114,12 @@ impl Scene {
                 self.requests.submit(submission, now, actions);
             }
             Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
-            Input::CancelSource { stream, source } => self.requests.cancel_source(stream, source, now, actions),
-            Input::Driver { camera, report } => self.stale |= self.cameras[camera].hear(report, now),
+            Input::CancelSource { stream, source } => {
+                self.requests.cancel_source(stream, source, now, actions)
+            }
+            Input::Driver { camera, report } => {
+                self.stale |= self.cameras[camera].hear(report, now)
+            }
             Input::CameraState { camera, online } => {
                 let camera = &mut self.cameras[camera];
                 self.stale |= online || !camera.offline;
@@ -127,13 +138,17 @@ impl Scene {
             }
             Input::Disconnected => self.disconnected = true,
             Input::Connected { undelivered } => {
-                undelivered.into_iter().for_each(|camera| self.cameras[camera].miss_command());
+                undelivered
+                    .into_iter()
+                    .for_each(|camera| self.cameras[camera].miss_command());
                 (self.disconnected, self.announce) = (false, true);
             }
             Input::Fleet(_) => {}
             Input::Retained(input) => self.take_retained(*input, now, actions),
             Input::Interrupted => self.cameras.iter_mut().for_each(Camera::miss_command),
-            Input::ClockStepped { milliseconds } => self.step_clock(TimeDelta::milliseconds(milliseconds), now),
+            Input::ClockStepped { milliseconds } => {
+                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
+            }
             Input::Solved(outcome) => self.apply(*outcome, now, actions),
         }
     }
@@ -149,63 +164,109 @@ impl Scene {
             if camera.leaves_at.take_if(|due| *due <= now).is_some() {
                 (camera.homesick, self.stale) = (true, true);
             }
-            if let Some(plan) = camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial)) {
-                actions.push(Action::Capture { camera: index, plan });
+            if let Some(plan) =
+                camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial))
+            {
+                actions.push(Action::Capture {
+                    camera: index,
+                    plan,
+                });
             }
-            for (serial, mut picture) in if in_touch(camera) { camera.take_pictures(dwell, now) } else { Vec::new() } {
-                picture.file.take_if(|_| !self.requests.wants_saving(serial));
-                self.requests.record(serial, picture, self.settings.plane.wrap(), actions);
+            for (serial, mut picture) in if in_touch(camera) {
+                camera.take_pictures(dwell, now)
+            } else {
+                Vec::new()
+            } {
+                picture
+                    .file
+                    .take_if(|_| !self.requests.wants_saving(serial));
+                self.requests
+                    .record(serial, picture, self.settings.plane.wrap(), actions);
             }
         }
         self.requests.advance(now, actions);
         self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
         self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
         let is_expected = |camera: &Camera| camera.is_expected(disconnected);
-        self.awaits_cameras_until.take_if(|until| *until <= now || !self.cameras.iter().any(is_expected));
+        self.awaits_cameras_until
+            .take_if(|until| *until <= now || !self.cameras.iter().any(is_expected));
         let is_free = self.pending.is_none() && self.awaits_cameras_until.is_none();
         if self.needs_solve() && is_free && self.cameras.iter().any(in_touch) {
             actions.push(Action::Solve(Box::new(self.start_job(now))));
         }
         let cameras = self.cameras.iter().flat_map(|camera| {
-            [camera.held_until, camera.leaves_at, camera.next_picture(dwell).filter(|_| in_touch(camera))]
+            [
+                camera.held_until,
+                camera.leaves_at,
+                camera.next_picture(dwell).filter(|_| in_touch(camera)),
+            ]
         });
         cameras
-            .chain([self.requests.next_timer(), self.reconsider, self.refresh, self.awaits_cameras_until])
+            .chain([
+                self.requests.next_timer(),
+                self.reconsider,
+                self.refresh,
+                self.awaits_cameras_until,
+            ])
             .flatten()
             .min()
     }
 
     fn start_job(&mut self, now: Time) -> Job {
         let announce = self.announce || self.requests.changed;
-        self.pending = Some(Pending { started: now, requests: self.requests.len(), announce });
+        self.pending = Some(Pending {
+            started: now,
+            requests: self.requests.len(),
+            announce,
+        });
         (self.stale, self.announce) = (false, false);
         let views: Vec<View> = self.cameras.iter().filter_map(Camera::view).collect();
-        let snapshot = self.requests.snapshot(Moment { now, scene: &self.settings, views: &views });
+        let snapshot = self.requests.snapshot(Moment {
+            now,
+            scene: &self.settings,
+            views: &views,
+        });
         self.refresh = snapshot.good_until;
         let available = self.cameras.iter().enumerate();
-        let available = available.filter(|(_, camera)| camera.is_available() && camera.is_in_touch(self.disconnected));
+        let available = available
+            .filter(|(_, camera)| camera.is_available() && camera.is_in_touch(self.disconnected));
         Job {
             settings: self.settings.clone(),
             solver: std::mem::take(&mut self.solver),
             snapshot,
-            cameras: available.map(|(index, camera)| camera.for_job(index, now)).collect(),
+            cameras: available
+                .map(|(index, camera)| camera.for_job(index, now))
+                .collect(),
         }
     }
 
     fn apply(&mut self, outcome: Outcome, now: Time, actions: &mut Vec<Action>) {
         self.solver = outcome.solver;
-        let (Some(pending), Ok(decision)) = (self.pending.take(), outcome.decision) else { return };
+        let (Some(pending), Ok(decision)) = (self.pending.take(), outcome.decision) else {
+            return;
+        };
         // It counts on a camera that has gone since. The loss has already called for another solve.
-        if decision.orders.iter().any(|order| !self.cameras[order.camera].is_available()) {
+        if decision
+            .orders
+            .iter()
+            .any(|order| !self.cameras[order.camera].is_available())
+        {
             self.announce |= pending.announce;
             return;
         }
-        let rests =
-            self.cameras.iter().filter_map(|camera| camera.rests_until).filter(|&until| until > pending.started);
+        let rests = self
+            .cameras
+            .iter()
+            .filter_map(|camera| camera.rests_until)
+            .filter(|&until| until > pending.started);
         let rest_ends = rests.min();
         let same = self.plan.as_ref().is_some_and(|plan| {
             (plan.status, plan.solution.reward, &plan.solution.frames)
-                == (decision.status, decision.solution.reward, &decision.solution.frames)
+                == (
+                    decision.status,
+                    decision.solution.reward,
+                    &decision.solution.frames,
+                )
         });
         let sequence = self.sequence + 1;
         let mut commanded = false;
@@ -230,7 +291,10 @@ impl Scene {
 
     /// Says whether the camera got a command.
     fn carry_out(&mut self, order: Order, plan: u64, now: Time, actions: &mut Vec<Action>) -> bool {
-        let (camera, settings) = (&mut self.cameras[order.camera], &self.settings.cameras[order.camera]);
+        let (camera, settings) = (
+            &mut self.cameras[order.camera],
+            &self.settings.cameras[order.camera],
+        );
         let send = std::mem::take(&mut camera.resend) || order.move_to.is_some();
         if let Some(target) = order.move_to {
             camera.move_to(target, settings, now);
@@ -238,7 +302,10 @@ impl Scene {
         } else if send {
             camera.recall(settings, now);
         }
-        actions.extend(order.refused.map(|breach| Action::Refuse { camera: order.camera, breach }));
+        actions.extend(order.refused.map(|breach| Action::Refuse {
+            camera: order.camera,
+            breach,
+        }));
         camera.expose(&order.imaging, now);
         let idle = order.threats.is_empty() && order.imaging.is_empty();
         camera.set_idle(idle, settings, after(now, self.settings.policy.home_after));
@@ -248,7 +315,9 @@ impl Scene {
         if send {
             camera.note_command(plan);
         }
-        let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else { return false };
+        let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else {
+            return false;
+        };
         let expires = after(now, COMMAND_LIFETIME);
         actions.push(Action::Command(Command {
             camera: order.camera,

@@ -1,7 +1,11 @@
 use super::*;
 
 fn camera_at(run: &Run, x: f64) -> usize {
-    run.commands.iter().rfind(|command| (command.pose.pan - x).abs() < 5.0).unwrap().camera
+    run.commands
+        .iter()
+        .rfind(|command| (command.pose.pan - x).abs() < 5.0)
+        .unwrap()
+        .camera
 }
 
 #[test]
@@ -26,23 +30,39 @@ fn a_nearer_camera_is_not_given_a_frame_beyond_its_reach() {
 #[test]
 fn a_camera_that_says_online_gets_its_command_again() {
     let mut run = Run::new(settings(1));
-    run.give([Input::CameraState { camera: 0, online: true }]);
+    run.give([Input::CameraState {
+        camera: 0,
+        online: true,
+    }]);
     assert!(run.commands.is_empty(), "it has no frame yet");
     run.submit([boat("a", 10.0, 1.0)]);
     run.until(10.0);
-    run.give([Input::CameraState { camera: 0, online: true }]);
-    let [first, second] = &run.commands[..] else { panic!("{:?}", run.commands) };
-    assert_eq!((second.frame, second.issued, second.plan), (first.frame, at(10.0), run.plan().sequence));
+    run.give([Input::CameraState {
+        camera: 0,
+        online: true,
+    }]);
+    let [first, second] = &run.commands[..] else {
+        panic!("{:?}", run.commands)
+    };
+    assert_eq!(
+        (second.frame, second.issued, second.plan),
+        (first.frame, at(10.0), run.plan().sequence)
+    );
 }
 
 #[test]
 fn a_held_camera_gets_no_command_until_its_time_is_up() {
     let mut run = Run::new(settings(1));
     let job = run.step([Input::Submit(boat("a", 10.0, 1.0))]).unwrap();
-    run.give([Input::Hold { camera: 0, duration: Duration::from_secs(5) }]);
+    run.give([Input::Hold {
+        camera: 0,
+        duration: Duration::from_secs(5),
+    }]);
     run.finish(job);
     run.until(4.9);
-    assert!(run.commands.is_empty() && run.plans.iter().all(|plan| plan.solution.frames.is_empty()));
+    assert!(
+        run.commands.is_empty() && run.plans.iter().all(|plan| plan.solution.frames.is_empty())
+    );
     run.until(5.0);
     assert_eq!(run.commanded(), [0]);
 }
@@ -54,6 +74,11 @@ fn after_an_outage_only_a_lost_command_is_issued_anew() {
     run.commands.clear();
     run.give([Input::Disconnected]);
     run.until(10.0);
-    run.give([Input::Connected { undelivered: vec![1] }]);
-    assert_eq!((run.commanded(), run.commands[0].issued, run.plan().issued), (vec![1], at(10.0), at(10.0)));
+    run.give([Input::Connected {
+        undelivered: vec![1],
+    }]);
+    assert_eq!(
+        (run.commanded(), run.commands[0].issued, run.plan().issued),
+        (vec![1], at(10.0), at(10.0))
+    );
 }

@@ -18,7 +18,10 @@ fn an_8_by_6_camera_completes_24_by_12_in_at_most_9_moves() {
         run.submit([survey(Rect::new(x, y, 24.0, 12.0))]);
         run.until(100.0);
         assert!((6..=9).contains(&run.commands.len()), "{:?}", run.commands);
-        assert_eq!((pictures(&run).len(), run.plan().requests), (run.commands.len(), 0));
+        assert_eq!(
+            (pictures(&run).len(), run.plan().requests),
+            (run.commands.len(), 0)
+        );
     }
 }
 
@@ -27,7 +30,10 @@ fn the_dwell_starts_once_the_camera_has_settled() {
     let mut run = Run::new(settings(1));
     run.submit([survey(Rect::new(0.0, 0.0, 2.0, 2.0))]);
     run.until(10.0);
-    assert_eq!((pictures(&run)[0].from, pictures(&run)[0].to), (at(1.3), at(3.3)));
+    assert_eq!(
+        (pictures(&run)[0].from, pictures(&run)[0].to),
+        (at(1.3), at(3.3))
+    );
 }
 
 #[test]
@@ -35,7 +41,10 @@ fn a_camera_that_is_there_already_dwells_from_not_before() {
     let mut run = Run::new(settings(1));
     run.submit([
         boat("a", 0.0, 1.0),
-        Submission { not_before: Some(at(10.0)), ..survey(Rect::new(0.0, 0.0, 2.0, 2.0)) },
+        Submission {
+            not_before: Some(at(10.0)),
+            ..survey(Rect::new(0.0, 0.0, 2.0, 2.0))
+        },
     ]);
     run.assert_reward(1.0);
     run.until(20.0);
@@ -46,8 +55,14 @@ fn a_camera_that_is_there_already_dwells_from_not_before() {
 fn a_dwell_that_is_cut_short_counts_for_nothing() {
     let interruptions = [
         Input::Submit(boat("urgent", 100.0, 1000.0)),
-        Input::CameraState { camera: 0, online: false },
-        Input::Hold { camera: 0, duration: Duration::from_secs(60) },
+        Input::CameraState {
+            camera: 0,
+            online: false,
+        },
+        Input::Hold {
+            camera: 0,
+            duration: Duration::from_secs(60),
+        },
         Input::Disconnected,
     ];
     for interruption in interruptions {
@@ -63,11 +78,16 @@ fn a_dwell_that_is_cut_short_counts_for_nothing() {
 #[test]
 fn a_repeated_request_keeps_its_progress_and_expiry_tells_of_it() {
     let mut run = Run::new(settings(1));
-    let request = Submission { expires: Some(at(5.0)), ..survey(Rect::new(0.0, 0.0, 32.0, 6.0)) };
+    let request = Submission {
+        expires: Some(at(5.0)),
+        ..survey(Rect::new(0.0, 0.0, 32.0, 6.0))
+    };
     run.submit([request.clone()]);
     run.until(4.0);
     run.submit([request]);
     run.assert_reward(25.0);
     run.until(10.0);
-    assert!(matches!(run.changes().pop(), Some(Change::Expired { reason }) if reason.contains("25%")));
+    assert!(
+        matches!(run.changes().pop(), Some(Change::Expired { reason }) if reason.contains("25%"))
+    );
 }

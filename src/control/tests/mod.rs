@@ -28,12 +28,18 @@ pub(crate) fn settings(cameras: usize) -> SceneSettings {
         areas: Vec::new(),
         masks: Vec::new(),
         discount: 1.0,
-        cameras: (0..cameras).map(|number| CameraSettings::new(camera(number), Mount::Panorama)).collect(),
+        cameras: (0..cameras)
+            .map(|number| CameraSettings::new(camera(number), Mount::Panorama))
+            .collect(),
     }
 }
 
 fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
-    let key = Key { stream, source: "".into(), id: id.into() };
+    let key = Key {
+        stream,
+        source: "".into(),
+        id: id.into(),
+    };
     let parts = vec![Request::new(rect, Worth::Value(value))];
     Submission {
         key,
@@ -74,7 +80,17 @@ impl Run {
     fn new(settings: SceneSettings) -> Self {
         let scene = Scene::new(Arc::new(settings));
         let (commands, plans, events, rejections, breaches) = Default::default();
-        Self { scene, now: at(0.0), wake: None, solves: 0, commands, plans, events, rejections, breaches }
+        Self {
+            scene,
+            now: at(0.0),
+            wake: None,
+            solves: 0,
+            commands,
+            plans,
+            events,
+            rejections,
+            breaches,
+        }
     }
 
     fn submit(&mut self, submissions: impl IntoIterator<Item = Submission>) {
@@ -96,7 +112,9 @@ impl Run {
     /// Leaves the job, if one starts, to the caller.
     fn step(&mut self, inputs: impl IntoIterator<Item = Input>) -> Option<Job> {
         let (mut actions, mut job) = (Vec::new(), None);
-        inputs.into_iter().for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        inputs
+            .into_iter()
+            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
         self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             match action {
@@ -128,7 +146,11 @@ impl Run {
 
     #[track_caller]
     fn assert_reward(&self, expected: f64) {
-        assert!((self.plan().solution.reward - expected).abs() < 1e-4, "{:?}", self.plan());
+        assert!(
+            (self.plan().solution.reward - expected).abs() < 1e-4,
+            "{:?}",
+            self.plan()
+        );
     }
 
     fn commanded(&self) -> Vec<usize> {

@@ -13,7 +13,10 @@ const EPISODE_SECONDS: i64 = 20 * 60;
 const EPISODES: i64 = 7 * 86_400 / EPISODE_SECONDS;
 const CAMERAS: usize = 3;
 /// A reload goes from one to the other. The first sector of sky is always in everyone's reach.
-const MASKS: [Rect; 2] = [Rect::new(100.0, -10.0, 40.0, 20.0), Rect::new(150.0, -15.0, 60.0, 25.0)];
+const MASKS: [Rect; 2] = [
+    Rect::new(100.0, -10.0, 40.0, 20.0),
+    Rect::new(150.0, -15.0, 60.0, 25.0),
+];
 const PAN_LIMIT: f64 = 300.0;
 const TILT_LIMIT: f64 = 15.0;
 
@@ -34,14 +37,22 @@ struct Week {
 }
 
 fn site(mask: usize) -> Scene {
-    let Rect { x, y, width, height } = MASKS[mask];
+    let Rect {
+        x,
+        y,
+        width,
+        height,
+    } = MASKS[mask];
     let frames = "[{ width = 8, height = 4 }, { width = 16, height = 8 }]";
     let camera = |id| {
-        format!("{{ id = 'c{id}', frames = {frames}, pan = [0, {PAN_LIMIT}], tilt = [-{TILT_LIMIT}, {TILT_LIMIT}] }},")
+        format!(
+            "{{ id = 'c{id}', frames = {frames}, pan = [0, {PAN_LIMIT}], tilt = [-{TILT_LIMIT}, {TILT_LIMIT}] }},"
+        )
     };
     let cameras: String = (0..CAMERAS).map(camera).collect();
     let masks = format!("[{{ x = {x}, y = {y}, width = {width}, height = {height} }}]");
-    let text = format!("[[scenes]]\nid = 'bay'\ngap = 0.05\nmasks = {masks}\ncameras = [{cameras}]");
+    let text =
+        format!("[[scenes]]\nid = 'bay'\ngap = 0.05\nmasks = {masks}\ncameras = [{cameras}]");
     Scene::new(Config::parse("test", &text, []).unwrap().scenes.remove(0))
 }
 
@@ -49,9 +60,15 @@ impl Week {
     /// A search is cut off at any step.
     fn give(&mut self, inputs: impl IntoIterator<Item = Input>) {
         let mut actions = Vec::new();
-        inputs.into_iter().for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        inputs
+            .into_iter()
+            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
         self.wake = self.scene.advance(self.now, &mut actions);
-        assert!(self.wake.is_none_or(|wake| wake >= self.now - TimeDelta::seconds(1)), "it would spin");
+        assert!(
+            self.wake
+                .is_none_or(|wake| wake >= self.now - TimeDelta::seconds(1)),
+            "it would spin"
+        );
         for action in actions {
             match action {
                 Action::Solve(job) => {
@@ -60,22 +77,41 @@ impl Week {
                     self.give([Input::Solved(Box::new(outcome))]);
                 }
                 Action::Command(command) => self.judge(&command),
-                Action::Plan(plan) => assert!(plan.sequence > std::mem::replace(&mut self.last_plan, plan.sequence)),
-                Action::Refuse { breach, .. } => panic!("only the last guard stopped a command: {breach}"),
+                Action::Plan(plan) => {
+                    assert!(plan.sequence > std::mem::replace(&mut self.last_plan, plan.sequence))
+                }
+                Action::Refuse { breach, .. } => {
+                    panic!("only the last guard stopped a command: {breach}")
+                }
                 _ => {}
             }
         }
     }
 
     fn judge(&mut self, command: &Command) {
-        let Command { camera, pose, frame, .. } = *command;
+        let Command {
+            camera,
+            pose,
+            frame,
+            ..
+        } = *command;
         let is_masked = [-360.0, 0.0, 360.0].into_iter().any(|turn| {
-            frame.shifted((turn, 0.0)).intersection(&MASKS[self.mask]).is_some_and(|common| common.area() > 1e-6)
+            frame
+                .shifted((turn, 0.0))
+                .intersection(&MASKS[self.mask])
+                .is_some_and(|common| common.area() > 1e-6)
         });
-        let is_in_limits = (0.0..=PAN_LIMIT + 1e-6).contains(&pose.pan) && pose.tilt.abs() <= TILT_LIMIT + 1e-6;
+        let is_in_limits =
+            (0.0..=PAN_LIMIT + 1e-6).contains(&pose.pan) && pose.tilt.abs() <= TILT_LIMIT + 1e-6;
         let is_a_size = [(8.0, 4.0), (16.0, 8.0)].contains(&(frame.width, frame.height));
-        assert!(!is_masked && is_in_limits && is_a_size && (2.0..=63.0).contains(&pose.fov), "{command:?}");
-        assert!(self.is_connected && !self.is_away[camera] && command.issued == self.now, "{command:?}");
+        assert!(
+            !is_masked && is_in_limits && is_a_size && (2.0..=63.0).contains(&pose.fov),
+            "{command:?}"
+        );
+        assert!(
+            self.is_connected && !self.is_away[camera] && command.issued == self.now,
+            "{command:?}"
+        );
         (self.frames[camera], self.commands) = (Some(frame), self.commands + 1);
     }
 
@@ -94,13 +130,27 @@ impl Week {
             let random = &mut self.random;
             let [x, y, width, height] =
                 [0.0..360.0, -25.0..20.0, 1.0..9.0, 1.0..6.0].map(|span| random.random_range(span));
-            let stream = if random.random_bool(0.15) { Stream::Imaging } else { Stream::Threats };
+            let stream = if random.random_bool(0.15) {
+                Stream::Imaging
+            } else {
+                Stream::Threats
+            };
             let id = random.random_range(0..ids).to_string();
-            let mut submission = request(stream, &id, Rect::new(x, y, width, height), random.random_range(1.0..9.0));
-            let time = random.random_bool(0.5).then(|| self.now - TimeDelta::seconds(random.random_range(0..40)));
+            let mut submission = request(
+                stream,
+                &id,
+                Rect::new(x, y, width, height),
+                random.random_range(1.0..9.0),
+            );
+            let time = random
+                .random_bool(0.5)
+                .then(|| self.now - TimeDelta::seconds(random.random_range(0..40)));
             (submission.time, submission.ttl) = (time, Some(Duration::from_secs(30)));
             match random.random_range(0..8) {
-                0 => Input::Cancel { key: submission.key, time },
+                0 => Input::Cancel {
+                    key: submission.key,
+                    time,
+                },
                 1 => Input::Retained(Box::new(Input::Submit(submission))),
                 _ => Input::Submit(submission),
             }
@@ -111,7 +161,9 @@ impl Week {
 
     fn connect(&mut self) {
         self.is_connected = true;
-        let undelivered = (0..CAMERAS).filter(|_| self.random.random_bool(0.3)).collect();
+        let undelivered = (0..CAMERAS)
+            .filter(|_| self.random.random_bool(0.3))
+            .collect();
         self.give([Input::Connected { undelivered }]);
     }
 
@@ -126,7 +178,8 @@ impl Week {
 
     fn start(&mut self) {
         (self.scene, self.is_connected) = (site(self.mask), false);
-        self.scene.restore(self.disk.clone(), self.now, &mut Vec::new());
+        self.scene
+            .restore(self.disk.clone(), self.now, &mut Vec::new());
         self.give([Input::Disconnected]);
     }
 
@@ -150,8 +203,18 @@ impl Week {
             }
             4 | 5 => {
                 self.is_away[camera] = true;
-                let hold = Input::Hold { camera, duration: Duration::from_hours(1) };
-                let input = if self.random.random() { hold } else { Input::CameraState { camera, online: false } };
+                let hold = Input::Hold {
+                    camera,
+                    duration: Duration::from_hours(1),
+                };
+                let input = if self.random.random() {
+                    hold
+                } else {
+                    Input::CameraState {
+                        camera,
+                        online: false,
+                    }
+                };
                 self.give([input]);
             }
             6 if self.random.random_bool(0.1) => self.traffic(400, 100_000),
@@ -165,15 +228,22 @@ impl Week {
         for camera in 0..CAMERAS {
             if std::mem::take(&mut self.is_away[camera]) {
                 self.give([
-                    Input::Hold { camera, duration: Duration::ZERO },
-                    Input::CameraState { camera, online: true },
+                    Input::Hold {
+                        camera,
+                        duration: Duration::ZERO,
+                    },
+                    Input::CameraState {
+                        camera,
+                        online: true,
+                    },
                 ]);
             }
         }
         let threat = boat("grave", self.random.random_range(10.0..60.0), 1e6);
         let centre = threat.parts[0].rect.centre();
         let mut actions = Vec::new();
-        self.scene.handle(Input::Submit(threat), self.now, &mut actions);
+        self.scene
+            .handle(Input::Submit(threat), self.now, &mut actions);
         self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             if let Action::Solve(job) = action {
@@ -181,7 +251,14 @@ impl Week {
             }
         }
         self.wait(3);
-        assert!(self.frames.iter().flatten().any(|frame| frame.holds(centre, Some(360.0))), "at {}", self.now);
+        assert!(
+            self.frames
+                .iter()
+                .flatten()
+                .any(|frame| frame.holds(centre, Some(360.0))),
+            "at {}",
+            self.now
+        );
     }
 }
 

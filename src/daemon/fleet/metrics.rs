@@ -29,8 +29,18 @@ pub(super) struct FleetMetrics {
 
 impl FleetFamilies {
     pub(in crate::daemon) fn new(registry: &Registry) -> Result<Self> {
-        let gauges = |name, help, label| added(registry, GaugeVec::new(Opts::new(name, help), &["scene", label]));
-        let counters = |name, help| added(registry, IntCounterVec::new(Opts::new(name, help), &["scene", "satellite"]));
+        let gauges = |name, help, label| {
+            added(
+                registry,
+                GaugeVec::new(Opts::new(name, help), &["scene", label]),
+            )
+        };
+        let counters = |name, help| {
+            added(
+                registry,
+                IntCounterVec::new(Opts::new(name, help), &["scene", "satellite"]),
+            )
+        };
         Ok(Self {
             age: gauges(
                 "elements_age_seconds",
@@ -42,10 +52,24 @@ impl FleetFamilies {
                 "The ages at which elements are warned of and refused.",
                 "level",
             )?,
-            open: gauges("commands_open", "Commands whose pictures are not yet down.", "satellite")?,
-            withdrawn: counters("commands_withdrawn_total", "Commands cancelled after they were issued.")?,
-            failed: counters("commands_failed_total", "Reports from the ground that a command failed.")?,
-            station_online: gauges("station_online", "0 while a station is reported offline.", "station")?,
+            open: gauges(
+                "commands_open",
+                "Commands whose pictures are not yet down.",
+                "satellite",
+            )?,
+            withdrawn: counters(
+                "commands_withdrawn_total",
+                "Commands cancelled after they were issued.",
+            )?,
+            failed: counters(
+                "commands_failed_total",
+                "Reports from the ground that a command failed.",
+            )?,
+            station_online: gauges(
+                "station_online",
+                "0 while a station is reported offline.",
+                "station",
+            )?,
         })
     }
 }
@@ -53,10 +77,21 @@ impl FleetFamilies {
 impl FleetMetrics {
     pub(super) fn new(metrics: &Metrics, fleet: &FleetSettings) -> Self {
         let (families, scene) = (&metrics.fleets, fleet.id.as_str());
-        let satellites: Vec<&str> = fleet.satellites.iter().map(|satellite| satellite.limits.id.as_str()).collect();
-        let stations: Vec<&str> = fleet.stations.iter().map(|station| station.id.as_str()).collect();
+        let satellites: Vec<&str> = fleet
+            .satellites
+            .iter()
+            .map(|satellite| satellite.limits.id.as_str())
+            .collect();
+        let stations: Vec<&str> = fleet
+            .stations
+            .iter()
+            .map(|station| station.id.as_str())
+            .collect();
         for (level, age) in [("warn", fleet.ages.warn), ("refuse", fleet.ages.refuse)] {
-            families.age_limit.with_label_values(&[scene, level]).set(age.as_secs_f64());
+            families
+                .age_limit
+                .with_label_values(&[scene, level])
+                .set(age.as_secs_f64());
         }
         Self {
             solves: series(&metrics.solves, scene, &[false, true].map(status)),
@@ -70,7 +105,11 @@ impl FleetMetrics {
 
     pub(super) fn update(&self, books: &Books, fleet: &FleetSettings, now: Time) {
         for (satellite, book) in books.satellites.iter().enumerate() {
-            self.age[satellite].set(book.elements.as_ref().map_or(f64::INFINITY, |elements| elements.age_seconds(now)));
+            self.age[satellite].set(
+                book.elements
+                    .as_ref()
+                    .map_or(f64::INFINITY, |elements| elements.age_seconds(now)),
+            );
             self.open[satellite].set(book.orders.len() as f64);
         }
         for (station, online) in fleet.stations.iter().zip(&self.station_online) {

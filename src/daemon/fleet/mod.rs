@@ -35,11 +35,22 @@ pub(super) fn start(
     shared: &Arc<Shared>,
     tasks: &mut JoinSet<()>,
 ) -> Handle {
-    let ((inbox, mail), (reply, outcomes), (news, files)) = (mpsc::channel(INBOX), mpsc::channel(1), mpsc::channel(1));
-    let equipment: Vec<String> = settings.satellites.iter().map(|satellite| satellite.limits.id.clone()).collect();
+    let ((inbox, mail), (reply, outcomes), (news, files)) =
+        (mpsc::channel(INBOX), mpsc::channel(1), mpsc::channel(1));
+    let equipment: Vec<String> = settings
+        .satellites
+        .iter()
+        .map(|satellite| satellite.limits.id.clone())
+        .collect();
     let mut actions = Vec::new();
     let task = Task {
-        fleet: Durable::new(Fleet::new(settings.clone()), &settings.id, memory, shared, &mut actions),
+        fleet: Durable::new(
+            Fleet::new(settings.clone()),
+            &settings.id,
+            memory,
+            shared,
+            &mut actions,
+        ),
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(&settings.id, &equipment),
@@ -55,7 +66,11 @@ pub(super) fn start(
     task.update_gauges(shared.clock.now());
     tasks.spawn(elements::watch(settings.clone(), shared.clock, news));
     tasks.spawn(task.run(mail, outcomes, files));
-    Handle { id: settings.id.clone(), equipment, inbox }
+    Handle {
+        id: settings.id.clone(),
+        equipment,
+        inbox,
+    }
 }
 
 struct Task {
@@ -116,7 +131,9 @@ impl Task {
         if !self.fleet.admit(&message, now, &mut self.actions) {
             return;
         }
-        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else { return };
+        let Some(Topic { channel, .. }) = Topic::parse(&self.shared.root, &message.topic) else {
+            return;
+        };
         let entries = match &message.payload {
             Ok(payload) => wire::incoming::read(channel, payload, &self.settings, now),
             Err(error) => vec![Err(incoming::rejection(channel, None, error))],
@@ -130,14 +147,21 @@ impl Task {
     fn take_entries(&mut self, entries: Vec<Entry>, is_retained: bool, now: Time) {
         for entry in entries {
             match &entry {
-                Ok(Input::Submit(submission)) => self.metrics.requests[submission.key.stream as usize].inc(),
-                Ok(Input::Fleet(Report::Command { satellite, state: OrderState::Failed, .. })) => {
-                    self.fleet_metrics.failed[*satellite].inc()
+                Ok(Input::Submit(submission)) => {
+                    self.metrics.requests[submission.key.stream as usize].inc()
                 }
+                Ok(Input::Fleet(Report::Command {
+                    satellite,
+                    state: OrderState::Failed,
+                    ..
+                })) => self.fleet_metrics.failed[*satellite].inc(),
                 _ => {}
             }
             match entry {
-                Ok(input) if is_retained => self.fleet.handle(Input::Retained(input.into()), now, &mut self.actions),
+                Ok(input) if is_retained => {
+                    self.fleet
+                        .handle(Input::Retained(input.into()), now, &mut self.actions)
+                }
                 Ok(input) => self.fleet.handle(input, now, &mut self.actions),
                 Err(rejection) => self.actions.push(Action::Reject(rejection)),
             }
@@ -147,12 +171,22 @@ impl Task {
     fn take_outcome(&mut self, (outcome, pace): (FleetOutcome, Pace)) {
         self.window.job_since = None;
         self.fleet_metrics.solves[usize::from(outcome.schedule.ending == Ending::Settled)].inc();
-        self.metrics.solve_duration.observe(outcome.solve_time.as_secs_f64());
+        self.metrics
+            .solve_duration
+            .observe(outcome.solve_time.as_secs_f64());
         if self.budget.settle(outcome.solve_time) {
             self.metrics.overruns.inc();
         }
-        let (now, run) = (self.fleet.now(&mut self.actions), (pace, outcome.solve_time));
-        self.fleet.finish_job(Input::Fleet(Report::Solved(Box::new(outcome))), run, now, &mut self.actions);
+        let (now, run) = (
+            self.fleet.now(&mut self.actions),
+            (pace, outcome.solve_time),
+        );
+        self.fleet.finish_job(
+            Input::Fleet(Report::Solved(Box::new(outcome))),
+            run,
+            now,
+            &mut self.actions,
+        );
     }
 
     fn carry_out(&mut self, action: Action, now: Time) {
@@ -163,7 +197,8 @@ impl Task {
             Action::Reject(rejection) => {
                 self.metrics.count_rejection(rejection.fault);
                 log_rejection(&self.settings.id, &rejection, &mut self.rejections);
-                self.fleet.publish_rejection(&outgoing::rejection(&rejection, "satellites", now));
+                self.fleet
+                    .publish_rejection(&outgoing::rejection(&rejection, "satellites", now));
             }
             Action::Superseded => self.metrics.superseded.inc(),
             // Only tower scenes have cameras.
@@ -177,17 +212,30 @@ impl Task {
             Deed::Solve(job) => {
                 self.solving_since = self.solving_since.or(self.waiting_since.take());
                 let search_time = self.budget.search_time();
-                self.shared.solvers.submit(self.reply.clone(), move || Pace::time(*job, search_time));
+                self.shared
+                    .solvers
+                    .submit(self.reply.clone(), move || Pace::time(*job, search_time));
             }
             Deed::Command { satellite, order } => {
                 self.metrics.commands[satellite].inc();
                 let packet = packets::insertion(&order, &fleet.satellites[satellite]);
-                self.command(satellite, &wire::outgoing::command(&order, satellite, fleet), packet);
+                self.command(
+                    satellite,
+                    &wire::outgoing::command(&order, satellite, fleet),
+                    packet,
+                );
             }
-            Deed::Withdraw { satellite, withdrawal } => {
+            Deed::Withdraw {
+                satellite,
+                withdrawal,
+            } => {
                 self.fleet_metrics.withdrawn[satellite].inc();
                 let packet = packets::deletion(&withdrawal, &fleet.satellites[satellite]);
-                self.command(satellite, &wire::outgoing::withdrawal(&withdrawal, satellite, fleet), packet);
+                self.command(
+                    satellite,
+                    &wire::outgoing::withdrawal(&withdrawal, satellite, fleet),
+                    packet,
+                );
             }
             Deed::Plan(plan) => {
                 self.metrics.reward.set(plan.reward);
@@ -195,19 +243,32 @@ impl Task {
                 if let Some(since) = self.solving_since.take() {
                     self.metrics.reaction.observe(since.elapsed().as_secs_f64());
                 }
-                self.fleet.publish_when_stored(Channel::Plan, &wire::outgoing::plan(&plan, fleet), Delivery::State);
+                self.fleet.publish_when_stored(
+                    Channel::Plan,
+                    &wire::outgoing::plan(&plan, fleet),
+                    Delivery::State,
+                );
             }
             Deed::Warn { satellite, warning } => {
-                tracing::warn!(scene = fleet.id, satellite = fleet.satellite_id(satellite), "{warning}")
+                tracing::warn!(
+                    scene = fleet.id,
+                    satellite = fleet.satellite_id(satellite),
+                    "{warning}"
+                )
             }
         }
     }
 
     fn command(&mut self, satellite: usize, message: &Value, packet: Option<Vec<u8>>) {
         let satellite = self.settings.satellite_id(satellite);
-        self.fleet.publish_when_stored(Channel::SatelliteCommand { satellite }, message, Delivery::Sequence);
+        self.fleet.publish_when_stored(
+            Channel::SatelliteCommand { satellite },
+            message,
+            Delivery::Sequence,
+        );
         if let Some(packet) = packet {
-            self.fleet.publish_packet(Channel::Packets { satellite }, packet);
+            self.fleet
+                .publish_packet(Channel::Packets { satellite }, packet);
         }
     }
 
@@ -215,10 +276,17 @@ impl Task {
         for stream in Stream::ALL {
             self.metrics.active[stream as usize].set(self.fleet.live_requests(stream) as i64);
         }
-        for (book, online) in self.fleet.books().satellites.iter().zip(&self.metrics.online) {
+        for (book, online) in self
+            .fleet
+            .books()
+            .satellites
+            .iter()
+            .zip(&self.metrics.online)
+        {
             online.set(book.offline_since.is_none().into());
         }
-        self.fleet_metrics.update(self.fleet.books(), &self.settings, now);
+        self.fleet_metrics
+            .update(self.fleet.books(), &self.settings, now);
     }
 }
 

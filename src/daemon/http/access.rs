@@ -23,34 +23,53 @@ pub(super) enum Right {
 
 /// What a request may do. `is_local` says that the daemon listens on loopback alone.
 pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Result<Right, Refusal> {
-    let header = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
+    let header = |name: &str| {
+        headers
+            .get(name)
+            .map(|value| value.to_str().unwrap_or_default())
+    };
     // Browsers send the first only to HTTPS and loopback. It survives a proxy that rewrites the host.
     let is_foreign = match (header("sec-fetch-site"), header("origin")) {
         (Some(site), _) => !matches!(site, "same-origin" | "none"),
-        (None, Some(origin)) => origin.split_once("://").is_none_or(|(_, host)| Some(host) != header("host")),
+        (None, Some(origin)) => origin
+            .split_once("://")
+            .is_none_or(|(_, host)| Some(host) != header("host")),
         (None, None) => false,
     };
     if is_foreign {
-        return Err(Refusal::new(StatusCode::FORBIDDEN, "other sites' pages cannot use this API"));
+        return Err(Refusal::new(
+            StatusCode::FORBIDDEN,
+            "other sites' pages cannot use this API",
+        ));
     }
     // Another name for loopback is a proxy's, or that of a site which has pointed its DNS here.
     let is_direct = header("host").is_none_or(names_loopback)
-        && ["forwarded", "x-forwarded-for", "x-real-ip"].iter().all(|name| header(name).is_none());
+        && ["forwarded", "x-forwarded-for", "x-real-ip"]
+            .iter()
+            .all(|name| header(name).is_none());
     // Digests are compared, so that the time taken says nothing of the token.
     let hash = |text: &str| digest(&SHA256, text.as_bytes());
     let bearer = header("authorization").and_then(|value| value.split_once(' '));
     match bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
-        Some((_, given)) if hash(given.trim()).as_ref() == hash(token.expose()).as_ref() => Ok(Right::Change),
+        Some((_, given)) if hash(given.trim()).as_ref() == hash(token.expose()).as_ref() => {
+            Ok(Right::Change)
+        }
         Some(_) => Err(Refusal::new(StatusCode::UNAUTHORIZED, "the token is wrong")),
         None if is_local && is_direct => Ok(Right::Read),
-        None => Err(Refusal::new(StatusCode::UNAUTHORIZED, "off loopback, reading needs the token")),
+        None => Err(Refusal::new(
+            StatusCode::UNAUTHORIZED,
+            "off loopback, reading needs the token",
+        )),
     }
 }
 
 fn names_loopback(host: &str) -> bool {
     host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host().trim_matches(['[', ']']);
-        name.eq_ignore_ascii_case("localhost") || name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback())
+        name.eq_ignore_ascii_case("localhost")
+            || name
+                .parse::<IpAddr>()
+                .is_ok_and(|address| address.is_loopback())
     })
 }
 
@@ -58,16 +77,24 @@ fn names_loopback(host: &str) -> bool {
 pub(super) fn own_token(directory: Option<&Path>) -> io::Result<Secret> {
     let path = directory.map(|directory| directory.join("token"));
     let stored = path.as_ref().and_then(|path| fs::read_to_string(path).ok());
-    if let Some(text) = stored.as_deref().map(str::trim).filter(|text| text.len() >= MIN_TOKEN_BYTES) {
+    if let Some(text) = stored
+        .as_deref()
+        .map(str::trim)
+        .filter(|text| text.len() >= MIN_TOKEN_BYTES)
+    {
         return Ok(Secret::new(text.into()));
     }
     let mut bytes = [0; 18];
-    SystemRandom::new().fill(&mut bytes).map_err(|_| io::Error::other("the system gives no random numbers"))?;
+    SystemRandom::new()
+        .fill(&mut bytes)
+        .map_err(|_| io::Error::other("the system gives no random numbers"))?;
     let token = base64::prelude::BASE64_URL_SAFE_NO_PAD.encode(bytes);
     if let Some(path) = path {
         match save(&path, &token) {
             Ok(()) => tracing::info!(file = %path.display(), "made a token for the live page"),
-            Err(error) => tracing::warn!(file = %path.display(), %error, "cannot save the live page's token"),
+            Err(error) => {
+                tracing::warn!(file = %path.display(), %error, "cannot save the live page's token")
+            }
         }
     }
     Ok(Secret::new(token))
@@ -90,7 +117,10 @@ mod tests {
     fn a_daemon_that_listens_beyond_loopback_shows_nothing_without_the_token() {
         let (token, mut headers) = (Secret::new("sesame".into()), HeaderMap::new());
         headers.insert("host", "[::1]:9477".parse().unwrap());
-        assert_eq!([true, false].map(|is_local| right(&headers, &token, is_local).ok()), [Some(Right::Read), None]);
+        assert_eq!(
+            [true, false].map(|is_local| right(&headers, &token, is_local).ok()),
+            [Some(Right::Read), None]
+        );
         headers.insert("authorization", "bearer sesame".parse().unwrap());
         assert_eq!(right(&headers, &token, false).ok(), Some(Right::Change));
     }
@@ -98,7 +128,8 @@ mod tests {
     #[test]
     fn a_token_of_its_own_lasts_through_restarts_and_differs_between_sites() {
         let [here, there] = [(); 2].map(|()| tempfile::tempdir().unwrap());
-        let [first, again, other] = [&here, &here, &there].map(|folder| own_token(Some(folder.path())).unwrap());
+        let [first, again, other] =
+            [&here, &here, &there].map(|folder| own_token(Some(folder.path())).unwrap());
         assert!(first == again && first != other);
     }
 }

@@ -47,17 +47,31 @@ pub(super) fn routes(site: &Arc<Site>) -> Router<Arc<Site>> {
 }
 
 async fn admit(State(site): State<Arc<Site>>, mut request: Request, next: Next) -> Answer {
-    let right = access::right(request.headers(), &site.token(), site.address.ip().is_loopback())?;
+    let right = access::right(
+        request.headers(),
+        &site.token(),
+        site.address.ip().is_loopback(),
+    )?;
     if right == Right::Read && !request.method().is_safe() {
-        return Err(Refusal::new(StatusCode::UNAUTHORIZED, "changes need the token"));
+        return Err(Refusal::new(
+            StatusCode::UNAUTHORIZED,
+            "changes need the token",
+        ));
     }
     // Operators have places of their own, so that mere readers cannot crowd them out.
     let _place = site.places[right as usize]
         .try_acquire()
         .map_err(|_| Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too many requests at once"))?;
     request.extensions_mut().insert(right);
-    let late = |_| Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the request was not finished in 10 s");
-    timeout(ANSWER_TIMEOUT, next.run(request)).await.map_err(late)
+    let late = |_| {
+        Refusal::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the request was not finished in 10 s",
+        )
+    };
+    timeout(ANSWER_TIMEOUT, next.run(request))
+        .await
+        .map_err(late)
 }
 
 async fn scenes(State(site): State<Arc<Site>>, Extension(right): Extension<Right>) -> Json<Value> {
@@ -75,9 +89,18 @@ async fn scenes(State(site): State<Arc<Site>>, Extension(right): Extension<Right
     }))
 }
 
-async fn scene(State(site): State<Arc<Site>>, Path(id): Path<String>, Query(options): Query<Options>) -> Answer {
+async fn scene(
+    State(site): State<Arc<Site>>,
+    Path(id): Path<String>,
+    Query(options): Query<Options>,
+) -> Answer {
     let door = site.door(&id)?;
-    let drawing = visit(&door.inbox, |reply| Visit::Look { text: options.find, reply }).await.ok_or_else(reloading)?;
+    let drawing = visit(&door.inbox, |reply| Visit::Look {
+        text: options.find,
+        reply,
+    })
+    .await
+    .ok_or_else(reloading)?;
     // One at a time, so that watching takes at most a core from the solver.
     let turn = site.easel.clone().lock_owned().await;
     let text = spawn_blocking(move || {
@@ -85,13 +108,23 @@ async fn scene(State(site): State<Arc<Site>>, Path(id): Path<String>, Query(opti
         scene["id"] = id.into();
         scene.to_string()
     });
-    Ok(([(header::CONTENT_TYPE, "application/json")], text.await.map_err(|_| reloading())?).into_response())
+    Ok((
+        [(header::CONTENT_TYPE, "application/json")],
+        text.await.map_err(|_| reloading())?,
+    )
+        .into_response())
 }
 
 async fn backdrop(State(site): State<Arc<Site>>, Path(id): Path<String>) -> Answer {
     let missing = |reason| Refusal::new(StatusCode::NOT_FOUND, reason);
-    let backdrop = site.door(&id)?.backdrop.ok_or_else(|| missing("the scene has no backdrop".into()))?;
-    let (kind, bytes) = spawn_blocking(move || backdrop.read()).await.map_err(|_| reloading())?.map_err(missing)?;
+    let backdrop = site
+        .door(&id)?
+        .backdrop
+        .ok_or_else(|| missing("the scene has no backdrop".into()))?;
+    let (kind, bytes) = spawn_blocking(move || backdrop.read())
+        .await
+        .map_err(|_| reloading())?
+        .map_err(missing)?;
     Ok(([(header::CONTENT_TYPE, kind)], bytes).into_response())
 }
 
@@ -102,15 +135,31 @@ async fn requests(
     body: Body,
 ) -> Answer {
     let unknown = || Refusal::new(StatusCode::NOT_FOUND, "the streams are threats and imaging");
-    let stream = Stream::ALL.into_iter().find(|known| known.name() == stream).ok_or_else(unknown)?;
+    let stream = Stream::ALL
+        .into_iter()
+        .find(|known| known.name() == stream)
+        .ok_or_else(unknown)?;
     let source = options.source.as_deref().unwrap_or(DEFAULT_SOURCE);
-    deliver(&site, &site.door(&id)?, Channel::Requests { stream, source }, body).await
+    deliver(
+        &site,
+        &site.door(&id)?,
+        Channel::Requests { stream, source },
+        body,
+    )
+    .await
 }
 
-async fn control(State(site): State<Arc<Site>>, Path((id, camera)): Path<(String, String)>, body: Body) -> Answer {
+async fn control(
+    State(site): State<Arc<Site>>,
+    Path((id, camera)): Path<(String, String)>,
+    body: Body,
+) -> Answer {
     let door = site.door(&id)?;
     if !door.cameras.contains(&camera) {
-        return Err(Refusal::new(StatusCode::NOT_FOUND, "the scene has no such camera"));
+        return Err(Refusal::new(
+            StatusCode::NOT_FOUND,
+            "the scene has no such camera",
+        ));
     }
     deliver(&site, &door, Channel::Control { camera: &camera }, body).await
 }
@@ -118,25 +167,51 @@ async fn control(State(site): State<Arc<Site>>, Path((id, camera)): Path<(String
 /// Hands the body to the scene as a message on that channel.
 async fn deliver(site: &Site, door: &Door, channel: Channel<'_>, body: Body) -> Answer {
     let payload = to_bytes(body, MAX_MESSAGE_BYTES).await.map_err(|_| {
-        let reason = format!("the body was cut short, or is past the limit of {MAX_MESSAGE_BYTES} bytes");
+        let reason =
+            format!("the body was cut short, or is past the limit of {MAX_MESSAGE_BYTES} bytes");
         Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, reason)
     })?;
     if payload.is_empty() {
         return Err(Refusal::new(StatusCode::BAD_REQUEST, "the body is empty"));
     }
-    let topic = Topic { root: &site.shared.root, scene: &door.id, channel }.to_string();
-    let message =
-        Received { topic, payload: Ok(payload.into()), arrived: Instant::now(), is_retained: false, receipt: None };
-    let rejections = visit(&door.inbox, |reply| Visit::Post { message, reply }).await.ok_or_else(reloading)?;
+    let topic = Topic {
+        root: &site.shared.root,
+        scene: &door.id,
+        channel,
+    }
+    .to_string();
+    let message = Received {
+        topic,
+        payload: Ok(payload.into()),
+        arrived: Instant::now(),
+        is_retained: false,
+        receipt: None,
+    };
+    let rejections = visit(&door.inbox, |reply| Visit::Post { message, reply })
+        .await
+        .ok_or_else(reloading)?;
     // A knock is answered in a later round, so the store has been handed this one's changes by then.
     visit(&door.inbox, |reply| Visit::Knock { reply }).await;
     timeout(DISK_TIMEOUT, site.shared.store.flush()).await.ok();
     let listed = rejections.iter().take(MAX_REJECTIONS);
-    let listed: Value = listed.map(|one| json!({ "id": one.id.as_deref(), "reason": one.reason })).collect();
-    let status = if rejections.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
-    Ok((status, Json(json!({ "rejected": rejections.len(), "rejections": listed }))).into_response())
+    let listed: Value = listed
+        .map(|one| json!({ "id": one.id.as_deref(), "reason": one.reason }))
+        .collect();
+    let status = if rejections.is_empty() {
+        StatusCode::OK
+    } else {
+        StatusCode::UNPROCESSABLE_ENTITY
+    };
+    Ok((
+        status,
+        Json(json!({ "rejected": rejections.len(), "rejections": listed })),
+    )
+        .into_response())
 }
 
 fn reloading() -> Refusal {
-    Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the scene is reloading or stopping")
+    Refusal::new(
+        StatusCode::SERVICE_UNAVAILABLE,
+        "the scene is reloading or stopping",
+    )
 }

@@ -21,14 +21,19 @@ const LIFETIME: Duration = Duration::from_mins(5);
 pub(super) async fn serve(mut listener: TcpListener, routes: Router) {
     let mut connections = JoinSet::new();
     let mut http = http1::Builder::new();
-    http.keep_alive(false).timer(TokioTimer::new()).header_read_timeout(ANSWER_TIMEOUT);
+    http.keep_alive(false)
+        .timer(TokioTimer::new())
+        .header_read_timeout(ANSWER_TIMEOUT);
     loop {
         // This one waits out errors.
         let (stream, _) = Listener::accept(&mut listener).await;
         while connections.try_join_next().is_some() {}
         if connections.len() < MAX_CONNECTIONS {
             let service = TowerToHyperService::new(routes.clone());
-            connections.spawn(timeout(LIFETIME, http.serve_connection(TokioIo::new(stream), service)));
+            connections.spawn(timeout(
+                LIFETIME,
+                http.serve_connection(TokioIo::new(stream), service),
+            ));
         }
     }
 }

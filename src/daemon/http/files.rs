@@ -36,22 +36,30 @@ pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "editor.js",
         "timeline.js"
     ];
-    files.into_iter().chain([("/", include_str!("page/index.html"))]).fold(Router::new(), |routes, (path, text)| {
-        let kind = match path.rsplit('.').next() {
-            Some("css") => "text/css; charset=utf-8",
-            Some("js") => "text/javascript; charset=utf-8",
-            Some("svg") => "image/svg+xml",
-            Some("json") => "application/json",
-            _ => "text/html; charset=utf-8",
-        };
-        routes.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
-    })
+    files
+        .into_iter()
+        .chain([("/", include_str!("page/index.html"))])
+        .fold(Router::new(), |routes, (path, text)| {
+            let kind = match path.rsplit('.').next() {
+                Some("css") => "text/css; charset=utf-8",
+                Some("js") => "text/javascript; charset=utf-8",
+                Some("svg") => "image/svg+xml",
+                Some("json") => "application/json",
+                _ => "text/html; charset=utf-8",
+            };
+            routes.route(
+                path,
+                get(async move || ([(header::CONTENT_TYPE, kind)], text)),
+            )
+        })
 }
 
 /// Has browsers load nothing from elsewhere, and show nothing of ours to other sites.
 pub(super) async fn confine(mut response: Response) -> Response {
     for (name, value) in HEADERS {
-        response.headers_mut().insert(name, HeaderValue::from_static(value));
+        response
+            .headers_mut()
+            .insert(name, HeaderValue::from_static(value));
     }
     response
 }

@@ -59,11 +59,25 @@ struct Door {
 }
 
 impl Site {
-    pub(super) fn new(config: &Config, address: SocketAddr, shared: Arc<Shared>) -> std::io::Result<Arc<Self>> {
-        let directory = config.storage_directory.as_deref().filter(|_| config.page.token.is_none());
+    pub(super) fn new(
+        config: &Config,
+        address: SocketAddr,
+        shared: Arc<Shared>,
+    ) -> std::io::Result<Arc<Self>> {
+        let directory = config
+            .storage_directory
+            .as_deref()
+            .filter(|_| config.page.token.is_none());
         let places = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
         let (hall, easel) = Default::default();
-        Ok(Arc::new(Self { shared, address, own_token: access::own_token(directory)?, hall, places, easel }))
+        Ok(Arc::new(Self {
+            shared,
+            address,
+            own_token: access::own_token(directory)?,
+            hall,
+            places,
+            easel,
+        }))
     }
 
     /// `scenes` has the towers first, in the configuration's order.
@@ -74,7 +88,12 @@ impl Site {
                 id: scene.id.clone(),
                 kind: tower.map_or("orbit", |tower| page::kind(&tower.plane)),
                 cameras: tower.map(|_| scene.equipment.clone()).unwrap_or_default(),
-                backdrop: config.page.backdrops.iter().find(|backdrop| backdrop.scene == scene.id).cloned(),
+                backdrop: config
+                    .page
+                    .backdrops
+                    .iter()
+                    .find(|backdrop| backdrop.scene == scene.id)
+                    .cloned(),
                 inbox: scene.inbox.clone(),
             }
         });
@@ -88,11 +107,17 @@ impl Site {
     }
 
     pub(super) fn token(&self) -> Secret {
-        self.hall().token.clone().unwrap_or_else(|| self.own_token.clone())
+        self.hall()
+            .token
+            .clone()
+            .unwrap_or_else(|| self.own_token.clone())
     }
 
     fn hall(&self) -> Arc<Hall> {
-        self.hall.read().unwrap_or_else(PoisonError::into_inner).clone()
+        self.hall
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 
     fn door(&self, id: &str) -> Result<Door, Refusal> {
@@ -112,8 +137,14 @@ impl Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let challenge = (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
-        (self.0, challenge, Json(serde_json::json!({ "error": self.1 }))).into_response()
+        let challenge =
+            (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
+        (
+            self.0,
+            challenge,
+            Json(serde_json::json!({ "error": self.1 })),
+        )
+            .into_response()
     }
 }
 
@@ -131,7 +162,9 @@ pub(super) async fn serve(listener: TcpListener, site: Arc<Site>) {
 }
 
 async fn metrics(State(site): State<Arc<Site>>) -> Response {
-    let Shared { metrics, outbox, .. } = &*site.shared;
+    let Shared {
+        metrics, outbox, ..
+    } = &*site.shared;
     metrics.messages_dropped.inc_by(outbox.take_dropped());
     match metrics.render() {
         Ok(text) => ([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text).into_response(),
@@ -142,13 +175,19 @@ async fn metrics(State(site): State<Arc<Site>>) -> Response {
 async fn liveness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
     match timeout(ANSWER_TIMEOUT, site.hall().pulse.is_beating()).await {
         Ok(true) => (StatusCode::OK, "working\n"),
-        _ => (StatusCode::SERVICE_UNAVAILABLE, "a scene makes no progress\n"),
+        _ => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "a scene makes no progress\n",
+        ),
     }
 }
 
 async fn readiness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
     match site.shared.metrics.connected.get() {
         1 => (StatusCode::OK, "ready\n"),
-        _ => (StatusCode::SERVICE_UNAVAILABLE, "not subscribed at the broker\n"),
+        _ => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "not subscribed at the broker\n",
+        ),
     }
 }

@@ -1,6 +1,8 @@
 //! The series of cameras with drivers, and of feeds.
 
-use prometheus::{Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, Opts, Registry, Result};
+use prometheus::{
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, Opts, Registry, Result,
+};
 
 use super::added;
 use crate::drivers::Cause;
@@ -27,34 +29,61 @@ pub(in crate::daemon) struct FeedMetrics([IntCounter; 3]);
 
 impl DeviceMetrics {
     pub(super) fn new(registry: &Registry) -> Result<Self> {
-        let counters = |name, help, labels| added(registry, IntCounterVec::new(Opts::new(name, help), labels));
-        let travel = HistogramOpts::new("camera_travel_duration_seconds", "Time from a move to a still picture.");
+        let counters =
+            |name, help, labels| added(registry, IntCounterVec::new(Opts::new(name, help), labels));
+        let travel = HistogramOpts::new(
+            "camera_travel_duration_seconds",
+            "Time from a move to a still picture.",
+        );
         Ok(Self {
-            errors: counters("camera_errors_total", "Failed exchanges and moves.", &["scene", "camera", "cause"])?,
+            errors: counters(
+                "camera_errors_total",
+                "Failed exchanges and moves.",
+                &["scene", "camera", "cause"],
+            )?,
             travel: added(
                 registry,
-                HistogramVec::new(travel.buckets(TRAVEL_BUCKETS_SECONDS.into()), &["scene", "camera"]),
+                HistogramVec::new(
+                    travel.buckets(TRAVEL_BUCKETS_SECONDS.into()),
+                    &["scene", "camera"],
+                ),
             )?,
-            manual_moves: counters("camera_manual_moves_total", "Moves by someone else.", &["scene", "camera"])?,
-            pictures: counters("camera_pictures_total", "Snapshots asked for.", &["scene", "camera", "outcome"])?,
-            feed_messages: counters("feed_messages_total", "Messages from detectors.", &["scene", "feed", "outcome"])?,
+            manual_moves: counters(
+                "camera_manual_moves_total",
+                "Moves by someone else.",
+                &["scene", "camera"],
+            )?,
+            pictures: counters(
+                "camera_pictures_total",
+                "Snapshots asked for.",
+                &["scene", "camera", "outcome"],
+            )?,
+            feed_messages: counters(
+                "feed_messages_total",
+                "Messages from detectors.",
+                &["scene", "feed", "outcome"],
+            )?,
         })
     }
 
     pub(in crate::daemon) fn driver(&self, scene: &str, camera: &str) -> DriverMetrics {
         DriverMetrics {
-            errors: Cause::ALL.map(|cause| self.errors.with_label_values(&[scene, camera, cause.name()])),
+            errors: Cause::ALL.map(|cause| {
+                self.errors
+                    .with_label_values(&[scene, camera, cause.name()])
+            }),
             travel: self.travel.with_label_values(&[scene, camera]),
             manual_moves: self.manual_moves.with_label_values(&[scene, camera]),
-            pictures: ["failed", "saved"].map(|outcome| self.pictures.with_label_values(&[scene, camera, outcome])),
+            pictures: ["failed", "saved"]
+                .map(|outcome| self.pictures.with_label_values(&[scene, camera, outcome])),
         }
     }
 
     pub(in crate::daemon) fn feed(&self, scene: &str, feed: &str) -> FeedMetrics {
-        FeedMetrics(
-            ["rejected", "used", "ignored"]
-                .map(|outcome| self.feed_messages.with_label_values(&[scene, feed, outcome])),
-        )
+        FeedMetrics(["rejected", "used", "ignored"].map(|outcome| {
+            self.feed_messages
+                .with_label_values(&[scene, feed, outcome])
+        }))
     }
 }
 

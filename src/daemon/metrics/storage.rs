@@ -14,12 +14,27 @@ pub(in crate::daemon) struct StorageMetrics {
 
 impl StorageMetrics {
     pub(in crate::daemon) fn new(registry: &Registry) -> Result<Self> {
-        let commits = HistogramOpts::new("storage_commit_duration_seconds", "Time to get a batch onto the disk.");
+        let commits = HistogramOpts::new(
+            "storage_commit_duration_seconds",
+            "Time to get a batch onto the disk.",
+        );
         Ok(Self {
-            failing: added(registry, IntGauge::new("storage_failing", "1 while changes cannot be stored."))?,
-            errors: added(registry, IntCounter::new("storage_errors_total", "Commits that failed."))?,
-            bytes: added(registry, IntGauge::new("storage_bytes", "The size of the database."))?,
-            commit_duration: added(registry, Histogram::with_opts(commits.buckets(BUCKETS_SECONDS.into())))?,
+            failing: added(
+                registry,
+                IntGauge::new("storage_failing", "1 while changes cannot be stored."),
+            )?,
+            errors: added(
+                registry,
+                IntCounter::new("storage_errors_total", "Commits that failed."),
+            )?,
+            bytes: added(
+                registry,
+                IntGauge::new("storage_bytes", "The size of the database."),
+            )?,
+            commit_duration: added(
+                registry,
+                Histogram::with_opts(commits.buckets(BUCKETS_SECONDS.into())),
+            )?,
         })
     }
 }

@@ -38,13 +38,24 @@ pub(crate) struct Receipt {
 
 impl Acks {
     /// `None` if the broker has more messages out than it has packet ids.
-    pub(super) fn expect(self: &Arc<Self>, packet_id: u16, is_repeat: bool, content: [&[u8]; 2]) -> Option<Receipt> {
+    pub(super) fn expect(
+        self: &Arc<Self>,
+        packet_id: u16,
+        is_repeat: bool,
+        content: [&[u8]; 2],
+    ) -> Option<Receipt> {
         let mut digest = DIGEST.digest();
         content.into_iter().for_each(|part| digest.update(part));
         let mut queue = self.lock();
         let number = queue.first_number + queue.waiting.len() as u64;
         queue.waiting.push_back((packet_id, 1));
-        let receipt = Receipt { acks: Arc::downgrade(self), number, packet_id, digest: digest.finalize(), is_repeat };
+        let receipt = Receipt {
+            acks: Arc::downgrade(self),
+            number,
+            packet_id,
+            digest: digest.finalize(),
+            is_repeat,
+        };
         (queue.waiting.len() <= PACKET_IDS).then_some(receipt)
     }
 
@@ -86,7 +97,9 @@ impl Receipt {
     }
 
     fn count(&self, change: isize) {
-        let Some(acks) = self.acks.upgrade() else { return };
+        let Some(acks) = self.acks.upgrade() else {
+            return;
+        };
         let mut queue = acks.lock();
         let index = self.number.wrapping_sub(queue.first_number) as usize;
         if let Some((_, holders)) = queue.waiting.get_mut(index) {
@@ -105,12 +118,16 @@ mod tests {
     #[test]
     fn a_message_is_acknowledged_after_all_who_share_it_and_all_that_came_before() {
         let acks = Arc::<Acks>::default();
-        let [first, second] = [7, 3].map(|packet_id| acks.expect(packet_id, false, [b"", b""]).unwrap());
+        let [first, second] =
+            [7, 3].map(|packet_id| acks.expect(packet_id, false, [b"", b""]).unwrap());
         first.share();
         second.settle();
         first.settle();
         assert_eq!(acks.take(), None);
         first.settle();
-        assert_eq!([acks.take(), acks.take(), acks.take()], [Some(7), Some(3), None]);
+        assert_eq!(
+            [acks.take(), acks.take(), acks.take()],
+            [Some(7), Some(3), None]
+        );
     }
 }

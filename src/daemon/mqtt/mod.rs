@@ -86,16 +86,30 @@ impl Link {
         receiver
     }
 
-    async fn connect(&self, notices: &mpsc::Sender<Notice>, undelivered: &mut Vec<String>) -> Result<Infallible> {
+    async fn connect(
+        &self,
+        notices: &mpsc::Sender<Notice>,
+        undelivered: &mut Vec<String>,
+    ) -> Result<Infallible> {
         let session = Session::open(self).await?;
         let version = session.version();
-        let Session { sender, mut receiver, is_resumed, max_packet_bytes } = session;
+        let Session {
+            sender,
+            mut receiver,
+            is_resumed,
+            max_packet_bytes,
+        } = session;
         undelivered.extend(self.outbox.restart());
         if let Some(topic) = &self.status_topic {
-            self.outbox.push(topic, &outgoing::status(true), Delivery::State);
+            self.outbox
+                .push(topic, &outgoing::status(true), Delivery::State);
         }
         let acks = Arc::default();
-        let connected = || Notice::Connected { undelivered: std::mem::take(undelivered), version, is_resumed };
+        let connected = || Notice::Connected {
+            undelivered: std::mem::take(undelivered),
+            version,
+            is_resumed,
+        };
         // Publishing waits for the event loop, so it must run beside the polling and not within it.
         tokio::select! {
             ended = self.receive(&mut receiver, &acks, notices, connected) => ended,
@@ -103,7 +117,12 @@ impl Link {
         }
     }
 
-    async fn send(&self, sender: &Sender, acks: &Acks, max_packet_bytes: usize) -> Result<Infallible> {
+    async fn send(
+        &self,
+        sender: &Sender,
+        acks: &Acks,
+        max_packet_bytes: usize,
+    ) -> Result<Infallible> {
         for filters in &self.subscriptions {
             sender.send(Request::Subscribe(filters)).await?;
         }
@@ -127,14 +146,31 @@ impl Link {
         let (mut subscribed, mut throttle) = (0, Throttle::default());
         loop {
             let notice = match receiver.hear().await? {
-                Heard::Publish { topic, payload, packet_id, is_repeat, is_retained } => {
+                Heard::Publish {
+                    topic,
+                    payload,
+                    packet_id,
+                    is_repeat,
+                    is_retained,
+                } => {
                     let expect = |packet_id| {
-                        let receipt = acks.expect(packet_id, is_repeat, [topic.as_bytes(), &payload]);
-                        receipt.ok_or_else(|| broken("the broker does not wait for acknowledgements"))
+                        let receipt =
+                            acks.expect(packet_id, is_repeat, [topic.as_bytes(), &payload]);
+                        receipt
+                            .ok_or_else(|| broken("the broker does not wait for acknowledgements"))
                     };
-                    let receipt = packet_id.filter(|_| self.is_durable).map(expect).transpose()?;
+                    let receipt = packet_id
+                        .filter(|_| self.is_durable)
+                        .map(expect)
+                        .transpose()?;
                     let payload = incoming::check_size(payload.len()).map(|()| payload);
-                    Notice::Message(Received { topic, payload, arrived: Instant::now(), is_retained, receipt })
+                    Notice::Message(Received {
+                        topic,
+                        payload,
+                        arrived: Instant::now(),
+                        is_retained,
+                        receipt,
+                    })
                 }
                 Heard::Confirmed { refusal } => {
                     self.outbox.confirm();
@@ -147,7 +183,11 @@ impl Link {
                 }
                 Heard::Subscribed => {
                     subscribed += 1;
-                    if subscribed == self.subscriptions.len() { connected() } else { continue }
+                    if subscribed == self.subscriptions.len() {
+                        connected()
+                    } else {
+                        continue;
+                    }
                 }
                 Heard::Other => continue,
             };

@@ -35,8 +35,16 @@ pub(super) fn broken(error: impl ToString) -> LinkError {
 }
 
 pub(super) enum Heard {
-    Publish { topic: String, payload: Vec<u8>, packet_id: Option<u16>, is_repeat: bool, is_retained: bool },
-    Confirmed { refusal: Option<String> },
+    Publish {
+        topic: String,
+        payload: Vec<u8>,
+        packet_id: Option<u16>,
+        is_repeat: bool,
+        is_retained: bool,
+    },
+    Confirmed {
+        refusal: Option<String>,
+    },
     Subscribed,
     Other,
 }
@@ -79,7 +87,11 @@ impl Session {
     }
 
     pub(super) fn version(&self) -> &'static str {
-        if matches!(self.sender, Sender::V5(_)) { "5" } else { "3.1.1" }
+        if matches!(self.sender, Sender::V5(_)) {
+            "5"
+        } else {
+            "3.1.1"
+        }
     }
 }
 
@@ -101,7 +113,9 @@ impl Receiver {
                 Self::V5(events) => v5::hear(events).await,
             }
         };
-        tokio::time::timeout(2 * KEEP_ALIVE, heard).await.map_err(|_| broken("the link has stopped taking data"))?
+        tokio::time::timeout(2 * KEEP_ALIVE, heard)
+            .await
+            .map_err(|_| broken("the link has stopped taking data"))?
     }
 }
 
@@ -112,5 +126,7 @@ pub(super) fn network() -> NetworkOptions {
 }
 
 pub(super) fn transport(link: &Link) -> Transport {
-    link.broker.tls.clone().map_or(Transport::Tcp, |tls| Transport::Tls(TlsConfiguration::Rustls(tls)))
+    link.broker.tls.clone().map_or(Transport::Tcp, |tls| {
+        Transport::Tls(TlsConfiguration::Rustls(tls))
+    })
 }

@@ -1,7 +1,8 @@
 //! MQTT 3.1.1.
 
 use rumqttc::{
-    AsyncClient, Event, EventLoop, LastWill, MqttOptions, Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode,
+    AsyncClient, Event, EventLoop, LastWill, MqttOptions, Packet, Publish, QoS, SubscribeFilter,
+    SubscribeReasonCode,
 };
 
 use super::Link;
@@ -22,7 +23,12 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
         .set_clean_session(!link.is_durable)
         .set_manual_acks(link.is_durable);
     if let Some(topic) = &link.status_topic {
-        options.set_last_will(LastWill::new(topic, outgoing::status(false).to_string(), QoS::AtLeastOnce, true));
+        options.set_last_will(LastWill::new(
+            topic,
+            outgoing::status(false).to_string(),
+            QoS::AtLeastOnce,
+            true,
+        ));
     }
     if let Some((username, password)) = link.broker.login() {
         options.set_credentials(username, password);
@@ -44,19 +50,37 @@ pub(super) async fn send(client: &AsyncClient, request: Request<'_>) -> Result<(
     let qos = QoS::AtLeastOnce;
     match request {
         Request::Subscribe(filters) => {
-            let filters = filters.iter().map(|filter| SubscribeFilter::new(filter.clone(), qos));
+            let filters = filters
+                .iter()
+                .map(|filter| SubscribeFilter::new(filter.clone(), qos));
             client.subscribe_many(filters.collect::<Vec<_>>()).await
         }
         Request::Publish(message) => {
-            client.publish(&message.topic, qos, message.delivery == Delivery::State, message.payload.clone()).await
+            client
+                .publish(
+                    &message.topic,
+                    qos,
+                    message.delivery == Delivery::State,
+                    message.payload.clone(),
+                )
+                .await
         }
-        Request::Acknowledge(pkid) => client.ack(&Publish { pkid, ..Publish::new("", qos, []) }).await,
+        Request::Acknowledge(pkid) => {
+            client
+                .ack(&Publish {
+                    pkid,
+                    ..Publish::new("", qos, [])
+                })
+                .await
+        }
     }
     .map_err(broken)
 }
 
 pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
-    let Event::Incoming(packet) = events.poll().await.map_err(broken)? else { return Ok(Heard::Other) };
+    let Event::Incoming(packet) = events.poll().await.map_err(broken)? else {
+        return Ok(Heard::Other);
+    };
     events.state.await_pingresp = false;
     Ok(match packet {
         Packet::Publish(publish) => Heard::Publish {

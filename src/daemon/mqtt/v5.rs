@@ -27,7 +27,13 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
         .set_session_expiry_interval(link.is_durable.then_some(SESSION_SECONDS))
         .set_manual_acks(link.is_durable);
     if let Some(topic) = &link.status_topic {
-        options.set_last_will(LastWill::new(topic, outgoing::status(false).to_string(), QoS::AtLeastOnce, true, None));
+        options.set_last_will(LastWill::new(
+            topic,
+            outgoing::status(false).to_string(),
+            QoS::AtLeastOnce,
+            true,
+            None,
+        ));
     }
     if let Some((username, password)) = link.broker.login() {
         options.set_credentials(username, password);
@@ -39,7 +45,8 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
         Err(
             error @ (ConnectionError::MqttState(_)
             | ConnectionError::ConnectionRefused(
-                ConnectReturnCode::RefusedProtocolVersion | ConnectReturnCode::UnsupportedProtocolVersion,
+                ConnectReturnCode::RefusedProtocolVersion
+                | ConnectReturnCode::UnsupportedProtocolVersion,
             )),
         ) => return Err(LinkError::NotUnderstood(error.to_string())),
         Err(error) => return Err(broken(error)),
@@ -48,7 +55,10 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
         sender: Sender::V5(client),
         receiver: Receiver::V5(Box::new(events)),
         is_resumed: ack.session_present,
-        max_packet_bytes: ack.properties.and_then(|properties| properties.max_packet_size).unwrap_or(u32::MAX),
+        max_packet_bytes: ack
+            .properties
+            .and_then(|properties| properties.max_packet_size)
+            .unwrap_or(u32::MAX),
     })
 }
 
@@ -56,18 +66,42 @@ pub(super) async fn send(client: &AsyncClient, request: Request<'_>) -> Result<(
     let qos = QoS::AtLeastOnce;
     match request {
         Request::Subscribe(filters) => {
-            client.subscribe_many(filters.iter().map(|filter| Filter::new(filter, qos)).collect::<Vec<_>>()).await
+            client
+                .subscribe_many(
+                    filters
+                        .iter()
+                        .map(|filter| Filter::new(filter, qos))
+                        .collect::<Vec<_>>(),
+                )
+                .await
         }
         Request::Publish(message) => {
-            client.publish(&message.topic, qos, message.delivery == Delivery::State, message.payload.clone()).await
+            client
+                .publish(
+                    &message.topic,
+                    qos,
+                    message.delivery == Delivery::State,
+                    message.payload.clone(),
+                )
+                .await
         }
-        Request::Acknowledge(pkid) => client.ack(&Publish { pkid, qos, ..Publish::default() }).await,
+        Request::Acknowledge(pkid) => {
+            client
+                .ack(&Publish {
+                    pkid,
+                    qos,
+                    ..Publish::default()
+                })
+                .await
+        }
     }
     .map_err(broken)
 }
 
 pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
-    let Event::Incoming(packet) = events.poll().await.map_err(broken)? else { return Ok(Heard::Other) };
+    let Event::Incoming(packet) = events.poll().await.map_err(broken)? else {
+        return Ok(Heard::Other);
+    };
     // In a flood the answer to a ping is far back in the queue, and the link is plainly alive.
     events.state.await_pingresp = false;
     Ok(match packet {
@@ -79,11 +113,20 @@ pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
             is_retained: publish.retain,
         },
         Packet::PubAck(ack) => {
-            let is_taken = matches!(ack.reason, PubAckReason::Success | PubAckReason::NoMatchingSubscribers);
-            Heard::Confirmed { refusal: (!is_taken).then(|| format!("{:?}", ack.reason)) }
+            let is_taken = matches!(
+                ack.reason,
+                PubAckReason::Success | PubAckReason::NoMatchingSubscribers
+            );
+            Heard::Confirmed {
+                refusal: (!is_taken).then(|| format!("{:?}", ack.reason)),
+            }
         }
         Packet::SubAck(ack) => {
-            match ack.return_codes.iter().find(|code| !matches!(code, SubscribeReasonCode::Success(_))) {
+            match ack
+                .return_codes
+                .iter()
+                .find(|code| !matches!(code, SubscribeReasonCode::Success(_)))
+            {
                 Some(code) => return Err(LinkError::Refused(format!("{code:?}"))),
                 None => Heard::Subscribed,
             }

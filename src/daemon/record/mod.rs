@@ -79,16 +79,24 @@ impl Recorder {
         let file = BufWriter::new(File::create_new(path)?);
         let ((lines, waiting), gauge) = (channel::unbounded(), Arc::<Gauge>::default());
         let shared = gauge.clone();
-        let thread = std::thread::Builder::new().name("record".into()).spawn(move || {
-            if let Err(error) = write(file, &waiting, &shared) {
-                shared.end(&error.to_string());
-            }
-        })?;
-        Ok(Self(Some(Recording { lines, gauge, thread: Mutex::new(Some(thread)) })))
+        let thread = std::thread::Builder::new()
+            .name("record".into())
+            .spawn(move || {
+                if let Err(error) = write(file, &waiting, &shared) {
+                    shared.end(&error.to_string());
+                }
+            })?;
+        Ok(Self(Some(Recording {
+            lines,
+            gauge,
+            thread: Mutex::new(Some(thread)),
+        })))
     }
 
     pub(super) fn note<'a>(&self, scene: &str, step: impl FnOnce() -> Step<&'a Input>) {
-        let Some(Recording { lines, gauge, .. }) = &self.0 else { return };
+        let Some(Recording { lines, gauge, .. }) = &self.0 else {
+            return;
+        };
         if gauge.has_ended.load(Relaxed) {
             return;
         }
@@ -103,9 +111,15 @@ impl Recorder {
 
     /// Waits for the last lines to be written.
     pub(super) fn finish(&self) {
-        let Some(Recording { lines, thread, .. }) = &self.0 else { return };
+        let Some(Recording { lines, thread, .. }) = &self.0 else {
+            return;
+        };
         lines.send(None).ok();
-        thread.lock().unwrap_or_else(PoisonError::into_inner).take().map(JoinHandle::join);
+        thread
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+            .map(JoinHandle::join);
     }
 }
 
@@ -117,12 +131,19 @@ impl Gauge {
     }
 }
 
-fn write(mut file: BufWriter<File>, lines: &Receiver<Option<Vec<u8>>>, gauge: &Gauge) -> io::Result<()> {
+fn write(
+    mut file: BufWriter<File>,
+    lines: &Receiver<Option<Vec<u8>>>,
+    gauge: &Gauge,
+) -> io::Result<()> {
     let mut bytes = 0;
     while let Ok(Some(line)) = lines.recv() {
         bytes += line.len() + 1;
         if bytes > MAX_FILE_BYTES {
-            return Err(io::Error::other(format!("it has reached the limit of {} GiB", MAX_FILE_BYTES >> 30)));
+            return Err(io::Error::other(format!(
+                "it has reached the limit of {} GiB",
+                MAX_FILE_BYTES >> 30
+            )));
         }
         file.write_all(&line)?;
         file.write_all(b"\n")?;

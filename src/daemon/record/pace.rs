@@ -20,14 +20,22 @@ pub(in crate::daemon) trait Paced {
     type Outcome;
     const STEPS: f64;
 
-    fn run_against(self, spent: &mut dyn FnMut() -> f64, taken: impl FnOnce() -> Duration) -> Self::Outcome;
+    fn run_against(
+        self,
+        spent: &mut dyn FnMut() -> f64,
+        taken: impl FnOnce() -> Duration,
+    ) -> Self::Outcome;
 }
 
 impl Paced for Job {
     type Outcome = Outcome;
     const STEPS: f64 = 1.0;
 
-    fn run_against(self, spent: &mut dyn FnMut() -> f64, taken: impl FnOnce() -> Duration) -> Outcome {
+    fn run_against(
+        self,
+        spent: &mut dyn FnMut() -> f64,
+        taken: impl FnOnce() -> Duration,
+    ) -> Outcome {
         let mut outcome = self.run(|_: Progress| spent() >= 1.0);
         outcome.solve_time = taken();
         outcome
@@ -38,7 +46,11 @@ impl Paced for FleetJob {
     type Outcome = FleetOutcome;
     const STEPS: f64 = PLANNER_STEPS;
 
-    fn run_against(self, spent: &mut dyn FnMut() -> f64, taken: impl FnOnce() -> Duration) -> FleetOutcome {
+    fn run_against(
+        self,
+        spent: &mut dyn FnMut() -> f64,
+        taken: impl FnOnce() -> Duration,
+    ) -> FleetOutcome {
         let mut outcome = self.run(&mut |_| spent());
         outcome.solve_time = taken();
         outcome
@@ -51,23 +63,38 @@ impl Pace {
         let (started, mut marks, mut asked) = (Instant::now(), Vec::<(u64, f64)>::new(), 0);
         let mut spent = || {
             asked += 1;
-            let share = (started.elapsed().div_duration_f64(budget).min(2.0) * J::STEPS).floor() / J::STEPS;
+            let share =
+                (started.elapsed().div_duration_f64(budget).min(2.0) * J::STEPS).floor() / J::STEPS;
             if share > marks.last().map_or(0.0, |&(_, share)| share) {
                 marks.push((asked, share));
             }
             share
         };
-        (job.run_against(&mut spent, || started.elapsed()), Self(marks))
+        (
+            job.run_against(&mut spent, || started.elapsed()),
+            Self(marks),
+        )
     }
 
     /// Runs it as it ran then. Should it have taken another way, it gets `patience` more to end by itself.
-    pub(super) fn repeat<J: Paced>(self, job: J, taken: Duration, patience: Duration) -> J::Outcome {
+    pub(super) fn repeat<J: Paced>(
+        self,
+        job: J,
+        taken: Duration,
+        patience: Duration,
+    ) -> J::Outcome {
         let (mut marks, mut asked, mut share) = (self.0.into_iter().peekable(), 0, 0.0);
         let started = Instant::now();
         let mut spent = || {
             asked += 1;
-            share = marks.next_if(|&(at, _)| at <= asked).map_or(share, |(_, share)| share);
-            if started.elapsed() > taken.saturating_add(patience) { 2.0 } else { share }
+            share = marks
+                .next_if(|&(at, _)| at <= asked)
+                .map_or(share, |(_, share)| share);
+            if started.elapsed() > taken.saturating_add(patience) {
+                2.0
+            } else {
+                share
+            }
         };
         job.run_against(&mut spent, || taken)
     }

@@ -45,35 +45,64 @@ enum Kind {
 impl Replay {
     /// Plays one line, and gives the decisions that follow from it as `{"topic", "payload"}`.
     pub(crate) fn play(&mut self, line: &[u8]) -> Result<Vec<Value>, String> {
-        let (scene, step): (String, Step<Input>) =
-            serde_json::from_slice(line).map_err(|error| format!("this is no line of a recording: {error}"))?;
-        if let Step::Configure { version, root, recipe } = step {
+        let (scene, step): (String, Step<Input>) = serde_json::from_slice(line)
+            .map_err(|error| format!("this is no line of a recording: {error}"))?;
+        if let Step::Configure {
+            version,
+            root,
+            recipe,
+        } = step
+        {
             let config = recipe.config().map_err(|error| error.to_string())?;
             (self.version, self.root, self.players) = (version, root, players(config));
             return Ok(Vec::new());
         }
-        let player = self.players.get_mut(&scene).ok_or_else(|| format!("there is no scene {}", excerpt(&scene)))?;
-        let (mut actions, patience) = (Vec::new(), if self.divergence.is_none() { PATIENCE } else { Duration::ZERO });
+        let player = self
+            .players
+            .get_mut(&scene)
+            .ok_or_else(|| format!("there is no scene {}", excerpt(&scene)))?;
+        let (mut actions, patience) = (
+            Vec::new(),
+            if self.divergence.is_none() {
+                PATIENCE
+            } else {
+                Duration::ZERO
+            },
+        );
         match step {
             Step::Restore { now, memory } => player.machine.restore(memory, now, &mut actions),
-            Step::Handle { input, .. } if !player.kind.knows(&input) => return Err("it names unknown equipment".into()),
+            Step::Handle { input, .. } if !player.kind.knows(&input) => {
+                return Err("it names unknown equipment".into());
+            }
             Step::Handle { now, input } => player.machine.handle(input, now, &mut actions),
             Step::Advance { now } => _ = player.machine.advance(now, &mut actions),
             Step::Solve { now, pace, taken } => match player.kind.solve(pace, taken, patience) {
                 Some(outcome) => player.machine.handle(outcome, now, &mut actions),
-                None => _ = self.divergence.get_or_insert_with(|| format!("the run solved {scene} at {now}")),
+                None => {
+                    _ = self
+                        .divergence
+                        .get_or_insert_with(|| format!("the run solved {scene} at {now}"))
+                }
             },
             Step::Say { topic, payload } => {
-                let (recorded, replayed) = (json!({"topic": topic, "payload": payload}), player.unmatched.pop_front());
+                let (recorded, replayed) = (
+                    json!({"topic": topic, "payload": payload}),
+                    player.unmatched.pop_front(),
+                );
                 self.decisions += 1;
                 if replayed.as_ref() != Some(&recorded) {
-                    let replayed = replayed.map_or_else(|| "nothing".into(), |replayed| replayed.to_string());
-                    self.divergence.get_or_insert_with(|| format!("the run said {recorded}, the replay {replayed}"));
+                    let replayed =
+                        replayed.map_or_else(|| "nothing".into(), |replayed| replayed.to_string());
+                    self.divergence.get_or_insert_with(|| {
+                        format!("the run said {recorded}, the replay {replayed}")
+                    });
                 }
             }
             Step::Configure { .. } => {}
         }
-        let decided = actions.into_iter().filter_map(|action| player.kind.decision(action, &self.root, &scene));
+        let decided = actions
+            .into_iter()
+            .filter_map(|action| player.kind.decision(action, &self.root, &scene));
         let decided: Vec<Value> = decided.collect();
         player.unmatched.extend(decided.iter().cloned());
         Ok(decided)
@@ -81,12 +110,28 @@ impl Replay {
 }
 
 fn players(config: Config) -> HashMap<String, Player> {
-    let player = |machine: Box<dyn Machine>, kind| Player { machine, kind, unmatched: VecDeque::new() };
+    let player = |machine: Box<dyn Machine>, kind| Player {
+        machine,
+        kind,
+        unmatched: VecDeque::new(),
+    };
     let towers = config.scenes.into_iter().map(|settings| {
-        (settings.id.clone(), player(Box::new(Scene::new(settings.clone())), Kind::Tower(settings, None)))
+        (
+            settings.id.clone(),
+            player(
+                Box::new(Scene::new(settings.clone())),
+                Kind::Tower(settings, None),
+            ),
+        )
     });
     let fleets = config.fleets.into_iter().map(|settings| {
-        (settings.id.clone(), player(Box::new(Fleet::new(settings.clone())), Kind::Orbit(settings, None)))
+        (
+            settings.id.clone(),
+            player(
+                Box::new(Fleet::new(settings.clone())),
+                Kind::Orbit(settings, None),
+            ),
+        )
     });
     towers.chain(fleets).collect()
 }
@@ -107,9 +152,15 @@ impl Kind {
             | Input::CameraState { camera: index, .. }
             | Input::Hold { camera: index, .. }
             | Input::Fleet(
-                Report::Elements { satellite: index, .. }
-                | Report::Satellite { satellite: index, .. }
-                | Report::Command { satellite: index, .. },
+                Report::Elements {
+                    satellite: index, ..
+                }
+                | Report::Satellite {
+                    satellite: index, ..
+                }
+                | Report::Command {
+                    satellite: index, ..
+                },
             ) => *index < equipment,
             _ => true,
         }
@@ -117,32 +168,49 @@ impl Kind {
 
     fn solve(&mut self, pace: Pace, taken: Duration, patience: Duration) -> Option<Input> {
         Some(match self {
-            Self::Tower(_, job) => Input::Solved(Box::new(pace.repeat(*job.take()?, taken, patience))),
-            Self::Orbit(_, job) => Input::Fleet(Report::Solved(Box::new(pace.repeat(*job.take()?, taken, patience)))),
+            Self::Tower(_, job) => {
+                Input::Solved(Box::new(pace.repeat(*job.take()?, taken, patience)))
+            }
+            Self::Orbit(_, job) => Input::Fleet(Report::Solved(Box::new(pace.repeat(
+                *job.take()?,
+                taken,
+                patience,
+            )))),
         })
     }
 
     fn decision(&mut self, action: Action, root: &str, scene: &str) -> Option<Value> {
-        let say =
-            |channel, payload| Some(json!({"topic": Topic { root, scene, channel }.to_string(), "payload": payload}));
+        let say = |channel, payload| {
+            Some(json!({"topic": Topic { root, scene, channel }.to_string(), "payload": payload}))
+        };
         match (self, action) {
             (_, Action::Event(event)) => say(Channel::Events, outgoing::event(&event)),
             (_, Action::Plan(plan)) => say(Channel::Plan, outgoing::plan(&plan)),
             (Self::Tower(settings, _), Action::Command(command)) => {
                 let camera = settings.cameras[command.camera].id();
-                say(Channel::Command { camera }, outgoing::command(&command, settings))
+                say(
+                    Channel::Command { camera },
+                    outgoing::command(&command, settings),
+                )
             }
             (Self::Tower(_, job), Action::Solve(started)) => job.replace(started).and(None),
             (Self::Orbit(settings, job), Action::Fleet(deed)) => {
-                let channel = |satellite| Channel::SatelliteCommand { satellite: settings.satellite_id(satellite) };
+                let channel = |satellite| Channel::SatelliteCommand {
+                    satellite: settings.satellite_id(satellite),
+                };
                 match deed {
                     Deed::Solve(started) => job.replace(started).and(None),
-                    Deed::Command { satellite, order } => {
-                        say(channel(satellite), fleet::outgoing::command(&order, satellite, settings))
-                    }
-                    Deed::Withdraw { satellite, withdrawal } => {
-                        say(channel(satellite), fleet::outgoing::withdrawal(&withdrawal, satellite, settings))
-                    }
+                    Deed::Command { satellite, order } => say(
+                        channel(satellite),
+                        fleet::outgoing::command(&order, satellite, settings),
+                    ),
+                    Deed::Withdraw {
+                        satellite,
+                        withdrawal,
+                    } => say(
+                        channel(satellite),
+                        fleet::outgoing::withdrawal(&withdrawal, satellite, settings),
+                    ),
                     Deed::Plan(plan) => say(Channel::Plan, fleet::outgoing::plan(&plan, settings)),
                     Deed::Warn { .. } => None,
                 }

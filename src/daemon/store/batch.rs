@@ -80,14 +80,21 @@ impl Batch {
         }
         self.digests.extend(later.digests);
         for (number, note) in later.notes {
-            if note.is_some() { _ = self.notes.insert(number, note) } else { self.forget_note(number) }
+            if note.is_some() {
+                _ = self.notes.insert(number, note)
+            } else {
+                self.forget_note(number)
+            }
         }
         self.receipts.extend(later.receipts);
         // Each new connection brings the unacknowledged messages again.
         if self.receipts.len() > 4 * PACKET_IDS {
             self.receipts.retain(Receipt::is_awaited);
         }
-        later.held.into_iter().for_each(|message| self.hold(message));
+        later
+            .held
+            .into_iter()
+            .for_each(|message| self.hold(message));
     }
 }
 
@@ -96,7 +103,10 @@ impl Changes {
         self.saved = later.saved;
         self.state = later.state.or(self.state.take());
         for (key, Edit { record, is_new }) in later.edits {
-            let is_new = self.edits.remove(&key).map_or(is_new, |earlier| earlier.is_new);
+            let is_new = self
+                .edits
+                .remove(&key)
+                .map_or(is_new, |earlier| earlier.is_new);
             if record.is_some() || !is_new {
                 self.edits.insert(key, Edit { record, is_new });
             }
@@ -106,7 +116,13 @@ impl Changes {
     pub(in crate::daemon) fn apply_to(&self, memory: &mut Memory) {
         memory.saved = Some(self.saved);
         memory.state = self.state.clone().or(memory.state.take());
-        memory.records.retain(|(key, _)| !self.edits.contains_key(key));
-        memory.records.extend(self.edits.iter().filter_map(|(key, edit)| Some((key.clone(), edit.record.clone()?))));
+        memory
+            .records
+            .retain(|(key, _)| !self.edits.contains_key(key));
+        memory.records.extend(
+            self.edits
+                .iter()
+                .filter_map(|(key, edit)| Some((key.clone(), edit.record.clone()?))),
+        );
     }
 }

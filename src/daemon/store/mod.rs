@@ -72,8 +72,14 @@ impl Tray {
 
 impl Store {
     /// Without a directory it keeps everything in memory. Its outbox starts with what the last run left unsent.
-    pub(super) fn open(directory: Option<&std::path::Path>, metrics: StorageMetrics) -> Result<Self, StoreError> {
-        let path = directory.map_or_else(|| "memory".into(), |directory| directory.join(database::FILE_NAME));
+    pub(super) fn open(
+        directory: Option<&std::path::Path>,
+        metrics: StorageMetrics,
+    ) -> Result<Self, StoreError> {
+        let path = directory.map_or_else(
+            || "memory".into(),
+            |directory| directory.join(database::FILE_NAME),
+        );
         let database = directory.map_or_else(Database::in_memory, Database::open);
         let store = database.and_then(|database| Self::start(database, path.clone(), metrics));
         store.map_err(|trouble| StoreError { path, trouble })
@@ -90,22 +96,51 @@ impl Store {
         let next_note = AtomicI64::new(notes.last().map_or(0, |(number, _)| number + 1));
         for (number, Note { topic, payload, .. }) in notes {
             // The first connection finds the commands lost, as it does after an outage.
-            let delivery = if payload.is_some() { Delivery::Event } else { Delivery::Sequence };
-            outbox.add(Message { topic, payload: payload.unwrap_or_default(), delivery, note: Some(number) });
+            let delivery = if payload.is_some() {
+                Delivery::Event
+            } else {
+                Delivery::Sequence
+            };
+            outbox.add(Message {
+                topic,
+                payload: payload.unwrap_or_default(),
+                delivery,
+                note: Some(number),
+            });
         }
-        let writer = Writer::new(database, path.clone(), tray.clone(), outbox.clone(), metrics);
-        std::thread::Builder::new().name("store".into()).spawn(move || writer.run())?;
-        Ok(Self { path, tray, outbox, digests, next_note })
+        let writer = Writer::new(
+            database,
+            path.clone(),
+            tray.clone(),
+            outbox.clone(),
+            metrics,
+        );
+        std::thread::Builder::new()
+            .name("store".into())
+            .spawn(move || writer.run())?;
+        Ok(Self {
+            path,
+            tray,
+            outbox,
+            digests,
+            next_note,
+        })
     }
 
     pub(super) fn submit(&self, batch: Batch) {
         let mut work = self.tray.lock();
         work.batch.absorb(batch);
         // Only a disk that hangs lets this much gather.
-        let overdue = if work.batch.is_holding_too_much() { work.batch.take_held() } else { Vec::new() };
+        let overdue = if work.batch.is_holding_too_much() {
+            work.batch.take_held()
+        } else {
+            Vec::new()
+        };
         drop(work);
         self.tray.filled.notify_one();
-        overdue.into_iter().for_each(|message| self.outbox.add(message));
+        overdue
+            .into_iter()
+            .for_each(|message| self.outbox.add(message));
     }
 
     /// Notes a message's digest, and says whether the last one with that packet id had the same.
@@ -125,9 +160,19 @@ impl Store {
         now: Time,
     ) -> Result<HashMap<String, Memory>, StoreError> {
         let (reply, answer) = oneshot::channel();
-        self.tray.ask(Errand::Recall { scenes, limit_bytes, now, reply });
-        let answer = answer.await.unwrap_or_else(|_| Err(Trouble::System("it is closed".into())));
-        answer.map_err(|trouble| StoreError { path: self.path.clone(), trouble })
+        self.tray.ask(Errand::Recall {
+            scenes,
+            limit_bytes,
+            now,
+            reply,
+        });
+        let answer = answer
+            .await
+            .unwrap_or_else(|_| Err(Trouble::System("it is closed".into())));
+        answer.map_err(|trouble| StoreError {
+            path: self.path.clone(),
+            trouble,
+        })
     }
 
     /// Ready once everything submitted has been written, or has failed to be.

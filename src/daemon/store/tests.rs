@@ -9,24 +9,55 @@ const FORMAT_1: &str = include_str!("../../../tests/storage/format-1.sql");
 
 fn directory_with(dump: &str) -> tempfile::TempDir {
     let directory = tempfile::tempdir().unwrap();
-    Connection::open(directory.path().join(database::FILE_NAME)).unwrap().execute_batch(dump).unwrap();
+    Connection::open(directory.path().join(database::FILE_NAME))
+        .unwrap()
+        .execute_batch(dump)
+        .unwrap();
     directory
 }
 
 fn edit(id: &str, is_kept: bool, is_new: bool) -> Batch {
     let record: Record = serde_json::from_str(r#"{"ended": {"number": 0}}"#).unwrap();
-    let key = Key { stream: Stream::Threats, source: "radar".into(), id: id.into() };
-    let edits = [(key, Edit { record: is_kept.then_some(record), is_new })].into();
+    let key = Key {
+        stream: Stream::Threats,
+        source: "radar".into(),
+        id: id.into(),
+    };
+    let edits = [(
+        key,
+        Edit {
+            record: is_kept.then_some(record),
+            is_new,
+        },
+    )]
+    .into();
     let mut batch = Batch::default();
-    batch.scenes.insert("bay".into(), Changes { saved: Time::UNIX_EPOCH, state: None, edits });
+    batch.scenes.insert(
+        "bay".into(),
+        Changes {
+            saved: Time::UNIX_EPOCH,
+            state: None,
+            edits,
+        },
+    );
     batch
 }
 
 #[test]
 fn a_newer_format_and_another_programs_database_are_refused() {
-    let trouble = |from, to| Database::open(directory_with(&FORMAT_1.replace(from, to)).path()).err().unwrap();
-    assert!(matches!(trouble("user_version = 1", "user_version = 2"), Trouble::Newer(2)));
-    assert!(matches!(trouble("application_id = 1", "application_id = "), Trouble::Damaged(_)));
+    let trouble = |from, to| {
+        Database::open(directory_with(&FORMAT_1.replace(from, to)).path())
+            .err()
+            .unwrap()
+    };
+    assert!(matches!(
+        trouble("user_version = 1", "user_version = 2"),
+        Trouble::Newer(2)
+    ));
+    assert!(matches!(
+        trouble("application_id = 1", "application_id = "),
+        Trouble::Damaged(_)
+    ));
 }
 
 #[test]
@@ -35,18 +66,32 @@ fn a_scene_is_deleted_only_after_a_month_out_of_the_configuration() {
     let mut database = Database::open(directory.path()).unwrap();
     let mut left = |day, scenes: &[&str]| {
         let scenes: Vec<String> = scenes.iter().map(|&scene| scene.into()).collect();
-        database.retire_all_but(&scenes, Time::UNIX_EPOCH + TimeDelta::days(day)).unwrap();
+        database
+            .retire_all_but(&scenes, Time::UNIX_EPOCH + TimeDelta::days(day))
+            .unwrap();
         ["bay", "yard"].map(|scene| database.memory(scene).unwrap().records.len())
     };
-    assert_eq!([left(0, &[]), left(29, &["bay"]), left(31, &[])], [[3, 1], [3, 1], [3, 0]]);
+    assert_eq!(
+        [left(0, &[]), left(29, &["bay"]), left(31, &[])],
+        [[3, 1], [3, 1], [3, 0]]
+    );
 }
 
 #[test]
 fn what_comes_and_goes_between_two_commits_leaves_nothing_to_write() {
     let mut batch = edit("passing", true, true);
     batch.absorb(edit("gone", true, false));
-    ["passing", "gone"].into_iter().for_each(|id| batch.absorb(edit(id, false, false)));
-    assert_eq!(batch.scenes["bay"].edits.keys().map(|key| &*key.id).collect::<Vec<_>>(), ["gone"]);
+    ["passing", "gone"]
+        .into_iter()
+        .for_each(|id| batch.absorb(edit(id, false, false)));
+    assert_eq!(
+        batch.scenes["bay"]
+            .edits
+            .keys()
+            .map(|key| &*key.id)
+            .collect::<Vec<_>>(),
+        ["gone"]
+    );
 
     let directory = directory_with(FORMAT_1);
     let mut database = Database::open(directory.path()).unwrap();

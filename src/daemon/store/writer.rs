@@ -24,7 +24,12 @@ type Memories = Result<HashMap<String, Memory>, Trouble>;
 /// Each is done after all that was submitted before it.
 #[derive(Debug)]
 pub(super) enum Errand {
-    Recall { scenes: Vec<String>, limit_bytes: u64, now: Time, reply: oneshot::Sender<Memories> },
+    Recall {
+        scenes: Vec<String>,
+        limit_bytes: u64,
+        now: Time,
+        reply: oneshot::Sender<Memories>,
+    },
     Flush(oneshot::Sender<()>),
     Close(oneshot::Sender<()>),
 }
@@ -50,7 +55,16 @@ impl Writer {
         metrics: StorageMetrics,
     ) -> Self {
         let (batch, complaints) = Default::default();
-        Self { database, path, tray, outbox, metrics, batch, failed_at: None, complaints }
+        Self {
+            database,
+            path,
+            tray,
+            outbox,
+            metrics,
+            batch,
+            failed_at: None,
+            complaints,
+        }
     }
 
     pub(super) fn run(mut self) {
@@ -58,16 +72,26 @@ impl Writer {
             let Work { batch, errands } = self.next_work();
             let started = Instant::now();
             self.batch.absorb(batch);
-            if !errands.is_empty() || self.failed_at.is_none_or(|failed| failed.elapsed() >= RETRY_INTERVAL) {
+            if !errands.is_empty()
+                || self
+                    .failed_at
+                    .is_none_or(|failed| failed.elapsed() >= RETRY_INTERVAL)
+            {
                 self.commit();
             }
             // A failing disk must not silence events, nor stop the satellites.
-            self.batch.take_held().into_iter().for_each(|message| self.outbox.add(message));
+            self.batch
+                .take_held()
+                .into_iter()
+                .for_each(|message| self.outbox.add(message));
             for errand in errands {
                 match errand {
-                    Errand::Recall { scenes, limit_bytes, now, reply } => {
-                        reply.send(self.recall(scenes, limit_bytes, now)).ok()
-                    }
+                    Errand::Recall {
+                        scenes,
+                        limit_bytes,
+                        now,
+                        reply,
+                    } => reply.send(self.recall(scenes, limit_bytes, now)).ok(),
                     Errand::Flush(reply) => reply.send(()).ok(),
                     Errand::Close(reply) => {
                         drop(self);
@@ -81,7 +105,10 @@ impl Writer {
 
     fn next_work(&self) -> Work {
         let is_idle = |work: &mut Work| work.batch.is_empty() && work.errands.is_empty();
-        let waited = self.tray.filled.wait_timeout_while(self.tray.lock(), RETRY_INTERVAL, is_idle);
+        let waited = self
+            .tray
+            .filled
+            .wait_timeout_while(self.tray.lock(), RETRY_INTERVAL, is_idle);
         std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 
@@ -99,7 +126,9 @@ impl Writer {
             tracing::info!(file = %self.path.display(), "storage works again");
         }
         let mut done = std::mem::take(&mut self.batch);
-        done.take_held().into_iter().for_each(|message| self.outbox.add(message));
+        done.take_held()
+            .into_iter()
+            .for_each(|message| self.outbox.add(message));
         done.receipts.iter().for_each(|receipt| receipt.settle());
     }
 
@@ -114,7 +143,10 @@ impl Writer {
     }
 
     fn measure(&self) {
-        self.database.bytes().into_iter().for_each(|bytes| self.metrics.bytes.set(bytes));
+        self.database
+            .bytes()
+            .into_iter()
+            .for_each(|bytes| self.metrics.bytes.set(bytes));
     }
 
     fn recall(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> Memories {
@@ -126,7 +158,11 @@ impl Writer {
         self.measure();
         let recall = |scene: String| {
             let mut memory = self.database.memory(&scene)?;
-            self.batch.scenes.get(&scene).into_iter().for_each(|changes| changes.apply_to(&mut memory));
+            self.batch
+                .scenes
+                .get(&scene)
+                .into_iter()
+                .for_each(|changes| changes.apply_to(&mut memory));
             Ok((scene, memory))
         };
         scenes.into_iter().map(recall).collect()

@@ -30,13 +30,24 @@ pub(in crate::drivers) fn open<T>(
     let text = xml::declare_missing(&text, namespace);
     let document = xml::parse(&text)?;
     if let Some(fault) = xml::find(document.root(), ENVELOPE, "Fault") {
-        let code =
-            xml::all(fault, ENVELOPE, "Value").filter_map(|value| value.text()).last().unwrap_or_default().trim();
+        let code = xml::all(fault, ENVELOPE, "Value")
+            .filter_map(|value| value.text())
+            .last()
+            .unwrap_or_default()
+            .trim();
         let reason = xml::text(fault, ENVELOPE, "Text").unwrap_or_default();
         let said = format!("{code} {reason}");
         let squeezed = said.to_lowercase().replace(' ', "");
-        let is_login = squeezed.contains("notauthorized") || squeezed.contains("failedauthentication");
-        return Err(DriverError::new(if is_login { Cause::Unauthorised } else { Cause::Refused }, said));
+        let is_login =
+            squeezed.contains("notauthorized") || squeezed.contains("failedauthentication");
+        return Err(DriverError::new(
+            if is_login {
+                Cause::Unauthorised
+            } else {
+                Cause::Refused
+            },
+            said,
+        ));
     }
     let name = format!("{operation}Response");
     read(xml::find(document.root(), namespace, &name).ok_or_else(|| InputError::missing(&name))?)
@@ -45,12 +56,21 @@ pub(in crate::drivers) fn open<T>(
 pub(in crate::drivers) fn time(reply: Node) -> Option<DateTime<Utc>> {
     let utc = xml::find(reply, SCHEMA, "UTCDateTime")?;
     let part = |name| xml::text(utc, SCHEMA, name)?.parse::<u32>().ok();
-    let date = NaiveDate::from_ymd_opt(part("Year").filter(|&year| year <= 9999)? as i32, part("Month")?, part("Day")?);
-    Some(date?.and_hms_opt(part("Hour")?, part("Minute")?, part("Second")?)?.and_utc())
+    let date = NaiveDate::from_ymd_opt(
+        part("Year").filter(|&year| year <= 9999)? as i32,
+        part("Month")?,
+        part("Day")?,
+    );
+    Some(
+        date?
+            .and_hms_opt(part("Hour")?, part("Minute")?, part("Second")?)?
+            .and_utc(),
+    )
 }
 
 pub(in crate::drivers) fn identity(reply: Node) -> String {
-    let parts = ["Manufacturer", "Model", "FirmwareVersion"].map(|name| xml::text(reply, DEVICE, name));
+    let parts =
+        ["Manufacturer", "Model", "FirmwareVersion"].map(|name| xml::text(reply, DEVICE, name));
     printable(&parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
 
@@ -58,19 +78,33 @@ pub(in crate::drivers) fn identity(reply: Node) -> String {
 pub(in crate::drivers) fn services(reply: Node) -> Vec<Service> {
     let known = |service| {
         let named = xml::text(service, DEVICE, "Namespace")?;
-        let namespace = [PTZ, MEDIA, MEDIA_2].into_iter().find(|&namespace| namespace == named)?;
-        Some(Service { namespace, path: path(xml::text(service, DEVICE, "XAddr")?)? })
+        let namespace = [PTZ, MEDIA, MEDIA_2]
+            .into_iter()
+            .find(|&namespace| namespace == named)?;
+        Some(Service {
+            namespace,
+            path: path(xml::text(service, DEVICE, "XAddr")?)?,
+        })
     };
-    xml::all(reply, DEVICE, "Service").filter_map(known).collect()
+    xml::all(reply, DEVICE, "Service")
+        .filter_map(known)
+        .collect()
 }
 
 /// From GetCapabilities, which older cameras have instead.
 pub(in crate::drivers) fn capabilities(reply: Node) -> Vec<Service> {
     let service = |(name, namespace)| {
-        let address = xml::all(reply, SCHEMA, name).find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
-        Some(Service { namespace, path: path(address)? })
+        let address = xml::all(reply, SCHEMA, name)
+            .find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
+        Some(Service {
+            namespace,
+            path: path(address)?,
+        })
     };
-    [("PTZ", PTZ), ("Media", MEDIA)].into_iter().filter_map(service).collect()
+    [("PTZ", PTZ), ("Media", MEDIA)]
+        .into_iter()
+        .filter_map(service)
+        .collect()
 }
 
 pub(in crate::drivers) fn snapshot_path(reply: Node) -> Option<String> {
@@ -79,8 +113,12 @@ pub(in crate::drivers) fn snapshot_path(reply: Node) -> Option<String> {
 
 /// The escaped path and query of an address. Behind NAT its host is wrong, and anyway not for the camera to choose.
 fn path(address: &str) -> Option<String> {
-    let url = Url::parse("http://camera.invalid").ok()?.join(address.split_whitespace().next()?).ok()?;
-    Some(url[Position::BeforePath..Position::AfterQuery].to_string()).filter(|path| path.starts_with('/'))
+    let url = Url::parse("http://camera.invalid")
+        .ok()?
+        .join(address.split_whitespace().next()?)
+        .ok()?;
+    Some(url[Position::BeforePath..Position::AfterQuery].to_string())
+        .filter(|path| path.starts_with('/'))
 }
 
 /// A media profile that can be steered.
@@ -96,18 +134,26 @@ pub(in crate::drivers) struct Profile {
 
 pub(in crate::drivers) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
     let steerable = |profile| {
-        let ptz = xml::find(profile, SCHEMA, "PTZConfiguration").or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
-        let name = xml::text(profile, MEDIA_2, "Name").or_else(|| xml::text(profile, SCHEMA, "Name"));
+        let ptz = xml::find(profile, SCHEMA, "PTZConfiguration")
+            .or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
+        let name =
+            xml::text(profile, MEDIA_2, "Name").or_else(|| xml::text(profile, SCHEMA, "Name"));
         Some(Profile {
             token: profile.attribute("token")?.into(),
             name: name.unwrap_or_default().into(),
             configuration: ptz.attribute("token").unwrap_or_default().into(),
-            node: xml::text(ptz, SCHEMA, "NodeToken").unwrap_or_default().into(),
+            node: xml::text(ptz, SCHEMA, "NodeToken")
+                .unwrap_or_default()
+                .into(),
             // The misspelling is the standard's.
-            default_space: xml::text(ptz, SCHEMA, "DefaultAbsolutePantTiltPositionSpace").unwrap_or_default().into(),
+            default_space: xml::text(ptz, SCHEMA, "DefaultAbsolutePantTiltPositionSpace")
+                .unwrap_or_default()
+                .into(),
         })
     };
-    xml::all(reply, media, "Profiles").filter_map(steerable).collect()
+    xml::all(reply, media, "Profiles")
+        .filter_map(steerable)
+        .collect()
 }
 
 /// The coordinates in which a camera takes absolute moves.
@@ -124,19 +170,33 @@ pub(in crate::drivers) struct Spaces {
 }
 
 /// From GetConfigurationOptions or GetNodes. The profile's own space is best, as positions come back in it.
-pub(in crate::drivers) fn spaces(reply: Node, node_token: &str, default_space: &str) -> Option<Spaces> {
-    let node = xml::all(reply, PTZ, "PTZNode").find(|node| node.attribute("token") == Some(node_token));
+pub(in crate::drivers) fn spaces(
+    reply: Node,
+    node_token: &str,
+    default_space: &str,
+) -> Option<Spaces> {
+    let node =
+        xml::all(reply, PTZ, "PTZNode").find(|node| node.attribute("token") == Some(node_token));
     let listed = |name| {
         let spaces = xml::all(node.unwrap_or(reply), SCHEMA, name);
         spaces.filter_map(|space| Some((xml::text(space, SCHEMA, "URI")?, space)))
     };
-    let usable = listed("AbsolutePanTiltPositionSpace").filter(|(uri, _)| is_degrees(uri) || uri.ends_with(GENERIC));
+    let usable = listed("AbsolutePanTiltPositionSpace")
+        .filter(|(uri, _)| is_degrees(uri) || uri.ends_with(GENERIC));
     let (uri, space) = usable.min_by_key(|&(uri, _)| (uri != default_space, is_degrees(uri)))?;
-    let whole = if is_degrees(uri) { GENERIC_DEGREES } else { (1.0, 1.0) };
+    let whole = if is_degrees(uri) {
+        GENERIC_DEGREES
+    } else {
+        (1.0, 1.0)
+    };
     let x = range(space, "XRange").unwrap_or((-whole.0, whole.0));
     let y = range(space, "YRange").unwrap_or((-whole.1, whole.1));
     // Some cameras count in degrees and call it generic.
-    let degrees = if is_degrees(uri) || x.1 - x.0 > 10.0 { (1.0, 1.0) } else { GENERIC_DEGREES };
+    let degrees = if is_degrees(uri) || x.1 - x.0 > 10.0 {
+        (1.0, 1.0)
+    } else {
+        GENERIC_DEGREES
+    };
     let zoom = listed("AbsoluteZoomPositionSpace").min_by_key(|(uri, _)| !uri.ends_with(GENERIC));
     Some(Spaces {
         uri: uri.into(),
@@ -151,15 +211,27 @@ pub(in crate::drivers) fn spaces(reply: Node, node_token: &str, default_space: &
 pub(in crate::drivers) fn position(reply: Node, spaces: &Spaces) -> Result<Option<Axes>> {
     let part = |name| xml::find(xml::find(reply, SCHEMA, "Position")?, SCHEMA, name);
     let number = |node: Node, name| {
-        let text = node.attribute(name).ok_or_else(|| InputError::missing(name))?;
+        let text = node
+            .attribute(name)
+            .ok_or_else(|| InputError::missing(name))?;
         input::number(text).map_err(|error| error.within(name))
     };
-    let in_other_space =
-        |angles: &Node| angles.attribute("space").is_some_and(|uri| is_degrees(uri) != is_degrees(&spaces.uri));
-    let Some(angles) = part("PanTilt").filter(|angles| !in_other_space(angles)) else { return Ok(None) };
+    let in_other_space = |angles: &Node| {
+        angles
+            .attribute("space")
+            .is_some_and(|uri| is_degrees(uri) != is_degrees(&spaces.uri))
+    };
+    let Some(angles) = part("PanTilt").filter(|angles| !in_other_space(angles)) else {
+        return Ok(None);
+    };
     let zoom = part("Zoom").zip(spaces.zoom.as_ref());
-    let zoom = zoom.map(|(zoom, (_, (low, high)))| number(zoom, "x").map(|x| (x - low) / (high - low))).transpose()?;
-    let (pan, tilt) = (number(angles, "x")? * spaces.degrees.0, number(angles, "y")? * spaces.degrees.1);
+    let zoom = zoom
+        .map(|(zoom, (_, (low, high)))| number(zoom, "x").map(|x| (x - low) / (high - low)))
+        .transpose()?;
+    let (pan, tilt) = (
+        number(angles, "x")? * spaces.degrees.0,
+        number(angles, "y")? * spaces.degrees.1,
+    );
     Ok(Some(Axes { pan, tilt, zoom }))
 }
 
@@ -169,5 +241,7 @@ fn is_degrees(uri: &str) -> bool {
 
 fn range(space: Node, name: &'static str) -> Option<Range> {
     let end = |end| input::number(xml::text(xml::find(space, SCHEMA, name)?, SCHEMA, end)?).ok();
-    end("Min").zip(end("Max")).filter(|(low, high)| low < high && high - low <= 1e6)
+    end("Min")
+        .zip(end("Max"))
+        .filter(|(low, high)| low < high && high - low <= 1e6)
 }

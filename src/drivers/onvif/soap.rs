@@ -41,8 +41,16 @@ pub(super) struct Soap {
 
 impl Soap {
     pub(super) fn new(client: Client) -> Self {
-        let device = Service { namespace: DEVICE, path: client.path_or("/onvif/device_service") };
-        Self { client, device, signing: Signing::UsernameToken, clock_offset: TimeDelta::zero() }
+        let device = Service {
+            namespace: DEVICE,
+            path: client.path_or("/onvif/device_service"),
+        };
+        Self {
+            client,
+            device,
+            signing: Signing::UsernameToken,
+            clock_offset: TimeDelta::zero(),
+        }
     }
 
     /// `arguments` is XML in which `o` is the service's prefix, and `tt` the common schema's.
@@ -57,7 +65,12 @@ impl Soap {
         loop {
             let response = self.post(service, operation, arguments, signing).await?;
             let refusal = match self.open(&response, service, operation, &read) {
-                Err(error) if error.cause == Cause::Unauthorised && self.client.web.credentials.is_some() => error,
+                Err(error)
+                    if error.cause == Cause::Unauthorised
+                        && self.client.web.credentials.is_some() =>
+                {
+                    error
+                }
                 result => return result.inspect(|_| self.signing = signing),
             };
             if untried.is_none() {
@@ -71,8 +84,15 @@ impl Soap {
     pub(super) async fn measure_clock(&mut self) -> Result<()> {
         let (device, operation) = (self.device.clone(), "GetSystemDateAndTime");
         let response = self.post(&device, operation, "", Signing::Unsigned).await?;
-        let told = self.open(&response, &device, operation, |reply| Ok(replies::time(reply))).ok().flatten();
-        self.clock_offset = told.or(response.date).map_or_else(TimeDelta::zero, |time| time - Utc::now());
+        let told = self
+            .open(&response, &device, operation, |reply| {
+                Ok(replies::time(reply))
+            })
+            .ok()
+            .flatten();
+        self.clock_offset = told
+            .or(response.date)
+            .map_or_else(TimeDelta::zero, |time| time - Utc::now());
         Ok(())
     }
 
@@ -81,8 +101,10 @@ impl Soap {
         let before = self.clock_offset;
         self.measure_clock().await?;
         let used_token = self.signing == Signing::UsernameToken;
-        let token = (!used_token || (self.clock_offset - before).abs() > CLOCK_STEP).then_some(Signing::UsernameToken);
-        let challenge = (used_token && self.client.can_answer_challenge()).then_some(Signing::HttpChallenge);
+        let token = (!used_token || (self.clock_offset - before).abs() > CLOCK_STEP)
+            .then_some(Signing::UsernameToken);
+        let challenge =
+            (used_token && self.client.can_answer_challenge()).then_some(Signing::HttpChallenge);
         Ok(token.into_iter().chain(challenge).collect())
     }
 
@@ -96,7 +118,9 @@ impl Soap {
         let header = match &self.client.web.credentials {
             Some(user) if signing == Signing::UsernameToken => {
                 let mut nonce = [0; NONCE_BYTES];
-                SystemRandom::new().fill(&mut nonce).map_err(|_| self.client.unauthorised("no random numbers"))?;
+                SystemRandom::new()
+                    .fill(&mut nonce)
+                    .map_err(|_| self.client.unauthorised("no random numbers"))?;
                 security_header(user, &nonce, Utc::now() + self.clock_offset)
             }
             _ => String::new(),
@@ -107,9 +131,20 @@ impl Soap {
              <o:{operation} xmlns:o=\"{namespace}\" xmlns:tt=\"{SCHEMA}\">{arguments}</o:{operation}>\
              </s:Body></s:Envelope>"
         );
-        let content_type = format!("application/soap+xml; charset=utf-8; action=\"{namespace}/{operation}\"");
-        let (body, authenticate) = (Some((&*content_type, &*envelope)), signing == Signing::HttpChallenge);
-        self.client.send(&Request { target: &service.path, body, authenticate, is_picture: false }).await
+        let content_type =
+            format!("application/soap+xml; charset=utf-8; action=\"{namespace}/{operation}\"");
+        let (body, authenticate) = (
+            Some((&*content_type, &*envelope)),
+            signing == Signing::HttpChallenge,
+        );
+        self.client
+            .send(&Request {
+                target: &service.path,
+                body,
+                authenticate,
+                is_picture: false,
+            })
+            .await
     }
 
     fn open<T>(
@@ -120,20 +155,29 @@ impl Soap {
         read: impl Fn(Node) -> Result<T>,
     ) -> Result<T> {
         let status = self.client.check(response.status);
-        let result = match (replies::open(&response.body, service.namespace, operation, read), status) {
+        let result = match (
+            replies::open(&response.body, service.namespace, operation, read),
+            status,
+        ) {
             (_, Err(error)) if error.cause == Cause::Unauthorised => Err(error),
-            (Err(fault), _) if fault.cause == Cause::Unauthorised => Err(self.client.unauthorised(&fault.detail)),
+            (Err(fault), _) if fault.cause == Cause::Unauthorised => {
+                Err(self.client.unauthorised(&fault.detail))
+            }
             // An error need not be SOAP.
             (Err(unread), Err(error)) if unread.cause == Cause::Garbled => Err(error),
             (result, _) => result,
         };
-        result.map_err(|error| DriverError::new(error.cause, format_args!("{operation}: {}", error.detail)))
+        result.map_err(|error| {
+            DriverError::new(error.cause, format_args!("{operation}: {}", error.detail))
+        })
     }
 }
 
 pub(in crate::drivers) fn password_digest(nonce: &[u8], created: &str, password: &str) -> String {
-    BASE64_STANDARD
-        .encode(digest(&SHA1_FOR_LEGACY_USE_ONLY, &[nonce, created.as_bytes(), password.as_bytes()].concat()))
+    BASE64_STANDARD.encode(digest(
+        &SHA1_FOR_LEGACY_USE_ONLY,
+        &[nonce, created.as_bytes(), password.as_bytes()].concat(),
+    ))
 }
 
 fn security_header(user: &Credentials, nonce: &[u8], time: DateTime<Utc>) -> String {

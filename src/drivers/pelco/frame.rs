@@ -16,18 +16,28 @@ const HUNDREDTHS_A_TURN: u16 = 36_000;
 
 pub(in crate::drivers) fn encode(address: u8, opcode: u8, value: u16) -> [u8; LENGTH] {
     let [high, low] = value.to_be_bytes();
-    [SYNC, address, 0, opcode, high, low, checksum(&[address, opcode, high, low])]
+    [
+        SYNC,
+        address,
+        0,
+        opcode,
+        high,
+        low,
+        checksum(&[address, opcode, high, low]),
+    ]
 }
 
 /// The value in the answer to a query. FF also occurs as data, so only the checksum shows where a frame starts.
 pub(in crate::drivers) fn answer(bytes: &[u8], address: u8, query: u8) -> Option<u16> {
-    let frame = candidates(bytes, address, query).find(|frame| checksum(&frame[1..6]) == frame[6])?;
+    let frame =
+        candidates(bytes, address, query).find(|frame| checksum(&frame[1..6]) == frame[6])?;
     Some(u16::from_be_bytes([frame[4], frame[5]]))
 }
 
 /// Whether bytes that hold no answer are damage, and not silence, an echo or a bare acknowledgement.
 pub(in crate::drivers) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
-    bytes.first().is_some_and(|&first| first != SYNC) || candidates(bytes, address, query).next().is_some()
+    bytes.first().is_some_and(|&first| first != SYNC)
+        || candidates(bytes, address, query).next().is_some()
 }
 
 /// From 0 to 35999: cameras ignore 36000.
@@ -41,7 +51,9 @@ pub(super) fn degrees(hundredths: u16) -> Option<f64> {
 }
 
 fn candidates(bytes: &[u8], address: u8, query: u8) -> impl Iterator<Item = &[u8]> {
-    bytes.windows(LENGTH).filter(move |frame| frame[..2] == [SYNC, address] && frame[3] == query + ANSWER)
+    bytes
+        .windows(LENGTH)
+        .filter(move |frame| frame[..2] == [SYNC, address] && frame[3] == query + ANSWER)
 }
 
 fn checksum(bytes: &[u8]) -> u8 {

@@ -5,8 +5,16 @@ mod vectors;
 use super::*;
 use crate::geometry::Lens;
 
-const TRUE: Axis = Axis { offset: 0.0, scale: 1.0, range: None };
+const TRUE: Axis = Axis {
+    offset: 0.0,
+    scale: 1.0,
+    range: None,
+};
 
 fn plain() -> Calibration {
-    Calibration { pan: TRUE, tilt: TRUE, zoom: ZoomCurve::linear(&Lens::default()) }
+    Calibration {
+        pan: TRUE,
+        tilt: TRUE,
+        zoom: ZoomCurve::linear(&Lens::default()),
+    }
 }

@@ -16,23 +16,42 @@ use crate::drivers::{Cause, Model};
 #[test]
 fn visca_messages_match_the_published_vectors() {
     let raw = |body: &[u8]| hex(&message::encode(1, body, None));
-    let body = Model::ALL[0].absolute_move(10.0, -5.0, (0x0A, 0x05)).unwrap();
+    let body = Model::ALL[0]
+        .absolute_move(10.0, -5.0, (0x0A, 0x05))
+        .unwrap();
     assert_eq!(raw(&body), "81 01 06 02 0A 05 00 00 09 00 0F 0F 0B 08 FF");
     assert_eq!(raw(&message::zoom_to(0x4000)), "81 01 04 47 04 00 00 00 FF");
-    assert_eq!([raw(&message::ASK_ANGLES), raw(&message::ASK_ZOOM)], ["81 09 06 12 FF", "81 09 04 47 FF"]);
+    assert_eq!(
+        [raw(&message::ASK_ANGLES), raw(&message::ASK_ZOOM)],
+        ["81 09 06 12 FF", "81 09 04 47 FF"]
+    );
     assert_eq!(hex(&message::RESET_SEQUENCE), "02 00 00 01 00 00 00 00 01");
-    assert_eq!(hex(&message::encode(1, &message::ASK_ZOOM, Some(0x1FF))), "01 10 00 05 00 00 01 FF 81 09 04 47 FF");
+    assert_eq!(
+        hex(&message::encode(1, &message::ASK_ZOOM, Some(0x1FF))),
+        "01 10 00 05 00 00 01 FF 81 09 04 47 FF"
+    );
 }
 
 #[test]
 fn an_angle_too_large_for_its_nibbles_is_refused_and_not_wrapped() {
-    assert_eq!(Model::ALL[2].absolute_move(0.0, 150.0, (1, 0)).unwrap_err().cause, Cause::OutOfRange);
+    assert_eq!(
+        Model::ALL[2]
+            .absolute_move(0.0, 150.0, (1, 0))
+            .unwrap_err()
+            .cause,
+        Cause::OutOfRange
+    );
 }
 
 #[test]
 fn ff_in_a_sequence_number_does_not_end_a_visca_reply() {
-    let packet = [0x01, 0x11, 0, 7, 0, 0, 0, 0xFF, 0x90, 0x50, 4, 0, 0, 0, 0xFF];
-    assert_eq!(message::replies(&packet, true).collect::<Vec<_>>(), [Reply::Data(&[4, 0, 0, 0])]);
+    let packet = [
+        0x01, 0x11, 0, 7, 0, 0, 0, 0xFF, 0x90, 0x50, 4, 0, 0, 0, 0xFF,
+    ];
+    assert_eq!(
+        message::replies(&packet, true).collect::<Vec<_>>(),
+        [Reply::Data(&[4, 0, 0, 0])]
+    );
 }
 
 #[test]
@@ -48,35 +67,61 @@ fn pelco_frames_match_the_published_vectors() {
 
 #[test]
 fn pelco_finds_its_answer_by_checksum_among_stray_ff() {
-    let bytes =
-        [&[0xFF, 0xFF, 0x01, 0x00, 0x59][..], &frame::encode(2, 0x59, 7), &frame::encode(1, 0x59, 0x01FF)].concat();
+    let bytes = [
+        &[0xFF, 0xFF, 0x01, 0x00, 0x59][..],
+        &frame::encode(2, 0x59, 7),
+        &frame::encode(1, 0x59, 0x01FF),
+    ]
+    .concat();
     assert_eq!(frame::answer(&bytes, 1, frame::QUERY_PAN), Some(0x01FF));
 }
 
 #[test]
 fn the_username_token_matches_the_published_vector() {
     let nonce = BASE64_STANDARD.decode("LKqI6G/AikKCQrN0zqZFlg==").unwrap();
-    assert_eq!(password_digest(&nonce, "2010-09-16T07:50:45Z", "userpassword"), "tuOSpGlFlIXsozq4HFNeeGeFLEI=");
+    assert_eq!(
+        password_digest(&nonce, "2010-09-16T07:50:45Z", "userpassword"),
+        "tuOSpGlFlIXsozq4HFNeeGeFLEI="
+    );
 }
 
 #[test]
 fn an_onvif_position_is_matched_by_namespace_and_must_be_a_number() {
-    let spaces =
-        replies::Spaces { uri: String::new(), degrees: (180.0, 90.0), pan: (0.0, 0.0), tilt: (0.0, 0.0), zoom: None };
-    let pan = |namespace: &str, x: &str| {
-        let position = format!("<tt:Position xmlns:tt='{namespace}'><tt:PanTilt x='{x}' y='0'/></tt:Position>");
-        let reply = format!("<GetStatusResponse xmlns='{PTZ}'>{position}</GetStatusResponse>");
-        let axes = replies::open(reply.as_bytes(), PTZ, "GetStatus", |reply| replies::position(reply, &spaces));
-        axes.map(|axes| axes.map(|axes| axes.pan)).map_err(|error| error.cause)
+    let spaces = replies::Spaces {
+        uri: String::new(),
+        degrees: (180.0, 90.0),
+        pan: (0.0, 0.0),
+        tilt: (0.0, 0.0),
+        zoom: None,
     };
-    assert_eq!(pan("http://www.onvif.org/ver10/schema", "0.5"), Ok(Some(90.0)));
-    assert_eq!(pan("http://www.onvif.org/ver10/schema", "NaN"), Err(Cause::Garbled));
+    let pan = |namespace: &str, x: &str| {
+        let position = format!(
+            "<tt:Position xmlns:tt='{namespace}'><tt:PanTilt x='{x}' y='0'/></tt:Position>"
+        );
+        let reply = format!("<GetStatusResponse xmlns='{PTZ}'>{position}</GetStatusResponse>");
+        let axes = replies::open(reply.as_bytes(), PTZ, "GetStatus", |reply| {
+            replies::position(reply, &spaces)
+        });
+        axes.map(|axes| axes.map(|axes| axes.pan))
+            .map_err(|error| error.cause)
+    };
+    assert_eq!(
+        pan("http://www.onvif.org/ver10/schema", "0.5"),
+        Ok(Some(90.0))
+    );
+    assert_eq!(
+        pan("http://www.onvif.org/ver10/schema", "NaN"),
+        Err(Cause::Garbled)
+    );
     assert_eq!(pan("urn:vendor", "0.5"), Ok(None));
 }
 
 #[test]
 fn deeply_nested_xml_is_refused_without_overflowing_the_stack() {
-    let error = replies::open("<a>".repeat(150_000).as_bytes(), PTZ, "GetStatus", |_| Ok(())).unwrap_err();
+    let error = replies::open("<a>".repeat(150_000).as_bytes(), PTZ, "GetStatus", |_| {
+        Ok(())
+    })
+    .unwrap_err();
     assert_eq!(error.cause, Cause::Oversized);
 }
 

@@ -27,19 +27,50 @@ pub(crate) struct Model {
 impl Model {
     /// The first is the default.
     pub(crate) const ALL: [Self; 4] = [
-        Self { name: "ptzoptics-g2", nibbles: (4, 4), units_per_degree: (14.4, 14.4), speeds: (0x18, 0x14) },
-        Self { name: "sony-x400", nibbles: (4, 4), units_per_degree: (51.2, 51.2), speeds: (0x18, 0x17) },
-        Self { name: "sony-brc-x1000", nibbles: (5, 4), units_per_degree: (-235.9, 235.9), speeds: (0x18, 0) },
-        Self { name: "sony-fr7", nibbles: (5, 5), units_per_degree: (235.9, 235.9), speeds: (0x18, 0) },
+        Self {
+            name: "ptzoptics-g2",
+            nibbles: (4, 4),
+            units_per_degree: (14.4, 14.4),
+            speeds: (0x18, 0x14),
+        },
+        Self {
+            name: "sony-x400",
+            nibbles: (4, 4),
+            units_per_degree: (51.2, 51.2),
+            speeds: (0x18, 0x17),
+        },
+        Self {
+            name: "sony-brc-x1000",
+            nibbles: (5, 4),
+            units_per_degree: (-235.9, 235.9),
+            speeds: (0x18, 0),
+        },
+        Self {
+            name: "sony-fr7",
+            nibbles: (5, 5),
+            units_per_degree: (235.9, 235.9),
+            speeds: (0x18, 0),
+        },
     ];
 
-    pub(in crate::drivers) fn absolute_move(&self, pan: f64, tilt: f64, speeds: (u8, u8)) -> Result<Vec<u8>> {
+    pub(in crate::drivers) fn absolute_move(
+        &self,
+        pan: f64,
+        tilt: f64,
+        speeds: (u8, u8),
+    ) -> Result<Vec<u8>> {
         let mut body = vec![0x01, 0x06, 0x02, speeds.0, speeds.1];
         let (per_degree, counts) = (self.units_per_degree, self.nibbles);
-        for (degrees, per_degree, count) in [(pan, per_degree.0, counts.0), (tilt, per_degree.1, counts.1)] {
+        for (degrees, per_degree, count) in [
+            (pan, per_degree.0, counts.0),
+            (tilt, per_degree.1, counts.1),
+        ] {
             let units = (degrees * per_degree).round() as i64;
             if units.unsigned_abs() >= 1 << (4 * count - 1) {
-                let detail = format!("{degrees:.1} degrees does not fit in a {} message", self.name);
+                let detail = format!(
+                    "{degrees:.1} degrees does not fit in a {} message",
+                    self.name
+                );
                 return Err(DriverError::new(Cause::OutOfRange, detail));
             }
             body.extend(nibbles(units, count));
@@ -49,22 +80,41 @@ impl Model {
 
     /// Pan and tilt from the nibbles of an answer, of which there must be the right number.
     pub(in crate::drivers) fn angles(&self, data: &[u8]) -> (f64, f64) {
-        let signed = |digits: &[u8]| number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()));
+        let signed =
+            |digits: &[u8]| number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()));
         let (pan, tilt) = data.split_at(self.nibbles.0);
-        (signed(pan) as f64 / self.units_per_degree.0 + 0.0, signed(tilt) as f64 / self.units_per_degree.1)
+        (
+            signed(pan) as f64 / self.units_per_degree.0 + 0.0,
+            signed(tilt) as f64 / self.units_per_degree.1,
+        )
     }
 }
 
 pub(in crate::drivers) fn zoom_to(units: u16) -> Vec<u8> {
-    [0x01, 0x04, 0x47].into_iter().chain(nibbles(units.into(), ZOOM_NIBBLES)).collect()
+    [0x01, 0x04, 0x47]
+        .into_iter()
+        .chain(nibbles(units.into(), ZOOM_NIBBLES))
+        .collect()
 }
 
 /// A whole message; with Sony's header if it has a sequence number.
 pub(in crate::drivers) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8> {
     let message = [&[0x80 | address], body, &[END]].concat();
-    let Some(sequence) = sequence else { return message };
-    let kind = if body.first() == Some(&ASK_ZOOM[0]) { INQUIRY } else { COMMAND };
-    [&kind[..], &(message.len() as u16).to_be_bytes(), &sequence.to_be_bytes(), &message].concat()
+    let Some(sequence) = sequence else {
+        return message;
+    };
+    let kind = if body.first() == Some(&ASK_ZOOM[0]) {
+        INQUIRY
+    } else {
+        COMMAND
+    };
+    [
+        &kind[..],
+        &(message.len() as u16).to_be_bytes(),
+        &sequence.to_be_bytes(),
+        &message,
+    ]
+    .concat()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,17 +126,29 @@ pub(in crate::drivers) enum Reply<'a> {
 }
 
 /// The whole replies in some bytes. Their address and sequence number are not checked, as cameras get both wrong.
-pub(in crate::drivers) fn replies(mut bytes: &[u8], has_header: bool) -> impl Iterator<Item = Reply<'_>> {
+pub(in crate::drivers) fn replies(
+    mut bytes: &[u8],
+    has_header: bool,
+) -> impl Iterator<Item = Reply<'_>> {
     std::iter::from_fn(move || {
         loop {
             let (start, end) = if has_header && matches!(bytes.first(), Some(0x01 | 0x02)) {
-                (HEADER_BYTES, HEADER_BYTES + usize::from(u16::from_be_bytes([*bytes.get(2)?, *bytes.get(3)?])))
+                (
+                    HEADER_BYTES,
+                    HEADER_BYTES
+                        + usize::from(u16::from_be_bytes([*bytes.get(2)?, *bytes.get(3)?])),
+                )
             } else {
                 (0, bytes.iter().position(|&byte| byte == END)? + 1)
             };
-            let (message, is_control) = (bytes.get(start..end)?, start > 0 && bytes[0] == CONTROL[0]);
+            let (message, is_control) =
+                (bytes.get(start..end)?, start > 0 && bytes[0] == CONTROL[0]);
             bytes = &bytes[end..];
-            if let Some(reply) = if is_control { Some(control_reply(message)) } else { reply(message) } {
+            if let Some(reply) = if is_control {
+                Some(control_reply(message))
+            } else {
+                reply(message)
+            } {
                 return Some(reply);
             }
         }
@@ -94,23 +156,32 @@ pub(in crate::drivers) fn replies(mut bytes: &[u8], has_header: bool) -> impl It
 }
 
 pub(super) fn number(nibbles: &[u8]) -> i64 {
-    nibbles.iter().fold(0, |value, &nibble| value << 4 | i64::from(nibble))
+    nibbles
+        .iter()
+        .fold(0, |value, &nibble| value << 4 | i64::from(nibble))
 }
 
 fn nibbles(value: i64, count: usize) -> impl Iterator<Item = u8> {
-    (0..count).rev().map(move |place| (value >> (4 * place) & 0x0F) as u8)
+    (0..count)
+        .rev()
+        .map(move |place| (value >> (4 * place) & 0x0F) as u8)
 }
 
 fn control_reply(message: &[u8]) -> Reply<'_> {
     match message {
         [0x01, ..] => Reply::Taken,
-        _ => Reply::Failed(DriverError::new(Cause::Refused, "it rejects the header; try driver.fixed_sequence = true")),
+        _ => Reply::Failed(DriverError::new(
+            Cause::Refused,
+            "it rejects the header; try driver.fixed_sequence = true",
+        )),
     }
 }
 
 /// `None` for the echo of a command, a notice, or noise.
 fn reply(message: &[u8]) -> Option<Reply<'_>> {
-    let [sender, kind, data @ .., END] = message else { return None };
+    let [sender, kind, data @ .., END] = message else {
+        return None;
+    };
     match (sender & 0x8F == 0x80, kind >> 4, data) {
         (true, 4 | 5, []) => Some(Reply::Taken),
         (true, 5, _) if data.iter().all(|&nibble| nibble <= 0x0F) => Some(Reply::Data(data)),
@@ -123,7 +194,10 @@ fn reply(message: &[u8]) -> Option<Reply<'_>> {
                 0x41 => "it cannot do that now; it may be in standby or showing its menu",
                 _ => "it reports an error",
             };
-            Some(Reply::Failed(DriverError::new(Cause::Refused, format!("{meaning} ({})", hex(message)))))
+            Some(Reply::Failed(DriverError::new(
+                Cause::Refused,
+                format!("{meaning} ({})", hex(message)),
+            )))
         }
         _ => None,
     }

@@ -35,7 +35,12 @@ pub(super) struct Visca {
 
 impl Visca {
     pub(super) fn new(line: Line, options: ViscaOptions, answers: bool) -> Self {
-        Self { line, options, answers, sequence: None }
+        Self {
+            line,
+            options,
+            answers,
+            sequence: None,
+        }
     }
 
     async fn encode(&mut self, body: &[u8]) -> Result<Vec<u8>> {
@@ -45,7 +50,11 @@ impl Visca {
         }
         let last = self.sequence.filter(|_| !self.options.fixed_sequence);
         self.sequence = Some(last.unwrap_or(0).wrapping_add(1));
-        Ok(message::encode(self.options.address, body, self.sequence.filter(|_| self.options.sony_header)))
+        Ok(message::encode(
+            self.options.address,
+            body,
+            self.sequence.filter(|_| self.options.sony_header),
+        ))
     }
 
     /// Sends a message, and waits for an answer of so many nibbles; or, for none, until it is accepted.
@@ -69,13 +78,18 @@ impl Visca {
             Heard::Only(heard) if heard.is_empty() => Err(self.line.give_up().await),
             Heard::Only(heard) => {
                 let model = self.options.model.name;
-                Err(DriverError::garbled(format!("{} is not what a {model} answers; check driver.model", hex(&heard))))
+                Err(DriverError::garbled(format!(
+                    "{} is not what a {model} answers; check driver.model",
+                    hex(&heard)
+                )))
             }
         }
     }
 
     async fn zoom(&mut self) -> Result<f64> {
-        let data = self.request(&message::ASK_ZOOM, message::ZOOM_NIBBLES).await?;
+        let data = self
+            .request(&message::ASK_ZOOM, message::ZOOM_NIBBLES)
+            .await?;
         Ok(message::number(&data) as f64 / f64::from(self.options.zoom_max))
     }
 }
@@ -86,21 +100,42 @@ impl Driver for Visca {
         self.sequence = None;
         self.line.check().await?;
         let identity = format!("VISCA, taken to be a {}", self.options.model.name);
-        Ok(Description { pan: PAN_RANGE, ..Description::unlimited(identity) })
+        Ok(Description {
+            pan: PAN_RANGE,
+            ..Description::unlimited(identity)
+        })
     }
 
     async fn move_to(&mut self, target: Axes) -> Result<()> {
-        let ViscaOptions { model, speeds, zoom_max, .. } = self.options;
-        self.request(&model.absolute_move(target.pan, target.tilt, speeds)?, 0).await?;
+        let ViscaOptions {
+            model,
+            speeds,
+            zoom_max,
+            ..
+        } = self.options;
+        self.request(&model.absolute_move(target.pan, target.tilt, speeds)?, 0)
+            .await?;
         if let Some(zoom) = target.zoom {
-            self.request(&message::zoom_to((zoom * f64::from(zoom_max)).round() as u16), 0).await?;
+            self.request(
+                &message::zoom_to((zoom * f64::from(zoom_max)).round() as u16),
+                0,
+            )
+            .await?;
         }
         Ok(())
     }
 
     async fn position(&mut self) -> Result<Option<Axes>> {
         let model = self.options.model;
-        let (pan, tilt) = model.angles(&self.request(&message::ASK_ANGLES, model.nibbles.0 + model.nibbles.1).await?);
-        Ok(Some(Axes { pan, tilt, zoom: Some(self.zoom().await?) }))
+        let (pan, tilt) = model.angles(
+            &self
+                .request(&message::ASK_ANGLES, model.nibbles.0 + model.nibbles.1)
+                .await?,
+        );
+        Ok(Some(Axes {
+            pan,
+            tilt,
+            zoom: Some(self.zoom().await?),
+        }))
     }
 }

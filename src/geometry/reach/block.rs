@@ -12,8 +12,13 @@ pub(super) fn shown<'a>(picture: &Picture, blocks: &'a [Block]) -> impl Iterator
     let corners = picture.corners();
     let mut normals = Vec::with_capacity(16);
     normals.extend(picture.sides());
-    let crossed = corners.iter().flat_map(|&[x, y, z]| [[0.0, z, -y], [-z, 0.0, x], [y, -x, 0.0]]);
-    for normal in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].into_iter().chain(crossed) {
+    let crossed = corners
+        .iter()
+        .flat_map(|&[x, y, z]| [[0.0, z, -y], [-z, 0.0, x], [y, -x, 0.0]]);
+    for normal in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+        .into_iter()
+        .chain(crossed)
+    {
         // A corner ray lies exactly in its own planes, as both of its products round alike.
         let depths = corners.map(|corner| dot(normal, corner));
         if depths.iter().all(|&depth| depth >= 0.0) {
@@ -23,7 +28,11 @@ pub(super) fn shown<'a>(picture: &Picture, blocks: &'a [Block]) -> impl Iterator
         }
     }
     blocks.iter().filter(move |[low, high]| {
-        let deepest = |normal: &Vector| (0..3).map(|at| (normal[at] * low[at]).max(normal[at] * high[at])).sum::<f64>();
+        let deepest = |normal: &Vector| {
+            (0..3)
+                .map(|at| (normal[at] * low[at]).max(normal[at] * high[at]))
+                .sum::<f64>()
+        };
         normals.iter().all(|normal| deepest(normal) >= 0.0)
     })
 }

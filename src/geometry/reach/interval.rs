@@ -58,7 +58,11 @@ impl Mul<f64> for Interval {
 
     fn mul(self, factor: f64) -> Self {
         let (a, b) = (self.low * factor, self.high * factor);
-        if a < b { Self::new(a, b) } else { Self::new(b, a) }
+        if a < b {
+            Self::new(a, b)
+        } else {
+            Self::new(b, a)
+        }
     }
 }
 

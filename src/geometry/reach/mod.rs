@@ -20,7 +20,8 @@ impl Station {
     /// a pose that passes [`Station::check`]. Empty if the camera cannot use the size at all.
     pub(crate) fn reach(&self, size: &ZoomStep, masks: &[Rect]) -> Vec<Rect> {
         let obstacles = masks.len() + self.limits.blind.len();
-        let limit = (RECTANGLES_WITH_NO_OBSTACLE + RECTANGLES_PER_OBSTACLE * obstacles).min(MAX_RECTANGLES);
+        let limit =
+            (RECTANGLES_WITH_NO_OBSTACLE + RECTANGLES_PER_OBSTACLE * obstacles).min(MAX_RECTANGLES);
         match &self.mount {
             Mount::Panorama => panorama::reach(self, size, masks, limit),
             Mount::Ground(tower) => ground::reach(self, tower, size, masks, limit),

@@ -16,7 +16,10 @@ pub(super) fn join(strips: &[Strip], limit: usize, negligible: f64) -> Vec<Rect>
     loop {
         let mut rectangles = join_within(strips, allowance);
         rectangles.sort_by(|a, b| b.area().total_cmp(&a.area()));
-        if rectangles.get(limit).is_none_or(|dropped| dropped.area() <= allowance) {
+        if rectangles
+            .get(limit)
+            .is_none_or(|dropped| dropped.area() <= allowance)
+        {
             rectangles.truncate(limit);
             return rectangles;
         }
@@ -35,8 +38,13 @@ struct Stack {
 impl Stack {
     fn topped_with(&self, run: Interval, y: Interval) -> Self {
         let x = self.x.shared(run);
-        let lost = (self.x.length() - x.length()) * self.y.length() + (run.length() - x.length()) * y.length();
-        Self { x, y: Interval::new(self.y.low, y.high), given_up: self.given_up + lost }
+        let lost = (self.x.length() - x.length()) * self.y.length()
+            + (run.length() - x.length()) * y.length();
+        Self {
+            x,
+            y: Interval::new(self.y.low, y.high),
+            given_up: self.given_up + lost,
+        }
     }
 
     fn rect(self) -> Rect {
@@ -49,11 +57,17 @@ fn join_within(strips: &[Strip], allowance: f64) -> Vec<Rect> {
     for strip in strips {
         let mut stacks = below.drain(..).peekable();
         for &run in &strip.runs {
-            let mut stack = Stack { x: run, y: strip.y, given_up: 0.0 };
+            let mut stack = Stack {
+                x: run,
+                y: strip.y,
+                given_up: 0.0,
+            };
             while let Some(under) = stacks.next_if(|under| under.x.middle() <= run.high) {
                 let taller = under.topped_with(run, strip.y);
                 // Halving either width would be cheap on one thin strip, and dear on all that follow.
-                if taller.given_up <= allowance && taller.x.length() >= run.length().max(under.x.length()) / 2.0 {
+                if taller.given_up <= allowance
+                    && taller.x.length() >= run.length().max(under.x.length()) / 2.0
+                {
                     stack = taller;
                     break;
                 }

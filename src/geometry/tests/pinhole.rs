@@ -40,7 +40,11 @@ impl Pinhole<'_> {
         let (level, right) = rotate(north, east, -self.pose.pan);
         let (ahead, above) = rotate(level, up, -self.pose.tilt);
         let extent = right.abs().max(above.abs() * self.station.lens.aspect);
-        if ahead > 0.0 { extent / ahead / (self.pose.fov / 2.0).to_radians().tan() } else { f64::INFINITY }
+        if ahead > 0.0 {
+            extent / ahead / (self.pose.fov / 2.0).to_radians().tan()
+        } else {
+            f64::INFINITY
+        }
     }
 
     pub(super) fn border_offsets(&self, rect: &Rect, steps: u32) -> impl Iterator<Item = f64> {
@@ -56,11 +60,20 @@ impl Pinhole<'_> {
 
     fn hits(&self, (across, up): (f64, f64), mask: &Rect) -> bool {
         let half_width = (self.pose.fov / 2.0).to_radians().tan();
-        let (level, up) = rotate(1.0, up * half_width / self.station.lens.aspect, self.pose.tilt);
+        let (level, up) = rotate(
+            1.0,
+            up * half_width / self.station.lens.aspect,
+            self.pose.tilt,
+        );
         let (north, east) = rotate(level, across * half_width, self.pose.pan);
         let Mount::Ground(tower) = self.station.mount else {
-            let (azimuth, elevation) = (east.atan2(north).to_degrees(), up.atan2(east.hypot(north)).to_degrees());
-            return (azimuth - mask.x).rem_euclid(360.0) < mask.width && mask.y < elevation && elevation < mask.top();
+            let (azimuth, elevation) = (
+                east.atan2(north).to_degrees(),
+                up.atan2(east.hypot(north)).to_degrees(),
+            );
+            return (azimuth - mask.x).rem_euclid(360.0) < mask.width
+                && mask.y < elevation
+                && elevation < mask.top();
         };
         let slabs = [
             (mask.x - tower.x, mask.width, east),

@@ -31,11 +31,27 @@ struct Trial<'a> {
 
 impl<'a> Board<'a> {
     pub(super) fn new(sky: &'a Sky<'a>, ledger: Ledger<'a>) -> Self {
-        let timeline = |craft| Some(Timeline::new(&sky.flights[craft], sky.working_track(craft)?));
-        let values = ledger.wishes.iter().map(|wish| wish.value).filter(|&value| value > 0.0);
+        let timeline = |craft| {
+            Some(Timeline::new(
+                &sky.flights[craft],
+                sky.working_track(craft)?,
+            ))
+        };
+        let values = ledger
+            .wishes
+            .iter()
+            .map(|wish| wish.value)
+            .filter(|&value| value > 0.0);
         let frame_charge = 1e-5 * values.reduce(f64::min).unwrap_or(0.0);
         let timelines = (0..sky.flights.len()).map(timeline).collect();
-        Self { sky, ledger, timelines, frame_charge, charges: 0.0, trial: None }
+        Self {
+            sky,
+            ledger,
+            timelines,
+            frame_charge,
+            charges: 0.0,
+            trial: None,
+        }
     }
 
     /// What the search raises.
@@ -44,7 +60,9 @@ impl<'a> Board<'a> {
     }
 
     pub(super) fn slots(&self, craft: usize) -> &[Slot] {
-        self.timelines[craft].as_ref().map_or(&[], |timeline| &timeline.slots)
+        self.timelines[craft]
+            .as_ref()
+            .map_or(&[], |timeline| &timeline.slots)
     }
 
     /// The share of a frame's gain that counts, for how soon it comes.
@@ -59,10 +77,18 @@ impl<'a> Board<'a> {
 
     /// The first of these offers that fits.
     pub(super) fn first_to_fit(&self, craft: usize, offers: &[Offer]) -> Option<(Offer, Opening)> {
-        offers.iter().find_map(|offer| Some((offer.clone(), self.opening(craft, &offer.frame)?)))
+        offers
+            .iter()
+            .find_map(|offer| Some((offer.clone(), self.opening(craft, &offer.frame)?)))
     }
 
-    pub(super) fn take(&mut self, craft: usize, leg: Option<usize>, offer: &Offer, opening: Opening) -> bool {
+    pub(super) fn take(
+        &mut self,
+        craft: usize,
+        leg: Option<usize>,
+        offer: &Offer,
+        opening: Opening,
+    ) -> bool {
         let charge = self.frame_charge + offer.gain * (1.0 - self.promptness(offer.frame.best));
         self.add(craft, &offer.frame, opening, Role::New { leg }, charge)
     }
@@ -70,13 +96,24 @@ impl<'a> Board<'a> {
     /// Puts a removed frame back, if it still fits and is still needed.
     pub(super) fn put_back(&mut self, craft: usize, slot: &Slot) -> bool {
         let downlink = slot.held.clone().next_back();
-        let opening = self.timelines[craft].as_ref().and_then(|timeline| timeline.opening(&slot.frame, downlink));
+        let opening = self.timelines[craft]
+            .as_ref()
+            .and_then(|timeline| timeline.opening(&slot.frame, downlink));
         let opening = opening.filter(|_| self.ledger.needs(&slot.frame));
         opening.is_some_and(|opening| self.add(craft, &slot.frame, opening, slot.role, slot.charge))
     }
 
-    pub(super) fn add(&mut self, craft: usize, frame: &Rc<Frame>, opening: Opening, role: Role, charge: f64) -> bool {
-        let added = self.edit(craft).is_some_and(|timeline| timeline.insert(frame, opening, role, charge));
+    pub(super) fn add(
+        &mut self,
+        craft: usize,
+        frame: &Rc<Frame>,
+        opening: Opening,
+        role: Role,
+        charge: f64,
+    ) -> bool {
+        let added = self
+            .edit(craft)
+            .is_some_and(|timeline| timeline.insert(frame, opening, role, charge));
         if added {
             self.enter(frame, true, charge);
         }
@@ -99,7 +136,11 @@ impl<'a> Board<'a> {
     }
 
     pub(super) fn begin(&mut self) {
-        self.trial = Some(Trial { charges: self.charges, timelines: Vec::new(), entries: Vec::new() });
+        self.trial = Some(Trial {
+            charges: self.charges,
+            timelines: Vec::new(),
+            entries: Vec::new(),
+        });
     }
 
     pub(super) fn keep(&mut self) {
@@ -107,17 +148,26 @@ impl<'a> Board<'a> {
     }
 
     pub(super) fn undo(&mut self) {
-        let Some(trial) = self.trial.take() else { return };
+        let Some(trial) = self.trial.take() else {
+            return;
+        };
         for (frame, added) in trial.entries.iter().rev() {
             self.enter(frame, !added, 0.0);
         }
         self.charges = trial.charges;
-        trial.timelines.into_iter().for_each(|(craft, timeline)| self.timelines[craft] = Some(timeline));
+        trial
+            .timelines
+            .into_iter()
+            .for_each(|(craft, timeline)| self.timelines[craft] = Some(timeline));
     }
 
     fn edit(&mut self, craft: usize) -> Option<&mut Timeline<'a>> {
         let timeline = self.timelines[craft].as_mut()?;
-        if let Some(trial) = self.trial.as_mut().filter(|trial| trial.timelines.iter().all(|saved| saved.0 != craft)) {
+        if let Some(trial) = self
+            .trial
+            .as_mut()
+            .filter(|trial| trial.timelines.iter().all(|saved| saved.0 != craft))
+        {
             trial.timelines.push((craft, timeline.clone()));
         }
         Some(timeline)

@@ -27,15 +27,32 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(footprint: Footprint, window: Span, best: Seconds, accounts: Vec<usize>) -> Self {
-        Self { sides: footprint.sides(), footprint, window, best, accounts }
+    pub(super) fn new(
+        footprint: Footprint,
+        window: Span,
+        best: Seconds,
+        accounts: Vec<usize>,
+    ) -> Self {
+        Self {
+            sides: footprint.sides(),
+            footprint,
+            window,
+            best,
+            accounts,
+        }
     }
 
     /// One that serves nobody, with the window that the satellite's own limits leave.
     pub(super) fn bare(leg: &Leg, footprint: Footprint) -> Option<Self> {
         let best = leg.track.nearest_to(footprint.centre, leg.surroundings());
         let window = leg.surroundings().overlap(leg.flight.open?)?;
-        let window = narrowed(window, &leg.flight.satellite.viewing(), leg.track, footprint.centre, best)?;
+        let window = narrowed(
+            window,
+            &leg.flight.satellite.viewing(),
+            leg.track,
+            footprint.centre,
+            best,
+        )?;
         Some(Self::new(footprint, window, best, Vec::new()))
     }
 }
@@ -66,15 +83,27 @@ pub(super) fn appraise(ledger: &Ledger, leg: &Leg, footprint: Footprint) -> Appr
     let stakes = stakes(ledger, leg, &footprint);
     let bare = Frame::bare(leg, footprint);
     let serve = |narrowings: usize| {
-        let (mut window, mut served, mut refused) =
-            (bare.as_ref().map(|bare| bare.window), Vec::<&Stake>::new(), Vec::new());
+        let (mut window, mut served, mut refused) = (
+            bare.as_ref().map(|bare| bare.window),
+            Vec::<&Stake>::new(),
+            Vec::new(),
+        );
         for stake in &stakes {
             let wish = &ledger.wishes[stake.wish];
             let suited = window.zip(bare.as_ref()).and_then(|(window, bare)| {
-                let in_time = window.overlap(wish.window.widened(-leg.flight.satellite.exposure / 2.0))?;
-                narrowed(in_time, &wish.viewing, leg.track, footprint.centre, bare.best)
+                let in_time =
+                    window.overlap(wish.window.widened(-leg.flight.satellite.exposure / 2.0))?;
+                narrowed(
+                    in_time,
+                    &wish.viewing,
+                    leg.track,
+                    footprint.centre,
+                    bare.best,
+                )
             });
-            if suited.is_some() && (suited == window || (stake.gain > 0.0 && served.len() < narrowings)) {
+            if suited.is_some()
+                && (suited == window || (stake.gain > 0.0 && served.len() < narrowings))
+            {
                 window = suited;
                 served.push(stake);
             } else if stake.gain > 0.0 {
@@ -82,15 +111,33 @@ pub(super) fn appraise(ledger: &Ledger, leg: &Leg, footprint: Footprint) -> Appr
             }
         }
         let gain: f64 = served.iter().map(|stake| stake.gain).sum();
-        let accounts = served.iter().flat_map(|stake| &stake.accounts).copied().collect();
-        let frame = window.zip(bare.as_ref()).map(|(window, bare)| Frame::new(footprint, window, bare.best, accounts));
-        (frame.filter(|_| gain > 0.0).map(|frame| Offer { frame: Rc::new(frame), gain }), refused)
+        let accounts = served
+            .iter()
+            .flat_map(|stake| &stake.accounts)
+            .copied()
+            .collect();
+        let frame = window
+            .zip(bare.as_ref())
+            .map(|(window, bare)| Frame::new(footprint, window, bare.best, accounts));
+        (
+            frame.filter(|_| gain > 0.0).map(|frame| Offer {
+                frame: Rc::new(frame),
+                gain,
+            }),
+            refused,
+        )
     };
     let (fullest, refused) = serve(usize::MAX);
     let window = fullest.as_ref().map(|offer| offer.frame.window);
     let is_narrowed = window.is_some() && window != bare.as_ref().map(|bare| bare.window);
-    let loosest = is_narrowed.then(|| serve(1).0).flatten().filter(|offer| Some(offer.frame.window) != window);
-    Appraisal { offers: fullest.into_iter().chain(loosest).collect(), refused }
+    let loosest = is_narrowed
+        .then(|| serve(1).0)
+        .flatten()
+        .filter(|offer| Some(offer.frame.window) != window);
+    Appraisal {
+        offers: fullest.into_iter().chain(loosest).collect(),
+        refused,
+    }
 }
 
 /// The best first.
@@ -100,11 +147,23 @@ fn stakes(ledger: &Ledger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
     let by_wish = under.chunk_by(|a, b| ledger.accounts[a.0].wish == ledger.accounts[b.0].wish);
     let mut stakes: Vec<Stake> = by_wish
         .map(|cells| {
-            let (first, new) = (&ledger.accounts[cells[0].0], cells.iter().map(|&(_, new)| new).sum::<f64>());
+            let (first, new) = (
+                &ledger.accounts[cells[0].0],
+                cells.iter().map(|&(_, new)| new).sum::<f64>(),
+            );
             let wish = &ledger.wishes[first.wish];
-            let crumb = CRUMB.min((1.0 - wish.coverage) / 10.0) * wish.area.square_metres.min(frame_square_metres);
-            let gain = if new > crumb && !ledger.is_met(first.wish) { first.rate * new } else { 0.0 };
-            Stake { wish: first.wish, gain, accounts: cells.iter().map(|&(account, _)| account).collect() }
+            let crumb = CRUMB.min((1.0 - wish.coverage) / 10.0)
+                * wish.area.square_metres.min(frame_square_metres);
+            let gain = if new > crumb && !ledger.is_met(first.wish) {
+                first.rate * new
+            } else {
+                0.0
+            };
+            Stake {
+                wish: first.wish,
+                gain,
+                accounts: cells.iter().map(|&(account, _)| account).collect(),
+            }
         })
         .collect();
     stakes.sort_by(|a, b| b.gain.total_cmp(&a.gain));
@@ -112,18 +171,32 @@ fn stakes(ledger: &Ledger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
 }
 
 /// The longest part of a window, in whole milliseconds, in which a picture of the target keeps these limits.
-fn narrowed(mut window: Span, viewing: &Viewing, track: &Track, target: Vector, best: Seconds) -> Option<Span> {
-    let Viewing { off_nadir, sun_elevation } = *viewing;
+fn narrowed(
+    mut window: Span,
+    viewing: &Viewing,
+    track: &Track,
+    target: Vector,
+    best: Seconds,
+) -> Option<Span> {
+    let Viewing {
+        off_nadir,
+        sun_elevation,
+    } = *viewing;
     if off_nadir != Default::default() {
         let is_kept = |time| {
-            pointing::off_nadir(track, time, target).is_some_and(|angle| off_nadir.admit(angle, OFF_NADIR_MARGIN))
+            pointing::off_nadir(track, time, target)
+                .is_some_and(|angle| off_nadir.admit(angle, OFF_NADIR_MARGIN))
         };
         window = window.longest_where(best, is_kept)?;
     }
     if sun_elevation != Default::default() {
-        window = window
-            .longest_where(best, |time| sun_elevation.admit(pointing::sun_elevation(time, target), SUN_MARGIN))?;
+        window = window.longest_where(best, |time| {
+            sun_elevation.admit(pointing::sun_elevation(time, target), SUN_MARGIN)
+        })?;
     }
-    Some(Span::new(next_millisecond(window.start), -next_millisecond(-window.end)))
-        .filter(|window| window.length() >= 0.0)
+    Some(Span::new(
+        next_millisecond(window.start),
+        -next_millisecond(-window.end),
+    ))
+    .filter(|window| window.length() >= 0.0)
 }

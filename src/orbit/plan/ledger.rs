@@ -39,12 +39,19 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     pub(super) fn new(wishes: &'a [Wish]) -> Self {
-        let (mut accounts, mut accounts_of, mut blocks) = (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        let (mut accounts, mut accounts_of, mut blocks) =
+            (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
         for (wish, Wish { area, value, .. }) in wishes.iter().enumerate() {
             accounts_of.push(accounts.len()..accounts.len() + area.cells.len());
             for cell in &area.cells {
-                blocks.entry(cell.centre.map(block)).or_default().push(accounts.len());
-                let (rate, left) = (value / area.square_metres, Cow::Borrowed(cell.pieces.as_slice()));
+                blocks
+                    .entry(cell.centre.map(block))
+                    .or_default()
+                    .push(accounts.len());
+                let (rate, left) = (
+                    value / area.square_metres,
+                    Cow::Borrowed(cell.pieces.as_slice()),
+                );
                 accounts.push(Account {
                     wish,
                     cell,
@@ -56,8 +63,19 @@ impl<'a> Ledger<'a> {
             }
         }
         let coverage = wishes.iter().map(|wish| wish.area.coverage()).collect();
-        let largest_radius = accounts.iter().map(|account| account.cell.radius).fold(0.0, f64::max);
-        Self { wishes, accounts, accounts_of, coverage, reward: 0.0, blocks, largest_radius }
+        let largest_radius = accounts
+            .iter()
+            .map(|account| account.cell.radius)
+            .fold(0.0, f64::max);
+        Self {
+            wishes,
+            accounts,
+            accounts_of,
+            coverage,
+            reward: 0.0,
+            blocks,
+            largest_radius,
+        }
     }
 
     pub(super) fn reward(&self) -> f64 {
@@ -79,15 +97,24 @@ impl<'a> Ledger<'a> {
     /// What a cell still offers. That is nothing once its request has enough.
     pub(super) fn offer(&self, account: usize) -> f64 {
         let account = &self.accounts[account];
-        if self.is_met(account.wish) { 0.0 } else { account.rate * account.left_square_metres }
+        if self.is_met(account.wish) {
+            0.0
+        } else {
+            account.rate * account.left_square_metres
+        }
     }
 
     /// The cells that may come within a distance of a point, in order.
     pub(super) fn near(&self, point: Vector, metres: f64) -> Vec<usize> {
         let reach = metres + self.largest_radius;
         let [xs, ys, zs] = point.map(|part| block(part - reach)..=block(part + reach));
-        let rows = xs.flat_map(|x| self.blocks.range([x, *ys.start(), i32::MIN]..=[x, *ys.end(), i32::MAX]));
-        let inside = rows.filter(|(key, _)| zs.contains(&key[2])).flat_map(|(_, accounts)| accounts.iter().copied());
+        let rows = xs.flat_map(|x| {
+            self.blocks
+                .range([x, *ys.start(), i32::MIN]..=[x, *ys.end(), i32::MAX])
+        });
+        let inside = rows
+            .filter(|(key, _)| zs.contains(&key[2]))
+            .flat_map(|(_, accounts)| accounts.iter().copied());
         let is_near = |&index: &usize| {
             let cell = self.accounts[index].cell;
             earth::distance(cell.centre, point) <= metres + cell.radius
@@ -102,10 +129,17 @@ impl<'a> Ledger<'a> {
         let sides = footprint.sides();
         let near = self.near(footprint.centre, footprint.radius()).into_iter();
         near.filter_map(|index| {
-            let Account { cell, left, left_square_metres, frames, .. } = &self.accounts[index];
+            let Account {
+                cell,
+                left,
+                left_square_metres,
+                frames,
+                ..
+            } = &self.accounts[index];
             let new = cell.shown(left, *left_square_metres, &sides);
-            let lies_on =
-                new > 0.0 || (!frames.is_empty() && cell.shown(&cell.pieces, cell.square_metres, &sides) > 0.0);
+            let lies_on = new > 0.0
+                || (!frames.is_empty()
+                    && cell.shown(&cell.pieces, cell.square_metres, &sides) > 0.0);
             lies_on.then_some((index, new))
         })
         .collect()
@@ -113,7 +147,11 @@ impl<'a> Ledger<'a> {
 
     /// The requests that a frame serves, in order.
     pub(super) fn wishes_of(&self, frame: &Frame) -> Vec<usize> {
-        let mut wishes: Vec<usize> = frame.accounts.iter().map(|&account| self.accounts[account].wish).collect();
+        let mut wishes: Vec<usize> = frame
+            .accounts
+            .iter()
+            .map(|&account| self.accounts[account].wish)
+            .collect();
         wishes.sort_unstable();
         wishes.dedup();
         wishes
@@ -122,7 +160,12 @@ impl<'a> Ledger<'a> {
     /// Whether a frame would add to any request that is not yet met.
     pub(super) fn needs(&self, frame: &Frame) -> bool {
         frame.accounts.iter().any(|&index| {
-            let Account { cell, left, left_square_metres, .. } = &self.accounts[index];
+            let Account {
+                cell,
+                left,
+                left_square_metres,
+                ..
+            } = &self.accounts[index];
             self.offer(index) > 0.0 && cell.shown(left, *left_square_metres, &frame.sides) > 0.0
         })
     }
@@ -138,10 +181,14 @@ impl<'a> Ledger<'a> {
 
     pub(super) fn remove(&mut self, frame: &Rc<Frame>) {
         for &index in &frame.accounts {
-            let Account { cell, left, frames, .. } = &mut self.accounts[index];
+            let Account {
+                cell, left, frames, ..
+            } = &mut self.accounts[index];
             frames.retain(|other| !Rc::ptr_eq(other, frame));
             let whole = Cow::Borrowed(cell.pieces.as_slice());
-            *left = frames.iter().fold(whole, |left, other| cell.cut(&left, &other.sides).into());
+            *left = frames
+                .iter()
+                .fold(whole, |left, other| cell.cut(&left, &other.sides).into());
             self.settle(index);
         }
     }

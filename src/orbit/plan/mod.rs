@@ -19,7 +19,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Area, Contact, Elements, Footprint, OrbitError, Satellite, Seconds, Span, Station, Viewing};
+use super::{
+    Area, Contact, Elements, Footprint, OrbitError, Satellite, Seconds, Span, Station, Viewing,
+};
 use crate::geometry::LatLon;
 pub(crate) use baseline::Baseline;
 use board::Board;
@@ -73,7 +75,9 @@ pub(crate) struct Wish {
 impl Wish {
     /// Whether the shot's time and angles suit it.
     pub(crate) fn accepts(&self, shot: &Shot) -> bool {
-        self.window.widened(-shot.exposure / 2.0).contains(shot.time)
+        self.window
+            .widened(-shot.exposure / 2.0)
+            .contains(shot.time)
             && self.viewing.off_nadir.admit(shot.off_nadir, 0.0)
             && self.viewing.sun_elevation.admit(shot.sun_elevation, 0.0)
     }
@@ -99,7 +103,9 @@ pub(crate) struct Shot {
 impl Shot {
     /// The last moment at which it can be sent up or called back.
     pub(crate) fn deadline(&self, satellite: &Satellite) -> Seconds {
-        self.uplink.as_ref().map_or(self.time - satellite.notice(), |contact| contact.span.end)
+        self.uplink
+            .as_ref()
+            .map_or(self.time - satellite.notice(), |contact| contact.span.end)
     }
 }
 
@@ -168,13 +174,21 @@ impl Obstacle {
     pub(crate) fn reason(self) -> &'static str {
         match self {
             Self::NoSatellite => "no satellite is online with usable elements",
-            Self::OutOfReach => "no satellite passes within its off-nadir limit of it inside the horizon",
+            Self::OutOfReach => {
+                "no satellite passes within its off-nadir limit of it inside the horizon"
+            }
             Self::OutsideWindow => "no pass inside the horizon falls in its time window",
             Self::Dark => "the sun is too low on every pass in its time window",
             Self::Filtered => "no pass in its time window meets its filter",
-            Self::NoUplink => "no contact comes in time to uplink a command for any pass that suits it",
-            Self::NoDownlink => "no contact follows to downlink a picture from any pass that suits it",
-            Self::Crowded => "the passes that suit it have no time or storage to spare, or barely reach it",
+            Self::NoUplink => {
+                "no contact comes in time to uplink a command for any pass that suits it"
+            }
+            Self::NoDownlink => {
+                "no contact follows to downlink a picture from any pass that suits it"
+            }
+            Self::Crowded => {
+                "the passes that suit it have no time or storage to spare, or barely reach it"
+            }
             Self::NoTime => "the budget ran out before every way to image it was tried",
         }
     }
@@ -198,9 +212,18 @@ pub(crate) fn schedule(brief: &Brief, budget: Budget) -> Schedule {
     };
     let agendas = standing::finish(&mut board);
     let prospect = |(wish, &found)| {
-        let is_untried = !survey.is_complete || (ending == Ending::CutShort && found == Obstacle::Crowded);
-        Prospect { coverage: board.ledger.coverage(wish), obstacle: if is_untried { Obstacle::NoTime } else { found } }
+        let is_untried =
+            !survey.is_complete || (ending == Ending::CutShort && found == Obstacle::Crowded);
+        Prospect {
+            coverage: board.ledger.coverage(wish),
+            obstacle: if is_untried { Obstacle::NoTime } else { found },
+        }
     };
     let prospects = survey.obstacles.iter().enumerate().map(prospect).collect();
-    Schedule { agendas, prospects, reward: board.ledger.reward(), ending }
+    Schedule {
+        agendas,
+        prospects,
+        reward: board.ledger.reward(),
+        ending,
+    }
 }

@@ -22,12 +22,22 @@ impl Plane {
         let origin = unit(state.position);
         // The nudge gives a direction to a satellite that hangs still.
         let along = earth::square_to(add(state.velocity, 1e-9, [0.0, 0.0, 1.0]), origin);
-        Self { origin, along, right: cross(along, origin), radius: earth::length(earth::ground_under(origin)) }
+        Self {
+            origin,
+            along,
+            right: cross(along, origin),
+            radius: earth::length(earth::ground_under(origin)),
+        }
     }
 
     pub(super) fn point(&self, vector: Vector) -> Point {
-        let across = (dot(vector, self.right) / earth::length(vector)).clamp(-1.0, 1.0).asin();
-        (self.radius * across, self.radius * dot(vector, self.along).atan2(dot(vector, self.origin)))
+        let across = (dot(vector, self.right) / earth::length(vector))
+            .clamp(-1.0, 1.0)
+            .asin();
+        (
+            self.radius * across,
+            self.radius * dot(vector, self.along).atan2(dot(vector, self.origin)),
+        )
     }
 
     pub(super) fn ground(&self, (x, y): Point) -> Vector {
@@ -38,11 +48,19 @@ impl Plane {
 
     pub(super) fn footprint(&self, centre: Point, satellite: &Satellite) -> Footprint {
         let centre = self.ground(centre);
-        Footprint::new(centre, cross(centre, self.right), satellite.frame_width, satellite.frame_height)
+        Footprint::new(
+            centre,
+            cross(centre, self.right),
+            satellite.frame_width,
+            satellite.frame_height,
+        )
     }
 }
 
 /// The width and height of a satellite's frame on a plane.
 pub(super) fn frame_size(satellite: &Satellite) -> (f64, f64) {
-    (FRAME_SHRINK * satellite.frame_width, FRAME_SHRINK * satellite.frame_height)
+    (
+        FRAME_SHRINK * satellite.frame_width,
+        FRAME_SHRINK * satellite.frame_height,
+    )
 }

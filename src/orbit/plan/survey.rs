@@ -60,10 +60,17 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// The soonest legs come first, so a short budget shortens the horizon.
     pub(super) fn new(sky: &'a Sky<'a>, ledger: &Ledger, budget: Budget) -> Self {
-        let mut legs: Vec<Leg> = (0..sky.flights.len()).flat_map(|craft| legs(sky, craft)).collect();
+        let mut legs: Vec<Leg> = (0..sky.flights.len())
+            .flat_map(|craft| legs(sky, craft))
+            .collect();
         legs.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-        let least = if legs.is_empty() { Obstacle::NoSatellite } else { Obstacle::OutOfReach };
-        let (mut obstacles, mut sites, mut is_complete) = (vec![least; ledger.wishes.len()], Vec::new(), true);
+        let least = if legs.is_empty() {
+            Obstacle::NoSatellite
+        } else {
+            Obstacle::OutOfReach
+        };
+        let (mut obstacles, mut sites, mut is_complete) =
+            (vec![least; ledger.wishes.len()], Vec::new(), true);
         for (index, leg) in legs.iter().enumerate() {
             if budget(ledger.reward()) > BUDGET_SHARE {
                 is_complete = false;
@@ -72,13 +79,24 @@ impl<'a> Survey<'a> {
             sites.extend(leg.sites(index, ledger, &mut obstacles));
         }
         sites.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let (mut sites_of, mut sites_by_craft) =
-            (vec![Vec::new(); ledger.accounts.len()], vec![Vec::new(); sky.flights.len()]);
+        let (mut sites_of, mut sites_by_craft) = (
+            vec![Vec::new(); ledger.accounts.len()],
+            vec![Vec::new(); sky.flights.len()],
+        );
         for (index, site) in sites.iter().enumerate() {
-            site.accounts.iter().for_each(|&account| sites_of[account].push(index));
+            site.accounts
+                .iter()
+                .for_each(|&account| sites_of[account].push(index));
             sites_by_craft[legs[site.leg].craft].push(index);
         }
-        Self { legs, sites, sites_of, sites_by_craft, obstacles, is_complete }
+        Self {
+            legs,
+            sites,
+            sites_of,
+            sites_by_craft,
+            obstacles,
+            is_complete,
+        }
     }
 
     pub(super) fn leg_of(&self, site: usize) -> &Leg<'a> {
@@ -100,7 +118,9 @@ impl<'a> Survey<'a> {
 
 fn bound(site: &Site, leg: &Leg, ledger: &Ledger) -> f64 {
     let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
-    let by_wish = site.accounts.chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish);
+    let by_wish = site
+        .accounts
+        .chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish);
     let offer = |cells: &[usize]| {
         cells
             .iter()
@@ -112,7 +132,9 @@ fn bound(site: &Site, leg: &Leg, ledger: &Ledger) -> f64 {
 }
 
 fn legs<'a>(sky: &'a Sky<'a>, craft: usize) -> Vec<Leg<'a>> {
-    let (Some(track), horizon) = (sky.working_track(craft), sky.brief.span) else { return Vec::new() };
+    let (Some(track), horizon) = (sky.working_track(craft), sky.brief.span) else {
+        return Vec::new();
+    };
     let below = |time| earth::ground_under(track.at(time).position);
     let (mut legs, mut start) = (Vec::new(), horizon.start);
     while start < horizon.end {
@@ -126,8 +148,15 @@ fn legs<'a>(sky: &'a Sky<'a>, craft: usize) -> Vec<Leg<'a>> {
         let span = Span::new(start, end);
         let plane = Plane::under(&track.at(span.middle()));
         // A satellite that hardly moves has no neighbouring legs to leave the ground ahead and behind to.
-        let has_neighbour = |time| span.length() < MAX_LEG_SECONDS && horizon.start < time && time < horizon.end;
-        let edge = |time, open: f64| if has_neighbour(time) { plane.point(below(time)).1 } else { open };
+        let has_neighbour =
+            |time| span.length() < MAX_LEG_SECONDS && horizon.start < time && time < horizon.end;
+        let edge = |time, open: f64| {
+            if has_neighbour(time) {
+                plane.point(below(time)).1
+            } else {
+                open
+            }
+        };
         legs.push(Leg {
             craft,
             flight: &sky.flights[craft],
@@ -152,8 +181,14 @@ impl Leg<'_> {
         let middle = self.plane.ground(rect.centre());
         let time = self.track.nearest_to(middle, self.surroundings());
         let position = self.track.at(time).position;
-        let half = SWATH_SHARE * pointing::ground_reach(position, middle, self.flight.satellite.max_off_nadir - 0.02);
-        let swath = Rect::new(self.plane.point(position).0 - half, rect.y, 2.0 * half, rect.height);
+        let half = SWATH_SHARE
+            * pointing::ground_reach(position, middle, self.flight.satellite.max_off_nadir - 0.02);
+        let swath = Rect::new(
+            self.plane.point(position).0 - half,
+            rect.y,
+            2.0 * half,
+            rect.height,
+        );
         Some((rect.intersection(&swath)?, time))
     }
 
@@ -162,7 +197,11 @@ impl Leg<'_> {
         let side = |frame: f64| frame * (MIN_SITE_METRES / frame).ceil().max(2.0);
         let (site_width, site_height) = (side(width), side(height));
         let mut grid = BTreeMap::<(i32, i32), Vec<usize>>::new();
-        for account in self.cells_near(ledger, site_height).into_iter().filter(|&account| ledger.offer(account) > 0.0) {
+        for account in self
+            .cells_near(ledger, site_height)
+            .into_iter()
+            .filter(|&account| ledger.offer(account) > 0.0)
+        {
             let (cell, wish) = (ledger.accounts[account].cell, ledger.accounts[account].wish);
             let (x, y) = self.plane.point(cell.centre);
             let covering = |at: f64, frame: f64, site: f64| {
@@ -170,66 +209,119 @@ impl Leg<'_> {
                 ((at - margin) / site).floor() as i32..=((at + margin) / site).floor() as i32
             };
             let is_own = |&row: &i32| {
-                f64::from(row + 1) * site_height > self.along.0 && f64::from(row) * site_height < self.along.1
+                f64::from(row + 1) * site_height > self.along.0
+                    && f64::from(row) * site_height < self.along.1
             };
             let mut rows = covering(y, height, site_height).filter(is_own).peekable();
-            let obstacle = if rows.peek().is_some() { self.obstacle(ledger, account) } else { Obstacle::OutOfReach };
+            let obstacle = if rows.peek().is_some() {
+                self.obstacle(ledger, account)
+            } else {
+                Obstacle::OutOfReach
+            };
             obstacles[wish] = obstacles[wish].max(obstacle);
             for row in rows.filter(|_| obstacle == Obstacle::Crowded) {
-                covering(x, width, site_width).for_each(|column| grid.entry((row, column)).or_default().push(account));
+                covering(x, width, site_width)
+                    .for_each(|column| grid.entry((row, column)).or_default().push(account));
             }
         }
         let sites = grid.into_iter().filter_map(|((row, column), accounts)| {
-            let whole =
-                Rect::new(f64::from(column) * site_width, f64::from(row) * site_height, site_width, site_height);
-            self.within_swath(&whole).map(|(reach, time)| Site { leg: index, reach, time, accounts })
+            let whole = Rect::new(
+                f64::from(column) * site_width,
+                f64::from(row) * site_height,
+                site_width,
+                site_height,
+            );
+            self.within_swath(&whole).map(|(reach, time)| Site {
+                leg: index,
+                reach,
+                time,
+                accounts,
+            })
         });
-        let mut sites: Vec<(f64, Site)> = sites.map(|site| (bound(&site, self, ledger), site)).collect();
+        let mut sites: Vec<(f64, Site)> = sites
+            .map(|site| (bound(&site, self, ledger), site))
+            .collect();
         sites.sort_by(|a, b| b.0.total_cmp(&a.0));
-        sites.into_iter().take(MAX_SITES_A_LEG).map(|(_, site)| site).collect()
+        sites
+            .into_iter()
+            .take(MAX_SITES_A_LEG)
+            .map(|(_, site)| site)
+            .collect()
     }
 
     fn cells_near(&self, ledger: &Ledger, site_height: f64) -> Vec<usize> {
         let satellite = self.flight.satellite;
-        let [start, middle, end] =
-            [self.span.start, self.span.middle(), self.span.end].map(|time| self.track.at(time).position);
+        let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
+            .map(|time| self.track.at(time).position);
         let centre = earth::ground_under(middle);
         let farthest = |position: Vector| {
             earth::distance(earth::ground_under(position), centre)
                 + pointing::ground_reach(position, centre, satellite.max_off_nadir)
         };
-        ledger.near(centre, farthest(start).max(farthest(end)) + satellite.frame_width.max(site_height))
+        ledger.near(
+            centre,
+            farthest(start).max(farthest(end)) + satellite.frame_width.max(site_height),
+        )
     }
 
     /// Why this leg cannot serve a cell, or else that only other requests could keep it from doing so.
     fn obstacle(&self, ledger: &Ledger, account: usize) -> Obstacle {
-        let (cell, wish) = (ledger.accounts[account].cell, &ledger.wishes[ledger.accounts[account].wish]);
+        let (cell, wish) = (
+            ledger.accounts[account].cell,
+            &ledger.wishes[ledger.accounts[account].wish],
+        );
         let satellite = self.flight.satellite;
         let time = self.track.nearest_to(cell.centre, self.surroundings());
         let state = self.track.at(time);
         let leeway = cell.radius + satellite.frame_width / 2.0;
-        let aside = (earth::distance(earth::ground_under(state.position), cell.centre) - leeway).max(0.0);
+        let aside =
+            (earth::distance(earth::ground_under(state.position), cell.centre) - leeway).max(0.0);
         // While some frame over the cell could be within this angle of nadir.
         let in_view = |off_nadir: f64| {
             let reach = pointing::ground_reach(state.position, cell.centre, off_nadir);
-            let ahead = (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
-            let speed = earth::length(state.velocity) * earth::length(cell.centre) / earth::length(state.position);
-            Span::new(time, time).widened(ahead / speed).overlap(self.surroundings()).filter(|_| reach >= aside)
+            let ahead =
+                (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
+            let speed = earth::length(state.velocity) * earth::length(cell.centre)
+                / earth::length(state.position);
+            Span::new(time, time)
+                .widened(ahead / speed)
+                .overlap(self.surroundings())
+                .filter(|_| reach >= aside)
         };
-        let Some(pass) = in_view(satellite.max_off_nadir) else { return Obstacle::OutOfReach };
-        let Some(pass) = pass.overlap(wish.window) else { return Obstacle::OutsideWindow };
+        let Some(pass) = in_view(satellite.max_off_nadir) else {
+            return Obstacle::OutOfReach;
+        };
+        let Some(pass) = pass.overlap(wish.window) else {
+            return Obstacle::OutsideWindow;
+        };
         let suns = [pass.start, pass.end].map(|time| pointing::sun_elevation(time, cell.centre));
         let sun_leeway = (leeway / earth::length(cell.centre)).to_degrees();
-        let is_lit = |viewing: &super::Viewing| suns.iter().any(|&sun| viewing.sun_elevation.admit(sun, -sun_leeway));
+        let is_lit = |viewing: &super::Viewing| {
+            suns.iter()
+                .any(|&sun| viewing.sun_elevation.admit(sun, -sun_leeway))
+        };
         if !is_lit(&satellite.viewing()) {
             return Obstacle::Dark;
         }
-        let steep = wish.viewing.off_nadir.most.map_or(Some(pass), |most| in_view(most.min(90.0))?.overlap(pass));
-        let is_possible = wish.viewing.off_nadir.least.is_none_or(|least| least < satellite.max_off_nadir);
-        let Some(pass) = steep.filter(|_| is_possible && is_lit(&wish.viewing)) else { return Obstacle::Filtered };
+        let steep = wish
+            .viewing
+            .off_nadir
+            .most
+            .map_or(Some(pass), |most| in_view(most.min(90.0))?.overlap(pass));
+        let is_possible = wish
+            .viewing
+            .off_nadir
+            .least
+            .is_none_or(|least| least < satellite.max_off_nadir);
+        let Some(pass) = steep.filter(|_| is_possible && is_lit(&wish.viewing)) else {
+            return Obstacle::Filtered;
+        };
         match self.flight.open.and_then(|open| open.overlap(pass)) {
             None => Obstacle::NoUplink,
-            Some(pass) if self.flight.stores && self.flight.contact_after(pass.start) == self.flight.contacts.len() => {
+            Some(pass)
+                if self.flight.stores
+                    && self.flight.contact_after(pass.start) == self.flight.contacts.len() =>
+            {
                 Obstacle::NoDownlink
             }
             Some(_) => Obstacle::Crowded,

@@ -18,11 +18,16 @@ pub(super) fn decide(mut round: Round) -> Moves {
 }
 
 fn choose(round: &Round) -> Option<Choice> {
-    let is_left = |threat: &&Request| round.problem.reward_from(threat, &round.placed) < SHOWN * threat.value();
+    let is_left = |threat: &&Request| {
+        round.problem.reward_from(threat, &round.placed) < SHOWN * threat.value()
+    };
     let mut left: Vec<&Request> = round.problem.requests.iter().filter(is_left).collect();
     left.sort_by(|a, b| b.value().total_cmp(&a.value()));
-    left.into_iter()
-        .find_map(|threat| round.best(std::slice::from_ref(threat), |camera| centred(round, camera, threat)))
+    left.into_iter().find_map(|threat| {
+        round.best(std::slice::from_ref(threat), |camera| {
+            centred(round, camera, threat)
+        })
+    })
 }
 
 /// The zoom that earns most from the threat, and of equals the widest, which keeps it longest and shows most else.
@@ -34,5 +39,11 @@ fn centred(round: &Round, camera: usize, threat: &Request) -> Option<Frame> {
         ((share * 1e6).round(), frame.rect.area())
     };
     (frames.filter_map(|size| camera.frame_at(size, threat.rect.centre(), round.problem.wrap)))
-        .reduce(|best, frame| if merit(&frame) > merit(&best) { frame } else { best })
+        .reduce(|best, frame| {
+            if merit(&frame) > merit(&best) {
+                frame
+            } else {
+                best
+            }
+        })
 }

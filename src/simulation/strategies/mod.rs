@@ -42,9 +42,17 @@ impl Contender {
         }
     }
 
-    pub(super) fn strategy(self, scenario: &Scenario, scene: &Arc<SceneSettings>) -> Box<dyn Strategy> {
+    pub(super) fn strategy(
+        self,
+        scenario: &Scenario,
+        scene: &Arc<SceneSettings>,
+    ) -> Box<dyn Strategy> {
         match self {
-            Self::Oapd => Box::new(Oapd { scene: Scene::new(scene.clone()), settings: scene.clone(), solved: None }),
+            Self::Oapd => Box::new(Oapd {
+                scene: Scene::new(scene.clone()),
+                settings: scene.clone(),
+                solved: None,
+            }),
             Self::Tour => Box::new(tour::Tour::new(&scenario.area, scene)),
             Self::Follow => Box::new(reactive::Reactive::new(scene.clone(), follow::decide)),
             Self::Greedy => Box::new(reactive::Reactive::new(scene.clone(), greedy::decide)),
@@ -62,7 +70,13 @@ struct Oapd {
 impl Strategy for Oapd {
     fn step(&mut self, inputs: Vec<Input>, _: &[Camera], now: Time) -> Moves {
         let (mut actions, mut commands, mut moves) = (Vec::new(), Vec::new(), Vec::new());
-        for input in self.solved.take().map(Input::Solved).into_iter().chain(inputs) {
+        for input in self
+            .solved
+            .take()
+            .map(Input::Solved)
+            .into_iter()
+            .chain(inputs)
+        {
             self.scene.handle(input, now, &mut actions);
         }
         self.scene.advance(now, &mut actions);
@@ -71,10 +85,12 @@ impl Strategy for Oapd {
                 Action::Solve(job) => self.solved = Some(Box::new(job.run(Steps(STEPS_A_SOLVE)))),
                 Action::Command(command) => commands.push(command.camera),
                 // It follows its commands, and also gives each frame's resolution.
-                Action::Plan(plan) => moves.extend(plan.solution.frames.into_iter().filter_map(|frame| {
-                    let camera = self.settings.camera_named(&frame.camera)?;
-                    commands.contains(&camera).then_some((camera, frame))
-                })),
+                Action::Plan(plan) => {
+                    moves.extend(plan.solution.frames.into_iter().filter_map(|frame| {
+                        let camera = self.settings.camera_named(&frame.camera)?;
+                        commands.contains(&camera).then_some((camera, frame))
+                    }))
+                }
                 _ => {}
             }
         }

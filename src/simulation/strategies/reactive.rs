@@ -46,17 +46,32 @@ impl Strategy for Reactive {
             Input::Submit(submission) => led(submission, cameras, now),
             _ => Vec::new(),
         });
-        let (problem, free) = (self.scene.problem(threats.collect(), 0..0), (0..cameras.len()).collect());
-        (self.decide)(Round { scene: &self.scene, cameras, problem, free, placed: Vec::new(), now })
+        let (problem, free) = (
+            self.scene.problem(threats.collect(), 0..0),
+            (0..cameras.len()).collect(),
+        );
+        (self.decide)(Round {
+            scene: &self.scene,
+            cameras,
+            problem,
+            free,
+            placed: Vec::new(),
+            now,
+        })
     }
 }
 
 fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
     let (x, y) = submission.velocity.unwrap_or_default();
     let lead = |part: Request| {
-        let arrival = |camera: &Camera| camera.arrival(&camera.settings.station.facing(part.rect.centre()), now);
+        let arrival = |camera: &Camera| {
+            camera.arrival(&camera.settings.station.facing(part.rect.centre()), now)
+        };
         let seconds = (cameras.iter().map(arrival).min().unwrap_or(now) - now).as_seconds_f64();
-        Request { rect: part.rect.shifted((x * seconds, y * seconds)), ..part }
+        Request {
+            rect: part.rect.shifted((x * seconds, y * seconds)),
+            ..part
+        }
     };
     submission.parts.into_iter().map(lead).collect()
 }
@@ -65,29 +80,54 @@ impl Round<'_> {
     /// What a frame adds to those already placed, from these threats.
     pub(super) fn gain(&self, frame: &Frame, threats: &[Request]) -> f64 {
         let with = [&self.placed[..], std::slice::from_ref(frame)].concat();
-        let gain = |threat| self.problem.reward_from(threat, &with) - self.problem.reward_from(threat, &self.placed);
+        let gain = |threat| {
+            self.problem.reward_from(threat, &with) - self.problem.reward_from(threat, &self.placed)
+        };
         threats.iter().map(gain).sum()
     }
 
     /// Of each free camera's present frame and the one `proposed` for it, that which gains most from these threats.
-    pub(super) fn best(&self, threats: &[Request], proposed: impl Fn(usize) -> Option<Frame>) -> Option<Choice> {
+    pub(super) fn best(
+        &self,
+        threats: &[Request],
+        proposed: impl Fn(usize) -> Option<Frame>,
+    ) -> Option<Choice> {
         let noise = 1e-9 * threats.iter().map(Request::value).sum::<f64>();
         let mut choices = Vec::new();
         for &index in &self.free {
             let (camera, policy) = (&self.cameras[index], &self.scene.policy);
-            let resting = camera.last_moved().is_some_and(|moved| self.now < after(moved, policy.min_hold));
-            let earned = camera.target().map_or(0.0, |frame| self.gain(frame, &self.problem.requests));
+            let resting = camera
+                .last_moved()
+                .is_some_and(|moved| self.now < after(moved, policy.min_hold));
+            let earned = camera
+                .target()
+                .map_or(0.0, |frame| self.gain(frame, &self.problem.requests));
             choices.extend(camera.target().map(|frame| {
                 let merit = (1.0 + policy.hysteresis) * self.gain(frame, threats);
-                Choice { camera: index, frame: frame.clone(), merit, arrival: self.now }
+                Choice {
+                    camera: index,
+                    frame: frame.clone(),
+                    merit,
+                    arrival: self.now,
+                }
             }));
-            let allowed = |frame: &Frame| !resting || self.gain(frame, &self.problem.requests) >= 2.0 * earned;
+            let allowed = |frame: &Frame| {
+                !resting || self.gain(frame, &self.problem.requests) >= 2.0 * earned
+            };
             choices.extend(proposed(index).filter(allowed).map(|frame| {
                 let arrival = camera.arrival(&camera.settings.station.aim(&frame.rect), self.now);
-                Choice { camera: index, merit: self.gain(&frame, threats), frame, arrival }
+                Choice {
+                    camera: index,
+                    merit: self.gain(&frame, threats),
+                    frame,
+                    arrival,
+                }
             }));
         }
-        let most = choices.iter().map(|choice| choice.merit).fold(0.0, f64::max);
+        let most = choices
+            .iter()
+            .map(|choice| choice.merit)
+            .fold(0.0, f64::max);
         choices.retain(|choice| choice.merit > noise && choice.merit >= most - noise);
         choices.into_iter().min_by_key(|choice| choice.arrival)
     }

@@ -25,23 +25,44 @@ impl Tour {
     pub(super) fn new(area: &Rect, scene: &SceneSettings) -> Self {
         let width = area.width / scene.cameras.len() as f64;
         let round = |(index, camera): (usize, &CameraSettings)| {
-            let strip = Rect { x: area.x + index as f64 * width, width, ..*area };
+            let strip = Rect {
+                x: area.x + index as f64 * width,
+                width,
+                ..*area
+            };
             let mut sizes: Vec<_> = camera.freedom.frames.iter().collect();
             sizes.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
-            let (columns, rows) = ((strip.width / sizes[0].width).ceil(), (strip.height / sizes[0].height).ceil());
+            let (columns, rows) = (
+                (strip.width / sizes[0].width).ceil(),
+                (strip.height / sizes[0].height).ceil(),
+            );
             let mut presets = Vec::new();
             for column in 0..columns as usize {
                 for step in 0..rows as usize {
                     // Up one column and down the next, for short slews.
-                    let row = if column % 2 == 0 { step as f64 } else { rows - 1.0 - step as f64 };
+                    let row = if column % 2 == 0 {
+                        step as f64
+                    } else {
+                        rows - 1.0 - step as f64
+                    };
                     let x = strip.x + strip.width * (column as f64 + 0.5) / columns;
                     let y = strip.y + strip.height * (row + 0.5) / rows;
-                    presets.extend(sizes.iter().find_map(|size| camera.frame_at(size, (x, y), scene.plane.wrap())));
+                    presets.extend(
+                        sizes
+                            .iter()
+                            .find_map(|size| camera.frame_at(size, (x, y), scene.plane.wrap())),
+                    );
                 }
             }
-            Round { presets, visited: 0, leaves_at: Time::MIN_UTC }
+            Round {
+                presets,
+                visited: 0,
+                leaves_at: Time::MIN_UTC,
+            }
         };
-        Self { rounds: scene.cameras.iter().enumerate().map(round).collect() }
+        Self {
+            rounds: scene.cameras.iter().enumerate().map(round).collect(),
+        }
     }
 }
 
@@ -49,9 +70,16 @@ impl Strategy for Tour {
     fn step(&mut self, _: Vec<Input>, cameras: &[Camera], now: Time) -> Moves {
         let mut moves = Vec::new();
         for (index, (round, camera)) in self.rounds.iter_mut().zip(cameras).enumerate() {
-            let next = round.presets.get(round.visited % round.presets.len().max(1));
-            if let Some(next) = next.filter(|&next| round.leaves_at <= now && camera.target() != Some(next)) {
-                round.leaves_at = after(camera.arrival(&camera.settings.station.aim(&next.rect), now), STAY);
+            let next = round
+                .presets
+                .get(round.visited % round.presets.len().max(1));
+            if let Some(next) =
+                next.filter(|&next| round.leaves_at <= now && camera.target() != Some(next))
+            {
+                round.leaves_at = after(
+                    camera.arrival(&camera.settings.station.aim(&next.rect), now),
+                    STAY,
+                );
                 round.visited += 1;
                 moves.push((index, next.clone()));
             }

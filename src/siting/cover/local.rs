@@ -53,29 +53,41 @@ impl LocalSearch {
                 chosen.sort_unstable();
                 contest.offer(&chosen)?;
             }
-            while !self.chosen.is_empty() && is_proven(contest.best_cost, contest.cover.cost(&self.chosen)) {
+            while !self.chosen.is_empty()
+                && is_proven(contest.best_cost, contest.cover.cost(&self.chosen))
+            {
                 self.drop_least_useful(&contest.cover, added);
             }
             for &row in &self.missed {
                 self.weights[row as usize] += 1;
-                contest.cover.rows[row as usize].iter().for_each(|&column| self.scores[column as usize] += 1);
+                contest.cover.rows[row as usize]
+                    .iter()
+                    .for_each(|&column| self.scores[column as usize] += 1);
                 self.work += contest.cover.rows[row as usize].len();
             }
-            contest.watch.spend(50 + 8 * self.chosen.len() + 2 * std::mem::take(&mut self.work))?;
+            contest
+                .watch
+                .spend(50 + 8 * self.chosen.len() + 2 * std::mem::take(&mut self.work))?;
         }
         Ok(())
     }
 
     fn learn_rows(&mut self, cover: &Cover) {
         for (row, columns) in cover.rows.iter().enumerate().skip(self.weights.len()) {
-            let covering = || self.chosen.iter().filter(|&&column| columns.binary_search(&(column as u32)).is_ok());
+            let covering = || {
+                self.chosen
+                    .iter()
+                    .filter(|&&column| columns.binary_search(&(column as u32)).is_ok())
+            };
             let (depth, owner) = (covering().count() as u32, covering().sum());
             self.weights.push(1);
             self.depths.push(depth);
             self.owners.push(owner);
             if depth == 0 {
                 self.missed.push(row as u32);
-                columns.iter().for_each(|&column| self.scores[column as usize] += 1);
+                columns
+                    .iter()
+                    .for_each(|&column| self.scores[column as usize] += 1);
             } else if depth == 1 {
                 self.scores[owner] += 1;
             }
@@ -90,10 +102,19 @@ impl LocalSearch {
     fn cover_a_row(&mut self, cover: &Cover) -> Option<usize> {
         let row = self.missed[self.random.random_range(0..self.missed.len())];
         let rested_by = self.step - self.random.random_range(2..5);
-        let merit =
-            |column: usize| (self.changed[column] <= rested_by, self.worth(cover, column), !self.changed[column]);
-        let columns = cover.rows[row as usize].iter().map(|&column| column as usize);
-        let (_, column) = columns.map(|column| (merit(column), column)).reduce(|a, b| if b.0 > a.0 { b } else { a })?;
+        let merit = |column: usize| {
+            (
+                self.changed[column] <= rested_by,
+                self.worth(cover, column),
+                !self.changed[column],
+            )
+        };
+        let columns = cover.rows[row as usize]
+            .iter()
+            .map(|&column| column as usize);
+        let (_, column) = columns
+            .map(|column| (merit(column), column))
+            .reduce(|a, b| if b.0 > a.0 { b } else { a })?;
         self.chosen.push(column);
         self.flip(cover, column, true);
         self.missed.retain(|&row| self.depths[row as usize] == 0);
@@ -101,9 +122,21 @@ impl LocalSearch {
     }
 
     fn drop_least_useful(&mut self, cover: &Cover, spared: Option<usize>) {
-        let merit = |column: usize| (Some(column) == spared, self.worth(cover, column), self.changed[column]);
-        let places = self.chosen.iter().enumerate().map(|(place, &column)| (merit(column), place));
-        let Some((_, place)) = places.reduce(|a, b| if b.0 < a.0 { b } else { a }) else { return };
+        let merit = |column: usize| {
+            (
+                Some(column) == spared,
+                self.worth(cover, column),
+                self.changed[column],
+            )
+        };
+        let places = self
+            .chosen
+            .iter()
+            .enumerate()
+            .map(|(place, &column)| (merit(column), place));
+        let Some((_, place)) = places.reduce(|a, b| if b.0 < a.0 { b } else { a }) else {
+            return;
+        };
         let column = self.chosen.swap_remove(place);
         self.flip(cover, column, false);
     }
@@ -118,10 +151,17 @@ impl LocalSearch {
                 self.depths[row] -= 1;
                 self.owners[row] -= column;
             }
-            let change = if is_added { self.weights[row].wrapping_neg() } else { self.weights[row] };
-            let mut adjust = |other: usize| self.scores[other] = self.scores[other].wrapping_add(change);
+            let change = if is_added {
+                self.weights[row].wrapping_neg()
+            } else {
+                self.weights[row]
+            };
+            let mut adjust =
+                |other: usize| self.scores[other] = self.scores[other].wrapping_add(change);
             if self.depths[row] == 0 {
-                cover.rows[row].iter().for_each(|&other| adjust(other as usize));
+                cover.rows[row]
+                    .iter()
+                    .for_each(|&other| adjust(other as usize));
                 self.work += cover.rows[row].len();
                 self.missed.extend((!is_added).then_some(row as u32));
             } else if self.depths[row] == 1 {

@@ -28,7 +28,11 @@ pub(crate) struct Cover {
 
 impl Cover {
     pub(crate) fn new(costs: Vec<f64>, rows: Vec<Row>) -> Self {
-        let mut cover = Self { columns: vec![Vec::new(); costs.len()], costs, rows: Vec::new() };
+        let mut cover = Self {
+            columns: vec![Vec::new(); costs.len()],
+            costs,
+            rows: Vec::new(),
+        };
         cover.extend(rows);
         cover
     }
@@ -41,12 +45,23 @@ impl Cover {
         let mut marks = vec![usize::MAX; self.costs.len()];
         for (mark, row) in rows.into_iter().enumerate() {
             row.iter().for_each(|&column| marks[column as usize] = mark);
-            let is_inside = |&kept: &usize| self.rows[kept].iter().rev().all(|&column| marks[column as usize] == mark);
-            if row.iter().any(|&column| starting_with[column as usize].iter().any(is_inside)) {
+            let is_inside = |&kept: &usize| {
+                self.rows[kept]
+                    .iter()
+                    .rev()
+                    .all(|&column| marks[column as usize] == mark)
+            };
+            if row
+                .iter()
+                .any(|&column| starting_with[column as usize].iter().any(is_inside))
+            {
                 continue;
             }
-            row.iter().take(1).for_each(|&column| starting_with[column as usize].push(self.rows.len()));
-            row.iter().for_each(|&column| self.columns[column as usize].push(self.rows.len() as u32));
+            row.iter()
+                .take(1)
+                .for_each(|&column| starting_with[column as usize].push(self.rows.len()));
+            row.iter()
+                .for_each(|&column| self.columns[column as usize].push(self.rows.len() as u32));
             self.rows.push(row);
         }
     }
@@ -59,13 +74,20 @@ impl Cover {
     fn complete(&self, mut chosen: Vec<usize>, favour: impl Fn(usize) -> f64) -> Vec<usize> {
         let mut depths = vec![0; self.rows.len()];
         let count = |depths: &mut [i32], column: usize, change: i32| {
-            self.columns[column].iter().for_each(|&row| depths[row as usize] += change);
+            self.columns[column]
+                .iter()
+                .for_each(|&row| depths[row as usize] += change);
         };
         let by_favour = |a: &usize, b: &usize| favour(*a).total_cmp(&favour(*b));
-        chosen.iter().for_each(|&column| count(&mut depths, column, 1));
+        chosen
+            .iter()
+            .for_each(|&column| count(&mut depths, column, 1));
         for (row, columns) in self.rows.iter().enumerate() {
             if depths[row] == 0
-                && let Some(column) = columns.iter().map(|&column| column as usize).max_by(by_favour)
+                && let Some(column) = columns
+                    .iter()
+                    .map(|&column| column as usize)
+                    .max_by(by_favour)
             {
                 count(&mut depths, column, 1);
                 chosen.push(column);
@@ -73,7 +95,9 @@ impl Cover {
         }
         chosen.sort_by(by_favour);
         chosen.retain(|&column| {
-            let is_needed = self.columns[column].iter().any(|&row| depths[row as usize] == 1);
+            let is_needed = self.columns[column]
+                .iter()
+                .any(|&row| depths[row as usize] == 1);
             count(&mut depths, column, -i32::from(!is_needed));
             is_needed
         });
@@ -113,7 +137,12 @@ impl Contest<'_, '_> {
             self.cover.extend(missed);
         } else if cost < self.best_cost {
             (self.best, self.best_cost) = (Some(chosen.to_vec()), cost);
-            self.watch.progress.cost = Some(self.watch.progress.cost.map_or(cost, |known| known.min(cost)));
+            self.watch.progress.cost = Some(
+                self.watch
+                    .progress
+                    .cost
+                    .map_or(cost, |known| known.min(cost)),
+            );
         }
         self.watch.work += (2000 * chosen.len() + 10 * self.cover.costs.len()) as u64;
         Ok(is_cover)
@@ -125,7 +154,11 @@ impl Contest<'_, '_> {
     }
 
     fn rounded(&self, bound: f64) -> f64 {
-        if self.has_whole_costs { (bound - 1e-6).ceil().max(0.0) } else { bound }
+        if self.has_whole_costs {
+            (bound - 1e-6).ceil().max(0.0)
+        } else {
+            bound
+        }
     }
 
     /// Whether no cover that costs at least `bound` is worth finding.
@@ -134,7 +167,11 @@ impl Contest<'_, '_> {
     }
 
     fn raise_bound(&mut self, bound: f64) {
-        self.watch.progress.bound = self.watch.progress.bound.max(self.rounded(bound).min(self.best_cost));
+        self.watch.progress.bound = self
+            .watch
+            .progress
+            .bound
+            .max(self.rounded(bound).min(self.best_cost));
     }
 
     /// Only adds columns, so it ends soon even when the rows are all still to be found. No cutoff stops it.
@@ -142,8 +179,9 @@ impl Contest<'_, '_> {
         let mut chosen = Vec::new();
         loop {
             let cover = &self.cover;
-            let more =
-                cover.complete(chosen.clone(), |column| cover.columns[column].len() as f64 / cover.costs[column]);
+            let more = cover.complete(chosen.clone(), |column| {
+                cover.columns[column].len() as f64 / cover.costs[column]
+            });
             chosen.extend(more);
             chosen.sort_unstable();
             chosen.dedup();
@@ -155,9 +193,19 @@ impl Contest<'_, '_> {
 
     fn hand_over(&mut self) -> Step {
         while !self.rules_out(self.watch.progress.bound) {
-            let Some(verdict) = self.watch.prover.as_mut().and_then(|prover| prover(&self.cover)) else { break };
+            let Some(verdict) = self
+                .watch
+                .prover
+                .as_mut()
+                .and_then(|prover| prover(&self.cover))
+            else {
+                break;
+            };
             self.raise_bound(verdict.bound);
-            if verdict.chosen.map_or(Ok(true), |chosen| self.offer(&chosen))? {
+            if verdict
+                .chosen
+                .map_or(Ok(true), |chosen| self.offer(&chosen))?
+            {
                 break;
             }
             self.watch.spend(0)?;
@@ -175,7 +223,10 @@ impl Contest<'_, '_> {
             }
             // A narrow gap is more likely the bound's fault than the cover's.
             let is_narrow = self.watch.progress.bound >= self.best_cost - 2.0 * self.mean_cost();
-            local.run(self, self.watch.work + if is_narrow { turn / 8 } else { turn })?;
+            local.run(
+                self,
+                self.watch.work + if is_narrow { turn / 8 } else { turn },
+            )?;
             tree.run(self, self.watch.work + turn)?;
             turn = (turn + turn / 2).min(HANDOVER_TURN);
         }
@@ -188,9 +239,22 @@ pub(super) fn solve(cover: Cover, missed: Missed, watch: &mut Watch) -> Verdict 
     if cover.rows.iter().any(Vec::is_empty) {
         return Verdict::default();
     }
-    let has_whole_costs = cover.costs.iter().all(|cost| cost.fract() == 0.0 && *cost < 1e6);
-    let mut contest = Contest { cover, missed, watch, best: None, best_cost: f64::INFINITY, has_whole_costs };
+    let has_whole_costs = cover
+        .costs
+        .iter()
+        .all(|cost| cost.fract() == 0.0 && *cost < 1e6);
+    let mut contest = Contest {
+        cover,
+        missed,
+        watch,
+        best: None,
+        best_cost: f64::INFINITY,
+        has_whole_costs,
+    };
     // A stop leaves the best cover and the bound standing.
     let _ = contest.run();
-    Verdict { chosen: contest.best, bound: contest.watch.progress.bound }
+    Verdict {
+        chosen: contest.best,
+        bound: contest.watch.progress.bound,
+    }
 }

@@ -32,22 +32,37 @@ impl Relaxation {
     ) -> Option<Self> {
         let mut is_covered = vec![false; cover.rows.len()];
         for column in (0..decided.len()).filter(|&column| decided[column] == Some(true)) {
-            cover.columns[column].iter().for_each(|&row| is_covered[row as usize] = true);
+            cover.columns[column]
+                .iter()
+                .for_each(|&row| is_covered[row as usize] = true);
         }
-        let rows: Vec<usize> = (0..cover.rows.len()).filter(|&row| !is_covered[row]).collect();
-        let (mut places, mut columns, mut share_steps) = (vec![None; decided.len()], Vec::new(), Vec::new());
+        let rows: Vec<usize> = (0..cover.rows.len())
+            .filter(|&row| !is_covered[row])
+            .collect();
+        let (mut places, mut columns, mut share_steps) =
+            (vec![None; decided.len()], Vec::new(), Vec::new());
         for column in (0..decided.len()).filter(|&column| decided[column].is_none()) {
-            let count = cover.columns[column].iter().filter(|&&row| !is_covered[row as usize]).count();
+            let count = cover.columns[column]
+                .iter()
+                .filter(|&&row| !is_covered[row as usize])
+                .count();
             if count > 0 {
                 places[column] = Some(columns.len() as u32);
                 columns.push(column);
                 share_steps.push(1.0 / (scale * count as f64));
             }
         }
-        let open = |&row: &usize| cover.rows[row].iter().filter_map(|&column| places[column as usize]).collect();
+        let open = |&row: &usize| {
+            cover.rows[row]
+                .iter()
+                .filter_map(|&column| places[column as usize])
+                .collect()
+        };
         let entries: Vec<Vec<u32>> = rows.iter().map(open).collect();
         let start = |known: &[f32], at: &[usize]| -> Vec<f64> {
-            at.iter().map(|&index| known.get(index).map_or(0.0, |&value| value.into())).collect()
+            at.iter()
+                .map(|&index| known.get(index).map_or(0.0, |&value| value.into()))
+                .collect()
         };
         let (shares, prices) = (start(shares, &columns), start(prices, &rows));
         let costs: Vec<f64> = columns.iter().map(|&column| cover.costs[column]).collect();
@@ -81,9 +96,15 @@ impl Relaxation {
             let covered: f64 = row.iter().map(|&place| ahead[place as usize]).sum();
             *price = (*price + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
             if *price > 0.0 {
-                row.iter().for_each(|&place| self.reduced[place as usize] -= *price);
+                row.iter()
+                    .for_each(|&place| self.reduced[place as usize] -= *price);
             }
         }
-        self.prices.iter().sum::<f64>() + self.reduced.iter().map(|reduced| reduced.min(0.0)).sum::<f64>()
+        self.prices.iter().sum::<f64>()
+            + self
+                .reduced
+                .iter()
+                .map(|reduced| reduced.min(0.0))
+                .sum::<f64>()
     }
 }

@@ -14,7 +14,9 @@ const MAX_MIXES: usize = 200_000;
 /// than the ground counts only for the ground.
 pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
     fn cheapest(areas: &[f64], wanted: f64, mixes: &mut usize) -> f64 {
-        let Some((&area, rest)) = areas.split_first() else { return f64::INFINITY };
+        let Some((&area, rest)) = areas.split_first() else {
+            return f64::INFINITY;
+        };
         let useful = area.min(1.0);
         let enough = (wanted / useful - 1e-9).ceil().max(0.0);
         if rest.is_empty() {
@@ -24,7 +26,10 @@ pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
         }
         *mixes -= enough as usize;
         let mixed = |count: f64| count * area + cheapest(rest, wanted - count * useful, mixes);
-        (0..enough as usize).map(|count| count as f64).map(mixed).fold(enough * area, f64::min)
+        (0..enough as usize)
+            .map(|count| count as f64)
+            .map(mixed)
+            .fold(enough * area, f64::min)
     }
     let mut areas: Vec<f64> = radii.iter().map(|radius| PI * radius * radius).collect();
     areas.sort_by(|a, b| b.total_cmp(a));
@@ -33,7 +38,12 @@ pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
 
 /// A corner that cannot have `times` centres within reach and far enough apart.
 pub(super) fn crowded_corner(problem: &Problem, terrain: &Terrain) -> Option<Point> {
-    let spacing = problem.separation.iter().flatten().copied().fold(f64::MAX, f64::min);
+    let spacing = problem
+        .separation
+        .iter()
+        .flatten()
+        .copied()
+        .fold(f64::MAX, f64::min);
     // The farthest apart that so many points can be in a disc of radius 1; past seven, a ceiling by area.
     let spread = match problem.times {
         1 => return None,
@@ -41,6 +51,9 @@ pub(super) fn crowded_corner(problem: &Problem, terrain: &Terrain) -> Option<Poi
         times => (2.0 / ((times as f64).sqrt() - 1.0)).min(1.0),
     };
     let corners = || terrain.edges.iter().map(|edge| edge[0]);
-    let is_too_small = || corners().all(|a| corners().all(|b| distance(a, b) + terrain.slack < spacing));
-    corners().next().filter(|_| spacing > spread * problem.widest() + terrain.slack || is_too_small())
+    let is_too_small =
+        || corners().all(|a| corners().all(|b| distance(a, b) + terrain.slack < spacing));
+    corners()
+        .next()
+        .filter(|_| spacing > spread * problem.widest() + terrain.slack || is_too_small())
 }

@@ -29,8 +29,14 @@ impl Problem {
     /// A floor on the number of discs in any cover.
     pub(crate) fn fewest_discs(&self) -> f64 {
         let (terrain, widest) = (Terrain::new(&self.polygons), self.widest());
-        let longest = self.polygons.chunks(1).map(Terrain::new).map(|part| part.bounds.width.max(part.bounds.height));
-        self.times as f64 * (terrain.area / (PI * widest * widest)).max(longest.fold(0.0, f64::max) / (2.0 * widest))
+        let longest = self
+            .polygons
+            .chunks(1)
+            .map(Terrain::new)
+            .map(|part| part.bounds.width.max(part.bounds.height));
+        self.times as f64
+            * (terrain.area / (PI * widest * widest))
+                .max(longest.fold(0.0, f64::max) / (2.0 * widest))
     }
 
     fn widest(&self) -> f64 {
@@ -52,16 +58,24 @@ impl Field {
     }
 
     fn spacing(&self, a: &Disc, b: &Disc) -> f64 {
-        a.source.zip(b.source).map_or(0.0, |(a, b)| self.separation[a][b])
+        a.source
+            .zip(b.source)
+            .map_or(0.0, |(a, b)| self.separation[a][b])
     }
 
     fn is_spaced(&self) -> bool {
-        self.separation.iter().flatten().any(|&spacing| spacing > 0.0)
+        self.separation
+            .iter()
+            .flatten()
+            .any(|&spacing| spacing > 0.0)
     }
 }
 
 fn density(discs: &[Disc]) -> f64 {
-    discs.iter().map(|disc| PI * disc.radius * disc.radius).sum()
+    discs
+        .iter()
+        .map(|disc| PI * disc.radius * disc.radius)
+        .sum()
 }
 
 pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super::Unverified> {
@@ -76,24 +90,53 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super:
         .flatten()
         .flatten()
         .for_each(|point| *point = advance((0.0, 0.0), 1.0 / unit, minus(*point, middle)));
-    let scaled = |lengths: &Vec<f64>| lengths.iter().map(|length| length / unit).collect::<Vec<_>>();
-    let (radii, separation) = (scaled(&problem.radii), problem.separation.iter().map(scaled).collect());
+    let scaled = |lengths: &Vec<f64>| {
+        lengths
+            .iter()
+            .map(|length| length / unit)
+            .collect::<Vec<_>>()
+    };
+    let (radii, separation) = (
+        scaled(&problem.radii),
+        problem.separation.iter().map(scaled).collect(),
+    );
     let narrowest = radii.iter().copied().fold(f64::MAX, f64::min);
-    let field = Field { terrain: Terrain::new(&polygons), radii, separation, narrowest };
+    let field = Field {
+        terrain: Terrain::new(&polygons),
+        radii,
+        separation,
+        narrowest,
+    };
     let bound = limits::least_density(&field.radii, problem.times);
     watch.progress.bound = bound;
     let mut search = Search::new(&field, problem.times, bound);
     // A stop leaves the best cover standing.
     let _ = search.run(watch);
     let restored = |discs: &[Disc]| -> Vec<Disc> {
-        let restore =
-            |disc: &Disc| Some(Disc::of(disc.source?, advance(middle, unit, disc.centre), problem.radii[disc.source?]));
+        let restore = |disc: &Disc| {
+            Some(Disc::of(
+                disc.source?,
+                advance(middle, unit, disc.centre),
+                problem.radii[disc.source?],
+            ))
+        };
         discs.iter().filter_map(restore).collect()
     };
     let discs = restored(search.best.as_ref().unwrap_or(&search.layout));
-    match (&search.best, gaps(&terrain, &discs, problem.times).first().copied()) {
-        (Some(best), None) => Ok(Plan::covering(discs, density(best), bound, Status::Deadline)),
+    match (
+        &search.best,
+        gaps(&terrain, &discs, problem.times).first().copied(),
+    ) {
+        (Some(best), None) => Ok(Plan::covering(
+            discs,
+            density(best),
+            bound,
+            Status::Deadline,
+        )),
         (Some(_), Some(gap)) => Err(super::Unverified(gap)),
-        (None, gap) => Ok(Plan { bound: Some(bound), ..Plan::failing(Status::Deadline, gap) }),
+        (None, gap) => Ok(Plan {
+            bound: Some(bound),
+            ..Plan::failing(Status::Deadline, gap)
+        }),
     }
 }

@@ -40,14 +40,23 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(field: &'a Field, times: usize, bound: f64) -> Self {
-        Self { field, times, bound, best: None, layout: Vec::new(), random: Pcg32::seed_from_u64(0) }
+        Self {
+            field,
+            times,
+            bound,
+            best: None,
+            layout: Vec::new(),
+            random: Pcg32::seed_from_u64(0),
+        }
     }
 
     pub(super) fn run(&mut self, watch: &mut Watch) -> Step {
         let mut kinds: Vec<usize> = (0..self.field.radii.len()).collect();
         kinds.sort_by(|&a, &b| self.field.radii[b].total_cmp(&self.field.radii[a]));
         for kind in kinds {
-            let layout: Vec<Disc> = (0..self.times).flat_map(|layer| self.honeycomb(kind, layer)).collect();
+            let layout: Vec<Disc> = (0..self.times)
+                .flat_map(|layer| self.honeycomb(kind, layer))
+                .collect();
             let work = layout.len() * (3000 + 20 * self.field.terrain.edges.len());
             self.offer(&layout, watch);
             if self.layout.is_empty() {
@@ -57,9 +66,15 @@ impl<'a> Search<'a> {
         }
         if self.times > 1 && !self.field.is_spaced() {
             let mut single = Search::new(self.field, 1, self.bound / self.times as f64);
-            single.best = self.best.as_ref().map(|best| best[..best.len() / self.times].to_vec());
+            single.best = self
+                .best
+                .as_ref()
+                .map(|best| best[..best.len() / self.times].to_vec());
             let mut go_on = |progress: Progress| {
-                watch.progress.cost = progress.cost.map(|cost| cost * self.times as f64).or(watch.progress.cost);
+                watch.progress.cost = progress
+                    .cost
+                    .map(|cost| cost * self.times as f64)
+                    .or(watch.progress.cost);
                 watch.spend(100_000).is_err() || watch.work > SINGLE_LAYER_WORK
             };
             let _ = single.improve(&mut Watch::new(&mut go_on));
@@ -72,26 +87,39 @@ impl<'a> Search<'a> {
     fn honeycomb(&self, kind: usize, layer: usize) -> Vec<Disc> {
         let (terrain, radius) = (&self.field.terrain, 0.999 * self.field.radii[kind]);
         let (pitch, rise) = (3f64.sqrt() * radius, 1.5 * radius);
-        let (columns, rows) =
-            ((terrain.bounds.width / pitch).ceil() + 2.0, (terrain.bounds.height / rise).ceil() + 3.0);
+        let (columns, rows) = (
+            (terrain.bounds.width / pitch).ceil() + 2.0,
+            (terrain.bounds.height / rise).ceil() + 3.0,
+        );
         let effort = columns * rows * (self.times * terrain.edges.len()) as f64;
         if 1.0 / (pitch * rise) * self.times as f64 > MAX_DISCS || effort > MAX_HONEYCOMB_EFFORT {
             return Vec::new();
         }
         // Layers that must keep apart stand in each other's hollows, of which there are three sets.
         let layer = if self.field.is_spaced() { layer } else { 0 };
-        let (back, down) = ((layer / 3) as f64 / self.times.div_ceil(3) as f64, (layer % 3) as f64 * radius);
+        let (back, down) = (
+            (layer / 3) as f64 / self.times.div_ceil(3) as f64,
+            (layer % 3) as f64 * radius,
+        );
         let mut discs = Vec::new();
-        for (row, column) in (0..rows as u32).flat_map(|row| (0..columns as u32).map(move |column| (row, column))) {
+        for (row, column) in
+            (0..rows as u32).flat_map(|row| (0..columns as u32).map(move |column| (row, column)))
+        {
             let across = f64::from(column) + f64::from(row % 2) / 2.0 - back;
-            let node = (terrain.bounds.x + across * pitch, terrain.bounds.y + f64::from(row) * rise - down);
+            let node = (
+                terrain.bounds.x + across * pitch,
+                terrain.bounds.y + f64::from(row) * rise - down,
+            );
             let centre = terrain.nearest(node);
             discs.extend((distance(centre, node) <= radius).then(|| self.field.disc(kind, centre)));
         }
         loop {
             let whole = discs.len();
             for gap in gaps(terrain, &discs, 1) {
-                if discs[whole..].iter().all(|patch| distance(patch.centre, gap) > radius) {
+                if discs[whole..]
+                    .iter()
+                    .all(|patch| distance(patch.centre, gap) > radius)
+                {
                     discs.push(self.field.disc(kind, gap));
                 }
             }
@@ -108,10 +136,17 @@ impl<'a> Search<'a> {
     /// Keeps the layout, with its centres pulled onto the ground, if that is a better legal cover.
     fn offer(&mut self, layout: &[Disc], watch: &mut Watch) -> bool {
         let field = self.field;
-        let discs: Vec<Disc> =
-            layout.iter().map(|&disc| Disc { centre: field.terrain.nearest(disc.centre), ..disc }).collect();
+        let discs: Vec<Disc> = layout
+            .iter()
+            .map(|&disc| Disc {
+                centre: field.terrain.nearest(disc.centre),
+                ..disc
+            })
+            .collect();
         let is_apart = |(index, a): (usize, &Disc)| {
-            discs[..index].iter().all(|b| distance(a.centre, b.centre) >= field.spacing(a, b))
+            discs[..index]
+                .iter()
+                .all(|b| distance(a.centre, b.centre) >= field.spacing(a, b))
         };
         let is_better = density(&discs) < self.best_density()
             && (!field.is_spaced() || discs.iter().enumerate().all(is_apart))
@@ -124,7 +159,10 @@ impl<'a> Search<'a> {
     }
 
     fn improve(&mut self, watch: &mut Watch) -> Step {
-        self.layout = self.best.clone().unwrap_or_else(|| std::mem::take(&mut self.layout));
+        self.layout = self
+            .best
+            .clone()
+            .unwrap_or_else(|| std::mem::take(&mut self.layout));
         let (mut strain, mut lowest, mut stalled) = (f64::INFINITY, f64::INFINITY, 0);
         while !is_proven(self.best_density(), self.bound) {
             let mut trial = self.layout.clone();
@@ -135,7 +173,11 @@ impl<'a> Search<'a> {
             }
             self.fit_budget(&mut trial);
             let left = descend(self.field, self.times, &mut trial, watch)?;
-            (lowest, stalled) = if left < 0.98 * lowest { (left, 0) } else { (lowest, stalled + 1) };
+            (lowest, stalled) = if left < 0.98 * lowest {
+                (left, 0)
+            } else {
+                (lowest, stalled + 1)
+            };
             if left < PROMISING_STRAIN * self.field.narrowest.powi(2) && self.offer(&trial, watch) {
                 (self.layout, strain, lowest) = (trial, f64::INFINITY, f64::INFINITY);
             } else if left < TOLERATED_RISE * strain.max(1e-12) {
@@ -150,8 +192,16 @@ impl<'a> Search<'a> {
         if let Some(best) = self.best.as_ref().filter(|_| self.random.random_bool(0.2)) {
             return best.clone();
         }
-        let budget = if self.best.is_some() { self.best_density() } else { 1.5 * self.bound };
-        let (mut discs, kinds, share) = (Vec::new(), [self.any_kind(), self.any_kind()], self.random.random::<f64>());
+        let budget = if self.best.is_some() {
+            self.best_density()
+        } else {
+            1.5 * self.bound
+        };
+        let (mut discs, kinds, share) = (
+            Vec::new(),
+            [self.any_kind(), self.any_kind()],
+            self.random.random::<f64>(),
+        );
         let mut spent = 0.0;
         while spent < budget && (discs.len() as f64) < MAX_DISCS {
             let kind = kinds[usize::from(spent > share * budget)];
@@ -167,13 +217,21 @@ impl<'a> Search<'a> {
         match self.random.random_range(0..10) {
             0..=2 if count > 0 => discs[first].centre = self.in_a_gap(discs),
             3 if count > 0 && discs[first].source != discs[second].source => {
-                (discs[first].centre, discs[second].centre) = (discs[second].centre, discs[first].centre);
+                (discs[first].centre, discs[second].centre) =
+                    (discs[second].centre, discs[first].centre);
             }
             3..=5 if count > 0 => {
                 let (middle, violence) = (discs[first], self.random.random_range(0.2..0.9));
-                for disc in discs.iter_mut().filter(|disc| distance(disc.centre, middle.centre) < 4.0 * middle.radius) {
+                for disc in discs
+                    .iter_mut()
+                    .filter(|disc| distance(disc.centre, middle.centre) < 4.0 * middle.radius)
+                {
                     let stride = violence * disc.radius * self.random.random::<f64>();
-                    disc.centre = advance(disc.centre, stride, heading(self.random.random_range(0.0..TAU)));
+                    disc.centre = advance(
+                        disc.centre,
+                        stride,
+                        heading(self.random.random_range(0.0..TAU)),
+                    );
                 }
             }
             6 if count > 0 => drop(discs.swap_remove(first)),
@@ -211,11 +269,18 @@ impl<'a> Search<'a> {
                 bounds.y + bounds.height * self.random.random::<f64>(),
             )
         };
-        (0..50).map(|_| draw()).find(|&point| terrain.contains(point)).unwrap_or_else(|| terrain.nearest(draw()))
+        (0..50)
+            .map(|_| draw())
+            .find(|&point| terrain.contains(point))
+            .unwrap_or_else(|| terrain.nearest(draw()))
     }
 
     fn in_a_gap(&mut self, discs: &[Disc]) -> Point {
         let gaps = gaps(&self.field.terrain, discs, self.times);
-        if gaps.is_empty() { self.anywhere() } else { gaps[self.random.random_range(0..gaps.len())] }
+        if gaps.is_empty() {
+            self.anywhere()
+        } else {
+            gaps[self.random.random_range(0..gaps.len())]
+        }
     }
 }

@@ -31,7 +31,8 @@ pub(super) fn strain(field: &Field, times: usize, discs: &[Disc]) -> Strain {
     for (index, slope) in gradient.iter_mut().enumerate() {
         let Disc { centre, radius, .. } = arrangement.discs[index];
         arrangement.walk_circle(index, |arc| {
-            if arc.depth < times && terrain.contains(advance(centre, radius, heading(arc.middle()))) {
+            if arc.depth < times && terrain.contains(advance(centre, radius, heading(arc.middle())))
+            {
                 let chord = minus(heading(arc.to), heading(arc.from));
                 twice_covered += radius * (radius * (arc.to - arc.from) + cross(centre, chord));
                 *slope = advance(*slope, radius, (-chord.1, chord.0));
@@ -46,7 +47,11 @@ pub(super) fn strain(field: &Field, times: usize, discs: &[Disc]) -> Strain {
         arrangement.work += 2 * discs.len() * discs.len();
     }
     let amount = times as f64 * terrain.area - twice_covered / 2.0 + misplaced;
-    Strain { amount, gradient, work: arrangement.work }
+    Strain {
+        amount,
+        gradient,
+        work: arrangement.work,
+    }
 }
 
 fn crowding(field: &Field, discs: &[Disc], margin: f64, gradient: &mut [Point]) -> f64 {
@@ -56,7 +61,11 @@ fn crowding(field: &Field, discs: &[Disc], margin: f64, gradient: &mut [Point]) 
             let (spacing, apart) = (field.spacing(a, b), distance(a.centre, b.centre));
             let short = spacing + margin - apart;
             if spacing > 0.0 && short > 0.0 {
-                let (away, length) = if apart > 0.0 { (minus(a.centre, b.centre), apart) } else { ((1.0, 0.0), 1.0) };
+                let (away, length) = if apart > 0.0 {
+                    (minus(a.centre, b.centre), apart)
+                } else {
+                    ((1.0, 0.0), 1.0)
+                };
                 amount += short * short;
                 gradient[first] = advance(gradient[first], -2.0 * short / length, away);
                 gradient[second] = advance(gradient[second], 2.0 * short / length, away);

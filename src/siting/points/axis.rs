@@ -14,7 +14,9 @@ pub(super) struct Axis {
 impl Axis {
     pub(super) fn of(points: &[Point]) -> Self {
         let bounds = bounds(points.iter().copied());
-        Self { is_upright: bounds.height > bounds.width }
+        Self {
+            is_upright: bounds.height > bounds.width,
+        }
     }
 
     pub(super) fn place(self, point: Point) -> f64 {
@@ -24,7 +26,11 @@ impl Axis {
     pub(super) fn index(self, points: &[Point]) -> Index {
         let mut sorted: Vec<(usize, Point)> = points.iter().copied().enumerate().collect();
         sorted.sort_by(|a, b| self.place(a.1).total_cmp(&self.place(b.1)));
-        Index { axis: self, left: (0..sorted.len()).collect(), sorted }
+        Index {
+            axis: self,
+            left: (0..sorted.len()).collect(),
+            sorted,
+        }
     }
 }
 
@@ -38,7 +44,8 @@ pub(super) struct Index {
 
 impl Index {
     fn rank(&self, place: f64) -> usize {
-        self.sorted.partition_point(|&(_, point)| self.axis.place(point) < place)
+        self.sorted
+            .partition_point(|&(_, point)| self.axis.place(point) < place)
     }
 
     pub(super) fn first(&self) -> Option<Point> {
@@ -51,8 +58,13 @@ impl Index {
         let split = self.rank(place);
         let (mut before, mut after) = (self.left.range(..split).rev(), self.left.range(split..));
         let mut is_worth_going_on = |rank: Option<&usize>| {
-            let Some(&(index, point)) = rank.map(|&rank| &self.sorted[rank]) else { return false };
-            let (apart, record) = (metric.distance(point, to), best.map_or(f64::INFINITY, |best| best.0));
+            let Some(&(index, point)) = rank.map(|&rank| &self.sorted[rank]) else {
+                return false;
+            };
+            let (apart, record) = (
+                metric.distance(point, to),
+                best.map_or(f64::INFINITY, |best| best.0),
+            );
             if apart < record {
                 best = Some((apart, index));
             }
@@ -64,7 +76,12 @@ impl Index {
 
     pub(super) fn remove_within(&mut self, centre: Point, radius: f64, metric: Metric) {
         let (place, reach) = (self.axis.place(centre), radius * (1.0 + 1e-12));
-        let ranks = self.rank((place - reach).next_down())..self.rank((place + reach).next_up().next_up());
-        self.left.extract_if(ranks, |&rank| metric.distance(self.sorted[rank].1, centre) <= radius).for_each(drop);
+        let ranks =
+            self.rank((place - reach).next_down())..self.rank((place + reach).next_up().next_up());
+        self.left
+            .extract_if(ranks, |&rank| {
+                metric.distance(self.sorted[rank].1, centre) <= radius
+            })
+            .for_each(drop);
     }
 }

@@ -37,17 +37,47 @@ struct Search<'a> {
 /// The line is horizontal unless it `turns`.
 pub(super) fn solve(problem: &Problem, turns: bool, watch: &mut Watch) -> Plan {
     let area = bounds(problem.points.iter().copied());
-    let Disc { centre, radius: spread, .. } = smallest(&problem.points, Metric::EUCLIDEAN);
-    let (pivot, half) = if turns { (centre, [spread, FRAC_PI_2]) } else { (area.centre(), [area.height / 2.0, 0.0]) };
+    let Disc {
+        centre,
+        radius: spread,
+        ..
+    } = smallest(&problem.points, Metric::EUCLIDEAN);
+    let (pivot, half) = if turns {
+        (centre, [spread, FRAC_PI_2])
+    } else {
+        (area.centre(), [area.height / 2.0, 0.0])
+    };
     let (x, y) = minus(farthest(&problem.points, pivot, Metric::EUCLIDEAN).1, pivot);
     let line = [0.0, if turns { y.atan2(x) } else { 0.0 }];
-    let whole = Cell { middle: [0.0; 2], half };
-    let mut search = Search { problem, pivot, spread, whole, line, discs: Vec::new(), cost: f64::INFINITY };
-    search.keep(line, squares::solve(problem, &search.rail(line), false).discs, watch);
-    let status = if search.run(watch).is_ok() { Status::Approximate } else { Status::Deadline };
+    let whole = Cell {
+        middle: [0.0; 2],
+        half,
+    };
+    let mut search = Search {
+        problem,
+        pivot,
+        spread,
+        whole,
+        line,
+        discs: Vec::new(),
+        cost: f64::INFINITY,
+    };
+    search.keep(
+        line,
+        squares::solve(problem, &search.rail(line), false).discs,
+        watch,
+    );
+    let status = if search.run(watch).is_ok() {
+        Status::Approximate
+    } else {
+        Status::Deadline
+    };
     let rail = search.rail(search.line);
     let reach = if spread > 0.0 { spread } else { 1.0 };
-    Plan { line: Some([rail.at(-reach), rail.at(reach)]), ..problem.plan(search.discs, watch.progress.bound, status) }
+    Plan {
+        line: Some([rail.at(-reach), rail.at(reach)]),
+        ..problem.plan(search.discs, watch.progress.bound, status)
+    }
 }
 
 impl Search<'_> {
@@ -64,7 +94,8 @@ impl Search<'_> {
         let cost = self.problem.cost(&discs);
         let is_better = cost < self.cost;
         if is_better {
-            (self.line, self.discs, self.cost, watch.progress.cost) = (line, discs, cost, Some(cost));
+            (self.line, self.discs, self.cost, watch.progress.cost) =
+                (line, discs, cost, Some(cost));
         }
         is_better
     }
@@ -79,16 +110,36 @@ impl Search<'_> {
     fn drift(&self, cell: &Cell) -> [f64; 2] {
         let Metric(power) = self.problem.metric;
         // Only round discs are sure to have their centres between the feet of their points.
-        let reach = if power == 2.0 { self.spread } else { 3.0 * self.spread };
-        let stretch = if self.whole.half[1] > 0.0 { 2f64.powf(power.recip() - 0.5).max(1.0) } else { 1.0 };
-        [stretch * cell.half[0], stretch * cell.half[1] * reach.hypot(cell.middle[0])]
+        let reach = if power == 2.0 {
+            self.spread
+        } else {
+            3.0 * self.spread
+        };
+        let stretch = if self.whole.half[1] > 0.0 {
+            2f64.powf(power.recip() - 0.5).max(1.0)
+        } else {
+            1.0
+        };
+        [
+            stretch * cell.half[0],
+            stretch * cell.half[1] * reach.hypot(cell.middle[0]),
+        ]
     }
 
     fn run(&mut self, watch: &mut Watch) -> Step {
         self.try_line(self.line, watch)?;
-        if self.discs.iter().all(|disc| disc.radius <= 1e-14 * (self.spread + Metric(1.0).length(self.pivot))) {
+        if self
+            .discs
+            .iter()
+            .all(|disc| disc.radius <= 1e-14 * (self.spread + Metric(1.0).length(self.pivot)))
+        {
             // The points are in a row, and the radii mere rounding.
-            self.discs = self.problem.points.iter().map(|&point| Disc::new(point, 0.0)).collect();
+            self.discs = self
+                .problem
+                .points
+                .iter()
+                .map(|&point| Disc::new(point, 0.0))
+                .collect();
             return Ok(());
         }
         let (mut open, mut explored) = (BinaryHeap::from([Cheapest(0.0, self.whole)]), 0u64);
@@ -109,7 +160,8 @@ impl Search<'_> {
                 part.half[side] /= 2.0;
                 part.middle[side] += sign * part.half[side];
                 let discount = self.drift(&part).iter().sum();
-                let (least, _) = runs::cheapest(self.problem, &self.rail(part.middle), discount, watch)?;
+                let (least, _) =
+                    runs::cheapest(self.problem, &self.rail(part.middle), discount, watch)?;
                 open.push(Cheapest(least.max(bound), part));
             }
         }
@@ -126,7 +178,9 @@ impl Search<'_> {
         for _ in 0..100 {
             let mut has_moved = false;
             for (way, sign) in ways.iter().flat_map(|way| [(way, 1.0), (way, -1.0)]) {
-                let line = [0, 1].map(|side| self.line[side] + sign * stride * way[side] * self.whole.half[side]);
+                let line = [0, 1].map(|side| {
+                    self.line[side] + sign * stride * way[side] * self.whole.half[side]
+                });
                 has_moved |= self.try_line(line, watch)?;
             }
             stride /= if has_moved { 1.0 } else { 3.0 };

@@ -5,7 +5,11 @@ use crate::siting::plane::{between, bounds, cross, dot, least, minus};
 use crate::siting::{Disc, Metric};
 
 /// Finds the centre for a few of the points, and adds the farthest of the rest until none is outside.
-pub(super) fn by_core(points: &[Point], metric: Metric, centre_of: impl Fn(&[Point]) -> Point) -> Disc {
+pub(super) fn by_core(
+    points: &[Point],
+    metric: Metric,
+    centre_of: impl Fn(&[Point]) -> Point,
+) -> Disc {
     let mut core = vec![points[0], points[points.len() - 1]];
     loop {
         let centre = centre_of(&core);
@@ -18,7 +22,11 @@ pub(super) fn by_core(points: &[Point], metric: Metric, centre_of: impl Fn(&[Poi
 }
 
 pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, Point) {
-    let found = least(points.iter().map(|&point| (-metric.distance(point, from), point)));
+    let found = least(
+        points
+            .iter()
+            .map(|&point| (-metric.distance(point, from), point)),
+    );
     found.map_or((0.0, from), |(negated, point)| (-negated, point))
 }
 
@@ -32,7 +40,9 @@ pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
         }),
         2.0 => by_core(points, metric, round_centre),
         _ => by_core(points, metric, |core| {
-            let (area, radius) = (bounds(core.iter().copied()), |centre| farthest(core, centre, metric).0);
+            let (area, radius) = (bounds(core.iter().copied()), |centre| {
+                farthest(core, centre, metric).0
+            });
             let best_at = |x| (x, lowest(area.y, area.top(), |y| radius((x, y))));
             best_at(lowest(area.x, area.right(), |x| radius(best_at(x))))
         }),
@@ -48,11 +58,18 @@ fn round_centre(core: &[Point]) -> Point {
         if scale == 0.0 {
             return between(newest, a, 0.5);
         }
-        (newest.0 + (v.1 * uu - u.1 * vv) / scale, newest.1 + (u.0 * vv - v.0 * uu) / scale)
+        (
+            newest.0 + (v.1 * uu - u.1 * vv) / scale,
+            newest.1 + (u.0 * vv - v.0 * uu) / scale,
+        )
     };
-    let centres =
-        (0..others.len()).flat_map(|last| others[..=last].iter().map(move |&other| through(others[last], other)));
-    least(centres.map(|centre| (farthest(core, centre, Metric::EUCLIDEAN).0, centre))).map_or(newest, |best| best.1)
+    let centres = (0..others.len()).flat_map(|last| {
+        others[..=last]
+            .iter()
+            .map(move |&other| through(others[last], other))
+    });
+    least(centres.map(|centre| (farthest(core, centre, Metric::EUCLIDEAN).0, centre)))
+        .map_or(newest, |best| best.1)
 }
 
 /// Where a convex function is least, by golden section.

@@ -17,9 +17,15 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
         Greedy::ClosestCentreWithGrowth => (closest_centre(problem, sites, axis), 3.0),
         _ => (least_growth(problem, sites, axis), 2.0),
     };
-    let used = radii.into_iter().enumerate().filter_map(|(site, radius)| Some(Disc::of(site, sites[site], radius?)));
+    let used = radii
+        .into_iter()
+        .enumerate()
+        .filter_map(|(site, radius)| Some(Disc::of(site, sites[site], radius?)));
     let discs: Vec<Disc> = used.collect();
-    let mut bound = nearest_sites(problem, sites).into_iter().map(|apart| problem.price(apart)).fold(0.0, f64::max);
+    let mut bound = nearest_sites(problem, sites)
+        .into_iter()
+        .map(|apart| problem.price(apart))
+        .fold(0.0, f64::max);
     if problem.exponent == 1.0 && are_collinear(&[&problem.points, sites].concat()) {
         bound = bound.max(problem.cost(&discs) / factor);
     }
@@ -29,7 +35,11 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
 /// How far each point is from a site.
 pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
     let index = Axis::of(sites).index(sites);
-    problem.points.iter().filter_map(|&point| Some(index.nearest(point, problem.metric)?.0)).collect()
+    problem
+        .points
+        .iter()
+        .filter_map(|&point| Some(index.nearest(point, problem.metric)?.0))
+        .collect()
 }
 
 /// Takes the points in order. Each grows the disc that reaches furthest, or its nearest site's if that is less.
@@ -37,39 +47,59 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
     let (mut waiting, index) = (axis.index(&problem.points), axis.index(sites));
     let (mut radii, mut leader): (Radii, Option<(usize, f64)>) = (vec![None; sites.len()], None);
     while let Some(point) = waiting.first() {
-        let grown = leader.map(|(site, radius)| (problem.metric.distance(sites[site], point) - radius, site));
-        let Some((_, site)) = least(grown.into_iter().chain(index.nearest(point, problem.metric))) else { break };
+        let grown = leader
+            .map(|(site, radius)| (problem.metric.distance(sites[site], point) - radius, site));
+        let Some((_, site)) = least(
+            grown
+                .into_iter()
+                .chain(index.nearest(point, problem.metric)),
+        ) else {
+            break;
+        };
         let radius = problem.metric.distance(sites[site], point);
         radii[site] = Some(radius);
         waiting.remove_within(sites[site], radius, problem.metric);
         let reach = |(site, radius): (usize, f64)| axis.place(sites[site]) + radius;
-        leader = leader.filter(|&old| reach(old) > reach((site, radius))).or(Some((site, radius)));
+        leader = leader
+            .filter(|&old| reach(old) > reach((site, radius)))
+            .or(Some((site, radius)));
     }
     radii
 }
 
 /// Always takes the point that the least added cost would cover.
 fn least_growth(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
-    let (mut waiting, mut radii): (_, Radii) = (axis.index(&problem.points), vec![None; sites.len()]);
+    let (mut waiting, mut radii): (_, Radii) =
+        (axis.index(&problem.points), vec![None; sites.len()]);
     // An entry's growth may be out of date, and is then too low.
     let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| Cheapest(0.0, site)).collect();
     while let Some(Cheapest(promised, site)) = offers.pop() {
-        let Some((radius, _)) = waiting.nearest(sites[site], problem.metric) else { break };
+        let Some((radius, _)) = waiting.nearest(sites[site], problem.metric) else {
+            break;
+        };
         let growth = problem.price(radius) - problem.price(radii[site].unwrap_or(0.0));
         if growth <= promised {
             radii[site] = Some(radius);
             waiting.remove_within(sites[site], radius, problem.metric);
         }
-        offers.push(Cheapest(if growth <= promised { 0.0 } else { growth }, site));
+        offers.push(Cheapest(
+            if growth <= promised { 0.0 } else { growth },
+            site,
+        ));
     }
     radii
 }
 
 fn are_collinear(points: &[Point]) -> bool {
-    let farthest = least(points.iter().map(|&point| (-distance(point, points[0]), point)));
+    let farthest = least(
+        points
+            .iter()
+            .map(|&point| (-distance(point, points[0]), point)),
+    );
     farthest.is_none_or(|(length, end)| {
-        let is_on_line =
-            |&point: &Point| cross(minus(end, points[0]), minus(point, points[0])).abs() <= 1e-14 * length * length;
+        let is_on_line = |&point: &Point| {
+            cross(minus(end, points[0]), minus(point, points[0])).abs() <= 1e-14 * length * length
+        };
         points.iter().all(is_on_line)
     })
 }

@@ -73,10 +73,17 @@ impl Problem {
     }
 
     fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
-        let (axis, slack) = (Axis::of(&self.points), slack(&bounds(self.points.iter().copied())));
+        let (axis, slack) = (
+            Axis::of(&self.points),
+            slack(&bounds(self.points.iter().copied())),
+        );
         let mut waiting = axis.index(&self.points);
         for disc in discs {
-            waiting.remove_within(disc.centre, disc.radius * (1.0 + 1e-12) + slack, self.metric);
+            waiting.remove_within(
+                disc.centre,
+                disc.radius * (1.0 + 1e-12) + slack,
+                self.metric,
+            );
         }
         waiting.first()
     }
@@ -86,29 +93,45 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, Unveri
     let plan = match (&problem.centres, problem.greedy) {
         (Centres::Sites(sites), Some(greedy)) => growth::solve(problem, sites, greedy),
         (Centres::Sites(sites), None) => sites::solve(problem, sites, watch),
-        (&Centres::Line(ends), greedy) => {
-            Plan { line: Some(ends), ..on_line(problem, &Rail::through(ends, problem.metric), greedy, watch) }
-        }
+        (&Centres::Line(ends), greedy) => Plan {
+            line: Some(ends),
+            ..on_line(problem, &Rail::through(ends, problem.metric), greedy, watch)
+        },
         (Centres::Horizontal, _) => best_line::solve(problem, false, watch),
         (Centres::AnyLine, _) => best_line::solve(problem, true, watch),
         (&Centres::Tour(weight), _) => tour::solve(problem, weight, watch),
     };
-    problem.first_uncovered(&plan.discs).map_or(Ok(plan), |point| Err(Unverified(point)))
+    problem
+        .first_uncovered(&plan.discs)
+        .map_or(Ok(plan), |point| Err(Unverified(point)))
 }
 
 fn on_line(problem: &Problem, rail: &Rail, greedy: Option<Greedy>, watch: &mut Watch) -> Plan {
     if let Some(greedy) = greedy {
         return squares::solve(problem, rail, greedy == Greedy::SquaresWithGrowth);
     }
-    let fallback = either([false, true].map(|grows| squares::solve(problem, rail, grows)), Status::Deadline);
+    let fallback = either(
+        [false, true].map(|grows| squares::solve(problem, rail, grows)),
+        Status::Deadline,
+    );
     watch.progress = fallback.progress();
-    runs::cheapest(problem, rail, 0.0, watch)
-        .map_or(fallback, |(cost, discs)| problem.plan(discs, cost, Status::Optimal))
+    runs::cheapest(problem, rail, 0.0, watch).map_or(fallback, |(cost, discs)| {
+        problem.plan(discs, cost, Status::Optimal)
+    })
 }
 
 /// The cheaper of two covers, with the higher of their bounds.
 fn either([first, second]: [Plan; 2], otherwise: Status) -> Plan {
     let bound = first.progress().bound.max(second.progress().bound);
-    let cheaper = if second.cost < first.cost { second } else { first };
-    Plan::covering(cheaper.discs, cheaper.cost.unwrap_or_default(), bound, otherwise)
+    let cheaper = if second.cost < first.cost {
+        second
+    } else {
+        first
+    };
+    Plan::covering(
+        cheaper.discs,
+        cheaper.cost.unwrap_or_default(),
+        bound,
+        otherwise,
+    )
 }

@@ -16,7 +16,11 @@ pub(super) struct Rail {
 impl Rail {
     pub(super) fn through([from, to]: [Point; 2], metric: Metric) -> Self {
         let ((x, y), length) = (minus(to, from), distance(from, to));
-        Self { origin: from, direction: (x / length, y / length), metric }
+        Self {
+            origin: from,
+            direction: (x / length, y / length),
+            metric,
+        }
     }
 
     pub(super) fn at(&self, along: f64) -> Point {
@@ -41,32 +45,58 @@ impl Rail {
     /// The smallest disc on the line that holds the points.
     pub(super) fn enclosing(&self, points: &[Point]) -> Disc {
         by_core(points, self.metric, |core| {
-            self.at(if self.metric == Metric::EUCLIDEAN { self.round_centre(core) } else { self.bisected_centre(core) })
+            self.at(if self.metric == Metric::EUCLIDEAN {
+                self.round_centre(core)
+            } else {
+                self.bisected_centre(core)
+            })
         })
     }
 
     /// On a line, the smallest disc round some points is the largest of those round two of them.
     fn round_centre(&self, points: &[Point]) -> f64 {
         let place = |&point: &Point| (self.along(point), self.across(point));
-        let pairs = (0..points.len()).flat_map(|last| points[..=last].iter().map(move |other| [other, &points[last]]));
+        let pairs = (0..points.len()).flat_map(|last| {
+            points[..=last]
+                .iter()
+                .map(move |other| [other, &points[last]])
+        });
         let discs = pairs.map(|pair| {
             let [a, b] = pair.map(place);
             let level = a.0.midpoint(b.0) + (b.1 - a.1) * (b.1 + a.1) / (2.0 * (b.0 - a.0));
             let centre = level.max(a.0.min(b.0)).min(a.0.max(b.0));
-            (-distance(a, (centre, 0.0)).max(distance(b, (centre, 0.0))), centre)
+            (
+                -distance(a, (centre, 0.0)).max(distance(b, (centre, 0.0))),
+                centre,
+            )
         });
         least(discs).map_or(0.0, |(_, centre)| centre)
     }
 
     fn bisected_centre(&self, points: &[Point]) -> f64 {
         // A point's nearest place on the line is no further from its foot than the point is.
-        let ends = |sign: f64| points.iter().map(move |&point| self.along(point) + sign * self.across(point).abs());
-        let (mut low, mut high) = (ends(-1.0).fold(f64::MAX, f64::min), ends(1.0).fold(f64::MIN, f64::max));
+        let ends = |sign: f64| {
+            points
+                .iter()
+                .map(move |&point| self.along(point) + sign * self.across(point).abs())
+        };
+        let (mut low, mut high) = (
+            ends(-1.0).fold(f64::MAX, f64::min),
+            ends(1.0).fold(f64::MIN, f64::max),
+        );
         for _ in 0..52 {
             let middle = low.midpoint(high);
             let offsets = points.iter().map(|&point| minus(self.at(middle), point));
-            let Some((_, longest)) = least(offsets.map(|offset| (-self.metric.length(offset), offset))) else { break };
-            if dot(self.metric.outward(longest), self.direction) >= 0.0 { high = middle } else { low = middle }
+            let Some((_, longest)) =
+                least(offsets.map(|offset| (-self.metric.length(offset), offset)))
+            else {
+                break;
+            };
+            if dot(self.metric.outward(longest), self.direction) >= 0.0 {
+                high = middle
+            } else {
+                low = middle
+            }
         }
         low.midpoint(high)
     }

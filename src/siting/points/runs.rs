@@ -13,21 +13,48 @@ use crate::siting::watch::Step;
 use crate::siting::{Disc, Metric, Watch};
 
 /// The least cost, and its discs, if each is priced as though `discount` smaller.
-pub(super) fn cheapest(problem: &Problem, rail: &Rail, discount: f64, watch: &mut Watch) -> Step<(f64, Vec<Disc>)> {
+pub(super) fn cheapest(
+    problem: &Problem,
+    rail: &Rail,
+    discount: f64,
+    watch: &mut Watch,
+) -> Step<(f64, Vec<Disc>)> {
     let price = |radius: f64| problem.price((radius - discount).max(0.0));
     // Places are taken parallel to a disc's outline where it meets the line, so that no disc overhangs.
-    let normal = if rail.is_mirror() { rail.direction } else { rail.metric.outward(rail.direction) };
+    let normal = if rail.is_mirror() {
+        rail.direction
+    } else {
+        rail.metric.outward(rail.direction)
+    };
     let mut points = problem.points.clone();
-    points.sort_unstable_by(|&a, &b| dot(minus(a, rail.origin), normal).total_cmp(&dot(minus(b, rail.origin), normal)));
+    points.sort_unstable_by(|&a, &b| {
+        dot(minus(a, rail.origin), normal).total_cmp(&dot(minus(b, rail.origin), normal))
+    });
     watch.spend(100 * points.len())?;
-    if rail.is_mirror() { folded(&points, rail, price, watch) } else { two_sided(&points, rail, price, watch) }
+    if rail.is_mirror() {
+        folded(&points, rail, price, watch)
+    } else {
+        two_sided(&points, rail, price, watch)
+    }
 }
 
 /// Both sides as one: the best cover of the first so many points ends with a run.
-fn folded(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &mut Watch) -> Step<(f64, Vec<Disc>)> {
+fn folded(
+    points: &[Point],
+    rail: &Rail,
+    price: impl Fn(f64) -> f64,
+    watch: &mut Watch,
+) -> Step<(f64, Vec<Disc>)> {
     let stretch = rail.metric.length(rail.direction);
-    let places: Vec<Point> = points.iter().map(|&point| (rail.along(point), rail.across(point).abs())).collect();
-    let effort = if rail.metric == Metric::EUCLIDEAN { 200 } else { 3000 };
+    let places: Vec<Point> = points
+        .iter()
+        .map(|&point| (rail.along(point), rail.across(point).abs()))
+        .collect();
+    let effort = if rail.metric == Metric::EUCLIDEAN {
+        200
+    } else {
+        3000
+    };
     // For each number of points: the cost, where the last run starts, and its disc.
     let mut best = vec![(0.0, 0, Disc::new(rail.origin, 0.0))];
     for end in 1..=points.len() {
@@ -38,7 +65,12 @@ fn folded(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &mut
         let (mut record, mut radius, mut work) = (ending(best[end - 1].1), 0.0f64, effort);
         for start in (0..end).rev() {
             // A longer run needs a disc at least as large, which spares most runs their own.
-            radius = radius.max(stretch * places[start].1.max((places[end - 1].0 - places[start].0) / 2.0));
+            radius = radius.max(
+                stretch
+                    * places[start]
+                        .1
+                        .max((places[end - 1].0 - places[start].0) / 2.0),
+            );
             if price(radius) >= record.0 {
                 break;
             } else if start != record.1 && best[start].0 + price(radius) < record.0 {
@@ -52,14 +84,21 @@ fn folded(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &mut
         watch.spend(work)?;
         best.push(record);
     }
-    let ends = std::iter::successors(Some(points.len()), |&end| Some(best[end].1).filter(|&start| start > 0));
+    let ends = std::iter::successors(Some(points.len()), |&end| {
+        Some(best[end].1).filter(|&start| start > 0)
+    });
     let mut discs: Vec<Disc> = ends.map(|end| best[end].2).collect();
     discs.reverse();
     Ok((best[points.len()].0, discs))
 }
 
 /// A shortest path through how many points are covered on each side, by the discs that one or two points pin.
-fn two_sided(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &mut Watch) -> Step<(f64, Vec<Disc>)> {
+fn two_sided(
+    points: &[Point],
+    rail: &Rail,
+    price: impl Fn(f64) -> f64,
+    watch: &mut Watch,
+) -> Step<(f64, Vec<Disc>)> {
     let mut pinned = Vec::new();
     for (last, &point) in points.iter().enumerate() {
         for &other in &points[..=last] {
@@ -68,11 +107,17 @@ fn two_sided(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &
             watch.spend(1000)?;
         }
     }
-    let (left, right): (Vec<Point>, Vec<Point>) = points.iter().partition(|&&point| rail.across(point) >= 0.0);
-    let rounding = 1e-15 * points.iter().map(|point| point.0.abs() + point.1.abs()).fold(0.0, f64::max);
+    let (left, right): (Vec<Point>, Vec<Point>) =
+        points.iter().partition(|&&point| rail.across(point) >= 0.0);
+    let rounding = 1e-15
+        * points
+            .iter()
+            .map(|point| point.0.abs() + point.1.abs())
+            .fold(0.0, f64::max);
     let onward = |side: &[Point], covered: usize, disc: &Disc| {
-        let holds =
-            |point: &&Point| rail.metric.distance(**point, disc.centre) <= disc.radius * (1.0 + 1e-12) + rounding;
+        let holds = |point: &&Point| {
+            rail.metric.distance(**point, disc.centre) <= disc.radius * (1.0 + 1e-12) + rounding
+        };
         covered + side[covered..].iter().take_while(holds).count()
     };
     // For each state: its cost, the state before, and the disc between.
@@ -89,6 +134,8 @@ fn two_sided(points: &[Point], rail: &Rail, price: impl Fn(f64) -> f64, watch: &
         state = (from.0, from.1 + 1);
     }
     let end = (left.len(), right.len());
-    let states = std::iter::successors(Some(end), |state| Some(best[state].1).filter(|&before| before != (0, 0)));
+    let states = std::iter::successors(Some(end), |state| {
+        Some(best[state].1).filter(|&before| before != (0, 0))
+    });
     Ok((best[&end].0, states.map(|state| best[&state].2).collect()))
 }

@@ -15,7 +15,10 @@ const MAX_GROWTH_PAIRS: usize = 2_000_000;
 pub(super) fn solve(problem: &Problem, sites: &[Point], watch: &mut Watch) -> Plan {
     let mut quick = growth::solve(problem, sites, Greedy::ClosestCentreWithGrowth);
     if problem.points.len() * sites.len() <= MAX_GROWTH_PAIRS {
-        quick = either([quick, growth::solve(problem, sites, Greedy::Growth)], Status::Approximate);
+        quick = either(
+            [quick, growth::solve(problem, sites, Greedy::Growth)],
+            Status::Approximate,
+        );
     }
     let ceiling = problem.cost(&quick.discs);
     watch.progress = quick.progress();
@@ -25,28 +28,53 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], watch: &mut Watch) -> Pl
     let (columns, rows) = match model(problem, sites, ceiling, watch) {
         Ok(Some(model)) => model,
         Ok(None) => return quick,
-        Err(_) => return Plan { status: Status::Deadline, ..quick },
+        Err(_) => {
+            return Plan {
+                status: Status::Deadline,
+                ..quick
+            };
+        }
     };
-    let costs = columns.iter().map(|disc| problem.price(disc.radius).max(1e-18 * ceiling)).collect();
+    let costs = columns
+        .iter()
+        .map(|disc| problem.price(disc.radius).max(1e-18 * ceiling))
+        .collect();
     let verdict = cover::solve(Cover::new(costs, rows), &mut |_| Vec::new(), watch);
     let mut discs: Vec<Disc> = match verdict.chosen {
-        Some(chosen) => chosen.into_iter().rev().map(|column| columns[column]).collect(),
+        Some(chosen) => chosen
+            .into_iter()
+            .rev()
+            .map(|column| columns[column])
+            .collect(),
         None => quick.discs.clone(),
     };
     // A site's largest disc comes first, and holds its others.
     discs.dedup_by_key(|disc| disc.source);
     discs.sort_by_key(|disc| disc.source);
-    either([problem.plan(discs, verdict.bound, Status::Deadline), quick], Status::Deadline)
+    either(
+        [problem.plan(discs, verdict.bound, Status::Deadline), quick],
+        Status::Deadline,
+    )
 }
 
 /// The discs that an optimal cover may need, and for each point those that hold it. `None` if they are too many.
-fn model(problem: &Problem, sites: &[Point], ceiling: f64, watch: &mut Watch) -> Step<Option<(Vec<Disc>, Vec<Row>)>> {
+fn model(
+    problem: &Problem,
+    sites: &[Point],
+    ceiling: f64,
+    watch: &mut Watch,
+) -> Step<Option<(Vec<Disc>, Vec<Row>)>> {
     let alone = growth::nearest_sites(problem, sites);
     let (mut columns, mut rows, mut entries) = (Vec::new(), vec![Row::new(); alone.len()], 0);
     for (site, &centre) in sites.iter().enumerate() {
-        let reaches = problem.points.iter().map(|&point| problem.metric.distance(point, centre));
-        let mut near: Vec<(f64, usize)> =
-            reaches.zip(0..).filter(|&(apart, _)| problem.price(apart) <= ceiling).collect();
+        let reaches = problem
+            .points
+            .iter()
+            .map(|&point| problem.metric.distance(point, centre));
+        let mut near: Vec<(f64, usize)> = reaches
+            .zip(0..)
+            .filter(|&(apart, _)| problem.price(apart) <= ceiling)
+            .collect();
         near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // What the points so far cost with a smaller disc here and the rest each from its nearest site.
         let mut otherwise = 0.0;
@@ -59,7 +87,9 @@ fn model(problem: &Problem, sites: &[Point], ceiling: f64, watch: &mut Watch) ->
                 if entries > MAX_ENTRIES {
                     return Ok(None);
                 }
-                near[..=rank].iter().for_each(|&(_, held)| rows[held].push(columns.len() as u32));
+                near[..=rank]
+                    .iter()
+                    .for_each(|&(_, held)| rows[held].push(columns.len() as u32));
                 columns.push(Disc::of(site, centre, radius));
                 watch.spend(5 * rank)?;
             }

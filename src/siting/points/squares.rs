@@ -26,11 +26,22 @@ pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
     let mut squares = BTreeMap::<usize, Square>::new();
     for &rank in &tallest_first {
         let (place, height) = (rail.along(points[rank]), height(rank));
-        let beside = squares.range(..rank).next_back().into_iter().chain(squares.range(rank..).next());
-        let nearest = least(beside.map(|(&owner, square)| ((square.from - place).max(place - square.to), owner)));
-        let owner = nearest.filter(|&(gap, _)| gap <= 0.0 || (grows && gap < height)).map_or(rank, |(_, owner)| owner);
-        let square =
-            squares.entry(owner).or_insert(Square { from: place - height, to: place + height, points: Vec::new() });
+        let beside = squares
+            .range(..rank)
+            .next_back()
+            .into_iter()
+            .chain(squares.range(rank..).next());
+        let nearest = least(
+            beside.map(|(&owner, square)| ((square.from - place).max(place - square.to), owner)),
+        );
+        let owner = nearest
+            .filter(|&(gap, _)| gap <= 0.0 || (grows && gap < height))
+            .map_or(rank, |(_, owner)| owner);
+        let square = squares.entry(owner).or_insert(Square {
+            from: place - height,
+            to: place + height,
+            points: Vec::new(),
+        });
         (square.from, square.to) = (square.from.min(place), square.to.max(place));
         square.points.push(points[rank]);
     }
@@ -42,7 +53,17 @@ pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
     // A disc of radius 1 fits in a square on the line whose half side is this.
     let dual = Metric(1.0 / (1.0 - problem.metric.0.recip()));
     let price = |half_side: f64| problem.price(half_side / dual.length(rail.direction));
-    let of_squares: f64 = squares.values().map(|square| price((square.to - square.from) / 2.0)).sum();
+    let of_squares: f64 = squares
+        .values()
+        .map(|square| price((square.to - square.from) / 2.0))
+        .sum();
     let bound = (of_squares / factor).max(price(height(tallest_first[0])));
-    problem.plan(squares.values().map(|square| rail.enclosing(&square.points)).collect(), bound, Status::Approximate)
+    problem.plan(
+        squares
+            .values()
+            .map(|square| rail.enclosing(&square.points))
+            .collect(),
+        bound,
+        Status::Approximate,
+    )
 }

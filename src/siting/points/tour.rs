@@ -32,18 +32,37 @@ struct Tour {
 
 /// The discs are in the order of the tour.
 pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
-    let whole = Stop { disc: smallest(&problem.points, problem.metric), points: problem.points.clone() };
+    let whole = Stop {
+        disc: smallest(&problem.points, problem.metric),
+        points: problem.points.clone(),
+    };
     let bound = weight.min(4.0) * whole.disc.radius;
-    let mut best = Tour { stops: vec![whole], weight, metric: problem.metric };
+    let mut best = Tour {
+        stops: vec![whole],
+        weight,
+        metric: problem.metric,
+    };
     (watch.progress.cost, watch.progress.bound) = (Some(best.cost()), bound);
     let has_ended = weight <= 4.0 || search(&problem.points, &mut best, watch).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
-    Plan::covering(discs, best.cost(), bound, if has_ended { Status::Approximate } else { Status::Deadline })
+    Plan::covering(
+        discs,
+        best.cost(),
+        bound,
+        if has_ended {
+            Status::Approximate
+        } else {
+            Status::Deadline
+        },
+    )
 }
 
 fn search(points: &[Point], best: &mut Tour, watch: &mut Watch) -> Step {
     let (mut random, mut single) = (Pcg32::seed_from_u64(0), best.clone());
-    let mut visiting = Tour { stops: Vec::new(), ..*best };
+    let mut visiting = Tour {
+        stops: Vec::new(),
+        ..*best
+    };
     for &point in points {
         visiting.insert(point);
         watch.spend(20 * visiting.stops.len())?;
@@ -53,14 +72,22 @@ fn search(points: &[Point], best: &mut Tour, watch: &mut Watch) -> Step {
         let (mut stalled, mut record) = (0, f64::INFINITY);
         while stalled < PATIENCE_PER_POINT * points.len().max(10) {
             let cost = current.cost();
-            (stalled, record) = if cost < record * (1.0 - 1e-6) { (0, cost) } else { (stalled + 1, record) };
+            (stalled, record) = if cost < record * (1.0 - 1e-6) {
+                (0, cost)
+            } else {
+                (stalled + 1, record)
+            };
             if cost < best.cost() {
                 best.clone_from(current);
                 watch.progress.cost = Some(cost);
             }
             let mut trial = current.clone();
             trial.rebuild(points, &mut random);
-            if trial.cost() < cost.max(record * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64)) {
+            if trial.cost()
+                < cost.max(
+                    record * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64),
+                )
+            {
                 *current = trial;
             }
             watch.spend(5000 + 400 * points.len())?;
@@ -89,21 +116,34 @@ impl Tour {
     /// The place in the tour at which a new stop adds least, and how much.
     fn detour(&self, point: Point) -> (f64, usize) {
         let to = |index: usize| self.metric.distance(self.centre(index), point);
-        let detours =
-            (0..self.stops.len()).map(|index| (to(index) + to(index + 1) - self.leg(index, index + 1), index + 1));
+        let detours = (0..self.stops.len()).map(|index| {
+            (
+                to(index) + to(index + 1) - self.leg(index, index + 1),
+                index + 1,
+            )
+        });
         least(detours).unwrap_or_default()
     }
 
     /// By a stop of its own or by growing a disc, whichever adds less.
     fn insert(&mut self, point: Point) {
         let (detour, place) = self.detour(point);
-        let outside = self.stops.iter().map(|stop| self.metric.distance(stop.disc.centre, point) - stop.disc.radius);
+        let outside = self
+            .stops
+            .iter()
+            .map(|stop| self.metric.distance(stop.disc.centre, point) - stop.disc.radius);
         match least(outside.zip(0..)) {
             Some((beyond, index)) if self.weight * beyond <= detour.max(0.0) => {
                 self.stops[index].disc.radius += beyond.max(0.0);
                 self.stops[index].points.push(point);
             }
-            _ => self.stops.insert(place, Stop { disc: Disc::new(point, 0.0), points: vec![point] }),
+            _ => self.stops.insert(
+                place,
+                Stop {
+                    disc: Disc::new(point, 0.0),
+                    points: vec![point],
+                },
+            ),
         }
     }
 
@@ -112,25 +152,48 @@ impl Tour {
         let metric = self.metric;
         let [seed, other] = [(); 2].map(|()| points[random.random_range(0..points.len())]);
         let middle = between(seed, other, 0.5 * random.random::<f64>().powi(3));
-        let mut distances: Vec<f64> = points.iter().map(|&point| metric.distance(point, middle)).collect();
+        let mut distances: Vec<f64> = points
+            .iter()
+            .map(|&point| metric.distance(point, middle))
+            .collect();
         let as_one = random.random_bool(0.3);
-        let most = if as_one { (points.len() as f64).powf(random.random()) as usize } else { 20 };
-        let reach =
-            *distances.select_nth_unstable_by(random.random_range(0..=most.min(points.len() - 1)), f64::total_cmp).1;
+        let most = if as_one {
+            (points.len() as f64).powf(random.random()) as usize
+        } else {
+            20
+        };
+        let reach = *distances
+            .select_nth_unstable_by(
+                random.random_range(0..=most.min(points.len() - 1)),
+                f64::total_cmp,
+            )
+            .1;
         let mut taken = Vec::new();
         self.stops.retain_mut(|stop| {
-            taken.extend(stop.points.extract_if(.., |&mut point| metric.distance(point, middle) <= reach));
+            taken.extend(
+                stop.points
+                    .extract_if(.., |&mut point| metric.distance(point, middle) <= reach),
+            );
             stop.disc.radius = farthest(&stop.points, stop.disc.centre, metric).0;
             !stop.points.is_empty()
         });
         if as_one {
             let disc = smallest(&taken, metric);
-            self.stops.insert(self.detour(disc.centre).1, Stop { disc, points: taken });
+            self.stops.insert(
+                self.detour(disc.centre).1,
+                Stop {
+                    disc,
+                    points: taken,
+                },
+            );
         } else {
             taken.shuffle(random);
             taken.into_iter().for_each(|point| self.insert(point));
         }
-        let distances = self.stops.iter().map(|stop| metric.distance(stop.disc.centre, middle) - stop.disc.radius);
+        let distances = self
+            .stops
+            .iter()
+            .map(|stop| metric.distance(stop.disc.centre, middle) - stop.disc.radius);
         let nearest = least(distances.zip(0..)).map_or(0, |(_, index)| index);
         self.settle(nearest);
         self.untangle(nearest);
@@ -138,12 +201,22 @@ impl Tour {
 
     /// Moves a stop to where its radius and its two legs cost least.
     fn settle(&mut self, index: usize) {
-        let (count, metric, Stop { disc, points }) = (self.stops.len(), self.metric, &self.stops[index]);
+        let (count, metric, Stop { disc, points }) =
+            (self.stops.len(), self.metric, &self.stops[index]);
         if disc.radius == 0.0 {
             return;
         }
-        let beside = if count > 1 { vec![self.centre(index + count - 1), self.centre(index + 1)] } else { Vec::new() };
-        let legs = |centre: Point| beside.iter().map(|&other| metric.distance(centre, other)).sum::<f64>();
+        let beside = if count > 1 {
+            vec![self.centre(index + count - 1), self.centre(index + 1)]
+        } else {
+            Vec::new()
+        };
+        let legs = |centre: Point| {
+            beside
+                .iter()
+                .map(|&other| metric.distance(centre, other))
+                .sum::<f64>()
+        };
         let centre = downhill(disc.centre, disc.radius / 4.0, |centre| {
             self.weight * farthest(points, centre, metric).0 + legs(centre)
         });
@@ -153,7 +226,9 @@ impl Tour {
     /// The best reversal, if any gains, that replaces the leg after a stop.
     fn untangle(&mut self, index: usize) {
         self.stops.rotate_left(index);
-        let change = |end: usize| self.leg(0, end) + self.leg(1, end + 1) - self.leg(0, 1) - self.leg(end, end + 1);
+        let change = |end: usize| {
+            self.leg(0, end) + self.leg(1, end + 1) - self.leg(0, 1) - self.leg(end, end + 1)
+        };
         if let Some((..0.0, end)) = least((2..self.stops.len()).map(|end| (change(end), end))) {
             self.stops[1..=end].reverse();
         }

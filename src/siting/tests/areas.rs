@@ -7,11 +7,19 @@ use crate::siting::cover::{self, Cover};
 use crate::siting::{Disc, Status, Terrain, check_apart, check_polygon, distance, layers, region};
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
-    vec![(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+    vec![
+        (x, y),
+        (x + width, y),
+        (x + width, y + height),
+        (x, y + height),
+    ]
 }
 
 fn frame() -> Polygon<Point> {
-    vec![rectangle(0.0, 0.0, 1.0, 1.0), rectangle(0.25, 0.25, 0.5, 0.5)]
+    vec![
+        rectangle(0.0, 0.0, 1.0, 1.0),
+        rectangle(0.25, 0.25, 0.5, 0.5),
+    ]
 }
 
 fn is_on_frame((x, y): Point) -> bool {
@@ -25,7 +33,10 @@ fn frame_samples() -> impl Iterator<Item = Point> {
 }
 
 fn depth(discs: &[Disc], point: Point, margin: f64) -> usize {
-    discs.iter().filter(|disc| distance(disc.centre, point) <= disc.radius + margin).count()
+    discs
+        .iter()
+        .filter(|disc| distance(disc.centre, point) <= disc.radius + margin)
+        .count()
 }
 
 #[test]
@@ -34,11 +45,18 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
     for mut random in seeded(400) {
         let times = random.random_range(1..=3);
         let centres = scatter(&mut random, 14 * times);
-        let discs: Vec<Disc> =
-            centres.into_iter().map(|at| Disc::new(at, f64::from(random.random_range(2..=4)) / 8.0)).collect();
+        let discs: Vec<Disc> = centres
+            .into_iter()
+            .map(|at| Disc::new(at, f64::from(random.random_range(2..=4)) / 8.0))
+            .collect();
         let gaps = gaps(&terrain, &discs, times);
-        assert!(gaps.iter().all(|&gap| is_on_frame(gap) && depth(&discs, gap, 0.0) < times));
-        assert!(!gaps.is_empty() || frame_samples().all(|point| depth(&discs, point, 1e-9) >= times));
+        assert!(
+            gaps.iter()
+                .all(|&gap| is_on_frame(gap) && depth(&discs, gap, 0.0) < times)
+        );
+        assert!(
+            !gaps.is_empty() || frame_samples().all(|point| depth(&discs, point, 1e-9) >= times)
+        );
         covered += usize::from(gaps.is_empty());
     }
     assert!((40..360).contains(&covered), "{covered}");
@@ -47,24 +65,39 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
 #[test]
 fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
     let terrain = Terrain::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
-    let corners =
-        |radius| rectangle(-1.0, -1.0, 2.0, 2.0).into_iter().map(|at| Disc::new(at, radius)).collect::<Vec<_>>();
+    let corners = |radius| {
+        rectangle(-1.0, -1.0, 2.0, 2.0)
+            .into_iter()
+            .map(|at| Disc::new(at, radius))
+            .collect::<Vec<_>>()
+    };
     assert_eq!(gaps(&terrain, &corners(2f64.sqrt()), 1), []);
-    assert!(distance(gaps(&terrain, &corners(2f64.sqrt() - 1e-8), 1)[0], (0.0, 0.0)) < 1e-7);
+    assert!(
+        distance(
+            gaps(&terrain, &corners(2f64.sqrt() - 1e-8), 1)[0],
+            (0.0, 0.0)
+        ) < 1e-7
+    );
 }
 
 #[test]
 fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
     let (terrain, mut feasible) = (Terrain::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
     for mut random in seeded(40) {
-        let candidates: Vec<Disc> =
-            scatter(&mut random, 10).into_iter().map(|at| Disc::new(at, random.random_range(0.3..0.6))).collect();
+        let candidates: Vec<Disc> = scatter(&mut random, 10)
+            .into_iter()
+            .map(|at| Disc::new(at, random.random_range(0.3..0.6)))
+            .collect();
         let plan = unhurried(|watch| region::solve(&terrain, &candidates, watch));
-        let covers = (1..1024).filter(|&bits| gaps(&terrain, &subset(&candidates, bits), 1).is_empty());
+        let covers =
+            (1..1024).filter(|&bits| gaps(&terrain, &subset(&candidates, bits), 1).is_empty());
         match (covers.map(usize::count_ones).min(), plan.witness) {
             (Some(fewest), _) => assert_proves(&plan, fewest.into()),
             (None, witness) => {
-                assert!(plan.status == Status::Infeasible && depth(&candidates, witness.unwrap(), 1e-7) == 0)
+                assert!(
+                    plan.status == Status::Infeasible
+                        && depth(&candidates, witness.unwrap(), 1e-7) == 0
+                )
             }
         }
         feasible += usize::from(plan.cost.is_some());
@@ -76,7 +109,9 @@ fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
 fn region_stopped_at_any_time_brackets_the_optimum() {
     let terrain = Terrain::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
     let mut random = seeded(1).next().unwrap();
-    let candidates: Vec<Disc> = (0..120).map(|_| Disc::new((random.random(), random.random()), 0.24)).collect();
+    let candidates: Vec<Disc> = (0..120)
+        .map(|_| Disc::new((random.random(), random.random()), 0.24))
+        .collect();
     let best = unhurried(|watch| region::solve(&terrain, &candidates, watch));
     assert_eq!(best.status, Status::Optimal);
     for checks in [1, 10, 100, 200, 400] {
@@ -90,24 +125,49 @@ fn region_stopped_at_any_time_brackets_the_optimum() {
 fn a_weighted_cover_whose_rows_are_hidden_matches_brute_force() {
     for mut random in seeded(60) {
         let costs: Vec<f64> = (0..12).map(|_| random.random_range(1.0..2.0)).collect();
-        let mut row = || (0..12).filter(|_| random.random_bool(0.25)).collect::<Vec<u32>>();
+        let mut row = || {
+            (0..12)
+                .filter(|_| random.random_bool(0.25))
+                .collect::<Vec<u32>>()
+        };
         let rows: Vec<Vec<u32>> = (0..40).map(|_| row()).filter(|row| row.len() > 1).collect();
-        let is_cover = |bits: &usize| rows.iter().all(|row| row.iter().any(|column| bits >> column & 1 == 1));
-        let optimum = (1..4096).filter(is_cover).map(|bits| subset(&costs, bits).iter().sum()).fold(f64::MAX, f64::min);
+        let is_cover = |bits: &usize| {
+            rows.iter()
+                .all(|row| row.iter().any(|column| bits >> column & 1 == 1))
+        };
+        let optimum = (1..4096)
+            .filter(is_cover)
+            .map(|bits| subset(&costs, bits).iter().sum())
+            .fold(f64::MAX, f64::min);
         let mut missed = |chosen: &[usize]| {
             rows.iter()
-                .filter(|row| row.iter().all(|&column| !chosen.contains(&(column as usize))))
+                .filter(|row| {
+                    row.iter()
+                        .all(|&column| !chosen.contains(&(column as usize)))
+                })
                 .take(1)
                 .cloned()
                 .collect()
         };
-        let verdict = unhurried(|watch| cover::solve(Cover::new(costs.clone(), Vec::new()), &mut missed, watch));
-        let cost: f64 = verdict.chosen.unwrap().iter().map(|&column| costs[column]).sum();
+        let verdict = unhurried(|watch| {
+            cover::solve(Cover::new(costs.clone(), Vec::new()), &mut missed, watch)
+        });
+        let cost: f64 = verdict
+            .chosen
+            .unwrap()
+            .iter()
+            .map(|&column| costs[column])
+            .sum();
         assert!((cost - optimum).abs() < 1e-8 && (verdict.bound - optimum).abs() < 1e-7);
     }
 }
 
-fn layered(polygon: Polygon<Point>, radii: [f64; 2], times: usize, separation: [[f64; 2]; 2]) -> layers::Problem {
+fn layered(
+    polygon: Polygon<Point>,
+    radii: [f64; 2],
+    times: usize,
+    separation: [[f64; 2]; 2],
+) -> layers::Problem {
     layers::Problem {
         polygons: vec![polygon],
         radii: radii.into(),
@@ -121,30 +181,53 @@ fn layers_keep_their_spacing_and_stand_on_the_ground() {
     let problem = layered(frame(), [0.45, 0.3], 2, [[0.3, 0.2], [0.2, 0.1]]);
     let plan = within(3000, |watch| layers::solve(&problem, watch)).unwrap();
     assert!(frame_samples().all(|point| depth(&plan.discs, point, 1e-9) >= 2));
-    let area: f64 = plan.discs.iter().map(|disc| std::f64::consts::PI * disc.radius * disc.radius).sum();
+    let area: f64 = plan
+        .discs
+        .iter()
+        .map(|disc| std::f64::consts::PI * disc.radius * disc.radius)
+        .sum();
     assert!(
-        (plan.cost.unwrap() - area / 0.75).abs() < 1e-9 && (2.0..plan.cost.unwrap()).contains(&plan.bound.unwrap())
+        (plan.cost.unwrap() - area / 0.75).abs() < 1e-9
+            && (2.0..plan.cost.unwrap()).contains(&plan.bound.unwrap())
     );
     for (index, a) in plan.discs.iter().enumerate() {
         let spacing = |b: &Disc| problem.separation[a.source.unwrap()][b.source.unwrap()];
         assert!(
-            is_on_frame(a.centre) && plan.discs[..index].iter().all(|b| distance(a.centre, b.centre) >= spacing(b))
+            is_on_frame(a.centre)
+                && plan.discs[..index]
+                    .iter()
+                    .all(|b| distance(a.centre, b.centre) >= spacing(b))
         );
     }
 }
 
 #[test]
 fn layers_reach_a_published_density() {
-    let problem = layered(vec![rectangle(0.0, 0.0, 1.22, 0.82)], [0.55, 0.25], 1, [[0.0; 2]; 2]);
-    assert!(within(3000, |watch| layers::solve(&problem, watch)).unwrap().cost.unwrap() <= 1.767);
+    let problem = layered(
+        vec![rectangle(0.0, 0.0, 1.22, 0.82)],
+        [0.55, 0.25],
+        1,
+        [[0.0; 2]; 2],
+    );
+    assert!(
+        within(3000, |watch| layers::solve(&problem, watch))
+            .unwrap()
+            .cost
+            .unwrap()
+            <= 1.767
+    );
 }
 
 #[test]
 fn layers_prove_what_area_and_spacing_settle() {
     let solve = |radii, spacing| {
-        unhurried(|watch| layers::solve(&layered(frame(), radii, 3, [[spacing; 2]; 2]), watch)).unwrap()
+        unhurried(|watch| layers::solve(&layered(frame(), radii, 3, [[spacing; 2]; 2]), watch))
+            .unwrap()
     };
-    assert_proves(&solve([3.0, 2.0], 0.0), 3.0 * std::f64::consts::PI * 4.0 / 0.75);
+    assert_proves(
+        &solve([3.0, 2.0], 0.0),
+        3.0 * std::f64::consts::PI * 4.0 / 0.75,
+    );
     for plan in [solve([0.2, 0.1], 0.35), solve([3.0, 2.0], 1.5)] {
         assert!(plan.status == Status::Infeasible && is_on_frame(plan.witness.unwrap()));
     }
@@ -153,18 +236,50 @@ fn layers_prove_what_area_and_spacing_settle() {
 #[test]
 fn a_flawed_polygon_is_named_with_the_place() {
     let bow = vec![(0.0, 0.0), (2.0, 2.0), (2.0, 0.0), (0.0, 2.0)];
-    assert_eq!(check_polygon(&vec![bow]), Err(("crosses itself", (1.0, 1.0))));
+    assert_eq!(
+        check_polygon(&vec![bow]),
+        Err(("crosses itself", (1.0, 1.0)))
+    );
     let (square, hole) = (rectangle(0.0, 0.0, 4.0, 4.0), rectangle(1.0, 1.0, 2.0, 2.0));
     for (polygon, flaw) in [
-        (vec![vec![(0.0, 0.0), (1.0, 1.0), (2.0, 2.0), (2.0, 0.0), (1.0, 1.0), (0.0, 2.0)]], "crosses itself"),
-        (vec![vec![(0.0, 0.0), (1.0, 1.0), (2.0, 2.0)]], "has a ring with no area"),
-        (vec![square.clone(), rectangle(3.0, 1.0, 2.0, 1.0)], "has rings that cross"),
-        (vec![square.clone(), rectangle(5.0, 1.0, 1.0, 1.0)], "has a hole outside its outer ring"),
-        (vec![square.clone(), hole.clone(), hole.clone()], "has holes that overlap"),
+        (
+            vec![vec![
+                (0.0, 0.0),
+                (1.0, 1.0),
+                (2.0, 2.0),
+                (2.0, 0.0),
+                (1.0, 1.0),
+                (0.0, 2.0),
+            ]],
+            "crosses itself",
+        ),
+        (
+            vec![vec![(0.0, 0.0), (1.0, 1.0), (2.0, 2.0)]],
+            "has a ring with no area",
+        ),
+        (
+            vec![square.clone(), rectangle(3.0, 1.0, 2.0, 1.0)],
+            "has rings that cross",
+        ),
+        (
+            vec![square.clone(), rectangle(5.0, 1.0, 1.0, 1.0)],
+            "has a hole outside its outer ring",
+        ),
+        (
+            vec![square.clone(), hole.clone(), hole.clone()],
+            "has holes that overlap",
+        ),
     ] {
         assert_eq!(check_polygon(&polygon).unwrap_err().0, flaw);
     }
     assert_eq!(check_polygon(&frame()), Ok(()));
     assert!(check_apart(&[vec![square.clone()], vec![hole.clone()]]).is_err());
-    assert_eq!(check_apart(&[vec![square, hole.clone()], vec![hole], vec![rectangle(4.0, 0.0, 1.0, 4.0)]]), Ok(()));
+    assert_eq!(
+        check_apart(&[
+            vec![square, hole.clone()],
+            vec![hole],
+            vec![rectangle(4.0, 0.0, 1.0, 4.0)]
+        ]),
+        Ok(())
+    );
 }

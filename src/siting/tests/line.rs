@@ -19,10 +19,15 @@ fn the_published_classes_are_proven() {
         (400, 1.0, 1.0, 84.7128),
         (500, 1.0, 1.0, 98.0612),
     ] {
-        let sensor =
-            |rank| Sensor { fixed: ratio * scale * f64::from(count + 1 - rank), variable: scale * f64::from(rank) };
+        let sensor = |rank| Sensor {
+            fixed: ratio * scale * f64::from(count + 1 - rank),
+            variable: scale * f64::from(rank),
+        };
         let plan = guard(1.0, &(1..=count).map(sensor).collect::<Vec<_>>());
-        assert!(plan.status == Status::Optimal && (plan.cost.unwrap() - optimum).abs() < 5e-5, "{plan:?}");
+        assert!(
+            plan.status == Status::Optimal && (plan.cost.unwrap() - optimum).abs() < 5e-5,
+            "{plan:?}"
+        );
     }
 }
 
@@ -31,24 +36,53 @@ fn no_subset_is_cheaper_and_the_discs_cost_what_is_said() {
     for mut random in seeded(300) {
         let length = random.random_range(0.5..6.0);
         let mut draw = |least| f64::from(random.random_range(least..7));
-        let sensors: Vec<Sensor> = (0..9).map(|_| Sensor { fixed: draw(0), variable: draw(1) }).collect();
+        let sensors: Vec<Sensor> = (0..9)
+            .map(|_| Sensor {
+                fixed: draw(0),
+                variable: draw(1),
+            })
+            .collect();
         let cost = |on: Vec<Sensor>| {
             on.iter().map(|one| one.fixed).sum::<f64>()
                 + length * length / on.iter().map(|one| 1.0 / one.variable).sum::<f64>()
         };
         let plan = guard(length, &sensors);
-        assert_proves(&plan, (1..512).map(|bits| cost(subset(&sensors, bits))).fold(f64::MAX, f64::min));
-        let paid = plan.discs.iter().map(|disc| (sensors[disc.source.unwrap()], 2.0 * disc.radius));
-        assert_proves(&plan, paid.map(|(sensor, stretch)| sensor.fixed + sensor.variable * stretch * stretch).sum());
+        assert_proves(
+            &plan,
+            (1..512)
+                .map(|bits| cost(subset(&sensors, bits)))
+                .fold(f64::MAX, f64::min),
+        );
+        let paid = plan
+            .discs
+            .iter()
+            .map(|disc| (sensors[disc.source.unwrap()], 2.0 * disc.radius));
+        assert_proves(
+            &plan,
+            paid.map(|(sensor, stretch)| sensor.fixed + sensor.variable * stretch * stretch)
+                .sum(),
+        );
     }
 }
 
 #[test]
 fn identical_sensors_meet_the_closed_form() {
-    let plan = guard(1000.5, &vec![Sensor { fixed: 3.0, variable: 2.0 }; 50_000]);
+    let plan = guard(
+        1000.5,
+        &vec![
+            Sensor {
+                fixed: 3.0,
+                variable: 2.0
+            };
+            50_000
+        ],
+    );
     assert_proves(
         &plan,
-        (1..2000).map(f64::from).map(|on| 3.0 * on + 2.0 * 1000.5 * 1000.5 / on).fold(f64::MAX, f64::min),
+        (1..2000)
+            .map(f64::from)
+            .map(|on| 3.0 * on + 2.0 * 1000.5 * 1000.5 / on)
+            .fold(f64::MAX, f64::min),
     );
 }
 
@@ -57,11 +91,16 @@ fn a_stopped_search_keeps_a_true_bound_on_a_bent_path() {
     // Equal products leave the bound nothing to go by.
     let sensors: Vec<Sensor> = (1..=16)
         .map(|rank| f64::from(rank).sqrt() + 0.3)
-        .map(|fixed| Sensor { fixed, variable: 1.0 / fixed })
+        .map(|fixed| Sensor {
+            fixed,
+            variable: 1.0 / fixed,
+        })
         .collect();
     let path = [(0.0, 0.0), (10.0, 0.0), (10.0, 20.0), (7.0, 24.1)];
-    let (early, late) =
-        (within(1, |watch| solve(&path, &sensors, watch)), unhurried(|watch| solve(&path, &sensors, watch)));
+    let (early, late) = (
+        within(1, |watch| solve(&path, &sensors, watch)),
+        unhurried(|watch| solve(&path, &sensors, watch)),
+    );
     assert_eq!(early.as_ref().unwrap().status, Status::Deadline);
     assert_brackets(&early.unwrap(), late.unwrap().cost.unwrap());
 }

@@ -16,7 +16,11 @@ fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
 
 /// In the unit square. Every third set is on a coarse grid, where ties and coincidences are the rule.
 fn scatter(random: &mut Pcg32, count: usize) -> Vec<Point> {
-    let steps = if random.random_range(0..3) == 0 { 4.0 } else { 1e9 };
+    let steps = if random.random_range(0..3) == 0 {
+        4.0
+    } else {
+        1e9
+    };
     let mut draw = || (random.random::<f64>() * steps).round() / steps;
     (0..count).map(|_| (draw(), draw())).collect()
 }
@@ -36,7 +40,10 @@ fn unhurried<T>(solve: impl FnOnce(&mut Watch) -> T) -> T {
 #[track_caller]
 fn assert_proves(plan: &Plan, optimum: f64) {
     assert_eq!(plan.status, super::Status::Optimal, "{plan:?}");
-    assert!((plan.cost.unwrap() - optimum).abs() <= 1e-7 * (1.0 + optimum), "{optimum} against {plan:?}");
+    assert!(
+        (plan.cost.unwrap() - optimum).abs() <= 1e-7 * (1.0 + optimum),
+        "{optimum} against {plan:?}"
+    );
 }
 
 #[track_caller]
@@ -49,5 +56,8 @@ fn assert_brackets(plan: &Plan, optimum: f64) {
 
 /// The items whose bits are set.
 fn subset<T: Copy>(items: &[T], bits: usize) -> Vec<T> {
-    (0..items.len()).filter(|index| bits >> index & 1 == 1).map(|index| items[index]).collect()
+    (0..items.len())
+        .filter(|index| bits >> index & 1 == 1)
+        .map(|index| items[index])
+        .collect()
 }

@@ -8,37 +8,63 @@ use crate::siting::points::{Centres, Greedy, Problem, solve};
 use crate::siting::{Metric, Plan, Status};
 
 fn plain(points: Vec<Point>, centres: Centres) -> Problem {
-    Problem { points, exponent: 1.0, metric: Metric::EUCLIDEAN, centres, epsilon: 0.001, greedy: None }
+    Problem {
+        points,
+        exponent: 1.0,
+        metric: Metric::EUCLIDEAN,
+        centres,
+        epsilon: 0.001,
+        greedy: None,
+    }
 }
 
 /// In a random metric, with a random exponent.
 fn varied(random: &mut Pcg32, count: usize, centres: Centres) -> Problem {
     let metric = Metric([1.0, 2.0, 3.0, f64::INFINITY][random.random_range(0..4)]);
     let exponent = [1.0, 1.5, 2.0, 4.0][random.random_range(0..4)];
-    Problem { metric, exponent, ..plain(scatter(random, count), centres) }
+    Problem {
+        metric,
+        exponent,
+        ..plain(scatter(random, count), centres)
+    }
 }
 
 fn answer(problem: &Problem) -> Plan {
     let plan = unhurried(|watch| solve(problem, watch)).unwrap();
-    let is_held =
-        |point| plan.discs.iter().any(|disc| problem.metric.distance(disc.centre, point) <= disc.radius + 1e-9);
+    let is_held = |point| {
+        plan.discs
+            .iter()
+            .any(|disc| problem.metric.distance(disc.centre, point) <= disc.radius + 1e-9)
+    };
     assert!(problem.points.iter().copied().all(is_held));
     if let Some([from, to]) = plan.line {
-        assert!(plan.discs.iter().all(|disc| cross(minus(to, from), minus(disc.centre, from)).abs() < 1e-9));
+        assert!(
+            plan.discs
+                .iter()
+                .all(|disc| cross(minus(to, from), minus(disc.centre, from)).abs() < 1e-9)
+        );
     }
     plan
 }
 
 fn reach(problem: &Problem, points: &[Point], centre: Point) -> f64 {
-    points.iter().map(|&point| problem.metric.distance(point, centre)).fold(0.0, f64::max)
+    points
+        .iter()
+        .map(|&point| problem.metric.distance(point, centre))
+        .fold(0.0, f64::max)
 }
 
 /// The best of all partitions, given the radius that each part needs.
 fn brute_force(problem: &Problem, radius: impl Fn(&[Point]) -> f64) -> f64 {
     let mut best = vec![0.0];
     for bits in 1usize..1 << problem.points.len() {
-        let splits = (1..bits).filter(|part| part & bits == *part).map(|part| best[part] + best[bits ^ part]);
-        best.push(splits.fold(radius(&subset(&problem.points, bits)).powf(problem.exponent), f64::min));
+        let splits = (1..bits)
+            .filter(|part| part & bits == *part)
+            .map(|part| best[part] + best[bits ^ part]);
+        best.push(splits.fold(
+            radius(&subset(&problem.points, bits)).powf(problem.exponent),
+            f64::min,
+        ));
     }
     best[best.len() - 1]
 }
@@ -47,24 +73,51 @@ fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
     let (mut low, mut high) = (-4.0, 4.0);
     for _ in 0..70 {
         let third = (high - low) / 3.0;
-        if height(low + third) < height(high - third) { high -= third } else { low += third }
+        if height(low + third) < height(high - third) {
+            high -= third
+        } else {
+            low += third
+        }
     }
     height(low)
 }
 
 fn any_line(random: &mut Pcg32) -> [Point; 2] {
-    let (from, slant) = (scatter(random, 1)[0], heading(random.random_range(0.0..6.3)));
-    [from, advance(from, 1.0, [(1.0, 0.0), (1.0, -1.0), slant, slant][random.random_range(0..4)])]
+    let (from, slant) = (
+        scatter(random, 1)[0],
+        heading(random.random_range(0.0..6.3)),
+    );
+    [
+        from,
+        advance(
+            from,
+            1.0,
+            [(1.0, 0.0), (1.0, -1.0), slant, slant][random.random_range(0..4)],
+        ),
+    ]
 }
 
 #[test]
 fn the_five_point_example_has_both_its_values() {
-    for (last, cost, height) in [(2.0, 8.332_719_6, 1.402_471_0), (-2.0, 9.158_585_0, -0.525_090_1)] {
+    for (last, cost, height) in [
+        (2.0, 8.332_719_6, 1.402_471_0),
+        (-2.0, 9.158_585_0, -0.525_090_1),
+    ] {
         let plan = answer(&plain(
-            vec![(3.0, 4.0), (-3.0, -2.0), (102.0, 2.0), (98.0, -2.0), (200.0, last)],
+            vec![
+                (3.0, 4.0),
+                (-3.0, -2.0),
+                (102.0, 2.0),
+                (98.0, -2.0),
+                (200.0, last),
+            ],
             Centres::Horizontal,
         ));
-        assert!((plan.cost.unwrap() - cost).abs() < 1e-7 && (plan.discs[0].centre.1 - height).abs() < 1e-6, "{plan:?}");
+        assert!(
+            (plan.cost.unwrap() - cost).abs() < 1e-7
+                && (plan.discs[0].centre.1 - height).abs() < 1e-6,
+            "{plan:?}"
+        );
     }
 }
 
@@ -73,7 +126,12 @@ fn given_sites_match_brute_force() {
     for mut random in seeded(200) {
         let sites = scatter(&mut random, 5);
         let problem = varied(&mut random, 8, Centres::Sites(sites.clone()));
-        let radius = |part: &[Point]| sites.iter().map(|&site| reach(&problem, part, site)).fold(f64::MAX, f64::min);
+        let radius = |part: &[Point]| {
+            sites
+                .iter()
+                .map(|&site| reach(&problem, part, site))
+                .fold(f64::MAX, f64::min)
+        };
         assert_proves(&answer(&problem), brute_force(&problem, radius));
     }
 }
@@ -83,7 +141,9 @@ fn a_given_line_matches_brute_force_at_any_slant() {
     for mut random in seeded(300) {
         let [from, to] = any_line(&mut random);
         let problem = varied(&mut random, 7, Centres::Line([from, to]));
-        let radius = |part: &[Point]| least_of_convex(|share| reach(&problem, part, between(from, to, share)));
+        let radius = |part: &[Point]| {
+            least_of_convex(|share| reach(&problem, part, between(from, to, share)))
+        };
         assert_proves(&answer(&problem), brute_force(&problem, radius));
     }
 }
@@ -94,14 +154,34 @@ fn no_line_beats_the_bound_of_the_best_and_the_cost_is_within_epsilon() {
         let turns = case % 2 == 0;
         let problem = Problem {
             epsilon: 0.05,
-            ..varied(&mut random, 5, if turns { Centres::AnyLine } else { Centres::Horizontal })
+            ..varied(
+                &mut random,
+                5,
+                if turns {
+                    Centres::AnyLine
+                } else {
+                    Centres::Horizontal
+                },
+            )
         };
         let plan = answer(&problem);
-        assert!(plan.status != Status::Deadline && plan.cost.unwrap() <= 1.05 * plan.bound.unwrap() + 1e-9, "{plan:?}");
+        assert!(
+            plan.status != Status::Deadline
+                && plan.cost.unwrap() <= 1.05 * plan.bound.unwrap() + 1e-9,
+            "{plan:?}"
+        );
         for _ in 0..100 {
             let [from, to] = any_line(&mut random);
             let centres = Centres::Line([from, if turns { to } else { (from.0 + 1.0, from.1) }]);
-            assert!(answer(&Problem { centres, ..problem.clone() }).cost.unwrap() >= plan.bound.unwrap() - 1e-9);
+            assert!(
+                answer(&Problem {
+                    centres,
+                    ..problem.clone()
+                })
+                .cost
+                .unwrap()
+                    >= plan.bound.unwrap() - 1e-9
+            );
         }
     }
 }
@@ -115,9 +195,18 @@ fn points_in_a_row_cost_nothing_on_the_best_line() {
 
 #[track_caller]
 fn assert_factor(problem: &Problem, greedy: Greedy, factor: f64) {
-    let (optimum, plan) = (answer(problem).cost.unwrap(), answer(&Problem { greedy: Some(greedy), ..problem.clone() }));
+    let (optimum, plan) = (
+        answer(problem).cost.unwrap(),
+        answer(&Problem {
+            greedy: Some(greedy),
+            ..problem.clone()
+        }),
+    );
     assert_brackets(&plan, optimum);
-    assert!(plan.cost.unwrap() <= factor * optimum + 1e-9, "{greedy:?}: {optimum} against {plan:?}");
+    assert!(
+        plan.cost.unwrap() <= factor * optimum + 1e-9,
+        "{greedy:?}: {optimum} against {plan:?}"
+    );
 }
 
 #[test]
@@ -125,9 +214,14 @@ fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it(
     for mut random in seeded(200) {
         let (points, sites) = (scatter(&mut random, 12), scatter(&mut random, 6));
         let flat = |points: &[Point]| points.iter().map(|point| (point.0, 0.0)).collect();
-        let (on_line, off_line) =
-            (plain(flat(&points), Centres::Sites(flat(&sites))), varied(&mut random, 9, Centres::Sites(sites)));
-        for (greedy, factor) in [(Greedy::ClosestCentreWithGrowth, 3.0), (Greedy::Growth, 2.0)] {
+        let (on_line, off_line) = (
+            plain(flat(&points), Centres::Sites(flat(&sites))),
+            varied(&mut random, 9, Centres::Sites(sites)),
+        );
+        for (greedy, factor) in [
+            (Greedy::ClosestCentreWithGrowth, 3.0),
+            (Greedy::Growth, 2.0),
+        ] {
             assert_factor(&on_line, greedy, factor);
             assert_factor(&off_line, greedy, f64::MAX);
         }
@@ -140,17 +234,39 @@ fn greedy_squares_keep_their_factors() {
         let mut problem = varied(&mut random, 14, Centres::Line([(0.0, 0.5), (1.0, 0.5)]));
         problem.points.iter_mut().for_each(|point| point.0 *= 3.0);
         let corner = problem.metric.length((1.0, 1.0));
-        assert_factor(&problem, Greedy::Squares, 3.0 * corner.powf(problem.exponent));
-        assert_factor(&Problem { exponent: 1.0, ..problem.clone() }, Greedy::SquaresWithGrowth, 2.0 * corner);
-        assert_factor(&Problem { centres: Centres::Line(any_line(&mut random)), ..problem }, Greedy::Squares, f64::MAX);
+        assert_factor(
+            &problem,
+            Greedy::Squares,
+            3.0 * corner.powf(problem.exponent),
+        );
+        assert_factor(
+            &Problem {
+                exponent: 1.0,
+                ..problem.clone()
+            },
+            Greedy::SquaresWithGrowth,
+            2.0 * corner,
+        );
+        assert_factor(
+            &Problem {
+                centres: Centres::Line(any_line(&mut random)),
+                ..problem
+            },
+            Greedy::Squares,
+            f64::MAX,
+        );
     }
 }
 
 #[test]
 fn a_cheap_radius_makes_the_tour_one_smallest_disc() {
     for mut random in seeded(30) {
-        let problem = Problem { exponent: 1.0, ..varied(&mut random, 9, Centres::Tour(3.5)) };
-        let radius = least_of_convex(|x| least_of_convex(|y| reach(&problem, &problem.points, (x, y))));
+        let problem = Problem {
+            exponent: 1.0,
+            ..varied(&mut random, 9, Centres::Tour(3.5))
+        };
+        let radius =
+            least_of_convex(|x| least_of_convex(|y| reach(&problem, &problem.points, (x, y))));
         assert_proves(&answer(&problem), 3.5 * radius);
     }
 }
@@ -159,31 +275,53 @@ fn a_cheap_radius_makes_the_tour_one_smallest_disc() {
 fn a_dear_radius_makes_the_tour_the_shortest_through_every_point() {
     fn shortest(from: Point, rest: &[Point], home: Point) -> f64 {
         let via = |next: usize| {
-            crate::siting::distance(from, rest[next]) + shortest(rest[next], &subset(rest, !(1 << next)), home)
+            crate::siting::distance(from, rest[next])
+                + shortest(rest[next], &subset(rest, !(1 << next)), home)
         };
-        (0..rest.len()).map(via).reduce(f64::min).unwrap_or(crate::siting::distance(from, home))
+        (0..rest.len())
+            .map(via)
+            .reduce(f64::min)
+            .unwrap_or(crate::siting::distance(from, home))
     }
     for mut random in seeded(10) {
         let points = scatter(&mut random, 8);
         let optimum = shortest(points[0], &points[1..], points[0]);
-        assert!((answer(&plain(points, Centres::Tour(1000.0))).cost.unwrap() - optimum).abs() < 1e-9);
+        assert!(
+            (answer(&plain(points, Centres::Tour(1000.0))).cost.unwrap() - optimum).abs() < 1e-9
+        );
     }
 }
 
 #[test]
 fn a_tour_stops_once_at_each_dense_village() {
     let village = |(x, y): Point| {
-        (0..40).map(move |house| advance((x, y), f64::from(house % 4 + 1) / 4.0, heading(f64::from(house))))
+        (0..40).map(move |house| {
+            advance(
+                (x, y),
+                f64::from(house % 4 + 1) / 4.0,
+                heading(f64::from(house)),
+            )
+        })
     };
-    let points = [(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (0.0, 30.0)].into_iter().flat_map(village).collect();
-    let plan = within(10_000, |watch| solve(&plain(points, Centres::Tour(7.0)), watch)).unwrap();
+    let points = [(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (0.0, 30.0)]
+        .into_iter()
+        .flat_map(village)
+        .collect();
+    let plan = within(10_000, |watch| {
+        solve(&plain(points, Centres::Tour(7.0)), watch)
+    })
+    .unwrap();
     assert!(plan.cost.unwrap() <= 120.0 + 4.0 * 7.0 + 1e-9, "{plan:?}");
 }
 
 #[test]
 fn every_search_stopped_at_once_still_covers() {
     let mut random = seeded(1).next().unwrap();
-    let mut draw = |count| (0..count).map(|_| (random.random(), random.random())).collect::<Vec<Point>>();
+    let mut draw = |count| {
+        (0..count)
+            .map(|_| (random.random(), random.random()))
+            .collect::<Vec<Point>>()
+    };
     for centres in [
         Centres::Sites(draw(40)),
         Centres::Line([(0.0, 0.0), (2.0, 1.0)]),
@@ -191,8 +329,19 @@ fn every_search_stopped_at_once_still_covers() {
         Centres::AnyLine,
         Centres::Tour(9.0),
     ] {
-        let plan =
-            within(1, |watch| solve(&Problem { metric: Metric(1.0), ..plain(draw(300), centres) }, watch)).unwrap();
-        assert!(plan.status == Status::Deadline && plan.bound < plan.cost, "{plan:?}");
+        let plan = within(1, |watch| {
+            solve(
+                &Problem {
+                    metric: Metric(1.0),
+                    ..plain(draw(300), centres)
+                },
+                watch,
+            )
+        })
+        .unwrap();
+        assert!(
+            plan.status == Status::Deadline && plan.bound < plan.cost,
+            "{plan:?}"
+        );
     }
 }

@@ -21,7 +21,11 @@ impl<T: Copy + Default> Aligned<T> {
         let line = CACHE_LINE_BYTES / size_of::<T>();
         self.values.clear();
         self.values.reserve(length + line);
-        self.start = self.values.as_ptr().align_offset(CACHE_LINE_BYTES).min(line);
+        self.start = self
+            .values
+            .as_ptr()
+            .align_offset(CACHE_LINE_BYTES)
+            .min(line);
         self.values.resize(self.start + length, value);
     }
 }

@@ -34,21 +34,39 @@ pub(in crate::solver) struct Atoms {
 
 impl Atoms {
     /// Cuts the reward along the pool's frames, and lays out `keep` with a slot for each piece.
-    pub fn rebuild(&mut self, model: &Model, pool: &Pool, keep: &mut Keep, watch: &mut Watch) -> Step {
+    pub fn rebuild(
+        &mut self,
+        model: &Model,
+        pool: &Pool,
+        keep: &mut Keep,
+        watch: &mut Watch,
+    ) -> Step {
         self.reward.clear();
         self.covers.clear();
         self.samples.clear();
         self.atom_by_slot.clear();
         self.atom_by_slot.push(None);
         keep.clear();
-        keep.bands = Band::between(pool.columns.iter().map(|column| model.resolution(&column.place)));
-        keep.outlines.extend(pool.columns.iter().flat_map(|column| model.copies(model.span(&column.place))));
+        keep.bands = Band::between(
+            pool.columns
+                .iter()
+                .map(|column| model.resolution(&column.place)),
+        );
+        keep.outlines.extend(
+            pool.columns
+                .iter()
+                .flat_map(|column| model.copies(model.span(&column.place))),
+        );
         let items: Vec<u32> = (0..model.items.len() as u32).collect();
         for band in 0..keep.bands.len() {
             let mut parts: Vec<Part> = Vec::with_capacity(pool.columns.len());
             for (index, column) in pool.columns.iter().enumerate() {
                 if model.resolution(&column.place) <= keep.bands[band].finer {
-                    parts.extend(model.first_turn(model.span(&column.place)).map(|span| (span, index as u16)));
+                    parts.extend(
+                        model
+                            .first_turn(model.span(&column.place))
+                            .map(|span| (span, index as u16)),
+                    );
                 }
             }
             self.slot_by_signature.clear();
@@ -70,7 +88,11 @@ impl Atoms {
 
     /// Fills the map that [`Atoms::rebuild`] laid out.
     pub fn publish(&self, shares: &[f64], keep: &mut Keep) {
-        keep.by_slot.extend(self.atom_by_slot.iter().map(|atom| atom.map_or(1.0, |atom| shares[atom as usize])));
+        keep.by_slot.extend(
+            self.atom_by_slot
+                .iter()
+                .map(|atom| atom.map_or(1.0, |atom| shares[atom as usize])),
+        );
     }
 
     fn cover_with_sheets(
@@ -82,7 +104,9 @@ impl Atoms {
         among: &[u32],
         watch: &mut Watch,
     ) -> Step {
-        let Some(ground) = parts.iter().map(|part| part.0).reduce(Span::hull) else { return Ok(()) };
+        let Some(ground) = parts.iter().map(|part| part.0).reduce(Span::hull) else {
+            return Ok(());
+        };
         let mut items = Vec::new();
         model.select(among, &ground, &mut items);
         watch.spend(2 * among.len() + 50 * parts.len())?;
@@ -91,7 +115,9 @@ impl Atoms {
         };
         for half in ground.split(axis, at) {
             let inside = parts.iter().filter(|part| part.0.overlaps(&half));
-            let clipped: Vec<Part> = inside.map(|&(span, column)| (span.within(&half), column)).collect();
+            let clipped: Vec<Part> = inside
+                .map(|&(span, column)| (span.within(&half), column))
+                .collect();
             self.cover_with_sheets(model, keep, band, &clipped, &items, watch)?;
         }
         Ok(())
@@ -108,13 +134,26 @@ impl Atoms {
     ) -> Step {
         let mut sheet = keep.new_sheet(band);
         for (axis, lines) in sheet.lines.iter_mut().enumerate() {
-            lines.extend(parts.iter().flat_map(|part| [part.0.low[axis], part.0.high[axis]]));
+            lines.extend(
+                parts
+                    .iter()
+                    .flat_map(|part| [part.0.low[axis], part.0.high[axis]]),
+            );
             tidy_lines(lines);
         }
-        self.painter.paint(&mut self.table, &sheet.lines, model, items, keep.bands[band], watch)?;
+        self.painter.paint(
+            &mut self.table,
+            &sheet.lines,
+            model,
+            items,
+            keep.bands[band],
+            watch,
+        )?;
         self.grid.rebuild(parts, &sheet.lines);
         let [columns, rows] = AXES.map(|axis| sheet.lines[axis].len() - 1);
-        let total: f64 = (0..rows).map(|row| super::kernels::sum(self.table.row(row))).sum();
+        let total: f64 = (0..rows)
+            .map(|row| super::kernels::sum(self.table.row(row)))
+            .sum();
         sheet.slots.resize(columns * rows, 0);
         for row in 0..rows {
             let (done, rest) = sheet.slots.split_at_mut(row * columns);
@@ -126,7 +165,10 @@ impl Atoms {
                 total * NEGLIGIBLE_SHARE,
             );
             for &column in &self.first_cells {
-                self.samples.push((keep.bands[band].finer, [sheet.lines[0][column], sheet.lines[1][row]]));
+                self.samples.push((
+                    keep.bands[band].finer,
+                    [sheet.lines[0][column], sheet.lines[1][row]],
+                ));
             }
             self.first_cells.clear();
             watch.spend(10 * columns)?;
@@ -136,7 +178,14 @@ impl Atoms {
     }
 
     /// Finds the atom of each run of cells under the same frames, and adds the run's reward to it.
-    fn label_row(&mut self, parts: &[Part], row: usize, below: &[u32], slots: &mut [u32], negligible: f64) {
+    fn label_row(
+        &mut self,
+        parts: &[Part],
+        row: usize,
+        below: &[u32],
+        slots: &mut [u32],
+        negligible: f64,
+    ) {
         let changed = self.grid.advance_to(row);
         let rewards = self.table.row(row);
         let mut start = 0;
@@ -154,7 +203,8 @@ impl Atoms {
                 let reward: f64 = rewards[start..end].iter().sum();
                 if reward > negligible {
                     let atom = *self.atom_by_slot[slot as usize].get_or_insert_with(|| {
-                        self.covers.push(self.grid.parts_over(start).map(|part| parts[part].1));
+                        self.covers
+                            .push(self.grid.parts_over(start).map(|part| parts[part].1));
                         self.reward.push(0.0);
                         self.first_cells.push(start);
                         self.reward.len() as u32 - 1
@@ -177,7 +227,12 @@ fn worthwhile_cut(parts: &[Part]) -> Option<(usize, f64)> {
     for axis in AXES {
         let mut edges: Vec<(i64, bool)> = parts
             .iter()
-            .flat_map(|part| [(part.0.low[axis] as i64, true), (part.0.high[axis] as i64, false)])
+            .flat_map(|part| {
+                [
+                    (part.0.low[axis] as i64, true),
+                    (part.0.high[axis] as i64, false),
+                ]
+            })
             .collect();
         edges.sort_unstable();
         let (mut started, mut ended) = (0, 0);
@@ -210,9 +265,20 @@ struct FrameGrid {
 impl FrameGrid {
     fn rebuild(&mut self, parts: &[Part], lines: &Lines) {
         let words = parts.len().div_ceil(64);
-        let lengths = [lines[0].len(), lines[0].len().div_ceil(64), words, words * lines[0].len()];
-        for (bits, length) in
-            [&mut self.signature_steps, &mut self.stepped, &mut self.active, &mut self.across].into_iter().zip(lengths)
+        let lengths = [
+            lines[0].len(),
+            lines[0].len().div_ceil(64),
+            words,
+            words * lines[0].len(),
+        ];
+        for (bits, length) in [
+            &mut self.signature_steps,
+            &mut self.stepped,
+            &mut self.active,
+            &mut self.across,
+        ]
+        .into_iter()
+        .zip(lengths)
         {
             bits.clear();
             bits.resize(length, 0);
@@ -220,9 +286,11 @@ impl FrameGrid {
         self.events.clear();
         for (part, (span, column)) in parts.iter().enumerate() {
             let [sides, rows] = AXES.map(|axis| {
-                [span.low[axis], span.high[axis]].map(|edge| lines[axis].partition_point(|&line| line < edge))
+                [span.low[axis], span.high[axis]]
+                    .map(|edge| lines[axis].partition_point(|&line| line < edge))
             });
-            self.events.extend(rows.map(|row| (row, part, key(*column), sides)));
+            self.events
+                .extend(rows.map(|row| (row, part, key(*column), sides)));
             for side in sides {
                 self.across[side * words + part / 64] ^= 1 << (part % 64);
             }
@@ -230,7 +298,8 @@ impl FrameGrid {
         for index in words..self.across.len() {
             self.across[index] ^= self.across[index - words];
         }
-        self.events.sort_unstable_by_key(|event| std::cmp::Reverse(event.0));
+        self.events
+            .sort_unstable_by_key(|event| std::cmp::Reverse(event.0));
     }
 
     /// Returns the cells that may lie under other frames than in the row below.
@@ -241,7 +310,8 @@ impl FrameGrid {
             for side in sides {
                 self.signature_steps[side] ^= key;
                 self.stepped[side / 64] &= !(1 << (side % 64));
-                self.stepped[side / 64] |= u64::from(self.signature_steps[side] != 0) << (side % 64);
+                self.stepped[side / 64] |=
+                    u64::from(self.signature_steps[side] != 0) << (side % 64);
             }
             (first, last) = (first.min(sides[0]), last.max(sides[1]));
         }
@@ -254,11 +324,16 @@ impl FrameGrid {
 
     fn parts_over(&self, cell: usize) -> impl Iterator<Item = usize> {
         set_bits(
-            self.active.iter().zip(&self.across[cell * self.active.len()..]).map(|(active, across)| active & across),
+            self.active
+                .iter()
+                .zip(&self.across[cell * self.active.len()..])
+                .map(|(active, across)| active & across),
         )
     }
 }
 
 fn set_bits(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words.enumerate().flat_map(|(word, bits)| members(bits).map(move |bit| 64 * word + bit))
+    words
+        .enumerate()
+        .flat_map(|(word, bits)| members(bits).map(move |bit| 64 * word + bit))
 }

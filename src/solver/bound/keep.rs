@@ -39,7 +39,10 @@ impl Keep {
 
     /// An empty sheet that reuses an old one's memory.
     pub(super) fn new_sheet(&mut self, band: usize) -> Sheet {
-        let mut sheet = Sheet { band, ..self.spare_sheets.pop().unwrap_or_default() };
+        let mut sheet = Sheet {
+            band,
+            ..self.spare_sheets.pop().unwrap_or_default()
+        };
         sheet.lines.iter_mut().for_each(Vec::clear);
         sheet.slots.clear();
         sheet
@@ -47,18 +50,28 @@ impl Keep {
 
     /// Moves the map to units that are `factor` times as fine. It is then only a guide.
     pub fn rescale(&mut self, factor: f64) {
-        self.sheets.iter_mut().flat_map(|sheet| &mut sheet.lines).flatten().for_each(|line| *line *= factor);
+        self.sheets
+            .iter_mut()
+            .flat_map(|sheet| &mut sheet.lines)
+            .flatten()
+            .for_each(|line| *line *= factor);
     }
 
     /// How much of an item's reward no frame keeps.
     pub fn given_away(&self, model: &Model, item: &Item, watch: &mut Watch) -> Step<f64> {
         let mut given = 0.0;
-        let pairs = self.sheets.iter().flat_map(|sheet| model.copies(item.span).map(move |copy| (sheet, copy)));
+        let pairs = self
+            .sheets
+            .iter()
+            .flat_map(|sheet| model.copies(item.span).map(move |copy| (sheet, copy)));
         for (sheet, copy) in pairs.filter(|(sheet, copy)| ground(&sheet.lines).overlaps(copy)) {
             let (lines, inside) = (&sheet.lines, copy.within(&ground(&sheet.lines)));
             let rate = model.rate_in(item, self.bands[sheet.band]);
             let cells = each_cell_under(lines, &inside, |column, row, area| {
-                given += rate * area * (1.0 - self.by_slot[sheet.slots[row * (lines[0].len() - 1) + column] as usize]);
+                given += rate
+                    * area
+                    * (1.0
+                        - self.by_slot[sheet.slots[row * (lines[0].len() - 1) + column] as usize]);
             });
             watch.spend(3 * cells)?;
         }
@@ -67,10 +80,18 @@ impl Keep {
 
     /// The share at a point, of what a frame of this resolution adds to a coarser one.
     pub(super) fn at(&self, resolution: f64, point: [f64; 2]) -> Option<f64> {
-        let band = self.bands.iter().position(|band| band.finer <= resolution)?;
-        let holds =
-            |ground: Span| AXES.iter().all(|&axis| ground.low[axis] <= point[axis] && point[axis] < ground.high[axis]);
-        let sheet = self.sheets.iter().find(|sheet| sheet.band == band && holds(ground(&sheet.lines)))?;
+        let band = self
+            .bands
+            .iter()
+            .position(|band| band.finer <= resolution)?;
+        let holds = |ground: Span| {
+            AXES.iter()
+                .all(|&axis| ground.low[axis] <= point[axis] && point[axis] < ground.high[axis])
+        };
+        let sheet = self
+            .sheets
+            .iter()
+            .find(|sheet| sheet.band == band && holds(ground(&sheet.lines)))?;
         let [column, row] = AXES.map(|axis| cell_of(&sheet.lines[axis], point[axis]));
         Some(self.by_slot[sheet.slots[row * (sheet.lines[0].len() - 1) + column] as usize])
     }

@@ -41,24 +41,45 @@ impl Pool {
     pub fn add(&mut self, model: &Model, place: &Placement, shares: &[f64]) -> bool {
         let place = model.place(place.shape, place.corner.map(f64::round));
         let order = |place: &Placement| (place.corner, place.shape);
-        let index = self.columns.partition_point(|column| order(&column.place) < order(&place));
+        let index = self
+            .columns
+            .partition_point(|column| order(&column.place) < order(&place));
         let classes = model.classes_for(&place);
-        if classes == 0 || self.columns.get(index).is_some_and(|column| column.place == place) {
+        if classes == 0
+            || self
+                .columns
+                .get(index)
+                .is_some_and(|column| column.place == place)
+        {
             return false;
         }
-        let shares = if shares.len() == classes.count_ones() as usize { shares.to_vec() } else { Vec::new() };
-        self.columns.insert(index, Column { place, classes, shares, shortfall: 0.0, idle_rounds: 0 });
+        let shares = if shares.len() == classes.count_ones() as usize {
+            shares.to_vec()
+        } else {
+            Vec::new()
+        };
+        self.columns.insert(
+            index,
+            Column {
+                place,
+                classes,
+                shares,
+                shortfall: 0.0,
+                idle_rounds: 0,
+            },
+        );
         true
     }
 
     /// Drops the columns that shape neither the mix nor the prices, leaving room for `arriving` more.
     pub fn prune(&mut self, arriving: usize) {
         for column in &mut self.columns {
-            column.idle_rounds = if column.shortfall > HOPELESS_SHORTFALL && column.weight() < SLIGHT_WEIGHT {
-                column.idle_rounds + 1
-            } else {
-                0
-            };
+            column.idle_rounds =
+                if column.shortfall > HOPELESS_SHORTFALL && column.weight() < SLIGHT_WEIGHT {
+                    column.idle_rounds + 1
+                } else {
+                    0
+                };
         }
         self.columns.retain(|column| column.idle_rounds < PATIENCE);
         self.keep_heaviest(MAX_COLUMNS - arriving);
@@ -67,8 +88,11 @@ impl Pool {
     pub fn keep_heaviest(&mut self, room: usize) {
         if self.columns.len() > room {
             let mut weights: Vec<f64> = self.columns.iter().map(Column::weight).collect();
-            let lightest_dropped = *weights.select_nth_unstable_by(room, |a, b| b.total_cmp(a)).1;
-            self.columns.retain(|column| column.weight() > lightest_dropped);
+            let lightest_dropped = *weights
+                .select_nth_unstable_by(room, |a, b| b.total_cmp(a))
+                .1;
+            self.columns
+                .retain(|column| column.weight() > lightest_dropped);
             self.accuracy = self.accuracy.filter(|_| room > 0);
         }
     }

@@ -31,9 +31,9 @@ impl Sets {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u16]> {
-        self.ends
-            .iter()
-            .scan(0, |start, &end| Some(&self.columns[std::mem::replace(start, end as usize)..end as usize]))
+        self.ends.iter().scan(0, |start, &end| {
+            Some(&self.columns[std::mem::replace(start, end as usize)..end as usize])
+        })
     }
 
     /// Gives each column the sum of its sets' values.
@@ -68,7 +68,9 @@ impl Hasher for Unmixed {
     }
 
     fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
+        self.0 = bytes
+            .iter()
+            .fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
     }
 
     fn write_u64(&mut self, signature: u64) {

@@ -26,7 +26,8 @@ pub(super) struct Table {
 impl Table {
     pub fn reset(&mut self, columns: usize, rows: usize, value: f64) {
         self.stride = padded(columns);
-        self.cells.reset(self.stride * rows.next_multiple_of(INTERLEAVED_ROWS), value);
+        self.cells
+            .reset(self.stride * rows.next_multiple_of(INTERLEAVED_ROWS), value);
     }
 
     #[inline(always)]
@@ -47,7 +48,10 @@ impl Table {
     pub fn sum_along_rows(&mut self) {
         for block in self.cells.chunks_exact_mut(INTERLEAVED_ROWS * self.stride) {
             let (upper, lower) = block.split_at_mut(2 * self.stride);
-            let ((a, b), (c, d)) = (upper.split_at_mut(self.stride), lower.split_at_mut(self.stride));
+            let ((a, b), (c, d)) = (
+                upper.split_at_mut(self.stride),
+                lower.split_at_mut(self.stride),
+            );
             let mut sums = [0.0; INTERLEAVED_ROWS];
             for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
                 sums = [sums[0] + *a, sums[1] + *b, sums[2] + *c, sums[3] + *d];
@@ -99,14 +103,17 @@ impl Painter {
         }
         table.sum_along_rows();
         self.widths.clear();
-        self.widths.extend(lines[0].windows(2).map(|pair| pair[1] - pair[0]));
+        self.widths
+            .extend(lines[0].windows(2).map(|pair| pair[1] - pair[0]));
         self.widths.resize(table.stride, 0.0);
         self.density.clear();
         self.density.resize(table.stride, 0.0);
         integrate(&mut table.cells, &mut self.density, &self.widths, &lines[1]);
         for (span, rate) in &self.spikes {
             watch.spend(
-                50 + each_cell_under(lines, span, |column, row, area| table.row_mut(row)[column] += rate * area),
+                50 + each_cell_under(lines, span, |column, row, area| {
+                    table.row_mut(row)[column] += rate * area
+                }),
             )?;
         }
         watch.spend(table.cells.len())
@@ -114,12 +121,16 @@ impl Painter {
 }
 
 pub(super) fn ground(lines: &Lines) -> Span {
-    Span { low: AXES.map(|axis| lines[axis][0]), high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]) }
+    Span {
+        low: AXES.map(|axis| lines[axis][0]),
+        high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]),
+    }
 }
 
 /// Which of these lines lie in the box's stretch of their axis.
 pub(super) fn lines_within(lines: &[f64], span: &Span, axis: usize) -> std::ops::Range<usize> {
-    lines.partition_point(|&at| at < span.low[axis])..lines.partition_point(|&at| at <= span.high[axis])
+    lines.partition_point(|&at| at < span.low[axis])
+        ..lines.partition_point(|&at| at <= span.high[axis])
 }
 
 /// The cell that holds `at`; the last line belongs to the last cell.
@@ -135,8 +146,14 @@ fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
         let before = sign * (edge - lines[cell]) / (lines[cell + 1] - lines[cell]);
         (cell, [sign - before, before])
     };
-    let columns = [step(&lines[0], span.low[0], 1.0), step(&lines[0], span.high[0], -1.0)];
-    let rows = [step(&lines[1], span.low[1], 1.0), step(&lines[1], span.high[1], -1.0)];
+    let columns = [
+        step(&lines[0], span.low[0], 1.0),
+        step(&lines[0], span.high[0], -1.0),
+    ];
+    let rows = [
+        step(&lines[1], span.low[1], 1.0),
+        step(&lines[1], span.high[1], -1.0),
+    ];
     for (row, shares) in rows {
         for (offset, share) in shares.into_iter().enumerate() {
             let entries = table.row_mut(row + offset);
@@ -149,14 +166,21 @@ fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
 }
 
 /// Visits the column and row of each cell under `span`, with the area they share. Returns how many there are.
-pub(super) fn each_cell_under(lines: &Lines, span: &Span, mut visit: impl FnMut(usize, usize, f64)) -> usize {
-    let [columns, rows] =
-        AXES.map(|axis| cell_of(&lines[axis], span.low[axis])..cell_of(&lines[axis], span.high[axis]) + 1);
+pub(super) fn each_cell_under(
+    lines: &Lines,
+    span: &Span,
+    mut visit: impl FnMut(usize, usize, f64),
+) -> usize {
+    let [columns, rows] = AXES.map(|axis| {
+        cell_of(&lines[axis], span.low[axis])..cell_of(&lines[axis], span.high[axis]) + 1
+    });
     let inside = |axis: usize, cell: usize| {
         smaller(lines[axis][cell + 1], span.high[axis]) - larger(lines[axis][cell], span.low[axis])
     };
     for row in rows.clone() {
-        columns.clone().for_each(|column| visit(column, row, inside(0, column) * inside(1, row)));
+        columns
+            .clone()
+            .for_each(|column| visit(column, row, inside(0, column) * inside(1, row)));
     }
     rows.len() * columns.len()
 }

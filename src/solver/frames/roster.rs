@@ -14,15 +14,21 @@ pub(in crate::solver) struct Roster {
 
 impl Roster {
     fn has_spare(&self, model: &Model, class: usize) -> bool {
-        self.takers.iter().filter(|&&taker| taker == class).count() < model.classes[class].members.len()
+        self.takers.iter().filter(|&&taker| taker == class).count()
+            < model.classes[class].members.len()
     }
 
     /// The classes that can take one more frame, if need be by handing others on.
     pub fn open_classes(&self, model: &Model) -> u64 {
-        let mut open =
-            (0..model.classes.len()).fold(0, |open, class| open | u64::from(self.has_spare(model, class)) << class);
+        let mut open = (0..model.classes.len()).fold(0, |open, class| {
+            open | u64::from(self.has_spare(model, class)) << class
+        });
         loop {
-            let movable = self.takers.iter().zip(&self.options).filter(|(_, options)| *options & open != 0);
+            let movable = self
+                .takers
+                .iter()
+                .zip(&self.options)
+                .filter(|(_, options)| *options & open != 0);
             let wider = movable.fold(open, |wider, (taker, _)| wider | 1 << taker);
             if wider == open {
                 return open;
@@ -33,7 +39,9 @@ impl Roster {
 
     /// Adds a frame that the classes in `options` may take, unless there is no camera for it.
     pub fn add(&mut self, model: &Model, place: Placement, options: u64) -> bool {
-        let Some(class) = self.make_room(model, options, &mut 0) else { return false };
+        let Some(class) = self.make_room(model, options, &mut 0) else {
+            return false;
+        };
         self.push(place, class, options);
         true
     }

@@ -23,7 +23,11 @@ impl Rounding {
     pub fn prepare(&mut self, atoms: &Atoms, pool: &Pool) {
         self.starts.clear();
         self.starts.resize(pool.columns.len() + 1, 0);
-        atoms.covers.iter().flatten().for_each(|&column| self.starts[usize::from(column)] += 1);
+        atoms
+            .covers
+            .iter()
+            .flatten()
+            .for_each(|&column| self.starts[usize::from(column)] += 1);
         for column in 1..self.starts.len() {
             self.starts[column] += self.starts[column - 1];
         }
@@ -69,10 +73,16 @@ impl Rounding {
         Ok((std::mem::take(&mut self.roster), self.reward))
     }
 
-    fn best_addition(&self, model: &Model, pool: &Pool, preference: impl Fn(usize) -> f64) -> Option<usize> {
+    fn best_addition(
+        &self,
+        model: &Model,
+        pool: &Pool,
+        preference: impl Fn(usize) -> f64,
+    ) -> Option<usize> {
         let open = self.roster.open_classes(model);
-        let useful = (0..pool.columns.len())
-            .filter(|&column| pool.columns[column].classes & open != 0 && self.gains[column] > TIE * self.reward);
+        let useful = (0..pool.columns.len()).filter(|&column| {
+            pool.columns[column].classes & open != 0 && self.gains[column] > TIE * self.reward
+        });
         useful
             .map(|column| (column, self.gains[column] * preference(column)))
             .min_by(|a, b| b.1.total_cmp(&a.1))
@@ -80,17 +90,19 @@ impl Rounding {
     }
 
     fn add(&mut self, model: &Model, atoms: &Atoms, pool: &Pool, column: usize) {
-        self.roster.add(model, pool.columns[column].place, pool.columns[column].classes);
+        self.roster.add(
+            model,
+            pool.columns[column].place,
+            pool.columns[column].classes,
+        );
         self.chosen.push(column);
         for &atom in &self.atoms_of[self.starts[column]..self.starts[column + 1]] {
             self.depth[atom as usize] += 1;
             if self.depth[atom as usize] == 1 {
                 self.reward += atoms.reward[atom as usize];
-                atoms
-                    .covers
-                    .get(atom as usize)
-                    .iter()
-                    .for_each(|&other| self.gains[usize::from(other)] -= atoms.reward[atom as usize]);
+                atoms.covers.get(atom as usize).iter().for_each(|&other| {
+                    self.gains[usize::from(other)] -= atoms.reward[atom as usize]
+                });
             }
         }
     }
@@ -102,11 +114,9 @@ impl Rounding {
             self.depth[atom as usize] -= 1;
             if self.depth[atom as usize] == 0 {
                 self.reward -= atoms.reward[atom as usize];
-                atoms
-                    .covers
-                    .get(atom as usize)
-                    .iter()
-                    .for_each(|&other| self.gains[usize::from(other)] += atoms.reward[atom as usize]);
+                atoms.covers.get(atom as usize).iter().for_each(|&other| {
+                    self.gains[usize::from(other)] += atoms.reward[atom as usize]
+                });
             }
         }
         column

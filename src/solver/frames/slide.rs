@@ -33,17 +33,22 @@ impl Slider {
         watch: &mut Watch,
     ) -> Step<&[(f64, f64)]> {
         let range = members(group).map(|frame| legal_slides(model, roster, frame, axis, shares));
-        let range = range
-            .fold([f64::NEG_INFINITY, f64::INFINITY], |all, own| [larger(all[0], own[0]), smaller(all[1], own[1])]);
+        let range = range.fold([f64::NEG_INFINITY, f64::INFINITY], |all, own| {
+            [larger(all[0], own[0]), smaller(all[1], own[1])]
+        });
         self.bends.clear();
-        self.bends.extend([(range[0], 0.0), (0.0, 0.0), (range[1], 0.0)]);
+        self.bends
+            .extend([(range[0], 0.0), (0.0, 0.0), (range[1], 0.0)]);
         for band in Band::between(roster.places.iter().map(|place| model.resolution(place))) {
-            let earning =
-                (0..roster.places.len()).filter(|&frame| model.resolution(&roster.places[frame]) <= band.finer);
+            let earning = (0..roster.places.len())
+                .filter(|&frame| model.resolution(&roster.places[frame]) <= band.finer);
             let span = |frame: usize| model.span(&roster.places[frame]);
             self.still.clear();
             self.still.extend(
-                earning.clone().filter(|frame| group >> frame & 1 == 0).flat_map(|frame| model.copies(span(frame))),
+                earning
+                    .clone()
+                    .filter(|frame| group >> frame & 1 == 0)
+                    .flat_map(|frame| model.copies(span(frame))),
             );
             self.moving.clear();
             for frame in earning.filter(|frame| group >> frame & 1 == 1) {
@@ -64,22 +69,49 @@ impl Slider {
             slope += bends.iter().map(|bend| bend.1).sum::<f64>();
             self.profile.push((at, gain));
         }
-        let staying = self.profile.iter().find(|point| point.0 == 0.0).map_or(0.0, |point| point.1);
+        let staying = self
+            .profile
+            .iter()
+            .find(|point| point.0 == 0.0)
+            .map_or(0.0, |point| point.1);
         self.profile.iter_mut().for_each(|point| point.1 -= staying);
         Ok(&self.profile)
     }
 
     /// For each axis, what a frame gains by a step down and by a step up, if those it abuts move with it.
-    pub fn slopes(&mut self, model: &Model, roster: &Roster, frame: usize, watch: &mut Watch) -> Step<[[f64; 2]; 2]> {
-        let (own, resolution) = (model.span(&roster.places[frame]), model.resolution(&roster.places[frame]));
+    pub fn slopes(
+        &mut self,
+        model: &Model,
+        roster: &Roster,
+        frame: usize,
+        watch: &mut Watch,
+    ) -> Step<[[f64; 2]; 2]> {
+        let (own, resolution) = (
+            model.span(&roster.places[frame]),
+            model.resolution(&roster.places[frame]),
+        );
         let around = own.grown([1.0; 2]);
-        let others = || roster.places.iter().enumerate().filter(|other| other.0 != frame).map(|other| other.1);
-        let overlapping = |place: &&Placement| model.copies(model.span(place)).any(|copy| copy.overlaps(&own));
-        let levels = others().filter(overlapping).map(|place| model.resolution(place).max(resolution));
+        let others = || {
+            roster
+                .places
+                .iter()
+                .enumerate()
+                .filter(|other| other.0 != frame)
+                .map(|other| other.1)
+        };
+        let overlapping = |place: &&Placement| {
+            model
+                .copies(model.span(place))
+                .any(|copy| copy.overlaps(&own))
+        };
+        let levels = others()
+            .filter(overlapping)
+            .map(|place| model.resolution(place).max(resolution));
         self.near.clear();
         self.nearby.clear();
         model.select_all(&around, &mut self.nearby);
-        self.near.extend(self.nearby.iter().map(|&index| model.items[index as usize]));
+        self.near
+            .extend(self.nearby.iter().map(|&index| model.items[index as usize]));
         let mut slopes = [[0.0; 2]; 2];
         for band in Band::between(levels.chain([resolution])) {
             let copies = others()
@@ -88,23 +120,31 @@ impl Slider {
             self.holes.clear();
             self.holes.extend(copies.filter(|copy| copy.overlaps(&own)));
             self.near_rates.clear();
-            self.near_rates.extend(self.near.iter().map(|item| model.rate_in(item, band)));
+            self.near_rates
+                .extend(self.near.iter().map(|item| model.rate_in(item, band)));
             for (axis, slopes) in slopes.iter_mut().enumerate() {
-                let [below, bottom, top, above] =
-                    [own.low[axis] - 1.0, own.low[axis], own.high[axis] - 1.0, own.high[axis]].map(|start| {
-                        let (mut strip, mut reward) = (own, 0.0);
-                        (strip.low[axis], strip.high[axis]) = (start, start + 1.0);
-                        strip.each_piece_outside(&self.holes, &mut |open| {
-                            let shared = |item: &Item, axis: usize| larger(item.span.within(&open).side(axis), 0.0);
-                            reward += self
-                                .near
-                                .iter()
-                                .zip(&self.near_rates)
-                                .map(|(item, rate)| rate * shared(item, 0) * shared(item, 1))
-                                .sum::<f64>();
-                        });
-                        reward
+                let [below, bottom, top, above] = [
+                    own.low[axis] - 1.0,
+                    own.low[axis],
+                    own.high[axis] - 1.0,
+                    own.high[axis],
+                ]
+                .map(|start| {
+                    let (mut strip, mut reward) = (own, 0.0);
+                    (strip.low[axis], strip.high[axis]) = (start, start + 1.0);
+                    strip.each_piece_outside(&self.holes, &mut |open| {
+                        let shared = |item: &Item, axis: usize| {
+                            larger(item.span.within(&open).side(axis), 0.0)
+                        };
+                        reward += self
+                            .near
+                            .iter()
+                            .zip(&self.near_rates)
+                            .map(|(item, rate)| rate * shared(item, 0) * shared(item, 1))
+                            .sum::<f64>();
                     });
+                    reward
+                });
                 *slopes = [slopes[0] + below - top, slopes[1] + above - bottom];
                 watch.spend(model.items.len() + 15 * self.near.len())?;
             }
@@ -122,7 +162,12 @@ impl Slider {
         watch: &mut Watch,
     ) -> Step {
         self.nearby.clear();
-        model.select_all(&piece.shifted(axis, range[0]).hull(piece.shifted(axis, range[1])), &mut self.nearby);
+        model.select_all(
+            &piece
+                .shifted(axis, range[0])
+                .hull(piece.shifted(axis, range[1])),
+            &mut self.nearby,
+        );
         watch.spend(model.items.len())?;
         // Only the ground that the piece's two ends pass over changes hands.
         let ends = [(piece.low[axis], -1.0), (piece.high[axis], 1.0)];
@@ -143,25 +188,30 @@ impl Slider {
         watch: &mut Watch,
     ) -> Step {
         self.holes.clear();
-        self.holes.extend(self.still.iter().filter(|frame| frame.overlaps(&swept)));
+        self.holes
+            .extend(self.still.iter().filter(|frame| frame.overlaps(&swept)));
         let mut opening_slope = 0.0;
         for items in self.nearby.chunks(512) {
             let before = self.bends.len();
-            for item in
-                items.iter().map(|&index| &model.items[index as usize]).filter(|item| item.span.overlaps(&swept))
+            for item in items
+                .iter()
+                .map(|&index| &model.items[index as usize])
+                .filter(|item| item.span.overlaps(&swept))
             {
                 let rate = model.rate_in(item, band);
-                item.span.within(&swept).each_piece_outside(&self.holes, &mut |open| {
-                    let slope = sign * rate * open.side(1 - axis);
-                    if open.low[axis] > swept.low[axis] {
-                        self.bends.push((open.low[axis] - edge, slope));
-                    } else {
-                        opening_slope += slope;
-                    }
-                    if open.high[axis] < swept.high[axis] {
-                        self.bends.push((open.high[axis] - edge, -slope));
-                    }
-                });
+                item.span
+                    .within(&swept)
+                    .each_piece_outside(&self.holes, &mut |open| {
+                        let slope = sign * rate * open.side(1 - axis);
+                        if open.low[axis] > swept.low[axis] {
+                            self.bends.push((open.low[axis] - edge, slope));
+                        } else {
+                            opening_slope += slope;
+                        }
+                        if open.high[axis] < swept.high[axis] {
+                            self.bends.push((open.high[axis] - edge, -slope));
+                        }
+                    });
             }
             watch.spend(2 * items.len() + 40 * (self.bends.len() - before))?;
         }
@@ -171,14 +221,24 @@ impl Slider {
 }
 
 /// How far a frame can slide each way without leaving what its class allows.
-fn legal_slides(model: &Model, roster: &Roster, frame: usize, axis: usize, shares: [f64; 2]) -> [f64; 2] {
+fn legal_slides(
+    model: &Model,
+    roster: &Roster,
+    frame: usize,
+    axis: usize,
+    shares: [f64; 2],
+) -> [f64; 2] {
     let place = &roster.places[frame];
     let (at, across) = (place.corner[axis], place.corner[1 - axis]);
     let limits = shares.map(|share| (share * model.shapes[place.shape].size[axis]).ceil());
-    let boxes = model.classes[roster.takers[frame]].corners(place.shape).flat_map(|&corners| model.copies(corners));
-    let in_line = boxes.filter(|corners| corners.low[1 - axis] <= across && across <= corners.high[1 - axis]);
-    let mut stretches: Vec<[f64; 2]> =
-        in_line.map(|corners| [corners.low[axis] - at, corners.high[axis] - at]).collect();
+    let boxes = model.classes[roster.takers[frame]]
+        .corners(place.shape)
+        .flat_map(|&corners| model.copies(corners));
+    let in_line =
+        boxes.filter(|corners| corners.low[1 - axis] <= across && across <= corners.high[1 - axis]);
+    let mut stretches: Vec<[f64; 2]> = in_line
+        .map(|corners| [corners.low[axis] - at, corners.high[axis] - at])
+        .collect();
     stretches.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
     let mut joined = [f64::NEG_INFINITY; 2];
     for [start, end] in stretches {
@@ -188,5 +248,9 @@ fn legal_slides(model: &Model, roster: &Roster, frame: usize, axis: usize, share
             joined = [start, end];
         }
     }
-    if joined[1] < 0.0 { [0.0; 2] } else { [larger(joined[0], -limits[0]), smaller(joined[1], limits[1])] }
+    if joined[1] < 0.0 {
+        [0.0; 2]
+    } else {
+        [larger(joined[0], -limits[0]), smaller(joined[1], limits[1])]
+    }
 }

@@ -41,7 +41,13 @@ fn gain(model: &Model, roster: &Roster, frame: usize, watch: &mut Watch) -> Step
     model.gain(&roster.places[frame..=frame], &roster.others(frame), watch)
 }
 
-fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watch: &mut Watch) -> Step {
+fn restore(
+    model: &Model,
+    roster: &mut Roster,
+    previous: &Roster,
+    tie: f64,
+    watch: &mut Watch,
+) -> Step {
     for old in &previous.places {
         if roster.places.contains(old) {
             continue;
@@ -54,7 +60,8 @@ fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watc
             let mut restored = roster.clone();
             restored.remove(frame);
             if restored.add(model, *old, model.classes_for(old))
-                && gain(model, &restored, restored.places.len() - 1, watch)? >= gain(model, roster, frame, watch)? - tie
+                && gain(model, &restored, restored.places.len() - 1, watch)?
+                    >= gain(model, roster, frame, watch)? - tie
             {
                 *roster = restored;
                 break;
@@ -66,9 +73,19 @@ fn restore(model: &Model, roster: &mut Roster, previous: &Roster, tie: f64, watc
 
 /// A threat flush with an edge is lost at its next twitch, so a frame goes to the middle of its slack.
 /// One that cuts a swept request goes to the low end instead, leaving the remainder in one piece.
-fn settle(model: &Model, roster: &mut Roster, frame: usize, tie: f64, slider: &mut Slider, watch: &mut Watch) -> Step {
+fn settle(
+    model: &Model,
+    roster: &mut Roster,
+    frame: usize,
+    tie: f64,
+    slider: &mut Slider,
+    watch: &mut Watch,
+) -> Step {
     let own = model.span(&roster.places[frame]);
-    let mut swept = model.items.iter().filter(|item| item.swept && item.span.overlaps(&own));
+    let mut swept = model
+        .items
+        .iter()
+        .filter(|item| item.swept && item.span.overlaps(&own));
     let sweeping = swept.any(|item| item.span.within(&own) != item.span);
     // A sweeping frame may have far to go, and dropping may clear its way to the left again.
     for _ in 0..if sweeping { MAX_SWEEP_SLIDES } else { 1 } {
@@ -77,8 +94,17 @@ fn settle(model: &Model, roster: &mut Roster, frame: usize, tie: f64, slider: &m
             let profile = slider.profile(model, &moved, 1 << frame, axis, [1.0; 2], watch)?;
             let here = profile.partition_point(|point| point.0 < 0.0);
             let level = |point: &&(f64, f64)| point.1.abs() <= tie;
-            let low = profile[..here].iter().rev().take_while(level).last().map_or(0.0, |point| point.0);
-            let high = profile[here..].iter().take_while(level).last().map_or(0.0, |point| point.0);
+            let low = profile[..here]
+                .iter()
+                .rev()
+                .take_while(level)
+                .last()
+                .map_or(0.0, |point| point.0);
+            let high = profile[here..]
+                .iter()
+                .take_while(level)
+                .last()
+                .map_or(0.0, |point| point.0);
             let middle = (low + high) / 2.0;
             moved.slide(
                 model,

@@ -55,7 +55,10 @@ impl Band {
             }
         }
         let coarser = std::iter::once(None).chain(levels.iter().copied().map(Some));
-        coarser.zip(&levels).map(|(coarser, &finer)| Band { coarser, finer }).collect()
+        coarser
+            .zip(&levels)
+            .map(|(coarser, &finer)| Band { coarser, finer })
+            .collect()
     }
 }
 
@@ -98,27 +101,59 @@ impl Model {
             finest_wanted: f64::INFINITY,
         };
         model.add_requests(problem);
-        model.ground = model.items.iter().map(|item| item.span).reduce(Span::hull).unwrap_or(model.ground);
+        model.ground = model
+            .items
+            .iter()
+            .map(|item| item.span)
+            .reduce(Span::hull)
+            .unwrap_or(model.ground);
         let sizes = || problem.cameras.iter().flat_map(|camera| &camera.frames);
         model.repeat_items(units.steps(sizes().map(|size| size.width).fold(0.0, larger)));
-        let (smallest, largest) =
-            problem.frame_sides().fold((f64::INFINITY, 0.0), |ends, side| (side.min(ends.0), side.max(ends.1)));
-        let best_alone =
-            model.items.iter().map(|item| item.rate * item.area_within([units.steps(largest); 2])).fold(0.0, larger);
+        let (smallest, largest) = problem
+            .frame_sides()
+            .fold((f64::INFINITY, 0.0), |ends, side| {
+                (side.min(ends.0), side.max(ends.1))
+            });
+        let best_alone = model
+            .items
+            .iter()
+            .map(|item| item.rate * item.area_within([units.steps(largest); 2]))
+            .fold(0.0, larger);
         model.noise = best_alone * NOISE_PER_FRAME_OF_EXTENT * extent / smallest;
-        let undiscounted = sizes().all(|size| size.resolution.is_none_or(|given| given <= model.finest_wanted));
-        if units.exact && undiscounted && problem.requests.iter().all(|request| request.rate().fract() == 0.0) {
+        let undiscounted = sizes().all(|size| {
+            size.resolution
+                .is_none_or(|given| given <= model.finest_wanted)
+        });
+        if units.exact
+            && undiscounted
+            && problem
+                .requests
+                .iter()
+                .all(|request| request.rate().fract() == 0.0)
+        {
             model.grain = units.scale.powi(-2);
         }
         model
     }
 
     fn add_requests(&mut self, problem: &Problem) {
-        for request in problem.requests.iter().filter(|request| request.value() > 0.0) {
+        for request in problem
+            .requests
+            .iter()
+            .filter(|request| request.value() > 0.0)
+        {
             let mut span = self.units.span(&request.rect, problem.wrap);
             span.high = AXES.map(|axis| larger(span.high[axis], span.low[axis] + 1.0));
-            let resolution = request.resolution.filter(|_| problem.discount > 0.0).unwrap_or(f64::INFINITY);
-            let item = Item { span, rate: request.value() / span.area(), resolution, swept: request.swept };
+            let resolution = request
+                .resolution
+                .filter(|_| problem.discount > 0.0)
+                .unwrap_or(f64::INFINITY);
+            let item = Item {
+                span,
+                rate: request.value() / span.area(),
+                resolution,
+                swept: request.swept,
+            };
             let parts = self.first_turn(span);
             self.items.extend(parts.map(|span| Item { span, ..item }));
             self.total += request.value();
@@ -133,7 +168,10 @@ impl Model {
             for turns in [-1.0, 1.0, 2.0] {
                 let span = self.items[index].span.shifted(0, turns * period);
                 if span.high[0] > -widest && span.low[0] < period + 2.0 * widest {
-                    self.items.push(Item { span, ..self.items[index] });
+                    self.items.push(Item {
+                        span,
+                        ..self.items[index]
+                    });
                 }
             }
         }
@@ -145,7 +183,10 @@ impl Model {
 
     /// A placement with its corner in the first turn.
     pub fn place(&self, shape: usize, corner: [f64; 2]) -> Placement {
-        Placement { shape, corner: [within_turn(corner[0], self.period), corner[1]] }
+        Placement {
+            shape,
+            corner: [within_turn(corner[0], self.period), corner[1]],
+        }
     }
 
     pub fn span(&self, place: &Placement) -> Span {
@@ -171,7 +212,10 @@ impl Model {
         let parts = match self.period {
             Some(period) if span.high[0] > period => {
                 let [before, after] = span.split(0, period);
-                [Some(before).filter(|part| part.side(0) > 0.0), Some(after.shifted(0, -period))]
+                [
+                    Some(before).filter(|part| part.side(0) > 0.0),
+                    Some(after.shifted(0, -period)),
+                ]
             }
             _ => [Some(span), None],
         };
@@ -183,36 +227,68 @@ impl Model {
             return item.rate;
         }
         let ratio = item.resolution / resolution;
-        item.rate * if self.discount == 1.0 { ratio } else { ratio.powf(self.discount) }
+        item.rate
+            * if self.discount == 1.0 {
+                ratio
+            } else {
+                ratio.powf(self.discount)
+            }
     }
 
     pub fn rate_in(&self, item: &Item, band: Band) -> f64 {
-        self.rate_at(item, band.finer) - band.coarser.map_or(0.0, |coarser| self.rate_at(item, coarser))
+        self.rate_at(item, band.finer)
+            - band
+                .coarser
+                .map_or(0.0, |coarser| self.rate_at(item, coarser))
     }
 
     /// Whether an item is no copy from a neighbouring turn.
     pub fn is_in_first_turn(&self, item: &Item) -> bool {
-        self.period.is_none_or(|period| (0.0..period).contains(&item.span.low[0]))
+        self.period
+            .is_none_or(|period| (0.0..period).contains(&item.span.low[0]))
     }
 
     /// Whether the same frames are legal in both, and earn the same share of any request.
     pub fn has_same_cameras(&self, other: &Model) -> bool {
-        (self.units, self.period, self.discount, &self.shapes, &self.classes)
-            == (other.units, other.period, other.discount, &other.shapes, &other.classes)
+        (
+            self.units,
+            self.period,
+            self.discount,
+            &self.shapes,
+            &self.classes,
+        ) == (
+            other.units,
+            other.period,
+            other.discount,
+            &other.shapes,
+            &other.classes,
+        )
     }
 
     pub fn overlap(&self, one: &Placement, other: &Placement) -> bool {
-        self.copies(self.span(one)).any(|copy| copy.overlaps(&self.span(other)))
+        self.copies(self.span(one))
+            .any(|copy| copy.overlaps(&self.span(other)))
     }
 
     /// Appends those of `among` that overlap `ground`.
     pub fn select(&self, among: &[u32], ground: &Span, into: &mut Vec<u32>) {
-        keep_where(among.iter().map(|&index| (index, self.items[index as usize].span.overlaps(ground))), into);
+        keep_where(
+            among
+                .iter()
+                .map(|&index| (index, self.items[index as usize].span.overlaps(ground))),
+            into,
+        );
     }
 
     /// Appends every item that overlaps `ground`.
     pub fn select_all(&self, ground: &Span, into: &mut Vec<u32>) {
-        keep_where(self.items.iter().enumerate().map(|(index, item)| (index as u32, item.span.overlaps(ground))), into);
+        keep_where(
+            self.items
+                .iter()
+                .enumerate()
+                .map(|(index, item)| (index as u32, item.span.overlaps(ground))),
+            into,
+        );
     }
 }
 

@@ -22,11 +22,30 @@ impl Search<'_, '_> {
         let mut random = Pcg32::seed_from_u64(until as u64);
         let mut tried: Vec<f64> = Vec::new();
         for attempt in 0..MAX_ROUNDINGS {
-            let mut shake = || if attempt == 0 { 1.0 } else { random.random::<f64>().powi(2) };
-            let preference: Vec<f64> = pool.columns.iter().map(|column| column.weight() * shake()).collect();
-            let (roster, reward) =
-                self.space.rounding.round(self.model, &self.space.atoms, pool, &preference, self.watch)?;
-            if !tried.iter().chain([&self.reward]).any(|earlier| (earlier - reward).abs() <= TIE * reward) {
+            let mut shake = || {
+                if attempt == 0 {
+                    1.0
+                } else {
+                    random.random::<f64>().powi(2)
+                }
+            };
+            let preference: Vec<f64> = pool
+                .columns
+                .iter()
+                .map(|column| column.weight() * shake())
+                .collect();
+            let (roster, reward) = self.space.rounding.round(
+                self.model,
+                &self.space.atoms,
+                pool,
+                &preference,
+                self.watch,
+            )?;
+            if !tried
+                .iter()
+                .chain([&self.reward])
+                .any(|earlier| (earlier - reward).abs() <= TIE * reward)
+            {
                 tried.push(reward);
                 self.polish_and_offer(roster, reward)?;
             }
@@ -39,9 +58,16 @@ impl Search<'_, '_> {
 
     /// Polishes frames that earn about `reward`, and takes whatever parts of them beat the best so far.
     pub(super) fn polish_and_offer(&mut self, mut roster: Roster, reward: f64) -> Step {
-        let gap = (self.current_bound.min(self.expected_bound) - reward) / self.model.cameras() as f64;
+        let gap =
+            (self.current_bound.min(self.expected_bound) - reward) / self.model.cameras() as f64;
         let least_gain = (LEAST_GAIN_SHARE * gap).max(TIE * reward);
-        let polishing = polish(self.model, &mut roster, least_gain, &mut self.space.slider, self.watch);
+        let polishing = polish(
+            self.model,
+            &mut roster,
+            least_gain,
+            &mut self.space.slider,
+            self.watch,
+        );
         let mut other = self.best.clone();
         if !self.offer(&roster)? {
             other = roster;

@@ -111,7 +111,13 @@ pub(super) struct Search<'a, 'w> {
 }
 
 impl<'a, 'w> Search<'a, 'w> {
-    pub fn new(model: &'a Model, space: &'a mut Workspace, watch: &'a mut Watch<'w>, gap: f64, pool: Pool) -> Self {
+    pub fn new(
+        model: &'a Model,
+        space: &'a mut Workspace,
+        watch: &'a mut Watch<'w>,
+        gap: f64,
+        pool: Pool,
+    ) -> Self {
         let (best, open) = (Roster::default(), Vec::new());
         Self {
             model,
@@ -156,15 +162,19 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     pub fn bound(&self) -> f64 {
-        self.open
-            .iter()
-            .map(|node| node.bound)
-            .fold(self.closed_bound.max(self.current_bound).max(self.reward), f64::max)
+        self.open.iter().map(|node| node.bound).fold(
+            self.closed_bound.max(self.current_bound).max(self.reward),
+            f64::max,
+        )
     }
 
     /// A node with no higher bound needs no more work.
     fn good_enough(&self) -> f64 {
-        if self.gap < 1.0 { self.model.noise.max(self.reward / (1.0 - self.gap)) } else { f64::INFINITY }
+        if self.gap < 1.0 {
+            self.model.noise.max(self.reward / (1.0 - self.gap))
+        } else {
+            f64::INFINITY
+        }
     }
 
     fn is_closed(&self) -> bool {
@@ -173,7 +183,8 @@ impl<'a, 'w> Search<'a, 'w> {
 
     /// The highest excess at which the current multipliers close the node.
     fn closing_excess(&self) -> f64 {
-        (self.model.highest_rounding_to(self.good_enough()) - self.space.prices.bound) / self.model.cameras() as f64
+        (self.model.highest_rounding_to(self.good_enough()) - self.space.prices.bound)
+            / self.model.cameras() as f64
     }
 
     fn work_on_root(&mut self, pool: &mut Pool) -> Step {
@@ -208,7 +219,8 @@ impl<'a, 'w> Search<'a, 'w> {
         if self.open.len() > MAX_BEST_FIRST_NODES {
             return self.open.pop();
         }
-        let highest = (0..self.open.len()).max_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
+        let highest = (0..self.open.len())
+            .max_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
         Some(self.open.remove(highest))
     }
 
@@ -230,6 +242,9 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     fn report(&mut self) {
-        self.watch.progress = super::Progress { reward: self.reward, bound: self.bound() };
+        self.watch.progress = super::Progress {
+            reward: self.reward,
+            bound: self.bound(),
+        };
     }
 }

@@ -39,7 +39,11 @@ impl Search<'_, '_> {
     /// Lowers the node's bound until it is good enough, or until the rules returned must split it.
     pub(super) fn tighten(&mut self, rules: &[Rule], pool: &mut Pool) -> Step<Option<[Rule; 2]>> {
         // The pool's own best bound, which the raster's may be far below.
-        let mut pool_bound = if rules.is_empty() { f64::INFINITY } else { self.current_bound };
+        let mut pool_bound = if rules.is_empty() {
+            f64::INFINITY
+        } else {
+            self.current_bound
+        };
         let mut doubt = self.current_bound - self.reward;
         if pool.accuracy.is_some() {
             doubt = doubt.min(INHERITED_DOUBT * self.reward);
@@ -47,8 +51,11 @@ impl Search<'_, '_> {
         let mut barren_rounds = 0;
         while !self.is_closed() {
             let started = self.watch.total_work();
-            let allowed = self.gap * self.reward.max(self.gap * self.current_bound) * 0.25f64.powi(barren_rounds);
-            let tolerance = (MASTER_SHARE_OF_DOUBT * doubt).min(LOOSEST_MASTER_GAP * self.current_bound)
+            let allowed = self.gap
+                * self.reward.max(self.gap * self.current_bound)
+                * 0.25f64.powi(barren_rounds);
+            let tolerance = (MASTER_SHARE_OF_DOUBT * doubt)
+                .min(LOOSEST_MASTER_GAP * self.current_bound)
                 * 0.25f64.powi(barren_rounds);
             self.solve_master(rules, pool, tolerance.max(MASTER_SHARE_OF_GAP * allowed))?;
             self.expected_bound = f64::INFINITY;
@@ -68,13 +75,27 @@ impl Search<'_, '_> {
             // No multipliers bring the bound below the mix, so only a split can close this node.
             let stalled = self.current_bound - mix < STALL_SHARE * (mix - self.good_enough());
             let spent = barren_rounds == MAX_BARREN_ROUNDS;
-            let halves = if stalled || spent { branch::split(self.model, pool) } else { None };
-            barren_rounds = if self.grow(pool)? { 0 } else { barren_rounds + 1 };
+            let halves = if stalled || spent {
+                branch::split(self.model, pool)
+            } else {
+                None
+            };
+            barren_rounds = if self.grow(pool)? {
+                0
+            } else {
+                barren_rounds + 1
+            };
             if halves.is_some() || spent {
                 return Ok(halves);
             }
             if rules.is_empty() {
-                let prices = self.space.prices.by_class.iter().copied().filter(|&price| price > 0.0);
+                let prices = self
+                    .space
+                    .prices
+                    .by_class
+                    .iter()
+                    .copied()
+                    .filter(|&price| price > 0.0);
                 self.climb_raster(prices.fold(f64::INFINITY, f64::min))?;
             }
         }
@@ -88,10 +109,19 @@ impl Search<'_, '_> {
             pool.add(self.model, place, &[]);
         }
         let space = &mut *self.space;
-        space.atoms.rebuild(self.model, pool, &mut space.spare_keep, self.watch)?;
-        space.atoms.shares_in(&space.keep, &mut space.master.keep, self.watch)?;
-        space.prices = space.master.solve(self.model, &space.atoms, rules, pool, tolerance, self.watch)?;
-        space.atoms.publish(&space.master.keep, &mut space.spare_keep);
+        space
+            .atoms
+            .rebuild(self.model, pool, &mut space.spare_keep, self.watch)?;
+        space
+            .atoms
+            .shares_in(&space.keep, &mut space.master.keep, self.watch)?;
+        space.prices =
+            space
+                .master
+                .solve(self.model, &space.atoms, rules, pool, tolerance, self.watch)?;
+        space
+            .atoms
+            .publish(&space.master.keep, &mut space.spare_keep);
         std::mem::swap(&mut space.keep, &mut space.spare_keep);
         Ok(())
     }
@@ -100,11 +130,18 @@ impl Search<'_, '_> {
     pub(super) fn start_pool(&mut self, pool: &mut Pool) -> Step {
         self.space.keep.clear();
         self.space.prices = Default::default();
-        self.space.prices.by_class.resize(self.model.classes.len(), 0.0);
+        self.space
+            .prices
+            .by_class
+            .resize(self.model.classes.len(), 0.0);
         let priced = self.price(&[], Errand::FirstPool, self.gap * self.reward);
         let mut apart = Roster::default();
         for (place, _) in &self.space.pricer.found {
-            if !apart.places.iter().any(|other| self.model.overlap(other, place)) {
+            if !apart
+                .places
+                .iter()
+                .any(|other| self.model.overlap(other, place))
+            {
                 apart.add(self.model, *place, self.model.classes_for(place));
             }
         }
@@ -124,7 +161,11 @@ impl Search<'_, '_> {
         };
         let question = Question {
             wanted,
-            spread: if errand == Errand::FirstPool && self.is_crowded() { SPREAD_PER_CAMERA * cameras } else { 0 },
+            spread: if errand == Errand::FirstPool && self.is_crowded() {
+                SPREAD_PER_CAMERA * cameras
+            } else {
+                0
+            },
             tolerance: PRICING_SHARE_OF_GAP * allowed / cameras as f64,
             laxity,
             rules,
@@ -132,7 +173,9 @@ impl Search<'_, '_> {
         };
         let excess = self.space.pricer.price(&question, self.watch)?;
         let bound = prices.bound + cameras as f64 * excess;
-        self.certificate = rules.is_empty().then(|| Certificate::new(excess, errand == Errand::Raster));
+        self.certificate = rules
+            .is_empty()
+            .then(|| Certificate::new(excess, errand == Errand::Raster));
         self.lower_bound_to(bound);
         Ok(bound)
     }
@@ -142,8 +185,13 @@ impl Search<'_, '_> {
         let (found, spread) = (&self.space.pricer.found, &self.space.pricer.spread);
         pool.prune(found.len() + spread.len() + self.model.cameras());
         let work = self.model.work_to_match() + pool.columns.len();
-        found.iter().chain(spread).try_fold(false, |grew, (place, _)| {
-            self.watch.spend(work).map(|()| pool.add(self.model, place, &[]) | grew)
-        })
+        found
+            .iter()
+            .chain(spread)
+            .try_fold(false, |grew, (place, _)| {
+                self.watch
+                    .spend(work)
+                    .map(|()| pool.add(self.model, place, &[]) | grew)
+            })
     }
 }

@@ -47,7 +47,12 @@ pub(super) struct Rung {
 
 impl Rung {
     fn new(level: usize, lowest_price: f64) -> Self {
-        Self { level, lowest_price, off_lattice: f64::INFINITY, resumed: 0 }
+        Self {
+            level,
+            lowest_price,
+            off_lattice: f64::INFINITY,
+            resumed: 0,
+        }
     }
 }
 
@@ -60,7 +65,11 @@ impl Search<'_, '_> {
 
     /// Takes the raster up where the last solve left it.
     pub(super) fn resume_raster(&mut self) -> Step {
-        let Some(mut rung) = self.space.rung.filter(|_| self.is_crowded() && self.model.shapes.len() == 1) else {
+        let Some(mut rung) = self
+            .space
+            .rung
+            .filter(|_| self.is_crowded() && self.model.shapes.len() == 1)
+        else {
             self.space.rung = None;
             return Ok(());
         };
@@ -68,10 +77,14 @@ impl Search<'_, '_> {
         if rung.level > 1 && rung.resumed > SOLVES_PER_RUNG {
             rung = Rung::new(rung.level - 1, rung.lowest_price);
         }
-        self.space.pricer.survey(self.model, PRICE_SHARE * rung.lowest_price, self.watch)?;
+        self.space
+            .pricer
+            .survey(self.model, PRICE_SHARE * rung.lowest_price, self.watch)?;
         self.space.rung = None;
         match self.layout(rung) {
-            Some(layout) => self.run_level(&layout, rung).and_then(|()| self.climb_raster(rung.lowest_price)),
+            Some(layout) => self
+                .run_level(&layout, rung)
+                .and_then(|()| self.climb_raster(rung.lowest_price)),
             None => Ok(()),
         }
     }
@@ -79,10 +92,16 @@ impl Search<'_, '_> {
     /// Runs the next levels, as far as each promises more than the pool would for the work.
     pub(super) fn climb_raster(&mut self, pool_price: f64) -> Step {
         loop {
-            let next =
-                self.space.rung.map_or(Rung::new(0, pool_price), |rung| Rung::new(rung.level + 1, rung.lowest_price));
-            let Some(&points) = LEVELS.get(next.level) else { return Ok(()) };
-            let (gap, floor) = (relative_gap(self.reward, self.current_bound), FLOOR / points as f64);
+            let next = self.space.rung.map_or(Rung::new(0, pool_price), |rung| {
+                Rung::new(rung.level + 1, rung.lowest_price)
+            });
+            let Some(&points) = LEVELS.get(next.level) else {
+                return Ok(());
+            };
+            let (gap, floor) = (
+                relative_gap(self.reward, self.current_bound),
+                FLOOR / points as f64,
+            );
             if self.is_closed() || gap < floor {
                 return Ok(());
             }
@@ -92,7 +111,9 @@ impl Search<'_, '_> {
                 _ => POOL_WORK_PER_CELL,
             };
             let due = |layout: &Layout| wait * self.size_of(layout) <= self.pool_work as f64;
-            let Some(layout) = self.layout(next).filter(due) else { return Ok(()) };
+            let Some(layout) = self.layout(next).filter(due) else {
+                return Ok(());
+            };
             self.run_level(&layout, next)?;
         }
     }
@@ -101,13 +122,27 @@ impl Search<'_, '_> {
         layout.cells() * self.model.classes.len() as f64
     }
 
-    fn layout(&self, Rung { level, lowest_price, .. }: Rung) -> Option<Layout> {
+    fn layout(
+        &self,
+        Rung {
+            level,
+            lowest_price,
+            ..
+        }: Rung,
+    ) -> Option<Layout> {
         if self.model.shapes.len() > 1 || !lowest_price.is_normal() {
             return None;
         }
-        let layout =
-            Layout::new(self.model, LEVELS[level], self.space.pricer.corners_above(PRICE_SHARE * lowest_price))?;
-        let finer = level == 0 || layout.points().iter().any(|&points| points > LEVELS[level - 1]);
+        let layout = Layout::new(
+            self.model,
+            LEVELS[level],
+            self.space.pricer.corners_above(PRICE_SHARE * lowest_price),
+        )?;
+        let finer = level == 0
+            || layout
+                .points()
+                .iter()
+                .any(|&points| points > LEVELS[level - 1]);
         (finer && self.size_of(&layout) < MAX_CELLS).then_some(layout)
     }
 
@@ -116,29 +151,45 @@ impl Search<'_, '_> {
         // A stop from here on would leave a raster that the certificate does not speak of.
         self.certificate = None;
         // Steps are sized for this reward, so it must not vanish with the price of spare cameras.
-        let unit = rung.lowest_price.max(0.3 * self.reward / self.model.cameras() as f64);
-        self.space.raster.rebuild(self.model, layout, unit, rung.resumed > 0, self.watch)?;
+        let unit = rung
+            .lowest_price
+            .max(0.3 * self.reward / self.model.cameras() as f64);
+        self.space
+            .raster
+            .rebuild(self.model, layout, unit, rung.resumed > 0, self.watch)?;
         let resolution = self.reward / LEVELS[rung.level] as f64;
         for pass in 0..MAX_PASSES {
             let settled = self.settle(rung, resolution)?;
             let lattice_bound = self.space.prices.bound;
             if settled {
                 self.expected_bound = lattice_bound.max(self.reward + FLOOR * resolution);
-                self.round_heaps(((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize)?;
+                self.round_heaps(
+                    ((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize,
+                )?;
             }
             let space = &mut *self.space;
-            space.raster.publish(self.model, &mut space.keep, &mut space.prices, self.watch)?;
-            let bound = self.price(&[], Errand::Raster, (self.good_enough() - self.reward).max(FLOOR * resolution))?;
+            space
+                .raster
+                .publish(self.model, &mut space.keep, &mut space.prices, self.watch)?;
+            let bound = self.price(
+                &[],
+                Errand::Raster,
+                (self.good_enough() - self.reward).max(FLOOR * resolution),
+            )?;
             let space = &mut *self.space;
             let off_lattice = space.pricer.best * self.model.cameras() as f64;
-            (rung.lowest_price, rung.off_lattice) =
-                (space.raster.lowest_price(), off_lattice.min(bound - lattice_bound));
+            (rung.lowest_price, rung.off_lattice) = (
+                space.raster.lowest_price(),
+                off_lattice.min(bound - lattice_bound),
+            );
             space.rung = Some(rung);
             let hopeless = lattice_bound > self.good_enough() && (pass > 0 || rung.resumed == 0);
             if self.is_closed() || hopeless || (rung.level, rung.resumed) == (0, 0) {
                 break;
             }
-            self.space.raster.learn(self.model, &self.space.pricer.found, &self.space.prices);
+            self.space
+                .raster
+                .learn(self.model, &self.space.pricer.found, &self.space.prices);
             // Learning moves about half of that into the lattice's own bound.
             rung.off_lattice /= 2.0;
         }
@@ -167,11 +218,21 @@ impl Search<'_, '_> {
 
     fn round_heaps(&mut self, allowance: usize) -> Step {
         let mut heaps = Pool::default();
-        for (place, weight) in self.space.raster.heaps(HEAPS_PER_CAMERA * self.model.cameras()) {
+        for (place, weight) in self
+            .space
+            .raster
+            .heaps(HEAPS_PER_CAMERA * self.model.cameras())
+        {
             let classes = self.model.classes_for(&place).count_ones();
-            heaps.add(self.model, &place, &vec![weight / f64::from(classes); classes as usize]);
+            heaps.add(
+                self.model,
+                &place,
+                &vec![weight / f64::from(classes); classes as usize],
+            );
         }
-        self.space.atoms.rebuild(self.model, &heaps, &mut self.space.spare_keep, self.watch)?;
+        self.space
+            .atoms
+            .rebuild(self.model, &heaps, &mut self.space.spare_keep, self.watch)?;
         self.round_mix(&heaps, allowance)
     }
 }

@@ -38,8 +38,14 @@ pub(crate) enum Format {
 /// What one message says.
 #[derive(Debug)]
 enum News {
-    Seen { id: Arc<str>, sighting: Result<Sighting> },
-    Gone { id: Arc<str>, time: Option<Time> },
+    Seen {
+        id: Arc<str>,
+        sighting: Result<Sighting>,
+    },
+    Gone {
+        id: Arc<str>,
+        time: Option<Time>,
+    },
     AllGone,
     Nothing,
 }
@@ -56,7 +62,10 @@ struct Sighting {
 impl Feed {
     pub(crate) fn filters(&self) -> Vec<String> {
         match &self.format {
-            Format::Frigate(frigate) => vec![frigate.events_topic.clone(), frigate.available_topic.clone()],
+            Format::Frigate(frigate) => vec![
+                frigate.events_topic.clone(),
+                frigate.available_topic.clone(),
+            ],
             Format::Cot(cot) => vec![cot.filter.clone()],
         }
     }
@@ -77,15 +86,23 @@ impl Feed {
             }
         });
         let (stream, source) = (Stream::Threats, &self.id);
-        let key = |id| Key { stream, source: source.clone(), id };
-        let reject = |id, error| incoming::rejection(Channel::Requests { stream, source }, id, &error);
+        let key = |id| Key {
+            stream,
+            source: source.clone(),
+            id,
+        };
+        let reject =
+            |id, error| incoming::rejection(Channel::Requests { stream, source }, id, &error);
         Some(match news {
             Ok(News::Seen { id, sighting }) => sighting
                 .and_then(|sighting| sighting.submission(key(id.clone()), plane))
                 .map(Input::Submit)
                 .map_err(|error| reject(Some(id), error)),
             Ok(News::Gone { id, time }) => Ok(Input::Cancel { key: key(id), time }),
-            Ok(News::AllGone) => Ok(Input::CancelSource { stream, source: source.clone() }),
+            Ok(News::AllGone) => Ok(Input::CancelSource {
+                stream,
+                source: source.clone(),
+            }),
             Ok(News::Nothing) => return None,
             Err(error) => Err(reject(None, error)),
         })
@@ -96,7 +113,11 @@ impl Feed {
         if self.values.is_empty() {
             return Some(1.0);
         }
-        let best = self.values.iter().filter(|(pattern, _)| fits(pattern)).max_by_key(|(pattern, _)| pattern.len());
+        let best = self
+            .values
+            .iter()
+            .filter(|(pattern, _)| fits(pattern))
+            .max_by_key(|(pattern, _)| pattern.len());
         best.map(|&(_, value)| value).filter(|&value| value > 0.0)
     }
 }
@@ -106,7 +127,9 @@ impl Sighting {
         let request = Request::new(self.rect, Worth::Value(self.value));
         request.validate(plane.wrap())?;
         plane.check(&request.rect)?;
-        let Self { time, ttl, expires, .. } = self;
+        let Self {
+            time, ttl, expires, ..
+        } = self;
         Ok(Submission {
             target: None,
             key,

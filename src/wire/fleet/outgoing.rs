@@ -137,7 +137,10 @@ pub(crate) fn command(order: &Order, satellite: usize, fleet: &FleetSettings) ->
         issued: timestamp(order.issued),
         execute_at: time(shot.time),
         exposure: shot.exposure,
-        target: Place { lat: degrees(shot.target.lat), lon: degrees(shot.target.lon) },
+        target: Place {
+            lat: degrees(shot.target.lat),
+            lon: degrees(shot.target.lon)
+        },
         roll: degrees(shot.roll),
         pitch: degrees(shot.pitch),
         heading: degrees(shot.footprint.heading()),
@@ -152,9 +155,17 @@ pub(crate) fn command(order: &Order, satellite: usize, fleet: &FleetSettings) ->
     })
 }
 
-pub(crate) fn withdrawal(withdrawal: &Withdrawal, satellite: usize, fleet: &FleetSettings) -> Value {
+pub(crate) fn withdrawal(
+    withdrawal: &Withdrawal,
+    satellite: usize,
+    fleet: &FleetSettings,
+) -> Value {
     let packet = packets::deletion(withdrawal, &fleet.satellites[satellite]).map(hexadecimal);
-    json!(Cancellation { id: &withdrawal.id, cancel: true, packet })
+    json!(Cancellation {
+        id: &withdrawal.id,
+        cancel: true,
+        packet
+    })
 }
 
 pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
@@ -166,7 +177,13 @@ pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
         downlink: one.downlink.as_ref().and_then(contact),
     });
     let (contacts, contacts_omitted) = capped(&plan.contacts, |one| listed_contact(one, fleet));
-    json!(Plan { summary: summary(plan), commands, commands_omitted, contacts, contacts_omitted })
+    json!(Plan {
+        summary: summary(plan),
+        commands,
+        commands_omitted,
+        contacts,
+        contacts_omitted
+    })
 }
 
 /// A plan without its lists.
@@ -187,7 +204,10 @@ pub(crate) fn listed_contact<'a>(
     (satellite, one): &'a (usize, orbit::Contact),
     fleet: &'a FleetSettings,
 ) -> ListedContact<'a> {
-    ListedContact { satellite: fleet.satellite_id(*satellite), contact: contact(one) }
+    ListedContact {
+        satellite: fleet.satellite_id(*satellite),
+        contact: contact(one),
+    }
 }
 
 pub(crate) fn status(settled: bool) -> &'static str {
@@ -197,12 +217,23 @@ pub(crate) fn status(settled: bool) -> &'static str {
 /// For a `completed` event.
 pub(in crate::wire) fn image(image: &fleet::Image) -> Image<'_> {
     let (command, satellite) = (&image.command, &image.satellite);
-    Image { command, satellite, time: time(image.time), footprint: footprint(&image.footprint) }
+    Image {
+        command,
+        satellite,
+        time: time(image.time),
+        footprint: footprint(&image.footprint),
+    }
 }
 
 /// The first items of a list, and how many more there are if any.
-pub(in crate::wire) fn capped<'a, T, U>(items: &'a [T], show: impl Fn(&'a T) -> U) -> (Vec<U>, Option<usize>) {
-    let omitted = items.len().checked_sub(MAX_LISTED).filter(|&count| count > 0);
+pub(in crate::wire) fn capped<'a, T, U>(
+    items: &'a [T],
+    show: impl Fn(&'a T) -> U,
+) -> (Vec<U>, Option<usize>) {
+    let omitted = items
+        .len()
+        .checked_sub(MAX_LISTED)
+        .filter(|&count| count > 0);
     (items.iter().take(MAX_LISTED).map(show).collect(), omitted)
 }
 
@@ -212,7 +243,12 @@ pub(crate) fn time(time: Seconds) -> Timestamp {
 
 fn footprint(footprint: &Footprint) -> Geometry {
     let closed = |ring: &Vec<LatLon>| {
-        vec![ring.iter().chain(ring.first()).map(|place| [degrees(place.lon), degrees(place.lat)]).collect()]
+        vec![
+            ring.iter()
+                .chain(ring.first())
+                .map(|place| [degrees(place.lon), degrees(place.lat)])
+                .collect(),
+        ]
     };
     match &footprint.outlines()[..] {
         [ring] => Geometry::Polygon(closed(ring)),
@@ -221,7 +257,11 @@ fn footprint(footprint: &Footprint) -> Geometry {
 }
 
 fn contact(contact: &orbit::Contact) -> Option<Contact<'_>> {
-    Some(Contact { station: contact.station.as_ref()?, start: time(contact.span.start), end: time(contact.span.end) })
+    Some(Contact {
+        station: contact.station.as_ref()?,
+        start: time(contact.span.start),
+        end: time(contact.span.end),
+    })
 }
 
 fn hexadecimal(packet: Vec<u8>) -> String {

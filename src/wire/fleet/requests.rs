@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::filter;
 use crate::control::{Input, Key, Stream, Submission, Time};
 use crate::geometry::{LatLon, Rect};
-use crate::input::{self, Document, Fault, Feature, Fields, InputError, Result, Shape, Table, excerpt};
+use crate::input::{
+    self, Document, Fault, Feature, Fields, InputError, Result, Shape, Table, excerpt,
+};
 use crate::orbit::{Region, Target, Viewing};
 use crate::wire::incoming::{self, Form};
 
@@ -31,13 +33,19 @@ impl Reader<'_> {
             Form::Plain(object) => Feature::of(object)?,
             Form::GeoJson(feature) => feature,
         };
-        let has_shape = matches!(form, Form::GeoJson(_)) || form.holder_of("geometry").get("geometry")?.is_some();
+        let has_shape = matches!(form, Form::GeoJson(_))
+            || form.holder_of("geometry").get("geometry")?.is_some();
         let region = || match has_shape.then(|| feature.shape()).transpose()? {
-            Some(Shape::Point(centre)) => Ok(Region::Square { centre, side: self.point_size }),
+            Some(Shape::Point(centre)) => Ok(Region::Square {
+                centre,
+                side: self.point_size,
+            }),
             Some(Shape::Polygons(polygons)) => Ok(Region::Polygons(polygons)),
             None => self.region(&feature),
         };
-        self.request(key, &feature, region, || feature.holder_of("filter").read("filter", filter::filter))
+        self.request(key, &feature, region, || {
+            feature.holder_of("filter").read("filter", filter::filter)
+        })
     }
 
     /// A JSON array, GeoJSON or CSV. A request without an id is named by its number.
@@ -45,7 +53,11 @@ impl Reader<'_> {
         let mut numbers = 1_usize..;
         let mut key = |id: Option<Arc<str>>| {
             let number = numbers.next().unwrap_or_default();
-            Key { stream: Stream::Imaging, source: "".into(), id: id.unwrap_or_else(|| number.to_string().into()) }
+            Key {
+                stream: Stream::Imaging,
+                source: "".into(),
+                id: id.unwrap_or_else(|| number.to_string().into()),
+            }
         };
         if !text.trim_start().starts_with(['[', '{']) {
             return self.table(text)?.rows(MAX_FILE_REQUESTS, |row| {
@@ -60,22 +72,38 @@ impl Reader<'_> {
         let document = Document::parse(text)?;
         let forms = incoming::forms(document.root());
         incoming::within_limit("", forms.len(), MAX_FILE_REQUESTS, "requests")?;
-        let mut read = |form: Form| self.form(key(incoming::optional_id(&form.holder_of("id"))?), form);
+        let mut read =
+            |form: Form| self.form(key(incoming::optional_id(&form.holder_of("id"))?), form);
         let numbered = forms.into_iter().enumerate();
         numbered
             .map(|(index, form)| {
-                form.and_then(&mut read).map_err(|error| error.within(format_args!("requests[{index}]")))
+                form.and_then(&mut read)
+                    .map_err(|error| error.within(format_args!("requests[{index}]")))
             })
             .collect()
     }
 
     fn table(self, text: &str) -> Result<Table<'_>> {
-        let numeric: Vec<&str> =
-            [&LATITUDES[..], &LONGITUDES, &RECTANGLE, &["coverage"], self.value_field.as_slice()].concat();
-        let points = LATITUDES.iter().flat_map(|&lat| LONGITUDES.map(|lon| vec![lat, lon]));
-        let header = points.chain([RECTANGLE.to_vec()]).find(|columns| Table::has_columns(text, columns));
+        let numeric: Vec<&str> = [
+            &LATITUDES[..],
+            &LONGITUDES,
+            &RECTANGLE,
+            &["coverage"],
+            self.value_field.as_slice(),
+        ]
+        .concat();
+        let points = LATITUDES
+            .iter()
+            .flat_map(|&lat| LONGITUDES.map(|lon| vec![lat, lon]));
+        let header = points
+            .chain([RECTANGLE.to_vec()])
+            .find(|columns| Table::has_columns(text, columns));
         let unknown = "expected a JSON array, GeoJSON, or CSV with the columns lat and lon, or x, y, width and height";
-        Table::parse(text, &header.ok_or_else(|| InputError::new(Fault::Malformed, "", unknown))?, &numeric)
+        Table::parse(
+            text,
+            &header.ok_or_else(|| InputError::new(Fault::Malformed, "", unknown))?,
+            &numeric,
+        )
     }
 
     fn request(
@@ -92,34 +120,54 @@ impl Reader<'_> {
         if let Some(interval) = fields.parsed("datetime", interval)? {
             narrow(&mut submission, interval)?;
         }
-        let target = Target::try_from((region()?, self.value(fields)?, filter()?.unwrap_or_default()));
+        let target = Target::try_from((
+            region()?,
+            self.value(fields)?,
+            filter()?.unwrap_or_default(),
+        ));
         let target = target.map_err(|error| InputError::invalid(format!("the request {error}")))?;
-        Ok(Input::Submit(Submission { target: Some(Arc::new(target)), ..submission }))
+        Ok(Input::Submit(Submission {
+            target: Some(Arc::new(target)),
+            ..submission
+        }))
     }
 
     fn value(self, fields: &impl Fields) -> Result<f64> {
-        let Some(name) = self.value_field else { return Ok(1.0) };
+        let Some(name) = self.value_field else {
+            return Ok(1.0);
+        };
         match fields.number(name)? {
             Some(value) => within(name, value, 0.0, MAX_VALUE),
-            None if fields.text("rate")?.is_some() => {
-                Err(InputError::invalid(format!("means nothing on the globe: give {name}")).within("rate"))
-            }
+            None if fields.text("rate")?.is_some() => Err(InputError::invalid(format!(
+                "means nothing on the globe: give {name}"
+            ))
+            .within("rate")),
             None => Err(InputError::missing(name)),
         }
     }
 
     /// A rectangle in degrees, or else a point.
     fn region(self, fields: &impl Fields) -> Result<Region> {
-        let any = |names: &[&str]| names.iter().find_map(|name| fields.number(name).transpose()).transpose();
+        let any = |names: &[&str]| {
+            names
+                .iter()
+                .find_map(|name| fields.number(name).transpose())
+                .transpose()
+        };
         let (lat, lon) = (any(&LATITUDES)?, any(&LONGITUDES)?);
         if fields.number("width")?.is_none() && lat.or(lon).is_some() {
-            let (lat, lon) =
-                (lat.ok_or_else(|| InputError::missing("lat"))?, lon.ok_or_else(|| InputError::missing("lon"))?);
+            let (lat, lon) = (
+                lat.ok_or_else(|| InputError::missing("lat"))?,
+                lon.ok_or_else(|| InputError::missing("lon"))?,
+            );
             let centre = LatLon {
                 lat: latitude("lat", lat, "lat and lon may be swapped")?,
                 lon: within("lon", lon, -360.0, 360.0)?,
             };
-            return Ok(Region::Square { centre, side: self.point_size });
+            return Ok(Region::Square {
+                centre,
+                side: self.point_size,
+            });
         }
         let [x, y, width, height] = RECTANGLE.map(|name| fields.required_number(name));
         let rect = Rect::new(
@@ -137,14 +185,19 @@ impl Reader<'_> {
 
 fn latitude(field: &str, degrees: f64, hint: &str) -> Result<f64> {
     if degrees.abs() > 90.0 {
-        return Err(InputError::invalid(format!("latitude {degrees} is past 90: {hint}")).within(field));
+        return Err(
+            InputError::invalid(format!("latitude {degrees} is past 90: {hint}")).within(field),
+        );
     }
     Ok(degrees)
 }
 
 fn within(field: &str, number: f64, least: f64, most: f64) -> Result<f64> {
     if !(least..=most).contains(&number) {
-        return Err(InputError::invalid(format!("must be from {least} to {most}, not {number}")).within(field));
+        return Err(
+            InputError::invalid(format!("must be from {least} to {most}, not {number}"))
+                .within(field),
+        );
     }
     Ok(number)
 }
@@ -152,9 +205,16 @@ fn within(field: &str, number: f64, least: f64, most: f64) -> Result<f64> {
 /// `start/end`, where an open end is empty or `..`.
 fn interval(text: &str) -> Result<[Option<Time>; 2]> {
     let (start, end) = text.split_once('/').ok_or_else(|| {
-        InputError::invalid(format!("must be start/end, with .. for an open end, not {}", excerpt(text)))
+        InputError::invalid(format!(
+            "must be start/end, with .. for an open end, not {}",
+            excerpt(text)
+        ))
     })?;
-    let time = |text: &str| (!matches!(text.trim(), "" | "..")).then(|| input::time(text)).transpose();
+    let time = |text: &str| {
+        (!matches!(text.trim(), "" | ".."))
+            .then(|| input::time(text))
+            .transpose()
+    };
     Ok([time(start)?, time(end)?])
 }
 
@@ -162,7 +222,9 @@ fn narrow(submission: &mut Submission, [start, end]: [Option<Time>; 2]) -> Resul
     submission.not_before = submission.not_before.max(start);
     submission.expires = submission.expires.into_iter().chain(end).min();
     match submission.not_before.zip(submission.expires) {
-        Some((start, end)) if end <= start => Err(InputError::invalid("must end after it starts").within("datetime")),
+        Some((start, end)) if end <= start => {
+            Err(InputError::invalid("must end after it starts").within("datetime"))
+        }
         _ => Ok(()),
     }
 }

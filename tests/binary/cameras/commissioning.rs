@@ -13,14 +13,28 @@ fn probe_describes_a_camera_that_is_in_no_configuration_yet() {
         command.args(["camera", "probe", "--url", &camera.url]);
         command
     };
-    let (code, report) =
-        printed(&probe().args(["--username", USERNAME, "--password-file"]).arg(password.path()).output().unwrap());
+    let (code, report) = printed(
+        &probe()
+            .args(["--username", USERNAME, "--password-file"])
+            .arg(password.path())
+            .output()
+            .unwrap(),
+    );
     assert_eq!(code, 0, "{report}");
-    for words in ["Simulated Dome 2J", "any pan", "pan 330.00, tilt -9.00, fov 63.00", "camera_pan -30.00", "a JPEG"] {
+    for words in [
+        "Simulated Dome 2J",
+        "any pan",
+        "pan 330.00, tilt -9.00, fov 63.00",
+        "camera_pan -30.00",
+        "a JPEG",
+    ] {
         assert!(report.contains(words), "no {words} in {report}");
     }
     let (code, report) = printed(&probe().output().unwrap());
-    assert!(code == 1 && report.contains("needs a username and a password"), "{report}");
+    assert!(
+        code == 1 && report.contains("needs a username and a password"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -33,9 +47,12 @@ fn probe_gives_limits_in_true_angles_and_carries_on_past_a_camera_it_cannot_reac
     let sound = table("c1", &Camera::vapix(&[]), "calibration.heading = 90", "");
     let (code, report) = command(&format!("{SCENE}{unplugged}{sound}"), &["camera", "probe"]);
     assert_eq!(code, 1);
-    for words in
-        ["unreachable: ", "ttyUSB0: No such file", "Simulated Q1", "pan = [280.0, 260.0], tilt = [-90.0, 20.0]"]
-    {
+    for words in [
+        "unreachable: ",
+        "ttyUSB0: No such file",
+        "Simulated Q1",
+        "pan = [280.0, 260.0], tilt = [-90.0, 20.0]",
+    ] {
         assert!(report.contains(words), "no {words} in {report}");
     }
 }
@@ -44,10 +61,18 @@ fn probe_gives_limits_in_true_angles_and_carries_on_past_a_camera_it_cannot_reac
 fn move_keeps_to_the_soft_limits_unless_forced_and_reports_a_stuck_camera() {
     let camera = Camera::vapix(&[]);
     let scene = format!("{SCENE}{}", table("c0", &camera, "pan = [0, 90]", ""));
-    let go = |more: &[&str]| command(&scene, &[&["camera", "move", "bay/c0", "--tilt", "-5", "--pan"], more].concat());
+    let go = |more: &[&str]| {
+        command(
+            &scene,
+            &[&["camera", "move", "bay/c0", "--tilt", "-5", "--pan"], more].concat(),
+        )
+    };
     assert!(go(&["120"]).0 == 2 && camera.head().targets.is_empty());
     let (code, report) = go(&["120", "--force", "--fov", "10"]);
-    assert!(code == 0 && report.contains("pan 120.00, tilt -5.00, fov 10.00"), "{report}");
+    assert!(
+        code == 0 && report.contains("pan 120.00, tilt -5.00, fov 10.00"),
+        "{report}"
+    );
     camera.head().quirks.push(Quirk::StaysPut);
     let (code, report) = go(&["20"]);
     assert!(code == 1 && report.contains("stayed put"), "{report}");
@@ -56,26 +81,60 @@ fn move_keeps_to_the_soft_limits_unless_forced_and_reports_a_stuck_camera() {
 #[test]
 fn calibrating_from_landmarks_makes_a_crooked_camera_point_true() {
     let camera = Camera::onvif(&[]);
-    let scene =
-        format!("{SCENE}kind = 'ground'\n{}", table("c0", &camera, "position = { x = 10, y = 0, height = 30 }", ""));
+    let scene = format!(
+        "{SCENE}kind = 'ground'\n{}",
+        table(
+            "c0",
+            &camera,
+            "position = { x = 10, y = 0, height = 30 }",
+            ""
+        )
+    );
     // It faces 250, pans backwards through 170 degrees a side, and its tilt is 0.5 of what it says, less 45.
     let own = |azimuth: f64, elevation: f64| {
-        (-((azimuth - 250.0 + 540.0) % 360.0 - 180.0) * 180.0 / 170.0, 2.0 * (elevation + 45.0))
+        (
+            -((azimuth - 250.0 + 540.0) % 360.0 - 180.0) * 180.0 / 170.0,
+            2.0 * (elevation + 45.0),
+        )
     };
     let mut rows = "Name;Camera_Pan;Camera_Tilt;X;Y;Height;camera_zoom;fov\r\n".to_string();
-    let landmarks =
-        [(-200.0, 40.0, 0.0, "0;60"), (30.0, 90.0, 5.0, "1;3"), (10.0, -50.0, 0.0, ";"), (-40.0, -300.0, 12.0, ";")];
+    let landmarks = [
+        (-200.0, 40.0, 0.0, "0;60"),
+        (30.0, 90.0, 5.0, "1;3"),
+        (10.0, -50.0, 0.0, ";"),
+        (-40.0, -300.0, 12.0, ";"),
+    ];
     for (index, (x, y, height, zoom)) in landmarks.into_iter().enumerate() {
-        let (pan, tilt) =
-            own(f64::atan2(x - 10.0, y).to_degrees(), f64::atan2(height - 30.0, f64::hypot(x - 10.0, y)).to_degrees());
-        rows += &format!("mark {index};{pan:.2};{tilt:.2};{x};{y};{height};{zoom}\r\n").replace('.', ",");
+        let (pan, tilt) = own(
+            f64::atan2(x - 10.0, y).to_degrees(),
+            f64::atan2(height - 30.0, f64::hypot(x - 10.0, y)).to_degrees(),
+        );
+        rows += &format!("mark {index};{pan:.2};{tilt:.2};{x};{y};{height};{zoom}\r\n")
+            .replace('.', ",");
     }
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, rows).unwrap();
-    let (code, settings) = command(&scene, &["camera", "calibrate", "--sightings", file.path().to_str().unwrap()]);
-    assert!(code == 0 && number_after(&settings, "root mean square: pan ") < 0.01, "{settings}");
+    let (code, settings) = command(
+        &scene,
+        &[
+            "camera",
+            "calibrate",
+            "--sightings",
+            file.path().to_str().unwrap(),
+        ],
+    );
+    assert!(
+        code == 0 && number_after(&settings, "root mean square: pan ") < 0.01,
+        "{settings}"
+    );
     assert_eq!(
-        command(&format!("{scene}{settings}"), &["camera", "move", "--pan", "170", "--tilt", "-20", "--fov", "3"]).0,
+        command(
+            &format!("{scene}{settings}"),
+            &[
+                "camera", "move", "--pan", "170", "--tilt", "-20", "--fov", "3"
+            ]
+        )
+        .0,
         0
     );
     let (pan, tilt) = own(170.0, -20.0);
@@ -85,18 +144,47 @@ fn calibrating_from_landmarks_makes_a_crooked_camera_point_true() {
 #[test]
 fn a_bad_driver_is_refused_by_its_key_without_showing_a_password() {
     let faults = [
-        ("kind = 'onvif', url = 'http://admin:horse@127.0.0.1'", "driver.url: must not hold credentials"),
-        ("kind = 'onvif', url = 'http://127.0.0.1', password = 'horse'", "unknown field `password`"),
-        ("kind = 'onvif', url = 'http://127.0.0.1', username = 'admin'", "driver.username: goes together with"),
-        ("kind = 'vapix', url = 'udp://127.0.0.1'", "driver.url: the scheme must be http or https"),
-        ("kind = 'pelco-d', url = 'tcp://127.0.0.1'", "driver.url: needs a port"),
-        ("kind = 'pelco-d', url = 'serial://dev/ttyS0'", "driver.url: needs a host, or else a device's whole path"),
-        ("kind = 'visca', url = 'udp://127.0.0.1', baud = 9600", "driver.baud: has no effect"),
-        ("kind = 'visca', url = 'udp://127.0.0.1', model = 'x'", "driver.model: must be one of ptzoptics-g2"),
+        (
+            "kind = 'onvif', url = 'http://admin:horse@127.0.0.1'",
+            "driver.url: must not hold credentials",
+        ),
+        (
+            "kind = 'onvif', url = 'http://127.0.0.1', password = 'horse'",
+            "unknown field `password`",
+        ),
+        (
+            "kind = 'onvif', url = 'http://127.0.0.1', username = 'admin'",
+            "driver.username: goes together with",
+        ),
+        (
+            "kind = 'vapix', url = 'udp://127.0.0.1'",
+            "driver.url: the scheme must be http or https",
+        ),
+        (
+            "kind = 'pelco-d', url = 'tcp://127.0.0.1'",
+            "driver.url: needs a port",
+        ),
+        (
+            "kind = 'pelco-d', url = 'serial://dev/ttyS0'",
+            "driver.url: needs a host, or else a device's whole path",
+        ),
+        (
+            "kind = 'visca', url = 'udp://127.0.0.1', baud = 9600",
+            "driver.baud: has no effect",
+        ),
+        (
+            "kind = 'visca', url = 'udp://127.0.0.1', model = 'x'",
+            "driver.model: must be one of ptzoptics-g2",
+        ),
     ];
     for (driver, words) in faults {
-        let (code, message) =
-            command(&format!("{SCENE}[[scenes.cameras]]\nid = 'c0'\ndriver = {{ {driver} }}"), &["check"]);
-        assert!(code == 78 && message.contains(words) && !message.contains("horse"), "{message}");
+        let (code, message) = command(
+            &format!("{SCENE}[[scenes.cameras]]\nid = 'c0'\ndriver = {{ {driver} }}"),
+            &["check"],
+        );
+        assert!(
+            code == 78 && message.contains(words) && !message.contains("horse"),
+            "{message}"
+        );
     }
 }

@@ -26,32 +26,51 @@ fn a_status_without_a_position_falls_back_on_travel_time() {
 #[test]
 fn a_camera_that_accepts_a_move_and_stays_put_is_planned_around_and_tried_again() {
     let (stuck, sound) = (Camera::onvif(&[Quirk::StaysPut]), Camera::vapix(&[]));
-    let rig = start(&format!("{SCENE}{}{}", table("c0", &stuck, "", ""), table("c1", &sound, "", "")));
-    rig.client.send("bay/cameras/c1/control", json!({"hold": "1h"}));
+    let rig = start(&format!(
+        "{SCENE}{}{}",
+        table("c0", &stuck, "", ""),
+        table("c1", &sound, "", "")
+    ));
+    rig.client
+        .send("bay/cameras/c1/control", json!({"hold": "1h"}));
     rig.watch(40.0, 0.0);
     rig.client.wait_for("/c0/command", |_| true);
-    rig.client.send("bay/cameras/c1/control", json!({"hold": 0}));
+    rig.client
+        .send("bay/cameras/c1/control", json!({"hold": 0}));
     assert!(rig.fails("stalled").contains("stayed put"));
     sound.reaches(40.0, 0.0);
     stuck.head().quirks.clear();
-    rig.client.send("bay/cameras/c1/control", json!({"hold": "1h"}));
+    rig.client
+        .send("bay/cameras/c1/control", json!({"hold": "1h"}));
     stuck.reaches(40.0, 0.0);
 }
 
 #[test]
 fn calibration_overrides_a_backwards_axis_and_a_wrong_range() {
     let camera = Camera::onvif(&[Quirk::AdvertisesHalfRange]);
-    let backwards = "calibration.heading = 20\ncalibration.pan_scale = -1\ncalibration.tilt_scale = -0.5";
+    let backwards =
+        "calibration.heading = 20\ncalibration.pan_scale = -1\ncalibration.tilt_scale = -0.5";
     let rig = drive(&camera, backwards, "");
     rig.watch(50.0, -10.0);
-    assert!(rig.fails("out_of_range").contains("calibration.pan_range") && camera.head().targets.is_empty());
-    drive(&camera, &format!("{backwards}\ncalibration.pan_range = [-180, 180]"), "").image(50.0, -10.0);
+    assert!(
+        rig.fails("out_of_range").contains("calibration.pan_range")
+            && camera.head().targets.is_empty()
+    );
+    drive(
+        &camera,
+        &format!("{backwards}\ncalibration.pan_range = [-180, 180]"),
+        "",
+    )
+    .image(50.0, -10.0);
     camera.reaches(-30.0, 20.0);
 }
 
 #[test]
 fn an_internal_address_in_xaddr_gives_only_its_path() {
-    let (camera, decoy) = (Camera::onvif(&[]), TcpListener::bind("127.0.0.1:0").unwrap());
+    let (camera, decoy) = (
+        Camera::onvif(&[]),
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+    );
     camera.head().named_address = Some(format!("https://{}", decoy.local_addr().unwrap()));
     let rig = drive(&camera, "", "");
     let mut request = spot("quay", 30.0, 0.0);
@@ -59,7 +78,10 @@ fn an_internal_address_in_xaddr_gives_only_its_path() {
     rig.client.send("bay/imaging", request);
     assert!(rig.client.event("quay", "completed")["pictures"][0]["file"].is_string());
     decoy.set_nonblocking(true).unwrap();
-    assert!(decoy.accept().is_err(), "the address that the camera named was called");
+    assert!(
+        decoy.accept().is_err(),
+        "the address that the camera named was called"
+    );
 }
 
 #[test]
@@ -86,9 +108,16 @@ fn a_camera_that_refuses_long_nonces_and_timestamps_refuses_nothing() {
 fn a_401_with_a_web_page_is_a_failed_login_that_never_shows_the_password() {
     let camera = Camera::onvif(&[Quirk::Digest]);
     let variables = [(PASSWORD_VARIABLE, "wrong-horse"), ("RUST_LOG", "trace")];
-    let rig = Rig::start_with(&format!("{SCENE}{}", table("c0", &camera, "", "")), &variables);
+    let rig = Rig::start_with(
+        &format!("{SCENE}{}", table("c0", &camera, "", "")),
+        &variables,
+    );
     let reason = rig.fails("unauthorised");
-    assert!(reason.contains("HTTP 401") && reason.contains("check the username") && rig.errors("garbled") == 0.0);
+    assert!(
+        reason.contains("HTTP 401")
+            && reason.contains("check the username")
+            && rig.errors("garbled") == 0.0
+    );
     assert!(!format!("{reason}{}", rig.daemon.log()).contains("horse"));
 }
 
@@ -96,10 +125,18 @@ fn a_401_with_a_web_page_is_a_failed_login_that_never_shows_the_password() {
 fn soft_limits_keep_a_camera_off_the_end_stop_where_it_loses_position() {
     let camera = Camera::visca("udp", Layout::G2, &[Quirk::LosesPositionAtEndStop]);
     let rig = drive(&camera, "pan = [262, 98]", "");
-    rig.client.send("bay/threats", json!({"id": "edge", "x": 97, "y": -1, "width": 30, "height": 2, "rate": 1}));
-    rig.client.send("bay/threats", json!({"id": "behind", "x": 170, "y": -1, "width": 4, "height": 2, "rate": 100}));
+    rig.client.send(
+        "bay/threats",
+        json!({"id": "edge", "x": 97, "y": -1, "width": 30, "height": 2, "rate": 1}),
+    );
+    rig.client.send(
+        "bay/threats",
+        json!({"id": "behind", "x": 170, "y": -1, "width": 4, "height": 2, "rate": 100}),
+    );
     rig.client.wait_for("/plan", |plan| plan["requests"] == 2);
-    wait("the camera at its limit", || (camera.head().position().pan > 97.0).then_some(()));
+    wait("the camera at its limit", || {
+        (camera.head().position().pan > 97.0).then_some(())
+    });
     camera.is_read(3);
     assert!(!camera.head().has_lost_position);
 }
@@ -113,7 +150,8 @@ fn one_move_is_in_flight_and_the_newest_target_wins() {
     wait("the first move", || camera.head().targets.first().copied());
     for pan in [20.0, 30.0, 40.0, 50.0] {
         rig.watch(pan, 0.0);
-        rig.client.wait_for("/c0/command", |command| command["pan"] == pan);
+        rig.client
+            .wait_for("/c0/command", |command| command["pan"] == pan);
     }
     camera.is_read(2);
     camera.head().degrees_per_second = 3000.0;
@@ -124,7 +162,11 @@ fn one_move_is_in_flight_and_the_newest_target_wins() {
 
 #[test]
 fn few_sequence_numbers_and_replies_from_a0_are_no_obstacle() {
-    let camera = Camera::visca("sony", Layout::G2, &[Quirk::FewSequenceNumbers, Quirk::RepliesFromA0]);
+    let camera = Camera::visca(
+        "sony",
+        Layout::G2,
+        &[Quirk::FewSequenceNumbers, Quirk::RepliesFromA0],
+    );
     drive(&camera, "", "fixed_sequence = true").image(10.0, -5.0);
     camera.reaches(10.0, -5.0);
     assert_eq!(camera.head().refusals, 0);
@@ -138,7 +180,10 @@ fn reading_360_back_as_0_is_arrival() {
     for pan in [179.8, 359.8] {
         rig.image(pan, 0.0);
     }
-    assert_eq!((rig.errors("stalled"), camera.head().targets.len()), (0.0, 2));
+    assert_eq!(
+        (rig.errors("stalled"), camera.head().targets.len()),
+        (0.0, 2)
+    );
 }
 
 #[test]
@@ -153,7 +198,18 @@ fn a_change_of_zoom_alone_still_sends_the_whole_pose() {
     close["resolution"] = 1.into();
     rig.client.send("bay/threats", close);
     let zoom = camera.reaches(60.0, 0.0).zoom;
-    rig.client.send("bay/threats", json!({"id": "boat", "x": 52, "y": -4, "width": 16, "height": 8, "value": 1}));
-    wait("a wider view", || (camera.reaches(60.0, 0.0).zoom < zoom / 2.0).then_some(()));
-    assert!(camera.head().targets.iter().all(|target| (target.pan - 60.0).abs() < 0.01));
+    rig.client.send(
+        "bay/threats",
+        json!({"id": "boat", "x": 52, "y": -4, "width": 16, "height": 8, "value": 1}),
+    );
+    wait("a wider view", || {
+        (camera.reaches(60.0, 0.0).zoom < zoom / 2.0).then_some(())
+    });
+    assert!(
+        camera
+            .head()
+            .targets
+            .iter()
+            .all(|target| (target.pan - 60.0).abs() < 0.01)
+    );
 }

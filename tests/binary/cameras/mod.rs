@@ -15,16 +15,25 @@ use crate::rig::{Rig, oapd, wait};
 use crate::simulators::{Camera, PASSWORD, USERNAME};
 
 const PASSWORD_VARIABLE: &str = "CAMERA_PASSWORD";
-const SCENE: &str = "[[scenes]]\nid = 'bay'\nbudget = '20s'\nhysteresis = 0\nmin_hold = 0\ndwell = '50ms'\n";
+const SCENE: &str =
+    "[[scenes]]\nid = 'bay'\nbudget = '20s'\nhysteresis = 0\nmin_hold = 0\ndwell = '50ms'\n";
 
 /// A camera's table, with more keys for it and for its driver. The timeout is one that load cannot trip.
 fn table(id: &str, camera: &Camera, keys: &str, driver_keys: &str) -> String {
     let Camera { kind, url, .. } = camera;
     let login = format!("username = '{USERNAME}'\npassword_env = '{PASSWORD_VARIABLE}'\n");
     let login = if url.starts_with("http") { &login } else { "" };
-    let unless = |key: &str, line| if format!("{keys}{driver_keys}").contains(key) { "" } else { line };
-    let (frames, timeout) =
-        (unless("frames", "frames = [{ width = 4, height = 2 }]"), unless("timeout", "timeout = 10"));
+    let unless = |key: &str, line| {
+        if format!("{keys}{driver_keys}").contains(key) {
+            ""
+        } else {
+            line
+        }
+    };
+    let (frames, timeout) = (
+        unless("frames", "frames = [{ width = 4, height = 2 }]"),
+        unless("timeout", "timeout = 10"),
+    );
     format!(
         "[[scenes.cameras]]\nid = '{id}'\nspeed = 300\nsettle = 0\n{frames}\n{keys}\n\
          [scenes.cameras.driver]\nkind = '{kind}'\nurl = '{url}'\n{login}{timeout}\n{driver_keys}\n"
@@ -37,7 +46,10 @@ fn start(scenes: &str) -> Rig {
 
 /// A scene with this camera as `c0`.
 fn drive(camera: &Camera, keys: &str, driver_keys: &str) -> Rig {
-    start(&format!("{SCENE}{}", table("c0", camera, keys, driver_keys)))
+    start(&format!(
+        "{SCENE}{}",
+        table("c0", camera, keys, driver_keys)
+    ))
 }
 
 /// A request that only a frame centred on these angles covers.
@@ -60,14 +72,20 @@ impl Rig {
 
     #[track_caller]
     fn camera_is(&self, camera: &str, state: &str) -> Value {
-        self.client.wait_for(&format!("/{camera}/status"), |status| status["state"] == state)
+        self.client
+            .wait_for(&format!("/{camera}/status"), |status| {
+                status["state"] == state
+            })
     }
 
     /// Waits until `c0` has failed for this cause, and gives the reason.
     #[track_caller]
     fn fails(&self, cause: &str) -> String {
         let reasons = || {
-            self.client.all("/c0/status").into_iter().filter_map(|status| Some(status["reason"].as_str()?.to_string()))
+            self.client
+                .all("/c0/status")
+                .into_iter()
+                .filter_map(|status| Some(status["reason"].as_str()?.to_string()))
         };
         let reason = wait(cause, || reasons().find(|reason| reason.starts_with(cause)));
         assert!(self.errors(cause) > 0.0);
@@ -75,7 +93,9 @@ impl Rig {
     }
 
     fn errors(&self, cause: &str) -> f64 {
-        self.daemon.metric(&format!("oapd_camera_errors_total{{camera=\"c0\",cause=\"{cause}\",scene=\"bay\"}}"))
+        self.daemon.metric(&format!(
+            "oapd_camera_errors_total{{camera=\"c0\",cause=\"{cause}\",scene=\"bay\"}}"
+        ))
     }
 }
 
@@ -83,16 +103,34 @@ impl Rig {
 fn command(config: &str, arguments: &[&str]) -> (i32, String) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, config).unwrap();
-    printed(&oapd().args(arguments).arg("--config").arg(file.path()).env(PASSWORD_VARIABLE, PASSWORD).output().unwrap())
+    printed(
+        &oapd()
+            .args(arguments)
+            .arg("--config")
+            .arg(file.path())
+            .env(PASSWORD_VARIABLE, PASSWORD)
+            .output()
+            .unwrap(),
+    )
 }
 
 fn printed(output: &Output) -> (i32, String) {
-    (output.status.code().unwrap(), String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into())
+    (
+        output.status.code().unwrap(),
+        String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into(),
+    )
 }
 
 /// The number that follows a label in some text.
 #[track_caller]
 fn number_after(text: &str, label: &str) -> f64 {
-    let rest = text.split_once(label).unwrap_or_else(|| panic!("no {label} in {text}")).1;
-    rest.split([' ', ',', '\n']).next().unwrap().parse().unwrap()
+    let rest = text
+        .split_once(label)
+        .unwrap_or_else(|| panic!("no {label} in {text}"))
+        .1;
+    rest.split([' ', ',', '\n'])
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }

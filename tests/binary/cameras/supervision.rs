@@ -4,14 +4,16 @@ use super::*;
 use crate::simulators::{JPEG, Layout, Quirk};
 
 fn online(rig: &Rig) -> f64 {
-    rig.daemon.metric("oapd_camera_online{camera=\"c0\",scene=\"bay\"}")
+    rig.daemon
+        .metric("oapd_camera_online{camera=\"c0\",scene=\"bay\"}")
 }
 
 #[test]
 fn a_camera_that_hangs_delays_no_other() {
     let (hung, sound) = (Camera::onvif(&[]), Camera::vapix(&[]));
     // Its timeout is longer than this test will wait for the other.
-    let tables = table("c0", &hung, "pan = [0, 90]", "timeout = 60") + &table("c1", &sound, "pan = [90, 170]", "");
+    let tables = table("c0", &hung, "pan = [0, 90]", "timeout = 60")
+        + &table("c1", &sound, "pan = [90, 170]", "");
     let rig = start(&format!("{SCENE}{tables}"));
     rig.camera_is("c0", "online");
     hung.head().quirks.push(Quirk::Silent);
@@ -23,7 +25,11 @@ fn a_camera_that_hangs_delays_no_other() {
 
 #[test]
 fn bad_replies_are_counted_by_cause_and_the_camera_returns_by_itself() {
-    let faults = [(Quirk::Silent, "timeout"), (Quirk::Babbles, "garbled"), (Quirk::Floods, "oversized")];
+    let faults = [
+        (Quirk::Silent, "timeout"),
+        (Quirk::Babbles, "garbled"),
+        (Quirk::Floods, "oversized"),
+    ];
     let kinds: [fn() -> Camera; 4] = [
         || Camera::onvif(&[]),
         || Camera::vapix(&[]),
@@ -31,7 +37,10 @@ fn bad_replies_are_counted_by_cause_and_the_camera_returns_by_itself() {
         || Camera::pelco("tcp", &[]),
     ];
     std::thread::scope(|scope| {
-        for (kind, (quirk, cause)) in kinds.into_iter().flat_map(|kind| faults.map(|fault| (kind, fault))) {
+        for (kind, (quirk, cause)) in kinds
+            .into_iter()
+            .flat_map(|kind| faults.map(|fault| (kind, fault)))
+        {
             scope.spawn(move || {
                 let camera = kind();
                 let rig = drive(&camera, "", "timeout = 1\nfeedback = true");
@@ -68,8 +77,13 @@ fn a_camera_moved_by_a_joystick_is_left_alone_until_it_is_handed_back() {
     rig.camera_is("c0", "held");
     camera.is_read(2);
     assert_eq!(camera.head().targets.len(), 1);
-    assert_eq!(rig.daemon.metric("oapd_camera_manual_moves_total{camera=\"c0\",scene=\"bay\"}"), 1.0);
-    rig.client.send("bay/cameras/c0/control", json!({"hold": 0}));
+    assert_eq!(
+        rig.daemon
+            .metric("oapd_camera_manual_moves_total{camera=\"c0\",scene=\"bay\"}"),
+        1.0
+    );
+    rig.client
+        .send("bay/cameras/c0/control", json!({"hold": 0}));
     camera.reaches(60.0, 0.0);
 }
 
@@ -83,7 +97,12 @@ fn the_hold_after_a_joystick_runs_out_even_if_it_struck_in_mid_move() {
     camera.head().push_to(-80.0, -20.0);
     camera.head().degrees_per_second = 300.0;
     camera.reaches(60.0, 0.0);
-    wait("the hold", || rig.client.all("/c0/status").into_iter().find(|status| status["held"] == true));
+    wait("the hold", || {
+        rig.client
+            .all("/c0/status")
+            .into_iter()
+            .find(|status| status["held"] == true)
+    });
     assert_eq!(rig.errors("stalled"), 0.0);
 }
 
@@ -94,7 +113,8 @@ fn a_driven_camera_works_on_while_the_broker_is_down() {
     let mut rig = drive(&camera, "", "");
     let mut later = spot("later", 90.0, 0.0);
     later["value"] = 0.5.into();
-    rig.client.send("bay/imaging", json!([spot("first", 30.0, 0.0), later]));
+    rig.client
+        .send("bay/imaging", json!([spot("first", 30.0, 0.0), later]));
     wait("the first move", || camera.head().targets.pop());
     rig.broker.kill();
     rig.daemon.logged("no connection to the broker");
@@ -106,17 +126,26 @@ fn a_driven_camera_works_on_while_the_broker_is_down() {
 fn pictures_are_saved_on_request_from_where_each_frame_was() {
     let camera = Camera::vapix(&[Quirk::Digest]);
     let rig = drive(&camera, "", "");
-    assert!(rig.image(90.0, 0.0)["pictures"][0].get("file").is_none() && camera.head().snapshots.is_empty());
+    assert!(
+        rig.image(90.0, 0.0)["pictures"][0].get("file").is_none()
+            && camera.head().snapshots.is_empty()
+    );
     rig.client.send(
         "bay/imaging",
         json!({"id": "quay", "x": 10, "y": 0, "width": 12, "height": 2, "value": 1, "save": true}),
     );
-    let pictures = rig.client.event("quay", "completed")["pictures"].as_array().unwrap().clone();
+    let pictures = rig.client.event("quay", "completed")["pictures"]
+        .as_array()
+        .unwrap()
+        .clone();
     let snapshots = camera.head().snapshots.clone();
     assert!(pictures.len() >= 3 && snapshots.len() == pictures.len());
     for (picture, at) in pictures.iter().zip(snapshots) {
         assert!((picture["frame"]["x"].as_f64().unwrap() + 2.0 - at.pan).abs() <= 1.0);
-        assert_eq!(std::fs::read(picture["file"].as_str().unwrap()).unwrap(), JPEG);
+        assert_eq!(
+            std::fs::read(picture["file"].as_str().unwrap()).unwrap(),
+            JPEG
+        );
     }
 }
 

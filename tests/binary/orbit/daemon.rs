@@ -12,8 +12,13 @@ fn rehearse(speed: &str) -> (Mosquitto, Client, Daemon, tempfile::TempDir) {
     fs::copy(ELEMENTS, folder.path().join("fleet.tle")).unwrap();
     fs::copy(CONFIG, folder.path().join("fleet.toml")).unwrap();
     let mut command = oapd();
-    command.args(["run", "--clock", EPOCH, "--speed", speed, "--config"]).arg(folder.path().join("fleet.toml"));
-    command.env("OAPD__MQTT__URL", format!("mqtt://127.0.0.1:{}", broker.port));
+    command
+        .args(["run", "--clock", EPOCH, "--speed", speed, "--config"])
+        .arg(folder.path().join("fleet.toml"));
+    command.env(
+        "OAPD__MQTT__URL",
+        format!("mqtt://127.0.0.1:{}", broker.port),
+    );
     let daemon = Daemon::launch(command, tempfile::tempdir().unwrap());
     daemon.wait_until_ready();
     (broker, client, daemon, folder)
@@ -29,15 +34,28 @@ fn a_withdrawn_command_is_cancelled_in_json_and_in_packets() {
     client.send("fleet/satellites/bittern/state", json!({"online": false}));
     client.send("fleet/imaging", kiruna());
     let command = client.wait_for("avocet/command", |_| true);
-    assert_eq!(client.event("kiruna", "scheduled")["commands"], json!([command["id"]]));
+    assert_eq!(
+        client.event("kiruna", "scheduled")["commands"],
+        json!([command["id"]])
+    );
     client.send("fleet/imaging", json!({"id": "kiruna", "cancel": true}));
     let withdrawal = client.wait_for("avocet/command", |message| message["cancel"] == true);
     assert_eq!(withdrawal["id"], command["id"]);
     client.wait_for("avocet/packets", |packet| *packet == withdrawal["packet"]);
     let packets = client.all("avocet/packets");
     assert_eq!(packets[0], command["packet"]);
-    assert_eq!(python("deletion.py", &[packets[0].as_str().unwrap(), packets[1].as_str().unwrap()], ""), true);
-    assert_eq!(daemon.metric(r#"oapd_commands_withdrawn_total{satellite="avocet",scene="fleet"}"#), 1.0);
+    assert_eq!(
+        python(
+            "deletion.py",
+            &[packets[0].as_str().unwrap(), packets[1].as_str().unwrap()],
+            ""
+        ),
+        true
+    );
+    assert_eq!(
+        daemon.metric(r#"oapd_commands_withdrawn_total{satellite="avocet",scene="fleet"}"#),
+        1.0
+    );
 }
 
 #[test]
@@ -52,14 +70,20 @@ fn elements_are_updated_by_file_and_by_message_and_bad_ones_change_nothing() {
     };
     wait("the first elements", || (age() < 1000.0).then_some(()));
     fs::write(folder.path().join("fleet.tle"), "half a download").unwrap();
-    assert!(client.event(Value::Null, "rejected")["reason"].as_str().unwrap().contains("fleet.tle: found no elements"));
+    assert!(
+        client.event(Value::Null, "rejected")["reason"]
+            .as_str()
+            .unwrap()
+            .contains("fleet.tle: found no elements")
+    );
     assert!(age() < 1000.0);
 
     client.send("fleet/satellites/bittern/state", json!({"online": false}));
     client.send("fleet/imaging", kiruna());
     let first = client.wait_for("avocet/command", |_| true);
     fs::write(folder.path().join("fleet.tle"), omm("50.1")).unwrap();
-    let is_new = |message: &Value, old: &Value| message["roll"].is_number() && message["id"] != old["id"];
+    let is_new =
+        |message: &Value, old: &Value| message["roll"].is_number() && message["id"] != old["id"];
     let second = client.wait_for("avocet/command", |message| is_new(message, &first));
     client.send("fleet/satellites/avocet/elements", omm("50.2"));
     client.wait_for("avocet/command", |message| is_new(message, &second));
@@ -68,17 +92,30 @@ fn elements_are_updated_by_file_and_by_message_and_bad_ones_change_nothing() {
 #[test]
 fn on_a_fast_clock_a_request_is_completed_by_its_picture() {
     let (_broker, client, _daemon, _folder) = rehearse("3000");
-    client.send("fleet/imaging", json!({"id": "alert", "lat": 82.5, "lon": -62.3, "value": 1, "ttl": "4days"}));
+    client.send(
+        "fleet/imaging",
+        json!({"id": "alert", "lat": 82.5, "lon": -62.3, "value": 1, "ttl": "4days"}),
+    );
     let picture = &client.event("alert", "completed")["pictures"][0];
-    assert!(client.all("/command").iter().any(|command| command["id"] == picture["command"]));
+    assert!(
+        client
+            .all("/command")
+            .iter()
+            .any(|command| command["id"] == picture["command"])
+    );
 }
 
 #[cfg(feature = "embedded-broker")]
 #[test]
 fn the_satellite_demo_images_a_fire() {
     use std::io::{BufRead, BufReader};
-    let demo = oapd().args(["demo", "--satellite", "--for", "120s"]).stdout(Stdio::piped()).spawn();
+    let demo = oapd()
+        .args(["demo", "--satellite", "--for", "120s"])
+        .stdout(Stdio::piped())
+        .spawn();
     let mut demo = crate::rig::Process(demo.unwrap());
-    let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut lines = BufReader::new(demo.0.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
     assert!(lines.any(|line| line.starts_with("fire-") && line.ends_with("completed")));
 }

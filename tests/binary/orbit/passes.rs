@@ -5,7 +5,15 @@ use crate::rig::oapd;
 
 fn passes(elements: &str, from: &str, [lat, lon, mask]: [f64; 3]) -> Command {
     let mut command = oapd();
-    command.args(["passes", "--elements", elements, "--from", from, "--for", "24h"]);
+    command.args([
+        "passes",
+        "--elements",
+        elements,
+        "--from",
+        from,
+        "--for",
+        "24h",
+    ]);
     for (flag, number) in [("--lat", lat), ("--lon", lon), ("--min-elevation", mask)] {
         command.args([flag, &number.to_string()]);
     }
@@ -47,8 +55,18 @@ fn passes_of_a_high_eccentric_orbit_agree_too() {
 #[test]
 fn stale_elements_are_refused_counting_from_the_start() {
     let late = || passes(ELEMENTS, "2025-03-28T00:00:00Z", [0.0, 0.0, 5.0]);
-    assert_refused(late().args(["--norad", "90001"]), 2, "90001 are stale: their epoch is 8.0 days old");
+    assert_refused(
+        late().args(["--norad", "90001"]),
+        2,
+        "90001 are stale: their epoch is 8.0 days old",
+    );
     assert_refused(&mut late(), 2, "several satellites");
-    let allowed = late().args(["--norad", "90001", "--max-age", "9days"]).output().unwrap();
-    assert!(allowed.status.success() && String::from_utf8_lossy(&allowed.stderr).contains("may be kilometres off"));
+    let allowed = late()
+        .args(["--norad", "90001", "--max-age", "9days"])
+        .output()
+        .unwrap();
+    assert!(
+        allowed.status.success()
+            && String::from_utf8_lossy(&allowed.stderr).contains("may be kilometres off")
+    );
 }

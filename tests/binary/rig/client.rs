@@ -22,10 +22,14 @@ impl Client {
 
     pub fn connect_as(port: u16, user: Option<&str>) -> Self {
         static CLIENTS: AtomicUsize = AtomicUsize::new(0);
-        let mut options =
-            MqttOptions::new(format!("test-{}", CLIENTS.fetch_add(1, Ordering::Relaxed)), "127.0.0.1", port);
+        let mut options = MqttOptions::new(
+            format!("test-{}", CLIENTS.fetch_add(1, Ordering::Relaxed)),
+            "127.0.0.1",
+            port,
+        );
         options.set_max_packet_size(8 << 20, 8 << 20);
-        user.into_iter().for_each(|user| _ = options.set_credentials(user, PASSWORD));
+        user.into_iter()
+            .for_each(|user| _ = options.set_credentials(user, PASSWORD));
         let (client, mut connection) = rumqttc::Client::new(options, 100);
         let filters = [
             "oapd/+/plan",
@@ -37,7 +41,11 @@ impl Client {
             "oapd/+/satellites/+/command",
             "oapd/+/satellites/+/packets",
         ];
-        client.subscribe_many(filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce))).unwrap();
+        client
+            .subscribe_many(
+                filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce)),
+            )
+            .unwrap();
         let heard = Arc::new(Mutex::new(Vec::new()));
         let (record, (subscribed, confirmation)) = (heard.clone(), mpsc::channel());
         let acks = Arc::new(AtomicUsize::new(0));
@@ -48,7 +56,12 @@ impl Client {
                     Event::Incoming(Packet::SubAck(_)) => subscribed.send(()).unwrap(),
                     Event::Incoming(Packet::Publish(message)) => {
                         let payload = if message.topic.ends_with("/packets") {
-                            message.payload.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
+                            message
+                                .payload
+                                .iter()
+                                .map(|byte| format!("{byte:02x}"))
+                                .collect::<String>()
+                                .into()
                         } else {
                             serde_json::from_slice(&message.payload).unwrap()
                         };
@@ -59,8 +72,14 @@ impl Client {
                 }
             }
         });
-        confirmation.recv_timeout(PATIENCE).expect("the broker confirms the subscription");
-        Self { client, heard, acks }
+        confirmation
+            .recv_timeout(PATIENCE)
+            .expect("the broker confirms the subscription");
+        Self {
+            client,
+            heard,
+            acks,
+        }
     }
 
     /// Publishes under `oapd/`.
@@ -69,22 +88,37 @@ impl Client {
     }
 
     pub fn publish(&self, topic: &str, payload: impl ToString) {
-        self.client.publish(topic, QoS::AtLeastOnce, false, payload.to_string()).unwrap();
+        self.client
+            .publish(topic, QoS::AtLeastOnce, false, payload.to_string())
+            .unwrap();
     }
 
     pub fn retain(&self, topic: &str, payload: impl ToString) {
-        self.client.publish(format!("oapd/{topic}"), QoS::AtLeastOnce, true, payload.to_string()).unwrap();
+        self.client
+            .publish(
+                format!("oapd/{topic}"),
+                QoS::AtLeastOnce,
+                true,
+                payload.to_string(),
+            )
+            .unwrap();
     }
 
     /// Waits until the broker has acknowledged this many of its messages.
     pub fn wait_for_acks(&self, count: usize) {
-        wait("the broker's acknowledgements", || (self.acks.load(Ordering::Relaxed) >= count).then_some(()));
+        wait("the broker's acknowledgements", || {
+            (self.acks.load(Ordering::Relaxed) >= count).then_some(())
+        });
     }
 
     /// Everything heard so far on topics with this ending.
     pub fn all(&self, ending: &str) -> Vec<Value> {
         let heard = self.heard.lock().unwrap();
-        heard.iter().filter(|(topic, _)| topic.ends_with(ending)).map(|(_, message)| message.clone()).collect()
+        heard
+            .iter()
+            .filter(|(topic, _)| topic.ends_with(ending))
+            .map(|(_, message)| message.clone())
+            .collect()
     }
 
     /// Waits until the newest message on such a topic passes the test.
@@ -95,14 +129,20 @@ impl Client {
 
     #[track_caller]
     pub fn plan_worth(&self, reward: f64) -> Value {
-        self.wait_for("/plan", |plan| (plan["reward"].as_f64().unwrap() - reward).abs() < 1e-4)
+        self.wait_for("/plan", |plan| {
+            (plan["reward"].as_f64().unwrap() - reward).abs() < 1e-4
+        })
     }
 
     /// Waits for this event, however long ago it came.
     #[track_caller]
     pub fn event(&self, id: impl Into<Value>, status: &str) -> Value {
         let id = id.into();
-        wait(status, || self.all("/events").into_iter().find(|event| event["id"] == id && event["status"] == status))
+        wait(status, || {
+            self.all("/events")
+                .into_iter()
+                .find(|event| event["id"] == id && event["status"] == status)
+        })
     }
 }
 
@@ -110,8 +150,16 @@ impl Drop for Client {
     fn drop(&mut self) {
         self.client.try_disconnect().ok();
         if std::thread::panicking() {
-            let heard = self.heard.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-            heard.iter().rev().take(20).rev().for_each(|(topic, message)| eprintln!("heard {topic} {message}"));
+            let heard = self
+                .heard
+                .lock()
+                .unwrap_or_else(std::sync::PoisonError::into_inner);
+            heard
+                .iter()
+                .rev()
+                .take(20)
+                .rev()
+                .for_each(|(topic, message)| eprintln!("heard {topic} {message}"));
         }
     }
 }

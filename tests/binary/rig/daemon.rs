@@ -30,10 +30,21 @@ impl Daemon {
     }
 
     /// With more arguments for `run`.
-    pub fn start_as(mut command: Command, arguments: &[&str], broker_port: u16, scenes: &str) -> Self {
+    pub fn start_as(
+        mut command: Command,
+        arguments: &[&str],
+        broker_port: u16,
+        scenes: &str,
+    ) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("oapd.toml"), configuration(broker_port, scenes)).unwrap();
-        command.args(["run", "--config", "oapd.toml"]).args(arguments);
+        fs::write(
+            folder.path().join("oapd.toml"),
+            configuration(broker_port, scenes),
+        )
+        .unwrap();
+        command
+            .args(["run", "--config", "oapd.toml"])
+            .args(arguments);
         Self::launch(command, folder)
     }
 
@@ -44,13 +55,22 @@ impl Daemon {
             .env("OAPD__LOG__FORMAT", "json")
             .env("OAPD__STORAGE__DIRECTORY", folder.path().join("state"))
             .stderr(File::create(folder.path().join("log")).unwrap());
-        Self { process: Process(command.spawn().unwrap()), command, folder }
+        Self {
+            process: Process(command.spawn().unwrap()),
+            command,
+            folder,
+        }
     }
 
     /// Kills it if it runs, and starts it on the same storage with a fresh log.
     pub fn restart(&mut self) {
         self.process.kill();
-        self.process = Process(self.command.stderr(File::create(self.file("log")).unwrap()).spawn().unwrap());
+        self.process = Process(
+            self.command
+                .stderr(File::create(self.file("log")).unwrap())
+                .spawn()
+                .unwrap(),
+        );
     }
 
     /// Rewrites the configuration and sends SIGHUP.
@@ -73,8 +93,14 @@ impl Daemon {
     pub fn logged(&self, message: &str) -> Value {
         wait(message, || {
             let log = self.log();
-            let mut lines = log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-            lines.find(|line| line["message"].as_str().is_some_and(|text| text.starts_with(message)))
+            let mut lines = log
+                .lines()
+                .filter_map(|line| serde_json::from_str::<Value>(line).ok());
+            lines.find(|line| {
+                line["message"]
+                    .as_str()
+                    .is_some_and(|text| text.starts_with(message))
+            })
         })
     }
 
@@ -84,26 +110,40 @@ impl Daemon {
     }
 
     pub fn ask(&self, method: &str, path: &str, headers: &[&str], body: &str) -> (u16, String) {
-        let mut stream = TcpStream::connect(self.logged("started")["http"].as_str().unwrap()).unwrap();
+        let mut stream =
+            TcpStream::connect(self.logged("started")["http"].as_str().unwrap()).unwrap();
         let headers: String = headers.iter().flat_map(|header| [header, "\r\n"]).collect();
-        let request = format!("{method} {path} HTTP/1.0\r\n{headers}Content-Length: {}\r\n\r\n{body}", body.len());
+        let request = format!(
+            "{method} {path} HTTP/1.0\r\n{headers}Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        );
         stream.write_all(request.as_bytes()).unwrap();
         let mut response = String::new();
         stream.read_to_string(&mut response).unwrap();
         let (head, body) = response.split_once("\r\n\r\n").unwrap();
-        (head.split(' ').nth(1).unwrap().parse().unwrap(), body.into())
+        (
+            head.split(' ').nth(1).unwrap().parse().unwrap(),
+            body.into(),
+        )
     }
 
     pub fn wait_until_ready(&self) {
-        wait("the daemon to be ready", || (self.get("/readyz").0 == 200).then_some(()));
+        wait("the daemon to be ready", || {
+            (self.get("/readyz").0 == 200).then_some(())
+        });
     }
 
     /// The value of a series, named with its labels as Prometheus writes them.
     #[track_caller]
     pub fn metric(&self, series: &str) -> f64 {
         let (_, page) = self.get("/metrics");
-        let value = page.lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
-        value.unwrap_or_else(|| panic!("no {series} in\n{page}")).parse().unwrap()
+        let value = page
+            .lines()
+            .find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
+        value
+            .unwrap_or_else(|| panic!("no {series} in\n{page}"))
+            .parse()
+            .unwrap()
     }
 
     /// Sends a signal such as `TERM`, and waits for the exit.

@@ -38,13 +38,19 @@ impl Rig {
         let daemon = Daemon::start_with(broker.port, scenes, variables);
         daemon.wait_until_ready();
         client.wait_for("/plan", |_| true);
-        Self { client, daemon, broker }
+        Self {
+            client,
+            daemon,
+            broker,
+        }
     }
 }
 
 /// A scene whose cameras `c0`, `c1`, ... take 4 by 3 frames, and always go to the best plan.
 pub fn scene(id: &str, cameras: usize) -> String {
-    let camera = |number| format!("[[scenes.cameras]]\nid = 'c{number}'\nframes = [{{ width = 4, height = 3 }}]\n");
+    let camera = |number| {
+        format!("[[scenes.cameras]]\nid = 'c{number}'\nframes = [{{ width = 4, height = 3 }}]\n")
+    };
     let cameras: String = (0..cameras).map(camera).collect();
     format!("[[scenes]]\nid = '{id}'\nbudget = '20s'\nhysteresis = 0\nmin_hold = 0\n{cameras}")
 }
@@ -57,7 +63,9 @@ pub fn boat(id: &str, x: f64, value: f64) -> Value {
 /// The built binary, deaf to the settings of whoever runs the tests.
 pub fn oapd() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_oapd"));
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("OAPD__")) {
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("OAPD__"))
+    {
         command.env_remove(name);
     }
     command.env_remove("RUST_LOG");
@@ -83,7 +91,13 @@ impl Process {
     /// Sends a signal such as `TERM`.
     pub fn signal(&self, signal: &str) {
         let kill = format!("kill -{signal} {}", self.0.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub fn kill(&mut self) {

@@ -34,7 +34,10 @@ impl Mosquitto {
     }
 
     pub fn shipped_with_client_certificates() -> Self {
-        Self::configured(&SHIPPED.replace("require_certificate false", "require_certificate true"), furnish)
+        Self::configured(
+            &SHIPPED.replace("require_certificate false", "require_certificate true"),
+            furnish,
+        )
     }
 
     fn configured(settings: &str, furnish: fn(&Path)) -> Self {
@@ -45,12 +48,26 @@ impl Mosquitto {
             let free = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
             let [port, tls_port] = free.map(|listener| listener.local_addr().unwrap().port());
             let place = format!("{}/", folder.path().display());
-            let settings = settings.replace("/etc/mosquitto/", &place).replace("/var/lib/mosquitto/", &place);
+            let settings = settings
+                .replace("/etc/mosquitto/", &place)
+                .replace("/var/lib/mosquitto/", &place);
             let settings = settings.replace("listener 1883 ", &format!("listener {port} "));
-            let settings = settings.replace("listener 8883\n", &format!("listener {tls_port} 127.0.0.1\n"));
+            let settings = settings.replace(
+                "listener 8883\n",
+                &format!("listener {tls_port} 127.0.0.1\n"),
+            );
             // Started by root, it would become a user who cannot read the folder. Others stay who they are.
-            fs::write(folder.path().join("mosquitto.conf"), format!("user root\n{settings}")).unwrap();
-            Some(Self { port, tls_port, process: launch(folder.path())?, folder })
+            fs::write(
+                folder.path().join("mosquitto.conf"),
+                format!("user root\n{settings}"),
+            )
+            .unwrap();
+            Some(Self {
+                port,
+                tls_port,
+                process: launch(folder.path())?,
+                folder,
+            })
         })
     }
 
@@ -60,7 +77,10 @@ impl Mosquitto {
 
     /// The lines of a configuration that log the daemon in.
     pub fn login(&self) -> String {
-        format!("mqtt.username = 'oapd'\nmqtt.password_file = '{}'\n", self.file("password").display())
+        format!(
+            "mqtt.username = 'oapd'\nmqtt.password_file = '{}'\n",
+            self.file("password").display()
+        )
     }
 
     pub fn kill(&mut self) {
@@ -85,18 +105,36 @@ fn furnish(folder: &Path) {
     let write = |name: &str, text: &str| fs::write(folder.join(name), text).unwrap();
     write("acl", include_str!("../../../deploy/mosquitto/acl"));
     write("password", PASSWORD);
-    write("passwords", &["oapd", "operator", "radar", "cameras"].map(|user| format!("{user}:{PASSWORD}\n")).concat());
-    let hashed = Command::new("mosquitto_passwd").arg("-U").arg(folder.join("passwords")).output();
-    assert!(hashed.expect("Mosquitto is needed; tests/run installs it").status.success());
+    write(
+        "passwords",
+        &["oapd", "operator", "radar", "cameras"]
+            .map(|user| format!("{user}:{PASSWORD}\n"))
+            .concat(),
+    );
+    let hashed = Command::new("mosquitto_passwd")
+        .arg("-U")
+        .arg(folder.join("passwords"))
+        .output();
+    assert!(
+        hashed
+            .expect("Mosquitto is needed; tests/run installs it")
+            .status
+            .success()
+    );
     fs::create_dir(folder.join("certs")).unwrap();
     let mut authority = CertificateParams::default();
     authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    authority.distinguished_name.push(DnType::CommonName, "the site's authority");
+    authority
+        .distinguished_name
+        .push(DnType::CommonName, "the site's authority");
     let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
     write("certs/ca.crt", &authority.pem());
     for name in ["broker", "client"] {
         let key = KeyPair::generate().unwrap();
-        let certificate = CertificateParams::new(["127.0.0.1".into()]).unwrap().signed_by(&key, &authority).unwrap();
+        let certificate = CertificateParams::new(["127.0.0.1".into()])
+            .unwrap()
+            .signed_by(&key, &authority)
+            .unwrap();
         write(&format!("certs/{name}.crt"), &certificate.pem());
         write(&format!("certs/{name}.key"), &key.serialize_pem());
     }
@@ -105,13 +143,29 @@ fn furnish(folder: &Path) {
 fn launch(folder: &Path) -> Option<Process> {
     let (config, log) = (folder.join("mosquitto.conf"), folder.join("log"));
     // Package managers put it in sbin, which is often not on a user's path.
-    let places = ["/usr/sbin/mosquitto", "/usr/local/sbin/mosquitto", "/opt/homebrew/sbin/mosquitto"];
-    let program = places.into_iter().find(|place| Path::new(place).exists()).unwrap_or("mosquitto");
-    let child = Command::new(program).arg("-c").arg(&config).stderr(File::create(&log).unwrap()).spawn();
+    let places = [
+        "/usr/sbin/mosquitto",
+        "/usr/local/sbin/mosquitto",
+        "/opt/homebrew/sbin/mosquitto",
+    ];
+    let program = places
+        .into_iter()
+        .find(|place| Path::new(place).exists())
+        .unwrap_or("mosquitto");
+    let child = Command::new(program)
+        .arg("-c")
+        .arg(&config)
+        .stderr(File::create(&log).unwrap())
+        .spawn();
     let mut process = Process(child.expect("Mosquitto is needed; tests/run installs it"));
-    let running = wait("Mosquitto to start or fail", || match process.0.try_wait().unwrap() {
-        Some(_) => Some(false),
-        None => fs::read_to_string(&log).unwrap().contains(" running").then_some(true),
+    let running = wait("Mosquitto to start or fail", || {
+        match process.0.try_wait().unwrap() {
+            Some(_) => Some(false),
+            None => fs::read_to_string(&log)
+                .unwrap()
+                .contains(" running")
+                .then_some(true),
+        }
     });
     running.then_some(process)
 }

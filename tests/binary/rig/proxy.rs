@@ -28,13 +28,26 @@ pub struct Proxy {
 
 impl Proxy {
     pub fn start(broker_port: u16, fault: Fault) -> Self {
-        let (listener, fault) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(fault)));
-        let proxy = Self { port: listener.local_addr().unwrap().port(), fault: fault.clone() };
+        let (listener, fault) = (
+            TcpListener::bind("127.0.0.1:0").unwrap(),
+            Arc::new(Mutex::new(fault)),
+        );
+        let proxy = Self {
+            port: listener.local_addr().unwrap().port(),
+            fault: fault.clone(),
+        };
         std::thread::spawn(move || {
             for daemon in listener.incoming().map_while(Result::ok) {
-                let Ok(broker) = TcpStream::connect(("127.0.0.1", broker_port)) else { continue };
-                for (from, to, is_outward) in [(&daemon, &broker, true), (&broker, &daemon, false)] {
-                    let (from, to, fault) = (from.try_clone().unwrap(), to.try_clone().unwrap(), fault.clone());
+                let Ok(broker) = TcpStream::connect(("127.0.0.1", broker_port)) else {
+                    continue;
+                };
+                for (from, to, is_outward) in [(&daemon, &broker, true), (&broker, &daemon, false)]
+                {
+                    let (from, to, fault) = (
+                        from.try_clone().unwrap(),
+                        to.try_clone().unwrap(),
+                        fault.clone(),
+                    );
                     std::thread::spawn(move || carry(from, to, is_outward, &fault));
                 }
             }
@@ -53,7 +66,11 @@ fn carry(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mutex
     while let Some((mut packet, body)) = read_packet(&mut from) {
         match (*fault.lock().unwrap(), packet[0] >> 4) {
             (Fault::Silent, _) => is_silent = true,
-            (Fault::LosesAcknowledgements, PUBACK) | (Fault::LosesPublications, PUBLISH) if is_outward => continue,
+            (Fault::LosesAcknowledgements, PUBACK) | (Fault::LosesPublications, PUBLISH)
+                if is_outward =>
+            {
+                continue;
+            }
             (Fault::RefusesSubscriptions, SUBACK) => *packet.last_mut().unwrap() = 0x80,
             (Fault::OnlyVersion3, CONNECT) if packet[body + 6] != 4 => {
                 from.write_all(&[0x20, 2, 0, 1]).ok();
@@ -66,7 +83,9 @@ fn carry(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mutex
         }
     }
     if !is_silent {
-        [from, to].iter().for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
+        [from, to]
+            .iter()
+            .for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
     }
 }
 
@@ -79,7 +98,12 @@ fn read_packet(stream: &mut TcpStream) -> Option<(Vec<u8>, usize)> {
         stream.read_exact(&mut byte).ok()?;
         packet.extend(byte);
     }
-    let (body, length) = (packet.len(), packet[1..].iter().rfold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f)));
+    let (body, length) = (
+        packet.len(),
+        packet[1..]
+            .iter()
+            .rfold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f)),
+    );
     packet.resize(body + length, 0);
     stream.read_exact(&mut packet[body..]).ok()?;
     Some((packet, body))

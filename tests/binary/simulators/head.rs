@@ -104,7 +104,11 @@ impl Head {
 
     /// Someone's joystick.
     pub fn push_to(&mut self, pan: f64, tilt: f64) {
-        self.to = Position { pan, tilt, ..self.to };
+        self.to = Position {
+            pan,
+            tilt,
+            ..self.to
+        };
         self.from = self.to;
     }
 
@@ -116,13 +120,17 @@ impl Head {
     /// A command for pan, tilt or zoom. Only one that holds pan begins a move.
     pub(super) fn go(&mut self, pan: Option<f64>, tilt: Option<f64>, zoom: Option<f64>) {
         let to = self.to;
-        let target =
-            Position { pan: pan.unwrap_or(to.pan), tilt: tilt.unwrap_or(to.tilt), zoom: zoom.unwrap_or(to.zoom) };
+        let target = Position {
+            pan: pan.unwrap_or(to.pan),
+            tilt: tilt.unwrap_or(to.tilt),
+            zoom: zoom.unwrap_or(to.zoom),
+        };
         if pan.is_some() {
             self.interruptions += usize::from(self.is_moving());
             self.targets.push(target);
         }
-        self.has_lost_position |= self.has(Quirk::LosesPositionAtEndStop) && target.pan.abs() > 100.0;
+        self.has_lost_position |=
+            self.has(Quirk::LosesPositionAtEndStop) && target.pan.abs() > 100.0;
         if !self.has(Quirk::StaysPut) {
             (self.from, self.to, self.since) = (self.position(), target, Instant::now());
         }
@@ -130,9 +138,15 @@ impl Head {
 
     fn progress(&self) -> f64 {
         let (from, to) = (self.from, self.to);
-        let degrees =
-            (to.pan - from.pan).abs().max((to.tilt - from.tilt).abs()).max(30.0 * (to.zoom - from.zoom).abs());
+        let degrees = (to.pan - from.pan)
+            .abs()
+            .max((to.tilt - from.tilt).abs())
+            .max(30.0 * (to.zoom - from.zoom).abs());
         let travel = Duration::from_secs_f64(degrees / self.degrees_per_second);
-        if travel.is_zero() { 1.0 } else { self.since.elapsed().div_duration_f64(travel).min(1.0) }
+        if travel.is_zero() {
+            1.0
+        } else {
+            self.since.elapsed().div_duration_f64(travel).min(1.0)
+        }
     }
 }

@@ -35,9 +35,11 @@ pub fn serve(head: Arc<Mutex<Head>>, handler: Handler) -> String {
     let scheme = if tls.is_some() { "https" } else { "http" };
     let address = listen(move |stream| {
         match &tls {
-            Some(tls) => {
-                converse(StreamOwned::new(ServerConnection::new(tls.clone()).unwrap(), stream), &head, handler)
-            }
+            Some(tls) => converse(
+                StreamOwned::new(ServerConnection::new(tls.clone()).unwrap(), stream),
+                &head,
+                handler,
+            ),
             None => converse(stream, &head, handler),
         }
         .ok();
@@ -52,7 +54,10 @@ pub fn clock(head: &Head) -> DateTime<Utc> {
 /// As a web page, whatever was asked for.
 pub fn refuse(head: &mut Head) -> Response {
     head.refusals += 1;
-    (401, b"<!DOCTYPE html><html><body><h1>Log in<br></h1></body></html>".into())
+    (
+        401,
+        b"<!DOCTYPE html><html><body><h1>Log in<br></h1></body></html>".into(),
+    )
 }
 
 pub fn snapshot(head: &mut Head) -> Response {
@@ -62,27 +67,52 @@ pub fn snapshot(head: &mut Head) -> Response {
 
 /// Whether it answers the challenge, if the camera makes one.
 pub fn is_authorised(head: &Head, request: &Request) -> bool {
-    let given = request.headers.get("Authorization").map_or("", String::as_str);
+    let given = request
+        .headers
+        .get("Authorization")
+        .map_or("", String::as_str);
     if head.has(Quirk::Basic) {
-        return given == format!("Basic {}", BASE64_STANDARD.encode(format!("{USERNAME}:{PASSWORD}")));
+        return given
+            == format!(
+                "Basic {}",
+                BASE64_STANDARD.encode(format!("{USERNAME}:{PASSWORD}"))
+            );
     }
-    let fields: HashMap<&str, &str> =
-        given.trim_start_matches("Digest ").split(", ").filter_map(|field| field.split_once('=')).collect();
+    let fields: HashMap<&str, &str> = given
+        .trim_start_matches("Digest ")
+        .split(", ")
+        .filter_map(|field| field.split_once('='))
+        .collect();
     let field = |name| fields.get(name).map_or("", |value| value.trim_matches('"'));
     let hash = |text: String| -> String {
         let sha256 = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
-        let bytes = if head.has(Quirk::DigestSha256) { sha256.as_ref().to_vec() } else { Md5::digest(text).to_vec() };
+        let bytes = if head.has(Quirk::DigestSha256) {
+            sha256.as_ref().to_vec()
+        } else {
+            Md5::digest(text).to_vec()
+        };
         bytes.iter().map(|byte| format!("{byte:02x}")).collect()
     };
-    let (user, resource) =
-        (hash(format!("{USERNAME}:camera:{PASSWORD}")), hash(format!("{}:{}", request.method, request.target)));
-    let expected = hash(format!("{user}:{}:{}:{}:auth:{resource}", nonce(head), field("nc"), field("cnonce")));
+    let (user, resource) = (
+        hash(format!("{USERNAME}:camera:{PASSWORD}")),
+        hash(format!("{}:{}", request.method, request.target)),
+    );
+    let expected = hash(format!(
+        "{user}:{}:{}:{}:auth:{resource}",
+        nonce(head),
+        field("nc"),
+        field("cnonce")
+    ));
     challenge(head).is_none() || (field("username"), field("response")) == (USERNAME, &expected)
 }
 
 pub fn challenge(head: &Head) -> Option<String> {
-    let digest =
-        |algorithm| format!("Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}", nonce(head));
+    let digest = |algorithm| {
+        format!(
+            "Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}",
+            nonce(head)
+        )
+    };
     head.quirks.iter().find_map(|quirk| match quirk {
         Quirk::Basic => Some("Basic realm=\"camera\"".into()),
         Quirk::Digest => Some(digest("MD5")),
@@ -101,10 +131,21 @@ fn tls(head: &mut Head) -> Option<Arc<ServerConfig>> {
         let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_string()]).unwrap();
         head.certificate_pem = made.cert.pem();
         let key = PrivateKeyDer::try_from(made.signing_key.serialize_der()).unwrap();
-        #[expect(deprecated, reason = "ring lacks post-quantum algorithms, but builds with only a C compiler")]
-        let builder = ServerConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
-        let builder = builder.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
-        Arc::new(builder.with_single_cert(vec![made.cert.der().clone()], key).unwrap())
+        #[expect(
+            deprecated,
+            reason = "ring lacks post-quantum algorithms, but builds with only a C compiler"
+        )]
+        let builder =
+            ServerConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
+        let builder = builder
+            .with_safe_default_protocol_versions()
+            .unwrap()
+            .with_no_client_auth();
+        Arc::new(
+            builder
+                .with_single_cert(vec![made.cert.der().clone()], key)
+                .unwrap(),
+        )
     })
 }
 
@@ -120,25 +161,52 @@ fn converse(stream: impl Read + Write, head: &Mutex<Head>, handler: Handler) -> 
             () if head.has(Quirk::Floods) => (200, vec![b' '; 1 << 20]),
             () => handler(&mut head, &request),
         };
-        let challenge =
-            challenge(&head).filter(|_| status == 401).map(|offer| format!("WWW-Authenticate: {offer}\r\n"));
-        let (date, challenge) = (clock(&head).format("%a, %d %b %Y %T GMT"), challenge.unwrap_or_default());
+        let challenge = challenge(&head)
+            .filter(|_| status == 401)
+            .map(|offer| format!("WWW-Authenticate: {offer}\r\n"));
+        let (date, challenge) = (
+            clock(&head).format("%a, %d %b %Y %T GMT"),
+            challenge.unwrap_or_default(),
+        );
         drop(head);
-        let start = format!("HTTP/1.1 {status} -\r\nDate: {date}\r\n{challenge}Content-Length: {}\r\n\r\n", body.len());
-        stream.get_mut().write_all(&[start.as_bytes(), &body].concat())?;
+        let start = format!(
+            "HTTP/1.1 {status} -\r\nDate: {date}\r\n{challenge}Content-Length: {}\r\n\r\n",
+            body.len()
+        );
+        stream
+            .get_mut()
+            .write_all(&[start.as_bytes(), &body].concat())?;
     }
     Ok(())
 }
 
 fn read(stream: &mut impl BufRead) -> io::Result<Request> {
-    let lines: Vec<String> = stream.lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    let first: Vec<&str> = lines.first().ok_or(io::ErrorKind::UnexpectedEof)?.split(' ').collect();
+    let lines: Vec<String> = stream
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty())
+        .collect();
+    let first: Vec<&str> = lines
+        .first()
+        .ok_or(io::ErrorKind::UnexpectedEof)?
+        .split(' ')
+        .collect();
     let headers: HashMap<String, String> = lines
         .iter()
         .filter_map(|line| line.split_once(": "))
         .map(|(name, value)| (name.into(), value.into()))
         .collect();
-    let mut body = vec![0; headers.get("Content-Length").map_or(0, |length| length.parse().unwrap())];
+    let mut body = vec![
+        0;
+        headers
+            .get("Content-Length")
+            .map_or(0, |length| length.parse().unwrap())
+    ];
     stream.read_exact(&mut body)?;
-    Ok(Request { method: first[0].into(), target: first[1].into(), headers, body: String::from_utf8(body).unwrap() })
+    Ok(Request {
+        method: first[0].into(),
+        target: first[1].into(),
+        headers,
+        body: String::from_utf8(body).unwrap(),
+    })
 }

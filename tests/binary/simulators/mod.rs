@@ -26,9 +26,17 @@ pub struct Camera {
 
 impl Camera {
     /// `serve` starts the server and gives its URL.
-    fn start(kind: &'static str, quirks: &[Quirk], serve: impl FnOnce(Arc<Mutex<Head>>) -> String) -> Self {
+    fn start(
+        kind: &'static str,
+        quirks: &[Quirk],
+        serve: impl FnOnce(Arc<Mutex<Head>>) -> String,
+    ) -> Self {
         let head = Arc::new(Mutex::new(Head::new(quirks)));
-        Self { kind, url: serve(head.clone()), head }
+        Self {
+            kind,
+            url: serve(head.clone()),
+            head,
+        }
     }
 
     pub fn head(&self) -> MutexGuard<'_, Head> {
@@ -49,6 +57,8 @@ impl Camera {
     /// Waits until it has been asked its position so many more times.
     pub fn is_read(&self, times: usize) {
         let before = self.head().readings;
-        wait("more readings", || (self.head().readings >= before + times).then_some(()));
+        wait("more readings", || {
+            (self.head().readings >= before + times).then_some(())
+        });
     }
 }

@@ -21,11 +21,18 @@ impl Camera {
 
 fn handle(head: &mut Head, request: &Request) -> Response {
     if request.target == "/still?size=full&n=1" {
-        return if http::is_authorised(head, request) { http::snapshot(head) } else { http::refuse(head) };
+        return if http::is_authorised(head, request) {
+            http::snapshot(head)
+        } else {
+            http::refuse(head)
+        };
     }
     head.received.push(request.body.clone().into());
     let document = Document::parse(&request.body).unwrap();
-    let call = element(document.root(), "Body").unwrap().first_element_child().unwrap();
+    let call = element(document.root(), "Body")
+        .unwrap()
+        .first_element_child()
+        .unwrap();
     let (operation, namespace) = (call.tag_name().name(), call.tag_name().namespace().unwrap());
     let token = element(document.root(), "UsernameToken");
     let is_open = operation == "GetSystemDateAndTime" && !head.has(Quirk::HidesClock);
@@ -41,18 +48,32 @@ fn handle(head: &mut Head, request: &Request) -> Response {
     if request.target != format!("/onvif/{service}_service") {
         return (404, Vec::new());
     }
-    let base = head.named_address.clone().unwrap_or_else(|| format!("http://{}", request.headers["Host"]));
+    let base = head
+        .named_address
+        .clone()
+        .unwrap_or_else(|| format!("http://{}", request.headers["Host"]));
     match answer(head, call, &base) {
-        Some(inner) => {
-            (200, envelope(head, &format!("<{operation}Response xmlns='{namespace}'>{inner}</{operation}Response>")))
-        }
+        Some(inner) => (
+            200,
+            envelope(
+                head,
+                &format!("<{operation}Response xmlns='{namespace}'>{inner}</{operation}Response>"),
+            ),
+        ),
         None => fault("ActionNotSupported"),
     }
 }
 
 fn answer(head: &mut Head, call: Node, base: &str) -> Option<String> {
-    let (is_old, is_new) = (head.has(Quirk::OnlyCapabilities), head.has(Quirk::OnlyMedia2));
-    let (pan_units, tilt_units) = if head.has(Quirk::Degrees) { (1.0, 1.0) } else { (180.0, 90.0) };
+    let (is_old, is_new) = (
+        head.has(Quirk::OnlyCapabilities),
+        head.has(Quirk::OnlyMedia2),
+    );
+    let (pan_units, tilt_units) = if head.has(Quirk::Degrees) {
+        (1.0, 1.0)
+    } else {
+        (180.0, 90.0)
+    };
     if let Some(token) = element(call, "ProfileToken") {
         assert_eq!(token.text(), Some("main&<1>"));
     }
@@ -103,7 +124,9 @@ fn spaces(head: &Head) -> String {
         () if head.has(Quirk::AdvertisesHalfRange) => ("PositionGenericSpace", (0, 1), (-1, 1)),
         () => ("PositionGenericSpace", (-1, 1), (-1, 1)),
     };
-    let range = |axis, (low, high)| format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>");
+    let range = |axis, (low, high)| {
+        format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
+    };
     let (pan, tilt, zoom) = (range('X', pan), range('Y', tilt), range('X', (0, 1)));
     format!(
         "<x:AbsolutePanTiltPositionSpace><x:URI>{ONVIF}/ver10/tptz/PanTiltSpaces/{name}</x:URI>{pan}{tilt}\
@@ -114,10 +137,13 @@ fn spaces(head: &Head) -> String {
 
 /// It takes no nonce over 16 bytes, no fraction of a second, and no time a minute from its own.
 fn is_good(head: &Head, token: Node) -> bool {
-    let [username, password, nonce, created] =
-        ["Username", "Password", "Nonce", "Created"].map(|name| element(token, name).unwrap().text().unwrap());
+    let [username, password, nonce, created] = ["Username", "Password", "Nonce", "Created"]
+        .map(|name| element(token, name).unwrap().text().unwrap());
     let nonce = BASE64_STANDARD.decode(nonce).unwrap();
-    let expected = digest(&SHA1_FOR_LEGACY_USE_ONLY, &[&nonce, created.as_bytes(), PASSWORD.as_bytes()].concat());
+    let expected = digest(
+        &SHA1_FOR_LEGACY_USE_ONLY,
+        &[&nonce, created.as_bytes(), PASSWORD.as_bytes()].concat(),
+    );
     let age = http::clock(head) - DateTime::parse_from_rfc3339(created).unwrap().to_utc();
     (username, password) == (USERNAME, &BASE64_STANDARD.encode(expected))
         && nonce.len() <= 16
@@ -126,17 +152,29 @@ fn is_good(head: &Head, token: Node) -> bool {
 }
 
 fn element<'a>(within: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
-    within.descendants().find(|node| node.tag_name().name() == name)
+    within
+        .descendants()
+        .find(|node| node.tag_name().name() == name)
 }
 
 fn envelope(head: &Head, body: &str) -> Vec<u8> {
-    let entities =
-        if head.has(Quirk::SendsEntities) { "<!DOCTYPE e [<!ENTITY a 'aaaa'><!ENTITY b '&a;&a;'>]>" } else { "" };
+    let entities = if head.has(Quirk::SendsEntities) {
+        "<!DOCTYPE e [<!ENTITY a 'aaaa'><!ENTITY b '&a;&a;'>]>"
+    } else {
+        ""
+    };
     format!("{entities}<e:Envelope xmlns:e='http://www.w3.org/2003/05/soap-envelope' xmlns:x='{ONVIF}/ver10/schema'><e:Body>{body}</e:Body></e:Envelope>").into()
 }
 
 fn fault(code: &str) -> Response {
-    let code =
-        format!("<e:Code><e:Value>e:Sender</e:Value><e:Subcode><e:Value>ter:{code}</e:Value></e:Subcode></e:Code>");
-    (400, envelope(&Head::new(&[]), &format!("<e:Fault>{code}<e:Reason><e:Text>No</e:Text></e:Reason></e:Fault>")))
+    let code = format!(
+        "<e:Code><e:Value>e:Sender</e:Value><e:Subcode><e:Value>ter:{code}</e:Value></e:Subcode></e:Code>"
+    );
+    (
+        400,
+        envelope(
+            &Head::new(&[]),
+            &format!("<e:Fault>{code}<e:Reason><e:Text>No</e:Text></e:Reason></e:Fault>"),
+        ),
+    )
 }

@@ -27,14 +27,22 @@ impl Camera {
             }
             replies
         });
-        heads.map(|head| Self { kind: "pelco-d", url: url.clone(), head })
+        heads.map(|head| Self {
+            kind: "pelco-d",
+            url: url.clone(),
+            head,
+        })
     }
 }
 
 fn obey(head: &mut Head, frame: &[u8]) -> Vec<u8> {
     head.received.push(frame.into());
     let value = f64::from(u16::from_be_bytes([frame[4], frame[5]]));
-    let degrees = if value > 18_000.0 { value - 36_000.0 } else { value } / 100.0;
+    let degrees = if value > 18_000.0 {
+        value - 36_000.0
+    } else {
+        value
+    } / 100.0;
     let hundredths = |degrees: f64| (degrees * 100.0).round().rem_euclid(36_000.0);
     let (opcode, value) = match frame[3] {
         0x51 if head.has(Quirk::Reads360AsZero) => (0x59, hundredths(head.read().pan.round())),
@@ -43,13 +51,25 @@ fn obey(head: &mut Head, frame: &[u8]) -> Vec<u8> {
         0x55 => (0x5D, head.position().zoom * 65_535.0),
         set => {
             let zoom = (set == 0x4F).then_some(value / 65_535.0);
-            head.go((set == 0x4B).then_some(degrees), (set == 0x4D).then_some(-degrees), zoom);
+            head.go(
+                (set == 0x4B).then_some(degrees),
+                (set == 0x4D).then_some(-degrees),
+                zoom,
+            );
             // The four-byte general response.
             return vec![0xFF, frame[1], 0, frame[6]];
         }
     };
     let [high, low] = (value.round() as u16).to_be_bytes();
-    vec![0xFF, frame[1], 0, opcode, high, low, sum(&[frame[1], opcode, high, low])]
+    vec![
+        0xFF,
+        frame[1],
+        0,
+        opcode,
+        high,
+        low,
+        sum(&[frame[1], opcode, high, low]),
+    ]
 }
 
 fn sum(bytes: &[u8]) -> u8 {

@@ -16,8 +16,14 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         return http::refuse(head);
     }
     head.received.push(request.target.clone().into());
-    let (path, query) = request.target.split_once('?').unwrap_or((&request.target, ""));
-    let fields: HashMap<&str, &str> = query.split('&').filter_map(|field| field.split_once('=')).collect();
+    let (path, query) = request
+        .target
+        .split_once('?')
+        .unwrap_or((&request.target, ""));
+    let fields: HashMap<&str, &str> = query
+        .split('&')
+        .filter_map(|field| field.split_once('='))
+        .collect();
     let number = |name| fields.get(name).map(|text| text.parse::<f64>().unwrap());
     let text = match (path, fields.get("query").copied()) {
         ("/axis-cgi/jpg/image.cgi", None) => return http::snapshot(head),
@@ -34,9 +40,15 @@ fn handle(head: &mut Head, request: &Request) -> Response {
                 1.0 + 9998.0 * at.zoom
             )
         }
-        ("/axis-cgi/com/ptz.cgi", None) if head.has(Quirk::SaysError) => "Error:\nPTZ is disabled\n".into(),
+        ("/axis-cgi/com/ptz.cgi", None) if head.has(Quirk::SaysError) => {
+            "Error:\nPTZ is disabled\n".into()
+        }
         ("/axis-cgi/com/ptz.cgi", None) => {
-            head.go(number("pan"), number("tilt"), number("zoom").map(|zoom| (zoom - 1.0) / 9998.0));
+            head.go(
+                number("pan"),
+                number("tilt"),
+                number("zoom").map(|zoom| (zoom - 1.0) / 9998.0),
+            );
             return (204, Vec::new());
         }
         _ => return (404, Vec::new()),

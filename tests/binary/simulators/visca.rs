@@ -19,8 +19,16 @@ impl Camera {
                 if scheme == "sony" {
                     replies = with_header(&mut head.lock().unwrap(), layout, bytes);
                 }
-                while let Some(end) = bytes.iter().position(|&byte| byte == 0xFF).filter(|_| scheme != "sony") {
-                    replies.extend(obey(&mut head.lock().unwrap(), layout, bytes.drain(..=end).as_slice()));
+                while let Some(end) = bytes
+                    .iter()
+                    .position(|&byte| byte == 0xFF)
+                    .filter(|_| scheme != "sony")
+                {
+                    replies.extend(obey(
+                        &mut head.lock().unwrap(),
+                        layout,
+                        bytes.drain(..=end).as_slice(),
+                    ));
                 }
                 spoil(&head, replies)
             })
@@ -31,33 +39,71 @@ impl Camera {
 fn with_header(head: &mut Head, layout: Layout, packet: &[u8]) -> Vec<Vec<u8>> {
     let (header, message) = packet.split_at(8);
     assert_eq!(usize::from(header[3]), message.len());
-    let wrap = |kind: [u8; 2], reply: &[u8]| [&kind, &[0, reply.len() as u8][..], &header[4..], reply].concat();
+    let wrap = |kind: [u8; 2], reply: &[u8]| {
+        [&kind, &[0, reply.len() as u8][..], &header[4..], reply].concat()
+    };
     if header[..2] == [0x02, 0x00] {
         head.received.push(packet.into());
         return vec![wrap([0x02, 0x01], &[0x01])];
     }
-    assert_eq!(header[..2], if message[1] == 0x09 { [0x01, 0x10] } else { [0x01, 0x00] });
-    if head.has(Quirk::FewSequenceNumbers) && u32::from_be_bytes(header[4..].try_into().unwrap()) > 2 {
+    assert_eq!(
+        header[..2],
+        if message[1] == 0x09 {
+            [0x01, 0x10]
+        } else {
+            [0x01, 0x00]
+        }
+    );
+    if head.has(Quirk::FewSequenceNumbers)
+        && u32::from_be_bytes(header[4..].try_into().unwrap()) > 2
+    {
         head.refusals += 1;
         return vec![wrap([0x02, 0x00], &[0x0F, 0x01])];
     }
-    obey(head, layout, message).iter().map(|reply| wrap([0x01, 0x11], reply)).collect()
+    obey(head, layout, message)
+        .iter()
+        .map(|reply| wrap([0x01, 0x11], reply))
+        .collect()
 }
 
-fn obey(head: &mut Head, Layout(pan_nibbles, tilt_nibbles, units): Layout, message: &[u8]) -> Vec<Vec<u8>> {
+fn obey(
+    head: &mut Head,
+    Layout(pan_nibbles, tilt_nibbles, units): Layout,
+    message: &[u8],
+) -> Vec<Vec<u8>> {
     head.received.push(message.into());
-    let sender = if head.has(Quirk::RepliesFromA0) { 0xA0 } else { 0x90 };
+    let sender = if head.has(Quirk::RepliesFromA0) {
+        0xA0
+    } else {
+        0x90
+    };
     let data = |nibbles: Vec<u8>| vec![[&[sender, 0x50], &nibbles[..], &[0xFF]].concat()];
     match message {
-        [0x81, 0x01, ..] if head.has(Quirk::SaysError) => return vec![vec![sender, 0x61, 0x41, 0xFF]],
-        [0x81, 0x01, 0x06, 0x02, _, _, digits @ .., 0xFF] if digits.len() == pan_nibbles + tilt_nibbles => {
-            let (pan, tilt) = digits.split_at(pan_nibbles);
-            head.go(Some(signed(pan) / units), Some(signed(tilt) / units.abs()), None);
+        [0x81, 0x01, ..] if head.has(Quirk::SaysError) => {
+            return vec![vec![sender, 0x61, 0x41, 0xFF]];
         }
-        [0x81, 0x01, 0x04, 0x47, digits @ .., 0xFF] => head.go(None, None, Some(signed(digits) / 16_384.0)),
+        [0x81, 0x01, 0x06, 0x02, _, _, digits @ .., 0xFF]
+            if digits.len() == pan_nibbles + tilt_nibbles =>
+        {
+            let (pan, tilt) = digits.split_at(pan_nibbles);
+            head.go(
+                Some(signed(pan) / units),
+                Some(signed(tilt) / units.abs()),
+                None,
+            );
+        }
+        [0x81, 0x01, 0x04, 0x47, digits @ .., 0xFF] => {
+            head.go(None, None, Some(signed(digits) / 16_384.0))
+        }
         [0x81, 0x09, 0x06, 0x12, 0xFF] => {
             let at = head.read();
-            return data([spell(at.pan * units, pan_nibbles), spell(at.tilt * units.abs(), tilt_nibbles)].concat());
+            return data(
+                [
+                    spell(at.pan * units, pan_nibbles),
+                    spell(at.tilt * units.abs(), tilt_nibbles),
+                ]
+                .concat(),
+            );
         }
         [0x81, 0x09, 0x04, 0x47, 0xFF] => return data(spell(head.position().zoom * 16_384.0, 4)),
         _ => return vec![vec![sender, 0x60, 0x02, 0xFF]],
@@ -67,11 +113,20 @@ fn obey(head: &mut Head, Layout(pan_nibbles, tilt_nibbles, units): Layout, messa
 }
 
 fn signed(digits: &[u8]) -> f64 {
-    let unsigned = digits.iter().fold(0.0, |value, &digit| 16.0 * value + f64::from(digit));
-    if digits[0] >= 8 { unsigned - 16_f64.powi(digits.len() as i32) } else { unsigned }
+    let unsigned = digits
+        .iter()
+        .fold(0.0, |value, &digit| 16.0 * value + f64::from(digit));
+    if digits[0] >= 8 {
+        unsigned - 16_f64.powi(digits.len() as i32)
+    } else {
+        unsigned
+    }
 }
 
 fn spell(value: f64, nibbles: usize) -> Vec<u8> {
     let hex = format!("{:08x}", value.round() as i32);
-    hex[8 - nibbles..].chars().map(|digit| digit.to_digit(16).unwrap() as u8).collect()
+    hex[8 - nibbles..]
+        .chars()
+        .map(|digit| digit.to_digit(16).unwrap() as u8)
+        .collect()
 }

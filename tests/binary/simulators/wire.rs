@@ -65,7 +65,12 @@ fn terminal(answer: impl Answer) -> String {
     grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
     let path = ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
     // Reading the master fails whenever nobody has the other end open.
-    let kept_open = rustix::fs::open(&path, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
+    let kept_open = rustix::fs::open(
+        &path,
+        OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+        Mode::empty(),
+    )
+    .unwrap();
     spawn(move || {
         converse(File::from(master), &answer);
         drop(kept_open);

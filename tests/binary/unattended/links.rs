@@ -18,7 +18,12 @@ fn a_refused_subscription_is_reported_and_tried_again() {
     for version in ["5", "3.1.1"] {
         let settings = format!("mqtt.version = '{version}'\n{}", scene("bay", 1));
         let (rig, proxy) = behind_proxy(&settings, Fault::RefusesSubscriptions);
-        assert!(rig.daemon.logged("no connection")["error"].as_str().unwrap().contains("refused a subscription"));
+        assert!(
+            rig.daemon.logged("no connection")["error"]
+                .as_str()
+                .unwrap()
+                .contains("refused a subscription")
+        );
         assert_eq!(rig.daemon.get("/readyz").0, 503);
         proxy.set(Fault::None);
         rig.daemon.wait_until_ready();
@@ -45,9 +50,14 @@ fn a_broker_that_returns_with_its_state_gets_the_plan_again_and_no_old_command()
     broker.stop();
     broker.restart();
     let client = Client::connect_as(broker.port, Some("operator"));
-    let after = client.wait_for("/plan", |plan| plan["sequence"].as_u64() > before["sequence"].as_u64());
+    let after = client.wait_for("/plan", |plan| {
+        plan["sequence"].as_u64() > before["sequence"].as_u64()
+    });
     let commands = daemon.metric(r#"oapd_commands_total{camera="c0",scene="bay"}"#);
-    assert_eq!((&after["frames"], commands, client.all("/command").len()), (&before["frames"], 1.0, 0));
+    assert_eq!(
+        (&after["frames"], commands, client.all("/command").len()),
+        (&before["frames"], 1.0, 0)
+    );
 }
 
 #[test]
@@ -55,11 +65,20 @@ fn twenty_five_oversized_retained_messages_do_not_stop_later_ones() {
     for version in ["5", "3.1.1"] {
         let broker = Mosquitto::shipped();
         let client = Client::connect_as(broker.port, Some("operator"));
-        (0..25).for_each(|source| client.retain(&format!("bay/threats/{source}"), " ".repeat((1 << 20) + 1)));
+        (0..25).for_each(|source| {
+            client.retain(&format!("bay/threats/{source}"), " ".repeat((1 << 20) + 1))
+        });
         client.wait_for_acks(25);
-        let settings = format!("{}mqtt.version = '{version}'\n{}", broker.login(), scene("bay", 1));
+        let settings = format!(
+            "{}mqtt.version = '{version}'\n{}",
+            broker.login(),
+            scene("bay", 1)
+        );
         let daemon = Daemon::start(broker.port, &settings);
-        daemon.wait_for_metric(r#"oapd_requests_rejected_total{reason="limit",scene="bay"}"#, 25.0);
+        daemon.wait_for_metric(
+            r#"oapd_requests_rejected_total{reason="limit",scene="bay"}"#,
+            25.0,
+        );
         client.send("bay/threats", boat("a", 10.0, 5.0));
         client.plan_worth(5.0);
     }
@@ -71,6 +90,10 @@ fn a_flood_of_rubbish_is_all_counted_and_barely_logged() {
     (0..5000).for_each(|_| rig.client.send("bay/threats", "[[[[".repeat(50)));
     rig.client.send("bay/threats", boat("a", 10.0, 5.0));
     rig.client.plan_worth(5.0);
-    assert_eq!(rig.daemon.metric(r#"oapd_requests_rejected_total{reason="limit",scene="bay"}"#), 5000.0);
+    assert_eq!(
+        rig.daemon
+            .metric(r#"oapd_requests_rejected_total{reason="limit",scene="bay"}"#),
+        5000.0
+    );
     assert!(rig.daemon.log().lines().count() < 20);
 }

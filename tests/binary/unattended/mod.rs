@@ -29,7 +29,8 @@ fn arctic(id: &str, lon: f64) -> Value {
 
 /// One camera that needs only a moment for a picture.
 fn quick_scene() -> String {
-    scene("bay", 1).replace("min_hold = 0", "min_hold = 0\ndwell = '20ms'") + "settle = 0\nspeed = 3600\n"
+    scene("bay", 1).replace("min_hold = 0", "min_hold = 0\ndwell = '20ms'")
+        + "settle = 0\nspeed = 3600\n"
 }
 
 /// Returns once all that the client has sent to `bay` is on disk, and all that the daemon said of it has been heard.
@@ -40,12 +41,26 @@ fn settle(client: &Client, marker: &str) {
 }
 
 fn count_events(client: &Client, id: &str, status: &str) -> usize {
-    client.all("/events").iter().filter(|event| event["id"] == id && event["status"] == status).count()
+    client
+        .all("/events")
+        .iter()
+        .filter(|event| event["id"] == id && event["status"] == status)
+        .count()
 }
 
 /// A rig whose daemon reaches the broker through a proxy.
 fn behind_proxy(scenes: &str, fault: Fault) -> (Rig, Proxy) {
     let broker = Mosquitto::start();
-    let (client, proxy) = (Client::connect(broker.port), Proxy::start(broker.port, fault));
-    (Rig { client, daemon: Daemon::start(proxy.port, scenes), broker }, proxy)
+    let (client, proxy) = (
+        Client::connect(broker.port),
+        Proxy::start(broker.port, fault),
+    );
+    (
+        Rig {
+            client,
+            daemon: Daemon::start(proxy.port, scenes),
+            broker,
+        },
+        proxy,
+    )
 }

@@ -14,9 +14,15 @@ fn kills_at_random_moments_under_load_lose_no_request() {
     for version in ["5", "3.1.1"] {
         let broker = Mosquitto::shipped();
         let scene = scene("bay", 2).replace("'20s'", "'10ms'");
-        let mut daemon = Daemon::start(broker.port, &format!("{}mqtt.version = '{version}'\n{scene}", broker.login()));
+        let mut daemon = Daemon::start(
+            broker.port,
+            &format!("{}mqtt.version = '{version}'\n{scene}", broker.login()),
+        );
         daemon.wait_until_ready();
-        let (client, is_over) = (Client::connect_as(broker.port, Some("operator")), AtomicBool::new(false));
+        let (client, is_over) = (
+            Client::connect_as(broker.port, Some("operator")),
+            AtomicBool::new(false),
+        );
         let rounds = std::thread::scope(|scope| {
             let producer = scope.spawn(|| produce(&client, &is_over));
             let mut random = rand_pcg::Pcg64::seed_from_u64(7);
@@ -32,8 +38,15 @@ fn kills_at_random_moments_under_load_lose_no_request() {
         // What is counted must have come from the disk.
         daemon.restart();
         daemon.wait_until_ready();
-        assert_eq!((daemon.metric(THREATS), daemon.metric(IMAGING)), (rounds as f64, 0.0), "MQTT {version}");
-        println!("MQTT {version}: {kills} kills, {} messages, {rounds} live requests", rounds * MESSAGES_A_ROUND);
+        assert_eq!(
+            (daemon.metric(THREATS), daemon.metric(IMAGING)),
+            (rounds as f64, 0.0),
+            "MQTT {version}"
+        );
+        println!(
+            "MQTT {version}: {kills} kills, {} messages, {rounds} live requests",
+            rounds * MESSAGES_A_ROUND
+        );
     }
 }
 
@@ -41,38 +54,59 @@ const MESSAGES_A_ROUND: usize = 6;
 
 /// Each round leaves one more threat live, after updates to it and an imaging request that is cancelled.
 fn produce(client: &Client, is_over: &AtomicBool) -> usize {
-    let rounds = (0..15_000).take_while(|_| !is_over.load(Ordering::Relaxed)).inspect(|round| {
-        let (id, x) = (round.to_string(), f64::from(round % 350));
-        client.send("bay/imaging", boat(&id, x, 1.0));
-        (1..=4).for_each(|value| client.send("bay/threats", boat(&id, x, value.into())));
-        client.send("bay/imaging", json!({"id": id, "cancel": true}));
-        std::thread::sleep(Duration::from_millis(4));
-    });
+    let rounds = (0..15_000)
+        .take_while(|_| !is_over.load(Ordering::Relaxed))
+        .inspect(|round| {
+            let (id, x) = (round.to_string(), f64::from(round % 350));
+            client.send("bay/imaging", boat(&id, x, 1.0));
+            (1..=4).for_each(|value| client.send("bay/threats", boat(&id, x, value.into())));
+            client.send("bay/imaging", json!({"id": id, "cancel": true}));
+            std::thread::sleep(Duration::from_millis(4));
+        });
     rounds.count()
 }
 
 #[test]
 fn a_restart_keeps_the_frames_and_the_hold_and_commands_no_camera() {
     let mut rig = Rig::start(&scene("bay", 3));
-    rig.client.send("bay/cameras/c2/control", json!({"hold": "1h"}));
-    rig.client.send("bay/threats", json!([boat("a", 10.0, 5.0), boat("b", 200.0, 7.0)]));
+    rig.client
+        .send("bay/cameras/c2/control", json!({"hold": "1h"}));
+    rig.client.send(
+        "bay/threats",
+        json!([boat("a", 10.0, 5.0), boat("b", 200.0, 7.0)]),
+    );
     let before = rig.client.plan_worth(12.0);
     assert!(rig.daemon.stop("TERM").success());
     rig.daemon.restart();
-    let after = rig.client.wait_for("/plan", |plan| plan["sequence"].as_u64() > Some(1000));
+    let after = rig
+        .client
+        .wait_for("/plan", |plan| plan["sequence"].as_u64() > Some(1000));
     settle(&rig.client, "resumed");
     assert_eq!(
         (&after["frames"], &after["warm_start"], &after["requests"]),
         (&before["frames"], &json!(true), &json!(2))
     );
-    assert_eq!((rig.client.all("/command").len(), count_events(&rig.client, "a", "accepted")), (2, 1));
-    assert_eq!(rig.daemon.metric(r#"oapd_camera_held{camera="c2",scene="bay"}"#), 1.0);
+    assert_eq!(
+        (
+            rig.client.all("/command").len(),
+            count_events(&rig.client, "a", "accepted")
+        ),
+        (2, 1)
+    );
+    assert_eq!(
+        rig.daemon
+            .metric(r#"oapd_camera_held{camera="c2",scene="bay"}"#),
+        1.0
+    );
 }
 
 #[test]
 fn more_than_a_thousand_requests_wait_for_a_stopped_daemon_through_a_restart_of_the_broker() {
     let mut broker = Mosquitto::shipped();
-    let mut daemon = Daemon::start(broker.port, &(broker.login() + &scene("bay", 1).replace("'20s'", "'10ms'")));
+    let mut daemon = Daemon::start(
+        broker.port,
+        &(broker.login() + &scene("bay", 1).replace("'20s'", "'10ms'")),
+    );
     daemon.wait_until_ready();
     daemon.stop("TERM");
     let client = Client::connect_as(broker.port, Some("radar"));
@@ -93,25 +127,35 @@ fn a_completed_request_does_not_come_back_by_redelivery_but_can_be_asked_again()
     rig.daemon.process.kill();
     proxy.set(Fault::None);
     rig.daemon.restart();
-    rig.daemon.wait_for_metric("oapd_mqtt_messages_redelivered_total", 1.0);
+    rig.daemon
+        .wait_for_metric("oapd_mqtt_messages_redelivered_total", 1.0);
     settle(&rig.client, "resumed");
     assert_eq!(count_events(&rig.client, "quay", "accepted"), 1);
     rig.client.send("bay/imaging", boat("quay", 10.0, 1.0));
-    wait("a second acceptance", || (count_events(&rig.client, "quay", "accepted") == 2).then_some(()));
+    wait("a second acceptance", || {
+        (count_events(&rig.client, "quay", "accepted") == 2).then_some(())
+    });
 }
 
 #[test]
 fn old_retained_messages_bring_nothing_back() {
     let mut rig = Rig::start(&quick_scene());
-    rig.client.retain("bay/cameras/c0/state", json!({"online": true}));
+    rig.client
+        .retain("bay/cameras/c0/state", json!({"online": true}));
     rig.client.retain("bay/imaging", boat("quay", 10.0, 1.0));
     rig.client.event("quay", "completed");
-    rig.client.retain("bay/threats/radar", boat("skiff", 50.0, 1.0));
-    rig.client.send("bay/threats/radar", json!({"id": "skiff", "cancel": true}));
+    rig.client
+        .retain("bay/threats/radar", boat("skiff", 50.0, 1.0));
+    rig.client
+        .send("bay/threats/radar", json!({"id": "skiff", "cancel": true}));
     rig.client.event("skiff", "cancelled");
     rig.daemon.restart();
-    rig.daemon.wait_for_metric(r#"oapd_requests_superseded_total{scene="bay"}"#, 3.0);
-    assert_eq!((rig.daemon.metric(THREATS), rig.daemon.metric(IMAGING)), (0.0, 0.0));
+    rig.daemon
+        .wait_for_metric(r#"oapd_requests_superseded_total{scene="bay"}"#, 3.0);
+    assert_eq!(
+        (rig.daemon.metric(THREATS), rig.daemon.metric(IMAGING)),
+        (0.0, 0.0)
+    );
 }
 
 #[test]
@@ -121,14 +165,23 @@ fn a_command_and_an_ending_that_never_reached_the_broker_are_made_good_after_a_k
     proxy.set(Fault::LosesPublications);
     rig.client.send("bay/imaging", boat("quay", 10.0, 1.0));
     let database = rusqlite::Connection::open(rig.daemon.file("state/state.sqlite")).unwrap();
-    let unsent = || database.query_one("SELECT count(payload) FROM undelivered", [], |row| row.get::<_, i64>(0));
-    wait("the ending to be stored", || (unsent() == Ok(1)).then_some(()));
+    let unsent = || {
+        database.query_one("SELECT count(payload) FROM undelivered", [], |row| {
+            row.get::<_, i64>(0)
+        })
+    };
+    wait("the ending to be stored", || {
+        (unsent() == Ok(1)).then_some(())
+    });
     drop(database);
     rig.daemon.process.kill();
     proxy.set(Fault::None);
     rig.daemon.restart();
     let picture = &rig.client.event("quay", "completed")["pictures"][0];
-    assert_eq!(rig.client.wait_for("/command", |_| true)["frame"], picture["frame"]);
+    assert_eq!(
+        rig.client.wait_for("/command", |_| true)["frame"],
+        picture["frame"]
+    );
 }
 
 #[test]
@@ -142,8 +195,15 @@ fn satellite_commands_stand_through_a_kill_and_packets_count_on() {
     daemon.restart();
     client.send("fleet/imaging", arctic("floe", -120.0));
     let second = client.wait_for("avocet/command", |command| command["id"] != first["id"]);
-    client.wait_for("/plan", |plan| plan["requests"] == 2 && plan["commands"].as_array().unwrap().len() == 2);
-    assert!(client.all("avocet/command").iter().all(|command| [&first, &second].contains(&command)));
+    client.wait_for("/plan", |plan| {
+        plan["requests"] == 2 && plan["commands"].as_array().unwrap().len() == 2
+    });
+    assert!(
+        client
+            .all("avocet/command")
+            .iter()
+            .all(|command| [&first, &second].contains(&command))
+    );
     let count = |command: &Value| command["packet"].as_str().unwrap()[4..8].to_owned();
     assert_eq!([count(&first), count(&second)], ["c000", "c002"]);
 }

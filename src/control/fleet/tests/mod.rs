@@ -20,7 +20,8 @@ use crate::wire::{self, Topic, outgoing};
 
 /// [`imager`] is over the sunlit tropics this long after its epoch, having been over each pole once.
 const OVERHEAD: f64 = 5200.0;
-const POLES: &str = "stations = [{ id = 'north', lat = 89, lon = 0 }, { id = 'south', lat = -89, lon = 0 }]";
+const POLES: &str =
+    "stations = [{ id = 'north', lat = 89, lon = 0 }, { id = 'south', lat = -89, lon = 0 }]";
 
 /// With one satellite, `a`, and these lines added to the scene and to the satellite.
 pub(crate) fn settings(scene: &str, satellite: &str) -> Arc<FleetSettings> {
@@ -84,40 +85,66 @@ impl Run {
             plan,
         };
         for satellite in 0..run.settings.satellites.len() {
-            run.elements(satellite, Elements { mean_anomaly: 50.0 - 20.0 * satellite as f64, ..imager() });
+            run.elements(
+                satellite,
+                Elements {
+                    mean_anomaly: 50.0 - 20.0 * satellite as f64,
+                    ..imager()
+                },
+            );
         }
         run
     }
 
     fn elements(&mut self, satellite: usize, elements: Elements) {
-        self.take([Input::Fleet(Report::Elements { satellite, elements })]);
+        self.take([Input::Fleet(Report::Elements {
+            satellite,
+            elements,
+        })]);
     }
 
     /// Publishes under the scene's topic, and gives the commands and withdrawals that follow.
     fn send(&mut self, topic: &str, payload: Value) -> Vec<Value> {
         let (topic, before) = (format!("oapd/fleet/{topic}"), self.sent.len());
         let channel = Topic::parse("oapd", &topic).unwrap().channel;
-        let entries = wire::fleet::incoming::read(channel, payload.to_string().as_bytes(), &self.settings, self.now);
+        let entries = wire::fleet::incoming::read(
+            channel,
+            payload.to_string().as_bytes(),
+            &self.settings,
+            self.now,
+        );
         self.take(entries.into_iter().map(Result::unwrap));
         self.sent[before..].to_vec()
     }
 
     fn take(&mut self, inputs: impl IntoIterator<Item = Input>) {
         let mut actions = Vec::new();
-        inputs.into_iter().for_each(|input| self.fleet.handle(input, self.now, &mut actions));
+        inputs
+            .into_iter()
+            .for_each(|input| self.fleet.handle(input, self.now, &mut actions));
         self.wake = self.fleet.advance(self.now, &mut actions);
         for action in actions {
             match action {
                 Action::Fleet(Deed::Solve(job)) => self.job = Some(job),
-                Action::Fleet(Deed::Command { satellite, order }) => {
-                    self.sent.push(wire::fleet::outgoing::command(&order, satellite, &self.settings))
+                Action::Fleet(Deed::Command { satellite, order }) => self.sent.push(
+                    wire::fleet::outgoing::command(&order, satellite, &self.settings),
+                ),
+                Action::Fleet(Deed::Withdraw {
+                    satellite,
+                    withdrawal,
+                }) => self.sent.push(wire::fleet::outgoing::withdrawal(
+                    &withdrawal,
+                    satellite,
+                    &self.settings,
+                )),
+                Action::Fleet(Deed::Plan(plan)) => {
+                    self.plan = wire::fleet::outgoing::plan(&plan, &self.settings)
                 }
-                Action::Fleet(Deed::Withdraw { satellite, withdrawal }) => {
-                    self.sent.push(wire::fleet::outgoing::withdrawal(&withdrawal, satellite, &self.settings))
-                }
-                Action::Fleet(Deed::Plan(plan)) => self.plan = wire::fleet::outgoing::plan(&plan, &self.settings),
                 Action::Event(event) => self.events.push(outgoing::event(&event)),
-                Action::Reject(rejection) => self.events.push(outgoing::rejection(&rejection, "satellites", self.now)),
+                Action::Reject(rejection) => {
+                    self.events
+                        .push(outgoing::rejection(&rejection, "satellites", self.now))
+                }
                 _ => {}
             }
         }
@@ -141,10 +168,17 @@ impl Run {
 
     /// The commands that have not been withdrawn, in order of time.
     fn commands(&self) -> Vec<Value> {
-        let is_withdrawn =
-            |id: &Value| self.sent.iter().any(|message| message["id"] == *id && message["cancel"] == true);
-        let mut commands: Vec<Value> =
-            self.sent.iter().filter(|message| !is_withdrawn(&message["id"])).cloned().collect();
+        let is_withdrawn = |id: &Value| {
+            self.sent
+                .iter()
+                .any(|message| message["id"] == *id && message["cancel"] == true)
+        };
+        let mut commands: Vec<Value> = self
+            .sent
+            .iter()
+            .filter(|message| !is_withdrawn(&message["id"]))
+            .cloned()
+            .collect();
         commands.sort_by(|a, b| seconds(&a["execute_at"]).total_cmp(&seconds(&b["execute_at"])));
         commands
     }
@@ -158,7 +192,11 @@ impl Run {
     #[track_caller]
     fn assert_told(&self, id: &str, status: &str, reason: &str) {
         let news = self.news(id);
-        assert!(news["status"] == status && news["reason"].as_str().unwrap_or_default().contains(reason), "{news}");
+        assert!(
+            news["status"] == status
+                && news["reason"].as_str().unwrap_or_default().contains(reason),
+            "{news}"
+        );
     }
 
     fn number(&self, name: &str) -> f64 {

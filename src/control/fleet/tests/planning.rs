@@ -9,11 +9,25 @@ fn area(id: &str, degrees: f64) -> Value {
 
 #[test]
 fn one_frame_takes_in_neighbours_that_no_centred_frame_could() {
-    let pair = json!([point("west", 0.0, -0.075, 1.0), point("east", 0.0, 0.075, 1.0)]);
-    let [solved, greedy] = [None, Some(Baseline::BestFrame)]
-        .map(|baseline| Run { baseline, ..Run::new("", "") }.send("imaging", pair.clone()));
-    assert_eq!((solved.len(), &solved[0]["requests"], greedy.len()), (1, &json!(["west", "east"]), 2));
-    assert!(solved[0]["off_nadir"].as_f64().unwrap() < 0.5, "with time to spare it looks straight down");
+    let pair = json!([
+        point("west", 0.0, -0.075, 1.0),
+        point("east", 0.0, 0.075, 1.0)
+    ]);
+    let [solved, greedy] = [None, Some(Baseline::BestFrame)].map(|baseline| {
+        Run {
+            baseline,
+            ..Run::new("", "")
+        }
+        .send("imaging", pair.clone())
+    });
+    assert_eq!(
+        (solved.len(), &solved[0]["requests"], greedy.len()),
+        (1, &json!(["west", "east"]), 2)
+    );
+    assert!(
+        solved[0]["off_nadir"].as_f64().unwrap() < 0.5,
+        "with time to spare it looks straight down"
+    );
 }
 
 #[test]
@@ -21,25 +35,44 @@ fn where_time_is_scarce_the_search_beats_both_greedy_rules() {
     let mut random = rand_pcg::Pcg32::seed_from_u64(1);
     let mut fires = Vec::new();
     for _ in 0..40 {
-        let (later, east) = (random.random_range(0.0..120.0), random.random_range(-3.0..3.0));
+        let (later, east) = (
+            random.random_range(0.0..120.0),
+            random.random_range(-3.0..3.0),
+        );
         for _ in 0..random.random_range(1..12) {
-            let (later, east) = (later + random.random_range(-2.0..2.0), east + random.random_range(-0.12..0.12));
-            fires.push(point(&fires.len().to_string(), later, east, random.random_range(1.0..10.0)));
+            let (later, east) = (
+                later + random.random_range(-2.0..2.0),
+                east + random.random_range(-0.12..0.12),
+            );
+            fires.push(point(
+                &fires.len().to_string(),
+                later,
+                east,
+                random.random_range(1.0..10.0),
+            ));
         }
     }
     let [search, by_request, by_frame] =
         [None, Some(Baseline::BestRequest), Some(Baseline::BestFrame)].map(|baseline| {
-            let mut run = Run { baseline, ..Run::new("", "") };
+            let mut run = Run {
+                baseline,
+                ..Run::new("", "")
+            };
             run.send("imaging", fires.clone().into());
             run.number("reward")
         });
-    assert!(search > 1.15 * by_request && search > 1.05 * by_frame, "{search}, {by_request}, {by_frame}");
+    assert!(
+        search > 1.15 * by_request && search > 1.05 * by_frame,
+        "{search}, {by_request}, {by_frame}"
+    );
 }
 
 #[test]
 fn short_slews_get_short_gaps() {
     let mut run = Run::new("", "settle = 2");
-    let row: Value = (0..30).map(|index| point(&index.to_string(), 4.0 * f64::from(index), 0.0, 1.0)).collect();
+    let row: Value = (0..30)
+        .map(|index| point(&index.to_string(), 4.0 * f64::from(index), 0.0, 1.0))
+        .collect();
     run.send("imaging", row);
     // The worst slew takes a minute, and these are all out of sight within five.
     assert_eq!(run.number("scheduled"), 30.0);
@@ -47,8 +80,7 @@ fn short_slews_get_short_gaps() {
 
 #[test]
 fn a_large_area_is_shared_between_satellites_with_little_waste() {
-    let second =
-        "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }\nslew_rate = 3\nsettle = 6";
+    let second = "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }\nslew_rate = 3\nsettle = 6";
     let mut run = Run::new("", &format!("slew_rate = 3\nsettle = 6\n{second}"));
     let commands = run.send("imaging", area("field", 0.9));
     let frames_worth = (0.9 * 111.0_f64).powi(2) / 400.0;
@@ -57,7 +89,11 @@ fn a_large_area_is_shared_between_satellites_with_little_waste() {
         "{} frames",
         commands.len()
     );
-    assert!(["a", "b"].iter().all(|id| commands.iter().any(|command| command["satellite"] == *id)));
+    assert!(
+        ["a", "b"]
+            .iter()
+            .all(|id| commands.iter().any(|command| command["satellite"] == *id))
+    );
     run.wait_until(7000.0);
     assert_eq!(run.news("field")["status"], "completed");
     assert!(run.news("field")["pictures"].as_array().unwrap().len() > 20);
@@ -68,10 +104,22 @@ fn storage_goes_to_the_most_valuable_pictures() {
     let mut run = Run::new(POLES, "storage = 2");
     run.send(
         "imaging",
-        (0..5).map(|index| point(&index.to_string(), 60.0 * f64::from(index), 0.0, f64::from(index))).collect(),
+        (0..5)
+            .map(|index| {
+                point(
+                    &index.to_string(),
+                    60.0 * f64::from(index),
+                    0.0,
+                    f64::from(index),
+                )
+            })
+            .collect(),
     );
     assert_eq!(
-        run.commands().iter().map(|command| command["requests"][0].clone()).collect::<Value>(),
+        run.commands()
+            .iter()
+            .map(|command| command["requests"][0].clone())
+            .collect::<Value>(),
         json!(["3", "4"])
     );
     run.assert_told("2", "accepted", "no time or storage");
@@ -82,10 +130,16 @@ fn storage_goes_to_the_most_valuable_pictures() {
 #[test]
 fn a_slow_downlink_spreads_pictures_over_later_contacts() {
     let mut run = Run::new(POLES, "downlink_rate = 0.002");
-    let commands =
-        run.send("imaging", (0..3).map(|index| point(&index.to_string(), 60.0 * f64::from(index), 0.0, 1.0)).collect());
-    let starts: std::collections::BTreeSet<_> =
-        commands.iter().map(|command| command["downlink"]["start"].to_string()).collect();
+    let commands = run.send(
+        "imaging",
+        (0..3)
+            .map(|index| point(&index.to_string(), 60.0 * f64::from(index), 0.0, 1.0))
+            .collect(),
+    );
+    let starts: std::collections::BTreeSet<_> = commands
+        .iter()
+        .map(|command| command["downlink"]["start"].to_string())
+        .collect();
     assert_eq!(starts.len(), 3);
 }
 
@@ -94,17 +148,39 @@ fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
     let mut run = Run::new(POLES, "min_sun_elevation = 10");
     let cases = [
         (point("far", 0.0, 12.0, 1.0), "off-nadir limit"),
-        (with(point("late", 0.0, 0.0, 1.0), "not_before", at(6000.0).to_rfc3339()), "time window"),
+        (
+            with(
+                point("late", 0.0, 0.0, 1.0),
+                "not_before",
+                at(6000.0).to_rfc3339(),
+            ),
+            "time window",
+        ),
         (point("night", 2950.0, 0.0, 1.0), "sun is too low"),
-        (with(point("oblique", 0.0, 3.0, 1.0), "filter", "view:off_nadir < 10"), "filter"),
+        (
+            with(
+                point("oblique", 0.0, 3.0, 1.0),
+                "filter",
+                "view:off_nadir < 10",
+            ),
+            "filter",
+        ),
         (point("soon", 100.0 - OVERHEAD, 0.0, 1.0), "uplink"),
     ];
     assert_eq!(
-        run.send("imaging", cases.iter().map(|(request, _)| with(request.clone(), "ttl", "150m")).collect()),
+        run.send(
+            "imaging",
+            cases
+                .iter()
+                .map(|(request, _)| with(request.clone(), "ttl", "150m"))
+                .collect()
+        ),
         [] as [Value; 0]
     );
     let check = |run: &Run, status| {
-        cases.iter().for_each(|(request, reason)| run.assert_told(request["id"].as_str().unwrap(), status, reason))
+        cases.iter().for_each(|(request, reason)| {
+            run.assert_told(request["id"].as_str().unwrap(), status, reason)
+        })
     };
     check(&run, "accepted");
     run.wait_until(16_000.0);
@@ -114,10 +190,22 @@ fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
 #[test]
 fn a_window_and_a_least_angle_move_the_picture() {
     let mut run = Run::new("", "exposure = 4");
-    let windowed =
-        with(point("windowed", 0.0, 0.0, 1.0), "datetime", format!("../{}", at(OVERHEAD - 30.0).to_rfc3339()));
-    let commands = run
-        .send("imaging", json!([windowed, with(point("oblique", 200.0, 0.0, 1.0), "filter", "view:off_nadir >= 20")]));
+    let windowed = with(
+        point("windowed", 0.0, 0.0, 1.0),
+        "datetime",
+        format!("../{}", at(OVERHEAD - 30.0).to_rfc3339()),
+    );
+    let commands = run.send(
+        "imaging",
+        json!([
+            windowed,
+            with(
+                point("oblique", 200.0, 0.0, 1.0),
+                "filter",
+                "view:off_nadir >= 20"
+            )
+        ]),
+    );
     assert!(
         (seconds(&commands[0]["execute_at"]) - (OVERHEAD - 32.0)).abs() < 0.01
             && commands[0]["pitch"].as_f64().unwrap() > 10.0
@@ -127,11 +215,28 @@ fn a_window_and_a_least_angle_move_the_picture() {
 
 #[test]
 fn a_geostationary_satellite_images_from_where_it_hangs() {
-    let mut run = Run::new("stations = [{ id = 'under', lat = 0, lon = -153 }]", "max_off_nadir = 7");
-    run.elements(0, Elements { revolutions_per_day: 1.0027, inclination: 0.05, drag: 0.0, ..imager() });
+    let mut run = Run::new(
+        "stations = [{ id = 'under', lat = 0, lon = -153 }]",
+        "max_off_nadir = 7",
+    );
+    run.elements(
+        0,
+        Elements {
+            revolutions_per_day: 1.0027,
+            inclination: 0.05,
+            drag: 0.0,
+            ..imager()
+        },
+    );
     let commands = run.send(
         "imaging",
         json!([{"id": "near", "lat": 20, "lon": -160, "value": 1}, {"id": "behind", "lat": 0, "lon": 27, "value": 1}]),
     );
-    assert_eq!(commands.iter().map(|command| command["requests"].clone()).collect::<Value>(), json!([["near"]]));
+    assert_eq!(
+        commands
+            .iter()
+            .map(|command| command["requests"].clone())
+            .collect::<Value>(),
+        json!([["near"]])
+    );
 }

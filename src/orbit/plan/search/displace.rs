@@ -36,15 +36,24 @@ impl Search<'_, '_> {
     /// Makes the best of the smallest swaps that pay, if any does.
     fn displace_for(&mut self, wish: usize) -> bool {
         let ledger = &self.board.ledger;
-        let open = ledger.accounts_of(wish).filter(|&account| ledger.offer(account) > 0.0);
-        let mut sites: Vec<usize> = open.flat_map(|account| &self.survey.sites_of[account]).copied().collect();
+        let open = ledger
+            .accounts_of(wish)
+            .filter(|&account| ledger.offer(account) > 0.0);
+        let mut sites: Vec<usize> = open
+            .flat_map(|account| &self.survey.sites_of[account])
+            .copied()
+            .collect();
         sites.sort_by_cached_key(|&site| (Reverse(rank(self.survey.bound(site, ledger))), site));
         sites.dedup();
         sites.truncate(MAX_SITES);
         let (score, coverage) = (self.board.score(), ledger.coverage(wish));
         for run in 0..=MAX_RUN {
             let (mut best, mut has_fitted) = (None::<(f64, Swap)>, false);
-            for swap in sites.iter().flat_map(|&site| self.swaps(site, run)).collect::<Vec<_>>() {
+            for swap in sites
+                .iter()
+                .flat_map(|&site| self.swaps(site, run))
+                .collect::<Vec<_>>()
+            {
                 if self.spent() > BUDGET_SHARE {
                     break;
                 }
@@ -71,7 +80,9 @@ impl Search<'_, '_> {
     /// Each run of this many frames near a site's, with each cheap way to free storage if that is full.
     fn swaps(&mut self, site: usize, run: usize) -> Vec<Swap> {
         let leg = self.survey.leg_of(site);
-        let Some(window) = self.offers(site).last().map(|offer| offer.frame.window) else { return Vec::new() };
+        let Some(window) = self.offers(site).last().map(|offer| offer.frame.window) else {
+            return Vec::new();
+        };
         let mut hoarders = self.hoarders(leg.craft, window);
         let is_movable = |role| !matches!(role, Role::Fixed(_));
         hoarders.retain(|&position| is_movable(self.board.slots(leg.craft)[position].role));
@@ -79,8 +90,12 @@ impl Search<'_, '_> {
             let frame = self.board.slots(leg.craft)[position].frame.clone();
             rank(self.board.worth(&frame).0.max(0.0))
         });
-        let Some(timeline) = &self.board.timelines[leg.craft] else { return Vec::new() };
-        let near: Vec<usize> = timeline.around(window, leg.flight.satellite.notice()).collect();
+        let Some(timeline) = &self.board.timelines[leg.craft] else {
+            return Vec::new();
+        };
+        let near: Vec<usize> = timeline
+            .around(window, leg.flight.satellite.notice())
+            .collect();
         let runs = |length: usize| match length {
             0 => vec![Vec::new()],
             _ => near
@@ -91,21 +106,41 @@ impl Search<'_, '_> {
         };
         let mut swaps = runs(run);
         for &hoarder in hoarders.iter().take(MAX_HOARDERS).filter(|_| run > 0) {
-            swaps.extend(runs(run - 1).into_iter().map(|run| [run, vec![hoarder]].concat()));
+            swaps.extend(
+                runs(run - 1)
+                    .into_iter()
+                    .map(|run| [run, vec![hoarder]].concat()),
+            );
         }
-        swaps.into_iter().map(|positions| (site, positions)).collect()
+        swaps
+            .into_iter()
+            .map(|positions| (site, positions))
+            .collect()
     }
 
     /// What can stay as it was does, and what cannot is planned again. Says whether the site's frame fitted.
     fn swap(&mut self, (site, positions): &Swap) -> bool {
         let craft = self.survey.leg_of(*site).craft;
         let offers = self.offers(*site);
-        let mut removed = self.clear(positions.iter().map(|&position| (craft, position)).collect());
-        let Some((offer, opening)) = self.board.first_to_fit(craft, &offers) else { return false };
+        let mut removed = self.clear(
+            positions
+                .iter()
+                .map(|&position| (craft, position))
+                .collect(),
+        );
+        let Some((offer, opening)) = self.board.first_to_fit(craft, &offers) else {
+            return false;
+        };
         let fits = self.take(*site, &offer, opening);
         removed.retain(|(craft, slot)| !self.board.put_back(*craft, slot));
         let accounts = removed.iter().flat_map(|(_, slot)| &slot.frame.accounts);
-        self.fill(accounts.flat_map(|&account| &self.survey.sites_of[account]).copied().collect(), Taste::default());
+        self.fill(
+            accounts
+                .flat_map(|&account| &self.survey.sites_of[account])
+                .copied()
+                .collect(),
+            Taste::default(),
+        );
         fits
     }
 }

@@ -29,7 +29,10 @@ impl Search<'_, '_> {
             } else if !self.has_time() {
                 return false;
             }
-            let (score, place) = (self.board.score(), places[self.random.random_range(0..places.len())]);
+            let (score, place) = (
+                self.board.score(),
+                places[self.random.random_range(0..places.len())],
+            );
             self.board.begin();
             match self.random.random_range(0..10) {
                 0..2 => self.regroup(place, &places),
@@ -37,7 +40,11 @@ impl Search<'_, '_> {
                 4..6 => self.replan_run(place),
                 _ => self.force_in(&places),
             }
-            fruitless = if self.keep_if_better(score) { 0 } else { fruitless + 1 };
+            fruitless = if self.keep_if_better(score) {
+                0
+            } else {
+                fruitless + 1
+            };
         }
     }
 
@@ -52,7 +59,10 @@ impl Search<'_, '_> {
     }
 
     fn is_new(&self, (craft, position): Place) -> bool {
-        self.board.slots(craft).get(position).is_some_and(|slot| matches!(slot.role, Role::New { .. }))
+        self.board
+            .slots(craft)
+            .get(position)
+            .is_some_and(|slot| matches!(slot.role, Role::New { .. }))
     }
 
     /// A frame and those of any pass that lie next to it on the ground, the nearest first.
@@ -62,7 +72,11 @@ impl Search<'_, '_> {
             let other = self.slot(other).frame.footprint;
             earth::distance(own.centre, other.centre) / (own.radius() + other.radius())
         };
-        let mut near: Vec<Place> = places.iter().copied().filter(|&other| apart(other) < 1.5).collect();
+        let mut near: Vec<Place> = places
+            .iter()
+            .copied()
+            .filter(|&other| apart(other) < 1.5)
+            .collect();
         near.sort_by(|&a, &b| apart(a).total_cmp(&apart(b)));
         near.truncate(MAX_GROUP);
         near
@@ -73,7 +87,10 @@ impl Search<'_, '_> {
         let longest = self.random.random_range(1..=MAX_RUN);
         let length = self.random.random_range(1..=longest);
         let first = position.saturating_sub(self.random.random_range(0..length));
-        (first..first + length).map(|position| (craft, position)).filter(|&place| self.is_new(place)).collect()
+        (first..first + length)
+            .map(|position| (craft, position))
+            .filter(|&place| self.is_new(place))
+            .collect()
     }
 
     fn replan_run(&mut self, place: Place) {
@@ -84,13 +101,26 @@ impl Search<'_, '_> {
     /// Clears a way for a site that has much left to offer.
     fn force_in(&mut self, places: &[Place]) {
         let draws = 1 << self.random.random_range(1..6);
-        let drawn: Vec<usize> = (0..draws).map(|_| self.random.random_range(0..self.survey.sites.len())).collect();
-        let bounds = drawn.into_iter().map(|site| (self.survey.bound(site, &self.board.ledger), site));
-        let Some((_, site)) = bounds.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        let Some(window) = self.offers(site).first().map(|offer| offer.frame.window) else { return };
+        let drawn: Vec<usize> = (0..draws)
+            .map(|_| self.random.random_range(0..self.survey.sites.len()))
+            .collect();
+        let bounds = drawn
+            .into_iter()
+            .map(|site| (self.survey.bound(site, &self.board.ledger), site));
+        let Some((_, site)) = bounds.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return;
+        };
+        let Some(window) = self.offers(site).first().map(|offer| offer.frame.window) else {
+            return;
+        };
         let craft = self.survey.leg_of(site).craft;
         let time = window.start + window.length() * self.random.random::<f64>();
-        let mut cleared = self.run_at((craft, self.board.slots(craft).partition_point(|slot| slot.at.time < time)));
+        let mut cleared = self.run_at((
+            craft,
+            self.board
+                .slots(craft)
+                .partition_point(|slot| slot.at.time < time),
+        ));
         let hoarders = self.hoarders(craft, window);
         if !hoarders.is_empty() {
             let hoarder = (craft, hoarders[self.random.random_range(0..hoarders.len())]);
@@ -107,36 +137,67 @@ impl Search<'_, '_> {
     }
 
     fn refill(&mut self, removed: &[(usize, Slot)]) {
-        let taste = Taste { thrift: self.random.random(), noise: 0.5 * self.random.random::<f64>() };
+        let taste = Taste {
+            thrift: self.random.random(),
+            noise: 0.5 * self.random.random::<f64>(),
+        };
         self.fill(self.heirs(removed), taste);
     }
 
     /// Has the solver place a pass's neighbouring frames together, sometimes with one fewer.
     fn regroup(&mut self, place: Place, places: &[Place]) {
         let role = self.slot(place).role;
-        let Role::New { leg: Some(index) } = role else { return };
+        let Role::New { leg: Some(index) } = role else {
+            return;
+        };
         let leg = &self.survey.legs[index];
-        let same_pass: Vec<Place> = places.iter().copied().filter(|&other| self.slot(other).role == role).collect();
+        let same_pass: Vec<Place> = places
+            .iter()
+            .copied()
+            .filter(|&other| self.slot(other).role == role)
+            .collect();
         let removed = self.clear(self.neighbours(place, &same_pass));
-        let mut centres: Vec<Point> =
-            removed.iter().map(|(_, slot)| leg.plane.point(slot.frame.footprint.centre)).collect();
+        let mut centres: Vec<Point> = removed
+            .iter()
+            .map(|(_, slot)| leg.plane.point(slot.frame.footprint.centre))
+            .collect();
         if centres.len() > 1 && self.random.random_ratio(1, 3) {
             centres.swap_remove(self.random.random_range(0..centres.len()));
         }
         let (width, height) = frame_size(leg.flight.satellite);
-        let around = |&(x, y): &Point| leg.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height));
-        let reaches: Vec<Rect> = centres.iter().filter_map(around).map(|(reach, _)| reach).collect();
-        let ledger = &self.board.ledger;
-        let near = removed
+        let around = |&(x, y): &Point| {
+            leg.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height))
+        };
+        let reaches: Vec<Rect> = centres
             .iter()
-            .flat_map(|(_, slot)| ledger.near(slot.frame.footprint.centre, 3.0 * slot.frame.footprint.radius()));
-        let is_in_view =
-            |&account: &usize| self.survey.sites_of[account].iter().any(|&site| self.survey.sites[site].leg == index);
+            .filter_map(around)
+            .map(|(reach, _)| reach)
+            .collect();
+        let ledger = &self.board.ledger;
+        let near = removed.iter().flat_map(|(_, slot)| {
+            ledger.near(
+                slot.frame.footprint.centre,
+                3.0 * slot.frame.footprint.radius(),
+            )
+        });
+        let is_in_view = |&account: &usize| {
+            self.survey.sites_of[account]
+                .iter()
+                .any(|&site| self.survey.sites[site].leg == index)
+        };
         let mut accounts: Vec<usize> = near.filter(is_in_view).collect();
         accounts.sort_unstable();
         accounts.dedup();
-        for centre in self.placer.place(leg, ledger, &accounts, &reaches, &centres) {
-            let offers = appraise(&self.board.ledger, leg, leg.plane.footprint(centre, leg.flight.satellite)).offers;
+        for centre in self
+            .placer
+            .place(leg, ledger, &accounts, &reaches, &centres)
+        {
+            let offers = appraise(
+                &self.board.ledger,
+                leg,
+                leg.plane.footprint(centre, leg.flight.satellite),
+            )
+            .offers;
             if let Some((offer, opening)) = self.board.first_to_fit(leg.craft, &offers) {
                 self.board.take(leg.craft, Some(index), &offer, opening);
             }

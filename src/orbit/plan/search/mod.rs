@@ -45,8 +45,18 @@ pub(super) fn rank(number: f64) -> u64 {
 }
 
 impl<'s, 'a> Search<'s, 'a> {
-    pub(super) fn new(board: &'s mut Board<'a>, survey: &'s Survey<'a>, budget: Budget<'s>) -> Self {
-        Self { board, survey, placer: Placer::new(survey.sites.len()), budget, random: Pcg32::seed_from_u64(0) }
+    pub(super) fn new(
+        board: &'s mut Board<'a>,
+        survey: &'s Survey<'a>,
+        budget: Budget<'s>,
+    ) -> Self {
+        Self {
+            board,
+            survey,
+            placer: Placer::new(survey.sites.len()),
+            budget,
+            random: Pcg32::seed_from_u64(0),
+        }
     }
 
     pub(super) fn run(mut self, fresh: &[bool]) -> Ending {
@@ -83,13 +93,22 @@ impl<'s, 'a> Search<'s, 'a> {
                 let weight = self.board.promptness(self.survey.sites[site].time)
                     * (1.0 + taste.noise * self.random.random::<f64>());
                 let least = self.survey.leg_of(site).flight.satellite.turnaround(0.0);
-                queue.push((rank(bound * weight * per_cost(least)), Reverse(site), weight.to_bits()));
+                queue.push((
+                    rank(bound * weight * per_cost(least)),
+                    Reverse(site),
+                    weight.to_bits(),
+                ));
             }
         }
         while let Some((_, Reverse(site), weight)) = queue.pop().filter(|_| self.has_time()) {
-            let Some((offer, opening)) = self.may_fit(site).then(|| self.best_fit(site)).flatten() else { continue };
+            let Some((offer, opening)) = self.may_fit(site).then(|| self.best_fit(site)).flatten()
+            else {
+                continue;
+            };
             let merit = offer.gain * f64::from_bits(weight) * per_cost(opening.cost);
-            let is_best = queue.peek().is_none_or(|next| rank(merit / NEAR_ENOUGH) >= next.0);
+            let is_best = queue
+                .peek()
+                .is_none_or(|next| rank(merit / NEAR_ENOUGH) >= next.0);
             if !is_best || self.take(site, &offer, opening) {
                 queue.push((rank(merit), Reverse(site), weight));
             }
@@ -101,25 +120,39 @@ impl<'s, 'a> Search<'s, 'a> {
             return false;
         }
         let leg = self.survey.leg_of(site);
-        let probe = self.placer.probe(site, &self.survey.sites[site], leg, &self.board.ledger);
+        let probe = self
+            .placer
+            .probe(site, &self.survey.sites[site], leg, &self.board.ledger);
         probe.is_none_or(|probe| self.board.opening(leg.craft, &probe).is_some())
     }
 
     fn offers(&mut self, site: usize) -> Vec<Offer> {
-        self.placer.offers(site, &self.survey.sites[site], self.survey.leg_of(site), &self.board.ledger)
+        self.placer.offers(
+            site,
+            &self.survey.sites[site],
+            self.survey.leg_of(site),
+            &self.board.ledger,
+        )
     }
 
     fn best_fit(&mut self, site: usize) -> Option<(Offer, Opening)> {
         let offers = self.offers(site);
-        self.board.first_to_fit(self.survey.leg_of(site).craft, &offers)
+        self.board
+            .first_to_fit(self.survey.leg_of(site).craft, &offers)
     }
 
     fn take(&mut self, site: usize, offer: &Offer, opening: Opening) -> bool {
-        self.board.take(self.survey.leg_of(site).craft, Some(self.survey.sites[site].leg), offer, opening)
+        self.board.take(
+            self.survey.leg_of(site).craft,
+            Some(self.survey.sites[site].leg),
+            offer,
+            opening,
+        )
     }
 
     fn take_best(&mut self, site: usize) -> bool {
-        self.best_fit(site).is_some_and(|(offer, opening)| self.take(site, &offer, opening))
+        self.best_fit(site)
+            .is_some_and(|(offer, opening)| self.take(site, &offer, opening))
     }
 
     /// Removes the frames at these satellites and positions.
@@ -137,24 +170,38 @@ impl<'s, 'a> Search<'s, 'a> {
     fn heirs(&self, removed: &[(usize, Slot)]) -> Vec<usize> {
         let mut is_heir = vec![false; self.survey.sites.len()];
         for (craft, slot) in removed {
-            let during =
-                self.survey.sites_during(*craft, Span::new(slot.at.time, slot.at.time).widened(NEARBY_SECONDS));
-            let over = slot.frame.accounts.iter().flat_map(|&account| &self.survey.sites_of[account]);
-            during.iter().chain(over).for_each(|&site| is_heir[site] = true);
+            let during = self.survey.sites_during(
+                *craft,
+                Span::new(slot.at.time, slot.at.time).widened(NEARBY_SECONDS),
+            );
+            let over = slot
+                .frame
+                .accounts
+                .iter()
+                .flat_map(|&account| &self.survey.sites_of[account]);
+            during
+                .iter()
+                .chain(over)
+                .for_each(|&site| is_heir[site] = true);
         }
         (0..is_heir.len()).filter(|&site| is_heir[site]).collect()
     }
 
     /// The positions of the frames that fill the storage or the downlinks that a frame in this window would need.
     fn hoarders(&self, craft: usize, window: Span) -> Vec<usize> {
-        let Some(timeline) = &self.board.timelines[craft] else { return Vec::new() };
+        let Some(timeline) = &self.board.timelines[craft] else {
+            return Vec::new();
+        };
         let needed = match timeline.way_down(window, None) {
             Some(held) if timeline.can_hold(&held) => return Vec::new(),
             Some(held) => held,
             None => timeline.first_to_end_after(window.start)..usize::MAX,
         };
-        let is_in_the_way = |slot: &Slot| slot.held.start < needed.end && needed.start < slot.held.end;
-        (0..timeline.slots.len()).filter(|&position| is_in_the_way(&timeline.slots[position])).collect()
+        let is_in_the_way =
+            |slot: &Slot| slot.held.start < needed.end && needed.start < slot.held.end;
+        (0..timeline.slots.len())
+            .filter(|&position| is_in_the_way(&timeline.slots[position]))
+            .collect()
     }
 
     /// Ends a trial, and says whether it was kept.

@@ -67,7 +67,12 @@ impl Cholesky {
     pub fn factor(&mut self, watch: &mut Watch) -> Step {
         self.inverse_pivots.clear();
         for start in (0..self.ends.len()).step_by(ROWS_BETWEEN_CHECKS) {
-            watch.spend(eliminate(self, start..(start + ROWS_BETWEEN_CHECKS).min(self.ends.len())) / 6)?;
+            watch.spend(
+                eliminate(
+                    self,
+                    start..(start + ROWS_BETWEEN_CHECKS).min(self.ends.len()),
+                ) / 6,
+            )?;
         }
         Ok(())
     }

@@ -45,15 +45,19 @@ impl Incidence {
         self.lists.clear();
         self.node_by_signature.clear();
         self.node_by_signature.insert(0, 0);
-        self.keys.extend((self.keys.len()..columns).map(|column| key(column as u16)));
+        self.keys
+            .extend((self.keys.len()..columns).map(|column| key(column as u16)));
         self.node_by_row.resize(rows, 0);
         // Small sets go first, so that a set's parent is already there. A key is a size and a row.
         self.order.clear();
-        self.order.extend((0..rows).map(|index| (row(index).len().min(255) << 24 | index) as u32));
+        self.order
+            .extend((0..rows).map(|index| (row(index).len().min(255) << 24 | index) as u32));
         self.order.sort_unstable();
         for position in 0..rows {
             let index = self.order[position] as usize & 0xff_ffff;
-            let signature = row(index).iter().fold(0, |signature, &column| signature ^ self.keys[usize::from(column)]);
+            let signature = row(index).iter().fold(0, |signature, &column| {
+                signature ^ self.keys[usize::from(column)]
+            });
             self.node_by_row[index] = self.node_for(row(index), signature);
             watch.spend(50 + 5 * row(index).len())?;
         }
@@ -65,15 +69,24 @@ impl Incidence {
             return node;
         }
         let without = |rank: usize| signature ^ self.keys[usize::from(set[rank])];
-        let known = (0..set.len()).rev().find_map(|rank| Some((rank, *self.node_by_signature.get(&without(rank))?)));
+        let known = (0..set.len())
+            .rev()
+            .find_map(|rank| Some((rank, *self.node_by_signature.get(&without(rank))?)));
         let last = set.len() - 1;
         let shorter = without(last);
         let (rank, parent) = known.unwrap_or_else(|| (last, self.node_for(&set[..last], shorter)));
         let start = self.lists.len() as u32;
         self.lists.extend_from_slice(&set[..rank]);
         self.lists.extend_from_slice(&set[rank + 1..]);
-        self.nodes.push(Node { parent, column: set[rank], rank: rank as u16, start, end: self.lists.len() as u32 });
-        self.node_by_signature.insert(signature, self.nodes.len() as u32 - 1);
+        self.nodes.push(Node {
+            parent,
+            column: set[rank],
+            rank: rank as u16,
+            start,
+            end: self.lists.len() as u32,
+        });
+        self.node_by_signature
+            .insert(signature, self.nodes.len() as u32 - 1);
         self.nodes.len() as u32 - 1
     }
 
@@ -82,10 +95,15 @@ impl Incidence {
         self.sums.resize(self.nodes.len(), 0.0);
         self.sums[0] = 0.0;
         for (index, node) in self.nodes.iter().enumerate().skip(1) {
-            self.sums[index] = self.sums[node.parent as usize] + by_column[usize::from(node.column)];
+            self.sums[index] =
+                self.sums[node.parent as usize] + by_column[usize::from(node.column)];
         }
         by_row.clear();
-        by_row.extend(self.node_by_row.iter().map(|&node| self.sums[node as usize]));
+        by_row.extend(
+            self.node_by_row
+                .iter()
+                .map(|&node| self.sums[node as usize]),
+        );
     }
 
     /// Gives each column the sum of its rows' values, and each node that of the rows at and below it.
@@ -116,7 +134,8 @@ impl Incidence {
             matrix.row_mut(column)[column] += sum;
         }
         for (node, &sum) in self.nodes.iter().zip(&self.sums) {
-            let (before, after) = self.lists[node.start as usize..node.end as usize].split_at(usize::from(node.rank));
+            let (before, after) =
+                self.lists[node.start as usize..node.end as usize].split_at(usize::from(node.rank));
             matrix.add_around(usize::from(node.column), before, after, sum);
             watch.spend(5 + before.len() + after.len())?;
         }

@@ -79,8 +79,15 @@ impl Master {
         self.set_up(model, atoms, rules, pool, unit);
         watch.spend(10 * atoms.reward.len())?;
         self.link(atoms, pool, watch)?;
-        let start_gap = (START_TOLERANCES * tolerance / unit).max(pool.accuracy.unwrap_or(1.0)).min(WIDEST_START_GAP);
-        self.start(pool, start_gap, pool.accuracy.map_or(1.0, |_| (SPREAD_PER_GAP * start_gap).min(0.5)));
+        let start_gap = (START_TOLERANCES * tolerance / unit)
+            .max(pool.accuracy.unwrap_or(1.0))
+            .min(WIDEST_START_GAP);
+        self.start(
+            pool,
+            start_gap,
+            pool.accuracy
+                .map_or(1.0, |_| (SPREAD_PER_GAP * start_gap).min(0.5)),
+        );
         watch.spend(30 * atoms.reward.len())?;
         // Giving everything away is sound whatever the arithmetic does.
         let mut found = Prices {
@@ -113,23 +120,45 @@ impl Master {
 
     fn set_up(&mut self, model: &Model, atoms: &Atoms, rules: &[Rule], pool: &Pool, unit: f64) {
         self.counts.clear();
-        self.counts.extend(model.classes.iter().map(|class| class.members.len() as f64));
-        let shares =
-            self.counts.len() + pool.columns.iter().map(|column| column.classes.count_ones() as usize).sum::<usize>();
+        self.counts
+            .extend(model.classes.iter().map(|class| class.members.len() as f64));
+        let shares = self.counts.len()
+            + pool
+                .columns
+                .iter()
+                .map(|column| column.classes.count_ones() as usize)
+                .sum::<usize>();
         self.share_barrier = COLUMN_BARRIER / shares as f64;
         self.rule_sets.clear();
         self.rows.clear();
         // Without a floor, slivers would hug their bounds and cut every step short.
         let floor = BARRIER_FLOOR / atoms.reward.len() as f64;
         for (reward, keep) in atoms.reward.iter().zip(&self.keep) {
-            self.rows.push(reward / unit, 1.0, 1.0, reward / unit + floor, 0.5 + ANCHORING * (keep - 0.5));
+            self.rows.push(
+                reward / unit,
+                1.0,
+                1.0,
+                reward / unit + floor,
+                0.5 + ANCHORING * (keep - 0.5),
+            );
         }
         for rule in rules {
-            let counted = pool.columns.iter().enumerate().filter(|(_, column)| rule.counts(&column.place));
+            let counted = pool
+                .columns
+                .iter()
+                .enumerate()
+                .filter(|(_, column)| rule.counts(&column.place));
             self.rule_sets.push(counted.map(|(index, _)| index as u16));
-            self.rows.push(RULE_PENALTY, rule.sign(), rule.count, self.share_barrier, 0.5);
+            self.rows.push(
+                RULE_PENALTY,
+                rule.sign(),
+                rule.count,
+                self.share_barrier,
+                0.5,
+            );
         }
-        self.barrier_total = self.share_barrier * shares as f64 + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
+        self.barrier_total =
+            self.share_barrier * shares as f64 + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
     }
 
     fn link(&mut self, atoms: &Atoms, pool: &Pool, watch: &mut Watch) -> Step {
@@ -138,7 +167,8 @@ impl Master {
                 .checked_sub(atoms.reward.len())
                 .map_or_else(|| atoms.covers.get(index), |rule| self.rule_sets.get(rule))
         };
-        self.incidence.rebuild(self.rows.reward.len(), pool.columns.len(), row, watch)?;
+        self.incidence
+            .rebuild(self.rows.reward.len(), pool.columns.len(), row, watch)?;
         let mut last: Vec<usize> = (0..=pool.columns.len()).collect();
         for set in atoms.covers.iter().chain(self.rule_sets.iter()) {
             if let [first, .., end] = *set {
@@ -146,7 +176,10 @@ impl Master {
             }
         }
         self.column_system.shape(last.into_iter());
-        self.class_system.shape(std::iter::repeat_n(self.counts.len() - 1, self.counts.len()));
+        self.class_system.shape(std::iter::repeat_n(
+            self.counts.len() - 1,
+            self.counts.len(),
+        ));
         self.kept.resize(pool.columns.len() + 1, 0.0);
         self.weight_steps.resize(pool.columns.len() + 1, 0.0);
         Ok(())
@@ -159,7 +192,8 @@ impl Master {
         for (weight, shares) in self.weight_steps.iter_mut().zip(self.shares.by_column()) {
             *weight = shares.iter().map(|share| share.value).sum();
         }
-        self.incidence.gather(&self.weight_steps, &mut self.rows.exchange);
+        self.incidence
+            .gather(&self.weight_steps, &mut self.rows.exchange);
         self.rows.centre(centrality);
         for share in &mut self.shares.all {
             share.slack = centrality * self.share_barrier / share.value;
@@ -180,17 +214,30 @@ impl Master {
     fn publish(&mut self, pool: &mut Pool, unit: f64, found: &mut Prices) {
         let atoms = self.keep.len();
         self.keep.copy_from_slice(&self.rows.keep[..atoms]);
-        found.bonuses.iter_mut().zip(&self.rows.exchange[atoms..]).for_each(|(bonus, pull)| *bonus = unit * pull);
+        found
+            .bonuses
+            .iter_mut()
+            .zip(&self.rows.exchange[atoms..])
+            .for_each(|(bonus, pull)| *bonus = unit * pull);
         found.by_class.fill(0.0);
         for share in &self.shares.all {
-            found.by_class[share.class] = larger(found.by_class[share.class], unit * self.kept[share.column]);
+            found.by_class[share.class] =
+                larger(found.by_class[share.class], unit * self.kept[share.column]);
         }
         found.bound += dot(&found.by_class, &self.counts);
         let camera_reward = found.bound / self.counts.iter().sum::<f64>();
-        for ((column, shares), kept) in pool.columns.iter_mut().zip(self.shares.by_column()).zip(&self.kept) {
+        for ((column, shares), kept) in pool
+            .columns
+            .iter_mut()
+            .zip(self.shares.by_column())
+            .zip(&self.kept)
+        {
             column.shares.clear();
             column.shares.extend(shares.iter().map(|share| share.value));
-            let price = shares.iter().map(|share| found.by_class[share.class]).fold(f64::INFINITY, f64::min);
+            let price = shares
+                .iter()
+                .map(|share| found.by_class[share.class])
+                .fold(f64::INFINITY, f64::min);
             column.shortfall = (price - unit * kept) / camera_reward;
         }
     }

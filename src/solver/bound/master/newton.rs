@@ -13,7 +13,9 @@ impl Master {
     pub(super) fn step(&mut self, least_gap: f64, watch: &mut Watch) -> Step {
         self.factor(watch)?;
         let gap = self.complementarity([0.0; 2]);
-        let predicted = self.direction(0.0, 0.0, watch)?.map(|fall| 1.0 / fall.max(1.0));
+        let predicted = self
+            .direction(0.0, 0.0, watch)?
+            .map(|fall| 1.0 / fall.max(1.0));
         let shrink = (self.complementarity(predicted) / gap).powi(2);
         let centrality = (shrink * gap).max(least_gap) / self.barrier_total;
         let lengths = self
@@ -38,16 +40,27 @@ impl Master {
     fn factor(&mut self, watch: &mut Watch) -> Step {
         self.column_system.clear();
         self.rows.exchange.clear();
-        self.rows
-            .exchange
-            .extend(self.rows.reward.iter().zip(&self.rows.stiffness).map(|(reward, stiffness)| reward * stiffness));
-        self.incidence.add_pairs(&self.rows.exchange, &mut self.weight_steps, &mut self.column_system, watch)?;
+        self.rows.exchange.extend(
+            self.rows
+                .reward
+                .iter()
+                .zip(&self.rows.stiffness)
+                .map(|(reward, stiffness)| reward * stiffness),
+        );
+        self.incidence.add_pairs(
+            &self.rows.exchange,
+            &mut self.weight_steps,
+            &mut self.column_system,
+            watch,
+        )?;
         let (columns, classes) = (self.kept.len(), self.counts.len());
         self.class_system.clear();
         self.responses.clear();
         self.responses.resize(classes * columns, 0.0);
         for (column, shares) in self.shares.by_column_mut().enumerate() {
-            shares.iter_mut().for_each(|share| share.give = share.value / share.slack);
+            shares
+                .iter_mut()
+                .for_each(|share| share.give = share.value / share.slack);
             let inverse_give = 1.0 / shares.iter().map(|share| share.give).sum::<f64>();
             self.column_system.row_mut(column)[column] += inverse_give;
             for index in 0..shares.len() {
@@ -67,7 +80,8 @@ impl Master {
         for (class, response) in self.responses.chunks_exact_mut(columns).enumerate() {
             self.column_system.solve(response);
             for share in self.shares.all.iter().filter(|share| share.class >= class) {
-                self.class_system.row_mut(class)[share.class] += share.part * response[share.column];
+                self.class_system.row_mut(class)[share.class] +=
+                    share.part * response[share.column];
             }
             watch.spend(50 * columns + self.shares.all.len())?;
         }
@@ -77,18 +91,22 @@ impl Master {
     /// Finds the Newton step toward `centrality`. Returns the fastest primal and dual relative falls.
     fn direction(&mut self, centrality: f64, correction: f64, watch: &mut Watch) -> Step<[f64; 2]> {
         rows::aim(&mut self.rows, centrality, correction);
-        self.incidence.spread(&self.rows.exchange, &mut self.weight_steps);
+        self.incidence
+            .spread(&self.rows.exchange, &mut self.weight_steps);
         self.price_steps.clear();
-        self.price_steps.extend(self.counts.iter().map(|count| -count));
+        self.price_steps
+            .extend(self.counts.iter().map(|count| -count));
         for (column, shares) in self.shares.by_column_mut().enumerate() {
             for share in shares.iter_mut() {
                 let second_order = correction * share.value_step * share.slack_step;
-                share.residual = centrality * self.share_barrier - share.value * share.slack - second_order;
+                share.residual =
+                    centrality * self.share_barrier - share.value * share.slack - second_order;
                 let infeasibility = self.prices[share.class] - self.kept[column] - share.slack;
                 share.drift = share.residual / share.slack - share.give * infeasibility;
             }
-            let (drift, give) =
-                shares.iter().fold((0.0, 0.0), |sums, share| (sums.0 + share.drift, sums.1 + share.give));
+            let (drift, give) = shares.iter().fold((0.0, 0.0), |sums, share| {
+                (sums.0 + share.drift, sums.1 + share.give)
+            });
             self.weight_steps[column] += drift / give;
             for share in shares {
                 self.price_steps[share.class] += share.value + (share.drift - share.part * drift);
@@ -101,11 +119,17 @@ impl Master {
         self.class_system.solve(&mut self.price_steps);
         self.column_system.solve(&mut self.weight_steps);
         for (price_step, response) in self.price_steps.iter().zip(responses) {
-            self.weight_steps.iter_mut().zip(response).for_each(|(step, response)| *step -= price_step * response);
+            self.weight_steps
+                .iter_mut()
+                .zip(response)
+                .for_each(|(step, response)| *step -= price_step * response);
         }
-        self.incidence.gather(&self.weight_steps, &mut self.rows.exchange);
-        let (of_rows, of_shares) =
-            (rows::follow(&mut self.rows), self.shares.follow(&self.weight_steps, &self.price_steps));
+        self.incidence
+            .gather(&self.weight_steps, &mut self.rows.exchange);
+        let (of_rows, of_shares) = (
+            rows::follow(&mut self.rows),
+            self.shares.follow(&self.weight_steps, &self.price_steps),
+        );
         watch.spend(1000 + 20 * self.rows.reward.len() + 20 * self.shares.all.len())?;
         Ok([of_rows[0].max(of_shares[0]), of_rows[1].max(of_shares[1])])
     }

@@ -38,7 +38,13 @@ pub(super) struct Rows {
 
 impl Rows {
     pub fn clear(&mut self) {
-        for values in [&mut self.reward, &mut self.sign, &mut self.wanted, &mut self.barrier, &mut self.anchor] {
+        for values in [
+            &mut self.reward,
+            &mut self.sign,
+            &mut self.wanted,
+            &mut self.barrier,
+            &mut self.anchor,
+        ] {
             values.clear();
         }
     }
@@ -54,24 +60,61 @@ impl Rows {
     /// Puts each row on the central path for the covers in `exchange`.
     pub fn centre(&mut self, centrality: f64) {
         let count = self.reward.len();
-        let points = [&mut self.keep, &mut self.release, &mut self.short, &mut self.over];
-        let steps = [&mut self.keep_step, &mut self.short_step, &mut self.over_step];
-        let residuals = [&mut self.short_residual, &mut self.over_residual, &mut self.drift, &mut self.spare];
-        let derived = [&mut self.stiffness, &mut self.inverse_keep, &mut self.inverse_release];
-        for values in points.into_iter().chain(steps).chain(residuals).chain(derived) {
+        let points = [
+            &mut self.keep,
+            &mut self.release,
+            &mut self.short,
+            &mut self.over,
+        ];
+        let steps = [
+            &mut self.keep_step,
+            &mut self.short_step,
+            &mut self.over_step,
+        ];
+        let residuals = [
+            &mut self.short_residual,
+            &mut self.over_residual,
+            &mut self.drift,
+            &mut self.spare,
+        ];
+        let derived = [
+            &mut self.stiffness,
+            &mut self.inverse_keep,
+            &mut self.inverse_release,
+        ];
+        for values in points
+            .into_iter()
+            .chain(steps)
+            .chain(residuals)
+            .chain(derived)
+        {
             values.clear();
             values.resize(count, 0.0);
         }
         for row in 0..count {
-            let (surplus, target) =
-                (self.sign[row] * (self.exchange[row] - self.wanted[row]), centrality * self.barrier[row]);
+            let (surplus, target) = (
+                self.sign[row] * (self.exchange[row] - self.wanted[row]),
+                centrality * self.barrier[row],
+            );
             // `over` and `short` differ by the surplus, and `keep` and `release` add up to 1.
-            let (low, high) = (2.0 * target * (1.0 - self.anchor[row]), 2.0 * target * self.anchor[row]);
-            let (linear, constant) =
-                (surplus.abs() - 2.0 * target, surplus.abs() * if surplus > 0.0 { low } else { high });
+            let (low, high) = (
+                2.0 * target * (1.0 - self.anchor[row]),
+                2.0 * target * self.anchor[row],
+            );
+            let (linear, constant) = (
+                surplus.abs() - 2.0 * target,
+                surplus.abs() * if surplus > 0.0 { low } else { high },
+            );
             let root = (linear * linear + 4.0 * constant).sqrt();
-            let lesser = if linear > 0.0 { 2.0 * constant / (root + linear) } else { (root - linear) / 2.0 };
-            (self.short[row], self.over[row]) = (lesser + larger(-surplus, 0.0), lesser + larger(surplus, 0.0));
+            let lesser = if linear > 0.0 {
+                2.0 * constant / (root + linear)
+            } else {
+                (root - linear) / 2.0
+            };
+            (self.short[row], self.over[row]) = (
+                lesser + larger(-surplus, 0.0),
+                lesser + larger(surplus, 0.0),
+            );
             (self.release[row], self.keep[row]) = (low / self.short[row], high / self.over[row]);
         }
     }

@@ -39,17 +39,28 @@ impl Shares {
                 let value = entry.shares.get(index).copied().unwrap_or(0.0);
                 taken[class] += value;
                 options[class] += 1.0;
-                self.all.push(Share { column, class, value, ..Share::default() });
+                self.all.push(Share {
+                    column,
+                    class,
+                    value,
+                    ..Share::default()
+                });
             }
         }
         for (class, count) in counts.iter().enumerate() {
             let value = larger(count - taken[class], 0.0);
             taken[class] += value;
-            self.all.push(Share { column: pool.columns.len(), class, value, ..Share::default() });
+            self.all.push(Share {
+                column: pool.columns.len(),
+                class,
+                value,
+                ..Share::default()
+            });
         }
         for share in &mut self.all {
             share.value = counts[share.class]
-                * ((1.0 - spread) * share.value / taken[share.class] + spread / options[share.class]);
+                * ((1.0 - spread) * share.value / taken[share.class]
+                    + spread / options[share.class]);
         }
     }
 
@@ -64,7 +75,9 @@ impl Shares {
     pub fn complementarity(&self, [primal, dual]: [f64; 2]) -> f64 {
         self.all
             .iter()
-            .map(|share| (share.value + primal * share.value_step) * (share.slack + dual * share.slack_step))
+            .map(|share| {
+                (share.value + primal * share.value_step) * (share.slack + dual * share.slack_step)
+            })
             .sum()
     }
 
@@ -75,12 +88,18 @@ impl Shares {
         for (shares, weight_step) in self.by_column_mut().zip(weight_steps) {
             let unexplained = weight_step - shares.iter().map(|share| share.drift).sum::<f64>();
             // Measured from the class that takes most, the mean loses no digits.
-            let leading =
-                shares.iter().max_by(|a, b| a.part.total_cmp(&b.part)).map_or(0.0, |share| price_steps[share.class]);
-            let mean: f64 = shares.iter().map(|share| share.part * (price_steps[share.class] - leading)).sum();
+            let leading = shares
+                .iter()
+                .max_by(|a, b| a.part.total_cmp(&b.part))
+                .map_or(0.0, |share| price_steps[share.class]);
+            let mean: f64 = shares
+                .iter()
+                .map(|share| share.part * (price_steps[share.class] - leading))
+                .sum();
             for share in shares {
-                share.value_step =
-                    share.drift + share.part * unexplained + share.give * (mean - (price_steps[share.class] - leading));
+                share.value_step = share.drift
+                    + share.part * unexplained
+                    + share.give * (mean - (price_steps[share.class] - leading));
                 share.slack_step = (share.residual - share.slack * share.value_step) / share.value;
                 falls = [
                     larger(falls[0], -share.value_step / share.value),

@@ -138,7 +138,12 @@ impl Pricer {
     }
 
     /// As [`Pricer::price`], for the frames that touch this ground. A restart must follow.
-    pub fn price_near(&mut self, question: &Question, grounds: &[Span], watch: &mut Watch) -> Step<f64> {
+    pub fn price_near(
+        &mut self,
+        question: &Question,
+        grounds: &[Span],
+        watch: &mut Watch,
+    ) -> Step<f64> {
         self.single_use = true;
         self.tiles.restart(question.model, grounds, watch)?;
         self.price(question, watch)
@@ -151,10 +156,18 @@ impl Pricer {
         self.best = 0.0;
         let mut tasks = std::mem::take(&mut self.tasks);
         tasks.clear();
-        tasks.extend(self.tiles.leaves().map(|tile| self.whole_tile(question, tile)));
+        tasks.extend(
+            self.tiles
+                .leaves()
+                .map(|tile| self.whole_tile(question, tile)),
+        );
         self.tasks = tasks;
         let mut unexplored = 0.0;
-        while let Some(task) = self.tasks.pop().filter(|task| task.ceiling > self.level(question)) {
+        while let Some(task) = self
+            .tasks
+            .pop()
+            .filter(|task| task.ceiling > self.level(question))
+        {
             if self.may_pass_over(question, &task) {
                 unexplored = larger(unexplored, task.ceiling);
             } else {
@@ -171,7 +184,10 @@ impl Pricer {
         let mut waiting: Vec<usize> = self.tiles.leaves().collect();
         while let Some(index) = waiting.pop() {
             let (tile, first_half) = (&self.tiles.all[index], self.tiles.all.len());
-            if tile.ceiling > level && tile.skylines.is_none() && !self.tiles.divide(model, index, watch)? {
+            if tile.ceiling > level
+                && tile.skylines.is_none()
+                && !self.tiles.divide(model, index, watch)?
+            {
                 self.measure_tile(model, index, watch)?;
             }
             waiting.extend(first_half..self.tiles.all.len());
@@ -181,7 +197,11 @@ impl Pricer {
 
     /// Boxes that hold every corner, among those looked at, from which a lone frame earns more than `level`.
     pub fn corners_above(&self, level: f64) -> impl Iterator<Item = Span> {
-        let scanned = self.tiles.leaves().map(|tile| &self.tiles.all[tile]).filter(|tile| tile.skylines.is_some());
+        let scanned = self
+            .tiles
+            .leaves()
+            .map(|tile| &self.tiles.all[tile])
+            .filter(|tile| tile.skylines.is_some());
         scanned.filter_map(move |tile| tile.corners_above(level))
     }
 
@@ -191,26 +211,51 @@ impl Pricer {
             let known = larger(self.best, question.known);
             return task.ceiling <= known + HEADROOM_SHARE * larger(question.goal - known, 0.0);
         }
-        let outdone = task.ceiling <= larger((1.0 - 2.0 * question.laxity) * self.best, question.tolerance);
-        task.bulge <= question.laxity * self.best + question.tolerance || (task.bulge.is_finite() && outdone)
+        let outdone = task.ceiling
+            <= larger(
+                (1.0 - 2.0 * question.laxity) * self.best,
+                question.tolerance,
+            );
+        task.bulge <= question.laxity * self.best + question.tolerance
+            || (task.bulge.is_finite() && outdone)
     }
 
     /// Frames that beat their price by no more than this are of no interest.
     fn level(&self, question: &Question) -> f64 {
-        self.found.get(question.wanted - 1).map_or(0.0, |last| last.1)
+        self.found
+            .get(question.wanted - 1)
+            .map_or(0.0, |last| last.1)
     }
 
     fn whole_tile(&self, question: &Question, tile: usize) -> Task {
-        let asked = question.near.is_none_or(|grounds| self.tiles.all[tile].touches(question.model, grounds));
-        let ceiling = if asked { self.tiles.all[tile].ceiling - self.least_charge(question, tile) } else { 0.0 };
-        Task { ceiling, tile, corners: None, bulge: f64::INFINITY }
+        let asked = question
+            .near
+            .is_none_or(|grounds| self.tiles.all[tile].touches(question.model, grounds));
+        let ceiling = if asked {
+            self.tiles.all[tile].ceiling - self.least_charge(question, tile)
+        } else {
+            0.0
+        };
+        Task {
+            ceiling,
+            tile,
+            corners: None,
+            bulge: f64::INFINITY,
+        }
     }
 
     /// No corner of the tile has a lower price, net of bonuses.
     fn least_charge(&self, question: &Question, tile: usize) -> f64 {
         let tile = &self.tiles.all[tile];
-        let price = tile.legal.iter().map(|&(class, _)| question.prices.by_class[class]).fold(f64::INFINITY, f64::min);
-        price - bonuses(question, tile.shape, tile.corners).map(|(_, bonus)| larger(bonus, 0.0)).sum::<f64>()
+        let price = tile
+            .legal
+            .iter()
+            .map(|&(class, _)| question.prices.by_class[class])
+            .fold(f64::INFINITY, f64::min);
+        price
+            - bonuses(question, tile.shape, tile.corners)
+                .map(|(_, bonus)| larger(bonus, 0.0))
+                .sum::<f64>()
     }
 
     fn explore(&mut self, question: &Question, task: Task, watch: &mut Watch) -> Step {
@@ -240,10 +285,21 @@ impl Pricer {
     /// Measures a tile for lone frames, once, so that later rounds can pass over its poor parts.
     fn measure_tile(&mut self, model: &Model, index: usize, watch: &mut Watch) -> Step {
         let tile = &mut self.tiles.all[index];
-        self.scan.choose_candidates(model, tile.shape, &tile.corners, &self.tiles.items[tile.items.clone()], &[], &[]);
-        self.scan.measure(model, tile.shape, &Keep::default(), watch)?;
+        self.scan.choose_candidates(
+            model,
+            tile.shape,
+            &tile.corners,
+            &self.tiles.items[tile.items.clone()],
+            &[],
+            &[],
+        );
+        self.scan
+            .measure(model, tile.shape, &Keep::default(), watch)?;
         let skylines = self.scan.skylines();
-        tile.ceiling = skylines[0].iter().fold(0.0, |ceiling, stretch| larger(ceiling, stretch.2)).min(tile.ceiling);
+        tile.ceiling = skylines[0]
+            .iter()
+            .fold(0.0, |ceiling, stretch| larger(ceiling, stretch.2))
+            .min(tile.ceiling);
         tile.skylines = Some(skylines);
         Ok(())
     }
@@ -251,7 +307,10 @@ impl Pricer {
     fn scan_lone_frames(&mut self, question: &Question, index: usize, watch: &mut Watch) -> Step {
         self.measure_tile(question.model, index, watch)?;
         let tile = &self.tiles.all[index];
-        let borderless = tile.legal.iter().all(|(_, legal)| legal.meet(&tile.corners) == Some(tile.corners));
+        let borderless = tile
+            .legal
+            .iter()
+            .all(|(_, legal)| legal.meet(&tile.corners) == Some(tile.corners));
         if borderless && question.keep.is_blank() && question.rules.is_empty() {
             let corners = tile.corners;
             self.harvest(question, index, corners);
@@ -261,16 +320,28 @@ impl Pricer {
         Ok(())
     }
 
-    fn scan_corners(&mut self, question: &Question, task: Task, corners: Span, watch: &mut Watch) -> Step {
+    fn scan_corners(
+        &mut self,
+        question: &Question,
+        task: Task,
+        corners: Span,
+        watch: &mut Watch,
+    ) -> Step {
         let tile = &self.tiles.all[task.tile];
         self.borders.clear();
-        self.borders.extend(tile.legal.iter().filter_map(|(_, legal)| legal.meet(&corners)));
+        self.borders.extend(
+            tile.legal
+                .iter()
+                .filter_map(|(_, legal)| legal.meet(&corners)),
+        );
         if self.borders.is_empty() {
             return Ok(());
         }
         // A rule's bonus ends between its last corner and the next one out.
-        self.borders
-            .extend(bonuses(question, tile.shape, corners).flat_map(|(ruled, _)| [ruled, ruled.grown([1.0; 2])]));
+        self.borders.extend(
+            bonuses(question, tile.shape, corners)
+                .flat_map(|(ruled, _)| [ruled, ruled.grown([1.0; 2])]),
+        );
         let items = &self.tiles.items[tile.items.clone()];
         self.scan.choose_candidates(
             question.model,
@@ -281,12 +352,23 @@ impl Pricer {
             &self.borders,
         );
         watch.spend(10 * (items.len() + question.keep.outlines.len() + self.borders.len()))?;
-        if let Some(axis) = AXES.into_iter().find(|&axis| self.scan.candidates[axis].len() > MAX_CANDIDATES) {
-            let halves = corners.split(axis, self.scan.candidates[axis][self.scan.candidates[axis].len() / 2]);
-            self.tasks.extend(halves.map(|half| Task { corners: Some(half), bulge: f64::INFINITY, ..task }));
+        if let Some(axis) = AXES
+            .into_iter()
+            .find(|&axis| self.scan.candidates[axis].len() > MAX_CANDIDATES)
+        {
+            let halves = corners.split(
+                axis,
+                self.scan.candidates[axis][self.scan.candidates[axis].len() / 2],
+            );
+            self.tasks.extend(halves.map(|half| Task {
+                corners: Some(half),
+                bulge: f64::INFINITY,
+                ..task
+            }));
             return Ok(());
         }
-        self.scan.measure(question.model, tile.shape, question.keep, watch)?;
+        self.scan
+            .measure(question.model, tile.shape, question.keep, watch)?;
         self.harvest(question, task.tile, corners);
         Ok(())
     }
@@ -294,13 +376,21 @@ impl Pricer {
     /// Takes the new frames from the scan of these corners, and queues the cells that it leaves in doubt.
     fn harvest(&mut self, question: &Question, index: usize, corners: Span) {
         let tile = &self.tiles.all[index];
-        let legal = tile.legal.iter().map(|&(class, legal)| (legal, question.prices.by_class[class]));
-        self.scan.charge(legal, bonuses(question, tile.shape, corners), &mut self.prices);
+        let legal = tile
+            .legal
+            .iter()
+            .map(|&(class, legal)| (legal, question.prices.by_class[class]));
+        self.scan.charge(
+            legal,
+            bonuses(question, tile.shape, corners),
+            &mut self.prices,
+        );
         let (shape, noise) = (tile.shape, NOISE * tile.ceiling);
         let level = self.level(question) + noise;
         let mut peaks = std::mem::take(&mut self.peaks);
-        let highest =
-            self.scan.each_peak(level, noise, |corner, excess| peaks.push((Placement { shape, corner }, excess)));
+        let highest = self.scan.each_peak(level, noise, |corner, excess| {
+            peaks.push((Placement { shape, corner }, excess))
+        });
         self.best = larger(self.best, highest);
         for (place, excess) in peaks.drain(..) {
             self.consider(question, place, excess, noise);
@@ -308,9 +398,10 @@ impl Pricer {
         self.peaks = peaks;
         let size = question.model.shapes[shape].size;
         if question.spread > 0 {
-            self.scan.each_lattice_point(size, SPREAD_POINTS, level, |corner, excess| {
-                self.spread.push((Placement { shape, corner }, excess))
-            });
+            self.scan
+                .each_lattice_point(size, SPREAD_POINTS, level, |corner, excess| {
+                    self.spread.push((Placement { shape, corner }, excess))
+                });
         }
         for doubt in self.scan.doubts(self.level(question)) {
             self.tasks.push(Task {
@@ -327,9 +418,13 @@ impl Pricer {
         let size = question.model.shapes[place.shape].size;
         let alike = |other: &Placement| {
             other.shape == place.shape
-                && AXES.iter().all(|&axis| (other.corner[axis] - place.corner[axis]).abs() < ALIKE_SHARE * size[axis])
+                && AXES.iter().all(|&axis| {
+                    (other.corner[axis] - place.corner[axis]).abs() < ALIKE_SHARE * size[axis]
+                })
         };
-        let rank = self.found.partition_point(|other| other.1 + noise >= excess);
+        let rank = self
+            .found
+            .partition_point(|other| other.1 + noise >= excess);
         if rank < question.wanted && !self.found[..rank].iter().any(|other| alike(&other.0)) {
             self.found.retain(|other| !alike(&other.0));
             self.found.insert(rank, (place, excess));

@@ -69,10 +69,21 @@ impl Scan {
             let (candidates, lines) = (&mut self.candidates[axis], &mut self.lines[axis]);
             let inside = |at: &f64| low < *at && *at < high;
             candidates.clear();
-            let pitch = larger(smaller(high - low, side) / LATTICE_POINTS, (high - low) / MAX_LATTICE_POINTS);
-            let most = if pitch > 1.0 { (EDGES_PER_LATTICE_POINT * (high - low) / pitch) as usize } else { usize::MAX };
+            let pitch = larger(
+                smaller(high - low, side) / LATTICE_POINTS,
+                (high - low) / MAX_LATTICE_POINTS,
+            );
+            let most = if pitch > 1.0 {
+                (EDGES_PER_LATTICE_POINT * (high - low) / pitch) as usize
+            } else {
+                usize::MAX
+            };
             for &index in &self.items {
-                candidates.extend(flush_corners(&model.items[index as usize], axis, side).into_iter().filter(inside));
+                candidates.extend(
+                    flush_corners(&model.items[index as usize], axis, side)
+                        .into_iter()
+                        .filter(inside),
+                );
                 if candidates.len() > most {
                     break;
                 }
@@ -80,15 +91,34 @@ impl Scan {
             self.on_lattice[axis] = candidates.len() > most;
             if self.on_lattice[axis] {
                 candidates.clear();
-                candidates.extend(lattice(side, pitch).from(low).take_while(|&at| at < high).filter(inside));
+                candidates.extend(
+                    lattice(side, pitch)
+                        .from(low)
+                        .take_while(|&at| at < high)
+                        .filter(inside),
+                );
             }
             lines.clear();
             for frame in frames.iter().filter(|frame| frame.overlaps(&ground)) {
                 let edges = [frame.low[axis], frame.high[axis]];
-                lines.extend(edges.into_iter().filter(|&edge| high < edge && edge < low + side));
-                candidates.extend(edges.into_iter().flat_map(|edge| [edge, edge - side]).filter(inside));
+                lines.extend(
+                    edges
+                        .into_iter()
+                        .filter(|&edge| high < edge && edge < low + side),
+                );
+                candidates.extend(
+                    edges
+                        .into_iter()
+                        .flat_map(|edge| [edge, edge - side])
+                        .filter(inside),
+                );
             }
-            candidates.extend(borders.iter().flat_map(|border| [border.low[axis], border.high[axis]]).filter(inside));
+            candidates.extend(
+                borders
+                    .iter()
+                    .flat_map(|border| [border.low[axis], border.high[axis]])
+                    .filter(inside),
+            );
             candidates.extend([low, high]);
             tidy_lines(candidates);
         }
@@ -97,13 +127,16 @@ impl Scan {
     /// Fills `kept` and `bulges`.
     pub fn measure(&mut self, model: &Model, shape: usize, keep: &Keep, watch: &mut Watch) -> Step {
         let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
-        AXES.into_iter().for_each(|axis| self.lay_lines(axis, size[axis]));
+        AXES.into_iter()
+            .for_each(|axis| self.lay_lines(axis, size[axis]));
         self.paint_layers(model, resolution, keep, watch)?;
         self.reward.sum_up_columns(&mut self.row);
-        self.layer.reset(self.lines[0].len() + 1, self.edges[1].len(), 0.0);
+        self.layer
+            .reset(self.lines[0].len() + 1, self.edges[1].len(), 0.0);
         subtract_rows(&self.reward, &self.edges[1], &mut self.layer);
         self.layer.sum_along_rows();
-        self.kept.reset(self.edges[0].len(), self.edges[1].len(), 0.0);
+        self.kept
+            .reset(self.edges[0].len(), self.edges[1].len(), 0.0);
         for row in 0..self.edges[1].len() {
             let before = self.layer.row(row);
             for (kept, &[left, right]) in self.kept.row_mut(row).iter_mut().zip(&self.edges[0]) {
@@ -121,7 +154,11 @@ impl Scan {
 
     /// Adds both edges of each candidate frame to the pool's edges that are already in `lines`.
     fn lay_lines(&mut self, axis: usize, side: f64) {
-        let (candidates, lines, edges) = (&self.candidates[axis], &mut self.lines[axis], &mut self.edges[axis]);
+        let (candidates, lines, edges) = (
+            &self.candidates[axis],
+            &mut self.lines[axis],
+            &mut self.edges[axis],
+        );
         tidy_lines(lines);
         // Those edges lie after every left edge and before every right one, so only one merge is needed.
         std::mem::swap(lines, &mut self.row);
@@ -148,16 +185,40 @@ impl Scan {
     }
 
     /// Sums the kept reward of every band that a frame of this resolution earns.
-    fn paint_layers(&mut self, model: &Model, resolution: f64, keep: &Keep, watch: &mut Watch) -> Step {
+    fn paint_layers(
+        &mut self,
+        model: &Model,
+        resolution: f64,
+        keep: &Keep,
+        watch: &mut Watch,
+    ) -> Step {
         let mut coarser = None;
         for index in 0.. {
-            let band =
-                Band { coarser, finer: keep.bands.get(index).map_or(resolution, |band| band.finer.max(resolution)) };
-            let table = if index == 0 { &mut self.reward } else { &mut self.layer };
-            self.painter.paint(table, &self.lines, model, &self.items, band, watch)?;
+            let band = Band {
+                coarser,
+                finer: keep
+                    .bands
+                    .get(index)
+                    .map_or(resolution, |band| band.finer.max(resolution)),
+            };
+            let table = if index == 0 {
+                &mut self.reward
+            } else {
+                &mut self.layer
+            };
+            self.painter
+                .paint(table, &self.lines, model, &self.items, band, watch)?;
             for sheet in keep.sheets.iter().filter(|sheet| sheet.band == index) {
                 for shift in model.turns() {
-                    discount(table, &self.lines, sheet, shift, &keep.by_slot, &mut self.sheet_cells, &mut self.row);
+                    discount(
+                        table,
+                        &self.lines,
+                        sheet,
+                        shift,
+                        &keep.by_slot,
+                        &mut self.sheet_cells,
+                        &mut self.row,
+                    );
                 }
             }
             if index > 0 {
@@ -172,13 +233,21 @@ impl Scan {
     }
 
     /// Only a flush position bends kept reward downward, and by no more than the edge's rate times its length.
-    fn bound_bulges(&mut self, model: &Model, shape: usize, axis: usize, watch: &mut Watch) -> Step {
+    fn bound_bulges(
+        &mut self,
+        model: &Model,
+        shape: usize,
+        axis: usize,
+        watch: &mut Watch,
+    ) -> Step {
         let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
         let (along, across) = (&self.candidates[axis], &self.candidates[1 - axis]);
         let [starts, ends] = &mut self.reach;
         starts.clone_from(across);
         ends.clear();
-        ends.extend((0..across.len()).map(|cell| across[(cell + 1).min(across.len() - 1)] + size[1 - axis]));
+        ends.extend(
+            (0..across.len()).map(|cell| across[(cell + 1).min(across.len() - 1)] + size[1 - axis]),
+        );
         starts.resize(padded(across.len()), 0.0);
         ends.resize(padded(across.len()), 0.0);
         self.bulges[axis].reset(across.len(), along.len(), 0.0);
@@ -188,7 +257,8 @@ impl Scan {
                 for at in flush_corners(item, axis, size[axis]) {
                     if (along[0] < at) & (at < along[along.len() - 1]) {
                         let cell = cell_of(along, at);
-                        let height = (at - along[cell]) * (along[cell + 1] - at) / (along[cell + 1] - along[cell]);
+                        let height = (at - along[cell]) * (along[cell + 1] - at)
+                            / (along[cell + 1] - along[cell]);
                         let ends = [item.span.low[1 - axis], item.span.high[1 - axis]];
                         self.flush_edges.push(FlushEdge {
                             cell,
@@ -198,7 +268,12 @@ impl Scan {
                     }
                 }
             }
-            add_bulges(&mut self.bulges[axis], &self.flush_edges, &self.reach, size[1 - axis]);
+            add_bulges(
+                &mut self.bulges[axis],
+                &self.flush_edges,
+                &self.reach,
+                size[1 - axis],
+            );
             watch.spend(30 * items.len())?;
         }
         Ok(())

@@ -26,7 +26,11 @@ impl Scan {
         bonuses: impl Iterator<Item = (Span, f64)>,
         prices: &mut Table,
     ) {
-        prices.reset(self.candidates[0].len(), self.candidates[1].len(), f64::INFINITY);
+        prices.reset(
+            self.candidates[0].len(),
+            self.candidates[1].len(),
+            f64::INFINITY,
+        );
         for (corners, price) in legal {
             self.change(prices, &corners, |other| smaller(other, price));
         }
@@ -39,7 +43,9 @@ impl Scan {
     fn change(&self, table: &mut Table, corners: &Span, change: impl Fn(f64) -> f64) {
         let [columns, rows] = AXES.map(|axis| lines_within(&self.candidates[axis], corners, axis));
         for row in rows {
-            table.row_mut(row)[columns.clone()].iter_mut().for_each(|entry| *entry = change(*entry));
+            table.row_mut(row)[columns.clone()]
+                .iter_mut()
+                .for_each(|entry| *entry = change(*entry));
         }
     }
 
@@ -55,9 +61,15 @@ impl Scan {
             if row_highest <= level {
                 continue;
             }
-            for (column, &value) in values.iter().enumerate().filter(|(_, value)| **value > level) {
+            for (column, &value) in values
+                .iter()
+                .enumerate()
+                .filter(|(_, value)| **value > level)
+            {
                 let beside = column.saturating_sub(1)..(column + 2).min(columns);
-                let beats = |others: &[f64], margin: f64| others.iter().all(|other| value + margin > *other);
+                let beats = |others: &[f64], margin: f64| {
+                    others.iter().all(|other| value + margin > *other)
+                };
                 if beats(&values[column + 1..beside.end], noise)
                     && beats(&values[beside.start..column], -noise)
                     && (row == 0 || beats(&self.kept.row(row - 1)[beside.clone()], -noise))
@@ -71,7 +83,13 @@ impl Scan {
     }
 
     /// Visits the points of a lattice with `points` to a frame whose next candidate is above `level`.
-    pub fn each_lattice_point(&self, size: [f64; 2], points: usize, level: f64, mut visit: impl FnMut([f64; 2], f64)) {
+    pub fn each_lattice_point(
+        &self,
+        size: [f64; 2],
+        points: usize,
+        level: f64,
+        mut visit: impl FnMut([f64; 2], f64),
+    ) {
         let along = |axis: usize| {
             let candidates = &self.candidates[axis];
             let (low, high) = (candidates[0], candidates[candidates.len() - 1]);
@@ -91,15 +109,27 @@ impl Scan {
 
     /// Visits each cell between candidates with its ceiling and bulge, row by row.
     fn each_cell(&self, mut visit: impl FnMut([usize; 2], f64, f64)) {
-        let last = self.candidates.each_ref().map(|candidates| candidates.len() - 1);
+        let last = self
+            .candidates
+            .each_ref()
+            .map(|candidates| candidates.len() - 1);
         for row in 0..last[1].max(1) {
             let (below, above) = (self.kept.row(row), self.kept.row((row + 1).min(last[1])));
             let mut left = larger(below[0], above[0]);
             for column in 0..last[0].max(1) {
                 let next = (column + 1).min(last[0]);
                 let right = larger(below[next], above[next]);
-                let along_x = if self.on_lattice[0] { self.bulges[0].row(column)[row] } else { 0.0 };
-                let bulge = along_x + if self.on_lattice[1] { self.bulges[1].row(row)[column] } else { 0.0 };
+                let along_x = if self.on_lattice[0] {
+                    self.bulges[0].row(column)[row]
+                } else {
+                    0.0
+                };
+                let bulge = along_x
+                    + if self.on_lattice[1] {
+                        self.bulges[1].row(row)[column]
+                    } else {
+                        0.0
+                    };
                 visit([column, row], larger(left, right) + bulge, bulge);
                 left = right;
             }
@@ -107,8 +137,13 @@ impl Scan {
     }
 
     fn cell(&self, cell: [usize; 2]) -> Span {
-        let end = |axis: usize| self.candidates[axis][(cell[axis] + 1).min(self.candidates[axis].len() - 1)];
-        Span { low: AXES.map(|axis| self.candidates[axis][cell[axis]]), high: AXES.map(end) }
+        let end = |axis: usize| {
+            self.candidates[axis][(cell[axis] + 1).min(self.candidates[axis].len() - 1)]
+        };
+        Span {
+            low: AXES.map(|axis| self.candidates[axis][cell[axis]]),
+            high: AXES.map(end),
+        }
     }
 
     /// The blocks of cells that may hold more than `level`.
@@ -117,9 +152,14 @@ impl Scan {
         if self.on_lattice.contains(&true) {
             self.each_cell(|cell, ceiling, bulge| {
                 if ceiling > level && bulge > 0.0 {
-                    let [across, up] = AXES.map(|axis| cell[axis] * BLOCKS / self.candidates[axis].len());
+                    let [across, up] =
+                        AXES.map(|axis| cell[axis] * BLOCKS / self.candidates[axis].len());
                     let corners = self.cell(cell);
-                    let block = blocks[up * BLOCKS + across].get_or_insert(Doubt { corners, ceiling, bulge });
+                    let block = blocks[up * BLOCKS + across].get_or_insert(Doubt {
+                        corners,
+                        ceiling,
+                        bulge,
+                    });
                     block.corners = block.corners.hull(corners);
                     if ceiling > block.ceiling {
                         (block.ceiling, block.bulge) = (ceiling, bulge);
@@ -133,7 +173,11 @@ impl Scan {
     pub fn skylines(&self) -> [Skyline; 2] {
         let mut skylines: [Skyline; 2] = self.candidates.each_ref().map(|candidates| {
             let ends = &candidates[1.min(candidates.len() - 1)..];
-            candidates.iter().zip(ends).map(|(&start, &end)| (start, end, 0.0)).collect()
+            candidates
+                .iter()
+                .zip(ends)
+                .map(|(&start, &end)| (start, end, 0.0))
+                .collect()
         });
         self.each_cell(|cell, ceiling, _| {
             for axis in AXES {

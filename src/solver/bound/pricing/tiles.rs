@@ -30,18 +30,25 @@ pub(super) struct Tile {
 
 impl Tile {
     pub fn touches(&self, model: &Model, grounds: &[Span]) -> bool {
-        grounds.iter().any(|ground| ground.overlaps(&self.corners.covered(model.shapes[self.shape].size)))
+        grounds
+            .iter()
+            .any(|ground| ground.overlaps(&self.corners.covered(model.shapes[self.shape].size)))
     }
 
     /// The box of the corners from which a lone frame may earn more than `level`.
     pub fn corners_above(&self, level: f64) -> Option<Span> {
-        let Some(skylines) = &self.skylines else { return Some(self.corners) };
+        let Some(skylines) = &self.skylines else {
+            return Some(self.corners);
+        };
         let [x, y] = skylines.each_ref().map(|skyline| {
             let mut above = skyline.iter().filter(|stretch| stretch.2 > level);
             let first = above.next()?;
             Some((first.0, above.next_back().unwrap_or(first).1))
         });
-        x.zip(y).map(|(x, y)| Span { low: [x.0, y.0], high: [x.1, y.1] })
+        x.zip(y).map(|(x, y)| Span {
+            low: [x.0, y.0],
+            high: [x.1, y.1],
+        })
     }
 }
 
@@ -62,12 +69,14 @@ impl Tiles {
         self.items.extend(0..model.items.len() as u32);
         for (shape, size) in model.shapes.iter().map(|shape| shape.size).enumerate() {
             let classes = model.classes.iter().enumerate();
-            let legal: Vec<_> =
-                classes.flat_map(|(index, class)| class.corners(shape).map(move |&span| (index, span))).collect();
+            let legal: Vec<_> = classes
+                .flat_map(|(index, class)| class.corners(shape).map(move |&span| (index, span)))
+                .collect();
             for ground in grounds {
                 let mut corners = ground.touched_from(size);
                 if let Some(period) = model.period {
-                    (corners.low[0], corners.high[0]) = (corners.low[0].max(0.0), corners.high[0].min(period - 1.0));
+                    (corners.low[0], corners.high[0]) =
+                        (corners.low[0].max(0.0), corners.high[0].min(period - 1.0));
                 }
                 self.add(model, shape, corners, 0..model.items.len(), &legal, watch)?;
             }
@@ -76,14 +85,17 @@ impl Tiles {
     }
 
     fn remember(&mut self) {
-        self.remembered.extend(self.all.drain(..).filter(|tile| tile.skylines.is_some()));
-        self.remembered.drain(..self.remembered.len().saturating_sub(MAX_REMEMBERED));
+        self.remembered
+            .extend(self.all.drain(..).filter(|tile| tile.skylines.is_some()));
+        self.remembered
+            .drain(..self.remembered.len().saturating_sub(MAX_REMEMBERED));
     }
 
     /// Forgets what was measured under these changes, or with `None`, everything.
     pub fn outdate(&mut self, model: &Model, changed: Option<&[Span]>) {
         self.remember();
-        self.remembered.retain(|tile| changed.is_some_and(|changed| !tile.touches(model, changed)));
+        self.remembered
+            .retain(|tile| changed.is_some_and(|changed| !tile.touches(model, changed)));
     }
 
     pub fn leaves(&self) -> impl Iterator<Item = usize> {
@@ -92,11 +104,24 @@ impl Tiles {
 
     /// Replaces a large tile by its halves, which go at the end. Returns whether it did.
     pub fn divide(&mut self, model: &Model, index: usize, watch: &mut Watch) -> Step<bool> {
-        let Tile { shape, corners, ref items, .. } = self.all[index];
-        let (items, sides) = (items.clone(), model.shapes[shape].size.map(|side| (side * TILE_FRAMES).ceil()));
+        let Tile {
+            shape,
+            corners,
+            ref items,
+            ..
+        } = self.all[index];
+        let (items, sides) = (
+            items.clone(),
+            model.shapes[shape]
+                .size
+                .map(|side| (side * TILE_FRAMES).ceil()),
+        );
         // Cuts fall on a fixed grid, so that a tile stays the same when a distant request moves.
         let cuts = AXES.map(|axis| {
-            ((corners.low[axis] / sides[axis]).floor() + 1.0, (corners.high[axis] / sides[axis]).ceil() - 1.0)
+            (
+                (corners.low[axis] / sides[axis]).floor() + 1.0,
+                (corners.high[axis] / sides[axis]).ceil() - 1.0,
+            )
         });
         let axis = usize::from(cuts[1].1 - cuts[1].0 > cuts[0].1 - cuts[0].0);
         let (first, last) = cuts[axis];
@@ -121,21 +146,36 @@ impl Tiles {
         watch: &mut Watch,
     ) -> Step {
         watch.spend(10 * (among.len() + legal.len()))?;
-        let legal: Vec<_> = legal.iter().filter_map(|(class, span)| Some((*class, span.meet(&corners)?))).collect();
-        let Some(corners) = legal.iter().map(|entry| entry.1).reduce(Span::hull) else { return Ok(()) };
+        let legal: Vec<_> = legal
+            .iter()
+            .filter_map(|(class, span)| Some((*class, span.meet(&corners)?)))
+            .collect();
+        let Some(corners) = legal.iter().map(|entry| entry.1).reduce(Span::hull) else {
+            return Ok(());
+        };
         let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
         let ground = corners.covered(size);
         self.selected.clear();
         model.select(&self.items[among], &ground, &mut self.selected);
         let mut ceiling = 0.0;
-        let mut hull = Span { low: [f64::INFINITY; 2], high: [f64::NEG_INFINITY; 2] };
-        for item in self.selected.iter().map(|&index| &model.items[index as usize]) {
+        let mut hull = Span {
+            low: [f64::INFINITY; 2],
+            high: [f64::NEG_INFINITY; 2],
+        };
+        for item in self
+            .selected
+            .iter()
+            .map(|&index| &model.items[index as usize])
+        {
             let inside = item.span.within(&ground);
-            ceiling +=
-                model.rate_at(item, resolution) * smaller(inside.side(0), size[0]) * smaller(inside.side(1), size[1]);
+            ceiling += model.rate_at(item, resolution)
+                * smaller(inside.side(0), size[0])
+                * smaller(inside.side(1), size[1]);
             hull = hull.hull(item.span);
         }
-        let Some(corners) = corners.meet(&hull.touched_from(size)) else { return Ok(()) };
+        let Some(corners) = corners.meet(&hull.touched_from(size)) else {
+            return Ok(());
+        };
         let start = self.items.len();
         let items = if self.selected.len() == model.items.len() || start > 2 * MAX_LISTED_ITEMS {
             0..model.items.len()
@@ -143,11 +183,22 @@ impl Tiles {
             self.items.extend_from_slice(&self.selected);
             start..self.items.len()
         };
-        let known = self.remembered.iter().position(|tile| (tile.shape, tile.corners) == (shape, corners));
+        let known = self
+            .remembered
+            .iter()
+            .position(|tile| (tile.shape, tile.corners) == (shape, corners));
         let (ceiling, skylines) = known
             .map(|known| self.remembered.remove(known))
             .map_or((ceiling, None), |tile| (tile.ceiling, tile.skylines));
-        self.all.push(Tile { shape, corners, items, ceiling, legal, skylines, divided: false });
+        self.all.push(Tile {
+            shape,
+            corners,
+            items,
+            ceiling,
+            legal,
+            skylines,
+            divided: false,
+        });
         Ok(())
     }
 }

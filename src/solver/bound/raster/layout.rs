@@ -19,7 +19,10 @@ impl Layout {
         let size = model.shapes[0].size;
         let most = size.map(|side| side.min(points as f64) as usize);
         let factors = Filter::supported_width(most[0]);
-        let lattices = [Lattice::new(size[0], factors[0] * factors[1]), Lattice::new(size[1], most[1])];
+        let lattices = [
+            Lattice::new(size[0], factors[0] * factors[1]),
+            Lattice::new(size[1], most[1]),
+        ];
         let snapped = |mut ground: Span| {
             ground = ground.shifted(0, model.place(0, ground.low).corner[0] - ground.low[0]);
             Span {
@@ -31,8 +34,14 @@ impl Layout {
         for corners in corners {
             let mut ground = snapped(corners.covered(size));
             let meeting = |grounds: &[Span], ground: Span| {
-                (0..grounds.len())
-                    .find_map(|other| Some((other, model.copies(grounds[other]).find(|copy| copy.overlaps(&ground))?)))
+                (0..grounds.len()).find_map(|other| {
+                    Some((
+                        other,
+                        model
+                            .copies(grounds[other])
+                            .find(|copy| copy.overlaps(&ground))?,
+                    ))
+                })
             };
             while let Some((other, copy)) = meeting(&grounds, ground) {
                 grounds.swap_remove(other);
@@ -43,11 +52,16 @@ impl Layout {
             }
             grounds.push(ground);
         }
-        (!grounds.is_empty()).then_some(Self { lattices, factors, grounds })
+        (!grounds.is_empty()).then_some(Self {
+            lattices,
+            factors,
+            grounds,
+        })
     }
 
     pub fn cells(&self) -> f64 {
-        self.grounds.iter().map(Span::area).sum::<f64>() / (self.lattices[0].pitch() * self.lattices[1].pitch())
+        self.grounds.iter().map(Span::area).sum::<f64>()
+            / (self.lattices[0].pitch() * self.lattices[1].pitch())
     }
 
     pub fn points(&self) -> [usize; 2] {

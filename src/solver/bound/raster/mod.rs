@@ -55,16 +55,34 @@ impl Raster {
 
     /// Moves to units that are `factor` times as fine, to be inherited from.
     pub fn rescale(&mut self, factor: f64) {
-        self.patches.iter_mut().flat_map(|patch| &mut patch.lines).flatten().for_each(|line| *line *= factor);
+        self.patches
+            .iter_mut()
+            .flat_map(|patch| &mut patch.lines)
+            .flatten()
+            .for_each(|line| *line *= factor);
     }
 
     /// The lowest price among the classes whose cameras are all busy.
     pub fn lowest_price(&self) -> f64 {
-        self.unit * f64::from(self.prices.iter().copied().filter(|&price| price > 0.0).fold(f32::INFINITY, f32::min))
+        self.unit
+            * f64::from(
+                self.prices
+                    .iter()
+                    .copied()
+                    .filter(|&price| price > 0.0)
+                    .fold(f32::INFINITY, f32::min),
+            )
     }
 
     /// Moves to a new layout or new requests, carrying over what it can. `price` is a guess at the classes' prices.
-    pub fn rebuild(&mut self, model: &Model, layout: &Layout, price: f64, resumed: bool, watch: &mut Watch) -> Step {
+    pub fn rebuild(
+        &mut self,
+        model: &Model,
+        layout: &Layout,
+        price: f64,
+        resumed: bool,
+        watch: &mut Watch,
+    ) -> Step {
         self.points = layout.points();
         self.filter.set_frame(layout.factors, self.points[1]);
         let earlier = std::mem::take(&mut self.patches);
@@ -72,15 +90,24 @@ impl Raster {
             let mut patch = Patch::new(model, ground, &layout.lattices, &self.filter, watch)?;
             patch.paint(model, &mut self.filter, price, watch)?;
             patch.level(1.0 / (self.points[0] * self.points[1]) as f32);
-            earlier.iter().filter(|other| other.ground().overlaps(ground)).for_each(|other| patch.inherit(other));
+            earlier
+                .iter()
+                .filter(|other| other.ground().overlaps(ground))
+                .for_each(|other| patch.inherit(other));
             patch.mean_keep.copy_from_slice(&patch.keep);
             patch.resume();
             watch.spend(patch.keep.len())?;
             self.patches.push(patch);
         }
         (self.moving, self.prices_held) = (self.patches.len(), false);
-        self.counts = model.classes.iter().map(|class| class.members.len() as f32).collect();
-        self.prices.iter_mut().for_each(|old| *old *= (self.unit / price) as f32);
+        self.counts = model
+            .classes
+            .iter()
+            .map(|class| class.members.len() as f32)
+            .collect();
+        self.prices
+            .iter_mut()
+            .for_each(|old| *old *= (self.unit / price) as f32);
         self.prices.resize(self.counts.len(), 1.0);
         (self.unit, self.steps_taken) = (price, if resumed { RESUMED_STEPS } else { 0.0 });
         Ok(())
@@ -111,10 +138,19 @@ impl Raster {
         let (mut price, count) = (self.prices[class], self.counts[class]);
         for _ in 0..MAX_PRICE_TRIES {
             let tries = self.patches.iter().map(|patch| {
-                try_price(&patch.mixes[class].weights, &patch.frame_kept, &patch.mixes[class].steps, price)
+                try_price(
+                    &patch.mixes[class].weights,
+                    &patch.frame_kept,
+                    &patch.mixes[class].steps,
+                    price,
+                )
             });
             let [sum, rate] = tries.fold([0.0; 2], |all, own| [all[0] + own[0], all[1] + own[1]]);
-            price = if rate > 0.0 { (price + (sum - count) / rate).max(0.0) } else { price / 2.0 };
+            price = if rate > 0.0 {
+                (price + (sum - count) / rate).max(0.0)
+            } else {
+                price / 2.0
+            };
             if (sum - count).abs() < CLEARING_SHARE * count || (price == 0.0 && sum < count) {
                 break;
             }
@@ -124,25 +160,48 @@ impl Raster {
 
     /// Sets the prices for the mean shares, and a bound that holds on the lattice to single precision.
     pub fn appraise(&mut self, prices: &mut Prices) {
-        let given: f64 = self.patches.iter_mut().map(|patch| patch.measure_mean(&mut self.filter)).sum();
+        let given: f64 = self
+            .patches
+            .iter_mut()
+            .map(|patch| patch.measure_mean(&mut self.filter))
+            .sum();
         let most = |class: usize| {
-            self.patches.iter().map(|patch| most_kept(&patch.frame_kept, &patch.mixes[class].steps)).fold(0.0, f32::max)
+            self.patches
+                .iter()
+                .map(|patch| most_kept(&patch.frame_kept, &patch.mixes[class].steps))
+                .fold(0.0, f32::max)
         };
         *prices = Prices {
-            by_class: (0..self.counts.len()).map(|class| self.unit * f64::from(most(class))).collect(),
+            by_class: (0..self.counts.len())
+                .map(|class| self.unit * f64::from(most(class)))
+                .collect(),
             ..Prices::default()
         };
         prices.bound = self.unit * given + self.at_their_prices(prices);
     }
 
     fn at_their_prices(&self, prices: &Prices) -> f64 {
-        prices.by_class.iter().zip(&self.counts).map(|(price, &count)| price * f64::from(count)).sum()
+        prices
+            .by_class
+            .iter()
+            .zip(&self.counts)
+            .map(|(price, &count)| price * f64::from(count))
+            .sum()
     }
 
     /// Writes out the mean shares for pricing, and the bound's constant to full precision.
-    pub fn publish(&self, model: &Model, keep: &mut Keep, prices: &mut Prices, watch: &mut Watch) -> Step {
+    pub fn publish(
+        &self,
+        model: &Model,
+        keep: &mut Keep,
+        prices: &mut Prices,
+        watch: &mut Watch,
+    ) -> Step {
         keep.clear();
-        keep.bands.push(crate::solver::model::Band { coarser: None, finer: model.shapes[0].resolution });
+        keep.bands.push(crate::solver::model::Band {
+            coarser: None,
+            finer: model.shapes[0].resolution,
+        });
         prices.bound = self.at_their_prices(prices);
         for patch in &self.patches {
             let (columns, ground) = (patch.lines[0].len() - 1, patch.ground());
@@ -151,12 +210,19 @@ impl Raster {
             let first_slot = keep.by_slot.len();
             for (row, shares) in patch.mean_keep.chunks_exact(patch.stride).enumerate() {
                 let start = keep.by_slot.len();
-                keep.by_slot.extend(shares[..columns].iter().map(|share| f64::from(share.clamp(0.0, 1.0))));
+                keep.by_slot.extend(
+                    shares[..columns]
+                        .iter()
+                        .map(|share| f64::from(share.clamp(0.0, 1.0))),
+                );
                 let rewards = &patch.exact_reward.row(row)[..columns];
-                prices.bound += super::kernels::sum(rewards) - super::kernels::dot(rewards, &keep.by_slot[start..]);
+                prices.bound += super::kernels::sum(rewards)
+                    - super::kernels::dot(rewards, &keep.by_slot[start..]);
                 watch.spend(2 * columns)?;
             }
-            sheet.slots.extend(first_slot as u32..keep.by_slot.len() as u32);
+            sheet
+                .slots
+                .extend(first_slot as u32..keep.by_slot.len() as u32);
             keep.sheets.push(sheet);
             // Every other strip of cells, which between them have an edge on every line.
             for (axis, lines) in patch.lines.iter().enumerate() {
@@ -174,21 +240,24 @@ impl Raster {
     pub fn learn(&mut self, model: &Model, found: &[(Placement, f64)], prices: &Prices) {
         self.steps_taken = self.steps_taken.min(LEARNING_STEPS);
         for (place, excess) in found {
-            let price =
-                members(model.classes_for(place)).map(|class| prices.by_class[class]).fold(f64::INFINITY, f64::min);
+            let price = members(model.classes_for(place))
+                .map(|class| prices.by_class[class])
+                .fold(f64::INFINITY, f64::min);
             for copy in model.copies(Span::point(place.corner)) {
-                self.patches
-                    .iter_mut()
-                    .for_each(|patch| patch.note_bulge(copy.low, ((price + excess) / self.unit) as f32));
+                self.patches.iter_mut().for_each(|patch| {
+                    patch.note_bulge(copy.low, ((price + excess) / self.unit) as f32)
+                });
             }
         }
     }
 
     /// Notes that the reward on this ground has changed.
     pub fn outdate(&mut self, model: &Model, changed: Span) {
-        self.patches
-            .iter_mut()
-            .for_each(|patch| patch.outdated |= model.copies(changed).any(|copy| copy.overlaps(&patch.ground())));
+        self.patches.iter_mut().for_each(|patch| {
+            patch.outdated |= model
+                .copies(changed)
+                .any(|copy| copy.overlaps(&patch.ground()))
+        });
     }
 
     /// Brings the outdated patches up to date, and returns where they lie. The others, and the prices,
@@ -201,7 +270,10 @@ impl Raster {
             patch.paint(model, &mut self.filter, self.unit, watch)?;
             patch.resume();
         }
-        Ok(self.patches[..self.moving].iter().map(Patch::ground).collect())
+        Ok(self.patches[..self.moving]
+            .iter()
+            .map(Patch::ground)
+            .collect())
     }
 
     /// Where the mix is heaviest, and how heavy, heaviest first.
@@ -209,7 +281,9 @@ impl Raster {
         let mut heaps = Vec::new();
         for patch in &self.patches {
             let radius = self.points.map(|points| points / 16);
-            patch.each_heap(radius, |corner, weight| heaps.push((Placement { shape: 0, corner }, f64::from(weight))));
+            patch.each_heap(radius, |corner, weight| {
+                heaps.push((Placement { shape: 0, corner }, f64::from(weight)))
+            });
         }
         heaps.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         heaps.truncate(wanted);

@@ -100,9 +100,12 @@ fn groups_mut(values: &mut [f32]) -> &mut [Group] {
 fn sum_shifted(sums: &mut [f32], values: &[f32], shift: usize, terms: usize) {
     #[inline(always)]
     fn with<const TERMS: usize>(sums: &mut [f32], values: &[f32], shift: usize) {
-        let terms: [&[f32]; TERMS] = std::array::from_fn(|term| &values[term * shift..][..sums.len()]);
+        let terms: [&[f32]; TERMS] =
+            std::array::from_fn(|term| &values[term * shift..][..sums.len()]);
         for (index, sum) in sums.iter_mut().enumerate() {
-            *sum = terms[1..].iter().fold(terms[0][index], |sum, term| sum + term[index]);
+            *sum = terms[1..]
+                .iter()
+                .fold(terms[0][index], |sum, term| sum + term[index]);
         }
     }
     match terms {
