@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::config::Config;
 use crate::control::memory::{Machine, Record};
-use crate::control::{Action, Input, Scene, Steps, Time};
+use crate::control::{Action, Input, Scene, StepLimit, Time};
 use crate::input::{self, Document, Lines};
 use crate::wire::fleet::requests::Reader;
 use crate::wire::incoming::Entry;
@@ -103,7 +103,7 @@ fn obey(mut machine: impl Machine, entries: Vec<Entry>) -> bool {
         .for_each(|input| machine.handle(input, NOW, &mut actions));
     machine.advance(NOW, &mut actions);
     if let Some(Action::Solve(job)) = actions.pop() {
-        let outcome = job.run(Steps(3));
+        let outcome = job.run(StepLimit(3));
         assert!(
             outcome.status().is_ok(),
             "the solver refused what the parser let through"

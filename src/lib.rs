@@ -30,7 +30,6 @@ mod cli;
 mod config;
 mod control;
 mod daemon;
-mod deadline;
 mod drawing;
 mod drivers;
 #[cfg(any(test, fuzzing))]
@@ -42,14 +41,11 @@ mod orbit;
 mod secret;
 mod simulation;
 mod siting;
-mod solver;
 mod wire;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use deadline::Deadline;
-pub use geometry::Rect;
-pub use solver::{
-    Camera, Cutoff, Frame, FrameSize, Problem, ProblemError, Progress, Request, Settings, Solution,
-    Solver, Status, Worth,
+pub use oapd_solver::{
+    Camera, Cutoff, Deadline, Frame, FrameSize, Problem, ProblemError, Progress, Rect, Request,
+    Settings, Solution, Solver, Status, Worth,
 };

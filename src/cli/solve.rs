@@ -1,5 +1,6 @@
 //! `oapd solve`: one problem in, one solution out.
 
+use oapd_solver::internal::solver_with_gap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -9,11 +10,11 @@ use serde::Serialize;
 
 use super::failure::Failure;
 use super::files;
-use crate::deadline::Deadline;
 use crate::drawing::draw_solution;
 use crate::input::{self, Document, InputError, Lines};
-use crate::solver::validate::MAX_CAMERAS;
-use crate::solver::{Camera, FrameSize, Problem, Settings, Solution, Solver};
+use oapd_solver::Deadline;
+use oapd_solver::internal::MAX_CAMERAS;
+use oapd_solver::{Camera, FrameSize, Problem, Solution, Solver};
 
 const EXAMPLES: &str = "Examples:
   oapd solve problem.json --svg plan.svg
@@ -57,7 +58,7 @@ struct Answer {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut solver = Solver::new(Settings { gap: arguments.gap });
+    let mut solver = solver_with_gap(arguments.gap);
     if arguments.stream {
         return stream(arguments, &mut solver);
     }
@@ -81,10 +82,8 @@ fn read_problem(text: &str, arguments: &Arguments) -> Result<Problem, Failure> {
             "--frame is for CSV; a problem in JSON lists its own cameras",
         )),
         Some(frame) => {
-            let camera = Camera {
-                count: arguments.count,
-                ..Camera::new("camera", vec![frame.clone()])
-            };
+            let mut camera = Camera::new("camera", vec![frame.clone()]);
+            camera.count = arguments.count;
             Ok(Problem::new(input::request_table(text)?, vec![camera]))
         }
         None if first != '{' && input::is_request_table(text) => Err(Failure::input(

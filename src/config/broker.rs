@@ -16,7 +16,7 @@ use super::validate::{require, topic_level};
 use crate::drivers::tls;
 use crate::input::{self, InputError, Result, excerpt};
 use crate::secret::{self, Secret};
-use crate::solver::validate::MAX_ID_BYTES;
+use oapd_solver::internal::MAX_ID_BYTES;
 
 const MQTT_PORT: u16 = 1883;
 const MQTTS_PORT: u16 = 8883;

@@ -4,11 +4,13 @@ use super::file;
 use super::scenes::only_on_ground;
 use super::validate::{each, number, require, span, topic_level, within};
 use crate::control::{CameraSettings, Plane};
+use crate::geometry::RectExt;
 use crate::geometry::{
     Lens, Limits, LocalPlane, Mount, Point, Rect, Sector, Station, Tower, ZoomStep,
 };
 use crate::input::{InputError, Result};
-use crate::solver::{self, Frame, FrameSize};
+use oapd_solver::internal::validate_camera;
+use oapd_solver::{self as solver, Frame, FrameSize};
 
 const MAX_FRAME_SIDE: f64 = 100_000.0;
 const MAX_BLIND_SECTORS: usize = 64;
@@ -97,27 +99,27 @@ impl<'a> Site<'a> {
         };
         let sizes: Vec<FrameSize> = match &camera.frames {
             Some(frames) => (frames.iter())
-                .map(|size| FrameSize {
-                    resolution: size.resolution,
-                    reach: rects(&size.reach),
-                    ..FrameSize::new(size.width, size.height)
+                .map(|size| {
+                    let mut frame = FrameSize::new(size.width, size.height);
+                    frame.resolution = size.resolution;
+                    frame.reach = rects(&size.reach);
+                    frame
                 })
                 .collect(),
             None => (station.ladder().iter())
                 .filter(|step| step.width.min(step.height) >= Plane::MIN_FRAME_SIDE)
-                .map(|step| FrameSize {
-                    resolution: step.resolution,
-                    ..FrameSize::new(step.width, step.height)
+                .map(|step| {
+                    let mut frame = FrameSize::new(step.width, step.height);
+                    frame.resolution = step.resolution;
+                    frame
                 })
                 .collect(),
         };
-        let wanted = solver::Camera {
-            reach: rects(&camera.reach),
-            ..solver::Camera::new(&camera.id, sizes)
-        };
-        wanted.validate(self.plane.wrap())?;
+        let mut wanted = solver::Camera::new(&camera.id, sizes);
+        wanted.reach = rects(&camera.reach);
+        validate_camera(&wanted, self.plane.wrap())?;
         not_empty(&wanted.reach)?;
-        let mut frames = each("frames", wanted.frames.clone(), |size| {
+        let mut frames = each("frames", wanted.frames.clone(), |mut size| {
             not_empty(&size.reach)?;
             if camera.frames.is_some() {
                 fits(&size, station)?;
@@ -130,10 +132,8 @@ impl<'a> Site<'a> {
             require(camera.frames.is_none() || !reach.is_empty(), "", || {
                 self.why_nowhere(station, &[step(&size)])
             })?;
-            Ok(FrameSize {
-                reach: Some(reach),
-                ..size
-            })
+            size.reach = Some(reach);
+            Ok(size)
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
         require(!frames.is_empty(), "", || {

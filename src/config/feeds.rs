@@ -10,8 +10,8 @@ use super::validate::{each, number, require, span, topic_level, within};
 use crate::control::Plane;
 use crate::geometry::{LocalPlane, Mount, Point, Pose, Projection, Tower};
 use crate::input::{self, InputError, Result};
-use crate::solver::validate::MAX_ID_BYTES;
 use crate::wire::feeds::{self, Cot, Format, Frigate};
+use oapd_solver::internal::MAX_ID_BYTES;
 
 /// Frigate may say nothing about a still object for a minute.
 const FRIGATE_TTL: Duration = Duration::from_secs(90);

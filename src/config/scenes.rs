@@ -1,5 +1,6 @@
 //! The file's scenes, checked and completed.
 
+use oapd_solver::internal::RequestExt;
 use std::collections::HashSet;
 use std::time::Duration;
 
@@ -9,8 +10,8 @@ use super::validate::{each, number, require, span};
 use crate::control::{Plane, Policy, SceneSettings};
 use crate::geometry::{LocalPlane, Rect};
 use crate::input::{self, Result, excerpt};
-use crate::solver::validate::{MAX_CAMERAS, MAX_MASKS};
-use crate::solver::{Problem, Request};
+use oapd_solver::internal::{MAX_CAMERAS, MAX_MASKS};
+use oapd_solver::{Problem, Request};
 
 const DEFAULT_BUDGET: Duration = Duration::from_millis(50);
 const MAX_BUDGET: Duration = Duration::from_secs(60);
@@ -36,12 +37,10 @@ pub(super) fn scene(scene: file::Scene) -> Result<SceneSettings> {
     let (policy, plane) = (policy(&scene)?, plane(&scene)?);
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
-    Problem {
-        masks: masks.clone(),
-        wrap: plane.wrap(),
-        ..Problem::new(Vec::new(), Vec::new())
-    }
-    .validate()?;
+    let mut only_masks = Problem::new(Vec::new(), Vec::new());
+    only_masks.masks.clone_from(&masks);
+    only_masks.wrap = plane.wrap();
+    only_masks.validate()?;
     each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
     let mut site = Site::new(
         plane,
@@ -127,15 +126,12 @@ fn plane(scene: &file::Scene) -> Result<Plane> {
 }
 
 fn area(area: file::StandingArea, plane: &Plane) -> Result<Request> {
-    let request = Request::new(
+    let mut request = Request::new(
         Rect::new(area.x, area.y, area.width, area.height),
         input::worth(area.rate, area.value)?,
     );
-    let request = Request {
-        id: Some(area.id),
-        resolution: area.resolution,
-        ..request
-    };
+    request.id = Some(area.id);
+    request.resolution = area.resolution;
     request.validate(plane.wrap())?;
     plane.check(&request.rect)?;
     Ok(request)

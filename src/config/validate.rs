@@ -10,7 +10,7 @@ use tracing::level_filters::LevelFilter;
 
 use super::{Config, Recipe, devices, file, fleets};
 use crate::input::{InputError, Result, excerpt};
-use crate::solver::validate::MAX_ID_BYTES;
+use oapd_solver::internal::MAX_ID_BYTES;
 
 const MAX_SCENES: usize = 1000;
 

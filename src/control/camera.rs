@@ -12,7 +12,7 @@ use super::requests::Serial;
 use super::snapshot::View;
 use super::{CameraSettings, Picture, Report, SceneSettings, Time, after};
 use crate::geometry::Pose;
-use crate::solver::Frame;
+use oapd_solver::Frame;
 
 #[derive(Debug, Default)]
 pub(super) struct Camera {

@@ -3,9 +3,12 @@
 //! The solver pays a coarse frame a share of any request, but a coarse picture does not count as imaging. Left alone,
 //! a camera would hold a wide frame for that share for ever, so such frames are placed again with finer sizes.
 
-use super::{SceneSettings, Steps};
+use super::{SceneSettings, StepLimit};
 use crate::geometry::Rect;
-use crate::solver::{Camera, Frame, FrameSize, Problem, Request, Solver};
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::reward_from;
+use oapd_solver::{Camera, Frame, FrameSize, Problem, Request, Solver};
 
 /// A round can bring yet finer requests under a frame, or leave only cameras that are too coarse.
 const MAX_ROUNDS: usize = 4;
@@ -13,7 +16,7 @@ const MAX_ROUNDS: usize = 4;
 const STEPS_A_ROUND: u32 = 250;
 
 pub(super) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
-    request.swept
+    request.is_swept()
         && request
             .resolution
             .zip(frame.resolution)
@@ -63,7 +66,7 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
         frames.retain(|_| needs.next().flatten().is_none());
         let narrowed = narrowed.get_or_insert_with(|| problem.clone());
         narrow(narrowed, &frames, needed);
-        let Ok(mut solution) = Solver::default().solve(narrowed, Steps(STEPS_A_ROUND)) else {
+        let Ok(mut solution) = Solver::default().solve(narrowed, StepLimit(STEPS_A_ROUND)) else {
             break;
         };
         solution
@@ -76,7 +79,7 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
 
 /// The finest resolution asked for under a frame, if most of its pay is for imaging that it is too coarse for.
 fn need(problem: &Problem, frame: &Frame) -> Option<f64> {
-    let pay = |request: &Request| problem.reward_from(request, std::slice::from_ref(frame));
+    let pay = |request: &Request| reward_from(problem, request, std::slice::from_ref(frame));
     let missed = problem
         .requests
         .iter()
@@ -94,15 +97,10 @@ fn narrow(problem: &mut Problem, kept: &[Frame], needed: f64) {
     let mut finest = f64::INFINITY;
     for camera in &mut problem.cameras {
         if let Some(frame) = kept.iter().find(|frame| frame.camera == camera.id) {
-            let size = FrameSize {
-                resolution: frame.resolution,
-                ..FrameSize::new(frame.rect.width, frame.rect.height)
-            };
-            let reach = Some(vec![Rect::centred(frame.rect.centre(), 0.0, 0.0)]);
-            *camera = Camera {
-                reach,
-                ..Camera::new(&frame.camera, vec![size])
-            };
+            let mut size = FrameSize::new(frame.rect.width, frame.rect.height);
+            size.resolution = frame.resolution;
+            *camera = Camera::new(&frame.camera, vec![size]);
+            camera.reach = Some(vec![Rect::centred(frame.rect.centre(), 0.0, 0.0)]);
             continue;
         }
         finest = camera.frames.iter().map(fineness).fold(finest, f64::min);
@@ -111,7 +109,7 @@ fn narrow(problem: &mut Problem, kept: &[Frame], needed: f64) {
         }
     }
     problem.requests.retain(|request| {
-        !request.swept || request.resolution.is_none_or(|wanted| wanted >= finest)
+        !request.is_swept() || request.resolution.is_none_or(|wanted| wanted >= finest)
     });
 }
 

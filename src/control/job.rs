@@ -1,5 +1,9 @@
 //! One decision, packed to run on another thread: solve, give frames to cameras, apply the policy.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::OPTIMAL_GAP;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::relative_gap;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,23 +13,10 @@ use super::requests::Serial;
 use super::snapshot::Snapshot;
 use super::{PlanStatus, SceneSettings, assignment, closeup, lead};
 use crate::geometry::{Breach, Pose};
-use crate::solver::{
-    Cutoff, Frame, OPTIMAL_GAP, Problem, ProblemError, Progress, Request, Solution, Solver, Status,
-    relative_gap,
-};
+use oapd_solver::{Cutoff, Frame, Problem, ProblemError, Request, Solution, Solver, Status};
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
 const IMPOSSIBLE_SECONDS: f64 = 1e9;
-
-/// Ends a search after this many of its steps, each about 20 microseconds, so that no clock decides the answer.
-pub(crate) struct Steps(pub u32);
-
-impl Cutoff for Steps {
-    fn should_stop(&mut self, _: Progress) -> bool {
-        self.0 = self.0.saturating_sub(1);
-        self.0 == 0
-    }
-}
 
 /// A camera that the job may move.
 #[derive(Clone, Debug)]
@@ -131,7 +122,7 @@ impl Job {
         let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
         for (order, under) in orders.iter_mut().zip(&ledger.under) {
             for &index in under {
-                let serials = if problem.requests[index].swept {
+                let serials = if problem.requests[index].is_swept() {
                     &mut order.imaging
                 } else {
                     &mut order.threats
@@ -145,25 +136,24 @@ impl Job {
         let reward = ledger.earnings(Frames::MAX, 0);
         let offered: f64 = problem.requests.iter().map(Request::value).sum();
         let held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
-        let bound = best.bound.max(reward);
+        let status = if held {
+            PlanStatus::Held
+        } else {
+            PlanStatus::Solved(best.status)
+        };
+        let mut solution = best;
+        solution.frames = frames;
+        solution.reward = reward;
+        solution.bound = solution.bound.max(reward);
+        solution.gap = relative_gap(reward, solution.bound);
         Decision {
-            status: if held {
-                PlanStatus::Held
-            } else {
-                PlanStatus::Solved(best.status)
-            },
+            status,
             coverage: if offered > 0.0 {
                 (reward / offered).min(1.0)
             } else {
                 1.0
             },
-            solution: Solution {
-                frames,
-                reward,
-                bound,
-                gap: relative_gap(reward, bound),
-                ..best
-            },
+            solution,
             orders,
         }
     }

@@ -1,13 +1,16 @@
 //! Aiming ahead of threats that move.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::solver_with_gap;
 use std::time::Duration;
 
 use super::job::Available;
 use super::ledger::overlaps;
 use super::snapshot::{Claim, Snapshot};
-use super::{SceneSettings, Steps};
+use super::{SceneSettings, StepLimit};
 use crate::geometry::{Point, Rect};
-use crate::solver::{Frame, Problem, Request, Settings, Solver, Worth};
+use oapd_solver::{Frame, Problem, Request, Worth};
 
 /// About how long a frame stays good among moving threats.
 pub(super) const STAY: Duration = Duration::from_secs(3);
@@ -41,11 +44,7 @@ pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &Sc
             lead_seconds,
             ..claim
         };
-        let part = |rect, share: f64| Request {
-            rect,
-            worth: Worth::Value(share * request.value()),
-            ..request.clone()
-        };
+        let part = |rect, share: f64| request.part(rect, Worth::Value(share * request.value()));
         let later = part(
             met.shifted(travelled(velocity, STAY.as_secs_f64())),
             LATER_SHARE,
@@ -53,10 +52,7 @@ pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &Sc
         snapshot.requests[index] = if snapshot.add(later, claim, scene) {
             part(met, 1.0 - LATER_SHARE)
         } else {
-            Request {
-                rect: met,
-                ..request
-            }
+            request.part(met, request.worth)
         };
         snapshot.claims[index] = claim;
     }
@@ -65,12 +61,9 @@ pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &Sc
 /// The best frames when each camera that has one stays close to it. The solver knows nothing of slews, and this is the
 /// alternative to a plan that gains a little by sending cameras far.
 pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
-    let mut nearby = Problem {
-        cameras: problem.cameras.clone(),
-        wrap: problem.wrap,
-        discount: problem.discount,
-        ..Problem::new(Vec::new(), Vec::new())
-    };
+    let mut nearby = Problem::new(Vec::new(), problem.cameras.clone());
+    nearby.wrap = problem.wrap;
+    nearby.discount = problem.discount;
     let current: Vec<Frame> = cameras
         .iter()
         .filter_map(|camera| camera.frame.clone())
@@ -105,13 +98,10 @@ pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
         })
     };
     nearby.requests = problem.requests.iter().filter(is_near).cloned().collect();
-    let mut solver = Solver::new(Settings {
-        gap: 0.01,
-        ..Settings::default()
-    });
+    let mut solver = solver_with_gap(0.01);
     solver.start_from(&current);
     solver
-        .solve(&nearby, Steps(NEARBY_STEPS))
+        .solve(&nearby, StepLimit(NEARBY_STEPS))
         .map_or_else(|_| Vec::new(), |solution| solution.frames)
 }
 
@@ -194,10 +184,7 @@ pub(super) fn placements(
     let [(late_x, slide_x), (late_y, slide_y)] = movers.map(|movers| shift(&movers));
     let shifts = [(late_x + slide_x, late_y + slide_y), (late_x, late_y)];
     shifts
-        .map(|shift| Frame {
-            rect: frame.rect.shifted(shift),
-            ..frame.clone()
-        })
+        .map(|shift| Frame::new(&frame.camera, frame.rect.shifted(shift), frame.resolution))
         .into()
 }
 

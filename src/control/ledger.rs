@@ -1,10 +1,12 @@
 //! What every subset of some frames would earn, from one pass over the requests.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
 use std::collections::BTreeMap;
 
 use super::closeup;
 use crate::geometry::Rect;
-use crate::solver::{Frame, Problem};
+use oapd_solver::{Frame, Problem};
 
 /// Shares of an area or a reward below this are rounding.
 pub(super) const NOISE: f64 = 1e-9;
@@ -139,7 +141,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::solver::{Request, Worth};
+    use oapd_solver::{Request, Worth};
 
     #[test]
     fn every_subset_of_frames_earns_what_the_solver_says() {
@@ -151,14 +153,13 @@ mod tests {
             (Rect::new(x, y, width, height), Some(f64::floor(resolution)))
         };
         for wrap in [None, Some(31.0)].repeat(20) {
-            let request = |(rect, resolution)| Request {
-                resolution,
-                ..Request::new(rect, Worth::Value(7.0))
+            let request = |(rect, resolution)| {
+                let mut request = Request::new(rect, Worth::Value(7.0));
+                request.resolution = resolution;
+                request
             };
-            let problem = Problem {
-                wrap,
-                ..Problem::new((0..9).map(|_| request(any())).collect(), Vec::new())
-            };
+            let mut problem = Problem::new((0..9).map(|_| request(any())).collect(), Vec::new());
+            problem.wrap = wrap;
             let frames = [(); 5]
                 .map(|()| any())
                 .map(|(rect, resolution)| Frame::new("", rect, resolution));

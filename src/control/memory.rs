@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::fleet::{Books, History};
 use super::sweep::Seen;
 use super::{Action, Input, Key, Plane, Submission, Time};
-use crate::solver::Frame;
+use oapd_solver::Frame;
 
 /// What tower scenes and orbit scenes have in common.
 pub(crate) trait Machine {

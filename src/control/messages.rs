@@ -11,7 +11,7 @@ use super::{Job, Outcome, Report, Saved, Time};
 use crate::geometry::{Breach, Point, Pose, Rect};
 use crate::input::Fault;
 use crate::orbit::Target;
-use crate::solver::{Frame, Request, Solution, Status};
+use oapd_solver::{Frame, Request, Solution, Status};
 
 /// The most rectangles that stand for one polygon.
 pub(crate) const MAX_PARTS: usize = 32;
@@ -184,7 +184,7 @@ impl PlanStatus {
         match self {
             Self::Solved(Status::Optimal) => "optimal",
             Self::Solved(Status::WithinGap) => "within_gap",
-            Self::Solved(Status::Deadline) => "deadline",
+            Self::Solved(_) => "deadline",
             Self::Held => "held",
         }
     }

@@ -28,11 +28,12 @@ mod track;
 use std::time::Duration;
 
 pub(crate) use driver::{CameraStatus, Health, Report, Saved};
-pub(crate) use job::{Job, Outcome, Steps};
+pub(crate) use job::{Job, Outcome};
 pub(crate) use messages::{
     Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection,
     Stream, Submission,
 };
+pub(crate) use oapd_solver::internal::StepLimit;
 pub(crate) use plane::Plane;
 pub(crate) use requests::Listed;
 pub(crate) use scene::{Overview, Scene};

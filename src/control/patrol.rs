@@ -1,12 +1,14 @@
 //! What goes unwatched gains weight, until a camera has held it for the dwell.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
 use std::time::Duration;
 
 use super::ledger::overlaps;
 use super::snapshot::Moment;
 use super::{SceneSettings, Time};
 use crate::geometry::Rect;
-use crate::solver::{Request, Worth};
+use oapd_solver::{Request, Worth};
 
 /// A large threat is neglected cell by cell, so that a patrol walks all over it.
 const MAX_CELLS: usize = 48;
@@ -123,10 +125,6 @@ fn cut(part: Request, allowance: usize, scene: &SceneSettings) -> impl Iterator<
             (index % columns) as f64 * first.width,
             (index / columns) as f64 * first.height,
         ));
-        Request {
-            rect,
-            worth: Worth::Value(part.value() / (columns * rows) as f64),
-            ..part.clone()
-        }
+        part.part(rect, Worth::Value(part.value() / (columns * rows) as f64))
     })
 }

@@ -1,5 +1,6 @@
 //! What a scene's coordinates mean, and how far they go.
 
+use crate::geometry::RectExt;
 use crate::geometry::{LocalPlane, Point, Rect, angle};
 use crate::input::{self, Fault, InputError, Result};
 

@@ -5,7 +5,7 @@
 use super::lead::STAY;
 use super::ledger::{Frames, Ledger, NOISE, overlaps};
 use crate::geometry::Rect;
-use crate::solver::{Frame, Problem};
+use oapd_solver::{Frame, Problem};
 
 /// A move that multiplies a camera's earnings by this does not wait for `min_hold`.
 const URGENT_FACTOR: f64 = 2.0;

@@ -1,10 +1,11 @@
 //! What a scene is made of, already validated.
 
+use crate::geometry::RectExt;
 use std::time::Duration;
 
 use super::Plane;
 use crate::geometry::{Breach, Lens, Limits, Mount, Point, Pose, Rect, Station};
-use crate::solver::{self, Frame, FrameSize, Problem, Request};
+use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
 /// The mean turn to a given azimuth from an unknown one.
 const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
@@ -76,11 +77,10 @@ impl SceneSettings {
         let cameras = cameras
             .map(|camera| self.cameras[camera].freedom.clone())
             .collect();
-        Problem {
-            wrap: self.plane.wrap(),
-            discount: self.discount,
-            ..Problem::new(requests, cameras)
-        }
+        let mut problem = Problem::new(requests, cameras);
+        problem.wrap = self.plane.wrap();
+        problem.discount = self.discount;
+        problem
     }
 
     pub(crate) fn camera_named(&self, id: &str) -> Option<usize> {

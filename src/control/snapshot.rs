@@ -3,8 +3,9 @@
 use super::requests::Serial;
 use super::{SceneSettings, Time};
 use crate::geometry::{Point, Rect};
-use crate::solver::Request;
-use crate::solver::validate::MAX_REQUESTS;
+use oapd_solver::Request;
+use oapd_solver::internal::MAX_REQUESTS;
+use oapd_solver::internal::RequestExt;
 
 /// What a job knows of a rectangle, beyond what the solver does.
 #[derive(Clone, Copy, Debug, Default)]

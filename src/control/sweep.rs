@@ -1,10 +1,12 @@
 //! How much of an imaging request has been seen.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
 use serde::{Deserialize, Serialize};
 
 use super::{Change, Picture};
 use crate::geometry::Rect;
-use crate::solver::{Request, Worth};
+use oapd_solver::{Request, Worth};
 
 /// Keeps a `completed` event well under the size of one message.
 const MAX_PICTURES: usize = 2000;
@@ -100,15 +102,9 @@ impl Sweep {
                 Worth::Value(value) => {
                     Worth::Value(value * (rect.area() / part.rect.area()).min(1.0))
                 }
-                rate @ Worth::Rate(_) => rate,
+                rate => rate,
             };
-            Request {
-                id: None,
-                rect,
-                worth,
-                resolution: part.resolution,
-                swept: true,
-            }
+            part.part(rect, worth).into_swept()
         })
     }
 

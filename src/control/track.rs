@@ -1,5 +1,7 @@
 //! A threat between its reports: where it has got to, whether it has only jittered, and how long it has been neglected.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
 use std::time::Duration;
 
 use super::lead::{STAY, travelled};
@@ -8,7 +10,7 @@ use super::patrol::Patrol;
 use super::snapshot::{Claim, Moment, Snapshot};
 use super::{Time, after};
 use crate::geometry::Rect;
-use crate::solver::Request;
+use oapd_solver::Request;
 
 /// How often a scene is solved again while a threat in it moves, and else while it is patrolled.
 const MOTION_PERIOD: Duration = Duration::from_millis(250);
@@ -48,11 +50,9 @@ impl Track {
             claim.velocity.unwrap_or_default(),
             (now - self.observed).as_seconds_f64(),
         );
-        let parts = parts.iter().map(|part| Request {
-            id: None,
-            rect: part.rect.shifted(shift),
-            ..*part
-        });
+        let parts = parts
+            .iter()
+            .map(|part| part.part(part.rect.shifted(shift), part.worth));
         let steadied = if claim.velocity.is_some() {
             snapshot.refresh_by(after(now, MOTION_PERIOD));
             (self.anchor, snapshot.in_motion) = (None, true);

@@ -2,6 +2,7 @@
 
 use super::svg::Svg;
 use crate::geometry::Rect;
+use crate::geometry::RectExt;
 
 const PAGE_WIDTH: f64 = 1000.0;
 const LEFT: f64 = 70.0;

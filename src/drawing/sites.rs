@@ -1,5 +1,6 @@
 //! A site plan over what it covers.
 
+use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::plot::Plot;

@@ -1,5 +1,6 @@
 //! The last check of a pose. It finds masks by other methods than the reach does, so that one slip cannot pass both.
 
+use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::picture::Picture;

@@ -13,7 +13,6 @@ mod polygon;
 mod pose;
 mod projection;
 mod reach;
-mod rect;
 mod station;
 #[cfg(test)]
 mod tests;
@@ -25,10 +24,11 @@ pub(crate) use guard::Breach;
 pub(crate) use ladder::ZoomStep;
 pub(crate) use lens::Lens;
 pub(crate) use mount::Mount;
+pub(crate) use oapd_solver::Rect;
+pub(crate) use oapd_solver::internal::RectExt;
 pub(crate) use polygon::{Patch, Polygon, clip, patches};
 pub(crate) use pose::{Pose, Vector, add, dot, scale, unit};
 pub(crate) use projection::Projection;
-pub use rect::Rect;
 pub(crate) use station::{Limits, Station};
 pub(crate) use tower::Tower;
 

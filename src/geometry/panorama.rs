@@ -2,6 +2,7 @@
 
 use super::pose::{Axes, direction};
 use super::{Pose, Rect, angle};
+use crate::geometry::RectExt;
 
 /// Points at the frame's centre, with the narrowest picture that holds all of it.
 pub(super) fn aim(frame: &Rect, aspect: f64) -> Pose {

@@ -2,6 +2,7 @@
 
 use super::pose::{Axes, Vector};
 use super::{Point, Pose, Rect, angle};
+use crate::geometry::RectExt;
 
 /// Where a camera stands over the ground, in metres.
 #[derive(Clone, Copy, Debug, PartialEq)]

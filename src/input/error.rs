@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::solver::ProblemError;
+use oapd_solver::ProblemError;
 
 /// The kind of a refusal: few enough to label a metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

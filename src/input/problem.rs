@@ -1,13 +1,14 @@
 //! The solver's types from fields.
 
+use oapd_solver::internal::RequestExt;
 use std::borrow::Cow;
 
 use super::{Fault, Fields, InputError, Result, Table, Value};
 use crate::geometry::Rect;
-use crate::solver::validate::{
+use oapd_solver::internal::{
     MAX_CAMERAS, MAX_FRAME_SIZES, MAX_MASKS, MAX_REACH_RECTANGLES, MAX_REQUESTS,
 };
-use crate::solver::{Camera, FrameSize, Problem, Request, Worth};
+use oapd_solver::{Camera, FrameSize, Problem, Request, Worth};
 
 const RECT_COLUMNS: [&str; 4] = ["x", "y", "width", "height"];
 

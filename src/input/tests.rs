@@ -1,3 +1,4 @@
+use oapd_solver::internal::RequestExt;
 use std::time::Duration;
 
 use proptest::prelude::*;
@@ -5,17 +6,16 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::geometry::Rect;
-use crate::solver::{Request, Worth};
+use oapd_solver::{Request, Worth};
 
 fn json_request(text: &str) -> Result<Request> {
     request(&Document::parse(text)?.root().object()?, Some(360.0))
 }
 
 fn quay() -> Request {
-    Request {
-        id: Some("quai é".into()),
-        ..Request::new(Rect::new(-1.5, 1200.0, 7.0, 5.0), Worth::Rate(4.0))
-    }
+    let mut quay = Request::new(Rect::new(-1.5, 1200.0, 7.0, 5.0), Worth::Rate(4.0));
+    quay.id = Some("quai é".into());
+    quay
 }
 
 fn utf16(text: &str, unit_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -1,5 +1,6 @@
 //! A request's ground, in cells small enough to be flat, from which footprints are cut exactly.
 
+use crate::geometry::RectExt;
 use serde::{Deserialize, Serialize};
 
 use super::Footprint;

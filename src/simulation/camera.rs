@@ -2,7 +2,7 @@
 
 use crate::control::{CameraSettings, Time, after};
 use crate::geometry::{Pose, angle};
-use crate::solver::Frame;
+use oapd_solver::Frame;
 
 pub(super) struct Camera<'a> {
     pub settings: &'a CameraSettings,

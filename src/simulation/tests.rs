@@ -1,3 +1,4 @@
+use crate::geometry::RectExt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,8 +8,8 @@ use super::*;
 use crate::config::Config;
 use crate::control::{SceneSettings, Stream, Time, after, tests::settings};
 use crate::geometry::Rect;
-use crate::solver::Frame;
 use crate::wire::{Channel, incoming};
+use oapd_solver::Frame;
 
 fn scene(scenario: &Scenario) -> Arc<SceneSettings> {
     Config::parse(scenario.name, scenario.config, [])

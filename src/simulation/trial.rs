@@ -1,5 +1,7 @@
 //! One strategy in one world, on virtual time.
 
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::reward_from;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,8 +12,8 @@ use super::camera::Camera;
 use super::world::World;
 use super::{Contender, Scenario};
 use crate::control::{SceneSettings, Stream, Time, after};
-use crate::solver::{Frame, Problem, Request};
 use crate::wire::{Channel, incoming};
+use oapd_solver::{Frame, Problem, Request};
 
 /// Cameras are commanded and scored this often.
 const STEP: Duration = Duration::from_millis(50);
@@ -93,18 +95,14 @@ impl Tally {
     fn count(&mut self, truth: &Problem, views: &[Frame], now: Time) {
         for threat in &truth.requests {
             self.offered += threat.value();
-            self.earned += truth.reward_from(threat, views);
+            self.earned += reward_from(truth, threat, views);
             let (_, seen) = self
                 .sightings
                 .entry(threat.id.clone())
                 .or_insert((now, None));
-            let at_any_resolution = Request {
-                id: None,
-                resolution: None,
-                ..*threat
-            };
+            let at_any_resolution = Request::new(threat.rect, threat.worth);
             if seen.is_none()
-                && truth.reward_from(&at_any_resolution, views) >= LOOK * threat.value()
+                && reward_from(truth, &at_any_resolution, views) >= LOOK * threat.value()
             {
                 *seen = Some(now);
             }

@@ -1,5 +1,6 @@
 //! Threats that come, move and go, and a detector that reports them not quite truly.
 
+use crate::geometry::RectExt;
 use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
@@ -8,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::scenario::{Course, Scenario};
 use crate::geometry::{Point, Rect};
-use crate::solver::{Request, Worth};
+use oapd_solver::{Request, Worth};
 
 struct Party {
     /// Each has an id.
@@ -95,10 +96,9 @@ impl World {
                 let rect = member
                     .rect
                     .shifted((error(member.rect.width), error(member.rect.height)));
-                let mut entry = json!(Request {
-                    rect,
-                    ..member.clone()
-                });
+                let mut reported = member.clone();
+                reported.rect = rect;
+                let mut entry = json!(reported);
                 entry["ttl"] = "5s".into();
                 if self.scenario.reports_velocity {
                     let (x, y) = party.velocity();
@@ -138,11 +138,10 @@ impl World {
             let [x, y] = [x, y].map(|middle| middle + spread * random.random_range(-1.0..=1.0));
             let worth = Worth::Value(kind.value * random.random_range(0.5..=1.5));
             self.launched += 1;
-            Request {
-                id: Some(format!("{}-{}", kind.name, self.launched)),
-                resolution: kind.resolution,
-                ..Request::new(Rect::centred((x, y), kind.size.0, kind.size.1), worth)
-            }
+            let mut threat = Request::new(Rect::centred((x, y), kind.size.0, kind.size.1), worth);
+            threat.id = Some(format!("{}-{}", kind.name, self.launched));
+            threat.resolution = kind.resolution;
+            threat
         });
         Party {
             members: members.collect(),

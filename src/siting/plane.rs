@@ -1,5 +1,6 @@
 //! Arithmetic on points, and the metrics that discs are measured in.
 
+use crate::geometry::RectExt;
 use crate::geometry::{Point, Rect};
 
 pub(super) fn minus(a: Point, b: Point) -> Point {

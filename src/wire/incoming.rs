@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Channel, MAX_MESSAGE_BYTES, places};
 use crate::control::{Input, Key, Rejection, SceneSettings, Stream, Submission};
 use crate::input::{self, Document, Fault, Feature, Fields, InputError, Object, Value, excerpt};
-use crate::solver::validate::MAX_ID_BYTES;
+use oapd_solver::internal::MAX_ID_BYTES;
 
 /// A message of 1 MiB could otherwise ask for half a million rejections.
 pub(super) const MAX_ENTRIES: usize = 50_000;

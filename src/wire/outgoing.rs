@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::fleet::outgoing::{Image, capped, image};
 use crate::control::{self, Change, Rejection, SceneSettings, Stream, Time};
 use crate::geometry::Rect;
-use crate::solver::Frame;
+use oapd_solver::Frame;
 
 /// RFC 3339, in UTC.
 #[derive(Default, Serialize, JsonSchema)]
@@ -271,6 +271,7 @@ fn picture(picture: &control::Picture) -> Picture<'_> {
         camera,
         rect,
         resolution,
+        ..
     } = &picture.frame;
     let saved = picture
         .file

@@ -1,5 +1,6 @@
 //! A scene's overview as the JSON that the live page draws.
 
+use crate::geometry::RectExt;
 use serde_json::{Value, json};
 
 use super::fleet::outgoing as fleet;
@@ -8,7 +9,7 @@ use crate::control::fleet::{FleetOverview, FleetPlan, Logbook, Order};
 use crate::control::{Listed, Overview, Plane, Time};
 use crate::geometry::{LatLon, Mount, Point, Rect};
 use crate::orbit::{self, AgeLimits, Span, Track};
-use crate::solver::Request;
+use oapd_solver::Request;
 
 /// About one low orbit.
 const TRACK_SECONDS: f64 = 6000.0;

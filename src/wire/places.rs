@@ -1,9 +1,11 @@
 //! Where a request is: a rectangle in the scene's units, or a GeoJSON geometry.
 
 use crate::control::{MAX_PARTS, Plane};
+use crate::geometry::RectExt;
 use crate::geometry::{LocalPlane, Patch, Point, Rect, patches};
 use crate::input::{self, Feature, Fields, InputError, Object, Result, Shape, Value};
-use crate::solver::{Request, Worth};
+use oapd_solver::internal::RequestExt;
+use oapd_solver::{Request, Worth};
 
 /// Scene units a second.
 const MAX_SPEED: f64 = 10_000.0;
@@ -11,10 +13,7 @@ const MAX_SPEED: f64 = 10_000.0;
 pub(super) fn rectangle(object: Object, plane: &Plane) -> Result<Vec<Request>> {
     let request = input::request(&object, plane.wrap())?;
     plane.check(&request.rect)?;
-    Ok(vec![Request {
-        id: None,
-        ..request
-    }])
+    Ok(vec![request.part(request.rect, request.worth)])
 }
 
 /// Rectangles that cover the feature, each worth its share of the area.
@@ -57,22 +56,16 @@ pub(super) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
         .first()
         .ok_or_else(|| InputError::invalid("encloses no area").within("geometry"))?;
     let worth = input::worth(feature.number("rate")?, feature.number("value")?)?;
-    let whole = Request {
-        resolution: feature.number("resolution")?,
-        ..Request::new(first.rect, worth)
-    };
+    let mut whole = Request::new(first.rect, worth);
+    whole.resolution = feature.number("resolution")?;
     whole.validate(None)?;
     let area: f64 = patches.iter().map(|patch| patch.area).sum();
     let part = |patch: &Patch| {
         let worth = match worth {
             Worth::Rate(rate) => Worth::Rate(rate * (patch.area / patch.rect.area())),
-            Worth::Value(value) => Worth::Value(value * (patch.area / area)),
+            _ => Worth::Value(whole.value() * (patch.area / area)),
         };
-        let part = Request {
-            rect: patch.rect,
-            worth,
-            ..whole.clone()
-        };
+        let part = whole.part(patch.rect, worth);
         part.validate(None)?;
         plane.check(&part.rect).map(|()| part)
     };

@@ -1,9 +1,11 @@
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
 use serde_json::{Value, json};
 
 use super::{Channel, Topic, incoming};
 use crate::control::{Input, Plane, SceneSettings, Stream, Submission, tests::settings};
 use crate::geometry::{LatLon, LocalPlane, Rect};
-use crate::solver::Request;
+use oapd_solver::Request;
 
 const IMAGING: Channel = Channel::Requests {
     stream: Stream::Imaging,

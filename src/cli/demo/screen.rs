@@ -1,5 +1,6 @@
 //! The demo in a terminal: a live chart, or plain lines when the output is not a terminal.
 
+use crate::geometry::RectExt;
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
 
@@ -10,8 +11,8 @@ use crate::config::Mqtt;
 use crate::control::{CameraSettings, SceneSettings, Stream};
 use crate::geometry::Rect;
 use crate::simulation::World;
-use crate::solver::Frame;
 use crate::wire::{Channel, Topic};
+use oapd_solver::Frame;
 
 /// The part of the panorama where everything happens.
 const VIEW: Rect = Rect::new(20.0, -20.0, 100.0, 26.0);

@@ -11,7 +11,7 @@ use crate::cli::{files, number_in};
 use crate::config::Config;
 use crate::geometry::{LatLon, LocalPlane};
 use crate::siting::Disc;
-use crate::solver::validate::MAX_CAMERAS;
+use oapd_solver::internal::MAX_CAMERAS;
 
 #[derive(clap::Args)]
 #[group(skip)]

@@ -2,7 +2,8 @@
 
 use super::{Live, Requests, Serial};
 use crate::control::{Submission, Time};
-use crate::solver::Request;
+use oapd_solver::Request;
+use oapd_solver::internal::RequestExt;
 
 /// More than anyone reads, and few enough to copy between two solves.
 const MAX_LISTED: usize = 1000;

@@ -13,11 +13,11 @@ use super::sweep::Sweep;
 use super::track::Track;
 use super::{Action, Change, Event, Key, Picture, Rejection, Stream, Submission, Time, after};
 use crate::input::Fault;
-use crate::solver::Request;
 use endings::Endings;
 #[cfg(test)]
 pub(super) use endings::MAX_ENDINGS;
 pub(crate) use listing::Listed;
+use oapd_solver::Request;
 
 pub(super) const MAX_LIVE_REQUESTS: usize = 20_000;
 const THREAT_TTL: Duration = Duration::from_secs(30);

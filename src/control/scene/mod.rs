@@ -1,5 +1,6 @@
 //! The state machine of one plane and the cameras over it.
 
+use oapd_solver::internal::solver_with_gap;
 mod keeping;
 mod overview;
 
@@ -16,7 +17,7 @@ use super::{
     Action, CameraStatus, Command, Input, Job, Outcome, Plan, PlanStatus, SceneSettings, Stream,
     Time, after, closeup,
 };
-use crate::solver::{self, Solver};
+use oapd_solver::Solver;
 pub(crate) use overview::Overview;
 
 /// A driver should drop a command that took longer than this to reach it.
@@ -59,10 +60,7 @@ impl Scene {
         Self {
             cameras: settings.cameras.iter().map(Camera::new).collect(),
             requests: Requests::new(settings.areas.len()),
-            solver: Solver::new(solver::Settings {
-                gap: settings.gap,
-                ..Default::default()
-            }),
+            solver: solver_with_gap(settings.gap),
             settings,
             pending: None,
             plan: None,

@@ -1,11 +1,12 @@
 //! A copy of a tower scene for an operator, which says why each request is watched or not.
 
+use crate::geometry::RectExt;
 use std::sync::Arc;
 
 use super::Scene;
 use crate::control::{CameraSettings, CameraStatus, Listed, Plan, PlanStatus, SceneSettings, Time};
 use crate::geometry::{Pose, Rect};
-use crate::solver::{FrameSize, Status};
+use oapd_solver::{FrameSize, Status};
 
 /// A reason names this many cameras, and counts the rest.
 const MAX_NAMED: usize = 4;

@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::geometry::{Breach, Mount, Rect};
-use crate::solver::{self, FrameSize, Progress, Request, Worth};
+use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
 
 /// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
 pub(crate) fn settings(cameras: usize) -> SceneSettings {

@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::solver::Status;
+use oapd_solver::Status;
 
 #[test]
 fn a_threat_that_jitters_by_a_tenth_of_its_size_causes_one_move() {

@@ -1,5 +1,6 @@
 //! Scenes as a configuration makes them: limits, masks, homes, patrols and threats that move.
 
+use crate::geometry::RectExt;
 use rand::{RngExt, SeedableRng};
 
 use super::*;

@@ -1,5 +1,6 @@
 //! A seeded week of faults, judged from outside the scene: by the commands that leave it.
 
+use crate::geometry::RectExt;
 use chrono::TimeDelta;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -72,7 +73,7 @@ impl Week {
         for action in actions {
             match action {
                 Action::Solve(job) => {
-                    let outcome = job.run(Steps(self.random.random_range(1..60)));
+                    let outcome = job.run(StepLimit(self.random.random_range(1..60)));
                     assert!(outcome.status().is_ok());
                     self.give([Input::Solved(Box::new(outcome))]);
                 }
@@ -247,7 +248,7 @@ impl Week {
         self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             if let Action::Solve(job) = action {
-                self.give([Input::Solved(Box::new(job.run(Steps(2500))))]);
+                self.give([Input::Solved(Box::new(job.run(StepLimit(2500))))]);
             }
         }
         self.wait(3);

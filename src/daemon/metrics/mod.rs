@@ -19,7 +19,7 @@ pub(super) use storage::StorageMetrics;
 use super::fleet::FleetFamilies;
 use crate::control::{PlanStatus, Stream};
 use crate::input::Fault;
-use crate::solver::Status;
+use oapd_solver::Status;
 
 const FAULTS: [(Fault, &str); 4] = [
     (Fault::Malformed, "malformed"),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::fleet::{FleetJob, FleetOutcome};
 use crate::control::{Job, Outcome};
-use crate::solver::Progress;
+use oapd_solver::Progress;
 
 /// The planner shares its time out between phases, so it is told the time spent in this many steps.
 const PLANNER_STEPS: f64 = 256.0;

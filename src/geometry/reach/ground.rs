@@ -3,6 +3,7 @@
 use super::block::{Block, shown};
 use super::interval::Interval;
 use super::strips::{Strip, join};
+use crate::geometry::RectExt;
 use crate::geometry::angle::{self, half_tangent};
 use crate::geometry::picture::Picture;
 use crate::geometry::pose::Axes;

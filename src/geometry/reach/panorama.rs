@@ -1,5 +1,6 @@
 //! Reach on a panorama. A picture keeps its shape as it pans, so each thin band of tilts is solved exactly along x.
 
+use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::interval::Interval;

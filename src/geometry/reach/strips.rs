@@ -2,6 +2,7 @@
 
 use super::interval::Interval;
 use crate::geometry::Rect;
+use crate::geometry::RectExt;
 
 /// The legal stretches of x, in rising order and apart, over one range of y.
 pub(super) struct Strip {

@@ -1,5 +1,6 @@
 //! Seeded property tests, judged by a pinhole projection of their own.
 
+use crate::geometry::RectExt;
 mod geodesy;
 mod optics;
 mod pinhole;

@@ -1,5 +1,6 @@
 use super::Site;
 use super::pinhole::Pinhole;
+use crate::geometry::RectExt;
 use crate::geometry::{Breach, Lens, Limits, Mount, Pose, Rect, Sector, Station, Tower, angle};
 
 #[test]

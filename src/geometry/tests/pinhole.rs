@@ -1,5 +1,6 @@
 //! A camera made of two plain rotations, which shares no code with the one under test.
 
+use crate::geometry::RectExt;
 use crate::geometry::{Mount, Pose, Rect, Station};
 
 pub(super) struct Pinhole<'a> {

@@ -1,3 +1,4 @@
+use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::Dice;

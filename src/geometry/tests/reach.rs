@@ -1,5 +1,6 @@
 use super::Site;
 use super::pinhole::{Pinhole, border};
+use crate::geometry::RectExt;
 use crate::geometry::{Lens, Limits, Mount, Rect, Sector, Station, Tower, ZoomStep};
 
 const SITES: u64 = 60;

@@ -1,5 +1,8 @@
 //! Frames placed by the solver on a pass's plane: each slot is a camera, and the swath is its reach.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::solver_with_gap;
 use std::rc::Rc;
 
 use super::frame::{Frame, Offer, appraise};
@@ -8,7 +11,7 @@ use super::plane::frame_size;
 use super::survey::{Leg, Site};
 use crate::geometry::{Point, Polygon, Rect, clip, patches};
 use crate::orbit::earth;
-use crate::solver::{self, Camera, FrameSize, Problem, Request, Settings, Solver, Worth};
+use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
 const GAP: f64 = 0.005;
 /// The solver is asked whether to stop about every 20 microseconds. Counting keeps plans reproducible.
@@ -29,7 +32,7 @@ pub(super) struct Placer {
 impl Placer {
     pub(super) fn new(sites: usize) -> Self {
         Self {
-            solver: Solver::new(Settings { gap: GAP }),
+            solver: solver_with_gap(GAP),
             answers: vec![Vec::new(); sites],
         }
     }
@@ -151,9 +154,10 @@ impl Placer {
         if reaches.len() == 1 && ground.width <= width && ground.height <= height {
             return vec![nearest_in(&all, ground.centre())];
         }
-        let cameras = reaches.iter().enumerate().map(|(slot, &reach)| Camera {
-            reach: Some(vec![reach]),
-            ..Camera::new(slot.to_string(), vec![FrameSize::new(width, height)])
+        let cameras = reaches.iter().enumerate().map(|(slot, &reach)| {
+            let mut camera = Camera::new(slot.to_string(), vec![FrameSize::new(width, height)]);
+            camera.reach = Some(vec![reach]);
+            camera
         });
         let frame = |(slot, &(x, y)): (usize, &Point)| {
             solver::Frame::new(
@@ -220,10 +224,7 @@ fn rectangles(leg: &Leg, ledger: &Ledger, accounts: &[usize], view: &Rect) -> Ve
         requests.extend(patches(&polygons, MAX_PATCHES).into_iter().map(|patch| {
             // Rounded, so that even ground is a tie, which the solver breaks by leaving a tidy remainder.
             let filled = (patch.area / patch.rect.area() * 20.0).ceil() / 20.0;
-            Request {
-                swept: true,
-                ..Request::new(patch.rect, Worth::Rate(rate * filled.min(1.0)))
-            }
+            Request::new(patch.rect, Worth::Rate(rate * filled.min(1.0))).into_swept()
         }));
     }
     requests.retain(|request| request.validate(None).is_ok());

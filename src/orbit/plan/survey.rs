@@ -1,5 +1,6 @@
 //! Where the satellites could look: their tracks cut into legs, and each leg's plane into sites near requests.
 
+use crate::geometry::RectExt;
 use std::collections::BTreeMap;
 
 use super::ledger::Ledger;

@@ -2,7 +2,10 @@
 
 use super::Moves;
 use super::reactive::{Choice, Round};
-use crate::solver::{Frame, Request};
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::reward_from;
+use oapd_solver::{Frame, Request};
 
 /// A threat that already earns this share of its value, as a bystander, gets no camera of its own.
 const SHOWN: f64 = 0.5;
@@ -19,7 +22,7 @@ pub(super) fn decide(mut round: Round) -> Moves {
 
 fn choose(round: &Round) -> Option<Choice> {
     let is_left = |threat: &&Request| {
-        round.problem.reward_from(threat, &round.placed) < SHOWN * threat.value()
+        reward_from(&round.problem, threat, &round.placed) < SHOWN * threat.value()
     };
     let mut left: Vec<&Request> = round.problem.requests.iter().filter(is_left).collect();
     left.sort_by(|a, b| b.value().total_cmp(&a.value()));

@@ -3,8 +3,10 @@
 
 use super::reactive::Round;
 use super::{Moves, STEPS_A_SOLVE};
-use crate::control::Steps;
-use crate::solver::{Frame, Request, Solver, Worth};
+use crate::control::StepLimit;
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::{Frame, Request, Solver, Worth};
 
 pub(super) fn decide(mut round: Round) -> Moves {
     let mut frames: Vec<Option<Frame>> = round
@@ -49,7 +51,7 @@ fn improvement(round: &mut Round, frames: &[Option<Frame>], camera: usize) -> Op
     );
     let best = round.best(threats, |_| {
         Solver::default()
-            .solve(&alone, Steps(STEPS_A_SOLVE))
+            .solve(&alone, StepLimit(STEPS_A_SOLVE))
             .ok()?
             .frames
             .pop()
@@ -72,10 +74,6 @@ fn unseen(threat: &Request, round: &Round) -> Vec<Request> {
     });
     pieces
         .into_iter()
-        .map(|rect| Request {
-            rect,
-            worth: Worth::Rate(threat.rate()),
-            ..threat.clone()
-        })
+        .map(|rect| threat.part(rect, Worth::Rate(threat.rate())))
         .collect()
 }

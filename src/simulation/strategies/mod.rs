@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use super::Scenario;
 use super::camera::Camera;
-use crate::control::{Action, Input, Outcome, Scene, SceneSettings, Steps, Time};
-use crate::solver::Frame;
+use crate::control::{Action, Input, Outcome, Scene, SceneSettings, StepLimit, Time};
+use oapd_solver::Frame;
 
 /// About a tenth of the default budget, for a quick run. A time limit would make the figures depend on the machine.
 const STEPS_A_SOLVE: u32 = 250;
@@ -82,7 +82,9 @@ impl Strategy for Oapd {
         self.scene.advance(now, &mut actions);
         for action in actions {
             match action {
-                Action::Solve(job) => self.solved = Some(Box::new(job.run(Steps(STEPS_A_SOLVE)))),
+                Action::Solve(job) => {
+                    self.solved = Some(Box::new(job.run(StepLimit(STEPS_A_SOLVE))))
+                }
                 Action::Command(command) => commands.push(command.camera),
                 // It follows its commands, and also gives each frame's resolution.
                 Action::Plan(plan) => {

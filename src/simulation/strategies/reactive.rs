@@ -1,12 +1,15 @@
 //! What the baselines that react to threats share: they lead a moving threat, send the nearest camera, and keep the
 //! scene's hysteresis and minimum hold, so that they lose by where they look and not by twitching.
 
+use crate::geometry::RectExt;
+use oapd_solver::internal::RequestExt;
+use oapd_solver::internal::reward_from;
 use std::sync::Arc;
 
 use super::{Moves, Strategy};
 use crate::control::{Input, SceneSettings, Submission, Time, after};
 use crate::simulation::camera::Camera;
-use crate::solver::{Frame, Problem, Request};
+use oapd_solver::{Frame, Problem, Request};
 
 pub(super) struct Reactive {
     scene: Arc<SceneSettings>,
@@ -68,10 +71,9 @@ fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
             camera.arrival(&camera.settings.station.facing(part.rect.centre()), now)
         };
         let seconds = (cameras.iter().map(arrival).min().unwrap_or(now) - now).as_seconds_f64();
-        Request {
-            rect: part.rect.shifted((x * seconds, y * seconds)),
-            ..part
-        }
+        let mut ahead = part;
+        ahead.rect = ahead.rect.shifted((x * seconds, y * seconds));
+        ahead
     };
     submission.parts.into_iter().map(lead).collect()
 }
@@ -81,7 +83,8 @@ impl Round<'_> {
     pub(super) fn gain(&self, frame: &Frame, threats: &[Request]) -> f64 {
         let with = [&self.placed[..], std::slice::from_ref(frame)].concat();
         let gain = |threat| {
-            self.problem.reward_from(threat, &with) - self.problem.reward_from(threat, &self.placed)
+            reward_from(&self.problem, threat, &with)
+                - reward_from(&self.problem, threat, &self.placed)
         };
         threats.iter().map(gain).sum()
     }

@@ -6,7 +6,7 @@ use super::{Moves, Strategy};
 use crate::control::{CameraSettings, Input, SceneSettings, Time, after};
 use crate::geometry::Rect;
 use crate::simulation::camera::Camera;
-use crate::solver::Frame;
+use oapd_solver::Frame;
 
 const STAY: Duration = Duration::from_secs(5);
 

@@ -3,6 +3,7 @@
 //! The search holds a layout that is cheaper than the best cover, shakes it, and slides its discs to shrink what
 //! they leave uncovered. When nothing is left, and the exact check agrees, that is the new best.
 
+use crate::geometry::RectExt;
 mod descent;
 mod limits;
 mod search;

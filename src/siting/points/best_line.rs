@@ -3,6 +3,7 @@
 //! A cover on any line of a cell moves onto the cell's middle line if its radii grow by the most that the two lines
 //! are apart. So the middle line's best cover, with every radius discounted by that much, bounds the whole cell.
 
+use crate::geometry::RectExt;
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_2;
 

@@ -1,6 +1,7 @@
 //! The smallest disc round some points.
 
 use crate::geometry::Point;
+use crate::geometry::RectExt;
 use crate::siting::plane::{between, bounds, cross, dot, least, minus};
 use crate::siting::{Disc, Metric};
 

@@ -1,5 +1,6 @@
 //! Cursor-on-Target tracks.
 
+use crate::geometry::RectExt;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -7,8 +8,8 @@ use super::{Feed, News, Sighting};
 use crate::geometry::{LocalPlane, Point, Rect, angle};
 use crate::input::xml::{self, Node};
 use crate::input::{self, Fields, InputError, Result};
-use crate::solver::validate::MAX_ID_BYTES;
 use crate::wire::incoming::within_limit;
+use oapd_solver::internal::MAX_ID_BYTES;
 
 /// An event is under a kilobyte, or some tens with a drawing.
 const MAX_EVENT_BYTES: usize = 128 << 10;

@@ -1,5 +1,6 @@
 //! The objects that one of Frigate's fixed cameras tracks.
 
+use crate::geometry::RectExt;
 use std::time::Duration;
 
 use chrono::DateTime;

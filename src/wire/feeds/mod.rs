@@ -1,5 +1,6 @@
 //! Other systems' messages, read as threats.
 
+use oapd_solver::internal::RequestExt;
 mod cot;
 mod frigate;
 #[cfg(test)]
@@ -16,7 +17,7 @@ use super::incoming::{self, Entry};
 use crate::control::{Input, Key, Plane, Stream, Submission, Time};
 use crate::geometry::Rect;
 use crate::input::{self, InputError, Result};
-use crate::solver::{Request, Worth};
+use oapd_solver::{Request, Worth};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Feed {

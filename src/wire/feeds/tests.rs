@@ -1,3 +1,4 @@
+use crate::geometry::RectExt;
 use serde_json::{Value, json};
 
 use super::*;

@@ -1,5 +1,6 @@
 //! Requests on the globe, from a message or a file.
 
+use crate::geometry::RectExt;
 use std::sync::Arc;
 
 use super::filter;

@@ -1,0 +1,173 @@
+//! Seeded problems in the manner of Bansal's thesis: three clusters of requests in a square of side 100.
+
+use std::f64::consts::TAU;
+
+use oapd_solver::{Camera, FrameSize, Problem, Rect, Request, Worth};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+/// A frame size and the largest request size, as in the thesis's classes A, B and C.
+pub type Class = ([f64; 2], [f64; 2]);
+pub const CLASSES: [Class; 3] = [
+    ([8.0, 6.0], [15.0, 11.0]),
+    ([8.0, 6.0], [7.0, 5.0]),
+    ([4.0, 3.0], [15.0, 11.0]),
+];
+
+pub struct Generator(Pcg64);
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        Self(Pcg64::seed_from_u64(seed))
+    }
+
+    fn uniform(&mut self, low: f64, high: f64) -> f64 {
+        self.0.random_range(low..high)
+    }
+
+    /// Each class in turn, `each` times for every pair of requests and cameras.
+    pub fn set(&mut self, sizes: &[(usize, usize)], each: usize) -> Vec<Problem> {
+        let specifications = sizes
+            .iter()
+            .flat_map(|&size| CLASSES.map(|class| (class, size)))
+            .cycle();
+        specifications
+            .take(each * sizes.len() * CLASSES.len())
+            .map(|(class, size)| self.clustered(class, size))
+            .collect()
+    }
+
+    pub fn clustered(&mut self, class: Class, size: (usize, usize)) -> Problem {
+        let clusters = [(); 3].map(|()| {
+            (
+                self.uniform(20.0, 80.0),
+                self.uniform(20.0, 80.0),
+                self.uniform(5.0, 20.0),
+            )
+        });
+        self.problem(class, size, |generator| {
+            let (x, y, radius) = clusters[generator.0.random_range(0..3)];
+            generator.around(x, y, |share| radius * share)
+        })
+    }
+
+    /// One normal cloud with a standard deviation of 15.
+    pub fn cloud(&mut self, class: Class, size: (usize, usize)) -> Problem {
+        self.problem(class, size, |generator| {
+            generator.around(50.0, 50.0, |share| {
+                15.0 * (-2.0 * (1.0 - share).ln()).sqrt()
+            })
+        })
+    }
+
+    /// Spread evenly over a square of side 5,000.
+    pub fn scattered(&mut self, class: Class, size: (usize, usize)) -> Problem {
+        self.problem(class, size, |generator| {
+            (
+                generator.uniform(0.0, 5000.0),
+                generator.uniform(0.0, 5000.0),
+            )
+        })
+    }
+
+    /// Unequal cameras with three zoom steps and their own reach, among masks on a wrapped axis.
+    pub fn mixed(&mut self, size: (usize, usize)) -> Problem {
+        let mut problem = self.clustered(CLASSES[0], size);
+        for request in &mut problem.requests {
+            request.resolution = Some(self.uniform(0.5, 2.0));
+        }
+        problem.cameras = (0..size.1).map(|index| self.zoom_camera(index)).collect();
+        problem.masks = (0..3).map(|_| self.rect(20.0, 80.0, 1.0, 6.0)).collect();
+        problem.wrap = Some(60.0);
+        problem
+    }
+
+    fn zoom_camera(&mut self, index: usize) -> Camera {
+        let step = |width: f64| {
+            let mut size = FrameSize::new(width, 0.75 * width);
+            size.resolution = Some(width / 8.0);
+            size
+        };
+        let middle = [6.0, 8.0, 12.0][self.0.random_range(0..3)];
+        let mut camera = Camera::new(
+            format!("camera-{index}"),
+            [4.0, middle, 2.0 * middle].map(step).to_vec(),
+        );
+        camera.reach = Some((0..2).map(|_| self.rect(0.0, 60.0, 20.0, 50.0)).collect());
+        camera
+    }
+
+    /// Moves one request by up to 2 along each axis.
+    pub fn nudge(&mut self, problem: &mut Problem) {
+        let index = self.0.random_range(0..problem.requests.len());
+        problem.requests[index].rect.x += self.uniform(-2.0, 2.0);
+        problem.requests[index].rect.y += self.uniform(-2.0, 2.0);
+    }
+
+    fn rect(&mut self, from: f64, to: f64, least: f64, most: f64) -> Rect {
+        Rect::new(
+            self.uniform(from, to),
+            self.uniform(from, to),
+            self.uniform(least, most),
+            self.uniform(least, most),
+        )
+    }
+
+    fn around(&mut self, x: f64, y: f64, distance: impl Fn(f64) -> f64) -> (f64, f64) {
+        let (angle, distance) = (self.uniform(0.0, TAU), distance(self.uniform(0.0, 1.0)));
+        (x + distance * angle.cos(), y + distance * angle.sin())
+    }
+
+    fn problem(
+        &mut self,
+        (frame, largest): Class,
+        (requests, cameras): (usize, usize),
+        place: impl Fn(&mut Self) -> (f64, f64),
+    ) -> Problem {
+        let request = |_| {
+            let (x, y) = place(self);
+            let rect = Rect::new(
+                x,
+                y,
+                self.uniform(1.0, largest[0]),
+                self.uniform(1.0, largest[1]),
+            );
+            Request::new(rect, Worth::Rate(self.uniform(1.0, 10.0)))
+        };
+        let mut camera = Camera::new("camera", vec![FrameSize::new(frame[0], frame[1])]);
+        camera.count = cameras;
+        Problem::new((0..requests).map(request).collect(), vec![camera])
+    }
+}
+
+/// Problems on whole numbers, one a line, which a mixed-integer solver can take exactly as they are.
+pub fn print_grid_problems() {
+    for mut problem in Generator::new(1).set(&[(25, 4), (100, 4), (100, 8), (200, 16)], 1) {
+        for request in &mut problem.requests {
+            let (
+                Rect {
+                    x,
+                    y,
+                    width,
+                    height,
+                },
+                rate,
+            ) = (request.rect, rate(request));
+            *request = Request::new(
+                Rect::new(x.round(), y.round(), width.round(), height.round()),
+                Worth::Rate(rate.round()),
+            );
+        }
+        println!(
+            "{}",
+            serde_json::to_string(&problem).expect("a problem is plain data")
+        );
+    }
+}
+
+pub fn rate(request: &Request) -> f64 {
+    let Worth::Rate(rate) = request.worth else {
+        unreachable!("the generator gives rates")
+    };
+    rate
+}

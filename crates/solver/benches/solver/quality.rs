@@ -1,0 +1,153 @@
+//! How good answers are.
+
+use oapd_solver::{Frame, Problem, Rect, Request, Status};
+
+use crate::generate::{Generator, rate};
+use crate::speed::LARGE;
+use crate::{cold, quantile, solver, table};
+
+pub fn large() {
+    table(&[
+        "8 to 16 frames, 100 to 500 requests",
+        "Proven",
+        "Median gap",
+        "Worst gap",
+        "Worst reward against that at 1 s",
+    ]);
+    let (problems, mut solver) = (Generator::new(7).set(&LARGE, 2), solver(0.0));
+    let mut solve_all = |budget_ms| {
+        problems
+            .iter()
+            .map(|problem| cold(&mut solver, problem, budget_ms).0)
+            .collect::<Vec<_>>()
+    };
+    let best = solve_all(1000);
+    for (budget_ms, answers) in [
+        (1, solve_all(1)),
+        (10, solve_all(10)),
+        (50, solve_all(50)),
+        (1000, best.clone()),
+    ] {
+        let proven = answers
+            .iter()
+            .filter(|answer| answer.status == Status::Optimal)
+            .count();
+        let [median, worst] = [0.5, 1.0]
+            .map(|share| 100.0 * quantile(answers.iter().map(|answer| answer.gap), share));
+        let share = 100.0
+            * quantile(
+                answers
+                    .iter()
+                    .zip(&best)
+                    .map(|(answer, best)| answer.reward / best.reward),
+                0.0,
+            );
+        println!(
+            "| {budget_ms} ms | {proven} of {} | {median:.2}% | {worst:.2}% | {share:.2}% |",
+            answers.len()
+        );
+    }
+}
+
+pub fn baselines() {
+    table(&[
+        "Frames, requests",
+        "Mean gain over greedy",
+        "Largest",
+        "Mean gain over centring",
+        "Largest",
+    ]);
+    let (mut generator, mut solver) = (Generator::new(8), solver(0.0));
+    for size in [(25, 4), (100, 8), (200, 16)] {
+        let problems = generator.set(&[size], 10);
+        let rewards: Vec<f64> = problems
+            .iter()
+            .map(|problem| cold(&mut solver, problem, 50).0.reward)
+            .collect();
+        let [greedy, centring] = [greedy, centring].map(|baseline| {
+            let gains: Vec<f64> = problems
+                .iter()
+                .zip(&rewards)
+                .map(|(problem, reward)| 100.0 * (reward / baseline(problem) - 1.0))
+                .collect();
+            format!(
+                "{:.1}% | {:.1}%",
+                gains.iter().sum::<f64>() / gains.len() as f64,
+                quantile(gains, 1.0)
+            )
+        });
+        println!("| {}, {} | {greedy} | {centring} |", size.1, size.0);
+    }
+}
+
+/// Places each frame in turn exactly where it adds most.
+pub fn greedy(problem: &Problem) -> f64 {
+    let (mut left, mut solver) = (problem.clone(), solver(0.0));
+    left.cameras[0].count = 1;
+    let mut frames = Vec::new();
+    for _ in 0..problem.cameras[0].count {
+        let Some(frame) = cold(&mut solver, &left, 1000).0.frames.pop() else {
+            break;
+        };
+        left.requests = left
+            .requests
+            .iter()
+            .flat_map(|request| uncovered(request, &frame.rect))
+            .collect();
+        frames.push(frame);
+    }
+    problem.reward(&frames)
+}
+
+fn uncovered(request: &Request, frame: &Rect) -> Vec<Request> {
+    let Rect {
+        x,
+        y,
+        width,
+        height,
+    } = request.rect;
+    let [left, right] = [frame.x, frame.x + frame.width].map(|edge| edge.clamp(x, x + width));
+    let [bottom, top] = [frame.y, frame.y + frame.height].map(|edge| edge.clamp(y, y + height));
+    if left == right || bottom == top {
+        return vec![request.clone()];
+    }
+    let pieces = [
+        [x, left, y, y + height],
+        [right, x + width, y, y + height],
+        [left, right, y, bottom],
+        [left, right, top, y + height],
+    ];
+    let rects = pieces
+        .into_iter()
+        .map(|[x0, x1, y0, y1]| Rect::new(x0, y0, x1 - x0, y1 - y0));
+    rects
+        .filter(|rect| rect.width.min(rect.height) > 1e-9)
+        .map(|rect| Request::new(rect, request.worth))
+        .collect()
+}
+
+/// Centres a frame on each of the requests that would pay one frame most.
+fn centring(problem: &Problem) -> f64 {
+    let (camera, size) = (&problem.cameras[0], &problem.cameras[0].frames[0]);
+    let worth = |request: &Request| {
+        rate(request) * request.rect.width.min(size.width) * request.rect.height.min(size.height)
+    };
+    let mut requests: Vec<&Request> = problem.requests.iter().collect();
+    requests.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+    let frames = requests.iter().take(camera.count).map(|request| {
+        let Rect {
+            x,
+            y,
+            width,
+            height,
+        } = request.rect;
+        let rect = Rect::new(
+            x + (width - size.width) / 2.0,
+            y + (height - size.height) / 2.0,
+            size.width,
+            size.height,
+        );
+        Frame::new(&camera.id, rect, None)
+    });
+    problem.reward(&frames.collect::<Vec<_>>())
+}

@@ -1,0 +1,87 @@
+//! How a caller ends a search.
+
+/// Where a running search stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the best frames so far earn.
+    pub reward: f64,
+    /// The lowest upper bound so far.
+    pub bound: f64,
+}
+
+/// Asked after every small step of a search, on the calling thread.
+///
+/// The solver reads no clock: give it a [`Deadline`](crate::Deadline), or any closure.
+pub trait Cutoff {
+    /// Whether to return the best answer so far. After a `true` it is not asked again.
+    fn should_stop(&mut self, progress: Progress) -> bool;
+}
+
+impl<F: FnMut(Progress) -> bool> Cutoff for F {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        self(progress)
+    }
+}
+
+/// Ends a search after this many of its steps, each about 20 microseconds, so that no clock decides the answer.
+pub struct StepLimit(pub u32);
+
+impl Cutoff for StepLimit {
+    fn should_stop(&mut self, _: Progress) -> bool {
+        self.0 = self.0.saturating_sub(1);
+        self.0 == 0
+    }
+}
+
+/// The cutoff has ended the search.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stopped;
+
+pub(super) type Step<T = ()> = Result<T, Stopped>;
+
+/// The search's side of a [`Cutoff`].
+pub(super) struct Watch<'a> {
+    cutoff: &'a mut dyn Cutoff,
+    pub progress: Progress,
+    stopped: bool,
+    work: usize,
+    checked_work: usize,
+}
+
+impl<'a> Watch<'a> {
+    /// Roughly nanoseconds: often enough for a 1 ms deadline, seldom enough that a clock costs under 1%.
+    const WORK_BETWEEN_CHECKS: usize = 20_000;
+
+    pub fn new(cutoff: &'a mut dyn Cutoff, bound: f64) -> Self {
+        Self {
+            cutoff,
+            progress: Progress { reward: 0.0, bound },
+            stopped: false,
+            work: 0,
+            checked_work: 0,
+        }
+    }
+
+    pub fn check(&mut self) -> Step {
+        self.checked_work += std::mem::take(&mut self.work);
+        self.stopped = self.stopped || self.cutoff.should_stop(self.progress);
+        if self.stopped { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// All the work counted so far. Unlike time, it is the same on every run.
+    pub fn total_work(&self) -> usize {
+        self.checked_work + self.work
+    }
+
+    /// Counts work inside a long loop, and checks once enough has gathered.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Step {
+        self.work += work;
+        if self.work >= Self::WORK_BETWEEN_CHECKS {
+            self.check()
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The objective, in the caller's own coordinates.
+
+use super::sieve::Sieve;
+use super::span::Span;
+use super::{Frame, Problem, Request};
+use crate::Rect;
+use crate::problem::RequestExt;
+use crate::rect::RectExt;
+
+impl Problem {
+    /// What these frames earn. It does not check that they are legal.
+    pub fn reward(&self, frames: &[Frame]) -> f64 {
+        let turns = self
+            .wrap
+            .map_or(vec![0.0], |period| vec![-period, 0.0, period]);
+        let copies = frames.iter().flat_map(|frame| {
+            turns
+                .iter()
+                .map(|&shift| self.outline(&frame.rect).shifted(0, shift))
+        });
+        let (sieve, mut near, mut scratch) = (Sieve::new(copies), Vec::new(), Scratch::default());
+        self.requests.iter().fold(0.0, |sum, request| {
+            near.clear();
+            sieve.each_near(&self.outline(&request.rect), |copy| {
+                near.push(copy / turns.len())
+            });
+            near.dedup();
+            sum + self.reward_using(
+                request,
+                near.iter().map(|&frame| &frames[frame]),
+                &mut scratch,
+            )
+        })
+    }
+
+    /// The rectangle, starting in the first turn of a wrapped axis.
+    fn outline(&self, rect: &Rect) -> Span {
+        Span::at(
+            [within_turn(rect.x, self.wrap), rect.y],
+            [rect.width, rect.height],
+        )
+    }
+
+    fn reward_using<'a>(
+        &self,
+        request: &Request,
+        frames: impl Iterator<Item = &'a Frame>,
+        scratch: &mut Scratch,
+    ) -> f64 {
+        let own = Rect {
+            x: 0.0,
+            y: 0.0,
+            ..request.rect
+        };
+        for frame in frames {
+            // Measuring from the request's corner keeps the digits of far-off coordinates.
+            let rect = Rect {
+                x: frame.rect.x - request.rect.x,
+                y: frame.rect.y - request.rect.y,
+                ..frame.rect
+            };
+            if rect.y < own.height && rect.top() > 0.0 {
+                for part in rect
+                    .copies_near(&own, self.wrap)
+                    .filter_map(|copy| own.intersection(&copy))
+                {
+                    scratch.parts.push((
+                        Span::at([part.x, part.y], [part.width, part.height]),
+                        request.quality(frame.resolution, self.discount),
+                    ));
+                }
+            }
+        }
+        request.rate() * scratch.area_at_best_quality()
+    }
+}
+
+/// What these frames earn from one request, under the problem's rules.
+pub fn reward_from(problem: &Problem, request: &Request, frames: &[Frame]) -> f64 {
+    problem.reward_using(request, frames.iter(), &mut Scratch::default())
+}
+
+/// `rem_euclid` is slow, and seldom needed.
+pub(super) fn within_turn(x: f64, period: Option<f64>) -> f64 {
+    period
+        .filter(|&period| !(0.0..period).contains(&x))
+        .map_or(x, |period| x.rem_euclid(period))
+}
+
+/// The parts of one request that frames cover, each with its quality.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub parts: Vec<(Span, f64)>,
+    covered: Vec<Span>,
+}
+
+impl Scratch {
+    /// Takes the parts, and returns their area with each point weighed by the highest quality over it.
+    pub fn area_at_best_quality(&mut self) -> f64 {
+        self.parts.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        self.covered.clear();
+        let mut sum = 0.0;
+        for (part, quality) in self.parts.drain(..) {
+            part.each_piece_outside(&self.covered, &mut |piece| sum += quality * piece.area());
+            self.covered.push(part);
+        }
+        sum
+    }
+}

@@ -1,0 +1,90 @@
+//! Choosing where to split a node whose mix is fractional.
+
+use crate::bound::{Pool, Rule};
+use crate::model::{Model, Placement};
+use crate::span::{AXES, Span};
+
+/// How many neighbours a box may gather.
+const MAX_GATHERED: usize = 24;
+/// Only the heaviest columns are looked at, which bounds the time that choosing takes.
+const MAX_SUPPORT: usize = 128;
+
+/// Two rules, of which any frames keep one and the mix keeps neither.
+///
+/// They count the frames in a box. A child can dodge by moving weight just across the border, so the
+/// best box holds a count far from a whole number and has wide empty margins.
+pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
+    let mut support: Vec<(Placement, f64)> = pool
+        .columns
+        .iter()
+        .map(|column| (column.place, column.weight()))
+        .collect();
+    support.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+    support.truncate(MAX_SUPPORT);
+    let mut best: Option<(f64, Rule)> = None;
+    for light in [0.03, 1e-3, 1e-6] {
+        let heavy = &support[..support.partition_point(|column| column.1 > light)];
+        for (seed, _) in heavy {
+            let size = model.shapes[seed.shape].size;
+            let mut outside: Vec<[f64; 2]> = heavy
+                .iter()
+                .filter(|other| other.0.shape == seed.shape)
+                .map(|other| other.0.corner)
+                .collect();
+            let mut hull = Span::point(seed.corner);
+            for _ in 0..MAX_GATHERED {
+                outside.retain(|&corner| !hull.contains(corner));
+                let distances = outside
+                    .iter()
+                    .map(|&corner| (distance(&hull, corner, size), corner));
+                let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
+                let margin = nearest.map_or(1.0, |nearest| nearest.0.min(1.0));
+                let corners =
+                    hull.grown(size.map(|side| ((margin * side - 1.0) / 2.0).floor().max(0.0)));
+                let rule = Rule {
+                    shape: seed.shape,
+                    corners,
+                    count: 0.0,
+                    at_least: false,
+                };
+                let count: f64 = pool
+                    .columns
+                    .iter()
+                    .filter(|column| rule.counts(&column.place))
+                    .map(|column| column.weight())
+                    .sum();
+                let fraction = (count - count.round()).abs();
+                let score = fraction * margin;
+                if fraction > light && best.is_none_or(|best| score > best.0) {
+                    best = Some((
+                        score,
+                        Rule {
+                            count: count.floor(),
+                            ..rule
+                        },
+                    ));
+                }
+                let Some((_, corner)) = nearest else { break };
+                hull = hull.hull(Span::point(corner));
+            }
+        }
+        if let Some((_, at_most)) = best {
+            return Some([
+                at_most,
+                Rule {
+                    count: at_most.count + 1.0,
+                    at_least: true,
+                    ..at_most
+                },
+            ]);
+        }
+    }
+    None
+}
+
+/// In frames, along the axis where it is larger.
+fn distance(from: &Span, to: [f64; 2], size: [f64; 2]) -> f64 {
+    let nearest = from.nearest(to);
+    let [x, y] = AXES.map(|axis| (nearest[axis] - to[axis]).abs() / size[axis]);
+    x.max(y)
+}

@@ -1,0 +1,197 @@
+//! Column generation at one node.
+
+use super::{Certificate, Search, branch};
+use crate::bound::{Pool, Question, Rule};
+use crate::cutoff::Step;
+use crate::frames::Roster;
+
+/// After this many rounds that find no frame, the arithmetic has nothing more to give.
+const MAX_BARREN_ROUNDS: i32 = 8;
+/// The master is solved to this share of what the last round left open, as more would be wasted.
+const MASTER_SHARE_OF_DOUBT: f64 = 0.2;
+const LOOSEST_MASTER_GAP: f64 = 0.03;
+/// Of the gap that is asked for, the master and pricing may use up these shares.
+const MASTER_SHARE_OF_GAP: f64 = 0.3;
+const PRICING_SHARE_OF_GAP: f64 = 0.2;
+/// What a pool that was solved for another node or problem is taken to leave open.
+const INHERITED_DOUBT: f64 = 0.005;
+/// A node is split once its pool could lower the bound by less than this share of what must go.
+const STALL_SHARE: f64 = 0.5;
+/// A crowded scene's first pool also takes so many frames a camera from a coarse lattice.
+const SPREAD_PER_CAMERA: usize = 6;
+/// The share by which pricing may overstate an excess that is too high to close a node anyway.
+const POOL_LAXITY: f64 = 0.15;
+pub(super) const RASTER_LAXITY: f64 = 0.4;
+/// How many frames off its lattice the raster learns of at a time.
+const RASTER_FINDS: usize = 64;
+/// In a crowded scene, rounding may take this share of the work that the master took.
+const ROUNDING_SHARE: f64 = 0.5;
+
+/// Why frames are being priced.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Errand {
+    FirstPool,
+    Pool,
+    Raster,
+}
+
+impl Search<'_, '_> {
+    /// Lowers the node's bound until it is good enough, or until the rules returned must split it.
+    pub(super) fn tighten(&mut self, rules: &[Rule], pool: &mut Pool) -> Step<Option<[Rule; 2]>> {
+        // The pool's own best bound, which the raster's may be far below.
+        let mut pool_bound = if rules.is_empty() {
+            f64::INFINITY
+        } else {
+            self.current_bound
+        };
+        let mut doubt = self.current_bound - self.reward;
+        if pool.accuracy.is_some() {
+            doubt = doubt.min(INHERITED_DOUBT * self.reward);
+        }
+        let mut barren_rounds = 0;
+        while !self.is_closed() {
+            let started = self.watch.total_work();
+            let allowed = self.gap
+                * self.reward.max(self.gap * self.current_bound)
+                * 0.25f64.powi(barren_rounds);
+            let tolerance = (MASTER_SHARE_OF_DOUBT * doubt)
+                .min(LOOSEST_MASTER_GAP * self.current_bound)
+                * 0.25f64.powi(barren_rounds);
+            self.solve_master(rules, pool, tolerance.max(MASTER_SHARE_OF_GAP * allowed))?;
+            self.expected_bound = f64::INFINITY;
+            let allowance = if self.is_crowded() {
+                ((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize
+            } else {
+                0
+            };
+            self.round_mix(pool, allowance)?;
+            pool_bound = pool_bound.min(self.price(rules, Errand::Pool, allowed)?);
+            let mix = self.space.prices.mix_reward;
+            self.pool_work += self.watch.total_work() - started;
+            if self.is_closed() {
+                break;
+            }
+            doubt = pool_bound - mix;
+            // No multipliers bring the bound below the mix, so only a split can close this node.
+            let stalled = self.current_bound - mix < STALL_SHARE * (mix - self.good_enough());
+            let spent = barren_rounds == MAX_BARREN_ROUNDS;
+            let halves = if stalled || spent {
+                branch::split(self.model, pool)
+            } else {
+                None
+            };
+            barren_rounds = if self.grow(pool)? {
+                0
+            } else {
+                barren_rounds + 1
+            };
+            if halves.is_some() || spent {
+                return Ok(halves);
+            }
+            if rules.is_empty() {
+                let prices = self
+                    .space
+                    .prices
+                    .by_class
+                    .iter()
+                    .copied()
+                    .filter(|&price| price > 0.0);
+                self.climb_raster(prices.fold(f64::INFINITY, f64::min))?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Replaces the multipliers, drawing the new ones toward the old.
+    fn solve_master(&mut self, rules: &[Rule], pool: &mut Pool, tolerance: f64) -> Step {
+        self.certificate = None;
+        for place in &self.best.places {
+            pool.add(self.model, place, &[]);
+        }
+        let space = &mut *self.space;
+        space
+            .atoms
+            .rebuild(self.model, pool, &mut space.spare_keep, self.watch)?;
+        space
+            .atoms
+            .shares_in(&space.keep, &mut space.master.keep, self.watch)?;
+        space.prices =
+            space
+                .master
+                .solve(self.model, &space.atoms, rules, pool, tolerance, self.watch)?;
+        space
+            .atoms
+            .publish(&space.master.keep, &mut space.spare_keep);
+        std::mem::swap(&mut space.keep, &mut space.spare_keep);
+        Ok(())
+    }
+
+    /// Prices with nothing given away, which finds the best lone frames.
+    pub(super) fn start_pool(&mut self, pool: &mut Pool) -> Step {
+        self.space.keep.clear();
+        self.space.prices = Default::default();
+        self.space
+            .prices
+            .by_class
+            .resize(self.model.classes.len(), 0.0);
+        let priced = self.price(&[], Errand::FirstPool, self.gap * self.reward);
+        let mut apart = Roster::default();
+        for (place, _) in &self.space.pricer.found {
+            if !apart
+                .places
+                .iter()
+                .any(|other| self.model.overlap(other, place))
+            {
+                apart.add(self.model, *place, self.model.classes_for(place));
+            }
+        }
+        self.offer(&apart)?;
+        priced?;
+        self.grow(pool).map(drop)
+    }
+
+    /// Returns the bound that the current multipliers give, or one higher by a share of `allowed`.
+    pub(super) fn price(&mut self, rules: &[Rule], errand: Errand, allowed: f64) -> Step<f64> {
+        let (cameras, prices) = (self.model.cameras(), &self.space.prices);
+        let (wanted, laxity) = match errand {
+            // For one camera the best lone frame is the whole answer.
+            Errand::FirstPool if cameras == 1 => (1, 0.0),
+            Errand::FirstPool | Errand::Pool => (cameras + cameras / 4 + 4, POOL_LAXITY),
+            Errand::Raster => (RASTER_FINDS, RASTER_LAXITY),
+        };
+        let question = Question {
+            wanted,
+            spread: if errand == Errand::FirstPool && self.is_crowded() {
+                SPREAD_PER_CAMERA * cameras
+            } else {
+                0
+            },
+            tolerance: PRICING_SHARE_OF_GAP * allowed / cameras as f64,
+            laxity,
+            rules,
+            ..Question::new(self.model, &self.space.keep, prices, self.closing_excess())
+        };
+        let excess = self.space.pricer.price(&question, self.watch)?;
+        let bound = prices.bound + cameras as f64 * excess;
+        self.certificate = rules
+            .is_empty()
+            .then(|| Certificate::new(excess, errand == Errand::Raster));
+        self.lower_bound_to(bound);
+        Ok(bound)
+    }
+
+    /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.
+    fn grow(&mut self, pool: &mut Pool) -> Step<bool> {
+        let (found, spread) = (&self.space.pricer.found, &self.space.pricer.spread);
+        pool.prune(found.len() + spread.len() + self.model.cameras());
+        let work = self.model.work_to_match() + pool.columns.len();
+        found
+            .iter()
+            .chain(spread)
+            .try_fold(false, |grew, (place, _)| {
+                self.watch
+                    .spend(work)
+                    .map(|()| pool.add(self.model, place, &[]) | grew)
+            })
+    }
+}

@@ -1,0 +1,43 @@
+//! The solver, through its public interface, against arithmetic of these tests' own.
+
+mod edges;
+mod generate;
+mod judge;
+mod placement;
+mod proofs;
+mod warm;
+
+use oapd_solver::{Problem, Progress, Solution, Solver};
+
+/// Far more checks than any problem here needs, so that a search that cannot close fails and does not hang.
+const PATIENCE: usize = 100_000;
+
+fn after_checks(mut checks: usize) -> impl FnMut(Progress) -> bool {
+    move |_| {
+        let stop = checks == 0;
+        checks = checks.saturating_sub(1);
+        stop
+    }
+}
+
+fn solve_with(solver: &mut Solver, problem: &Problem) -> Solution {
+    let solution = solver
+        .solve(problem, after_checks(PATIENCE))
+        .expect("a valid problem");
+    judge::assert_honest(problem, &solution);
+    solution
+}
+
+fn solve(problem: &Problem) -> Solution {
+    solve_with(&mut Solver::default(), problem)
+}
+
+/// Runs a check on each seed, naming the one that fails.
+fn for_seeds(count: u64, check: impl Fn(&mut generate::Dice) + std::panic::RefUnwindSafe) {
+    for seed in 0..count {
+        assert!(
+            std::panic::catch_unwind(|| check(&mut generate::Dice::new(seed))).is_ok(),
+            "seed {seed} failed"
+        );
+    }
+}
