@@ -2,13 +2,17 @@
 
 use std::sync::LazyLock;
 
+use oapd_solver::internal::StepLimit;
+
+use crate::cli::solve::problem;
 use crate::config::Config;
-use crate::control::memory::{Machine, Record};
-use crate::control::{Action, Input, Scene, StepLimit, Time};
-use crate::input::{self, Document, Lines};
-use crate::wire::fleet::requests::Reader;
-use crate::wire::incoming::Entry;
-use crate::wire::{self, Topic};
+use crate::orbit::messages::elements;
+use crate::orbit::messages::requests::Reader;
+use crate::scene::incoming::Entry;
+use crate::scene::{Action, Input, Machine, Record, Time, Topic};
+use crate::text::{Document, Lines};
+use crate::tower::scene::Scene;
+use crate::{scene, text};
 
 static SITE: LazyLock<Config> = LazyLock::new(|| {
     Config::parse("site", include_str!("../fuzz/site.toml"), []).expect("it is valid")
@@ -22,16 +26,16 @@ pub fn parse(input: &[u8]) -> bool {
     };
     let (name, bytes) = (String::from_utf8_lossy(&input[..end]), &input[end + 1..]);
     let with_text =
-        |parse: &dyn Fn(&str) -> bool| input::decode(bytes).is_ok_and(|text| parse(&text));
+        |parse: &dyn Fn(&str) -> bool| text::decode(bytes).is_ok_and(|text| parse(&text));
     match &*name {
         "problem" => with_text(&|text| {
             Document::parse(text)
-                .and_then(|json| input::problem(json.root()))
+                .and_then(|json| problem::problem(json.root()))
                 .is_ok()
         }),
-        "table" => {
-            with_text(&|text| input::is_request_table(text) | input::request_table(text).is_ok())
-        }
+        "table" => with_text(&|text| {
+            problem::is_request_table(text) | problem::request_table(text).is_ok()
+        }),
         "targets" => with_text(&|text| {
             Reader {
                 point_size: 1000.0,
@@ -40,12 +44,12 @@ pub fn parse(input: &[u8]) -> bool {
             .file(text)
             .is_ok()
         }),
-        "elements" => with_text(&|text| input::elements(text, None, NOW).is_ok()),
+        "elements" => with_text(&|text| elements::elements(text, None, NOW).is_ok()),
         "config" => {
             with_text(&|text| !text.contains("_file") && Config::parse("fuzz", text, []).is_ok())
         }
         "value" => with_text(&|text| {
-            input::number(text).is_ok() | input::duration(text).is_ok() | input::time(text).is_ok()
+            text::number(text).is_ok() | text::duration(text).is_ok() | text::time(text).is_ok()
         }),
         "lines" => {
             let mut lines = Lines::new(bytes);
@@ -53,7 +57,7 @@ pub fn parse(input: &[u8]) -> bool {
                 lines
                     .next_line()
                     .ok()?
-                    .map(|line| input::decode(line).is_ok())
+                    .map(|line| text::decode(line).is_ok())
             })
             .all(|is_text| is_text)
         }
@@ -71,7 +75,7 @@ fn message(topic: &str, payload: &[u8]) -> bool {
         let feeds = devices.feeds.iter().filter(|feed| {
             feed.filters()
                 .iter()
-                .any(|filter| wire::matches(filter, topic))
+                .any(|filter| scene::matches(filter, topic))
         });
         let mut entries: Vec<Entry> = feeds
             .filter_map(|feed| feed.read(topic, Ok(payload), &settings.plane))
@@ -79,17 +83,17 @@ fn message(topic: &str, payload: &[u8]) -> bool {
         entries.extend(
             channel
                 .into_iter()
-                .flat_map(|channel| wire::incoming::read(channel, payload, settings)),
+                .flat_map(|channel| scene::incoming::read(channel, payload, settings)),
         );
         is_accepted |= obey(Scene::new(settings.clone()), entries);
     }
     let fleet = &SITE.fleets[0];
     let entries = channel
         .into_iter()
-        .flat_map(|channel| wire::fleet::incoming::read(channel, payload, fleet, NOW));
+        .flat_map(|channel| crate::orbit::messages::incoming::read(channel, payload, fleet, NOW));
     is_accepted
         | obey(
-            crate::control::fleet::Fleet::new(fleet.clone()),
+            crate::orbit::scene::Fleet::new(fleet.clone()),
             entries.collect(),
         )
 }
@@ -116,7 +120,7 @@ fn obey(mut machine: impl Machine, entries: Vec<Entry>) -> bool {
         .filter_map(|edit| edit.record)
         .collect();
     let stored = serde_json::to_string(&(machine.state(), records)).expect("it can be stored");
-    serde_json::from_str::<(crate::control::memory::State, Vec<Record>)>(&stored)
+    serde_json::from_str::<(crate::scene::State, Vec<Record>)>(&stored)
         .expect("it can be read again");
     is_accepted
 }

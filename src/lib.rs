@@ -28,7 +28,6 @@
 
 mod cli;
 mod config;
-mod control;
 mod daemon;
 mod drawing;
 mod drivers;
@@ -36,12 +35,13 @@ mod drivers;
 #[doc(hidden)]
 pub mod fuzzing;
 mod geometry;
-mod input;
 mod orbit;
+mod scene;
 mod secret;
 mod simulation;
 mod siting;
-mod wire;
+mod text;
+mod tower;
 
 #[doc(hidden)]
 pub use cli::main;

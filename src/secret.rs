@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::input::{self, InputError, Result, excerpt};
+use crate::text;
+use crate::text::{InputError, Result, excerpt};
 
 const MAX_BYTES: usize = 4096;
 
@@ -62,7 +63,7 @@ impl Secret {
                 "is past the limit of {MAX_BYTES} bytes"
             )));
         }
-        let text = input::decode(&bytes).map_err(|_| InputError::invalid("does not hold text"))?;
+        let text = text::decode(&bytes).map_err(|_| InputError::invalid("does not hold text"))?;
         Self::checked(text.trim_end_matches(['\r', '\n']))
     }
 

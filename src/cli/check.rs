@@ -2,14 +2,15 @@
 
 use std::io::Write;
 
-use super::Failure;
+use super::failure::Failure;
 use super::run::Arguments;
 use crate::config::Config;
-use crate::control::fleet::SatelliteSettings;
-use crate::control::{CameraSettings, Plane};
-use crate::daemon::{Clock, elements};
-use crate::geometry::Mount;
-use crate::orbit::AgeLimits;
+use crate::daemon::clock::Clock;
+use crate::daemon::watched_files;
+use crate::orbit::dynamics::AgeLimits;
+use crate::orbit::settings::SatelliteSettings;
+use crate::tower::optics::Mount;
+use crate::tower::settings::{CameraSettings, Plane};
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let config = arguments.load()?;
@@ -85,7 +86,8 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
         return Ok("elements come over MQTT".into());
     };
     let now = Clock::System.now();
-    let elements = elements::read(path, satellite.norad, now).map_err(Failure::configuration)?;
+    let elements =
+        watched_files::read(path, satellite.norad, now).map_err(Failure::configuration)?;
     Ok(match elements.check_age(now, ages) {
         Ok(warning) => warning
             .unwrap_or_else(|| format!("elements of {} dated {}", elements.norad, elements.epoch)),

@@ -6,18 +6,18 @@ use std::process::ExitCode;
 
 use crate::config::ConfigError;
 use crate::daemon::DaemonError;
-use crate::input::InputError;
+use crate::text::InputError;
 
 /// A message for standard error, and the exit code that goes with it.
 #[derive(Debug)]
-pub(super) struct Failure {
+pub(crate) struct Failure {
     code: u8,
     message: String,
 }
 
 impl Failure {
     /// Bad input or usage.
-    pub(super) fn input(message: impl Display) -> Self {
+    pub(crate) fn input(message: impl Display) -> Self {
         Self {
             code: 2,
             message: message.to_string(),

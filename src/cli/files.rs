@@ -8,7 +8,8 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::failure::Failure;
-use crate::input::{self, MAX_INPUT_BYTES};
+use crate::text;
+use crate::text::MAX_INPUT_BYTES;
 
 /// The file, or standard input if there is none or it is `-`.
 pub(super) fn open(path: Option<&Path>) -> Result<BufReader<Box<dyn Read>>, Failure> {
@@ -25,14 +26,14 @@ pub(super) fn open(path: Option<&Path>) -> Result<BufReader<Box<dyn Read>>, Fail
 }
 
 /// All of a file's text, without reading far past the limit.
-pub(super) fn read_text(path: Option<&Path>) -> Result<String, Failure> {
+pub(crate) fn read_text(path: Option<&Path>) -> Result<String, Failure> {
     let mut bytes = Vec::new();
     open(path)?
         .take(MAX_INPUT_BYTES as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| unreadable(path, &error))?;
-    let text = input::decode(&bytes)?;
-    if input::is_code_page(&bytes) {
+    let text = text::decode(&bytes)?;
+    if text::is_code_page(&bytes) {
         notice_code_page("the input");
     }
     Ok(text.into_owned())
@@ -65,7 +66,7 @@ pub(super) fn print(text: &str) -> Result<ControlFlow<()>, Failure> {
     }
 }
 
-pub(super) fn notice(message: &str) {
+pub(crate) fn notice(message: &str) {
     let _ = writeln!(io::stderr(), "note: {message}");
 }
 

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::{Arguments, Failure};
+use super::Arguments;
+use super::failure::Failure;
 use crate::config;
-use crate::wire::schemas::schemas;
+use crate::scene::schemas::schemas;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {

@@ -4,22 +4,21 @@ mod camera;
 mod check;
 #[cfg(feature = "embedded-broker")]
 mod demo;
-mod failure;
-mod files;
+pub(crate) mod failure;
+pub(crate) mod files;
 mod generate;
 mod passes;
 mod replay;
 mod run;
 mod schedule;
 mod simulate;
-mod site;
-mod solve;
+pub(crate) mod site;
+pub(crate) mod solve;
 
 use std::ops::RangeInclusive;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
 use failure::Failure;
 
 #[derive(Parser)]
@@ -80,7 +79,7 @@ pub fn main() -> ExitCode {
 
 /// A parser for a flag's number.
 fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| match crate::input::number(text).map_err(|error| error.to_string())? {
+    move |text| match crate::text::number(text).map_err(|error| error.to_string())? {
         number if range.contains(&number) => Ok(number),
         number => Err(format!(
             "must be from {} to {}, not {number}",

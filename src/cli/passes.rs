@@ -6,13 +6,16 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::{Failure, files, number_in};
-use crate::control::Time;
-use crate::daemon::Clock;
+use super::failure::Failure;
+use super::{files, number_in};
+use crate::daemon::clock::Clock;
 use crate::geometry::LatLon;
-use crate::input;
-use crate::orbit::{self, AgeLimits, Span, Station, Track};
-use crate::wire::fleet::outgoing::time;
+use crate::orbit::dynamics;
+use crate::orbit::dynamics::{AgeLimits, Span, Station, Track};
+use crate::orbit::messages::elements;
+use crate::orbit::messages::outgoing::time;
+use crate::scene::Time;
+use crate::text;
 
 const MAX_DAYS: u64 = 31;
 const EXAMPLE: &str = "Example:
@@ -40,13 +43,13 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "5", value_name = "DEGREES", value_parser = number_in(-5.0..=90.0))]
     min_elevation: f64,
     /// Such as 2026-05-31T00:00:00Z [default: now]
-    #[arg(long, value_name = "TIME", value_parser = input::time)]
+    #[arg(long, value_name = "TIME", value_parser = text::time)]
     from: Option<Time>,
     /// How long to look ahead
-    #[arg(long = "for", default_value = "24h", value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long = "for", default_value = "24h", value_name = "DURATION", value_parser = text::duration)]
     duration: Duration,
     /// Refuse elements dated further than this from the start [default: 7days]
-    #[arg(long, value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long, value_name = "DURATION", value_parser = text::duration)]
     max_age: Option<Duration>,
     /// Print JSON instead of a table
     #[arg(long)]
@@ -60,7 +63,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         )));
     }
     let from = arguments.from.unwrap_or(Clock::System.now());
-    let elements = input::elements(
+    let elements = elements::elements(
         &files::read_text(Some(&arguments.elements))?,
         arguments.norad,
         from,
@@ -74,8 +77,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .map_err(Failure::input)?
         .inspect(|warning| files::notice(warning));
     let span = Span::new(
-        orbit::seconds(from),
-        orbit::seconds(from) + arguments.duration.as_secs_f64(),
+        dynamics::seconds(from),
+        dynamics::seconds(from) + arguments.duration.as_secs_f64(),
     );
     let Arguments {
         lat,
@@ -90,7 +93,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         height,
         min_elevation,
     };
-    let passes = orbit::passes(
+    let passes = dynamics::passes(
         &Track::new(&elements, span).map_err(Failure::input)?,
         &station,
         span,

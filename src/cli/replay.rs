@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::daemon::record::replay::Replay;
-use crate::input::MAX_INPUT_BYTES;
+use crate::text::MAX_INPUT_BYTES;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

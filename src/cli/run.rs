@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::config::{Config, ConfigError};
-use crate::control::Time;
+use crate::daemon::clock::Clock;
 use crate::daemon::record::Recorder;
-use crate::daemon::{Clock, Daemon, DaemonError, logging, signals, systemd};
-use crate::input;
+use crate::daemon::{Daemon, DaemonError, logging, signals, systemd};
+use crate::scene::Time;
+use crate::text;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -24,7 +25,7 @@ pub(super) struct RunArguments {
     #[command(flatten)]
     config: Arguments,
     /// For a rehearsal: start the clock at this time, such as 2026-05-31T00:00:00Z
-    #[arg(long, value_name = "TIME", value_parser = input::time)]
+    #[arg(long, value_name = "TIME", value_parser = text::time)]
     clock: Option<Time>,
     /// For a rehearsal: run the clock this many times as fast
     #[arg(long, value_name = "FACTOR", value_parser = super::number_in(0.01..=10_000.0))]

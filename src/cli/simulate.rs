@@ -6,10 +6,12 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use serde_json::json;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::config::Config;
-use crate::input;
-use crate::simulation::{Contender, SCENARIOS, Score, trial};
+use crate::simulation::scenario::SCENARIOS;
+use crate::simulation::strategies::Contender;
+use crate::simulation::trial::{Score, trial};
+use crate::text;
 
 const DURATIONS: std::ops::RangeInclusive<Duration> =
     Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
@@ -21,7 +23,7 @@ pub(super) struct Arguments {
     #[arg(value_name = "SCENARIO", value_parser = PossibleValuesParser::new(SCENARIOS.map(|scenario| scenario.name)))]
     scenarios: Vec<String>,
     /// The virtual time that each runs for, from 1s to 24h
-    #[arg(long = "for", value_name = "DURATION", default_value = "10m", value_parser = input::duration)]
+    #[arg(long = "for", value_name = "DURATION", default_value = "10m", value_parser = text::duration)]
     duration: Duration,
     /// Chooses the threats; the same seed gives the same figures
     #[arg(long, default_value_t = 1)]

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use oapd_solver::internal::MAX_ID_BYTES;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
@@ -14,9 +15,9 @@ use url::Url;
 use super::read_bounded;
 use super::validate::{require, topic_level};
 use crate::drivers::tls;
-use crate::input::{self, InputError, Result, excerpt};
-use crate::secret::{self, Secret};
-use oapd_solver::internal::MAX_ID_BYTES;
+use crate::secret::Secret;
+use crate::text::{InputError, Result, excerpt};
+use crate::{secret, text};
 
 const MQTT_PORT: u16 = 1883;
 const MQTTS_PORT: u16 = 8883;
@@ -179,7 +180,7 @@ pub(super) fn read_pem<T: PemObject>(path: &Path, what: &str) -> Result<Vec<T>> 
         InputError::invalid(format!("cannot use {}: {why}", path.display()))
     };
     let bytes = read_bounded(&path).map_err(|error| unusable(&error))?;
-    let text = input::decode(&bytes).unwrap_or_default();
+    let text = text::decode(&bytes).unwrap_or_default();
     let items = T::pem_slice_iter(text.as_bytes())
         .collect::<std::result::Result<Vec<_>, _>>()
         .unwrap_or_default();

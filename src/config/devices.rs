@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::feeds::topic_path;
 use super::validate::{each, require, span};
-use super::{drivers, file, scenes};
-use crate::control::SceneSettings;
+use super::{drivers, file};
 use crate::drivers::DriverSettings;
-use crate::input::{Result, excerpt};
-use crate::wire::HomeAssistant;
-use crate::wire::feeds::Feed;
+use crate::text::{Result, excerpt};
+use crate::tower::feeds::Feed;
+use crate::tower::messages::home_assistant::HomeAssistant;
+use crate::tower::settings;
+use crate::tower::settings::{SceneSettings, topic_path};
 
 const MAX_FEEDS: usize = 64;
 const SWITCH_HOLD: Duration = Duration::from_hours(1);
@@ -30,7 +30,7 @@ pub(super) fn scene_with_devices(mut scene: file::Scene) -> Result<(SceneSetting
         .map(|camera| (camera.driver.take(), camera.calibration.take()))
         .collect();
     let feeds = std::mem::take(&mut scene.feeds);
-    let mut settings = scenes::scene(scene)?;
+    let mut settings = settings::scene(scene)?;
     let drivers = each(
         "cameras",
         tables.into_iter().zip(&mut settings.cameras).collect(),

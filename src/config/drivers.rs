@@ -10,14 +10,15 @@ use url::Url;
 use super::broker::read_pem;
 use super::file::Span;
 use super::validate::{number, require, span, within};
-use crate::control::CameraSettings;
+use crate::drivers;
+use crate::drivers::tls::Trust;
 use crate::drivers::{
-    self, Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, Trust, ViscaOptions, Web,
-    ZoomCurve,
+    Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, ViscaOptions, Web, ZoomCurve,
 };
-use crate::geometry::Lens;
-use crate::input::{InputError, Result, excerpt};
 use crate::secret::Secret;
+use crate::text::{InputError, Result, excerpt};
+use crate::tower::optics::Lens;
+use crate::tower::settings::CameraSettings;
 
 const WEB_TIMEOUT: Duration = Duration::from_secs(2);
 const LINE_TIMEOUT: Duration = Duration::from_millis(500);

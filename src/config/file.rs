@@ -8,9 +8,11 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, de};
 
-use super::{broker, drivers, feeds, fleets};
+use super::{broker, drivers};
 use crate::geometry::Rect;
-use crate::input;
+use crate::orbit::settings::read;
+use crate::text;
+use crate::tower::settings;
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -85,7 +87,7 @@ pub(crate) enum LogFormat {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Scene {
+pub(crate) struct Scene {
     pub id: String,
     #[serde(default)]
     pub kind: Kind,
@@ -108,20 +110,20 @@ pub(super) struct Scene {
     #[serde(default)]
     pub cameras: Vec<Camera>,
     #[serde(default)]
-    pub feeds: Vec<feeds::Feed>,
+    pub feeds: Vec<settings::Feed>,
     pub horizon: Option<Span>,
     pub lead: Option<Span>,
     pub confirm_after: Option<Span>,
-    pub elements_age: Option<fleets::ElementsAge>,
+    pub elements_age: Option<read::ElementsAge>,
     #[serde(default)]
-    pub satellites: Vec<fleets::Satellite>,
+    pub satellites: Vec<read::Satellite>,
     #[serde(default)]
-    pub stations: Vec<fleets::Station>,
+    pub stations: Vec<read::Station>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     #[default]
     Panorama,
     Ground,
@@ -130,14 +132,14 @@ pub(super) enum Kind {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub lat: f64,
     pub lon: f64,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct StandingArea {
+pub(crate) struct StandingArea {
     pub id: String,
     pub x: f64,
     pub y: f64,
@@ -150,7 +152,7 @@ pub(super) struct StandingArea {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Camera {
+pub(crate) struct Camera {
     pub id: String,
     pub position: Option<Position>,
     pub range: Option<f64>,
@@ -173,7 +175,7 @@ pub(super) struct Camera {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Position {
+pub(crate) struct Position {
     pub x: Option<f64>,
     pub y: Option<f64>,
     pub lat: Option<f64>,
@@ -183,7 +185,7 @@ pub(super) struct Position {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Home {
+pub(crate) struct Home {
     pub x: Option<f64>,
     pub y: Option<f64>,
     pub pan: Option<f64>,
@@ -192,14 +194,14 @@ pub(super) struct Home {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Fov {
+pub(crate) struct Fov {
     pub widest: Option<f64>,
     pub narrowest: Option<f64>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct FrameSize {
+pub(crate) struct FrameSize {
     pub width: f64,
     pub height: f64,
     pub resolution: Option<f64>,
@@ -208,7 +210,7 @@ pub(super) struct FrameSize {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Area {
+pub(crate) struct Area {
     pub x: f64,
     pub y: f64,
     pub width: f64,
@@ -223,7 +225,7 @@ impl From<&Area> for Rect {
 
 /// A number of seconds, or text such as `"50ms"`.
 #[derive(Clone, Copy, Debug, JsonSchema)]
-pub(super) struct Span(#[schemars(with = "crate::wire::schemas::Duration")] pub Duration);
+pub(crate) struct Span(#[schemars(with = "crate::scene::schemas::Duration")] pub Duration);
 
 impl<'de> Deserialize<'de> for Span {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -245,10 +247,10 @@ impl de::Visitor<'_> for SpanVisitor {
     }
 
     fn visit_f64<E: de::Error>(self, seconds: f64) -> Result<Span, E> {
-        input::seconds(seconds).map(Span).map_err(E::custom)
+        text::seconds(seconds).map(Span).map_err(E::custom)
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Span, E> {
-        input::duration(text).map(Span).map_err(E::custom)
+        text::duration(text).map(Span).map_err(E::custom)
     }
 }

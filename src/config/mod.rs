@@ -1,15 +1,11 @@
 //! Settings, validated once.
 
 mod broker;
-mod cameras;
 mod devices;
 mod drivers;
-mod feeds;
 mod file;
-mod fleets;
 mod page;
 mod recipe;
-mod scenes;
 mod sources;
 #[cfg(test)]
 mod tests;
@@ -22,15 +18,18 @@ use std::sync::Arc;
 
 pub(crate) use broker::{Mqtt, MqttVersion};
 pub(crate) use devices::Devices;
-pub(crate) use file::{Log, LogFormat};
+pub(crate) use file::{
+    Area, Camera, Home, Kind, Log, LogFormat, Position, Scene, Span, StandingArea,
+};
 pub(crate) use page::{Backdrop, MIN_TOKEN_BYTES};
 pub(crate) use recipe::Recipe;
 use sources::Sources;
+pub(crate) use validate::{each, number, require, span, topic_level, within};
 
-use crate::control::SceneSettings;
-use crate::control::fleet::FleetSettings;
-use crate::input;
-use crate::wire::HomeAssistant;
+use crate::orbit::settings::{FleetSettings, read};
+use crate::text;
+use crate::tower::messages::home_assistant::HomeAssistant;
+use crate::tower::settings::SceneSettings;
 
 /// What `oapd run` uses without a file.
 const DEFAULT: &str = include_str!("../../config/default.toml");
@@ -76,18 +75,18 @@ impl Config {
         let unreadable =
             |error: &dyn std::fmt::Display| ConfigError(format!("{}: {error}", path.display()));
         let bytes = read_bounded(path).map_err(|error| unreadable(&error))?;
-        let text = input::decode(&bytes).map_err(|error| unreadable(&error))?;
+        let text = text::decode(&bytes).map_err(|error| unreadable(&error))?;
         let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
         config
             .fleets
             .iter_mut()
-            .for_each(|fleet| fleets::anchor_paths(Arc::make_mut(fleet), path));
+            .for_each(|fleet| read::anchor_paths(Arc::make_mut(fleet), path));
         config
             .page
             .find_pictures(path)
             .map_err(|error| unreadable(&error))?;
         Ok(Self {
-            is_code_page: input::is_code_page(&bytes),
+            is_code_page: text::is_code_page(&bytes),
             ..config
         })
     }
@@ -102,7 +101,7 @@ impl Config {
         if let Some(unknown) = ids.iter().find(|&id| !all.clone().any(|known| known == id)) {
             return Err(ConfigError(format!(
                 "--scenes: the configuration has no scene {}",
-                input::excerpt(unknown)
+                text::excerpt(unknown)
             )));
         }
         let is_kept = |id: &String| ids.is_empty() || ids.contains(id);
@@ -139,7 +138,7 @@ pub(crate) fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {
     use std::io::Read;
     let mut bytes = Vec::new();
     std::fs::File::open(path)?
-        .take(input::MAX_INPUT_BYTES as u64 + 1)
+        .take(text::MAX_INPUT_BYTES as u64 + 1)
         .read_to_end(&mut bytes)?;
     Ok(bytes)
 }

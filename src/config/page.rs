@@ -10,8 +10,8 @@ use serde::Deserialize;
 use super::file;
 use super::validate::{each, require, within};
 use crate::geometry::Rect;
-use crate::input::{InputError, Result, excerpt};
 use crate::secret::Secret;
+use crate::text::{InputError, Result, excerpt};
 
 /// Nothing slows a guesser down, so the token must be past guessing.
 pub(crate) const MIN_TOKEN_BYTES: usize = 16;

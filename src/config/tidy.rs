@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::file::File;
-use crate::input;
+use crate::text;
 
 /// Each costs one reading of the file.
 const MAX_REPAIRS: usize = 200;
@@ -45,7 +45,7 @@ fn repair(written: &str, complaint: &str) -> Option<String> {
         .then(|| written.trim_matches(['"', '\'']).trim())?;
     match quoted.to_lowercase().as_str() {
         flag @ ("true" | "false") => Some(flag.into()),
-        _ => input::number(quoted).ok().map(|number| number.to_string()),
+        _ => text::number(quoted).ok().map(|number| number.to_string()),
     }
 }
 

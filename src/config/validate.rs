@@ -6,11 +6,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use oapd_solver::internal::MAX_ID_BYTES;
 use tracing::level_filters::LevelFilter;
 
-use super::{Config, Recipe, devices, file, fleets};
-use crate::input::{InputError, Result, excerpt};
-use oapd_solver::internal::MAX_ID_BYTES;
+use super::recipe::Recipe;
+use super::{Config, devices, file};
+use crate::orbit::settings::read;
+use crate::text::{InputError, Result, excerpt};
 
 const MAX_SCENES: usize = 1000;
 
@@ -47,9 +49,9 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         require(scene.id != "status", "id", || {
             "\"status\" is taken by the daemon's own topic".into()
         })?;
-        fleets::keys_suit_kind(&scene)?;
+        read::keys_suit_kind(&scene)?;
         match scene.kind {
-            file::Kind::Orbit => fleets.push(Arc::new(fleets::fleet(scene)?)),
+            file::Kind::Orbit => fleets.push(Arc::new(read::fleet(scene)?)),
             _ => scenes.push(devices::scene_with_devices(scene)?),
         }
         Ok(())
@@ -108,7 +110,7 @@ fn state_directory() -> Option<PathBuf> {
 }
 
 /// A name that can stand as one level of a topic.
-pub(super) fn topic_level(name: &str) -> Result<()> {
+pub(crate) fn topic_level(name: &str) -> Result<()> {
     require((1..=MAX_ID_BYTES).contains(&name.len()), "", || {
         format!("must be from 1 to {MAX_ID_BYTES} bytes long")
     })?;
@@ -124,7 +126,7 @@ pub(super) fn topic_level(name: &str) -> Result<()> {
     )
 }
 
-pub(super) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
+pub(crate) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
     if holds {
         Ok(())
     } else {
@@ -132,7 +134,7 @@ pub(super) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -
     }
 }
 
-pub(super) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+pub(crate) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
     require(range.contains(&value), key, || {
         format!(
             "must be from {} to {}, not {value}",
@@ -143,7 +145,7 @@ pub(super) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Resul
     Ok(value)
 }
 
-pub(super) fn number(
+pub(crate) fn number(
     key: &str,
     given: Option<f64>,
     default: f64,
@@ -152,12 +154,12 @@ pub(super) fn number(
     within(key, given.unwrap_or(default), range)
 }
 
-pub(super) fn span(given: Option<file::Span>, default: Duration) -> Duration {
+pub(crate) fn span(given: Option<file::Span>, default: Duration) -> Duration {
     given.map_or(default, |span| span.0)
 }
 
 /// Converts a list's items; an error names the item.
-pub(super) fn each<T, U>(
+pub(crate) fn each<T, U>(
     key: &str,
     items: Vec<T>,
     mut convert: impl FnMut(T) -> Result<U>,

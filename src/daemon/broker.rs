@@ -14,7 +14,7 @@ use tokio::task::JoinSet;
 
 use super::DaemonError;
 use crate::config::Mqtt;
-use crate::wire::MAX_MESSAGE_BYTES;
+use crate::tower::messages::MAX_MESSAGE_BYTES;
 
 /// Above the message limit, so that an oversized message gets its `rejected` event.
 const MAX_PACKET_BYTES: usize = 8 * MAX_MESSAGE_BYTES;

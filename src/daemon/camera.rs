@@ -9,10 +9,11 @@ use tokio::sync::{mpsc, oneshot, watch};
 use super::Shared;
 use super::logging::Throttle;
 use super::metrics::DriverMetrics;
-use super::scene::Mail;
-use crate::control::{Report, Time};
+use super::task::Mail;
 use crate::drivers::{DriverError, DriverSettings, Ending, Pilot};
-use crate::geometry::Pose;
+use crate::scene::Time;
+use crate::tower::driver::Report;
+use crate::tower::optics::Pose;
 
 /// Between readings of a camera at rest, which find both a joystick and a failure.
 const WATCH: Duration = Duration::from_secs(1);

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use chrono::TimeDelta;
 
-use crate::control::{Time, after};
+use crate::scene::{Time, after};
 
 /// Timers run on the monotonic clock, so a step of the wall clock is noticed only on waking.
 const MAX_SLEEP: Duration = Duration::from_secs(1);

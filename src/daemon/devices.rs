@@ -5,17 +5,20 @@ use std::sync::Arc;
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
-use super::Shared;
-use super::camera::{self, Name, Order};
+use super::camera::{Name, Order};
 use super::metrics::FeedMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
-use super::scene::Mail;
+use super::task::Mail;
+use super::{Shared, camera};
 use crate::config;
-use crate::control::{CameraStatus, Scene, SceneSettings};
-use crate::wire::feeds::Feed;
-use crate::wire::incoming::Entry;
-use crate::wire::{Channel, Topic, outgoing};
+use crate::scene::incoming::Entry;
+use crate::scene::{Channel, Topic};
+use crate::tower::driver::CameraStatus;
+use crate::tower::feeds::Feed;
+use crate::tower::messages::outgoing;
+use crate::tower::scene::Scene;
+use crate::tower::settings::SceneSettings;
 
 pub(super) struct Devices {
     settings: Arc<SceneSettings>,

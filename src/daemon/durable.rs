@@ -12,9 +12,10 @@ use super::mqtt::Received;
 use super::outbox::{Delivery, Message};
 use super::record::{Pace, Step};
 use super::store::{Batch, Changes, Note};
-use crate::control::memory::{Machine, Memory, State};
-use crate::control::{Action, Change, Event, Input, Stream, Time};
-use crate::wire::{Channel, Topic, outgoing};
+use crate::scene::{
+    Action, Change, Channel, Event, Input, Machine, Memory, State, Stream, Time, Topic,
+};
+use crate::tower::messages::outgoing;
 
 pub(super) struct Durable<M> {
     machine: M,

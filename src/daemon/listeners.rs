@@ -7,7 +7,8 @@ use serde_json::Value;
 use super::mqtt::Received;
 use super::outbox::{Delivery, Outbox};
 use crate::config::Config;
-use crate::wire::{self, HomeAssistant};
+use crate::scene;
+use crate::tower::messages::home_assistant::HomeAssistant;
 
 pub(super) struct Listeners {
     /// For each filter, its feeds: the scene's place in the configuration, and the feed's in the scene.
@@ -53,7 +54,7 @@ impl Listeners {
     pub(super) fn feeds_of(&self, topic: &str) -> Vec<(usize, usize)> {
         self.feeds
             .iter()
-            .filter(|(filter, _)| wire::matches(filter, topic))
+            .filter(|(filter, _)| scene::matches(filter, topic))
             .flat_map(|(_, feeds)| feeds)
             .copied()
             .collect()

@@ -7,46 +7,44 @@
 #[cfg(feature = "embedded-broker")]
 mod broker;
 mod camera;
-mod clock;
+pub(crate) mod clock;
 mod devices;
 mod durable;
-pub(crate) mod elements;
-mod fleet;
 mod http;
 mod listeners;
+mod liveness;
 pub(crate) mod logging;
-mod metrics;
+pub(crate) mod metrics;
 pub(crate) mod mqtt;
+mod orbit_task;
 pub(crate) mod outbox;
 mod pictures;
-mod pulse;
+mod query;
 pub(crate) mod record;
 mod reload;
 mod router;
-mod scene;
 pub(crate) mod signals;
 mod solvers;
 mod store;
 pub(crate) mod systemd;
-mod window;
+mod task;
+pub(crate) mod watched_files;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::net::TcpListener;
-use tokio::task::JoinSet;
-use tokio::time::timeout;
-
-pub(crate) use clock::Clock;
+use clock::Clock;
 use metrics::Metrics;
 use outbox::Outbox;
 use record::{Recorder, Step};
 use store::{Store, StoreError};
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use tokio::time::timeout;
 
 use crate::config::{Config, Mqtt};
-use crate::drivers::Lines;
-use crate::wire;
+use crate::drivers::line::Lines;
 
 /// How long a stopping daemon waits for the broker to take its last messages.
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
@@ -188,14 +186,14 @@ impl Daemon {
         });
         let scenes = config.scenes.iter().zip(&config.devices);
         let scenes = scenes.map(|(scene, devices)| {
-            scene::start(scene, devices, memory(&scene.id), shared, control)
+            task::start(scene, devices, memory(&scene.id), shared, control)
         });
         let mut scenes: Vec<_> = scenes.collect();
         scenes.extend(
             config
                 .fleets
                 .iter()
-                .map(|fleet| fleet::start(fleet, memory(&fleet.id), shared, control)),
+                .map(|fleet| orbit_task::start(fleet, memory(&fleet.id), shared, control)),
         );
         shared.metrics.show_only(
             scenes
@@ -205,23 +203,23 @@ impl Daemon {
         );
         self.site.show(config, &scenes);
         control.spawn(systemd::watchdog(
-            pulse::Pulse::new(config, &scenes),
+            liveness::Pulse::new(config, &scenes),
             shared.clone(),
         ));
         let listeners = listeners::Listeners::new(config);
         let requests = config
             .scenes
             .iter()
-            .map(|scene| wire::subscriptions(&mqtt.root, &scene.id));
+            .map(|scene| crate::scene::subscriptions(&mqtt.root, &scene.id));
         let of_fleets = config
             .fleets
             .iter()
-            .map(|fleet| wire::fleet_subscriptions(&mqtt.root, &fleet.id));
+            .map(|fleet| crate::scene::fleet_subscriptions(&mqtt.root, &fleet.id));
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
             is_durable: true,
-            status_topic: Some(wire::status_topic(&mqtt.root, &config.instance)),
+            status_topic: Some(crate::scene::status_topic(&mqtt.root, &config.instance)),
             subscriptions: requests
                 .chain(of_fleets)
                 .chain(listeners.subscriptions())

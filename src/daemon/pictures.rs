@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, io};
 
-use crate::control::Time;
+use crate::scene::Time;
 
 /// Even a tiny file takes a block.
 const BLOCK_BYTES: u64 = 4096;

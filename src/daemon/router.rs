@@ -8,9 +8,8 @@ use tokio::sync::mpsc;
 use super::Shared;
 use super::listeners::Listeners;
 use super::mqtt::{Notice, Receipt};
-use super::scene::{Handle, Mail};
-use crate::control::Input;
-use crate::wire::{Channel, Topic};
+use super::task::{Handle, Mail};
+use crate::scene::{Channel, Input, Topic};
 
 pub(super) async fn run(
     mut notices: mpsc::Receiver<Notice>,

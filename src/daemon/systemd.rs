@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Shared;
-use super::pulse::Pulse;
+use super::liveness::Pulse;
 
 const FEEDS_A_TIMEOUT: u32 = 4;
 

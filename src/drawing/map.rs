@@ -2,8 +2,7 @@
 
 use super::plot::Plot;
 use super::svg::PALETTE;
-use crate::geometry::RectExt;
-use crate::geometry::{LatLon, Point, Rect, angle};
+use crate::geometry::{LatLon, Point, Rect, RectExt, angle};
 
 const KEY: &str = "Requests are orange, or grey if left out. Footprints and ground tracks have their satellite's colour.";
 

@@ -1,8 +1,7 @@
 //! A window on a scene's plane, to scale, with axes.
 
 use super::svg::Svg;
-use crate::geometry::Rect;
-use crate::geometry::RectExt;
+use crate::geometry::{Rect, RectExt};
 
 const PAGE_WIDTH: f64 = 1000.0;
 const LEFT: f64 = 70.0;

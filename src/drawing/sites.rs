@@ -1,11 +1,10 @@
 //! A site plan over what it covers.
 
-use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::plot::Plot;
 use super::svg::PALETTE;
-use crate::geometry::{Point, Polygon, Rect};
+use crate::geometry::{Point, Polygon, Rect, RectExt};
 use crate::siting::{Disc, Metric, Plan};
 
 const KEY: &str = "What must be covered is orange, unused sites are grey, and a point left uncovered is ringed in red.";

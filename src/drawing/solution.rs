@@ -1,11 +1,11 @@
 //! A problem and its answer in one picture.
 
-use super::plot::Plot;
-use super::svg::PALETTE;
-use crate::geometry::Rect;
-use crate::geometry::RectExt;
 use oapd_solver::internal::RequestExt;
 use oapd_solver::{Problem, Request, Solution, Status};
+
+use super::plot::Plot;
+use super::svg::PALETTE;
+use crate::geometry::{Rect, RectExt};
 
 /// Only the most valuable requests are drawn past this many, so that a browser can still open the picture.
 const MAX_DRAWN_REQUESTS: usize = 20_000;

@@ -1,7 +1,7 @@
 //! An SVG document in pixels, y down.
 
 use crate::geometry::Rect;
-use crate::input::xml::escape;
+use crate::text::xml::escape;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers; the oranges are left to what is watched.
 pub(crate) const PALETTE: [&str; 5] = ["#0072b2", "#009e73", "#cc79a7", "#222222", "#56b4e9"];

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::{Axes, DriverSettings};
+use super::Axes;
+use super::settings::DriverSettings;
 use crate::geometry::angle;
 
 /// How long a camera may stand away from its target, once its travel time is up.

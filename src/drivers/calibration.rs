@@ -1,9 +1,12 @@
 //! Between a pose in the scene and the camera's own axes.
 
-use super::{Axes, Cause, Description, DriverError, Range, Result};
-use crate::geometry::angle::{self, FULL_TURN, fov_of, half_tangent};
-use crate::geometry::{Lens, Pose};
-use crate::input::{self, InputError};
+use super::error::{Cause, DriverError};
+use super::{Axes, Description, Range, Result};
+use crate::geometry::angle;
+use crate::geometry::angle::{FULL_TURN, fov_of, half_tangent};
+use crate::text;
+use crate::text::InputError;
+use crate::tower::optics::{Lens, Pose};
 
 /// A target this little past an end of travel is sent to that end, since ranges and fitted scales are not exact.
 const RANGE_SLACK_DEGREES: f64 = 0.5;
@@ -104,7 +107,7 @@ pub(crate) struct ZoomCurve(Vec<(f64, f64)>);
 
 impl ZoomCurve {
     /// From pairs of position and field of view.
-    pub(crate) fn measured(pairs: &[(f64, f64)]) -> input::Result<Self> {
+    pub(crate) fn measured(pairs: &[(f64, f64)]) -> text::Result<Self> {
         if !pairs
             .iter()
             .all(|(position, fov)| (0.0..=1.0).contains(position) && (0.01..=179.0).contains(fov))

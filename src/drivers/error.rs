@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use crate::input::{Fault, InputError};
+use crate::text::{Fault, InputError};
 
 /// Few enough to label a metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

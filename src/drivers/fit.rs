@@ -1,7 +1,8 @@
 //! An axis's offset, sign and scale from sightings of known landmarks.
 
-use super::Axis;
-use crate::geometry::angle::{self, FULL_TURN};
+use super::calibration::Axis;
+use crate::geometry::angle;
+use crate::geometry::angle::FULL_TURN;
 
 /// Sightings closer together than this say nothing sure about an axis's sign or scale.
 pub(crate) const MIN_SPREAD_DEGREES: f64 = 3.0;

@@ -1,10 +1,11 @@
 //! The way into the parsers of cameras' replies.
 
-use super::Model;
-use super::onvif::replies::{self, PTZ};
+use super::onvif::replies;
+use super::onvif::replies::PTZ;
 use super::pelco::frame;
 use super::vapix::Answer;
-use super::visca::message::{self, Reply};
+use super::visca::message;
+use super::visca::message::{Model, Reply};
 
 /// Gives the bytes to every protocol, and says whether any made sense of them.
 pub(crate) fn reply(bytes: &[u8]) -> bool {

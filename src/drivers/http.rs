@@ -17,7 +17,9 @@ use tokio::task::JoinSet;
 use tokio_rustls::TlsConnector;
 use url::Position;
 
-use super::{Cause, DriverError, Result, Web};
+use super::Result;
+use super::error::{Cause, DriverError};
+use super::settings::Web;
 
 const MAX_REPLY_BYTES: usize = 512 << 10;
 const MAX_PICTURE_BYTES: usize = 16 << 20;

@@ -13,7 +13,9 @@ use tokio::net::{TcpStream, UdpSocket};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::{Cause, DriverError, Endpoint, Result};
+use super::Result;
+use super::error::{Cause, DriverError};
+use super::settings::Endpoint;
 
 /// Replies are under 30 bytes.
 const MAX_REPLY_BYTES: usize = 1024;

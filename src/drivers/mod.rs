@@ -9,7 +9,7 @@ pub(crate) mod fit;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod fuzzing;
 mod http;
-mod line;
+pub(crate) mod line;
 mod onvif;
 mod pelco;
 mod pilot;
@@ -21,14 +21,13 @@ mod vapix;
 mod visca;
 
 use async_trait::async_trait;
-
 pub(crate) use calibration::{Axis, Calibration, ZoomCurve};
 pub(crate) use error::{Cause, DriverError};
-pub(crate) use line::Lines;
+use line::Lines;
 pub(crate) use pilot::{Ending, Pilot};
 pub(crate) use settings::{Credentials, DriverSettings, Endpoint, Protocol, Web};
-pub(crate) use tls::Trust;
-pub(crate) use visca::{Model, ViscaOptions};
+pub(crate) use visca::ViscaOptions;
+pub(crate) use visca::message::Model;
 
 pub(crate) type Result<T> = std::result::Result<T, DriverError>;
 

@@ -6,8 +6,12 @@ use std::time::{Duration, Instant};
 use tokio::time::sleep;
 
 use super::arrival::{Journey, Verdict, distance};
-use super::{Axes, Cause, Description, Driver, DriverError, DriverSettings, Lines, Result};
-use crate::geometry::{Pose, angle};
+use super::error::{Cause, DriverError};
+use super::line::Lines;
+use super::settings::DriverSettings;
+use super::{Axes, Description, Driver, Result};
+use crate::geometry::angle;
+use crate::tower::optics::Pose;
 
 /// Between readings of a moving camera.
 const POLL: Duration = Duration::from_millis(100);

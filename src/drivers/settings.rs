@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::{Calibration, Trust, ViscaOptions};
+use super::calibration::Calibration;
+use super::tls::Trust;
+use super::visca::ViscaOptions;
 use crate::secret::Secret;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,10 +2,11 @@
 
 use async_trait::async_trait;
 
-use super::error::printable;
+use super::error::{Cause, DriverError, printable};
 use super::http::Client;
-use super::{Axes, Cause, Description, Driver, DriverError, Range, Result};
-use crate::input::{self, excerpt};
+use super::{Axes, Description, Driver, Range, Result};
+use crate::text;
+use crate::text::excerpt;
 
 /// Optical zoom. Higher numbers are digital.
 const ZOOM: Range = (1.0, 9999.0);
@@ -140,7 +141,7 @@ impl Answer {
     fn number(&self, name: &str) -> Result<Option<f64>> {
         Ok(self
             .text(name)
-            .map(input::number)
+            .map(text::number)
             .transpose()
             .map_err(|error| error.within(name))?)
     }

@@ -44,25 +44,25 @@ impl Sector {
     }
 
     /// How far inside the sector this azimuth lies; negative outside.
-    pub(super) fn depth(&self, azimuth: f64) -> f64 {
+    pub(crate) fn depth(&self, azimuth: f64) -> f64 {
         self.span / 2.0 - turn(self.middle(), azimuth).abs()
     }
 
-    pub(super) fn holds(&self, other: &Sector) -> bool {
+    pub(crate) fn holds(&self, other: &Sector) -> bool {
         self.span >= FULL_TURN || self.depth(other.middle()) >= other.span / 2.0
     }
 
-    pub(super) fn meets(&self, other: &Sector) -> bool {
+    pub(crate) fn meets(&self, other: &Sector) -> bool {
         self.depth(other.middle()) >= -other.span / 2.0
     }
 
-    pub(super) fn middle(&self) -> f64 {
+    pub(crate) fn middle(&self) -> f64 {
         self.from + self.span / 2.0
     }
 }
 
 /// The azimuth of a step east and north, in (-180, 180].
-pub(super) fn bearing((east, north): (f64, f64)) -> f64 {
+pub(crate) fn bearing((east, north): (f64, f64)) -> f64 {
     east.atan2(north).to_degrees()
 }
 

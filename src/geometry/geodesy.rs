@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::pose::{Vector, add, dot};
-use super::{Point, Polygon};
+use super::Point;
+use super::polygon::Polygon;
+use crate::tower::optics::{Vector, add, dot};
 
 pub(crate) const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;

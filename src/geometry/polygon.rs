@@ -1,7 +1,6 @@
 //! Polygons, cut into the rectangles that the solver takes.
 
-use super::{Point, Rect};
-use crate::geometry::RectExt;
+use super::{Point, Rect, RectExt};
 
 /// An outer ring and then its holes. Rings may run either way, and need not repeat their first vertex.
 pub(crate) type Polygon<Vertex> = Vec<Vec<Vertex>>;

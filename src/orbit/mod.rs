@@ -1,27 +1,9 @@
-//! Elements, passes, satellite pointing and scheduling. `docs/scheduling.md` explains the method.
-//!
-//! Vectors are in metres in the Earth-fixed frame, and times are [`Seconds`].
+//! Scenes of imaging satellites. `docs/scheduling.md` explains the method.
 
-mod area;
-mod contacts;
-mod earth;
-mod elements;
-mod fleet;
-mod footprint;
-mod outline;
-mod passes;
-pub(crate) mod plan;
-mod pointing;
-#[cfg(test)]
-pub(crate) mod tests;
-mod time;
-mod track;
-
-pub(crate) use area::{Area, Region};
-pub(crate) use contacts::Contact;
-pub(crate) use elements::{AgeLimits, Elements, OrbitError};
-pub(crate) use fleet::{Bounds, Satellite, Station, Target, Viewing};
-pub(crate) use footprint::Footprint;
-pub(crate) use passes::passes;
-pub(crate) use time::{Seconds, Span, moment, seconds};
-pub(crate) use track::Track;
+pub(crate) mod action;
+pub(crate) mod dynamics;
+pub(crate) mod messages;
+pub(crate) mod metrics;
+pub(crate) mod planning;
+pub(crate) mod scene;
+pub(crate) mod settings;

@@ -1,8 +1,11 @@
 //! A camera that takes time to turn, and sees nothing until it has settled.
 
-use crate::control::{CameraSettings, Time, after};
-use crate::geometry::{Pose, angle};
 use oapd_solver::Frame;
+
+use crate::geometry::angle;
+use crate::scene::{Time, after};
+use crate::tower::optics::Pose;
+use crate::tower::settings::CameraSettings;
 
 pub(super) struct Camera<'a> {
     pub settings: &'a CameraSettings,

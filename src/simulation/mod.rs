@@ -3,16 +3,10 @@
 
 mod camera;
 #[cfg(feature = "embedded-broker")]
-mod planet;
-mod scenario;
-mod strategies;
+pub(crate) mod planet;
+pub(crate) mod scenario;
+pub(crate) mod strategies;
 #[cfg(test)]
 mod tests;
-mod trial;
-mod world;
-
-pub(crate) use scenario::{SCENARIOS, Scenario};
-pub(crate) use strategies::Contender;
-pub(crate) use trial::{Score, trial};
-#[cfg(feature = "embedded-broker")]
-pub(crate) use {planet::Planet, scenario::HARBOUR, trial::REPORT_PERIOD, world::World};
+pub(crate) mod trial;
+pub(crate) mod world;

@@ -6,9 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use serde_json::{Value, json};
 
-use crate::control::Time;
 use crate::geometry::LatLon;
-use crate::input;
+use crate::scene::Time;
+use crate::text;
 
 /// The latitude and longitude of dry country.
 const REGIONS: [(f64, f64); 10] = [
@@ -110,7 +110,7 @@ impl Planet {
         let id = command["id"].as_str().unwrap_or_default();
         match command["execute_at"]
             .as_str()
-            .and_then(|time| input::time(time).ok())
+            .and_then(|time| text::time(time).ok())
         {
             Some(time) => self.commands.insert(id.into(), (satellite.into(), time)),
             None => self.commands.remove(id),

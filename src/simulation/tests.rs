@@ -1,15 +1,16 @@
-use crate::geometry::RectExt;
 use std::sync::Arc;
 use std::time::Duration;
+
+use oapd_solver::Frame;
 
 use super::camera::Camera;
 use super::world::World;
 use super::*;
 use crate::config::Config;
-use crate::control::{SceneSettings, Stream, Time, after, tests::settings};
-use crate::geometry::Rect;
-use crate::wire::{Channel, incoming};
-use oapd_solver::Frame;
+use crate::geometry::{Rect, RectExt};
+use crate::scene::{Channel, Stream, Time, after, incoming};
+use crate::tower::settings::SceneSettings;
+use crate::tower::tests::settings;
 
 fn scene(scenario: &Scenario) -> Arc<SceneSettings> {
     Config::parse(scenario.name, scenario.config, [])

@@ -1,19 +1,19 @@
 //! One strategy in one world, on virtual time.
 
-use oapd_solver::internal::RequestExt;
-use oapd_solver::internal::reward_from;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use oapd_solver::internal::{RequestExt, reward_from};
+use oapd_solver::{Frame, Problem, Request};
 use serde::Serialize;
 
 use super::camera::Camera;
+use super::scenario::Scenario;
+use super::strategies::Contender;
 use super::world::World;
-use super::{Contender, Scenario};
-use crate::control::{SceneSettings, Stream, Time, after};
-use crate::wire::{Channel, incoming};
-use oapd_solver::{Frame, Problem, Request};
+use crate::scene::{Channel, Stream, Time, after, incoming};
+use crate::tower::settings::SceneSettings;
 
 /// Cameras are commanded and scored this often.
 const STEP: Duration = Duration::from_millis(50);

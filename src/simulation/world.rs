@@ -1,15 +1,14 @@
 //! Threats that come, move and go, and a detector that reports them not quite truly.
 
-use crate::geometry::RectExt;
 use std::f64::consts::{PI, TAU};
 
+use oapd_solver::{Request, Worth};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use serde_json::{Value, json};
 
 use super::scenario::{Course, Scenario};
-use crate::geometry::{Point, Rect};
-use oapd_solver::{Request, Worth};
+use crate::geometry::{Point, Rect, RectExt};
 
 struct Party {
     /// Each has an id.

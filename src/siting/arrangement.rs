@@ -4,9 +4,9 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::plan::Disc;
 use super::plane::{advance, between, cross, distance, dot, heading, minus};
-use super::terrain::Edge;
-use super::{Disc, Terrain};
+use super::shape::{Edge, Terrain};
 use crate::geometry::Point;
 
 /// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.

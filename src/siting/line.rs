@@ -4,9 +4,10 @@
 //! fixed costs plus `length² / yield`. That is a knapsack with a convex end, and is searched like one.
 
 use super::arrangement::gaps;
-use super::plan::is_proven;
+use super::plan::{Disc, Plan, Status, Unverified, is_proven};
 use super::plane::{between, distance};
-use super::{Disc, Plan, Progress, Status, Terrain, Unverified, Watch};
+use super::shape::Terrain;
+use super::watch::{Progress, Watch};
 use crate::geometry::Point;
 
 /// Guarding a stretch `d` costs `fixed + variable * d²`.

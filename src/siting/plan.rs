@@ -1,6 +1,6 @@
 //! What every planner answers.
 
-use super::Progress;
+use super::watch::Progress;
 use crate::geometry::Point;
 
 /// A cost this near its bound, relatively, counts as proven.

@@ -1,7 +1,6 @@
 //! Arithmetic on points, and the metrics that discs are measured in.
 
-use crate::geometry::RectExt;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, RectExt};
 
 pub(super) fn minus(a: Point, b: Point) -> Point {
     (a.0 - b.0, a.1 - b.1)

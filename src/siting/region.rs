@@ -6,10 +6,12 @@
 use std::mem::take;
 
 use super::arrangement::{Arrangement, gaps};
-use super::cover::{self, Cover, Row};
+use super::cover;
+use super::cover::{Cover, Row};
+use super::plan::{Disc, Plan, Status};
 use super::plane::{distance, downhill};
-use super::watch::Step;
-use super::{Disc, Plan, Status, Terrain, Watch};
+use super::shape::Terrain;
+use super::watch::{Step, Watch};
 use crate::geometry::Point;
 
 /// The most entries, over all rows, that are listed before the search.

@@ -1,6 +1,6 @@
 //! How a caller follows a search and ends it.
 
-use super::{Cover, Verdict};
+use super::cover::{Cover, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Progress {

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::{Camera, Choice, Failure, print};
+use super::{Camera, Choice, print};
+use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::drivers::fit::{self, Fitted, MIN_SPREAD_DEGREES, Pair};
-use crate::drivers::{Axis, ZoomCurve};
-use crate::geometry::{Mount, angle};
-use crate::input::{Fields, InputError, Result, Table};
+use crate::drivers::fit::{Fitted, MIN_SPREAD_DEGREES, Pair};
+use crate::drivers::{Axis, ZoomCurve, fit};
+use crate::geometry::angle;
+use crate::text::{Fields, InputError, Result, Table};
+use crate::tower::optics::Mount;
 
 const MAX_SIGHTINGS: usize = 256;
 const NUMBERS: [&str; 11] = [

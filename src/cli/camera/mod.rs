@@ -10,11 +10,12 @@ use std::sync::Arc;
 
 use clap::Subcommand;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::config::Config;
-use crate::control::{CameraSettings, SceneSettings};
-use crate::drivers::{Axes, DriverError, DriverSettings, Lines, Pilot};
-use crate::input::excerpt;
+use crate::drivers::line::Lines;
+use crate::drivers::{Axes, DriverError, DriverSettings, Pilot};
+use crate::text::excerpt;
+use crate::tower::settings::{CameraSettings, SceneSettings};
 
 /// The configuration around a camera that is given by its URL.
 const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n";

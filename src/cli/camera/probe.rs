@@ -1,7 +1,10 @@
 //! `oapd camera probe`
 
-use super::{Camera, Choice, Failure, print};
-use crate::drivers::{self, Axis, Cause, Lines, Range};
+use super::{Camera, Choice, print};
+use crate::cli::failure::Failure;
+use crate::drivers;
+use crate::drivers::line::Lines;
+use crate::drivers::{Axis, Cause, Range};
 use crate::geometry::angle;
 
 pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {

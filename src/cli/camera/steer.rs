@@ -1,21 +1,24 @@
 //! `oapd camera move`
 
-use super::{Camera, Choice, Failure, print};
-use crate::drivers::{Ending, Lines};
-use crate::geometry::{Pose, angle};
+use super::{Camera, Choice, print};
+use crate::cli::failure::Failure;
+use crate::drivers::Ending;
+use crate::drivers::line::Lines;
+use crate::geometry::angle;
+use crate::tower::optics::Pose;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
     choice: Choice,
     /// Azimuth in degrees, clockwise from north
-    #[arg(long, allow_negative_numbers = true, value_parser = crate::input::number)]
+    #[arg(long, allow_negative_numbers = true, value_parser = crate::text::number)]
     pan: f64,
     /// Elevation in degrees, up positive
-    #[arg(long, allow_negative_numbers = true, value_parser = crate::input::number)]
+    #[arg(long, allow_negative_numbers = true, value_parser = crate::text::number)]
     tilt: f64,
     /// The horizontal field of view in degrees [default: the widest]
-    #[arg(long, value_parser = crate::input::number)]
+    #[arg(long, value_parser = crate::text::number)]
     fov: Option<f64>,
     /// Go there even if it is past a soft limit or shows a mask
     #[arg(long)]

@@ -7,27 +7,29 @@ mod surveys;
 use std::sync::Arc;
 use std::time::Duration;
 
+use screen::Screen;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
-use super::Failure;
+use super::failure::Failure;
 use super::run::block_on;
 use crate::config::{Config, Mqtt};
-use crate::control::Stream;
+use crate::daemon::clock::Clock;
 use crate::daemon::mqtt::{Link, Notice};
 use crate::daemon::outbox::{Delivery, Outbox};
 use crate::daemon::record::Recorder;
-use crate::daemon::{Clock, Daemon, DaemonError, logging, signals};
-use crate::input;
-use crate::simulation::{HARBOUR, REPORT_PERIOD, World};
-use crate::wire::{Channel, Topic};
-use screen::Screen;
+use crate::daemon::{Daemon, DaemonError, logging, signals};
+use crate::scene::{Channel, Stream, Topic};
+use crate::simulation::scenario::HARBOUR;
+use crate::simulation::trial::REPORT_PERIOD;
+use crate::simulation::world::World;
+use crate::text;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// End by itself after this long, such as 10s
-    #[arg(long = "for", value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long = "for", value_name = "DURATION", value_parser = text::duration)]
     duration: Option<Duration>,
     /// Watch satellites image wildfires, on a fast clock
     #[arg(long)]

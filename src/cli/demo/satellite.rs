@@ -9,15 +9,16 @@ use tokio::time::MissedTickBehavior;
 use super::screen::{COLUMNS, Page};
 use super::{connect, json_message};
 use crate::config::Mqtt;
-use crate::control::fleet::FleetSettings;
-use crate::control::{Stream, Time};
-use crate::daemon::Clock;
+use crate::daemon::clock::Clock;
 use crate::daemon::outbox::Delivery;
 use crate::geometry::LatLon;
-use crate::input;
-use crate::orbit::{self, Elements, Span, Track};
-use crate::simulation::{Planet, REPORT_PERIOD};
-use crate::wire::{Channel, Topic};
+use crate::orbit::dynamics;
+use crate::orbit::dynamics::{Elements, Span, Track};
+use crate::orbit::messages::elements;
+use crate::orbit::settings::FleetSettings;
+use crate::scene::{Channel, Stream, Time, Topic};
+use crate::simulation::planet::Planet;
+use crate::simulation::trial::REPORT_PERIOD;
 
 pub(super) const CONFIG: &str = include_str!("../../../config/demo-satellite.toml");
 /// Midsummer of 2030, so that every run has the same sun.
@@ -116,7 +117,7 @@ struct World<'a> {
 impl<'a> World<'a> {
     /// Elements for every satellite: at the start, and again before the last ones are refused as stale.
     fn renew_elements(&mut self, now: Time) -> Vec<(&'a str, Value)> {
-        let soon = crate::control::after(now, self.fleet.horizon);
+        let soon = crate::scene::after(now, self.fleet.horizon);
         if self
             .elements
             .first()
@@ -133,7 +134,7 @@ impl<'a> World<'a> {
             .collect();
         self.elements = messages
             .iter()
-            .filter_map(|(_, message)| input::elements(&message.to_string(), None, now).ok())
+            .filter_map(|(_, message)| elements::elements(&message.to_string(), None, now).ok())
             .collect();
         messages
     }
@@ -168,7 +169,10 @@ impl<'a> World<'a> {
             chart[cell((90.0 - place.lat) / 180.0, ROWS)]
                 [cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
         };
-        let span = Span::new(orbit::seconds(now) - TRAIL_SECONDS, orbit::seconds(now));
+        let span = Span::new(
+            dynamics::seconds(now) - TRAIL_SECONDS,
+            dynamics::seconds(now),
+        );
         let trails: Vec<Vec<LatLon>> = self
             .elements
             .iter()

@@ -1,18 +1,17 @@
 //! The demo in a terminal: a live chart, or plain lines when the output is not a terminal.
 
-use crate::geometry::RectExt;
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
 
+use oapd_solver::Frame;
 use serde_json::Value;
 
 use super::surveys::SITES;
 use crate::config::Mqtt;
-use crate::control::{CameraSettings, SceneSettings, Stream};
-use crate::geometry::Rect;
-use crate::simulation::World;
-use crate::wire::{Channel, Topic};
-use oapd_solver::Frame;
+use crate::geometry::{Rect, RectExt};
+use crate::scene::{Channel, Stream, Topic};
+use crate::simulation::world::World;
+use crate::tower::settings::{CameraSettings, SceneSettings};
 
 /// The part of the panorama where everything happens.
 const VIEW: Rect = Rect::new(20.0, -20.0, 100.0, 26.0);

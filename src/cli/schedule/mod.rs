@@ -8,17 +8,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Failure, files};
-use crate::config::Config;
-use crate::control::fleet::{
-    Deed, Fleet, FleetJob, FleetOutcome, FleetSettings, MAX_HORIZON, Report,
-};
-use crate::control::{Action, Input, Time};
-use crate::daemon::{Clock, elements};
-use crate::input::{self, Table, excerpt};
-use crate::orbit::plan::Baseline;
-use crate::wire::fleet::requests::Reader;
 use report::Plan;
+
+use super::failure::Failure;
+use super::files;
+use crate::config::Config;
+use crate::daemon::clock::Clock;
+use crate::daemon::watched_files;
+use crate::orbit::action::{Deed, Report};
+use crate::orbit::messages::requests::Reader;
+use crate::orbit::planning::Baseline;
+use crate::orbit::scene::Fleet;
+use crate::orbit::scene::replan::{FleetJob, FleetOutcome};
+use crate::orbit::settings::{FleetSettings, MAX_HORIZON};
+use crate::scene::{Action, Input, Time};
+use crate::text;
+use crate::text::{Table, excerpt};
 
 const EXAMPLES: &str = "Examples:
   oapd schedule --config fleet.toml --for 24h requests.geojson --svg map.svg
@@ -36,13 +41,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "ID")]
     scene: Option<String>,
     /// Such as 2026-05-31T00:00:00Z [default: now]
-    #[arg(long, value_name = "TIME", value_parser = input::time)]
+    #[arg(long, value_name = "TIME", value_parser = text::time)]
     from: Option<Time>,
     /// How far to plan [default: the scene's horizon]
-    #[arg(long = "for", value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long = "for", value_name = "DURATION", value_parser = text::duration)]
     duration: Option<Duration>,
     /// How long to search [default: the scene's budget]
-    #[arg(long, value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long, value_name = "DURATION", value_parser = text::duration)]
     budget: Option<Duration>,
     /// The column or property that holds each request's value [default: value]
     #[arg(long, value_name = "NAME")]
@@ -161,7 +166,7 @@ fn all_elements(fleet: &FleetSettings, from: Time) -> Result<Vec<Input>, Failure
                     excerpt(&settings.limits.id)
                 ))
             };
-            let elements = elements::read(
+            let elements = watched_files::read(
                 settings.elements_file.as_ref().ok_or_else(lacking)?,
                 settings.norad,
                 from,

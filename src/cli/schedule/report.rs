@@ -6,18 +6,20 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::control::fleet::{Books, FleetPlan, FleetSettings, Order};
-use crate::control::{Change, Event, Input};
 use crate::drawing::{Map, Mark};
-use crate::orbit::{Contact, Span, Target, Track};
-use crate::wire::fleet::outgoing;
+use crate::orbit::action::FleetPlan;
+use crate::orbit::dynamics::{Contact, Span, Target, Track};
+use crate::orbit::messages::outgoing;
+use crate::orbit::scene::commands::{Books, Order};
+use crate::orbit::settings::FleetSettings;
+use crate::scene::{Change, Event, Input};
 
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
 
 pub(super) struct Plan {
     settings: Arc<FleetSettings>,
-    requests: Vec<(Arc<str>, Arc<Target>)>,
+    pub requests: Vec<(Arc<str>, Arc<Target>)>,
     /// For each request without a command, why.
     reasons: BTreeMap<Arc<str>, String>,
     /// With their satellites, in order of time.

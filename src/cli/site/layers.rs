@@ -1,12 +1,13 @@
 //! `oapd site layers`
 
 use super::report::Report;
-use super::settings::{self, MAX_RADII, flag, not_negative, positive};
-use super::survey::{Role, Survey, lacks, note_unused};
 use super::{Common, scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::check_apart;
-use crate::siting::layers::{self, Problem};
+use crate::siting;
+use crate::siting::layers::Problem;
+use crate::siting::{
+    MAX_RADII, Role, Survey, check_apart, flag, lacks, layers, not_negative, note_unused, positive,
+};
 
 const EXAMPLES: &str = "Examples:
   oapd site layers problem.json --svg plan.svg
@@ -23,7 +24,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_delimiter = ',', value_parser = flag(positive))]
     radii: Option<Vec<f64>>,
     /// How many sensors must see each point [default: 1]
-    #[arg(long, value_parser = flag(settings::times))]
+    #[arg(long, value_parser = flag(siting::times))]
     times: Option<usize>,
     /// The least distance between two sensors [default: 0]
     #[arg(long, value_parser = flag(not_negative))]

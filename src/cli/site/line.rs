@@ -1,11 +1,10 @@
 //! `oapd site line`
 
 use super::report::Report;
-use super::settings::{flag, positive};
-use super::survey::{Role, Survey, lacks, note_unused};
 use super::{Common, search};
 use crate::cli::failure::Failure;
-use crate::siting::line::{self, Sensor};
+use crate::siting::line::Sensor;
+use crate::siting::{Role, Survey, flag, lacks, line, note_unused, positive};
 
 const EXAMPLES: &str = "Examples:
   oapd site line problem.json --svg plan.svg

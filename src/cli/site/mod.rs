@@ -2,21 +2,18 @@
 
 mod layers;
 mod line;
-mod mip;
 mod points;
 mod region;
 mod report;
 mod scene;
 mod search;
-mod settings;
-mod survey;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use super::failure::Failure;
 use crate::geometry::LatLon;
-use crate::input;
+use crate::text;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -32,18 +29,18 @@ pub(super) enum Command {
 
 /// What all four take.
 #[derive(clap::Args)]
-struct Common {
+pub(crate) struct Common {
     /// The problem, in any mix of JSON, GeoJSON and CSV files [default: standard input]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// How long to search, counted from the end of parsing
-    #[arg(long, default_value = "10s", value_name = "DURATION", value_parser = input::duration)]
+    #[arg(long, default_value = "10s", value_name = "DURATION", value_parser = text::duration)]
     budget: Duration,
     /// Draw the plan in this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
     /// Where x and y are 0 [default: the first latitude and longitude in the input]
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = parse_origin)]
-    origin: Option<LatLon>,
+    pub origin: Option<LatLon>,
     /// Show no progress
     #[arg(long)]
     quiet: bool,
@@ -58,9 +55,9 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
     }
 }
 
-fn parse_origin(text: &str) -> input::Result<LatLon> {
+fn parse_origin(text: &str) -> text::Result<LatLon> {
     let (lat, lon) = text
         .split_once(',')
-        .ok_or_else(|| input::InputError::invalid("must be like 54.32,10.14"))?;
-    input::place(input::number(lat)?, input::number(lon)?)
+        .ok_or_else(|| text::InputError::invalid("must be like 54.32,10.14"))?;
+    text::place(text::number(lat)?, text::number(lon)?)
 }

@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::mip::MipSolver;
 use super::report::Report;
-use super::settings::{self, flag, positive};
-use super::survey::{Role, Survey, lacks, note_unused};
 use super::{Common, search};
 use crate::cli::failure::Failure;
-use crate::siting::Metric;
-use crate::siting::points::{self, Centres, Greedy, Problem};
+use crate::siting;
+use crate::siting::points::{Centres, Greedy, Problem};
+use crate::siting::{Metric, MipSolver, Role, Survey, flag, lacks, note_unused, points, positive};
 
 const EXAMPLES: &str = "Examples:
   oapd site points problem.json --svg plan.svg
@@ -26,22 +24,22 @@ pub(in crate::cli) struct Arguments {
     sites: Option<PathBuf>,
     /// Centres stand on the line through two points
     #[arg(long, value_name = "X,Y,X,Y", group = "where", allow_hyphen_values = true, value_delimiter = ',',
-        value_parser = flag(settings::coordinate))]
+        value_parser = flag(siting::coordinate))]
     line: Option<Vec<f64>>,
     /// Centres stand on the best line
-    #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = settings::best_line)]
+    #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = siting::best_line)]
     centres: Option<Centres>,
     /// Centres stand on a closed tour, which costs its length plus this many times the radii
     #[arg(long, value_name = "WEIGHT", group = "where", value_parser = flag(positive))]
     tour: Option<f64>,
     /// A disc costs its radius to this power [default: 1]
-    #[arg(long, value_parser = flag(settings::exponent))]
+    #[arg(long, value_parser = flag(siting::exponent))]
     exponent: Option<f64>,
     /// 1, 2, infinity, or another p of an Lp metric [default: 2]
-    #[arg(long, value_parser = settings::metric)]
+    #[arg(long, value_parser = siting::metric)]
     metric: Option<Metric>,
     /// The best line is found to within a factor of one plus this [default: 0.001]
-    #[arg(long, value_parser = flag(settings::epsilon))]
+    #[arg(long, value_parser = flag(siting::epsilon))]
     epsilon: Option<f64>,
     /// A greedy method for very large inputs, in place of the search
     #[arg(long, ignore_case = true)]
@@ -100,8 +98,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// What a flag says, or else the input's `centres`, or else its sites or its line.
 fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
     let line = arguments.line.as_deref().map(|numbers| match *numbers {
-        [x, y, far_x, far_y] => settings::line(&[(x, y), (far_x, far_y)]),
-        _ => settings::line(&[]),
+        [x, y, far_x, far_y] => siting::line(&[(x, y), (far_x, far_y)]),
+        _ => siting::line(&[]),
     });
     let named = line
         .transpose()?
@@ -121,7 +119,7 @@ fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
             "centres",
             "give sites, a line, \"horizontal\", \"any-line\" or a tour",
         )),
-        (None, [], [path]) => Ok(settings::line(path)?),
+        (None, [], [path]) => Ok(siting::line(path)?),
         (None, sites, []) => Ok(Centres::Sites(sites.iter().map(|site| site.at).collect())),
         _ => Err(Failure::input("centres: give either sites or one line")),
     }

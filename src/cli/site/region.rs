@@ -1,12 +1,9 @@
 //! `oapd site region`
 
-use super::mip::MipSolver;
 use super::report::Report;
-use super::settings::{flag, positive};
-use super::survey::{Role, Site, Survey, lacks};
 use super::{Common, scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::{Disc, Terrain, region};
+use crate::siting::{Disc, MipSolver, Role, Site, Survey, Terrain, flag, lacks, positive, region};
 
 const EXAMPLES: &str = "Examples:
   oapd site region problem.json --svg plan.svg

@@ -5,12 +5,11 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Common;
-use super::survey::Survey;
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::drawing::Sketch;
 use crate::geometry::{LatLon, LocalPlane, Point};
-use crate::siting::{Disc, Metric, Plan, Status};
+use crate::siting::{Disc, Metric, Plan, Status, Survey};
 
 #[derive(Serialize)]
 struct Answer<'a> {

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use oapd_solver::internal::MAX_CAMERAS;
+
 use super::Common;
 use super::report::Report;
-use super::survey::{Site, Survey};
 use crate::cli::failure::Failure;
 use crate::cli::{files, number_in};
 use crate::config::Config;
 use crate::geometry::{LatLon, LocalPlane};
-use crate::siting::Disc;
-use oapd_solver::internal::MAX_CAMERAS;
+use crate::siting::{Disc, Site, Survey};
 
 #[derive(clap::Args)]
 #[group(skip)]

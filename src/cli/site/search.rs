@@ -4,10 +4,9 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use super::Common;
-use super::mip::MipSolver;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::siting::{Cover, Plan, Progress, Unverified, Watch};
+use crate::siting::{Cover, MipSolver, Plan, Progress, Unverified, Watch};
 
 /// A quicker search shows no progress.
 const FIRST_REPORT: Duration = Duration::from_millis(500);

@@ -15,12 +15,12 @@ use serde_json::{Value, json};
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
-use super::access::{self, Right};
-use super::{ANSWER_TIMEOUT, Door, Refusal, Site};
-use crate::control::Stream;
+use super::access::Right;
+use super::{ANSWER_TIMEOUT, Door, Refusal, Site, access};
 use crate::daemon::mqtt::Received;
-use crate::daemon::window::{Visit, visit};
-use crate::wire::{Channel, MAX_MESSAGE_BYTES, Topic};
+use crate::daemon::query::{Visit, visit};
+use crate::scene::{Channel, Stream, Topic};
+use crate::tower::messages::MAX_MESSAGE_BYTES;
 
 const DISK_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_REJECTIONS: usize = 100;

@@ -19,11 +19,11 @@ use tokio::sync::{Mutex, Semaphore, mpsc};
 use tokio::time::timeout;
 
 use super::Shared;
-use super::pulse::Pulse;
-use super::scene::{Handle, Mail};
+use super::liveness::Pulse;
+use super::task::{Handle, Mail};
 use crate::config::{Backdrop, Config};
 use crate::secret::Secret;
-use crate::wire::page;
+use crate::tower::messages::page;
 
 /// Requests to the API in progress, from those with the token and again from those without.
 const MAX_REQUESTS: usize = 32;

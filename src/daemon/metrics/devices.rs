@@ -18,14 +18,14 @@ pub(in crate::daemon) struct DeviceMetrics {
 }
 
 #[derive(Clone)]
-pub(in crate::daemon) struct DriverMetrics {
+pub(crate) struct DriverMetrics {
     errors: [IntCounter; Cause::ALL.len()],
     pub travel: Histogram,
     pub manual_moves: IntCounter,
     pictures: [IntCounter; 2],
 }
 
-pub(in crate::daemon) struct FeedMetrics([IntCounter; 3]);
+pub(crate) struct FeedMetrics([IntCounter; 3]);
 
 impl DeviceMetrics {
     pub(super) fn new(registry: &Registry) -> Result<Self> {

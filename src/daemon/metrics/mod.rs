@@ -6,20 +6,19 @@ mod storage;
 use std::collections::HashMap;
 use std::sync::{PoisonError, RwLock};
 
+use devices::DeviceMetrics;
+pub(crate) use devices::{DriverMetrics, FeedMetrics};
+use oapd_solver::Status;
 use prometheus::core::{Collector, MetricVec, MetricVecBuilder};
 use prometheus::{
     Gauge, GaugeVec, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
     IntGaugeVec, Opts, Registry, Result, TextEncoder,
 };
+pub(crate) use storage::StorageMetrics;
 
-use devices::DeviceMetrics;
-pub(super) use devices::{DriverMetrics, FeedMetrics};
-pub(super) use storage::StorageMetrics;
-
-use super::fleet::FleetFamilies;
-use crate::control::{PlanStatus, Stream};
-use crate::input::Fault;
-use oapd_solver::Status;
+use crate::orbit::metrics::FleetFamilies;
+use crate::scene::{PlanStatus, Stream};
+use crate::text::Fault;
 
 const FAULTS: [(Fault, &str); 4] = [
     (Fault::Malformed, "malformed"),
@@ -34,7 +33,7 @@ const BUCKETS_SECONDS: [f64; 16] = [
     10.0,
 ];
 
-pub(super) struct Metrics {
+pub(crate) struct Metrics {
     registry: Registry,
     pub devices: DeviceMetrics,
     /// The scenes in force, with their cameras or satellites. A reload leaves the series of others behind.
@@ -268,7 +267,7 @@ impl SceneMetrics {
     }
 }
 
-pub(super) fn added<C: Collector + Clone + 'static>(
+pub(crate) fn added<C: Collector + Clone + 'static>(
     registry: &Registry,
     collector: Result<C>,
 ) -> Result<C> {
@@ -277,7 +276,7 @@ pub(super) fn added<C: Collector + Clone + 'static>(
     Ok(collector)
 }
 
-pub(super) fn series<B: MetricVecBuilder>(
+pub(crate) fn series<B: MetricVecBuilder>(
     family: &MetricVec<B>,
     scene: &str,
     labels: &[&str],

@@ -5,7 +5,7 @@ use prometheus::{Histogram, HistogramOpts, IntCounter, IntGauge, Registry, Resul
 use super::{BUCKETS_SECONDS, added};
 
 #[derive(Clone)]
-pub(in crate::daemon) struct StorageMetrics {
+pub(crate) struct StorageMetrics {
     pub failing: IntGauge,
     pub errors: IntCounter,
     pub bytes: IntGauge,

@@ -7,7 +7,7 @@ use crc::{CRC_64_XZ, Crc, Table};
 use tokio::sync::Notify;
 
 /// So also the most messages that a broker can have waiting for an acknowledgement.
-pub(in crate::daemon) const PACKET_IDS: usize = 1 << 16;
+pub(crate) const PACKET_IDS: usize = 1 << 16;
 /// Digests are stored, so this is part of the storage format.
 static DIGEST: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
 

@@ -9,18 +9,18 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use acks::Acks;
+pub(crate) use acks::{PACKET_IDS, Receipt};
+use session::{Heard, KEEP_ALIVE, Receiver, Request, Result, Sender, Session, broken};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-
-use acks::Acks;
-pub(super) use acks::{PACKET_IDS, Receipt};
-use session::{Heard, KEEP_ALIVE, Receiver, Request, Result, Sender, Session, broken};
 
 use super::logging::Throttle;
 use super::outbox::{Delivery, Outbox};
 use crate::config::Mqtt;
-use crate::input;
-use crate::wire::{incoming, outgoing};
+use crate::scene::incoming;
+use crate::text;
+use crate::tower::messages::outgoing;
 
 /// A PUBLISH packet's fixed header, lengths and id.
 const PACKET_OVERHEAD_BYTES: usize = 16;
@@ -56,7 +56,7 @@ pub(crate) enum Notice {
 pub(crate) struct Received {
     pub topic: String,
     /// An oversized one is not kept.
-    pub payload: input::Result<Vec<u8>>,
+    pub payload: text::Result<Vec<u8>>,
     pub arrived: Instant,
     /// It comes from the broker's store because of the subscription, however long ago it was published.
     pub is_retained: bool,

@@ -7,7 +7,7 @@ use rumqttc::{NetworkOptions, TlsConfiguration, Transport};
 use super::{Link, v3, v5};
 use crate::config::MqttVersion;
 use crate::daemon::outbox::Message;
-use crate::wire::MAX_MESSAGE_BYTES;
+use crate::tower::messages::MAX_MESSAGE_BYTES;
 
 /// Far above the message limit: a packet past this is never seen, so it could get no `rejected` event.
 pub(super) const MAX_PACKET_BYTES: u32 = 64 * MAX_MESSAGE_BYTES as u32;

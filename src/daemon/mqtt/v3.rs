@@ -5,10 +5,10 @@ use rumqttc::{
     SubscribeReasonCode,
 };
 
-use super::Link;
-use super::session::{self, Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::session::{Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::{Link, session};
 use crate::daemon::outbox::Delivery;
-use crate::wire::outgoing;
+use crate::tower::messages::outgoing;
 
 /// This version cannot tell the broker of a lower limit, and a packet that was refused would come again for ever.
 const PROTOCOL_LIMIT_BYTES: usize = 256 << 20;

@@ -6,10 +6,10 @@ use rumqttc::v5::mqttbytes::v5::{
 };
 use rumqttc::v5::{AsyncClient, ConnectionError, Event, EventLoop, MqttOptions};
 
-use super::Link;
-use super::session::{self, Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::session::{Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::{Link, session};
 use crate::daemon::outbox::Delivery;
-use crate::wire::outgoing;
+use crate::tower::messages::outgoing;
 
 /// How long the broker keeps collecting for a daemon that is away.
 const SESSION_SECONDS: u32 = 30 * 86_400;

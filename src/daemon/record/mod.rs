@@ -6,20 +6,19 @@ pub(crate) mod replay;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
+pub(crate) use pace::Pace;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-pub(super) use pace::Pace;
-
 use crate::config::Recipe;
-use crate::control::memory::Memory;
-use crate::control::{Input, Time};
+use crate::scene::{Input, Memory, Time};
 
 const MAX_FILE_BYTES: usize = 1 << 30;
 const MAX_WAITING_BYTES: usize = 64 << 20;

@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use oapd_solver::Progress;
 use serde::{Deserialize, Serialize};
 
-use crate::control::fleet::{FleetJob, FleetOutcome};
-use crate::control::{Job, Outcome};
-use oapd_solver::Progress;
+use crate::orbit::scene::replan::{FleetJob, FleetOutcome};
+use crate::tower::planning::job::{Job, Outcome};
 
 /// The planner shares its time out between phases, so it is told the time spent in this many steps.
 const PLANNER_STEPS: f64 = 256.0;

@@ -6,13 +6,20 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::{Pace, Step};
+use super::Step;
+use super::pace::Pace;
 use crate::config::Config;
-use crate::control::fleet::{Deed, Fleet, FleetJob, FleetSettings, Report};
-use crate::control::memory::Machine;
-use crate::control::{Action, Input, Job, Scene, SceneSettings};
-use crate::input::excerpt;
-use crate::wire::{Channel, Topic, fleet, outgoing};
+use crate::orbit::action::{Deed, Report};
+use crate::orbit::messages;
+use crate::orbit::scene::Fleet;
+use crate::orbit::scene::replan::FleetJob;
+use crate::orbit::settings::FleetSettings;
+use crate::scene::{Action, Channel, Input, Machine, Topic};
+use crate::text::excerpt;
+use crate::tower::messages::outgoing;
+use crate::tower::planning::job::Job;
+use crate::tower::scene::Scene;
+use crate::tower::settings::SceneSettings;
 
 /// For a machine much slower than the one that recorded.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -202,16 +209,18 @@ impl Kind {
                     Deed::Solve(started) => job.replace(started).and(None),
                     Deed::Command { satellite, order } => say(
                         channel(satellite),
-                        fleet::outgoing::command(&order, satellite, settings),
+                        messages::outgoing::command(&order, satellite, settings),
                     ),
                     Deed::Withdraw {
                         satellite,
                         withdrawal,
                     } => say(
                         channel(satellite),
-                        fleet::outgoing::withdrawal(&withdrawal, satellite, settings),
+                        messages::outgoing::withdrawal(&withdrawal, satellite, settings),
                     ),
-                    Deed::Plan(plan) => say(Channel::Plan, fleet::outgoing::plan(&plan, settings)),
+                    Deed::Plan(plan) => {
+                        say(Channel::Plan, messages::outgoing::plan(&plan, settings))
+                    }
                     Deed::Warn { .. } => None,
                 }
             }

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use crate::control::memory::{Edit, Memory, State};
-use crate::control::{Key, Time};
 use crate::daemon::mqtt::{PACKET_IDS, Receipt};
 use crate::daemon::outbox::{MAX_QUEUED_BYTES, Message};
+use crate::scene::{Edit, Key, Memory, State, Time};
 
 #[derive(Debug, Default)]
-pub(in crate::daemon) struct Batch {
+pub(crate) struct Batch {
     pub scenes: BTreeMap<String, Changes>,
     pub digests: BTreeMap<u16, u64>,
     /// By number. `None` for one that has been delivered.
@@ -22,7 +21,7 @@ pub(in crate::daemon) struct Batch {
 }
 
 #[derive(Debug)]
-pub(in crate::daemon) struct Changes {
+pub(crate) struct Changes {
     pub saved: Time,
     /// `None` if it is as it was.
     pub state: Option<State>,
@@ -31,7 +30,7 @@ pub(in crate::daemon) struct Changes {
 
 /// A message that the broker has yet to acknowledge.
 #[derive(Debug, PartialEq)]
-pub(in crate::daemon) struct Note {
+pub(crate) struct Note {
     pub scene: String,
     pub topic: String,
     /// Only an event has one.

@@ -6,8 +6,7 @@ use std::path::Path;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
 
 use super::batch::{Batch, Changes, Note};
-use crate::control::memory::Memory;
-use crate::control::{Key, Stream, Time};
+use crate::scene::{Key, Memory, Stream, Time};
 
 pub(super) const FILE_NAME: &str = "state.sqlite";
 const SCHEMA: &str = include_str!("schema.sql");

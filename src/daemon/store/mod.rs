@@ -8,20 +8,19 @@ mod writer;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicI64, AtomicU64};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use tokio::sync::oneshot;
-
-pub(super) use batch::{Batch, Changes, Note};
+pub(crate) use batch::{Batch, Changes, Note};
 use database::{Database, Trouble};
+use tokio::sync::oneshot;
 use writer::{Errand, Writer};
 
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
 use super::outbox::{Delivery, Message, Outbox};
-use crate::control::Time;
-use crate::control::memory::Memory;
+use crate::scene::{Memory, Time};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use {}: {trouble}", path.display())]

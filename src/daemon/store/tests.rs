@@ -2,8 +2,7 @@ use chrono::TimeDelta;
 use rusqlite::Connection;
 
 use super::*;
-use crate::control::memory::{Edit, Record};
-use crate::control::{Key, Stream};
+use crate::scene::{Edit, Key, Record, Stream};
 
 const FORMAT_1: &str = include_str!("../../../tests/storage/format-1.sql");
 

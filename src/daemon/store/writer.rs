@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::oneshot;
 
+use super::batch::Batch;
 use super::database::{Database, Trouble};
-use super::{Batch, Tray, Work};
-use crate::control::Time;
-use crate::control::memory::Memory;
+use super::{Tray, Work};
 use crate::daemon::logging::Throttle;
 use crate::daemon::metrics::StorageMetrics;
 use crate::daemon::outbox::Outbox;
+use crate::scene::{Memory, Time};
 
 /// From one commit's start to the next, so that a flood makes large transactions rather than many.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);

@@ -1,16 +1,18 @@
 //! ONVIF's device, media and PTZ services.
 
-pub(super) mod replies;
-pub(super) mod soap;
+pub(crate) mod replies;
+pub(crate) mod soap;
 
 use async_trait::async_trait;
-
-use super::http::Client;
-use super::{Axes, Cause, Description, Driver, DriverError, Result};
-use crate::input::excerpt;
-use crate::input::xml::{Node, escape};
 use replies::{MEDIA, MEDIA_2, PTZ, Profile, Spaces};
+use roxmltree::Node;
 use soap::{Service, Soap};
+
+use super::error::{Cause, DriverError};
+use super::http::Client;
+use super::{Axes, Description, Driver, Result};
+use crate::text::excerpt;
+use crate::text::xml::escape;
 
 pub(super) struct Onvif {
     soap: Soap,

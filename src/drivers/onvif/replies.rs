@@ -1,32 +1,33 @@
 //! What an ONVIF camera's answers mean.
 
 use chrono::{DateTime, NaiveDate, Utc};
+use roxmltree::Node;
 use url::{Position, Url};
 
 use super::soap::Service;
-use crate::drivers::error::printable;
-use crate::drivers::{Axes, Cause, DriverError, Range, Result};
-use crate::input::xml::{self, Node};
-use crate::input::{self, InputError};
+use crate::drivers::error::{Cause, DriverError, printable};
+use crate::drivers::{Axes, Range, Result};
+use crate::text;
+use crate::text::{InputError, xml};
 
 pub(super) const ENVELOPE: &str = "http://www.w3.org/2003/05/soap-envelope";
 pub(super) const SCHEMA: &str = "http://www.onvif.org/ver10/schema";
 pub(super) const DEVICE: &str = "http://www.onvif.org/ver10/device/wsdl";
-pub(in crate::drivers) const PTZ: &str = "http://www.onvif.org/ver20/ptz/wsdl";
-pub(in crate::drivers) const MEDIA: &str = "http://www.onvif.org/ver10/media/wsdl";
-pub(in crate::drivers) const MEDIA_2: &str = "http://www.onvif.org/ver20/media/wsdl";
+pub(crate) const PTZ: &str = "http://www.onvif.org/ver20/ptz/wsdl";
+pub(crate) const MEDIA: &str = "http://www.onvif.org/ver10/media/wsdl";
+pub(crate) const MEDIA_2: &str = "http://www.onvif.org/ver20/media/wsdl";
 const GENERIC: &str = "PositionGenericSpace";
 /// The generic space does not say how far -1 and 1 are. Calibration corrects this guess.
 const GENERIC_DEGREES: (f64, f64) = (180.0, 90.0);
 
 /// Reads an operation's response, or gives its fault.
-pub(in crate::drivers) fn open<T>(
+pub(crate) fn open<T>(
     bytes: &[u8],
     namespace: &str,
     operation: &str,
     read: impl Fn(Node) -> Result<T>,
 ) -> Result<T> {
-    let text = input::decode(bytes)?;
+    let text = text::decode(bytes)?;
     let text = xml::declare_missing(&text, namespace);
     let document = xml::parse(&text)?;
     if let Some(fault) = xml::find(document.root(), ENVELOPE, "Fault") {
@@ -53,7 +54,7 @@ pub(in crate::drivers) fn open<T>(
     read(xml::find(document.root(), namespace, &name).ok_or_else(|| InputError::missing(&name))?)
 }
 
-pub(in crate::drivers) fn time(reply: Node) -> Option<DateTime<Utc>> {
+pub(crate) fn time(reply: Node) -> Option<DateTime<Utc>> {
     let utc = xml::find(reply, SCHEMA, "UTCDateTime")?;
     let part = |name| xml::text(utc, SCHEMA, name)?.parse::<u32>().ok();
     let date = NaiveDate::from_ymd_opt(
@@ -68,14 +69,14 @@ pub(in crate::drivers) fn time(reply: Node) -> Option<DateTime<Utc>> {
     )
 }
 
-pub(in crate::drivers) fn identity(reply: Node) -> String {
+pub(crate) fn identity(reply: Node) -> String {
     let parts =
         ["Manufacturer", "Model", "FirmwareVersion"].map(|name| xml::text(reply, DEVICE, name));
     printable(&parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
 
 /// From GetServices.
-pub(in crate::drivers) fn services(reply: Node) -> Vec<Service> {
+pub(crate) fn services(reply: Node) -> Vec<Service> {
     let known = |service| {
         let named = xml::text(service, DEVICE, "Namespace")?;
         let namespace = [PTZ, MEDIA, MEDIA_2]
@@ -92,7 +93,7 @@ pub(in crate::drivers) fn services(reply: Node) -> Vec<Service> {
 }
 
 /// From GetCapabilities, which older cameras have instead.
-pub(in crate::drivers) fn capabilities(reply: Node) -> Vec<Service> {
+pub(crate) fn capabilities(reply: Node) -> Vec<Service> {
     let service = |(name, namespace)| {
         let address = xml::all(reply, SCHEMA, name)
             .find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
@@ -107,7 +108,7 @@ pub(in crate::drivers) fn capabilities(reply: Node) -> Vec<Service> {
         .collect()
 }
 
-pub(in crate::drivers) fn snapshot_path(reply: Node) -> Option<String> {
+pub(crate) fn snapshot_path(reply: Node) -> Option<String> {
     path(xml::text(reply, SCHEMA, "Uri").or_else(|| xml::text(reply, MEDIA_2, "Uri"))?)
 }
 
@@ -132,7 +133,7 @@ pub(in crate::drivers) struct Profile {
     pub default_space: String,
 }
 
-pub(in crate::drivers) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
+pub(crate) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
     let steerable = |profile| {
         let ptz = xml::find(profile, SCHEMA, "PTZConfiguration")
             .or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
@@ -158,7 +159,7 @@ pub(in crate::drivers) fn profiles(reply: Node, media: &'static str) -> Vec<Prof
 
 /// The coordinates in which a camera takes absolute moves.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::drivers) struct Spaces {
+pub(crate) struct Spaces {
     pub uri: String,
     /// The nominal degrees in one unit of pan and of tilt.
     pub degrees: (f64, f64),
@@ -170,11 +171,7 @@ pub(in crate::drivers) struct Spaces {
 }
 
 /// From GetConfigurationOptions or GetNodes. The profile's own space is best, as positions come back in it.
-pub(in crate::drivers) fn spaces(
-    reply: Node,
-    node_token: &str,
-    default_space: &str,
-) -> Option<Spaces> {
+pub(crate) fn spaces(reply: Node, node_token: &str, default_space: &str) -> Option<Spaces> {
     let node =
         xml::all(reply, PTZ, "PTZNode").find(|node| node.attribute("token") == Some(node_token));
     let listed = |name| {
@@ -208,13 +205,13 @@ pub(in crate::drivers) fn spaces(
 }
 
 /// From GetStatus, where the position is optional.
-pub(in crate::drivers) fn position(reply: Node, spaces: &Spaces) -> Result<Option<Axes>> {
+pub(crate) fn position(reply: Node, spaces: &Spaces) -> Result<Option<Axes>> {
     let part = |name| xml::find(xml::find(reply, SCHEMA, "Position")?, SCHEMA, name);
     let number = |node: Node, name| {
         let text = node
             .attribute(name)
             .ok_or_else(|| InputError::missing(name))?;
-        input::number(text).map_err(|error| error.within(name))
+        text::number(text).map_err(|error| error.within(name))
     };
     let in_other_space = |angles: &Node| {
         angles
@@ -240,7 +237,7 @@ fn is_degrees(uri: &str) -> bool {
 }
 
 fn range(space: Node, name: &'static str) -> Option<Range> {
-    let end = |end| input::number(xml::text(xml::find(space, SCHEMA, name)?, SCHEMA, end)?).ok();
+    let end = |end| text::number(xml::text(xml::find(space, SCHEMA, name)?, SCHEMA, end)?).ok();
     end("Min")
         .zip(end("Max"))
         .filter(|(low, high)| low < high && high - low <= 1e6)

@@ -5,11 +5,15 @@ use base64::prelude::BASE64_STANDARD;
 use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use ring::digest::{SHA1_FOR_LEGACY_USE_ONLY, digest};
 use ring::rand::{SecureRandom, SystemRandom};
+use roxmltree::Node;
 
-use super::replies::{self, DEVICE, ENVELOPE, SCHEMA};
+use super::replies;
+use super::replies::{DEVICE, ENVELOPE, SCHEMA};
+use crate::drivers::Result;
+use crate::drivers::error::{Cause, DriverError};
 use crate::drivers::http::{Client, Request, Response};
-use crate::drivers::{Cause, Credentials, DriverError, Result};
-use crate::input::xml::{Node, escape};
+use crate::drivers::settings::Credentials;
+use crate::text::xml::escape;
 
 const OASIS: &str = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss";
 /// Some cameras refuse a longer one, and a time with a fraction of a second.
@@ -173,7 +177,7 @@ impl Soap {
     }
 }
 
-pub(in crate::drivers) fn password_digest(nonce: &[u8], created: &str, password: &str) -> String {
+pub(crate) fn password_digest(nonce: &[u8], created: &str, password: &str) -> String {
     BASE64_STANDARD.encode(digest(
         &SHA1_FOR_LEGACY_USE_ONLY,
         &[nonce, created.as_bytes(), password.as_bytes()].concat(),

@@ -2,10 +2,10 @@
 
 use crate::geometry::angle;
 
-pub(in crate::drivers) const SET_PAN: u8 = 0x4B;
-pub(in crate::drivers) const SET_TILT: u8 = 0x4D;
+pub(crate) const SET_PAN: u8 = 0x4B;
+pub(crate) const SET_TILT: u8 = 0x4D;
 pub(in crate::drivers) const SET_ZOOM: u8 = 0x4F;
-pub(in crate::drivers) const QUERY_PAN: u8 = 0x51;
+pub(crate) const QUERY_PAN: u8 = 0x51;
 pub(super) const QUERY_TILT: u8 = 0x53;
 pub(super) const QUERY_ZOOM: u8 = 0x55;
 /// An answer's opcode is its query's plus this.
@@ -14,7 +14,7 @@ const SYNC: u8 = 0xFF;
 const LENGTH: usize = 7;
 const HUNDREDTHS_A_TURN: u16 = 36_000;
 
-pub(in crate::drivers) fn encode(address: u8, opcode: u8, value: u16) -> [u8; LENGTH] {
+pub(crate) fn encode(address: u8, opcode: u8, value: u16) -> [u8; LENGTH] {
     let [high, low] = value.to_be_bytes();
     [
         SYNC,
@@ -28,20 +28,20 @@ pub(in crate::drivers) fn encode(address: u8, opcode: u8, value: u16) -> [u8; LE
 }
 
 /// The value in the answer to a query. FF also occurs as data, so only the checksum shows where a frame starts.
-pub(in crate::drivers) fn answer(bytes: &[u8], address: u8, query: u8) -> Option<u16> {
+pub(crate) fn answer(bytes: &[u8], address: u8, query: u8) -> Option<u16> {
     let frame =
         candidates(bytes, address, query).find(|frame| checksum(&frame[1..6]) == frame[6])?;
     Some(u16::from_be_bytes([frame[4], frame[5]]))
 }
 
 /// Whether bytes that hold no answer are damage, and not silence, an echo or a bare acknowledgement.
-pub(in crate::drivers) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
+pub(crate) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
     bytes.first().is_some_and(|&first| first != SYNC)
         || candidates(bytes, address, query).next().is_some()
 }
 
 /// From 0 to 35999: cameras ignore 36000.
-pub(in crate::drivers) fn hundredths(degrees: f64) -> u16 {
+pub(crate) fn hundredths(degrees: f64) -> u16 {
     (angle::normalise(degrees) * 100.0).round() as u16 % HUNDREDTHS_A_TURN
 }
 

@@ -1,13 +1,14 @@
 //! Pelco-D with the absolute position commands, on a line that may or may not answer.
 
-pub(super) mod frame;
+pub(crate) mod frame;
 
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 
+use super::error::DriverError;
 use super::line::{Heard, Line, hex};
-use super::{Axes, Description, Driver, DriverError, Result};
+use super::{Axes, Description, Driver, Result};
 
 /// How often to repeat a query that was never answered, in case the camera was only switched off.
 const ASK_AGAIN: Duration = Duration::from_secs(60);

@@ -3,7 +3,8 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::drivers::fit::Fitted;
-use crate::geometry::{Pose, angle};
+use crate::geometry::angle;
+use crate::tower::optics::Pose;
 
 #[test]
 fn a_pose_comes_back_from_the_cameras_own_terms_whichever_way_its_range_runs() {

@@ -3,7 +3,7 @@ mod calibration;
 mod vectors;
 
 use super::*;
-use crate::geometry::Lens;
+use crate::tower::optics::Lens;
 
 const TRUE: Axis = Axis {
     offset: 0.0,

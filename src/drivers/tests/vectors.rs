@@ -5,13 +5,15 @@ use base64::prelude::BASE64_STANDARD;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use crate::drivers::error::Cause;
 use crate::drivers::line::hex;
-use crate::drivers::onvif::replies::{self, PTZ};
+use crate::drivers::onvif::replies;
+use crate::drivers::onvif::replies::PTZ;
 use crate::drivers::onvif::soap::password_digest;
 use crate::drivers::pelco::frame;
 use crate::drivers::vapix::Answer;
-use crate::drivers::visca::message::{self, Reply};
-use crate::drivers::{Cause, Model};
+use crate::drivers::visca::message;
+use crate::drivers::visca::message::{Model, Reply};
 
 #[test]
 fn visca_messages_match_the_published_vectors() {

@@ -1,7 +1,8 @@
 //! VISCA's messages, and Sony's header for them, as bytes.
 
+use crate::drivers::Result;
+use crate::drivers::error::{Cause, DriverError};
 use crate::drivers::line::hex;
-use crate::drivers::{Cause, DriverError, Result};
 
 const END: u8 = 0xFF;
 const HEADER_BYTES: usize = 8;
@@ -9,9 +10,9 @@ const COMMAND: [u8; 2] = [0x01, 0x00];
 const INQUIRY: [u8; 2] = [0x01, 0x10];
 const CONTROL: [u8; 2] = [0x02, 0x00];
 pub(in crate::drivers) const ZOOM_NIBBLES: usize = 4;
-pub(in crate::drivers) const ASK_ANGLES: [u8; 3] = [0x09, 0x06, 0x12];
-pub(in crate::drivers) const ASK_ZOOM: [u8; 3] = [0x09, 0x04, 0x47];
-pub(in crate::drivers) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 0, 0, 0, 0, 0x01];
+pub(crate) const ASK_ANGLES: [u8; 3] = [0x09, 0x06, 0x12];
+pub(crate) const ASK_ZOOM: [u8; 3] = [0x09, 0x04, 0x47];
+pub(crate) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 0, 0, 0, 0, 0x01];
 
 /// The layout of positions differs by model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,7 +91,7 @@ impl Model {
     }
 }
 
-pub(in crate::drivers) fn zoom_to(units: u16) -> Vec<u8> {
+pub(crate) fn zoom_to(units: u16) -> Vec<u8> {
     [0x01, 0x04, 0x47]
         .into_iter()
         .chain(nibbles(units.into(), ZOOM_NIBBLES))
@@ -98,7 +99,7 @@ pub(in crate::drivers) fn zoom_to(units: u16) -> Vec<u8> {
 }
 
 /// A whole message; with Sony's header if it has a sequence number.
-pub(in crate::drivers) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8> {
+pub(crate) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8> {
     let message = [&[0x80 | address], body, &[END]].concat();
     let Some(sequence) = sequence else {
         return message;
@@ -118,7 +119,7 @@ pub(in crate::drivers) fn encode(address: u8, body: &[u8], sequence: Option<u32>
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::drivers) enum Reply<'a> {
+pub(crate) enum Reply<'a> {
     /// Accepted, done, or the sequence number reset.
     Taken,
     Data(&'a [u8]),
@@ -126,10 +127,7 @@ pub(in crate::drivers) enum Reply<'a> {
 }
 
 /// The whole replies in some bytes. Their address and sequence number are not checked, as cameras get both wrong.
-pub(in crate::drivers) fn replies(
-    mut bytes: &[u8],
-    has_header: bool,
-) -> impl Iterator<Item = Reply<'_>> {
+pub(crate) fn replies(mut bytes: &[u8], has_header: bool) -> impl Iterator<Item = Reply<'_>> {
     std::iter::from_fn(move || {
         loop {
             let (start, end) = if has_header && matches!(bytes.first(), Some(0x01 | 0x02)) {

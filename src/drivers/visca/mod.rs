@@ -1,14 +1,13 @@
 //! VISCA: over UDP with or without Sony's header, over TCP, or on a serial line.
 
-pub(super) mod message;
+pub(crate) mod message;
 
 use async_trait::async_trait;
+use message::{Model, Reply};
 
-pub(crate) use message::Model;
-use message::Reply;
-
+use super::error::DriverError;
 use super::line::{Heard, Line, hex};
-use super::{Axes, Description, Driver, DriverError, Range, Result};
+use super::{Axes, Description, Driver, Range, Result};
 
 /// The pan of every model in the table. Their tilt depends on which way up they hang.
 const PAN_RANGE: Range = (-170.0, 170.0);

@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use crate::geometry::{LatLon, LocalPlane};
+use crate::geometry::geodesy::{LatLon, LocalPlane};
 
 #[test]
 fn the_plane_agrees_with_pymap3d_to_a_centimetre_within_20_km() {

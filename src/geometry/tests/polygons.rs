@@ -1,8 +1,8 @@
-use crate::geometry::RectExt;
 use std::f64::consts::TAU;
 
 use super::Dice;
-use crate::geometry::{Patch, Point, Polygon, Rect, patches};
+use crate::geometry::polygon::{Patch, Polygon, patches};
+use crate::geometry::{Point, Rect, RectExt};
 
 fn square(x: f64, y: f64, side: f64) -> Vec<Point> {
     Rect::new(x, y, side, side).corners().to_vec()

@@ -1,11 +1,11 @@
 //! Each camera follows the most valuable threat that no other shows.
 
+use oapd_solver::internal::{RequestExt, reward_from};
+use oapd_solver::{Frame, Request};
+
 use super::Moves;
 use super::reactive::{Choice, Round};
 use crate::geometry::RectExt;
-use oapd_solver::internal::RequestExt;
-use oapd_solver::internal::reward_from;
-use oapd_solver::{Frame, Request};
 
 /// A threat that already earns this share of its value, as a bystander, gets no camera of its own.
 const SHOWN: f64 = 0.5;

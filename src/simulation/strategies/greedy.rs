@@ -1,12 +1,12 @@
 //! Frames are placed one at a time, each exactly where it adds most to the others. Those stay where they are
 //! meanwhile: placing all afresh at each report would keep the cameras swapping places.
 
+use oapd_solver::internal::{RequestExt, StepLimit};
+use oapd_solver::{Frame, Request, Solver, Worth};
+
 use super::reactive::Round;
 use super::{Moves, STEPS_A_SOLVE};
-use crate::control::StepLimit;
 use crate::geometry::RectExt;
-use oapd_solver::internal::RequestExt;
-use oapd_solver::{Frame, Request, Solver, Worth};
 
 pub(super) fn decide(mut round: Round) -> Moves {
     let mut frames: Vec<Option<Frame>> = round

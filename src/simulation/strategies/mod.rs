@@ -7,10 +7,15 @@ mod tour;
 
 use std::sync::Arc;
 
-use super::Scenario;
-use super::camera::Camera;
-use crate::control::{Action, Input, Outcome, Scene, SceneSettings, StepLimit, Time};
 use oapd_solver::Frame;
+use oapd_solver::internal::StepLimit;
+
+use super::camera::Camera;
+use super::scenario::Scenario;
+use crate::scene::{Action, Input, Time};
+use crate::tower::planning::job::Outcome;
+use crate::tower::scene::Scene;
+use crate::tower::settings::SceneSettings;
 
 /// About a tenth of the default budget, for a quick run. A time limit would make the figures depend on the machine.
 const STEPS_A_SOLVE: u32 = 250;

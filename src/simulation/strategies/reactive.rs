@@ -1,15 +1,16 @@
 //! What the baselines that react to threats share: they lead a moving threat, send the nearest camera, and keep the
 //! scene's hysteresis and minimum hold, so that they lose by where they look and not by twitching.
 
-use crate::geometry::RectExt;
-use oapd_solver::internal::RequestExt;
-use oapd_solver::internal::reward_from;
 use std::sync::Arc;
 
-use super::{Moves, Strategy};
-use crate::control::{Input, SceneSettings, Submission, Time, after};
-use crate::simulation::camera::Camera;
+use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Problem, Request};
+
+use super::{Moves, Strategy};
+use crate::geometry::RectExt;
+use crate::scene::{Input, Submission, Time, after};
+use crate::simulation::camera::Camera;
+use crate::tower::settings::SceneSettings;
 
 pub(super) struct Reactive {
     scene: Arc<SceneSettings>,

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
-use super::{Moves, Strategy};
-use crate::control::{CameraSettings, Input, SceneSettings, Time, after};
-use crate::geometry::Rect;
-use crate::simulation::camera::Camera;
 use oapd_solver::Frame;
+
+use super::{Moves, Strategy};
+use crate::geometry::Rect;
+use crate::scene::{Input, Time, after};
+use crate::simulation::camera::Camera;
+use crate::tower::settings::{CameraSettings, SceneSettings};
 
 const STAY: Duration = Duration::from_secs(5);
 

@@ -6,10 +6,11 @@ mod local;
 mod relaxation;
 mod tree;
 
-use super::plan::is_proven;
-use super::watch::{Step, Stopped, Watch};
 use local::LocalSearch;
 use tree::Tree;
+
+use super::plan::is_proven;
+use super::watch::{Step, Stopped, Watch};
 
 /// The columns that cover one thing, in rising order.
 pub(super) type Row = Vec<u32>;

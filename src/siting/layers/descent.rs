@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use super::Field;
 use super::strain::strain;
 use crate::geometry::Point;
-use crate::siting::plane::{self, advance, minus};
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Watch};
+use crate::siting::plan::Disc;
+use crate::siting::plane;
+use crate::siting::plane::{advance, minus};
+use crate::siting::watch::{Step, Watch};
 
 const MEMORY: usize = 8;
 const MAX_STEPS: usize = 400;

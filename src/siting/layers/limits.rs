@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use super::Problem;
 use crate::geometry::Point;
-use crate::siting::Terrain;
 use crate::siting::plane::distance;
+use crate::siting::shape::Terrain;
 
 /// The most mixes of radii that the bound looks at.
 const MAX_MIXES: usize = 200_000;

@@ -3,7 +3,6 @@
 //! The search holds a layout that is cheaper than the best cover, shakes it, and slides its discs to shrink what
 //! they leave uncovered. When nothing is left, and the exact check agrees, that is the new best.
 
-use crate::geometry::RectExt;
 mod descent;
 mod limits;
 mod search;
@@ -11,11 +10,14 @@ mod strain;
 
 use std::f64::consts::PI;
 
-use super::arrangement::gaps;
-use super::plane::{advance, minus};
-use super::{Disc, Plan, Status, Terrain, Watch};
-use crate::geometry::{Point, Polygon};
 use search::Search;
+
+use super::arrangement::gaps;
+use super::plan::{Disc, Plan, Status};
+use super::plane::{advance, minus};
+use super::shape::Terrain;
+use super::watch::Watch;
+use crate::geometry::{Point, Polygon, RectExt};
 
 pub(crate) struct Problem {
     /// They have an area, and do not overlap.

@@ -9,10 +9,9 @@ use super::descent::descend;
 use super::{Field, density};
 use crate::geometry::Point;
 use crate::siting::arrangement::gaps;
-use crate::siting::plan::is_proven;
+use crate::siting::plan::{Disc, is_proven};
 use crate::siting::plane::{advance, distance, heading};
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Progress, Watch};
+use crate::siting::watch::{Progress, Step, Watch};
 
 /// A layout with less strain than this, relative to the narrowest disc, is worth the exact check.
 const PROMISING_STRAIN: f64 = 1e-6;

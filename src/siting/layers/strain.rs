@@ -2,8 +2,8 @@
 
 use super::Field;
 use crate::geometry::Point;
-use crate::siting::Disc;
 use crate::siting::arrangement::Arrangement;
+use crate::siting::plan::Disc;
 use crate::siting::plane::{advance, cross, distance, heading, minus};
 
 /// The share of the narrowest radius by which discs are shrunk and spacings widened, so that a layout with almost

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::geometry::Point;
-use crate::siting::Metric;
-use crate::siting::plane::bounds;
+use crate::siting::plane::{Metric, bounds};
 
 #[derive(Clone, Copy)]
 pub(super) struct Axis {

@@ -3,17 +3,16 @@
 //! A cover on any line of a cell moves onto the cell's middle line if its radii grow by the most that the two lines
 //! are apart. So the middle line's best cover, with every radius discounted by that much, bounds the whole cell.
 
-use crate::geometry::RectExt;
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_2;
 
 use super::enclosing::{farthest, smallest};
 use super::rail::Rail;
 use super::{Problem, runs, squares};
-use crate::geometry::Point;
-use crate::siting::plane::{Cheapest, advance, bounds, heading, minus};
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Metric, Plan, Status, Watch};
+use crate::geometry::{Point, RectExt};
+use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plane::{Cheapest, Metric, advance, bounds, heading, minus};
+use crate::siting::watch::{Step, Watch};
 
 /// An offset from the pivot, and an angle.
 type Line = [f64; 2];

@@ -1,9 +1,8 @@
 //! The smallest disc round some points.
 
-use crate::geometry::Point;
-use crate::geometry::RectExt;
-use crate::siting::plane::{between, bounds, cross, dot, least, minus};
-use crate::siting::{Disc, Metric};
+use crate::geometry::{Point, RectExt};
+use crate::siting::plan::Disc;
+use crate::siting::plane::{Metric, between, bounds, cross, dot, least, minus};
 
 /// Finds the centre for a few of the points, and adds the farthest of the rest until none is outside.
 pub(super) fn by_core(

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use super::axis::Axis;
 use super::{Greedy, Problem};
 use crate::geometry::Point;
+use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::{Cheapest, cross, distance, least, minus};
-use crate::siting::{Disc, Plan, Status};
 
 /// The radius of each site that is used.
 type Radii = Vec<Option<f64>>;

@@ -10,11 +10,13 @@ mod sites;
 mod squares;
 mod tour;
 
-use super::plane::{bounds, slack};
-use super::{Disc, Metric, Plan, Status, Unverified, Watch};
-use crate::geometry::Point;
 use axis::Axis;
 use rail::Rail;
+
+use super::plan::{Disc, Plan, Status, Unverified};
+use super::plane::{Metric, bounds, slack};
+use super::watch::Watch;
+use crate::geometry::Point;
 
 /// Where centres may stand.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use super::enclosing::by_core;
 use crate::geometry::Point;
-use crate::siting::plane::{advance, cross, distance, dot, least, minus};
-use crate::siting::{Disc, Metric};
+use crate::siting::plan::Disc;
+use crate::siting::plane::{Metric, advance, cross, distance, dot, least, minus};
 
 #[derive(Clone, Copy)]
 pub(super) struct Rail {

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use super::Problem;
 use super::rail::Rail;
 use crate::geometry::Point;
-use crate::siting::plane::{dot, minus};
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Metric, Watch};
+use crate::siting::plan::Disc;
+use crate::siting::plane::{Metric, dot, minus};
+use crate::siting::watch::{Step, Watch};
 
 /// The least cost, and its discs, if each is priced as though `discount` smaller.
 pub(super) fn cheapest(

@@ -2,10 +2,10 @@
 
 use super::{Greedy, Problem, either, growth};
 use crate::geometry::Point;
-use crate::siting::cover::{self, Cover, Row};
-use crate::siting::plan::is_proven;
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Plan, Status, Watch};
+use crate::siting::cover;
+use crate::siting::cover::{Cover, Row};
+use crate::siting::plan::{Disc, Plan, Status, is_proven};
+use crate::siting::watch::{Step, Watch};
 
 /// With more entries than this over all rows, the greedy cover is the answer.
 const MAX_ENTRIES: usize = 30_000_000;

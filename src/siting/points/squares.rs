@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use super::Problem;
 use super::rail::Rail;
 use crate::geometry::Point;
-use crate::siting::plane::least;
-use crate::siting::{Metric, Plan, Status};
+use crate::siting::plan::{Plan, Status};
+use crate::siting::plane::{Metric, least};
 
 struct Square {
     from: f64,

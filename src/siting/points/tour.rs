@@ -10,9 +10,9 @@ use rand_pcg::Pcg32;
 use super::Problem;
 use super::enclosing::{farthest, smallest};
 use crate::geometry::Point;
-use crate::siting::plane::{between, downhill, least};
-use crate::siting::watch::Step;
-use crate::siting::{Disc, Metric, Plan, Status, Watch};
+use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plane::{Metric, between, downhill, least};
+use crate::siting::watch::{Step, Watch};
 
 /// The search ends after this many tries without a gain, for each point.
 const PATIENCE_PER_POINT: usize = 200;

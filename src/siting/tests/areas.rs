@@ -3,8 +3,11 @@ use rand::RngExt;
 use super::{assert_brackets, assert_proves, scatter, seeded, subset, unhurried, within};
 use crate::geometry::{Point, Polygon};
 use crate::siting::arrangement::gaps;
-use crate::siting::cover::{self, Cover};
-use crate::siting::{Disc, Status, Terrain, check_apart, check_polygon, distance, layers, region};
+use crate::siting::cover::Cover;
+use crate::siting::plan::{Disc, Status};
+use crate::siting::plane::distance;
+use crate::siting::shape::{Terrain, check_apart, check_polygon};
+use crate::siting::{cover, layers, region};
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
     vec![

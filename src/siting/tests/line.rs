@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::{assert_brackets, assert_proves, seeded, subset, unhurried, within};
 use crate::siting::line::{Sensor, solve};
-use crate::siting::{Plan, Status};
+use crate::siting::plan::{Plan, Status};
 
 fn guard(length: f64, sensors: &[Sensor]) -> Plan {
     unhurried(|watch| solve(&[(0.0, 0.0), (length, 0.0)], sensors, watch)).unwrap()

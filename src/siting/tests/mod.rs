@@ -7,7 +7,8 @@ mod points;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::{Plan, Watch};
+use super::plan::Plan;
+use super::watch::Watch;
 use crate::geometry::Point;
 
 fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {

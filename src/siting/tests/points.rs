@@ -3,9 +3,9 @@ use rand_pcg::Pcg32;
 
 use super::{assert_brackets, assert_proves, scatter, seeded, subset, unhurried, within};
 use crate::geometry::Point;
-use crate::siting::plane::{advance, between, cross, heading, minus};
+use crate::siting::plan::{Plan, Status};
+use crate::siting::plane::{Metric, advance, between, cross, heading, minus};
 use crate::siting::points::{Centres, Greedy, Problem, solve};
-use crate::siting::{Metric, Plan, Status};
 
 fn plain(points: Vec<Point>, centres: Centres) -> Problem {
     Problem {
@@ -275,13 +275,13 @@ fn a_cheap_radius_makes_the_tour_one_smallest_disc() {
 fn a_dear_radius_makes_the_tour_the_shortest_through_every_point() {
     fn shortest(from: Point, rest: &[Point], home: Point) -> f64 {
         let via = |next: usize| {
-            crate::siting::distance(from, rest[next])
+            crate::siting::plane::distance(from, rest[next])
                 + shortest(rest[next], &subset(rest, !(1 << next)), home)
         };
         (0..rest.len())
             .map(via)
             .reduce(f64::min)
-            .unwrap_or(crate::siting::distance(from, home))
+            .unwrap_or(crate::siting::plane::distance(from, home))
     }
     for mut random in seeded(10) {
         let points = scatter(&mut random, 8);

@@ -1,0 +1,164 @@
+//! `oapd solve`: one problem in, one solution out.
+
+pub(crate) mod problem;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::builder::RangedU64ValueParser;
+use oapd_solver::internal::{MAX_CAMERAS, solver_with_gap};
+use oapd_solver::{Camera, Deadline, FrameSize, Problem, Solution, Solver};
+use serde::Serialize;
+
+use super::failure::Failure;
+use super::files;
+use crate::drawing::draw_solution;
+use crate::text;
+use crate::text::{Document, InputError, Lines};
+
+const EXAMPLES: &str = "Examples:
+  oapd solve problem.json --svg plan.svg
+  oapd solve requests.csv --frame 8x6 --count 4
+  oapd solve --stream --warm --budget 50ms < problems.jsonl";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub(super) struct Arguments {
+    /// A problem in JSON, or requests in CSV [default: standard input]
+    file: Option<PathBuf>,
+    /// How long to search, counted from the end of parsing
+    #[arg(long, default_value = "1s", value_name = "DURATION", value_parser = text::duration)]
+    budget: Duration,
+    /// Stop once the answer is certified this near the best, such as 0.001
+    #[arg(long, default_value = "0", value_name = "RATIO", value_parser = parse_gap)]
+    gap: f64,
+    /// Draw the requests and frames in this file
+    #[arg(long, value_name = "FILE", conflicts_with = "stream")]
+    svg: Option<PathBuf>,
+    /// Answer each line of JSON with one line, until the input ends
+    #[arg(long)]
+    stream: bool,
+    /// Start each solve of a stream from the one before
+    #[arg(long, requires = "stream")]
+    warm: bool,
+    /// The frame size of the cameras for a CSV of requests, such as 8x6
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parse_frame, conflicts_with = "stream")]
+    frame: Option<FrameSize>,
+    /// How many such cameras there are
+    #[arg(long, default_value = "1", requires = "frame", conflicts_with = "stream",
+        value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_CAMERAS as u64))]
+    count: usize,
+}
+
+#[derive(Serialize)]
+struct Answer {
+    #[serde(flatten)]
+    solution: Solution,
+    solve_seconds: f64,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut solver = solver_with_gap(arguments.gap);
+    if arguments.stream {
+        return stream(arguments, &mut solver);
+    }
+    let problem = read_problem(&files::read_text(arguments.file.as_deref())?, arguments)?;
+    let answer = solve(&mut solver, &problem, arguments.budget)?;
+    // The answer goes first, so that a picture that cannot be saved does not lose it.
+    let _ = files::print_json(&answer)?;
+    arguments.svg.as_ref().map_or(Ok(()), |path| {
+        files::write(path, &draw_solution(&problem, &answer.solution))
+    })
+}
+
+fn read_problem(text: &str, arguments: &Arguments) -> Result<Problem, Failure> {
+    let Some(first) = text.trim_start().chars().next() else {
+        return Err(Failure::input(
+            "the input is empty: give a problem in JSON, or requests in CSV",
+        ));
+    };
+    match &arguments.frame {
+        Some(_) if first == '{' => Err(Failure::input(
+            "--frame is for CSV; a problem in JSON lists its own cameras",
+        )),
+        Some(frame) => {
+            let mut camera = Camera::new("camera", vec![frame.clone()]);
+            camera.count = arguments.count;
+            Ok(Problem::new(problem::request_table(text)?, vec![camera]))
+        }
+        None if first != '{' && problem::is_request_table(text) => Err(Failure::input(
+            "a CSV needs cameras: add --frame 8x6 --count 4, with your own size and count",
+        )),
+        None => Ok(json_problem(text)?),
+    }
+}
+
+fn json_problem(text: &str) -> text::Result<Problem> {
+    problem::problem(Document::parse(text)?.root())
+}
+
+fn solve(solver: &mut Solver, problem: &Problem, budget: Duration) -> text::Result<Answer> {
+    let started = Instant::now();
+    let solution = solver.solve(problem, Deadline::after(budget))?;
+    Ok(Answer {
+        solution,
+        solve_seconds: started.elapsed().as_secs_f64(),
+    })
+}
+
+fn stream(arguments: &Arguments, solver: &mut Solver) -> Result<(), Failure> {
+    let path = arguments.file.as_deref();
+    let mut lines = Lines::new(files::open(path)?);
+    while let Some(line) = lines
+        .next_line()
+        .map_err(|error| files::unreadable(path, &error))?
+    {
+        if !arguments.warm {
+            solver.forget();
+        }
+        // The problem outlives the write, so the caller does not wait for it to be freed.
+        let problem = text::decode(line).and_then(|text| json_problem(&text));
+        let answer = problem
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|problem| solve(solver, problem, arguments.budget));
+        if print_line(answer)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn print_line(answer: text::Result<Answer>) -> Result<ControlFlow<()>, Failure> {
+    match answer {
+        Ok(answer) => files::print_json(&answer),
+        Err(error) => files::print_json(&serde_json::json!({ "error": error.to_string() })),
+    }
+}
+
+fn parse_gap(text: &str) -> text::Result<f64> {
+    let (amount, scale) = text
+        .strip_suffix('%')
+        .map_or((text, 1.0), |percent| (percent, 100.0));
+    let gap = text::number(amount)? / scale;
+    if (0.0..=1.0).contains(&gap) {
+        Ok(gap)
+    } else {
+        Err(InputError::invalid("must be from 0 to 1, such as 0.001"))
+    }
+}
+
+fn parse_frame(text: &str) -> text::Result<FrameSize> {
+    let sides = text
+        .split_once(['x', 'X', '×'])
+        .map(|(width, height)| (text::number(width), text::number(height)));
+    match sides {
+        Some((Ok(width), Ok(height))) if width > 0.0 && height > 0.0 => {
+            Ok(FrameSize::new(width, height))
+        }
+        _ => Err(InputError::invalid(
+            "must be a positive width and height, such as 8x6",
+        )),
+    }
+}

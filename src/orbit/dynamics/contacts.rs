@@ -1,0 +1,122 @@
+//! Passes shared out, so that a station talks to one satellite at a time and a satellite to one station.
+//!
+//! The shares depend only on the passes near them, so they stay put as the horizon moves on.
+
+use serde::{Deserialize, Serialize};
+
+use super::ephemeris::Track;
+use super::equipment::{Satellite, Station};
+use super::passes::passes;
+use super::time::Span;
+
+/// Less is not worth turning an antenna for.
+const MIN_SECONDS: f64 = 60.0;
+/// A longer pass, as from a high orbit, is cut at whole multiples of this on the clock.
+const MAX_SECONDS: f64 = 1200.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Contact {
+    /// `None` for a slice of the unbroken contact that a scene without stations has.
+    pub station: Option<String>,
+    pub span: Span,
+}
+
+impl Contact {
+    /// How many frames it can bring down.
+    pub(crate) fn capacity(&self, satellite: &Satellite) -> u32 {
+        satellite
+            .downlink_frames_per_second
+            .map_or(u32::MAX, |rate| (rate * self.span.length() + 1e-6) as u32)
+    }
+}
+
+/// For each satellite, its contacts in order.
+pub(crate) fn share(
+    tracks: &[Option<Track>],
+    stations: &[Station],
+    span: Span,
+) -> Vec<Vec<Contact>> {
+    let mut contacts = vec![Vec::new(); tracks.len()];
+    for station in stations {
+        let mut seen = Vec::new();
+        for (satellite, track) in tracks.iter().enumerate() {
+            let passes = track.iter().flat_map(|track| passes(track, station, span));
+            seen.extend(
+                passes
+                    .flat_map(|pass| slices(pass.span))
+                    .map(|span| (satellite, span)),
+            );
+        }
+        for (satellite, span) in take_turns(seen) {
+            contacts[satellite].push(Contact {
+                station: Some(station.id.clone()),
+                span,
+            });
+        }
+    }
+    let one_at_a_time = |own: Vec<Contact>| {
+        let turns = take_turns(
+            own.into_iter()
+                .map(|contact| (contact.station, contact.span))
+                .collect(),
+        );
+        turns
+            .into_iter()
+            .map(|(station, span)| Contact { station, span })
+            .collect()
+    };
+    contacts.into_iter().map(one_at_a_time).collect()
+}
+
+/// The slices in which a satellite that is always in contact empties its storage. None if that takes no time.
+pub(crate) fn unbroken(satellite: &Satellite, span: Span) -> Vec<Contact> {
+    let Some(rate) = satellite.downlink_frames_per_second else {
+        return Vec::new();
+    };
+    let whole_frames_seconds = (rate * MIN_SECONDS).ceil() / rate;
+    cut(span, whole_frames_seconds)
+        .map(|span| Contact {
+            station: None,
+            span,
+        })
+        .collect()
+}
+
+fn slices(pass: Span) -> Vec<Span> {
+    if pass.length() > MAX_SECONDS {
+        cut(pass, MAX_SECONDS).collect()
+    } else {
+        vec![pass]
+    }
+}
+
+fn cut(span: Span, period: f64) -> impl Iterator<Item = Span> {
+    let slices = (span.start / period).floor() as i64..(span.end / period).ceil() as i64;
+    slices.filter_map(move |slice| {
+        span.overlap(Span::new(
+            slice as f64 * period,
+            (slice + 1) as f64 * period,
+        ))
+    })
+}
+
+/// Hands over in the middle of each overlap, on a whole second.
+fn take_turns<T>(mut claims: Vec<(T, Span)>) -> Vec<(T, Span)> {
+    claims.retain(|(_, span)| span.length() >= MIN_SECONDS);
+    claims.sort_by(|a, b| a.1.middle().total_cmp(&b.1.middle()));
+    let (mut turns, mut free_from) = (Vec::new(), f64::MIN);
+    let mut claims = claims.into_iter().peekable();
+    while let Some((owner, span)) = claims.next() {
+        let start = span.start.ceil().max(free_from);
+        let handover = claims
+            .peek()
+            .and_then(|(_, next)| next.overlap(span))
+            .map_or(span.end, Span::middle);
+        let end = handover.max(start + MIN_SECONDS).min(span.end).floor();
+        if end - start >= MIN_SECONDS {
+            turns.push((owner, Span::new(start, end)));
+            free_from = end;
+        }
+    }
+    turns
+}

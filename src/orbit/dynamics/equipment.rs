@@ -1,0 +1,123 @@
+//! What satellites and stations can do, and what is asked of them. All of it is already validated.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::area::{Area, Region};
+use crate::geometry::LatLon;
+
+/// Lengths are metres, angles degrees and durations seconds.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Satellite {
+    pub id: String,
+    /// Across the track.
+    pub frame_width: f64,
+    pub frame_height: f64,
+    pub max_off_nadir: f64,
+    pub degrees_per_second: f64,
+    pub settle: f64,
+    pub exposure: f64,
+    pub min_sun_elevation: Option<f64>,
+    /// In frames.
+    pub storage: Option<u32>,
+    pub downlink_frames_per_second: Option<f64>,
+}
+
+impl Satellite {
+    /// The time between the middles of two exposures, with this slew between them.
+    pub(crate) fn turnaround(&self, degrees: f64) -> f64 {
+        self.exposure + self.settle + degrees / self.degrees_per_second
+    }
+
+    /// How long before the middle of an exposure it must know of it, to get there from any attitude.
+    pub(crate) fn notice(&self) -> f64 {
+        self.turnaround(2.0 * self.max_off_nadir) - self.exposure / 2.0
+    }
+
+    pub(crate) fn viewing(&self) -> Viewing {
+        Viewing {
+            off_nadir: Bounds {
+                most: Some(self.max_off_nadir),
+                least: None,
+            },
+            sun_elevation: Bounds {
+                least: self.min_sun_elevation,
+                most: None,
+            },
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Station {
+    pub id: String,
+    pub place: LatLon,
+    /// In metres above the ellipsoid.
+    pub height: f64,
+    pub min_elevation: f64,
+}
+
+/// In degrees. Both ends are allowed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bounds {
+    pub least: Option<f64>,
+    pub most: Option<f64>,
+}
+
+impl Bounds {
+    /// Whether the angle keeps `margin` clear of both ends.
+    pub(crate) fn admit(self, degrees: f64, margin: f64) -> bool {
+        self.least.is_none_or(|least| degrees >= least + margin)
+            && self.most.is_none_or(|most| degrees <= most - margin)
+    }
+}
+
+/// Limits on a picture, which hold at its centre.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Viewing {
+    pub off_nadir: Bounds,
+    pub sun_elevation: Bounds,
+}
+
+/// What a request on the globe asks for. It is stored without its area, which comes from the region.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "(Region, f64, Viewing)", into = "(Region, f64, Viewing)")]
+pub(crate) struct Target {
+    pub region: Region,
+    pub area: Arc<Area>,
+    pub value: f64,
+    pub viewing: Viewing,
+}
+
+impl Target {
+    /// Whether the pictures taken for one serve the other.
+    pub(crate) fn asks_the_same(&self, other: &Self) -> bool {
+        (&self.region, self.viewing) == (&other.region, other.viewing)
+    }
+}
+
+impl PartialEq for Target {
+    fn eq(&self, other: &Self) -> bool {
+        self.asks_the_same(other) && self.value == other.value
+    }
+}
+
+impl TryFrom<(Region, f64, Viewing)> for Target {
+    type Error = super::area::AreaError;
+
+    fn try_from((region, value, viewing): (Region, f64, Viewing)) -> Result<Self, Self::Error> {
+        Ok(Self {
+            area: Arc::new(Area::new(&region)?),
+            region,
+            value,
+            viewing,
+        })
+    }
+}
+
+impl From<Target> for (Region, f64, Viewing) {
+    fn from(target: Target) -> Self {
+        (target.region, target.value, target.viewing)
+    }
+}

@@ -1,0 +1,28 @@
+//! Where satellites are and what they can see: elements, ephemerides, passes, pointing and footprints.
+//!
+//! Vectors are in metres in the Earth-fixed frame.
+
+mod area;
+mod contacts;
+mod earth;
+mod elements;
+mod ephemeris;
+mod equipment;
+mod footprint;
+mod outline;
+mod passes;
+mod pointing;
+#[cfg(test)]
+pub(crate) mod tests;
+mod time;
+
+pub(crate) use area::{Area, Cell, Region, size, square_metres};
+pub(crate) use contacts::{Contact, share, unbroken};
+pub(crate) use earth::{cross, distance, ground_under, length, square_to};
+pub(crate) use elements::{AgeLimits, Elements, OrbitError};
+pub(crate) use ephemeris::{STEP_SECONDS, State, Track};
+pub(crate) use equipment::{Bounds, Satellite, Station, Target, Viewing};
+pub(crate) use footprint::Footprint;
+pub(crate) use passes::passes;
+pub(crate) use pointing::{Sight, ground_reach, off_nadir, sun_elevation, trace};
+pub(crate) use time::{Seconds, Span, moment, next_millisecond, seconds};

@@ -1,0 +1,319 @@
+use chrono::{DateTime, TimeDelta, Utc};
+
+use super::earth::distance;
+use super::elements::Propagator;
+use super::{earth, *};
+use crate::geometry::{LatLon, Rect};
+
+const DAY: f64 = 86_400.0;
+
+pub(crate) fn epoch() -> DateTime<Utc> {
+    "2025-03-20T00:00:00Z".parse().unwrap()
+}
+
+/// A made-up satellite, 700 km up, that crosses the equator in the morning.
+pub(crate) fn imager() -> Elements {
+    Elements {
+        norad: 90_001,
+        epoch: epoch(),
+        revolutions_per_day: 14.58,
+        eccentricity: 0.0001,
+        inclination: 98.2,
+        right_ascension: 335.0,
+        argument_of_perigee: 0.0,
+        mean_anomaly: 50.0,
+        drag: 2e-5,
+    }
+}
+
+/// The ground under [`imager`], this long after its epoch.
+pub(crate) fn below(after: f64) -> LatLon {
+    earth::place(
+        Propagator::new(&imager())
+            .unwrap()
+            .at(seconds(epoch()) + after)
+            .unwrap()
+            .0,
+    )
+}
+
+fn day() -> Span {
+    Span::new(seconds(epoch()), seconds(epoch()) + DAY)
+}
+
+fn station(place: LatLon, min_elevation: f64) -> Station {
+    Station {
+        id: format!("{}", place.lat),
+        place,
+        height: 0.0,
+        min_elevation,
+    }
+}
+
+fn passes_over(
+    elements: &Elements,
+    place: LatLon,
+    min_elevation: f64,
+    span: Span,
+) -> Vec<passes::Pass> {
+    passes(
+        &Track::new(elements, span).unwrap(),
+        &station(place, min_elevation),
+        span,
+    )
+}
+
+#[test]
+fn the_track_stays_within_a_metre_of_sgp4() {
+    let (track, exact) = (
+        Track::new(&imager(), day()).unwrap(),
+        Propagator::new(&imager()).unwrap(),
+    );
+    for time in (0..1000).map(|step| day().start + 86.3 * f64::from(step)) {
+        assert!(distance(track.at(time).position, exact.at(time).unwrap().0) < 1.0);
+    }
+}
+
+#[test]
+fn a_decayed_satellite_is_refused_even_when_its_radius_is_believable_again() {
+    let falling = Elements {
+        revolutions_per_day: 15.6,
+        drag: 0.01,
+        ..imager()
+    };
+    let propagator = Propagator::new(&falling).unwrap();
+    let minutes = (0..200_000).map(|minute| day().start + 60.0 * f64::from(minute));
+    // A day on, so as to be past the orbits that only dip too low.
+    let mut after_the_fall = minutes
+        .skip_while(|&time| propagator.at(time).is_ok())
+        .skip(1440);
+    let is_believable =
+        |time: f64| (-3..=3).all(|minute| propagator.at(time + 60.0 * f64::from(minute)).is_ok());
+    let risen = after_the_fall
+        .find(|&time| is_believable(time))
+        .expect("SGP4 brings it back");
+    let refusal = Track::new(&falling, Span::new(risen, risen + 60.0)).unwrap_err();
+    assert!(
+        refusal.to_string().contains("90001 has decayed"),
+        "{refusal}"
+    );
+}
+
+#[test]
+fn elements_are_warned_of_at_two_days_and_refused_at_seven() {
+    let check = |hours| imager().check_age(epoch() + TimeDelta::hours(hours), AgeLimits::default());
+    assert_eq!(check(47), Ok(None));
+    assert!(check(49).unwrap().is_some() && check(167).unwrap().is_some());
+    assert!(
+        check(169)
+            .unwrap_err()
+            .to_string()
+            .contains("stale: their epoch is 7.0 days old")
+    );
+    assert!(check(-169).unwrap_err().to_string().contains("ahead"));
+}
+
+#[test]
+fn a_pass_under_way_at_the_start_begins_there() {
+    let start = day().start + 600.0;
+    let first = passes_over(
+        &imager(),
+        below(600.0),
+        5.0,
+        Span::new(start, start + 3600.0),
+    )[0];
+    assert!(first.span.start == start && first.max_elevation > 89.0 && first.span.length() > 300.0);
+}
+
+#[test]
+fn passes_do_not_change_when_the_start_moves_by_seconds() {
+    let from = |late| {
+        passes_over(
+            &imager(),
+            LatLon {
+                lat: 60.0,
+                lon: 170.0,
+            },
+            5.0,
+            Span {
+                start: day().start + 3000.0 + late,
+                ..day()
+            },
+        )
+    };
+    assert!(from(0.0).len() > 5);
+    for late in [0.4, 1.0, 7.0, 29.0, 31.0] {
+        assert_eq!(from(late).len(), from(0.0).len());
+        assert!(
+            from(late)
+                .iter()
+                .zip(from(0.0))
+                .all(|(a, b)| (a.span.start - b.span.start).abs() < 0.005)
+        );
+    }
+}
+
+#[test]
+fn a_pass_that_only_grazes_the_mask_is_found() {
+    let place = LatLon {
+        lat: 40.0,
+        lon: -100.0,
+    };
+    for pass in passes_over(&imager(), place, 0.0, day()) {
+        let over = |mask| passes_over(&imager(), place, mask, pass.span);
+        assert!(
+            matches!(over(pass.max_elevation - 0.001)[..], [grazing] if grazing.span.length() < 15.0)
+        );
+        assert_eq!(over(pass.max_elevation + 0.001), []);
+    }
+}
+
+#[test]
+fn a_steep_mask_leaves_a_pass_of_seconds() {
+    let found = passes_over(&imager(), below(1015.0), 88.0, day());
+    assert!(
+        matches!(found[..], [pass] if pass.span.length() < 8.0 && pass.span.contains(day().start + 1015.0))
+    );
+}
+
+#[test]
+fn the_search_ends_for_a_satellite_that_never_sets_or_never_rises() {
+    let parked = Elements {
+        revolutions_per_day: 1.0027,
+        inclination: 0.05,
+        drag: 0.0,
+        ..imager()
+    };
+    let under = earth::place(Track::new(&parked, day()).unwrap().at(day().start).position);
+    assert!(matches!(passes_over(&parked, under, 5.0, day())[..], [pass] if pass.span == day()));
+    assert_eq!(
+        passes_over(
+            &parked,
+            LatLon {
+                lon: under.lon + 180.0,
+                ..under
+            },
+            5.0,
+            day()
+        ),
+        []
+    );
+    assert_eq!(
+        passes_over(
+            &Elements {
+                inclination: 10.0,
+                ..imager()
+            },
+            LatLon {
+                lat: 80.0,
+                lon: 0.0
+            },
+            0.0,
+            day()
+        ),
+        []
+    );
+}
+
+#[test]
+fn satellites_in_formation_share_a_station_without_overlap() {
+    let formation = [0.0, 0.1, 0.2, 3.0].map(|ahead| Elements {
+        mean_anomaly: 50.0 + ahead,
+        ..imager()
+    });
+    let tracks = formation.map(|elements| Track::new(&elements, day()).ok());
+    let shares = contacts::share(
+        &tracks,
+        &[station(
+            LatLon {
+                lat: 85.0,
+                lon: 0.0,
+            },
+            5.0,
+        )],
+        day(),
+    );
+    assert!(shares.iter().all(|own| own.len() >= 14));
+    let mut spans: Vec<Span> = shares
+        .iter()
+        .flatten()
+        .map(|contact| contact.span)
+        .collect();
+    spans.sort_by(|a, b| a.start.total_cmp(&b.start));
+    assert!(spans.windows(2).all(|pair| pair[0].end <= pair[1].start));
+}
+
+fn footprint(lat: f64, lon: f64) -> Footprint {
+    Footprint::new(
+        LatLon { lat, lon }.geocentric(),
+        [0.3, 0.5, 0.8],
+        20_000.0,
+        30_000.0,
+    )
+}
+
+#[test]
+fn a_footprint_on_the_map_keeps_its_area_over_longitude_180_and_at_the_poles() {
+    for (lat, lon, rings) in [
+        (10.0, 20.0, 1),
+        (-16.0, 179.99, 2),
+        (89.8, 40.0, 1),
+        (89.97, 100.0, 1),
+        (-90.0, 0.0, 1),
+    ] {
+        let outlines = footprint(lat, lon).outlines();
+        assert_eq!(outlines.len(), rings, "{lat}");
+        assert!(
+            outlines
+                .iter()
+                .flatten()
+                .all(|place| place.lon.abs() <= 180.0 && place.lat.abs() <= 90.0)
+        );
+        let area = Area::new(&Region::Polygons(
+            outlines.into_iter().map(|ring| vec![ring]).collect(),
+        ))
+        .unwrap();
+        assert!(
+            (area.square_metres / 6e8 - 1.0).abs() < 0.003,
+            "{lat}: {}",
+            area.square_metres
+        );
+        assert!(
+            area.without(&footprint(lat, lon)).coverage() > 0.997,
+            "{lat}"
+        );
+    }
+}
+
+#[test]
+fn three_ways_to_cross_longitude_180_give_one_area() {
+    let ring = |lons: [f64; 2], [south, north]: [f64; 2]| {
+        [(0, south), (1, south), (1, north), (0, north)]
+            .map(|(side, lat)| LatLon {
+                lat,
+                lon: lons[side],
+            })
+            .to_vec()
+    };
+    let size = |region| Area::new(&region).unwrap().square_metres;
+    let whole = size(Region::Rect(Rect::new(179.0, 0.0, 2.0, 1.0)));
+    assert!((whole / 24_617e6 - 1.0).abs() < 1e-3, "{whole}");
+    for lons in [[179.0, 181.0], [179.0, -179.0]] {
+        assert!(
+            (size(Region::Polygons(vec![vec![ring(lons, [0.0, 1.0])]])) / whole - 1.0).abs() < 1e-6
+        );
+    }
+    let holed = Region::Polygons(vec![vec![
+        ring([179.0, -179.0], [0.0, 1.0]),
+        ring([-179.5, 179.5], [0.25, 0.75]),
+    ]]);
+    assert!((size(holed) / whole - 0.75).abs() < 1e-4);
+}
+
+#[test]
+fn ground_seen_twice_counts_once() {
+    let area = Area::new(&Region::Rect(Rect::new(0.0, 0.0, 1.0, 1.0))).unwrap();
+    let once = area.without(&footprint(0.5, 0.5));
+    assert!((once.coverage() * area.square_metres / 6e8 - 1.0).abs() < 1e-3);
+    assert!((once.without(&footprint(0.5, 0.5)).coverage() - once.coverage()).abs() < 1e-9);
+}

@@ -1,0 +1,115 @@
+//! Moments as numbers, for arithmetic.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+/// Since 1970 in UTC, without leap seconds. It resolves a quarter of a microsecond.
+pub(crate) type Seconds = f64;
+
+pub(crate) fn seconds(time: DateTime<Utc>) -> Seconds {
+    time.timestamp_micros() as f64 / 1e6
+}
+
+/// To the nearest millisecond, as commands are timed.
+pub(crate) fn moment(time: Seconds) -> DateTime<Utc> {
+    DateTime::from_timestamp_millis((time * 1e3).round() as i64).unwrap_or(DateTime::<Utc>::MAX_UTC)
+}
+
+pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
+    // The allowance keeps a whole millisecond from being rounded up to the next.
+    (time * 1e3 - 1e-3).ceil() / 1e3
+}
+
+/// Both ends belong to it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Span {
+    pub start: Seconds,
+    pub end: Seconds,
+}
+
+impl Span {
+    pub(crate) fn new(start: Seconds, end: Seconds) -> Self {
+        Self { start, end }
+    }
+
+    pub(crate) fn length(self) -> f64 {
+        self.end - self.start
+    }
+
+    pub(crate) fn middle(self) -> Seconds {
+        self.start.midpoint(self.end)
+    }
+
+    pub(crate) fn contains(self, time: Seconds) -> bool {
+        self.start <= time && time <= self.end
+    }
+
+    pub(crate) fn nearest(self, time: Seconds) -> Seconds {
+        time.max(self.start).min(self.end)
+    }
+
+    pub(crate) fn widened(self, margin: f64) -> Self {
+        Self::new(self.start - margin, self.end + margin)
+    }
+
+    pub(crate) fn overlap(self, other: Self) -> Option<Self> {
+        Some(Self::new(
+            self.start.max(other.start),
+            self.end.min(other.end),
+        ))
+        .filter(|span| span.start <= span.end)
+    }
+
+    /// The longest stretch in which a smooth condition holds. A stretch or a gap too short to be sampled must
+    /// lie at `pivot`.
+    pub(crate) fn longest_where(
+        self,
+        pivot: Seconds,
+        holds: impl Fn(Seconds) -> bool,
+    ) -> Option<Self> {
+        const STEPS: usize = 8;
+        const PRECISION: f64 = 0.05;
+        let mut times: [f64; STEPS + 2] = std::array::from_fn(|step| match step {
+            0..STEPS => self.start + self.length() * step as f64 / STEPS as f64,
+            STEPS => self.end,
+            _ => self.nearest(pivot),
+        });
+        times.sort_unstable_by(f64::total_cmp);
+        let (mut longest, mut opened) = (None::<Self>, None);
+        let verdicts = times.map(&holds);
+        for index in (0..times.len()).filter(|&index| verdicts[index]) {
+            let edge = |outside: Option<&Seconds>| {
+                outside.map_or(times[index], |&outside| {
+                    boundary(times[index], outside, PRECISION, &holds)
+                })
+            };
+            let start = *opened.get_or_insert_with(|| edge(times[..index].last()));
+            if verdicts.get(index + 1) != Some(&true) {
+                let stretch = Self::new(start, edge(times.get(index + 1)));
+                longest = longest
+                    .filter(|longest| longest.length() >= stretch.length())
+                    .or(Some(stretch));
+                opened = None;
+            }
+        }
+        longest
+    }
+}
+
+/// The time nearest to `outside` at which the condition, true at `inside`, still holds.
+pub(super) fn boundary(
+    mut inside: Seconds,
+    mut outside: Seconds,
+    precision: f64,
+    holds: impl Fn(Seconds) -> bool,
+) -> Seconds {
+    while (inside - outside).abs() > precision {
+        let middle = inside.midpoint(outside);
+        *(if holds(middle) {
+            &mut inside
+        } else {
+            &mut outside
+        }) = middle;
+    }
+    inside
+}

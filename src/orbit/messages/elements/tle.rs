@@ -1,0 +1,88 @@
+//! Two-line element sets, with or without a line for the name.
+
+use super::{Found, checked};
+use crate::orbit::dynamics::Elements;
+use crate::text::{Fault, InputError, Result};
+
+const COLUMNS: usize = 69;
+
+pub(super) fn sets(text: &str) -> Vec<Found> {
+    // A name may start with a digit too, but is short.
+    let is_data = |line: &str| {
+        (line.starts_with("1 ") || line.starts_with("2 "))
+            && (line.len() > 26 || owner(line).is_some())
+    };
+    let mut lines = text
+        .lines()
+        .map(str::trim)
+        .zip(1..)
+        .filter(|(line, _)| is_data(line))
+        .peekable();
+    let mut sets = Vec::new();
+    while let Some((first, number)) = lines.next() {
+        let second = lines.next_if(|(second, _)| first.starts_with('1') && second.starts_with('2'));
+        let set = second
+            .ok_or_else(|| malformed("lacks its other line".into()))
+            .and_then(|(second, _)| set(first, second));
+        sets.push((
+            owner(first),
+            set.map_err(|error| {
+                InputError::new(
+                    error.fault,
+                    format!("the TLE at line {number}"),
+                    error.to_string(),
+                )
+            }),
+        ));
+    }
+    sets
+}
+
+/// The catalogue number. In Alpha-5 its first place is a letter other than I and O, counting on from 10.
+fn owner(line: &str) -> Option<u64> {
+    let field = line.get(2..7)?.trim_start();
+    field.parse().ok().or_else(|| {
+        let tens_of_thousands = 10 + "ABCDEFGHJKLMNPQRSTUVWXYZ".find(field.get(..1)?)? as u64;
+        Some(tens_of_thousands * 10_000 + field[1..].parse::<u64>().ok()?)
+    })
+}
+
+fn set(first: &str, second: &str) -> Result<Elements> {
+    if let Some(line) = [first, second]
+        .into_iter()
+        .find(|line| line.len() != COLUMNS || !line.is_ascii())
+    {
+        let (which, columns) = (&line[..1], line.chars().count());
+        return Err(malformed(format!(
+            "its line {which} must be {COLUMNS} plain characters with every space kept, and has {columns}"
+        )));
+    }
+    // The sgp4 crate does arithmetic on it unchecked.
+    if let Some(line) = [first, second]
+        .into_iter()
+        .find(|line| !line.ends_with(|last: char| last.is_ascii_digit()))
+    {
+        return Err(malformed(format!(
+            "its line {} must end in a checksum digit",
+            &line[..1]
+        )));
+    }
+    let set = sgp4::Elements::from_tle(None, first.as_bytes(), second.as_bytes())
+        .map_err(|error| malformed(error.to_string()))?;
+    let elements = Elements {
+        norad: set.norad_id,
+        epoch: set.datetime.and_utc(),
+        revolutions_per_day: set.mean_motion,
+        eccentricity: set.eccentricity,
+        inclination: set.inclination,
+        right_ascension: set.right_ascension,
+        argument_of_perigee: set.argument_of_perigee,
+        mean_anomaly: set.mean_anomaly,
+        drag: set.drag_term,
+    };
+    checked(elements, set.ephemeris_type.into())
+}
+
+fn malformed(reason: String) -> InputError {
+    InputError::new(Fault::Malformed, "", reason)
+}

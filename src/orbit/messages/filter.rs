@@ -1,0 +1,156 @@
+//! STAPI's `filter`, in CQL2 JSON or text: bounds on the viewing angles, joined by "and".
+
+use crate::orbit::dynamics::{Bounds, Viewing};
+use crate::text;
+use crate::text::{Fields, InputError, Result, Value, excerpt};
+
+const MAX_TERMS: usize = 64;
+
+pub(super) fn filter(value: Value) -> Result<Viewing> {
+    let mut viewing = Viewing::default();
+    match value.object() {
+        Ok(_) => json(value, &mut viewing, &mut 0)?,
+        Err(_) => return text(&value.text()?),
+    }
+    possible(viewing)
+}
+
+/// Such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
+pub(super) fn text(filter: &str) -> Result<Viewing> {
+    let spaced = filter
+        .replace(['"', '(', ')'], " ")
+        .replace('<', " < ")
+        .replace('>', " > ");
+    let spaced = spaced.replace("< =", "<= ").replace("> =", ">= ");
+    let mut words = spaced.split_whitespace();
+    let mut next = || words.next().unwrap_or_default();
+    let mut viewing = Viewing::default();
+    loop {
+        let (bounds, operator) = (property(&mut viewing, next())?, next());
+        if operator.eq_ignore_ascii_case("between") {
+            compare(bounds, ">=", text::number(next())?)?;
+            conjunction(next())?;
+            compare(bounds, "<=", text::number(next())?)?;
+        } else {
+            compare(
+                bounds,
+                operator,
+                text::number(next()).map_err(|_| unknown_operator(operator))?,
+            )?;
+        }
+        match next() {
+            "" => return possible(viewing),
+            word => conjunction(word)?,
+        }
+    }
+}
+
+fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
+    *terms += 1;
+    if *terms > MAX_TERMS {
+        return Err(InputError::new(
+            text::Fault::Limit,
+            "",
+            format!("is past the limit of {MAX_TERMS} terms"),
+        ));
+    }
+    let object = value.object()?;
+    let (operator, arguments) = match (object.text("op")?, object.get("args")?) {
+        (None, None) if object.is_empty() => return Ok(()),
+        (operator, arguments) => (
+            operator
+                .ok_or_else(|| InputError::missing("op"))?
+                .to_ascii_lowercase(),
+            arguments.ok_or_else(|| InputError::missing("args"))?,
+        ),
+    };
+    if operator == "and" {
+        return arguments
+            .entries()
+            .try_for_each(|term| json(term, viewing, terms));
+    }
+    let name = |argument: Value| Some(argument.object().ok()?.text("property").ok()??.into_owned());
+    // Drafts of CQL2 put the two ends of "between" in a list of their own.
+    let operands: Vec<Value> = arguments
+        .entries()
+        .flat_map(Value::entries)
+        .take(4)
+        .collect();
+    match (
+        operator.as_str(),
+        &operands[..],
+        operands
+            .iter()
+            .copied()
+            .enumerate()
+            .find_map(|(at, one)| Some((at, name(one)?))),
+    ) {
+        ("between", [_, least, most], Some((0, name))) => {
+            compare(property(viewing, &name)?, ">=", least.number()?)?;
+            compare(property(viewing, &name)?, "<=", most.number()?)
+        }
+        (_, [_, limit], Some((0, name))) => {
+            compare(property(viewing, &name)?, &operator, limit.number()?)
+        }
+        (_, [limit, _], Some((1, name))) => {
+            let mirrored = if operator.contains('<') {
+                operator.replace('<', ">")
+            } else {
+                operator.replace('>', "<")
+            };
+            compare(property(viewing, &name)?, &mirrored, limit.number()?)
+        }
+        _ => Err(unknown_operator(&operator)),
+    }
+}
+
+fn property<'a>(viewing: &'a mut Viewing, name: &str) -> Result<&'a mut Bounds> {
+    match name.to_ascii_lowercase().trim_start_matches("properties.") {
+        "view:off_nadir" => Ok(&mut viewing.off_nadir),
+        "view:sun_elevation" => Ok(&mut viewing.sun_elevation),
+        _ => Err(InputError::invalid(format!(
+            "cannot evaluate {}: only view:off_nadir and view:sun_elevation are known",
+            excerpt(name)
+        ))),
+    }
+}
+
+fn compare(bounds: &mut Bounds, operator: &str, degrees: f64) -> Result<()> {
+    match operator {
+        "<" | "<=" => bounds.most = Some(bounds.most.map_or(degrees, |most| most.min(degrees))),
+        ">" | ">=" => bounds.least = Some(bounds.least.map_or(degrees, |least| least.max(degrees))),
+        _ => return Err(unknown_operator(operator)),
+    }
+    Ok(())
+}
+
+fn conjunction(word: &str) -> Result<()> {
+    if word.eq_ignore_ascii_case("and") {
+        Ok(())
+    } else {
+        Err(unknown_operator(word))
+    }
+}
+
+fn unknown_operator(operator: &str) -> InputError {
+    let known =
+        "only \"and\", and <, <=, >, >= or \"between\" of a property and numbers, are known";
+    InputError::invalid(format!("cannot evaluate {}: {known}", excerpt(operator)))
+}
+
+/// Bounds that every picture keeps are dropped, and those that none can are refused.
+fn possible(mut viewing: Viewing) -> Result<Viewing> {
+    for (name, bounds, lowest) in [
+        ("view:off_nadir", &mut viewing.off_nadir, 0.0),
+        ("view:sun_elevation", &mut viewing.sun_elevation, -90.0),
+    ] {
+        *bounds = Bounds {
+            least: bounds.least.filter(|&least| least > lowest),
+            most: bounds.most.filter(|&most| most < 90.0),
+        };
+        if bounds.least.unwrap_or(lowest) >= bounds.most.unwrap_or(90.0) {
+            return Err(InputError::invalid(format!("leaves no range of {name}")));
+        }
+    }
+    Ok(viewing)
+}

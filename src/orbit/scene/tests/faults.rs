@@ -1,0 +1,137 @@
+//! A seeded day of requests and faults, judged only by the messages that come out.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg32;
+
+use super::*;
+
+const LIMITS: &str = "settle = 8\nslew_rate = 0.7\nexposure = 1\nstorage = 9\ndownlink_rate = 0.01";
+const STEP_SECONDS: f64 = 700.0;
+
+/// In the orbit frame.
+fn sight(command: &Value) -> [f64; 3] {
+    let [roll, pitch] = ["roll", "pitch"].map(|name| command[name].as_f64().unwrap().to_radians());
+    [
+        pitch.sin(),
+        -roll.sin() * pitch.cos(),
+        roll.cos() * pitch.cos(),
+    ]
+}
+
+fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
+    let parts = ["satellites/a/state", "stations/south/state"];
+    for part in parts {
+        if random.random() {
+            run.send(part, json!({"online": true}));
+        }
+    }
+    match random.random_range(0..12) {
+        part @ (0 | 1) => drop(run.send(parts[part], json!({"online": false}))),
+        2 => run.elements(
+            0,
+            Elements {
+                mean_anomaly: 50.0 + random.random_range(0.0..0.004),
+                ..imager()
+            },
+        ),
+        3 => {
+            let open = run.plan["commands"].as_array().unwrap().clone();
+            for command in open
+                .iter()
+                .filter(|command| command["state"] == "issued")
+                .take(1)
+            {
+                run.send(
+                    "satellites/a/state",
+                    json!({"id": command["id"], "status": "failed"}),
+                );
+            }
+        }
+        _ => {
+            let later = now - OVERHEAD + random.random_range(2000.0..9000.0);
+            let cluster = (0..6).map(|index| {
+                let (later, east) = (
+                    later + random.random_range(0.0..40.0),
+                    random.random_range(-2.0..2.0),
+                );
+                with(
+                    point(
+                        &format!("{now}-{index}"),
+                        later,
+                        east,
+                        random.random_range(1.0..100.0),
+                    ),
+                    "ttl",
+                    "3h",
+                )
+            });
+            run.send("imaging", cluster.collect());
+        }
+    }
+}
+
+#[test]
+fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
+    for seed in 0..3 {
+        let (mut run, mut random) = (Run::new(POLES, LIMITS), Pcg32::seed_from_u64(seed));
+        for step in 0..60 {
+            let (now, before) = (STEP_SECONDS * f64::from(step), run.sent.len());
+            run.wait_until(now);
+            let planned = run.sent.len();
+            disturb(&mut run, &mut random, now);
+            for (index, message) in run.sent.iter().enumerate().skip(before) {
+                let command = run
+                    .sent
+                    .iter()
+                    .find(|command| command["id"] == message["id"])
+                    .unwrap();
+                let sent = if index < planned {
+                    now - STEP_SECONDS
+                } else {
+                    now
+                };
+                assert!(
+                    seconds(&command["uplink"]["end"]) >= sent + 10.0,
+                    "seed {seed}: too late for {message}"
+                );
+            }
+        }
+        let commands = run.commands();
+        assert!(
+            commands.len() > 40 && run.sent.len() > commands.len(),
+            "seed {seed}: {} commands",
+            commands.len()
+        );
+        for pair in commands.windows(2) {
+            let slew = crate::tower::optics::dot(sight(&pair[0]), sight(&pair[1]))
+                .min(1.0)
+                .acos()
+                .to_degrees();
+            let gap = seconds(&pair[1]["execute_at"]) - seconds(&pair[0]["execute_at"]);
+            assert!(
+                gap >= 9.0 + slew / 0.7 && pair[0]["off_nadir"].as_f64() <= Some(30.0),
+                "seed {seed}: {pair:?}"
+            );
+        }
+        run.wait_until(3.0 * 86_400.0);
+        let count = |statuses: &[&str]| {
+            run.events
+                .iter()
+                .filter(|event| statuses.iter().any(|one| event["status"] == *one))
+                .count()
+        };
+        let arrivals = run
+            .events
+            .iter()
+            .filter(|event| event["status"] == "accepted" && event["reason"].is_null());
+        assert_eq!(
+            arrivals.count(),
+            count(&["completed", "expired"]),
+            "seed {seed}"
+        );
+        assert!(
+            count(&["completed"]) > 20 && run.fleet.books().satellites[0].orders.is_empty(),
+            "seed {seed}"
+        );
+    }
+}

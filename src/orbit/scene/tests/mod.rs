@@ -1,0 +1,210 @@
+//! The real state machine and planner on a clock that jumps, spoken to in the messages of the wire.
+
+mod faults;
+mod live;
+mod planning;
+mod week;
+
+use std::sync::Arc;
+
+use chrono::TimeDelta;
+use serde_json::{Value, json};
+
+use super::Fleet;
+use super::replan::FleetJob;
+use crate::config::Config;
+use crate::orbit::action::{Deed, Report};
+use crate::orbit::dynamics;
+use crate::orbit::dynamics::Elements;
+use crate::orbit::dynamics::tests::{below, epoch, imager};
+use crate::orbit::planning::Baseline;
+use crate::orbit::settings::FleetSettings;
+use crate::scene::{Action, Input, Time, Topic};
+use crate::tower::messages;
+use crate::tower::messages::outgoing;
+
+/// [`imager`] is over the sunlit tropics this long after its epoch, having been over each pole once.
+const OVERHEAD: f64 = 5200.0;
+const POLES: &str =
+    "stations = [{ id = 'north', lat = 89, lon = 0 }, { id = 'south', lat = -89, lon = 0 }]";
+
+/// With one satellite, `a`, and these lines added to the scene and to the satellite.
+pub(crate) fn settings(scene: &str, satellite: &str) -> Arc<FleetSettings> {
+    let frame = "frame = { width = 20000, height = 20000 }";
+    let text = format!(
+        "[[scenes]]\nid = 'fleet'\nkind = 'orbit'\n{scene}\n[[scenes.satellites]]\nid = 'a'\n{frame}\n{satellite}"
+    );
+    Config::parse("test", &text, []).unwrap().fleets.remove(0)
+}
+
+fn at(seconds: f64) -> Time {
+    epoch() + TimeDelta::milliseconds((seconds * 1e3) as i64)
+}
+
+fn seconds(time: &Value) -> f64 {
+    dynamics::seconds(time.as_str().unwrap().parse().unwrap()) - dynamics::seconds(epoch())
+}
+
+/// A point this many degrees east of the track, this long after [`OVERHEAD`].
+fn point(id: &str, later: f64, east: f64, value: f64) -> Value {
+    let place = below(OVERHEAD + later);
+    json!({"id": id, "lat": place.lat, "lon": place.lon + east, "value": value})
+}
+
+fn with(mut request: Value, name: &str, value: impl Into<Value>) -> Value {
+    request[name] = value.into();
+    request
+}
+
+struct Run {
+    fleet: Fleet,
+    settings: Arc<FleetSettings>,
+    now: Time,
+    wake: Option<Time>,
+    baseline: Option<Baseline>,
+    /// While this is set, a job waits in `job` instead of running.
+    is_slow: bool,
+    job: Option<Box<FleetJob>>,
+    /// Commands and withdrawals, in order.
+    sent: Vec<Value>,
+    events: Vec<Value>,
+    plan: Value,
+}
+
+impl Run {
+    /// With a horizon of three hours. Every satellite has [`imager`]'s orbit, each a little behind the last.
+    fn new(scene: &str, satellite: &str) -> Self {
+        let settings = settings(&format!("horizon = '3h'\n{scene}"), satellite);
+        let fleet = Fleet::new(settings.clone());
+        let (sent, events, plan) = Default::default();
+        let mut run = Self {
+            fleet,
+            settings,
+            now: epoch(),
+            wake: None,
+            baseline: None,
+            is_slow: false,
+            job: None,
+            sent,
+            events,
+            plan,
+        };
+        for satellite in 0..run.settings.satellites.len() {
+            run.elements(
+                satellite,
+                Elements {
+                    mean_anomaly: 50.0 - 20.0 * satellite as f64,
+                    ..imager()
+                },
+            );
+        }
+        run
+    }
+
+    fn elements(&mut self, satellite: usize, elements: Elements) {
+        self.take([Input::Fleet(Report::Elements {
+            satellite,
+            elements,
+        })]);
+    }
+
+    /// Publishes under the scene's topic, and gives the commands and withdrawals that follow.
+    fn send(&mut self, topic: &str, payload: Value) -> Vec<Value> {
+        let (topic, before) = (format!("oapd/fleet/{topic}"), self.sent.len());
+        let channel = Topic::parse("oapd", &topic).unwrap().channel;
+        let entries = crate::orbit::messages::incoming::read(
+            channel,
+            payload.to_string().as_bytes(),
+            &self.settings,
+            self.now,
+        );
+        self.take(entries.into_iter().map(Result::unwrap));
+        self.sent[before..].to_vec()
+    }
+
+    fn take(&mut self, inputs: impl IntoIterator<Item = Input>) {
+        let mut actions = Vec::new();
+        inputs
+            .into_iter()
+            .for_each(|input| self.fleet.handle(input, self.now, &mut actions));
+        self.wake = self.fleet.advance(self.now, &mut actions);
+        for action in actions {
+            match action {
+                Action::Fleet(Deed::Solve(job)) => self.job = Some(job),
+                Action::Fleet(Deed::Command { satellite, order }) => self.sent.push(
+                    crate::orbit::messages::outgoing::command(&order, satellite, &self.settings),
+                ),
+                Action::Fleet(Deed::Withdraw {
+                    satellite,
+                    withdrawal,
+                }) => self.sent.push(crate::orbit::messages::outgoing::withdrawal(
+                    &withdrawal,
+                    satellite,
+                    &self.settings,
+                )),
+                Action::Fleet(Deed::Plan(plan)) => {
+                    self.plan = crate::orbit::messages::outgoing::plan(&plan, &self.settings)
+                }
+                Action::Event(event) => self.events.push(outgoing::event(&event)),
+                Action::Reject(rejection) => {
+                    self.events
+                        .push(outgoing::rejection(&rejection, "satellites", self.now))
+                }
+                _ => {}
+            }
+        }
+        if let Some(mut job) = self.job.take_if(|_| !self.is_slow) {
+            job.brief.baseline = self.baseline;
+            let mut checks = 0.0;
+            let outcome = job.run(&mut |_| {
+                checks += 1.0;
+                checks / 6000.0
+            });
+            self.take([Input::Fleet(Report::Solved(Box::new(outcome)))]);
+        }
+    }
+
+    fn wait_until(&mut self, seconds: f64) {
+        while self.now < at(seconds) {
+            self.now = self.wake.map_or(at(seconds), |wake| wake.min(at(seconds)));
+            self.take([]);
+        }
+    }
+
+    /// The commands that have not been withdrawn, in order of time.
+    fn commands(&self) -> Vec<Value> {
+        let is_withdrawn = |id: &Value| {
+            self.sent
+                .iter()
+                .any(|message| message["id"] == *id && message["cancel"] == true)
+        };
+        let mut commands: Vec<Value> = self
+            .sent
+            .iter()
+            .filter(|message| !is_withdrawn(&message["id"]))
+            .cloned()
+            .collect();
+        commands.sort_by(|a, b| seconds(&a["execute_at"]).total_cmp(&seconds(&b["execute_at"])));
+        commands
+    }
+
+    /// The last event about a request.
+    #[track_caller]
+    fn news(&self, id: &str) -> &Value {
+        self.events.iter().rfind(|event| event["id"] == id).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_told(&self, id: &str, status: &str, reason: &str) {
+        let news = self.news(id);
+        assert!(
+            news["status"] == status
+                && news["reason"].as_str().unwrap_or_default().contains(reason),
+            "{news}"
+        );
+    }
+
+    fn number(&self, name: &str) -> f64 {
+        self.plan[name].as_f64().unwrap()
+    }
+}

@@ -1,0 +1,157 @@
+//! The topics of a scene, which parse and print.
+
+use std::fmt;
+
+use super::action::Stream;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Topic<'a> {
+    pub root: &'a str,
+    pub scene: &'a str,
+    pub channel: Channel<'a>,
+}
+
+/// What follows `<root>/<scene>/`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channel<'a> {
+    Requests { stream: Stream, source: &'a str },
+    State { camera: &'a str },
+    Control { camera: &'a str },
+    Command { camera: &'a str },
+    Status { camera: &'a str },
+    SatelliteState { satellite: &'a str },
+    Elements { satellite: &'a str },
+    SatelliteCommand { satellite: &'a str },
+    Packets { satellite: &'a str },
+    StationState { station: &'a str },
+    Plan,
+    Events,
+}
+
+impl<'a> Topic<'a> {
+    pub(crate) fn parse(root: &'a str, text: &'a str) -> Option<Self> {
+        let (scene, rest) = text
+            .strip_prefix(root)?
+            .strip_prefix('/')?
+            .split_once('/')?;
+        let channel = match rest.split_once('/').unwrap_or((rest, "")) {
+            ("threats", source) => Channel::Requests {
+                stream: Stream::Threats,
+                source,
+            },
+            ("imaging", source) => Channel::Requests {
+                stream: Stream::Imaging,
+                source,
+            },
+            ("cameras", tail) => match tail.split_once('/')? {
+                (camera, "state") => Channel::State { camera },
+                (camera, "control") => Channel::Control { camera },
+                (camera, "command") => Channel::Command { camera },
+                (camera, "status") => Channel::Status { camera },
+                _ => return None,
+            },
+            ("satellites", tail) => match tail.split_once('/')? {
+                (satellite, "state") => Channel::SatelliteState { satellite },
+                (satellite, "elements") => Channel::Elements { satellite },
+                (satellite, "command") => Channel::SatelliteCommand { satellite },
+                (satellite, "packets") => Channel::Packets { satellite },
+                _ => return None,
+            },
+            ("stations", tail) => Channel::StationState {
+                station: tail.strip_suffix("/state")?,
+            },
+            ("plan", "") => Channel::Plan,
+            ("events", "") => Channel::Events,
+            _ => return None,
+        };
+        Some(Self {
+            root,
+            scene,
+            channel,
+        })
+    }
+}
+
+impl fmt::Display for Topic<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}/{}/", self.root, self.scene)?;
+        match self.channel {
+            Channel::Requests { stream, source: "" } => formatter.write_str(stream.name()),
+            Channel::Requests { stream, source } => write!(formatter, "{}/{source}", stream.name()),
+            Channel::State { camera } => write!(formatter, "cameras/{camera}/state"),
+            Channel::Control { camera } => write!(formatter, "cameras/{camera}/control"),
+            Channel::Command { camera } => write!(formatter, "cameras/{camera}/command"),
+            Channel::Status { camera } => write!(formatter, "cameras/{camera}/status"),
+            Channel::SatelliteState { satellite } => {
+                write!(formatter, "satellites/{satellite}/state")
+            }
+            Channel::Elements { satellite } => write!(formatter, "satellites/{satellite}/elements"),
+            Channel::SatelliteCommand { satellite } => {
+                write!(formatter, "satellites/{satellite}/command")
+            }
+            Channel::Packets { satellite } => write!(formatter, "satellites/{satellite}/packets"),
+            Channel::StationState { station } => write!(formatter, "stations/{station}/state"),
+            Channel::Plan => formatter.write_str("plan"),
+            Channel::Events => formatter.write_str("events"),
+        }
+    }
+}
+
+/// The filters for all that a tower scene listens to.
+pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
+    requests_and(
+        root,
+        scene,
+        &[
+            Channel::State { camera: "+" },
+            Channel::Control { camera: "+" },
+        ],
+    )
+}
+
+/// The same for an orbit scene.
+pub(crate) fn fleet_subscriptions(root: &str, scene: &str) -> Vec<String> {
+    let (satellite, station) = ("+", "+");
+    requests_and(
+        root,
+        scene,
+        &[
+            Channel::Elements { satellite },
+            Channel::SatelliteState { satellite },
+            Channel::StationState { station },
+        ],
+    )
+}
+
+fn requests_and(root: &str, scene: &str, others: &[Channel]) -> Vec<String> {
+    let requests = Stream::ALL.map(|stream| Channel::Requests {
+        stream,
+        source: "#",
+    });
+    let channels = requests.into_iter().chain(others.iter().copied());
+    channels
+        .map(|channel| {
+            Topic {
+                root,
+                scene,
+                channel,
+            }
+            .to_string()
+        })
+        .collect()
+}
+
+pub(crate) fn status_topic(root: &str, instance: &str) -> String {
+    format!("{root}/status/{instance}")
+}
+
+/// Whether a topic falls under a filter with MQTT's wildcards.
+pub(crate) fn matches(filter: &str, topic: &str) -> bool {
+    let mut levels = topic.split('/');
+    let mut fixed = filter.split('/').take_while(|&wanted| wanted != "#");
+    fixed.all(|wanted| {
+        levels
+            .next()
+            .is_some_and(|level| wanted == "+" || wanted == level)
+    }) && (filter.ends_with('#') || levels.next().is_none())
+}

@@ -1,0 +1,164 @@
+//! The single values of a problem, which a key of the input or a flag may give.
+
+use std::ops::RangeInclusive;
+
+use crate::geometry::Point;
+use crate::siting::plane::Metric;
+use crate::siting::points::Centres;
+use crate::text;
+use crate::text::{Feature, InputError, Result, Value, excerpt};
+
+/// No coordinate, length or cost is larger, and none that must be positive is smaller than its inverse.
+const LARGEST: f64 = 1e12;
+pub(crate) const MAX_RADII: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct Settings {
+    pub length: Option<f64>,
+    pub radii: Option<Vec<f64>>,
+    pub times: Option<usize>,
+    /// One number, or a row for each radius.
+    pub separation: Option<Vec<Vec<f64>>>,
+    pub exponent: Option<f64>,
+    pub metric: Option<Metric>,
+    pub epsilon: Option<f64>,
+    pub centres: Option<Centres>,
+}
+
+impl Settings {
+    /// A later file's value replaces an earlier one's.
+    pub(super) fn read(&mut self, root: &Feature) -> Result<()> {
+        fn set<T>(
+            slot: &mut Option<T>,
+            root: &Feature,
+            name: &str,
+            read: impl Fn(Value) -> Result<T>,
+        ) -> Result<()> {
+            *slot = root.holder_of(name).read(name, read)?.or(slot.take());
+            Ok(())
+        }
+        let row = |row: Value| row.list(MAX_RADII, |value| not_negative(value.number()?));
+        set(&mut self.length, root, "length", |value| {
+            positive(value.number()?)
+        })?;
+        set(&mut self.radii, root, "radii", |list| {
+            list.list(MAX_RADII, |value| positive(value.number()?))
+        })?;
+        set(&mut self.times, root, "times", |value| {
+            times(value.number()?)
+        })?;
+        set(&mut self.separation, root, "separation", |rows| {
+            rows.list(MAX_RADII, row)
+        })?;
+        set(&mut self.exponent, root, "exponent", |value| {
+            exponent(value.number()?)
+        })?;
+        set(&mut self.metric, root, "metric", |value| {
+            metric(&value.text()?)
+        })?;
+        set(&mut self.epsilon, root, "epsilon", |value| {
+            epsilon(value.number()?)
+        })
+    }
+}
+
+/// A flag's parser from a number's check.
+pub(crate) fn flag<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T> + Clone {
+    move |text| check(text::number(text)?)
+}
+
+fn within(number: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    let outside = || {
+        InputError::invalid(format!(
+            "must be from {:?} to {:?}, not {number:?}",
+            range.start(),
+            range.end()
+        ))
+    };
+    range
+        .contains(&number)
+        .then_some(number)
+        .ok_or_else(outside)
+}
+
+pub(crate) fn coordinate(number: f64) -> Result<f64> {
+    within(number, -LARGEST..=LARGEST)
+}
+
+pub(crate) fn positive(number: f64) -> Result<f64> {
+    if number <= 0.0 {
+        return Err(InputError::invalid(format!(
+            "must be positive, not {number:?}"
+        )));
+    }
+    within(number, LARGEST.recip()..=LARGEST)
+}
+
+pub(crate) fn not_negative(number: f64) -> Result<f64> {
+    within(number, 0.0..=LARGEST)
+}
+
+pub(super) fn whole(number: f64, most: usize) -> Result<usize> {
+    let wrong = || {
+        InputError::invalid(format!(
+            "must be a whole number from 1 to {most}, not {number}"
+        ))
+    };
+    (number.fract() == 0.0 && (1.0..=most as f64).contains(&number))
+        .then_some(number as usize)
+        .ok_or_else(wrong)
+}
+
+pub(crate) fn times(number: f64) -> Result<usize> {
+    whole(number, 32)
+}
+
+pub(crate) fn exponent(number: f64) -> Result<f64> {
+    within(number, 1.0..=10.0)
+}
+
+pub(crate) fn epsilon(number: f64) -> Result<f64> {
+    within(number, 1e-9..=1.0)
+}
+
+pub(crate) fn metric(text: &str) -> Result<Metric> {
+    if ["inf", "infinity", "∞"]
+        .iter()
+        .any(|name| text.trim().eq_ignore_ascii_case(name))
+    {
+        return Ok(Metric(f64::INFINITY));
+    }
+    let wrong = || {
+        InputError::invalid(format!(
+            "must be from 1 to 100, or \"infinity\", not {}",
+            excerpt(text)
+        ))
+    };
+    text::number(text)
+        .ok()
+        .filter(|power| (1.0..=100.0).contains(power))
+        .map(Metric)
+        .ok_or_else(wrong)
+}
+
+pub(crate) fn best_line(text: &str) -> Result<Centres> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "horizontal" => Ok(Centres::Horizontal),
+        "any-line" => Ok(Centres::AnyLine),
+        _ => Err(InputError::invalid(format!(
+            "must be horizontal or any-line, not {}",
+            excerpt(text)
+        ))),
+    }
+}
+
+pub(crate) fn line(points: &[Point]) -> Result<Centres> {
+    match *points {
+        [from, to] if crate::siting::plane::distance(from, to) > 0.0 => {
+            Ok(Centres::Line([from, to]))
+        }
+        _ => Err(InputError::invalid(
+            "a line for the centres needs exactly two different points",
+        )),
+    }
+}

@@ -1,0 +1,287 @@
+//! GeoJSON (RFC 7946): features with points, lines and polygons.
+
+use std::borrow::Cow;
+
+use super::Result;
+use super::error::{Fault, InputError, excerpt};
+use super::fields::Fields;
+use super::json::{Object, Value};
+use crate::geometry::{LatLon, Polygon};
+
+/// In one feature, over all of its rings.
+const MAX_VERTICES: usize = 100_000;
+
+/// Where a feature is.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Point(LatLon),
+    /// One or more. Each ring has at least three vertices, and does not repeat its first.
+    Polygons(Vec<Polygon<LatLon>>),
+}
+
+/// Whether this is GeoJSON, rather than an object that happens to have a `type`.
+pub(crate) fn is_geojson(object: Object) -> bool {
+    let kind = kind(object).unwrap_or_default();
+    matches!(kind.as_str(), "feature" | "featurecollection")
+        || (!kind.is_empty() && has(object, "coordinates"))
+}
+
+/// The members of a FeatureCollection, or else the value alone. Each can be refused without the others.
+pub(crate) fn features(value: Value<'_>) -> Result<impl Iterator<Item = Result<Feature<'_>>>> {
+    let object = value.object()?;
+    let members = if kind(object)? == "featurecollection" {
+        object.require("features", Ok)?
+    } else {
+        value
+    };
+    Ok(members
+        .entries()
+        .map(|member| Feature::of(member.object()?)))
+}
+
+/// A Feature, or a bare geometry. Its fields are its own `id`, its properties, and then its other members.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Feature<'a> {
+    object: Object<'a>,
+    properties: Option<Object<'a>>,
+}
+
+impl<'a> Feature<'a> {
+    pub(crate) fn of(object: Object<'a>) -> Result<Self> {
+        Ok(Self {
+            object,
+            properties: object.read("properties", Value::object)?,
+        })
+    }
+
+    /// Read only when asked for, so that a refusal can name the feature and a cancellation needs no geometry.
+    pub(crate) fn shape(&self) -> Result<Shape> {
+        if has(self.object, "coordinates") {
+            return shape(self.object);
+        }
+        self.object
+            .require("geometry", |geometry| shape(geometry.object()?))
+    }
+
+    /// The vertices of a LineString, and `None` for any other geometry.
+    pub(crate) fn path(&self) -> Result<Option<Vec<LatLon>>> {
+        let geometry = self
+            .object
+            .read("geometry", Value::object)?
+            .unwrap_or(self.object);
+        let vertices = || geometry.require("coordinates", |list| list.list(MAX_VERTICES, position));
+        (kind(geometry)? == "linestring").then(vertices).transpose()
+    }
+
+    /// The object that gives this field.
+    pub(crate) fn holder_of(&self, name: &str) -> Object<'a> {
+        let is_own = name == "id" && has(self.object, name);
+        self.properties
+            .filter(|&properties| !is_own && has(properties, name))
+            .unwrap_or(self.object)
+    }
+}
+
+impl Fields for Feature<'_> {
+    fn text(&self, name: &str) -> Result<Option<Cow<'_, str>>> {
+        self.holder_of(name).read(name, Value::text)
+    }
+
+    fn number(&self, name: &str) -> Result<Option<f64>> {
+        self.holder_of(name).number(name)
+    }
+}
+
+fn has(object: Object, name: &str) -> bool {
+    !matches!(object.get(name), Ok(None))
+}
+
+fn kind(object: Object) -> Result<String> {
+    Ok(object
+        .require("type", Value::text)?
+        .trim()
+        .to_ascii_lowercase())
+}
+
+fn shape(geometry: Object) -> Result<Shape> {
+    let mut vertices = 0;
+    let mut polygon = |rings: Value| {
+        filled(
+            rings.list(MAX_VERTICES, |ring| self::ring(ring, &mut vertices))?,
+            "ring",
+        )
+    };
+    match kind(geometry)?.as_str() {
+        "point" => geometry.require("coordinates", position).map(Shape::Point),
+        "polygon" => Ok(Shape::Polygons(vec![
+            geometry.require("coordinates", polygon)?,
+        ])),
+        "multipolygon" => {
+            let polygons = |list: Value| filled(list.list(MAX_VERTICES, &mut polygon)?, "polygon");
+            geometry
+                .require("coordinates", polygons)
+                .map(Shape::Polygons)
+        }
+        other => {
+            let reason = format!(
+                "must be Point, Polygon or MultiPolygon, not {}",
+                excerpt(other)
+            );
+            Err(InputError::new(Fault::Invalid, "type", reason))
+        }
+    }
+}
+
+fn filled<T>(items: Vec<T>, what: &str) -> Result<Vec<T>> {
+    if items.is_empty() {
+        Err(InputError::invalid(format!("needs at least one {what}")))
+    } else {
+        Ok(items)
+    }
+}
+
+fn ring(value: Value, vertices: &mut usize) -> Result<Vec<LatLon>> {
+    *vertices += value.entries().count();
+    if *vertices > MAX_VERTICES {
+        return Err(InputError::new(
+            Fault::Limit,
+            "",
+            format!("past the limit of {MAX_VERTICES} vertices a feature"),
+        ));
+    }
+    let mut ring = value.list(MAX_VERTICES, position)?;
+    if ring.first() == ring.last() {
+        ring.pop();
+    }
+    if ring.len() < 3 {
+        Err(InputError::invalid("a ring needs at least three corners"))
+    } else {
+        Ok(ring)
+    }
+}
+
+/// Any altitude is ignored.
+fn position(value: Value) -> Result<LatLon> {
+    let mut numbers = value.entries().map(Value::number);
+    let (Some(lon), Some(lat)) = (numbers.next(), numbers.next()) else {
+        return Err(InputError::invalid(
+            "must be [longitude, latitude]; check how deep the brackets go",
+        ));
+    };
+    match (lon?, lat?) {
+        // Shapes across the date line are often written with longitudes past 180.
+        (lon, lat) if lon.abs().max(lat.abs()) > 360.0 => Err(InputError::invalid(format!(
+            "[{lon}, {lat}] is not in degrees: export the file in WGS-84 (EPSG:4326)"
+        ))),
+        (_, lat) if lat.abs() > 90.0 => Err(InputError::invalid(format!(
+            "latitude {lat} is past 90: in GeoJSON the longitude comes first"
+        ))),
+        (lon, lat) => Ok(LatLon { lat, lon }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::json::Document;
+
+    fn shapes(text: &str) -> Vec<Result<Shape>> {
+        let document = Document::parse(text).unwrap();
+        assert!(is_geojson(document.root().object().unwrap()));
+        features(document.root())
+            .unwrap()
+            .map(|feature| feature?.shape())
+            .collect()
+    }
+
+    #[test]
+    fn a_bad_feature_spares_the_rest_of_its_collection() {
+        let read = shapes(
+            r#"{"type": "FeatureCollection", "features": [
+                {"type": "Feature", "geometry": {"type": "Point", "coordinates": [37.8, -122.4]}},
+                {"type": "Feature", "geometry": {"type": "point", "coordinates": ["-122.4", 37.8, 12]}},
+                {"type": "Feature", "geometry": null}]}"#,
+        );
+        let swapped = "geometry.coordinates: latitude -122.4 is past 90: in GeoJSON the longitude comes first";
+        assert_eq!(read[0].clone().unwrap_err().to_string(), swapped);
+        assert_eq!(
+            read[1..],
+            [
+                Ok(Shape::Point(LatLon {
+                    lat: 37.8,
+                    lon: -122.4
+                })),
+                Err(InputError::missing("geometry"))
+            ]
+        );
+    }
+
+    #[test]
+    fn polygons_keep_their_holes_whether_or_not_rings_are_closed() {
+        let ring =
+            |corners: [(f64, f64); 3]| corners.map(|(lon, lat)| LatLon { lat, lon }).to_vec();
+        let polygon = vec![
+            ring([(0.0, 0.0), (9.0, 0.0), (0.0, 9.0)]),
+            ring([(1.0, 1.0), (1.0, 2.0), (2.0, 1.0)]),
+        ];
+        let rings = "[[[0,0],[9,0],[0,9],[0,0]], [[1,1],[1,2],[2,1]]]";
+        let single = shapes(&format!(r#"{{"type": "Polygon", "coordinates": {rings}}}"#));
+        assert_eq!(single, [Ok(Shape::Polygons(vec![polygon.clone()]))]);
+        let double = shapes(&format!(
+            r#"{{"type": "MultiPolygon", "coordinates": [{rings}, {rings}]}}"#
+        ));
+        assert_eq!(double, [Ok(Shape::Polygons(vec![polygon; 2]))]);
+    }
+
+    #[test]
+    fn an_unusable_geometry_is_refused_with_the_cause() {
+        let crowd = format!("[[{}]]", "[0,0],".repeat(MAX_VERTICES + 1));
+        for (kind, coordinates, cause) in [
+            (
+                "LineString",
+                "[[0,0],[1,1]]",
+                "type: must be Point, Polygon or MultiPolygon",
+            ),
+            ("Point", "[551000, 4180000]", "not in degrees"),
+            (
+                "Polygon",
+                "[[0,0],[1,0],[0,1]]",
+                "coordinates[0][0]: must be [longitude, latitude]",
+            ),
+            ("Polygon", "[[[0,0],[1,0],[0,0]]]", "at least three corners"),
+            ("MultiPolygon", "[]", "at least one polygon"),
+            ("Polygon", &crowd, "limit of 100000 vertices"),
+        ] {
+            let refusal = shapes(&format!(
+                r#"{{"type":"{kind}","coordinates":{coordinates}}}"#
+            ))
+            .remove(0)
+            .unwrap_err();
+            assert!(refusal.to_string().contains(cause), "{refusal}");
+        }
+    }
+
+    #[test]
+    fn fields_come_from_the_properties_but_a_feature_keeps_its_own_id() {
+        let text =
+            r#"{"type":"Feature","id":7,"ttl":5,"value":1,"properties":{"id":"row","Value":"9"}}"#;
+        let document = Document::parse(text).unwrap();
+        let feature = features(document.root()).unwrap().next().unwrap().unwrap();
+        assert_eq!(feature.text("id"), Ok(Some("7".into())));
+        assert_eq!(
+            (feature.number("value"), feature.number("ttl")),
+            (Ok(Some(9.0)), Ok(Some(5.0)))
+        );
+    }
+
+    #[test]
+    fn a_plain_request_with_a_type_is_not_geojson() {
+        assert!(!is_geojson(
+            Document::parse(r#"{"type":"boat","x":1}"#)
+                .unwrap()
+                .root()
+                .object()
+                .unwrap()
+        ));
+    }
+}

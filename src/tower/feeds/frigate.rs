@@ -1,0 +1,117 @@
+//! The objects that one of Frigate's fixed cameras tracks.
+
+use std::time::Duration;
+
+use chrono::DateTime;
+
+use super::{Feed, News, Sighting};
+use crate::geometry::{Point, Rect, RectExt, angle};
+use crate::scene::incoming::read_id;
+use crate::text::{Document, Fields, InputError, Object, Result, Value};
+use crate::tower::optics::Projection;
+use crate::tower::settings::Plane;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Frigate {
+    pub events_topic: String,
+    pub available_topic: String,
+    /// Frigate's name for it.
+    pub camera: String,
+    /// The size of the picture that Frigate detects in, which its messages do not give.
+    pub pixels: Point,
+    pub projection: Projection,
+    pub min_score: f64,
+    pub ttl: Duration,
+}
+
+impl Frigate {
+    /// Reads only what it needs of `after`: releases add fields and change their types.
+    pub(super) fn read(&self, feed: &Feed, topic: &str, text: &str, plane: &Plane) -> Result<News> {
+        if topic == self.available_topic {
+            return Ok(if matches!(text.trim(), "offline" | "stopped") {
+                News::AllGone
+            } else {
+                News::Nothing
+            });
+        }
+        let document = Document::parse(text)?;
+        let event = document.root().object()?;
+        let after = event.require("after", Value::object)?;
+        if after.require("camera", Value::text)? != self.camera {
+            return Ok(News::Nothing);
+        }
+        let (id, label) = (read_id(after)?, after.require("label", Value::text)?);
+        let ended = event.text("type")?.as_deref() == Some("end")
+            || after.flag("false_positive")? == Some(true);
+        let Some(value) = feed.value(|pattern| pattern == label).filter(|_| !ended) else {
+            return Ok(News::Gone { id, time: None });
+        };
+        // The score of one frame flickers, and would make cameras flicker too.
+        let score = after
+            .number("top_score")?
+            .or(after.number("score")?)
+            .unwrap_or(1.0)
+            .min(1.0);
+        if score < self.min_score {
+            return Ok(News::Nothing);
+        }
+        Ok(News::Seen {
+            id,
+            sighting: self.sighting(after, value * score, feed.size, plane),
+        })
+    }
+
+    fn sighting(&self, after: Object, value: f64, size: f64, plane: &Plane) -> Result<Sighting> {
+        let rect = after.require("box", |corners| {
+            self.rect(&corners.list(4, Value::number)?, size, plane)
+        })?;
+        let time = after
+            .number("frame_time")?
+            .and_then(|seconds| DateTime::from_timestamp_millis((seconds * 1e3) as i64));
+        Ok(Sighting {
+            rect,
+            value,
+            time,
+            ttl: Some(self.ttl),
+            expires: None,
+        })
+    }
+
+    fn rect(&self, corners: &[f64], size: f64, plane: &Plane) -> Result<Rect> {
+        let &[left, top, right, bottom] = corners else {
+            return Err(InputError::invalid("needs x1, y1, x2 and y2"));
+        };
+        let ((width, height), middle) = (self.pixels, left.midpoint(right));
+        if right < left || bottom < top {
+            return Err(InputError::invalid("has its corners in the wrong order"));
+        } else if left > width || top > height || right < 0.0 || bottom < 0.0 {
+            return Err(InputError::invalid(format!(
+                "lies outside {width} by {height}; check the feed's detect size"
+            )));
+        }
+        let point = |x: f64, y: f64| {
+            let pixel = (x.clamp(0.0, width), y.clamp(0.0, height));
+            self.projection
+                .point(pixel)
+                .ok_or_else(|| InputError::invalid("stands above the horizon"))
+        };
+        let foot = point(middle, bottom)?;
+        if *plane != Plane::Panorama {
+            let (one, other) = (point(left, bottom)?, point(right, bottom)?);
+            let side = (one.0 - other.0).hypot(one.1 - other.1).max(size);
+            return Ok(Rect::centred(foot, side, side));
+        }
+        let outline = [left, middle, right]
+            .into_iter()
+            .flat_map(|x| [point(x, top), point(x, bottom)])
+            .flatten();
+        let unwrapped = outline
+            .map(|(azimuth, up)| (angle::normalise(foot.0) + angle::turn(foot.0, azimuth), up));
+        let seen = Rect::enclosing(unwrapped).unwrap_or(Rect::centred(foot, 0.0, 0.0));
+        Ok(Rect::centred(
+            seen.centre(),
+            seen.width.max(size),
+            seen.height.max(size),
+        ))
+    }
+}

@@ -1,0 +1,57 @@
+//! Pictures of level ground.
+
+use super::pose::{Axes, Pose, Vector};
+use crate::geometry::{Point, Rect, RectExt, angle};
+
+/// Where a camera stands over the ground, in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tower {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+    /// The lens above the ground; positive.
+    pub(crate) height: f64,
+    /// How far along the ground a frame's centre may be. `None` is as far as the lens can fill the picture with it.
+    pub(crate) range: Option<f64>,
+    /// How tall things in the scene are: a picture holds its frame, and avoids masks, up to this height.
+    pub(crate) target_height: f64,
+}
+
+impl Tower {
+    /// Points at the frame's centre on the ground, with the narrowest picture that holds all that stands in it.
+    pub(super) fn aim(&self, frame: &Rect, aspect: f64) -> Pose {
+        let (pan, tilt) = self.pan_and_tilt(frame.centre());
+        let corners = [0.0, self.target_height].map(|height| self.outline(frame, height));
+        Pose {
+            pan,
+            tilt,
+            fov: Axes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect),
+        }
+    }
+
+    pub(super) fn pan_and_tilt(&self, point: Point) -> (f64, f64) {
+        self.direction_to(point, 0.0)
+    }
+
+    /// The azimuth and elevation of a point at this height over the ground.
+    pub(crate) fn direction_to(&self, point: Point, height: f64) -> (f64, f64) {
+        let [east, north, up] = self.towards(point, height);
+        (
+            angle::normalise(angle::bearing((east, north))),
+            up.atan2(east.hypot(north)).to_degrees(),
+        )
+    }
+
+    /// From the lens to a point at this height over the ground.
+    pub(super) fn towards(&self, (x, y): Point, height: f64) -> Vector {
+        [x - self.x, y - self.y, height - self.height]
+    }
+
+    pub(super) fn outline(&self, rect: &Rect, height: f64) -> [Vector; 4] {
+        rect.corners().map(|corner| self.towards(corner, height))
+    }
+
+    /// How many metres wide a distant picture of this frame is, from the worst side.
+    pub(super) fn picture_width(&self, width: f64, height: f64, aspect: f64) -> f64 {
+        width.hypot(height).max(2.0 * self.target_height * aspect)
+    }
+}

@@ -1,0 +1,25 @@
+//! What a camera on a tower sees: lenses, poses, reach and the guard.
+
+mod camera_model;
+mod footprint;
+mod frustum;
+mod ground;
+mod guard;
+mod lens;
+mod mount;
+mod panorama;
+mod pose;
+mod projection;
+mod reach;
+#[cfg(test)]
+mod tests;
+mod zoom_ladder;
+
+pub(crate) use camera_model::{Limits, Station};
+pub(crate) use ground::Tower;
+pub(crate) use guard::Breach;
+pub(crate) use lens::Lens;
+pub(crate) use mount::Mount;
+pub(crate) use pose::{Pose, Vector, add, dot, scale, unit};
+pub(crate) use projection::Projection;
+pub(crate) use zoom_ladder::ZoomStep;

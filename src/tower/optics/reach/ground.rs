@@ -1,0 +1,351 @@
+//! Reach on the ground. Cells of centres are quartered until each is wholly legal, wholly illegal or very small.
+
+use super::block::{Block, shown};
+use super::interval::Interval;
+use super::strips::{Strip, join};
+use crate::geometry::angle::{Sector, half_tangent};
+use crate::geometry::{Rect, RectExt, angle};
+use crate::tower::optics::camera_model::Station;
+use crate::tower::optics::frustum::Picture;
+use crate::tower::optics::ground::Tower;
+use crate::tower::optics::pose::Axes;
+use crate::tower::optics::zoom_ladder::ZoomStep;
+
+/// Cells along each axis; a power of two. They grow with distance, as what matters is how they look from the tower.
+const CELLS: usize = 1024;
+/// How many cells are not worth another rectangle.
+const NEGLIGIBLE_CELLS: f64 = 16.0;
+/// The share of a cell's distance by which it is grown, for the rounding between a centre and its pose.
+const MARGIN: f64 = 1e-8;
+
+pub(super) fn reach(
+    station: &Station,
+    tower: &Tower,
+    size: &ZoomStep,
+    masks: &[Rect],
+    limit: usize,
+) -> Vec<Rect> {
+    let distances = distances(station, tower, size);
+    if distances.length() <= 0.0 || distances.length().is_nan() {
+        return Vec::new();
+    }
+    // Within this of the tower the cells are all alike.
+    let even = size
+        .width
+        .max(size.height)
+        .max(tower.height)
+        .max(distances.low)
+        .max(distances.high / 1000.0);
+    let stretch = (distances.high / even).asinh();
+    let edges = (0..=CELLS)
+        .map(|index| even * (stretch * (2.0 * index as f64 / CELLS as f64 - 1.0)).sinh())
+        .collect();
+    let strips = (0..CELLS).map(|row| Strip {
+        y: Interval::new(row as f64, row as f64 + 1.0),
+        runs: Vec::new(),
+    });
+    let mut search = Search {
+        station,
+        tower,
+        size,
+        distances,
+        edges,
+        strips: strips.collect(),
+    };
+    let blocks = masks.iter().map(|mask| {
+        [
+            tower.outline(mask, 0.0)[0],
+            tower.outline(mask, tower.target_height)[2],
+        ]
+    });
+    search.visit(0, 0, CELLS, &blocks.collect::<Vec<_>>());
+    let in_metres = |cells: Rect| {
+        let [x, y, right, top] =
+            [cells.x, cells.y, cells.right(), cells.top()].map(|at| search.edges[at as usize]);
+        Rect::new(tower.x + x, tower.y + y, right - x, top - y)
+    };
+    join(&search.strips, limit, NEGLIGIBLE_CELLS)
+        .into_iter()
+        .map(in_metres)
+        .collect()
+}
+
+/// How far along the ground the range and the tilt limits let a centre be.
+fn distances(station: &Station, tower: &Tower, size: &ZoomStep) -> Interval {
+    let filled = station.lens.farthest_filling(tower.picture_width(
+        size.width,
+        size.height,
+        station.lens.aspect,
+    ));
+    let by_lens = (filled * filled - tower.height * tower.height)
+        .max(0.0)
+        .sqrt();
+    // Further out the lens could not give the resolution that the size promises.
+    let range = tower.range.map_or(by_lens, |range| {
+        if size.resolution.is_some() {
+            range.min(by_lens)
+        } else {
+            range
+        }
+    });
+    let at_tilt = |tilt: f64| {
+        if tilt < 0.0 {
+            tower.height / (-tilt).to_radians().tan()
+        } else {
+            f64::INFINITY
+        }
+    };
+    Interval::new(
+        at_tilt(station.limits.tilt.0),
+        at_tilt(station.limits.tilt.1).min(range),
+    )
+}
+
+/// What holds for all centres of a cell; the greater of two verdicts stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Legal,
+    Unsure,
+    Illegal,
+}
+
+impl Verdict {
+    fn of(all_legal: bool, all_illegal: impl FnOnce() -> bool) -> Self {
+        match all_legal {
+            true => Self::Legal,
+            false if all_illegal() => Self::Illegal,
+            false => Self::Unsure,
+        }
+    }
+
+    fn of_range(values: Interval, allowed: Interval) -> Self {
+        Self::of(values.shared(allowed) == values, || {
+            values.low > allowed.high || values.high < allowed.low
+        })
+    }
+}
+
+/// Centres, measured from the tower's foot.
+struct Cell {
+    x: Interval,
+    y: Interval,
+    distances: Interval,
+}
+
+impl Cell {
+    fn new(x: Interval, y: Interval) -> Self {
+        let margin = Interval::around(0.0, MARGIN * (x.abs().high + y.abs().high));
+        let (x, y) = (x + margin, y + margin);
+        Self {
+            x,
+            y,
+            distances: (x.abs() * x.abs() + y.abs() * y.abs()).map(f64::sqrt),
+        }
+    }
+
+    /// The sine of the most that a centre's azimuth differs from the middle's; 1 or more beside the tower.
+    fn pan_spread(&self) -> f64 {
+        let square = |x: f64, y: f64| x * x + y * y;
+        (square(self.x.length(), self.y.length()) / square(self.x.middle(), self.y.middle())).sqrt()
+            / 2.0
+    }
+}
+
+struct Search<'a> {
+    station: &'a Station,
+    tower: &'a Tower,
+    size: &'a ZoomStep,
+    distances: Interval,
+    /// Metres from the tower to each line of the grid, on either axis.
+    edges: Vec<f64>,
+    /// The legal cells so far, by column and row.
+    strips: Vec<Strip>,
+}
+
+impl Search<'_> {
+    /// `blocks` are the masks that no larger cell round this one was clear of.
+    fn visit(&mut self, column: usize, row: usize, cells: usize, blocks: &[Block]) {
+        let span = |first: usize| Interval::new(self.edges[first], self.edges[first + cells]);
+        let mut in_doubt = Vec::new();
+        match self.judge(&Cell::new(span(column), span(row)), blocks, &mut in_doubt) {
+            Verdict::Legal => {
+                let run = Interval::new(column as f64, (column + cells) as f64);
+                for strip in &mut self.strips[row..row + cells] {
+                    match strip.runs.last_mut() {
+                        Some(last) if last.high == run.low => last.high = run.high,
+                        _ => strip.runs.push(run),
+                    }
+                }
+            }
+            Verdict::Unsure if cells > 1 => {
+                let half = cells / 2;
+                for (right, up) in [(0, 0), (half, 0), (0, half), (half, half)] {
+                    self.visit(column + right, row + up, half, &in_doubt);
+                }
+            }
+            Verdict::Unsure | Verdict::Illegal => {}
+        }
+    }
+
+    fn judge(&self, cell: &Cell, blocks: &[Block], in_doubt: &mut Vec<Block>) -> Verdict {
+        let verdict =
+            Verdict::of_range(cell.distances, self.distances).max(self.judge_azimuths(cell));
+        if verdict == Verdict::Illegal {
+            return verdict;
+        } else if cell.pan_spread() > 0.7 {
+            in_doubt.extend(blocks);
+            return Verdict::Unsure;
+        }
+        let half_widths = self.half_widths(cell);
+        let lens = Interval::new(0.0, half_tangent(self.station.lens.widest));
+        match verdict.max(Verdict::of_range(half_widths, lens)) {
+            verdict if verdict == Verdict::Illegal || blocks.is_empty() => verdict,
+            verdict => verdict.max(self.judge_masks(cell, half_widths, blocks, in_doubt)),
+        }
+    }
+
+    fn judge_azimuths(&self, cell: &Cell) -> Verdict {
+        let limits = &self.station.limits;
+        if limits.pan == Sector::ALL && limits.blind.is_empty() {
+            return Verdict::Legal;
+        }
+        let pans = azimuths(cell.x, cell.y);
+        let (width, height) = (self.size.width / 2.0, self.size.height / 2.0);
+        let blind = limits.blind.iter().map(|sector| {
+            let in_some_frame = azimuths(
+                cell.x + Interval::around(0.0, width),
+                cell.y + Interval::around(0.0, height),
+            );
+            Verdict::of(!sector.meets(&in_some_frame), || {
+                let x = Interval::new(cell.x.high - width, cell.x.low + width);
+                let y = Interval::new(cell.y.high - height, cell.y.low + height);
+                sector.holds(&pans)
+                    || (x.length() > 0.0 && y.length() > 0.0 && sector.meets(&azimuths(x, y)))
+            })
+        });
+        blind.fold(
+            Verdict::of(limits.pan.holds(&pans), || !limits.pan.meets(&pans)),
+            Verdict::max,
+        )
+    }
+
+    /// The half-widths, at unit distance, of the pictures that hold the cell's frames.
+    fn half_widths(&self, cell: &Cell) -> Interval {
+        let slant =
+            |distance: f64| (distance * distance + self.tower.height * self.tower.height).sqrt();
+        let (slants, levels) = (
+            cell.distances.map(slant),
+            cell.distances.map(|distance| distance / slant(distance)),
+        );
+        let dips = Interval::new(
+            self.tower.height / slants.high,
+            self.tower.height / slants.low,
+        );
+        let (east, north) = (cell.x.middle(), cell.y.middle());
+        let [east, north] = [east, north].map(|part| part / (east * east + north * north).sqrt());
+        let (sine, versine) = (
+            cell.pan_spread(),
+            1.0 - (1.0 - cell.pan_spread().powi(2)).sqrt(),
+        );
+        let turned =
+            |own: f64, other: f64| Interval::around(own, other.abs() * sine + own.abs() * versine);
+        let frame = Rect::new(
+            -self.size.width / 2.0,
+            -self.size.height / 2.0,
+            self.size.width,
+            self.size.height,
+        );
+        let mut half_widths = Interval::new(0.0, 0.0);
+        for (x, y) in frame.corners() {
+            let (right, beyond) = (x * north - y * east, x * east + y * north);
+            let (right, beyond) = (turned(right, beyond), turned(beyond, right));
+            for height in [0.0, self.tower.target_height] {
+                let ahead = slants + beyond * levels + dips * -height;
+                let above = beyond * dips + levels * height;
+                let offset = right.abs().max(above.abs() * self.station.lens.aspect);
+                let over = |offset: f64, ahead: f64| {
+                    if ahead > 0.0 {
+                        offset / ahead
+                    } else {
+                        f64::INFINITY
+                    }
+                };
+                half_widths = half_widths.max(Interval::new(
+                    over(offset.low, ahead.high),
+                    over(offset.high, ahead.low),
+                ));
+            }
+        }
+        half_widths
+    }
+
+    fn judge_masks(
+        &self,
+        cell: &Cell,
+        half_widths: Interval,
+        blocks: &[Block],
+        in_doubt: &mut Vec<Block>,
+    ) -> Verdict {
+        let lens = &self.station.lens;
+        // Centres that need more than the widest are illegal already.
+        let (narrowest, widest) = (half_tangent(lens.narrowest), half_tangent(lens.widest));
+        let half_widths = half_widths.map(|half_width| half_width.max(narrowest).min(widest));
+        let tilts = cell
+            .distances
+            .map(|distance| -self.tower.height.atan2(distance).to_degrees());
+        let axes = Axes::new(
+            angle::bearing((cell.x.middle(), cell.y.middle())),
+            tilts.middle(),
+        );
+        let largest = Picture {
+            axes,
+            half_width: half_widths.high,
+            half_height: half_widths.high / lens.aspect,
+        };
+        let Some(outer) =
+            largest.swept(cell.pan_spread().asin().to_degrees(), tilts.length() / 2.0)
+        else {
+            in_doubt.extend(blocks);
+            return Verdict::Unsure;
+        };
+        in_doubt.extend(shown(&outer, blocks));
+        Verdict::of(in_doubt.is_empty(), || {
+            // What all the pictures share is only estimated: a slip here gives up reach, never privacy.
+            let half_width = half_widths.low - (outer.half_width - largest.half_width);
+            let half_height =
+                half_widths.low / lens.aspect - (outer.half_height - largest.half_height);
+            let inner = Picture {
+                axes,
+                half_width,
+                half_height,
+            };
+            half_width > 0.0 && half_height > 0.0 && shown(&inner, in_doubt).next().is_some()
+        })
+    }
+}
+
+/// The azimuths of a rectangle, seen from the origin.
+fn azimuths(x: Interval, y: Interval) -> Sector {
+    if x.abs().low == 0.0 && y.abs().low == 0.0 {
+        return Sector::ALL;
+    }
+    let corners = Rect::new(x.low, y.low, x.length(), y.length()).corners();
+    let clockwise = |a: (f64, f64), b: (f64, f64)| a.1 * b.0 > a.0 * b.1;
+    let (first, last) = corners
+        .iter()
+        .fold((corners[0], corners[0]), |(first, last), &corner| {
+            (
+                if clockwise(corner, first) {
+                    corner
+                } else {
+                    first
+                },
+                if clockwise(last, corner) {
+                    corner
+                } else {
+                    last
+                },
+            )
+        });
+    Sector::between(angle::bearing(first), angle::bearing(last))
+}

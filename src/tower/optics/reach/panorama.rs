@@ -1,0 +1,223 @@
+//! Reach on a panorama. A picture keeps its shape as it pans, so each thin band of tilts is solved exactly along x.
+
+use std::f64::consts::TAU;
+
+use super::interval::Interval;
+use super::strips::{Strip, join};
+use crate::geometry::angle::{FULL_TURN, Sector, bearing, half_tangent, normalise};
+use crate::geometry::{Rect, RectExt};
+use crate::tower::optics::camera_model::Station;
+use crate::tower::optics::frustum::Picture;
+use crate::tower::optics::lens::Lens;
+use crate::tower::optics::panorama;
+use crate::tower::optics::pose::{Axes, Vector, add, dot, elevation, scale, unit};
+use crate::tower::optics::zoom_ladder::ZoomStep;
+
+/// At most 0.022 degrees each.
+const BANDS: u32 = 8192;
+/// Degrees kept clear of every edge, for the rounding between a centre and its pose.
+const MARGIN: f64 = 1e-9;
+/// The share of a frame's area that is not worth another rectangle.
+const NEGLIGIBLE: f64 = 0.01;
+
+pub(super) fn reach(station: &Station, size: &ZoomStep, masks: &[Rect], limit: usize) -> Vec<Rect> {
+    let limits = &station.limits;
+    let tilts = Interval::new(limits.tilt.0, limits.tilt.1)
+        .shared(Interval::around(0.0, 90.0 - size.height / 2.0));
+    if tilts.length() < 0.0 {
+        return Vec::new();
+    }
+    let pans = Interval::new(limits.pan.from, limits.pan.from + limits.pan.span);
+    let (pans, tilts) = (
+        if limits.pan.span < FULL_TURN {
+            inset(pans)
+        } else {
+            pans
+        },
+        inset(tilts),
+    );
+    let edge = |index| tilts.low + tilts.length() * f64::from(index) / f64::from(BANDS);
+    let strip = |index| {
+        let y = Interval::new(edge(index), edge(index + 1));
+        let runs = envelope(&station.lens, size, y).map(|picture| {
+            let outline = HalfOutline::new(&picture);
+            let blind = limits
+                .blind
+                .iter()
+                .map(|&sector| (sector, size.width / 2.0));
+            let masked = masks.iter().filter_map(|mask| {
+                let sector = Sector {
+                    from: mask.x,
+                    span: mask.width,
+                };
+                Some((sector, outline.widest_between(mask.y, mask.top())?))
+            });
+            clear_of(pans, blind.chain(masked))
+        });
+        Strip {
+            y,
+            runs: runs.unwrap_or_default(),
+        }
+    };
+    let negligible = (NEGLIGIBLE * size.width * size.height).max(MARGIN);
+    join(
+        &(0..BANDS).map(strip).collect::<Vec<_>>(),
+        limit,
+        negligible,
+    )
+}
+
+fn inset(range: Interval) -> Interval {
+    Interval::around(range.middle(), (range.length() / 2.0 - MARGIN).max(0.0))
+}
+
+/// A picture facing north that holds those of all these tilts. `None` if the lens may be too narrow for one.
+fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Picture> {
+    let (tilt, spread) = (tilts.middle(), tilts.length() / 2.0 + MARGIN);
+    let frame = Rect::new(
+        -size.width / 2.0,
+        tilt - size.height / 2.0,
+        size.width,
+        size.height,
+    );
+    let half_width = half_tangent(panorama::aim(&frame, lens.aspect).fov);
+    // The camera and a point of the frame rise about axes that differ by the point's azimuth, so in the picture
+    // the point drifts by no more than the product of the two angles.
+    let drift = spread.to_radians() * (size.width / 2.0).to_radians();
+    let depth = 1.0 / 1f64.hypot(half_width).hypot(half_width / lens.aspect);
+    let half_width = (half_width * depth + drift * lens.aspect.max(1.0)) / (depth - drift);
+    let fits = depth > drift && half_width <= half_tangent(lens.widest);
+    let half_width = half_width.max(half_tangent(lens.narrowest));
+    let picture = Picture {
+        axes: Axes::new(0.0, tilt),
+        half_width,
+        half_height: half_width / lens.aspect,
+    };
+    fits.then(|| picture.swept(0.0, spread))?
+}
+
+/// What is left of `pans` at the given distance from each sector.
+fn clear_of(pans: Interval, obstacles: impl Iterator<Item = (Sector, f64)>) -> Vec<Interval> {
+    let mut blocked = Vec::new();
+    for (sector, distance) in obstacles {
+        let low = pans.low + normalise(sector.from - distance - MARGIN - pans.low);
+        let high = low + sector.span + 2.0 * (distance + MARGIN);
+        blocked.extend([
+            Interval::new(low, high),
+            Interval::new(low - FULL_TURN, high - FULL_TURN),
+        ]);
+    }
+    blocked.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
+    let (mut runs, mut from) = (Vec::new(), pans.low);
+    for block in blocked
+        .into_iter()
+        .take_while(|block| block.low < pans.high)
+    {
+        if block.low > from {
+            runs.push(Interval::new(from, block.low));
+        }
+        from = from.max(block.high);
+    }
+    runs.extend((from <= pans.high).then(|| Interval::new(from, pans.high)));
+    runs
+}
+
+/// The right half of the border of a picture that faces north.
+struct HalfOutline {
+    /// Azimuth and elevation of the lower middle, the two corners and the upper middle.
+    vertices: [(f64, f64); 4],
+    edges: [Edge; 3],
+    /// The elevations at which a picture that holds a pole is seen due south.
+    beyond_pole: Option<Interval>,
+    /// No point of the picture is outside these.
+    elevations: Interval,
+}
+
+impl HalfOutline {
+    fn new(picture: &Picture) -> Self {
+        let rays = [(0.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.0, 1.0)]
+            .map(|(across, up)| unit(picture.ray(across, up)));
+        let vertices = rays.map(|ray| (bearing((ray[0], ray[1])).abs(), elevation(ray)));
+        let beyond_pole = match (rays[0][1] <= 0.0, rays[3][1] <= 0.0) {
+            (true, _) => Some(Interval::new(-90.0, vertices[0].1)),
+            (_, true) => Some(Interval::new(vertices[3].1, 90.0)),
+            _ => None,
+        };
+        let radius = picture
+            .half_width
+            .hypot(picture.half_height)
+            .atan()
+            .to_degrees();
+        let elevations = Interval::around(elevation(picture.axes.ahead), radius);
+        Self {
+            vertices,
+            edges: [0, 1, 2].map(|index| Edge::new(rays[index], rays[index + 1])),
+            beyond_pole,
+            elevations,
+        }
+    }
+
+    /// The greatest azimuth that the picture shows between two elevations, if it shows any.
+    ///
+    /// Azimuth changes one way along a straight edge, so that is at a vertex or where an edge crosses either one.
+    fn widest_between(&self, low: f64, high: f64) -> Option<f64> {
+        let band = Interval::new((low - MARGIN).max(-90.0), (high + MARGIN).min(90.0));
+        if band.shared(self.elevations).length() < 0.0 {
+            return None;
+        } else if self
+            .beyond_pole
+            .is_some_and(|beyond| band.shared(beyond).length() >= 0.0)
+        {
+            return Some(FULL_TURN / 2.0);
+        }
+        let inside = self
+            .vertices
+            .iter()
+            .filter(|vertex| (band.low..=band.high).contains(&vertex.1));
+        let rises = [band.low, band.high].map(|elevation| elevation.to_radians().sin());
+        let crossings = self
+            .edges
+            .iter()
+            .flat_map(|edge| rises.into_iter().flat_map(|rise| edge.azimuths_at(rise)));
+        inside
+            .map(|vertex| vertex.0)
+            .chain(crossings)
+            .reduce(f64::max)
+    }
+}
+
+/// A straight edge of the picture, which is part of a great circle of the sky.
+struct Edge {
+    start: Vector,
+    /// The direction a quarter turn along.
+    quarter: Vector,
+    radians: f64,
+    /// The sine of the circle's highest elevation, and how far along that is.
+    summit: (f64, f64),
+}
+
+impl Edge {
+    fn new(start: Vector, end: Vector) -> Self {
+        let quarter = unit(add(end, -dot(start, end), start));
+        let summit = (start[2].hypot(quarter[2]), quarter[2].atan2(start[2]));
+        Self {
+            start,
+            quarter,
+            radians: dot(end, quarter).atan2(dot(end, start)),
+            summit,
+        }
+    }
+
+    /// Where the sine of the edge's elevation is `rise`.
+    fn azimuths_at(&self, rise: f64) -> impl Iterator<Item = f64> {
+        // A circle that never gets there gives NaN, which the filter drops.
+        let spread = (rise / self.summit.0).acos();
+        let angles = [-spread, spread]
+            .into_iter()
+            .map(|offset| (self.summit.1 + offset).rem_euclid(TAU));
+        angles.filter(|&along| along <= self.radians).map(|along| {
+            let [east, north, _] = add(scale(along.cos(), self.start), along.sin(), self.quarter);
+            bearing((east, north)).abs()
+        })
+    }
+}

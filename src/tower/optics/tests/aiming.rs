@@ -1,0 +1,181 @@
+use super::Site;
+use super::pinhole::Pinhole;
+use crate::geometry::angle::Sector;
+use crate::geometry::{Rect, RectExt, angle};
+use crate::tower::optics::camera_model::{Limits, Station};
+use crate::tower::optics::ground::Tower;
+use crate::tower::optics::guard::Breach;
+use crate::tower::optics::lens::Lens;
+use crate::tower::optics::mount::Mount;
+use crate::tower::optics::pose::Pose;
+
+#[test]
+fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
+    for seed in 0..3000 {
+        let (site, mut dice) = Site::new(seed);
+        let (mut frame, station) = (site.frame_at(site.any_centre(&mut dice)), &site.station);
+        if station.mount == Mount::Panorama && dice.chance(0.2) {
+            frame = Rect::new(
+                frame.x,
+                dice.between(50.0, 80.0),
+                dice.between(90.0, 360.0),
+                10.0,
+            );
+        }
+        let camera = Pinhole {
+            station,
+            pose: station.aim(&frame),
+        };
+        let furthest = camera.border_offsets(&frame, 200).fold(0.0, f64::max);
+        assert!(
+            (0.0..360.0).contains(&camera.pose.pan) && camera.offset(frame.centre(), 0.0) < 1e-9,
+            "seed {seed}"
+        );
+        if camera.pose.fov < 170.0 {
+            assert!(furthest < 1.0 + 1e-9, "seed {seed}: {furthest}");
+            assert!(
+                furthest > 0.999 || camera.pose.fov == station.lens.narrowest,
+                "seed {seed}: {furthest}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
+    let mut refusals = 0;
+    for seed in 0..6000 {
+        let (mut site, mut dice) = Site::new(seed);
+        site.station.limits = Limits::default();
+        let (station, Some(mask)) = (&site.station, site.masks.first()) else {
+            continue;
+        };
+        let mut pose = station.aim(&site.frame_at(mask.centre()));
+        pose.fov = dice.scale(station.lens.narrowest / 0.9, station.lens.widest);
+        pose.pan = angle::normalise(pose.pan + pose.fov * dice.between(-1.5, 1.5));
+        pose.tilt = (pose.tilt + pose.fov * dice.between(-1.0, 1.0)).clamp(-90.0, 90.0);
+        let sees = |share: f64| {
+            Pinhole {
+                station,
+                pose: Pose {
+                    fov: pose.fov * share,
+                    ..pose
+                },
+            }
+            .sees(mask, 100)
+        };
+        match station.check(&pose, &[*mask]) {
+            Ok(()) => assert!(!sees(1.0), "seed {seed}"),
+            Err(breach) => {
+                assert!(breach == Breach::Mask(0) && sees(1.05), "seed {seed}");
+                refusals += 1;
+            }
+        }
+    }
+    assert!((1000..3800).contains(&refusals), "{refusals}");
+}
+
+#[test]
+fn the_guard_names_the_limit_that_a_pose_breaks() {
+    let blind = vec![Sector::between(355.0, 5.0)];
+    let limits = Limits {
+        pan: Sector::between(300.0, 60.0),
+        tilt: (-30.0, 10.0),
+        blind,
+    };
+    let station = Station {
+        mount: Mount::Panorama,
+        lens: Lens::default(),
+        limits,
+    };
+    let check = |pan, tilt, fov| station.check(&Pose { pan, tilt, fov }, &[]);
+    assert_eq!(
+        [check(300.0, -30.0, 2.0), check(60.0, 10.0, 63.0)],
+        [Ok(()); 2]
+    );
+    assert_eq!(check(60.1, 0.0, 9.0), Err(Breach::Pan(60.1)));
+    assert_eq!(check(0.0, 0.0, 9.0), Err(Breach::Blind(0.0)));
+    assert_eq!(check(20.0, 10.1, 9.0), Err(Breach::Tilt(10.1)));
+    assert_eq!(check(20.0, 0.0, 63.1), Err(Breach::Fov(63.1)));
+    for broken in [
+        check(f64::NAN, 0.0, 9.0),
+        check(20.0, f64::NAN, 9.0),
+        check(20.0, 0.0, f64::NAN),
+    ] {
+        assert!(broken.is_err());
+    }
+}
+
+#[test]
+fn a_footprint_follows_the_border_of_the_picture_or_the_range() {
+    for seed in 0..500 {
+        let (site, mut dice) = Site::new(seed);
+        let pose = site.station.aim(&site.frame_at(site.any_centre(&mut dice)));
+        let camera = Pinhole {
+            station: &site.station,
+            pose: Pose {
+                fov: pose.fov.min(110.0),
+                ..pose
+            },
+        };
+        let outline = site.station.footprint(&camera.pose);
+        assert!(outline.len() >= 3 || site.station.mount != Mount::Panorama);
+        for (x, y) in outline {
+            let is_cut_off = match site.station.mount {
+                Mount::Panorama => y.abs() == 90.0,
+                Mount::Ground(tower) => {
+                    (x - tower.x).hypot(y - tower.y) > 0.999 * tower.range.unwrap()
+                }
+            };
+            let offset = camera.offset((x, y), 0.0);
+            assert!(
+                offset < 1.0 + 1e-6 && (offset > 1.0 - 1e-6 || is_cut_off),
+                "seed {seed}: {offset}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_step_of_a_ladder_is_usable_and_finer_than_the_last() {
+    let tower = Tower {
+        x: 0.0,
+        y: 0.0,
+        height: 30.0,
+        range: None,
+        target_height: 2.0,
+    };
+    let fixed = Lens {
+        widest: 30.0,
+        narrowest: 30.0,
+        ..Lens::default()
+    };
+    for mount in [
+        Mount::Panorama,
+        Mount::Ground(tower),
+        Mount::Ground(Tower {
+            range: Some(400.0),
+            ..tower
+        }),
+    ] {
+        for (lens, steps) in [(Lens::default(), 5..=6), (fixed, 1..=3)] {
+            let station = Station {
+                mount,
+                lens,
+                limits: Limits::default(),
+            };
+            let ladder = station.ladder();
+            assert!(steps.contains(&ladder.len()), "{ladder:?}");
+            assert!(
+                ladder.is_sorted_by(|a, b| a.width > b.width && a.resolution > b.resolution),
+                "{ladder:?}"
+            );
+            assert!(
+                ladder
+                    .iter()
+                    .all(|step| !station.reach(step, &[]).is_empty()),
+                "{station:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! Aiming ahead of threats that move.
+
+use std::time::Duration;
+
+use oapd_solver::internal::{RequestExt, StepLimit, solver_with_gap};
+use oapd_solver::{Frame, Problem, Request, Worth};
+
+use super::job::Available;
+use crate::geometry::{Point, Rect, RectExt};
+use crate::tower::policy::demand::{Claim, Snapshot};
+use crate::tower::policy::earnings::overlaps;
+use crate::tower::settings::SceneSettings;
+
+/// About how long a frame stays good among moving threats.
+pub(crate) const STAY: Duration = Duration::from_secs(3);
+/// This share of a moving threat's worth lies a stay beyond where a camera can meet it.
+const LATER_SHARE: f64 = 0.4;
+/// The side of the window in which a centre counts as close to where it is, in frames.
+const NEARBY_FRAMES: f64 = 2.0;
+/// About 2 ms of search.
+const NEARBY_STEPS: u32 = 100;
+/// The share of its slack that a frame may use to get ahead. The rest allows for errors in the track.
+const SLACK_USED: f64 = 0.75;
+/// A velocity is not trusted for longer.
+const HORIZON_SECONDS: f64 = 10.0;
+const SLIDES_TRIED: u32 = 8;
+
+/// Puts each moving request where it will be when a camera can be on it, and part of its worth further along its way.
+/// Without that, cameras would chase threats that are together only for the moment.
+pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &SceneSettings) {
+    for index in 0..snapshot.requests.len() {
+        let (request, claim) = (snapshot.requests[index].clone(), snapshot.claims[index]);
+        let Some(velocity) = claim.velocity else {
+            continue;
+        };
+        let lead_seconds = seconds_until_seen(&request.rect, velocity, cameras, scene);
+        let met = request.rect.shifted(travelled(velocity, lead_seconds));
+        if scene.plane.check(&met).is_err() {
+            continue;
+        }
+        let claim = Claim {
+            steady: Some(met),
+            lead_seconds,
+            ..claim
+        };
+        let part = |rect, share: f64| request.part(rect, Worth::Value(share * request.value()));
+        let later = part(
+            met.shifted(travelled(velocity, STAY.as_secs_f64())),
+            LATER_SHARE,
+        );
+        snapshot.requests[index] = if snapshot.add(later, claim, scene) {
+            part(met, 1.0 - LATER_SHARE)
+        } else {
+            request.part(met, request.worth)
+        };
+        snapshot.claims[index] = claim;
+    }
+}
+
+/// The best frames when each camera that has one stays close to it. The solver knows nothing of slews, and this is the
+/// alternative to a plan that gains a little by sending cameras far.
+pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
+    let mut nearby = Problem::new(Vec::new(), problem.cameras.clone());
+    nearby.wrap = problem.wrap;
+    nearby.discount = problem.discount;
+    let current: Vec<Frame> = cameras
+        .iter()
+        .filter_map(|camera| camera.frame.clone())
+        .collect();
+    let around = |frame: &Frame, times: f64| {
+        let width = (times * frame.rect.width).min(problem.wrap.unwrap_or(f64::INFINITY));
+        Rect::centred(frame.rect.centre(), width, times * frame.rect.height)
+    };
+    nearby.cameras.retain_mut(|camera| {
+        let Some(frame) = current.iter().find(|frame| frame.camera == camera.id) else {
+            return false;
+        };
+        let window = around(frame, NEARBY_FRAMES);
+        for size in &mut camera.frames {
+            let reach = size.reach.as_deref().or(camera.reach.as_deref());
+            size.reach = Some(reach.map_or_else(
+                || vec![window],
+                |reach| window.contacts(reach, problem.wrap).collect(),
+            ));
+        }
+        true
+    });
+    let is_near = |request: &&Request| {
+        current.iter().any(|frame| {
+            overlaps(
+                &request.rect,
+                &around(frame, NEARBY_FRAMES + 2.0),
+                problem.wrap,
+            )
+            .next()
+            .is_some()
+        })
+    };
+    nearby.requests = problem.requests.iter().filter(is_near).cloned().collect();
+    let mut solver = solver_with_gap(0.01);
+    solver.start_from(&current);
+    solver
+        .solve(&nearby, StepLimit(NEARBY_STEPS))
+        .map_or_else(|_| Vec::new(), |solution| solution.frames)
+}
+
+pub(crate) fn travelled((x, y): Point, seconds: f64) -> Point {
+    (x * seconds, y * seconds)
+}
+
+/// By a camera that is on it or on its way to it, and failing that by the quickest.
+fn seconds_until_seen(
+    rect: &Rect,
+    velocity: Point,
+    cameras: &[Available],
+    scene: &SceneSettings,
+) -> f64 {
+    let on_it = cameras.iter().filter_map(|camera| {
+        let seconds = camera
+            .arrives_in
+            .max(scene.cameras[camera.camera].settle)
+            .as_secs_f64();
+        let centre = rect.shifted(travelled(velocity, seconds)).centre();
+        camera
+            .frame
+            .as_ref()?
+            .rect
+            .holds(centre, scene.plane.wrap())
+            .then_some(seconds)
+    });
+    let from_afar = cameras.iter().map(|camera| {
+        let settings = &scene.cameras[camera.camera];
+        settings
+            .travel_time(
+                camera.pose.as_ref(),
+                &settings.station.facing(rect.centre()),
+            )
+            .as_secs_f64()
+    });
+    on_it
+        .reduce(f64::min)
+        .or_else(|| from_afar.reduce(f64::min))
+        .unwrap_or(0.0)
+}
+
+/// Better places for a frame that a camera needs `travel_seconds` to reach, the best first: corrected for that
+/// camera's own travel, and slid so that what is `under` it stays in view for longer. None if nothing there moves.
+pub(super) fn placements(
+    frame: &Frame,
+    under: &[(&Request, &Claim)],
+    travel_seconds: f64,
+    wrap: Option<f64>,
+) -> Vec<Frame> {
+    let total: f64 = under.iter().map(|(request, _)| request.value()).sum();
+    if total <= 0.0 || under.iter().all(|(_, claim)| claim.velocity.is_none()) {
+        return Vec::new();
+    }
+    let mut movers = [Vec::new(), Vec::new()];
+    for (request, claim) in under {
+        let (x, y) = frame.rect.offset_to(&request.rect, wrap);
+        let velocity = claim.velocity.unwrap_or_default();
+        let late = travelled(velocity, travel_seconds - claim.lead_seconds);
+        let mover = |offset, speed, late, room: f64| Mover {
+            offset,
+            speed,
+            late,
+            room,
+            share: request.value() / total,
+        };
+        movers[0].push(mover(
+            x,
+            velocity.0,
+            late.0,
+            (frame.rect.width - request.rect.width).abs() / 2.0,
+        ));
+        movers[1].push(mover(
+            y,
+            velocity.1,
+            late.1,
+            (frame.rect.height - request.rect.height).abs() / 2.0,
+        ));
+    }
+    let [(late_x, slide_x), (late_y, slide_y)] = movers.map(|movers| shift(&movers));
+    let shifts = [(late_x + slide_x, late_y + slide_y), (late_x, late_y)];
+    shifts
+        .map(|shift| Frame::new(&frame.camera, frame.rect.shifted(shift), frame.resolution))
+        .into()
+}
+
+/// A request under a frame, along one axis.
+struct Mover {
+    /// From the frame's centre to its own.
+    offset: f64,
+    speed: f64,
+    /// How much further it will have gone when the camera arrives.
+    late: f64,
+    /// How far apart the centres can be with nothing lost.
+    room: f64,
+    share: f64,
+}
+
+/// The correction for the camera's travel, and the slide on top of that which keeps the most value in view longest.
+fn shift(movers: &[Mover]) -> (f64, f64) {
+    let late: f64 = movers.iter().map(|mover| mover.share * mover.late).sum();
+    let offset = |mover: &Mover| mover.offset + mover.late - late;
+    let slack = |sign: f64| {
+        let least = movers
+            .iter()
+            .map(|mover| mover.room + sign * offset(mover))
+            .fold(f64::INFINITY, f64::min);
+        sign * SLACK_USED * least.max(0.0)
+    };
+    let seconds_in_view = |slide: f64| -> f64 {
+        let seconds = |mover: &Mover| {
+            (mover.room - mover.speed.signum() * (offset(mover) - slide)) / mover.speed.abs()
+        };
+        let moving = movers.iter().filter(|mover| mover.speed != 0.0);
+        moving
+            .map(|mover| mover.share * seconds(mover).clamp(0.0, HORIZON_SECONDS).sqrt())
+            .sum()
+    };
+    let ends = [slack(1.0), slack(-1.0)];
+    let slides = (1..=SLIDES_TRIED)
+        .flat_map(|step| ends.map(|end| end * f64::from(step) / f64::from(SLIDES_TRIED)));
+    // The root above keeps one threat from being given up at once for a little more of another.
+    let scored = slides.map(|slide| (slide, seconds_in_view(slide)));
+    (
+        late,
+        scored
+            .fold((0.0, seconds_in_view(0.0)), |best, next| {
+                if next.1 > best.1 { next } else { best }
+            })
+            .0,
+    )
+}

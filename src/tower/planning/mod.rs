@@ -1,0 +1,6 @@
+//! One decision for a tower scene: solving, and giving the frames to cameras.
+
+mod assignment;
+pub(crate) mod closeup;
+pub(crate) mod job;
+pub(crate) mod lead;

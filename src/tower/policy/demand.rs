@@ -1,0 +1,64 @@
+//! All that pays at one moment, as the solver takes it.
+
+use oapd_solver::Request;
+use oapd_solver::internal::{MAX_REQUESTS, RequestExt};
+
+use crate::geometry::{Point, Rect};
+use crate::scene::{Serial, Time};
+use crate::tower::settings::SceneSettings;
+
+/// What a job knows of a rectangle, beyond what the solver does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Claim {
+    pub owner: Serial,
+    /// Where the policy takes it to be, if not where it lies: a threat before it jittered, or where a
+    /// camera can meet one that moves.
+    pub steady: Option<Rect>,
+    pub velocity: Option<Point>,
+    /// How far ahead in time the job has placed it.
+    pub lead_seconds: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Snapshot {
+    pub requests: Vec<Request>,
+    pub claims: Vec<Claim>,
+    /// Some threat has a velocity, or keeps being reported somewhere else.
+    pub in_motion: bool,
+    /// When time alone will have made it out of date.
+    pub good_until: Option<Time>,
+}
+
+impl Snapshot {
+    /// Leaves out what would make the solver refuse the whole scene: a threat that has moved off the plane, a piece
+    /// cut too fine, or a piece too many. Says whether it went in.
+    pub(crate) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) -> bool {
+        let is_sound = request.validate(scene.plane.wrap()).is_ok()
+            && scene.plane.check(&request.rect).is_ok();
+        let fits = is_sound && self.requests.len() < MAX_REQUESTS;
+        if fits {
+            self.requests.push(request);
+            self.claims.push(claim);
+        }
+        fits
+    }
+
+    pub(super) fn refresh_by(&mut self, time: Time) {
+        self.good_until = Some(self.good_until.map_or(time, |earlier| earlier.min(time)));
+    }
+}
+
+/// A frame that a camera holds still from some time on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub frame: Rect,
+    pub since: Time,
+}
+
+/// What a snapshot is taken in.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<'a> {
+    pub now: Time,
+    pub scene: &'a SceneSettings,
+    pub views: &'a [View],
+}

@@ -1,0 +1,8 @@
+//! What each request is worth now, and which moves are worth making.
+
+pub(crate) mod demand;
+pub(crate) mod earnings;
+pub(crate) mod moves;
+mod patrol;
+pub(crate) mod sweep;
+pub(crate) mod track;

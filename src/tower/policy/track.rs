@@ -1,0 +1,131 @@
+//! A threat between its reports: where it has got to, whether it has only jittered, and how long it has been neglected.
+
+use std::time::Duration;
+
+use oapd_solver::Request;
+use oapd_solver::internal::RequestExt;
+
+use super::demand::{Claim, Moment, Snapshot};
+use super::earnings::NOISE;
+use super::patrol::Patrol;
+use crate::geometry::{Rect, RectExt};
+use crate::scene::{Time, after};
+use crate::tower::planning::lead::{STAY, travelled};
+
+/// How often a scene is solved again while a threat in it moves, and else while it is patrolled.
+const MOTION_PERIOD: Duration = Duration::from_millis(250);
+const PATROL_PERIOD: Duration = Duration::from_millis(500);
+
+#[derive(Debug, Default)]
+pub(crate) struct Track {
+    /// When it was where its last report says.
+    pub observed: Time,
+    /// The last decision left a frame on it.
+    pub framed: bool,
+    /// Its bounds when a frame was put on it, or when it last went further than jitter explains.
+    anchor: Option<Rect>,
+    /// The last two times that it did go further, the earlier first.
+    strayed: [Option<Time>; 2],
+    patrol: Patrol,
+}
+
+impl Track {
+    pub(crate) fn observed_at(observed: Time) -> Self {
+        Self {
+            observed,
+            ..Self::default()
+        }
+    }
+
+    /// Adds its rectangles as they are now.
+    pub(crate) fn offer(
+        &mut self,
+        parts: &[Request],
+        claim: Claim,
+        moment: Moment,
+        snapshot: &mut Snapshot,
+    ) {
+        let Moment { now, scene, .. } = moment;
+        let shift = travelled(
+            claim.velocity.unwrap_or_default(),
+            (now - self.observed).as_seconds_f64(),
+        );
+        let parts = parts
+            .iter()
+            .map(|part| part.part(part.rect.shifted(shift), part.worth));
+        let steadied = if claim.velocity.is_some() {
+            snapshot.refresh_by(after(now, MOTION_PERIOD));
+            (self.anchor, snapshot.in_motion) = (None, true);
+            None
+        } else {
+            self.steady(parts.clone(), moment)
+        };
+        if let Some(calm) = self.strayed[0]
+            .map(|time| after(time, STAY))
+            .filter(|&calm| now < calm)
+        {
+            snapshot.in_motion = true;
+            snapshot.refresh_by(calm);
+        }
+        if scene.policy.patrol.is_some() {
+            snapshot.refresh_by(after(now, PATROL_PERIOD));
+        }
+        let mut add = |part: Request| {
+            let steady = steadied.map(|(bounds, anchor)| carried(&part.rect, &bounds, &anchor));
+            snapshot.add(part, Claim { steady, ..claim }, scene);
+        };
+        match scene.policy.patrol {
+            Some(period) => self
+                .patrol
+                .weigh(parts, period, moment)
+                .into_iter()
+                .for_each(&mut add),
+            None => parts.for_each(&mut add),
+        }
+    }
+
+    /// Its bounds and its anchor, if they differ only by jitter.
+    fn steady(
+        &mut self,
+        parts: impl Iterator<Item = Request>,
+        moment: Moment,
+    ) -> Option<(Rect, Rect)> {
+        let (bounds, policy) = (
+            Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?,
+            &moment.scene.policy,
+        );
+        // Two reports may err in opposite ways. A hysteresis of 0 asks for the best plan, whatever the reason.
+        let band = if policy.hysteresis > 0.0 {
+            2.0 * policy.jitter * (1.0 + NOISE)
+        } else {
+            0.0
+        };
+        let is_near = |anchor: &Rect| {
+            let (x, y) = anchor.offset_to(&bounds, moment.scene.plane.wrap());
+            let within = |offset: f64, old: f64, new: f64| {
+                offset.abs().max((new - old).abs()) <= band * old.max(new)
+            };
+            within(x, anchor.width, bounds.width) && within(y, anchor.height, bounds.height)
+        };
+        let near = self.anchor.filter(is_near);
+        if near != self.anchor {
+            self.strayed = [self.strayed[1], Some(moment.now)];
+        }
+        let framed = std::mem::take(&mut self.framed);
+        let anchor = *self
+            .anchor
+            .insert(near.filter(|_| framed).unwrap_or(bounds));
+        (anchor != bounds).then_some((bounds, anchor))
+    }
+}
+
+/// Where a part goes when the bounds round it are moved and stretched.
+fn carried(part: &Rect, from: &Rect, to: &Rect) -> Rect {
+    let (across, up) = (to.width / from.width, to.height / from.height);
+    Rect::new(
+        to.x + (part.x - from.x) * across,
+        to.y + (part.y - from.y) * up,
+        part.width * across,
+        part.height * up,
+    )
+}

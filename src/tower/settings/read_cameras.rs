@@ -1,0 +1,345 @@
+//! The file's cameras, checked, and with their lens, limits and the scene's masks turned into reach.
+
+use oapd_solver::internal::validate_camera;
+use oapd_solver::{self as solver, Frame, FrameSize};
+
+use super::plane::Plane;
+use super::read_scene::only_on_ground;
+use super::scene::CameraSettings;
+use crate::config;
+use crate::config::{each, number, require, span, topic_level, within};
+use crate::geometry::angle::Sector;
+use crate::geometry::{LocalPlane, Point, Rect, RectExt};
+use crate::text::{InputError, Result};
+use crate::tower::optics::{Lens, Limits, Mount, Station, Tower, ZoomStep};
+
+const MAX_FRAME_SIDE: f64 = 100_000.0;
+const MAX_BLIND_SECTORS: usize = 64;
+
+/// What the cameras of one scene share.
+pub(crate) struct Site<'a> {
+    plane: Plane,
+    target_height: f64,
+    masks: &'a [Rect],
+    /// A reach takes milliseconds to work out, and like cameras have the same.
+    known: Vec<(Station, ZoomStep, Vec<Rect>)>,
+}
+
+impl<'a> Site<'a> {
+    pub(crate) fn new(plane: Plane, target_height: f64, masks: &'a [Rect]) -> Self {
+        Self {
+            plane,
+            target_height,
+            masks,
+            known: Vec::new(),
+        }
+    }
+
+    pub(super) fn camera(&mut self, camera: config::Camera) -> Result<CameraSettings> {
+        topic_level(&camera.id).map_err(|error| error.within("id"))?;
+        let station = Station {
+            mount: self.mount(&camera)?,
+            lens: lens(&camera)?,
+            limits: limits(&camera)?,
+        };
+        let usual = CameraSettings::new(self.freedom(&camera, &station)?, station.mount);
+        let settings = CameraSettings {
+            station,
+            degrees_per_second: number(
+                "speed",
+                camera.speed,
+                usual.degrees_per_second,
+                0.01..=10_000.0,
+            )?,
+            settle: span(camera.settle, usual.settle),
+            ..usual
+        };
+        let home = camera
+            .home
+            .as_ref()
+            .map(|home| self.home(home, &settings))
+            .transpose();
+        Ok(CameraSettings {
+            home: home.map_err(|error| error.within("home"))?,
+            ..settings
+        })
+    }
+
+    fn mount(&self, camera: &config::Camera) -> Result<Mount> {
+        if self.plane == Plane::Panorama {
+            only_on_ground([
+                ("position", camera.position.is_some()),
+                ("range", camera.range.is_some()),
+            ])?;
+            return Ok(Mount::Panorama);
+        }
+        let missing = "a camera in a ground scene needs { x, y, height } or { lat, lon, height }";
+        let position = camera
+            .position
+            .as_ref()
+            .ok_or_else(|| InputError::invalid(missing).within("position"))?;
+        let (x, y) = position.foot(&self.plane)?;
+        let range = camera
+            .range
+            .map(|range| within("range", range, 1.0..=LocalPlane::MAX_DISTANCE_METRES));
+        Ok(Mount::Ground(Tower {
+            x,
+            y,
+            height: position.checked_height()?,
+            range: range.transpose()?,
+            target_height: self.target_height,
+        }))
+    }
+
+    /// A size that was asked for must be usable. A step of a derived ladder that is not is left out.
+    fn freedom(&mut self, camera: &config::Camera, station: &Station) -> Result<solver::Camera> {
+        let rects = |areas: &Option<Vec<config::Area>>| {
+            areas
+                .as_ref()
+                .map(|areas| areas.iter().map(Rect::from).collect())
+        };
+        let sizes: Vec<FrameSize> = match &camera.frames {
+            Some(frames) => (frames.iter())
+                .map(|size| {
+                    let mut frame = FrameSize::new(size.width, size.height);
+                    frame.resolution = size.resolution;
+                    frame.reach = rects(&size.reach);
+                    frame
+                })
+                .collect(),
+            None => (station.ladder().iter())
+                .filter(|step| step.width.min(step.height) >= Plane::MIN_FRAME_SIDE)
+                .map(|step| {
+                    let mut frame = FrameSize::new(step.width, step.height);
+                    frame.resolution = step.resolution;
+                    frame
+                })
+                .collect(),
+        };
+        let mut wanted = solver::Camera::new(&camera.id, sizes);
+        wanted.reach = rects(&camera.reach);
+        validate_camera(&wanted, self.plane.wrap())?;
+        not_empty(&wanted.reach)?;
+        let mut frames = each("frames", wanted.frames.clone(), |mut size| {
+            not_empty(&size.reach)?;
+            if camera.frames.is_some() {
+                fits(&size, station)?;
+            }
+            let reach = self.reach(
+                station,
+                &size,
+                size.reach.as_ref().or(wanted.reach.as_ref()),
+            );
+            require(camera.frames.is_none() || !reach.is_empty(), "", || {
+                self.why_nowhere(station, &[step(&size)])
+            })?;
+            size.reach = Some(reach);
+            Ok(size)
+        })?;
+        frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
+        require(!frames.is_empty(), "", || {
+            self.why_nowhere(station, &station.ladder())
+        })?;
+        Ok(solver::Camera::new(wanted.id, frames))
+    }
+
+    /// The legal centres that are also among the `wanted` ones.
+    fn reach(
+        &mut self,
+        station: &Station,
+        size: &FrameSize,
+        wanted: Option<&Vec<Rect>>,
+    ) -> Vec<Rect> {
+        let step = step(size);
+        let index = self
+            .known
+            .iter()
+            .position(|known| (&known.0, known.1) == (station, step))
+            .unwrap_or_else(|| {
+                self.known.push((
+                    station.clone(),
+                    step,
+                    station
+                        .reach(&step, self.masks)
+                        .iter()
+                        .map(rounded)
+                        .collect(),
+                ));
+                self.known.len() - 1
+            });
+        let (legal, wrap) = (&self.known[index].2, self.plane.wrap());
+        wanted.map_or_else(
+            || legal.clone(),
+            |wanted| {
+                wanted
+                    .iter()
+                    .flat_map(|area| area.contacts(legal, wrap))
+                    .collect()
+            },
+        )
+    }
+
+    /// Adds one restriction after another, and names the first that leaves nothing.
+    fn why_nowhere(&self, station: &Station, steps: &[ZoomStep]) -> String {
+        let nowhere = |station: &Station, masks| {
+            steps
+                .iter()
+                .all(|step| station.reach(step, masks).is_empty())
+        };
+        let cause = if nowhere(
+            &Station {
+                limits: Limits::default(),
+                ..station.clone()
+            },
+            &[],
+        ) {
+            "the lens cannot hold the frame anywhere within range"
+        } else if nowhere(station, &[]) {
+            "pan, tilt and blind rule out every place that the lens and range allow"
+        } else if nowhere(station, self.masks) {
+            "every picture that the limits allow would show a mask"
+        } else {
+            "its reach lies outside what the lens, limits and masks allow"
+        };
+        format!("has no reach left: {cause}")
+    }
+
+    /// The widest frame that the camera may take there.
+    fn home(&self, home: &config::Home, camera: &CameraSettings) -> Result<Frame> {
+        let centre = match (home.x, home.y, home.pan, home.tilt) {
+            (Some(x), Some(y), None, None) => (x, y),
+            (None, None, Some(pan), Some(tilt)) => {
+                let (pan, tilt) = (
+                    within("pan", pan, -360.0..=360.0)?,
+                    within("tilt", tilt, -90.0..=90.0)?,
+                );
+                let above = || {
+                    InputError::invalid("must be below 0, so that the camera faces the ground")
+                        .within("tilt")
+                };
+                camera
+                    .station
+                    .mount
+                    .point_ahead(pan, tilt)
+                    .ok_or_else(above)?
+            }
+            _ => return Err(InputError::invalid("give either pan and tilt, or x and y")),
+        };
+        self.plane.check(&Rect::new(centre.0, centre.1, 0.0, 0.0))?;
+        let frames = camera
+            .freedom
+            .frames
+            .iter()
+            .filter_map(|size| camera.frame_at(size, centre, self.plane.wrap()));
+        let widest = frames.max_by(|a, b| a.rect.area().total_cmp(&b.rect.area()));
+        widest.ok_or_else(|| {
+            InputError::invalid("is out of reach: past a limit, or with a mask in the picture")
+        })
+    }
+}
+
+impl config::Position {
+    pub(super) fn foot(&self, plane: &Plane) -> Result<Point> {
+        plane
+            .locate([self.x, self.y, self.lat, self.lon])
+            .map_err(|error| error.within("position"))
+    }
+
+    pub(super) fn checked_height(&self) -> Result<f64> {
+        within("position.height", self.height, 0.1..=10_000.0)
+    }
+}
+
+fn lens(camera: &config::Camera) -> Result<Lens> {
+    let usual = Lens::default();
+    let widest = number("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
+    let pixels = camera.pixels.unwrap_or(usual.pixels);
+    within("pixels", pixels.into(), 16.0..=100_000.0)?;
+    Ok(Lens {
+        widest,
+        narrowest: number(
+            "fov.narrowest",
+            camera.fov.narrowest,
+            usual.narrowest.min(widest),
+            0.01..=widest,
+        )?,
+        aspect: number("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
+        pixels,
+    })
+}
+
+fn limits(camera: &config::Camera) -> Result<Limits> {
+    let usual = Limits::default();
+    let sector = |key, [from, to]: [f64; 2]| {
+        Ok(Sector::between(
+            within(key, from, -360.0..=360.0)?,
+            within(key, to, -360.0..=360.0)?,
+        ))
+    };
+    let [low, high] = camera.tilt.unwrap_or(usual.tilt.into());
+    let tilt = (
+        within("tilt", low, -90.0..=90.0)?,
+        within("tilt", high, -90.0..=90.0)?,
+    );
+    require(low <= high, "tilt", || {
+        format!("must be [low, high] with up positive, and {low} is above {high}")
+    })?;
+    require(camera.blind.len() <= MAX_BLIND_SECTORS, "blind", || {
+        format!("is past the limit of {MAX_BLIND_SECTORS}")
+    })?;
+    Ok(Limits {
+        pan: camera
+            .pan
+            .map_or(Ok(usual.pan), |ends| sector("pan", ends))?,
+        tilt,
+        blind: each("blind", camera.blind.clone(), |ends| sector("", ends))?,
+    })
+}
+
+fn fits(size: &FrameSize, station: &Station) -> Result<()> {
+    within("width", size.width, Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE)?;
+    within(
+        "height",
+        size.height,
+        Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE,
+    )?;
+    if station.mount != Mount::Panorama {
+        return Ok(());
+    }
+    let (needed, widest) = (
+        station
+            .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
+            .fov,
+        station.lens.widest,
+    );
+    require(needed <= widest, "", || {
+        format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")
+    })
+}
+
+fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
+    require(
+        reach.as_ref().is_none_or(|reach| !reach.is_empty()),
+        "reach",
+        || "is empty, so the camera could point nowhere; leave it out to allow anywhere".into(),
+    )
+}
+
+/// A reach stops a hair short of round limits. The solver's answers have short digits only if all its inputs do.
+fn rounded(rect: &Rect) -> Rect {
+    let round = |number: f64| {
+        Some((number * 1e3).round() / 1e3).filter(|near| (near - number).abs() < 3e-9)
+    };
+    match [rect.x, rect.y, rect.width, rect.height].map(round) {
+        [Some(x), Some(y), Some(width), Some(height)] => Rect::new(x, y, width, height),
+        _ => *rect,
+    }
+}
+
+fn step(size: &FrameSize) -> ZoomStep {
+    ZoomStep {
+        width: size.width,
+        height: size.height,
+        resolution: size.resolution,
+    }
+}

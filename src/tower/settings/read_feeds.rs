@@ -1,0 +1,266 @@
+//! A scene's `[[scenes.feeds]]` tables.
+
+use std::time::Duration;
+
+use oapd_solver::internal::MAX_ID_BYTES;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::plane::Plane;
+use crate::config::{Position, Span, each, number, require, span, topic_level, within};
+use crate::geometry::{LocalPlane, Point};
+use crate::text;
+use crate::text::{InputError, Result};
+use crate::tower::feeds;
+use crate::tower::feeds::{Cot, Format, Frigate};
+use crate::tower::optics::{Mount, Pose, Projection, Tower};
+
+/// Frigate may say nothing about a still object for a minute.
+const FRIGATE_TTL: Duration = Duration::from_secs(90);
+const PANORAMA_SIZE_DEGREES: f64 = 0.5;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Feed {
+    kind: Kind,
+    id: Option<String>,
+    topic: Option<String>,
+    size: Option<f64>,
+    #[serde(default)]
+    values: Vec<Value>,
+    position: Option<Position>,
+    camera: Option<String>,
+    detect: Option<Size>,
+    view: Option<View>,
+    points: Option<Vec<Pair>>,
+    min_score: Option<f64>,
+    ttl: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    Frigate,
+    Cot,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Value {
+    label: Option<String>,
+    r#type: Option<String>,
+    value: f64,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Size {
+    width: f64,
+    height: f64,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct View {
+    pan: f64,
+    tilt: f64,
+    fov: f64,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Pair {
+    pixel: [f64; 2],
+    x: Option<f64>,
+    y: Option<f64>,
+    lat: Option<f64>,
+    lon: Option<f64>,
+}
+
+impl Feed {
+    pub(crate) fn complete(&self, plane: &Plane) -> Result<feeds::Feed> {
+        let (format, usual_id) = match self.kind {
+            Kind::Frigate => {
+                let frigate = self.frigate(plane)?;
+                let id = format!("frigate/{}", frigate.camera);
+                (Format::Frigate(frigate), id)
+            }
+            Kind::Cot => (Format::Cot(self.cot(plane)?), "cot".into()),
+        };
+        let id = self.id.clone().unwrap_or(usual_id);
+        topic_path(&id).map_err(|error| error.within("id"))?;
+        let values = each("values", self.values.iter().collect(), |one| {
+            let (key, name, other) = match self.kind {
+                Kind::Frigate => ("label", &one.label, &one.r#type),
+                Kind::Cot => ("type", &one.r#type, &one.label),
+            };
+            let name = name.as_ref().filter(|_| other.is_none());
+            let name =
+                name.ok_or_else(|| InputError::invalid(format!("must be {{ {key}, value }}")))?;
+            Ok((
+                name.trim_end_matches('-').into(),
+                within("value", one.value, 0.0..=1e12)?,
+            ))
+        })?;
+        let usual_size = if let Plane::Ground { point_size, .. } = plane {
+            *point_size
+        } else {
+            PANORAMA_SIZE_DEGREES
+        };
+        Ok(feeds::Feed {
+            id: id.into(),
+            format,
+            values,
+            size: number("size", self.size, usual_size, 0.001..=10_000.0)?,
+        })
+    }
+
+    fn frigate(&self, plane: &Plane) -> Result<Frigate> {
+        let prefix = self.topic.as_deref().unwrap_or("frigate");
+        topic_path(prefix).map_err(|error| error.within("topic"))?;
+        let detect = self
+            .detect
+            .as_ref()
+            .ok_or_else(|| InputError::missing("detect"))?;
+        let pixels = (
+            within("detect.width", detect.width, 1.0..=1e5)?,
+            within("detect.height", detect.height, 1.0..=1e5)?,
+        );
+        let needs_position = self.view.is_some() && *plane != Plane::Panorama;
+        require(
+            self.position.is_some() == needs_position,
+            "position",
+            || "is needed with a view of a ground scene, and only then".into(),
+        )?;
+        let projection = match (&self.view, &self.points) {
+            (Some(view), None) => Projection::of_view(&self.mount(plane)?, &view.pose()?, pixels),
+            (None, Some(points)) => fit(points, plane)?,
+            _ => {
+                return Err(InputError::invalid(
+                    "give either view or points, to say where the camera looks",
+                ));
+            }
+        };
+        Ok(Frigate {
+            events_topic: format!("{prefix}/events"),
+            available_topic: format!("{prefix}/available"),
+            camera: self
+                .camera
+                .clone()
+                .ok_or_else(|| InputError::missing("camera"))?,
+            pixels,
+            projection,
+            min_score: number("min_score", self.min_score, 0.0, 0.0..=1.0)?,
+            ttl: span(self.ttl, FRIGATE_TTL),
+        })
+    }
+
+    fn mount(&self, plane: &Plane) -> Result<Mount> {
+        let Some(position) = &self.position else {
+            return Ok(Mount::Panorama);
+        };
+        let (x, y) = position.foot(plane)?;
+        Ok(Mount::Ground(Tower {
+            x,
+            y,
+            height: position.checked_height()?,
+            range: None,
+            target_height: 0.0,
+        }))
+    }
+
+    fn cot(&self, plane: &Plane) -> Result<Cot> {
+        let frigate_keys = [
+            ("camera", self.camera.is_some()),
+            ("detect", self.detect.is_some()),
+            ("view", self.view.is_some()),
+            ("points", self.points.is_some()),
+            ("min_score", self.min_score.is_some()),
+            ("ttl", self.ttl.is_some()),
+        ];
+        frigate_keys
+            .into_iter()
+            .try_for_each(|(key, given)| require(!given, key, || "is only for Frigate".into()))?;
+        let filter = self
+            .topic
+            .clone()
+            .ok_or_else(|| InputError::missing("topic"))?;
+        let levels = filter.strip_suffix("/#").unwrap_or(&filter).split('/');
+        levels
+            .filter(|&level| level != "+")
+            .try_for_each(topic_level)
+            .map_err(|error| error.within("topic"))?;
+        match (plane, &self.position) {
+            (
+                Plane::Ground {
+                    origin: Some(origin),
+                    ..
+                },
+                None,
+            ) => Ok(Cot {
+                filter,
+                origin: *origin,
+                tower_height: None,
+            }),
+            (
+                Plane::Panorama,
+                Some(
+                    position @ Position {
+                        lat: Some(lat),
+                        lon: Some(lon),
+                        x: None,
+                        y: None,
+                        ..
+                    },
+                ),
+            ) => {
+                let place = text::place(*lat, *lon).map_err(|error| error.within("position"))?;
+                Ok(Cot {
+                    filter,
+                    origin: LocalPlane::at(place),
+                    tower_height: Some(position.checked_height()?),
+                })
+            }
+            _ => Err(InputError::invalid(
+                "needs a ground scene's origin, or in a panorama the tower's position = { lat, lon, height }",
+            )),
+        }
+    }
+}
+
+impl View {
+    fn pose(&self) -> Result<Pose> {
+        let (pan, tilt) = (
+            within("view.pan", self.pan, -360.0..=360.0)?,
+            within("view.tilt", self.tilt, -90.0..=90.0)?,
+        );
+        Ok(Pose {
+            pan,
+            tilt,
+            fov: within("view.fov", self.fov, 0.01..=179.0)?,
+        })
+    }
+}
+
+fn fit(points: &[Pair], plane: &Plane) -> Result<Projection> {
+    let pairs: Vec<(Point, Point)> = each("points", points.iter().collect(), |pair| {
+        Ok((
+            pair.pixel.into(),
+            plane.locate([pair.x, pair.y, pair.lat, pair.lon])?,
+        ))
+    })?;
+    let fitted = if *plane == Plane::Panorama {
+        Projection::fit_panorama(&pairs)
+    } else {
+        Projection::fit_ground(&pairs)
+    };
+    fitted.map_err(|error| InputError::invalid(error.to_string()).within("points"))
+}
+
+/// A topic without wildcards.
+pub(crate) fn topic_path(path: &str) -> Result<()> {
+    require(path.len() <= MAX_ID_BYTES, "", || {
+        format!("is past the limit of {MAX_ID_BYTES} bytes")
+    })?;
+    path.split('/').try_for_each(topic_level)
+}

@@ -1,0 +1,172 @@
+//! A real scene and solver on a clock that jumps.
+
+mod cameras;
+mod driven;
+mod imaging;
+mod policy;
+mod requests;
+pub(crate) mod restarts;
+mod sites;
+mod week;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
+
+use super::optics::{Breach, Mount};
+use super::planning::job::Job;
+use super::scene::Scene;
+use super::settings::{CameraSettings, Plane, Policy, SceneSettings};
+use super::*;
+use crate::geometry::Rect;
+use crate::scene::{
+    Action, Change, Command, Event, Input, Key, Picture, Plan, Rejection, Stream, Submission, Time,
+    after,
+};
+
+/// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
+pub(crate) fn settings(cameras: usize) -> SceneSettings {
+    let camera = |number| solver::Camera::new(format!("c{number}"), vec![FrameSize::new(8.0, 6.0)]);
+    SceneSettings {
+        id: "bay".into(),
+        budget: Duration::from_millis(50),
+        policy: Policy::default(),
+        gap: 0.0,
+        plane: Plane::Panorama,
+        areas: Vec::new(),
+        masks: Vec::new(),
+        discount: 1.0,
+        cameras: (0..cameras)
+            .map(|number| CameraSettings::new(camera(number), Mount::Panorama))
+            .collect(),
+    }
+}
+
+fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
+    let key = Key {
+        stream,
+        source: "".into(),
+        id: id.into(),
+    };
+    let parts = vec![Request::new(rect, Worth::Value(value))];
+    Submission {
+        key,
+        parts,
+        target: None,
+        velocity: None,
+        time: None,
+        not_before: None,
+        ttl: None,
+        expires: None,
+        coverage: None,
+        save: false,
+    }
+}
+
+/// A 2 by 2 threat.
+fn boat(id: &str, x: f64, value: f64) -> Submission {
+    request(Stream::Threats, id, Rect::new(x, 0.0, 2.0, 2.0), value)
+}
+
+fn at(seconds: f64) -> Time {
+    after(Time::UNIX_EPOCH, Duration::from_secs_f64(seconds))
+}
+
+struct Run {
+    scene: Scene,
+    now: Time,
+    wake: Option<Time>,
+    solves: usize,
+    commands: Vec<Command>,
+    plans: Vec<Plan>,
+    events: Vec<Event>,
+    rejections: Vec<Rejection>,
+    breaches: Vec<Breach>,
+}
+
+impl Run {
+    fn new(settings: SceneSettings) -> Self {
+        let scene = Scene::new(Arc::new(settings));
+        let (commands, plans, events, rejections, breaches) = Default::default();
+        Self {
+            scene,
+            now: at(0.0),
+            wake: None,
+            solves: 0,
+            commands,
+            plans,
+            events,
+            rejections,
+            breaches,
+        }
+    }
+
+    fn submit(&mut self, submissions: impl IntoIterator<Item = Submission>) {
+        self.give(submissions.into_iter().map(Input::Submit));
+    }
+
+    /// Solves take no time.
+    fn give(&mut self, inputs: impl IntoIterator<Item = Input>) {
+        if let Some(job) = self.step(inputs) {
+            self.finish(job);
+        }
+    }
+
+    fn finish(&mut self, job: Job) {
+        self.solves += 1;
+        self.give([Input::Solved(Box::new(job.run(|_: Progress| false)))]);
+    }
+
+    /// Leaves the job, if one starts, to the caller.
+    fn step(&mut self, inputs: impl IntoIterator<Item = Input>) -> Option<Job> {
+        let (mut actions, mut job) = (Vec::new(), None);
+        inputs
+            .into_iter()
+            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        self.wake = self.scene.advance(self.now, &mut actions);
+        for action in actions {
+            match action {
+                Action::Solve(started) => job = Some(*started),
+                Action::Fleet(deed) => panic!("{deed:?} from a tower scene"),
+                Action::Command(command) => self.commands.push(command),
+                Action::Plan(plan) => self.plans.push(plan),
+                Action::Event(event) => self.events.push(event),
+                Action::Reject(rejection) => self.rejections.push(rejection),
+                Action::Refuse { breach, .. } => self.breaches.push(breach),
+                Action::Superseded | Action::Capture { .. } => {}
+            }
+        }
+        job
+    }
+
+    /// Wakes the scene only when it asks.
+    fn until(&mut self, seconds: f64) {
+        while let Some(wake) = self.wake.filter(|&wake| wake <= at(seconds)) {
+            self.now = self.now.max(wake);
+            self.give([]);
+        }
+        self.now = at(seconds);
+    }
+
+    fn plan(&self) -> &Plan {
+        self.plans.last().unwrap()
+    }
+
+    #[track_caller]
+    fn assert_reward(&self, expected: f64) {
+        assert!(
+            (self.plan().solution.reward - expected).abs() < 1e-4,
+            "{:?}",
+            self.plan()
+        );
+    }
+
+    fn commanded(&self) -> Vec<usize> {
+        self.commands.iter().map(|command| command.camera).collect()
+    }
+
+    fn changes(&self) -> Vec<&Change> {
+        self.events.iter().map(|event| &event.change).collect()
+    }
+}

@@ -1,0 +1,294 @@
+//! A seeded week of faults, judged from outside the scene: by the commands that leave it.
+
+use chrono::TimeDelta;
+use oapd_solver::internal::StepLimit;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::restarts::store;
+use super::*;
+use crate::config::Config;
+use crate::geometry::RectExt;
+use crate::scene::{Action, Input, Machine, Memory, Stream, Time};
+use crate::tower::scene::Scene;
+
+const EPISODE_SECONDS: i64 = 20 * 60;
+const EPISODES: i64 = 7 * 86_400 / EPISODE_SECONDS;
+const CAMERAS: usize = 3;
+/// A reload goes from one to the other. The first sector of sky is always in everyone's reach.
+const MASKS: [Rect; 2] = [
+    Rect::new(100.0, -10.0, 40.0, 20.0),
+    Rect::new(150.0, -15.0, 60.0, 25.0),
+];
+const PAN_LIMIT: f64 = 300.0;
+const TILT_LIMIT: f64 = 15.0;
+
+struct Week {
+    random: Pcg64,
+    scene: Scene,
+    mask: usize,
+    disk: Memory,
+    now: Time,
+    wake: Option<Time>,
+    /// What the scene has been told.
+    is_connected: bool,
+    is_away: [bool; CAMERAS],
+    /// What the cameras have been told.
+    frames: [Option<Rect>; CAMERAS],
+    last_plan: u64,
+    commands: usize,
+}
+
+fn site(mask: usize) -> Scene {
+    let Rect {
+        x,
+        y,
+        width,
+        height,
+    } = MASKS[mask];
+    let frames = "[{ width = 8, height = 4 }, { width = 16, height = 8 }]";
+    let camera = |id| {
+        format!(
+            "{{ id = 'c{id}', frames = {frames}, pan = [0, {PAN_LIMIT}], tilt = [-{TILT_LIMIT}, {TILT_LIMIT}] }},"
+        )
+    };
+    let cameras: String = (0..CAMERAS).map(camera).collect();
+    let masks = format!("[{{ x = {x}, y = {y}, width = {width}, height = {height} }}]");
+    let text =
+        format!("[[scenes]]\nid = 'bay'\ngap = 0.05\nmasks = {masks}\ncameras = [{cameras}]");
+    Scene::new(Config::parse("test", &text, []).unwrap().scenes.remove(0))
+}
+
+impl Week {
+    /// A search is cut off at any step.
+    fn give(&mut self, inputs: impl IntoIterator<Item = Input>) {
+        let mut actions = Vec::new();
+        inputs
+            .into_iter()
+            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        self.wake = self.scene.advance(self.now, &mut actions);
+        assert!(
+            self.wake
+                .is_none_or(|wake| wake >= self.now - TimeDelta::seconds(1)),
+            "it would spin"
+        );
+        for action in actions {
+            match action {
+                Action::Solve(job) => {
+                    let outcome = job.run(StepLimit(self.random.random_range(1..60)));
+                    assert!(outcome.status().is_ok());
+                    self.give([Input::Solved(Box::new(outcome))]);
+                }
+                Action::Command(command) => self.judge(&command),
+                Action::Plan(plan) => {
+                    assert!(plan.sequence > std::mem::replace(&mut self.last_plan, plan.sequence))
+                }
+                Action::Refuse { breach, .. } => {
+                    panic!("only the last guard stopped a command: {breach}")
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn judge(&mut self, command: &Command) {
+        let Command {
+            camera,
+            pose,
+            frame,
+            ..
+        } = *command;
+        let is_masked = [-360.0, 0.0, 360.0].into_iter().any(|turn| {
+            frame
+                .shifted((turn, 0.0))
+                .intersection(&MASKS[self.mask])
+                .is_some_and(|common| common.area() > 1e-6)
+        });
+        let is_in_limits =
+            (0.0..=PAN_LIMIT + 1e-6).contains(&pose.pan) && pose.tilt.abs() <= TILT_LIMIT + 1e-6;
+        let is_a_size = [(8.0, 4.0), (16.0, 8.0)].contains(&(frame.width, frame.height));
+        assert!(
+            !is_masked && is_in_limits && is_a_size && (2.0..=63.0).contains(&pose.fov),
+            "{command:?}"
+        );
+        assert!(
+            self.is_connected && !self.is_away[camera] && command.issued == self.now,
+            "{command:?}"
+        );
+        (self.frames[camera], self.commands) = (Some(frame), self.commands + 1);
+    }
+
+    fn wait(&mut self, seconds: i64) {
+        let end = self.now + TimeDelta::seconds(seconds);
+        while let Some(wake) = self.wake.filter(|&wake| wake <= end) {
+            self.now = self.now.max(wake);
+            self.give([]);
+        }
+        self.now = end;
+    }
+
+    /// Few ids and scattered times, so that many are duplicates or late.
+    fn traffic(&mut self, count: usize, ids: usize) {
+        let mut message = || {
+            let random = &mut self.random;
+            let [x, y, width, height] =
+                [0.0..360.0, -25.0..20.0, 1.0..9.0, 1.0..6.0].map(|span| random.random_range(span));
+            let stream = if random.random_bool(0.15) {
+                Stream::Imaging
+            } else {
+                Stream::Threats
+            };
+            let id = random.random_range(0..ids).to_string();
+            let mut submission = request(
+                stream,
+                &id,
+                Rect::new(x, y, width, height),
+                random.random_range(1.0..9.0),
+            );
+            let time = random
+                .random_bool(0.5)
+                .then(|| self.now - TimeDelta::seconds(random.random_range(0..40)));
+            (submission.time, submission.ttl) = (time, Some(Duration::from_secs(30)));
+            match random.random_range(0..8) {
+                0 => Input::Cancel {
+                    key: submission.key,
+                    time,
+                },
+                1 => Input::Retained(Box::new(Input::Submit(submission))),
+                _ => Input::Submit(submission),
+            }
+        };
+        let inputs: Vec<Input> = (0..count).map(|_| message()).collect();
+        self.give(inputs);
+    }
+
+    fn connect(&mut self) {
+        self.is_connected = true;
+        let undelivered = (0..CAMERAS)
+            .filter(|_| self.random.random_bool(0.3))
+            .collect();
+        self.give([Input::Connected { undelivered }]);
+    }
+
+    /// What happened since the last commit is forgotten, and the clock may come back at any time.
+    fn crash(&mut self) {
+        store(&mut self.scene, &mut self.disk, self.now);
+        self.traffic(3, 8);
+        self.now += TimeDelta::seconds(self.random.random_range(-100_000..100));
+        self.start();
+        self.give([Input::Interrupted]);
+    }
+
+    fn start(&mut self) {
+        (self.scene, self.is_connected) = (site(self.mask), false);
+        self.scene
+            .restore(self.disk.clone(), self.now, &mut Vec::new());
+        self.give([Input::Disconnected]);
+    }
+
+    fn fault(&mut self) {
+        let camera = self.random.random_range(0..CAMERAS);
+        match self.random.random_range(0..8) {
+            0 => self.crash(),
+            1 => {
+                store(&mut self.scene, &mut self.disk, self.now);
+                self.mask = 1 - self.mask;
+                self.start();
+            }
+            2 => {
+                self.is_connected = false;
+                self.give([Input::Disconnected]);
+            }
+            3 => {
+                let milliseconds = self.random.random_range(-40_000_000_000..40_000_000_000);
+                self.now += TimeDelta::milliseconds(milliseconds);
+                self.give([Input::ClockStepped { milliseconds }]);
+            }
+            4 | 5 => {
+                self.is_away[camera] = true;
+                let hold = Input::Hold {
+                    camera,
+                    duration: Duration::from_hours(1),
+                };
+                let input = if self.random.random() {
+                    hold
+                } else {
+                    Input::CameraState {
+                        camera,
+                        online: false,
+                    }
+                };
+                self.give([input]);
+            }
+            6 if self.random.random_bool(0.1) => self.traffic(400, 100_000),
+            _ => self.connect(),
+        }
+    }
+
+    /// With the faults over, a camera is on a grave threat within the least rest between two moves.
+    fn assert_recovery(&mut self) {
+        self.connect();
+        for camera in 0..CAMERAS {
+            if std::mem::take(&mut self.is_away[camera]) {
+                self.give([
+                    Input::Hold {
+                        camera,
+                        duration: Duration::ZERO,
+                    },
+                    Input::CameraState {
+                        camera,
+                        online: true,
+                    },
+                ]);
+            }
+        }
+        let threat = boat("grave", self.random.random_range(10.0..60.0), 1e6);
+        let centre = threat.parts[0].rect.centre();
+        let mut actions = Vec::new();
+        self.scene
+            .handle(Input::Submit(threat), self.now, &mut actions);
+        self.wake = self.scene.advance(self.now, &mut actions);
+        for action in actions {
+            if let Action::Solve(job) = action {
+                self.give([Input::Solved(Box::new(job.run(StepLimit(2500))))]);
+            }
+        }
+        self.wait(3);
+        assert!(
+            self.frames
+                .iter()
+                .flatten()
+                .any(|frame| frame.holds(centre, Some(360.0))),
+            "at {}",
+            self.now
+        );
+    }
+}
+
+#[test]
+fn a_week_of_faults_brings_no_illegal_command_and_control_always_returns() {
+    let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
+    let mut week = Week {
+        random: Pcg64::seed_from_u64(seed),
+        scene: site(0),
+        mask: 0,
+        disk: Memory::default(),
+        now: at(1e9),
+        wake: None,
+        is_connected: true,
+        is_away: [false; CAMERAS],
+        frames: [None; CAMERAS],
+        last_plan: 0,
+        commands: 0,
+    };
+    for _ in 0..EPISODES {
+        for _ in 0..3 {
+            week.traffic(3, 8);
+            week.fault();
+            week.wait(2);
+        }
+        week.assert_recovery();
+        week.wait(EPISODE_SECONDS - 9);
+    }
+    assert!(week.commands > 2 * EPISODES as usize, "{}", week.commands);
+}

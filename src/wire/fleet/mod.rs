@@ -1,9 +1,0 @@
-//! The messages of an orbit scene.
-
-mod filter;
-pub(crate) mod incoming;
-pub(crate) mod outgoing;
-pub(crate) mod packets;
-pub(crate) mod requests;
-#[cfg(test)]
-mod tests;
