@@ -11,7 +11,7 @@ use crate::orbit::messages::requests::Reader;
 use crate::scene::incoming::Entry;
 use crate::scene::{Action, Input, Machine, Record, Time, Topic};
 use crate::text::{Document, Lines};
-use crate::tower::scene::Scene;
+use crate::tower::scene::TowerScene;
 use crate::{scene, text};
 
 static SITE: LazyLock<Config> = LazyLock::new(|| {
@@ -85,7 +85,7 @@ fn message(topic: &str, payload: &[u8]) -> bool {
                 .into_iter()
                 .flat_map(|channel| scene::incoming::read(channel, payload, settings)),
         );
-        is_accepted |= obey(Scene::new(settings.clone()), entries);
+        is_accepted |= obey(TowerScene::new(settings.clone()), entries);
     }
     let fleet = &SITE.fleets[0];
     let entries = channel
@@ -93,7 +93,7 @@ fn message(topic: &str, payload: &[u8]) -> bool {
         .flat_map(|channel| crate::orbit::messages::incoming::read(channel, payload, fleet, NOW));
     is_accepted
         | obey(
-            crate::orbit::scene::Fleet::new(fleet.clone()),
+            crate::orbit::scene::OrbitScene::new(fleet.clone()),
             entries.collect(),
         )
 }

@@ -56,7 +56,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         let stations: Vec<&str> = fleet
             .stations
             .iter()
-            .map(|station| station.id.as_str())
+            .map(|model| model.id.as_str())
             .collect();
         let contact = if stations.is_empty() {
             "always in contact".into()
@@ -99,13 +99,13 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
 fn describe(camera: &CameraSettings, plane: &Plane) -> String {
     let rounded = |length: f64| (length * 100.0).round() / 100.0;
     let sizes: Vec<String> = camera
-        .freedom
+        .frame_sizes
         .frames
         .iter()
         .map(|size| format!("{}x{}", rounded(size.width), rounded(size.height)))
         .collect();
     let mut line = format!("  camera  {}: frames {}", camera.id(), sizes.join(", "));
-    if let (Mount::Ground(tower), Plane::Ground { origin, .. }) = (camera.station.mount, plane) {
+    if let (Mount::Ground(tower), Plane::Ground { origin, .. }) = (camera.model.mount, plane) {
         line += &format!("; at x {}, y {}", rounded(tower.x), rounded(tower.y));
         if let Some(place) = origin.and_then(|origin| origin.place((tower.x, tower.y))) {
             line += &format!(" (lat {:.6}, lon {:.6})", place.lat, place.lon);

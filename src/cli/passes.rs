@@ -11,7 +11,7 @@ use super::{files, number_in};
 use crate::daemon::clock::Clock;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{AgeLimits, Span, Station, Track};
+use crate::orbit::dynamics::{AgeLimits, Ephemeris, GroundStation, TimeWindow};
 use crate::orbit::messages::elements;
 use crate::orbit::messages::outgoing::time;
 use crate::scene::Time;
@@ -76,7 +76,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .check_age(from, ages)
         .map_err(Failure::input)?
         .inspect(|warning| files::notice(warning));
-    let span = Span::new(
+    let span = TimeWindow::new(
         dynamics::seconds(from),
         dynamics::seconds(from) + arguments.duration.as_secs_f64(),
     );
@@ -87,14 +87,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         min_elevation,
         ..
     } = *arguments;
-    let station = Station {
+    let station = GroundStation {
         id: String::new(),
         place: LatLon { lat, lon },
         height,
         min_elevation,
     };
     let passes = dynamics::passes(
-        &Track::new(&elements, span).map_err(Failure::input)?,
+        &Ephemeris::new(&elements, span).map_err(Failure::input)?,
         &station,
         span,
     );

@@ -11,7 +11,7 @@ use crate::text::{Result, excerpt};
 use crate::tower::feeds::Feed;
 use crate::tower::messages::home_assistant::HomeAssistant;
 use crate::tower::settings;
-use crate::tower::settings::{SceneSettings, topic_path};
+use crate::tower::settings::{TowerSettings, topic_path};
 
 const MAX_FEEDS: usize = 64;
 const SWITCH_HOLD: Duration = Duration::from_hours(1);
@@ -23,7 +23,7 @@ pub(crate) struct Devices {
     pub feeds: Vec<Feed>,
 }
 
-pub(super) fn scene_with_devices(mut scene: file::Scene) -> Result<(SceneSettings, Devices)> {
+pub(super) fn scene_with_devices(mut scene: file::Scene) -> Result<(TowerSettings, Devices)> {
     let tables: Vec<_> = scene
         .cameras
         .iter_mut()

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use url::Url;
 
 use super::broker::read_pem;
-use super::file::Span;
+use super::file::DurationSetting;
 use super::validate::{number, require, span, within};
 use crate::drivers;
 use crate::drivers::tls::Trust;
@@ -27,13 +27,13 @@ const MAX_ZOOM_POINTS: usize = 256;
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Driver {
+pub(crate) struct Driver {
     kind: Kind,
     url: String,
-    timeout: Option<Span>,
+    timeout: Option<DurationSetting>,
     feedback: Option<bool>,
     tolerance: Option<f64>,
-    manual_hold: Option<Span>,
+    manual_hold: Option<DurationSetting>,
     username: Option<String>,
     password_file: Option<PathBuf>,
     password_env: Option<String>,
@@ -63,7 +63,7 @@ enum Kind {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Calibration {
+pub(crate) struct Calibration {
     heading: Option<f64>,
     pan_scale: Option<f64>,
     pan_range: Option<[f64; 2]>,
@@ -95,7 +95,7 @@ pub(super) fn settings(
     let protocol = driver.protocol().map_err(|error| error.within("driver"))?;
     let calibration = calibration
         .unwrap_or_default()
-        .complete(driver.kind, &camera.station.lens);
+        .complete(driver.kind, &camera.model.lens);
     let timeout = span(
         driver.timeout,
         if driver.is_web() {

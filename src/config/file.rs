@@ -59,7 +59,7 @@ pub(super) struct Storage {
 pub(super) struct HomeAssistant {
     pub discovery: bool,
     pub prefix: Option<String>,
-    pub hold: Option<Span>,
+    pub hold: Option<DurationSetting>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -94,14 +94,14 @@ pub(crate) struct Scene {
     pub origin: Option<Origin>,
     pub target_height: Option<f64>,
     pub point_size: Option<f64>,
-    pub budget: Option<Span>,
+    pub budget: Option<DurationSetting>,
     pub gap: Option<f64>,
     pub hysteresis: Option<f64>,
     pub jitter: Option<f64>,
-    pub min_hold: Option<Span>,
-    pub dwell: Option<Span>,
-    pub patrol: Option<Span>,
-    pub home_after: Option<Span>,
+    pub min_hold: Option<DurationSetting>,
+    pub dwell: Option<DurationSetting>,
+    pub patrol: Option<DurationSetting>,
+    pub home_after: Option<DurationSetting>,
     pub discount: Option<f64>,
     #[serde(default)]
     pub masks: Vec<Area>,
@@ -111,9 +111,9 @@ pub(crate) struct Scene {
     pub cameras: Vec<Camera>,
     #[serde(default)]
     pub feeds: Vec<settings::Feed>,
-    pub horizon: Option<Span>,
-    pub lead: Option<Span>,
-    pub confirm_after: Option<Span>,
+    pub horizon: Option<DurationSetting>,
+    pub lead: Option<DurationSetting>,
+    pub confirm_after: Option<DurationSetting>,
     pub elements_age: Option<read::ElementsAge>,
     #[serde(default)]
     pub satellites: Vec<read::Satellite>,
@@ -167,7 +167,7 @@ pub(crate) struct Camera {
     #[serde(default)]
     pub blind: Vec<[f64; 2]>,
     pub speed: Option<f64>,
-    pub settle: Option<Span>,
+    pub settle: Option<DurationSetting>,
     pub home: Option<Home>,
     pub driver: Option<drivers::Driver>,
     pub calibration: Option<drivers::Calibration>,
@@ -225,32 +225,37 @@ impl From<&Area> for Rect {
 
 /// A number of seconds, or text such as `"50ms"`.
 #[derive(Clone, Copy, Debug, JsonSchema)]
-pub(crate) struct Span(#[schemars(with = "crate::scene::schemas::Duration")] pub Duration);
+#[schemars(rename = "Span")]
+pub(crate) struct DurationSetting(
+    #[schemars(with = "crate::scene::schemas::Duration")] pub Duration,
+);
 
-impl<'de> Deserialize<'de> for Span {
+impl<'de> Deserialize<'de> for DurationSetting {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(SpanVisitor)
+        deserializer.deserialize_any(DurationVisitor)
     }
 }
 
-struct SpanVisitor;
+struct DurationVisitor;
 
-impl de::Visitor<'_> for SpanVisitor {
-    type Value = Span;
+impl de::Visitor<'_> for DurationVisitor {
+    type Value = DurationSetting;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("seconds, or a duration such as \"50ms\"")
     }
 
-    fn visit_i64<E: de::Error>(self, seconds: i64) -> Result<Span, E> {
+    fn visit_i64<E: de::Error>(self, seconds: i64) -> Result<DurationSetting, E> {
         self.visit_f64(seconds as f64)
     }
 
-    fn visit_f64<E: de::Error>(self, seconds: f64) -> Result<Span, E> {
-        text::seconds(seconds).map(Span).map_err(E::custom)
+    fn visit_f64<E: de::Error>(self, seconds: f64) -> Result<DurationSetting, E> {
+        text::seconds(seconds)
+            .map(DurationSetting)
+            .map_err(E::custom)
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Span, E> {
-        text::duration(text).map(Span).map_err(E::custom)
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<DurationSetting, E> {
+        text::duration(text).map(DurationSetting).map_err(E::custom)
     }
 }

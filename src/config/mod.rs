@@ -19,17 +19,17 @@ use std::sync::Arc;
 pub(crate) use broker::{Mqtt, MqttVersion};
 pub(crate) use devices::Devices;
 pub(crate) use file::{
-    Area, Camera, Home, Kind, Log, LogFormat, Position, Scene, Span, StandingArea,
+    Area, Camera, DurationSetting, Home, Kind, Log, LogFormat, Position, Scene, StandingArea,
 };
 pub(crate) use page::{Backdrop, MIN_TOKEN_BYTES};
 pub(crate) use recipe::Recipe;
 use sources::Sources;
 pub(crate) use validate::{each, number, require, span, topic_level, within};
 
-use crate::orbit::settings::{FleetSettings, read};
+use crate::orbit::settings::{OrbitSettings, read};
 use crate::text;
 use crate::tower::messages::home_assistant::HomeAssistant;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// What `oapd run` uses without a file.
 const DEFAULT: &str = include_str!("../../config/default.toml");
@@ -49,11 +49,11 @@ pub(crate) struct Config {
     pub home_assistant: Option<HomeAssistant>,
     pub log: Log,
     /// The tower scenes.
-    pub scenes: Vec<Arc<SceneSettings>>,
+    pub scenes: Vec<Arc<TowerSettings>>,
     /// For each of the scenes.
     pub devices: Vec<Devices>,
     /// The orbit scenes.
-    pub fleets: Vec<Arc<FleetSettings>>,
+    pub fleets: Vec<Arc<OrbitSettings>>,
     pub recipe: Recipe,
     /// The file was not Unicode, so the letters of its names are a guess.
     pub is_code_page: bool,

@@ -154,7 +154,7 @@ pub(crate) fn number(
     within(key, given.unwrap_or(default), range)
 }
 
-pub(crate) fn span(given: Option<file::Span>, default: Duration) -> Duration {
+pub(crate) fn span(given: Option<file::DurationSetting>, default: Duration) -> Duration {
     given.map_or(default, |span| span.0)
 }
 

@@ -10,9 +10,9 @@ use super::Shared;
 use super::logging::Throttle;
 use super::metrics::DriverMetrics;
 use super::task::Mail;
-use crate::drivers::{DriverError, DriverSettings, Ending, Pilot};
+use crate::drivers::{DriverError, DriverSettings, Pilot, TravelOutcome};
 use crate::scene::Time;
-use crate::tower::driver::Report;
+use crate::tower::driver::DriverReport;
 use crate::tower::optics::Pose;
 
 /// Between readings of a camera at rest, which find both a joystick and a failure.
@@ -88,7 +88,7 @@ impl Task {
             }
             self.metrics.count_error(error.cause);
             self.warn("camera failed; planning without it", &error.to_string());
-            self.report(Report::Failed(error.to_string())).await;
+            self.report(DriverReport::Failed(error.to_string())).await;
             tokio::time::sleep(self.pause).await;
             self.pause = LONGEST_RETRY.min(self.pause * 2);
         }
@@ -104,7 +104,7 @@ impl Task {
             feedback,
             "camera connected"
         );
-        self.report(Report::Online).await;
+        self.report(DriverReport::Online).await;
         let mut last = Order::Rest;
         loop {
             tokio::select! {
@@ -132,12 +132,12 @@ impl Task {
     async fn travel(&mut self, plan: u64, pose: &Pose) -> Result<(), DriverError> {
         let started = Instant::now();
         match self.pilot.travel(self.pilot.axes(pose)?).await? {
-            Ending::Arrived => {
+            TravelOutcome::Arrived => {
                 self.pause = FIRST_RETRY;
                 self.metrics.travel.observe(started.elapsed().as_secs_f64());
-                self.report(Report::Arrived { plan }).await;
+                self.report(DriverReport::Arrived { plan }).await;
             }
-            Ending::Diverted => self.yield_to_operator().await,
+            TravelOutcome::Diverted => self.yield_to_operator().await,
         }
         Ok(())
     }
@@ -145,7 +145,7 @@ impl Task {
     async fn yield_to_operator(&mut self) {
         self.metrics.manual_moves.inc();
         self.warn("camera held", "someone else moved it");
-        self.report(Report::Moved {
+        self.report(DriverReport::Moved {
             hold: self.manual_hold,
         })
         .await;
@@ -169,7 +169,7 @@ impl Task {
         if let Err(error) = &file {
             self.warn("picture not saved", error);
         }
-        self.report(Report::Captured { plan, file }).await;
+        self.report(DriverReport::Captured { plan, file }).await;
     }
 
     fn warn(&mut self, what: &str, reason: &str) {
@@ -185,7 +185,7 @@ impl Task {
     }
 
     /// Returns once the scene has taken it in, and so has withdrawn any order that it makes wrong.
-    async fn report(&mut self, report: Report) {
+    async fn report(&mut self, report: DriverReport) {
         let (receipt, taken) = oneshot::channel();
         self.scene
             .send(Mail::Driver {

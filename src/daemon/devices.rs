@@ -17,11 +17,11 @@ use crate::scene::{Channel, Topic};
 use crate::tower::driver::CameraStatus;
 use crate::tower::feeds::Feed;
 use crate::tower::messages::outgoing;
-use crate::tower::scene::Scene;
-use crate::tower::settings::SceneSettings;
+use crate::tower::scene::TowerScene;
+use crate::tower::settings::TowerSettings;
 
 pub(super) struct Devices {
-    settings: Arc<SceneSettings>,
+    settings: Arc<TowerSettings>,
     shared: Arc<Shared>,
     /// For each camera, if it has a driver.
     orders: Vec<Option<watch::Sender<Order>>>,
@@ -31,7 +31,7 @@ pub(super) struct Devices {
 
 impl Devices {
     pub(super) fn start(
-        settings: &Arc<SceneSettings>,
+        settings: &Arc<TowerSettings>,
         devices: &config::Devices,
         inbox: &mpsc::Sender<Mail>,
         shared: &Arc<Shared>,
@@ -88,7 +88,7 @@ impl Devices {
     }
 
     /// Replaces whatever the camera's driver has not yet begun. A camera that has gone since gets nothing.
-    pub(super) fn order(&self, camera: usize, order: Order, scene: &Scene) {
+    pub(super) fn order(&self, camera: usize, order: Order, scene: &TowerScene) {
         let order = if scene.is_available(camera) {
             order
         } else {
@@ -102,7 +102,7 @@ impl Devices {
     }
 
     /// Withdraws the orders of cameras that are out of the plan, and publishes each status that has changed.
-    pub(super) fn follow(&mut self, scene: &Scene) {
+    pub(super) fn follow(&mut self, scene: &TowerScene) {
         for (index, camera) in self.settings.cameras.iter().enumerate() {
             if !scene.is_available(index) {
                 self.order(index, Order::Rest, scene);

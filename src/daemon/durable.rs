@@ -13,7 +13,7 @@ use super::outbox::{Delivery, Message};
 use super::record::{Pace, Step};
 use super::store::{Batch, Changes, Note};
 use crate::scene::{
-    Action, Change, Channel, Event, Input, Machine, Memory, State, Stream, Time, Topic,
+    Action, Change, Channel, Event, Input, Machine, State, StoredScene, Stream, Time, Topic,
 };
 use crate::tower::messages::outgoing;
 
@@ -43,7 +43,7 @@ impl<M: Machine> Durable<M> {
     pub(super) fn new(
         mut machine: M,
         scene: &str,
-        memory: Memory,
+        memory: StoredScene,
         shared: &Arc<Shared>,
         actions: &mut Vec<Action>,
     ) -> Self {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::sync::mpsc;
 
-use super::query::{Visit, visit};
+use super::query::{Query, visit};
 use super::task::{Handle, Mail};
 use crate::config::Config;
 
@@ -12,12 +12,12 @@ use crate::config::Config;
 const SOLVE_GRACE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Default)]
-pub(super) struct Pulse {
+pub(super) struct Liveness {
     inboxes: Vec<mpsc::Sender<Mail>>,
     patience: Duration,
 }
 
-impl Pulse {
+impl Liveness {
     pub(super) fn new(config: &Config, scenes: &[Handle]) -> Self {
         let budgets = config
             .scenes
@@ -34,7 +34,7 @@ impl Pulse {
     /// Waits for every scene to work through its mail, and says whether none has a solve that is stuck.
     pub(super) async fn is_beating(&self) -> bool {
         for inbox in &self.inboxes {
-            if visit(inbox, |reply| Visit::Knock { reply })
+            if visit(inbox, |reply| Query::Ping { reply })
                 .await
                 .is_none_or(|waited| waited > self.patience)
             {
@@ -52,7 +52,7 @@ mod tests {
     fn scene_waiting(seconds: u64) -> mpsc::Sender<Mail> {
         let (inbox, mut mail) = mpsc::channel(1);
         tokio::spawn(async move {
-            while let Some(Mail::Visit(Visit::Knock { reply })) = mail.recv().await {
+            while let Some(Mail::Query(Query::Ping { reply })) = mail.recv().await {
                 reply.send(Duration::from_secs(seconds)).unwrap();
             }
         });
@@ -61,7 +61,7 @@ mod tests {
 
     #[tokio::test]
     async fn one_stuck_solve_or_one_silent_scene_stops_the_pulse() {
-        let beside = |other| Pulse {
+        let beside = |other| Liveness {
             inboxes: vec![scene_waiting(0), other],
             patience: SOLVE_GRACE,
         };

@@ -38,7 +38,7 @@ use clock::Clock;
 use metrics::Metrics;
 use outbox::Outbox;
 use record::{Recorder, Step};
-use store::{Store, StoreError};
+use store::{OpenError, Store};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
@@ -64,7 +64,7 @@ pub(crate) enum DaemonError {
     #[error("cannot set up the metrics: {0}")]
     Metrics(#[from] prometheus::Error),
     #[error(transparent)]
-    Store(#[from] StoreError),
+    Store(#[from] OpenError),
     #[error("a part of the daemon ended unexpectedly")]
     Ended,
 }
@@ -88,7 +88,7 @@ pub(crate) struct Daemon {
     pub mqtt: Mqtt,
     config: Config,
     shared: Arc<Shared>,
-    site: Arc<http::Site>,
+    server: Arc<http::Server>,
     /// Take in work. They stop first.
     control: JoinSet<()>,
     /// Carries its results out.
@@ -138,12 +138,12 @@ impl Daemon {
             ),
         });
         let (control, link) = Default::default();
-        let site = http::Site::new(config, http, shared.clone())?;
+        let server = http::Server::new(config, http, shared.clone())?;
         let mut daemon = Self {
             mqtt,
             config: config.clone(),
             shared,
-            site,
+            server,
             control,
             link,
             services,
@@ -151,7 +151,7 @@ impl Daemon {
         daemon.start_scenes().await?;
         daemon
             .services
-            .spawn(http::serve(listener, daemon.site.clone()));
+            .spawn(http::serve(listener, daemon.server.clone()));
         tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
         Ok(daemon)
     }
@@ -201,9 +201,9 @@ impl Daemon {
                 .map(|scene| (scene.id.clone(), scene.equipment.clone()))
                 .collect(),
         );
-        self.site.show(config, &scenes);
+        self.server.show(config, &scenes);
         control.spawn(systemd::watchdog(
-            liveness::Pulse::new(config, &scenes),
+            liveness::Liveness::new(config, &scenes),
             shared.clone(),
         ));
         let listeners = listeners::Listeners::new(config);
@@ -260,8 +260,8 @@ impl Daemon {
     pub(crate) fn page_link(&self) -> String {
         format!(
             "http://{}/#token={}",
-            self.site.address,
-            self.site.token().expose()
+            self.server.address,
+            self.server.token().expose()
         )
     }
 

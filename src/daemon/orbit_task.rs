@@ -17,22 +17,22 @@ use super::record::Pace;
 use super::solvers::Budget;
 use super::task::{Handle, INBOX, Mail, log_rejection};
 use super::{Shared, watched_files};
-use crate::orbit::action::{Deed, Report};
+use crate::orbit::action::{OrbitAction, OrbitInput};
 use crate::orbit::messages as wire;
 use crate::orbit::messages::packets;
-use crate::orbit::metrics::FleetMetrics;
-use crate::orbit::planning::Ending;
-use crate::orbit::scene::Fleet;
-use crate::orbit::scene::commands::OrderState;
-use crate::orbit::scene::replan::FleetOutcome;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::metrics::OrbitMetrics;
+use crate::orbit::planning::Termination;
+use crate::orbit::scene::OrbitScene;
+use crate::orbit::scene::commands::CommandState;
+use crate::orbit::scene::replan::OrbitOutcome;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::incoming::Entry;
-use crate::scene::{Action, Channel, Input, Memory, Stream, Time, Topic, incoming};
+use crate::scene::{Action, Channel, Input, StoredScene, Stream, Time, Topic, incoming};
 use crate::tower::messages::outgoing;
 
 pub(super) fn start(
-    settings: &Arc<FleetSettings>,
-    memory: Memory,
+    settings: &Arc<OrbitSettings>,
+    memory: StoredScene,
     shared: &Arc<Shared>,
     tasks: &mut JoinSet<()>,
 ) -> Handle {
@@ -46,7 +46,7 @@ pub(super) fn start(
     let mut actions = Vec::new();
     let task = Task {
         fleet: Durable::new(
-            Fleet::new(settings.clone()),
+            OrbitScene::new(settings.clone()),
             &settings.id,
             memory,
             shared,
@@ -55,7 +55,7 @@ pub(super) fn start(
         settings: settings.clone(),
         shared: shared.clone(),
         metrics: shared.metrics.scene(&settings.id, &equipment),
-        fleet_metrics: FleetMetrics::new(&shared.metrics, settings),
+        fleet_metrics: OrbitMetrics::new(&shared.metrics, settings),
         budget: Budget::new(settings.budget),
         window: Window::default(),
         reply,
@@ -75,14 +75,14 @@ pub(super) fn start(
 }
 
 struct Task {
-    fleet: Durable<Fleet>,
-    settings: Arc<FleetSettings>,
+    fleet: Durable<OrbitScene>,
+    settings: Arc<OrbitSettings>,
     shared: Arc<Shared>,
     metrics: SceneMetrics,
-    fleet_metrics: FleetMetrics,
+    fleet_metrics: OrbitMetrics,
     budget: Budget,
     window: Window,
-    reply: mpsc::Sender<Box<(FleetOutcome, Pace)>>,
+    reply: mpsc::Sender<Box<(OrbitOutcome, Pace)>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that no plan has answered.
     waiting_since: Option<Instant>,
@@ -94,7 +94,7 @@ impl Task {
     async fn run(
         mut self,
         mut inbox: mpsc::Receiver<Mail>,
-        mut outcomes: mpsc::Receiver<Box<(FleetOutcome, Pace)>>,
+        mut outcomes: mpsc::Receiver<Box<(OrbitOutcome, Pace)>>,
         mut files: mpsc::Receiver<Vec<Entry>>,
     ) {
         let clock = self.shared.clock;
@@ -107,7 +107,7 @@ impl Task {
             for mail in batch.drain(..) {
                 match mail {
                     Mail::Message(message) => self.take_message(message, now),
-                    Mail::Visit(visit) => self.receive(visit, now),
+                    Mail::Query(visit) => self.receive(visit, now),
                     Mail::Input(input) => self.fleet.handle(input, now, &mut self.actions),
                     Mail::Feed { .. } | Mail::Driver { .. } => {}
                 }
@@ -151,9 +151,9 @@ impl Task {
                 Ok(Input::Submit(submission)) => {
                     self.metrics.requests[submission.key.stream as usize].inc()
                 }
-                Ok(Input::Fleet(Report::Command {
+                Ok(Input::Fleet(OrbitInput::Command {
                     satellite,
-                    state: OrderState::Failed,
+                    state: CommandState::Failed,
                     ..
                 })) => self.fleet_metrics.failed[*satellite].inc(),
                 _ => {}
@@ -169,9 +169,11 @@ impl Task {
         }
     }
 
-    fn take_outcome(&mut self, (outcome, pace): (FleetOutcome, Pace)) {
+    fn take_outcome(&mut self, (outcome, pace): (OrbitOutcome, Pace)) {
         self.window.job_since = None;
-        self.fleet_metrics.solves[usize::from(outcome.schedule.ending == Ending::Settled)].inc();
+        self.fleet_metrics.solves
+            [usize::from(outcome.schedule.termination == Termination::Settled)]
+        .inc();
         self.metrics
             .solve_duration
             .observe(outcome.solve_time.as_secs_f64());
@@ -183,7 +185,7 @@ impl Task {
             (pace, outcome.solve_time),
         );
         self.fleet.finish_job(
-            Input::Fleet(Report::Solved(Box::new(outcome))),
+            Input::Fleet(OrbitInput::Solved(Box::new(outcome))),
             run,
             now,
             &mut self.actions,
@@ -207,17 +209,17 @@ impl Task {
         }
     }
 
-    fn perform(&mut self, deed: Deed) {
+    fn perform(&mut self, deed: OrbitAction) {
         let fleet = &*self.settings.clone();
         match deed {
-            Deed::Solve(job) => {
+            OrbitAction::Solve(job) => {
                 self.solving_since = self.solving_since.or(self.waiting_since.take());
                 let search_time = self.budget.search_time();
                 self.shared
                     .solvers
                     .submit(self.reply.clone(), move || Pace::time(*job, search_time));
             }
-            Deed::Command { satellite, order } => {
+            OrbitAction::Command { satellite, order } => {
                 self.metrics.commands[satellite].inc();
                 let packet = packets::insertion(&order, &fleet.satellites[satellite]);
                 self.command(
@@ -226,7 +228,7 @@ impl Task {
                     packet,
                 );
             }
-            Deed::Withdraw {
+            OrbitAction::Withdraw {
                 satellite,
                 withdrawal,
             } => {
@@ -238,7 +240,7 @@ impl Task {
                     packet,
                 );
             }
-            Deed::Plan(plan) => {
+            OrbitAction::Plan(plan) => {
                 self.metrics.reward.set(plan.reward);
                 self.metrics.coverage.set(plan.coverage);
                 if let Some(since) = self.solving_since.take() {
@@ -250,7 +252,7 @@ impl Task {
                     Delivery::State,
                 );
             }
-            Deed::Warn { satellite, warning } => {
+            OrbitAction::Warn { satellite, warning } => {
                 tracing::warn!(
                     scene = fleet.id,
                     satellite = fleet.satellite_id(satellite),

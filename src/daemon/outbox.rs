@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Notify;
 
-use super::store::Tray;
+use super::store::WriteQueue;
 
 /// Room for the `accepted` and `scheduled` events of a full scene, twice over.
 pub(super) const MAX_QUEUED_BYTES: usize = 16 << 20;
@@ -55,11 +55,11 @@ struct Queues {
     dropped: u64,
     /// Noted commands that were lost with a connection, until their scenes have been told.
     lost: Vec<Arc<Message>>,
-    store: Option<Arc<Tray>>,
+    store: Option<Arc<WriteQueue>>,
 }
 
 impl Outbox {
-    pub(super) fn reporting_to(store: Arc<Tray>) -> Self {
+    pub(super) fn reporting_to(store: Arc<WriteQueue>) -> Self {
         Self {
             queues: Mutex::new(Queues {
                 store: Some(store),

@@ -9,18 +9,18 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::mqtt::Received;
 use super::task::Mail;
-use crate::orbit::action::{Deed, FleetPlan};
-use crate::orbit::scene::Fleet;
+use crate::orbit::action::{OrbitAction, OrbitPlan};
+use crate::orbit::scene::OrbitScene;
 use crate::scene::{Action, Rejection, Time};
 use crate::tower::messages::{outgoing, page};
-use crate::tower::scene::Scene;
+use crate::tower::scene::TowerScene;
 
 const MAX_REJECTIONS: usize = 20;
 
 /// The slow part of a description, to be run off the scene's task.
 pub(super) type Drawing = Box<dyn FnOnce() -> Value + Send>;
 
-pub(super) enum Visit {
+pub(super) enum Query {
     /// At the requests whose id or source holds the text.
     Look {
         text: String,
@@ -32,16 +32,16 @@ pub(super) enum Visit {
         reply: oneshot::Sender<Vec<Rejection>>,
     },
     /// The reply is how long the scene has been waiting for a solve.
-    Knock { reply: oneshot::Sender<Duration> },
+    Ping { reply: oneshot::Sender<Duration> },
 }
 
 /// `None` if the scene has been stopped.
 pub(super) async fn visit<T>(
     inbox: &mpsc::Sender<Mail>,
-    visit: impl FnOnce(oneshot::Sender<T>) -> Visit,
+    visit: impl FnOnce(oneshot::Sender<T>) -> Query,
 ) -> Option<T> {
     let (reply, answer) = oneshot::channel();
-    inbox.send(Mail::Visit(visit(reply))).await.ok()?;
+    inbox.send(Mail::Query(visit(reply))).await.ok()?;
     answer.await.ok()
 }
 
@@ -53,10 +53,10 @@ pub(super) trait Host {
     fn post(&mut self, message: Received, now: Time) -> &[Action];
 
     /// A visitor who has given up waiting is not missed.
-    fn receive(&mut self, visit: Visit, now: Time) {
+    fn receive(&mut self, visit: Query, now: Time) {
         match visit {
-            Visit::Look { text, reply } => drop(reply.send(self.draw(&text, now))),
-            Visit::Post { message, reply } => {
+            Query::Look { text, reply } => drop(reply.send(self.draw(&text, now))),
+            Query::Post { message, reply } => {
                 let rejections = self
                     .post(message, now)
                     .iter()
@@ -66,7 +66,7 @@ pub(super) trait Host {
                     });
                 reply.send(rejections.collect()).ok();
             }
-            Visit::Knock { reply } => {
+            Query::Ping { reply } => {
                 reply
                     .send(
                         self.window()
@@ -85,17 +85,19 @@ pub(super) trait Host {
 pub(super) struct Window {
     /// The newest first.
     rejections: VecDeque<(Rejection, Time)>,
-    fleet_plan: Option<Arc<FleetPlan>>,
+    fleet_plan: Option<Arc<OrbitPlan>>,
     pub job_since: Option<Instant>,
 }
 
 impl Window {
     pub(super) fn note(&mut self, action: &Action, now: Time) {
         match action {
-            Action::Solve(_) | Action::Fleet(Deed::Solve(_)) => {
+            Action::Solve(_) | Action::Fleet(OrbitAction::Solve(_)) => {
                 self.job_since = Some(Instant::now())
             }
-            Action::Fleet(Deed::Plan(plan)) => self.fleet_plan = Some(Arc::new(plan.clone())),
+            Action::Fleet(OrbitAction::Plan(plan)) => {
+                self.fleet_plan = Some(Arc::new(plan.clone()))
+            }
             Action::Reject(rejection) => {
                 self.rejections.truncate(MAX_REJECTIONS - 1);
                 self.rejections.push_front((rejection.clone(), now));
@@ -104,12 +106,12 @@ impl Window {
         }
     }
 
-    pub(super) fn draw_tower(&self, scene: &Scene, text: &str, now: Time) -> Drawing {
+    pub(super) fn draw_tower(&self, scene: &TowerScene, text: &str, now: Time) -> Drawing {
         let overview = scene.overview(text, now);
         self.drawing("cameras", now, move || page::tower(&overview))
     }
 
-    pub(super) fn draw_fleet(&self, fleet: &Fleet, text: &str, now: Time) -> Drawing {
+    pub(super) fn draw_fleet(&self, fleet: &OrbitScene, text: &str, now: Time) -> Drawing {
         let (overview, plan) = (fleet.overview(text), self.fleet_plan.clone());
         self.drawing("satellites", now, move || {
             page::orbit(&overview, plan.as_deref(), now)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Shared;
-use super::liveness::Pulse;
+use super::liveness::Liveness;
 
 const FEEDS_A_TIMEOUT: u32 = 4;
 
@@ -20,12 +20,12 @@ pub(crate) fn stopping() {
 }
 
 /// Feeds the watchdog for as long as the scenes make progress. Never ends.
-pub(super) async fn watchdog(pulse: Pulse, shared: Arc<Shared>) {
+pub(super) async fn watchdog(liveness: Liveness, shared: Arc<Shared>) {
     let Some(timeout) = watchdog_timeout() else {
         return std::future::pending().await;
     };
     loop {
-        if pulse.is_beating().await {
+        if liveness.is_beating().await {
             let broker = if shared.metrics.connected.get() == 1 {
                 "connected to"
             } else {

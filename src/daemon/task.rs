@@ -14,18 +14,18 @@ use super::logging::Throttle;
 use super::metrics::SceneMetrics;
 use super::mqtt::Received;
 use super::outbox::Delivery;
-use super::query::{Drawing, Host, Visit, Window};
+use super::query::{Drawing, Host, Query, Window};
 use super::record::Pace;
 use super::solvers::Budget;
 use crate::config;
 use crate::scene::{
-    Action, Channel, Input, Memory, Plan, Rejection, Stream, Time, Topic, incoming,
+    Action, Channel, Input, Plan, Rejection, StoredScene, Stream, Time, Topic, incoming,
 };
-use crate::tower::driver::Report;
+use crate::tower::driver::DriverReport;
 use crate::tower::messages::outgoing;
-use crate::tower::planning::job::Outcome;
-use crate::tower::scene::Scene;
-use crate::tower::settings::SceneSettings;
+use crate::tower::planning::job::TowerOutcome;
+use crate::tower::scene::TowerScene;
+use crate::tower::settings::TowerSettings;
 
 /// The most mail that waits for a scene, and that it takes in before looking at its timers.
 pub(super) const INBOX: usize = 64;
@@ -39,11 +39,11 @@ pub(super) enum Mail {
     },
     Driver {
         camera: usize,
-        report: Report,
+        report: DriverReport,
         receipt: oneshot::Sender<()>,
     },
     Input(Input),
-    Visit(Visit),
+    Query(Query),
 }
 
 pub(super) struct Handle {
@@ -62,9 +62,9 @@ impl Handle {
 }
 
 pub(super) fn start(
-    settings: &Arc<SceneSettings>,
+    settings: &Arc<TowerSettings>,
     devices: &config::Devices,
-    memory: Memory,
+    memory: StoredScene,
     shared: &Arc<Shared>,
     tasks: &mut JoinSet<()>,
 ) -> Handle {
@@ -78,7 +78,7 @@ pub(super) fn start(
     let mut actions = Vec::new();
     let task = Task {
         scene: Durable::new(
-            Scene::new(settings.clone()),
+            TowerScene::new(settings.clone()),
             &settings.id,
             memory,
             shared,
@@ -123,14 +123,14 @@ pub(super) fn log_rejection(scene: &str, rejection: &Rejection, throttle: &mut T
 }
 
 struct Task {
-    scene: Durable<Scene>,
-    settings: Arc<SceneSettings>,
+    scene: Durable<TowerScene>,
+    settings: Arc<TowerSettings>,
     shared: Arc<Shared>,
     metrics: SceneMetrics,
     budget: Budget,
     window: Window,
     devices: Devices,
-    reply: mpsc::Sender<Box<(Outcome, Pace)>>,
+    reply: mpsc::Sender<Box<(TowerOutcome, Pace)>>,
     actions: Vec<Action>,
     /// When the oldest message arrived that no job knows of, and the oldest that the running job answers.
     waiting_since: Option<Instant>,
@@ -143,7 +143,7 @@ impl Task {
     async fn run(
         mut self,
         mut inbox: mpsc::Receiver<Mail>,
-        mut outcomes: mpsc::Receiver<Box<(Outcome, Pace)>>,
+        mut outcomes: mpsc::Receiver<Box<(TowerOutcome, Pace)>>,
     ) {
         let clock = self.shared.clock;
         let (mut batch, mut wake) = (Vec::with_capacity(INBOX), Some(clock.now()));
@@ -171,7 +171,7 @@ impl Task {
     fn take_mail(&mut self, mail: Mail, now: Time) {
         match mail {
             Mail::Message(message) => self.take_message(message, now),
-            Mail::Visit(visit) => self.receive(visit, now),
+            Mail::Query(visit) => self.receive(visit, now),
             Mail::Feed { feed, message } => {
                 self.scene.sign_for(&message);
                 self.take_entries(self.devices.read_feed(feed, &message), &message, now);
@@ -234,7 +234,7 @@ impl Task {
         }
     }
 
-    fn take_outcome(&mut self, (outcome, pace): (Outcome, Pace)) {
+    fn take_outcome(&mut self, (outcome, pace): (TowerOutcome, Pace)) {
         self.window.job_since = None;
         match outcome.status() {
             Ok(status) => self.metrics.count_solve(status),

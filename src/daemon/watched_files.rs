@@ -8,10 +8,10 @@ use tokio::sync::mpsc;
 
 use super::clock::Clock;
 use crate::config::read_bounded;
-use crate::orbit::action::Report;
+use crate::orbit::action::OrbitInput;
 use crate::orbit::dynamics::Elements;
 use crate::orbit::messages::elements;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::incoming::Entry;
 use crate::scene::{Channel, Input, Time, incoming};
 use crate::text;
@@ -33,7 +33,7 @@ pub(crate) fn read(path: &Path, norad: Option<u64>, now: Time) -> text::Result<E
 }
 
 /// Sends what all the files say, even if there are none, and from then on what changed ones say.
-pub(super) async fn watch(fleet: Arc<FleetSettings>, clock: Clock, news: mpsc::Sender<Vec<Entry>>) {
+pub(super) async fn watch(fleet: Arc<OrbitSettings>, clock: Clock, news: mpsc::Sender<Vec<Entry>>) {
     let mut versions: Option<Vec<Version>> = None;
     loop {
         let (fleet, is_first) = (fleet.clone(), versions.is_none());
@@ -52,7 +52,7 @@ pub(super) async fn watch(fleet: Arc<FleetSettings>, clock: Clock, news: mpsc::S
 }
 
 fn poll(
-    fleet: &FleetSettings,
+    fleet: &OrbitSettings,
     earlier: Option<&[Version]>,
     now: Time,
 ) -> (Vec<Version>, Vec<Entry>) {
@@ -66,7 +66,7 @@ fn poll(
             path.filter(|_| earlier.is_none_or(|earlier| earlier[satellite] != version))
         {
             let report = read(path, settings.norad, now).map(|elements| {
-                Input::Fleet(Report::Elements {
+                Input::Fleet(OrbitInput::Elements {
                     satellite,
                     elements,
                 })

@@ -24,7 +24,7 @@ use async_trait::async_trait;
 pub(crate) use calibration::{Axis, Calibration, ZoomCurve};
 pub(crate) use error::{Cause, DriverError};
 use line::Lines;
-pub(crate) use pilot::{Ending, Pilot};
+pub(crate) use pilot::{Pilot, TravelOutcome};
 pub(crate) use settings::{Credentials, DriverSettings, Endpoint, Protocol, Web};
 pub(crate) use visca::ViscaOptions;
 pub(crate) use visca::message::Model;

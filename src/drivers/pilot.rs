@@ -20,7 +20,7 @@ const ATTEMPTS: usize = 3;
 const JPEG_START: [u8; 2] = [0xFF, 0xD8];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum TravelOutcome {
     Arrived,
     /// It set out and ended up elsewhere, as when someone takes the joystick on the way.
     Diverted,
@@ -106,7 +106,7 @@ impl Pilot {
     }
 
     /// Returns once the picture is still, so no second move can pile up behind this one.
-    pub(crate) async fn travel(&mut self, target: Axes) -> Result<Ending> {
+    pub(crate) async fn travel(&mut self, target: Axes) -> Result<TravelOutcome> {
         let (settings, start) = (self.settings.clone(), self.rest.take());
         let travel = self.travel_time(start, target);
         persist!(self.move_to(target))?;
@@ -140,9 +140,9 @@ impl Pilot {
                 sleep(settings.settle).await;
                 // A slow lens may creep on after it looked still, and that is not someone's joystick.
                 self.rest = self.position().await?.or(self.rest);
-                Ok(Ending::Arrived)
+                Ok(TravelOutcome::Arrived)
             }
-            (Verdict::Astray, false) => Ok(Ending::Diverted),
+            (Verdict::Astray, false) => Ok(TravelOutcome::Diverted),
             (Verdict::Astray, true) => stalled("it missed two targets in a row"),
             (Verdict::Stalled, _) => stalled("it accepted a move and stayed put"),
         }

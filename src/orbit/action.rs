@@ -5,13 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::dynamics::{Contact, Elements, Seconds};
-use super::scene::commands::{Order, OrderState, Withdrawal};
-use super::scene::replan::{FleetJob, FleetOutcome};
+use super::scene::commands::{CommandState, SatelliteCommand, Withdrawal};
+use super::scene::replan::{OrbitJob, OrbitOutcome};
 use crate::scene::Time;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Report {
+pub(crate) enum OrbitInput {
     Elements {
         satellite: usize,
         elements: Elements,
@@ -27,25 +27,25 @@ pub(crate) enum Report {
     Command {
         satellite: usize,
         id: String,
-        state: OrderState,
+        state: CommandState,
     },
     #[serde(skip)]
-    Solved(Box<FleetOutcome>),
+    Solved(Box<OrbitOutcome>),
 }
 
 #[derive(Debug)]
-pub(crate) enum Deed {
+pub(crate) enum OrbitAction {
     /// Run this and hand its outcome back. A scene has one job out at a time.
-    Solve(Box<FleetJob>),
+    Solve(Box<OrbitJob>),
     Command {
         satellite: usize,
-        order: Box<Order>,
+        order: Box<SatelliteCommand>,
     },
     Withdraw {
         satellite: usize,
         withdrawal: Withdrawal,
     },
-    Plan(FleetPlan),
+    Plan(OrbitPlan),
     Warn {
         satellite: usize,
         warning: String,
@@ -54,7 +54,7 @@ pub(crate) enum Deed {
 
 /// The commands now issued, and what they are worth.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct FleetPlan {
+pub(crate) struct OrbitPlan {
     pub sequence: u64,
     pub issued: Time,
     pub requests: usize,
@@ -77,6 +77,6 @@ pub(crate) struct Listing {
     pub satellite: usize,
     pub id: String,
     pub time: Seconds,
-    pub state: OrderState,
+    pub state: CommandState,
     pub downlink: Option<Contact>,
 }

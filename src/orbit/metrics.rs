@@ -3,12 +3,12 @@
 use prometheus::{Gauge, GaugeVec, IntCounter, IntCounterVec, Opts, Registry, Result};
 
 use super::messages::outgoing::status;
-use super::scene::commands::Books;
-use super::settings::FleetSettings;
+use super::scene::commands::OrbitState;
+use super::settings::OrbitSettings;
 use crate::daemon::metrics::{Metrics, added, series};
 use crate::scene::Time;
 
-pub(crate) struct FleetFamilies {
+pub(crate) struct OrbitFamilies {
     age: GaugeVec,
     age_limit: GaugeVec,
     open: GaugeVec,
@@ -18,7 +18,7 @@ pub(crate) struct FleetFamilies {
 }
 
 /// Lists run over satellites, or over stations.
-pub(crate) struct FleetMetrics {
+pub(crate) struct OrbitMetrics {
     /// Of plans that ran out of time, and of those that settled.
     pub solves: Vec<IntCounter>,
     pub withdrawn: Vec<IntCounter>,
@@ -28,7 +28,7 @@ pub(crate) struct FleetMetrics {
     station_online: Vec<Gauge>,
 }
 
-impl FleetFamilies {
+impl OrbitFamilies {
     pub(crate) fn new(registry: &Registry) -> Result<Self> {
         let gauges = |name, help, label| {
             added(
@@ -75,8 +75,8 @@ impl FleetFamilies {
     }
 }
 
-impl FleetMetrics {
-    pub(crate) fn new(metrics: &Metrics, fleet: &FleetSettings) -> Self {
+impl OrbitMetrics {
+    pub(crate) fn new(metrics: &Metrics, fleet: &OrbitSettings) -> Self {
         let (families, scene) = (&metrics.fleets, fleet.id.as_str());
         let satellites: Vec<&str> = fleet
             .satellites
@@ -104,7 +104,7 @@ impl FleetMetrics {
         }
     }
 
-    pub(crate) fn update(&self, books: &Books, fleet: &FleetSettings, now: Time) {
+    pub(crate) fn update(&self, books: &OrbitState, fleet: &OrbitSettings, now: Time) {
         for (satellite, book) in books.satellites.iter().enumerate() {
             self.age[satellite].set(
                 book.elements

@@ -8,14 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Time;
 use crate::geometry::{Point, Rect};
-use crate::orbit::action;
-use crate::orbit::action::Deed;
+use crate::orbit::action::{OrbitAction, OrbitInput};
 use crate::orbit::dynamics::Target;
 use crate::orbit::scene::progress::Image;
 use crate::text::Fault;
-use crate::tower::driver::{Report, Saved};
+use crate::tower::driver::{DriverReport, Saved};
 use crate::tower::optics::{Breach, Pose};
-use crate::tower::planning::job::{Job, Outcome};
+use crate::tower::planning::job::{TowerJob, TowerOutcome};
 
 /// The most rectangles that stand for one polygon.
 pub(crate) const MAX_PARTS: usize = 32;
@@ -90,7 +89,7 @@ pub(crate) enum Input {
     },
     Driver {
         camera: usize,
-        report: Report,
+        report: DriverReport,
     },
     CameraState {
         camera: usize,
@@ -116,14 +115,14 @@ pub(crate) enum Input {
         milliseconds: i64,
     },
     #[serde(skip)]
-    Solved(Box<Outcome>),
-    Fleet(action::Report),
+    Solved(Box<TowerOutcome>),
+    Fleet(OrbitInput),
 }
 
 #[derive(Debug)]
 pub(crate) enum Action {
     /// Run this and hand its outcome back. A scene has one job out at a time.
-    Solve(Box<Job>),
+    Solve(Box<TowerJob>),
     Command(Command),
     /// The guard stopped a command, which means that something before it is wrong.
     Refuse {
@@ -140,7 +139,7 @@ pub(crate) enum Action {
     Reject(Rejection),
     /// A message was passed over because a newer version of its request is live, or because it is old news.
     Superseded,
-    Fleet(Deed),
+    Fleet(OrbitAction),
 }
 
 #[derive(Clone, Debug, PartialEq)]

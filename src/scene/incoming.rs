@@ -9,7 +9,7 @@ use super::topic::Channel;
 use crate::text;
 use crate::text::{Document, Fault, Feature, Fields, InputError, Object, Value, excerpt};
 use crate::tower::messages::{MAX_MESSAGE_BYTES, places};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// A message of 1 MiB could otherwise ask for half a million rejections.
 pub(crate) const MAX_ENTRIES: usize = 50_000;
@@ -17,7 +17,7 @@ pub(crate) const MAX_ENTRIES: usize = 50_000;
 pub(crate) type Entry = Result<Input, Rejection>;
 
 /// What a message says, entry by entry.
-pub(crate) fn read(channel: Channel, payload: &[u8], scene: &SceneSettings) -> Vec<Entry> {
+pub(crate) fn read(channel: Channel, payload: &[u8], scene: &TowerSettings) -> Vec<Entry> {
     read_text(channel, payload, |text| {
         read_json(channel, Document::parse(text)?.root(), scene)
     })
@@ -62,7 +62,7 @@ pub(crate) fn rejection(channel: Channel, id: Option<Arc<str>>, error: &InputErr
     }
 }
 
-fn read_json(channel: Channel, value: Value, scene: &SceneSettings) -> text::Result<Vec<Entry>> {
+fn read_json(channel: Channel, value: Value, scene: &TowerSettings) -> text::Result<Vec<Entry>> {
     let index = |camera| {
         let unknown =
             || InputError::invalid(format!("the scene has no camera {}", excerpt(camera)));
@@ -164,7 +164,7 @@ pub(crate) fn optional_id(fields: &impl Fields) -> text::Result<Option<Arc<str>>
     Ok(Some(Arc::from(&*id)))
 }
 
-fn read_request(key: Key, form: Form, scene: &SceneSettings) -> text::Result<Input> {
+fn read_request(key: Key, form: Form, scene: &TowerSettings) -> text::Result<Input> {
     let mut input = match form {
         Form::Plain(object) => terms(key, &object),
         Form::GeoJson(feature) => terms(key, &feature),

@@ -18,11 +18,11 @@ pub(crate) use action::{
 };
 #[cfg(test)]
 pub(crate) use book::MAX_LIVE_REQUESTS;
-pub(crate) use book::listing::Listed;
+pub(crate) use book::listing::ListedRequest;
 #[cfg(test)]
-pub(crate) use book::tombstones::MAX_ENDINGS;
-pub(crate) use book::{DEFAULT_COVERAGE, Outlook, Requests, Serial};
-pub(crate) use stored::{Basis, CameraState, Edit, Machine, Memory, Record, State, stepped};
+pub(crate) use book::tombstones::MAX_TOMBSTONES;
+pub(crate) use book::{DEFAULT_COVERAGE, Outlook, RequestBook, Serial};
+pub(crate) use stored::{Basis, CameraState, Edit, Machine, Record, State, StoredScene, stepped};
 pub(crate) use topic::{Channel, Topic, fleet_subscriptions, matches, status_topic, subscriptions};
 
 pub(crate) type Time = chrono::DateTime<chrono::Utc>;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Time;
 use super::action::{Action, Input, Key, Submission};
-use crate::orbit::scene::commands::Books;
+use crate::orbit::scene::commands::OrbitState;
 use crate::orbit::scene::progress::History;
 use crate::tower::policy::sweep::Seen;
 use crate::tower::settings::Plane;
@@ -23,7 +23,7 @@ pub(crate) trait Machine {
     fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time>;
 
     /// Takes up where an earlier run left off. For a new machine only.
-    fn restore(&mut self, memory: Memory, now: Time, actions: &mut Vec<Action>);
+    fn restore(&mut self, memory: StoredScene, now: Time, actions: &mut Vec<Action>);
 
     /// The requests that have changed since the last call.
     fn take_edits(&mut self) -> BTreeMap<Key, Edit>;
@@ -33,7 +33,7 @@ pub(crate) trait Machine {
 
 /// All that is stored of one scene.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Memory {
+pub(crate) struct StoredScene {
     /// When it last changed.
     pub saved: Option<Time>,
     pub state: Option<State>,
@@ -49,7 +49,7 @@ pub(crate) enum State {
         sequence: u64,
         cameras: Vec<CameraState>,
     },
-    Orbit(Books),
+    Orbit(OrbitState),
 }
 
 /// What a tower scene's coordinates mean. Requests and frames do not carry over to another.
@@ -75,13 +75,13 @@ pub(crate) struct CameraState {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Record {
-    Live(Box<Kept>),
-    Ended(Ending),
+    Live(Box<StoredRequest>),
+    Ended(Tombstone),
 }
 
 /// A live request, and how far it has got.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Kept {
+pub(crate) struct StoredRequest {
     pub(super) submission: Submission,
     pub(super) expires: Time,
     pub(super) observed: Time,
@@ -96,7 +96,7 @@ pub(crate) struct Kept {
 
 /// What is remembered of a request that has ended, so that an old message cannot bring it back.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Ending {
+pub(crate) struct Tombstone {
     /// Counts up, so that the oldest can be forgotten first.
     pub(super) number: u64,
     /// No message of this `time` or an earlier one is news.
@@ -124,7 +124,7 @@ impl From<&Plane> for Basis {
     }
 }
 
-impl Memory {
+impl StoredScene {
     /// How far the clock has gone back since, as on a board that boots with no date.
     pub(crate) fn step_back(&self, now: Time) -> Option<TimeDelta> {
         self.saved

@@ -52,7 +52,7 @@ impl<'a> Camera<'a> {
 
     /// A command that comes during a slew turns it from wherever it has got to.
     pub(super) fn send(&mut self, frame: Frame, now: Time) {
-        let to = self.settings.station.aim(&frame.rect);
+        let to = self.settings.model.aim(&frame.rect);
         self.last_move = Some(Move {
             frame,
             from: self.pose(now),
@@ -73,7 +73,7 @@ impl<'a> Camera<'a> {
                 from.pan
                     + self
                         .settings
-                        .station
+                        .model
                         .pan_turn(&from, &last.to)
                         .clamp(-turned, turned),
             ),

@@ -4,15 +4,17 @@ use std::time::Duration;
 use oapd_solver::Frame;
 
 use super::camera::Camera;
+use super::scenario::{SCENARIOS, Scenario};
+use super::strategies::Contender;
 use super::world::World;
 use super::*;
 use crate::config::Config;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::{Channel, Stream, Time, after, incoming};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
 
-fn scene(scenario: &Scenario) -> Arc<SceneSettings> {
+fn scene(scenario: &Scenario) -> Arc<TowerSettings> {
     Config::parse(scenario.name, scenario.config, [])
         .unwrap()
         .scenes

@@ -13,7 +13,7 @@ use super::scenario::Scenario;
 use super::strategies::Contender;
 use super::world::World;
 use crate::scene::{Channel, Stream, Time, after, incoming};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// Cameras are commanded and scored this often.
 const STEP: Duration = Duration::from_millis(50);
@@ -35,7 +35,7 @@ pub(crate) struct Score {
 
 pub(crate) fn trial(
     scenario: &'static Scenario,
-    scene: &Arc<SceneSettings>,
+    scene: &Arc<TowerSettings>,
     contender: Contender,
     seed: u64,
     duration: Duration,

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::plan::Disc;
 use super::plane::{advance, between, cross, distance, dot, heading, minus};
-use super::shape::{Edge, Terrain};
+use super::shape::{Edge, Region};
 use crate::geometry::Point;
 
 /// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
@@ -27,7 +27,7 @@ impl Stretch {
 }
 
 pub(super) struct Arrangement<'a> {
-    terrain: &'a Terrain,
+    terrain: &'a Region,
     pub discs: Vec<Disc>,
     west_to_east: Vec<usize>,
     widest: f64,
@@ -39,7 +39,7 @@ pub(super) struct Arrangement<'a> {
 
 impl<'a> Arrangement<'a> {
     /// With every radius grown by `margin`.
-    pub(super) fn new(terrain: &'a Terrain, discs: &[Disc], margin: f64) -> Self {
+    pub(super) fn new(terrain: &'a Region, discs: &[Disc], margin: f64) -> Self {
         let discs: Vec<Disc> = discs
             .iter()
             .map(|&disc| Disc {
@@ -202,7 +202,7 @@ impl<'a> Arrangement<'a> {
 }
 
 /// Points of the ground that fewer than `times` discs cover. There are none exactly if it is all covered.
-pub(super) fn gaps(terrain: &Terrain, discs: &[Disc], times: usize) -> Vec<Point> {
+pub(super) fn gaps(terrain: &Region, discs: &[Disc], times: usize) -> Vec<Point> {
     let mut arrangement = Arrangement::new(terrain, discs, terrain.slack);
     (0..arrangement.walks())
         .flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times))

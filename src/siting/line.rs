@@ -6,7 +6,7 @@
 use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status, Unverified, is_proven};
 use super::plane::{between, distance};
-use super::shape::Terrain;
+use super::shape::Region;
 use super::watch::{Progress, Watch};
 use crate::geometry::Point;
 
@@ -165,7 +165,7 @@ pub(crate) fn solve(
         guarded += 2.0 * radius;
     }
     let legs: Vec<_> = path.windows(2).map(|leg| vec![leg.to_vec()]).collect();
-    match gaps(&Terrain::new(&legs), &discs, 1).first() {
+    match gaps(&Region::new(&legs), &discs, 1).first() {
         Some(&gap) => Err(Unverified(gap)),
         None => Ok(Plan::covering(
             discs,

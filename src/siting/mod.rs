@@ -24,5 +24,5 @@ pub(crate) use input::{Role, Site, Survey, lacks, note_unused};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
-pub(crate) use shape::{Terrain, check_apart};
+pub(crate) use shape::{Region, check_apart};
 pub(crate) use watch::{Progress, Watch};

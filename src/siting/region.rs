@@ -10,7 +10,7 @@ use super::cover;
 use super::cover::{Cover, Row};
 use super::plan::{Disc, Plan, Status};
 use super::plane::{distance, downhill};
-use super::shape::Terrain;
+use super::shape::Region;
 use super::watch::{Step, Watch};
 use crate::geometry::Point;
 
@@ -54,7 +54,7 @@ impl Rows<'_> {
 }
 
 /// Every cover that this returns has passed [`gaps`].
-pub(crate) fn solve(terrain: &Terrain, candidates: &[Disc], watch: &mut Watch) -> Plan {
+pub(crate) fn solve(terrain: &Region, candidates: &[Disc], watch: &mut Watch) -> Plan {
     let discs = |chosen: &[usize]| -> Vec<Disc> {
         chosen
             .iter()
@@ -105,7 +105,7 @@ pub(crate) fn solve(terrain: &Terrain, candidates: &[Disc], watch: &mut Watch) -
 }
 
 /// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
-fn deepest(terrain: &Terrain, discs: &[Disc], start: Point) -> Point {
+fn deepest(terrain: &Region, discs: &[Disc], start: Point) -> Point {
     let cover = |point| {
         discs
             .iter()

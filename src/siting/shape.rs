@@ -6,7 +6,7 @@ use crate::geometry::{Point, Polygon, Rect};
 
 pub(super) type Edge = [Point; 2];
 
-pub(crate) struct Terrain {
+pub(crate) struct Region {
     /// The ground lies to the left of each. A single point is an edge of no length.
     pub(super) edges: Vec<Edge>,
     /// How many of the edges, from the first, enclose an area.
@@ -16,7 +16,7 @@ pub(crate) struct Terrain {
     pub(super) slack: f64,
 }
 
-impl Terrain {
+impl Region {
     /// A ring of one corner is a point, and one of two a segment.
     pub(crate) fn new(polygons: &[Polygon<Point>]) -> Self {
         let (mut edges, mut thin, mut area) = (Vec::new(), Vec::new(), 0.0);
@@ -125,8 +125,8 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
         return Err(("has holes, and a ring of fewer than three corners", thin[0]));
     }
     let (shell, whole) = (
-        Terrain::new(&[vec![outer.clone()]]),
-        Terrain::new(std::slice::from_ref(polygon)),
+        Region::new(&[vec![outer.clone()]]),
+        Region::new(std::slice::from_ref(polygon)),
     );
     if let Some(point) = meeting(&whole.edges, false, |_, _| true) {
         return Err(("has rings that cross", point));
@@ -141,8 +141,8 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
 
 /// Polygons may touch, but no ground may belong to two.
 pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Flaw> {
-    let parts: Vec<Terrain> = polygons.chunks(1).map(Terrain::new).collect();
-    let within = |(index, part): (usize, &Terrain)| {
+    let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
+    let within = |(index, part): (usize, &Region)| {
         // A step to the left of an edge finds a polygon that is given twice.
         let [from, to] = part.edges[0];
         let inward = plane::advance(between(from, to, 0.5), 1e-4, (from.1 - to.1, to.0 - from.0));
@@ -152,7 +152,7 @@ pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Flaw> {
             .filter(|&(other, _)| other != index);
         others.find_map(|(_, other)| other.contains(inward).then_some(inward))
     };
-    let crossing = meeting(&Terrain::new(polygons).edges, false, |_, _| true);
+    let crossing = meeting(&Region::new(polygons).edges, false, |_, _| true);
     crossing
         .or_else(|| parts.iter().enumerate().find_map(within))
         .map_or(Ok(()), |point| Err(("overlap", point)))

@@ -6,11 +6,11 @@ use std::time::Duration;
 use chrono::TimeDelta;
 use oapd_solver::Frame;
 
-use super::driver::{Capture, Driver, Report};
+use super::driver::{Capture, Driver, DriverReport};
 use super::optics::Pose;
 use super::planning::job::Available;
 use super::policy::demand::View;
-use super::settings::{CameraSettings, SceneSettings};
+use super::settings::{CameraSettings, TowerSettings};
 use crate::scene::{CameraState, Picture, Serial, Time, after, stepped};
 
 #[derive(Debug, Default)]
@@ -34,7 +34,7 @@ pub(super) struct Camera {
     /// When it is to go home if its frame stays empty.
     pub leaves_at: Option<Time>,
     /// That time has come.
-    pub homesick: bool,
+    pub home_due: bool,
 }
 
 impl Camera {
@@ -75,16 +75,18 @@ impl Camera {
     }
 
     /// Says whether the report calls for a solve.
-    pub(super) fn hear(&mut self, report: Report, now: Time) -> bool {
+    pub(super) fn hear(&mut self, report: DriverReport, now: Time) -> bool {
         let Some(driver) = &mut self.driver else {
             return false;
         };
         driver.is_heard = true;
         match report {
-            Report::Online => driver.failure = None,
-            Report::Failed(reason) => driver.failure = Some(reason),
-            Report::Moved { hold } => self.held_until = self.held_until.max(Some(after(now, hold))),
-            Report::Arrived { plan } => {
+            DriverReport::Online => driver.failure = None,
+            DriverReport::Failed(reason) => driver.failure = Some(reason),
+            DriverReport::Moved { hold } => {
+                self.held_until = self.held_until.max(Some(after(now, hold)))
+            }
+            DriverReport::Arrived { plan } => {
                 if plan == driver.plan && std::mem::take(&mut driver.is_travelling) {
                     self.settled = Some(now);
                     self.exposures
@@ -94,7 +96,7 @@ impl Camera {
                 }
                 return false;
             }
-            Report::Captured { plan, file } => {
+            DriverReport::Captured { plan, file } => {
                 if plan == driver.plan && driver.capture == Capture::Asked {
                     driver.capture = Capture::Done(file);
                 }
@@ -133,7 +135,7 @@ impl Camera {
                 .and_then(|settled| (settled - now).to_std().ok())
                 .unwrap_or_default(),
             resting: self.rests_until.is_some_and(|until| until > now),
-            homesick: self.homesick,
+            home_due: self.home_due,
         }
     }
 
@@ -153,8 +155,8 @@ impl Camera {
                 .as_ref()
                 .is_none_or(|home| Some(home) == frame)
         {
-            (self.leaves_at, self.homesick) = (None, false);
-        } else if !self.homesick {
+            (self.leaves_at, self.home_due) = (None, false);
+        } else if !self.home_due {
             self.leaves_at.get_or_insert(leaves_at);
         }
     }
@@ -278,7 +280,7 @@ impl Camera {
         &mut self,
         state: CameraState,
         index: usize,
-        scene: &SceneSettings,
+        scene: &TowerSettings,
         now: Time,
     ) {
         (self.offline, self.held_until) = (state.offline, state.held_until);

@@ -10,7 +10,7 @@ pub(crate) type Saved = Result<String, String>;
 /// A `plan` is that of the command which the report answers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Report {
+pub(crate) enum DriverReport {
     Online,
     Failed(String),
     /// Someone else is steering it.

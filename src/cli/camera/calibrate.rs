@@ -96,7 +96,7 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
 }
 
 fn sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
-    let (azimuth, elevation) = match camera.settings().station.mount {
+    let (azimuth, elevation) = match camera.settings().model.mount {
         Mount::Ground(tower) if row.number("azimuth")?.is_none() => {
             let point = camera.scene.plane.locate([
                 row.number("x")?,

@@ -15,7 +15,7 @@ use crate::config::Config;
 use crate::drivers::line::Lines;
 use crate::drivers::{Axes, DriverError, DriverSettings, Pilot};
 use crate::text::excerpt;
-use crate::tower::settings::{CameraSettings, SceneSettings};
+use crate::tower::settings::{CameraSettings, TowerSettings};
 
 /// The configuration around a camera that is given by its URL.
 const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n";
@@ -58,7 +58,7 @@ pub(super) struct Choice {
 struct Camera {
     /// `scene/id`.
     name: String,
-    scene: Arc<SceneSettings>,
+    scene: Arc<TowerSettings>,
     index: usize,
     driver: Arc<DriverSettings>,
 }

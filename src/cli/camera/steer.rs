@@ -2,7 +2,7 @@
 
 use super::{Camera, Choice, print};
 use crate::cli::failure::Failure;
-use crate::drivers::Ending;
+use crate::drivers::TravelOutcome;
 use crate::drivers::line::Lines;
 use crate::geometry::angle;
 use crate::tower::optics::Pose;
@@ -33,8 +33,8 @@ pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
     let ending = pilot.travel(pilot.axes(&pose)?).await?;
     print(&camera.position_lines(pilot.position().await?));
     match ending {
-        Ending::Arrived => Ok(()),
-        Ending::Diverted => Err(Failure::other(
+        TravelOutcome::Arrived => Ok(()),
+        TravelOutcome::Diverted => Err(Failure::other(
             "it stopped elsewhere: at an end stop, or because something else steers it",
         )),
     }
@@ -42,16 +42,16 @@ pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 impl Arguments {
     fn pose(&self, camera: &Camera) -> Result<Pose, Failure> {
-        let station = &camera.settings().station;
+        let model = &camera.settings().model;
         let pose = Pose {
             pan: angle::normalise(self.pan),
             tilt: self.tilt,
-            fov: self.fov.unwrap_or(station.lens.widest),
+            fov: self.fov.unwrap_or(model.lens.widest),
         };
         if pose.fov <= 0.0 || pose.fov >= 180.0 {
             return Err(Failure::input("--fov must be between 0 and 180"));
         }
-        match station.check(&pose, &camera.scene.masks) {
+        match model.check(&pose, &camera.scene.masks) {
             Err(breach) if !self.force => Err(Failure::input(format!(
                 "{breach}; --force goes there anyway"
             ))),

@@ -13,9 +13,9 @@ use crate::daemon::clock::Clock;
 use crate::daemon::outbox::Delivery;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Elements, Span, Track};
+use crate::orbit::dynamics::{Elements, Ephemeris, TimeWindow};
 use crate::orbit::messages::elements;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::{Channel, Stream, Time, Topic};
 use crate::simulation::planet::Planet;
 use crate::simulation::trial::REPORT_PERIOD;
@@ -36,7 +36,7 @@ pub(super) fn clock() -> Clock {
 /// Plays the world and shows the daemon's answers, until nobody reads the output.
 pub(super) async fn play(
     seed: u64,
-    fleet: &FleetSettings,
+    fleet: &OrbitSettings,
     broker: Mqtt,
     link: &str,
     clock: Clock,
@@ -106,7 +106,7 @@ pub(super) async fn play(
 }
 
 struct World<'a> {
-    fleet: &'a FleetSettings,
+    fleet: &'a OrbitSettings,
     planet: Planet,
     page: Page,
     elements: Vec<Elements>,
@@ -169,7 +169,7 @@ impl<'a> World<'a> {
             chart[cell((90.0 - place.lat) / 180.0, ROWS)]
                 [cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
         };
-        let span = Span::new(
+        let span = TimeWindow::new(
             dynamics::seconds(now) - TRAIL_SECONDS,
             dynamics::seconds(now),
         );
@@ -177,7 +177,7 @@ impl<'a> World<'a> {
             .elements
             .iter()
             .map(|elements| {
-                Track::new(elements, span)
+                Ephemeris::new(elements, span)
                     .map(|track| track.ground_lines(span).concat())
                     .unwrap_or_default()
             })

@@ -11,7 +11,7 @@ use crate::config::Mqtt;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::{Channel, Stream, Topic};
 use crate::simulation::world::World;
-use crate::tower::settings::{CameraSettings, SceneSettings};
+use crate::tower::settings::{CameraSettings, TowerSettings};
 
 /// The part of the panorama where everything happens.
 const VIEW: Rect = Rect::new(20.0, -20.0, 100.0, 26.0);
@@ -81,7 +81,7 @@ impl Page {
 }
 
 impl Screen {
-    pub(super) fn new(scene: &SceneSettings, mqtt: &Mqtt, link: &str) -> Self {
+    pub(super) fn new(scene: &TowerSettings, mqtt: &Mqtt, link: &str) -> Self {
         let channel = Channel::Requests {
             stream: Stream::Threats,
             source: "me",
@@ -166,7 +166,7 @@ impl Screen {
                 .iter()
                 .find(|camera| camera.id() == frame.camera);
             let outline =
-                camera.map(|camera| camera.station.footprint(&camera.station.aim(&frame.rect)));
+                camera.map(|camera| camera.model.footprint(&camera.model.aim(&frame.rect)));
             for point in outline.unwrap_or_default() {
                 paint(&mut chart, Rect::centred(point, 0.0, 0.0), |_, _| Some('.'));
             }

@@ -15,12 +15,12 @@ use super::files;
 use crate::config::Config;
 use crate::daemon::clock::Clock;
 use crate::daemon::watched_files;
-use crate::orbit::action::{Deed, Report};
+use crate::orbit::action::{OrbitAction, OrbitInput};
 use crate::orbit::messages::requests::Reader;
 use crate::orbit::planning::Baseline;
-use crate::orbit::scene::Fleet;
-use crate::orbit::scene::replan::{FleetJob, FleetOutcome};
-use crate::orbit::settings::{FleetSettings, MAX_HORIZON};
+use crate::orbit::scene::OrbitScene;
+use crate::orbit::scene::replan::{OrbitJob, OrbitOutcome};
+use crate::orbit::settings::{MAX_HORIZON, OrbitSettings};
 use crate::scene::{Action, Input, Time};
 use crate::text;
 use crate::text::{Table, excerpt};
@@ -79,11 +79,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scene = scene(arguments)?;
     let budget = arguments.budget.unwrap_or(scene.budget);
     // The clock stands still here, so no time is set aside for the search.
-    let settings = Arc::new(FleetSettings {
+    let settings = Arc::new(OrbitSettings {
         budget: Duration::ZERO,
         ..scene
     });
-    let (mut fleet, mut plan) = (Fleet::new(settings.clone()), Plan::new(settings.clone()));
+    let (mut fleet, mut plan) = (
+        OrbitScene::new(settings.clone()),
+        Plan::new(settings.clone()),
+    );
     let mut actions = Vec::new();
     for input in all_elements(&settings, from)?
         .into_iter()
@@ -100,7 +103,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         });
         let mut actions = Vec::new();
         fleet.handle(
-            Input::Fleet(Report::Solved(Box::new(search(*job, budget)))),
+            Input::Fleet(OrbitInput::Solved(Box::new(search(*job, budget)))),
             from,
             &mut actions,
         );
@@ -120,7 +123,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     .map(drop)
 }
 
-fn scene(arguments: &Arguments) -> Result<FleetSettings, Failure> {
+fn scene(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
     let config = Config::load(Some(&arguments.config))?;
     let mut matching = config
         .fleets
@@ -148,13 +151,13 @@ fn scene(arguments: &Arguments) -> Result<FleetSettings, Failure> {
             humantime::format_duration(MAX_HORIZON)
         )));
     }
-    Ok(FleetSettings {
+    Ok(OrbitSettings {
         horizon,
         ..(**fleet).clone()
     })
 }
 
-fn all_elements(fleet: &FleetSettings, from: Time) -> Result<Vec<Input>, Failure> {
+fn all_elements(fleet: &OrbitSettings, from: Time) -> Result<Vec<Input>, Failure> {
     let read = fleet
         .satellites
         .iter()
@@ -171,7 +174,7 @@ fn all_elements(fleet: &FleetSettings, from: Time) -> Result<Vec<Input>, Failure
                 settings.norad,
                 from,
             )?;
-            Ok(Input::Fleet(Report::Elements {
+            Ok(Input::Fleet(OrbitInput::Elements {
                 satellite,
                 elements,
             }))
@@ -179,7 +182,7 @@ fn all_elements(fleet: &FleetSettings, from: Time) -> Result<Vec<Input>, Failure
     read.collect()
 }
 
-fn requests(arguments: &Arguments, fleet: &FleetSettings) -> Result<Vec<Input>, Failure> {
+fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, Failure> {
     let text = files::read_text(arguments.requests.as_deref())?;
     let is_unvalued_table = !text.trim_start().starts_with(['[', '{'])
         && !["value", "rate"]
@@ -214,14 +217,14 @@ fn requests(arguments: &Arguments, fleet: &FleetSettings) -> Result<Vec<Input>, 
 }
 
 /// Shows progress on one line of a terminal, or else on a new line every second.
-fn search(job: FleetJob, budget: Duration) -> FleetOutcome {
+fn search(job: OrbitJob, budget: Duration) -> OrbitOutcome {
     let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
     let (interval, end) = if is_terminal {
         (Duration::from_millis(100), "\x1b[K\r")
     } else {
         (Duration::from_secs(1), "\n")
     };
-    let (requests, mut next) = (job.brief.wishes.len(), interval);
+    let (requests, mut next) = (job.brief.imaging_requests.len(), interval);
     let mut outcome = job.run(&mut |reward| {
         let elapsed = started.elapsed();
         if elapsed >= next {
@@ -249,16 +252,16 @@ fn search(job: FleetJob, budget: Duration) -> FleetOutcome {
 
 impl Plan {
     /// Takes in what the scene says, and gives any job that it wants run.
-    fn hear(&mut self, actions: Vec<Action>) -> Result<Option<Box<FleetJob>>, Failure> {
+    fn hear(&mut self, actions: Vec<Action>) -> Result<Option<Box<OrbitJob>>, Failure> {
         let mut wanted = None;
         for action in actions {
             match action {
-                Action::Fleet(Deed::Solve(job)) => wanted = Some(job),
-                Action::Fleet(Deed::Command { satellite, order }) => {
+                Action::Fleet(OrbitAction::Solve(job)) => wanted = Some(job),
+                Action::Fleet(OrbitAction::Command { satellite, order }) => {
                     self.orders.push((satellite, *order))
                 }
-                Action::Fleet(Deed::Plan(summary)) => self.summary = Some(summary),
-                Action::Fleet(Deed::Warn { warning, .. }) => files::notice(&warning),
+                Action::Fleet(OrbitAction::Plan(summary)) => self.summary = Some(summary),
+                Action::Fleet(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
                 Action::Event(event) => self.hear_of(event),
                 Action::Reject(rejection) => {
                     return Err(Failure::input(format!(

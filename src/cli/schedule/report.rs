@@ -7,28 +7,28 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use crate::drawing::{Map, Mark};
-use crate::orbit::action::FleetPlan;
-use crate::orbit::dynamics::{Contact, Span, Target, Track};
+use crate::orbit::action::OrbitPlan;
+use crate::orbit::dynamics::{Contact, Ephemeris, Target, TimeWindow};
 use crate::orbit::messages::outgoing;
-use crate::orbit::scene::commands::{Books, Order};
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::scene::commands::{OrbitState, SatelliteCommand};
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::{Change, Event, Input};
 
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
 
 pub(super) struct Plan {
-    settings: Arc<FleetSettings>,
+    settings: Arc<OrbitSettings>,
     pub requests: Vec<(Arc<str>, Arc<Target>)>,
     /// For each request without a command, why.
     reasons: BTreeMap<Arc<str>, String>,
     /// With their satellites, in order of time.
-    pub orders: Vec<(usize, Order)>,
-    pub summary: Option<FleetPlan>,
+    pub orders: Vec<(usize, SatelliteCommand)>,
+    pub summary: Option<OrbitPlan>,
 }
 
 impl Plan {
-    pub(super) fn new(settings: Arc<FleetSettings>) -> Self {
+    pub(super) fn new(settings: Arc<OrbitSettings>) -> Self {
         Self {
             settings,
             requests: Vec::new(),
@@ -96,7 +96,7 @@ impl Plan {
             "{:26}{:width$}      lat       lon   roll  pitch  requests  uplink, downlink\n",
             "execute at", "satellite"
         );
-        for (satellite, Order { shot, requests, .. }) in &self.orders {
+        for (satellite, SatelliteCommand { shot, requests, .. }) in &self.orders {
             let station = |contact: &Option<Contact>| {
                 contact
                     .as_ref()
@@ -130,7 +130,7 @@ impl Plan {
         table
     }
 
-    pub(super) fn map(&self, books: &Books) -> String {
+    pub(super) fn map(&self, books: &OrbitState) -> String {
         let request = |(id, target): &(Arc<str>, Arc<Target>)| Mark {
             rings: target.region.outlines(),
             is_served: !self.reasons.contains_key(id),
@@ -141,14 +141,14 @@ impl Plan {
                 .orders
                 .chunk_by(|a, b| b.shot.time - a.shot.time < 2.0 * TRACK_SECONDS);
             let spans = runs.map(|run| {
-                Span::new(
+                TimeWindow::new(
                     run[0].shot.time - TRACK_SECONDS,
                     run[run.len() - 1].shot.time + TRACK_SECONDS,
                 )
             });
             let tracks = spans.filter_map(|span| {
                 Some(
-                    Track::new(book.elements.as_ref()?, span)
+                    Ephemeris::new(book.elements.as_ref()?, span)
                         .ok()?
                         .ground_lines(span),
                 )
@@ -173,7 +173,7 @@ impl Plan {
     }
 
     fn headline(&self) -> String {
-        let Some(FleetPlan {
+        let Some(OrbitPlan {
             scheduled,
             reward,
             coverage,

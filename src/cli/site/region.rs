@@ -3,7 +3,7 @@
 use super::report::Report;
 use super::{Common, scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::{Disc, MipSolver, Role, Site, Survey, Terrain, flag, lacks, positive, region};
+use crate::siting::{Disc, MipSolver, Region, Role, Site, Survey, flag, lacks, positive, region};
 
 const EXAMPLES: &str = "Examples:
   oapd site region problem.json --svg plan.svg
@@ -61,7 +61,7 @@ pub(super) fn run(
         .map(candidate)
         .collect::<Result<Vec<_>, Failure>>()?;
     let found = search::run(common, *mip_solver, |watch| {
-        Ok(region::solve(&Terrain::new(&targets), &candidates, watch))
+        Ok(region::solve(&Region::new(&targets), &candidates, watch))
     })?;
     let mut report = Report::new(&survey, found);
     report.obstacle = "no candidate reaches";

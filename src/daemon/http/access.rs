@@ -30,7 +30,7 @@ pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Resu
     };
     // Browsers send the first only to HTTPS and loopback. It survives a proxy that rewrites the host.
     let is_foreign = match (header("sec-fetch-site"), header("origin")) {
-        (Some(site), _) => !matches!(site, "same-origin" | "none"),
+        (Some(server), _) => !matches!(server, "same-origin" | "none"),
         (None, Some(origin)) => origin
             .split_once("://")
             .is_none_or(|(_, host)| Some(host) != header("host")),

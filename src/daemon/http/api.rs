@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::body::{Body, to_bytes};
-use axum::extract::{Path, Query, Request, State};
+use axum::extract::{self, Path, Request, State};
 use axum::http::{StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
@@ -16,9 +16,9 @@ use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
 use super::access::Right;
-use super::{ANSWER_TIMEOUT, Door, Refusal, Site, access};
+use super::{ANSWER_TIMEOUT, Door, Refusal, Server, access};
 use crate::daemon::mqtt::Received;
-use crate::daemon::query::{Visit, visit};
+use crate::daemon::query::{Query, visit};
 use crate::scene::{Channel, Stream, Topic};
 use crate::tower::messages::MAX_MESSAGE_BYTES;
 
@@ -35,7 +35,7 @@ struct Options {
     source: Option<String>,
 }
 
-pub(super) fn routes(site: &Arc<Site>) -> Router<Arc<Site>> {
+pub(super) fn routes(server: &Arc<Server>) -> Router<Arc<Server>> {
     Router::new()
         .route("/scenes", get(scenes))
         .route("/scenes/{scene}", get(scene))
@@ -43,14 +43,14 @@ pub(super) fn routes(site: &Arc<Site>) -> Router<Arc<Site>> {
         .route("/scenes/{scene}/{stream}", post(requests))
         .route("/scenes/{scene}/cameras/{camera}/control", post(control))
         .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "there is no such path"))
-        .layer(middleware::from_fn_with_state(site.clone(), admit))
+        .layer(middleware::from_fn_with_state(server.clone(), admit))
 }
 
-async fn admit(State(site): State<Arc<Site>>, mut request: Request, next: Next) -> Answer {
+async fn admit(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Answer {
     let right = access::right(
         request.headers(),
-        &site.token(),
-        site.address.ip().is_loopback(),
+        &server.token(),
+        server.address.ip().is_loopback(),
     )?;
     if right == Right::Read && !request.method().is_safe() {
         return Err(Refusal::new(
@@ -59,7 +59,7 @@ async fn admit(State(site): State<Arc<Site>>, mut request: Request, next: Next) 
         ));
     }
     // Operators have places of their own, so that mere readers cannot crowd them out.
-    let _place = site.places[right as usize]
+    let _place = server.places[right as usize]
         .try_acquire()
         .map_err(|_| Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too many requests at once"))?;
     request.extensions_mut().insert(right);
@@ -74,35 +74,38 @@ async fn admit(State(site): State<Arc<Site>>, mut request: Request, next: Next) 
         .map_err(late)
 }
 
-async fn scenes(State(site): State<Arc<Site>>, Extension(right): Extension<Right>) -> Json<Value> {
-    let hall = site.hall();
-    let scenes = hall.doors.iter().map(|door| {
+async fn scenes(
+    State(server): State<Arc<Server>>,
+    Extension(right): Extension<Right>,
+) -> Json<Value> {
+    let registry = server.registry();
+    let scenes = registry.doors.iter().map(|door| {
         json!({ "id": door.id, "kind": door.kind, "backdrop": door.backdrop.as_ref().map(|backdrop| backdrop.rect) })
     });
     Json(json!({
-        "instance": hall.instance,
+        "instance": registry.instance,
         "version": env!("CARGO_PKG_VERSION"),
-        "connected": site.shared.metrics.connected.get() == 1,
-        "storage_failing": site.shared.metrics.storage.failing.get() == 1,
+        "connected": server.shared.metrics.connected.get() == 1,
+        "storage_failing": server.shared.metrics.storage.failing.get() == 1,
         "may_change": right == Right::Change,
         "scenes": scenes.collect::<Value>(),
     }))
 }
 
 async fn scene(
-    State(site): State<Arc<Site>>,
+    State(server): State<Arc<Server>>,
     Path(id): Path<String>,
-    Query(options): Query<Options>,
+    extract::Query(options): extract::Query<Options>,
 ) -> Answer {
-    let door = site.door(&id)?;
-    let drawing = visit(&door.inbox, |reply| Visit::Look {
+    let door = server.door(&id)?;
+    let drawing = visit(&door.inbox, |reply| Query::Look {
         text: options.find,
         reply,
     })
     .await
     .ok_or_else(reloading)?;
     // One at a time, so that watching takes at most a core from the solver.
-    let turn = site.easel.clone().lock_owned().await;
+    let turn = server.render_lock.clone().lock_owned().await;
     let text = spawn_blocking(move || {
         let (_turn, mut scene) = (turn, drawing());
         scene["id"] = id.into();
@@ -115,9 +118,9 @@ async fn scene(
         .into_response())
 }
 
-async fn backdrop(State(site): State<Arc<Site>>, Path(id): Path<String>) -> Answer {
+async fn backdrop(State(server): State<Arc<Server>>, Path(id): Path<String>) -> Answer {
     let missing = |reason| Refusal::new(StatusCode::NOT_FOUND, reason);
-    let backdrop = site
+    let backdrop = server
         .door(&id)?
         .backdrop
         .ok_or_else(|| missing("the scene has no backdrop".into()))?;
@@ -129,9 +132,9 @@ async fn backdrop(State(site): State<Arc<Site>>, Path(id): Path<String>) -> Answ
 }
 
 async fn requests(
-    State(site): State<Arc<Site>>,
+    State(server): State<Arc<Server>>,
     Path((id, stream)): Path<(String, String)>,
-    Query(options): Query<Options>,
+    extract::Query(options): extract::Query<Options>,
     body: Body,
 ) -> Answer {
     let unknown = || Refusal::new(StatusCode::NOT_FOUND, "the streams are threats and imaging");
@@ -141,8 +144,8 @@ async fn requests(
         .ok_or_else(unknown)?;
     let source = options.source.as_deref().unwrap_or(DEFAULT_SOURCE);
     deliver(
-        &site,
-        &site.door(&id)?,
+        &server,
+        &server.door(&id)?,
         Channel::Requests { stream, source },
         body,
     )
@@ -150,22 +153,22 @@ async fn requests(
 }
 
 async fn control(
-    State(site): State<Arc<Site>>,
+    State(server): State<Arc<Server>>,
     Path((id, camera)): Path<(String, String)>,
     body: Body,
 ) -> Answer {
-    let door = site.door(&id)?;
+    let door = server.door(&id)?;
     if !door.cameras.contains(&camera) {
         return Err(Refusal::new(
             StatusCode::NOT_FOUND,
             "the scene has no such camera",
         ));
     }
-    deliver(&site, &door, Channel::Control { camera: &camera }, body).await
+    deliver(&server, &door, Channel::Control { camera: &camera }, body).await
 }
 
 /// Hands the body to the scene as a message on that channel.
-async fn deliver(site: &Site, door: &Door, channel: Channel<'_>, body: Body) -> Answer {
+async fn deliver(server: &Server, door: &Door, channel: Channel<'_>, body: Body) -> Answer {
     let payload = to_bytes(body, MAX_MESSAGE_BYTES).await.map_err(|_| {
         let reason =
             format!("the body was cut short, or is past the limit of {MAX_MESSAGE_BYTES} bytes");
@@ -175,7 +178,7 @@ async fn deliver(site: &Site, door: &Door, channel: Channel<'_>, body: Body) -> 
         return Err(Refusal::new(StatusCode::BAD_REQUEST, "the body is empty"));
     }
     let topic = Topic {
-        root: &site.shared.root,
+        root: &server.shared.root,
         scene: &door.id,
         channel,
     }
@@ -187,12 +190,14 @@ async fn deliver(site: &Site, door: &Door, channel: Channel<'_>, body: Body) -> 
         is_retained: false,
         receipt: None,
     };
-    let rejections = visit(&door.inbox, |reply| Visit::Post { message, reply })
+    let rejections = visit(&door.inbox, |reply| Query::Post { message, reply })
         .await
         .ok_or_else(reloading)?;
     // A knock is answered in a later round, so the store has been handed this one's changes by then.
-    visit(&door.inbox, |reply| Visit::Knock { reply }).await;
-    timeout(DISK_TIMEOUT, site.shared.store.flush()).await.ok();
+    visit(&door.inbox, |reply| Query::Ping { reply }).await;
+    timeout(DISK_TIMEOUT, server.shared.store.flush())
+        .await
+        .ok();
     let listed = rejections.iter().take(MAX_REJECTIONS);
     let listed: Value = listed
         .map(|one| json!({ "id": one.id.as_deref(), "reason": one.reason }))

@@ -19,7 +19,7 @@ use tokio::sync::{Mutex, Semaphore, mpsc};
 use tokio::time::timeout;
 
 use super::Shared;
-use super::liveness::Pulse;
+use super::liveness::Liveness;
 use super::task::{Handle, Mail};
 use crate::config::{Backdrop, Config};
 use crate::secret::Secret;
@@ -30,22 +30,22 @@ const MAX_REQUESTS: usize = 32;
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What the server knows of the daemon.
-pub(super) struct Site {
+pub(super) struct Server {
     shared: Arc<Shared>,
     pub address: SocketAddr,
     own_token: Secret,
-    hall: RwLock<Arc<Hall>>,
+    registry: RwLock<Arc<SceneRegistry>>,
     places: [Semaphore; 2],
-    easel: Arc<Mutex<()>>,
+    render_lock: Arc<Mutex<()>>,
 }
 
 /// The part of that which a reload replaces.
 #[derive(Default)]
-struct Hall {
+struct SceneRegistry {
     instance: String,
     token: Option<Secret>,
     doors: Vec<Door>,
-    pulse: Pulse,
+    liveness: Liveness,
 }
 
 /// The way into one scene.
@@ -58,7 +58,7 @@ struct Door {
     inbox: mpsc::Sender<Mail>,
 }
 
-impl Site {
+impl Server {
     pub(super) fn new(
         config: &Config,
         address: SocketAddr,
@@ -69,14 +69,14 @@ impl Site {
             .as_deref()
             .filter(|_| config.page.token.is_none());
         let places = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
-        let (hall, easel) = Default::default();
+        let (registry, render_lock) = Default::default();
         Ok(Arc::new(Self {
             shared,
             address,
             own_token: access::own_token(directory)?,
-            hall,
+            registry,
             places,
-            easel,
+            render_lock,
         }))
     }
 
@@ -97,31 +97,39 @@ impl Site {
                 inbox: scene.inbox.clone(),
             }
         });
-        let hall = Hall {
+        let registry = SceneRegistry {
             instance: config.instance.clone(),
             token: config.page.token.clone(),
             doors: doors.collect(),
-            pulse: Pulse::new(config, scenes),
+            liveness: Liveness::new(config, scenes),
         };
-        *self.hall.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(hall);
+        *self
+            .registry
+            .write()
+            .unwrap_or_else(PoisonError::into_inner) = Arc::new(registry);
     }
 
     pub(super) fn token(&self) -> Secret {
-        self.hall()
+        self.registry()
             .token
             .clone()
             .unwrap_or_else(|| self.own_token.clone())
     }
 
-    fn hall(&self) -> Arc<Hall> {
-        self.hall
+    fn registry(&self) -> Arc<SceneRegistry> {
+        self.registry
             .read()
             .unwrap_or_else(PoisonError::into_inner)
             .clone()
     }
 
     fn door(&self, id: &str) -> Result<Door, Refusal> {
-        let door = self.hall().doors.iter().find(|door| door.id == id).cloned();
+        let door = self
+            .registry()
+            .doors
+            .iter()
+            .find(|door| door.id == id)
+            .cloned();
         door.ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "this instance runs no such scene"))
     }
 }
@@ -148,23 +156,23 @@ impl IntoResponse for Refusal {
     }
 }
 
-pub(super) async fn serve(listener: TcpListener, site: Arc<Site>) {
+pub(super) async fn serve(listener: TcpListener, server: Arc<Server>) {
     let routes = Router::new()
         .route("/metrics", get(metrics))
         .route("/healthz", get(async || "ok\n"))
         .route("/livez", get(liveness))
         .route("/readyz", get(readiness))
-        .nest("/api", api::routes(&site))
+        .nest("/api", api::routes(&server))
         .merge(files::routes())
         .layer(middleware::map_response(files::confine))
-        .with_state(site);
+        .with_state(server);
     connections::serve(listener, routes).await;
 }
 
-async fn metrics(State(site): State<Arc<Site>>) -> Response {
+async fn metrics(State(server): State<Arc<Server>>) -> Response {
     let Shared {
         metrics, outbox, ..
-    } = &*site.shared;
+    } = &*server.shared;
     metrics.messages_dropped.inc_by(outbox.take_dropped());
     match metrics.render() {
         Ok(text) => ([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text).into_response(),
@@ -172,8 +180,8 @@ async fn metrics(State(site): State<Arc<Site>>) -> Response {
     }
 }
 
-async fn liveness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
-    match timeout(ANSWER_TIMEOUT, site.hall().pulse.is_beating()).await {
+async fn liveness(State(server): State<Arc<Server>>) -> (StatusCode, &'static str) {
+    match timeout(ANSWER_TIMEOUT, server.registry().liveness.is_beating()).await {
         Ok(true) => (StatusCode::OK, "working\n"),
         _ => (
             StatusCode::SERVICE_UNAVAILABLE,
@@ -182,8 +190,8 @@ async fn liveness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
     }
 }
 
-async fn readiness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
-    match site.shared.metrics.connected.get() {
+async fn readiness(State(server): State<Arc<Server>>) -> (StatusCode, &'static str) {
+    match server.shared.metrics.connected.get() {
         1 => (StatusCode::OK, "ready\n"),
         _ => (
             StatusCode::SERVICE_UNAVAILABLE,

@@ -9,7 +9,7 @@ use crate::drivers::Cause;
 
 const TRAVEL_BUCKETS_SECONDS: [f64; 8] = [0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0];
 
-pub(in crate::daemon) struct DeviceMetrics {
+pub(crate) struct DeviceMetrics {
     errors: IntCounterVec,
     travel: HistogramVec,
     manual_moves: IntCounterVec,

@@ -16,7 +16,7 @@ use prometheus::{
 };
 pub(crate) use storage::StorageMetrics;
 
-use crate::orbit::metrics::FleetFamilies;
+use crate::orbit::metrics::OrbitFamilies;
 use crate::scene::{PlanStatus, Stream};
 use crate::text::Fault;
 
@@ -60,7 +60,7 @@ pub(crate) struct Metrics {
     refused: IntCounterVec,
     online: IntGaugeVec,
     held: IntGaugeVec,
-    pub fleets: FleetFamilies,
+    pub fleets: OrbitFamilies,
 }
 
 /// One scene's series, looked up once. Lists run over streams or over cameras.
@@ -181,7 +181,7 @@ impl Metrics {
                 "1 while an operator holds a camera.",
                 &["scene", "camera"],
             )?,
-            fleets: FleetFamilies::new(&registry)?,
+            fleets: OrbitFamilies::new(&registry)?,
             registry,
         })
     }

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::config::Recipe;
-use crate::scene::{Input, Memory, Time};
+use crate::scene::{Input, StoredScene, Time};
 
 const MAX_FILE_BYTES: usize = 1 << 30;
 const MAX_WAITING_BYTES: usize = 64 << 20;
@@ -35,7 +35,7 @@ pub(super) enum Step<I> {
     },
     Restore {
         now: Time,
-        memory: Memory,
+        memory: StoredScene,
     },
     Handle {
         now: Time,

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use oapd_solver::Progress;
 use serde::{Deserialize, Serialize};
 
-use crate::orbit::scene::replan::{FleetJob, FleetOutcome};
-use crate::tower::planning::job::{Job, Outcome};
+use crate::orbit::scene::replan::{OrbitJob, OrbitOutcome};
+use crate::tower::planning::job::{TowerJob, TowerOutcome};
 
 /// The planner shares its time out between phases, so it is told the time spent in this many steps.
 const PLANNER_STEPS: f64 = 256.0;
@@ -27,30 +27,30 @@ pub(in crate::daemon) trait Paced {
     ) -> Self::Outcome;
 }
 
-impl Paced for Job {
-    type Outcome = Outcome;
+impl Paced for TowerJob {
+    type Outcome = TowerOutcome;
     const STEPS: f64 = 1.0;
 
     fn run_against(
         self,
         spent: &mut dyn FnMut() -> f64,
         taken: impl FnOnce() -> Duration,
-    ) -> Outcome {
+    ) -> TowerOutcome {
         let mut outcome = self.run(|_: Progress| spent() >= 1.0);
         outcome.solve_time = taken();
         outcome
     }
 }
 
-impl Paced for FleetJob {
-    type Outcome = FleetOutcome;
+impl Paced for OrbitJob {
+    type Outcome = OrbitOutcome;
     const STEPS: f64 = PLANNER_STEPS;
 
     fn run_against(
         self,
         spent: &mut dyn FnMut() -> f64,
         taken: impl FnOnce() -> Duration,
-    ) -> FleetOutcome {
+    ) -> OrbitOutcome {
         let mut outcome = self.run(&mut |_| spent());
         outcome.solve_time = taken();
         outcome

@@ -9,17 +9,17 @@ use serde_json::{Value, json};
 use super::Step;
 use super::pace::Pace;
 use crate::config::Config;
-use crate::orbit::action::{Deed, Report};
+use crate::orbit::action::{OrbitAction, OrbitInput};
 use crate::orbit::messages;
-use crate::orbit::scene::Fleet;
-use crate::orbit::scene::replan::FleetJob;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::scene::OrbitScene;
+use crate::orbit::scene::replan::OrbitJob;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::{Action, Channel, Input, Machine, Topic};
 use crate::text::excerpt;
 use crate::tower::messages::outgoing;
-use crate::tower::planning::job::Job;
-use crate::tower::scene::Scene;
-use crate::tower::settings::SceneSettings;
+use crate::tower::planning::job::TowerJob;
+use crate::tower::scene::TowerScene;
+use crate::tower::settings::TowerSettings;
 
 /// For a machine much slower than the one that recorded.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -45,8 +45,8 @@ struct Player {
 
 /// With the job that is out.
 enum Kind {
-    Tower(Arc<SceneSettings>, Option<Box<Job>>),
-    Orbit(Arc<FleetSettings>, Option<Box<FleetJob>>),
+    Tower(Arc<TowerSettings>, Option<Box<TowerJob>>),
+    Orbit(Arc<OrbitSettings>, Option<Box<OrbitJob>>),
 }
 
 impl Replay {
@@ -126,7 +126,7 @@ fn players(config: Config) -> HashMap<String, Player> {
         (
             settings.id.clone(),
             player(
-                Box::new(Scene::new(settings.clone())),
+                Box::new(TowerScene::new(settings.clone())),
                 Kind::Tower(settings, None),
             ),
         )
@@ -135,7 +135,7 @@ fn players(config: Config) -> HashMap<String, Player> {
         (
             settings.id.clone(),
             player(
-                Box::new(Fleet::new(settings.clone())),
+                Box::new(OrbitScene::new(settings.clone())),
                 Kind::Orbit(settings, None),
             ),
         )
@@ -154,18 +154,18 @@ impl Kind {
             Input::Retained(input) => self.knows(input),
             Input::Connected { undelivered } => undelivered.iter().all(|&index| index < equipment),
             Input::ClockStepped { milliseconds } => *milliseconds != i64::MIN,
-            Input::Fleet(Report::Station { station, .. }) => *station < stations,
+            Input::Fleet(OrbitInput::Station { station, .. }) => *station < stations,
             Input::Driver { camera: index, .. }
             | Input::CameraState { camera: index, .. }
             | Input::Hold { camera: index, .. }
             | Input::Fleet(
-                Report::Elements {
+                OrbitInput::Elements {
                     satellite: index, ..
                 }
-                | Report::Satellite {
+                | OrbitInput::Satellite {
                     satellite: index, ..
                 }
-                | Report::Command {
+                | OrbitInput::Command {
                     satellite: index, ..
                 },
             ) => *index < equipment,
@@ -178,7 +178,7 @@ impl Kind {
             Self::Tower(_, job) => {
                 Input::Solved(Box::new(pace.repeat(*job.take()?, taken, patience)))
             }
-            Self::Orbit(_, job) => Input::Fleet(Report::Solved(Box::new(pace.repeat(
+            Self::Orbit(_, job) => Input::Fleet(OrbitInput::Solved(Box::new(pace.repeat(
                 *job.take()?,
                 taken,
                 patience,
@@ -206,22 +206,22 @@ impl Kind {
                     satellite: settings.satellite_id(satellite),
                 };
                 match deed {
-                    Deed::Solve(started) => job.replace(started).and(None),
-                    Deed::Command { satellite, order } => say(
+                    OrbitAction::Solve(started) => job.replace(started).and(None),
+                    OrbitAction::Command { satellite, order } => say(
                         channel(satellite),
                         messages::outgoing::command(&order, satellite, settings),
                     ),
-                    Deed::Withdraw {
+                    OrbitAction::Withdraw {
                         satellite,
                         withdrawal,
                     } => say(
                         channel(satellite),
                         messages::outgoing::withdrawal(&withdrawal, satellite, settings),
                     ),
-                    Deed::Plan(plan) => {
+                    OrbitAction::Plan(plan) => {
                         say(Channel::Plan, messages::outgoing::plan(&plan, settings))
                     }
-                    Deed::Warn { .. } => None,
+                    OrbitAction::Warn { .. } => None,
                 }
             }
             _ => None,

@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 
 use crate::daemon::mqtt::{PACKET_IDS, Receipt};
 use crate::daemon::outbox::{MAX_QUEUED_BYTES, Message};
-use crate::scene::{Edit, Key, Memory, State, Time};
+use crate::scene::{Edit, Key, State, StoredScene, Time};
 
 #[derive(Debug, Default)]
 pub(crate) struct Batch {
@@ -112,7 +112,7 @@ impl Changes {
         }
     }
 
-    pub(in crate::daemon) fn apply_to(&self, memory: &mut Memory) {
+    pub(in crate::daemon) fn apply_to(&self, memory: &mut StoredScene) {
         memory.saved = Some(self.saved);
         memory.state = self.state.clone().or(memory.state.take());
         memory

@@ -6,7 +6,7 @@ use std::path::Path;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
 
 use super::batch::{Batch, Changes, Note};
-use crate::scene::{Key, Memory, Stream, Time};
+use crate::scene::{Key, StoredScene, Stream, Time};
 
 pub(super) const FILE_NAME: &str = "state.sqlite";
 const SCHEMA: &str = include_str!("schema.sql");
@@ -20,7 +20,7 @@ const SETTINGS: &str =
     PRAGMA journal_size_limit = 8388608; PRAGMA temp_store = MEMORY;";
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Trouble {
+pub(crate) enum StorageError {
     #[error("another oapd is using this directory; give each its own storage.directory")]
     InUse,
     #[error(
@@ -35,7 +35,7 @@ pub(crate) enum Trouble {
     System(String),
 }
 
-impl From<rusqlite::Error> for Trouble {
+impl From<rusqlite::Error> for StorageError {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
             Some(ErrorCode::DiskFull) => Self::Full,
@@ -47,19 +47,19 @@ impl From<rusqlite::Error> for Trouble {
     }
 }
 
-impl From<serde_json::Error> for Trouble {
+impl From<serde_json::Error> for StorageError {
     fn from(error: serde_json::Error) -> Self {
         Self::Damaged(format!("a record is unreadable: {error}"))
     }
 }
 
-impl From<std::io::Error> for Trouble {
+impl From<std::io::Error> for StorageError {
     fn from(error: std::io::Error) -> Self {
         Self::System(error.to_string())
     }
 }
 
-type Result<T> = std::result::Result<T, Trouble>;
+type Result<T> = std::result::Result<T, StorageError>;
 
 pub(super) struct Database {
     connection: Connection,
@@ -87,7 +87,7 @@ impl Database {
             .create(true)
             .open(directory.join("lock"))?;
         lock.try_lock().map_err(|error| match error {
-            TryLockError::WouldBlock => Trouble::InUse,
+            TryLockError::WouldBlock => StorageError::InUse,
             TryLockError::Error(error) => error.into(),
         })?;
         let path = directory.join(FILE_NAME);
@@ -96,7 +96,7 @@ impl Database {
         }
         // SQLite would take it for a new database, and delete its log.
         if path.metadata()?.len() == 0 {
-            return Err(Trouble::Damaged("it is empty".into()));
+            return Err(StorageError::Damaged("it is empty".into()));
         }
         let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         let database = Self {
@@ -110,10 +110,10 @@ impl Database {
 
     fn check(&self) -> Result<()> {
         if self.pragma("application_id")? != APPLICATION_ID {
-            return Err(Trouble::Damaged("it is no database of oapd's".into()));
+            return Err(StorageError::Damaged("it is no database of oapd's".into()));
         }
         if let format @ 2.. = self.pragma("user_version")? {
-            return Err(Trouble::Newer(format));
+            return Err(StorageError::Newer(format));
         }
         let verdict: String =
             self.connection
@@ -121,7 +121,7 @@ impl Database {
         if verdict == "ok" {
             Ok(())
         } else {
-            Err(Trouble::Damaged(verdict.replace('\n', " ")))
+            Err(StorageError::Damaged(verdict.replace('\n', " ")))
         }
     }
 
@@ -178,7 +178,7 @@ impl Database {
         )
     }
 
-    pub(super) fn memory(&self, scene: &str) -> Result<Memory> {
+    pub(super) fn memory(&self, scene: &str) -> Result<StoredScene> {
         let read = |row: &Row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?));
         let row = self.connection.query_row(
             "SELECT saved, state FROM scenes WHERE scene = ?",
@@ -186,7 +186,7 @@ impl Database {
             read,
         );
         let Some((saved, state)) = row.optional()? else {
-            return Ok(Memory::default());
+            return Ok(StoredScene::default());
         };
         let query =
             "SELECT stream, source, id, record FROM requests WHERE scene = ? ORDER BY rowid";
@@ -203,7 +203,7 @@ impl Database {
             ))
         })?;
         let state = state.as_deref().map(serde_json::from_str).transpose()?;
-        Ok(Memory {
+        Ok(StoredScene {
             saved: Some(serde_json::from_value(saved.into())?),
             state,
             records,

@@ -13,26 +13,26 @@ use std::sync::atomic::{AtomicI64, AtomicU64};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use batch::{Batch, Changes, Note};
-use database::{Database, Trouble};
+use database::{Database, StorageError};
 use tokio::sync::oneshot;
-use writer::{Errand, Writer};
+use writer::{Writer, WriterRequest};
 
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
 use super::outbox::{Delivery, Message, Outbox};
-use crate::scene::{Memory, Time};
+use crate::scene::{StoredScene, Time};
 
 #[derive(Debug, thiserror::Error)]
-#[error("cannot use {}: {trouble}", path.display())]
-pub(crate) struct StoreError {
+#[error("cannot use {}: {cause}", path.display())]
+pub(crate) struct OpenError {
     path: PathBuf,
-    trouble: Trouble,
+    cause: StorageError,
 }
 
 /// Its thread ends when it is dropped.
 pub(super) struct Store {
     path: PathBuf,
-    tray: Arc<Tray>,
+    queue: Arc<WriteQueue>,
     pub outbox: Arc<Outbox>,
     /// The table of receipts, with what is still on its way there.
     digests: Vec<AtomicU64>,
@@ -41,7 +41,7 @@ pub(super) struct Store {
 
 /// Where work waits for the writer.
 #[derive(Debug, Default)]
-pub(super) struct Tray {
+pub(super) struct WriteQueue {
     work: Mutex<Work>,
     filled: Condvar,
 }
@@ -49,18 +49,18 @@ pub(super) struct Tray {
 #[derive(Debug, Default)]
 struct Work {
     batch: Batch,
-    errands: Vec<Errand>,
+    requests: Vec<WriterRequest>,
 }
 
-impl Tray {
+impl WriteQueue {
     /// The broker has this message, or it is no longer wanted.
     pub(super) fn forget_note(&self, number: i64) {
         self.lock().batch.forget_note(number);
         self.filled.notify_one();
     }
 
-    fn ask(&self, errand: Errand) {
-        self.lock().errands.push(errand);
+    fn ask(&self, request: WriterRequest) {
+        self.lock().requests.push(request);
         self.filled.notify_one();
     }
 
@@ -74,19 +74,23 @@ impl Store {
     pub(super) fn open(
         directory: Option<&std::path::Path>,
         metrics: StorageMetrics,
-    ) -> Result<Self, StoreError> {
+    ) -> Result<Self, OpenError> {
         let path = directory.map_or_else(
             || "memory".into(),
             |directory| directory.join(database::FILE_NAME),
         );
         let database = directory.map_or_else(Database::in_memory, Database::open);
         let store = database.and_then(|database| Self::start(database, path.clone(), metrics));
-        store.map_err(|trouble| StoreError { path, trouble })
+        store.map_err(|cause| OpenError { path, cause })
     }
 
-    fn start(database: Database, path: PathBuf, metrics: StorageMetrics) -> Result<Self, Trouble> {
-        let tray = Arc::<Tray>::default();
-        let outbox = Arc::new(Outbox::reporting_to(tray.clone()));
+    fn start(
+        database: Database,
+        path: PathBuf,
+        metrics: StorageMetrics,
+    ) -> Result<Self, StorageError> {
+        let queue = Arc::<WriteQueue>::default();
+        let outbox = Arc::new(Outbox::reporting_to(queue.clone()));
         let digests: Vec<_> = (0..PACKET_IDS).map(|_| AtomicU64::new(0)).collect();
         for (packet_id, digest) in database.digests()? {
             digests[usize::from(packet_id)].store(digest, Relaxed);
@@ -110,7 +114,7 @@ impl Store {
         let writer = Writer::new(
             database,
             path.clone(),
-            tray.clone(),
+            queue.clone(),
             outbox.clone(),
             metrics,
         );
@@ -119,7 +123,7 @@ impl Store {
             .spawn(move || writer.run())?;
         Ok(Self {
             path,
-            tray,
+            queue,
             outbox,
             digests,
             next_note,
@@ -127,7 +131,7 @@ impl Store {
     }
 
     pub(super) fn submit(&self, batch: Batch) {
-        let mut work = self.tray.lock();
+        let mut work = self.queue.lock();
         work.batch.absorb(batch);
         // Only a disk that hangs lets this much gather.
         let overdue = if work.batch.is_holding_too_much() {
@@ -136,7 +140,7 @@ impl Store {
             Vec::new()
         };
         drop(work);
-        self.tray.filled.notify_one();
+        self.queue.filled.notify_one();
         overdue
             .into_iter()
             .for_each(|message| self.outbox.add(message));
@@ -157,9 +161,9 @@ impl Store {
         scenes: Vec<String>,
         limit_bytes: u64,
         now: Time,
-    ) -> Result<HashMap<String, Memory>, StoreError> {
+    ) -> Result<HashMap<String, StoredScene>, OpenError> {
         let (reply, answer) = oneshot::channel();
-        self.tray.ask(Errand::Recall {
+        self.queue.ask(WriterRequest::Recall {
             scenes,
             limit_bytes,
             now,
@@ -167,30 +171,30 @@ impl Store {
         });
         let answer = answer
             .await
-            .unwrap_or_else(|_| Err(Trouble::System("it is closed".into())));
-        answer.map_err(|trouble| StoreError {
+            .unwrap_or_else(|_| Err(StorageError::System("it is closed".into())));
+        answer.map_err(|cause| OpenError {
             path: self.path.clone(),
-            trouble,
+            cause,
         })
     }
 
     /// Ready once everything submitted has been written, or has failed to be.
     pub(super) async fn flush(&self) {
         let (reply, answer) = oneshot::channel();
-        self.tray.ask(Errand::Flush(reply));
+        self.queue.ask(WriterRequest::Flush(reply));
         answer.await.ok();
     }
 
     /// The same, and the directory is then free.
     pub(super) async fn close(&self) {
         let (reply, answer) = oneshot::channel();
-        self.tray.ask(Errand::Close(reply));
+        self.queue.ask(WriterRequest::Close(reply));
         answer.await.ok();
     }
 }
 
 impl Drop for Store {
     fn drop(&mut self) {
-        self.tray.ask(Errand::Close(oneshot::channel().0));
+        self.queue.ask(WriterRequest::Close(oneshot::channel().0));
     }
 }

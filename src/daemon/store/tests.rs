@@ -44,18 +44,18 @@ fn edit(id: &str, is_kept: bool, is_new: bool) -> Batch {
 
 #[test]
 fn a_newer_format_and_another_programs_database_are_refused() {
-    let trouble = |from, to| {
+    let cause = |from, to| {
         Database::open(directory_with(&FORMAT_1.replace(from, to)).path())
             .err()
             .unwrap()
     };
     assert!(matches!(
-        trouble("user_version = 1", "user_version = 2"),
-        Trouble::Newer(2)
+        cause("user_version = 1", "user_version = 2"),
+        StorageError::Newer(2)
     ));
     assert!(matches!(
-        trouble("application_id = 1", "application_id = "),
-        Trouble::Damaged(_)
+        cause("application_id = 1", "application_id = "),
+        StorageError::Damaged(_)
     ));
 }
 

@@ -8,22 +8,22 @@ use std::time::{Duration, Instant};
 use tokio::sync::oneshot;
 
 use super::batch::Batch;
-use super::database::{Database, Trouble};
-use super::{Tray, Work};
+use super::database::{Database, StorageError};
+use super::{Work, WriteQueue};
 use crate::daemon::logging::Throttle;
 use crate::daemon::metrics::StorageMetrics;
 use crate::daemon::outbox::Outbox;
-use crate::scene::{Memory, Time};
+use crate::scene::{StoredScene, Time};
 
 /// From one commit's start to the next, so that a flood makes large transactions rather than many.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
-type Memories = Result<HashMap<String, Memory>, Trouble>;
+type Memories = Result<HashMap<String, StoredScene>, StorageError>;
 
 /// Each is done after all that was submitted before it.
 #[derive(Debug)]
-pub(super) enum Errand {
+pub(super) enum WriterRequest {
     Recall {
         scenes: Vec<String>,
         limit_bytes: u64,
@@ -37,7 +37,7 @@ pub(super) enum Errand {
 pub(super) struct Writer {
     database: Database,
     path: PathBuf,
-    tray: Arc<Tray>,
+    queue: Arc<WriteQueue>,
     outbox: Arc<Outbox>,
     metrics: StorageMetrics,
     /// Not yet on disk.
@@ -50,7 +50,7 @@ impl Writer {
     pub(super) fn new(
         database: Database,
         path: PathBuf,
-        tray: Arc<Tray>,
+        queue: Arc<WriteQueue>,
         outbox: Arc<Outbox>,
         metrics: StorageMetrics,
     ) -> Self {
@@ -58,7 +58,7 @@ impl Writer {
         Self {
             database,
             path,
-            tray,
+            queue,
             outbox,
             metrics,
             batch,
@@ -69,10 +69,10 @@ impl Writer {
 
     pub(super) fn run(mut self) {
         loop {
-            let Work { batch, errands } = self.next_work();
+            let Work { batch, requests } = self.next_work();
             let started = Instant::now();
             self.batch.absorb(batch);
-            if !errands.is_empty()
+            if !requests.is_empty()
                 || self
                     .failed_at
                     .is_none_or(|failed| failed.elapsed() >= RETRY_INTERVAL)
@@ -84,16 +84,16 @@ impl Writer {
                 .take_held()
                 .into_iter()
                 .for_each(|message| self.outbox.add(message));
-            for errand in errands {
-                match errand {
-                    Errand::Recall {
+            for request in requests {
+                match request {
+                    WriterRequest::Recall {
                         scenes,
                         limit_bytes,
                         now,
                         reply,
                     } => reply.send(self.recall(scenes, limit_bytes, now)).ok(),
-                    Errand::Flush(reply) => reply.send(()).ok(),
-                    Errand::Close(reply) => {
+                    WriterRequest::Flush(reply) => reply.send(()).ok(),
+                    WriterRequest::Close(reply) => {
                         drop(self);
                         return reply.send(()).unwrap_or_default();
                     }
@@ -104,19 +104,19 @@ impl Writer {
     }
 
     fn next_work(&self) -> Work {
-        let is_idle = |work: &mut Work| work.batch.is_empty() && work.errands.is_empty();
-        let waited = self
-            .tray
-            .filled
-            .wait_timeout_while(self.tray.lock(), RETRY_INTERVAL, is_idle);
+        let is_idle = |work: &mut Work| work.batch.is_empty() && work.requests.is_empty();
+        let waited =
+            self.queue
+                .filled
+                .wait_timeout_while(self.queue.lock(), RETRY_INTERVAL, is_idle);
         std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 
     fn commit(&mut self) {
         if self.batch.has_writes() {
             let timer = self.metrics.commit_duration.start_timer();
-            if let Err(trouble) = self.database.write(&self.batch) {
-                return self.report(&trouble);
+            if let Err(cause) = self.database.write(&self.batch) {
+                return self.report(&cause);
             }
             drop(timer);
             self.measure();
@@ -132,13 +132,13 @@ impl Writer {
         done.receipts.iter().for_each(|receipt| receipt.settle());
     }
 
-    fn report(&mut self, trouble: &Trouble) {
+    fn report(&mut self, cause: &StorageError) {
         self.failed_at = Some(Instant::now());
         self.metrics.failing.set(1);
         self.metrics.errors.inc();
         if let Some(suppressed) = self.complaints.admit() {
             let file = self.path.display();
-            tracing::error!(%file, error = %trouble, suppressed, "storage is failing; messages stay with the broker");
+            tracing::error!(%file, error = %cause, suppressed, "storage is failing; messages stay with the broker");
         }
     }
 
@@ -152,8 +152,8 @@ impl Writer {
     fn recall(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> Memories {
         self.database.limit_to(limit_bytes)?;
         // On a full disk this can wait for the next start.
-        if let Err(trouble) = self.database.retire_all_but(&scenes, now) {
-            self.report(&trouble);
+        if let Err(cause) = self.database.retire_all_but(&scenes, now) {
+            self.report(&cause);
         }
         self.measure();
         let recall = |scene: String| {

@@ -4,10 +4,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ephemeris::Track;
-use super::equipment::{Satellite, Station};
+use super::ephemeris::Ephemeris;
+use super::equipment::{GroundStation, Satellite};
 use super::passes::passes;
-use super::time::Span;
+use super::time::TimeWindow;
 
 /// Less is not worth turning an antenna for.
 const MIN_SECONDS: f64 = 60.0;
@@ -18,7 +18,7 @@ const MAX_SECONDS: f64 = 1200.0;
 pub(crate) struct Contact {
     /// `None` for a slice of the unbroken contact that a scene without stations has.
     pub station: Option<String>,
-    pub span: Span,
+    pub span: TimeWindow,
 }
 
 impl Contact {
@@ -32,9 +32,9 @@ impl Contact {
 
 /// For each satellite, its contacts in order.
 pub(crate) fn share(
-    tracks: &[Option<Track>],
-    stations: &[Station],
-    span: Span,
+    tracks: &[Option<Ephemeris>],
+    stations: &[GroundStation],
+    span: TimeWindow,
 ) -> Vec<Vec<Contact>> {
     let mut contacts = vec![Vec::new(); tracks.len()];
     for station in stations {
@@ -69,7 +69,7 @@ pub(crate) fn share(
 }
 
 /// The slices in which a satellite that is always in contact empties its storage. None if that takes no time.
-pub(crate) fn unbroken(satellite: &Satellite, span: Span) -> Vec<Contact> {
+pub(crate) fn unbroken(satellite: &Satellite, span: TimeWindow) -> Vec<Contact> {
     let Some(rate) = satellite.downlink_frames_per_second else {
         return Vec::new();
     };
@@ -82,7 +82,7 @@ pub(crate) fn unbroken(satellite: &Satellite, span: Span) -> Vec<Contact> {
         .collect()
 }
 
-fn slices(pass: Span) -> Vec<Span> {
+fn slices(pass: TimeWindow) -> Vec<TimeWindow> {
     if pass.length() > MAX_SECONDS {
         cut(pass, MAX_SECONDS).collect()
     } else {
@@ -90,10 +90,10 @@ fn slices(pass: Span) -> Vec<Span> {
     }
 }
 
-fn cut(span: Span, period: f64) -> impl Iterator<Item = Span> {
+fn cut(span: TimeWindow, period: f64) -> impl Iterator<Item = TimeWindow> {
     let slices = (span.start / period).floor() as i64..(span.end / period).ceil() as i64;
     slices.filter_map(move |slice| {
-        span.overlap(Span::new(
+        span.overlap(TimeWindow::new(
             slice as f64 * period,
             (slice + 1) as f64 * period,
         ))
@@ -101,7 +101,7 @@ fn cut(span: Span, period: f64) -> impl Iterator<Item = Span> {
 }
 
 /// Hands over in the middle of each overlap, on a whole second.
-fn take_turns<T>(mut claims: Vec<(T, Span)>) -> Vec<(T, Span)> {
+fn take_turns<T>(mut claims: Vec<(T, TimeWindow)>) -> Vec<(T, TimeWindow)> {
     claims.retain(|(_, span)| span.length() >= MIN_SECONDS);
     claims.sort_by(|a, b| a.1.middle().total_cmp(&b.1.middle()));
     let (mut turns, mut free_from) = (Vec::new(), f64::MIN);
@@ -111,10 +111,10 @@ fn take_turns<T>(mut claims: Vec<(T, Span)>) -> Vec<(T, Span)> {
         let handover = claims
             .peek()
             .and_then(|(_, next)| next.overlap(span))
-            .map_or(span.end, Span::middle);
+            .map_or(span.end, TimeWindow::middle);
         let end = handover.max(start + MIN_SECONDS).min(span.end).floor();
         if end - start >= MIN_SECONDS {
-            turns.push((owner, Span::new(start, end)));
+            turns.push((owner, TimeWindow::new(start, end)));
             free_from = end;
         }
     }

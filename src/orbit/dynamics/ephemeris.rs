@@ -2,7 +2,7 @@
 
 use super::earth;
 use super::elements::{Elements, OrbitError, Propagator};
-use super::time::{Seconds, Span};
+use super::time::{Seconds, TimeWindow};
 use crate::geometry::LatLon;
 use crate::tower::optics::{Vector, add, dot};
 
@@ -18,13 +18,13 @@ pub(crate) struct State {
 
 /// Sampled at whole steps of the clock, so that nothing depends on where the span starts.
 #[derive(Debug)]
-pub(crate) struct Track {
+pub(crate) struct Ephemeris {
     start: Seconds,
     states: Vec<State>,
 }
 
-impl Track {
-    pub(crate) fn new(elements: &Elements, span: Span) -> Result<Self, OrbitError> {
+impl Ephemeris {
+    pub(crate) fn new(elements: &Elements, span: TimeWindow) -> Result<Self, OrbitError> {
         let propagator = Propagator::new(elements)?;
         let start = ((span.start / STEP_SECONDS).floor() - 2.0) * STEP_SECONDS;
         propagator.check_survival(start)?;
@@ -69,7 +69,7 @@ impl Track {
     }
 
     /// When in a short span the satellite is nearest to a point.
-    pub(crate) fn nearest_to(&self, point: Vector, span: Span) -> Seconds {
+    pub(crate) fn nearest_to(&self, point: Vector, span: TimeWindow) -> Seconds {
         (0..4).fold(span.middle(), |time, _| {
             let State { position, velocity } = self.at(time);
             span.nearest(
@@ -85,7 +85,7 @@ impl Track {
     }
 
     /// The ground under the satellite, as lines that end at longitude 180.
-    pub(crate) fn ground_lines(&self, span: Span) -> Vec<Vec<LatLon>> {
+    pub(crate) fn ground_lines(&self, span: TimeWindow) -> Vec<Vec<LatLon>> {
         let inside = self.samples().filter(|&(time, _)| span.contains(time));
         let places: Vec<LatLon> = inside
             .map(|(_, state)| earth::place(state.position))

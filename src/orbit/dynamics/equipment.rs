@@ -50,7 +50,7 @@ impl Satellite {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Station {
+pub(crate) struct GroundStation {
     pub id: String,
     pub place: LatLon,
     /// In metres above the ellipsoid.

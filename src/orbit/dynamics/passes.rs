@@ -1,21 +1,21 @@
 //! When a satellite is above a station's mask.
 
 use super::earth;
-use super::ephemeris::Track;
-use super::equipment::Station;
-use super::time::{Seconds, Span, boundary};
+use super::ephemeris::Ephemeris;
+use super::equipment::GroundStation;
+use super::time::{Seconds, TimeWindow, boundary};
 use crate::tower::optics::{add, unit};
 
 const PRECISION_SECONDS: f64 = 0.001;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pass {
-    pub span: Span,
+    pub span: TimeWindow,
     pub max_elevation: f64,
 }
 
 /// In order. A pass under way at either end of the span is cut there.
-pub(crate) fn passes(track: &Track, station: &Station, span: Span) -> Vec<Pass> {
+pub(crate) fn passes(track: &Ephemeris, station: &GroundStation, span: TimeWindow) -> Vec<Pass> {
     let ground = station.place.geocentric();
     let up = earth::up(ground);
     let antenna = add(ground, station.height, up);
@@ -29,7 +29,7 @@ pub(crate) fn passes(track: &Track, station: &Station, span: Span) -> Vec<Pass> 
         .collect();
     let turns = samples.windows(3).filter_map(|three| {
         let (rise, next_rise) = (three[1].1 - three[0].1, three[2].1 - three[1].1);
-        let between = Span::new(three[0].0, three[2].0);
+        let between = TimeWindow::new(three[0].0, three[2].0);
         ((rise > 0.0) != (next_rise > 0.0)).then(|| {
             peak(between, |time| {
                 if rise > 0.0 {
@@ -58,7 +58,7 @@ pub(crate) fn passes(track: &Track, station: &Station, span: Span) -> Vec<Pass> 
             })
         };
         let pass = open.get_or_insert_with(|| Pass {
-            span: Span::new(edge(knots[..index].last()), knot),
+            span: TimeWindow::new(edge(knots[..index].last()), knot),
             max_elevation: -90.0,
         });
         pass.max_elevation = pass.max_elevation.max(elevation(knot));
@@ -71,7 +71,7 @@ pub(crate) fn passes(track: &Track, station: &Station, span: Span) -> Vec<Pass> 
 }
 
 /// Where a function with one summit in the span has it.
-fn peak(mut span: Span, height: impl Fn(Seconds) -> f64) -> Seconds {
+fn peak(mut span: TimeWindow, height: impl Fn(Seconds) -> f64) -> Seconds {
     while span.length() > PRECISION_SECONDS {
         let (early, late) = (
             span.start + 0.4 * span.length(),

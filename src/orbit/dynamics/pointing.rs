@@ -2,7 +2,7 @@
 
 use super::earth;
 use super::earth::cross;
-use super::ephemeris::{State, Track};
+use super::ephemeris::{Ephemeris, State};
 use super::time::Seconds;
 use crate::tower::optics::{Vector, add, dot, scale, unit};
 
@@ -15,7 +15,7 @@ pub(crate) struct Sight {
 }
 
 impl Sight {
-    pub(crate) fn new(track: &Track, time: Seconds, target: Vector) -> Self {
+    pub(crate) fn new(track: &Ephemeris, time: Seconds, target: Vector) -> Self {
         let state = track.at(time);
         let ground = unit(add(target, -1.0, state.position));
         let stars = earth::turned(ground, earth::RADIANS_PER_SECOND * time);
@@ -45,7 +45,7 @@ impl Sight {
 }
 
 /// In degrees. `None` when the Earth is in the way.
-pub(crate) fn off_nadir(track: &Track, time: Seconds, target: Vector) -> Option<f64> {
+pub(crate) fn off_nadir(track: &Ephemeris, time: Seconds, target: Vector) -> Option<f64> {
     let position = track.at(time).position;
     let back = unit(add(position, -1.0, target));
     (dot(back, earth::up(target)) > 0.0).then(|| 90.0 - earth::elevation(back, unit(position)))
@@ -56,7 +56,7 @@ pub(crate) fn sun_elevation(time: Seconds, target: Vector) -> f64 {
 }
 
 /// The ground that a roll and pitch look at.
-pub(crate) fn trace(track: &Track, time: Seconds, roll: f64, pitch: f64) -> Option<Vector> {
+pub(crate) fn trace(track: &Ephemeris, time: Seconds, roll: f64, pitch: f64) -> Option<Vector> {
     let state = track.at(time);
     let ([x, y, z], roll, pitch) = (axes(&state), roll.to_radians(), pitch.to_radians());
     let rolled = add(scale(roll.cos(), z), -roll.sin(), y);

@@ -37,12 +37,12 @@ pub(crate) fn below(after: f64) -> LatLon {
     )
 }
 
-fn day() -> Span {
-    Span::new(seconds(epoch()), seconds(epoch()) + DAY)
+fn day() -> TimeWindow {
+    TimeWindow::new(seconds(epoch()), seconds(epoch()) + DAY)
 }
 
-fn station(place: LatLon, min_elevation: f64) -> Station {
-    Station {
+fn station(place: LatLon, min_elevation: f64) -> GroundStation {
+    GroundStation {
         id: format!("{}", place.lat),
         place,
         height: 0.0,
@@ -54,10 +54,10 @@ fn passes_over(
     elements: &Elements,
     place: LatLon,
     min_elevation: f64,
-    span: Span,
+    span: TimeWindow,
 ) -> Vec<passes::Pass> {
     passes(
-        &Track::new(elements, span).unwrap(),
+        &Ephemeris::new(elements, span).unwrap(),
         &station(place, min_elevation),
         span,
     )
@@ -66,7 +66,7 @@ fn passes_over(
 #[test]
 fn the_track_stays_within_a_metre_of_sgp4() {
     let (track, exact) = (
-        Track::new(&imager(), day()).unwrap(),
+        Ephemeris::new(&imager(), day()).unwrap(),
         Propagator::new(&imager()).unwrap(),
     );
     for time in (0..1000).map(|step| day().start + 86.3 * f64::from(step)) {
@@ -92,7 +92,7 @@ fn a_decayed_satellite_is_refused_even_when_its_radius_is_believable_again() {
     let risen = after_the_fall
         .find(|&time| is_believable(time))
         .expect("SGP4 brings it back");
-    let refusal = Track::new(&falling, Span::new(risen, risen + 60.0)).unwrap_err();
+    let refusal = Ephemeris::new(&falling, TimeWindow::new(risen, risen + 60.0)).unwrap_err();
     assert!(
         refusal.to_string().contains("90001 has decayed"),
         "{refusal}"
@@ -120,7 +120,7 @@ fn a_pass_under_way_at_the_start_begins_there() {
         &imager(),
         below(600.0),
         5.0,
-        Span::new(start, start + 3600.0),
+        TimeWindow::new(start, start + 3600.0),
     )[0];
     assert!(first.span.start == start && first.max_elevation > 89.0 && first.span.length() > 300.0);
 }
@@ -135,7 +135,7 @@ fn passes_do_not_change_when_the_start_moves_by_seconds() {
                 lon: 170.0,
             },
             5.0,
-            Span {
+            TimeWindow {
                 start: day().start + 3000.0 + late,
                 ..day()
             },
@@ -184,7 +184,12 @@ fn the_search_ends_for_a_satellite_that_never_sets_or_never_rises() {
         drag: 0.0,
         ..imager()
     };
-    let under = earth::place(Track::new(&parked, day()).unwrap().at(day().start).position);
+    let under = earth::place(
+        Ephemeris::new(&parked, day())
+            .unwrap()
+            .at(day().start)
+            .position,
+    );
     assert!(matches!(passes_over(&parked, under, 5.0, day())[..], [pass] if pass.span == day()));
     assert_eq!(
         passes_over(
@@ -221,7 +226,7 @@ fn satellites_in_formation_share_a_station_without_overlap() {
         mean_anomaly: 50.0 + ahead,
         ..imager()
     });
-    let tracks = formation.map(|elements| Track::new(&elements, day()).ok());
+    let tracks = formation.map(|elements| Ephemeris::new(&elements, day()).ok());
     let shares = contacts::share(
         &tracks,
         &[station(
@@ -234,7 +239,7 @@ fn satellites_in_formation_share_a_station_without_overlap() {
         day(),
     );
     assert!(shares.iter().all(|own| own.len() >= 14));
-    let mut spans: Vec<Span> = shares
+    let mut spans: Vec<TimeWindow> = shares
         .iter()
         .flatten()
         .map(|contact| contact.span)

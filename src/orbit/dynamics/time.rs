@@ -22,12 +22,12 @@ pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
 
 /// Both ends belong to it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Span {
+pub(crate) struct TimeWindow {
     pub start: Seconds,
     pub end: Seconds,
 }
 
-impl Span {
+impl TimeWindow {
     pub(crate) fn new(start: Seconds, end: Seconds) -> Self {
         Self { start, end }
     }

@@ -2,9 +2,9 @@
 
 use super::elements;
 use super::requests::Reader;
-use crate::orbit::action::Report;
-use crate::orbit::scene::commands::OrderState;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::action::OrbitInput;
+use crate::orbit::scene::commands::CommandState;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::incoming::Entry;
 use crate::scene::{Channel, Input, Time, incoming};
 use crate::text::{Document, Fields, InputError, Object, Result, excerpt};
@@ -13,7 +13,7 @@ use crate::text::{Document, Fields, InputError, Object, Result, excerpt};
 pub(crate) fn read(
     channel: Channel,
     payload: &[u8],
-    fleet: &FleetSettings,
+    fleet: &OrbitSettings,
     now: Time,
 ) -> Vec<Entry> {
     let unknown =
@@ -54,7 +54,7 @@ pub(crate) fn read(
                     .position(|station| station.id == id)
                     .ok_or_else(|| unknown("station", id))?;
                 let online = Document::parse(text)?.root().object()?.flag("online")?;
-                vec![Report::Station {
+                vec![OrbitInput::Station {
                     station,
                     online: online.ok_or_else(|| InputError::missing("online"))?,
                 }]
@@ -71,34 +71,34 @@ pub(crate) fn read(
 pub(crate) fn elements(
     text: &str,
     satellite: usize,
-    fleet: &FleetSettings,
+    fleet: &OrbitSettings,
     now: Time,
-) -> Result<Report> {
-    Ok(Report::Elements {
+) -> Result<OrbitInput> {
+    Ok(OrbitInput::Elements {
         satellite,
         elements: elements::elements(text, fleet.satellites[satellite].norad, now)?,
     })
 }
 
-fn satellite_state(object: Object, satellite: usize) -> Result<Report> {
+fn satellite_state(object: Object, satellite: usize) -> Result<OrbitInput> {
     let Some(id) = object.text("id")? else {
         let online = object
             .flag("online")?
             .ok_or_else(|| InputError::missing("online, or id and status"))?;
-        return Ok(Report::Satellite { satellite, online });
+        return Ok(OrbitInput::Satellite { satellite, online });
     };
     let state = object.parsed("status", |status| {
         match status.trim().to_ascii_lowercase().as_str() {
-            "accepted" => Ok(OrderState::Accepted),
-            "failed" => Ok(OrderState::Failed),
-            "flown" => Ok(OrderState::Flown),
+            "accepted" => Ok(CommandState::Accepted),
+            "failed" => Ok(CommandState::Failed),
+            "flown" => Ok(CommandState::Flown),
             _ => Err(InputError::invalid(format!(
                 "must be accepted, failed or flown, not {}",
                 excerpt(status)
             ))),
         }
     })?;
-    Ok(Report::Command {
+    Ok(OrbitInput::Command {
         satellite,
         id: id.into_owned(),
         state: state.ok_or_else(|| InputError::missing("status"))?,

@@ -6,12 +6,12 @@ use serde_json::{Value, json};
 
 use super::packets;
 use crate::geometry::LatLon;
-use crate::orbit::action::FleetPlan;
+use crate::orbit::action::OrbitPlan;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Footprint, Seconds};
-use crate::orbit::scene::commands::{Order, OrderState, Withdrawal};
+use crate::orbit::scene::commands::{CommandState, SatelliteCommand, Withdrawal};
 use crate::orbit::scene::progress;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::settings::OrbitSettings;
 use crate::tower::messages::outgoing::{Timestamp, timestamp};
 
 /// Keeps a message well under the size that brokers take.
@@ -90,7 +90,7 @@ struct Listing<'a> {
     id: &'a str,
     satellite: &'a str,
     execute_at: Timestamp,
-    state: OrderState,
+    state: CommandState,
     downlink: Option<Contact<'a>>,
 }
 
@@ -130,7 +130,7 @@ enum Geometry {
     MultiPolygon(Vec<Vec<Vec<[f64; 2]>>>),
 }
 
-pub(crate) fn command(order: &Order, satellite: usize, fleet: &FleetSettings) -> Value {
+pub(crate) fn command(order: &SatelliteCommand, satellite: usize, fleet: &OrbitSettings) -> Value {
     let shot = &order.shot;
     let (requests, requests_omitted) = capped(&order.requests, String::as_str);
     json!(Command {
@@ -162,7 +162,7 @@ pub(crate) fn command(order: &Order, satellite: usize, fleet: &FleetSettings) ->
 pub(crate) fn withdrawal(
     withdrawal: &Withdrawal,
     satellite: usize,
-    fleet: &FleetSettings,
+    fleet: &OrbitSettings,
 ) -> Value {
     let packet = packets::deletion(withdrawal, &fleet.satellites[satellite]).map(hexadecimal);
     json!(Cancellation {
@@ -172,7 +172,7 @@ pub(crate) fn withdrawal(
     })
 }
 
-pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
+pub(crate) fn plan(plan: &OrbitPlan, fleet: &OrbitSettings) -> Value {
     let (commands, commands_omitted) = capped(&plan.commands, |one| Listing {
         id: &one.id,
         satellite: fleet.satellite_id(one.satellite),
@@ -191,7 +191,7 @@ pub(crate) fn plan(plan: &FleetPlan, fleet: &FleetSettings) -> Value {
 }
 
 /// A plan without its lists.
-pub(crate) fn summary(plan: &FleetPlan) -> Summary {
+pub(crate) fn summary(plan: &OrbitPlan) -> Summary {
     Summary {
         sequence: plan.sequence,
         issued: timestamp(plan.issued),
@@ -206,7 +206,7 @@ pub(crate) fn summary(plan: &FleetPlan) -> Summary {
 
 pub(crate) fn listed_contact<'a>(
     (satellite, one): &'a (usize, dynamics::Contact),
-    fleet: &'a FleetSettings,
+    fleet: &'a OrbitSettings,
 ) -> ListedContact<'a> {
     ListedContact {
         satellite: fleet.satellite_id(*satellite),

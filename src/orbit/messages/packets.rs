@@ -2,7 +2,7 @@
 
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::Seconds;
-use crate::orbit::scene::commands::{Order, Withdrawal};
+use crate::orbit::scene::commands::{SatelliteCommand, Withdrawal};
 use crate::orbit::settings::{PacketSettings, SatelliteSettings};
 
 const INSERT_ACTIVITIES: [u8; 2] = [11, 4];
@@ -17,7 +17,10 @@ const VERSION_AND_FLAGS: u8 = 0x2f;
 const CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
 /// `None` unless the satellite takes packets.
-pub(crate) fn insertion(order: &Order, satellite: &SatelliteSettings) -> Option<Vec<u8>> {
+pub(crate) fn insertion(
+    order: &SatelliteCommand,
+    satellite: &SatelliteSettings,
+) -> Option<Vec<u8>> {
     let (settings, counts, shot) = (satellite.packets.as_ref()?, order.counts?, &order.shot);
     let mut arguments = [
         &TAKE_PICTURE.to_be_bytes()[..],

@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::frame::{Offer, appraise};
-use super::opportunities::Survey;
+use super::opportunities::Opportunities;
 use super::search::rank;
 use super::timeline::Opening;
-use super::working_schedule::Board;
-use super::{Budget, Ending};
+use super::working_schedule::WorkingSchedule;
+use super::{Budget, Termination};
 use crate::orbit::dynamics;
 use crate::tower::optics::add;
 
@@ -23,7 +23,12 @@ pub(crate) enum Baseline {
 
 impl Baseline {
     /// Runs to its end, and calls the budget only to show progress.
-    pub(super) fn fill(self, board: &mut Board, survey: &Survey, budget: Budget) -> Ending {
+    pub(super) fn fill(
+        self,
+        board: &mut WorkingSchedule,
+        survey: &Opportunities,
+        budget: Budget,
+    ) -> Termination {
         let mut queue: BinaryHeap<_> = (0..board.ledger.accounts.len())
             .map(|account| (u64::MAX, Reverse(account)))
             .collect();
@@ -35,7 +40,7 @@ impl Baseline {
             let wish = board.ledger.accounts[account].wish;
             let merit = rank(match self {
                 Self::BestRequest => {
-                    board.ledger.wishes[wish].value * (1.0 - board.ledger.coverage(wish))
+                    board.ledger.imaging_requests[wish].value * (1.0 - board.ledger.coverage(wish))
                 }
                 Self::BestFrame => offer.gain,
             });
@@ -44,12 +49,16 @@ impl Baseline {
                 queue.push((merit, Reverse(account)));
             }
         }
-        Ending::Settled
+        Termination::Settled
     }
 }
 
 /// Of the passes with time for a frame on the largest piece left of a cell, the one where it gains the most.
-fn best_centred(board: &Board, survey: &Survey, account: usize) -> Option<(usize, Offer, Opening)> {
+fn best_centred(
+    board: &WorkingSchedule,
+    survey: &Opportunities,
+    account: usize,
+) -> Option<(usize, Offer, Opening)> {
     let pieces = board.ledger.accounts[account]
         .left
         .iter()

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use super::coverage::Ledger;
+use super::coverage::CoverageLedger;
 use super::ephemerides::Flight;
 use super::frame::Frame;
 use super::timeline::{Role, Slot};
-use super::working_schedule::Board;
-use super::{Agenda, Entry, Shot};
+use super::working_schedule::WorkingSchedule;
+use super::{Acquisition, Agenda, Entry};
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Contact, Span};
+use crate::orbit::dynamics::{Contact, TimeWindow};
 
 /// New elements may move a command's footprint this far before the command is replaced.
 const MAX_DRIFT_METRES: f64 = 200.0;
@@ -17,19 +17,23 @@ const MAX_DRIFT_METRES: f64 = 200.0;
 const MAX_CONTACT_DRIFT_SECONDS: f64 = 5.0;
 
 /// Puts back every command that is on board or still holds. Says which wishes may displace issued commands.
-pub(super) fn restore(board: &mut Board) -> Vec<bool> {
+pub(super) fn restore(board: &mut WorkingSchedule) -> Vec<bool> {
     let brief = board.sky.brief;
-    let mut fresh: Vec<bool> = brief.wishes.iter().map(|wish| wish.fresh).collect();
-    for (craft, own) in brief.crafts.iter().enumerate() {
+    let mut fresh: Vec<bool> = brief
+        .imaging_requests
+        .iter()
+        .map(|wish| wish.fresh)
+        .collect();
+    for (craft, own) in brief.satellites.iter().enumerate() {
         let is_fixed =
-            |index: &usize| own.standing[*index].0.deadline(&own.satellite) < brief.span.start;
-        let (fixed, open): (Vec<usize>, Vec<usize>) = (0..own.standing.len()).partition(is_fixed);
+            |index: &usize| own.committed[*index].0.deadline(&own.satellite) < brief.span.start;
+        let (fixed, open): (Vec<usize>, Vec<usize>) = (0..own.committed.len()).partition(is_fixed);
         fixed
             .into_iter()
             .for_each(|index| impose(board, craft, index));
         for index in open {
             if !reinstate(board, craft, index) {
-                let lost = pinned(&board.ledger, &own.standing[index].0, true);
+                let lost = pinned(&board.ledger, &own.committed[index].0, true);
                 board
                     .ledger
                     .wishes_of(&lost)
@@ -43,44 +47,48 @@ pub(super) fn restore(board: &mut Board) -> Vec<bool> {
 }
 
 /// A frame that cannot move, serving every request that its time and angles suit.
-fn pinned(ledger: &Ledger, shot: &Shot, delivers: bool) -> Rc<Frame> {
+fn pinned(ledger: &CoverageLedger, shot: &Acquisition, delivers: bool) -> Rc<Frame> {
     let under = ledger
         .under(&shot.footprint)
         .into_iter()
         .map(|(account, _)| account);
-    let served = under
-        .filter(|&account| delivers && ledger.wishes[ledger.accounts[account].wish].accepts(shot));
+    let served = under.filter(|&account| {
+        delivers && ledger.imaging_requests[ledger.accounts[account].wish].accepts(shot)
+    });
     Rc::new(Frame::new(
         shot.footprint,
-        Span::new(shot.time, shot.time),
+        TimeWindow::new(shot.time, shot.time),
         shot.time,
         served.collect(),
     ))
 }
 
 /// The shot with its footprint where its roll and pitch point by the newest elements.
-fn retraced(board: &Board, craft: usize, shot: &Shot) -> Shot {
+fn retraced(board: &WorkingSchedule, craft: usize, shot: &Acquisition) -> Acquisition {
     let track = board.sky.flights[craft]
         .track
         .as_ref()
         .filter(|_| shot.time >= board.sky.brief.span.start);
     let centre = track.and_then(|track| dynamics::trace(track, shot.time, shot.roll, shot.pitch));
     let moved = centre.filter(|&centre| dynamics::distance(centre, shot.footprint.centre) > 1.0);
-    Shot {
+    Acquisition {
         footprint: moved.map_or(shot.footprint, |centre| shot.footprint.moved_to(centre)),
         ..shot.clone()
     }
 }
 
-fn is_down(shot: &Shot, board: &Board) -> bool {
+fn is_down(shot: &Acquisition, board: &WorkingSchedule) -> bool {
     shot.downlink
         .as_ref()
         .is_some_and(|contact| contact.span.end < board.sky.brief.span.start)
 }
 
-fn impose(board: &mut Board, craft: usize, index: usize) {
-    let (own, flight) = (&board.sky.brief.crafts[craft], &board.sky.flights[craft]);
-    let (shot, delivers) = &own.standing[index];
+fn impose(board: &mut WorkingSchedule, craft: usize, index: usize) {
+    let (own, flight) = (
+        &board.sky.brief.satellites[craft],
+        &board.sky.flights[craft],
+    );
+    let (shot, delivers) = &own.committed[index];
     let is_taken = shot.time < board.sky.brief.span.start;
     let frame = pinned(
         &board.ledger,
@@ -110,9 +118,9 @@ fn impose(board: &mut Board, craft: usize, index: usize) {
 }
 
 /// Says whether the command can stay as it was issued.
-fn reinstate(board: &mut Board, craft: usize, index: usize) -> bool {
+fn reinstate(board: &mut WorkingSchedule, craft: usize, index: usize) -> bool {
     let (brief, flight) = (board.sky.brief, &board.sky.flights[craft]);
-    let (shot, delivers) = &brief.crafts[craft].standing[index];
+    let (shot, delivers) = &brief.satellites[craft].committed[index];
     let shot = retraced(board, craft, shot);
     let still_holds = |uplink: &Contact| {
         let now = flight.find(uplink).map(|contact| {
@@ -151,7 +159,7 @@ fn reinstate(board: &mut Board, craft: usize, index: usize) -> bool {
 }
 
 /// Drops the frames that no request needs, the latest first.
-fn prune(board: &mut Board) {
+fn prune(board: &mut WorkingSchedule) {
     for craft in 0..board.timelines.len() {
         for position in (0..board.slots(craft).len()).rev() {
             let Slot { frame, role, .. } = board.slots(craft)[position].clone();
@@ -168,7 +176,7 @@ fn prune(board: &mut Board) {
     }
 }
 
-pub(super) fn finish(board: &mut Board) -> Vec<Agenda> {
+pub(super) fn finish(board: &mut WorkingSchedule) -> Vec<Agenda> {
     prune(board);
     board
         .timelines
@@ -198,7 +206,7 @@ pub(super) fn finish(board: &mut Board) -> Vec<Agenda> {
     sky.flights.iter().enumerate().map(agenda).collect()
 }
 
-fn entry(board: &mut Board, craft: usize, slot: &Slot) -> Option<Entry> {
+fn entry(board: &mut WorkingSchedule, craft: usize, slot: &Slot) -> Option<Entry> {
     let flight = &board.sky.flights[craft];
     let downlink = slot
         .held
@@ -207,21 +215,21 @@ fn entry(board: &mut Board, craft: usize, slot: &Slot) -> Option<Entry> {
         .filter(|_| slot.booked)
         .map(|contact| flight.contacts[contact].clone());
     if let Role::Issued(index) | Role::Fixed(index) = slot.role {
-        let shot = &board.sky.brief.crafts[craft].standing[index].0;
+        let shot = &board.sky.brief.satellites[craft].committed[index].0;
         let downlink = if is_down(shot, board) {
             shot.downlink.clone()
         } else {
             downlink
         };
-        let shot = Shot {
+        let shot = Acquisition {
             footprint: slot.frame.footprint,
             downlink,
             ..shot.clone()
         };
         return Some(Entry {
             shot,
-            standing: Some(index),
-            wishes: board.ledger.wishes_of(&slot.frame),
+            committed: Some(index),
+            imaging_requests: board.ledger.wishes_of(&slot.frame),
         });
     }
     let (time, footprint, (roll, pitch)) = (
@@ -229,7 +237,7 @@ fn entry(board: &mut Board, craft: usize, slot: &Slot) -> Option<Entry> {
         slot.frame.footprint,
         slot.at.sight.roll_and_pitch(),
     );
-    let shot = Shot {
+    let shot = Acquisition {
         time,
         exposure: flight.satellite.exposure,
         target: footprint.place(),
@@ -247,20 +255,23 @@ fn entry(board: &mut Board, craft: usize, slot: &Slot) -> Option<Entry> {
     board.ledger.add(&frame);
     Some(Entry {
         shot,
-        standing: None,
-        wishes: board.ledger.wishes_of(&frame),
+        committed: None,
+        imaging_requests: board.ledger.wishes_of(&frame),
     })
 }
 
 /// The commands of a satellite that is out of service, which cannot be called back.
-fn on_board(board: &Board, craft: usize) -> Vec<Entry> {
-    let (own, now) = (&board.sky.brief.crafts[craft], board.sky.brief.span.start);
+fn on_board(board: &WorkingSchedule, craft: usize) -> Vec<Entry> {
+    let (own, now) = (
+        &board.sky.brief.satellites[craft],
+        board.sky.brief.span.start,
+    );
     let fixed = own
-        .standing
+        .committed
         .iter()
         .enumerate()
         .filter(|(_, (shot, _))| shot.deadline(&own.satellite) < now);
-    let entry = |(index, (shot, delivers)): (usize, &(Shot, bool))| {
+    let entry = |(index, (shot, delivers)): (usize, &(Acquisition, bool))| {
         let frame = pinned(
             &board.ledger,
             shot,
@@ -268,8 +279,8 @@ fn on_board(board: &Board, craft: usize) -> Vec<Entry> {
         );
         Entry {
             shot: shot.clone(),
-            standing: Some(index),
-            wishes: board.ledger.wishes_of(&frame),
+            committed: Some(index),
+            imaging_requests: board.ledger.wishes_of(&frame),
         }
     };
     fixed.map(entry).collect()

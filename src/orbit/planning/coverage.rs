@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::frame::Frame;
-use super::{COVERAGE_TOLERANCE, Wish};
+use super::{COVERAGE_TOLERANCE, ImagingRequest};
 use crate::geometry::Polygon;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Cell, Footprint};
@@ -26,8 +26,8 @@ pub(super) struct Account<'a> {
     frames: Vec<Rc<Frame>>,
 }
 
-pub(super) struct Ledger<'a> {
-    pub wishes: &'a [Wish],
+pub(super) struct CoverageLedger<'a> {
+    pub imaging_requests: &'a [ImagingRequest],
     pub accounts: Vec<Account<'a>>,
     /// For each wish.
     accounts_of: Vec<Range<usize>>,
@@ -37,11 +37,11 @@ pub(super) struct Ledger<'a> {
     largest_radius: f64,
 }
 
-impl<'a> Ledger<'a> {
-    pub(super) fn new(wishes: &'a [Wish]) -> Self {
+impl<'a> CoverageLedger<'a> {
+    pub(super) fn new(imaging_requests: &'a [ImagingRequest]) -> Self {
         let (mut accounts, mut accounts_of, mut blocks) =
             (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
-        for (wish, Wish { area, value, .. }) in wishes.iter().enumerate() {
+        for (wish, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
             accounts_of.push(accounts.len()..accounts.len() + area.cells.len());
             for cell in &area.cells {
                 blocks
@@ -62,13 +62,16 @@ impl<'a> Ledger<'a> {
                 });
             }
         }
-        let coverage = wishes.iter().map(|wish| wish.area.coverage()).collect();
+        let coverage = imaging_requests
+            .iter()
+            .map(|wish| wish.area.coverage())
+            .collect();
         let largest_radius = accounts
             .iter()
             .map(|account| account.cell.radius)
             .fold(0.0, f64::max);
         Self {
-            wishes,
+            imaging_requests,
             accounts,
             accounts_of,
             coverage,
@@ -91,7 +94,7 @@ impl<'a> Ledger<'a> {
     }
 
     pub(super) fn is_met(&self, wish: usize) -> bool {
-        self.coverage[wish] >= self.wishes[wish].coverage - COVERAGE_TOLERANCE
+        self.coverage[wish] >= self.imaging_requests[wish].coverage - COVERAGE_TOLERANCE
     }
 
     /// What a cell still offers. That is nothing once its request has enough.
@@ -147,14 +150,14 @@ impl<'a> Ledger<'a> {
 
     /// The requests that a frame serves, in order.
     pub(super) fn wishes_of(&self, frame: &Frame) -> Vec<usize> {
-        let mut wishes: Vec<usize> = frame
+        let mut imaging_requests: Vec<usize> = frame
             .accounts
             .iter()
             .map(|&account| self.accounts[account].wish)
             .collect();
-        wishes.sort_unstable();
-        wishes.dedup();
-        wishes
+        imaging_requests.sort_unstable();
+        imaging_requests.dedup();
+        imaging_requests
     }
 
     /// Whether a frame would add to any request that is not yet met.
@@ -198,7 +201,8 @@ impl<'a> Ledger<'a> {
         let left = dynamics::square_metres(&account.left);
         let gained = std::mem::replace(&mut account.left_square_metres, left) - left;
         self.reward += account.rate * gained;
-        self.coverage[account.wish] += gained / self.wishes[account.wish].area.square_metres;
+        self.coverage[account.wish] +=
+            gained / self.imaging_requests[account.wish].area.square_metres;
     }
 }
 

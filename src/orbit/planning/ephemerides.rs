@@ -1,40 +1,42 @@
 //! What does not change while a plan is made: each satellite's track and contacts.
 
-use super::Brief;
+use super::PlanningProblem;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Contact, Elements, OrbitError, Satellite, Seconds, Span, Track};
+use crate::orbit::dynamics::{
+    Contact, Elements, Ephemeris, OrbitError, Satellite, Seconds, TimeWindow,
+};
 
 /// Contacts are shared out from this long ago, so that one under way keeps its share.
 const LOOK_BACK_SECONDS: f64 = 3600.0;
 /// The last pictures of the horizon may wait this long for a downlink.
 const LOOK_AHEAD_SECONDS: f64 = 86_400.0;
 
-pub(super) struct Sky<'a> {
-    pub brief: &'a Brief,
+pub(super) struct Ephemerides<'a> {
+    pub brief: &'a PlanningProblem,
     pub flights: Vec<Flight<'a>>,
 }
 
 pub(super) struct Flight<'a> {
     pub satellite: &'a Satellite,
-    pub track: Option<Track>,
+    pub track: Option<Ephemeris>,
     pub fault: Option<OrbitError>,
     /// Those not yet over.
     pub contacts: Vec<Contact>,
     /// Whether a picture stays on board until one of the contacts.
     pub stores: bool,
     /// When it can take a picture that is commanded now, if ever.
-    pub open: Option<Span>,
+    pub open: Option<TimeWindow>,
 }
 
-impl<'a> Sky<'a> {
-    pub(super) fn new(brief: &'a Brief) -> Self {
+impl<'a> Ephemerides<'a> {
+    pub(super) fn new(brief: &'a PlanningProblem) -> Self {
         let span = tracked(brief.span);
-        let (tracks, faults): (Vec<_>, Vec<_>) = (brief.crafts.iter())
+        let (tracks, faults): (Vec<_>, Vec<_>) = (brief.satellites.iter())
             .map(|craft| {
                 match craft
                     .elements
                     .as_ref()
-                    .map(|elements| Track::new(elements, span))
+                    .map(|elements| Ephemeris::new(elements, span))
                     .transpose()
                 {
                     Ok(track) => (track, None),
@@ -46,12 +48,17 @@ impl<'a> Sky<'a> {
         let contacts = match &brief.stations {
             Some(stations) => dynamics::share(&tracks, stations, span),
             None => brief
-                .crafts
+                .satellites
                 .iter()
                 .map(|craft| dynamics::unbroken(&craft.satellite, span))
                 .collect(),
         };
-        let flights = brief.crafts.iter().zip(tracks).zip(faults).zip(contacts);
+        let flights = brief
+            .satellites
+            .iter()
+            .zip(tracks)
+            .zip(faults)
+            .zip(contacts);
         let flights = flights.map(|(((craft, track), fault), mut contacts)| {
             let satellite = &craft.satellite;
             contacts.retain(|contact| contact.span.end >= brief.span.start);
@@ -63,7 +70,7 @@ impl<'a> Sky<'a> {
             let open = told.and_then(|told| {
                 brief
                     .span
-                    .overlap(Span::new(told + satellite.notice() + 0.001, f64::MAX))
+                    .overlap(TimeWindow::new(told + satellite.notice() + 0.001, f64::MAX))
             });
             let stores = brief.stations.is_some() || satellite.downlink_frames_per_second.is_some();
             Flight {
@@ -82,21 +89,21 @@ impl<'a> Sky<'a> {
     }
 
     /// The track of a satellite that can be given work.
-    pub(super) fn working_track(&self, craft: usize) -> Option<&Track> {
+    pub(super) fn working_track(&self, craft: usize) -> Option<&Ephemeris> {
         self.flights[craft]
             .track
             .as_ref()
-            .filter(|_| self.brief.crafts[craft].online)
+            .filter(|_| self.brief.satellites[craft].online)
     }
 }
 
 /// Whether a plan for this horizon could use these elements.
-pub(crate) fn check_orbit(elements: &Elements, horizon: Span) -> Result<(), OrbitError> {
-    Track::new(elements, tracked(horizon)).map(drop)
+pub(crate) fn check_orbit(elements: &Elements, horizon: TimeWindow) -> Result<(), OrbitError> {
+    Ephemeris::new(elements, tracked(horizon)).map(drop)
 }
 
-fn tracked(horizon: Span) -> Span {
-    Span::new(
+fn tracked(horizon: TimeWindow) -> TimeWindow {
+    TimeWindow::new(
         horizon.start - LOOK_BACK_SECONDS,
         horizon.end + LOOK_AHEAD_SECONDS,
     )

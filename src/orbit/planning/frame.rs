@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
-use super::coverage::Ledger;
+use super::coverage::CoverageLedger;
 use super::opportunities::Leg;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Footprint, Seconds, Span, Track, Viewing, next_millisecond};
+use crate::orbit::dynamics::{
+    Ephemeris, Footprint, Seconds, TimeWindow, Viewing, next_millisecond,
+};
 use crate::tower::optics::Vector;
 
 /// Limits are kept by this many degrees, which is more than the error of our sun and of taking UT1 for UTC.
@@ -19,7 +21,7 @@ pub(super) struct Frame {
     pub footprint: Footprint,
     pub sides: [Vector; 4],
     /// At any time in it, the limits of the satellite and of every request served are kept.
-    pub window: Span,
+    pub window: TimeWindow,
     /// When it is nearest to straight below.
     pub best: Seconds,
     /// The cells of the ledger that it pays for.
@@ -29,7 +31,7 @@ pub(super) struct Frame {
 impl Frame {
     pub(super) fn new(
         footprint: Footprint,
-        window: Span,
+        window: TimeWindow,
         best: Seconds,
         accounts: Vec<usize>,
     ) -> Self {
@@ -79,7 +81,7 @@ struct Stake {
     accounts: Vec<usize>,
 }
 
-pub(super) fn appraise(ledger: &Ledger, leg: &Leg, footprint: Footprint) -> Appraisal {
+pub(super) fn appraise(ledger: &CoverageLedger, leg: &Leg, footprint: Footprint) -> Appraisal {
     let stakes = stakes(ledger, leg, &footprint);
     let bare = Frame::bare(leg, footprint);
     let serve = |narrowings: usize| {
@@ -89,7 +91,7 @@ pub(super) fn appraise(ledger: &Ledger, leg: &Leg, footprint: Footprint) -> Appr
             Vec::new(),
         );
         for stake in &stakes {
-            let wish = &ledger.wishes[stake.wish];
+            let wish = &ledger.imaging_requests[stake.wish];
             let suited = window.zip(bare.as_ref()).and_then(|(window, bare)| {
                 let in_time =
                     window.overlap(wish.window.widened(-leg.flight.satellite.exposure / 2.0))?;
@@ -141,7 +143,7 @@ pub(super) fn appraise(ledger: &Ledger, leg: &Leg, footprint: Footprint) -> Appr
 }
 
 /// The best first.
-fn stakes(ledger: &Ledger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
+fn stakes(ledger: &CoverageLedger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
     let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
     let under = ledger.under(footprint);
     let by_wish = under.chunk_by(|a, b| ledger.accounts[a.0].wish == ledger.accounts[b.0].wish);
@@ -151,7 +153,7 @@ fn stakes(ledger: &Ledger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
                 &ledger.accounts[cells[0].0],
                 cells.iter().map(|&(_, new)| new).sum::<f64>(),
             );
-            let wish = &ledger.wishes[first.wish];
+            let wish = &ledger.imaging_requests[first.wish];
             let crumb = CRUMB.min((1.0 - wish.coverage) / 10.0)
                 * wish.area.square_metres.min(frame_square_metres);
             let gain = if new > crumb && !ledger.is_met(first.wish) {
@@ -172,12 +174,12 @@ fn stakes(ledger: &Ledger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
 
 /// The longest part of a window, in whole milliseconds, in which a picture of the target keeps these limits.
 fn narrowed(
-    mut window: Span,
+    mut window: TimeWindow,
     viewing: &Viewing,
-    track: &Track,
+    track: &Ephemeris,
     target: Vector,
     best: Seconds,
-) -> Option<Span> {
+) -> Option<TimeWindow> {
     let Viewing {
         off_nadir,
         sun_elevation,
@@ -194,7 +196,7 @@ fn narrowed(
             sun_elevation.admit(dynamics::sun_elevation(time, target), SUN_MARGIN)
         })?;
     }
-    Some(Span::new(
+    Some(TimeWindow::new(
         next_millisecond(window.start),
         -next_millisecond(-window.end),
     ))

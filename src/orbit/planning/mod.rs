@@ -18,16 +18,17 @@ mod working_schedule;
 use std::sync::Arc;
 
 pub(crate) use baseline::Baseline;
-use coverage::Ledger;
-use ephemerides::Sky;
+use coverage::CoverageLedger;
+use ephemerides::Ephemerides;
 pub(crate) use ephemerides::check_orbit;
-use opportunities::Survey;
+use opportunities::Opportunities;
 use search::Search;
 use serde::{Deserialize, Serialize};
-use working_schedule::Board;
+use working_schedule::WorkingSchedule;
 
 use super::dynamics::{
-    Area, Contact, Elements, Footprint, OrbitError, Satellite, Seconds, Span, Station, Viewing,
+    Area, Contact, Elements, Footprint, GroundStation, OrbitError, Satellite, Seconds, TimeWindow,
+    Viewing,
 };
 use crate::geometry::LatLon;
 
@@ -36,13 +37,13 @@ pub(crate) const COVERAGE_TOLERANCE: f64 = 1e-6;
 
 /// Everything that one plan is made from.
 #[derive(Debug)]
-pub(crate) struct Brief {
+pub(crate) struct PlanningProblem {
     /// Nothing that must reach a satellite before its start can be changed.
-    pub span: Span,
-    pub crafts: Vec<Craft>,
+    pub span: TimeWindow,
+    pub satellites: Vec<SatelliteState>,
     /// Those in service, or `None` if the satellites are always in contact.
-    pub stations: Option<Vec<Station>>,
-    pub wishes: Vec<Wish>,
+    pub stations: Option<Vec<GroundStation>>,
+    pub imaging_requests: Vec<ImagingRequest>,
     /// The least gain worth withdrawing commands for, relative to what they earn.
     pub hysteresis: f64,
     /// Plan by this rule of thumb instead, for comparison.
@@ -50,31 +51,31 @@ pub(crate) struct Brief {
 }
 
 #[derive(Debug)]
-pub(crate) struct Craft {
+pub(crate) struct SatelliteState {
     pub satellite: Satellite,
     /// `None` if it has none that can be trusted.
     pub elements: Option<Elements>,
     pub online: bool,
     /// The commands already issued, and whether each is expected to give a picture.
-    pub standing: Vec<(Shot, bool)>,
+    pub committed: Vec<(Acquisition, bool)>,
 }
 
 /// A live request.
 #[derive(Clone, Debug)]
-pub(crate) struct Wish {
+pub(crate) struct ImagingRequest {
     pub area: Arc<Area>,
     pub value: f64,
     pub viewing: Viewing,
-    pub window: Span,
+    pub window: TimeWindow,
     /// The share of it that is enough.
     pub coverage: f64,
     /// It is new or has lost a command, so it may take the place of issued ones.
     pub fresh: bool,
 }
 
-impl Wish {
+impl ImagingRequest {
     /// Whether the shot's time and angles suit it.
-    pub(crate) fn accepts(&self, shot: &Shot) -> bool {
+    pub(crate) fn accepts(&self, shot: &Acquisition) -> bool {
         self.window
             .widened(-shot.exposure / 2.0)
             .contains(shot.time)
@@ -85,7 +86,7 @@ impl Wish {
 
 /// One picture, ready to be commanded. Angles are in degrees.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Shot {
+pub(crate) struct Acquisition {
     /// The middle of the exposure.
     pub time: Seconds,
     pub exposure: f64,
@@ -100,7 +101,7 @@ pub(crate) struct Shot {
     pub downlink: Option<Contact>,
 }
 
-impl Shot {
+impl Acquisition {
     /// The last moment at which it can be sent up or called back.
     pub(crate) fn deadline(&self, satellite: &Satellite) -> Seconds {
         self.uplink
@@ -117,7 +118,7 @@ pub(crate) struct Schedule {
     pub prospects: Vec<Prospect>,
     /// The value of the ground that the shots add.
     pub reward: f64,
-    pub ending: Ending,
+    pub termination: Termination,
 }
 
 #[derive(Debug)]
@@ -131,10 +132,10 @@ pub(crate) struct Agenda {
 
 #[derive(Debug)]
 pub(crate) struct Entry {
-    pub shot: Shot,
+    pub shot: Acquisition,
     /// Its place among the standing commands, if it is one.
-    pub standing: Option<usize>,
-    pub wishes: Vec<usize>,
+    pub committed: Option<usize>,
+    pub imaging_requests: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -146,7 +147,7 @@ pub(crate) struct Prospect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum Termination {
     /// The search stopped finding anything better.
     Settled,
     /// Time ran out while it was improving a whole plan.
@@ -198,22 +199,22 @@ impl Obstacle {
 pub(crate) type Budget<'a> = &'a mut dyn FnMut(f64) -> f64;
 
 /// Keeps the standing commands where it can. However soon the budget ends, the schedule breaks no limit.
-pub(crate) fn schedule(brief: &Brief, budget: Budget) -> Schedule {
+pub(crate) fn schedule(brief: &PlanningProblem, budget: Budget) -> Schedule {
     // A rule that was stopped early would be no fair comparison.
     let share = if brief.baseline.is_some() { 0.0 } else { 1.0 };
     let budget: Budget = &mut |reward| share * budget(reward);
-    let sky = Sky::new(brief);
-    let mut board = Board::new(&sky, Ledger::new(&brief.wishes));
+    let sky = Ephemerides::new(brief);
+    let mut board = WorkingSchedule::new(&sky, CoverageLedger::new(&brief.imaging_requests));
     let fresh = committed::restore(&mut board);
-    let survey = Survey::new(&sky, &board.ledger, budget);
-    let ending = match brief.baseline {
+    let survey = Opportunities::new(&sky, &board.ledger, budget);
+    let termination = match brief.baseline {
         Some(baseline) => baseline.fill(&mut board, &survey, budget),
         None => Search::new(&mut board, &survey, budget).run(&fresh),
     };
     let agendas = committed::finish(&mut board);
     let prospect = |(wish, &found)| {
-        let is_untried =
-            !survey.is_complete || (ending == Ending::CutShort && found == Obstacle::Crowded);
+        let is_untried = !survey.is_complete
+            || (termination == Termination::CutShort && found == Obstacle::Crowded);
         Prospect {
             coverage: board.ledger.coverage(wish),
             obstacle: if is_untried { Obstacle::NoTime } else { found },
@@ -224,6 +225,6 @@ pub(crate) fn schedule(brief: &Brief, budget: Budget) -> Schedule {
         agendas,
         prospects,
         reward: board.ledger.reward(),
-        ending,
+        termination,
     }
 }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::coverage::Ledger;
-use super::ephemerides::{Flight, Sky};
+use super::coverage::CoverageLedger;
+use super::ephemerides::{Ephemerides, Flight};
 use super::pass_plane::{Plane, frame_size};
 use super::{Budget, Obstacle};
 use crate::geometry::{Rect, RectExt};
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{STEP_SECONDS, Seconds, Span, Track};
+use crate::orbit::dynamics::{Ephemeris, STEP_SECONDS, Seconds, TimeWindow};
 use crate::tower::optics::Vector;
 
 /// Over this distance a track stays within about a degree of one heading.
@@ -28,9 +28,9 @@ const BUDGET_SHARE: f64 = 0.5;
 pub(super) struct Leg<'a> {
     pub craft: usize,
     pub flight: &'a Flight<'a>,
-    pub track: &'a Track,
+    pub track: &'a Ephemeris,
     pub plane: Plane,
-    span: Span,
+    span: TimeWindow,
     /// The values of y that are its own rather than a neighbour's.
     along: (f64, f64),
 }
@@ -45,7 +45,7 @@ pub(super) struct Site {
     pub accounts: Vec<usize>,
 }
 
-pub(super) struct Survey<'a> {
+pub(super) struct Opportunities<'a> {
     pub legs: Vec<Leg<'a>>,
     pub sites: Vec<Site>,
     /// For each cell of the ledger.
@@ -57,9 +57,9 @@ pub(super) struct Survey<'a> {
     pub is_complete: bool,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Opportunities<'a> {
     /// The soonest legs come first, so a short budget shortens the horizon.
-    pub(super) fn new(sky: &'a Sky<'a>, ledger: &Ledger, budget: Budget) -> Self {
+    pub(super) fn new(sky: &'a Ephemerides<'a>, ledger: &CoverageLedger, budget: Budget) -> Self {
         let mut legs: Vec<Leg> = (0..sky.flights.len())
             .flat_map(|craft| legs(sky, craft))
             .collect();
@@ -70,7 +70,7 @@ impl<'a> Survey<'a> {
             Obstacle::OutOfReach
         };
         let (mut obstacles, mut sites, mut is_complete) =
-            (vec![least; ledger.wishes.len()], Vec::new(), true);
+            (vec![least; ledger.imaging_requests.len()], Vec::new(), true);
         for (index, leg) in legs.iter().enumerate() {
             if budget(ledger.reward()) > BUDGET_SHARE {
                 is_complete = false;
@@ -104,19 +104,19 @@ impl<'a> Survey<'a> {
     }
 
     /// The sites that a satellite passes in a span.
-    pub(super) fn sites_during(&self, craft: usize, span: Span) -> &[usize] {
+    pub(super) fn sites_during(&self, craft: usize, span: TimeWindow) -> &[usize] {
         let sites = &self.sites_by_craft[craft];
         let before = |time| sites.partition_point(|&site| self.sites[site].time < time);
         &sites[before(span.start)..before(span.end)]
     }
 
     /// The most that one frame on a site could add.
-    pub(super) fn bound(&self, site: usize, ledger: &Ledger) -> f64 {
+    pub(super) fn bound(&self, site: usize, ledger: &CoverageLedger) -> f64 {
         bound(&self.sites[site], self.leg_of(site), ledger)
     }
 }
 
-fn bound(site: &Site, leg: &Leg, ledger: &Ledger) -> f64 {
+fn bound(site: &Site, leg: &Leg, ledger: &CoverageLedger) -> f64 {
     let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
     let by_wish = site
         .accounts
@@ -131,7 +131,7 @@ fn bound(site: &Site, leg: &Leg, ledger: &Ledger) -> f64 {
     by_wish.map(offer).sum()
 }
 
-fn legs<'a>(sky: &'a Sky<'a>, craft: usize) -> Vec<Leg<'a>> {
+fn legs<'a>(sky: &'a Ephemerides<'a>, craft: usize) -> Vec<Leg<'a>> {
     let (Some(track), horizon) = (sky.working_track(craft), sky.brief.span) else {
         return Vec::new();
     };
@@ -145,7 +145,7 @@ fn legs<'a>(sky: &'a Sky<'a>, craft: usize) -> Vec<Leg<'a>> {
         {
             end = (end + STEP_SECONDS).min(horizon.end);
         }
-        let span = Span::new(start, end);
+        let span = TimeWindow::new(start, end);
         let plane = Plane::under(&track.at(span.middle()));
         // A satellite that hardly moves has no neighbouring legs to leave the ground ahead and behind to.
         let has_neighbour =
@@ -172,7 +172,7 @@ fn legs<'a>(sky: &'a Sky<'a>, craft: usize) -> Vec<Leg<'a>> {
 
 impl Leg<'_> {
     /// Every time at which its ground may be in view.
-    pub(super) fn surroundings(&self) -> Span {
+    pub(super) fn surroundings(&self) -> TimeWindow {
         self.span.widened(SURROUNDING_SECONDS)
     }
 
@@ -192,7 +192,12 @@ impl Leg<'_> {
         Some((rect.intersection(&swath)?, time))
     }
 
-    fn sites(&self, index: usize, ledger: &Ledger, obstacles: &mut [Obstacle]) -> Vec<Site> {
+    fn sites(
+        &self,
+        index: usize,
+        ledger: &CoverageLedger,
+        obstacles: &mut [Obstacle],
+    ) -> Vec<Site> {
         let (width, height) = frame_size(self.flight.satellite);
         let side = |frame: f64| frame * (MIN_SITE_METRES / frame).ceil().max(2.0);
         let (site_width, site_height) = (side(width), side(height));
@@ -249,7 +254,7 @@ impl Leg<'_> {
             .collect()
     }
 
-    fn cells_near(&self, ledger: &Ledger, site_height: f64) -> Vec<usize> {
+    fn cells_near(&self, ledger: &CoverageLedger, site_height: f64) -> Vec<usize> {
         let satellite = self.flight.satellite;
         let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
             .map(|time| self.track.at(time).position);
@@ -265,10 +270,10 @@ impl Leg<'_> {
     }
 
     /// Why this leg cannot serve a cell, or else that only other requests could keep it from doing so.
-    fn obstacle(&self, ledger: &Ledger, account: usize) -> Obstacle {
+    fn obstacle(&self, ledger: &CoverageLedger, account: usize) -> Obstacle {
         let (cell, wish) = (
             ledger.accounts[account].cell,
-            &ledger.wishes[ledger.accounts[account].wish],
+            &ledger.imaging_requests[ledger.accounts[account].wish],
         );
         let satellite = self.flight.satellite;
         let time = self.track.nearest_to(cell.centre, self.surroundings());
@@ -284,7 +289,7 @@ impl Leg<'_> {
                 (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
             let speed = dynamics::length(state.velocity) * dynamics::length(cell.centre)
                 / dynamics::length(state.position);
-            Span::new(time, time)
+            TimeWindow::new(time, time)
                 .widened(ahead / speed)
                 .overlap(self.surroundings())
                 .filter(|_| reach >= aside)

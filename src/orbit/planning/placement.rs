@@ -5,7 +5,7 @@ use std::rc::Rc;
 use oapd_solver::internal::{RequestExt, solver_with_gap};
 use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
-use super::coverage::{Account, Ledger};
+use super::coverage::{Account, CoverageLedger};
 use super::frame::{Frame, Offer, appraise};
 use super::opportunities::{Leg, Site};
 use super::pass_plane::frame_size;
@@ -42,7 +42,7 @@ impl Placer {
         index: usize,
         site: &Site,
         leg: &Leg,
-        ledger: &Ledger,
+        ledger: &CoverageLedger,
     ) -> Option<Rc<Frame>> {
         if let Some(offer) = self.answers[index]
             .first()
@@ -67,7 +67,7 @@ impl Placer {
         index: usize,
         site: &Site,
         leg: &Leg,
-        ledger: &Ledger,
+        ledger: &CoverageLedger,
     ) -> Vec<Offer> {
         let weighted = site
             .accounts
@@ -86,7 +86,7 @@ impl Placer {
         offers
     }
 
-    fn solve_site(&mut self, site: &Site, leg: &Leg, ledger: &Ledger) -> Vec<Offer> {
+    fn solve_site(&mut self, site: &Site, leg: &Leg, ledger: &CoverageLedger) -> Vec<Offer> {
         let (mut accounts, mut offers) = (site.accounts.clone(), Vec::new());
         let mut consider = |centre| {
             let appraisal = appraise(
@@ -129,7 +129,7 @@ impl Placer {
     pub(super) fn place(
         &mut self,
         leg: &Leg,
-        ledger: &Ledger,
+        ledger: &CoverageLedger,
         accounts: &[usize],
         reaches: &[Rect],
         previous: &[Point],
@@ -187,7 +187,7 @@ fn nearest_in(rect: &Rect, (x, y): Point) -> Point {
 }
 
 /// What is left of these cells within a view of the plane, cut into rectangles.
-fn rectangles(leg: &Leg, ledger: &Ledger, accounts: &[usize], view: &Rect) -> Vec<Request> {
+fn rectangles(leg: &Leg, ledger: &CoverageLedger, accounts: &[usize], view: &Rect) -> Vec<Request> {
     let (width, height) = frame_size(leg.flight.satellite);
     let mut requests = Vec::new();
     for cells in accounts.chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish) {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::ephemerides::Flight;
 use super::frame::Frame;
-use crate::orbit::dynamics::{Seconds, Sight, Span, Track, next_millisecond};
+use crate::orbit::dynamics::{Ephemeris, Seconds, Sight, TimeWindow, next_millisecond};
 
 pub(super) const MAX_FRAMES: usize = 5000;
 /// Covers the rounding of commanded angles.
@@ -57,7 +57,7 @@ pub(super) struct Opening {
 #[derive(Clone)]
 pub(super) struct Timeline<'a> {
     flight: &'a Flight<'a>,
-    track: &'a Track,
+    track: &'a Ephemeris,
     pub slots: Vec<Slot>,
     /// For each contact, the frames that it brings down, and those on board just before it ends.
     booked: Vec<u32>,
@@ -65,7 +65,7 @@ pub(super) struct Timeline<'a> {
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn new(flight: &'a Flight<'a>, track: &'a Track) -> Self {
+    pub(super) fn new(flight: &'a Flight<'a>, track: &'a Ephemeris) -> Self {
         let none = vec![0; flight.contacts.len()];
         Self {
             flight,
@@ -77,14 +77,18 @@ impl<'a> Timeline<'a> {
     }
 
     /// The slots that come within `seconds` of a span.
-    pub(super) fn around(&self, span: Span, seconds: f64) -> Range<usize> {
+    pub(super) fn around(&self, span: TimeWindow, seconds: f64) -> Range<usize> {
         let before = |time: Seconds| self.slots.partition_point(|slot| slot.at.time < time);
         before(span.start - seconds)..before(span.end + seconds)
     }
 
     /// The contacts that a picture taken in this window would wait through: to the wanted one if that has room,
     /// or else to the first that has.
-    pub(super) fn way_down(&self, window: Span, wanted: Option<usize>) -> Option<Range<usize>> {
+    pub(super) fn way_down(
+        &self,
+        window: TimeWindow,
+        wanted: Option<usize>,
+    ) -> Option<Range<usize>> {
         let Flight {
             contacts,
             satellite,

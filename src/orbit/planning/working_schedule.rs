@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::coverage::Ledger;
-use super::ephemerides::Sky;
+use super::coverage::CoverageLedger;
+use super::ephemerides::Ephemerides;
 use super::frame::{Frame, Offer};
 use super::timeline::{Opening, Role, Slot, Timeline};
 
 /// A picture at the end of the horizon counts this much less than one at its start, so that ties go to the sooner.
 const LATENESS: f64 = 0.002;
 
-pub(super) struct Board<'a> {
-    pub sky: &'a Sky<'a>,
-    pub ledger: Ledger<'a>,
+pub(super) struct WorkingSchedule<'a> {
+    pub sky: &'a Ephemerides<'a>,
+    pub ledger: CoverageLedger<'a>,
     /// `None` for a satellite that cannot be given work.
     pub timelines: Vec<Option<Timeline<'a>>>,
     /// The charge for any new frame, so that ties go to the plan with fewer.
@@ -21,7 +21,7 @@ pub(super) struct Board<'a> {
     trial: Option<Trial<'a>>,
 }
 
-/// What it takes to undo the changes since [`Board::begin`].
+/// What it takes to undo the changes since [`WorkingSchedule::begin`].
 struct Trial<'a> {
     charges: f64,
     timelines: Vec<(usize, Timeline<'a>)>,
@@ -29,8 +29,8 @@ struct Trial<'a> {
     entries: Vec<(Rc<Frame>, bool)>,
 }
 
-impl<'a> Board<'a> {
-    pub(super) fn new(sky: &'a Sky<'a>, ledger: Ledger<'a>) -> Self {
+impl<'a> WorkingSchedule<'a> {
+    pub(super) fn new(sky: &'a Ephemerides<'a>, ledger: CoverageLedger<'a>) -> Self {
         let timeline = |craft| {
             Some(Timeline::new(
                 &sky.flights[craft],
@@ -38,7 +38,7 @@ impl<'a> Board<'a> {
             ))
         };
         let values = ledger
-            .wishes
+            .imaging_requests
             .iter()
             .map(|wish| wish.value)
             .filter(|&value| value > 0.0);

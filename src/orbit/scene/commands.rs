@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::Fleet;
-use crate::orbit::action::Deed;
+use super::OrbitScene;
+use crate::orbit::action::OrbitAction;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Elements, Seconds};
-use crate::orbit::planning::Shot;
-use crate::orbit::settings::{FleetSettings, PacketSettings, SatelliteSettings};
+use crate::orbit::planning::Acquisition;
+use crate::orbit::settings::{OrbitSettings, PacketSettings, SatelliteSettings};
 use crate::scene::{Action, Time};
 
 /// A picture that no contact can bring down is given up after this long.
@@ -19,23 +19,23 @@ const SEQUENCE_COUNTS: u16 = 1 << 14;
 
 /// Satellites and stations are named by id, so it still fits after the configuration has changed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Books {
+pub(crate) struct OrbitState {
     /// Of the last plan. Command ids are made from it.
     pub sequence: u64,
     /// In the order of the settings.
-    pub satellites: Vec<Logbook>,
+    pub satellites: Vec<SatelliteLog>,
     pub offline_stations: BTreeSet<String>,
 }
 
 /// One satellite's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Logbook {
+pub(crate) struct SatelliteLog {
     pub id: String,
     /// The last good ones.
     pub elements: Option<Elements>,
     pub offline_since: Option<Seconds>,
     /// In order of time, each until its picture is down.
-    pub orders: Vec<Order>,
+    pub orders: Vec<SatelliteCommand>,
     /// Each until its picture would have been taken, in case it must be sent again.
     pub withdrawals: Vec<Withdrawal>,
     /// The next for each APID.
@@ -44,20 +44,21 @@ pub(crate) struct Logbook {
 
 /// A command. What it tells the satellite never changes: another takes its place.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Order {
+pub(crate) struct SatelliteCommand {
     pub id: String,
     pub plan: u64,
     pub issued: Time,
-    pub shot: Shot,
+    pub shot: Acquisition,
     /// The ids of the requests that it served when it was issued.
     pub requests: Vec<String>,
-    pub state: OrderState,
+    pub state: CommandState,
     pub counts: Option<PacketCounts>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum OrderState {
+#[schemars(rename = "OrderState")]
+pub(crate) enum CommandState {
     Issued,
     Accepted,
     Failed,
@@ -78,9 +79,9 @@ pub(crate) struct PacketCounts {
     pub activity: u16,
 }
 
-impl Books {
-    pub(super) fn fitted_to(mut self, settings: &FleetSettings) -> Self {
-        let mut by_id: BTreeMap<String, Logbook> = self
+impl OrbitState {
+    pub(super) fn fitted_to(mut self, settings: &OrbitSettings) -> Self {
+        let mut by_id: BTreeMap<String, SatelliteLog> = self
             .satellites
             .into_iter()
             .map(|book| (book.id.clone(), book))
@@ -89,7 +90,7 @@ impl Books {
             let mut book = by_id.remove(&satellite.limits.id).unwrap_or_default();
             book.elements
                 .take_if(|elements| satellite.norad.is_some_and(|norad| norad != elements.norad));
-            Logbook {
+            SatelliteLog {
                 id: satellite.limits.id.clone(),
                 ..book
             }
@@ -99,7 +100,7 @@ impl Books {
     }
 }
 
-impl Logbook {
+impl SatelliteLog {
     /// Numbers a packet, and its activity too unless that has a number.
     pub(super) fn count(
         &mut self,
@@ -117,10 +118,10 @@ impl Logbook {
     }
 }
 
-impl Order {
+impl SatelliteCommand {
     /// Whether a picture is still expected from it.
     pub(super) fn is_pending(&self) -> bool {
-        matches!(self.state, OrderState::Issued | OrderState::Accepted)
+        matches!(self.state, CommandState::Issued | CommandState::Accepted)
     }
 
     /// When its picture is on the ground, if it has a way there.
@@ -138,7 +139,7 @@ impl Order {
     }
 
     /// When it is closed, whether or not the ground system has said how it went.
-    pub(super) fn due(&self, settings: &FleetSettings) -> Time {
+    pub(super) fn due(&self, settings: &OrbitSettings) -> Time {
         dynamics::moment(
             self.landing()
                 .map_or(self.shot.time + STRANDED_SECONDS, |landing| {
@@ -148,7 +149,7 @@ impl Order {
     }
 }
 
-impl Fleet {
+impl OrbitScene {
     /// Settles the commands whose time has come, and says when the next one's does.
     pub(super) fn close_orders(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
         let (seconds, mut verdicts) = (dynamics::seconds(now), Vec::new());
@@ -164,14 +165,14 @@ impl Fleet {
                 .filter(|(_, order)| order.is_pending())
             {
                 if was_offline(order.shot.time) || order.landing().is_some_and(was_offline) {
-                    verdicts.push((satellite, index, OrderState::Failed));
+                    verdicts.push((satellite, index, CommandState::Failed));
                 } else if order.due(&self.settings) <= now {
                     verdicts.push((
                         satellite,
                         index,
                         order
                             .landing()
-                            .map_or(OrderState::Failed, |_| OrderState::Flown),
+                            .map_or(CommandState::Failed, |_| CommandState::Flown),
                     ));
                 }
             }
@@ -196,25 +197,25 @@ impl Fleet {
         &mut self,
         satellite: usize,
         index: usize,
-        state: OrderState,
+        state: CommandState,
         now: Time,
         actions: &mut Vec<Action>,
     ) {
         let book = &mut self.books.satellites[satellite];
         book.orders[index].state = state;
         match state {
-            OrderState::Flown => self.tracker.credit(
+            CommandState::Flown => self.tracker.credit(
                 &mut self.requests,
                 &book.id,
                 &book.orders[index],
                 now,
                 actions,
             ),
-            OrderState::Failed => {
+            CommandState::Failed => {
                 self.tracker.lose(&book.orders[index]);
                 self.stale = true;
             }
-            OrderState::Issued | OrderState::Accepted => {}
+            CommandState::Issued | CommandState::Accepted => {}
         }
     }
 
@@ -224,7 +225,7 @@ impl Fleet {
         let book = &self.books.satellites[satellite];
         let withdrawals = book.withdrawals.iter().cloned();
         actions.extend(withdrawals.map(|withdrawal| {
-            Action::Fleet(Deed::Withdraw {
+            Action::Fleet(OrbitAction::Withdraw {
                 satellite,
                 withdrawal,
             })
@@ -236,12 +237,14 @@ impl Fleet {
                 .deadline(&self.settings.satellites[satellite].limits)
                 > dynamics::seconds(now);
             match order.state {
-                OrderState::Issued if is_open => actions.push(Action::Fleet(Deed::Command {
-                    satellite,
-                    order: Box::new(order.clone()),
-                })),
-                OrderState::Issued => {
-                    self.set_state(satellite, index, OrderState::Failed, now, actions)
+                CommandState::Issued if is_open => {
+                    actions.push(Action::Fleet(OrbitAction::Command {
+                        satellite,
+                        order: Box::new(order.clone()),
+                    }))
+                }
+                CommandState::Issued => {
+                    self.set_state(satellite, index, CommandState::Failed, now, actions)
                 }
                 _ => {}
             }

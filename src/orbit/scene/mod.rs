@@ -13,22 +13,22 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use commands::Books;
+use commands::OrbitState;
 use progress::Tracker;
 
-use super::action::Deed;
-use super::settings::FleetSettings;
-use crate::scene::{Action, Input, Requests, Stream, Time, after};
+use super::action::OrbitAction;
+use super::settings::OrbitSettings;
+use crate::scene::{Action, Input, RequestBook, Stream, Time, after};
 
 /// The longest between two plans, as the horizon moves on over new passes.
 const MAX_PLAN_INTERVAL: Duration = Duration::from_mins(10);
 
 #[derive(Debug)]
-pub(crate) struct Fleet {
-    settings: Arc<FleetSettings>,
-    requests: Requests,
+pub(crate) struct OrbitScene {
+    settings: Arc<OrbitSettings>,
+    requests: RequestBook,
     tracker: Tracker,
-    books: Books,
+    books: OrbitState,
     /// When the job that is out was made.
     pending: Option<Time>,
     /// That job counts on something that has changed since.
@@ -43,12 +43,12 @@ pub(crate) struct Fleet {
     complaints: Vec<reports::Complaint>,
 }
 
-impl Fleet {
-    pub(crate) fn new(settings: Arc<FleetSettings>) -> Self {
+impl OrbitScene {
+    pub(crate) fn new(settings: Arc<OrbitSettings>) -> Self {
         Self {
-            requests: Requests::default(),
+            requests: RequestBook::default(),
             tracker: Tracker::default(),
-            books: Books::default().fitted_to(&settings),
+            books: OrbitState::default().fitted_to(&settings),
             pending: None,
             overtaken: false,
             stale: false,
@@ -60,7 +60,7 @@ impl Fleet {
         }
     }
 
-    pub(crate) fn books(&self) -> &Books {
+    pub(crate) fn books(&self) -> &OrbitState {
         &self.books
     }
 
@@ -111,7 +111,7 @@ impl Fleet {
         }
         if self.needs_plan() && self.pending.is_none() && !self.disconnected {
             let job = self.start_job(now, actions);
-            actions.push(Action::Fleet(Deed::Solve(Box::new(job))));
+            actions.push(Action::Fleet(OrbitAction::Solve(Box::new(job))));
         }
         [next_due, self.requests.next_timer(), Some(self.next_plan)]
             .into_iter()

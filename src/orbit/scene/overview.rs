@@ -2,28 +2,28 @@
 
 use std::sync::Arc;
 
-use super::Fleet;
-use super::commands::Books;
-use crate::orbit::settings::FleetSettings;
-use crate::scene::Listed;
+use super::OrbitScene;
+use super::commands::OrbitState;
+use crate::orbit::settings::OrbitSettings;
+use crate::scene::ListedRequest;
 
 #[derive(Debug)]
-pub(crate) struct FleetOverview {
-    pub settings: Arc<FleetSettings>,
-    pub books: Books,
+pub(crate) struct OrbitOverview {
+    pub settings: Arc<OrbitSettings>,
+    pub books: OrbitState,
     /// Each with a word for its state, and a sentence.
-    pub requests: Vec<(Listed, (&'static str, String))>,
+    pub requests: Vec<(ListedRequest, (&'static str, String))>,
     pub requests_omitted: usize,
 }
 
-impl Fleet {
+impl OrbitScene {
     /// With the requests whose id or source holds the text.
-    pub(crate) fn overview(&self, text: &str) -> FleetOverview {
+    pub(crate) fn overview(&self, text: &str) -> OrbitOverview {
         let (requests, requests_omitted) = self.requests.list(text);
-        let explain = |mut request: Listed| {
-            let standing = self.tracker.standing(request.serial);
-            request.coverage = standing.map(|(coverage, ..)| coverage);
-            let explanation = match standing {
+        let explain = |mut request: ListedRequest| {
+            let committed = self.tracker.committed(request.serial);
+            request.coverage = committed.map(|(coverage, ..)| coverage);
+            let explanation = match committed {
                 Some((_, [only], _)) => ("scheduled", format!("Command {only} images it.")),
                 Some((_, [first, rest @ ..], _)) => (
                     "scheduled",
@@ -38,7 +38,7 @@ impl Fleet {
             (request, explanation)
         };
         let (settings, books) = (self.settings.clone(), self.books.clone());
-        FleetOverview {
+        OrbitOverview {
             settings,
             books,
             requests: requests.into_iter().map(explain).collect(),

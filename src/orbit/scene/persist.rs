@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use chrono::TimeDelta;
 
-use super::Fleet;
-use crate::scene::{Action, Edit, Input, Key, Machine, Memory, Record, State, Time};
+use super::OrbitScene;
+use crate::scene::{Action, Edit, Input, Key, Machine, Record, State, StoredScene, Time};
 
-impl Machine for Fleet {
+impl Machine for OrbitScene {
     fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         self.handle(input, now, actions);
     }
@@ -16,7 +16,7 @@ impl Machine for Fleet {
         self.advance(now, actions)
     }
 
-    fn restore(&mut self, memory: Memory, now: Time, actions: &mut Vec<Action>) {
+    fn restore(&mut self, memory: StoredScene, now: Time, actions: &mut Vec<Action>) {
         let step = memory.step_back(now);
         if let Some(State::Orbit(books)) = memory.state {
             self.books = books.fitted_to(&self.settings);
@@ -55,7 +55,7 @@ impl Machine for Fleet {
     }
 }
 
-impl Fleet {
+impl OrbitScene {
     /// Commands are for times of day, so they stand. Only the plan in the making is void.
     pub(super) fn step_clock(&mut self, step: TimeDelta, now: Time) {
         self.requests.step_clock(step, now);

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::commands::Order;
+use super::commands::SatelliteCommand;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Area, Footprint, Seconds, Span};
-use crate::orbit::planning::{COVERAGE_TOLERANCE, Obstacle, Prospect, Wish};
+use crate::orbit::dynamics::{Area, Footprint, Seconds, TimeWindow};
+use crate::orbit::planning::{COVERAGE_TOLERANCE, ImagingRequest, Obstacle, Prospect};
 use crate::scene::{
-    Action, Change, DEFAULT_COVERAGE, Event, Key, Outlook, Rejection, Requests, Serial, Stream,
+    Action, Change, DEFAULT_COVERAGE, Event, Key, Outlook, Rejection, RequestBook, Serial, Stream,
     Submission, Time,
 };
 use crate::text::Fault;
@@ -62,7 +62,7 @@ pub(super) struct Tracker {
 impl Tracker {
     pub(super) fn submit(
         &mut self,
-        requests: &mut Requests,
+        requests: &mut RequestBook,
         submission: Submission,
         now: Time,
         actions: &mut Vec<Action>,
@@ -107,7 +107,7 @@ impl Tracker {
     }
 
     /// The share that has been imaged, and what its requester last heard.
-    pub(super) fn standing(&self, serial: Serial) -> Option<(f64, &[String], Option<Obstacle>)> {
+    pub(super) fn committed(&self, serial: Serial) -> Option<(f64, &[String], Option<Obstacle>)> {
         self.progress.get(&serial).map(|progress| {
             (
                 progress.area.coverage(),
@@ -124,7 +124,7 @@ impl Tracker {
     }
 
     /// A stored request has had its chance, so it has no right to displace commands.
-    pub(super) fn restore(&mut self, requests: &Requests, serial: Serial, history: History) {
+    pub(super) fn restore(&mut self, requests: &RequestBook, serial: Serial, history: History) {
         let Some(target) = requests
             .get(serial)
             .and_then(|(submission, _)| submission.target.as_ref())
@@ -149,7 +149,10 @@ impl Tracker {
     }
 
     /// Every live request, for a new job.
-    pub(super) fn wishes(&mut self, requests: &Requests) -> (Vec<Serial>, Vec<Wish>) {
+    pub(super) fn imaging_requests(
+        &mut self,
+        requests: &RequestBook,
+    ) -> (Vec<Serial>, Vec<ImagingRequest>) {
         self.forget_ended(requests);
         self.jobs += 1;
         self.progress
@@ -166,7 +169,7 @@ impl Tracker {
     }
 
     /// The requests that counted on a command may displace others.
-    pub(super) fn lose(&mut self, order: &Order) {
+    pub(super) fn lose(&mut self, order: &SatelliteCommand) {
         let bereft = self
             .progress
             .values_mut()
@@ -179,9 +182,9 @@ impl Tracker {
     /// Cuts a picture out of every request that it suits.
     pub(super) fn credit(
         &mut self,
-        requests: &mut Requests,
+        requests: &mut RequestBook,
         satellite: &str,
-        order: &Order,
+        order: &SatelliteCommand,
         now: Time,
         actions: &mut Vec<Action>,
     ) {
@@ -215,7 +218,7 @@ impl Tracker {
     /// Tells a requester of new commands for its request, or of why there are none.
     pub(super) fn announce(
         &mut self,
-        requests: &mut Requests,
+        requests: &mut RequestBook,
         serial: Serial,
         share: Share,
         now: Time,
@@ -264,7 +267,7 @@ impl Tracker {
 
     fn complete_if_covered(
         &mut self,
-        requests: &mut Requests,
+        requests: &mut RequestBook,
         serial: Serial,
         now: Time,
         actions: &mut Vec<Action>,
@@ -306,7 +309,7 @@ impl Tracker {
         }
     }
 
-    fn forget_ended(&mut self, requests: &Requests) {
+    fn forget_ended(&mut self, requests: &RequestBook) {
         self.progress
             .retain(|&serial, _| requests.get(serial).is_some());
         self.cells = self
@@ -348,18 +351,18 @@ impl Progress {
         self.history.images.push(image);
     }
 
-    fn wish(&self, requests: &Requests, serial: Serial) -> Option<Wish> {
+    fn wish(&self, requests: &RequestBook, serial: Serial) -> Option<ImagingRequest> {
         let (submission, expires) = requests.get(serial)?;
         let target = submission.target.as_ref()?;
         let opens = submission
             .not_before
             .map_or(f64::MIN, dynamics::seconds)
             .max(self.history.since);
-        Some(Wish {
+        Some(ImagingRequest {
             area: self.area.clone(),
             value: target.value,
             viewing: target.viewing,
-            window: Span::new(opens, dynamics::seconds(expires)),
+            window: TimeWindow::new(opens, dynamics::seconds(expires)),
             coverage: submission.coverage.unwrap_or(DEFAULT_COVERAGE),
             fresh: self.fresh.is_some(),
         })

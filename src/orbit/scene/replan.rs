@@ -3,31 +3,33 @@
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
-use super::Fleet;
-use super::commands::{Order, OrderState, Withdrawal};
+use super::OrbitScene;
+use super::commands::{CommandState, SatelliteCommand, Withdrawal};
 use super::progress::Share;
-use crate::orbit::action::{Deed, FleetPlan, Listing};
-use crate::orbit::dynamics::Span;
-use crate::orbit::planning::{Agenda, Brief, Budget, Craft, Ending, Schedule};
+use crate::orbit::action::{Listing, OrbitAction, OrbitPlan};
+use crate::orbit::dynamics::TimeWindow;
+use crate::orbit::planning::{
+    Agenda, Budget, PlanningProblem, SatelliteState, Schedule, Termination,
+};
 use crate::orbit::{dynamics, planning};
 use crate::scene::{Action, Serial, Time, after};
 
 #[derive(Debug)]
-pub(crate) struct FleetJob {
-    pub brief: Brief,
+pub(crate) struct OrbitJob {
+    pub brief: PlanningProblem,
     names: Names,
 }
 
 /// What the indices in a brief and its schedule stand for.
 #[derive(Debug)]
 struct Names {
-    wishes: Vec<Serial>,
+    imaging_requests: Vec<Serial>,
     /// For each satellite.
-    standing: Vec<Vec<String>>,
+    committed: Vec<Vec<String>>,
 }
 
 #[derive(Debug)]
-pub(crate) struct FleetOutcome {
+pub(crate) struct OrbitOutcome {
     pub schedule: Schedule,
     names: Names,
     offered: f64,
@@ -35,15 +37,15 @@ pub(crate) struct FleetOutcome {
     pub solve_time: Duration,
 }
 
-impl FleetJob {
-    pub(crate) fn run(self, budget: Budget) -> FleetOutcome {
+impl OrbitJob {
+    pub(crate) fn run(self, budget: Budget) -> OrbitOutcome {
         let offered = self
             .brief
-            .wishes
+            .imaging_requests
             .iter()
             .map(|wish| wish.value * (1.0 - wish.area.coverage()))
             .sum();
-        FleetOutcome {
+        OrbitOutcome {
             schedule: planning::schedule(&self.brief, budget),
             names: self.names,
             offered,
@@ -52,8 +54,8 @@ impl FleetJob {
     }
 }
 
-impl Fleet {
-    pub(super) fn start_job(&mut self, now: Time, actions: &mut Vec<Action>) -> FleetJob {
+impl OrbitScene {
+    pub(super) fn start_job(&mut self, now: Time, actions: &mut Vec<Action>) -> OrbitJob {
         (
             self.pending,
             self.stale,
@@ -61,58 +63,58 @@ impl Fleet {
             self.requests.changed,
         ) = (Some(now), false, false, false);
         let settings = self.settings.clone();
-        let crafts = settings
+        let satellites = settings
             .satellites
             .iter()
             .enumerate()
             .map(|(index, satellite)| {
                 let elements = self.usable_elements(index, now, actions);
                 let book = &self.books.satellites[index];
-                let standing = book
+                let committed = book
                     .orders
                     .iter()
                     .map(|order| (order.shot.clone(), order.is_pending()))
                     .collect();
-                Craft {
+                SatelliteState {
                     satellite: satellite.limits.clone(),
                     elements,
                     online: book.offline_since.is_none(),
-                    standing,
+                    committed,
                 }
             });
-        let crafts = crafts.collect();
+        let satellites = satellites.collect();
         let in_service = settings
             .stations
             .iter()
             .filter(|station| !self.books.offline_stations.contains(&station.id));
         let start = dynamics::seconds(after(now, settings.lead + self.job_time));
-        let (serials, wishes) = self.tracker.wishes(&self.requests);
+        let (serials, imaging_requests) = self.tracker.imaging_requests(&self.requests);
         let ids = self
             .books
             .satellites
             .iter()
             .map(|book| book.orders.iter().map(|order| order.id.clone()).collect());
-        let brief = Brief {
-            span: Span::new(
+        let brief = PlanningProblem {
+            span: TimeWindow::new(
                 start,
                 dynamics::seconds(after(now, settings.horizon)).max(start + 1.0),
             ),
-            crafts,
+            satellites,
             stations: (!settings.stations.is_empty()).then(|| in_service.cloned().collect()),
-            wishes,
+            imaging_requests,
             hysteresis: settings.hysteresis,
             baseline: None,
         };
-        FleetJob {
+        OrbitJob {
             brief,
             names: Names {
-                wishes: serials,
-                standing: ids.collect(),
+                imaging_requests: serials,
+                committed: ids.collect(),
             },
         }
     }
 
-    pub(super) fn apply(&mut self, outcome: FleetOutcome, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn apply(&mut self, outcome: OrbitOutcome, now: Time, actions: &mut Vec<Action>) {
         let Some(started) = self.pending.take() else {
             return;
         };
@@ -126,13 +128,13 @@ impl Fleet {
             return;
         }
         self.books.sequence += 1;
-        let FleetOutcome {
+        let OrbitOutcome {
             schedule:
                 Schedule {
                     agendas,
                     prospects,
                     reward,
-                    ending,
+                    termination,
                 },
             names,
             offered,
@@ -158,7 +160,7 @@ impl Fleet {
                     .drain(..)
                     .map(|contact| (satellite, contact)),
             );
-            has_issued |= agenda.entries.iter().any(|entry| entry.standing.is_none());
+            has_issued |= agenda.entries.iter().any(|entry| entry.committed.is_none());
             self.withdraw(satellite, &agenda, &names, actions);
             self.issue(satellite, agenda, &names, &mut shares, now, actions);
         }
@@ -166,21 +168,21 @@ impl Fleet {
             .iter()
             .filter(|share| !share.commands.is_empty())
             .count();
-        for (&serial, share) in names.wishes.iter().zip(shares) {
+        for (&serial, share) in names.imaging_requests.iter().zip(shares) {
             self.tracker
                 .announce(&mut self.requests, serial, share, now, actions);
         }
         // A plan that ran out of time is carried on by the next, for as long as that gets anywhere.
-        if ending == Ending::CutShort && has_issued {
+        if termination == Termination::CutShort && has_issued {
             self.stale = true
         } else {
             self.tracker.age()
         }
         contacts.sort_by(|a, b| a.1.span.start.total_cmp(&b.1.span.start));
-        actions.push(Action::Fleet(Deed::Plan(FleetPlan {
+        actions.push(Action::Fleet(OrbitAction::Plan(OrbitPlan {
             sequence: self.books.sequence,
             issued: now,
-            requests: names.wishes.len(),
+            requests: names.imaging_requests.len(),
             scheduled,
             reward,
             coverage: if offered > 0.0 {
@@ -188,7 +190,7 @@ impl Fleet {
             } else {
                 1.0
             },
-            settled: ending == Ending::Settled,
+            settled: termination == Termination::Settled,
             solve_time,
             commands: self.listings(),
             contacts,
@@ -196,7 +198,7 @@ impl Fleet {
     }
 
     /// Whether the job took so long that one of its changes can no longer reach its satellite.
-    fn is_late(&self, outcome: &FleetOutcome, now: Time) -> bool {
+    fn is_late(&self, outcome: &OrbitOutcome, now: Time) -> bool {
         let too_late = dynamics::seconds(after(now, self.settings.lead));
         outcome
             .schedule
@@ -207,7 +209,7 @@ impl Fleet {
                 let new = agenda
                     .entries
                     .iter()
-                    .filter(|entry| entry.standing.is_none())
+                    .filter(|entry| entry.committed.is_none())
                     .map(|entry| &entry.shot);
                 let mut changed = new.chain(
                     self.dropped(satellite, agenda, &outcome.names)
@@ -224,10 +226,10 @@ impl Fleet {
         satellite: usize,
         agenda: &Agenda,
         names: &Names,
-    ) -> impl Iterator<Item = &Order> + use<'_> {
-        let kept = agenda.entries.iter().filter_map(|entry| entry.standing);
+    ) -> impl Iterator<Item = &SatelliteCommand> + use<'_> {
+        let kept = agenda.entries.iter().filter_map(|entry| entry.committed);
         let kept: HashSet<String> = kept
-            .map(|index| names.standing[satellite][index].clone())
+            .map(|index| names.committed[satellite][index].clone())
             .collect();
         self.books.satellites[satellite]
             .orders
@@ -243,12 +245,13 @@ impl Fleet {
         names: &Names,
         actions: &mut Vec<Action>,
     ) {
-        let dropped: Vec<Order> = self.dropped(satellite, agenda, names).cloned().collect();
+        let dropped: Vec<SatelliteCommand> =
+            self.dropped(satellite, agenda, names).cloned().collect();
         let (book, packets) = (
             &mut self.books.satellites[satellite],
             &self.settings.satellites[satellite].packets,
         );
-        for Order {
+        for SatelliteCommand {
             id, shot, counts, ..
         } in dropped
         {
@@ -262,7 +265,7 @@ impl Fleet {
                 counts,
             };
             book.withdrawals.push(withdrawal.clone());
-            actions.push(Action::Fleet(Deed::Withdraw {
+            actions.push(Action::Fleet(OrbitAction::Withdraw {
                 satellite,
                 withdrawal,
             }));
@@ -280,28 +283,28 @@ impl Fleet {
         actions: &mut Vec<Action>,
     ) {
         let (plan, book) = (self.books.sequence, &mut self.books.satellites[satellite]);
-        let mut earlier: HashMap<String, Order> = book
+        let mut earlier: HashMap<String, SatelliteCommand> = book
             .orders
             .drain(..)
             .map(|order| (order.id.clone(), order))
             .collect();
         let mut numbers = 1..;
         for entry in agenda.entries {
-            let order = if let Some(index) = entry.standing {
+            let order = if let Some(index) = entry.committed {
                 // It may have been closed while the job ran.
-                let Some(order) = earlier.remove(&names.standing[satellite][index]) else {
+                let Some(order) = earlier.remove(&names.committed[satellite][index]) else {
                     continue;
                 };
-                Order {
+                SatelliteCommand {
                     shot: entry.shot,
                     ..order
                 }
             } else {
                 let live = entry
-                    .wishes
+                    .imaging_requests
                     .iter()
-                    .filter_map(|&wish| self.requests.get(names.wishes[wish]));
-                let order = Order {
+                    .filter_map(|&wish| self.requests.get(names.imaging_requests[wish]));
+                let order = SatelliteCommand {
                     id: format!(
                         "{}-{plan}-{}-{}",
                         self.settings.id,
@@ -314,19 +317,19 @@ impl Fleet {
                     requests: live
                         .map(|(submission, _)| submission.key.id.to_string())
                         .collect(),
-                    state: OrderState::Issued,
+                    state: CommandState::Issued,
                     counts: self.settings.satellites[satellite]
                         .packets
                         .as_ref()
                         .map(|packets| book.count(packets, None)),
                 };
-                actions.push(Action::Fleet(Deed::Command {
+                actions.push(Action::Fleet(OrbitAction::Command {
                     satellite,
                     order: Box::new(order.clone()),
                 }));
                 order
             };
-            for &wish in &entry.wishes {
+            for &wish in &entry.imaging_requests {
                 shares[wish].commands.push(order.id.clone());
                 shares[wish].last_due = shares[wish].last_due.max(Some(order.due(&self.settings)));
             }
@@ -338,7 +341,7 @@ impl Fleet {
         let mut listings = Vec::new();
         for (satellite, book) in self.books.satellites.iter().enumerate() {
             listings.extend(book.orders.iter().map(
-                |Order {
+                |SatelliteCommand {
                      id, shot, state, ..
                  }| Listing {
                     satellite,

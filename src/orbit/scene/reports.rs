@@ -1,9 +1,9 @@
 //! News of satellites and stations.
 
-use super::Fleet;
-use super::commands::OrderState;
-use crate::orbit::action::{Deed, Report};
-use crate::orbit::dynamics::{Elements, OrbitError, Span};
+use super::OrbitScene;
+use super::commands::CommandState;
+use crate::orbit::action::{OrbitAction, OrbitInput};
+use crate::orbit::dynamics::{Elements, OrbitError, TimeWindow};
 use crate::orbit::{dynamics, planning};
 use crate::scene::{Action, Rejection, Time};
 use crate::text::{Fault, excerpt};
@@ -16,14 +16,14 @@ pub(super) enum Complaint {
     Unusable,
 }
 
-impl Fleet {
-    pub(super) fn take_report(&mut self, report: Report, now: Time, actions: &mut Vec<Action>) {
+impl OrbitScene {
+    pub(super) fn take_report(&mut self, report: OrbitInput, now: Time, actions: &mut Vec<Action>) {
         match report {
-            Report::Elements {
+            OrbitInput::Elements {
                 satellite,
                 elements,
             } => self.take_elements(satellite, elements, now, actions),
-            Report::Satellite { satellite, online } => {
+            OrbitInput::Satellite { satellite, online } => {
                 self.close_orders(now, actions);
                 let since = &mut self.books.satellites[satellite].offline_since;
                 if since.is_none() != online {
@@ -31,7 +31,7 @@ impl Fleet {
                     self.overtake();
                 }
             }
-            Report::Station { station, online } => {
+            OrbitInput::Station { station, online } => {
                 let (id, offline) = (
                     &self.settings.stations[station].id,
                     &mut self.books.offline_stations,
@@ -45,12 +45,12 @@ impl Fleet {
                     self.overtake();
                 }
             }
-            Report::Command {
+            OrbitInput::Command {
                 satellite,
                 id,
                 state,
             } => self.take_answer(satellite, &id, state, now, actions),
-            Report::Solved(outcome) => self.apply(*outcome, now, actions),
+            OrbitInput::Solved(outcome) => self.apply(*outcome, now, actions),
         }
     }
 
@@ -65,7 +65,7 @@ impl Fleet {
         match elements.check_age(now, self.settings.ages) {
             Ok(Some(warning)) if self.complaints[satellite] < Complaint::Ageing => {
                 self.complaints[satellite] = Complaint::Ageing;
-                actions.push(Action::Fleet(Deed::Warn { satellite, warning }));
+                actions.push(Action::Fleet(OrbitAction::Warn { satellite, warning }));
             }
             Ok(_) => {}
             Err(error) => {
@@ -101,7 +101,7 @@ impl Fleet {
         if held == Some(&elements) {
             return;
         }
-        let horizon = Span::new(
+        let horizon = TimeWindow::new(
             dynamics::seconds(now),
             dynamics::seconds(now) + self.settings.horizon.as_secs_f64(),
         );
@@ -138,7 +138,7 @@ impl Fleet {
         &mut self,
         satellite: usize,
         id: &str,
-        state: OrderState,
+        state: CommandState,
         now: Time,
         actions: &mut Vec<Action>,
     ) {
@@ -150,21 +150,23 @@ impl Fleet {
             .find(|(_, order)| order.id == id)
         {
             Some((_, order))
-                if state == OrderState::Flown && order.shot.time > dynamics::seconds(now) =>
+                if state == CommandState::Flown && order.shot.time > dynamics::seconds(now) =>
             {
                 "the command is reported flown before its time".into()
             }
-            Some((_, order)) if state == OrderState::Failed && order.state == OrderState::Flown => {
+            Some((_, order))
+                if state == CommandState::Failed && order.state == CommandState::Flown =>
+            {
                 "the command was reported flown, so its requests must be sent again".into()
             }
             // A picture that was given up may turn out to have been taken.
             Some((index, order))
                 if order.is_pending()
-                    || (order.state, state) == (OrderState::Failed, OrderState::Flown) =>
+                    || (order.state, state) == (CommandState::Failed, CommandState::Flown) =>
             {
                 return self.set_state(satellite, index, state, now, actions);
             }
-            None if state == OrderState::Failed
+            None if state == CommandState::Failed
                 && book
                     .withdrawals
                     .iter()

@@ -5,13 +5,13 @@ pub(crate) mod read;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::dynamics::{AgeLimits, Satellite, Station};
+use super::dynamics::{AgeLimits, GroundStation, Satellite};
 use crate::scene::Time;
 
 pub(crate) const MAX_HORIZON: Duration = Duration::from_hours(7 * 24);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct FleetSettings {
+pub(crate) struct OrbitSettings {
     pub id: String,
     pub budget: Duration,
     pub horizon: Duration,
@@ -25,7 +25,7 @@ pub(crate) struct FleetSettings {
     pub point_size: f64,
     pub ages: AgeLimits,
     pub satellites: Vec<SatelliteSettings>,
-    pub stations: Vec<Station>,
+    pub stations: Vec<GroundStation>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -46,7 +46,7 @@ pub(crate) struct PacketSettings {
     pub epoch: Time,
 }
 
-impl FleetSettings {
+impl OrbitSettings {
     pub(crate) fn satellite_named(&self, id: &str) -> Option<usize> {
         self.satellites
             .iter()

@@ -7,8 +7,10 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{FleetSettings, MAX_HORIZON, PacketSettings, SatelliteSettings};
-use crate::config::{Kind, Scene, Span, each, number, require, span, topic_level, within};
+use super::{MAX_HORIZON, OrbitSettings, PacketSettings, SatelliteSettings};
+use crate::config::{
+    DurationSetting, Kind, Scene, each, number, require, span, topic_level, within,
+};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::AgeLimits;
 use crate::text;
@@ -23,8 +25,8 @@ const MAX_APID: u16 = 2046;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ElementsAge {
-    warn: Option<Span>,
-    refuse: Option<Span>,
+    warn: Option<DurationSetting>,
+    refuse: Option<DurationSetting>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -36,8 +38,8 @@ pub(crate) struct Satellite {
     frame: Frame,
     max_off_nadir: Option<f64>,
     slew_rate: Option<f64>,
-    settle: Option<Span>,
-    exposure: Option<Span>,
+    settle: Option<DurationSetting>,
+    exposure: Option<DurationSetting>,
     min_sun_elevation: Option<f64>,
     storage: Option<u32>,
     downlink_rate: Option<f64>,
@@ -108,7 +110,7 @@ pub(crate) fn keys_suit_kind(scene: &Scene) -> Result<()> {
     })
 }
 
-pub(crate) fn fleet(scene: Scene) -> Result<FleetSettings> {
+pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
     require(
         (1..=MAX_SATELLITES).contains(&scene.satellites.len()),
         "satellites",
@@ -133,7 +135,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<FleetSettings> {
         MAX_HORIZON,
     )?;
     let (mut satellite_ids, mut station_ids) = (HashSet::new(), HashSet::new());
-    Ok(FleetSettings {
+    Ok(OrbitSettings {
         budget: budget(&scene, Duration::from_secs(2))?,
         horizon,
         hysteresis: number("hysteresis", scene.hysteresis, 0.05, 0.0..=1.0)?,
@@ -164,7 +166,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<FleetSettings> {
 }
 
 /// Paths are relative to the configuration file.
-pub(crate) fn anchor_paths(fleet: &mut FleetSettings, file: &Path) {
+pub(crate) fn anchor_paths(fleet: &mut OrbitSettings, file: &Path) {
     for path in fleet
         .satellites
         .iter_mut()
@@ -253,8 +255,8 @@ fn packets(given: Packets) -> Result<PacketSettings> {
     })
 }
 
-fn station(one: Station) -> Result<dynamics::Station> {
-    Ok(dynamics::Station {
+fn station(one: Station) -> Result<dynamics::GroundStation> {
+    Ok(dynamics::GroundStation {
         id: one.id,
         place: text::place(one.lat, one.lon)?,
         height: number("height", one.height, 0.0, -500.0..=10_000.0)?,
@@ -271,7 +273,7 @@ fn new_id(id: &str, taken: &mut HashSet<String>) -> Result<()> {
 
 fn duration(
     key: &str,
-    given: Option<Span>,
+    given: Option<DurationSetting>,
     default: Duration,
     least: Duration,
     most: Duration,

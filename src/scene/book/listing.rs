@@ -3,7 +3,7 @@
 use oapd_solver::Request;
 use oapd_solver::internal::RequestExt;
 
-use super::{Live, Requests, Serial};
+use super::{Live, RequestBook, Serial};
 use crate::scene::Time;
 use crate::scene::action::Submission;
 
@@ -11,7 +11,7 @@ use crate::scene::action::Submission;
 const MAX_LISTED: usize = 1000;
 
 #[derive(Debug)]
-pub(crate) struct Listed {
+pub(crate) struct ListedRequest {
     pub(crate) serial: Serial,
     pub submission: Submission,
     pub value: f64,
@@ -24,9 +24,9 @@ pub(crate) struct Listed {
     pub remaining: Vec<Request>,
 }
 
-impl Requests {
+impl RequestBook {
     /// The most valuable of those whose id or source holds the text, and how many more there are.
-    pub(crate) fn list(&self, text: &str) -> (Vec<Listed>, usize) {
+    pub(crate) fn list(&self, text: &str) -> (Vec<ListedRequest>, usize) {
         let is_sought = |live: &Live| {
             live.submission.key.id.contains(text) || live.submission.key.source.contains(text)
         };
@@ -37,7 +37,7 @@ impl Requests {
         found.sort_unstable_by(|one, other| other.0.total_cmp(&one.0).then(one.1.cmp(&other.1)));
         let listed = found.iter().take(MAX_LISTED).map(|&(value, serial, live)| {
             let parts = &live.submission.parts;
-            Listed {
+            ListedRequest {
                 serial,
                 submission: live.submission.clone(),
                 value,

@@ -9,12 +9,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use oapd_solver::Request;
-use tombstones::Endings;
+use tombstones::Tombstones;
 
 use super::action::{Action, Change, Event, Key, Picture, Rejection, Stream, Submission};
 use super::{Time, after};
 use crate::text::Fault;
-use crate::tower::policy::demand::{Claim, Moment, Snapshot};
+use crate::tower::policy::demand::{Claim, Demand, Moment};
 use crate::tower::policy::sweep::Sweep;
 use crate::tower::policy::track::Track;
 
@@ -75,21 +75,21 @@ impl Live {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Requests {
+pub(crate) struct RequestBook {
     serials: BTreeMap<Key, Serial>,
     live: BTreeMap<Serial, Live>,
     timers: BTreeSet<(Time, Serial)>,
     counts: [usize; 2],
     areas: Vec<Track>,
     next_serial: Serial,
-    endings: Endings,
+    tombstones: Tombstones,
     /// What is still to be stored, and whether each was unknown before.
     touched: BTreeMap<Key, bool>,
     /// Whether the problem has changed since the last snapshot.
     pub changed: bool,
 }
 
-impl Requests {
+impl RequestBook {
     pub(crate) fn new(areas: usize) -> Self {
         let tracks = (0..areas).map(|_| Track::default()).collect();
         Self {
@@ -277,9 +277,9 @@ impl Requests {
     }
 
     /// Everything that pays now.
-    pub(crate) fn snapshot(&mut self, moment: Moment) -> Snapshot {
+    pub(crate) fn demand(&mut self, moment: Moment) -> Demand {
         self.changed = false;
-        let mut snapshot = Snapshot::default();
+        let mut demand = Demand::default();
         for (owner, (area, track)) in (0..).zip(moment.scene.areas.iter().zip(&mut self.areas)) {
             track.offer(
                 std::slice::from_ref(area),
@@ -288,7 +288,7 @@ impl Requests {
                     ..Claim::default()
                 },
                 moment,
-                &mut snapshot,
+                &mut demand,
             );
         }
         for (&owner, live) in self
@@ -308,11 +308,11 @@ impl Requests {
             match &live.sweep {
                 Some(sweep) => sweep
                     .remaining(parts)
-                    .for_each(|piece| _ = snapshot.add(piece, claim, moment.scene)),
-                None => live.track.offer(parts, claim, moment, &mut snapshot),
+                    .for_each(|piece| _ = demand.add(piece, claim, moment.scene)),
+                None => live.track.offer(parts, claim, moment, &mut demand),
             }
         }
-        snapshot
+        demand
     }
 
     /// Notes that a frame lies on a request, and announces the first time.
@@ -392,7 +392,7 @@ impl Requests {
 
     fn insert(&mut self, serial: Serial, live: Live) {
         self.touch(&live.submission.key);
-        self.endings.remove(&live.submission.key);
+        self.tombstones.remove(&live.submission.key);
         self.serials.insert(live.submission.key.clone(), serial);
         self.timers.insert((live.next_timer(), serial));
         self.counts[live.submission.key.stream as usize] += 1;

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::{Live, Outlook, Requests, Serial, event};
+use super::{Live, Outlook, RequestBook, Serial, event};
 use crate::scene::action::{Action, Change, Input, Key, Stream};
-use crate::scene::stored::{Edit, Ending, Kept, Record, stepped};
+use crate::scene::stored::{Edit, Record, StoredRequest, Tombstone, stepped};
 use crate::scene::{Time, after};
 use crate::tower::policy::sweep::Sweep;
 use crate::tower::policy::track::Track;
@@ -15,7 +15,7 @@ use crate::tower::policy::track::Track;
 /// A producer whose clock was once wrong must not lose the use of an id for good.
 const MAX_TIME_AHEAD: Duration = Duration::from_hours(1);
 
-impl Requests {
+impl RequestBook {
     /// Whether a retained message, served again on subscribing, is about a known request and not provably newer.
     pub(crate) fn has_heard(&self, input: &Input) -> bool {
         let (key, time) = match input {
@@ -27,7 +27,7 @@ impl Requests {
             .serial_of(key)
             .and_then(|serial| self.get(serial))
             .map(|(submission, _)| submission.time);
-        let known = live.or_else(|| self.endings.get(key).map(|ending| ending.time));
+        let known = live.or_else(|| self.tombstones.get(key).map(|tombstone| tombstone.time));
         known.is_some_and(|known| time.is_none() || time <= known)
     }
 
@@ -35,36 +35,39 @@ impl Requests {
     pub(super) fn has_ended_since(&self, key: &Key, time: Option<Time>) -> bool {
         time.is_some()
             && self
-                .endings
+                .tombstones
                 .get(key)
-                .is_some_and(|ending| time <= ending.time)
+                .is_some_and(|tombstone| time <= tombstone.time)
     }
 
     /// Call it before the change.
     pub(super) fn touch(&mut self, key: &Key) {
         if !self.touched.contains_key(key) {
-            let is_new = !self.serials.contains_key(key) && self.endings.get(key).is_none();
+            let is_new = !self.serials.contains_key(key) && self.tombstones.get(key).is_none();
             self.touched.insert(key.clone(), is_new);
         }
     }
 
     pub(super) fn remember_ending(&mut self, key: &Key, time: Option<Time>, now: Time) {
         self.touch(key);
-        let earlier = self.endings.get(key).and_then(|ending| ending.time);
+        let earlier = self
+            .tombstones
+            .get(key)
+            .and_then(|tombstone| tombstone.time);
         let time = time
             .map(|time| time.min(after(now, MAX_TIME_AHEAD)))
             .max(earlier);
         self.keep_ending(
             key.clone(),
-            Ending {
-                number: self.endings.next_number,
+            Tombstone {
+                number: self.tombstones.next_number,
                 time,
             },
         );
     }
 
-    fn keep_ending(&mut self, key: Key, ending: Ending) {
-        if let Some(forgotten) = self.endings.insert(key, ending)
+    fn keep_ending(&mut self, key: Key, tombstone: Tombstone) {
+        if let Some(forgotten) = self.tombstones.insert(key, tombstone)
             && self.touched.remove(&forgotten) != Some(true)
         {
             self.touched.insert(forgotten, false);
@@ -78,7 +81,7 @@ impl Requests {
                 .get(&key)
                 .and_then(|serial| self.live.get(serial));
             let record = live.map(|live| Record::Live(Box::new(live.kept())));
-            let record = record.or_else(|| self.endings.get(&key).map(Record::Ended));
+            let record = record.or_else(|| self.tombstones.get(&key).map(Record::Ended));
             (key, Edit { record, is_new })
         };
         std::mem::take(&mut self.touched)
@@ -95,7 +98,7 @@ impl Requests {
         now: Time,
         actions: &mut Vec<Action>,
     ) -> Option<Serial> {
-        let Kept {
+        let StoredRequest {
             submission,
             expires,
             observed,
@@ -105,8 +108,8 @@ impl Requests {
             ..
         } = match record {
             Record::Live(kept) => *kept,
-            Record::Ended(ending) => {
-                self.keep_ending(key, ending);
+            Record::Ended(tombstone) => {
+                self.keep_ending(key, tombstone);
                 return None;
             }
         };
@@ -161,8 +164,8 @@ impl Requests {
 }
 
 impl Live {
-    fn kept(&self) -> Kept {
-        Kept {
+    fn kept(&self) -> StoredRequest {
+        StoredRequest {
             submission: self.submission.clone(),
             expires: self.expires,
             observed: self.track.observed,

@@ -36,7 +36,7 @@ fn choose(round: &Round) -> Option<Choice> {
 /// The zoom that earns most from the threat, and of equals the widest, which keeps it longest and shows most else.
 fn centred(round: &Round, camera: usize, threat: &Request) -> Option<Frame> {
     let camera = round.cameras[camera].settings;
-    let frames = camera.freedom.frames.iter();
+    let frames = camera.frame_sizes.frames.iter();
     let merit = |frame: &Frame| {
         let share = round.gain(frame, std::slice::from_ref(threat)) / threat.value();
         ((share * 1e6).round(), frame.rect.area())

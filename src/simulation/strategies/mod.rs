@@ -13,9 +13,9 @@ use oapd_solver::internal::StepLimit;
 use super::camera::Camera;
 use super::scenario::Scenario;
 use crate::scene::{Action, Input, Time};
-use crate::tower::planning::job::Outcome;
-use crate::tower::scene::Scene;
-use crate::tower::settings::SceneSettings;
+use crate::tower::planning::job::TowerOutcome;
+use crate::tower::scene::TowerScene;
+use crate::tower::settings::TowerSettings;
 
 /// About a tenth of the default budget, for a quick run. A time limit would make the figures depend on the machine.
 const STEPS_A_SOLVE: u32 = 250;
@@ -50,11 +50,11 @@ impl Contender {
     pub(super) fn strategy(
         self,
         scenario: &Scenario,
-        scene: &Arc<SceneSettings>,
+        scene: &Arc<TowerSettings>,
     ) -> Box<dyn Strategy> {
         match self {
             Self::Oapd => Box::new(Oapd {
-                scene: Scene::new(scene.clone()),
+                scene: TowerScene::new(scene.clone()),
                 settings: scene.clone(),
                 solved: None,
             }),
@@ -67,9 +67,9 @@ impl Contender {
 
 /// The daemon's own state machine. Each solve takes effect a step later, as if it had used its whole budget.
 struct Oapd {
-    scene: Scene,
-    settings: Arc<SceneSettings>,
-    solved: Option<Box<Outcome>>,
+    scene: TowerScene,
+    settings: Arc<TowerSettings>,
+    solved: Option<Box<TowerOutcome>>,
 }
 
 impl Strategy for Oapd {

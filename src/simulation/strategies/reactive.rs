@@ -10,16 +10,16 @@ use super::{Moves, Strategy};
 use crate::geometry::RectExt;
 use crate::scene::{Input, Submission, Time, after};
 use crate::simulation::camera::Camera;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 pub(super) struct Reactive {
-    scene: Arc<SceneSettings>,
+    scene: Arc<TowerSettings>,
     decide: fn(Round) -> Moves,
 }
 
 /// One decision, part made.
 pub(super) struct Round<'a> {
-    pub scene: &'a SceneSettings,
+    pub scene: &'a TowerSettings,
     pub cameras: &'a [Camera<'a>],
     /// The threats, each where it will be when a camera can be on it.
     pub problem: Problem,
@@ -38,7 +38,7 @@ pub(super) struct Choice {
 }
 
 impl Reactive {
-    pub(super) fn new(scene: Arc<SceneSettings>, decide: fn(Round) -> Moves) -> Self {
+    pub(super) fn new(scene: Arc<TowerSettings>, decide: fn(Round) -> Moves) -> Self {
         Self { scene, decide }
     }
 }
@@ -69,7 +69,7 @@ fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
     let (x, y) = submission.velocity.unwrap_or_default();
     let lead = |part: Request| {
         let arrival = |camera: &Camera| {
-            camera.arrival(&camera.settings.station.facing(part.rect.centre()), now)
+            camera.arrival(&camera.settings.model.facing(part.rect.centre()), now)
         };
         let seconds = (cameras.iter().map(arrival).min().unwrap_or(now) - now).as_seconds_f64();
         let mut ahead = part;
@@ -119,7 +119,7 @@ impl Round<'_> {
                 !resting || self.gain(frame, &self.problem.requests) >= 2.0 * earned
             };
             choices.extend(proposed(index).filter(allowed).map(|frame| {
-                let arrival = camera.arrival(&camera.settings.station.aim(&frame.rect), self.now);
+                let arrival = camera.arrival(&camera.settings.model.aim(&frame.rect), self.now);
                 Choice {
                     camera: index,
                     merit: self.gain(&frame, threats),

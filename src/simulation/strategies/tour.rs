@@ -8,7 +8,7 @@ use super::{Moves, Strategy};
 use crate::geometry::Rect;
 use crate::scene::{Input, Time, after};
 use crate::simulation::camera::Camera;
-use crate::tower::settings::{CameraSettings, SceneSettings};
+use crate::tower::settings::{CameraSettings, TowerSettings};
 
 const STAY: Duration = Duration::from_secs(5);
 
@@ -24,7 +24,7 @@ struct Round {
 
 impl Tour {
     /// Each camera has a strip of the area, from left to right, and tiles it with the widest frames that it can.
-    pub(super) fn new(area: &Rect, scene: &SceneSettings) -> Self {
+    pub(super) fn new(area: &Rect, scene: &TowerSettings) -> Self {
         let width = area.width / scene.cameras.len() as f64;
         let round = |(index, camera): (usize, &CameraSettings)| {
             let strip = Rect {
@@ -32,7 +32,7 @@ impl Tour {
                 width,
                 ..*area
             };
-            let mut sizes: Vec<_> = camera.freedom.frames.iter().collect();
+            let mut sizes: Vec<_> = camera.frame_sizes.frames.iter().collect();
             sizes.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
             let (columns, rows) = (
                 (strip.width / sizes[0].width).ceil(),
@@ -79,7 +79,7 @@ impl Strategy for Tour {
                 next.filter(|&next| round.leaves_at <= now && camera.target() != Some(next))
             {
                 round.leaves_at = after(
-                    camera.arrival(&camera.settings.station.aim(&next.rect), now),
+                    camera.arrival(&camera.settings.model.aim(&next.rect), now),
                     STAY,
                 );
                 round.visited += 1;

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Problem;
 use crate::geometry::Point;
 use crate::siting::plane::distance;
-use crate::siting::shape::Terrain;
+use crate::siting::shape::Region;
 
 /// The most mixes of radii that the bound looks at.
 const MAX_MIXES: usize = 200_000;
@@ -37,7 +37,7 @@ pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
 }
 
 /// A corner that cannot have `times` centres within reach and far enough apart.
-pub(super) fn crowded_corner(problem: &Problem, terrain: &Terrain) -> Option<Point> {
+pub(super) fn crowded_corner(problem: &Problem, terrain: &Region) -> Option<Point> {
     let spacing = problem
         .separation
         .iter()

@@ -15,7 +15,7 @@ use search::Search;
 use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status};
 use super::plane::{advance, minus};
-use super::shape::Terrain;
+use super::shape::Region;
 use super::watch::Watch;
 use crate::geometry::{Point, Polygon, RectExt};
 
@@ -31,11 +31,11 @@ pub(crate) struct Problem {
 impl Problem {
     /// A floor on the number of discs in any cover.
     pub(crate) fn fewest_discs(&self) -> f64 {
-        let (terrain, widest) = (Terrain::new(&self.polygons), self.widest());
+        let (terrain, widest) = (Region::new(&self.polygons), self.widest());
         let longest = self
             .polygons
             .chunks(1)
-            .map(Terrain::new)
+            .map(Region::new)
             .map(|part| part.bounds.width.max(part.bounds.height));
         self.times as f64
             * (terrain.area / (PI * widest * widest))
@@ -49,7 +49,7 @@ impl Problem {
 
 /// A problem moved to the origin and scaled to an area of 1, so that tolerances mean the same for all.
 struct Field {
-    terrain: Terrain,
+    terrain: Region,
     radii: Vec<f64>,
     separation: Vec<Vec<f64>>,
     narrowest: f64,
@@ -82,7 +82,7 @@ fn density(discs: &[Disc]) -> f64 {
 }
 
 pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super::Unverified> {
-    let terrain = Terrain::new(&problem.polygons);
+    let terrain = Region::new(&problem.polygons);
     if let Some(corner) = limits::crowded_corner(problem, &terrain) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
     }
@@ -105,7 +105,7 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super:
     );
     let narrowest = radii.iter().copied().fold(f64::MAX, f64::min);
     let field = Field {
-        terrain: Terrain::new(&polygons),
+        terrain: Region::new(&polygons),
         radii,
         separation,
         narrowest,

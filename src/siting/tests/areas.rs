@@ -6,7 +6,7 @@ use crate::siting::arrangement::gaps;
 use crate::siting::cover::Cover;
 use crate::siting::plan::{Disc, Status};
 use crate::siting::plane::distance;
-use crate::siting::shape::{Terrain, check_apart, check_polygon};
+use crate::siting::shape::{Region, check_apart, check_polygon};
 use crate::siting::{cover, layers, region};
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
@@ -44,7 +44,7 @@ fn depth(discs: &[Disc], point: Point, margin: f64) -> usize {
 
 #[test]
 fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
-    let (terrain, mut covered) = (Terrain::new(&[frame()]), 0);
+    let (terrain, mut covered) = (Region::new(&[frame()]), 0);
     for mut random in seeded(400) {
         let times = random.random_range(1..=3);
         let centres = scatter(&mut random, 14 * times);
@@ -67,7 +67,7 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
 
 #[test]
 fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
-    let terrain = Terrain::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
+    let terrain = Region::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
     let corners = |radius| {
         rectangle(-1.0, -1.0, 2.0, 2.0)
             .into_iter()
@@ -85,7 +85,7 @@ fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
 
 #[test]
 fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
-    let (terrain, mut feasible) = (Terrain::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
+    let (terrain, mut feasible) = (Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
     for mut random in seeded(40) {
         let candidates: Vec<Disc> = scatter(&mut random, 10)
             .into_iter()
@@ -110,7 +110,7 @@ fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
 
 #[test]
 fn region_stopped_at_any_time_brackets_the_optimum() {
-    let terrain = Terrain::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
+    let terrain = Region::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
     let mut random = seeded(1).next().unwrap();
     let candidates: Vec<Disc> = (0..120)
         .map(|_| Disc::new((random.random(), random.random()), 0.24))

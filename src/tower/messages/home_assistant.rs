@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::scene::{Channel, Topic, status_topic};
 use crate::tower::driver::Health;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct HomeAssistant {
@@ -26,7 +26,7 @@ impl HomeAssistant {
         &self,
         root: &str,
         instance: &str,
-        scene: &SceneSettings,
+        scene: &TowerSettings,
     ) -> Vec<(String, Value)> {
         let topic = |channel| {
             Topic {

@@ -11,7 +11,7 @@ use crate::orbit::messages::outgoing::{Image, capped, image};
 use crate::scene;
 use crate::scene::{Change, Rejection, Stream, Time};
 use crate::tower::driver;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// RFC 3339, in UTC.
 #[derive(Default, Serialize, JsonSchema)]
@@ -143,7 +143,7 @@ pub(crate) struct Status {
     version: &'static str,
 }
 
-pub(crate) fn command(command: &scene::Command, scene: &SceneSettings) -> Value {
+pub(crate) fn command(command: &scene::Command, scene: &TowerSettings) -> Value {
     let camera = scene.cameras[command.camera].id();
     json!(Command {
         id: format!("{}-{}-{camera}", scene.id, command.plan),

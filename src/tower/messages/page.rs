@@ -6,15 +6,15 @@ use serde_json::{Value, json};
 use super::outgoing;
 use super::outgoing::timestamp;
 use crate::geometry::{LatLon, Point, Rect, RectExt};
-use crate::orbit::action::FleetPlan;
+use crate::orbit::action::OrbitPlan;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{AgeLimits, Span, Track};
+use crate::orbit::dynamics::{AgeLimits, Ephemeris, TimeWindow};
 use crate::orbit::messages::outgoing as fleet;
-use crate::orbit::scene::commands::{Logbook, Order};
-use crate::orbit::scene::overview::FleetOverview;
-use crate::scene::{Listed, Time};
+use crate::orbit::scene::commands::{SatelliteCommand, SatelliteLog};
+use crate::orbit::scene::overview::OrbitOverview;
+use crate::scene::{ListedRequest, Time};
 use crate::tower::optics::Mount;
-use crate::tower::scene::overview::Overview;
+use crate::tower::scene::overview::TowerOverview;
 use crate::tower::settings::Plane;
 
 /// About one low orbit.
@@ -30,7 +30,7 @@ pub(crate) fn kind(plane: &Plane) -> &'static str {
     }
 }
 
-pub(crate) fn tower(overview: &Overview) -> Value {
+pub(crate) fn tower(overview: &TowerOverview) -> Value {
     let scene = &*overview.settings;
     let rects = |parts: &[Request]| {
         parts
@@ -53,10 +53,10 @@ pub(crate) fn tower(overview: &Overview) -> Value {
                 pose.map(|pose| json!({ "pan": pose.pan, "tilt": pose.tilt, "fov": pose.fov }))
             );
             entry["footprint"] = json!(
-                pose.map(|pose| settings.station.footprint(&pose))
+                pose.map(|pose| settings.model.footprint(&pose))
                     .unwrap_or_default()
             );
-            entry["position"] = match &settings.station.mount {
+            entry["position"] = match &settings.model.mount {
                 Mount::Ground(tower) => json!([tower.x, tower.y]),
                 Mount::Panorama => Value::Null,
             };
@@ -82,8 +82,8 @@ pub(crate) fn tower(overview: &Overview) -> Value {
     })
 }
 
-pub(crate) fn orbit(overview: &FleetOverview, plan: Option<&FleetPlan>, now: Time) -> Value {
-    let FleetOverview {
+pub(crate) fn orbit(overview: &OrbitOverview, plan: Option<&OrbitPlan>, now: Time) -> Value {
+    let OrbitOverview {
         settings, books, ..
     } = overview;
     let stations = settings.stations.iter().map(|station| {
@@ -109,15 +109,15 @@ pub(crate) fn orbit(overview: &FleetOverview, plan: Option<&FleetPlan>, now: Tim
     })
 }
 
-fn satellite(book: &Logbook, ages: AgeLimits, now: Time) -> Value {
-    let span = Span::new(
+fn satellite(book: &SatelliteLog, ages: AgeLimits, now: Time) -> Value {
+    let span = TimeWindow::new(
         dynamics::seconds(now),
         dynamics::seconds(now) + TRACK_SECONDS,
     );
     let track = book
         .elements
         .as_ref()
-        .and_then(|elements| Track::new(elements, span).ok());
+        .and_then(|elements| Ephemeris::new(elements, span).ok());
     let warning = book
         .elements
         .as_ref()
@@ -128,7 +128,7 @@ fn satellite(book: &Logbook, ages: AgeLimits, now: Time) -> Value {
         });
     let (commands, _) = fleet::capped(
         &book.orders,
-        |Order {
+        |SatelliteCommand {
              id, shot, state, ..
          }| {
             let outlines = rings(&shot.footprint.outlines());
@@ -145,7 +145,11 @@ fn satellite(book: &Logbook, ages: AgeLimits, now: Time) -> Value {
     })
 }
 
-fn request(listed: &Listed, (state, reason): &(&str, String), outlines: &[Vec<Point>]) -> Value {
+fn request(
+    listed: &ListedRequest,
+    (state, reason): &(&str, String),
+    outlines: &[Vec<Point>],
+) -> Value {
     let key = &listed.submission.key;
     json!({
         "id": &*key.id,

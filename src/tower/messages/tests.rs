@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::geometry::{LatLon, LocalPlane, Rect, RectExt};
 use crate::scene::{Channel, Input, Stream, Submission, Topic, incoming};
-use crate::tower::settings::{Plane, SceneSettings};
+use crate::tower::settings::{Plane, TowerSettings};
 use crate::tower::tests::settings;
 
 const IMAGING: Channel = Channel::Requests {
@@ -106,7 +106,7 @@ fn on_ground(message: &Value) -> Vec<Result<Submission, String>> {
     let entries = incoming::read(
         THREATS,
         message.to_string().as_bytes(),
-        &SceneSettings {
+        &TowerSettings {
             plane,
             ..settings(1)
         },

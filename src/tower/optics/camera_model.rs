@@ -28,13 +28,13 @@ impl Default for Limits {
 
 /// One camera in its place.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Station {
+pub(crate) struct CameraModel {
     pub(crate) mount: Mount,
     pub(crate) lens: Lens,
     pub(crate) limits: Limits,
 }
 
-impl Station {
+impl CameraModel {
     pub(crate) fn aim(&self, frame: &Rect) -> Pose {
         self.mount.aim(frame, &self.lens)
     }

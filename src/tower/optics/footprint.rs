@@ -1,7 +1,7 @@
 //! What a pose really shows, for drawing.
 
-use super::camera_model::Station;
-use super::frustum::Picture;
+use super::camera_model::CameraModel;
+use super::frustum::Frustum;
 use super::ground::Tower;
 use super::mount::Mount;
 use super::pose::{Pose, add, direction, elevation};
@@ -10,11 +10,11 @@ use crate::geometry::{Point, angle};
 const POINTS_A_SIDE: u32 = 16;
 const POINTS_A_CIRCLE: u32 = 180;
 
-impl Station {
+impl CameraModel {
     /// The outline of the picture on the scene's plane. On a panorama its azimuths run on past 0 and 360 rather
     /// than jump. On the ground it ends at the tower's range, and is empty if it shows no ground that near.
     pub(crate) fn footprint(&self, pose: &Pose) -> Vec<Point> {
-        let picture = Picture::at(pose, self.lens.aspect);
+        let picture = Frustum::at(pose, self.lens.aspect);
         match &self.mount {
             Mount::Panorama => on_panorama(&picture, pose),
             Mount::Ground(tower) => {
@@ -35,7 +35,7 @@ impl Station {
     }
 }
 
-fn on_panorama(picture: &Picture, pose: &Pose) -> Vec<Point> {
+fn on_panorama(picture: &Frustum, pose: &Pose) -> Vec<Point> {
     let corners = picture.corners();
     let mut azimuth = pose.pan;
     let mut outline = Vec::new();
@@ -57,7 +57,7 @@ fn on_panorama(picture: &Picture, pose: &Pose) -> Vec<Point> {
     outline
 }
 
-fn on_ground(picture: &Picture, tower: &Tower, radius: f64) -> Vec<Point> {
+fn on_ground(picture: &Frustum, tower: &Tower, radius: f64) -> Vec<Point> {
     let azimuths = (0..POINTS_A_CIRCLE)
         .map(|index| angle::FULL_TURN * f64::from(index) / f64::from(POINTS_A_CIRCLE));
     let circle = azimuths

@@ -3,14 +3,14 @@
 use super::pose::{Axes, Pose, Vector, add, dot, scale};
 use crate::geometry::angle;
 
-pub(crate) struct Picture {
+pub(crate) struct Frustum {
     pub(super) axes: Axes,
     /// At unit distance.
     pub(super) half_width: f64,
     pub(super) half_height: f64,
 }
 
-impl Picture {
+impl Frustum {
     pub(super) fn at(pose: &Pose, aspect: f64) -> Self {
         let half_width = angle::half_tangent(pose.fov);
         Self {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::camera_model::Station;
-use super::frustum::Picture;
+use super::camera_model::CameraModel;
+use super::frustum::Frustum;
 use super::ground::Tower;
 use super::mount::Mount;
 use super::pose::{Pose, Vector, add, direction, dot, scale};
@@ -28,7 +28,7 @@ pub(crate) enum Breach {
     Mask(usize),
 }
 
-impl Station {
+impl CameraModel {
     /// Whether the camera can take this pose, and its whole picture, at any distance, is free of masks.
     pub(crate) fn check(&self, pose: &Pose, masks: &[Rect]) -> Result<(), Breach> {
         let within =
@@ -47,7 +47,7 @@ impl Station {
         {
             return Err(Breach::Blind(pose.pan));
         }
-        let picture = Picture::at(pose, self.lens.aspect);
+        let picture = Frustum::at(pose, self.lens.aspect);
         let shown = masks.iter().position(|mask| match &self.mount {
             Mount::Panorama => points_into(pose, mask) || shows_border(&picture, mask),
             Mount::Ground(tower) => shows_block(&picture, tower, mask),
@@ -66,7 +66,7 @@ fn points_into(pose: &Pose, mask: &Rect) -> bool {
         && (mask.y..=mask.top()).contains(&pose.tilt)
 }
 
-fn shows_border(picture: &Picture, mask: &Rect) -> bool {
+fn shows_border(picture: &Frustum, mask: &Rect) -> bool {
     const UP: Vector = [0.0, 0.0, 1.0];
     let (low, high) = (mask.y.clamp(-90.0, 90.0), mask.top().clamp(-90.0, 90.0));
     let side = |azimuth| Arc {
@@ -102,7 +102,7 @@ struct Arc {
 
 impl Arc {
     /// Between two crossings of the picture's sides, the arc is all in or all out.
-    fn enters(&self, picture: &Picture) -> bool {
+    fn enters(&self, picture: &Frustum) -> bool {
         let end = self.degrees.to_radians();
         let mut stops = vec![0.0, end];
         for side in picture.sides() {
@@ -128,7 +128,7 @@ impl Arc {
 }
 
 /// Whether any face of the mask, raised to the target height, is in the picture.
-fn shows_block(picture: &Picture, tower: &Tower, mask: &Rect) -> bool {
+fn shows_block(picture: &Frustum, tower: &Tower, mask: &Rect) -> bool {
     let (floor, roof) = (
         tower.outline(mask, 0.0),
         tower.outline(mask, tower.target_height),

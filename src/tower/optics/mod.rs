@@ -15,7 +15,7 @@ mod reach;
 mod tests;
 mod zoom_ladder;
 
-pub(crate) use camera_model::{Limits, Station};
+pub(crate) use camera_model::{CameraModel, Limits};
 pub(crate) use ground::Tower;
 pub(crate) use guard::Breach;
 pub(crate) use lens::Lens;

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::frustum::Picture;
+use super::frustum::Frustum;
 use super::mount::Mount;
 use super::pose::{Axes, Pose, Vector, add, direction, dot, elevation, scale};
 use crate::geometry::{Point, angle};
@@ -31,7 +31,7 @@ pub(crate) enum FitError {
 impl Projection {
     /// For a camera at this pose whose picture is `width` by `height` pixels.
     pub(crate) fn of_view(mount: &Mount, pose: &Pose, (width, height): Point) -> Self {
-        let picture = Picture::at(pose, width / height);
+        let picture = Frustum::at(pose, width / height);
         let step = 2.0 * picture.half_width / width;
         let columns = [
             scale(step, picture.axes.right),

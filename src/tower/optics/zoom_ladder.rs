@@ -1,6 +1,6 @@
 //! Zoom steps for a camera that is described only by its lens.
 
-use super::camera_model::Station;
+use super::camera_model::CameraModel;
 use super::ground::Tower;
 use super::lens::Lens;
 use super::mount::Mount;
@@ -29,7 +29,7 @@ impl Lens {
     }
 }
 
-impl Station {
+impl CameraModel {
     /// From the widest to the narrowest, each about half the one before. Limits and masks may leave some no reach.
     pub(crate) fn ladder(&self) -> Vec<ZoomStep> {
         match &self.mount {

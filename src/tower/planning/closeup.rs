@@ -7,7 +7,7 @@ use oapd_solver::internal::{RequestExt, StepLimit, reward_from};
 use oapd_solver::{Camera, Frame, FrameSize, Problem, Request, Solver};
 
 use crate::geometry::{Rect, RectExt};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// A round can bring yet finer requests under a frame, or leave only cameras that are too coarse.
 const MAX_ROUNDS: usize = 4;
@@ -23,15 +23,18 @@ pub(crate) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
 }
 
 /// A part that asks for more than any camera can give at its centre gets the best there is.
-pub(crate) fn limit_to_possible(parts: &mut [Request], scene: &SceneSettings) {
+pub(crate) fn limit_to_possible(parts: &mut [Request], scene: &TowerSettings) {
     for part in parts {
         let Some(wanted) = part.resolution else {
             continue;
         };
-        let sizes = scene
-            .cameras
-            .iter()
-            .flat_map(|camera| camera.freedom.frames.iter().map(move |size| (camera, size)));
+        let sizes = scene.cameras.iter().flat_map(|camera| {
+            camera
+                .frame_sizes
+                .frames
+                .iter()
+                .map(move |size| (camera, size))
+        });
         let covering = sizes.filter(|(camera, size)| {
             let covers = |centres: &Rect| {
                 let swept = Rect::centred(

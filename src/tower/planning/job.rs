@@ -10,10 +10,10 @@ use super::{assignment, closeup, lead};
 use crate::geometry::RectExt;
 use crate::scene::{PlanStatus, Serial};
 use crate::tower::optics::{Breach, Pose};
-use crate::tower::policy::demand::Snapshot;
-use crate::tower::policy::earnings::{Frames, Ledger};
-use crate::tower::policy::moves::{Candidate, Judge};
-use crate::tower::settings::SceneSettings;
+use crate::tower::policy::demand::Demand;
+use crate::tower::policy::earnings::{EarningsTable, Frames};
+use crate::tower::policy::moves::{Candidate, MovePolicy};
+use crate::tower::settings::TowerSettings;
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
 const IMPOSSIBLE_SECONDS: f64 = 1e9;
@@ -29,26 +29,26 @@ pub(crate) struct Available {
     pub arrives_in: Duration,
     pub resting: bool,
     /// It has been idle for long enough to go home.
-    pub homesick: bool,
+    pub home_due: bool,
 }
 
 #[derive(Debug)]
-pub(crate) struct Job {
-    pub settings: Arc<SceneSettings>,
+pub(crate) struct TowerJob {
+    pub settings: Arc<TowerSettings>,
     pub solver: Solver,
-    pub snapshot: Snapshot,
+    pub demand: Demand,
     pub cameras: Vec<Available>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Outcome {
+pub(crate) struct TowerOutcome {
     pub solver: Solver,
     pub decision: Result<Decision, ProblemError>,
     /// Whoever ran the job measures this.
     pub solve_time: Duration,
 }
 
-impl Outcome {
+impl TowerOutcome {
     /// How the search ended.
     pub(crate) fn status(&self) -> Result<Status, &ProblemError> {
         self.decision
@@ -62,12 +62,12 @@ pub(crate) struct Decision {
     pub status: PlanStatus,
     pub solution: Solution,
     pub coverage: f64,
-    pub orders: Vec<Order>,
+    pub orders: Vec<Placement>,
 }
 
 /// What one camera is to do.
 #[derive(Debug)]
-pub(crate) struct Order {
+pub(crate) struct Placement {
     pub camera: usize,
     pub move_to: Option<(Frame, Pose)>,
     /// Why the guard stopped the move that was planned.
@@ -77,11 +77,11 @@ pub(crate) struct Order {
     pub imaging: Vec<Serial>,
 }
 
-impl Job {
-    pub(crate) fn run(mut self, cutoff: impl Cutoff) -> Outcome {
-        lead::advance(&mut self.snapshot, &self.cameras, &self.settings);
+impl TowerJob {
+    pub(crate) fn run(mut self, cutoff: impl Cutoff) -> TowerOutcome {
+        lead::advance(&mut self.demand, &self.cameras, &self.settings);
         let problem = self.settings.problem(
-            std::mem::take(&mut self.snapshot.requests),
+            std::mem::take(&mut self.demand.requests),
             self.cameras.iter().map(|one| one.camera),
         );
         let current: Vec<Frame> = self
@@ -94,7 +94,7 @@ impl Job {
             .solver
             .solve(&problem, cutoff)
             .map(|solution| self.decide(&problem, solution));
-        Outcome {
+        TowerOutcome {
             solver: self.solver,
             decision,
             solve_time: Duration::ZERO,
@@ -102,7 +102,7 @@ impl Job {
     }
 
     fn decide(&self, problem: &Problem, best: Solution) -> Decision {
-        let mut orders: Vec<Order> = self
+        let mut orders: Vec<Placement> = self
             .cameras
             .iter()
             .zip(self.moves(problem, &best))
@@ -118,22 +118,22 @@ impl Job {
                     .or(camera.frame.as_ref())
             })
             .collect();
-        let ledger = Ledger::new(problem, |index| problem.requests[index].rect, &frames);
+        let table = EarningsTable::new(problem, |index| problem.requests[index].rect, &frames);
         let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
-        for (order, under) in orders.iter_mut().zip(&ledger.under) {
+        for (order, under) in orders.iter_mut().zip(&table.under) {
             for &index in under {
                 let serials = if problem.requests[index].is_swept() {
                     &mut order.imaging
                 } else {
                     &mut order.threats
                 };
-                serials.push(self.snapshot.claims[index].owner);
+                serials.push(self.demand.claims[index].owner);
             }
             order.threats.sort_unstable();
             order.threats.dedup();
             order.imaging.dedup();
         }
-        let reward = ledger.earnings(Frames::MAX, 0);
+        let reward = table.earnings(Frames::MAX, 0);
         let offered: f64 = problem.requests.iter().map(Request::value).sum();
         let held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
         let status = if held {
@@ -160,13 +160,13 @@ impl Job {
 
     /// For each camera, the frame to go to, if it is to move.
     fn moves(&self, problem: &Problem, best: &Solution) -> Vec<Option<Frame>> {
-        let claims = &self.snapshot.claims;
-        let in_motion = self.snapshot.in_motion && self.settings.policy.hysteresis > 0.0;
+        let claims = &self.demand.claims;
+        let in_motion = self.demand.in_motion && self.settings.policy.hysteresis > 0.0;
         let judged = |frames: Vec<Frame>| {
             let candidates = self.assign(&closeup::refine(problem, frames));
             let steady =
                 |index: usize| claims[index].steady.unwrap_or(problem.requests[index].rect);
-            let judge = Judge::new(
+            let judge = MovePolicy::new(
                 problem,
                 steady,
                 candidates,
@@ -198,7 +198,7 @@ impl Job {
                 return settings
                     .home
                     .clone()
-                    .filter(|_| camera.homesick && judge.under(index, false).is_empty());
+                    .filter(|_| camera.home_due && judge.under(index, false).is_empty());
             };
             let under: Vec<_> = judge
                 .under(index, true)
@@ -215,7 +215,7 @@ impl Job {
     }
 
     /// The only way from a frame to a move. The requests under it are left to fill in.
-    fn guarded(&self, camera: &Available, to: Option<Frame>) -> Order {
+    fn guarded(&self, camera: &Available, to: Option<Frame>) -> Placement {
         let to = to.filter(|frame| Some(frame) != camera.frame.as_ref());
         let aimed = to
             .map(|frame| {
@@ -225,7 +225,7 @@ impl Job {
             })
             .transpose();
         let refused = aimed.as_ref().err().copied();
-        Order {
+        Placement {
             camera: camera.camera,
             move_to: aimed.ok().flatten(),
             refused,
@@ -282,7 +282,7 @@ impl Job {
         let own = Frame::new(settings.id(), frame.rect, frame.resolution);
         let travel = settings.travel_time(
             camera.pose.as_ref(),
-            &settings.station.facing(frame.rect.centre()),
+            &settings.model.facing(frame.rect.centre()),
         );
         let seconds = if camera.frame.as_ref() == Some(&own) {
             0.0

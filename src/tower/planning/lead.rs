@@ -7,9 +7,9 @@ use oapd_solver::{Frame, Problem, Request, Worth};
 
 use super::job::Available;
 use crate::geometry::{Point, Rect, RectExt};
-use crate::tower::policy::demand::{Claim, Snapshot};
+use crate::tower::policy::demand::{Claim, Demand};
 use crate::tower::policy::earnings::overlaps;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// About how long a frame stays good among moving threats.
 pub(crate) const STAY: Duration = Duration::from_secs(3);
@@ -27,9 +27,9 @@ const SLIDES_TRIED: u32 = 8;
 
 /// Puts each moving request where it will be when a camera can be on it, and part of its worth further along its way.
 /// Without that, cameras would chase threats that are together only for the moment.
-pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &SceneSettings) {
-    for index in 0..snapshot.requests.len() {
-        let (request, claim) = (snapshot.requests[index].clone(), snapshot.claims[index]);
+pub(super) fn advance(demand: &mut Demand, cameras: &[Available], scene: &TowerSettings) {
+    for index in 0..demand.requests.len() {
+        let (request, claim) = (demand.requests[index].clone(), demand.claims[index]);
         let Some(velocity) = claim.velocity else {
             continue;
         };
@@ -48,12 +48,12 @@ pub(super) fn advance(snapshot: &mut Snapshot, cameras: &[Available], scene: &Sc
             met.shifted(travelled(velocity, STAY.as_secs_f64())),
             LATER_SHARE,
         );
-        snapshot.requests[index] = if snapshot.add(later, claim, scene) {
+        demand.requests[index] = if demand.add(later, claim, scene) {
             part(met, 1.0 - LATER_SHARE)
         } else {
             request.part(met, request.worth)
         };
-        snapshot.claims[index] = claim;
+        demand.claims[index] = claim;
     }
 }
 
@@ -113,7 +113,7 @@ fn seconds_until_seen(
     rect: &Rect,
     velocity: Point,
     cameras: &[Available],
-    scene: &SceneSettings,
+    scene: &TowerSettings,
 ) -> f64 {
     let on_it = cameras.iter().filter_map(|camera| {
         let seconds = camera
@@ -131,10 +131,7 @@ fn seconds_until_seen(
     let from_afar = cameras.iter().map(|camera| {
         let settings = &scene.cameras[camera.camera];
         settings
-            .travel_time(
-                camera.pose.as_ref(),
-                &settings.station.facing(rect.centre()),
-            )
+            .travel_time(camera.pose.as_ref(), &settings.model.facing(rect.centre()))
             .as_secs_f64()
     });
     on_it

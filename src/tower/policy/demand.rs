@@ -5,7 +5,7 @@ use oapd_solver::internal::{MAX_REQUESTS, RequestExt};
 
 use crate::geometry::{Point, Rect};
 use crate::scene::{Serial, Time};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// What a job knows of a rectangle, beyond what the solver does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,7 +20,7 @@ pub(crate) struct Claim {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Snapshot {
+pub(crate) struct Demand {
     pub requests: Vec<Request>,
     pub claims: Vec<Claim>,
     /// Some threat has a velocity, or keeps being reported somewhere else.
@@ -29,10 +29,10 @@ pub(crate) struct Snapshot {
     pub good_until: Option<Time>,
 }
 
-impl Snapshot {
+impl Demand {
     /// Leaves out what would make the solver refuse the whole scene: a threat that has moved off the plane, a piece
     /// cut too fine, or a piece too many. Says whether it went in.
-    pub(crate) fn add(&mut self, request: Request, claim: Claim, scene: &SceneSettings) -> bool {
+    pub(crate) fn add(&mut self, request: Request, claim: Claim, scene: &TowerSettings) -> bool {
         let is_sound = request.validate(scene.plane.wrap()).is_ok()
             && scene.plane.check(&request.rect).is_ok();
         let fits = is_sound && self.requests.len() < MAX_REQUESTS;
@@ -59,6 +59,6 @@ pub(crate) struct View {
 #[derive(Clone, Copy)]
 pub(crate) struct Moment<'a> {
     pub now: Time,
-    pub scene: &'a SceneSettings,
+    pub scene: &'a TowerSettings,
     pub views: &'a [View],
 }

@@ -14,7 +14,7 @@ pub(super) const NOISE: f64 = 1e-9;
 /// One bit for each frame: enough for the old and the new one of every camera.
 pub(crate) type Frames = u128;
 
-pub(crate) struct Ledger {
+pub(crate) struct EarningsTable {
     /// Each amount is earned if any of its frames is there.
     amounts: Vec<(Frames, f64)>,
     /// For each frame, the requests that pay it, in order.
@@ -28,7 +28,7 @@ struct Cover {
     quality: f64,
 }
 
-impl Ledger {
+impl EarningsTable {
     /// `place` says where each request is taken to be. A frame too coarse to count as imaging earns nothing from it.
     pub(crate) fn new(
         problem: &Problem,
@@ -163,7 +163,7 @@ mod tests {
             let frames = [(); 5]
                 .map(|()| any())
                 .map(|(rect, resolution)| Frame::new("", rect, resolution));
-            let ledger = Ledger::new(
+            let table = EarningsTable::new(
                 &problem,
                 |index| problem.requests[index].rect,
                 &frames.each_ref().map(Some),
@@ -173,7 +173,7 @@ mod tests {
                     .filter(|at| set >> at & 1 == 1)
                     .map(|at| frames[at].clone())
                     .collect();
-                assert!((ledger.earnings(set, 0) - problem.reward(&present)).abs() < 1e-6);
+                assert!((table.earnings(set, 0) - problem.reward(&present)).abs() < 1e-6);
             }
         }
     }

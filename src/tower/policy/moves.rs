@@ -4,7 +4,7 @@
 
 use oapd_solver::{Frame, Problem};
 
-use super::earnings::{Frames, Ledger, NOISE, overlaps};
+use super::earnings::{EarningsTable, Frames, NOISE, overlaps};
 use crate::geometry::Rect;
 use crate::tower::planning::lead::STAY;
 
@@ -39,17 +39,17 @@ impl Candidate {
 }
 
 /// Weighs sets of moves.
-pub(crate) struct Judge {
+pub(crate) struct MovePolicy {
     pub candidates: Vec<Candidate>,
     /// Of each candidate's current frame, and then its wanted one.
-    ledger: Ledger,
+    table: EarningsTable,
     /// The same, with moving threats spread along their way. Only a scene in motion has it.
-    outlook: Option<Ledger>,
+    outlook: Option<EarningsTable>,
     wrap: Option<f64>,
     hysteresis: f64,
 }
 
-impl Judge {
+impl MovePolicy {
     /// `place` says where each request is taken to be.
     pub(crate) fn new(
         problem: &Problem,
@@ -59,10 +59,10 @@ impl Judge {
         in_motion: bool,
     ) -> Self {
         let frames: Vec<_> = candidates.iter().flat_map(Candidate::frames).collect();
-        let outlook =
-            in_motion.then(|| Ledger::new(problem, |index| problem.requests[index].rect, &frames));
+        let outlook = in_motion
+            .then(|| EarningsTable::new(problem, |index| problem.requests[index].rect, &frames));
         Self {
-            ledger: Ledger::new(problem, place, &frames),
+            table: EarningsTable::new(problem, place, &frames),
             outlook,
             candidates,
             wrap: problem.wrap,
@@ -80,7 +80,7 @@ impl Judge {
 
     /// The requests under a candidate's wanted frame if it has `moved`, and else under its current one.
     pub(crate) fn under(&self, candidate: usize, moved: bool) -> &[usize] {
-        &self.ledger.under[slot(candidate, moved)]
+        &self.table.under[slot(candidate, moved)]
     }
 
     /// Moves whose old and new frames share no point cannot change each other's worth, so they are
@@ -147,7 +147,7 @@ impl Judge {
             self.earnings(made, moves),
             self.earnings(&[made, moves].concat(), moves),
         );
-        let noise = NOISE * self.ledger.earnings(self.frames(moves, moves), 0);
+        let noise = NOISE * self.table.earnings(self.frames(moves, moves), 0);
         after - before > self.hysteresis * before + noise
             && (self.outlook.is_none()
                 || after + noise >= URGENT_FACTOR * before
@@ -156,29 +156,29 @@ impl Judge {
 
     /// What `moves` add to those already `made` over the next seconds, less what the cameras miss while they turn.
     pub(crate) fn gain_after_slews(&self, made: &[usize], moves: &[usize]) -> f64 {
-        let (ledger, all) = (
-            self.outlook.as_ref().unwrap_or(&self.ledger),
+        let (table, all) = (
+            self.outlook.as_ref().unwrap_or(&self.table),
             [made, moves].concat(),
         );
         let missed = moves.iter().map(|&index| {
             let seconds = self.candidates[index].travel_seconds;
-            self.earnings_in(ledger, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
+            self.earnings_in(table, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
         });
-        self.earnings_in(ledger, &all, moves)
+        self.earnings_in(table, &all, moves)
             - missed.sum::<f64>()
-            - self.earnings_in(ledger, made, moves)
+            - self.earnings_in(table, made, moves)
     }
 
     /// What these cameras earn together, once some have moved.
     fn earnings(&self, moved: &[usize], cameras: &[usize]) -> f64 {
-        self.earnings_in(&self.ledger, moved, cameras)
+        self.earnings_in(&self.table, moved, cameras)
     }
 
-    fn earnings_in(&self, ledger: &Ledger, moved: &[usize], cameras: &[usize]) -> f64 {
+    fn earnings_in(&self, table: &EarningsTable, moved: &[usize], cameras: &[usize]) -> f64 {
         let others: Vec<usize> = (0..self.candidates.len())
             .filter(|index| !cameras.contains(index))
             .collect();
-        ledger.earnings(self.frames(moved, cameras), self.frames(moved, &others))
+        table.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
     fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {

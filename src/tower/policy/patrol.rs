@@ -9,7 +9,7 @@ use super::demand::Moment;
 use super::earnings::overlaps;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::Time;
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 /// A large threat is neglected cell by cell, so that a patrol walks all over it.
 const MAX_CELLS: usize = 48;
@@ -80,7 +80,7 @@ impl Patrol {
 }
 
 /// How much of a cell a frame is credited with, out of the most that it could hold.
-fn share_held(cell: &Rect, frame: &Rect, scene: &SceneSettings) -> f64 {
+fn share_held(cell: &Rect, frame: &Rect, scene: &TowerSettings) -> f64 {
     let area: f64 = overlaps(cell, frame, scene.plane.wrap())
         .map(|part| part.area())
         .sum();
@@ -93,10 +93,10 @@ fn share_held(cell: &Rect, frame: &Rect, scene: &SceneSettings) -> f64 {
 }
 
 /// Equal cells of half a frame, so that a frame holds one whole wherever it lies, unless that passes the allowance.
-fn cut(part: Request, allowance: usize, scene: &SceneSettings) -> impl Iterator<Item = Request> {
+fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<Item = Request> {
     let largest = scene.cameras.iter().filter_map(|camera| {
         camera
-            .freedom
+            .frame_sizes
             .frames
             .iter()
             .max_by(|a, b| (a.width * a.height).total_cmp(&(b.width * b.height)))

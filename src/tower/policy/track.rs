@@ -5,7 +5,7 @@ use std::time::Duration;
 use oapd_solver::Request;
 use oapd_solver::internal::RequestExt;
 
-use super::demand::{Claim, Moment, Snapshot};
+use super::demand::{Claim, Demand, Moment};
 use super::earnings::NOISE;
 use super::patrol::Patrol;
 use crate::geometry::{Rect, RectExt};
@@ -43,7 +43,7 @@ impl Track {
         parts: &[Request],
         claim: Claim,
         moment: Moment,
-        snapshot: &mut Snapshot,
+        demand: &mut Demand,
     ) {
         let Moment { now, scene, .. } = moment;
         let shift = travelled(
@@ -54,8 +54,8 @@ impl Track {
             .iter()
             .map(|part| part.part(part.rect.shifted(shift), part.worth));
         let steadied = if claim.velocity.is_some() {
-            snapshot.refresh_by(after(now, MOTION_PERIOD));
-            (self.anchor, snapshot.in_motion) = (None, true);
+            demand.refresh_by(after(now, MOTION_PERIOD));
+            (self.anchor, demand.in_motion) = (None, true);
             None
         } else {
             self.steady(parts.clone(), moment)
@@ -64,15 +64,15 @@ impl Track {
             .map(|time| after(time, STAY))
             .filter(|&calm| now < calm)
         {
-            snapshot.in_motion = true;
-            snapshot.refresh_by(calm);
+            demand.in_motion = true;
+            demand.refresh_by(calm);
         }
         if scene.policy.patrol.is_some() {
-            snapshot.refresh_by(after(now, PATROL_PERIOD));
+            demand.refresh_by(after(now, PATROL_PERIOD));
         }
         let mut add = |part: Request| {
             let steady = steadied.map(|(bounds, anchor)| carried(&part.rect, &bounds, &anchor));
-            snapshot.add(part, Claim { steady, ..claim }, scene);
+            demand.add(part, Claim { steady, ..claim }, scene);
         };
         match scene.policy.patrol {
             Some(period) => self

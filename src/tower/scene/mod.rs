@@ -13,10 +13,10 @@ use oapd_solver::internal::solver_with_gap;
 use super::camera::Camera;
 use super::driver::CameraStatus;
 use super::planning::closeup;
-use super::planning::job::{Job, Order, Outcome};
+use super::planning::job::{Placement, TowerJob, TowerOutcome};
 use super::policy::demand::{Moment, View};
-use super::settings::SceneSettings;
-use crate::scene::{Action, Command, Input, Plan, PlanStatus, Requests, Stream, Time, after};
+use super::settings::TowerSettings;
+use crate::scene::{Action, Command, Input, Plan, PlanStatus, RequestBook, Stream, Time, after};
 
 /// A driver should drop a command that took longer than this to reach it.
 const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
@@ -31,9 +31,9 @@ struct Pending {
 }
 
 #[derive(Debug)]
-pub(crate) struct Scene {
-    settings: Arc<SceneSettings>,
-    requests: Requests,
+pub(crate) struct TowerScene {
+    settings: Arc<TowerSettings>,
+    requests: RequestBook,
     cameras: Vec<Camera>,
     /// Kept between jobs for its warm start.
     solver: Solver,
@@ -53,11 +53,11 @@ pub(crate) struct Scene {
     awaits_cameras_until: Option<Time>,
 }
 
-impl Scene {
-    pub(crate) fn new(settings: Arc<SceneSettings>) -> Self {
+impl TowerScene {
+    pub(crate) fn new(settings: Arc<TowerSettings>) -> Self {
         Self {
             cameras: settings.cameras.iter().map(Camera::new).collect(),
-            requests: Requests::new(settings.areas.len()),
+            requests: RequestBook::new(settings.areas.len()),
             solver: solver_with_gap(settings.gap),
             settings,
             pending: None,
@@ -158,7 +158,7 @@ impl Scene {
             camera.await_arrival(now);
             self.stale |= camera.held_until.take_if(|until| *until <= now).is_some();
             if camera.leaves_at.take_if(|due| *due <= now).is_some() {
-                (camera.homesick, self.stale) = (true, true);
+                (camera.home_due, self.stale) = (true, true);
             }
             if let Some(plan) =
                 camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial))
@@ -208,7 +208,7 @@ impl Scene {
             .min()
     }
 
-    fn start_job(&mut self, now: Time) -> Job {
+    fn start_job(&mut self, now: Time) -> TowerJob {
         let announce = self.announce || self.requests.changed;
         self.pending = Some(Pending {
             started: now,
@@ -217,26 +217,26 @@ impl Scene {
         });
         (self.stale, self.announce) = (false, false);
         let views: Vec<View> = self.cameras.iter().filter_map(Camera::view).collect();
-        let snapshot = self.requests.snapshot(Moment {
+        let demand = self.requests.demand(Moment {
             now,
             scene: &self.settings,
             views: &views,
         });
-        self.refresh = snapshot.good_until;
+        self.refresh = demand.good_until;
         let available = self.cameras.iter().enumerate();
         let available = available
             .filter(|(_, camera)| camera.is_available() && camera.is_in_touch(self.disconnected));
-        Job {
+        TowerJob {
             settings: self.settings.clone(),
             solver: std::mem::take(&mut self.solver),
-            snapshot,
+            demand,
             cameras: available
                 .map(|(index, camera)| camera.for_job(index, now))
                 .collect(),
         }
     }
 
-    fn apply(&mut self, outcome: Outcome, now: Time, actions: &mut Vec<Action>) {
+    fn apply(&mut self, outcome: TowerOutcome, now: Time, actions: &mut Vec<Action>) {
         self.solver = outcome.solver;
         let (Some(pending), Ok(decision)) = (self.pending.take(), outcome.decision) else {
             return;
@@ -286,7 +286,13 @@ impl Scene {
     }
 
     /// Says whether the camera got a command.
-    fn carry_out(&mut self, order: Order, plan: u64, now: Time, actions: &mut Vec<Action>) -> bool {
+    fn carry_out(
+        &mut self,
+        order: Placement,
+        plan: u64,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) -> bool {
         let (camera, settings) = (
             &mut self.cameras[order.camera],
             &self.settings.cameras[order.camera],
@@ -321,7 +327,7 @@ impl Scene {
             issued: now,
             expires,
             pose: *pose,
-            zoom: settings.station.lens.zoom(pose.fov),
+            zoom: settings.model.lens.zoom(pose.fov),
             frame: frame.rect,
         }));
         true

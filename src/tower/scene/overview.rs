@@ -4,22 +4,22 @@ use std::sync::Arc;
 
 use oapd_solver::{FrameSize, Status};
 
-use super::Scene;
+use super::TowerScene;
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Listed, Plan, PlanStatus, Time};
+use crate::scene::{ListedRequest, Plan, PlanStatus, Time};
 use crate::tower::driver::CameraStatus;
 use crate::tower::optics::Pose;
-use crate::tower::settings::{CameraSettings, SceneSettings};
+use crate::tower::settings::{CameraSettings, TowerSettings};
 
 /// A reason names this many cameras, and counts the rest.
 const MAX_NAMED: usize = 4;
 
 #[derive(Debug)]
-pub(crate) struct Overview {
-    pub settings: Arc<SceneSettings>,
+pub(crate) struct TowerOverview {
+    pub settings: Arc<TowerSettings>,
     pub plan: Option<Plan>,
     pub cameras: Vec<CameraOverview>,
-    pub requests: Vec<Listed>,
+    pub requests: Vec<ListedRequest>,
     pub requests_omitted: usize,
 }
 
@@ -33,9 +33,9 @@ pub(crate) struct CameraOverview {
     is_usable: bool,
 }
 
-impl Scene {
+impl TowerScene {
     /// With the requests whose id or source holds the text.
-    pub(crate) fn overview(&self, text: &str, now: Time) -> Overview {
+    pub(crate) fn overview(&self, text: &str, now: Time) -> TowerOverview {
         let (requests, requests_omitted) = self.requests.list(text);
         let cameras = self
             .cameras
@@ -52,7 +52,7 @@ impl Scene {
                 is_usable: camera.is_available() && camera.is_in_touch(self.disconnected),
             });
         let (settings, plan) = (self.settings.clone(), self.plan.clone());
-        Overview {
+        TowerOverview {
             settings,
             plan,
             cameras: cameras.collect(),
@@ -62,9 +62,9 @@ impl Scene {
     }
 }
 
-impl Overview {
+impl TowerOverview {
     /// A word for the request's state, and a sentence.
-    pub(crate) fn explain(&self, request: &Listed) -> (&'static str, String) {
+    pub(crate) fn explain(&self, request: &ListedRequest) -> (&'static str, String) {
         let (scene, wrap) = (&*self.settings, self.settings.plane.wrap());
         let meets = |area: &Rect| {
             request
@@ -106,7 +106,7 @@ impl Overview {
         let (usable, unusable): (Vec<_>, Vec<_>) = cameras()
             .filter(|(_, camera)| {
                 camera
-                    .freedom
+                    .frame_sizes
                     .frames
                     .iter()
                     .any(|size| can_touch(camera, size))

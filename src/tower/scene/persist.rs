@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::Scene;
-use crate::scene::{Action, Basis, Edit, Input, Key, Machine, Memory, State, Time, after};
+use super::TowerScene;
+use crate::scene::{Action, Basis, Edit, Input, Key, Machine, State, StoredScene, Time, after};
 
 /// Commands do not wait for the disk, so the last plans before a crash may have gone out and never been stored.
 const SEQUENCE_GAP: u64 = 1000;
 const WAIT_FOR_CAMERAS: Duration = Duration::from_secs(3);
 
-impl Machine for Scene {
+impl Machine for TowerScene {
     fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         self.handle(input, now, actions);
     }
@@ -21,7 +21,7 @@ impl Machine for Scene {
         self.advance(now, actions)
     }
 
-    fn restore(&mut self, memory: Memory, now: Time, actions: &mut Vec<Action>) {
+    fn restore(&mut self, memory: StoredScene, now: Time, actions: &mut Vec<Action>) {
         let (step, mut fits) = (memory.step_back(now), false);
         if let Some(State::Tower {
             plane,
@@ -72,7 +72,7 @@ impl Machine for Scene {
     }
 }
 
-impl Scene {
+impl TowerScene {
     /// A retained message comes again with every connection, and only its first coming is news.
     pub(super) fn take_retained(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         let is_old = match &input {

@@ -11,4 +11,4 @@ pub(crate) use read_feeds::{Feed, topic_path};
 pub(crate) use read_scene::{budget, scene};
 #[cfg(test)]
 pub(crate) use scene::Policy;
-pub(crate) use scene::{CameraSettings, SceneSettings};
+pub(crate) use scene::{CameraSettings, TowerSettings};

@@ -11,21 +11,21 @@ use crate::config::{each, number, require, span, topic_level, within};
 use crate::geometry::angle::Sector;
 use crate::geometry::{LocalPlane, Point, Rect, RectExt};
 use crate::text::{InputError, Result};
-use crate::tower::optics::{Lens, Limits, Mount, Station, Tower, ZoomStep};
+use crate::tower::optics::{CameraModel, Lens, Limits, Mount, Tower, ZoomStep};
 
 const MAX_FRAME_SIDE: f64 = 100_000.0;
 const MAX_BLIND_SECTORS: usize = 64;
 
 /// What the cameras of one scene share.
-pub(crate) struct Site<'a> {
+pub(crate) struct CameraReader<'a> {
     plane: Plane,
     target_height: f64,
     masks: &'a [Rect],
     /// A reach takes milliseconds to work out, and like cameras have the same.
-    known: Vec<(Station, ZoomStep, Vec<Rect>)>,
+    known: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
 }
 
-impl<'a> Site<'a> {
+impl<'a> CameraReader<'a> {
     pub(crate) fn new(plane: Plane, target_height: f64, masks: &'a [Rect]) -> Self {
         Self {
             plane,
@@ -37,14 +37,14 @@ impl<'a> Site<'a> {
 
     pub(super) fn camera(&mut self, camera: config::Camera) -> Result<CameraSettings> {
         topic_level(&camera.id).map_err(|error| error.within("id"))?;
-        let station = Station {
+        let model = CameraModel {
             mount: self.mount(&camera)?,
             lens: lens(&camera)?,
             limits: limits(&camera)?,
         };
-        let usual = CameraSettings::new(self.freedom(&camera, &station)?, station.mount);
+        let usual = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
         let settings = CameraSettings {
-            station,
+            model,
             degrees_per_second: number(
                 "speed",
                 camera.speed,
@@ -92,7 +92,11 @@ impl<'a> Site<'a> {
     }
 
     /// A size that was asked for must be usable. A step of a derived ladder that is not is left out.
-    fn freedom(&mut self, camera: &config::Camera, station: &Station) -> Result<solver::Camera> {
+    fn frame_sizes(
+        &mut self,
+        camera: &config::Camera,
+        model: &CameraModel,
+    ) -> Result<solver::Camera> {
         let rects = |areas: &Option<Vec<config::Area>>| {
             areas
                 .as_ref()
@@ -107,7 +111,7 @@ impl<'a> Site<'a> {
                     frame
                 })
                 .collect(),
-            None => (station.ladder().iter())
+            None => (model.ladder().iter())
                 .filter(|step| step.width.min(step.height) >= Plane::MIN_FRAME_SIDE)
                 .map(|step| {
                     let mut frame = FrameSize::new(step.width, step.height);
@@ -123,22 +127,18 @@ impl<'a> Site<'a> {
         let mut frames = each("frames", wanted.frames.clone(), |mut size| {
             not_empty(&size.reach)?;
             if camera.frames.is_some() {
-                fits(&size, station)?;
+                fits(&size, model)?;
             }
-            let reach = self.reach(
-                station,
-                &size,
-                size.reach.as_ref().or(wanted.reach.as_ref()),
-            );
+            let reach = self.reach(model, &size, size.reach.as_ref().or(wanted.reach.as_ref()));
             require(camera.frames.is_none() || !reach.is_empty(), "", || {
-                self.why_nowhere(station, &[step(&size)])
+                self.why_nowhere(model, &[step(&size)])
             })?;
             size.reach = Some(reach);
             Ok(size)
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
         require(!frames.is_empty(), "", || {
-            self.why_nowhere(station, &station.ladder())
+            self.why_nowhere(model, &model.ladder())
         })?;
         Ok(solver::Camera::new(wanted.id, frames))
     }
@@ -146,7 +146,7 @@ impl<'a> Site<'a> {
     /// The legal centres that are also among the `wanted` ones.
     fn reach(
         &mut self,
-        station: &Station,
+        model: &CameraModel,
         size: &FrameSize,
         wanted: Option<&Vec<Rect>>,
     ) -> Vec<Rect> {
@@ -154,16 +154,12 @@ impl<'a> Site<'a> {
         let index = self
             .known
             .iter()
-            .position(|known| (&known.0, known.1) == (station, step))
+            .position(|known| (&known.0, known.1) == (model, step))
             .unwrap_or_else(|| {
                 self.known.push((
-                    station.clone(),
+                    model.clone(),
                     step,
-                    station
-                        .reach(&step, self.masks)
-                        .iter()
-                        .map(rounded)
-                        .collect(),
+                    model.reach(&step, self.masks).iter().map(rounded).collect(),
                 ));
                 self.known.len() - 1
             });
@@ -180,23 +176,21 @@ impl<'a> Site<'a> {
     }
 
     /// Adds one restriction after another, and names the first that leaves nothing.
-    fn why_nowhere(&self, station: &Station, steps: &[ZoomStep]) -> String {
-        let nowhere = |station: &Station, masks| {
-            steps
-                .iter()
-                .all(|step| station.reach(step, masks).is_empty())
+    fn why_nowhere(&self, model: &CameraModel, steps: &[ZoomStep]) -> String {
+        let nowhere = |model: &CameraModel, masks| {
+            steps.iter().all(|step| model.reach(step, masks).is_empty())
         };
         let cause = if nowhere(
-            &Station {
+            &CameraModel {
                 limits: Limits::default(),
-                ..station.clone()
+                ..model.clone()
             },
             &[],
         ) {
             "the lens cannot hold the frame anywhere within range"
-        } else if nowhere(station, &[]) {
+        } else if nowhere(model, &[]) {
             "pan, tilt and blind rule out every place that the lens and range allow"
-        } else if nowhere(station, self.masks) {
+        } else if nowhere(model, self.masks) {
             "every picture that the limits allow would show a mask"
         } else {
             "its reach lies outside what the lens, limits and masks allow"
@@ -218,7 +212,7 @@ impl<'a> Site<'a> {
                         .within("tilt")
                 };
                 camera
-                    .station
+                    .model
                     .mount
                     .point_ahead(pan, tilt)
                     .ok_or_else(above)?
@@ -227,7 +221,7 @@ impl<'a> Site<'a> {
         };
         self.plane.check(&Rect::new(centre.0, centre.1, 0.0, 0.0))?;
         let frames = camera
-            .freedom
+            .frame_sizes
             .frames
             .iter()
             .filter_map(|size| camera.frame_at(size, centre, self.plane.wrap()));
@@ -296,21 +290,21 @@ fn limits(camera: &config::Camera) -> Result<Limits> {
     })
 }
 
-fn fits(size: &FrameSize, station: &Station) -> Result<()> {
+fn fits(size: &FrameSize, model: &CameraModel) -> Result<()> {
     within("width", size.width, Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE)?;
     within(
         "height",
         size.height,
         Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE,
     )?;
-    if station.mount != Mount::Panorama {
+    if model.mount != Mount::Panorama {
         return Ok(());
     }
     let (needed, widest) = (
-        station
+        model
             .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
             .fov,
-        station.lens.widest,
+        model.lens.widest,
     );
     require(needed <= widest, "", || {
         format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::plane::Plane;
-use crate::config::{Position, Span, each, number, require, span, topic_level, within};
+use crate::config::{DurationSetting, Position, each, number, require, span, topic_level, within};
 use crate::geometry::{LocalPlane, Point};
 use crate::text;
 use crate::text::{InputError, Result};
@@ -34,7 +34,7 @@ pub(crate) struct Feed {
     view: Option<View>,
     points: Option<Vec<Pair>>,
     min_score: Option<f64>,
-    ttl: Option<Span>,
+    ttl: Option<DurationSetting>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -7,8 +7,8 @@ use oapd_solver::internal::{MAX_CAMERAS, MAX_MASKS, RequestExt};
 use oapd_solver::{Problem, Request};
 
 use super::plane::Plane;
-use super::read_cameras::Site;
-use super::scene::{Policy, SceneSettings};
+use super::read_cameras::CameraReader;
+use super::scene::{Policy, TowerSettings};
 use crate::cli::solve::problem;
 use crate::config::{Kind, each, number, require, span};
 use crate::geometry::{LocalPlane, Rect};
@@ -21,7 +21,7 @@ const MIN_PATROL: Duration = Duration::from_millis(100);
 const DEFAULT_POINT_METRES: f64 = 10.0;
 const MAX_AREAS: usize = 1024;
 
-pub(crate) fn scene(scene: config::Scene) -> Result<SceneSettings> {
+pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
     require(!scene.cameras.is_empty(), "cameras", || {
         "needs at least one [[scenes.cameras]] table".into()
     })?;
@@ -44,13 +44,13 @@ pub(crate) fn scene(scene: config::Scene) -> Result<SceneSettings> {
     only_masks.wrap = plane.wrap();
     only_masks.validate()?;
     each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
-    let mut site = Site::new(
+    let mut site = CameraReader::new(
         plane,
         number("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
         &masks,
     );
     let mut ids = HashSet::new();
-    let settings = SceneSettings {
+    let settings = TowerSettings {
         id: scene.id,
         budget,
         gap: number("gap", scene.gap, 0.0, 0.0..=1.0)?,

@@ -6,13 +6,13 @@ use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
 use super::plane::Plane;
 use crate::geometry::{Point, Rect, RectExt};
-use crate::tower::optics::{Breach, Lens, Limits, Mount, Pose, Station};
+use crate::tower::optics::{Breach, CameraModel, Lens, Limits, Mount, Pose};
 
 /// The mean turn to a given azimuth from an unknown one.
 const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct SceneSettings {
+pub(crate) struct TowerSettings {
     pub id: String,
     pub budget: Duration,
     /// A solve stops once it has certified this gap.
@@ -59,8 +59,8 @@ impl Default for Policy {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CameraSettings {
     /// Its id, and its frame sizes with the reach that the station and the masks leave each.
-    pub freedom: solver::Camera,
-    pub station: Station,
+    pub frame_sizes: solver::Camera,
+    pub model: CameraModel,
     pub degrees_per_second: f64,
     pub settle: Duration,
     pub home: Option<Frame>,
@@ -68,7 +68,7 @@ pub(crate) struct CameraSettings {
     pub driven: bool,
 }
 
-impl SceneSettings {
+impl TowerSettings {
     /// These requests for these of the scene's cameras.
     pub(crate) fn problem(
         &self,
@@ -76,7 +76,7 @@ impl SceneSettings {
         cameras: impl Iterator<Item = usize>,
     ) -> Problem {
         let cameras = cameras
-            .map(|camera| self.cameras[camera].freedom.clone())
+            .map(|camera| self.cameras[camera].frame_sizes.clone())
             .collect();
         let mut problem = Problem::new(requests, cameras);
         problem.wrap = self.plane.wrap();
@@ -91,23 +91,23 @@ impl SceneSettings {
     /// The last guard: the pose that shows the frame, unless the camera must not be sent there. It trusts neither the
     /// solver nor the reach, and every command's pose comes from here.
     pub(crate) fn aim(&self, camera: usize, frame: &Rect) -> Result<Pose, Breach> {
-        let station = &self.cameras[camera].station;
-        let pose = station.aim(frame);
-        station.check(&pose, &self.masks).map(|()| pose)
+        let model = &self.cameras[camera].model;
+        let pose = model.aim(frame);
+        model.check(&pose, &self.masks).map(|()| pose)
     }
 }
 
 impl CameraSettings {
     /// With the lens and motors of a common dome camera.
-    pub(crate) fn new(freedom: solver::Camera, mount: Mount) -> Self {
-        let station = Station {
+    pub(crate) fn new(frame_sizes: solver::Camera, mount: Mount) -> Self {
+        let model = CameraModel {
             mount,
             lens: Lens::default(),
             limits: Limits::default(),
         };
         Self {
-            freedom,
-            station,
+            frame_sizes,
+            model,
             degrees_per_second: 90.0,
             settle: Duration::from_millis(300),
             home: None,
@@ -116,13 +116,13 @@ impl CameraSettings {
     }
 
     pub(crate) fn id(&self) -> &str {
-        &self.freedom.id
+        &self.frame_sizes.id
     }
 
     /// From a command until the picture is still.
     pub(crate) fn travel_time(&self, from: Option<&Pose>, to: &Pose) -> Duration {
         let degrees = from.map_or(UNKNOWN_SLEW_DEGREES, |from| {
-            self.station.slew_degrees(from, to)
+            self.model.slew_degrees(from, to)
         });
         Duration::from_secs_f64(degrees / self.degrees_per_second).saturating_add(self.settle)
     }
@@ -144,7 +144,7 @@ impl CameraSettings {
 
     /// Whether it has the size and the reach for a frame that the solver did not give to it.
     pub(crate) fn can_take(&self, frame: &Frame, wrap: Option<f64>) -> bool {
-        self.freedom.frames.iter().any(|size| {
+        self.frame_sizes.frames.iter().any(|size| {
             (size.width, size.height, size.resolution)
                 == (frame.rect.width, frame.rect.height, frame.resolution)
                 && self.reaches(size, frame.rect.centre(), wrap)
@@ -153,7 +153,7 @@ impl CameraSettings {
 
     /// Where the centre of a frame of this size may be; `None` is anywhere.
     pub(crate) fn reach_of<'a>(&'a self, size: &'a FrameSize) -> Option<&'a [Rect]> {
-        size.reach.as_deref().or(self.freedom.reach.as_deref())
+        size.reach.as_deref().or(self.frame_sizes.reach.as_deref())
     }
 
     fn reaches(&self, size: &FrameSize, centre: Point, wrap: Option<f64>) -> bool {

@@ -21,7 +21,7 @@ fn each_frame_goes_to_the_nearest_camera_also_across_north() {
 #[test]
 fn a_nearer_camera_is_not_given_a_frame_beyond_its_reach() {
     let mut settings = settings(2);
-    settings.cameras[0].freedom.reach = Some(vec![Rect::new(0.0, -10.0, 20.0, 20.0)]);
+    settings.cameras[0].frame_sizes.reach = Some(vec![Rect::new(0.0, -10.0, 20.0, 20.0)]);
     let mut run = Run::new(settings);
     run.submit([boat("a", 10.0, 1.0), boat("b", 200.0, 1.0)]);
     run.submit([boat("b", 40.0, 1.0), boat("a", 10.0, 0.0)]);

@@ -1,6 +1,6 @@
 use super::*;
 use crate::scene::{Change, Input, Stream, Submission};
-use crate::tower::driver::Report;
+use crate::tower::driver::DriverReport;
 
 /// One camera with a driver, sent to an imaging request.
 fn surveying(save: bool) -> Run {
@@ -15,11 +15,11 @@ fn surveying(save: bool) -> Run {
         run.commands.is_empty(),
         "it is not planned with before its driver has reached it"
     );
-    report(&mut run, Report::Online);
+    report(&mut run, DriverReport::Online);
     run
 }
 
-fn report(run: &mut Run, report: Report) {
+fn report(run: &mut Run, report: DriverReport) {
     run.give([Input::Driver { camera: 0, report }]);
 }
 
@@ -34,10 +34,10 @@ fn pictures(run: &Run) -> Option<&[Picture]> {
 fn the_dwell_starts_when_the_driver_reports_arrival_for_the_newest_command() {
     let mut run = surveying(false);
     let plan = run.commands[0].plan;
-    report(&mut run, Report::Arrived { plan: plan - 1 });
+    report(&mut run, DriverReport::Arrived { plan: plan - 1 });
     run.until(20.0);
     assert_eq!(pictures(&run), None);
-    report(&mut run, Report::Arrived { plan });
+    report(&mut run, DriverReport::Arrived { plan });
     run.until(30.0);
     assert_eq!(
         pictures(&run).map(|pictures| (pictures[0].from, pictures[0].to)),
@@ -49,12 +49,12 @@ fn the_dwell_starts_when_the_driver_reports_arrival_for_the_newest_command() {
 fn a_picture_to_be_saved_waits_for_its_snapshot() {
     let mut run = surveying(true);
     let plan = run.commands[0].plan;
-    report(&mut run, Report::Arrived { plan });
+    report(&mut run, DriverReport::Arrived { plan });
     run.until(20.0);
     assert_eq!(pictures(&run), None);
     report(
         &mut run,
-        Report::Captured {
+        DriverReport::Captured {
             plan,
             file: Ok("quay.jpg".into()),
         },
@@ -71,7 +71,7 @@ fn a_joystick_never_shortens_an_operators_hold() {
     }]);
     report(
         &mut run,
-        Report::Moved {
+        DriverReport::Moved {
             hold: Duration::from_secs(10),
         },
     );

@@ -15,9 +15,9 @@ use std::time::Duration;
 use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
 
 use super::optics::{Breach, Mount};
-use super::planning::job::Job;
-use super::scene::Scene;
-use super::settings::{CameraSettings, Plane, Policy, SceneSettings};
+use super::planning::job::TowerJob;
+use super::scene::TowerScene;
+use super::settings::{CameraSettings, Plane, Policy, TowerSettings};
 use super::*;
 use crate::geometry::Rect;
 use crate::scene::{
@@ -26,9 +26,9 @@ use crate::scene::{
 };
 
 /// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
-pub(crate) fn settings(cameras: usize) -> SceneSettings {
+pub(crate) fn settings(cameras: usize) -> TowerSettings {
     let camera = |number| solver::Camera::new(format!("c{number}"), vec![FrameSize::new(8.0, 6.0)]);
-    SceneSettings {
+    TowerSettings {
         id: "bay".into(),
         budget: Duration::from_millis(50),
         policy: Policy::default(),
@@ -74,7 +74,7 @@ fn at(seconds: f64) -> Time {
 }
 
 struct Run {
-    scene: Scene,
+    scene: TowerScene,
     now: Time,
     wake: Option<Time>,
     solves: usize,
@@ -86,8 +86,8 @@ struct Run {
 }
 
 impl Run {
-    fn new(settings: SceneSettings) -> Self {
-        let scene = Scene::new(Arc::new(settings));
+    fn new(settings: TowerSettings) -> Self {
+        let scene = TowerScene::new(Arc::new(settings));
         let (commands, plans, events, rejections, breaches) = Default::default();
         Self {
             scene,
@@ -113,13 +113,13 @@ impl Run {
         }
     }
 
-    fn finish(&mut self, job: Job) {
+    fn finish(&mut self, job: TowerJob) {
         self.solves += 1;
         self.give([Input::Solved(Box::new(job.run(|_: Progress| false)))]);
     }
 
     /// Leaves the job, if one starts, to the caller.
-    fn step(&mut self, inputs: impl IntoIterator<Item = Input>) -> Option<Job> {
+    fn step(&mut self, inputs: impl IntoIterator<Item = Input>) -> Option<TowerJob> {
         let (mut actions, mut job) = (Vec::new(), None);
         inputs
             .into_iter()

@@ -3,7 +3,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::scene::{PlanStatus, Stream, Submission};
-use crate::tower::settings::{Policy, SceneSettings};
+use crate::tower::settings::{Policy, TowerSettings};
 
 #[test]
 fn a_threat_that_jitters_by_a_tenth_of_its_size_causes_one_move() {
@@ -112,7 +112,7 @@ fn a_trivial_gain_is_held_unless_hysteresis_is_zero() {
         (0.05, 100.0, PlanStatus::Held),
         (0.0, 104.0, PlanStatus::Solved(Status::Optimal)),
     ] {
-        let mut run = Run::new(SceneSettings {
+        let mut run = Run::new(TowerSettings {
             policy: Policy {
                 hysteresis,
                 ..Policy::default()

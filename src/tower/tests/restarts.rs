@@ -3,25 +3,27 @@
 use chrono::TimeDelta;
 
 use super::*;
-use crate::scene::{Action, Change, Input, MAX_ENDINGS, Machine, Memory, Stream, Submission, Time};
-use crate::tower::driver::Report;
-use crate::tower::settings::{Plane, SceneSettings};
+use crate::scene::{
+    Action, Change, Input, MAX_TOMBSTONES, Machine, StoredScene, Stream, Submission, Time,
+};
+use crate::tower::driver::DriverReport;
+use crate::tower::settings::{Plane, TowerSettings};
 
 /// Adds the machine's changes to what is stored, by way of JSON.
-pub(crate) fn store(machine: &mut impl Machine, memory: &mut Memory, now: Time) {
+pub(crate) fn store(machine: &mut impl Machine, memory: &mut StoredScene, now: Time) {
     let edits = machine.take_edits();
     memory.records.retain(|(key, _)| !edits.contains_key(key));
     let records: Vec<_> = edits
         .into_iter()
         .filter_map(|(key, edit)| Some((key, edit.record?)))
         .collect();
-    let text = serde_json::to_string(&Memory {
+    let text = serde_json::to_string(&StoredScene {
         saved: Some(now),
         state: Some(machine.state()),
         records,
     })
     .unwrap();
-    let Memory {
+    let StoredScene {
         saved,
         state,
         records,
@@ -32,9 +34,9 @@ pub(crate) fn store(machine: &mut impl Machine, memory: &mut Memory, now: Time) 
 
 impl Run {
     /// A new run on these settings, from what this one has to store.
-    fn restarted(mut self, settings: SceneSettings, now: Time) -> Self {
+    fn restarted(mut self, settings: TowerSettings, now: Time) -> Self {
         let (mut memory, mut run, mut actions) =
-            (Memory::default(), Self::new(settings), Vec::new());
+            (StoredScene::default(), Self::new(settings), Vec::new());
         store(&mut self.scene, &mut memory, self.now);
         run.scene.restore(memory, now, &mut actions);
         run.events
@@ -81,13 +83,13 @@ fn a_late_message_does_not_undo_a_cancellation_even_one_that_overtook_it() {
 
 #[test]
 fn what_is_stored_of_ended_requests_is_bounded() {
-    let (mut run, mut memory) = (Run::new(settings(1)), Memory::default());
+    let (mut run, mut memory) = (Run::new(settings(1)), StoredScene::default());
     for round in 0..3 {
-        let keys =
-            (0..MAX_ENDINGS[0] + 9).map(|number| boat(&format!("{round}-{number}"), 0.0, 1.0).key);
+        let keys = (0..MAX_TOMBSTONES[0] + 9)
+            .map(|number| boat(&format!("{round}-{number}"), 0.0, 1.0).key);
         run.give(keys.map(|key| Input::Cancel { key, time: None }));
         store(&mut run.scene, &mut memory, run.now);
-        assert_eq!(memory.records.len(), MAX_ENDINGS[0]);
+        assert_eq!(memory.records.len(), MAX_TOMBSTONES[0]);
     }
 }
 
@@ -146,7 +148,7 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
         .for_each(|camera| camera.driven = true);
     let online = |camera| Input::Driver {
         camera,
-        report: Report::Online,
+        report: DriverReport::Online,
     };
     let mut run = Run::new(driven.clone());
     run.give([online(0), online(1)]);
@@ -173,7 +175,7 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
 fn a_stored_frame_that_a_new_mask_forbids_is_never_sent_again() {
     let mut run = Run::new(settings(1));
     run.submit([boat("a", 10.0, 1.0)]);
-    let masked = SceneSettings {
+    let masked = TowerSettings {
         masks: vec![Rect::new(0.0, -20.0, 30.0, 40.0)],
         ..settings(1)
     };
@@ -191,7 +193,7 @@ fn a_stored_frame_that_a_new_mask_forbids_is_never_sent_again() {
 fn requests_expire_rather_than_change_their_meaning_with_the_plane() {
     let mut run = Run::new(settings(1));
     run.submit([boat("a", 10.0, 1.0)]);
-    let ground = SceneSettings {
+    let ground = TowerSettings {
         plane: Plane::Ground {
             origin: None,
             point_size: 1.0,

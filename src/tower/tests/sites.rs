@@ -6,11 +6,11 @@ use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
 use crate::scene::{Change, Stream, Submission, after};
-use crate::tower::settings::SceneSettings;
+use crate::tower::settings::TowerSettings;
 
 const FRAME: &str = "frames = [{ width = 8, height = 6 }]";
 
-fn site(scene: &str, cameras: &[&str]) -> SceneSettings {
+fn site(scene: &str, cameras: &[&str]) -> TowerSettings {
     let camera = |(number, keys)| format!("[[scenes.cameras]]\nid = 'c{number}'\n{keys}\n");
     let cameras: String = cameras.iter().enumerate().map(camera).collect();
     let config = Config::parse(
@@ -72,7 +72,7 @@ fn threats_that_crowd_round_a_mask_never_bring_it_into_a_picture_or_trip_the_gua
         for command in &run.commands {
             assert_eq!(
                 settings.cameras[command.camera]
-                    .station
+                    .model
                     .check(&command.pose, &settings.masks),
                 Ok(())
             );
@@ -82,7 +82,7 @@ fn threats_that_crowd_round_a_mask_never_bring_it_into_a_picture_or_trip_the_gua
 
 #[test]
 fn the_guard_stops_a_command_that_a_wrong_reach_let_through() {
-    let mut run = Run::new(SceneSettings {
+    let mut run = Run::new(TowerSettings {
         masks: vec![Rect::new(15.5, -9.0, 5.0, 20.0)],
         ..settings(1)
     });

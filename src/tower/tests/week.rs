@@ -9,8 +9,8 @@ use super::restarts::store;
 use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
-use crate::scene::{Action, Input, Machine, Memory, Stream, Time};
-use crate::tower::scene::Scene;
+use crate::scene::{Action, Input, Machine, StoredScene, Stream, Time};
+use crate::tower::scene::TowerScene;
 
 const EPISODE_SECONDS: i64 = 20 * 60;
 const EPISODES: i64 = 7 * 86_400 / EPISODE_SECONDS;
@@ -25,9 +25,9 @@ const TILT_LIMIT: f64 = 15.0;
 
 struct Week {
     random: Pcg64,
-    scene: Scene,
+    scene: TowerScene,
     mask: usize,
-    disk: Memory,
+    disk: StoredScene,
     now: Time,
     wake: Option<Time>,
     /// What the scene has been told.
@@ -39,7 +39,7 @@ struct Week {
     commands: usize,
 }
 
-fn site(mask: usize) -> Scene {
+fn site(mask: usize) -> TowerScene {
     let Rect {
         x,
         y,
@@ -56,7 +56,7 @@ fn site(mask: usize) -> Scene {
     let masks = format!("[{{ x = {x}, y = {y}, width = {width}, height = {height} }}]");
     let text =
         format!("[[scenes]]\nid = 'bay'\ngap = 0.05\nmasks = {masks}\ncameras = [{cameras}]");
-    Scene::new(Config::parse("test", &text, []).unwrap().scenes.remove(0))
+    TowerScene::new(Config::parse("test", &text, []).unwrap().scenes.remove(0))
 }
 
 impl Week {
@@ -272,7 +272,7 @@ fn a_week_of_faults_brings_no_illegal_command_and_control_always_returns() {
         random: Pcg64::seed_from_u64(seed),
         scene: site(0),
         mask: 0,
-        disk: Memory::default(),
+        disk: StoredScene::default(),
         now: at(1e9),
         wake: None,
         is_connected: true,

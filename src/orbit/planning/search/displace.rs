@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Search, Taste, rank};
+use super::{RankingWeights, Search, rank};
 use crate::orbit::planning::timeline::Role;
 
 /// The most commands in a row that are withdrawn for one frame.
@@ -22,9 +22,11 @@ impl Search<'_, '_> {
         if !slots.any(|slot| matches!(slot.role, Role::Issued(_))) {
             return true;
         }
-        let mut wishes: Vec<usize> = (0..fresh.len()).filter(|&wish| fresh[wish]).collect();
-        wishes.sort_by_key(|&wish| Reverse(rank(self.board.ledger.wishes[wish].value)));
-        for wish in wishes {
+        let mut imaging_requests: Vec<usize> =
+            (0..fresh.len()).filter(|&wish| fresh[wish]).collect();
+        imaging_requests
+            .sort_by_key(|&wish| Reverse(rank(self.board.ledger.imaging_requests[wish].value)));
+        for wish in imaging_requests {
             while !self.board.ledger.is_met(wish) && self.displace_for(wish) {}
             if self.spent() > BUDGET_SHARE {
                 return false;
@@ -139,7 +141,7 @@ impl Search<'_, '_> {
                 .flat_map(|&account| &self.survey.sites_of[account])
                 .copied()
                 .collect(),
-            Taste::default(),
+            RankingWeights::default(),
         );
         fits
     }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Search, Taste};
+use super::{RankingWeights, Search};
 use crate::geometry::{Point, Rect};
 use crate::orbit::dynamics;
 use crate::orbit::planning::frame::appraise;
@@ -137,7 +137,7 @@ impl Search<'_, '_> {
     }
 
     fn refill(&mut self, removed: &[(usize, Slot)]) {
-        let taste = Taste {
+        let taste = RankingWeights {
             thrift: self.random.random(),
             noise: 0.5 * self.random.random::<f64>(),
         };

@@ -10,12 +10,12 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::frame::Offer;
-use super::opportunities::Survey;
+use super::opportunities::Opportunities;
 use super::placement::Placer;
 use super::timeline::{Opening, Slot};
-use super::working_schedule::Board;
-use super::{Budget, Ending};
-use crate::orbit::dynamics::Span;
+use super::working_schedule::WorkingSchedule;
+use super::{Budget, Termination};
+use crate::orbit::dynamics::TimeWindow;
 
 /// The rest of the budget is for writing the schedule out.
 const BUDGET_SHARE: f64 = 0.98;
@@ -23,8 +23,8 @@ const BUDGET_SHARE: f64 = 0.98;
 const NEARBY_SECONDS: f64 = 60.0;
 
 pub(super) struct Search<'s, 'a> {
-    board: &'s mut Board<'a>,
-    survey: &'s Survey<'a>,
+    board: &'s mut WorkingSchedule<'a>,
+    survey: &'s Opportunities<'a>,
     placer: Placer,
     budget: Budget<'s>,
     random: Pcg32,
@@ -32,7 +32,7 @@ pub(super) struct Search<'s, 'a> {
 
 /// How a fill ranks frames.
 #[derive(Clone, Copy, Default)]
-struct Taste {
+struct RankingWeights {
     /// At 0 by gain alone, and at 1 by gain for each second taken up.
     thrift: f64,
     /// The share by which a site's rank is moved at random.
@@ -46,8 +46,8 @@ pub(super) fn rank(number: f64) -> u64 {
 
 impl<'s, 'a> Search<'s, 'a> {
     pub(super) fn new(
-        board: &'s mut Board<'a>,
-        survey: &'s Survey<'a>,
+        board: &'s mut WorkingSchedule<'a>,
+        survey: &'s Opportunities<'a>,
         budget: Budget<'s>,
     ) -> Self {
         Self {
@@ -59,13 +59,16 @@ impl<'s, 'a> Search<'s, 'a> {
         }
     }
 
-    pub(super) fn run(mut self, fresh: &[bool]) -> Ending {
-        self.fill((0..self.survey.sites.len()).collect(), Taste::default());
+    pub(super) fn run(mut self, fresh: &[bool]) -> Termination {
+        self.fill(
+            (0..self.survey.sites.len()).collect(),
+            RankingWeights::default(),
+        );
         let has_tried_all = self.has_time() && self.displace(fresh) && self.survey.is_complete;
         match (self.improve(), has_tried_all) {
-            (_, false) => Ending::CutShort,
-            (true, true) => Ending::Settled,
-            (false, true) => Ending::Deadline,
+            (_, false) => Termination::CutShort,
+            (true, true) => Termination::Settled,
+            (false, true) => Termination::Deadline,
         }
     }
 
@@ -80,7 +83,7 @@ impl<'s, 'a> Search<'s, 'a> {
     /// Takes the best frame of these sites, again and again, until none fits.
     ///
     /// What a site offers only falls, so its last rank is a bound, and only the top of the queue is solved.
-    fn fill(&mut self, mut sites: Vec<usize>, taste: Taste) {
+    fn fill(&mut self, mut sites: Vec<usize>, taste: RankingWeights) {
         /// A frame this near the best rank is as good as the best, which saves solving every site of an even area.
         const NEAR_ENOUGH: f64 = 0.999;
         sites.sort_unstable();
@@ -172,7 +175,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for (craft, slot) in removed {
             let during = self.survey.sites_during(
                 *craft,
-                Span::new(slot.at.time, slot.at.time).widened(NEARBY_SECONDS),
+                TimeWindow::new(slot.at.time, slot.at.time).widened(NEARBY_SECONDS),
             );
             let over = slot
                 .frame
@@ -188,7 +191,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// The positions of the frames that fill the storage or the downlinks that a frame in this window would need.
-    fn hoarders(&self, craft: usize, window: Span) -> Vec<usize> {
+    fn hoarders(&self, craft: usize, window: TimeWindow) -> Vec<usize> {
         let Some(timeline) = &self.board.timelines[craft] else {
             return Vec::new();
         };

@@ -1,5 +1,5 @@
 use super::*;
-use crate::scene::{Machine, Memory, Stream};
+use crate::scene::{Machine, StoredScene, Stream};
 
 const NOTHING: [Value; 0] = [];
 const SECOND: &str = "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }";
@@ -286,9 +286,9 @@ fn lost_commands_are_sent_again_unchanged() {
 fn a_restart_from_stored_state_changes_no_command_and_counts_packets_on() {
     let mut run = Run::new(POLES, "packets = { apid = 7 }");
     run.send("imaging", point("fire", 0.0, 0.0, 1.0));
-    let mut memory = Memory::default();
+    let mut memory = StoredScene::default();
     crate::tower::tests::restarts::store(&mut run.fleet, &mut memory, run.now);
-    run.fleet = Fleet::new(run.settings.clone());
+    run.fleet = OrbitScene::new(run.settings.clone());
     run.fleet.restore(memory, run.now, &mut Vec::new());
     run.wait_until(100.0);
     assert_eq!(run.sent.len(), 1);

@@ -10,15 +10,15 @@ use std::sync::Arc;
 use chrono::TimeDelta;
 use serde_json::{Value, json};
 
-use super::Fleet;
-use super::replan::FleetJob;
+use super::OrbitScene;
+use super::replan::OrbitJob;
 use crate::config::Config;
-use crate::orbit::action::{Deed, Report};
+use crate::orbit::action::{OrbitAction, OrbitInput};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::Elements;
 use crate::orbit::dynamics::tests::{below, epoch, imager};
 use crate::orbit::planning::Baseline;
-use crate::orbit::settings::FleetSettings;
+use crate::orbit::settings::OrbitSettings;
 use crate::scene::{Action, Input, Time, Topic};
 use crate::tower::messages;
 use crate::tower::messages::outgoing;
@@ -29,7 +29,7 @@ const POLES: &str =
     "stations = [{ id = 'north', lat = 89, lon = 0 }, { id = 'south', lat = -89, lon = 0 }]";
 
 /// With one satellite, `a`, and these lines added to the scene and to the satellite.
-pub(crate) fn settings(scene: &str, satellite: &str) -> Arc<FleetSettings> {
+pub(crate) fn settings(scene: &str, satellite: &str) -> Arc<OrbitSettings> {
     let frame = "frame = { width = 20000, height = 20000 }";
     let text = format!(
         "[[scenes]]\nid = 'fleet'\nkind = 'orbit'\n{scene}\n[[scenes.satellites]]\nid = 'a'\n{frame}\n{satellite}"
@@ -57,14 +57,14 @@ fn with(mut request: Value, name: &str, value: impl Into<Value>) -> Value {
 }
 
 struct Run {
-    fleet: Fleet,
-    settings: Arc<FleetSettings>,
+    fleet: OrbitScene,
+    settings: Arc<OrbitSettings>,
     now: Time,
     wake: Option<Time>,
     baseline: Option<Baseline>,
     /// While this is set, a job waits in `job` instead of running.
     is_slow: bool,
-    job: Option<Box<FleetJob>>,
+    job: Option<Box<OrbitJob>>,
     /// Commands and withdrawals, in order.
     sent: Vec<Value>,
     events: Vec<Value>,
@@ -75,7 +75,7 @@ impl Run {
     /// With a horizon of three hours. Every satellite has [`imager`]'s orbit, each a little behind the last.
     fn new(scene: &str, satellite: &str) -> Self {
         let settings = settings(&format!("horizon = '3h'\n{scene}"), satellite);
-        let fleet = Fleet::new(settings.clone());
+        let fleet = OrbitScene::new(settings.clone());
         let (sent, events, plan) = Default::default();
         let mut run = Self {
             fleet,
@@ -102,7 +102,7 @@ impl Run {
     }
 
     fn elements(&mut self, satellite: usize, elements: Elements) {
-        self.take([Input::Fleet(Report::Elements {
+        self.take([Input::Fleet(OrbitInput::Elements {
             satellite,
             elements,
         })]);
@@ -130,11 +130,11 @@ impl Run {
         self.wake = self.fleet.advance(self.now, &mut actions);
         for action in actions {
             match action {
-                Action::Fleet(Deed::Solve(job)) => self.job = Some(job),
-                Action::Fleet(Deed::Command { satellite, order }) => self.sent.push(
+                Action::Fleet(OrbitAction::Solve(job)) => self.job = Some(job),
+                Action::Fleet(OrbitAction::Command { satellite, order }) => self.sent.push(
                     crate::orbit::messages::outgoing::command(&order, satellite, &self.settings),
                 ),
-                Action::Fleet(Deed::Withdraw {
+                Action::Fleet(OrbitAction::Withdraw {
                     satellite,
                     withdrawal,
                 }) => self.sent.push(crate::orbit::messages::outgoing::withdrawal(
@@ -142,7 +142,7 @@ impl Run {
                     satellite,
                     &self.settings,
                 )),
-                Action::Fleet(Deed::Plan(plan)) => {
+                Action::Fleet(OrbitAction::Plan(plan)) => {
                     self.plan = crate::orbit::messages::outgoing::plan(&plan, &self.settings)
                 }
                 Action::Event(event) => self.events.push(outgoing::event(&event)),
@@ -160,7 +160,7 @@ impl Run {
                 checks += 1.0;
                 checks / 6000.0
             });
-            self.take([Input::Fleet(Report::Solved(Box::new(outcome)))]);
+            self.take([Input::Fleet(OrbitInput::Solved(Box::new(outcome)))]);
         }
     }
 

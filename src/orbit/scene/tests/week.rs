@@ -5,13 +5,16 @@ use std::collections::HashMap;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::scene::{Machine, Memory};
+use crate::scene::{Machine, StoredScene};
 use crate::tower::tests::restarts::store;
 
 #[test]
 fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_coming() {
     let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-    let (mut run, mut disk) = (Run::new("", "packets = { apid = 7 }"), Memory::default());
+    let (mut run, mut disk) = (
+        Run::new("", "packets = { apid = 7 }"),
+        StoredScene::default(),
+    );
     let (mut issued, mut completed_on) = (HashMap::new(), [false; 7]);
     for episode in 0..7 * 8 {
         let (start, sent, events) = (
@@ -33,7 +36,7 @@ fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_comi
             }]),
             _ => {
                 store(&mut run.fleet, &mut disk, run.now);
-                run.fleet = Fleet::new(run.settings.clone());
+                run.fleet = OrbitScene::new(run.settings.clone());
                 run.fleet.restore(disk.clone(), run.now, &mut Vec::new());
             }
         }

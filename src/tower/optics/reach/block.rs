@@ -1,6 +1,6 @@
 //! Which masks a picture of the ground shows.
 
-use crate::tower::optics::frustum::Picture;
+use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::pose::{Vector, dot, scale};
 
 /// The lowest and highest corner of a mask raised to the target height, seen from the lens.
@@ -8,7 +8,7 @@ pub(super) type Block = [Vector; 2];
 
 /// The blocks that no plane through the lens parts from the picture. If any plane does, one of these does: a side of
 /// the picture, a plane parallel to a face of the block, or one through a corner ray parallel to an edge of it.
-pub(super) fn shown<'a>(picture: &Picture, blocks: &'a [Block]) -> impl Iterator<Item = &'a Block> {
+pub(super) fn shown<'a>(picture: &Frustum, blocks: &'a [Block]) -> impl Iterator<Item = &'a Block> {
     let corners = picture.corners();
     let mut normals = Vec::with_capacity(16);
     normals.extend(picture.sides());

@@ -5,8 +5,8 @@ use super::interval::Interval;
 use super::strips::{Strip, join};
 use crate::geometry::angle::{Sector, half_tangent};
 use crate::geometry::{Rect, RectExt, angle};
-use crate::tower::optics::camera_model::Station;
-use crate::tower::optics::frustum::Picture;
+use crate::tower::optics::camera_model::CameraModel;
+use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::ground::Tower;
 use crate::tower::optics::pose::Axes;
 use crate::tower::optics::zoom_ladder::ZoomStep;
@@ -19,13 +19,13 @@ const NEGLIGIBLE_CELLS: f64 = 16.0;
 const MARGIN: f64 = 1e-8;
 
 pub(super) fn reach(
-    station: &Station,
+    model: &CameraModel,
     tower: &Tower,
     size: &ZoomStep,
     masks: &[Rect],
     limit: usize,
 ) -> Vec<Rect> {
-    let distances = distances(station, tower, size);
+    let distances = distances(model, tower, size);
     if distances.length() <= 0.0 || distances.length().is_nan() {
         return Vec::new();
     }
@@ -45,7 +45,7 @@ pub(super) fn reach(
         runs: Vec::new(),
     });
     let mut search = Search {
-        station,
+        model,
         tower,
         size,
         distances,
@@ -71,11 +71,11 @@ pub(super) fn reach(
 }
 
 /// How far along the ground the range and the tilt limits let a centre be.
-fn distances(station: &Station, tower: &Tower, size: &ZoomStep) -> Interval {
-    let filled = station.lens.farthest_filling(tower.picture_width(
+fn distances(model: &CameraModel, tower: &Tower, size: &ZoomStep) -> Interval {
+    let filled = model.lens.farthest_filling(tower.picture_width(
         size.width,
         size.height,
-        station.lens.aspect,
+        model.lens.aspect,
     ));
     let by_lens = (filled * filled - tower.height * tower.height)
         .max(0.0)
@@ -96,8 +96,8 @@ fn distances(station: &Station, tower: &Tower, size: &ZoomStep) -> Interval {
         }
     };
     Interval::new(
-        at_tilt(station.limits.tilt.0),
-        at_tilt(station.limits.tilt.1).min(range),
+        at_tilt(model.limits.tilt.0),
+        at_tilt(model.limits.tilt.1).min(range),
     )
 }
 
@@ -152,7 +152,7 @@ impl Cell {
 }
 
 struct Search<'a> {
-    station: &'a Station,
+    model: &'a CameraModel,
     tower: &'a Tower,
     size: &'a ZoomStep,
     distances: Interval,
@@ -197,7 +197,7 @@ impl Search<'_> {
             return Verdict::Unsure;
         }
         let half_widths = self.half_widths(cell);
-        let lens = Interval::new(0.0, half_tangent(self.station.lens.widest));
+        let lens = Interval::new(0.0, half_tangent(self.model.lens.widest));
         match verdict.max(Verdict::of_range(half_widths, lens)) {
             verdict if verdict == Verdict::Illegal || blocks.is_empty() => verdict,
             verdict => verdict.max(self.judge_masks(cell, half_widths, blocks, in_doubt)),
@@ -205,7 +205,7 @@ impl Search<'_> {
     }
 
     fn judge_azimuths(&self, cell: &Cell) -> Verdict {
-        let limits = &self.station.limits;
+        let limits = &self.model.limits;
         if limits.pan == Sector::ALL && limits.blind.is_empty() {
             return Verdict::Legal;
         }
@@ -262,7 +262,7 @@ impl Search<'_> {
             for height in [0.0, self.tower.target_height] {
                 let ahead = slants + beyond * levels + dips * -height;
                 let above = beyond * dips + levels * height;
-                let offset = right.abs().max(above.abs() * self.station.lens.aspect);
+                let offset = right.abs().max(above.abs() * self.model.lens.aspect);
                 let over = |offset: f64, ahead: f64| {
                     if ahead > 0.0 {
                         offset / ahead
@@ -286,7 +286,7 @@ impl Search<'_> {
         blocks: &[Block],
         in_doubt: &mut Vec<Block>,
     ) -> Verdict {
-        let lens = &self.station.lens;
+        let lens = &self.model.lens;
         // Centres that need more than the widest are illegal already.
         let (narrowest, widest) = (half_tangent(lens.narrowest), half_tangent(lens.widest));
         let half_widths = half_widths.map(|half_width| half_width.max(narrowest).min(widest));
@@ -297,7 +297,7 @@ impl Search<'_> {
             angle::bearing((cell.x.middle(), cell.y.middle())),
             tilts.middle(),
         );
-        let largest = Picture {
+        let largest = Frustum {
             axes,
             half_width: half_widths.high,
             half_height: half_widths.high / lens.aspect,
@@ -314,7 +314,7 @@ impl Search<'_> {
             let half_width = half_widths.low - (outer.half_width - largest.half_width);
             let half_height =
                 half_widths.low / lens.aspect - (outer.half_height - largest.half_height);
-            let inner = Picture {
+            let inner = Frustum {
                 axes,
                 half_width,
                 half_height,

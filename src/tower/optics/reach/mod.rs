@@ -9,7 +9,7 @@ mod interval;
 mod panorama;
 mod strips;
 
-use super::camera_model::Station;
+use super::camera_model::CameraModel;
 use super::mount::Mount;
 use super::zoom_ladder::ZoomStep;
 use crate::geometry::Rect;
@@ -18,9 +18,9 @@ const RECTANGLES_WITH_NO_OBSTACLE: usize = 160;
 const RECTANGLES_PER_OBSTACLE: usize = 8;
 const MAX_RECTANGLES: usize = 2048;
 
-impl Station {
+impl CameraModel {
     /// Rectangles that do not overlap. A frame of this size centred in one keeps out of the blind sectors and gets
-    /// a pose that passes [`Station::check`]. Empty if the camera cannot use the size at all.
+    /// a pose that passes [`CameraModel::check`]. Empty if the camera cannot use the size at all.
     pub(crate) fn reach(&self, size: &ZoomStep, masks: &[Rect]) -> Vec<Rect> {
         let obstacles = masks.len() + self.limits.blind.len();
         let limit =

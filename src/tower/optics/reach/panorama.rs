@@ -6,8 +6,8 @@ use super::interval::Interval;
 use super::strips::{Strip, join};
 use crate::geometry::angle::{FULL_TURN, Sector, bearing, half_tangent, normalise};
 use crate::geometry::{Rect, RectExt};
-use crate::tower::optics::camera_model::Station;
-use crate::tower::optics::frustum::Picture;
+use crate::tower::optics::camera_model::CameraModel;
+use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::panorama;
 use crate::tower::optics::pose::{Axes, Vector, add, dot, elevation, scale, unit};
@@ -20,8 +20,13 @@ const MARGIN: f64 = 1e-9;
 /// The share of a frame's area that is not worth another rectangle.
 const NEGLIGIBLE: f64 = 0.01;
 
-pub(super) fn reach(station: &Station, size: &ZoomStep, masks: &[Rect], limit: usize) -> Vec<Rect> {
-    let limits = &station.limits;
+pub(super) fn reach(
+    model: &CameraModel,
+    size: &ZoomStep,
+    masks: &[Rect],
+    limit: usize,
+) -> Vec<Rect> {
+    let limits = &model.limits;
     let tilts = Interval::new(limits.tilt.0, limits.tilt.1)
         .shared(Interval::around(0.0, 90.0 - size.height / 2.0));
     if tilts.length() < 0.0 {
@@ -39,7 +44,7 @@ pub(super) fn reach(station: &Station, size: &ZoomStep, masks: &[Rect], limit: u
     let edge = |index| tilts.low + tilts.length() * f64::from(index) / f64::from(BANDS);
     let strip = |index| {
         let y = Interval::new(edge(index), edge(index + 1));
-        let runs = envelope(&station.lens, size, y).map(|picture| {
+        let runs = envelope(&model.lens, size, y).map(|picture| {
             let outline = HalfOutline::new(&picture);
             let blind = limits
                 .blind
@@ -72,7 +77,7 @@ fn inset(range: Interval) -> Interval {
 }
 
 /// A picture facing north that holds those of all these tilts. `None` if the lens may be too narrow for one.
-fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Picture> {
+fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Frustum> {
     let (tilt, spread) = (tilts.middle(), tilts.length() / 2.0 + MARGIN);
     let frame = Rect::new(
         -size.width / 2.0,
@@ -88,7 +93,7 @@ fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Picture> {
     let half_width = (half_width * depth + drift * lens.aspect.max(1.0)) / (depth - drift);
     let fits = depth > drift && half_width <= half_tangent(lens.widest);
     let half_width = half_width.max(half_tangent(lens.narrowest));
-    let picture = Picture {
+    let picture = Frustum {
         axes: Axes::new(0.0, tilt),
         half_width,
         half_height: half_width / lens.aspect,
@@ -134,7 +139,7 @@ struct HalfOutline {
 }
 
 impl HalfOutline {
-    fn new(picture: &Picture) -> Self {
+    fn new(picture: &Frustum) -> Self {
         let rays = [(0.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.0, 1.0)]
             .map(|(across, up)| unit(picture.ray(across, up)));
         let vertices = rays.map(|ray| (bearing((ray[0], ray[1])).abs(), elevation(ray)));

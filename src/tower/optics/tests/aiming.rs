@@ -2,7 +2,7 @@ use super::Site;
 use super::pinhole::Pinhole;
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt, angle};
-use crate::tower::optics::camera_model::{Limits, Station};
+use crate::tower::optics::camera_model::{CameraModel, Limits};
 use crate::tower::optics::ground::Tower;
 use crate::tower::optics::guard::Breach;
 use crate::tower::optics::lens::Lens;
@@ -13,8 +13,8 @@ use crate::tower::optics::pose::Pose;
 fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
     for seed in 0..3000 {
         let (site, mut dice) = Site::new(seed);
-        let (mut frame, station) = (site.frame_at(site.any_centre(&mut dice)), &site.station);
-        if station.mount == Mount::Panorama && dice.chance(0.2) {
+        let (mut frame, model) = (site.frame_at(site.any_centre(&mut dice)), &site.model);
+        if model.mount == Mount::Panorama && dice.chance(0.2) {
             frame = Rect::new(
                 frame.x,
                 dice.between(50.0, 80.0),
@@ -23,8 +23,8 @@ fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
             );
         }
         let camera = Pinhole {
-            station,
-            pose: station.aim(&frame),
+            model,
+            pose: model.aim(&frame),
         };
         let furthest = camera.border_offsets(&frame, 200).fold(0.0, f64::max);
         assert!(
@@ -34,7 +34,7 @@ fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
         if camera.pose.fov < 170.0 {
             assert!(furthest < 1.0 + 1e-9, "seed {seed}: {furthest}");
             assert!(
-                furthest > 0.999 || camera.pose.fov == station.lens.narrowest,
+                furthest > 0.999 || camera.pose.fov == model.lens.narrowest,
                 "seed {seed}: {furthest}"
             );
         }
@@ -46,17 +46,17 @@ fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
     let mut refusals = 0;
     for seed in 0..6000 {
         let (mut site, mut dice) = Site::new(seed);
-        site.station.limits = Limits::default();
-        let (station, Some(mask)) = (&site.station, site.masks.first()) else {
+        site.model.limits = Limits::default();
+        let (model, Some(mask)) = (&site.model, site.masks.first()) else {
             continue;
         };
-        let mut pose = station.aim(&site.frame_at(mask.centre()));
-        pose.fov = dice.scale(station.lens.narrowest / 0.9, station.lens.widest);
+        let mut pose = model.aim(&site.frame_at(mask.centre()));
+        pose.fov = dice.scale(model.lens.narrowest / 0.9, model.lens.widest);
         pose.pan = angle::normalise(pose.pan + pose.fov * dice.between(-1.5, 1.5));
         pose.tilt = (pose.tilt + pose.fov * dice.between(-1.0, 1.0)).clamp(-90.0, 90.0);
         let sees = |share: f64| {
             Pinhole {
-                station,
+                model,
                 pose: Pose {
                     fov: pose.fov * share,
                     ..pose
@@ -64,7 +64,7 @@ fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
             }
             .sees(mask, 100)
         };
-        match station.check(&pose, &[*mask]) {
+        match model.check(&pose, &[*mask]) {
             Ok(()) => assert!(!sees(1.0), "seed {seed}"),
             Err(breach) => {
                 assert!(breach == Breach::Mask(0) && sees(1.05), "seed {seed}");
@@ -83,12 +83,12 @@ fn the_guard_names_the_limit_that_a_pose_breaks() {
         tilt: (-30.0, 10.0),
         blind,
     };
-    let station = Station {
+    let model = CameraModel {
         mount: Mount::Panorama,
         lens: Lens::default(),
         limits,
     };
-    let check = |pan, tilt, fov| station.check(&Pose { pan, tilt, fov }, &[]);
+    let check = |pan, tilt, fov| model.check(&Pose { pan, tilt, fov }, &[]);
     assert_eq!(
         [check(300.0, -30.0, 2.0), check(60.0, 10.0, 63.0)],
         [Ok(()); 2]
@@ -110,18 +110,18 @@ fn the_guard_names_the_limit_that_a_pose_breaks() {
 fn a_footprint_follows_the_border_of_the_picture_or_the_range() {
     for seed in 0..500 {
         let (site, mut dice) = Site::new(seed);
-        let pose = site.station.aim(&site.frame_at(site.any_centre(&mut dice)));
+        let pose = site.model.aim(&site.frame_at(site.any_centre(&mut dice)));
         let camera = Pinhole {
-            station: &site.station,
+            model: &site.model,
             pose: Pose {
                 fov: pose.fov.min(110.0),
                 ..pose
             },
         };
-        let outline = site.station.footprint(&camera.pose);
-        assert!(outline.len() >= 3 || site.station.mount != Mount::Panorama);
+        let outline = site.model.footprint(&camera.pose);
+        assert!(outline.len() >= 3 || site.model.mount != Mount::Panorama);
         for (x, y) in outline {
-            let is_cut_off = match site.station.mount {
+            let is_cut_off = match site.model.mount {
                 Mount::Panorama => y.abs() == 90.0,
                 Mount::Ground(tower) => {
                     (x - tower.x).hypot(y - tower.y) > 0.999 * tower.range.unwrap()
@@ -159,22 +159,20 @@ fn every_step_of_a_ladder_is_usable_and_finer_than_the_last() {
         }),
     ] {
         for (lens, steps) in [(Lens::default(), 5..=6), (fixed, 1..=3)] {
-            let station = Station {
+            let model = CameraModel {
                 mount,
                 lens,
                 limits: Limits::default(),
             };
-            let ladder = station.ladder();
+            let ladder = model.ladder();
             assert!(steps.contains(&ladder.len()), "{ladder:?}");
             assert!(
                 ladder.is_sorted_by(|a, b| a.width > b.width && a.resolution > b.resolution),
                 "{ladder:?}"
             );
             assert!(
-                ladder
-                    .iter()
-                    .all(|step| !station.reach(step, &[]).is_empty()),
-                "{station:?}"
+                ladder.iter().all(|step| !model.reach(step, &[]).is_empty()),
+                "{model:?}"
             );
         }
     }

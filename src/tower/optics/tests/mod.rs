@@ -4,7 +4,7 @@ mod aiming;
 mod pinhole;
 mod reach;
 
-use super::camera_model::{Limits, Station};
+use super::camera_model::{CameraModel, Limits};
 use super::ground::Tower;
 use super::lens::Lens;
 use super::mount::Mount;
@@ -15,7 +15,7 @@ use crate::geometry::{Rect, RectExt};
 /// A random camera with one frame size, among masks.
 #[derive(Debug)]
 struct Site {
-    station: Station,
+    model: CameraModel,
     size: ZoomStep,
     masks: Vec<Rect>,
     /// Holds every centre that could be legal.
@@ -74,7 +74,7 @@ impl Site {
             resolution: None,
         };
         let mut site = Self {
-            station: Station {
+            model: CameraModel {
                 mount,
                 lens,
                 limits,

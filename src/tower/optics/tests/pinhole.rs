@@ -1,12 +1,12 @@
 //! A camera made of two plain rotations, which shares no code with the one under test.
 
 use crate::geometry::{Rect, RectExt};
-use crate::tower::optics::camera_model::Station;
+use crate::tower::optics::camera_model::CameraModel;
 use crate::tower::optics::mount::Mount;
 use crate::tower::optics::pose::Pose;
 
 pub(super) struct Pinhole<'a> {
-    pub(super) station: &'a Station,
+    pub(super) model: &'a CameraModel,
     pub(super) pose: Pose,
 }
 
@@ -24,7 +24,7 @@ pub(super) fn border(rect: &Rect, steps: u32) -> impl Iterator<Item = (f64, f64)
 
 impl Pinhole<'_> {
     fn heights(&self) -> Vec<f64> {
-        match self.station.mount {
+        match self.model.mount {
             Mount::Ground(tower) if tower.target_height > 0.0 => vec![0.0, tower.target_height],
             _ => vec![0.0],
         }
@@ -32,7 +32,7 @@ impl Pinhole<'_> {
 
     /// How far out in the picture a point is: 0 in the middle, 1 on the border, infinite behind.
     pub(super) fn offset(&self, (x, y): (f64, f64), height: f64) -> f64 {
-        let (east, north, up) = match self.station.mount {
+        let (east, north, up) = match self.model.mount {
             Mount::Panorama => {
                 let (level, up) = rotate(1.0, 0.0, y.clamp(-90.0, 90.0));
                 let (north, east) = rotate(level, 0.0, x);
@@ -42,7 +42,7 @@ impl Pinhole<'_> {
         };
         let (level, right) = rotate(north, east, -self.pose.pan);
         let (ahead, above) = rotate(level, up, -self.pose.tilt);
-        let extent = right.abs().max(above.abs() * self.station.lens.aspect);
+        let extent = right.abs().max(above.abs() * self.model.lens.aspect);
         if ahead > 0.0 {
             extent / ahead / (self.pose.fov / 2.0).to_radians().tan()
         } else {
@@ -65,11 +65,11 @@ impl Pinhole<'_> {
         let half_width = (self.pose.fov / 2.0).to_radians().tan();
         let (level, up) = rotate(
             1.0,
-            up * half_width / self.station.lens.aspect,
+            up * half_width / self.model.lens.aspect,
             self.pose.tilt,
         );
         let (north, east) = rotate(level, across * half_width, self.pose.pan);
-        let Mount::Ground(tower) = self.station.mount else {
+        let Mount::Ground(tower) = self.model.mount else {
             let (azimuth, elevation) = (
                 east.atan2(north).to_degrees(),
                 up.atan2(east.hypot(north)).to_degrees(),

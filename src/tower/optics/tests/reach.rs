@@ -2,7 +2,7 @@ use super::Site;
 use super::pinhole::{Pinhole, border};
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt};
-use crate::tower::optics::camera_model::{Limits, Station};
+use crate::tower::optics::camera_model::{CameraModel, Limits};
 use crate::tower::optics::ground::Tower;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::mount::Mount;
@@ -13,13 +13,13 @@ const SITES: u64 = 60;
 /// Judges all but the masks.
 fn keeps_limits(site: &Site, frame: &Rect) -> bool {
     let (
-        Station {
+        CameraModel {
             mount,
             lens,
             limits,
         },
         pose,
-    ) = (&site.station, site.station.aim(frame));
+    ) = (&site.model, site.model.aim(frame));
     let within =
         |sector: &Sector, azimuth: f64| (azimuth - sector.from).rem_euclid(360.0) <= sector.span;
     let azimuth = |(x, y): (f64, f64)| match mount {
@@ -58,7 +58,7 @@ fn is_within(reach: &[Rect], mount: Mount, (x, y): (f64, f64)) -> bool {
 fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
     for seed in 0..SITES {
         let (site, mut dice) = Site::new(seed);
-        for rect in site.station.reach(&site.size, &site.masks) {
+        for rect in site.model.reach(&site.size, &site.masks) {
             let inner = (
                 dice.between(rect.x, rect.right()),
                 dice.between(rect.y, rect.top()),
@@ -66,8 +66,8 @@ fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
             for centre in border(&rect, 2).chain([inner]) {
                 let frame = site.frame_at(centre);
                 let camera = Pinhole {
-                    station: &site.station,
-                    pose: site.station.aim(&frame),
+                    model: &site.model,
+                    pose: site.model.aim(&frame),
                 };
                 assert!(keeps_limits(&site, &frame), "seed {seed} at {centre:?}");
                 assert!(
@@ -75,7 +75,7 @@ fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
                     "seed {seed} at {centre:?}"
                 );
                 assert_eq!(
-                    site.station.check(&camera.pose, &site.masks),
+                    site.model.check(&camera.pose, &site.masks),
                     Ok(()),
                     "seed {seed} at {centre:?}"
                 );
@@ -88,19 +88,19 @@ fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
 fn a_few_rectangles_keep_nearly_all_legal_centres() {
     for seed in 0..SITES {
         let (site, mut dice) = Site::new(seed);
-        let reach = site.station.reach(&site.size, &site.masks);
+        let reach = site.model.reach(&site.size, &site.masks);
         let (mut legal, mut kept) = (0, 0);
         for _ in 0..2000 {
             let centre = site.any_centre(&mut dice);
             let frame = site.frame_at(centre);
             if keeps_limits(&site, &frame)
                 && site
-                    .station
-                    .check(&site.station.aim(&frame), &site.masks)
+                    .model
+                    .check(&site.model.aim(&frame), &site.masks)
                     .is_ok()
             {
                 legal += 1;
-                kept += i32::from(is_within(&reach, site.station.mount, centre));
+                kept += i32::from(is_within(&reach, site.model.mount, centre));
             }
         }
         assert!(
@@ -117,8 +117,8 @@ const SIZE: ZoomStep = ZoomStep {
     resolution: None,
 };
 
-fn panorama(pan: Sector, tilt: (f64, f64)) -> Station {
-    Station {
+fn panorama(pan: Sector, tilt: (f64, f64)) -> CameraModel {
+    CameraModel {
         mount: Mount::Panorama,
         lens: Lens::default(),
         limits: Limits {
@@ -131,7 +131,7 @@ fn panorama(pan: Sector, tilt: (f64, f64)) -> Station {
 
 #[test]
 fn limits_alone_are_one_exact_rectangle_even_across_north_or_with_no_room() {
-    for (station, expected) in [
+    for (model, expected) in [
         (
             panorama(Sector::between(0.0, 360.0), (-90.0, 90.0)),
             [0.0, -87.0, 360.0, 174.0],
@@ -152,9 +152,9 @@ fn limits_alone_are_one_exact_rectangle_even_across_north_or_with_no_room() {
                 width,
                 height,
             },
-        ] = station.reach(&SIZE, &[])[..]
+        ] = model.reach(&SIZE, &[])[..]
         else {
-            panic!("{station:?}")
+            panic!("{model:?}")
         };
         assert!(
             [x, y, width, height]
@@ -167,9 +167,9 @@ fn limits_alone_are_one_exact_rectangle_even_across_north_or_with_no_room() {
 
 #[test]
 fn a_picture_can_come_within_a_tenth_of_a_degree_of_a_mask() {
-    let station = panorama(Sector::ALL, (-90.0, 90.0));
-    let reach = station.reach(&SIZE, &[Rect::new(0.0, -10.0, 20.0, 20.0)]);
-    let half_fov = station.aim(&Rect::new(0.0, -3.0, 8.0, 6.0)).fov / 2.0;
+    let model = panorama(Sector::ALL, (-90.0, 90.0));
+    let reach = model.reach(&SIZE, &[Rect::new(0.0, -10.0, 20.0, 20.0)]);
+    let half_fov = model.aim(&Rect::new(0.0, -3.0, 8.0, 6.0)).fov / 2.0;
     assert!(is_within(&reach, Mount::Panorama, (-half_fov - 0.1, 0.0)));
     assert!(!is_within(
         &reach,
@@ -201,7 +201,7 @@ fn a_size_that_cannot_be_used_has_no_reach() {
         target_height: 0.0,
     };
     assert_eq!(
-        Station {
+        CameraModel {
             mount: Mount::Ground(tower),
             ..level
         }
