@@ -13,9 +13,10 @@ use serde::Deserialize;
 use url::Url;
 
 use super::read_bounded;
-use super::validate::{require, topic_level};
+use super::validate::topic_level;
 use crate::drivers::tls;
 use crate::secret::Secret;
+use crate::text::check::require;
 use crate::text::{InputError, Result, excerpt};
 use crate::{secret, text};
 

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::validate::{each, require, span};
+use super::validate::span;
 use super::{drivers, file};
 use crate::drivers::DriverSettings;
+use crate::text::check::{each, require};
 use crate::text::{Result, excerpt};
 use crate::tower::feeds::Feed;
 use crate::tower::messages::home_assistant::HomeAssistant;

@@ -9,13 +9,14 @@ use url::Url;
 
 use super::broker::read_pem;
 use super::file::DurationSetting;
-use super::validate::{number, require, span, within};
+use super::validate::span;
 use crate::drivers;
 use crate::drivers::tls::Trust;
 use crate::drivers::{
     Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, ViscaOptions, Web, ZoomCurve,
 };
 use crate::secret::Secret;
+use crate::text::check::{require, within, within_or};
 use crate::text::{InputError, Result, excerpt};
 use crate::tower::optics::Lens;
 use crate::tower::settings::CameraSettings;
@@ -110,7 +111,7 @@ pub(super) fn settings(
         calibration: calibration.map_err(|error| error.within("calibration"))?,
         timeout,
         feedback: driver.feedback,
-        tolerance: number("driver.tolerance", driver.tolerance, 1.0, 0.01..=30.0)?,
+        tolerance: within_or("driver.tolerance", driver.tolerance, 1.0, 0.01..=30.0)?,
         manual_hold: span(driver.manual_hold, MANUAL_HOLD),
         degrees_per_second: camera.degrees_per_second,
         settle: camera.settle,
@@ -334,13 +335,13 @@ impl Calibration {
         Ok(drivers::Calibration {
             pan: axis(
                 "pan",
-                number("heading", self.heading, 0.0, -360.0..=360.0)?,
+                within_or("heading", self.heading, 0.0, -360.0..=360.0)?,
                 self.pan_scale,
                 self.pan_range,
             )?,
             tilt: axis(
                 "tilt",
-                number("tilt_offset", self.tilt_offset, 0.0, -180.0..=180.0)?,
+                within_or("tilt_offset", self.tilt_offset, 0.0, -180.0..=180.0)?,
                 self.tilt_scale,
                 self.tilt_range,
             )?,

@@ -24,7 +24,7 @@ pub(crate) use file::{
 pub(crate) use page::{Backdrop, MIN_TOKEN_BYTES};
 pub(crate) use recipe::Recipe;
 use sources::Sources;
-pub(crate) use validate::{each, number, require, span, topic_level, within};
+pub(crate) use validate::{span, topic_level};
 
 use crate::orbit::settings::{OrbitSettings, read};
 use crate::text;

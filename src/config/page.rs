@@ -8,9 +8,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::file;
-use super::validate::{each, require, within};
 use crate::geometry::Rect;
 use crate::secret::Secret;
+use crate::text::check::{each, require, within};
 use crate::text::{InputError, Result, excerpt};
 
 /// Nothing slows a guesser down, so the token must be past guessing.

@@ -1,7 +1,6 @@
 //! The file's settings for the whole process, checked and completed.
 
 use std::collections::HashSet;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,7 +11,8 @@ use tracing::level_filters::LevelFilter;
 use super::recipe::Recipe;
 use super::{Config, devices, file};
 use crate::orbit::settings::read;
-use crate::text::{InputError, Result, excerpt};
+use crate::text::check::{each, require, within_or};
+use crate::text::{Result, excerpt};
 
 const MAX_SCENES: usize = 1000;
 
@@ -60,13 +60,13 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         .into_iter()
         .map(|(settings, devices)| (Arc::new(settings), devices))
         .unzip();
-    let megabytes = number(
+    let megabytes = within_or(
         "storage.picture_megabytes",
         file.storage.picture_megabytes,
         1000.0,
         0.0..=1e9,
     )?;
-    let state_megabytes = number(
+    let state_megabytes = within_or(
         "storage.state_megabytes",
         file.storage.state_megabytes,
         1000.0,
@@ -126,48 +126,6 @@ pub(crate) fn topic_level(name: &str) -> Result<()> {
     )
 }
 
-pub(crate) fn require(holds: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
-    if holds {
-        Ok(())
-    } else {
-        Err(InputError::invalid(reason()).within(key))
-    }
-}
-
-pub(crate) fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    require(range.contains(&value), key, || {
-        format!(
-            "must be from {} to {}, not {value}",
-            range.start(),
-            range.end()
-        )
-    })?;
-    Ok(value)
-}
-
-pub(crate) fn number(
-    key: &str,
-    given: Option<f64>,
-    default: f64,
-    range: RangeInclusive<f64>,
-) -> Result<f64> {
-    within(key, given.unwrap_or(default), range)
-}
-
 pub(crate) fn span(given: Option<file::DurationSetting>, default: Duration) -> Duration {
     given.map_or(default, |span| span.0)
-}
-
-/// Converts a list's items; an error names the item.
-pub(crate) fn each<T, U>(
-    key: &str,
-    items: Vec<T>,
-    mut convert: impl FnMut(T) -> Result<U>,
-) -> Result<Vec<U>> {
-    let items = items.into_iter().enumerate();
-    items
-        .map(|(index, item)| {
-            convert(item).map_err(|error| error.within(format_args!("{key}[{index}]")))
-        })
-        .collect()
 }

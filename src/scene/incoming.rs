@@ -7,7 +7,8 @@ use oapd_solver::internal::MAX_ID_BYTES;
 use super::action::{Input, Key, Rejection, Stream, Submission};
 use super::topic::Channel;
 use crate::text;
-use crate::text::{Document, Fault, Feature, Fields, InputError, Object, Value, excerpt};
+use crate::text::check::within_limit;
+use crate::text::{Document, Feature, Fields, InputError, Object, Value, excerpt};
 use crate::tower::messages::{MAX_MESSAGE_BYTES, places};
 use crate::tower::settings::TowerSettings;
 
@@ -218,20 +219,4 @@ pub(crate) fn terms(key: Key, fields: &impl Fields) -> text::Result<Input> {
         coverage,
         save,
     }))
-}
-
-pub(crate) fn within_limit(
-    field: &str,
-    amount: usize,
-    limit: usize,
-    unit: &str,
-) -> text::Result<()> {
-    if amount > limit {
-        return Err(InputError::new(
-            Fault::Limit,
-            field,
-            format!("{amount} {unit}, and the limit is {limit}"),
-        ));
-    }
-    Ok(())
 }

@@ -7,7 +7,6 @@ use super::camera::Camera;
 use super::scenario::{SCENARIOS, Scenario};
 use super::strategies::Contender;
 use super::world::World;
-use super::*;
 use crate::config::Config;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::{Channel, Stream, Time, after, incoming};

@@ -2,6 +2,7 @@
 //!
 //! Bytes go through [`decode`]; a JSON [`Object`] or a table's row then offers its [`Fields`].
 
+pub(crate) mod check;
 mod encoding;
 mod error;
 mod fields;

@@ -10,12 +10,24 @@ pub struct Progress {
     pub bound: f64,
 }
 
+/// Where one of `oapd`'s own searches stands.
+pub fn progress(reward: f64, bound: f64) -> Progress {
+    Progress { reward, bound }
+}
+
 /// Asked after every small step of a search, on the calling thread.
 ///
 /// The solver reads no clock: give it a [`Deadline`](crate::Deadline), or any closure.
 pub trait Cutoff {
     /// Whether to return the best answer so far. After a `true` it is not asked again.
     fn should_stop(&mut self, progress: Progress) -> bool;
+
+    /// The share of its budget that is spent, for `oapd`'s searches that divide theirs between phases.
+    /// From 1 on they stop.
+    #[doc(hidden)]
+    fn share_spent(&mut self, progress: Progress) -> f64 {
+        if self.should_stop(progress) { 1.0 } else { 0.0 }
+    }
 }
 
 impl<F: FnMut(Progress) -> bool> Cutoff for F {

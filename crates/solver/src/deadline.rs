@@ -25,4 +25,11 @@ impl Cutoff for Deadline {
     fn should_stop(&mut self, _: Progress) -> bool {
         self.started.elapsed() >= self.budget
     }
+
+    fn share_spent(&mut self, _: Progress) -> f64 {
+        if self.budget.is_zero() {
+            return 1.0;
+        }
+        self.started.elapsed().div_duration_f64(self.budget)
+    }
 }

@@ -33,7 +33,7 @@ pub mod internal {
         Solver::new(Settings { gap })
     }
 
-    pub use crate::cutoff::StepLimit;
+    pub use crate::cutoff::{StepLimit, progress};
     pub use crate::problem::RequestExt;
     pub use crate::rect::RectExt;
     pub use crate::reward::reward_from;

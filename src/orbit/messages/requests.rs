@@ -8,6 +8,7 @@ use crate::orbit::dynamics::{Region, Target, Viewing};
 use crate::scene::incoming::Form;
 use crate::scene::{Input, Key, Stream, Submission, Time, incoming};
 use crate::text;
+use crate::text::check::{within, within_limit};
 use crate::text::{Document, Fault, Feature, Fields, InputError, Result, Shape, Table, excerpt};
 
 const MAX_VALUE: f64 = 1e15;
@@ -70,7 +71,7 @@ impl Reader<'_> {
         }
         let document = Document::parse(text)?;
         let forms = incoming::forms(document.root());
-        incoming::within_limit("", forms.len(), MAX_FILE_REQUESTS, "requests")?;
+        within_limit("", forms.len(), MAX_FILE_REQUESTS, "requests")?;
         let mut read =
             |form: Form| self.form(key(incoming::optional_id(&form.holder_of("id"))?), form);
         let numbered = forms.into_iter().enumerate();
@@ -136,7 +137,7 @@ impl Reader<'_> {
             return Ok(1.0);
         };
         match fields.number(name)? {
-            Some(value) => within(name, value, 0.0, MAX_VALUE),
+            Some(value) => within(name, value, 0.0..=MAX_VALUE),
             None if fields.text("rate")?.is_some() => Err(InputError::invalid(format!(
                 "means nothing on the globe: give {name}"
             ))
@@ -161,7 +162,7 @@ impl Reader<'_> {
             );
             let centre = LatLon {
                 lat: latitude("lat", lat, "lat and lon may be swapped")?,
-                lon: within("lon", lon, -360.0, 360.0)?,
+                lon: within("lon", lon, -360.0..=360.0)?,
             };
             return Ok(Region::Square {
                 centre,
@@ -170,10 +171,10 @@ impl Reader<'_> {
         }
         let [x, y, width, height] = RECTANGLE.map(|name| fields.required_number(name));
         let rect = Rect::new(
-            within("x", x?, -360.0, 360.0)?,
+            within("x", x?, -360.0..=360.0)?,
             y?,
-            within("width", width?, 0.0, 360.0)?,
-            within("height", height?, 0.0, 180.0)?,
+            within("width", width?, 0.0..=360.0)?,
+            within("height", height?, 0.0..=180.0)?,
         );
         let hint = "longitude comes first, as x, and y is latitude";
         latitude("y", rect.y, hint)?;
@@ -189,16 +190,6 @@ fn latitude(field: &str, degrees: f64, hint: &str) -> Result<f64> {
         );
     }
     Ok(degrees)
-}
-
-fn within(field: &str, number: f64, least: f64, most: f64) -> Result<f64> {
-    if !(least..=most).contains(&number) {
-        return Err(
-            InputError::invalid(format!("must be from {least} to {most}, not {number}"))
-                .within(field),
-        );
-    }
-    Ok(number)
 }
 
 /// `start/end`, where an open end is empty or `..`.

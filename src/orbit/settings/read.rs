@@ -8,12 +8,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{MAX_HORIZON, OrbitSettings, PacketSettings, SatelliteSettings};
-use crate::config::{
-    DurationSetting, Kind, Scene, each, number, require, span, topic_level, within,
-};
+use crate::config::{DurationSetting, Kind, Scene, span, topic_level};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::AgeLimits;
 use crate::text;
+use crate::text::check::{each, require, within, within_or};
 use crate::text::{Result, excerpt};
 use crate::tower::settings::budget;
 
@@ -138,7 +137,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
     Ok(OrbitSettings {
         budget: budget(&scene, Duration::from_secs(2))?,
         horizon,
-        hysteresis: number("hysteresis", scene.hysteresis, 0.05, 0.0..=1.0)?,
+        hysteresis: within_or("hysteresis", scene.hysteresis, 0.05, 0.0..=1.0)?,
         lead: duration(
             "lead",
             scene.lead,
@@ -153,7 +152,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
             Duration::ZERO,
             MAX_HORIZON,
         )?,
-        point_size: number("point_size", scene.point_size, 1000.0, 1.0..=50_000.0)?,
+        point_size: within_or("point_size", scene.point_size, 1000.0, 1.0..=50_000.0)?,
         ages: ages(scene.elements_age).map_err(|error| error.within("elements_age"))?,
         satellites: each("satellites", scene.satellites, |one| {
             new_id(&one.id, &mut satellite_ids).and_then(|()| satellite(one))
@@ -213,8 +212,8 @@ fn satellite(one: Satellite) -> Result<SatelliteSettings> {
         id: one.id,
         frame_width: within("frame.width", one.frame.width, 100.0..=1e6)?,
         frame_height: within("frame.height", one.frame.height, 100.0..=1e6)?,
-        max_off_nadir: number("max_off_nadir", one.max_off_nadir, 30.0, 0.1..=70.0)?,
-        degrees_per_second: number("slew_rate", one.slew_rate, 1.0, 0.01..=100.0)?,
+        max_off_nadir: within_or("max_off_nadir", one.max_off_nadir, 30.0, 0.1..=70.0)?,
+        degrees_per_second: within_or("slew_rate", one.slew_rate, 1.0, 0.01..=100.0)?,
         settle: seconds("settle", one.settle, 3)?.as_secs_f64(),
         exposure: seconds("exposure", one.exposure, 0)?.as_secs_f64(),
         min_sun_elevation: optional("min_sun_elevation", one.min_sun_elevation, -90.0..=89.0)?,
@@ -259,8 +258,8 @@ fn station(one: Station) -> Result<dynamics::GroundStation> {
     Ok(dynamics::GroundStation {
         id: one.id,
         place: text::place(one.lat, one.lon)?,
-        height: number("height", one.height, 0.0, -500.0..=10_000.0)?,
-        min_elevation: number("min_elevation", one.min_elevation, 5.0, -5.0..=90.0)?,
+        height: within_or("height", one.height, 0.0, -500.0..=10_000.0)?,
+        min_elevation: within_or("min_elevation", one.min_elevation, 5.0, -5.0..=90.0)?,
     })
 }
 

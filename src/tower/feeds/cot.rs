@@ -8,8 +8,8 @@ use roxmltree::Node;
 
 use super::{Feed, News, Sighting};
 use crate::geometry::{LocalPlane, Point, Rect, RectExt, angle};
-use crate::scene::incoming::within_limit;
 use crate::text;
+use crate::text::check::within_limit;
 use crate::text::{Fields, InputError, Result, xml};
 
 /// An event is under a kilobyte, or some tens with a drawing.

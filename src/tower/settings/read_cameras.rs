@@ -7,9 +7,10 @@ use super::plane::Plane;
 use super::read_scene::only_on_ground;
 use super::scene::CameraSettings;
 use crate::config;
-use crate::config::{each, number, require, span, topic_level, within};
+use crate::config::{span, topic_level};
 use crate::geometry::angle::Sector;
 use crate::geometry::{LocalPlane, Point, Rect, RectExt};
+use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::optics::{CameraModel, Lens, Limits, Mount, Tower, ZoomStep};
 
@@ -45,7 +46,7 @@ impl<'a> CameraReader<'a> {
         let usual = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
         let settings = CameraSettings {
             model,
-            degrees_per_second: number(
+            degrees_per_second: within_or(
                 "speed",
                 camera.speed,
                 usual.degrees_per_second,
@@ -246,18 +247,18 @@ impl config::Position {
 
 fn lens(camera: &config::Camera) -> Result<Lens> {
     let usual = Lens::default();
-    let widest = number("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
+    let widest = within_or("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
     let pixels = camera.pixels.unwrap_or(usual.pixels);
     within("pixels", pixels.into(), 16.0..=100_000.0)?;
     Ok(Lens {
         widest,
-        narrowest: number(
+        narrowest: within_or(
             "fov.narrowest",
             camera.fov.narrowest,
             usual.narrowest.min(widest),
             0.01..=widest,
         )?,
-        aspect: number("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
+        aspect: within_or("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
         pixels,
     })
 }

@@ -7,9 +7,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::plane::Plane;
-use crate::config::{DurationSetting, Position, each, number, require, span, topic_level, within};
+use crate::config::{DurationSetting, Position, span, topic_level};
 use crate::geometry::{LocalPlane, Point};
 use crate::text;
+use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::feeds;
 use crate::tower::feeds::{Cot, Format, Frigate};
@@ -111,7 +112,7 @@ impl Feed {
             id: id.into(),
             format,
             values,
-            size: number("size", self.size, usual_size, 0.001..=10_000.0)?,
+            size: within_or("size", self.size, usual_size, 0.001..=10_000.0)?,
         })
     }
 
@@ -150,7 +151,7 @@ impl Feed {
                 .ok_or_else(|| InputError::missing("camera"))?,
             pixels,
             projection,
-            min_score: number("min_score", self.min_score, 0.0, 0.0..=1.0)?,
+            min_score: within_or("min_score", self.min_score, 0.0, 0.0..=1.0)?,
             ttl: span(self.ttl, FRIGATE_TTL),
         })
     }

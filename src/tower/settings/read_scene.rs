@@ -10,8 +10,9 @@ use super::plane::Plane;
 use super::read_cameras::CameraReader;
 use super::scene::{Policy, TowerSettings};
 use crate::cli::solve::problem;
-use crate::config::{Kind, each, number, require, span};
+use crate::config::{Kind, span};
 use crate::geometry::{LocalPlane, Rect};
+use crate::text::check::{each, require, within_or};
 use crate::text::{Result, excerpt};
 use crate::{config, text};
 
@@ -46,14 +47,14 @@ pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
     each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
     let mut site = CameraReader::new(
         plane,
-        number("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
+        within_or("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
         &masks,
     );
     let mut ids = HashSet::new();
     let settings = TowerSettings {
         id: scene.id,
         budget,
-        gap: number("gap", scene.gap, 0.0, 0.0..=1.0)?,
+        gap: within_or("gap", scene.gap, 0.0, 0.0..=1.0)?,
         policy,
         plane,
         discount: scene.discount.unwrap_or(1.0),
@@ -89,8 +90,8 @@ fn policy(scene: &config::Scene) -> Result<Policy> {
         || format!("must be at least {MIN_PATROL:?}; leave it out for no patrol"),
     )?;
     Ok(Policy {
-        hysteresis: number("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
-        jitter: number("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
+        hysteresis: within_or("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
+        jitter: within_or("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
         min_hold: span(scene.min_hold, usual.min_hold),
         dwell: span(scene.dwell, usual.dwell),
         patrol,
@@ -116,7 +117,7 @@ fn plane(scene: &config::Scene) -> Result<Plane> {
                 origin: origin
                     .map_err(|error| error.within("origin"))?
                     .map(LocalPlane::at),
-                point_size: number(
+                point_size: within_or(
                     "point_size",
                     scene.point_size,
                     DEFAULT_POINT_METRES,

@@ -18,7 +18,6 @@ use super::optics::{Breach, Mount};
 use super::planning::job::TowerJob;
 use super::scene::TowerScene;
 use super::settings::{CameraSettings, Plane, Policy, TowerSettings};
-use super::*;
 use crate::geometry::Rect;
 use crate::scene::{
     Action, Change, Command, Event, Input, Key, Picture, Plan, Rejection, Stream, Submission, Time,

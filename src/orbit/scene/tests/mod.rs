@@ -20,7 +20,6 @@ use crate::orbit::dynamics::tests::{below, epoch, imager};
 use crate::orbit::planning::Baseline;
 use crate::orbit::settings::OrbitSettings;
 use crate::scene::{Action, Input, Time, Topic};
-use crate::tower::messages;
 use crate::tower::messages::outgoing;
 
 /// [`imager`] is over the sunlit tropics this long after its epoch, having been over each pole once.
