@@ -1,6 +1,7 @@
 //! The way into every parser, for the fuzzer in fuzz/ and for the test that runs its seeds. No release has it.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use oapd_solver::internal::StepLimit;
 
@@ -8,11 +9,11 @@ use crate::cli::solve::problem;
 use crate::config::Config;
 use crate::orbit::messages::elements;
 use crate::orbit::messages::requests::Reader;
-use crate::scene::incoming::Entry;
-use crate::scene::{Action, Input, Machine, Record, Time, Topic};
+use crate::orbit::scene::OrbitScene;
+use crate::scene::{Action, Job, Scene, StoredScene, Time, Topic, state_json};
+use crate::text;
 use crate::text::{Document, Lines};
 use crate::tower::scene::TowerScene;
-use crate::{scene, text};
 
 static SITE: LazyLock<Config> = LazyLock::new(|| {
     Config::parse("site", include_str!("../fuzz/site.toml"), []).expect("it is valid")
@@ -67,61 +68,50 @@ pub fn parse(input: &[u8]) -> bool {
 }
 
 fn message(topic: &str, payload: &[u8]) -> bool {
-    let (mut is_accepted, channel) = (
-        false,
-        Topic::parse("oapd", topic).map(|topic| topic.channel),
-    );
-    for (settings, devices) in SITE.scenes.iter().zip(&SITE.devices) {
-        let feeds = devices.feeds.iter().filter(|feed| {
-            feed.filters()
-                .iter()
-                .any(|filter| scene::matches(filter, topic))
-        });
-        let mut entries: Vec<Entry> = feeds
-            .filter_map(|feed| feed.read(topic, Ok(payload), &settings.plane))
-            .collect();
-        entries.extend(
-            channel
-                .into_iter()
-                .flat_map(|channel| scene::incoming::read(channel, payload, settings)),
-        );
-        is_accepted |= obey(TowerScene::new(settings.clone()), entries);
+    let mut is_accepted = false;
+    for settings in &SITE.towers {
+        is_accepted |= deliver::<TowerScene>(settings, topic, payload);
     }
-    let fleet = &SITE.fleets[0];
-    let entries = channel
-        .into_iter()
-        .flat_map(|channel| crate::orbit::messages::incoming::read(channel, payload, fleet, NOW));
+    for settings in &SITE.orbits {
+        is_accepted |= deliver::<OrbitScene>(settings, topic, payload);
+    }
     is_accepted
-        | obey(
-            crate::orbit::scene::OrbitScene::new(fleet.clone()),
-            entries.collect(),
-        )
 }
 
 /// What a parser lets through must also be safe to plan with, and readable once it is stored.
-fn obey(mut machine: impl Machine, entries: Vec<Entry>) -> bool {
-    let (is_accepted, mut actions) = (entries.iter().any(Result::is_ok), Vec::new());
-    entries
-        .into_iter()
-        .flatten()
-        .for_each(|input| machine.handle(input, NOW, &mut actions));
-    machine.advance(NOW, &mut actions);
+fn deliver<S: Scene>(settings: &Arc<S::Settings>, topic: &str, payload: &[u8]) -> bool {
+    let mut scene = S::new(settings.clone());
+    let from_feeds = scene.read_feeds(topic, Ok(payload)).into_iter();
+    let mut entries: Vec<_> = from_feeds.filter_map(|(_, entry)| entry).collect();
+    if let Some(topic) = Topic::parse("oapd", topic) {
+        entries.extend(scene.read(topic.channel, payload, NOW));
+    }
+    let is_accepted = entries.iter().any(Result::is_ok);
+    let mut actions = Vec::new();
+    for input in entries.into_iter().flatten() {
+        scene.handle(input, NOW, &mut actions);
+    }
+    scene.advance(NOW, &mut actions);
     if let Some(Action::Solve(job)) = actions.pop() {
-        let outcome = job.run(StepLimit(3));
+        let outcome = job.run(&mut StepLimit(3));
+        let mut results = Vec::new();
+        scene.finish(outcome, Duration::ZERO, NOW, &mut results);
+        let has_decided = results
+            .iter()
+            .any(|action| matches!(action, Action::Own(_)));
         assert!(
-            outcome.status().is_ok(),
+            has_decided,
             "the solver refused what the parser let through"
         );
-        machine.handle(Input::Solved(Box::new(outcome)), NOW, &mut actions);
     }
-    let records: Vec<Record> = machine
-        .take_edits()
-        .into_values()
-        .filter_map(|edit| edit.record)
-        .collect();
-    let stored = serde_json::to_string(&(machine.state(), records)).expect("it can be stored");
-    serde_json::from_str::<(crate::scene::State, Vec<Record>)>(&stored)
-        .expect("it can be read again");
+    let mut stored = StoredScene::default();
+    stored.apply(
+        NOW,
+        Some(&state_json(S::KIND, &scene.state())),
+        &scene.take_edits(),
+    );
+    let restored = S::new(settings.clone()).restore(&stored, NOW, &mut actions);
+    restored.expect("what was stored can be read again");
     is_accepted
 }
 

@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use super::failure::Failure;
+use super::files;
 use super::run::Arguments;
 use crate::config::Config;
 use crate::daemon::clock::Clock;
-use crate::daemon::watched_files;
 use crate::orbit::dynamics::AgeLimits;
 use crate::orbit::settings::SatelliteSettings;
 use crate::tower::optics::Mount;
-use crate::tower::settings::{CameraSettings, Plane};
+use crate::tower::plane::Plane;
+use crate::tower::settings::CameraSettings;
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let config = arguments.load()?;
@@ -37,7 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             .iter()
             .map(|directory| format!("storage   {}", directory.display())),
     );
-    for scene in &config.scenes {
+    for scene in &config.towers {
         let cameras: Vec<&str> = scene.cameras.iter().map(|camera| camera.id()).collect();
         lines.push(format!(
             "scene     {}/{}: {}",
@@ -52,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 .map(|camera| describe(camera, &scene.plane)),
         );
     }
-    for fleet in &config.fleets {
+    for fleet in &config.orbits {
         let stations: Vec<&str> = fleet
             .stations
             .iter()
@@ -87,7 +88,7 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
     };
     let now = Clock::System.now();
     let elements =
-        watched_files::read(path, satellite.norad, now).map_err(Failure::configuration)?;
+        files::read_elements(path, satellite.norad, now).map_err(Failure::configuration)?;
     Ok(match elements.check_age(now, ages) {
         Ok(warning) => warning
             .unwrap_or_else(|| format!("elements of {} dated {}", elements.norad, elements.epoch)),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use crate::config::ConfigError;
-use crate::daemon::DaemonError;
+use crate::daemon::error::DaemonError;
 use crate::text::InputError;
 
 /// A message for standard error, and the exit code that goes with it.

@@ -8,8 +8,12 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::failure::Failure;
+use crate::config::read_bounded;
+use crate::orbit::dynamics::Elements;
+use crate::orbit::messages::incoming::elements_in_file;
+use crate::scene::Time;
 use crate::text;
-use crate::text::MAX_INPUT_BYTES;
+use crate::text::{InputError, MAX_INPUT_BYTES};
 
 /// The file, or standard input if there is none or it is `-`.
 pub(super) fn open(path: Option<&Path>) -> Result<BufReader<Box<dyn Read>>, Failure> {
@@ -74,4 +78,13 @@ pub(super) fn notice_code_page(what: &str) {
     notice(&format!(
         "{what} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8"
     ));
+}
+
+/// An error names the file.
+pub(super) fn read_elements(
+    path: &Path,
+    norad: Option<u64>,
+    now: Time,
+) -> Result<Elements, InputError> {
+    elements_in_file(path, read_bounded(path), norad, now)
 }

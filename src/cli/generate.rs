@@ -4,11 +4,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
+use schemars::JsonSchema;
 
 use super::Arguments;
 use super::failure::Failure;
 use crate::config;
-use crate::scene::schemas::schemas;
+use crate::orbit::messages::outgoing::ImageMessage;
+use crate::tower::messages::outgoing::CameraPicture;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -34,18 +36,7 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
         Command::Manual { folder } => write_into(folder, || {
             clap_mangen::generate_to(Arguments::command(), folder)
         }),
-        Command::Schemas { folder } => write_into(folder, || {
-            schemas()
-                .into_iter()
-                .chain([("config", config::schema())])
-                .try_for_each(|(name, mut schema)| {
-                    schema.insert("title".into(), format!("oapd {name}").into());
-                    std::fs::write(
-                        folder.join(format!("{name}.json")),
-                        format!("{:#}\n", schema.as_value()),
-                    )
-                })
-        }),
+        Command::Schemas { folder } => write_into(folder, || write_schemas(folder)),
         Command::Completions { shell } => {
             // The generator panics if it cannot write.
             let mut script = Vec::new();
@@ -60,4 +51,28 @@ fn write_into(folder: &Path, write: impl FnOnce() -> std::io::Result<()>) -> Res
     std::fs::create_dir_all(folder)
         .and_then(|()| write())
         .map_err(failure)
+}
+
+fn write_schemas(folder: &Path) -> std::io::Result<()> {
+    // One schema describes the events of every kind of scene.
+    #[derive(JsonSchema)]
+    #[serde(untagged)]
+    #[expect(dead_code, reason = "it is only described")]
+    enum Picture<'a> {
+        Camera(CameraPicture<'a>),
+        Satellite(ImageMessage<'a>),
+    }
+
+    let mut schemas = crate::scene::schemas::schemas::<Picture>();
+    schemas.extend(crate::tower::messages::schemas::schemas());
+    schemas.extend(crate::orbit::messages::schemas::schemas());
+    schemas.push(("config", config::schema()));
+    for (name, mut schema) in schemas {
+        schema.insert("title".into(), format!("oapd {name}").into());
+        std::fs::write(
+            folder.join(format!("{name}.json")),
+            format!("{:#}\n", schema.as_value()),
+        )?;
+    }
+    Ok(())
 }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::failure::Failure;
 use crate::config::{Config, ConfigError};
 use crate::daemon::clock::Clock;
+use crate::daemon::error::DaemonError;
 use crate::daemon::record::Recorder;
-use crate::daemon::{Daemon, DaemonError, logging, signals, systemd};
+use crate::daemon::{Daemon, logging, signals, systemd};
 use crate::scene::Time;
 use crate::text;
 

@@ -55,7 +55,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     {
         let config = Config::parse(scenario.name, scenario.config, [])?;
         for contender in Contender::ALL {
-            let score = trial(scenario, &config.scenes[0], contender, seed, duration);
+            let score = trial(scenario, &config.towers[0], contender, seed, duration);
             let line = if json { object } else { row }(scenario.name, contender.name(), &score);
             match heading
                 .take()

@@ -13,8 +13,8 @@ use serde::Deserialize;
 use url::Url;
 
 use super::read_bounded;
-use super::validate::topic_level;
 use crate::drivers::tls;
+use crate::scene::topic_level;
 use crate::secret::Secret;
 use crate::text::check::require;
 use crate::text::{InputError, Result, excerpt};

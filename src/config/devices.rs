@@ -1,63 +1,43 @@
-//! What is plugged into a scene: cameras with drivers, and detectors' feeds.
+//! What is plugged into a scene: cameras with drivers, and Home Assistant.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::validate::span;
 use super::{drivers, file};
 use crate::drivers::DriverSettings;
+use crate::scene::{duration_or, topic_path};
+use crate::text::Result;
 use crate::text::check::{each, require};
-use crate::text::{Result, excerpt};
-use crate::tower::feeds::Feed;
 use crate::tower::messages::home_assistant::HomeAssistant;
-use crate::tower::settings;
-use crate::tower::settings::{TowerSettings, topic_path};
+use crate::tower::settings::table::TowerTable;
+use crate::tower::settings::{TowerSettings, read_tower};
 
-const MAX_FEEDS: usize = 64;
 const SWITCH_HOLD: Duration = Duration::from_hours(1);
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Devices {
-    /// One entry for each of the scene's cameras.
-    pub drivers: Vec<Option<Arc<DriverSettings>>>,
-    pub feeds: Vec<Feed>,
-}
+/// One entry for each camera of a scene: `None` if its commands only go to MQTT.
+pub(crate) type CameraDrivers = Vec<Option<Arc<DriverSettings>>>;
 
-pub(super) fn scene_with_devices(mut scene: file::Scene) -> Result<(TowerSettings, Devices)> {
-    let tables: Vec<_> = scene
-        .cameras
-        .iter_mut()
+pub(super) fn tower_with_drivers(mut table: TowerTable) -> Result<(TowerSettings, CameraDrivers)> {
+    let cameras = table.cameras.iter_mut();
+    let driver_tables: Vec<_> = cameras
         .map(|camera| (camera.driver.take(), camera.calibration.take()))
         .collect();
-    let feeds = std::mem::take(&mut scene.feeds);
-    let mut settings = settings::scene(scene)?;
-    let drivers = each(
-        "cameras",
-        tables.into_iter().zip(&mut settings.cameras).collect(),
-        |((driver, calibration), camera)| {
-            camera.driven = driver.is_some();
-            Ok(drivers::settings(driver, calibration, camera)?.map(Arc::new))
-        },
-    )?;
-    require(feeds.len() <= MAX_FEEDS, "feeds", || {
-        format!("{} entries, and the limit is {MAX_FEEDS}", feeds.len())
+    let mut settings = read_tower(table)?;
+    let cameras = driver_tables
+        .into_iter()
+        .zip(&mut settings.cameras)
+        .collect();
+    let drivers = each("cameras", cameras, |((driver, calibration), camera)| {
+        camera.driven = driver.is_some();
+        Ok(drivers::settings(driver, calibration, camera)?.map(Arc::new))
     })?;
-    let mut ids = HashSet::new();
-    let feeds = each("feeds", feeds, |feed| {
-        let feed = feed.complete(&settings.plane)?;
-        require(ids.insert(feed.id.clone()), "id", || {
-            format!("{} names two feeds", excerpt(&feed.id))
-        })?;
-        Ok(feed)
-    })?;
-    Ok((settings, Devices { drivers, feeds }))
+    Ok((settings, drivers))
 }
 
 pub(super) fn home_assistant(table: file::HomeAssistant) -> Result<Option<HomeAssistant>> {
     let (prefix, hold) = (
         table.prefix.unwrap_or_else(|| "homeassistant".into()),
-        span(table.hold, SWITCH_HOLD),
+        duration_or(table.hold, SWITCH_HOLD),
     );
     topic_path(&prefix).map_err(|error| error.within("home_assistant.prefix"))?;
     require(!hold.is_zero(), "home_assistant.hold", || {

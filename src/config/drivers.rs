@@ -1,85 +1,27 @@
 //! A camera's `driver` and `calibration` tables.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
 use url::Url;
 
 use super::broker::read_pem;
-use super::file::DurationSetting;
-use super::validate::span;
 use crate::drivers;
 use crate::drivers::tls::Trust;
 use crate::drivers::{
     Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, ViscaOptions, Web, ZoomCurve,
 };
+use crate::scene::duration_or;
 use crate::secret::Secret;
 use crate::text::check::{require, within, within_or};
 use crate::text::{InputError, Result, excerpt};
 use crate::tower::optics::Lens;
 use crate::tower::settings::CameraSettings;
+use crate::tower::settings::table::{Calibration, Driver, DriverKind, ZoomPoint};
 
 const WEB_TIMEOUT: Duration = Duration::from_secs(2);
 const LINE_TIMEOUT: Duration = Duration::from_millis(500);
 const MANUAL_HOLD: Duration = Duration::from_secs(60);
 const MAX_ZOOM_POINTS: usize = 256;
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Driver {
-    kind: Kind,
-    url: String,
-    timeout: Option<DurationSetting>,
-    feedback: Option<bool>,
-    tolerance: Option<f64>,
-    manual_hold: Option<DurationSetting>,
-    username: Option<String>,
-    password_file: Option<PathBuf>,
-    password_env: Option<String>,
-    ca_file: Option<PathBuf>,
-    fingerprint: Option<String>,
-    allow_basic: Option<bool>,
-    profile: Option<String>,
-    channel: Option<u8>,
-    address: Option<u8>,
-    baud: Option<u32>,
-    local_port: Option<u16>,
-    zoom_max: Option<u16>,
-    model: Option<String>,
-    pan_speed: Option<u8>,
-    tilt_speed: Option<u8>,
-    fixed_sequence: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-enum Kind {
-    Onvif,
-    Visca,
-    PelcoD,
-    Vapix,
-}
-
-#[derive(Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Calibration {
-    heading: Option<f64>,
-    pan_scale: Option<f64>,
-    pan_range: Option<[f64; 2]>,
-    tilt_offset: Option<f64>,
-    tilt_scale: Option<f64>,
-    tilt_range: Option<[f64; 2]>,
-    zoom: Option<Vec<ZoomPoint>>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct ZoomPoint {
-    position: f64,
-    fov: f64,
-}
 
 /// `None` for a camera whose commands only go to MQTT.
 pub(super) fn settings(
@@ -97,7 +39,7 @@ pub(super) fn settings(
     let calibration = calibration
         .unwrap_or_default()
         .complete(driver.kind, &camera.model.lens);
-    let timeout = span(
+    let timeout = duration_or(
         driver.timeout,
         if driver.is_web() {
             WEB_TIMEOUT
@@ -112,7 +54,7 @@ pub(super) fn settings(
         timeout,
         feedback: driver.feedback,
         tolerance: within_or("driver.tolerance", driver.tolerance, 1.0, 0.01..=30.0)?,
-        manual_hold: span(driver.manual_hold, MANUAL_HOLD),
+        manual_hold: duration_or(driver.manual_hold, MANUAL_HOLD),
         degrees_per_second: camera.degrees_per_second,
         settle: camera.settle,
     }))
@@ -120,7 +62,7 @@ pub(super) fn settings(
 
 impl Driver {
     fn is_web(&self) -> bool {
-        matches!(self.kind, Kind::Onvif | Kind::Vapix)
+        matches!(self.kind, DriverKind::Onvif | DriverKind::Vapix)
     }
 
     fn protocol(&self) -> Result<Protocol> {
@@ -135,19 +77,19 @@ impl Driver {
             .map(|max| max as u16)
         };
         Ok(match self.kind {
-            Kind::Onvif => Protocol::Onvif {
+            DriverKind::Onvif => Protocol::Onvif {
                 web: self.web(url)?,
                 profile: self.profile.clone(),
             },
-            Kind::Vapix => Protocol::Vapix {
+            DriverKind::Vapix => Protocol::Vapix {
                 web: self.web(url)?,
                 channel: self.channel,
             },
-            Kind::Visca => Protocol::Visca {
+            DriverKind::Visca => Protocol::Visca {
                 endpoint: self.endpoint(&url)?,
                 options: self.visca(&url, zoom_max(0x4000)?)?,
             },
-            Kind::PelcoD => Protocol::PelcoD {
+            DriverKind::PelcoD => Protocol::PelcoD {
                 endpoint: self.endpoint(&url)?,
                 address: self.address.unwrap_or(1),
                 zoom_max: zoom_max(u16::MAX)?,
@@ -158,9 +100,9 @@ impl Driver {
     /// No message quotes it, as it may hold a password.
     fn url(&self) -> Result<Url> {
         let (schemes, example): (&[&str], _) = match self.kind {
-            Kind::Onvif | Kind::Vapix => (&["http", "https"], "http://host"),
-            Kind::Visca => (&["sony", "udp", "tcp", "serial"], "sony://host"),
-            Kind::PelcoD => (
+            DriverKind::Onvif | DriverKind::Vapix => (&["http", "https"], "http://host"),
+            DriverKind::Visca => (&["sony", "udp", "tcp", "serial"], "sony://host"),
+            DriverKind::PelcoD => (
                 &["tcp", "udp", "serial"],
                 "tcp://host:port or serial:///dev/ttyUSB0",
             ),
@@ -191,7 +133,7 @@ impl Driver {
 
     /// A key that would do nothing is a misunderstanding.
     fn refuse_idle_keys(&self, scheme: &str) -> Result<()> {
-        let (is_web, is_visca) = (self.is_web(), self.kind == Kind::Visca);
+        let (is_web, is_visca) = (self.is_web(), self.kind == DriverKind::Visca);
         let keys = [
             ("username", self.username.is_some(), is_web),
             ("password_file", self.password_file.is_some(), is_web),
@@ -199,8 +141,16 @@ impl Driver {
             ("allow_basic", self.allow_basic.is_some(), is_web),
             ("ca_file", self.ca_file.is_some(), scheme == "https"),
             ("fingerprint", self.fingerprint.is_some(), scheme == "https"),
-            ("profile", self.profile.is_some(), self.kind == Kind::Onvif),
-            ("channel", self.channel.is_some(), self.kind == Kind::Vapix),
+            (
+                "profile",
+                self.profile.is_some(),
+                self.kind == DriverKind::Onvif,
+            ),
+            (
+                "channel",
+                self.channel.is_some(),
+                self.kind == DriverKind::Vapix,
+            ),
             ("address", self.address.is_some(), !is_web),
             ("zoom_max", self.zoom_max.is_some(), !is_web),
             ("baud", self.baud.is_some(), scheme == "serial"),
@@ -272,7 +222,7 @@ impl Driver {
                 let baud = within("baud", self.baud.unwrap_or(9600).into(), 300.0..=1e6)? as u32;
                 return Ok(Endpoint::Serial { path, baud });
             }
-            _ if self.kind == Kind::PelcoD => None,
+            _ if self.kind == DriverKind::PelcoD => None,
             "sony" => Some(52381),
             "udp" => Some(1259),
             _ => Some(5678),
@@ -326,10 +276,10 @@ impl Driver {
 }
 
 impl Calibration {
-    fn complete(self, kind: Kind, lens: &Lens) -> Result<drivers::Calibration> {
+    fn complete(self, kind: DriverKind, lens: &Lens) -> Result<drivers::Calibration> {
         let zoom = match self.zoom {
             Some(points) => zoom_curve(&points)?,
-            None if kind == Kind::Visca => ZoomCurve::sony(lens),
+            None if kind == DriverKind::Visca => ZoomCurve::sony(lens),
             None => ZoomCurve::linear(lens),
         };
         Ok(drivers::Calibration {

@@ -6,27 +6,26 @@ mod drivers;
 mod file;
 mod page;
 mod recipe;
+mod scenes;
 mod sources;
 #[cfg(test)]
 mod tests;
 mod tidy;
 mod validate;
 
+use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use broker::{Mqtt, MqttVersion};
-pub(crate) use devices::Devices;
-pub(crate) use file::{
-    Area, Camera, DurationSetting, Home, Kind, Log, LogFormat, Position, Scene, StandingArea,
-};
+pub(crate) use devices::CameraDrivers;
+pub(crate) use file::{Log, LogFormat};
 pub(crate) use page::{Backdrop, MIN_TOKEN_BYTES};
 pub(crate) use recipe::Recipe;
 use sources::Sources;
-pub(crate) use validate::{span, topic_level};
 
-use crate::orbit::settings::{OrbitSettings, read};
+use crate::orbit::settings::{OrbitSettings, anchor_paths};
 use crate::text;
 use crate::tower::messages::home_assistant::HomeAssistant;
 use crate::tower::settings::TowerSettings;
@@ -48,12 +47,10 @@ pub(crate) struct Config {
     pub state_limit_bytes: u64,
     pub home_assistant: Option<HomeAssistant>,
     pub log: Log,
-    /// The tower scenes.
-    pub scenes: Vec<Arc<TowerSettings>>,
-    /// For each of the scenes.
-    pub devices: Vec<Devices>,
-    /// The orbit scenes.
-    pub fleets: Vec<Arc<OrbitSettings>>,
+    pub towers: Vec<Arc<TowerSettings>>,
+    /// By the id of the tower scene.
+    pub drivers: HashMap<String, CameraDrivers>,
+    pub orbits: Vec<Arc<OrbitSettings>>,
     pub recipe: Recipe,
     /// The file was not Unicode, so the letters of its names are a guess.
     pub is_code_page: bool,
@@ -77,10 +74,9 @@ impl Config {
         let bytes = read_bounded(path).map_err(|error| unreadable(&error))?;
         let text = text::decode(&bytes).map_err(|error| unreadable(&error))?;
         let mut config = Self::parse(&path.display().to_string(), &text, variables)?;
-        config
-            .fleets
-            .iter_mut()
-            .for_each(|fleet| read::anchor_paths(Arc::make_mut(fleet), path));
+        for orbit in &mut config.orbits {
+            anchor_paths(Arc::make_mut(orbit), path);
+        }
         config
             .page
             .find_pictures(path)
@@ -91,23 +87,26 @@ impl Config {
         })
     }
 
+    pub(crate) fn scene_ids(&self) -> impl Iterator<Item = &String> {
+        let towers = self.towers.iter().map(|tower| &tower.id);
+        towers.chain(self.orbits.iter().map(|orbit| &orbit.id))
+    }
+
     /// With only these of its scenes; with all if none is named.
     pub(crate) fn with_scenes(mut self, ids: &[String]) -> Result<Self, ConfigError> {
-        let all = self
-            .scenes
+        if let Some(unknown) = ids
             .iter()
-            .map(|scene| &scene.id)
-            .chain(self.fleets.iter().map(|fleet| &fleet.id));
-        if let Some(unknown) = ids.iter().find(|&id| !all.clone().any(|known| known == id)) {
+            .find(|&id| !self.scene_ids().any(|known| known == id))
+        {
             return Err(ConfigError(format!(
                 "--scenes: the configuration has no scene {}",
                 text::excerpt(unknown)
             )));
         }
-        let is_kept = |id: &String| ids.is_empty() || ids.contains(id);
-        let towers = self.scenes.into_iter().zip(self.devices);
-        (self.scenes, self.devices) = towers.filter(|(scene, _)| is_kept(&scene.id)).unzip();
-        self.fleets.retain(|fleet| is_kept(&fleet.id));
+        if !ids.is_empty() {
+            self.towers.retain(|tower| ids.contains(&tower.id));
+            self.orbits.retain(|orbit| ids.contains(&orbit.id));
+        }
         Ok(self)
     }
 

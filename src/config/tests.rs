@@ -191,7 +191,7 @@ fn an_impossible_camera_or_site_is_refused_with_the_key_and_the_reason() {
 fn unlike_towers_get_ladders_with_sizes_in_common() {
     let other = "[[scenes.cameras]]\nid = 'b'\nposition = { x = 9, y = 9, height = 35 }\nrange = 900\nfov.widest = 55";
     let config = parse(&format!("{GROUND}{POSITION}range = 700\n{other}"), &[]).unwrap();
-    let [first, second] = [0, 1].map(|camera| &config.scenes[0].cameras[camera].frame_sizes.frames);
+    let [first, second] = [0, 1].map(|camera| &config.towers[0].cameras[camera].frame_sizes.frames);
     let shared = first.iter().filter(|a| {
         second
             .iter()
@@ -204,7 +204,7 @@ fn unlike_towers_get_ladders_with_sizes_in_common() {
 fn a_step_of_a_ladder_that_has_no_reach_is_left_out() {
     let widest = |line: &str| {
         let config = parse(&SCENE.replace("frames", &format!("{line}\n#")), &[]).unwrap();
-        config.scenes[0].cameras[0].frame_sizes.frames[0].width
+        config.towers[0].cameras[0].frame_sizes.frames[0].width
     };
     assert!(widest("") > 50.0 && widest("blind = [[20, 0]]") == 16.0);
 }
@@ -217,7 +217,7 @@ fn variables_override_the_file() {
         ("OAPD__SCENES__0__HYSTERESIS", "0.5"),
     ];
     let config = parse(&format!("instance = 'a'\n{SCENE}settle = 1"), &variables).unwrap();
-    let scene = &config.scenes[0];
+    let scene = &config.towers[0];
     assert_eq!(
         (config.instance.as_str(), scene.policy.hysteresis),
         ("007", 0.5)

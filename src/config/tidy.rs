@@ -58,7 +58,7 @@ mod tests {
 
     #[test]
     fn quotes_letter_case_and_pasted_spaces_change_nothing() {
-        let scenes = |text: &str| Config::parse("f.toml", text, []).unwrap().scenes;
+        let scenes = |text: &str| Config::parse("f.toml", text, []).unwrap().towers;
         let forms = [
             ("1920", "\"1920\""),
             ("8.5", "'8,5'"),

@@ -1,16 +1,16 @@
 //! The file's settings for the whole process, checked and completed.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
-use oapd_solver::internal::MAX_ID_BYTES;
 use tracing::level_filters::LevelFilter;
 
 use super::recipe::Recipe;
+use super::scenes::TableOfKind;
 use super::{Config, devices, file};
-use crate::orbit::settings::read;
+use crate::orbit::settings::read_orbit;
+use crate::scene::topic_level;
 use crate::text::check::{each, require, within_or};
 use crate::text::{Result, excerpt};
 
@@ -40,7 +40,9 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         },
     )?;
     let mut ids = HashSet::new();
-    let (mut scenes, mut fleets) = (Vec::new(), Vec::new());
+    let mut towers = Vec::new();
+    let mut drivers = HashMap::new();
+    let mut orbits = Vec::new();
     each("scenes", file.scenes, |scene| {
         require(ids.insert(scene.id.clone()), "id", || {
             format!("{} names two scenes", excerpt(&scene.id))
@@ -49,17 +51,17 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         require(scene.id != "status", "id", || {
             "\"status\" is taken by the daemon's own topic".into()
         })?;
-        read::keys_suit_kind(&scene)?;
-        match scene.kind {
-            file::Kind::Orbit => fleets.push(Arc::new(read::fleet(scene)?)),
-            _ => scenes.push(devices::scene_with_devices(scene)?),
+        match scene.into_kind()? {
+            TableOfKind::Tower(table) => {
+                let (settings, own_drivers) = devices::tower_with_drivers(*table)?;
+                drivers.insert(settings.id.clone(), own_drivers);
+                towers.push(Arc::new(settings));
+            }
+            TableOfKind::Orbit(table) => orbits.push(Arc::new(read_orbit(*table)?)),
         }
         Ok(())
     })?;
-    let (scenes, devices) = scenes
-        .into_iter()
-        .map(|(settings, devices)| (Arc::new(settings), devices))
-        .unzip();
+
     let megabytes = within_or(
         "storage.picture_megabytes",
         file.storage.picture_megabytes,
@@ -85,9 +87,9 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         recipe: Recipe::default(),
         home_assistant: devices::home_assistant(file.home_assistant)?,
         log: file.log,
-        scenes,
-        devices,
-        fleets,
+        towers,
+        drivers,
+        orbits,
     })
 }
 
@@ -107,25 +109,4 @@ fn state_directory() -> Option<PathBuf> {
     let state_home =
         absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")));
     absolute("STATE_DIRECTORY").or_else(|| Some(state_home?.join("oapd")))
-}
-
-/// A name that can stand as one level of a topic.
-pub(crate) fn topic_level(name: &str) -> Result<()> {
-    require((1..=MAX_ID_BYTES).contains(&name.len()), "", || {
-        format!("must be from 1 to {MAX_ID_BYTES} bytes long")
-    })?;
-    require(
-        !name.contains(|letter: char| "/+#".contains(letter) || letter.is_control()),
-        "",
-        || {
-            format!(
-                "{} goes into topics, so it must not hold /, +, # or a control character",
-                excerpt(name)
-            )
-        },
-    )
-}
-
-pub(crate) fn span(given: Option<file::DurationSetting>, default: Duration) -> Duration {
-    given.map_or(default, |span| span.0)
 }

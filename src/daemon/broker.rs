@@ -12,9 +12,9 @@ use mqtt5::types::ReasonCode;
 use ring::digest::{SHA256, digest};
 use tokio::task::JoinSet;
 
-use super::DaemonError;
+use super::error::DaemonError;
 use crate::config::Mqtt;
-use crate::tower::messages::MAX_MESSAGE_BYTES;
+use crate::scene::incoming::MAX_MESSAGE_BYTES;
 
 /// Above the message limit, so that an oversized message gets its `rejected` event.
 const MAX_PACKET_BYTES: usize = 8 * MAX_MESSAGE_BYTES;

@@ -1,225 +1,198 @@
-//! A scene's state machine with what makes it last: its changes are stored, and its inputs recorded.
+//! A scene with what makes it last: its changes are stored, and its inputs and decisions recorded.
 
 use std::ops::Deref;
 use std::sync::Arc;
-use std::time::Duration;
 
 use serde_json::Value;
 
-use super::Shared;
 use super::clock::StepWatch;
 use super::mqtt::Received;
-use super::outbox::{Delivery, Message};
-use super::record::{Pace, Step};
-use super::store::{Batch, Changes, Note};
+use super::outbox::Message;
+use super::record::{Step, TimedOutcome};
+use super::shared::Shared;
+use super::store::{Batch, Changes, Note, OpenError};
 use crate::scene::{
-    Action, Change, Channel, Event, Input, Machine, State, StoredScene, Stream, Time, Topic,
+    ActionOf, Channel, Delivery, Event, Input, InputOf, OutcomeOf, Payload, Publication, Scene,
+    StoredScene, Time, Topic, state_json,
 };
-use crate::tower::messages::outgoing;
 
-pub(super) struct Durable<M> {
-    machine: M,
-    scene: String,
-    shared: Arc<Shared>,
-    steps: StepWatch,
-    stored: Option<State>,
-    /// Until the broker's backlog has been heard, or has shown that the last run was cut short.
+pub(super) struct Durable<S: Scene> {
+    scene: S,
+    clock_steps: StepWatch,
+    /// The state that was last handed to the store.
+    stored_state: Option<S::State>,
+    /// True until the broker's backlog has been heard, or has shown that the last run was cut short.
     is_resuming: bool,
+    round: Round,
+}
+
+/// What one round of a scene stores and sends.
+struct Round {
+    scene_id: String,
+    shared: Arc<Shared>,
     batch: Batch,
-    /// These do not wait for the disk.
+    /// The messages that do not wait for the disk.
     urgent: Vec<Message>,
 }
 
-impl<M> Deref for Durable<M> {
-    type Target = M;
+impl<S: Scene> Deref for Durable<S> {
+    type Target = S;
 
-    fn deref(&self) -> &M {
-        &self.machine
+    fn deref(&self) -> &S {
+        &self.scene
     }
 }
 
-impl<M: Machine> Durable<M> {
-    /// It starts out disconnected, so that nothing is decided before the broker's backlog has been heard.
-    pub(super) fn new(
-        mut machine: M,
-        scene: &str,
-        memory: StoredScene,
+impl<S: Scene> Durable<S> {
+    /// The scene starts out disconnected, so that nothing is decided before the broker's backlog has been heard.
+    pub(super) fn restore(
+        mut scene: S,
+        id: &str,
+        stored: &StoredScene,
         shared: &Arc<Shared>,
-        actions: &mut Vec<Action>,
-    ) -> Self {
-        let (steps, now, stored) = (
-            StepWatch::new(shared.clock),
-            shared.clock.now(),
-            memory.state.clone(),
-        );
-        shared.recorder.note(scene, || Step::Restore {
+        actions: &mut Vec<ActionOf<S>>,
+    ) -> Result<Self, OpenError> {
+        let clock_steps = StepWatch::new(shared.clock);
+        let now = shared.clock.now();
+        shared.recorder.note::<()>(id, || Step::Restore {
             now,
-            memory: memory.clone(),
+            memory: stored.clone(),
         });
-        machine.restore(memory, now, actions);
-        let (batch, urgent) = Default::default();
+        scene
+            .restore(stored, now, actions)
+            .map_err(|error| shared.store.unreadable(error))?;
         let mut durable = Self {
-            machine,
-            scene: scene.into(),
-            shared: shared.clone(),
-            steps,
-            stored,
+            scene,
+            clock_steps,
+            stored_state: stored
+                .state_of_kind(S::KIND)
+                .map_err(|error| shared.store.unreadable(error))?,
             is_resuming: true,
-            batch,
-            urgent,
+            round: Round {
+                scene_id: id.into(),
+                shared: shared.clone(),
+                batch: Batch::default(),
+                urgent: Vec::new(),
+            },
         };
         durable.handle(Input::Disconnected, now, actions);
-        durable
+        Ok(durable)
     }
 
-    /// Reads the clock, and first tells the machine if it has been set since.
-    pub(super) fn now(&mut self, actions: &mut Vec<Action>) -> Time {
-        let (now, step) = self.steps.read();
+    /// Reads the clock, and first tells the scene if it has been set since.
+    pub(super) fn now(&mut self, actions: &mut Vec<ActionOf<S>>) -> Time {
+        let (now, step) = self.clock_steps.read();
         if let Some(step) = step {
             tracing::warn!(
-                scene = self.scene,
+                scene = self.round.scene_id,
                 seconds = step.as_seconds_f64(),
                 "the clock was set"
             );
-            self.handle(
-                Input::ClockStepped {
-                    milliseconds: step.num_milliseconds(),
-                },
-                now,
-                actions,
-            );
+            let milliseconds = step.num_milliseconds();
+            self.handle(Input::ClockStepped { milliseconds }, now, actions);
         }
         now
     }
 
     /// Has the message acknowledged once this round is on disk.
-    pub(super) fn sign_for(&mut self, message: &Received) {
-        self.batch.receipts.extend(message.receipt.clone());
+    pub(super) fn acknowledge_when_stored(&mut self, message: &Received) {
+        self.round.batch.receipts.extend(message.receipt.clone());
     }
 
-    /// The same for a message to this scene alone. Says whether it is news, rather than one that was handled before
-    /// and whose acknowledgement got lost.
+    /// Takes charge of a message to this scene alone. Says whether it is news, rather than one that was handled
+    /// before and whose acknowledgement got lost.
     pub(super) fn admit(
         &mut self,
         message: &Received,
         now: Time,
-        actions: &mut Vec<Action>,
+        actions: &mut Vec<ActionOf<S>>,
     ) -> bool {
-        self.sign_for(message);
+        self.acknowledge_when_stored(message);
         let Some(receipt) = &message.receipt else {
             return true;
         };
-        self.batch.digests.insert(receipt.packet_id, receipt.digest);
-        let is_old = self
-            .shared
-            .store
-            .has_handled(receipt.packet_id, receipt.digest)
-            && receipt.is_repeat;
-        self.shared.metrics.redelivered.inc_by(is_old.into());
+        self.round
+            .batch
+            .digests
+            .insert(receipt.packet_id, receipt.digest);
+        let shared = &self.round.shared;
+        let is_old =
+            shared.store.has_handled(receipt.packet_id, receipt.digest) && receipt.is_repeat;
+        shared.metrics.redelivered.inc_by(is_old.into());
         if receipt.is_repeat && !is_old && std::mem::take(&mut self.is_resuming) {
             self.handle(Input::Interrupted, now, actions);
         }
         !is_old
     }
 
-    pub(super) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn handle(&mut self, input: InputOf<S>, now: Time, actions: &mut Vec<ActionOf<S>>) {
         if matches!(input, Input::Connected { .. }) {
             self.is_resuming = false;
-            // The machine now knows of the lost commands, and what it makes of that is stored in this round.
-            let prefix = format!("{}/{}/", self.shared.root, self.scene);
-            self.shared
-                .outbox
-                .take_lost_notes(&prefix)
-                .into_iter()
-                .for_each(|note| self.batch.forget_note(note));
+            // The scene now knows of the lost commands, and what it makes of that is stored in this round.
+            self.round.forget_lost_commands();
         }
-        self.shared
-            .recorder
-            .note(&self.scene, || Step::Handle { now, input: &input });
-        self.machine.handle(input, now, actions);
+        self.round.record(|| Step::Handle { now, input: &input });
+        self.scene.handle(input, now, actions);
     }
 
-    /// For the outcome of a job, which a replay works out again from its pace.
-    pub(super) fn finish_job(
+    /// The outcome is not recorded, as a replay works it out again from the pace.
+    pub(super) fn finish(
         &mut self,
-        outcome: Input,
-        run: (Pace, Duration),
+        timed: TimedOutcome<OutcomeOf<S>>,
         now: Time,
-        actions: &mut Vec<Action>,
+        actions: &mut Vec<ActionOf<S>>,
     ) {
-        self.shared.recorder.note(&self.scene, || Step::Solve {
-            now,
-            pace: run.0,
-            taken: run.1,
-        });
-        self.machine.handle(outcome, now, actions);
+        let TimedOutcome {
+            outcome,
+            pace,
+            taken,
+        } = timed;
+        self.round.record::<()>(|| Step::Solve { now, pace, taken });
+        self.scene.finish(outcome, taken, now, actions);
     }
 
-    pub(super) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
-        self.shared
-            .recorder
-            .note(&self.scene, || Step::Advance { now });
-        self.machine.advance(now, actions)
+    pub(super) fn advance(&mut self, now: Time, actions: &mut Vec<ActionOf<S>>) -> Option<Time> {
+        self.round.record::<()>(|| Step::Advance { now });
+        self.scene.advance(now, actions)
     }
 
-    /// A camera's command or a tower's plan, which goes out at the end of this round.
-    pub(super) fn publish_now(&mut self, channel: Channel, payload: &Value, delivery: Delivery) {
-        let message = self.decision(channel, payload, delivery, delivery == Delivery::Command);
-        self.urgent.push(message);
+    /// Says whether the action was a plan.
+    pub(super) fn publish(&mut self, action: &S::Action) -> bool {
+        let mut was_plan = false;
+        for publication in self.scene.publish(action) {
+            was_plan |= publication.channel == Channel::Plan;
+            self.round.publish_decision(publication);
+        }
+        was_plan
     }
 
-    /// A satellite's command or plan, which must not be forgotten once it is out.
-    pub(super) fn publish_when_stored(
-        &mut self,
-        channel: Channel,
-        payload: &Value,
-        delivery: Delivery,
-    ) {
-        let message = self.decision(channel, payload, delivery, delivery == Delivery::Sequence);
-        self.batch.hold(message);
+    pub(super) fn publish_event(&mut self, event: &Event<S::Change>) {
+        self.round.publish_decision(S::publish_event(event));
     }
 
-    pub(super) fn publish_packet(&mut self, channel: Channel, packet: Vec<u8>) {
-        let message = self.message(channel, packet, Delivery::Sequence, true);
-        self.batch.hold(message);
-    }
-
-    /// What an event says stays true through a crash, and the end of an imaging request is told even after one.
-    pub(super) fn publish_event(&mut self, event: &Event) {
-        let is_noted = match event.change {
-            Change::Completed { .. } | Change::Imaged { .. } => true,
-            Change::Expired { .. } | Change::Cancelled => event.key.stream == Stream::Imaging,
-            _ => false,
-        };
-        let message = self.decision(
-            Channel::Events,
-            &outgoing::event(event),
-            Delivery::Event,
-            is_noted,
-        );
-        self.batch.hold(message);
-    }
-
-    pub(super) fn publish_rejection(&mut self, payload: &Value) {
-        let message = self.message(
-            Channel::Events,
-            payload.to_string().into_bytes(),
-            Delivery::Event,
-            false,
-        );
-        self.batch.hold(message);
+    /// A rejection is no decision: a replay never sees the text that was rejected.
+    pub(super) fn publish_rejection(&mut self, event: Value) {
+        self.round.publish(Publication::event(event, false));
     }
 
     /// Ends a round: hands its changes to the store, without waiting.
     pub(super) fn commit(&mut self, now: Time) {
-        let (edits, state) = (self.machine.take_edits(), Some(self.machine.state()));
-        let state = state.filter(|state| self.stored.as_ref() != Some(state));
-        if state.is_some() {
-            self.stored.clone_from(&state);
+        let edits = self.scene.take_edits();
+        let current = self.scene.state();
+        let mut state = None;
+        if self.stored_state.as_ref() != Some(&current) {
+            state = Some(state_json(S::KIND, &current));
+            self.stored_state = Some(current);
         }
+        let Round {
+            scene_id,
+            shared,
+            batch,
+            urgent,
+        } = &mut self.round;
         if state.is_some() || !edits.is_empty() {
-            self.batch.scenes.insert(
-                self.scene.clone(),
+            batch.scenes.insert(
+                scene_id.clone(),
                 Changes {
                     saved: now,
                     state,
@@ -227,65 +200,77 @@ impl<M: Machine> Durable<M> {
                 },
             );
         }
-        if !self.batch.is_empty() {
-            self.shared.store.submit(std::mem::take(&mut self.batch));
+        if !batch.is_empty() {
+            shared.store.submit(std::mem::take(batch));
         }
-        self.urgent
-            .drain(..)
-            .for_each(|message| self.shared.outbox.add(message));
+        for message in urgent.drain(..) {
+            shared.outbox.add(message);
+        }
+    }
+}
+
+impl Round {
+    fn record<I: serde::Serialize>(&self, step: impl FnOnce() -> Step<I>) {
+        self.shared.recorder.note(&self.scene_id, step);
     }
 
-    fn decision(
-        &mut self,
-        channel: Channel,
-        payload: &Value,
-        delivery: Delivery,
-        is_noted: bool,
-    ) -> Message {
-        let message = self.message(
-            channel,
-            payload.to_string().into_bytes(),
-            delivery,
-            is_noted,
-        );
-        self.shared.recorder.note(&self.scene, || Step::Say {
-            topic: message.topic.clone(),
-            payload: payload.clone(),
-        });
-        message
+    fn forget_lost_commands(&mut self) {
+        let prefix = format!("{}/{}/", self.shared.root, self.scene_id);
+        for note in self.shared.outbox.take_lost_notes(&prefix) {
+            self.batch.forget_note(note);
+        }
     }
 
-    /// One that `is_noted` is in the store until the broker has it.
-    fn message(
-        &mut self,
-        channel: Channel,
-        payload: Vec<u8>,
-        delivery: Delivery,
-        is_noted: bool,
-    ) -> Message {
-        let topic = Topic {
+    fn topic(&self, channel: Channel) -> String {
+        Topic {
             root: &self.shared.root,
-            scene: &self.scene,
+            scene: &self.scene_id,
             channel,
         }
-        .to_string();
-        let note = is_noted.then(|| self.shared.store.number_note());
-        if let Some(number) = note {
-            let payload = (delivery == Delivery::Event).then(|| payload.clone());
-            self.batch.notes.insert(
-                number,
-                Some(Note {
-                    scene: self.scene.clone(),
-                    topic: topic.clone(),
-                    payload,
-                }),
-            );
+        .to_string()
+    }
+
+    fn publish_decision(&mut self, publication: Publication) {
+        if let Payload::Json(payload) = &publication.payload {
+            self.record::<()>(|| Step::Say {
+                topic: self.topic(publication.channel),
+                payload: payload.clone(),
+            });
         }
-        Message {
-            topic,
+        self.publish(publication);
+    }
+
+    fn publish(&mut self, publication: Publication) {
+        let Publication {
+            channel,
             payload,
             delivery,
-            note,
+            durability,
+        } = publication;
+        let mut message = Message {
+            topic: self.topic(channel),
+            payload: match payload {
+                Payload::Json(value) => value.to_string().into_bytes(),
+                Payload::Binary(bytes) => bytes,
+            },
+            delivery,
+            note: None,
+        };
+        if durability.is_noted {
+            let number = self.shared.store.number_note();
+            let note = Note {
+                scene: self.scene_id.clone(),
+                topic: message.topic.clone(),
+                // A lost command is made anew by its scene, while an event must go out as it was.
+                payload: (delivery == Delivery::Event).then(|| message.payload.clone()),
+            };
+            self.batch.notes.insert(number, Some(note));
+            message.note = Some(number);
+        }
+        if durability.waits_for_disk {
+            self.batch.hold(message);
+        } else {
+            self.urgent.push(message);
         }
     }
 }

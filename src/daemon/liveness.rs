@@ -2,41 +2,33 @@
 
 use std::time::Duration;
 
-use tokio::sync::mpsc;
-
-use super::query::{Query, visit};
-use super::task::{Handle, Mail};
-use crate::config::Config;
+use super::inbox::SceneHandle;
 
 /// How much longer than every scene's budget together a solve may take to come back.
 const SOLVE_GRACE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Default)]
 pub(super) struct Liveness {
-    inboxes: Vec<mpsc::Sender<Mail>>,
-    patience: Duration,
+    scenes: Vec<SceneHandle>,
+    longest_solve: Duration,
 }
 
 impl Liveness {
-    pub(super) fn new(config: &Config, scenes: &[Handle]) -> Self {
-        let budgets = config
-            .scenes
-            .iter()
-            .map(|scene| scene.budget)
-            .chain(config.fleets.iter().map(|fleet| fleet.budget));
-        let inboxes = scenes.iter().map(|scene| scene.inbox.clone()).collect();
+    pub(super) fn new(scenes: &[SceneHandle]) -> Self {
+        let budgets = scenes.iter().map(|scene| scene.info.budget);
         Self {
-            inboxes,
-            patience: budgets.fold(SOLVE_GRACE, Duration::saturating_add),
+            scenes: scenes.to_vec(),
+            longest_solve: budgets.fold(SOLVE_GRACE, Duration::saturating_add),
         }
     }
 
-    /// Waits for every scene to work through its mail, and says whether none has a solve that is stuck.
-    pub(super) async fn is_beating(&self) -> bool {
-        for inbox in &self.inboxes {
-            if visit(inbox, |reply| Query::Ping { reply })
+    /// Waits for every scene to finish a round, and says whether none has a solve that is stuck.
+    pub(super) async fn is_live(&self) -> bool {
+        for scene in &self.scenes {
+            if scene
+                .ping()
                 .await
-                .is_none_or(|waited| waited > self.patience)
+                .is_none_or(|waited| waited > self.longest_solve)
             {
                 return false;
             }
@@ -48,30 +40,28 @@ impl Liveness {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::daemon::inbox::{Query, SharedBacklog};
 
-    fn scene_waiting(seconds: u64) -> mpsc::Sender<Mail> {
-        let (inbox, mut mail) = mpsc::channel(1);
+    fn scene_waiting(seconds: u64) -> SceneHandle {
+        let (scene, mut inbox) = SceneHandle::idle("bay", SharedBacklog::new(0));
         tokio::spawn(async move {
-            while let Some(Mail::Query(Query::Ping { reply })) = mail.recv().await {
+            while let Some(Query::Ping { reply }) = inbox.queries.recv().await {
                 reply.send(Duration::from_secs(seconds)).unwrap();
             }
         });
-        inbox
+        scene
+    }
+
+    async fn is_live_beside(other: SceneHandle) -> bool {
+        Liveness::new(&[scene_waiting(0), other]).is_live().await
     }
 
     #[tokio::test]
-    async fn one_stuck_solve_or_one_silent_scene_stops_the_pulse() {
-        let beside = |other| Liveness {
-            inboxes: vec![scene_waiting(0), other],
-            patience: SOLVE_GRACE,
-        };
-        assert!(beside(scene_waiting(59)).is_beating().await);
-        assert!(!beside(scene_waiting(61)).is_beating().await);
-        let (silent, _mail) = mpsc::channel(1);
-        assert!(
-            tokio::time::timeout(Duration::from_millis(50), beside(silent).is_beating())
-                .await
-                .is_err()
-        );
+    async fn one_stuck_solve_or_one_silent_scene_is_not_live() {
+        assert!(is_live_beside(scene_waiting(59)).await);
+        assert!(!is_live_beside(scene_waiting(61)).await);
+        let (silent, _inbox) = SceneHandle::idle("bay", SharedBacklog::new(0));
+        let verdict = tokio::time::timeout(Duration::from_millis(50), is_live_beside(silent));
+        assert!(verdict.await.is_err());
     }
 }

@@ -12,6 +12,7 @@ use tracing_subscriber::util::SubscriberInitExt;
 use tracing_subscriber::{EnvFilter, Layer, Registry, reload};
 
 use crate::config::{Log, LogFormat};
+use crate::scene::Rejection;
 
 const QUIET_PERIOD: Duration = Duration::from_secs(10);
 const MAX_LINES_OF_A_KIND: u32 = 100;
@@ -81,5 +82,21 @@ impl Throttle {
         }
         self.last = Some(Instant::now());
         Some(std::mem::take(&mut self.suppressed))
+    }
+}
+
+pub(super) fn log_rejection(scene: &str, rejection: &Rejection, throttle: &mut Throttle) {
+    if let Some(suppressed) = throttle.admit() {
+        let Rejection {
+            source, id, reason, ..
+        } = rejection;
+        tracing::warn!(
+            scene,
+            source = &**source,
+            id = id.as_deref(),
+            reason,
+            suppressed,
+            "rejected"
+        );
     }
 }

@@ -1,86 +1,62 @@
 //! Everything that touches a socket, a thread or the clock.
 //!
-//! `mqtt` -> `router` -> one `scene` task each <-> `solvers`, and back out through the `outbox`.
-//! Only the way in ever waits for room, so a flood slows the broker down and cannot deadlock.
-//! A scene hands its changes to the `store`, which acknowledges their messages once they are on disk.
+//! `mqtt` -> `router` -> an `inbox` and a `scene_task` for each scene <-> `solvers`, and back out through the
+//! `outbox`. A scene hands its changes to the `store`, which acknowledges their messages once they are on disk.
 
 #[cfg(feature = "embedded-broker")]
 mod broker;
-mod camera;
+mod budget;
+mod camera_task;
+mod cameras;
 pub(crate) mod clock;
-mod devices;
+mod discovery;
 mod durable;
+pub(crate) mod error;
 mod http;
-mod listeners;
+mod inbox;
+mod kinds;
 mod liveness;
 pub(crate) mod logging;
-pub(crate) mod metrics;
+mod metrics;
 pub(crate) mod mqtt;
-mod orbit_task;
 pub(crate) mod outbox;
 mod pictures;
-mod query;
 pub(crate) mod record;
 mod reload;
 mod router;
+mod scene_task;
+mod shared;
 pub(crate) mod signals;
 mod solvers;
 mod store;
 pub(crate) mod systemd;
-mod task;
-pub(crate) mod watched_files;
+mod watched_files;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use clock::Clock;
+use error::DaemonError;
+use inbox::SharedBacklog;
+use liveness::Liveness;
 use metrics::Metrics;
-use outbox::Outbox;
 use record::{Recorder, Step};
-use store::{OpenError, Store};
+use router::Router;
+use shared::Shared;
+use solvers::SolverPool;
+use store::Store;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
 use crate::config::{Config, Mqtt};
 use crate::drivers::line::Lines;
+use crate::scene::status_topic;
 
 /// How long a stopping daemon waits for the broker to take its last messages.
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
-/// The same for the disk.
+/// How long it waits for the disk to take its last changes.
 const STORE_TIMEOUT: Duration = Duration::from_secs(10);
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum DaemonError {
-    #[error("cannot serve {what} on {address}: {cause}")]
-    Listen {
-        what: &'static str,
-        address: SocketAddr,
-        cause: String,
-    },
-    #[error("cannot start: {0}")]
-    System(#[from] std::io::Error),
-    #[error("cannot set up the metrics: {0}")]
-    Metrics(#[from] prometheus::Error),
-    #[error(transparent)]
-    Store(#[from] OpenError),
-    #[error("a part of the daemon ended unexpectedly")]
-    Ended,
-}
-
-/// What the daemon's tasks have in common.
-struct Shared {
-    root: String,
-    clock: Clock,
-    metrics: Metrics,
-    outbox: Arc<Outbox>,
-    store: Store,
-    recorder: Recorder,
-    solvers: solvers::Pool,
-    lines: Lines,
-    pictures: pictures::Pictures,
-}
 
 /// A running daemon. Dropping it stops it at once.
 pub(crate) struct Daemon {
@@ -89,11 +65,11 @@ pub(crate) struct Daemon {
     config: Config,
     shared: Arc<Shared>,
     server: Arc<http::Server>,
-    /// Take in work. They stop first.
+    /// The scenes and all that feeds them. They stop first.
     control: JoinSet<()>,
-    /// Carries its results out.
+    /// The link to the broker, which still carries the scenes' last messages out.
     link: JoinSet<()>,
-    /// Stay through a reload.
+    /// HTTP and the embedded broker, which stay through a reload.
     services: JoinSet<()>,
 }
 
@@ -130,29 +106,30 @@ impl Daemon {
             outbox: store.outbox.clone(),
             store,
             recorder,
-            solvers: solvers::Pool::start()?,
+            solvers: SolverPool::start()?,
+            backlog: SharedBacklog::new(inbox::SHARED_BACKLOG_BYTES),
             lines: Lines::default(),
             pictures: pictures::Pictures::new(
                 config.storage_directory.as_deref(),
                 config.picture_limit_bytes,
             ),
         });
-        let (control, link) = Default::default();
+
         let server = http::Server::new(config, http, shared.clone())?;
         let mut daemon = Self {
             mqtt,
             config: config.clone(),
             shared,
             server,
-            control,
-            link,
+            control: JoinSet::new(),
+            link: JoinSet::new(),
             services,
         };
         daemon.start_scenes().await?;
         daemon
             .services
             .spawn(http::serve(listener, daemon.server.clone()));
-        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scenes.len() + config.fleets.len(), %http, "started");
+        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scene_ids().count(), %http, "started");
         Ok(daemon)
     }
 
@@ -165,73 +142,32 @@ impl Daemon {
             mqtt,
             ..
         } = self;
-        let ids = config
-            .scenes
-            .iter()
-            .map(|scene| &scene.id)
-            .chain(config.fleets.iter().map(|fleet| &fleet.id));
-        let mut memories = shared
+        let ids = config.scene_ids().cloned().collect();
+        let stored = shared
             .store
-            .recall(
-                ids.cloned().collect(),
-                config.state_limit_bytes,
-                shared.clock.now(),
-            )
+            .load(ids, config.state_limit_bytes, shared.clock.now())
             .await?;
-        let mut memory = |id: &String| memories.remove(id).unwrap_or_default();
-        shared.recorder.note("", || Step::Configure {
+        shared.recorder.note::<()>("", || Step::Configure {
             version: env!("CARGO_PKG_VERSION").into(),
             root: shared.root.clone(),
             recipe: config.recipe.clone(),
         });
-        let scenes = config.scenes.iter().zip(&config.devices);
-        let scenes = scenes.map(|(scene, devices)| {
-            task::start(scene, devices, memory(&scene.id), shared, control)
-        });
-        let mut scenes: Vec<_> = scenes.collect();
-        scenes.extend(
-            config
-                .fleets
-                .iter()
-                .map(|fleet| orbit_task::start(fleet, memory(&fleet.id), shared, control)),
-        );
-        shared.metrics.show_only(
-            scenes
-                .iter()
-                .map(|scene| (scene.id.clone(), scene.equipment.clone()))
-                .collect(),
-        );
+        let scenes = kinds::start_all(config, &stored, shared, control)?;
+        shared
+            .metrics
+            .show_only(scenes.iter().map(|scene| &*scene.info));
         self.server.show(config, &scenes);
-        control.spawn(systemd::watchdog(
-            liveness::Liveness::new(config, &scenes),
-            shared.clone(),
-        ));
-        let listeners = listeners::Listeners::new(config);
-        let requests = config
-            .scenes
-            .iter()
-            .map(|scene| crate::scene::subscriptions(&mqtt.root, &scene.id));
-        let of_fleets = config
-            .fleets
-            .iter()
-            .map(|fleet| crate::scene::fleet_subscriptions(&mqtt.root, &fleet.id));
+        control.spawn(systemd::watchdog(Liveness::new(&scenes), shared.clone()));
+        let router = Router::new(config, scenes, shared.clone());
         let link = mqtt::Link {
             broker: mqtt.clone(),
             client_id: config.instance.clone(),
             is_durable: true,
-            status_topic: Some(crate::scene::status_topic(&mqtt.root, &config.instance)),
-            subscriptions: requests
-                .chain(of_fleets)
-                .chain(listeners.subscriptions())
-                .collect(),
+            status_topic: Some(status_topic(&mqtt.root, &config.instance)),
+            subscriptions: router.subscriptions(),
             outbox: shared.outbox.clone(),
         };
-        control.spawn(router::run(
-            link.start(&mut self.link),
-            scenes,
-            listeners,
-            shared.clone(),
-        ));
+        control.spawn(router.run(link.start(&mut self.link)));
         Ok(())
     }
 

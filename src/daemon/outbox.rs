@@ -6,21 +6,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tokio::sync::Notify;
 
 use super::store::WriteQueue;
+use crate::scene::Delivery;
 
 /// Room for the `accepted` and `scheduled` events of a full scene, twice over.
 pub(super) const MAX_QUEUED_BYTES: usize = 16 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Delivery {
-    /// Goes first. Only the newest on its topic counts, and it never outlives a connection.
-    Command,
-    /// The same, but retained.
-    State,
-    /// Goes first too, and never outlives a connection, but every one counts.
-    Sequence,
-    /// In order, after the others, and kept through an outage.
-    Event,
-}
 
 #[derive(Debug)]
 pub(super) struct Message {

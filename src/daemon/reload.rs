@@ -1,6 +1,7 @@
 //! A new configuration for a running daemon.
 
-use super::{Daemon, DaemonError, logging};
+use super::error::DaemonError;
+use super::{Daemon, logging};
 use crate::config::{Config, ConfigError};
 
 impl Daemon {

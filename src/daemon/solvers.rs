@@ -1,73 +1,118 @@
-//! The threads that solve, so that no search ever holds up a socket.
+//! The threads that solve, so that no search holds up a socket, and no long search holds up a short one.
+//!
+//! Short jobs take turns on one thread a core, so that each has a core for its budget. A job that would have to wait
+//! gets another thread, and the operating system then shares the cores out.
 
 use std::num::NonZero;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
+use std::{io, thread};
 
-use crossbeam::channel::{self, Sender};
-use tokio::sync::mpsc;
+use crossbeam::channel::{self, Receiver, SendTimeoutError, Sender};
+
+/// How long the first job in the queue waits for a thread to come free: several usual solves of about 1 ms.
+const MAX_WAIT: Duration = Duration::from_millis(10);
+/// A job with a longer budget never queues, or many of them would keep a short job waiting for its turn.
+const MAX_QUEUED_BUDGET: Duration = Duration::from_millis(100);
 
 type Work = Box<dyn FnOnce() + Send>;
 
-/// Its threads end when it is dropped.
-pub(super) struct Pool {
+/// Its threads end when it is dropped. A scene has one job out at a time, which bounds the queue and the threads.
+pub(super) struct SolverPool {
     queue: Sender<Work>,
+    threads: Threads,
 }
 
-impl Pool {
-    /// A scene has one job out at a time, which bounds the queue.
-    pub(super) fn start() -> std::io::Result<Self> {
-        let (queue, waiting) = channel::unbounded();
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-        for number in 0..cores {
-            let waiting = waiting.clone();
-            std::thread::Builder::new()
-                .name(format!("solver-{number}"))
-                .spawn(move || waiting.iter().for_each(|work: Work| work()))?;
-        }
-        Ok(Self { queue })
+#[derive(Clone)]
+struct Threads {
+    /// A channel without room, so a send succeeds only when an idle thread takes the work.
+    handoff: Sender<Work>,
+    worker: Worker,
+}
+
+#[derive(Clone)]
+struct Worker {
+    handoff: Receiver<Work>,
+    idle_threads: Arc<AtomicUsize>,
+    cores: usize,
+}
+
+impl SolverPool {
+    pub(super) fn start() -> io::Result<Self> {
+        Self::with_cores(thread::available_parallelism().map_or(1, NonZero::get))
     }
 
-    pub(super) fn submit<T: Send + 'static>(
-        &self,
-        reply: mpsc::Sender<Box<T>>,
-        job: impl FnOnce() -> T + Send + 'static,
-    ) {
-        // The scene is gone only when the daemon is stopping or reloading.
-        let work = move || drop(reply.try_send(Box::new(job())));
-        if self.queue.try_send(Box::new(work)).is_err() {
+    fn with_cores(cores: usize) -> io::Result<Self> {
+        let (sender, receiver) = channel::bounded(0);
+        let worker = Worker {
+            handoff: receiver,
+            idle_threads: Arc::default(),
+            cores,
+        };
+        let threads = Threads {
+            handoff: sender,
+            worker,
+        };
+        for _ in 0..cores {
+            threads.add()?;
+        }
+        let (queue, waiting) = channel::unbounded();
+        let dispatcher = threads.clone();
+        thread::Builder::new()
+            .name("solver-queue".into())
+            .spawn(move || {
+                for work in waiting {
+                    dispatcher.hand_over(work, MAX_WAIT);
+                }
+            })?;
+        Ok(Self { queue, threads })
+    }
+
+    /// `budget` is about the longest that the job takes.
+    pub(super) fn submit(&self, budget: Duration, job: impl FnOnce() + Send + 'static) {
+        let Err(busy) = self.threads.handoff.try_send(Box::new(job)) else {
+            return;
+        };
+        if budget > MAX_QUEUED_BUDGET {
+            self.threads.hand_over(busy.into_inner(), Duration::ZERO);
+        } else if self.queue.send(busy.into_inner()).is_err() {
             tracing::error!("no solver thread took the job");
         }
     }
 }
 
-/// Shares a scene's budget between the search and choosing the moves, which takes long in a crowded scene.
-#[derive(Debug)]
-pub(super) struct Budget {
-    total: Duration,
-    /// The longest that a recent job went on after its search was stopped.
-    reserve: Duration,
-}
-
-impl Budget {
-    /// A job may pass the budget by this, or by a twentieth, before it counts as an overrun.
-    const GRACE: Duration = Duration::from_millis(2);
-
-    pub(super) fn new(total: Duration) -> Self {
-        Self {
-            total,
-            reserve: Duration::ZERO,
+impl Threads {
+    /// Gives the work to a thread that comes free within `wait`, or else to a new one.
+    fn hand_over(&self, mut work: Work, mut wait: Duration) {
+        while let Err(SendTimeoutError::Timeout(returned)) = self.handoff.send_timeout(work, wait) {
+            if let Err(error) = self.add() {
+                tracing::warn!(%error, "cannot start another solver thread; the job waits");
+            }
+            work = returned;
+            wait = MAX_WAIT;
         }
     }
 
-    pub(super) fn search_time(&self) -> Duration {
-        self.total - self.reserve
+    fn add(&self) -> io::Result<()> {
+        let worker = self.worker.clone();
+        thread::Builder::new()
+            .name("solver".into())
+            .spawn(move || worker.run())?;
+        Ok(())
     }
+}
 
-    /// Learns from how long a job took, and says whether it overran.
-    pub(super) fn settle(&mut self, taken: Duration) -> bool {
-        let after_search = taken.saturating_sub(self.search_time());
-        self.reserve = after_search.max(self.reserve * 15 / 16).min(self.total / 2);
-        taken > self.total + Self::GRACE.max(self.total / 20)
+impl Worker {
+    /// Ends once a thread for each core is idle without it, which frees the solver's buffers on this thread.
+    fn run(self) {
+        while self.idle_threads.fetch_add(1, Relaxed) < self.cores {
+            let Ok(work) = self.handoff.recv() else { break };
+            self.idle_threads.fetch_sub(1, Relaxed);
+            work();
+        }
+        self.idle_threads.fetch_sub(1, Relaxed);
     }
 }
 
@@ -76,13 +121,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn after_one_overrun_the_search_leaves_time_for_the_rest() {
-        let mut budget = Budget::new(Duration::from_millis(50));
-        let overran =
-            [(); 3].map(|()| budget.settle(budget.search_time() + Duration::from_millis(10)));
-        assert_eq!(
-            (overran, budget.search_time()),
-            ([true, false, false], Duration::from_millis(40))
-        );
+    fn a_job_runs_while_more_jobs_than_cores_do_not_end() {
+        for budget in [Duration::from_millis(50), Duration::from_secs(60)] {
+            let pool = SolverPool::with_cores(2).unwrap();
+            let (release, held) = channel::bounded::<()>(0);
+            for _ in 0..5 {
+                let held = held.clone();
+                pool.submit(budget, move || held.iter().for_each(drop));
+            }
+            let (done, answer) = channel::unbounded();
+            pool.submit(Duration::from_millis(50), move || done.send(7).unwrap());
+            assert_eq!(answer.recv_timeout(Duration::from_secs(30)), Ok(7));
+            drop(release);
+        }
     }
 }

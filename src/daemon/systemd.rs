@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Shared;
 use super::liveness::Liveness;
+use super::shared::Shared;
 
 const FEEDS_A_TIMEOUT: u32 = 4;
 
@@ -25,7 +25,7 @@ pub(super) async fn watchdog(liveness: Liveness, shared: Arc<Shared>) {
         return std::future::pending().await;
     };
     loop {
-        if liveness.is_beating().await {
+        if liveness.is_live().await {
             let broker = if shared.metrics.connected.get() == 1 {
                 "connected to"
             } else {

@@ -1,82 +1,75 @@
-//! Files of elements, read again whenever they change.
+//! A scene's files, read again whenever they change.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use tokio::sync::mpsc;
+use tokio::task::block_in_place;
 
-use super::clock::Clock;
+use super::inbox::{Inbound, SceneHandle};
 use crate::config::read_bounded;
-use crate::orbit::action::OrbitInput;
-use crate::orbit::dynamics::Elements;
-use crate::orbit::messages::elements;
-use crate::orbit::settings::OrbitSettings;
-use crate::scene::incoming::Entry;
-use crate::scene::{Channel, Input, Time, incoming};
-use crate::text;
-use crate::text::{Fault, InputError};
+use crate::scene::incoming::MAX_MESSAGE_BYTES;
 
-const POLL: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
 
-/// When a file was written and how long it is, if it is there.
-type Version = Option<(Option<SystemTime>, u64)>;
-
-/// An error names the file.
-pub(crate) fn read(path: &Path, norad: Option<u64>, now: Time) -> text::Result<Elements> {
-    let bytes =
-        read_bounded(path).map_err(|error| InputError::new(Fault::Missing, "", error.to_string()));
-    let elements = bytes.and_then(|bytes| elements::elements(&text::decode(&bytes)?, norad, now));
-    elements.map_err(|error| {
-        InputError::new(error.fault, path.display().to_string(), error.to_string())
-    })
+#[derive(Clone, Copy, PartialEq)]
+enum Version {
+    Unread,
+    Missing,
+    Present {
+        modified: Option<SystemTime>,
+        bytes: u64,
+    },
 }
 
-/// Sends what all the files say, even if there are none, and from then on what changed ones say.
-pub(super) async fn watch(fleet: Arc<OrbitSettings>, clock: Clock, news: mpsc::Sender<Vec<Entry>>) {
-    let mut versions: Option<Vec<Version>> = None;
-    loop {
-        let (fleet, is_first) = (fleet.clone(), versions.is_none());
-        // A slow disk must not hold up the sockets.
-        let polled =
-            tokio::task::spawn_blocking(move || poll(&fleet, versions.as_deref(), clock.now()));
-        let Ok((seen, entries)) = polled.await else {
-            return;
-        };
-        if (is_first || !entries.is_empty()) && news.send(entries).await.is_err() {
-            return;
+pub(super) struct WatchedFiles {
+    scene: SceneHandle,
+    /// The version of each file that the scene last got.
+    versions: Vec<Version>,
+}
+
+impl WatchedFiles {
+    pub(super) fn new(scene: SceneHandle) -> Self {
+        let versions = vec![Version::Unread; scene.info.watched_files.len()];
+        Self { scene, versions }
+    }
+
+    pub(super) fn read_changed(&mut self) -> Vec<Inbound> {
+        let mut changed = Vec::new();
+        for ((file, path), known) in self.scene.info.watched_files.iter().zip(&mut self.versions) {
+            let current = version(path);
+            if std::mem::replace(known, current) != current {
+                changed.push(Inbound::File {
+                    file: *file,
+                    content: read_bounded(path),
+                });
+            }
         }
-        versions = Some(seen);
-        tokio::time::sleep(POLL).await;
+        changed
+    }
+
+    /// Never ends.
+    pub(super) async fn watch(mut self) {
+        if self.versions.is_empty() {
+            return std::future::pending().await;
+        }
+        loop {
+            tokio::time::sleep(POLL_INTERVAL).await;
+            // A slow disk must not hold up the sockets.
+            for inbound in block_in_place(|| self.read_changed()) {
+                // Waiting for room keeps files that change often from piling up before a scene that is behind.
+                let room = self.scene.reserve(MAX_MESSAGE_BYTES).await;
+                self.scene.send(inbound, room);
+            }
+        }
     }
 }
 
-fn poll(
-    fleet: &OrbitSettings,
-    earlier: Option<&[Version]>,
-    now: Time,
-) -> (Vec<Version>, Vec<Entry>) {
-    let (mut versions, mut entries) = (Vec::new(), Vec::new());
-    for (satellite, settings) in fleet.satellites.iter().enumerate() {
-        let path = settings.elements_file.as_deref();
-        let version = path
-            .and_then(|path| path.metadata().ok())
-            .map(|file| (file.modified().ok(), file.len()));
-        if let Some(path) =
-            path.filter(|_| earlier.is_none_or(|earlier| earlier[satellite] != version))
-        {
-            let report = read(path, settings.norad, now).map(|elements| {
-                Input::Fleet(OrbitInput::Elements {
-                    satellite,
-                    elements,
-                })
-            });
-            let channel = Channel::Elements {
-                satellite: &settings.limits.id,
-            };
-            entries.push(report.map_err(|error| incoming::rejection(channel, None, &error)));
-        }
-        versions.push(version);
+fn version(path: &Path) -> Version {
+    match path.metadata() {
+        Ok(file) => Version::Present {
+            modified: file.modified().ok(),
+            bytes: file.len(),
+        },
+        Err(_) => Version::Missing,
     }
-    (versions, entries)
 }

@@ -1,120 +1,147 @@
-//! The series that only orbit scenes have.
+//! An orbit scene's part in the Prometheus series, and its warnings in the log.
 
-use prometheus::{Gauge, GaugeVec, IntCounter, IntCounterVec, Opts, Registry, Result};
+use std::sync::Arc;
 
+use prometheus::{Gauge, IntCounter, Result};
+
+use super::action::OrbitAction;
+use super::input::{Input, OrbitInput, OrbitReport};
+use super::job::OrbitOutcome;
 use super::messages::outgoing::status;
-use super::scene::commands::OrbitState;
+use super::planning::Termination;
+use super::scene::OrbitScene;
 use super::settings::OrbitSettings;
-use crate::daemon::metrics::{Metrics, added, series};
-use crate::scene::Time;
+use super::state::CommandState;
+use crate::scene::{MetricRegistry, Observer, SceneMetrics, Time, series};
 
-pub(crate) struct OrbitFamilies {
-    age: GaugeVec,
-    age_limit: GaugeVec,
-    open: GaugeVec,
-    withdrawn: IntCounterVec,
-    failed: IntCounterVec,
-    station_online: GaugeVec,
-}
-
-/// Lists run over satellites, or over stations.
 pub(crate) struct OrbitMetrics {
-    /// Of plans that ran out of time, and of those that settled.
-    pub solves: Vec<IntCounter>,
-    pub withdrawn: Vec<IntCounter>,
-    pub failed: Vec<IntCounter>,
+    scene: Arc<SceneMetrics>,
+    // One series for each satellite.
+    withdrawn: Vec<IntCounter>,
+    failed: Vec<IntCounter>,
     age: Vec<Gauge>,
     open: Vec<Gauge>,
+    // One series for each station.
     station_online: Vec<Gauge>,
 }
 
-impl OrbitFamilies {
-    pub(crate) fn new(registry: &Registry) -> Result<Self> {
-        let gauges = |name, help, label| {
-            added(
-                registry,
-                GaugeVec::new(Opts::new(name, help), &["scene", label]),
-            )
-        };
-        let counters = |name, help| {
-            added(
-                registry,
-                IntCounterVec::new(Opts::new(name, help), &["scene", "satellite"]),
-            )
-        };
+impl OrbitMetrics {
+    pub(crate) fn new(
+        registry: &MetricRegistry,
+        scene: Arc<SceneMetrics>,
+        settings: &OrbitSettings,
+    ) -> Result<Self> {
+        const SATELLITE: &[&str] = &["scene", "satellite"];
+        let age = registry.gauges(
+            "elements_age_seconds",
+            "Time since the epoch of the elements; infinite with none.",
+            SATELLITE,
+        )?;
+        let age_limit = registry.gauges(
+            "elements_age_limit_seconds",
+            "The ages at which elements are warned of and refused.",
+            &["scene", "level"],
+        )?;
+        let open = registry.gauges(
+            "commands_open",
+            "Commands whose pictures are not yet down.",
+            SATELLITE,
+        )?;
+        let withdrawn = registry.counters(
+            "commands_withdrawn_total",
+            "Commands cancelled after they were issued.",
+            SATELLITE,
+        )?;
+        let failed = registry.counters(
+            "commands_failed_total",
+            "Reports from the ground that a command failed.",
+            SATELLITE,
+        )?;
+        let station_online = registry.gauges(
+            "station_online",
+            "0 while a station is reported offline.",
+            &["scene", "station"],
+        )?;
+
+        let id = settings.id.as_str();
+        for (level, limit) in [
+            ("warn", settings.ages.warn),
+            ("refuse", settings.ages.refuse),
+        ] {
+            age_limit
+                .with_label_values(&[id, level])
+                .set(limit.as_secs_f64());
+        }
+        // Looking a series up brings it into being.
+        scene.solves(status(true));
+        let satellites: Vec<&str> = settings
+            .satellites
+            .iter()
+            .map(|satellite| &*satellite.limits.id)
+            .collect();
+        let stations: Vec<&str> = settings
+            .stations
+            .iter()
+            .map(|station| &*station.id)
+            .collect();
         Ok(Self {
-            age: gauges(
-                "elements_age_seconds",
-                "Time since the epoch of the elements; infinite with none.",
-                "satellite",
-            )?,
-            age_limit: gauges(
-                "elements_age_limit_seconds",
-                "The ages at which elements are warned of and refused.",
-                "level",
-            )?,
-            open: gauges(
-                "commands_open",
-                "Commands whose pictures are not yet down.",
-                "satellite",
-            )?,
-            withdrawn: counters(
-                "commands_withdrawn_total",
-                "Commands cancelled after they were issued.",
-            )?,
-            failed: counters(
-                "commands_failed_total",
-                "Reports from the ground that a command failed.",
-            )?,
-            station_online: gauges(
-                "station_online",
-                "0 while a station is reported offline.",
-                "station",
-            )?,
+            scene,
+            withdrawn: series(&withdrawn, id, &satellites),
+            failed: series(&failed, id, &satellites),
+            age: series(&age, id, &satellites),
+            open: series(&open, id, &satellites),
+            station_online: series(&station_online, id, &stations),
         })
     }
 }
 
-impl OrbitMetrics {
-    pub(crate) fn new(metrics: &Metrics, fleet: &OrbitSettings) -> Self {
-        let (families, scene) = (&metrics.fleets, fleet.id.as_str());
-        let satellites: Vec<&str> = fleet
-            .satellites
-            .iter()
-            .map(|satellite| satellite.limits.id.as_str())
-            .collect();
-        let stations: Vec<&str> = fleet
-            .stations
-            .iter()
-            .map(|station| station.id.as_str())
-            .collect();
-        for (level, age) in [("warn", fleet.ages.warn), ("refuse", fleet.ages.refuse)] {
-            families
-                .age_limit
-                .with_label_values(&[scene, level])
-                .set(age.as_secs_f64());
-        }
-        Self {
-            solves: series(&metrics.solves, scene, &[false, true].map(status)),
-            withdrawn: series(&families.withdrawn, scene, &satellites),
-            failed: series(&families.failed, scene, &satellites),
-            age: series(&families.age, scene, &satellites),
-            open: series(&families.open, scene, &satellites),
-            station_online: series(&families.station_online, scene, &stations),
+impl Observer<OrbitScene> for OrbitMetrics {
+    fn on_input(&mut self, input: &Input) {
+        if let Input::Own(OrbitInput { report }) = input
+            && let OrbitReport::Command {
+                satellite,
+                state: CommandState::Failed,
+                ..
+            } = report
+        {
+            self.failed[*satellite].inc();
         }
     }
 
-    pub(crate) fn update(&self, books: &OrbitState, fleet: &OrbitSettings, now: Time) {
-        for (satellite, book) in books.satellites.iter().enumerate() {
-            self.age[satellite].set(
-                book.elements
-                    .as_ref()
-                    .map_or(f64::INFINITY, |elements| elements.age_seconds(now)),
-            );
-            self.open[satellite].set(book.orders.len() as f64);
+    fn on_outcome(&mut self, outcome: &OrbitOutcome) {
+        let converged = outcome.schedule.termination == Termination::Settled;
+        self.scene.solves(status(converged)).inc();
+    }
+
+    fn on_action(&mut self, action: &OrbitAction, scene: &OrbitScene) {
+        match action {
+            OrbitAction::Command { satellite, .. } => self.scene.commands[*satellite].inc(),
+            OrbitAction::Withdraw { satellite, .. } => self.withdrawn[*satellite].inc(),
+            OrbitAction::Plan(plan) => {
+                self.scene.reward.set(plan.reward);
+                self.scene.coverage.set(plan.coverage);
+            }
+            OrbitAction::Warn { satellite, warning } => {
+                let settings = scene.settings();
+                let satellite = settings.satellite_id(*satellite);
+                tracing::warn!(scene = settings.id, satellite, "{warning}");
+            }
         }
-        for (station, online) in fleet.stations.iter().zip(&self.station_online) {
-            online.set(f64::from(!books.offline_stations.contains(&station.id)));
+    }
+
+    fn on_state(&mut self, scene: &OrbitScene, now: Time) {
+        let state = scene.state_ref();
+        for (satellite, log) in state.satellites.iter().enumerate() {
+            let age = log
+                .elements
+                .as_ref()
+                .map(|elements| elements.age_seconds(now));
+            self.age[satellite].set(age.unwrap_or(f64::INFINITY));
+            self.open[satellite].set(log.commands.len() as f64);
+            self.scene.online[satellite].set(log.offline_since.is_none().into());
+        }
+        for (station, online) in scene.settings().stations.iter().zip(&self.station_online) {
+            online.set(f64::from(!state.offline_stations.contains(&station.id)));
         }
     }
 }

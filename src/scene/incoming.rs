@@ -1,35 +1,27 @@
-//! Payloads to a scene's inputs.
+//! What the messages to every kind of scene share: limits, lists, ids and a request's terms.
 
 use std::sync::Arc;
 
 use oapd_solver::internal::MAX_ID_BYTES;
 
-use super::action::{Input, Key, Rejection, Stream, Submission};
+use super::action::Rejection;
+use super::input::{Entry, Input};
+use super::request::{Key, Stream, Submission};
 use super::topic::Channel;
 use crate::text;
-use crate::text::check::within_limit;
-use crate::text::{Document, Feature, Fields, InputError, Object, Value, excerpt};
-use crate::tower::messages::{MAX_MESSAGE_BYTES, places};
-use crate::tower::settings::TowerSettings;
+use crate::text::check::{require, within_limit};
+use crate::text::{Feature, Fields, InputError, Object, Value};
 
+pub(crate) const MAX_MESSAGE_BYTES: usize = 1 << 20;
 /// A message of 1 MiB could otherwise ask for half a million rejections.
 pub(crate) const MAX_ENTRIES: usize = 50_000;
 
-pub(crate) type Entry = Result<Input, Rejection>;
-
-/// What a message says, entry by entry.
-pub(crate) fn read(channel: Channel, payload: &[u8], scene: &TowerSettings) -> Vec<Entry> {
-    read_text(channel, payload, |text| {
-        read_json(channel, Document::parse(text)?.root(), scene)
-    })
-}
-
 /// An empty message, which clears a retained one, says nothing.
-pub(crate) fn read_text(
+pub(crate) fn read_text<Subject, Own>(
     channel: Channel,
     payload: &[u8],
-    read: impl FnOnce(&str) -> text::Result<Vec<Entry>>,
-) -> Vec<Entry> {
+    read: impl FnOnce(&str) -> text::Result<Vec<Entry<Subject, Own>>>,
+) -> Vec<Entry<Subject, Own>> {
     if payload.is_empty() {
         return Vec::new();
     }
@@ -61,37 +53,6 @@ pub(crate) fn rejection(channel: Channel, id: Option<Arc<str>>, error: &InputErr
         fault: error.fault,
         reason: error.to_string(),
     }
-}
-
-fn read_json(channel: Channel, value: Value, scene: &TowerSettings) -> text::Result<Vec<Entry>> {
-    let index = |camera| {
-        let unknown =
-            || InputError::invalid(format!("the scene has no camera {}", excerpt(camera)));
-        scene.camera_named(camera).ok_or_else(unknown)
-    };
-    let input = match channel {
-        Channel::Requests { stream, source } => {
-            return read_requests(stream, source, value, |key, form| {
-                read_request(key, form, scene)
-            });
-        }
-        Channel::State { camera } => Input::CameraState {
-            camera: index(camera)?,
-            online: value
-                .object()?
-                .flag("online")?
-                .ok_or_else(|| InputError::missing("online"))?,
-        },
-        Channel::Control { camera } => Input::Hold {
-            camera: index(camera)?,
-            duration: value
-                .object()?
-                .duration("hold")?
-                .ok_or_else(|| InputError::missing("hold"))?,
-        },
-        _ => return Ok(Vec::new()),
-    };
-    Ok(vec![Ok(input)])
 }
 
 /// The two ways to write a request.
@@ -126,31 +87,28 @@ pub(crate) fn forms(message: Value<'_>) -> Vec<text::Result<Form<'_>>> {
 }
 
 /// Each request of a message, or why it is rejected.
-pub(crate) fn read_requests(
+pub(crate) fn read_requests<Subject, Own>(
     stream: Stream,
     source: &str,
     message: Value,
-    read: impl Fn(Key, Form) -> text::Result<Input>,
-) -> text::Result<Vec<Entry>> {
+    read: impl Fn(Key, Form) -> text::Result<Input<Subject, Own>>,
+) -> text::Result<Vec<Entry<Subject, Own>>> {
     within_limit("source", source.len(), MAX_ID_BYTES, "bytes")?;
     let forms = forms(message);
     within_limit("", forms.len(), MAX_ENTRIES, "entries in the message")?;
-    let reject = |id, error| rejection(Channel::Requests { stream, source }, id, &error);
+    let channel = Channel::Requests { stream, source };
     let source = Arc::<str>::from(source);
-    let entry = |form: text::Result<Form>| {
-        let form = form.map_err(|error| reject(None, error.within("a request")))?;
-        let id = read_id(form.holder_of("id")).map_err(|error| reject(None, error))?;
-        read(
-            Key {
-                stream,
-                source: source.clone(),
-                id: id.clone(),
-            },
-            form,
-        )
-        .map_err(|error| reject(Some(id), error))
-    };
-    Ok(forms.into_iter().map(entry).collect())
+    let entries = forms.into_iter().map(|form| {
+        let form = form.map_err(|error| rejection(channel, None, &error.within("a request")))?;
+        let id = read_id(form.holder_of("id")).map_err(|error| rejection(channel, None, &error))?;
+        let key = Key {
+            stream,
+            source: source.clone(),
+            id: id.clone(),
+        };
+        read(key, form).map_err(|error| rejection(channel, Some(id), &error))
+    });
+    Ok(entries.collect())
 }
 
 pub(crate) fn read_id(object: Object) -> text::Result<Arc<str>> {
@@ -165,58 +123,34 @@ pub(crate) fn optional_id(fields: &impl Fields) -> text::Result<Option<Arc<str>>
     Ok(Some(Arc::from(&*id)))
 }
 
-fn read_request(key: Key, form: Form, scene: &TowerSettings) -> text::Result<Input> {
-    let mut input = match form {
-        Form::Plain(object) => terms(key, &object),
-        Form::GeoJson(feature) => terms(key, &feature),
-    }?;
-    if let Input::Submit(submission) = &mut input {
-        submission.parts = match form {
-            Form::Plain(object) => places::rectangle(object, &scene.plane)?,
-            Form::GeoJson(feature) => places::feature(&feature, &scene.plane)?,
-        };
-        if submission.key.stream == Stream::Threats {
-            submission.velocity = form
-                .holder_of("velocity")
-                .read("velocity", places::velocity)?;
-        }
-    }
-    Ok(input)
-}
-
-/// A cancellation, or a request that as yet is nowhere.
-pub(crate) fn terms(key: Key, fields: &impl Fields) -> text::Result<Input> {
+/// A cancellation, or else the request that `complete` makes of the terms that all requests have.
+pub(crate) fn read_request<Subject, Own>(
+    key: Key,
+    fields: &impl Fields,
+    complete: impl FnOnce(Submission<()>) -> text::Result<Submission<Subject>>,
+) -> text::Result<Input<Subject, Own>> {
     let time = fields.time("time")?;
     if fields.flag("cancel")? == Some(true) {
         return Ok(Input::Cancel { key, time });
     }
-    let (not_before, expires) = (fields.time("not_before")?, fields.time("expires")?);
-    if matches!((not_before, expires), (Some(opens), Some(closes)) if closes <= opens) {
-        return Err(InputError::invalid("must be later than not_before").within("expires"));
+    let mut terms = Submission::new(key, ());
+    terms.time = time;
+    terms.not_before = fields.time("not_before")?;
+    terms.expires = fields.time("expires")?;
+    if let Some((opens, closes)) = terms.not_before.zip(terms.expires) {
+        require(opens < closes, "expires", || {
+            "must be later than not_before".into()
+        })?;
     }
-    let coverage = if key.stream == Stream::Imaging {
-        fields.number("coverage")?
-    } else {
-        None
-    };
-    if let Some(share) = coverage.filter(|&share| share <= 0.0 || share > 1.0) {
-        return Err(
-            InputError::invalid(format!("must be above 0 and at most 1, not {share}"))
-                .within("coverage"),
-        );
+    if terms.key.stream == Stream::Imaging {
+        terms.coverage = fields.number("coverage")?;
+        if let Some(share) = terms.coverage {
+            require(share > 0.0 && share <= 1.0, "coverage", || {
+                format!("must be above 0 and at most 1, not {share}")
+            })?;
+        }
+        terms.save = fields.flag("save")? == Some(true);
     }
-    let save = key.stream == Stream::Imaging && fields.flag("save")? == Some(true);
-    let ttl = fields.duration("ttl")?;
-    Ok(Input::Submit(Submission {
-        key,
-        parts: Vec::new(),
-        target: None,
-        velocity: None,
-        time,
-        not_before,
-        ttl,
-        expires,
-        coverage,
-        save,
-    }))
+    terms.ttl = fields.duration("ttl")?;
+    complete(terms).map(Input::Submit)
 }

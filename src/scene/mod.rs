@@ -1,36 +1,45 @@
-//! A scene as a state machine: inputs and the time go in, actions and the next wake-up come out.
+//! What towers and orbits share: the [`Scene`] trait, the request book, events and topics.
 //!
-//! Nothing here reads a clock or blocks. Even a solve leaves as an [`Action`] and comes back as an
-//! [`Input`], so a daemon, a test and a simulation all drive the same code.
+//! A scene is a state machine. Inputs and the time go in; actions and the next wake-up come out. Nothing here
+//! reads a clock or blocks, so the daemon, a replay, a test and a simulation all drive the same code.
 
 mod action;
 mod book;
 pub(crate) mod incoming;
+mod input;
+mod interface;
+mod metrics;
+pub(crate) mod outgoing;
+mod publication;
+mod rectangle;
+mod request;
 pub(crate) mod schemas;
+mod settings;
 mod stored;
+#[cfg(test)]
+pub(crate) mod tests;
+mod time;
 mod topic;
 
-use std::time::Duration;
-
-pub(crate) use action::{
-    Action, Change, Command, Event, Input, Key, MAX_PARTS, Picture, Plan, PlanStatus, Rejection,
-    Stream, Submission,
-};
+pub(crate) use action::{Action, Change, Event, Rejection};
 #[cfg(test)]
 pub(crate) use book::MAX_LIVE_REQUESTS;
-pub(crate) use book::listing::ListedRequest;
+pub(crate) use book::RequestBook;
+pub(crate) use book::listing::{Explanation, ListedRequest, Listing};
+pub(crate) use book::live::{LiveRequest, RequestProgress, Serial};
 #[cfg(test)]
 pub(crate) use book::tombstones::MAX_TOMBSTONES;
-pub(crate) use book::{DEFAULT_COVERAGE, Outlook, RequestBook, Serial};
-pub(crate) use stored::{Basis, CameraState, Edit, Machine, Record, State, StoredScene, stepped};
-pub(crate) use topic::{Channel, Topic, fleet_subscriptions, matches, status_topic, subscriptions};
-
-pub(crate) type Time = chrono::DateTime<chrono::Utc>;
-
-/// `time + duration`, or the end of time if that overflows: durations come from outside.
-pub(crate) fn after(time: Time, duration: Duration) -> Time {
-    let delta = chrono::TimeDelta::from_std(duration).ok();
-    delta
-        .and_then(|delta| time.checked_add_signed(delta))
-        .unwrap_or(Time::MAX_UTC)
-}
+pub(crate) use input::{Entry, Input};
+pub(crate) use interface::{
+    ActionOf, EntryOf, InputOf, Job, Observer, OutcomeOf, PageRenderer, Scene, SceneInfo,
+};
+pub(crate) use metrics::{BUCKETS_SECONDS, MetricRegistry, SceneMetrics, series};
+pub(crate) use publication::{Delivery, Durability, Payload, Publication};
+pub(crate) use rectangle::{read_rect, read_rectangle_request, worth};
+pub(crate) use request::{Key, Stream, Submission};
+pub(crate) use settings::{DurationSetting, budget, duration_or};
+pub(crate) use stored::{Edit, Json, StoredScene, state_json};
+pub(crate) use time::{Time, after, stepped};
+pub(crate) use topic::{
+    Channel, Topic, matches, status_topic, subscriptions, topic_level, topic_path,
+};

@@ -1,4 +1,4 @@
-//! The JSON Schemas of the messages.
+//! The parts that the JSON Schemas of all kinds of scene share.
 //!
 //! Outgoing ones come from the types that are sent. Incoming messages are read field by field, to take many
 //! spellings and to reject one entry alone, so the types here give their plainest form.
@@ -7,51 +7,37 @@
 
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, schema_for};
-use serde_json::{Map, Value};
 
-use crate::orbit::messages;
-use crate::tower::messages::outgoing;
+use super::outgoing::{EventMessage, Status};
 
-pub(crate) fn schemas() -> [(&'static str, Schema); 13] {
-    [
-        ("request", schema_for!(Message<TowerRequest>)),
-        ("orbit-request", schema_for!(Message<OrbitRequest>)),
+/// `Picture` is any that a `completed` event can list.
+pub(crate) fn schemas<Picture: JsonSchema>() -> Vec<(&'static str, Schema)> {
+    vec![
         ("state", schema_for!(State)),
-        ("camera-control", schema_for!(Control)),
-        ("satellite-state", schema_for!(OneOrList<SatelliteState>)),
-        ("camera-command", sent::<outgoing::Command>()),
-        ("camera-status", sent::<outgoing::CameraStatus>()),
-        ("plan", sent::<outgoing::Plan>()),
-        ("event", sent::<outgoing::Event>()),
-        ("status", sent::<outgoing::Status>()),
-        ("satellite-command", sent::<messages::outgoing::Command>()),
-        (
-            "satellite-cancellation",
-            sent::<messages::outgoing::Cancellation>(),
-        ),
-        ("orbit-plan", sent::<messages::outgoing::Plan>()),
+        ("event", sent::<EventMessage<Picture>>()),
+        ("status", sent::<Status>()),
     ]
 }
 
-fn sent<T: JsonSchema>() -> Schema {
+pub(crate) fn sent<T: JsonSchema>() -> Schema {
     SchemaSettings::default()
         .for_serialize()
         .into_generator()
         .into_root_schema_for::<T>()
 }
 
-type Message<T> = OneOrList<Entry<T>>;
+pub(crate) type Message<T> = OneOrList<Entry<T>>;
 
 #[derive(JsonSchema)]
 #[serde(untagged)]
-enum OneOrList<T> {
+pub(crate) enum OneOrList<T> {
     One(T),
     List(Vec<T>),
 }
 
 #[derive(JsonSchema)]
 #[serde(untagged)]
-enum Entry<T> {
+pub(crate) enum Entry<T> {
     Request(T),
     /// Removes the request with this id.
     Cancellation {
@@ -67,45 +53,8 @@ enum Entry<T> {
     },
 }
 
-/// A weighted rectangle, by its lower-left corner, with exactly one of rate and value.
 #[derive(JsonSchema)]
-#[schemars(extend("oneOf" = [{"required": ["rate"]}, {"required": ["value"]}]))]
-struct TowerRequest {
-    #[serde(flatten)]
-    terms: Terms,
-    #[serde(flatten)]
-    rectangle: Rectangle,
-    /// The reward for a unit of area.
-    #[schemars(range(min = 0))]
-    rate: Option<f64>,
-    /// The reward for the whole.
-    #[schemars(range(min = 0))]
-    value: Option<f64>,
-    /// The scene units a pixel at which it pays in full.
-    resolution: Option<Positive>,
-    /// A threat's, in scene units a second.
-    velocity: Option<Velocity>,
-    /// Whether an imaging request wants its pictures saved.
-    save: Option<bool>,
-}
-
-/// A place on the Earth that is to be imaged.
-#[derive(JsonSchema)]
-struct OrbitRequest {
-    #[serde(flatten)]
-    terms: Terms,
-    #[serde(flatten)]
-    place: Place,
-    #[schemars(range(min = 0))]
-    value: f64,
-    /// start/end, with .. for an open end.
-    datetime: Option<String>,
-    /// CQL2, as JSON or as text.
-    filter: Option<Value>,
-}
-
-#[derive(JsonSchema)]
-struct Terms {
+pub(crate) struct Terms {
     id: Id,
     /// When it was observed.
     time: Option<Time>,
@@ -118,55 +67,23 @@ struct Terms {
 }
 
 #[derive(JsonSchema)]
-struct Rectangle {
+pub(crate) struct Rectangle {
     x: f64,
     y: f64,
     width: Positive,
     height: Positive,
 }
 
-#[derive(JsonSchema)]
-#[serde(untagged)]
-enum Place {
-    Point { lat: f64, lon: f64 },
-    Degrees(Rectangle),
-    GeoJson { geometry: Map<String, Value> },
-}
-
-#[derive(JsonSchema)]
-#[serde(untagged)]
-enum Velocity {
-    Named { x: f64, y: f64 },
-    Listed([f64; 2]),
-}
-
 /// Whether a camera, a satellite or a station is in service.
 #[derive(JsonSchema)]
-struct State {
+pub(crate) struct State {
     online: bool,
-}
-
-/// Leaves a camera to an operator for so long. 0 ends the hold.
-#[derive(JsonSchema)]
-struct Control {
-    hold: Duration,
-}
-
-#[derive(JsonSchema)]
-#[serde(untagged)]
-enum SatelliteState {
-    Satellite(State),
-    Command {
-        id: String,
-        #[schemars(extend("enum" = ["accepted", "failed", "flown"]))]
-        status: String,
-    },
 }
 
 /// Up to 256 bytes.
 #[derive(JsonSchema)]
 #[serde(untagged)]
-enum Id {
+pub(crate) enum Id {
     Text(#[schemars(length(min = 1, max = 256))] String),
     Number(i64),
 }
@@ -174,7 +91,7 @@ enum Id {
 /// RFC 3339, with an offset.
 #[derive(JsonSchema)]
 #[schemars(extend("format" = "date-time"))]
-struct Time(String);
+pub(crate) struct Time(String);
 
 /// Seconds, or text such as "50ms".
 #[derive(JsonSchema)]
@@ -186,4 +103,4 @@ pub(crate) enum Duration {
 
 #[derive(JsonSchema)]
 #[schemars(extend("exclusiveMinimum" = 0))]
-struct Positive(f64);
+pub(crate) struct Positive(f64);

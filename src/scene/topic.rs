@@ -2,7 +2,11 @@
 
 use std::fmt;
 
-use super::action::Stream;
+use oapd_solver::internal::MAX_ID_BYTES;
+
+use super::request::Stream;
+use crate::text::check::require;
+use crate::text::{Result, excerpt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Topic<'a> {
@@ -30,6 +34,27 @@ pub(crate) enum Channel<'a> {
 
 impl<'a> Topic<'a> {
     pub(crate) fn parse(root: &'a str, text: &'a str) -> Option<Self> {
+        let (scene, channel) = Channel::parse(root, text)?;
+        Some(Self {
+            root,
+            scene,
+            channel,
+        })
+    }
+}
+
+impl<'a> Channel<'a> {
+    /// The id of the camera or satellite that takes its commands from this channel.
+    pub(crate) fn commanded(self) -> Option<&'a str> {
+        match self {
+            Self::Command { camera } => Some(camera),
+            Self::SatelliteCommand { satellite } | Self::Packets { satellite } => Some(satellite),
+            _ => None,
+        }
+    }
+
+    /// A topic's scene and channel.
+    pub(crate) fn parse(root: &str, text: &'a str) -> Option<(&'a str, Self)> {
         let (scene, rest) = text
             .strip_prefix(root)?
             .strip_prefix('/')?
@@ -64,11 +89,7 @@ impl<'a> Topic<'a> {
             ("events", "") => Channel::Events,
             _ => return None,
         };
-        Some(Self {
-            root,
-            scene,
-            channel,
-        })
+        Some((scene, channel))
     }
 }
 
@@ -97,33 +118,8 @@ impl fmt::Display for Topic<'_> {
     }
 }
 
-/// The filters for all that a tower scene listens to.
-pub(crate) fn subscriptions(root: &str, scene: &str) -> Vec<String> {
-    requests_and(
-        root,
-        scene,
-        &[
-            Channel::State { camera: "+" },
-            Channel::Control { camera: "+" },
-        ],
-    )
-}
-
-/// The same for an orbit scene.
-pub(crate) fn fleet_subscriptions(root: &str, scene: &str) -> Vec<String> {
-    let (satellite, station) = ("+", "+");
-    requests_and(
-        root,
-        scene,
-        &[
-            Channel::Elements { satellite },
-            Channel::SatelliteState { satellite },
-            Channel::StationState { station },
-        ],
-    )
-}
-
-fn requests_and(root: &str, scene: &str, others: &[Channel]) -> Vec<String> {
+/// The filters for a scene's requests and for these other channels.
+pub(crate) fn subscriptions(root: &str, scene: &str, others: &[Channel]) -> Vec<String> {
     let requests = Stream::ALL.map(|stream| Channel::Requests {
         stream,
         source: "#",
@@ -154,4 +150,29 @@ pub(crate) fn matches(filter: &str, topic: &str) -> bool {
             .next()
             .is_some_and(|level| wanted == "+" || wanted == level)
     }) && (filter.ends_with('#') || levels.next().is_none())
+}
+
+/// A name that can stand as one level of a topic.
+pub(crate) fn topic_level(name: &str) -> Result<()> {
+    require((1..=MAX_ID_BYTES).contains(&name.len()), "", || {
+        format!("must be from 1 to {MAX_ID_BYTES} bytes long")
+    })?;
+    require(
+        !name.contains(|letter: char| "/+#".contains(letter) || letter.is_control()),
+        "",
+        || {
+            format!(
+                "{} goes into topics, so it must not hold /, +, # or a control character",
+                excerpt(name)
+            )
+        },
+    )
+}
+
+/// A topic without wildcards.
+pub(crate) fn topic_path(path: &str) -> Result<()> {
+    require(path.len() <= MAX_ID_BYTES, "", || {
+        format!("is past the limit of {MAX_ID_BYTES} bytes")
+    })?;
+    path.split('/').try_for_each(topic_level)
 }

@@ -9,14 +9,14 @@ use super::strategies::Contender;
 use super::world::World;
 use crate::config::Config;
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Channel, Stream, Time, after, incoming};
+use crate::scene::{Channel, Stream, Time, after};
 use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
 
 fn scene(scenario: &Scenario) -> Arc<TowerSettings> {
     Config::parse(scenario.name, scenario.config, [])
         .unwrap()
-        .scenes
+        .towers
         .remove(0)
 }
 
@@ -54,7 +54,11 @@ fn every_report_is_accepted_and_every_strategy_keeps_limits_and_masks() {
                 stream: Stream::Threats,
                 source: "",
             };
-            let entries = incoming::read(channel, world.report().to_string().as_bytes(), &scene);
+            let entries = crate::tower::messages::incoming::read(
+                channel,
+                world.report().to_string().as_bytes(),
+                &scene,
+            );
             for (camera, frame) in strategy.step(
                 entries.into_iter().map(Result::unwrap).collect(),
                 &cameras,

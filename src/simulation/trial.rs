@@ -12,7 +12,7 @@ use super::camera::Camera;
 use super::scenario::Scenario;
 use super::strategies::Contender;
 use super::world::World;
-use crate::scene::{Channel, Stream, Time, after, incoming};
+use crate::scene::{Channel, Stream, Time, after};
 use crate::tower::settings::TowerSettings;
 
 /// Cameras are commanded and scored this often.
@@ -59,9 +59,13 @@ pub(crate) fn trial(
                 source: "detector",
             };
             inputs.extend(
-                incoming::read(channel, world.report().to_string().as_bytes(), scene)
-                    .into_iter()
-                    .flatten(),
+                crate::tower::messages::incoming::read(
+                    channel,
+                    world.report().to_string().as_bytes(),
+                    scene,
+                )
+                .into_iter()
+                .flatten(),
             );
         }
         for (camera, frame) in strategy.step(inputs, &cameras, now) {

@@ -6,11 +6,12 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::cli::solve::problem::{request, request_table};
+use crate::cli::solve::problem::request_table;
 use crate::geometry::Rect;
+use crate::scene::read_rectangle_request;
 
 fn json_request(text: &str) -> Result<Request> {
-    request(&Document::parse(text)?.root().object()?, Some(360.0))
+    read_rectangle_request(&Document::parse(text)?.root().object()?, Some(360.0))
 }
 
 fn quay() -> Request {

@@ -6,12 +6,15 @@ use std::time::Duration;
 use chrono::TimeDelta;
 use oapd_solver::Frame;
 
-use super::driver::{Capture, Driver, DriverReport};
+use super::driver::{CameraStatus, Capture, Driver, DriverReport};
+use super::event::Picture;
+use super::input::TowerInput;
 use super::optics::Pose;
 use super::planning::job::Available;
 use super::policy::demand::View;
 use super::settings::{CameraSettings, TowerSettings};
-use crate::scene::{CameraState, Picture, Serial, Time, after, stepped};
+use super::state::CameraState;
+use crate::scene::{Serial, Time, after, stepped};
 
 #[derive(Debug, Default)]
 pub(super) struct Camera {
@@ -74,8 +77,42 @@ impl Camera {
             .then_some("reported offline on its state topic"))
     }
 
-    /// Says whether the report calls for a solve.
-    pub(super) fn hear(&mut self, report: DriverReport, now: Time) -> bool {
+    pub(super) fn status(&self) -> CameraStatus {
+        CameraStatus {
+            failure: self.failure().map(Into::into),
+            held: self.held_until.is_some(),
+        }
+    }
+
+    /// Whether a job may move it.
+    pub(super) fn is_usable(&self, broker_is_down: bool) -> bool {
+        self.is_available() && self.is_in_touch(broker_is_down)
+    }
+
+    /// Says whether the news calls for a solve.
+    pub(super) fn handle(&mut self, input: TowerInput, now: Time) -> bool {
+        match input {
+            TowerInput::Driver { report, .. } => self.take_report(report, now),
+            TowerInput::CameraState { online, .. } => {
+                let was_online = !self.offline;
+                self.offline = !online;
+                self.resend = true;
+                if !online {
+                    self.lose_track();
+                }
+                online || was_online
+            }
+            TowerInput::Hold { duration, .. } => {
+                self.held_until = (!duration.is_zero()).then(|| after(now, duration));
+                if self.held_until.is_some() {
+                    self.lose_track();
+                }
+                true
+            }
+        }
+    }
+
+    fn take_report(&mut self, report: DriverReport, now: Time) -> bool {
         let Some(driver) = &mut self.driver else {
             return false;
         };
@@ -107,8 +144,9 @@ impl Camera {
         true
     }
 
-    /// A camera that is late will arrive now at the soonest.
-    pub(super) fn await_arrival(&mut self, now: Time) {
+    /// Does what is due, and says whether that calls for a solve.
+    pub(super) fn advance(&mut self, now: Time) -> bool {
+        // A camera that is late will arrive now at the soonest.
         if self
             .driver
             .as_ref()
@@ -116,6 +154,10 @@ impl Camera {
         {
             self.settled = self.settled.max(Some(now));
         }
+        let hold_has_ended = self.held_until.take_if(|until| *until <= now).is_some();
+        let must_go_home = self.leaves_at.take_if(|due| *due <= now).is_some();
+        self.home_due |= must_go_home;
+        hold_has_ended || must_go_home
     }
 
     /// Its command goes out as part of this plan, which overtakes whatever its driver is doing.

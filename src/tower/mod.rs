@@ -1,13 +1,20 @@
 //! Scenes of pan-tilt-zoom cameras, over a panorama or over the ground.
 
+pub(crate) mod action;
 mod camera;
 pub(crate) mod driver;
-pub(crate) mod feeds;
+mod event;
+mod feeds;
+pub(crate) mod input;
 pub(crate) mod messages;
+pub(crate) mod metrics;
 pub(crate) mod optics;
+mod plan;
+pub(crate) mod plane;
 pub(crate) mod planning;
-pub(crate) mod policy;
+mod policy;
 pub(crate) mod scene;
 pub(crate) mod settings;
+mod state;
 #[cfg(test)]
 pub(crate) mod tests;

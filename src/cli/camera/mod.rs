@@ -111,8 +111,8 @@ impl Choice {
     fn cameras(&self) -> Result<Vec<Camera>, Failure> {
         let config = self.load()?;
         let mut cameras = Vec::new();
-        for (scene, devices) in config.scenes.iter().zip(&config.devices) {
-            for (index, driver) in devices.drivers.iter().enumerate() {
+        for scene in &config.towers {
+            for (index, driver) in config.drivers[&scene.id].iter().enumerate() {
                 let name = format!("{}/{}", scene.id, scene.cameras[index].id());
                 cameras.extend(driver.clone().map(|driver| Camera {
                     name,

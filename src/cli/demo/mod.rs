@@ -16,11 +16,12 @@ use super::failure::Failure;
 use super::run::block_on;
 use crate::config::{Config, Mqtt};
 use crate::daemon::clock::Clock;
-use crate::daemon::mqtt::{Link, Notice};
-use crate::daemon::outbox::{Delivery, Outbox};
+use crate::daemon::error::DaemonError;
+use crate::daemon::mqtt::{Link, LinkEvent};
+use crate::daemon::outbox::Outbox;
 use crate::daemon::record::Recorder;
-use crate::daemon::{Daemon, DaemonError, logging, signals};
-use crate::scene::{Channel, Stream, Topic};
+use crate::daemon::{Daemon, logging, signals};
+use crate::scene::{Channel, Delivery, Stream, Topic};
 use crate::simulation::scenario::HARBOUR;
 use crate::simulation::trial::REPORT_PERIOD;
 use crate::simulation::world::World;
@@ -54,10 +55,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         let mut daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
         let (broker, link) = (daemon.mqtt.clone(), daemon.page_link());
         let world = async {
-            if let Some(fleet) = config.fleets.first() {
+            if let Some(fleet) = config.orbits.first() {
                 return satellite::play(arguments.seed, fleet, broker, &link, clock).await;
             }
-            let scene = &config.scenes[0];
+            let scene = &config.towers[0];
             let screen = Screen::new(scene, &broker, &link);
             play(
                 World::new(&HARBOUR, arguments.seed),
@@ -118,8 +119,7 @@ async fn play(
         .to_string()
     };
     let mut tasks = JoinSet::new();
-    let (outbox, mut notices) =
-        connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
+    let (outbox, mut events) = connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
     let [mut ticks, mut survey_ticks] = [REPORT_PERIOD, surveys::PERIOD].map(|period| {
         let mut interval = tokio::time::interval(period);
         interval.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -143,7 +143,7 @@ async fn play(
                 screen.draw(&harbour)?;
             }
             _ = survey_ticks.tick(), if listening => publish(Stream::Imaging, "harbour-master", surveys.next().into()),
-            notice = notices.recv() => if let Some((topic, payload)) = json_message(notice)
+            event = events.recv() => if let Some((topic, payload)) = json_message(event)
                 && let Some(heard) = Topic::parse(&root, &topic)
             {
                 listening = true;
@@ -159,7 +159,7 @@ fn connect<'a>(
     topic: impl Fn(Channel<'a>) -> String,
     commands: Channel<'a>,
     tasks: &mut JoinSet<()>,
-) -> (Arc<Outbox>, mpsc::Receiver<Notice>) {
+) -> (Arc<Outbox>, mpsc::Receiver<LinkEvent>) {
     let (outbox, subscriptions) = (
         Arc::new(Outbox::default()),
         vec![[Channel::Plan, Channel::Events, commands].map(topic).into()],
@@ -175,12 +175,10 @@ fn connect<'a>(
     (outbox, link.start(tasks))
 }
 
-fn json_message(notice: Option<Notice>) -> Option<(String, serde_json::Value)> {
-    let Notice::Message(message) = notice? else {
+fn json_message(event: Option<LinkEvent>) -> Option<(String, serde_json::Value)> {
+    let LinkEvent::Message(message) = event? else {
         return None;
     };
-    Some((
-        message.topic,
-        serde_json::from_slice(&message.payload.ok()?).ok()?,
-    ))
+    let payload = serde_json::from_slice(message.payload.as_ref().ok()?).ok()?;
+    Some((message.topic.clone(), payload))
 }

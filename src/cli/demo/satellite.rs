@@ -10,13 +10,12 @@ use super::screen::{COLUMNS, Page};
 use super::{connect, json_message};
 use crate::config::Mqtt;
 use crate::daemon::clock::Clock;
-use crate::daemon::outbox::Delivery;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Elements, Ephemeris, TimeWindow};
 use crate::orbit::messages::elements;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Channel, Stream, Time, Topic};
+use crate::scene::{Channel, Delivery, Stream, Time, Topic};
 use crate::simulation::planet::Planet;
 use crate::simulation::trial::REPORT_PERIOD;
 
@@ -72,7 +71,7 @@ pub(super) async fn play(
         completed: 0,
     };
     let mut tasks = JoinSet::new();
-    let (outbox, mut notices) = connect(
+    let (outbox, mut events) = connect(
         broker,
         topic,
         Channel::SatelliteCommand { satellite: "+" },
@@ -96,7 +95,7 @@ pub(super) async fn play(
                 }
                 world.draw(now)?;
             }
-            notice = notices.recv() => if let Some((topic, payload)) = json_message(notice)
+            event = events.recv() => if let Some((topic, payload)) = json_message(event)
                 && let Some(heard) = Topic::parse(&root, &topic)
             {
                 world.hear(heard.channel, payload);

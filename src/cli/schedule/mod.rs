@@ -3,25 +3,26 @@
 mod report;
 
 use std::collections::HashSet;
-use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use oapd_solver::{Cutoff, Progress};
 use report::Plan;
 
 use super::failure::Failure;
 use super::files;
+use super::progress::ProgressLine;
 use crate::config::Config;
 use crate::daemon::clock::Clock;
-use crate::daemon::watched_files;
-use crate::orbit::action::{OrbitAction, OrbitInput};
+use crate::orbit::action::{Action, OrbitAction};
+use crate::orbit::input::{Input, OrbitReport};
+use crate::orbit::job::{OrbitJob, OrbitOutcome};
 use crate::orbit::messages::requests::Reader;
 use crate::orbit::planning::Baseline;
 use crate::orbit::scene::OrbitScene;
-use crate::orbit::scene::replan::{OrbitJob, OrbitOutcome};
 use crate::orbit::settings::{MAX_HORIZON, OrbitSettings};
-use crate::scene::{Action, Input, Time};
+use crate::scene::{Job, Scene, Time};
 use crate::text;
 use crate::text::{Table, excerpt};
 
@@ -97,23 +98,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     fleet.advance(from, &mut actions);
     if let Some(mut job) = plan.hear(actions)? {
-        job.brief.baseline = arguments.greedy.map(|rule| match rule {
+        job.problem.baseline = arguments.greedy.map(|rule| match rule {
             Greedy::Requests => Baseline::BestRequest,
             Greedy::Frames => Baseline::BestFrame,
         });
         let mut actions = Vec::new();
-        fleet.handle(
-            Input::Fleet(OrbitInput::Solved(Box::new(search(*job, budget)))),
-            from,
-            &mut actions,
-        );
+        let (outcome, solve_time) = search(*job, budget);
+        fleet.finish(outcome, solve_time, from, &mut actions);
         plan.hear(actions)?;
     }
     if let Some(path) = &arguments.geojson {
         files::write(path, &format!("{}\n", plan.geojson()))?;
     }
     if let Some(path) = &arguments.svg {
-        files::write(path, &plan.map(fleet.books()))?;
+        files::write(path, &plan.map(fleet.state_ref()))?;
     }
     if arguments.json {
         files::print_json(&plan.json())
@@ -126,12 +124,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 fn scene(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
     let config = Config::load(Some(&arguments.config))?;
     let mut matching = config
-        .fleets
+        .orbits
         .iter()
         .filter(|fleet| arguments.scene.as_ref().is_none_or(|id| *id == fleet.id));
     let (Some(fleet), None) = (matching.next(), matching.next()) else {
         let ids: Vec<String> = config
-            .fleets
+            .orbits
             .iter()
             .map(|fleet| excerpt(&fleet.id))
             .collect();
@@ -169,15 +167,16 @@ fn all_elements(fleet: &OrbitSettings, from: Time) -> Result<Vec<Input>, Failure
                     excerpt(&settings.limits.id)
                 ))
             };
-            let elements = watched_files::read(
+            let elements = files::read_elements(
                 settings.elements_file.as_ref().ok_or_else(lacking)?,
                 settings.norad,
                 from,
             )?;
-            Ok(Input::Fleet(OrbitInput::Elements {
+            Ok(OrbitReport::Elements {
                 satellite,
                 elements,
-            }))
+            }
+            .into())
         });
     read.collect()
 }
@@ -216,38 +215,49 @@ fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, 
     Ok(inputs)
 }
 
-/// Shows progress on one line of a terminal, or else on a new line every second.
-fn search(job: OrbitJob, budget: Duration) -> OrbitOutcome {
-    let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let (interval, end) = if is_terminal {
-        (Duration::from_millis(100), "\x1b[K\r")
-    } else {
-        (Duration::from_secs(1), "\n")
+/// The outcome, and how long it took.
+fn search(job: OrbitJob, budget: Duration) -> (OrbitOutcome, Duration) {
+    let mut cutoff = ProgressCutoff {
+        started: Instant::now(),
+        budget,
+        requests: job.problem.imaging_requests.len(),
+        line: ProgressLine::on_stderr(),
     };
-    let (requests, mut next) = (job.brief.imaging_requests.len(), interval);
-    let mut outcome = job.run(&mut |reward| {
-        let elapsed = started.elapsed();
-        if elapsed >= next {
-            next = elapsed + interval;
-            write!(
-                io::stderr(),
-                "planning {requests} requests: {:.1} of {:.1} s, reward {reward:.1}{end}",
+    let outcome = job.run(&mut cutoff);
+    (outcome, cutoff.started.elapsed())
+}
+
+/// Ends the search when the budget is spent, and shows its progress meanwhile.
+struct ProgressCutoff {
+    started: Instant,
+    budget: Duration,
+    requests: usize,
+    line: ProgressLine,
+}
+
+impl Cutoff for ProgressCutoff {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        self.share_spent(progress) >= 1.0
+    }
+
+    fn share_spent(&mut self, progress: Progress) -> f64 {
+        let elapsed = self.started.elapsed();
+        if self.line.is_due(elapsed, self.line.interval()) {
+            let text = format!(
+                "planning {} requests: {:.1} of {:.1} s, reward {:.1}",
+                self.requests,
                 elapsed.as_secs_f64(),
-                budget.as_secs_f64()
-            )
-            .ok();
+                self.budget.as_secs_f64(),
+                progress.reward
+            );
+            self.line.show(elapsed, text);
         }
-        if elapsed < budget {
-            elapsed.div_duration_f64(budget)
+        if elapsed < self.budget {
+            elapsed.div_duration_f64(self.budget)
         } else {
             1.0
         }
-    });
-    outcome.solve_time = started.elapsed();
-    if is_terminal {
-        write!(io::stderr(), "{end}").ok();
     }
-    outcome
 }
 
 impl Plan {
@@ -256,12 +266,12 @@ impl Plan {
         let mut wanted = None;
         for action in actions {
             match action {
-                Action::Fleet(OrbitAction::Solve(job)) => wanted = Some(job),
-                Action::Fleet(OrbitAction::Command { satellite, order }) => {
-                    self.orders.push((satellite, *order))
+                Action::Solve(job) => wanted = Some(job),
+                Action::Own(OrbitAction::Command { satellite, command }) => {
+                    self.orders.push((satellite, *command))
                 }
-                Action::Fleet(OrbitAction::Plan(summary)) => self.summary = Some(summary),
-                Action::Fleet(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
+                Action::Own(OrbitAction::Plan(summary)) => self.summary = Some(summary),
+                Action::Own(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
                 Action::Event(event) => self.hear_of(event),
                 Action::Reject(rejection) => {
                     return Err(Failure::input(format!(
@@ -274,7 +284,7 @@ impl Plan {
             }
         }
         self.orders
-            .sort_by(|a, b| a.1.shot.time.total_cmp(&b.1.shot.time));
+            .sort_by(|a, b| a.1.acquisition.time.total_cmp(&b.1.acquisition.time));
         Ok(wanted)
     }
 }

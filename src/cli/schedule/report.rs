@@ -7,12 +7,13 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use crate::drawing::{Map, Mark};
-use crate::orbit::action::OrbitPlan;
 use crate::orbit::dynamics::{Contact, Ephemeris, Target, TimeWindow};
+use crate::orbit::event::{Change, Event, OrbitChange};
+use crate::orbit::input::Input;
 use crate::orbit::messages::outgoing;
-use crate::orbit::scene::commands::{OrbitState, SatelliteCommand};
+use crate::orbit::plan::OrbitPlan;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Change, Event, Input};
+use crate::orbit::state::{OrbitState, SatelliteCommand};
 
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
@@ -40,18 +41,16 @@ impl Plan {
 
     pub(super) fn note(&mut self, input: &Input) {
         if let Input::Submit(submission) = input {
-            self.requests.extend(
-                submission
-                    .target
-                    .clone()
-                    .map(|target| (submission.key.id.clone(), target)),
-            );
+            self.requests
+                .push((submission.key.id.clone(), submission.subject.target.clone()));
         }
     }
 
     pub(super) fn hear_of(&mut self, event: Event) {
         match event.change {
-            Change::Waiting { reason } => self.reasons.insert(event.key.id, reason.into()),
+            Change::Own(OrbitChange::Waiting { reason }) => {
+                self.reasons.insert(event.key.id, reason.into())
+            }
             Change::Expired { reason } => self.reasons.insert(event.key.id, reason),
             _ => None,
         };
@@ -96,7 +95,15 @@ impl Plan {
             "{:26}{:width$}      lat       lon   roll  pitch  requests  uplink, downlink\n",
             "execute at", "satellite"
         );
-        for (satellite, SatelliteCommand { shot, requests, .. }) in &self.orders {
+        for (
+            satellite,
+            SatelliteCommand {
+                acquisition,
+                requests,
+                ..
+            },
+        ) in &self.orders
+        {
             let station = |contact: &Option<Contact>| {
                 contact
                     .as_ref()
@@ -104,16 +111,16 @@ impl Plan {
                     .unwrap_or("-".into())
             };
             let (time, id, up, down) = (
-                String::from(outgoing::time(shot.time)),
+                String::from(outgoing::time(acquisition.time)),
                 self.settings.satellite_id(*satellite),
-                station(&shot.uplink),
-                station(&shot.downlink),
+                station(&acquisition.uplink),
+                station(&acquisition.downlink),
             );
             let (lat, lon, roll, pitch, served) = (
-                shot.target.lat,
-                shot.target.lon,
-                shot.roll,
-                shot.pitch,
+                acquisition.target.lat,
+                acquisition.target.lon,
+                acquisition.roll,
+                acquisition.pitch,
                 requests.len(),
             );
             writeln!(table, "{time:26}{id:width$}{lat:9.3}{lon:10.3}{roll:7.1}{pitch:7.1}{served:10}  {up}, {down}")
@@ -138,12 +145,12 @@ impl Plan {
         let mut map = Map::new(self.requests.iter().map(request).collect());
         for (satellite, book) in books.satellites.iter().enumerate() {
             let runs = book
-                .orders
-                .chunk_by(|a, b| b.shot.time - a.shot.time < 2.0 * TRACK_SECONDS);
+                .commands
+                .chunk_by(|a, b| b.acquisition.time - a.acquisition.time < 2.0 * TRACK_SECONDS);
             let spans = runs.map(|run| {
                 TimeWindow::new(
-                    run[0].shot.time - TRACK_SECONDS,
-                    run[run.len() - 1].shot.time + TRACK_SECONDS,
+                    run[0].acquisition.time - TRACK_SECONDS,
+                    run[run.len() - 1].acquisition.time + TRACK_SECONDS,
                 )
             });
             let tracks = spans.filter_map(|span| {
@@ -154,9 +161,9 @@ impl Plan {
                 )
             });
             let footprints = book
-                .orders
+                .commands
                 .iter()
-                .flat_map(|order| order.shot.footprint.outlines());
+                .flat_map(|command| command.acquisition.footprint.outlines());
             map.add_satellite(
                 self.settings.satellite_id(satellite),
                 tracks.flatten().collect(),
@@ -169,7 +176,7 @@ impl Plan {
     fn commands(&self) -> impl Iterator<Item = Value> {
         self.orders
             .iter()
-            .map(|(satellite, order)| outgoing::command(order, *satellite, &self.settings))
+            .map(|(satellite, command)| outgoing::command(command, *satellite, &self.settings))
     }
 
     fn headline(&self) -> String {

@@ -1,67 +1,26 @@
-//! The solver's types from fields.
-
-use std::borrow::Cow;
+//! A problem from a JSON document, or its requests from a table.
 
 use oapd_solver::internal::{
-    MAX_CAMERAS, MAX_FRAME_SIZES, MAX_MASKS, MAX_REACH_RECTANGLES, MAX_REQUESTS, RequestExt,
+    MAX_CAMERAS, MAX_FRAME_SIZES, MAX_MASKS, MAX_REACH_RECTANGLES, MAX_REQUESTS,
 };
-use oapd_solver::{Camera, FrameSize, Problem, Request, Worth};
+use oapd_solver::{Camera, FrameSize, Problem, Request};
 
 use crate::geometry::Rect;
-use crate::text::{Fault, Fields, InputError, Result, Table, Value};
+use crate::scene::{read_rect, read_rectangle_request};
+use crate::text::{Fields, InputError, Result, Table, Value};
 
 const RECT_COLUMNS: [&str; 4] = ["x", "y", "width", "height"];
-
-/// A valid request for a plane of this period. The caller may read further fields from the same source.
-pub(crate) fn request(fields: &impl Fields, wrap: Option<f64>) -> Result<Request> {
-    let mut request = Request::new(
-        rect(fields)?,
-        worth(fields.number("rate")?, fields.number("value")?)?,
-    );
-    request.id = fields.text("id")?.map(Cow::into_owned);
-    request.resolution = fields.number("resolution")?;
-    request.validate(wrap)?;
-    Ok(request)
-}
 
 /// The requests of a CSV file, one a row.
 pub(crate) fn request_table(text: &str) -> Result<Vec<Request>> {
     let numeric = [RECT_COLUMNS.as_slice(), &["rate", "value", "resolution"]].concat();
-    Table::parse(text, &RECT_COLUMNS, &numeric)?.rows(MAX_REQUESTS, |row| request(row, None))
+    Table::parse(text, &RECT_COLUMNS, &numeric)?
+        .rows(MAX_REQUESTS, |row| read_rectangle_request(row, None))
 }
 
 /// Whether this is meant as a table of requests, however faulty its rows.
 pub(crate) fn is_request_table(text: &str) -> bool {
     Table::has_columns(text, &RECT_COLUMNS)
-}
-
-/// Four finite numbers; their signs are for the caller to judge.
-fn rect(fields: &impl Fields) -> Result<Rect> {
-    let (x, y) = (fields.required_number("x")?, fields.required_number("y")?);
-    Ok(Rect::new(
-        x,
-        y,
-        fields.required_number("width")?,
-        fields.required_number("height")?,
-    ))
-}
-
-/// Exactly one of the two.
-pub(crate) fn worth(rate: Option<f64>, value: Option<f64>) -> Result<Worth> {
-    match (rate, value) {
-        (Some(rate), None) => Ok(Worth::Rate(rate)),
-        (None, Some(value)) => Ok(Worth::Value(value)),
-        (None, None) => Err(InputError::new(
-            Fault::Missing,
-            "rate",
-            "give either rate or value; both are missing",
-        )),
-        (Some(_), Some(_)) => Err(InputError::new(
-            Fault::Invalid,
-            "rate",
-            "give either rate or value, not both",
-        )),
-    }
 }
 
 /// A whole problem. What involves more than one request or field is left to [`Problem::validate`].
@@ -70,7 +29,9 @@ pub(crate) fn problem(value: Value) -> Result<Problem> {
         .object()
         .map_err(|error| error.within("the problem"))?;
     let requests = object.require("requests", |list| {
-        list.list(MAX_REQUESTS, |entry| request(&entry.object()?, None))
+        list.list(MAX_REQUESTS, |entry| {
+            read_rectangle_request(&entry.object()?, None)
+        })
     })?;
     let mut cameras = object.require("cameras", |list| list.list(MAX_CAMERAS, camera))?;
     for (index, camera) in cameras
@@ -120,5 +81,5 @@ fn frame_size(value: Value) -> Result<FrameSize> {
 }
 
 fn rects(list: Value, limit: usize) -> Result<Vec<Rect>> {
-    list.list(limit, |entry| rect(&entry.object()?))
+    list.list(limit, |entry| read_rect(&entry.object()?))
 }

@@ -1,7 +1,7 @@
 //! The JSON API under the live page. `docs/api.md` is its contract.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::body::{Body, to_bytes};
 use axum::extract::{self, Path, Request, State};
@@ -16,11 +16,11 @@ use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
 use super::access::Right;
-use super::{ANSWER_TIMEOUT, Door, Refusal, Server, access};
+use super::{ANSWER_TIMEOUT, Refusal, Server, access};
+use crate::daemon::inbox::{Query, SceneHandle};
 use crate::daemon::mqtt::Received;
-use crate::daemon::query::{Query, visit};
+use crate::scene::incoming::MAX_MESSAGE_BYTES;
 use crate::scene::{Channel, Stream, Topic};
-use crate::tower::messages::MAX_MESSAGE_BYTES;
 
 const DISK_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_REJECTIONS: usize = 100;
@@ -79,8 +79,11 @@ async fn scenes(
     Extension(right): Extension<Right>,
 ) -> Json<Value> {
     let registry = server.registry();
-    let scenes = registry.doors.iter().map(|door| {
-        json!({ "id": door.id, "kind": door.kind, "backdrop": door.backdrop.as_ref().map(|backdrop| backdrop.rect) })
+    let scenes = registry.scenes.iter().map(|scene| {
+        let backdrop = registry
+            .backdrop(&scene.info.id)
+            .map(|backdrop| backdrop.rect);
+        json!({ "id": scene.info.id, "kind": scene.info.kind, "backdrop": backdrop })
     });
     Json(json!({
         "instance": registry.instance,
@@ -97,19 +100,17 @@ async fn scene(
     Path(id): Path<String>,
     extract::Query(options): extract::Query<Options>,
 ) -> Answer {
-    let door = server.door(&id)?;
-    let drawing = visit(&door.inbox, |reply| Query::Look {
-        text: options.find,
-        reply,
-    })
-    .await
-    .ok_or_else(reloading)?;
+    let scene = server.scene(&id)?;
+    let text = options.find;
+    let render = scene
+        .ask(|reply| Query::Page { text, reply })
+        .await
+        .ok_or_else(reloading)?;
     // One at a time, so that watching takes at most a core from the solver.
     let turn = server.render_lock.clone().lock_owned().await;
     let text = spawn_blocking(move || {
-        let (_turn, mut scene) = (turn, drawing());
-        scene["id"] = id.into();
-        scene.to_string()
+        let _turn = turn;
+        render().to_string()
     });
     Ok((
         [(header::CONTENT_TYPE, "application/json")],
@@ -120,9 +121,11 @@ async fn scene(
 
 async fn backdrop(State(server): State<Arc<Server>>, Path(id): Path<String>) -> Answer {
     let missing = |reason| Refusal::new(StatusCode::NOT_FOUND, reason);
+    let scene = server.scene(&id)?;
     let backdrop = server
-        .door(&id)?
-        .backdrop
+        .registry()
+        .backdrop(&scene.info.id)
+        .cloned()
         .ok_or_else(|| missing("the scene has no backdrop".into()))?;
     let (kind, bytes) = spawn_blocking(move || backdrop.read())
         .await
@@ -145,7 +148,7 @@ async fn requests(
     let source = options.source.as_deref().unwrap_or(DEFAULT_SOURCE);
     deliver(
         &server,
-        &server.door(&id)?,
+        &server.scene(&id)?,
         Channel::Requests { stream, source },
         body,
     )
@@ -157,18 +160,21 @@ async fn control(
     Path((id, camera)): Path<(String, String)>,
     body: Body,
 ) -> Answer {
-    let door = server.door(&id)?;
-    if !door.cameras.contains(&camera) {
+    let scene = server.scene(&id)?;
+    let info = &scene.info;
+    if !(info.channels.contains(&Channel::Control { camera: "+" })
+        && info.equipment_ids.contains(&camera))
+    {
         return Err(Refusal::new(
             StatusCode::NOT_FOUND,
             "the scene has no such camera",
         ));
     }
-    deliver(&server, &door, Channel::Control { camera: &camera }, body).await
+    deliver(&server, &scene, Channel::Control { camera: &camera }, body).await
 }
 
 /// Hands the body to the scene as a message on that channel.
-async fn deliver(server: &Server, door: &Door, channel: Channel<'_>, body: Body) -> Answer {
+async fn deliver(server: &Server, scene: &SceneHandle, channel: Channel<'_>, body: Body) -> Answer {
     let payload = to_bytes(body, MAX_MESSAGE_BYTES).await.map_err(|_| {
         let reason =
             format!("the body was cut short, or is past the limit of {MAX_MESSAGE_BYTES} bytes");
@@ -179,22 +185,17 @@ async fn deliver(server: &Server, door: &Door, channel: Channel<'_>, body: Body)
     }
     let topic = Topic {
         root: &server.shared.root,
-        scene: &door.id,
+        scene: &scene.info.id,
         channel,
     }
     .to_string();
-    let message = Received {
-        topic,
-        payload: Ok(payload.into()),
-        arrived: Instant::now(),
-        is_retained: false,
-        receipt: None,
-    };
-    let rejections = visit(&door.inbox, |reply| Query::Post { message, reply })
+    let message = Received::new(topic, payload.into());
+    let rejections = scene
+        .ask(|reply| Query::Post { message, reply })
         .await
         .ok_or_else(reloading)?;
-    // A knock is answered in a later round, so the store has been handed this one's changes by then.
-    visit(&door.inbox, |reply| Query::Ping { reply }).await;
+    // A ping is answered in a later round, so the store has been handed this one's changes by then.
+    scene.ping().await;
     timeout(DISK_TIMEOUT, server.shared.store.flush())
         .await
         .ok();

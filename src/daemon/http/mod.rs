@@ -15,15 +15,14 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use axum::{Json, Router, middleware};
 use tokio::net::TcpListener;
-use tokio::sync::{Mutex, Semaphore, mpsc};
+use tokio::sync::{Mutex, Semaphore};
 use tokio::time::timeout;
 
-use super::Shared;
+use super::inbox::SceneHandle;
 use super::liveness::Liveness;
-use super::task::{Handle, Mail};
+use super::shared::Shared;
 use crate::config::{Backdrop, Config};
 use crate::secret::Secret;
-use crate::tower::messages::page;
 
 /// Requests to the API in progress, from those with the token and again from those without.
 const MAX_REQUESTS: usize = 32;
@@ -39,23 +38,22 @@ pub(super) struct Server {
     render_lock: Arc<Mutex<()>>,
 }
 
-/// The part of that which a reload replaces.
+/// What a reload replaces.
 #[derive(Default)]
 struct SceneRegistry {
     instance: String,
     token: Option<Secret>,
-    doors: Vec<Door>,
+    scenes: Vec<SceneHandle>,
+    backdrops: Vec<Backdrop>,
     liveness: Liveness,
 }
 
-/// The way into one scene.
-#[derive(Clone)]
-struct Door {
-    id: String,
-    kind: &'static str,
-    cameras: Vec<String>,
-    backdrop: Option<Backdrop>,
-    inbox: mpsc::Sender<Mail>,
+impl SceneRegistry {
+    fn backdrop(&self, scene: &str) -> Option<&Backdrop> {
+        self.backdrops
+            .iter()
+            .find(|backdrop| backdrop.scene == scene)
+    }
 }
 
 impl Server {
@@ -69,39 +67,24 @@ impl Server {
             .as_deref()
             .filter(|_| config.page.token.is_none());
         let places = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
-        let (registry, render_lock) = Default::default();
+
         Ok(Arc::new(Self {
             shared,
             address,
             own_token: access::own_token(directory)?,
-            registry,
+            registry: RwLock::default(),
             places,
-            render_lock,
+            render_lock: Arc::default(),
         }))
     }
 
-    /// `scenes` has the towers first, in the configuration's order.
-    pub(super) fn show(&self, config: &Config, scenes: &[Handle]) {
-        let doors = scenes.iter().enumerate().map(|(index, scene)| {
-            let tower = config.scenes.get(index);
-            Door {
-                id: scene.id.clone(),
-                kind: tower.map_or("orbit", |tower| page::kind(&tower.plane)),
-                cameras: tower.map(|_| scene.equipment.clone()).unwrap_or_default(),
-                backdrop: config
-                    .page
-                    .backdrops
-                    .iter()
-                    .find(|backdrop| backdrop.scene == scene.id)
-                    .cloned(),
-                inbox: scene.inbox.clone(),
-            }
-        });
+    pub(super) fn show(&self, config: &Config, scenes: &[SceneHandle]) {
         let registry = SceneRegistry {
             instance: config.instance.clone(),
             token: config.page.token.clone(),
-            doors: doors.collect(),
-            liveness: Liveness::new(config, scenes),
+            scenes: scenes.to_vec(),
+            backdrops: config.page.backdrops.clone(),
+            liveness: Liveness::new(scenes),
         };
         *self
             .registry
@@ -123,14 +106,14 @@ impl Server {
             .clone()
     }
 
-    fn door(&self, id: &str) -> Result<Door, Refusal> {
-        let door = self
+    fn scene(&self, id: &str) -> Result<SceneHandle, Refusal> {
+        let scene = self
             .registry()
-            .doors
+            .scenes
             .iter()
-            .find(|door| door.id == id)
+            .find(|scene| scene.info.id == id)
             .cloned();
-        door.ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "this instance runs no such scene"))
+        scene.ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "this instance runs no such scene"))
     }
 }
 
@@ -181,7 +164,7 @@ async fn metrics(State(server): State<Arc<Server>>) -> Response {
 }
 
 async fn liveness(State(server): State<Arc<Server>>) -> (StatusCode, &'static str) {
-    match timeout(ANSWER_TIMEOUT, server.registry().liveness.is_beating()).await {
+    match timeout(ANSWER_TIMEOUT, server.registry().liveness.is_live()).await {
         Ok(true) => (StatusCode::OK, "working\n"),
         _ => (
             StatusCode::SERVICE_UNAVAILABLE,

@@ -1,8 +1,8 @@
 //! The series of the store.
 
-use prometheus::{Histogram, HistogramOpts, IntCounter, IntGauge, Registry, Result};
+use prometheus::{Histogram, HistogramOpts, IntCounter, IntGauge, Result};
 
-use super::{BUCKETS_SECONDS, added};
+use crate::scene::{BUCKETS_SECONDS, MetricRegistry};
 
 #[derive(Clone)]
 pub(crate) struct StorageMetrics {
@@ -13,28 +13,15 @@ pub(crate) struct StorageMetrics {
 }
 
 impl StorageMetrics {
-    pub(in crate::daemon) fn new(registry: &Registry) -> Result<Self> {
-        let commits = HistogramOpts::new(
-            "storage_commit_duration_seconds",
-            "Time to get a batch onto the disk.",
-        );
+    pub(crate) fn new(registry: &MetricRegistry) -> Result<Self> {
+        let commits = "storage_commit_duration_seconds";
+        let options = HistogramOpts::new(commits, "Time to get a batch onto the disk.")
+            .buckets(BUCKETS_SECONDS.into());
         Ok(Self {
-            failing: added(
-                registry,
-                IntGauge::new("storage_failing", "1 while changes cannot be stored."),
-            )?,
-            errors: added(
-                registry,
-                IntCounter::new("storage_errors_total", "Commits that failed."),
-            )?,
-            bytes: added(
-                registry,
-                IntGauge::new("storage_bytes", "The size of the database."),
-            )?,
-            commit_duration: added(
-                registry,
-                Histogram::with_opts(commits.buckets(BUCKETS_SECONDS.into())),
-            )?,
+            failing: registry.int_gauge("storage_failing", "1 while changes cannot be stored.")?,
+            errors: registry.counter("storage_errors_total", "Commits that failed.")?,
+            bytes: registry.int_gauge("storage_bytes", "The size of the database.")?,
+            commit_duration: registry.family(commits, || Histogram::with_opts(options))?,
         })
     }
 }

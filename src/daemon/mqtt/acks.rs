@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use crc::{CRC_64_XZ, Crc, Table};
 use tokio::sync::Notify;
 
-/// So also the most messages that a broker can have waiting for an acknowledgement.
+/// The number of packet ids, which is also the most messages that a broker can have waiting for an acknowledgement.
 pub(crate) const PACKET_IDS: usize = 1 << 16;
 /// Digests are stored, so this is part of the storage format.
 static DIGEST: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
 
-/// Those of one connection.
+/// The acknowledgements that one connection owes.
 #[derive(Debug, Default)]
 pub(super) struct Acks {
     queue: Mutex<Queue>,
@@ -37,26 +37,13 @@ pub(crate) struct Receipt {
 }
 
 impl Acks {
-    /// `None` if the broker has more messages out than it has packet ids.
-    pub(super) fn expect(
-        self: &Arc<Self>,
-        packet_id: u16,
-        is_repeat: bool,
-        content: [&[u8]; 2],
-    ) -> Option<Receipt> {
-        let mut digest = DIGEST.digest();
-        content.into_iter().for_each(|part| digest.update(part));
+    /// Queues the receipt's acknowledgement. False if the broker has more messages out than it has packet ids.
+    pub(super) fn expect(self: &Arc<Self>, receipt: &mut Receipt) -> bool {
         let mut queue = self.lock();
-        let number = queue.first_number + queue.waiting.len() as u64;
-        queue.waiting.push_back((packet_id, 1));
-        let receipt = Receipt {
-            acks: Arc::downgrade(self),
-            number,
-            packet_id,
-            digest: digest.finalize(),
-            is_repeat,
-        };
-        (queue.waiting.len() <= PACKET_IDS).then_some(receipt)
+        receipt.acks = Arc::downgrade(self);
+        receipt.number = queue.first_number + queue.waiting.len() as u64;
+        queue.waiting.push_back((receipt.packet_id, 1));
+        queue.waiting.len() <= PACKET_IDS
     }
 
     /// The next packet id to acknowledge.
@@ -82,7 +69,21 @@ impl Acks {
 }
 
 impl Receipt {
-    /// One more will have to settle it.
+    /// It acknowledges nothing until [`Acks::expect`] has taken it.
+    pub(super) fn new(packet_id: u16, is_repeat: bool, topic: &str, payload: &[u8]) -> Self {
+        let mut digest = DIGEST.digest();
+        digest.update(topic.as_bytes());
+        digest.update(payload);
+        Self {
+            acks: Weak::new(),
+            number: 0,
+            packet_id,
+            digest: digest.finalize(),
+            is_repeat,
+        }
+    }
+
+    /// One more holder will have to settle it.
     pub(in crate::daemon) fn share(&self) {
         self.count(1);
     }
@@ -118,8 +119,9 @@ mod tests {
     #[test]
     fn a_message_is_acknowledged_after_all_who_share_it_and_all_that_came_before() {
         let acks = Arc::<Acks>::default();
-        let [first, second] =
-            [7, 3].map(|packet_id| acks.expect(packet_id, false, [b"", b""]).unwrap());
+        let [mut first, mut second] =
+            [7, 3].map(|packet_id| Receipt::new(packet_id, false, "", b""));
+        assert!(acks.expect(&mut first) && acks.expect(&mut second));
         first.share();
         second.settle();
         first.settle();

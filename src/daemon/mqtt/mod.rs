@@ -1,6 +1,7 @@
 //! The link to the broker, kept up through every failure.
 
 mod acks;
+mod event;
 mod session;
 mod v3;
 mod v5;
@@ -11,22 +12,21 @@ use std::time::{Duration, Instant};
 
 use acks::Acks;
 pub(crate) use acks::{PACKET_IDS, Receipt};
-use session::{Heard, KEEP_ALIVE, Receiver, Request, Result, Sender, Session, broken};
+pub(crate) use event::{LinkEvent, Received};
+use session::{Incoming, KEEP_ALIVE, Receiver, Request, Result, Sender, Session, broken};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
 use super::logging::Throttle;
-use super::outbox::{Delivery, Outbox};
+use super::outbox::Outbox;
 use crate::config::Mqtt;
-use crate::scene::incoming;
-use crate::text;
-use crate::tower::messages::outgoing;
+use crate::scene::{Delivery, outgoing};
 
 /// A PUBLISH packet's fixed header, lengths and id.
 const PACKET_OVERHEAD_BYTES: usize = 16;
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const LONGEST_RETRY: Duration = Duration::from_secs(2);
-const NOTICE_QUEUE: usize = 32;
+const EVENT_QUEUE: usize = 32;
 
 pub(crate) struct Link {
     pub broker: Mqtt,
@@ -40,40 +40,16 @@ pub(crate) struct Link {
     pub outbox: Arc<Outbox>,
 }
 
-#[derive(Debug)]
-pub(crate) enum Notice {
-    /// Every subscription is in place. Commands on these topics may not have got through.
-    Connected {
-        undelivered: Vec<String>,
-        version: &'static str,
-        is_resumed: bool,
-    },
-    Disconnected,
-    Message(Received),
-}
-
-#[derive(Debug)]
-pub(crate) struct Received {
-    pub topic: String,
-    /// An oversized one is not kept.
-    pub payload: text::Result<Vec<u8>>,
-    pub arrived: Instant,
-    /// It comes from the broker's store because of the subscription, however long ago it was published.
-    pub is_retained: bool,
-    /// `None` if the broker expects no acknowledgement.
-    pub receipt: Option<Receipt>,
-}
-
 impl Link {
     /// Keeps a connection up for as long as the task lives.
-    pub(crate) fn start(self, tasks: &mut JoinSet<()>) -> mpsc::Receiver<Notice> {
-        let (notices, receiver) = mpsc::channel(NOTICE_QUEUE);
+    pub(crate) fn start(self, tasks: &mut JoinSet<()>) -> mpsc::Receiver<LinkEvent> {
+        let (events, receiver) = mpsc::channel(EVENT_QUEUE);
         tasks.spawn(async move {
-            let (mut pause, mut throttle, mut undelivered) = (FIRST_RETRY, Throttle::default(), Vec::new());
+            let mut pause = FIRST_RETRY; let mut throttle = Throttle::default(); let mut undelivered = Vec::new();
             loop {
                 let started = Instant::now();
-                let Err(error) = self.connect(&notices, &mut undelivered).await;
-                notices.send(Notice::Disconnected).await.ok();
+                let Err(error) = self.connect(&events, &mut undelivered).await;
+                events.send(LinkEvent::Disconnected).await.ok();
                 if let Some(suppressed) = throttle.admit() {
                     let broker = self.broker.url();
                     tracing::warn!(broker, %error, suppressed, "no connection to the broker; retrying");
@@ -88,7 +64,7 @@ impl Link {
 
     async fn connect(
         &self,
-        notices: &mpsc::Sender<Notice>,
+        events: &mpsc::Sender<LinkEvent>,
         undelivered: &mut Vec<String>,
     ) -> Result<Infallible> {
         let session = Session::open(self).await?;
@@ -105,14 +81,14 @@ impl Link {
                 .push(topic, &outgoing::status(true), Delivery::State);
         }
         let acks = Arc::default();
-        let connected = || Notice::Connected {
-            undelivered: std::mem::take(undelivered),
+        let connected = || LinkEvent::Connected {
+            undelivered: std::mem::take(undelivered).into(),
             version,
             is_resumed,
         };
         // Publishing waits for the event loop, so it must run beside the polling and not within it.
         tokio::select! {
-            ended = self.receive(&mut receiver, &acks, notices, connected) => ended,
+            ended = self.receive(&mut receiver, &acks, events, connected) => ended,
             ended = self.send(&sender, &acks, max_packet_bytes as usize) => ended,
         }
     }
@@ -140,39 +116,23 @@ impl Link {
         &self,
         receiver: &mut Receiver,
         acks: &Arc<Acks>,
-        notices: &mpsc::Sender<Notice>,
-        mut connected: impl FnMut() -> Notice,
+        events: &mpsc::Sender<LinkEvent>,
+        mut connected: impl FnMut() -> LinkEvent,
     ) -> Result<Infallible> {
-        let (mut subscribed, mut throttle) = (0, Throttle::default());
+        let mut subscribed = 0;
+        let mut throttle = Throttle::default();
         loop {
-            let notice = match receiver.hear().await? {
-                Heard::Publish {
-                    topic,
-                    payload,
-                    packet_id,
-                    is_repeat,
-                    is_retained,
-                } => {
-                    let expect = |packet_id| {
-                        let receipt =
-                            acks.expect(packet_id, is_repeat, [topic.as_bytes(), &payload]);
-                        receipt
-                            .ok_or_else(|| broken("the broker does not wait for acknowledgements"))
-                    };
-                    let receipt = packet_id
-                        .filter(|_| self.is_durable)
-                        .map(expect)
-                        .transpose()?;
-                    let payload = incoming::check_size(payload.len()).map(|()| payload);
-                    Notice::Message(Received {
-                        topic,
-                        payload,
-                        arrived: Instant::now(),
-                        is_retained,
-                        receipt,
-                    })
+            let event = match receiver.poll().await? {
+                Incoming::Message(mut message) => {
+                    message.receipt.take_if(|_| !self.is_durable);
+                    if let Some(receipt) = &mut message.receipt
+                        && !acks.expect(receipt)
+                    {
+                        return Err(broken("the broker does not wait for acknowledgements"));
+                    }
+                    LinkEvent::Message(Arc::new(message))
                 }
-                Heard::Confirmed { refusal } => {
+                Incoming::Confirmed { refusal } => {
                     self.outbox.confirm();
                     if let Some(reason) = refusal
                         && let Some(suppressed) = throttle.admit()
@@ -181,7 +141,7 @@ impl Link {
                     }
                     continue;
                 }
-                Heard::Subscribed => {
+                Incoming::Subscribed => {
                     subscribed += 1;
                     if subscribed == self.subscriptions.len() {
                         connected()
@@ -189,10 +149,10 @@ impl Link {
                         continue;
                     }
                 }
-                Heard::Other => continue,
+                Incoming::Other => continue,
             };
             // Nobody listens once the daemon is stopping, while its last messages still go out.
-            notices.send(notice).await.ok();
+            events.send(event).await.ok();
         }
     }
 }

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use rumqttc::{NetworkOptions, TlsConfiguration, Transport};
 
+use super::event::Received;
 use super::{Link, v3, v5};
 use crate::config::MqttVersion;
 use crate::daemon::outbox::Message;
-use crate::tower::messages::MAX_MESSAGE_BYTES;
+use crate::scene::incoming::MAX_MESSAGE_BYTES;
 
 /// Far above the message limit: a packet past this is never seen, so it could get no `rejected` event.
 pub(super) const MAX_PACKET_BYTES: u32 = 64 * MAX_MESSAGE_BYTES as u32;
@@ -34,17 +35,10 @@ pub(super) fn broken(error: impl ToString) -> LinkError {
     LinkError::Broken(error.to_string())
 }
 
-pub(super) enum Heard {
-    Publish {
-        topic: String,
-        payload: Vec<u8>,
-        packet_id: Option<u16>,
-        is_repeat: bool,
-        is_retained: bool,
-    },
-    Confirmed {
-        refusal: Option<String>,
-    },
+/// A packet from the broker, in either version.
+pub(super) enum Incoming {
+    Message(Received),
+    Confirmed { refusal: Option<String> },
     Subscribed,
     Other,
 }
@@ -106,14 +100,14 @@ impl Sender {
 
 impl Receiver {
     /// Also does the writing, where a link that has gone silent could otherwise block for many minutes.
-    pub(super) async fn hear(&mut self) -> Result<Heard> {
-        let heard = async {
+    pub(super) async fn poll(&mut self) -> Result<Incoming> {
+        let polled = async {
             match self {
-                Self::V3(events) => v3::hear(events).await,
-                Self::V5(events) => v5::hear(events).await,
+                Self::V3(events) => v3::poll(events).await,
+                Self::V5(events) => v5::poll(events).await,
             }
         };
-        tokio::time::timeout(2 * KEEP_ALIVE, heard)
+        tokio::time::timeout(2 * KEEP_ALIVE, polled)
             .await
             .map_err(|_| broken("the link has stopped taking data"))?
     }

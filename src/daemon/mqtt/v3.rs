@@ -5,10 +5,11 @@ use rumqttc::{
     SubscribeReasonCode,
 };
 
-use super::session::{Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::acks::Receipt;
+use super::event::Received;
+use super::session::{Incoming, LinkError, Receiver, Request, Result, Sender, Session, broken};
 use super::{Link, session};
-use crate::daemon::outbox::Delivery;
-use crate::tower::messages::outgoing;
+use crate::scene::{Delivery, outgoing};
 
 /// This version cannot tell the broker of a lower limit, and a packet that was refused would come again for ever.
 const PROTOCOL_LIMIT_BYTES: usize = 256 << 20;
@@ -77,24 +78,27 @@ pub(super) async fn send(client: &AsyncClient, request: Request<'_>) -> Result<(
     .map_err(broken)
 }
 
-pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
+pub(super) async fn poll(events: &mut EventLoop) -> Result<Incoming> {
     let Event::Incoming(packet) = events.poll().await.map_err(broken)? else {
-        return Ok(Heard::Other);
+        return Ok(Incoming::Other);
     };
     events.state.await_pingresp = false;
     Ok(match packet {
-        Packet::Publish(publish) => Heard::Publish {
-            topic: publish.topic,
-            payload: publish.payload.into(),
-            packet_id: (publish.qos != QoS::AtMostOnce).then_some(publish.pkid),
-            is_repeat: publish.dup,
-            is_retained: publish.retain,
-        },
-        Packet::PubAck(_) => Heard::Confirmed { refusal: None },
+        Packet::Publish(publish) => {
+            let topic = publish.topic;
+            let receipt = (publish.qos != QoS::AtMostOnce)
+                .then(|| Receipt::new(publish.pkid, publish.dup, &topic, &publish.payload));
+            Incoming::Message(Received {
+                is_retained: publish.retain,
+                receipt,
+                ..Received::new(topic, publish.payload.into())
+            })
+        }
+        Packet::PubAck(_) => Incoming::Confirmed { refusal: None },
         Packet::SubAck(ack) if ack.return_codes.contains(&SubscribeReasonCode::Failure) => {
             return Err(LinkError::Refused("Failure".into()));
         }
-        Packet::SubAck(_) => Heard::Subscribed,
-        _ => Heard::Other,
+        Packet::SubAck(_) => Incoming::Subscribed,
+        _ => Incoming::Other,
     })
 }

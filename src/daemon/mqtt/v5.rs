@@ -6,10 +6,11 @@ use rumqttc::v5::mqttbytes::v5::{
 };
 use rumqttc::v5::{AsyncClient, ConnectionError, Event, EventLoop, MqttOptions};
 
-use super::session::{Heard, LinkError, Receiver, Request, Result, Sender, Session, broken};
+use super::acks::Receipt;
+use super::event::Received;
+use super::session::{Incoming, LinkError, Receiver, Request, Result, Sender, Session, broken};
 use super::{Link, session};
-use crate::daemon::outbox::Delivery;
-use crate::tower::messages::outgoing;
+use crate::scene::{Delivery, outgoing};
 
 /// How long the broker keeps collecting for a daemon that is away.
 const SESSION_SECONDS: u32 = 30 * 86_400;
@@ -98,26 +99,29 @@ pub(super) async fn send(client: &AsyncClient, request: Request<'_>) -> Result<(
     .map_err(broken)
 }
 
-pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
+pub(super) async fn poll(events: &mut EventLoop) -> Result<Incoming> {
     let Event::Incoming(packet) = events.poll().await.map_err(broken)? else {
-        return Ok(Heard::Other);
+        return Ok(Incoming::Other);
     };
     // In a flood the answer to a ping is far back in the queue, and the link is plainly alive.
     events.state.await_pingresp = false;
     Ok(match packet {
-        Packet::Publish(publish) => Heard::Publish {
-            topic: String::from_utf8_lossy(&publish.topic).into_owned(),
-            payload: publish.payload.into(),
-            packet_id: (publish.qos != QoS::AtMostOnce).then_some(publish.pkid),
-            is_repeat: publish.dup,
-            is_retained: publish.retain,
-        },
+        Packet::Publish(publish) => {
+            let topic = String::from_utf8_lossy(&publish.topic).into_owned();
+            let receipt = (publish.qos != QoS::AtMostOnce)
+                .then(|| Receipt::new(publish.pkid, publish.dup, &topic, &publish.payload));
+            Incoming::Message(Received {
+                is_retained: publish.retain,
+                receipt,
+                ..Received::new(topic, publish.payload.into())
+            })
+        }
         Packet::PubAck(ack) => {
             let is_taken = matches!(
                 ack.reason,
                 PubAckReason::Success | PubAckReason::NoMatchingSubscribers
             );
-            Heard::Confirmed {
+            Incoming::Confirmed {
                 refusal: (!is_taken).then(|| format!("{:?}", ack.reason)),
             }
         }
@@ -128,9 +132,9 @@ pub(super) async fn hear(events: &mut EventLoop) -> Result<Heard> {
                 .find(|code| !matches!(code, SubscribeReasonCode::Success(_)))
             {
                 Some(code) => return Err(LinkError::Refused(format!("{code:?}"))),
-                None => Heard::Subscribed,
+                None => Incoming::Subscribed,
             }
         }
-        _ => Heard::Other,
+        _ => Incoming::Other,
     })
 }

@@ -2,6 +2,7 @@
 
 mod pace;
 pub(crate) mod replay;
+mod step;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -10,50 +11,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
-use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
-pub(crate) use pace::Pace;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
-use crate::config::Recipe;
-use crate::scene::{Input, StoredScene, Time};
+pub(crate) use pace::{Pace, TimedOutcome};
+use serde::Serialize;
+pub(crate) use step::Step;
 
 const MAX_FILE_BYTES: usize = 1 << 30;
 const MAX_WAITING_BYTES: usize = 64 << 20;
-
-/// `I` is an [`Input`], or a reference to one.
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Step<I> {
-    /// At the start, and after each reload. It belongs to no scene.
-    Configure {
-        version: String,
-        root: String,
-        recipe: Recipe,
-    },
-    Restore {
-        now: Time,
-        memory: StoredScene,
-    },
-    Handle {
-        now: Time,
-        input: I,
-    },
-    Solve {
-        now: Time,
-        pace: Pace,
-        taken: Duration,
-    },
-    Advance {
-        now: Time,
-    },
-    Say {
-        topic: String,
-        payload: Value,
-    },
-}
 
 /// By default it records nothing. A slow or full disk ends the recording, and never holds up a scene.
 #[derive(Default)]
@@ -92,7 +57,7 @@ impl Recorder {
         })))
     }
 
-    pub(super) fn note<'a>(&self, scene: &str, step: impl FnOnce() -> Step<&'a Input>) {
+    pub(super) fn note<I: Serialize>(&self, scene: &str, step: impl FnOnce() -> Step<I>) {
         let Some(Recording { lines, gauge, .. }) = &self.0 else {
             return;
         };

@@ -1,101 +1,110 @@
 //! How a search met its deadline: the only thing in a job that differs from one run to the next.
 
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use oapd_solver::Progress;
+use oapd_solver::{Cutoff, Progress};
 use serde::{Deserialize, Serialize};
 
-use crate::orbit::scene::replan::{OrbitJob, OrbitOutcome};
-use crate::tower::planning::job::{TowerJob, TowerOutcome};
+use crate::scene::Job;
 
-/// The planner shares its time out between phases, so it is told the time spent in this many steps.
-const PLANNER_STEPS: f64 = 256.0;
+/// A search that divides its budget between phases is told the time spent in this many steps.
+const SHARE_STEPS: f64 = 256.0;
+/// Nothing changes for a search once this share of its budget is spent.
+const MAX_SHARE: f64 = 2.0;
 
-/// Each time that the answer changed: how often the search had asked, and the share of the budget then spent.
+/// Each time that the cutoff's answer changed: how often the search had asked, and the share of the budget then spent.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Pace(Vec<(u64, f64)>);
 
-/// A job of either kind, run against something that says what share of its budget is spent.
-pub(in crate::daemon) trait Paced {
-    type Outcome;
-    const STEPS: f64;
-
-    fn run_against(
-        self,
-        spent: &mut dyn FnMut() -> f64,
-        taken: impl FnOnce() -> Duration,
-    ) -> Self::Outcome;
-}
-
-impl Paced for TowerJob {
-    type Outcome = TowerOutcome;
-    const STEPS: f64 = 1.0;
-
-    fn run_against(
-        self,
-        spent: &mut dyn FnMut() -> f64,
-        taken: impl FnOnce() -> Duration,
-    ) -> TowerOutcome {
-        let mut outcome = self.run(|_: Progress| spent() >= 1.0);
-        outcome.solve_time = taken();
-        outcome
-    }
-}
-
-impl Paced for OrbitJob {
-    type Outcome = OrbitOutcome;
-    const STEPS: f64 = PLANNER_STEPS;
-
-    fn run_against(
-        self,
-        spent: &mut dyn FnMut() -> f64,
-        taken: impl FnOnce() -> Duration,
-    ) -> OrbitOutcome {
-        let mut outcome = self.run(&mut |_| spent());
-        outcome.solve_time = taken();
-        outcome
-    }
+/// A job's outcome, and all that a replay needs to get it again.
+pub(crate) struct TimedOutcome<Outcome> {
+    pub outcome: Outcome,
+    pub pace: Pace,
+    pub taken: Duration,
 }
 
 impl Pace {
     /// Runs a job against the clock.
-    pub(in crate::daemon) fn time<J: Paced>(job: J, budget: Duration) -> (J::Outcome, Self) {
-        let (started, mut marks, mut asked) = (Instant::now(), Vec::<(u64, f64)>::new(), 0);
-        let mut spent = || {
-            asked += 1;
-            let share =
-                (started.elapsed().div_duration_f64(budget).min(2.0) * J::STEPS).floor() / J::STEPS;
-            if share > marks.last().map_or(0.0, |&(_, share)| share) {
-                marks.push((asked, share));
-            }
-            share
+    pub(crate) fn time<J: Job>(job: J, budget: Duration) -> TimedOutcome<J::Outcome> {
+        let mut cutoff = RecordingCutoff {
+            started: Instant::now(),
+            budget,
+            asked: 0,
+            marks: Vec::new(),
         };
-        (
-            job.run_against(&mut spent, || started.elapsed()),
-            Self(marks),
-        )
+        let outcome = job.run(&mut cutoff);
+        TimedOutcome {
+            outcome,
+            taken: cutoff.started.elapsed(),
+            pace: Self(cutoff.marks),
+        }
     }
 
-    /// Runs it as it ran then. Should it have taken another way, it gets `patience` more to end by itself.
-    pub(super) fn repeat<J: Paced>(
-        self,
-        job: J,
-        taken: Duration,
-        patience: Duration,
-    ) -> J::Outcome {
-        let (mut marks, mut asked, mut share) = (self.0.into_iter().peekable(), 0, 0.0);
-        let started = Instant::now();
-        let mut spent = || {
-            asked += 1;
-            share = marks
-                .next_if(|&(at, _)| at <= asked)
-                .map_or(share, |(_, share)| share);
-            if started.elapsed() > taken.saturating_add(patience) {
-                2.0
-            } else {
-                share
-            }
-        };
-        job.run_against(&mut spent, || taken)
+    /// Runs a job as it ran then. Should it have taken another way, it is stopped at the `time_limit`.
+    pub(super) fn repeat<J: Job>(self, job: J, time_limit: Duration) -> J::Outcome {
+        job.run(&mut ReplayingCutoff {
+            started: Instant::now(),
+            time_limit,
+            asked: 0,
+            marks: self.0.into(),
+            share: 0.0,
+        })
+    }
+}
+
+struct RecordingCutoff {
+    started: Instant,
+    budget: Duration,
+    asked: u64,
+    marks: Vec<(u64, f64)>,
+}
+
+impl RecordingCutoff {
+    /// The share of the budget that is spent, rounded down to one of so many steps.
+    fn share_in_steps(&mut self, steps: f64) -> f64 {
+        self.asked += 1;
+        let exact = self.started.elapsed().div_duration_f64(self.budget);
+        let share = (exact.min(MAX_SHARE) * steps).floor() / steps;
+        if share > self.marks.last().map_or(0.0, |&(_, share)| share) {
+            self.marks.push((self.asked, share));
+        }
+        share
+    }
+}
+
+impl Cutoff for RecordingCutoff {
+    fn should_stop(&mut self, _: Progress) -> bool {
+        self.share_in_steps(1.0) >= 1.0
+    }
+
+    fn share_spent(&mut self, _: Progress) -> f64 {
+        self.share_in_steps(SHARE_STEPS)
+    }
+}
+
+struct ReplayingCutoff {
+    started: Instant,
+    time_limit: Duration,
+    asked: u64,
+    marks: VecDeque<(u64, f64)>,
+    share: f64,
+}
+
+impl Cutoff for ReplayingCutoff {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        self.share_spent(progress) >= 1.0
+    }
+
+    fn share_spent(&mut self, _: Progress) -> f64 {
+        self.asked += 1;
+        if let Some((_, share)) = self.marks.pop_front_if(|(asked, _)| *asked <= self.asked) {
+            self.share = share;
+        }
+        if self.started.elapsed() > self.time_limit {
+            MAX_SHARE
+        } else {
+            self.share
+        }
     }
 }

@@ -1,34 +1,27 @@
-//! A recording played into fresh state machines, with no clock, broker, camera or store.
+//! A recording played into fresh scenes, with no clock, broker, camera or store.
 
 use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::Step;
-use super::pace::Pace;
+use super::step::Step;
 use crate::config::Config;
-use crate::orbit::action::{OrbitAction, OrbitInput};
-use crate::orbit::messages;
 use crate::orbit::scene::OrbitScene;
-use crate::orbit::scene::replan::OrbitJob;
-use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Action, Channel, Input, Machine, Topic};
+use crate::scene::{
+    Action, ActionOf, Input, InputOf, Json, Payload, Publication, Scene, SceneInfo, Topic,
+};
 use crate::text::excerpt;
-use crate::tower::messages::outgoing;
-use crate::tower::planning::job::TowerJob;
 use crate::tower::scene::TowerScene;
-use crate::tower::settings::TowerSettings;
 
-/// For a machine much slower than the one that recorded.
+/// How much longer than recorded a job may take, on a machine much slower than the one that recorded.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 #[derive(Default)]
 pub(crate) struct Replay {
-    root: String,
-    players: HashMap<String, Player>,
-    /// Of the oapd that made the recording.
+    /// By the id of the scene.
+    players: HashMap<String, Box<dyn Player>>,
+    /// The version of oapd that made the recording.
     pub version: String,
     /// How many of the recorded decisions have been checked.
     pub decisions: usize,
@@ -36,24 +29,11 @@ pub(crate) struct Replay {
     pub divergence: Option<String>,
 }
 
-struct Player {
-    machine: Box<dyn Machine>,
-    kind: Kind,
-    /// Decided, and not yet met in the recording.
-    unmatched: VecDeque<Value>,
-}
-
-/// With the job that is out.
-enum Kind {
-    Tower(Arc<TowerSettings>, Option<Box<TowerJob>>),
-    Orbit(Arc<OrbitSettings>, Option<Box<OrbitJob>>),
-}
-
 impl Replay {
     /// Plays one line, and gives the decisions that follow from it as `{"topic", "payload"}`.
     pub(crate) fn play(&mut self, line: &[u8]) -> Result<Vec<Value>, String> {
-        let (scene, step): (String, Step<Input>) = serde_json::from_slice(line)
-            .map_err(|error| format!("this is no line of a recording: {error}"))?;
+        let (scene, step): (String, Step<Json>) =
+            serde_json::from_slice(line).map_err(unreadable)?;
         if let Step::Configure {
             version,
             root,
@@ -61,170 +41,167 @@ impl Replay {
         } = step
         {
             let config = recipe.config().map_err(|error| error.to_string())?;
-            (self.version, self.root, self.players) = (version, root, players(config));
+            self.version = version;
+            self.players = players(&config, &root);
             return Ok(Vec::new());
         }
         let player = self
             .players
             .get_mut(&scene)
             .ok_or_else(|| format!("there is no scene {}", excerpt(&scene)))?;
-        let (mut actions, patience) = (
-            Vec::new(),
-            if self.divergence.is_none() {
-                PATIENCE
-            } else {
-                Duration::ZERO
-            },
-        );
+        self.decisions += usize::from(matches!(step, Step::Say { .. }));
+        player.play(step, &mut self.divergence)
+    }
+}
+
+fn players(config: &Config, root: &str) -> HashMap<String, Box<dyn Player>> {
+    let towers = config
+        .towers
+        .iter()
+        .map(|settings| player(TowerScene::new(settings.clone()), root));
+    let orbits = config
+        .orbits
+        .iter()
+        .map(|settings| player(OrbitScene::new(settings.clone()), root));
+    towers.chain(orbits).collect()
+}
+
+fn player<S: Scene>(scene: S, root: &str) -> (String, Box<dyn Player>) {
+    let info = scene.info();
+    let id = info.id.clone();
+    (
+        id,
+        Box::new(ScenePlayer {
+            scene,
+            info,
+            root: root.into(),
+            job: None,
+            unmatched: VecDeque::new(),
+        }),
+    )
+}
+
+fn unreadable(error: serde_json::Error) -> String {
+    format!("this is no line of a recording: {error}")
+}
+
+/// A [`ScenePlayer`] of any kind.
+trait Player {
+    /// Gives the decisions that follow, and notes the first `divergence` from the recording.
+    fn play(
+        &mut self,
+        step: Step<Json>,
+        divergence: &mut Option<String>,
+    ) -> Result<Vec<Value>, String>;
+}
+
+struct ScenePlayer<S: Scene> {
+    scene: S,
+    info: SceneInfo,
+    root: String,
+    /// The job that is out.
+    job: Option<Box<S::Job>>,
+    /// Decided, and not yet met in the recording.
+    unmatched: VecDeque<Value>,
+}
+
+impl<S: Scene> Player for ScenePlayer<S> {
+    fn play(
+        &mut self,
+        step: Step<Json>,
+        divergence: &mut Option<String>,
+    ) -> Result<Vec<Value>, String> {
+        let mut actions = Vec::new();
         match step {
-            Step::Restore { now, memory } => player.machine.restore(memory, now, &mut actions),
-            Step::Handle { input, .. } if !player.kind.knows(&input) => {
-                return Err("it names unknown equipment".into());
+            Step::Restore { now, memory } => self
+                .scene
+                .restore(&memory, now, &mut actions)
+                .map_err(unreadable)?,
+            Step::Handle { now, input } => {
+                let input = serde_json::from_str(input.get()).map_err(unreadable)?;
+                if !self.is_sound(&input) {
+                    return Err("it names unknown equipment".into());
+                }
+                self.scene.handle(input, now, &mut actions);
             }
-            Step::Handle { now, input } => player.machine.handle(input, now, &mut actions),
-            Step::Advance { now } => _ = player.machine.advance(now, &mut actions),
-            Step::Solve { now, pace, taken } => match player.kind.solve(pace, taken, patience) {
-                Some(outcome) => player.machine.handle(outcome, now, &mut actions),
+            Step::Advance { now } => {
+                self.scene.advance(now, &mut actions);
+            }
+            Step::Solve { now, pace, taken } => match self.job.take() {
+                Some(job) => {
+                    let patience = if divergence.is_none() {
+                        PATIENCE
+                    } else {
+                        Duration::ZERO
+                    };
+                    let outcome = pace.repeat(*job, taken.saturating_add(patience));
+                    self.scene.finish(outcome, taken, now, &mut actions);
+                }
                 None => {
-                    _ = self
-                        .divergence
-                        .get_or_insert_with(|| format!("the run solved {scene} at {now}"))
+                    divergence
+                        .get_or_insert_with(|| format!("the run solved {} at {now}", self.info.id));
                 }
             },
             Step::Say { topic, payload } => {
-                let (recorded, replayed) = (
-                    json!({"topic": topic, "payload": payload}),
-                    player.unmatched.pop_front(),
-                );
-                self.decisions += 1;
+                let recorded = json!({"topic": topic, "payload": payload});
+                let replayed = self.unmatched.pop_front();
                 if replayed.as_ref() != Some(&recorded) {
                     let replayed =
                         replayed.map_or_else(|| "nothing".into(), |replayed| replayed.to_string());
-                    self.divergence.get_or_insert_with(|| {
+                    divergence.get_or_insert_with(|| {
                         format!("the run said {recorded}, the replay {replayed}")
                     });
                 }
             }
             Step::Configure { .. } => {}
         }
-        let decided = actions
-            .into_iter()
-            .filter_map(|action| player.kind.decision(action, &self.root, &scene));
-        let decided: Vec<Value> = decided.collect();
-        player.unmatched.extend(decided.iter().cloned());
-        Ok(decided)
+        let decisions = self.decisions(actions);
+        self.unmatched.extend(decisions.iter().cloned());
+        Ok(decisions)
     }
 }
 
-fn players(config: Config) -> HashMap<String, Player> {
-    let player = |machine: Box<dyn Machine>, kind| Player {
-        machine,
-        kind,
-        unmatched: VecDeque::new(),
-    };
-    let towers = config.scenes.into_iter().map(|settings| {
-        (
-            settings.id.clone(),
-            player(
-                Box::new(TowerScene::new(settings.clone())),
-                Kind::Tower(settings, None),
-            ),
-        )
-    });
-    let fleets = config.fleets.into_iter().map(|settings| {
-        (
-            settings.id.clone(),
-            player(
-                Box::new(OrbitScene::new(settings.clone())),
-                Kind::Orbit(settings, None),
-            ),
-        )
-    });
-    towers.chain(fleets).collect()
-}
-
-impl Kind {
-    /// A recording is outside data, and the machines trust their indices.
-    fn knows(&self, input: &Input) -> bool {
-        let (equipment, stations) = match self {
-            Self::Tower(settings, _) => (settings.cameras.len(), 0),
-            Self::Orbit(settings, _) => (settings.satellites.len(), settings.stations.len()),
-        };
+impl<S: Scene> ScenePlayer<S> {
+    /// A recording is outside data, and scenes trust their indices.
+    fn is_sound(&self, input: &InputOf<S>) -> bool {
         match input {
-            Input::Retained(input) => self.knows(input),
-            Input::Connected { undelivered } => undelivered.iter().all(|&index| index < equipment),
+            Input::Retained(input) => self.is_sound(input),
+            Input::Connected { undelivered } => undelivered
+                .iter()
+                .all(|&index| index < self.info.equipment_ids.len()),
             Input::ClockStepped { milliseconds } => *milliseconds != i64::MIN,
-            Input::Fleet(OrbitInput::Station { station, .. }) => *station < stations,
-            Input::Driver { camera: index, .. }
-            | Input::CameraState { camera: index, .. }
-            | Input::Hold { camera: index, .. }
-            | Input::Fleet(
-                OrbitInput::Elements {
-                    satellite: index, ..
-                }
-                | OrbitInput::Satellite {
-                    satellite: index, ..
-                }
-                | OrbitInput::Command {
-                    satellite: index, ..
-                },
-            ) => *index < equipment,
+            Input::Own(input) => self.scene.knows(input),
             _ => true,
         }
     }
 
-    fn solve(&mut self, pace: Pace, taken: Duration, patience: Duration) -> Option<Input> {
-        Some(match self {
-            Self::Tower(_, job) => {
-                Input::Solved(Box::new(pace.repeat(*job.take()?, taken, patience)))
+    fn decisions(&mut self, actions: Vec<ActionOf<S>>) -> Vec<Value> {
+        let mut decisions = Vec::new();
+        for action in actions {
+            match action {
+                Action::Solve(job) => self.job = Some(job),
+                Action::Event(event) => decisions.extend(self.decision(S::publish_event(&event))),
+                Action::Own(action) => {
+                    let publications = self.scene.publish(&action).into_iter();
+                    decisions
+                        .extend(publications.filter_map(|publication| self.decision(publication)));
+                }
+                Action::Reject(_) | Action::Superseded => {}
             }
-            Self::Orbit(_, job) => Input::Fleet(OrbitInput::Solved(Box::new(pace.repeat(
-                *job.take()?,
-                taken,
-                patience,
-            )))),
-        })
+        }
+        decisions
     }
 
-    fn decision(&mut self, action: Action, root: &str, scene: &str) -> Option<Value> {
-        let say = |channel, payload| {
-            Some(json!({"topic": Topic { root, scene, channel }.to_string(), "payload": payload}))
+    /// A binary message repeats a JSON one, so it is not recorded.
+    fn decision(&self, publication: Publication) -> Option<Value> {
+        let Payload::Json(payload) = publication.payload else {
+            return None;
         };
-        match (self, action) {
-            (_, Action::Event(event)) => say(Channel::Events, outgoing::event(&event)),
-            (_, Action::Plan(plan)) => say(Channel::Plan, outgoing::plan(&plan)),
-            (Self::Tower(settings, _), Action::Command(command)) => {
-                let camera = settings.cameras[command.camera].id();
-                say(
-                    Channel::Command { camera },
-                    outgoing::command(&command, settings),
-                )
-            }
-            (Self::Tower(_, job), Action::Solve(started)) => job.replace(started).and(None),
-            (Self::Orbit(settings, job), Action::Fleet(deed)) => {
-                let channel = |satellite| Channel::SatelliteCommand {
-                    satellite: settings.satellite_id(satellite),
-                };
-                match deed {
-                    OrbitAction::Solve(started) => job.replace(started).and(None),
-                    OrbitAction::Command { satellite, order } => say(
-                        channel(satellite),
-                        messages::outgoing::command(&order, satellite, settings),
-                    ),
-                    OrbitAction::Withdraw {
-                        satellite,
-                        withdrawal,
-                    } => say(
-                        channel(satellite),
-                        messages::outgoing::withdrawal(&withdrawal, satellite, settings),
-                    ),
-                    OrbitAction::Plan(plan) => {
-                        say(Channel::Plan, messages::outgoing::plan(&plan, settings))
-                    }
-                    OrbitAction::Warn { .. } => None,
-                }
-            }
-            _ => None,
-        }
+        let topic = Topic {
+            root: &self.root,
+            scene: &self.info.id,
+            channel: publication.channel,
+        };
+        Some(json!({"topic": topic.to_string(), "payload": payload}))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 
 use crate::daemon::mqtt::{PACKET_IDS, Receipt};
 use crate::daemon::outbox::{MAX_QUEUED_BYTES, Message};
-use crate::scene::{Edit, Key, State, StoredScene, Time};
+use crate::scene::{Edit, Json, Key, Time};
 
 #[derive(Debug, Default)]
 pub(crate) struct Batch {
@@ -24,7 +24,7 @@ pub(crate) struct Batch {
 pub(crate) struct Changes {
     pub saved: Time,
     /// `None` if it is as it was.
-    pub state: Option<State>,
+    pub state: Option<Json>,
     pub edits: BTreeMap<Key, Edit>,
 }
 
@@ -110,18 +110,5 @@ impl Changes {
                 self.edits.insert(key, Edit { record, is_new });
             }
         }
-    }
-
-    pub(in crate::daemon) fn apply_to(&self, memory: &mut StoredScene) {
-        memory.saved = Some(self.saved);
-        memory.state = self.state.clone().or(memory.state.take());
-        memory
-            .records
-            .retain(|(key, _)| !self.edits.contains_key(key));
-        memory.records.extend(
-            self.edits
-                .iter()
-                .filter_map(|(key, edit)| Some((key.clone(), edit.record.clone()?))),
-        );
     }
 }

@@ -178,7 +178,7 @@ impl Database {
         )
     }
 
-    pub(super) fn memory(&self, scene: &str) -> Result<StoredScene> {
+    pub(super) fn load(&self, scene: &str) -> Result<StoredScene> {
         let read = |row: &Row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?));
         let row = self.connection.query_row(
             "SELECT saved, state FROM scenes WHERE scene = ?",
@@ -278,11 +278,7 @@ fn create(directory: &Path, path: &Path) -> Result<()> {
 }
 
 fn write_scene(connection: &Connection, scene: &str, changes: &Changes) -> Result<()> {
-    let state = changes
-        .state
-        .as_ref()
-        .map(serde_json::to_string)
-        .transpose()?;
+    let state = changes.state.as_ref().map(|state| state.get());
     let saved = changes.saved.to_rfc3339();
     connection
         .prepare_cached(
@@ -298,9 +294,7 @@ fn write_scene(connection: &Connection, scene: &str, changes: &Changes) -> Resul
     for (Key { stream, source, id }, edit) in &changes.edits {
         let (stream, source, id) = (stream.name(), &**source, &**id);
         match &edit.record {
-            Some(record) => {
-                keep.execute([scene, stream, source, id, &serde_json::to_string(record)?])
-            }
+            Some(record) => keep.execute([scene, stream, source, id, record.get()]),
             None => forget.execute([scene, stream, source, id]),
         }?;
     }

@@ -19,8 +19,8 @@ use writer::{Writer, WriterRequest};
 
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
-use super::outbox::{Delivery, Message, Outbox};
-use crate::scene::{StoredScene, Time};
+use super::outbox::{Message, Outbox};
+use crate::scene::{Delivery, StoredScene, Time};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use {}: {cause}", path.display())]
@@ -156,14 +156,14 @@ impl Store {
     }
 
     /// All that is known of these scenes, including what a full disk has not taken yet.
-    pub(super) async fn recall(
+    pub(super) async fn load(
         &self,
         scenes: Vec<String>,
         limit_bytes: u64,
         now: Time,
     ) -> Result<HashMap<String, StoredScene>, OpenError> {
         let (reply, answer) = oneshot::channel();
-        self.queue.ask(WriterRequest::Recall {
+        self.queue.ask(WriterRequest::Load {
             scenes,
             limit_bytes,
             now,
@@ -176,6 +176,14 @@ impl Store {
             path: self.path.clone(),
             cause,
         })
+    }
+
+    /// The error for a scene's state or record that its types do not read.
+    pub(super) fn unreadable(&self, error: serde_json::Error) -> OpenError {
+        OpenError {
+            path: self.path.clone(),
+            cause: error.into(),
+        }
     }
 
     /// Ready once everything submitted has been written, or has failed to be.

@@ -2,7 +2,7 @@ use chrono::TimeDelta;
 use rusqlite::Connection;
 
 use super::*;
-use crate::scene::{Edit, Key, Record, Stream};
+use crate::scene::{Edit, Json, Key, Stream};
 
 const FORMAT_1: &str = include_str!("../../../tests/storage/format-1.sql");
 
@@ -16,7 +16,7 @@ fn directory_with(dump: &str) -> tempfile::TempDir {
 }
 
 fn edit(id: &str, is_kept: bool, is_new: bool) -> Batch {
-    let record: Record = serde_json::from_str(r#"{"ended": {"number": 0}}"#).unwrap();
+    let record: Json = serde_json::from_str(r#"{"ended": {"number": 0}}"#).unwrap();
     let key = Key {
         stream: Stream::Threats,
         source: "radar".into(),
@@ -68,7 +68,7 @@ fn a_scene_is_deleted_only_after_a_month_out_of_the_configuration() {
         database
             .retire_all_but(&scenes, Time::UNIX_EPOCH + TimeDelta::days(day))
             .unwrap();
-        ["bay", "yard"].map(|scene| database.memory(scene).unwrap().records.len())
+        ["bay", "yard"].map(|scene| database.load(scene).unwrap().records.len())
     };
     assert_eq!(
         [left(0, &[]), left(29, &["bay"]), left(31, &[])],
@@ -95,6 +95,6 @@ fn what_comes_and_goes_between_two_commits_leaves_nothing_to_write() {
     let directory = directory_with(FORMAT_1);
     let mut database = Database::open(directory.path()).unwrap();
     database.write(&batch).unwrap();
-    let memory = database.memory("bay").unwrap();
+    let memory = database.load("bay").unwrap();
     assert!(memory.state.is_some() && memory.records.len() == 2);
 }

@@ -19,16 +19,16 @@ use crate::scene::{StoredScene, Time};
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
-type Memories = Result<HashMap<String, StoredScene>, StorageError>;
+type StoredScenes = Result<HashMap<String, StoredScene>, StorageError>;
 
 /// Each is done after all that was submitted before it.
 #[derive(Debug)]
 pub(super) enum WriterRequest {
-    Recall {
+    Load {
         scenes: Vec<String>,
         limit_bytes: u64,
         now: Time,
-        reply: oneshot::Sender<Memories>,
+        reply: oneshot::Sender<StoredScenes>,
     },
     Flush(oneshot::Sender<()>),
     Close(oneshot::Sender<()>),
@@ -86,12 +86,12 @@ impl Writer {
                 .for_each(|message| self.outbox.add(message));
             for request in requests {
                 match request {
-                    WriterRequest::Recall {
+                    WriterRequest::Load {
                         scenes,
                         limit_bytes,
                         now,
                         reply,
-                    } => reply.send(self.recall(scenes, limit_bytes, now)).ok(),
+                    } => reply.send(self.load(scenes, limit_bytes, now)).ok(),
                     WriterRequest::Flush(reply) => reply.send(()).ok(),
                     WriterRequest::Close(reply) => {
                         drop(self);
@@ -149,22 +149,20 @@ impl Writer {
             .for_each(|bytes| self.metrics.bytes.set(bytes));
     }
 
-    fn recall(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> Memories {
+    fn load(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> StoredScenes {
         self.database.limit_to(limit_bytes)?;
         // On a full disk this can wait for the next start.
         if let Err(cause) = self.database.retire_all_but(&scenes, now) {
             self.report(&cause);
         }
         self.measure();
-        let recall = |scene: String| {
-            let mut memory = self.database.memory(&scene)?;
-            self.batch
-                .scenes
-                .get(&scene)
-                .into_iter()
-                .for_each(|changes| changes.apply_to(&mut memory));
-            Ok((scene, memory))
+        let load = |scene: String| {
+            let mut stored = self.database.load(&scene)?;
+            if let Some(changes) = self.batch.scenes.get(&scene) {
+                stored.apply(changes.saved, changes.state.as_ref(), &changes.edits);
+            }
+            Ok((scene, stored))
         };
-        scenes.into_iter().map(recall).collect()
+        scenes.into_iter().map(load).collect()
     }
 }

@@ -4,7 +4,9 @@ pub(crate) mod elements;
 mod filter;
 pub(crate) mod incoming;
 pub(crate) mod outgoing;
-pub(crate) mod packets;
+mod packets;
+pub(crate) mod page;
 pub(crate) mod requests;
+pub(crate) mod schemas;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,4 @@
-//! An orbit scene's actions as JSON. The comments on the types become the descriptions in their schemas.
+//! An orbit scene's actions as messages. The comments on the types become the descriptions in their schemas.
 
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -6,20 +6,22 @@ use serde_json::{Value, json};
 
 use super::packets;
 use crate::geometry::LatLon;
-use crate::orbit::action::OrbitPlan;
+use crate::orbit::action::OrbitAction;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Footprint, Seconds};
-use crate::orbit::scene::commands::{CommandState, SatelliteCommand, Withdrawal};
-use crate::orbit::scene::progress;
+use crate::orbit::event::{Event, Image, OrbitChange};
+use crate::orbit::plan::OrbitPlan;
 use crate::orbit::settings::OrbitSettings;
-use crate::tower::messages::outgoing::{Timestamp, timestamp};
+use crate::orbit::state::{CommandState, SatelliteCommand, Withdrawal};
+use crate::scene::outgoing::{Timestamp, timestamp};
+use crate::scene::{Channel, Delivery, Durability, Payload, Publication, outgoing};
 
 /// Keeps a message well under the size that brokers take.
 const MAX_LISTED: usize = 1000;
 
 /// One picture for a satellite to take. Angles are degrees.
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct Command<'a> {
+pub(crate) struct CommandMessage<'a> {
     id: &'a str,
     scene: &'a str,
     satellite: &'a str,
@@ -59,7 +61,7 @@ pub(crate) struct Cancellation<'a> {
 
 /// The commands now open in an orbit scene.
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct Plan<'a> {
+pub(crate) struct PlanMessage<'a> {
     #[serde(flatten)]
     summary: Summary,
     commands: Vec<Listing<'a>>,
@@ -109,7 +111,8 @@ struct Contact<'a> {
 }
 
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct Image<'a> {
+#[schemars(rename = "Image")]
+pub(crate) struct ImageMessage<'a> {
     command: &'a str,
     satellite: &'a str,
     time: Timestamp,
@@ -130,41 +133,124 @@ enum Geometry {
     MultiPolygon(Vec<Vec<Vec<[f64; 2]>>>),
 }
 
-pub(crate) fn command(order: &SatelliteCommand, satellite: usize, fleet: &OrbitSettings) -> Value {
-    let shot = &order.shot;
-    let (requests, requests_omitted) = capped(&order.requests, String::as_str);
-    json!(Command {
-        id: &order.id,
-        scene: &fleet.id,
-        satellite: fleet.satellite_id(satellite),
-        plan: order.plan,
-        issued: timestamp(order.issued),
-        execute_at: time(shot.time),
-        exposure: shot.exposure,
+pub(crate) fn event(event: &Event) -> Publication<'static> {
+    outgoing::event(event, |change, message| match change {
+        OrbitChange::Waiting { reason } => {
+            message.status = "accepted";
+            message.reason = Some(reason);
+        }
+        OrbitChange::Commanded { commands, coverage } => {
+            let (commands, omitted) = capped(commands, String::as_str);
+            message.status = "scheduled";
+            message.coverage = Some(*coverage);
+            message.commands = Some(commands);
+            message.commands_omitted = omitted;
+        }
+        OrbitChange::Imaged { coverage, images } => {
+            let (pictures, omitted) = capped(images, image);
+            message.status = "completed";
+            message.coverage = Some(*coverage);
+            message.pictures = Some(pictures);
+            message.pictures_omitted = omitted;
+        }
+    })
+}
+
+/// Commands and plans wait for the disk: what a satellite has been told must never be forgotten.
+pub(crate) fn publications<'a>(
+    action: &OrbitAction,
+    scene: &'a OrbitSettings,
+) -> Vec<Publication<'a>> {
+    match action {
+        OrbitAction::Command {
+            satellite,
+            command: issued,
+        } => to_satellite(
+            scene.satellite_id(*satellite),
+            command(issued, *satellite, scene),
+            packets::insertion(issued, &scene.satellites[*satellite]),
+        ),
+        OrbitAction::Withdraw {
+            satellite,
+            withdrawal: withdrawn,
+        } => to_satellite(
+            scene.satellite_id(*satellite),
+            withdrawal(withdrawn, *satellite, scene),
+            packets::deletion(withdrawn, &scene.satellites[*satellite]),
+        ),
+        OrbitAction::Plan(decided) => vec![Publication {
+            channel: Channel::Plan,
+            payload: Payload::Json(plan(decided, scene)),
+            delivery: Delivery::State,
+            durability: Durability {
+                waits_for_disk: true,
+                is_noted: false,
+            },
+        }],
+        OrbitAction::Warn { .. } => Vec::new(),
+    }
+}
+
+fn to_satellite(satellite: &str, message: Value, packet: Option<Vec<u8>>) -> Vec<Publication<'_>> {
+    let json = (
+        Channel::SatelliteCommand { satellite },
+        Payload::Json(message),
+    );
+    let binary = packet.map(|packet| (Channel::Packets { satellite }, Payload::Binary(packet)));
+    let publications = [json]
+        .into_iter()
+        .chain(binary)
+        .map(|(channel, payload)| Publication {
+            channel,
+            payload,
+            delivery: Delivery::Sequence,
+            durability: Durability {
+                waits_for_disk: true,
+                is_noted: true,
+            },
+        });
+    publications.collect()
+}
+
+pub(crate) fn command(
+    command: &SatelliteCommand,
+    satellite: usize,
+    scene: &OrbitSettings,
+) -> Value {
+    let acquisition = &command.acquisition;
+    let (requests, requests_omitted) = capped(&command.requests, String::as_str);
+    json!(CommandMessage {
+        id: &command.id,
+        scene: &scene.id,
+        satellite: scene.satellite_id(satellite),
+        plan: command.plan,
+        issued: timestamp(command.issued),
+        execute_at: time(acquisition.time),
+        exposure: acquisition.exposure,
         target: Place {
-            lat: degrees(shot.target.lat),
-            lon: degrees(shot.target.lon)
+            lat: degrees(acquisition.target.lat),
+            lon: degrees(acquisition.target.lon)
         },
-        roll: degrees(shot.roll),
-        pitch: degrees(shot.pitch),
-        heading: degrees(shot.footprint.heading()),
-        off_nadir: degrees(shot.off_nadir),
-        sun_elevation: (shot.sun_elevation * 100.0).round() / 100.0,
-        footprint: footprint(&shot.footprint),
-        uplink: shot.uplink.as_ref().and_then(contact),
-        downlink: shot.downlink.as_ref().and_then(contact),
+        roll: degrees(acquisition.roll),
+        pitch: degrees(acquisition.pitch),
+        heading: degrees(acquisition.footprint.heading()),
+        off_nadir: degrees(acquisition.off_nadir),
+        sun_elevation: (acquisition.sun_elevation * 100.0).round() / 100.0,
+        footprint: footprint(&acquisition.footprint),
+        uplink: acquisition.uplink.as_ref().and_then(contact),
+        downlink: acquisition.downlink.as_ref().and_then(contact),
         requests,
         requests_omitted,
-        packet: packets::insertion(order, &fleet.satellites[satellite]).map(hexadecimal),
+        packet: packets::insertion(command, &scene.satellites[satellite]).map(hexadecimal),
     })
 }
 
 pub(crate) fn withdrawal(
     withdrawal: &Withdrawal,
     satellite: usize,
-    fleet: &OrbitSettings,
+    scene: &OrbitSettings,
 ) -> Value {
-    let packet = packets::deletion(withdrawal, &fleet.satellites[satellite]).map(hexadecimal);
+    let packet = packets::deletion(withdrawal, &scene.satellites[satellite]).map(hexadecimal);
     json!(Cancellation {
         id: &withdrawal.id,
         cancel: true,
@@ -172,16 +258,16 @@ pub(crate) fn withdrawal(
     })
 }
 
-pub(crate) fn plan(plan: &OrbitPlan, fleet: &OrbitSettings) -> Value {
+pub(crate) fn plan(plan: &OrbitPlan, scene: &OrbitSettings) -> Value {
     let (commands, commands_omitted) = capped(&plan.commands, |one| Listing {
         id: &one.id,
-        satellite: fleet.satellite_id(one.satellite),
+        satellite: scene.satellite_id(one.satellite),
         execute_at: time(one.time),
         state: one.state,
         downlink: one.downlink.as_ref().and_then(contact),
     });
-    let (contacts, contacts_omitted) = capped(&plan.contacts, |one| listed_contact(one, fleet));
-    json!(Plan {
+    let (contacts, contacts_omitted) = capped(&plan.contacts, |one| listed_contact(one, scene));
+    json!(PlanMessage {
         summary: summary(plan),
         commands,
         commands_omitted,
@@ -195,7 +281,7 @@ pub(crate) fn summary(plan: &OrbitPlan) -> Summary {
     Summary {
         sequence: plan.sequence,
         issued: timestamp(plan.issued),
-        status: status(plan.settled),
+        status: status(plan.converged),
         requests: plan.requests,
         scheduled: plan.scheduled,
         reward: plan.reward,
@@ -206,22 +292,21 @@ pub(crate) fn summary(plan: &OrbitPlan) -> Summary {
 
 pub(crate) fn listed_contact<'a>(
     (satellite, one): &'a (usize, dynamics::Contact),
-    fleet: &'a OrbitSettings,
+    scene: &'a OrbitSettings,
 ) -> ListedContact<'a> {
     ListedContact {
-        satellite: fleet.satellite_id(*satellite),
+        satellite: scene.satellite_id(*satellite),
         contact: contact(one),
     }
 }
 
-pub(crate) fn status(settled: bool) -> &'static str {
-    if settled { "settled" } else { "deadline" }
+pub(crate) fn status(converged: bool) -> &'static str {
+    if converged { "settled" } else { "deadline" }
 }
 
-/// For a `completed` event.
-pub(crate) fn image(image: &progress::Image) -> Image<'_> {
+fn image(image: &Image) -> ImageMessage<'_> {
     let (command, satellite) = (&image.command, &image.satellite);
-    Image {
+    ImageMessage {
         command,
         satellite,
         time: time(image.time),

@@ -2,8 +2,8 @@
 
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::Seconds;
-use crate::orbit::scene::commands::{SatelliteCommand, Withdrawal};
 use crate::orbit::settings::{PacketSettings, SatelliteSettings};
+use crate::orbit::state::{SatelliteCommand, Withdrawal};
 
 const INSERT_ACTIVITIES: [u8; 2] = [11, 4];
 const DELETE_ACTIVITIES: [u8; 2] = [11, 5];
@@ -18,22 +18,26 @@ const CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
 /// `None` unless the satellite takes packets.
 pub(crate) fn insertion(
-    order: &SatelliteCommand,
+    command: &SatelliteCommand,
     satellite: &SatelliteSettings,
 ) -> Option<Vec<u8>> {
-    let (settings, counts, shot) = (satellite.packets.as_ref()?, order.counts?, &order.shot);
+    let (settings, counts, acquisition) = (
+        satellite.packets.as_ref()?,
+        command.counts?,
+        &command.acquisition,
+    );
     let mut arguments = [
         &TAKE_PICTURE.to_be_bytes()[..],
-        &time_code(shot.time, settings),
+        &time_code(acquisition.time, settings),
     ]
     .concat();
-    arguments.extend(((shot.exposure * 1e3).round() as u32).to_be_bytes());
+    arguments.extend(((acquisition.exposure * 1e3).round() as u32).to_be_bytes());
     for degrees in [
-        shot.roll,
-        shot.pitch,
-        shot.footprint.heading(),
-        shot.target.lat,
-        shot.target.lon,
+        acquisition.roll,
+        acquisition.pitch,
+        acquisition.footprint.heading(),
+        acquisition.target.lat,
+        acquisition.target.lon,
     ] {
         arguments.extend(((degrees * 1e6).round() as i32).to_be_bytes());
     }
@@ -45,7 +49,7 @@ pub(crate) fn insertion(
         &arguments,
     );
     // Released in time for any slew.
-    let release = time_code(shot.time - satellite.limits.notice(), settings);
+    let release = time_code(acquisition.time - satellite.limits.notice(), settings);
     let data = [&1_u16.to_be_bytes()[..], &release, &activity].concat();
     Some(telecommand(
         settings,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::filter;
 use crate::geometry::{LatLon, Rect, RectExt};
 use crate::orbit::dynamics::{Region, Target, Viewing};
+use crate::orbit::input::{Input, OrbitSubject};
 use crate::scene::incoming::Form;
-use crate::scene::{Input, Key, Stream, Submission, Time, incoming};
+use crate::scene::{Key, Stream, Submission, Time, incoming};
 use crate::text;
 use crate::text::check::{within, within_limit};
 use crate::text::{Document, Fault, Feature, Fields, InputError, Result, Shape, Table, excerpt};
@@ -113,23 +114,19 @@ impl Reader<'_> {
         region: impl FnOnce() -> Result<Region>,
         filter: impl FnOnce() -> Result<Option<Viewing>>,
     ) -> Result<Input> {
-        let mut submission = match incoming::terms(key, fields)? {
-            Input::Submit(submission) => submission,
-            cancellation => return Ok(cancellation),
-        };
-        if let Some(interval) = fields.parsed("datetime", interval)? {
-            narrow(&mut submission, interval)?;
-        }
-        let target = Target::try_from((
-            region()?,
-            self.value(fields)?,
-            filter()?.unwrap_or_default(),
-        ));
-        let target = target.map_err(|error| InputError::invalid(format!("the request {error}")))?;
-        Ok(Input::Submit(Submission {
-            target: Some(Arc::new(target)),
-            ..submission
-        }))
+        incoming::read_request(key, fields, |mut terms| {
+            if let Some(interval) = fields.parsed("datetime", interval)? {
+                narrow(&mut terms, interval)?;
+            }
+            let target = Target::try_from((
+                region()?,
+                self.value(fields)?,
+                filter()?.unwrap_or_default(),
+            ));
+            let target =
+                target.map_err(|error| InputError::invalid(format!("the request {error}")))?;
+            Ok(terms.with_subject(OrbitSubject::new(target)))
+        })
     }
 
     fn value(self, fields: &impl Fields) -> Result<f64> {
@@ -208,7 +205,7 @@ fn interval(text: &str) -> Result<[Option<Time>; 2]> {
     Ok([time(start)?, time(end)?])
 }
 
-fn narrow(submission: &mut Submission, [start, end]: [Option<Time>; 2]) -> Result<()> {
+fn narrow(submission: &mut Submission<()>, [start, end]: [Option<Time>; 2]) -> Result<()> {
     submission.not_before = submission.not_before.max(start);
     submission.expires = submission.expires.into_iter().chain(end).min();
     match submission.not_before.zip(submission.expires) {

@@ -5,8 +5,9 @@ use super::requests::Reader;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics::tests::epoch;
 use crate::orbit::dynamics::{Bounds, Region, Viewing};
+use crate::orbit::input::{Input, Submission};
 use crate::orbit::scene::tests::settings;
-use crate::scene::{Channel, Input, Stream, Submission, Topic};
+use crate::scene::{Channel, Stream, Topic};
 
 /// A point request with these fields changed.
 fn request(changes: Value) -> Result<Submission, String> {
@@ -61,7 +62,7 @@ fn a_stapi_order_gives_a_place_a_window_and_limits() {
             json!({"geometry": geometry, "datetime": "2025-03-20T00:00:00Z/..", "filter": filter}),
         )
         .unwrap();
-        let target = order.target.unwrap();
+        let target = order.subject.target;
         assert_eq!(
             target.region,
             Region::Square {

@@ -1,36 +1,45 @@
-//! The state machine of an orbit scene. It shares the request book and the messages with the tower scenes.
+//! The state machine of a fleet of satellites and its ground stations.
 
-pub(crate) mod commands;
-pub(crate) mod overview;
-mod persist;
-pub(crate) mod progress;
-pub(crate) mod replan;
+mod commands;
+mod progress;
+mod replan;
 mod reports;
+mod requests;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use std::collections::BTreeMap;
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use commands::OrbitState;
-use progress::Tracker;
+use requests::OrbitRequests;
 
-use super::action::OrbitAction;
+use super::action::{Action, OrbitAction};
+use super::event::{Event, OrbitChange};
+use super::input::{Entry, Input, OrbitInput, OrbitReport, OrbitSubject};
+use super::job::{OrbitJob, OrbitOutcome};
+use super::messages::page::OrbitOverview;
+use super::messages::{incoming, outgoing, page};
+use super::plan::OrbitPlan;
 use super::settings::OrbitSettings;
-use crate::scene::{Action, Input, RequestBook, Stream, Time, after};
+use super::state::OrbitState;
+use crate::scene::{
+    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, Time,
+    after,
+};
 
 /// The longest between two plans, as the horizon moves on over new passes.
 const MAX_PLAN_INTERVAL: Duration = Duration::from_mins(10);
 
-#[derive(Debug)]
 pub(crate) struct OrbitScene {
     settings: Arc<OrbitSettings>,
-    requests: RequestBook,
-    tracker: Tracker,
-    books: OrbitState,
+    requests: OrbitRequests,
+    state: OrbitState,
+    plan: Option<OrbitPlan>,
     /// When the job that is out was made.
-    pending: Option<Time>,
+    job_started: Option<Time>,
     /// That job counts on something that has changed since.
     overtaken: bool,
     /// Something other than the requests calls for a plan.
@@ -40,82 +49,232 @@ pub(crate) struct OrbitScene {
     /// How far the clock is expected to move while a job runs, which is far on a fast clock.
     job_time: Duration,
     /// For each satellite, what has been said about its elements, so that it is said once.
-    complaints: Vec<reports::Complaint>,
+    warnings: Vec<ElementsWarning>,
 }
 
-impl OrbitScene {
-    pub(crate) fn new(settings: Arc<OrbitSettings>) -> Self {
+/// The worst that has been said of the elements in use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum ElementsWarning {
+    None,
+    Ageing,
+    Unusable,
+}
+
+impl Scene for OrbitScene {
+    const KIND: &'static str = "orbit";
+
+    type Settings = OrbitSettings;
+    type Subject = OrbitSubject;
+    type Input = OrbitInput;
+    type Change = OrbitChange;
+    type Action = OrbitAction;
+    type Job = OrbitJob;
+    type State = OrbitState;
+
+    fn new(settings: Arc<OrbitSettings>) -> Self {
         Self {
-            requests: RequestBook::default(),
-            tracker: Tracker::default(),
-            books: OrbitState::default().fitted_to(&settings),
-            pending: None,
+            requests: OrbitRequests::new(),
+            state: OrbitState::default().fitted_to(&settings),
+            plan: None,
+            job_started: None,
             overtaken: false,
             stale: false,
             disconnected: false,
             next_plan: Time::MIN_UTC,
             job_time: settings.budget,
-            complaints: vec![reports::Complaint::None; settings.satellites.len()],
+            warnings: vec![ElementsWarning::None; settings.satellites.len()],
             settings,
         }
     }
 
-    pub(crate) fn books(&self) -> &OrbitState {
-        &self.books
-    }
-
-    pub(crate) fn live_requests(&self, stream: Stream) -> usize {
-        self.requests.count(stream)
-    }
-
-    /// Whether something has happened that no job has been told of.
-    pub(crate) fn needs_plan(&self) -> bool {
-        self.stale || self.requests.changed
-    }
-
-    /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one plan.
-    pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
-        match input {
-            Input::Submit(submission) => {
-                self.tracker
-                    .submit(&mut self.requests, submission, now, actions)
-            }
-            Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
-            Input::Fleet(report) => self.take_report(report, now, actions),
-            Input::Retained(input) if self.requests.has_heard(&input) => {
-                actions.push(Action::Superseded)
-            }
-            Input::Retained(input) => self.handle(*input, now, actions),
-            Input::ClockStepped { milliseconds } => {
-                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
-            }
-            Input::Disconnected => self.disconnected = true,
-            Input::Connected { undelivered } => {
-                undelivered
-                    .into_iter()
-                    .for_each(|satellite| self.send_again(satellite, now, actions));
-                (self.disconnected, self.stale) = (false, true);
-            }
-            // Only tower scenes have cameras.
-            _ => {}
+    fn info(&self) -> SceneInfo {
+        let satellites = &self.settings.satellites;
+        let files = satellites
+            .iter()
+            .enumerate()
+            .filter_map(|(index, satellite)| Some((index, satellite.elements_file.clone()?)));
+        SceneInfo {
+            id: self.settings.id.clone(),
+            kind: Self::KIND,
+            budget: self.settings.budget,
+            equipment_name: "satellites",
+            equipment_ids: satellites
+                .iter()
+                .map(|satellite| satellite.limits.id.clone())
+                .collect(),
+            channels: &[
+                Channel::Elements { satellite: "+" },
+                Channel::SatelliteState { satellite: "+" },
+                Channel::StationState { station: "+" },
+            ],
+            feed_filters: Vec::new(),
+            watched_files: files.collect(),
         }
     }
 
-    /// Does what is due, starts a job if one is needed, and says when to call again at the latest.
-    pub(crate) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
-        let next_due = self.close_orders(now, actions);
-        self.requests.advance(now, actions);
+    fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
+        match input {
+            Input::Submit(submission) => self.requests.submit(submission, now, actions),
+            Input::Cancel { key, time } => self.requests.book.cancel(&key, time, now, actions),
+            Input::CancelSource { stream, source } => self
+                .requests
+                .book
+                .cancel_source(stream, source, now, actions),
+            Input::Disconnected => self.disconnected = true,
+            Input::Connected { undelivered } => {
+                for satellite in undelivered {
+                    self.send_again(satellite, now, actions);
+                }
+                self.disconnected = false;
+                self.stale = true;
+            }
+            Input::Retained(input) if self.requests.book.has_heard(&input) => {
+                actions.push(Action::Superseded)
+            }
+            Input::Retained(input) => self.handle(*input, now, actions),
+            // Every command waits for the disk, so none went out that was not stored.
+            Input::Interrupted => {}
+            Input::ClockStepped { milliseconds } => {
+                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
+            }
+            Input::Own(input) => self.take_report(input.report, now, actions),
+        }
+    }
+
+    fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
+        let next_due = self.close_commands(now, actions);
+        self.requests.book.advance(now, actions);
         if now >= self.next_plan {
             self.stale = true;
             self.next_plan = after(now, MAX_PLAN_INTERVAL.min(self.settings.horizon / 12));
         }
-        if self.needs_plan() && self.pending.is_none() && !self.disconnected {
+        if self.needs_solve() && self.job_started.is_none() && !self.disconnected {
             let job = self.start_job(now, actions);
-            actions.push(Action::Fleet(OrbitAction::Solve(Box::new(job))));
+            actions.push(Action::Solve(Box::new(job)));
         }
-        [next_due, self.requests.next_timer(), Some(self.next_plan)]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            next_due,
+            self.requests.book.next_timer(),
+            Some(self.next_plan),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
+    }
+
+    fn finish(
+        &mut self,
+        outcome: OrbitOutcome,
+        solve_time: Duration,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        let Some(started) = self.job_started.take() else {
+            return;
+        };
+        self.update_job_time(started, now);
+        if self.overtaken || self.disconnected || self.is_late(&outcome, now) {
+            self.stale = true;
+        } else {
+            self.apply(outcome, solve_time, now, actions);
+        }
+    }
+
+    fn needs_solve(&self) -> bool {
+        self.stale || self.requests.book.changed
+    }
+
+    fn live_requests(&self, stream: Stream) -> usize {
+        self.requests.book.count(stream)
+    }
+
+    fn restore(
+        &mut self,
+        stored: &StoredScene,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) -> serde_json::Result<()> {
+        match stored.state_of_kind::<OrbitState>(Self::KIND)? {
+            Some(state) => {
+                self.state = state.fitted_to(&self.settings);
+                self.requests.book.restore(&stored.records, now)?;
+                self.requests.recount_cells();
+            }
+            None => self
+                .requests
+                .book
+                .restore_unfit(&stored.records, now, actions)?,
+        }
+        if let Some(step) = stored.step_back(now) {
+            self.step_clock(step, now);
+        }
+        Ok(())
+    }
+
+    fn take_edits(&mut self) -> BTreeMap<Key, Edit> {
+        self.requests.book.take_edits()
+    }
+
+    fn state(&self) -> OrbitState {
+        self.state.clone()
+    }
+
+    fn read(&self, channel: Channel, payload: &[u8], now: Time) -> Vec<Entry> {
+        incoming::read(channel, payload, &self.settings, now)
+    }
+
+    fn read_file(
+        &self,
+        satellite: usize,
+        content: io::Result<Vec<u8>>,
+        now: Time,
+    ) -> Option<Entry> {
+        incoming::read_elements_file(satellite, content, &self.settings, now)
+    }
+
+    fn knows(&self, input: &OrbitInput) -> bool {
+        match input.report {
+            OrbitReport::Station { station, .. } => station < self.settings.stations.len(),
+            OrbitReport::Elements { satellite, .. }
+            | OrbitReport::Satellite { satellite, .. }
+            | OrbitReport::Command { satellite, .. } => satellite < self.settings.satellites.len(),
+        }
+    }
+
+    fn publish_event(event: &Event) -> Publication<'static> {
+        outgoing::event(event)
+    }
+
+    fn publish(&self, action: &OrbitAction) -> Vec<Publication<'_>> {
+        outgoing::publications(action, &self.settings)
+    }
+
+    fn page(&self, text: &str, now: Time) -> PageRenderer {
+        let overview = OrbitOverview {
+            settings: self.settings.clone(),
+            state: self.state.clone(),
+            plan: self.plan.clone(),
+            listing: self.requests.list(text),
+        };
+        Box::new(move || page::page(&overview, now))
+    }
+}
+
+impl OrbitScene {
+    pub(crate) fn settings(&self) -> &OrbitSettings {
+        &self.settings
+    }
+
+    /// What [`Scene::state`] copies.
+    pub(crate) fn state_ref(&self) -> &OrbitState {
+        &self.state
+    }
+
+    /// Commands are for times of day, so they stand. Only the plan in the making is void.
+    fn step_clock(&mut self, step: TimeDelta, now: Time) {
+        self.requests.step_clock(step, now);
+        self.next_plan = now;
+        self.overtaken = true;
+        self.job_started = self.job_started.map(|_| now);
     }
 }

@@ -1,204 +1,68 @@
-//! One plan, packed to run on another thread, and turned into commands when it comes back.
+//! Starts a job, and turns its schedule into commands and a plan.
 
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
 
 use super::OrbitScene;
-use super::commands::{CommandState, SatelliteCommand, Withdrawal};
-use super::progress::Share;
-use crate::orbit::action::{Listing, OrbitAction, OrbitPlan};
+use super::requests::Allocation;
+use crate::orbit::action::{Action, OrbitAction};
+use crate::orbit::dynamics;
 use crate::orbit::dynamics::TimeWindow;
-use crate::orbit::planning::{
-    Agenda, Budget, PlanningProblem, SatelliteState, Schedule, Termination,
-};
-use crate::orbit::{dynamics, planning};
-use crate::scene::{Action, Serial, Time, after};
-
-#[derive(Debug)]
-pub(crate) struct OrbitJob {
-    pub brief: PlanningProblem,
-    names: Names,
-}
-
-/// What the indices in a brief and its schedule stand for.
-#[derive(Debug)]
-struct Names {
-    imaging_requests: Vec<Serial>,
-    /// For each satellite.
-    committed: Vec<Vec<String>>,
-}
-
-#[derive(Debug)]
-pub(crate) struct OrbitOutcome {
-    pub schedule: Schedule,
-    names: Names,
-    offered: f64,
-    /// Whoever ran the job measures this.
-    pub solve_time: Duration,
-}
-
-impl OrbitJob {
-    pub(crate) fn run(self, budget: Budget) -> OrbitOutcome {
-        let offered = self
-            .brief
-            .imaging_requests
-            .iter()
-            .map(|wish| wish.value * (1.0 - wish.area.coverage()))
-            .sum();
-        OrbitOutcome {
-            schedule: planning::schedule(&self.brief, budget),
-            names: self.names,
-            offered,
-            solve_time: Duration::ZERO,
-        }
-    }
-}
+use crate::orbit::job::{JobIds, OrbitJob, OrbitOutcome};
+use crate::orbit::plan::{OrbitPlan, PlannedCommand};
+use crate::orbit::planning::{Agenda, Entry, PlanningProblem, SatelliteState, Termination};
+use crate::orbit::state::{CommandState, SatelliteCommand, Withdrawal};
+use crate::scene::{Time, after};
 
 impl OrbitScene {
     pub(super) fn start_job(&mut self, now: Time, actions: &mut Vec<Action>) -> OrbitJob {
-        (
-            self.pending,
-            self.stale,
-            self.overtaken,
-            self.requests.changed,
-        ) = (Some(now), false, false, false);
-        let settings = self.settings.clone();
-        let satellites = settings
-            .satellites
-            .iter()
-            .enumerate()
-            .map(|(index, satellite)| {
-                let elements = self.usable_elements(index, now, actions);
-                let book = &self.books.satellites[index];
-                let committed = book
-                    .orders
-                    .iter()
-                    .map(|order| (order.shot.clone(), order.is_pending()))
-                    .collect();
-                SatelliteState {
-                    satellite: satellite.limits.clone(),
-                    elements,
-                    online: book.offline_since.is_none(),
-                    committed,
-                }
-            });
-        let satellites = satellites.collect();
-        let in_service = settings
-            .stations
-            .iter()
-            .filter(|station| !self.books.offline_stations.contains(&station.id));
+        self.job_started = Some(now);
+        self.stale = false;
+        self.overtaken = false;
+        let satellites = (0..self.state.satellites.len())
+            .map(|satellite| self.satellite_state(satellite, now, actions))
+            .collect();
+        let settings = &self.settings;
+        let stations = settings.stations.iter();
+        let in_service =
+            stations.filter(|station| !self.state.offline_stations.contains(&station.id));
         let start = dynamics::seconds(after(now, settings.lead + self.job_time));
-        let (serials, imaging_requests) = self.tracker.imaging_requests(&self.requests);
-        let ids = self
-            .books
-            .satellites
-            .iter()
-            .map(|book| book.orders.iter().map(|order| order.id.clone()).collect());
-        let brief = PlanningProblem {
-            span: TimeWindow::new(
-                start,
-                dynamics::seconds(after(now, settings.horizon)).max(start + 1.0),
-            ),
-            satellites,
-            stations: (!settings.stations.is_empty()).then(|| in_service.cloned().collect()),
-            imaging_requests,
-            hysteresis: settings.hysteresis,
-            baseline: None,
-        };
+        let end = dynamics::seconds(after(now, settings.horizon)).max(start + 1.0);
+        let (serials, imaging_requests) = self.requests.start_job();
+        let logs = self.state.satellites.iter();
+        let command_ids = logs.map(|log| {
+            log.commands
+                .iter()
+                .map(|command| command.id.clone())
+                .collect()
+        });
         OrbitJob {
-            brief,
-            names: Names {
-                imaging_requests: serials,
-                committed: ids.collect(),
+            problem: PlanningProblem {
+                span: TimeWindow::new(start, end),
+                satellites,
+                stations: (!settings.stations.is_empty()).then(|| in_service.cloned().collect()),
+                imaging_requests,
+                hysteresis: settings.hysteresis,
+                baseline: None,
+            },
+            ids: JobIds {
+                requests: serials,
+                committed: command_ids.collect(),
             },
         }
     }
 
-    pub(super) fn apply(&mut self, outcome: OrbitOutcome, now: Time, actions: &mut Vec<Action>) {
-        let Some(started) = self.pending.take() else {
-            return;
-        };
+    /// Learns how far the clock moves while a job runs.
+    pub(super) fn update_job_time(&mut self, started: Time, now: Time) {
         let taken = (now - started).to_std().unwrap_or_default();
-        self.job_time = (taken * 3 / 2)
-            .max(self.job_time * 3 / 4)
+        let expected = (taken * 3 / 2).max(self.job_time * 3 / 4);
+        self.job_time = expected
             .max(self.settings.budget)
             .min(self.settings.horizon / 2);
-        if self.overtaken || self.disconnected || self.is_late(&outcome, now) {
-            self.stale = true;
-            return;
-        }
-        self.books.sequence += 1;
-        let OrbitOutcome {
-            schedule:
-                Schedule {
-                    agendas,
-                    prospects,
-                    reward,
-                    termination,
-                },
-            names,
-            offered,
-            solve_time,
-        } = outcome;
-        let mut shares: Vec<Share> = prospects
-            .into_iter()
-            .map(|prospect| Share {
-                commands: Vec::new(),
-                prospect,
-                last_due: None,
-            })
-            .collect();
-        let (mut contacts, mut has_issued) = (Vec::new(), false);
-        for (satellite, mut agenda) in agendas.into_iter().enumerate() {
-            agenda
-                .fault
-                .iter()
-                .for_each(|fault| self.condemn(satellite, fault, actions));
-            contacts.extend(
-                agenda
-                    .contacts
-                    .drain(..)
-                    .map(|contact| (satellite, contact)),
-            );
-            has_issued |= agenda.entries.iter().any(|entry| entry.committed.is_none());
-            self.withdraw(satellite, &agenda, &names, actions);
-            self.issue(satellite, agenda, &names, &mut shares, now, actions);
-        }
-        let scheduled = shares
-            .iter()
-            .filter(|share| !share.commands.is_empty())
-            .count();
-        for (&serial, share) in names.imaging_requests.iter().zip(shares) {
-            self.tracker
-                .announce(&mut self.requests, serial, share, now, actions);
-        }
-        // A plan that ran out of time is carried on by the next, for as long as that gets anywhere.
-        if termination == Termination::CutShort && has_issued {
-            self.stale = true
-        } else {
-            self.tracker.age()
-        }
-        contacts.sort_by(|a, b| a.1.span.start.total_cmp(&b.1.span.start));
-        actions.push(Action::Fleet(OrbitAction::Plan(OrbitPlan {
-            sequence: self.books.sequence,
-            issued: now,
-            requests: names.imaging_requests.len(),
-            scheduled,
-            reward,
-            coverage: if offered > 0.0 {
-                (reward / offered).min(1.0)
-            } else {
-                1.0
-            },
-            settled: termination == Termination::Settled,
-            solve_time,
-            commands: self.listings(),
-            contacts,
-        })));
     }
 
     /// Whether the job took so long that one of its changes can no longer reach its satellite.
-    fn is_late(&self, outcome: &OrbitOutcome, now: Time) -> bool {
+    pub(super) fn is_late(&self, outcome: &OrbitOutcome, now: Time) -> bool {
         let too_late = dynamics::seconds(after(now, self.settings.lead));
         outcome
             .schedule
@@ -209,63 +73,142 @@ impl OrbitScene {
                 let new = agenda
                     .entries
                     .iter()
-                    .filter(|entry| entry.committed.is_none())
-                    .map(|entry| &entry.shot);
-                let mut changed = new.chain(
-                    self.dropped(satellite, agenda, &outcome.names)
-                        .map(|order| &order.shot),
-                );
-                changed.any(|shot| {
-                    shot.deadline(&self.settings.satellites[satellite].limits) < too_late
-                })
+                    .filter(|entry| entry.committed.is_none());
+                let dropped = self.dropped(satellite, agenda, &outcome.ids);
+                let mut changed = new
+                    .map(|entry| &entry.shot)
+                    .chain(dropped.map(|command| &command.acquisition));
+                let limits = &self.settings.satellites[satellite].limits;
+                changed.any(|acquisition| acquisition.deadline(limits) < too_late)
             })
     }
 
+    pub(super) fn apply(
+        &mut self,
+        outcome: OrbitOutcome,
+        solve_time: Duration,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        self.state.sequence += 1;
+        let OrbitOutcome {
+            schedule,
+            ids,
+            offered,
+        } = outcome;
+        let prospects = schedule.prospects.into_iter();
+        let mut allocations: Vec<Allocation> = prospects
+            .map(|prospect| Allocation {
+                commands: Vec::new(),
+                prospect,
+                last_due: None,
+            })
+            .collect();
+        let mut contacts = Vec::new();
+        let mut has_issued = false;
+        for (satellite, mut agenda) in schedule.agendas.into_iter().enumerate() {
+            if let Some(fault) = &agenda.fault {
+                self.refuse_elements_in_use(satellite, fault, actions);
+            }
+            contacts.extend(
+                agenda
+                    .contacts
+                    .drain(..)
+                    .map(|contact| (satellite, contact)),
+            );
+            has_issued |= agenda.entries.iter().any(|entry| entry.committed.is_none());
+            // Withdrawals go first, as the new commands may need the time that they free.
+            self.withdraw(satellite, &agenda, &ids, actions);
+            self.issue(satellite, agenda, &ids, &mut allocations, now, actions);
+        }
+        let scheduled = allocations
+            .iter()
+            .filter(|allocation| !allocation.commands.is_empty())
+            .count();
+        for (&serial, allocation) in ids.requests.iter().zip(allocations) {
+            self.requests.announce(serial, allocation, now, actions);
+        }
+        // A plan that ran out of time is carried on by the next, for as long as that gets anywhere.
+        if schedule.termination == Termination::CutShort && has_issued {
+            self.stale = true;
+        } else {
+            self.requests.end_freshness();
+        }
+        contacts.sort_by(|a, b| a.1.span.start.total_cmp(&b.1.span.start));
+        let plan = OrbitPlan {
+            sequence: self.state.sequence,
+            issued: now,
+            requests: ids.requests.len(),
+            scheduled,
+            reward: schedule.reward,
+            coverage: if offered > 0.0 {
+                (schedule.reward / offered).min(1.0)
+            } else {
+                1.0
+            },
+            converged: schedule.termination == Termination::Settled,
+            solve_time,
+            commands: self.planned_commands(),
+            contacts,
+        };
+        self.plan = Some(plan.clone());
+        actions.push(Action::Own(OrbitAction::Plan(plan)));
+    }
+
+    fn satellite_state(
+        &mut self,
+        satellite: usize,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) -> SatelliteState {
+        let elements = self.usable_elements(satellite, now, actions);
+        let log = &self.state.satellites[satellite];
+        let commands = log.commands.iter();
+        SatelliteState {
+            satellite: self.settings.satellites[satellite].limits.clone(),
+            elements,
+            online: log.offline_since.is_none(),
+            committed: commands
+                .map(|command| (command.acquisition.clone(), command.is_pending()))
+                .collect(),
+        }
+    }
+
+    /// The satellite's commands that are not in its new agenda.
     fn dropped(
         &self,
         satellite: usize,
         agenda: &Agenda,
-        names: &Names,
+        ids: &JobIds,
     ) -> impl Iterator<Item = &SatelliteCommand> + use<'_> {
         let kept = agenda.entries.iter().filter_map(|entry| entry.committed);
         let kept: HashSet<String> = kept
-            .map(|index| names.committed[satellite][index].clone())
+            .map(|index| ids.committed[satellite][index].clone())
             .collect();
-        self.books.satellites[satellite]
-            .orders
-            .iter()
-            .filter(move |order| !kept.contains(&order.id))
+        let commands = self.state.satellites[satellite].commands.iter();
+        commands.filter(move |command| !kept.contains(&command.id))
     }
 
-    /// Goes before the new commands, which may need the time that these had.
     fn withdraw(
         &mut self,
         satellite: usize,
         agenda: &Agenda,
-        names: &Names,
+        ids: &JobIds,
         actions: &mut Vec<Action>,
     ) {
         let dropped: Vec<SatelliteCommand> =
-            self.dropped(satellite, agenda, names).cloned().collect();
-        let (book, packets) = (
-            &mut self.books.satellites[satellite],
-            &self.settings.satellites[satellite].packets,
-        );
-        for SatelliteCommand {
-            id, shot, counts, ..
-        } in dropped
-        {
-            let counts = packets
-                .as_ref()
-                .zip(counts)
-                .map(|(packets, counts)| book.count(packets, Some(counts.activity)));
+            self.dropped(satellite, agenda, ids).cloned().collect();
+        let log = &mut self.state.satellites[satellite];
+        let packets = self.settings.satellites[satellite].packets.as_ref();
+        for command in dropped {
+            let counts = packets.zip(command.counts);
             let withdrawal = Withdrawal {
-                id,
-                time: shot.time,
-                counts,
+                id: command.id,
+                time: command.acquisition.time,
+                counts: counts.map(|(packets, counts)| log.count(packets, Some(counts.activity))),
             };
-            book.withdrawals.push(withdrawal.clone());
-            actions.push(Action::Fleet(OrbitAction::Withdraw {
+            log.withdrawals.push(withdrawal.clone());
+            actions.push(Action::Own(OrbitAction::Withdraw {
                 satellite,
                 withdrawal,
             }));
@@ -277,82 +220,83 @@ impl OrbitScene {
         &mut self,
         satellite: usize,
         agenda: Agenda,
-        names: &Names,
-        shares: &mut [Share],
+        ids: &JobIds,
+        allocations: &mut [Allocation],
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let (plan, book) = (self.books.sequence, &mut self.books.satellites[satellite]);
-        let mut earlier: HashMap<String, SatelliteCommand> = book
-            .orders
-            .drain(..)
-            .map(|order| (order.id.clone(), order))
+        let earlier = self.state.satellites[satellite].commands.drain(..);
+        let mut earlier: HashMap<String, SatelliteCommand> = earlier
+            .map(|command| (command.id.clone(), command))
             .collect();
-        let mut numbers = 1..;
+        let mut issued = 0;
         for entry in agenda.entries {
-            let order = if let Some(index) = entry.committed {
-                // It may have been closed while the job ran.
-                let Some(order) = earlier.remove(&names.committed[satellite][index]) else {
+            let command = if let Some(index) = entry.committed {
+                // The command may have been closed while the job ran.
+                let Some(command) = earlier.remove(&ids.committed[satellite][index]) else {
                     continue;
                 };
                 SatelliteCommand {
-                    shot: entry.shot,
-                    ..order
+                    acquisition: entry.shot,
+                    ..command
                 }
             } else {
-                let live = entry
-                    .imaging_requests
-                    .iter()
-                    .filter_map(|&wish| self.requests.get(names.imaging_requests[wish]));
-                let order = SatelliteCommand {
-                    id: format!(
-                        "{}-{plan}-{}-{}",
-                        self.settings.id,
-                        book.id,
-                        numbers.next().unwrap_or(0)
-                    ),
-                    plan,
-                    issued: now,
-                    shot: entry.shot,
-                    requests: live
-                        .map(|(submission, _)| submission.key.id.to_string())
-                        .collect(),
-                    state: CommandState::Issued,
-                    counts: self.settings.satellites[satellite]
-                        .packets
-                        .as_ref()
-                        .map(|packets| book.count(packets, None)),
-                };
-                actions.push(Action::Fleet(OrbitAction::Command {
+                issued += 1;
+                let command = self.new_command(satellite, issued, &entry, ids, now);
+                actions.push(Action::Own(OrbitAction::Command {
                     satellite,
-                    order: Box::new(order.clone()),
+                    command: Box::new(command.clone()),
                 }));
-                order
+                command
             };
-            for &wish in &entry.imaging_requests {
-                shares[wish].commands.push(order.id.clone());
-                shares[wish].last_due = shares[wish].last_due.max(Some(order.due(&self.settings)));
+            for &request in &entry.imaging_requests {
+                let allocation = &mut allocations[request];
+                allocation.commands.push(command.id.clone());
+                allocation.last_due = allocation.last_due.max(Some(command.due(&self.settings)));
             }
-            book.orders.push(order);
+            self.state.satellites[satellite].commands.push(command);
         }
     }
 
-    fn listings(&self) -> Vec<Listing> {
-        let mut listings = Vec::new();
-        for (satellite, book) in self.books.satellites.iter().enumerate() {
-            listings.extend(book.orders.iter().map(
-                |SatelliteCommand {
-                     id, shot, state, ..
-                 }| Listing {
-                    satellite,
-                    id: id.clone(),
-                    time: shot.time,
-                    state: *state,
-                    downlink: shot.downlink.clone(),
-                },
-            ));
+    /// `number` counts the satellite's new commands in this plan.
+    fn new_command(
+        &mut self,
+        satellite: usize,
+        number: usize,
+        entry: &Entry,
+        ids: &JobIds,
+        now: Time,
+    ) -> SatelliteCommand {
+        let plan = self.state.sequence;
+        let log = &mut self.state.satellites[satellite];
+        let packets = self.settings.satellites[satellite].packets.as_ref();
+        let served = entry.imaging_requests.iter();
+        let live = served.filter_map(|&request| self.requests.book.get(ids.requests[request]));
+        SatelliteCommand {
+            id: format!("{}-{plan}-{}-{number}", self.settings.id, log.id),
+            plan,
+            issued: now,
+            acquisition: entry.shot.clone(),
+            requests: live
+                .map(|request| request.submission.key.id.to_string())
+                .collect(),
+            state: CommandState::Issued,
+            counts: packets.map(|packets| log.count(packets, None)),
         }
-        listings.sort_by(|a, b| a.time.total_cmp(&b.time));
-        listings
+    }
+
+    fn planned_commands(&self) -> Vec<PlannedCommand> {
+        let mut planned = Vec::new();
+        for (satellite, log) in self.state.satellites.iter().enumerate() {
+            planned.extend(log.commands.iter().map(|command| PlannedCommand {
+                satellite,
+                id: command.id.clone(),
+                time: command.acquisition.time,
+                state: command.state,
+                downlink: command.acquisition.downlink.clone(),
+            }));
+        }
+        planned.sort_by(|a, b| a.time.total_cmp(&b.time));
+        planned
     }
 }

@@ -1,41 +1,37 @@
 //! News of satellites and stations.
 
-use super::OrbitScene;
-use super::commands::CommandState;
-use crate::orbit::action::{OrbitAction, OrbitInput};
+use super::{ElementsWarning, OrbitScene};
+use crate::orbit::action::{Action, OrbitAction};
 use crate::orbit::dynamics::{Elements, OrbitError, TimeWindow};
+use crate::orbit::input::OrbitReport;
+use crate::orbit::state::CommandState;
 use crate::orbit::{dynamics, planning};
-use crate::scene::{Action, Rejection, Time};
+use crate::scene::{Rejection, Time};
 use crate::text::{Fault, excerpt};
 
-/// The worst that has been said of the elements in use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Complaint {
-    None,
-    Ageing,
-    Unusable,
-}
-
 impl OrbitScene {
-    pub(super) fn take_report(&mut self, report: OrbitInput, now: Time, actions: &mut Vec<Action>) {
+    pub(super) fn take_report(
+        &mut self,
+        report: OrbitReport,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
         match report {
-            OrbitInput::Elements {
+            OrbitReport::Elements {
                 satellite,
                 elements,
             } => self.take_elements(satellite, elements, now, actions),
-            OrbitInput::Satellite { satellite, online } => {
-                self.close_orders(now, actions);
-                let since = &mut self.books.satellites[satellite].offline_since;
+            OrbitReport::Satellite { satellite, online } => {
+                self.close_commands(now, actions);
+                let since = &mut self.state.satellites[satellite].offline_since;
                 if since.is_none() != online {
                     *since = (!online).then_some(dynamics::seconds(now));
                     self.overtake();
                 }
             }
-            OrbitInput::Station { station, online } => {
-                let (id, offline) = (
-                    &self.settings.stations[station].id,
-                    &mut self.books.offline_stations,
-                );
+            OrbitReport::Station { station, online } => {
+                let id = &self.settings.stations[station].id;
+                let offline = &mut self.state.offline_stations;
                 let is_news = if online {
                     offline.remove(id)
                 } else {
@@ -45,12 +41,11 @@ impl OrbitScene {
                     self.overtake();
                 }
             }
-            OrbitInput::Command {
+            OrbitReport::Command {
                 satellite,
                 id,
                 state,
-            } => self.take_answer(satellite, &id, state, now, actions),
-            OrbitInput::Solved(outcome) => self.apply(*outcome, now, actions),
+            } => self.take_command_report(satellite, &id, state, now, actions),
         }
     }
 
@@ -61,15 +56,15 @@ impl OrbitScene {
         now: Time,
         actions: &mut Vec<Action>,
     ) -> Option<Elements> {
-        let elements = self.books.satellites[satellite].elements.clone()?;
+        let elements = self.state.satellites[satellite].elements.clone()?;
         match elements.check_age(now, self.settings.ages) {
-            Ok(Some(warning)) if self.complaints[satellite] < Complaint::Ageing => {
-                self.complaints[satellite] = Complaint::Ageing;
-                actions.push(Action::Fleet(OrbitAction::Warn { satellite, warning }));
+            Ok(Some(warning)) if self.warnings[satellite] < ElementsWarning::Ageing => {
+                self.warnings[satellite] = ElementsWarning::Ageing;
+                actions.push(Action::Own(OrbitAction::Warn { satellite, warning }));
             }
             Ok(_) => {}
             Err(error) => {
-                self.condemn(satellite, &error, actions);
+                self.refuse_elements_in_use(satellite, &error, actions);
                 return None;
             }
         }
@@ -77,14 +72,14 @@ impl OrbitScene {
     }
 
     /// Says, once, that the elements in use can be used no longer.
-    pub(super) fn condemn(
+    pub(super) fn refuse_elements_in_use(
         &mut self,
         satellite: usize,
         error: &OrbitError,
         actions: &mut Vec<Action>,
     ) {
-        if std::mem::replace(&mut self.complaints[satellite], Complaint::Unusable)
-            != Complaint::Unusable
+        if std::mem::replace(&mut self.warnings[satellite], ElementsWarning::Unusable)
+            != ElementsWarning::Unusable
         {
             actions.push(self.refusal(satellite, None, error.to_string()));
         }
@@ -97,7 +92,7 @@ impl OrbitScene {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let held = self.books.satellites[satellite].elements.as_ref();
+        let held = self.state.satellites[satellite].elements.as_ref();
         if held == Some(&elements) {
             return;
         }
@@ -127,14 +122,14 @@ impl OrbitScene {
                 actions.push(Action::Superseded);
             }
             _ => {
-                self.books.satellites[satellite].elements = Some(elements);
-                self.complaints[satellite] = Complaint::None;
+                self.state.satellites[satellite].elements = Some(elements);
+                self.warnings[satellite] = ElementsWarning::None;
                 self.overtake();
             }
         }
     }
 
-    fn take_answer(
+    fn take_command_report(
         &mut self,
         satellite: usize,
         id: &str,
@@ -142,35 +137,33 @@ impl OrbitScene {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let book = &self.books.satellites[satellite];
-        let reason = match book
-            .orders
+        let log = &self.state.satellites[satellite];
+        let reason = match log
+            .commands
             .iter()
             .enumerate()
-            .find(|(_, order)| order.id == id)
+            .find(|(_, command)| command.id == id)
         {
-            Some((_, order))
-                if state == CommandState::Flown && order.shot.time > dynamics::seconds(now) =>
+            Some((_, command))
+                if state == CommandState::Flown
+                    && command.acquisition.time > dynamics::seconds(now) =>
             {
                 "the command is reported flown before its time".into()
             }
-            Some((_, order))
-                if state == CommandState::Failed && order.state == CommandState::Flown =>
+            Some((_, command))
+                if state == CommandState::Failed && command.state == CommandState::Flown =>
             {
                 "the command was reported flown, so its requests must be sent again".into()
             }
             // A picture that was given up may turn out to have been taken.
-            Some((index, order))
-                if order.is_pending()
-                    || (order.state, state) == (CommandState::Failed, CommandState::Flown) =>
+            Some((index, command))
+                if command.is_pending()
+                    || (command.state, state) == (CommandState::Failed, CommandState::Flown) =>
             {
                 return self.set_state(satellite, index, state, now, actions);
             }
             None if state == CommandState::Failed
-                && book
-                    .withdrawals
-                    .iter()
-                    .all(|withdrawal| withdrawal.id != id) =>
+                && log.withdrawals.iter().all(|withdrawal| withdrawal.id != id) =>
             {
                 format!(
                     "{} is no open command: a failure must be reported within confirm_after of the downlink",
@@ -182,8 +175,10 @@ impl OrbitScene {
         actions.push(self.refusal(satellite, Some(id), reason));
     }
 
+    /// The job that is out counts on something that no longer holds.
     fn overtake(&mut self) {
-        (self.stale, self.overtaken) = (true, true);
+        self.stale = true;
+        self.overtaken = true;
     }
 
     fn refusal(&self, satellite: usize, id: Option<&str>, reason: String) -> Action {

@@ -1,115 +1,24 @@
-//! The file's orbit scenes: their shape, checked and completed.
+//! An orbit scene's table, checked and completed.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::{MAX_HORIZON, OrbitSettings, PacketSettings, SatelliteSettings};
-use crate::config::{DurationSetting, Kind, Scene, span, topic_level};
+use super::scene::{MAX_HORIZON, OrbitSettings, PacketSettings, SatelliteSettings};
+use super::table::{ElementsAge, OrbitTable, Packets, Satellite, Station};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::AgeLimits;
+use crate::scene::{DurationSetting, budget, duration_or, topic_level};
 use crate::text;
-use crate::text::check::{each, require, within, within_or};
+use crate::text::check::{each, require, within, within_limit, within_or};
 use crate::text::{Result, excerpt};
-use crate::tower::settings::budget;
 
 const MAX_SATELLITES: usize = 64;
 const MAX_STATIONS: usize = 64;
 /// The one above is for idle packets.
 const MAX_APID: u16 = 2046;
 
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ElementsAge {
-    warn: Option<DurationSetting>,
-    refuse: Option<DurationSetting>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Satellite {
-    id: String,
-    elements: Option<PathBuf>,
-    norad: Option<u32>,
-    frame: Frame,
-    max_off_nadir: Option<f64>,
-    slew_rate: Option<f64>,
-    settle: Option<DurationSetting>,
-    exposure: Option<DurationSetting>,
-    min_sun_elevation: Option<f64>,
-    storage: Option<u32>,
-    downlink_rate: Option<f64>,
-    packets: Option<Packets>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Frame {
-    width: f64,
-    height: f64,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Packets {
-    apid: u16,
-    payload_apid: Option<u16>,
-    #[serde(default)]
-    source_id: u16,
-    epoch: Option<String>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Station {
-    id: String,
-    lat: f64,
-    lon: f64,
-    height: Option<f64>,
-    min_elevation: Option<f64>,
-}
-
-/// Refuses an orbit scene's keys in a tower scene, and the other way round.
-pub(crate) fn keys_suit_kind(scene: &Scene) -> Result<()> {
-    let of_orbits = [
-        ("satellites", !scene.satellites.is_empty()),
-        ("stations", !scene.stations.is_empty()),
-        ("horizon", scene.horizon.is_some()),
-        ("lead", scene.lead.is_some()),
-        ("confirm_after", scene.confirm_after.is_some()),
-        ("elements_age", scene.elements_age.is_some()),
-    ];
-    let of_towers = [
-        ("cameras", !scene.cameras.is_empty()),
-        ("feeds", !scene.feeds.is_empty()),
-        ("masks", !scene.masks.is_empty()),
-        ("areas", !scene.areas.is_empty()),
-        ("origin", scene.origin.is_some()),
-        ("target_height", scene.target_height.is_some()),
-        ("gap", scene.gap.is_some()),
-        ("jitter", scene.jitter.is_some()),
-        ("min_hold", scene.min_hold.is_some()),
-        ("dwell", scene.dwell.is_some()),
-        ("patrol", scene.patrol.is_some()),
-        ("home_after", scene.home_after.is_some()),
-        ("discount", scene.discount.is_some()),
-    ];
-    let (keys, verb) = if matches!(scene.kind, Kind::Orbit) {
-        (&of_towers[..], "is not")
-    } else {
-        (&of_orbits[..], "is only")
-    };
-    keys.iter().try_for_each(|&(key, given)| {
-        require(!given, key, || {
-            format!("{verb} for a scene with kind = \"orbit\"")
-        })
-    })
-}
-
-pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
+pub(crate) fn read_orbit(scene: OrbitTable) -> Result<OrbitSettings> {
     require(
         (1..=MAX_SATELLITES).contains(&scene.satellites.len()),
         "satellites",
@@ -120,12 +29,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
             )
         },
     )?;
-    require(scene.stations.len() <= MAX_STATIONS, "stations", || {
-        format!(
-            "{} entries, and the limit is {MAX_STATIONS}",
-            scene.stations.len()
-        )
-    })?;
+    within_limit("stations", scene.stations.len(), MAX_STATIONS, "entries")?;
     let horizon = duration(
         "horizon",
         scene.horizon,
@@ -135,7 +39,7 @@ pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
     )?;
     let (mut satellite_ids, mut station_ids) = (HashSet::new(), HashSet::new());
     Ok(OrbitSettings {
-        budget: budget(&scene, Duration::from_secs(2))?,
+        budget: budget(scene.budget, Duration::from_secs(2))?,
         horizon,
         hysteresis: within_or("hysteresis", scene.hysteresis, 0.05, 0.0..=1.0)?,
         lead: duration(
@@ -165,8 +69,8 @@ pub(crate) fn fleet(scene: Scene) -> Result<OrbitSettings> {
 }
 
 /// Paths are relative to the configuration file.
-pub(crate) fn anchor_paths(fleet: &mut OrbitSettings, file: &Path) {
-    for path in fleet
+pub(crate) fn anchor_paths(settings: &mut OrbitSettings, file: &Path) {
+    for path in settings
         .satellites
         .iter_mut()
         .filter_map(|satellite| satellite.elements_file.as_mut())
@@ -277,7 +181,7 @@ fn duration(
     least: Duration,
     most: Duration,
 ) -> Result<Duration> {
-    let value = span(given, default);
+    let value = duration_or(given, default);
     let [from, to, not] = [least, most, value].map(humantime::format_duration);
     require((least..=most).contains(&value), key, || {
         format!("must be from {from} to {to}, not {not}")

@@ -1,62 +1,99 @@
 //! The live requests, as an operator is shown them.
 
-use oapd_solver::Request;
-use oapd_solver::internal::RequestExt;
+use serde_json::{Value, json};
 
-use super::{Live, RequestBook, Serial};
-use crate::scene::Time;
-use crate::scene::action::Submission;
+use super::RequestBook;
+use super::live::{LiveRequest, RequestProgress};
+use crate::geometry::Point;
+use crate::scene::outgoing::timestamp;
+use crate::scene::request::Key;
+use crate::scene::time::Time;
 
 /// More than anyone reads, and few enough to copy between two solves.
 const MAX_LISTED: usize = 1000;
 
+/// A copy of the most valuable requests, each with the `Detail` that its kind of scene shows.
 #[derive(Debug)]
-pub(crate) struct ListedRequest {
-    pub(crate) serial: Serial,
-    pub submission: Submission,
-    pub value: f64,
-    /// Its `not_before`, until that has come.
-    pub opens: Option<Time>,
-    pub expires: Time,
-    /// The share of an imaging request that has been seen.
-    pub coverage: Option<f64>,
-    /// The parts that still pay.
-    pub remaining: Vec<Request>,
+pub(crate) struct Listing<Detail> {
+    pub requests: Vec<ListedRequest<Detail>>,
+    pub omitted: usize,
 }
 
-impl RequestBook {
-    /// The most valuable of those whose id or source holds the text, and how many more there are.
-    pub(crate) fn list(&self, text: &str) -> (Vec<ListedRequest>, usize) {
-        let is_sought = |live: &Live| {
-            live.submission.key.id.contains(text) || live.submission.key.source.contains(text)
-        };
-        let sought = self.live.iter().filter(|(_, live)| is_sought(live));
-        let mut found: Vec<_> = sought
-            .map(|(&serial, live)| (value(&live.submission), serial, live))
-            .collect();
-        found.sort_unstable_by(|one, other| other.0.total_cmp(&one.0).then(one.1.cmp(&other.1)));
-        let listed = found.iter().take(MAX_LISTED).map(|&(value, serial, live)| {
-            let parts = &live.submission.parts;
-            ListedRequest {
-                serial,
-                submission: live.submission.clone(),
-                value,
-                opens: live.opens,
-                expires: live.expires,
-                coverage: live.sweep.as_ref().map(|sweep| sweep.coverage()),
-                remaining: live
-                    .sweep
-                    .as_ref()
-                    .map_or_else(|| parts.clone(), |sweep| sweep.remaining(parts).collect()),
+#[derive(Debug)]
+pub(crate) struct ListedRequest<Detail> {
+    pub key: Key,
+    pub value: f64,
+    pub expires: Time,
+    pub detail: Detail,
+}
+
+/// Why a request is served or not.
+#[derive(Debug)]
+pub(crate) struct Explanation {
+    /// A word for programs.
+    pub state: &'static str,
+    /// A sentence for people.
+    pub reason: String,
+}
+
+impl<Progress: RequestProgress> RequestBook<Progress> {
+    /// The requests whose id or source holds the text, the most valuable first.
+    pub(crate) fn list<Detail>(
+        &self,
+        text: &str,
+        detail: impl Fn(&LiveRequest<Progress>) -> Detail,
+    ) -> Listing<Detail> {
+        let mut found = Vec::new();
+        for request in self.live.values() {
+            let key = &request.submission.key;
+            if key.id.contains(text) || key.source.contains(text) {
+                found.push((Progress::value(&request.submission.subject), request));
             }
-        });
-        (listed.collect(), found.len().saturating_sub(MAX_LISTED))
+        }
+        found.sort_by(|one, other| other.0.total_cmp(&one.0));
+        let listed = found
+            .iter()
+            .take(MAX_LISTED)
+            .map(|&(value, request)| ListedRequest {
+                key: request.submission.key.clone(),
+                value,
+                expires: request.expires,
+                detail: detail(request),
+            });
+        Listing {
+            requests: listed.collect(),
+            omitted: found.len().saturating_sub(MAX_LISTED),
+        }
     }
 }
 
-fn value(submission: &Submission) -> f64 {
-    submission.target.as_ref().map_or_else(
-        || submission.parts.iter().map(Request::value).sum(),
-        |target| target.value,
-    )
+impl<Detail> ListedRequest<Detail> {
+    /// The fields that the live page has for a request in any kind of scene.
+    pub(crate) fn json(
+        &self,
+        coverage: Option<f64>,
+        explanation: &Explanation,
+        outlines: &[Vec<Point>],
+    ) -> Value {
+        json!({
+            "id": self.key.id,
+            "stream": self.key.stream.name(),
+            "source": self.key.source,
+            "value": self.value,
+            "expires": timestamp(self.expires),
+            "coverage": coverage,
+            "state": explanation.state,
+            "reason": explanation.reason,
+            "outlines": outlines,
+        })
+    }
+}
+
+impl Explanation {
+    pub(crate) fn new(state: &'static str, reason: impl Into<String>) -> Self {
+        Self {
+            state,
+            reason: reason.into(),
+        }
+    }
 }

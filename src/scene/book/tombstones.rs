@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::scene::action::Key;
+use crate::scene::request::Key;
 use crate::scene::stored::Tombstone;
 
 /// For threats and for imaging: apart, so that a detector's many tracks do not crowd out a finished picture.
@@ -11,7 +11,7 @@ pub(crate) const MAX_TOMBSTONES: [usize; 2] = [2_000, 20_000];
 #[derive(Debug, Default)]
 pub(super) struct Tombstones {
     by_key: BTreeMap<Key, Tombstone>,
-    /// For each stream.
+    /// One map for each stream.
     by_number: [BTreeMap<u64, Key>; 2],
     pub next_number: u64,
 }
@@ -25,17 +25,14 @@ impl Tombstones {
     pub(super) fn insert(&mut self, key: Key, tombstone: Tombstone) -> Option<Key> {
         self.remove(&key);
         self.next_number = self.next_number.max(tombstone.number.saturating_add(1));
-        let (order, limit) = (
-            &mut self.by_number[key.stream as usize],
-            MAX_TOMBSTONES[key.stream as usize],
-        );
-        order.insert(tombstone.number, key.clone());
+        let stream = key.stream as usize;
+        let by_number = &mut self.by_number[stream];
+        by_number.insert(tombstone.number, key.clone());
         self.by_key.insert(key, tombstone);
-        let (_, oldest) = if order.len() > limit {
-            order.pop_first()?
-        } else {
+        if by_number.len() <= MAX_TOMBSTONES[stream] {
             return None;
-        };
+        }
+        let (_, oldest) = by_number.pop_first()?;
         self.by_key.remove(&oldest);
         Some(oldest)
     }

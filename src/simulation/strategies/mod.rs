@@ -6,13 +6,16 @@ mod reactive;
 mod tour;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use oapd_solver::Frame;
 use oapd_solver::internal::StepLimit;
 
 use super::camera::Camera;
 use super::scenario::Scenario;
-use crate::scene::{Action, Input, Time};
+use crate::scene::{Job, Scene, Time};
+use crate::tower::action::{Action, TowerAction};
+use crate::tower::input::Input;
 use crate::tower::planning::job::TowerOutcome;
 use crate::tower::scene::TowerScene;
 use crate::tower::settings::TowerSettings;
@@ -75,24 +78,22 @@ struct Oapd {
 impl Strategy for Oapd {
     fn step(&mut self, inputs: Vec<Input>, _: &[Camera], now: Time) -> Moves {
         let (mut actions, mut commands, mut moves) = (Vec::new(), Vec::new(), Vec::new());
-        for input in self
-            .solved
-            .take()
-            .map(Input::Solved)
-            .into_iter()
-            .chain(inputs)
-        {
+        if let Some(outcome) = self.solved.take() {
+            self.scene
+                .finish(*outcome, Duration::ZERO, now, &mut actions);
+        }
+        for input in inputs {
             self.scene.handle(input, now, &mut actions);
         }
         self.scene.advance(now, &mut actions);
         for action in actions {
             match action {
                 Action::Solve(job) => {
-                    self.solved = Some(Box::new(job.run(StepLimit(STEPS_A_SOLVE))))
+                    self.solved = Some(Box::new(job.run(&mut StepLimit(STEPS_A_SOLVE))))
                 }
-                Action::Command(command) => commands.push(command.camera),
+                Action::Own(TowerAction::Command(command)) => commands.push(command.camera),
                 // It follows its commands, and also gives each frame's resolution.
-                Action::Plan(plan) => {
+                Action::Own(TowerAction::Plan(plan)) => {
                     moves.extend(plan.solution.frames.into_iter().filter_map(|frame| {
                         let camera = self.settings.camera_named(&frame.camera)?;
                         commands.contains(&camera).then_some((camera, frame))

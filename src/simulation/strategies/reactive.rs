@@ -8,8 +8,9 @@ use oapd_solver::{Frame, Problem, Request};
 
 use super::{Moves, Strategy};
 use crate::geometry::RectExt;
-use crate::scene::{Input, Submission, Time, after};
+use crate::scene::{Time, after};
 use crate::simulation::camera::Camera;
+use crate::tower::input::{Input, Submission};
 use crate::tower::settings::TowerSettings;
 
 pub(super) struct Reactive {
@@ -66,7 +67,7 @@ impl Strategy for Reactive {
 }
 
 fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
-    let (x, y) = submission.velocity.unwrap_or_default();
+    let (x, y) = submission.subject.velocity.unwrap_or_default();
     let lead = |part: Request| {
         let arrival = |camera: &Camera| {
             camera.arrival(&camera.settings.model.facing(part.rect.centre()), now)
@@ -76,7 +77,7 @@ fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
         ahead.rect = ahead.rect.shifted((x * seconds, y * seconds));
         ahead
     };
-    submission.parts.into_iter().map(lead).collect()
+    submission.subject.parts.into_iter().map(lead).collect()
 }
 
 impl Round<'_> {

@@ -6,8 +6,9 @@ use oapd_solver::Frame;
 
 use super::{Moves, Strategy};
 use crate::geometry::Rect;
-use crate::scene::{Input, Time, after};
+use crate::scene::{Time, after};
 use crate::simulation::camera::Camera;
+use crate::tower::input::Input;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 
 const STAY: Duration = Duration::from_secs(5);

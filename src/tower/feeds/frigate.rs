@@ -9,7 +9,7 @@ use crate::geometry::{Point, Rect, RectExt, angle};
 use crate::scene::incoming::read_id;
 use crate::text::{Document, Fields, InputError, Object, Result, Value};
 use crate::tower::optics::Projection;
-use crate::tower::settings::Plane;
+use crate::tower::plane::Plane;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frigate {

@@ -13,10 +13,10 @@ pub(crate) use frigate::Frigate;
 use oapd_solver::internal::RequestExt;
 use oapd_solver::{Request, Worth};
 
-use super::settings::Plane;
+use super::input::{Entry, Input, Submission, TowerSubject};
+use super::plane::Plane;
 use crate::geometry::Rect;
-use crate::scene::incoming::Entry;
-use crate::scene::{Channel, Input, Key, Stream, Submission, Time, incoming};
+use crate::scene::{Channel, Key, Stream, Time, incoming, matches};
 use crate::text;
 use crate::text::{InputError, Result};
 
@@ -62,14 +62,15 @@ struct Sighting {
 }
 
 impl Feed {
-    pub(crate) fn filters(&self) -> Vec<String> {
+    pub(crate) fn filters(&self) -> Vec<&str> {
         match &self.format {
-            Format::Frigate(frigate) => vec![
-                frigate.events_topic.clone(),
-                frigate.available_topic.clone(),
-            ],
-            Format::Cot(cot) => vec![cot.filter.clone()],
+            Format::Frigate(frigate) => vec![&frigate.events_topic, &frigate.available_topic],
+            Format::Cot(cot) => vec![&cot.filter],
         }
+    }
+
+    pub(crate) fn listens_to(&self, topic: &str) -> bool {
+        self.filters().iter().any(|filter| matches(filter, topic))
     }
 
     /// `None` for a message that is sound but none of this feed's business.
@@ -132,17 +133,12 @@ impl Sighting {
         let Self {
             time, ttl, expires, ..
         } = self;
+        let subject = TowerSubject::still(vec![request]);
         Ok(Submission {
-            target: None,
-            key,
-            parts: vec![request],
             time,
-            not_before: None,
             ttl,
             expires,
-            coverage: None,
-            velocity: None,
-            save: false,
+            ..Submission::new(key, subject)
         })
     }
 }

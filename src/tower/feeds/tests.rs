@@ -26,10 +26,10 @@ fn configure(scene: &str, feed: &str) -> std::result::Result<Config, String> {
 
 fn read(scene: &str, feed: &str, payload: &str) -> Option<Entry> {
     let config = configure(scene, feed).unwrap();
-    config.devices[0].feeds[0].read(
+    config.towers[0].feeds[0].read(
         "frigate/events",
         Ok(payload.as_bytes()),
-        &config.scenes[0].plane,
+        &config.towers[0].plane,
     )
 }
 
@@ -43,7 +43,7 @@ fn threat(entry: Option<Entry>) -> Submission {
 
 #[track_caller]
 fn assert_centre(entry: Option<Entry>, (x, y): (f64, f64)) {
-    let centre = threat(entry).parts[0].rect.centre();
+    let centre = threat(entry).subject.parts[0].rect.centre();
     assert!((centre.0 - x).hypot(centre.1 - y) < 0.01, "{centre:?}");
 }
 
@@ -76,6 +76,7 @@ fn a_box_across_north_stays_one_small_rectangle() {
         &format!("{FRIGATE}{NORTH}"),
         &object("new", json!({})),
     ))
+    .subject
     .parts[0]
         .rect;
     let side = 2.0 * (10.0_f64 / 500.0).atan().to_degrees();
@@ -97,7 +98,9 @@ fn four_point_pairs_give_the_same_map_as_the_view_they_came_from() {
     for (scene, view) in views {
         let centre = |feed: &str, [x, y]: [i32; 2]| {
             let event = object("update", json!({"box": [x, y, x, y]}));
-            threat(read(scene, &format!("{FRIGATE}{feed}"), &event)).parts[0]
+            threat(read(scene, &format!("{FRIGATE}{feed}"), &event))
+                .subject
+                .parts[0]
                 .rect
                 .centre()
         };
@@ -141,7 +144,10 @@ fn frigate_objects_are_worth_their_label_times_their_score() {
         format!("{FRIGATE}{NORTH}min_score = 0.4\nvalues = [{{ label = 'car', value = 6 }}]");
     let hear = |kind, changes| read(PANORAMA, &feed, &object(kind, changes));
     assert_eq!(
-        threat(hear("new", json!({"box": [-8, -3, 20, 20]}))).parts[0].worth,
+        threat(hear("new", json!({"box": [-8, -3, 20, 20]})))
+            .subject
+            .parts[0]
+            .worth,
         Worth::Value(3.0)
     );
     assert!(
@@ -180,8 +186,8 @@ fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
     let wide = hear("lat='0' lon='0.001' ce='25'");
     assert_eq!(
         (
-            wide.parts[0].rect.width,
-            wide.parts[0].rect.centre().0.round()
+            wide.subject.parts[0].rect.width,
+            wide.subject.parts[0].rect.centre().0.round()
         ),
         (50.0, 111.0)
     );
@@ -190,7 +196,9 @@ fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
         119_876
     );
     assert_eq!(
-        hear("lat='0' lon='0' ce='9999999.0'").parts[0].rect.width,
+        hear("lat='0' lon='0' ce='9999999.0'").subject.parts[0]
+            .rect
+            .width,
         10.0
     );
 }
@@ -212,7 +220,7 @@ fn the_longest_type_decides_and_what_is_not_wanted_is_withdrawn() {
     let hear = |kind, point| read(GROUND, &feed, &track(kind, point));
     let here = "lat='0' lon='0'";
     assert_eq!(
-        threat(hear("a-h-S-X", here)).parts[0].worth,
+        threat(hear("a-h-S-X", here)).subject.parts[0].worth,
         Worth::Value(2.0)
     );
     assert!(is_cancel(hear("a-f-S-C-L", here)) && is_cancel(hear("a-h-A", here)));

@@ -1,10 +1,11 @@
-//! Topics, and each message format to and from control's types.
+//! A tower scene's messages, in and out.
 
 pub(crate) mod home_assistant;
+pub(crate) mod incoming;
 pub(crate) mod outgoing;
+pub(crate) mod overview;
 pub(crate) mod page;
-pub(crate) mod places;
+mod places;
+pub(crate) mod schemas;
 #[cfg(test)]
 mod tests;
-
-pub(crate) const MAX_MESSAGE_BYTES: usize = 1 << 20;

@@ -1,26 +1,22 @@
-//! A scene's actions as JSON. The comments on the types become the descriptions in their schemas.
+//! A tower scene's actions as messages. The comments on the types become the descriptions in their schemas.
 
-use chrono::SecondsFormat;
 use oapd_solver::Frame;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::geometry::Rect;
-use crate::orbit::messages::outgoing::{Image, capped, image};
-use crate::scene;
-use crate::scene::{Change, Rejection, Stream, Time};
-use crate::tower::driver;
+use crate::scene::outgoing::{Timestamp, timestamp};
+use crate::scene::{Channel, Delivery, Durability, Payload, Publication, outgoing};
+use crate::tower::action::TowerAction;
+use crate::tower::driver::CameraStatus;
+use crate::tower::event::{Event, Picture, TowerChange};
+use crate::tower::plan::{CameraCommand, TowerPlan};
 use crate::tower::settings::TowerSettings;
-
-/// RFC 3339, in UTC.
-#[derive(Default, Serialize, JsonSchema)]
-#[schemars(extend("format" = "date-time"))]
-pub(crate) struct Timestamp(String);
 
 /// Where one camera is to point. Angles are degrees.
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct Command<'a> {
+pub(crate) struct CommandMessage<'a> {
     id: String,
     scene: &'a str,
     pub camera: &'a str,
@@ -54,7 +50,7 @@ struct Shape {
 
 /// The frames now commanded in a tower scene, and how good they are.
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct Plan<'a> {
+pub(crate) struct PlanMessage<'a> {
     pub sequence: u64,
     pub issued: Timestamp,
     #[schemars(extend("enum" = ["optimal", "within_gap", "deadline", "held"]))]
@@ -81,53 +77,24 @@ struct CameraFrame<'a> {
     shape: Shape,
 }
 
-/// A change in a request's status.
-#[derive(Default, Serialize, JsonSchema)]
-pub(crate) struct Event<'a> {
-    /// Null if it could not be read.
-    id: Option<&'a str>,
-    #[schemars(extend("enum" = ["threats", "imaging", "cameras", "satellites"]))]
-    stream: &'a str,
-    source: &'a str,
-    #[schemars(extend("enum" = ["accepted", "rejected", "scheduled", "completed", "expired", "cancelled"]))]
-    status: &'a str,
-    reason: Option<&'a str>,
-    time: Timestamp,
-    /// The share that was imaged, or that the commands will image.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    coverage: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pictures: Option<Vec<Picture<'a>>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pictures_omitted: Option<usize>,
-    /// The ids of a scheduled request's satellite commands.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    commands: Option<Vec<&'a str>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    commands_omitted: Option<usize>,
-}
-
 #[derive(Serialize, JsonSchema)]
-#[serde(untagged)]
-enum Picture<'a> {
-    Camera {
-        camera: &'a str,
-        frame: Shape,
-        from: Timestamp,
-        to: Timestamp,
-        /// Where its snapshot was saved.
-        #[serde(skip_serializing_if = "Option::is_none")]
-        file: Option<&'a str>,
-        /// Why it was not.
-        #[serde(skip_serializing_if = "Option::is_none")]
-        error: Option<&'a str>,
-    },
-    Satellite(Image<'a>),
+#[schemars(inline)]
+pub(crate) struct CameraPicture<'a> {
+    camera: &'a str,
+    frame: Shape,
+    from: Timestamp,
+    to: Timestamp,
+    /// Where its snapshot was saved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+    /// Why it was not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'a str>,
 }
 
 /// Whether a camera can be used.
 #[derive(Serialize, JsonSchema)]
-pub(crate) struct CameraStatus<'a> {
+pub(crate) struct CameraStatusMessage<'a> {
     #[schemars(extend("enum" = ["online", "held", "offline"]))]
     state: &'a str,
     online: bool,
@@ -136,16 +103,9 @@ pub(crate) struct CameraStatus<'a> {
     reason: Option<&'a str>,
 }
 
-/// Whether an instance is connected to the broker.
-#[derive(Serialize, JsonSchema)]
-pub(crate) struct Status {
-    online: bool,
-    version: &'static str,
-}
-
-pub(crate) fn command(command: &scene::Command, scene: &TowerSettings) -> Value {
+pub(crate) fn command(command: &CameraCommand, scene: &TowerSettings) -> Value {
     let camera = scene.cameras[command.camera].id();
-    json!(Command {
+    json!(CommandMessage {
         id: format!("{}-{}-{camera}", scene.id, command.plan),
         scene: &scene.id,
         camera,
@@ -160,10 +120,10 @@ pub(crate) fn command(command: &scene::Command, scene: &TowerSettings) -> Value 
     })
 }
 
-pub(crate) fn plan(plan: &scene::Plan) -> Value {
+pub(crate) fn plan(plan: &TowerPlan) -> Value {
     let solution = &plan.solution;
     let frames = solution.frames.iter();
-    json!(Plan {
+    json!(PlanMessage {
         sequence: plan.sequence,
         issued: timestamp(plan.issued),
         status: plan.status.name(),
@@ -184,77 +144,55 @@ pub(crate) fn plan(plan: &scene::Plan) -> Value {
     })
 }
 
-pub(crate) fn event(event: &scene::Event) -> Value {
-    let (status, reason) = match &event.change {
-        Change::Accepted => ("accepted", None),
-        Change::Waiting { reason } => ("accepted", Some(*reason)),
-        Change::Scheduled | Change::Commanded { .. } => ("scheduled", None),
-        Change::Completed { .. } | Change::Imaged { .. } => ("completed", None),
-        Change::Expired { reason } => ("expired", Some(reason.as_str())),
-        Change::Cancelled => ("cancelled", None),
-    };
-    let (key, time) = (&event.key, timestamp(event.time));
-    let (id, stream, source) = (Some(&*key.id), key.stream.name(), &*key.source);
-    let plain = Event {
-        id,
-        stream,
-        source,
-        status,
-        reason,
-        time,
-        ..Event::default()
-    };
-    json!(match &event.change {
-        Change::Completed {
+pub(crate) fn event(event: &Event) -> Publication<'static> {
+    outgoing::event(event, |change, message| match change {
+        TowerChange::Scheduled => message.status = "scheduled",
+        TowerChange::Completed {
             coverage,
             pictures,
             pictures_omitted,
-        } => Event {
-            coverage: Some(*coverage),
-            pictures: Some(pictures.iter().map(picture).collect()),
-            pictures_omitted: Some(*pictures_omitted).filter(|&count| count > 0),
-            ..plain
-        },
-        Change::Commanded { commands, coverage } => {
-            let (commands, commands_omitted) = capped(commands, String::as_str);
-            Event {
-                coverage: Some(*coverage),
-                commands: Some(commands),
-                commands_omitted,
-                ..plain
-            }
+        } => {
+            message.status = "completed";
+            message.coverage = Some(*coverage);
+            message.pictures = Some(pictures.iter().map(picture).collect());
+            message.pictures_omitted = Some(*pictures_omitted).filter(|&count| count > 0);
         }
-        Change::Imaged { coverage, images } => {
-            let (pictures, pictures_omitted) = capped(images, |one| Picture::Satellite(image(one)));
-            Event {
-                coverage: Some(*coverage),
-                pictures: Some(pictures),
-                pictures_omitted,
-                ..plain
-            }
-        }
-        _ => plain,
     })
 }
 
-/// `equipment` stands as the stream of a message that was no request.
-pub(crate) fn rejection(rejection: &Rejection, equipment: &str, time: Time) -> Value {
-    json!(Event {
-        id: rejection.id.as_deref(),
-        stream: rejection
-            .stream
-            .map_or(equipment, |stream| Stream::name(stream)),
-        source: &rejection.source,
-        status: "rejected",
-        reason: Some(&rejection.reason),
-        time: timestamp(time),
-        ..Event::default()
-    })
+/// Commands and plans do not wait for the disk: a camera must not be late for its target.
+pub(crate) fn publications<'a>(
+    action: &TowerAction,
+    scene: &'a TowerSettings,
+) -> Vec<Publication<'a>> {
+    match action {
+        TowerAction::Command(camera_command) => vec![Publication {
+            channel: Channel::Command {
+                camera: scene.cameras[camera_command.camera].id(),
+            },
+            payload: Payload::Json(command(camera_command, scene)),
+            delivery: Delivery::Command,
+            durability: Durability {
+                waits_for_disk: false,
+                is_noted: true,
+            },
+        }],
+        TowerAction::Plan(decided) => vec![Publication {
+            channel: Channel::Plan,
+            payload: Payload::Json(plan(decided)),
+            delivery: Delivery::State,
+            durability: Durability {
+                waits_for_disk: false,
+                is_noted: false,
+            },
+        }],
+        TowerAction::Refuse { .. } | TowerAction::Capture { .. } => Vec::new(),
+    }
 }
 
-pub(crate) fn camera_status(status: &driver::CameraStatus) -> Value {
+pub(crate) fn camera_status(status: &CameraStatus) -> Value {
     let reason = status.failure.as_deref();
-    json!(CameraStatus {
+    json!(CameraStatusMessage {
         state: status.health().name(),
         online: reason.is_none(),
         held: status.held,
@@ -262,14 +200,7 @@ pub(crate) fn camera_status(status: &driver::CameraStatus) -> Value {
     })
 }
 
-pub(crate) fn status(online: bool) -> Value {
-    json!(Status {
-        online,
-        version: env!("CARGO_PKG_VERSION")
-    })
-}
-
-fn picture(picture: &scene::Picture) -> Picture<'_> {
+fn picture(picture: &Picture) -> CameraPicture<'_> {
     let Frame {
         camera,
         rect,
@@ -280,7 +211,7 @@ fn picture(picture: &scene::Picture) -> Picture<'_> {
         .file
         .as_ref()
         .map(|saved| saved.as_deref().map_err(String::as_str));
-    Picture::Camera {
+    CameraPicture {
         camera,
         frame: shape(*rect, *resolution),
         from: timestamp(picture.from),
@@ -305,15 +236,5 @@ fn shape(
         width,
         height,
         resolution,
-    }
-}
-
-pub(crate) fn timestamp(time: Time) -> Timestamp {
-    Timestamp(time.to_rfc3339_opts(SecondsFormat::Millis, true))
-}
-
-impl From<Timestamp> for String {
-    fn from(timestamp: Timestamp) -> Self {
-        timestamp.0
     }
 }

@@ -3,8 +3,10 @@ use oapd_solver::internal::RequestExt;
 use serde_json::{Value, json};
 
 use crate::geometry::{LatLon, LocalPlane, Rect, RectExt};
-use crate::scene::{Channel, Input, Stream, Submission, Topic, incoming};
-use crate::tower::settings::{Plane, TowerSettings};
+use crate::scene::{Channel, Stream, Topic};
+use crate::tower::input::{Input, Submission};
+use crate::tower::plane::Plane;
+use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
 
 const IMAGING: Channel = Channel::Requests {
@@ -14,7 +16,7 @@ const IMAGING: Channel = Channel::Requests {
 
 /// The reason for each entry's rejection, or `None` where it is taken.
 fn verdicts(channel: Channel, payload: &str) -> Vec<Option<String>> {
-    let entries = incoming::read(channel, payload.as_bytes(), &settings(1));
+    let entries = crate::tower::messages::incoming::read(channel, payload.as_bytes(), &settings(1));
     entries
         .into_iter()
         .map(|entry| entry.err().map(|rejection| rejection.reason))
@@ -103,7 +105,7 @@ fn on_ground(message: &Value) -> Vec<Result<Submission, String>> {
         origin: Some(LocalPlane::at(LatLon { lat: 0.0, lon: 0.0 })),
         point_size: 10.0,
     };
-    let entries = incoming::read(
+    let entries = crate::tower::messages::incoming::read(
         THREATS,
         message.to_string().as_bytes(),
         &TowerSettings {
@@ -137,6 +139,7 @@ fn a_point_is_a_square_of_the_scenes_size_unless_it_gives_its_own() {
         let rect = on_ground(&feature("Point", json!([0.001, 0]), properties))
             .remove(0)
             .unwrap()
+            .subject
             .parts[0]
             .rect;
         assert!(
@@ -162,6 +165,7 @@ fn a_polygon_is_worth_its_own_area_and_its_hole_nothing() {
         let parts = on_ground(&feature("Polygon", json!([outer, hole]), properties))
             .remove(0)
             .unwrap()
+            .subject
             .parts;
         assert!((parts.iter().map(Request::value).sum::<f64>() / worth - 1.0).abs() < 1e-4);
         assert!(parts.iter().all(|part| {
@@ -190,7 +194,10 @@ fn a_bad_feature_is_rejected_alone_with_the_cause() {
         ),
     ];
     let mut read = on_ground(&json!({"type": "FeatureCollection", "features": features}));
-    assert_eq!(read.pop().unwrap().unwrap().velocity, Some((1.0, -2.0)));
+    assert_eq!(
+        read.pop().unwrap().unwrap().subject.velocity,
+        Some((1.0, -2.0))
+    );
     for (entry, cause) in read.into_iter().zip([
         "200 km",
         "no area",

@@ -36,17 +36,9 @@ pub(crate) fn limit_to_possible(parts: &mut [Request], scene: &TowerSettings) {
                 .map(move |size| (camera, size))
         });
         let covering = sizes.filter(|(camera, size)| {
-            let covers = |centres: &Rect| {
-                let swept = Rect::centred(
-                    centres.centre(),
-                    centres.width + size.width,
-                    centres.height + size.height,
-                );
-                swept.holds(part.rect.centre(), scene.plane.wrap())
-            };
-            camera
-                .reach_of(size)
-                .is_none_or(|reach| reach.iter().any(covers))
+            camera.can_cover(size, |covered| {
+                covered.holds(part.rect.centre(), scene.plane.wrap())
+            })
         });
         let finest = covering.map(|(_, size)| fineness(size)).reduce(f64::min);
         part.resolution = Some(finest.map_or(wanted, |finest| finest.max(wanted)));

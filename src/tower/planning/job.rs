@@ -8,11 +8,12 @@ use oapd_solver::{Cutoff, Frame, Problem, ProblemError, Request, Solution, Solve
 
 use super::{assignment, closeup, lead};
 use crate::geometry::RectExt;
-use crate::scene::{PlanStatus, Serial};
+use crate::scene::{Job, Serial};
 use crate::tower::optics::{Breach, Pose};
+use crate::tower::plan::PlanStatus;
 use crate::tower::policy::demand::Demand;
 use crate::tower::policy::earnings::{EarningsTable, Frames};
-use crate::tower::policy::moves::{Candidate, MovePolicy};
+use crate::tower::policy::move_policy::{Candidate, MovePolicy};
 use crate::tower::settings::TowerSettings;
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
@@ -44,8 +45,6 @@ pub(crate) struct TowerJob {
 pub(crate) struct TowerOutcome {
     pub solver: Solver,
     pub decision: Result<Decision, ProblemError>,
-    /// Whoever ran the job measures this.
-    pub solve_time: Duration,
 }
 
 impl TowerOutcome {
@@ -62,7 +61,7 @@ pub(crate) struct Decision {
     pub status: PlanStatus,
     pub solution: Solution,
     pub coverage: f64,
-    pub orders: Vec<Placement>,
+    pub placements: Vec<Placement>,
 }
 
 /// What one camera is to do.
@@ -77,8 +76,10 @@ pub(crate) struct Placement {
     pub imaging: Vec<Serial>,
 }
 
-impl TowerJob {
-    pub(crate) fn run(mut self, cutoff: impl Cutoff) -> TowerOutcome {
+impl Job for TowerJob {
+    type Outcome = TowerOutcome;
+
+    fn run(mut self, cutoff: &mut dyn Cutoff) -> TowerOutcome {
         lead::advance(&mut self.demand, &self.cameras, &self.settings);
         let problem = self.settings.problem(
             std::mem::take(&mut self.demand.requests),
@@ -92,26 +93,27 @@ impl TowerJob {
         self.solver.start_from(&current);
         let decision = self
             .solver
-            .solve(&problem, cutoff)
+            .solve(&problem, |progress| cutoff.should_stop(progress))
             .map(|solution| self.decide(&problem, solution));
         TowerOutcome {
             solver: self.solver,
             decision,
-            solve_time: Duration::ZERO,
         }
     }
+}
 
+impl TowerJob {
     fn decide(&self, problem: &Problem, best: Solution) -> Decision {
-        let mut orders: Vec<Placement> = self
+        let mut placements: Vec<Placement> = self
             .cameras
             .iter()
             .zip(self.moves(problem, &best))
             .map(|(camera, to)| self.guarded(camera, to))
             .collect();
-        let commanded = self.cameras.iter().zip(&orders);
+        let commanded = self.cameras.iter().zip(&placements);
         let frames: Vec<Option<&Frame>> = commanded
-            .map(|(camera, order)| {
-                order
+            .map(|(camera, placement)| {
+                placement
                     .move_to
                     .as_ref()
                     .map(|to| &to.0)
@@ -120,18 +122,18 @@ impl TowerJob {
             .collect();
         let table = EarningsTable::new(problem, |index| problem.requests[index].rect, &frames);
         let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
-        for (order, under) in orders.iter_mut().zip(&table.under) {
+        for (placement, under) in placements.iter_mut().zip(&table.under) {
             for &index in under {
                 let serials = if problem.requests[index].is_swept() {
-                    &mut order.imaging
+                    &mut placement.imaging
                 } else {
-                    &mut order.threats
+                    &mut placement.threats
                 };
                 serials.push(self.demand.claims[index].owner);
             }
-            order.threats.sort_unstable();
-            order.threats.dedup();
-            order.imaging.dedup();
+            placement.threats.sort_unstable();
+            placement.threats.dedup();
+            placement.imaging.dedup();
         }
         let reward = table.earnings(Frames::MAX, 0);
         let offered: f64 = problem.requests.iter().map(Request::value).sum();
@@ -154,7 +156,7 @@ impl TowerJob {
                 1.0
             },
             solution,
-            orders,
+            placements,
         }
     }
 

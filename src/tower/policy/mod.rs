@@ -2,7 +2,7 @@
 
 pub(crate) mod demand;
 pub(crate) mod earnings;
-pub(crate) mod moves;
+pub(crate) mod move_policy;
 mod patrol;
 pub(crate) mod sweep;
 pub(crate) mod track;

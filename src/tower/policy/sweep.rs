@@ -5,7 +5,7 @@ use oapd_solver::{Request, Worth};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Change, Picture};
+use crate::tower::event::{Picture, TowerChange};
 
 /// Keeps a `completed` event well under the size of one message.
 const MAX_PICTURES: usize = 2000;
@@ -31,7 +31,7 @@ pub(crate) struct Seen {
 }
 
 impl Sweep {
-    pub(crate) fn new(parts: &[Request]) -> Self {
+    fn new(parts: &[Request]) -> Self {
         // A polygon fills some of its rectangles only in part, and their values tell how much.
         let weight: fn(&Request) -> f64 = if parts.iter().all(|part| part.value() > 0.0) {
             Request::value
@@ -135,9 +135,9 @@ impl Sweep {
     }
 
     /// The `completed` event, once this much is covered.
-    pub(crate) fn completion(&self, wanted: f64) -> Option<Change> {
+    pub(crate) fn completion(&self, wanted: f64) -> Option<TowerChange> {
         let coverage = self.coverage();
-        (!self.pictures.is_empty() && coverage >= wanted - SLIVER).then(|| Change::Completed {
+        (!self.pictures.is_empty() && coverage >= wanted - SLIVER).then(|| TowerChange::Completed {
             coverage,
             pictures: self.pictures.clone(),
             pictures_omitted: self.pictures_omitted,

@@ -18,8 +18,6 @@ const PATROL_PERIOD: Duration = Duration::from_millis(500);
 
 #[derive(Debug, Default)]
 pub(crate) struct Track {
-    /// When it was where its last report says.
-    pub observed: Time,
     /// The last decision left a frame on it.
     pub framed: bool,
     /// Its bounds when a frame was put on it, or when it last went further than jitter explains.
@@ -30,17 +28,11 @@ pub(crate) struct Track {
 }
 
 impl Track {
-    pub(crate) fn observed_at(observed: Time) -> Self {
-        Self {
-            observed,
-            ..Self::default()
-        }
-    }
-
-    /// Adds its rectangles as they are now.
+    /// Adds its rectangles as they are now. They were at `parts` when it was `observed`.
     pub(crate) fn offer(
         &mut self,
         parts: &[Request],
+        observed: Time,
         claim: Claim,
         moment: Moment,
         demand: &mut Demand,
@@ -48,7 +40,7 @@ impl Track {
         let Moment { now, scene, .. } = moment;
         let shift = travelled(
             claim.velocity.unwrap_or_default(),
-            (now - self.observed).as_seconds_f64(),
+            (now - observed).as_seconds_f64(),
         );
         let parts = parts
             .iter()

@@ -1,63 +1,86 @@
 //! The state machine of one plane and the cameras over it.
 
-pub(crate) mod overview;
-mod persist;
+mod replan;
+mod requests;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
 use oapd_solver::Solver;
 use oapd_solver::internal::solver_with_gap;
+use requests::TowerRequests;
 
+use super::action::{Action, TowerAction};
 use super::camera::Camera;
 use super::driver::CameraStatus;
+use super::event::{Event, TowerChange};
+use super::input::{Entry, Input, TowerInput, TowerSubject};
+use super::messages::overview::{CameraOverview, TowerOverview};
+use super::messages::{incoming, outgoing, page};
+use super::plan::TowerPlan;
 use super::planning::closeup;
-use super::planning::job::{Placement, TowerJob, TowerOutcome};
-use super::policy::demand::{Moment, View};
+use super::planning::job::{TowerJob, TowerOutcome};
 use super::settings::TowerSettings;
-use crate::scene::{Action, Command, Input, Plan, PlanStatus, RequestBook, Stream, Time, after};
+use super::state::{Datum, TowerState};
+use crate::scene::{
+    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, Time,
+    after,
+};
+use crate::text::InputError;
 
-/// A driver should drop a command that took longer than this to reach it.
-const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
+/// Commands do not wait for the disk, so the last plans before a crash may have gone out and never been stored.
+const SEQUENCE_GAP: u64 = 1000;
+const WAIT_FOR_CAMERAS: Duration = Duration::from_secs(3);
 
-/// What the job that is out was made from.
-#[derive(Clone, Copy, Debug)]
-struct Pending {
-    started: Time,
-    requests: usize,
-    /// The requests changed or the broker came back, so a plan is due even if it reads the same.
-    announce: bool,
-}
-
-#[derive(Debug)]
 pub(crate) struct TowerScene {
     settings: Arc<TowerSettings>,
-    requests: RequestBook,
+    requests: TowerRequests,
     cameras: Vec<Camera>,
     /// Kept between jobs for its warm start.
     solver: Solver,
-    pending: Option<Pending>,
-    plan: Option<Plan>,
-    /// Of the last plan, which may have been made before a restart.
+    pending: Option<PendingJob>,
+    plan: Option<TowerPlan>,
+    /// The number of the last plan, which may have been made before a restart.
     sequence: u64,
     /// Something other than the requests calls for a solve.
     stale: bool,
+    /// The next plan is published even if it reads like the last.
     announce: bool,
     disconnected: bool,
     /// When a move that `min_hold` put off may be made.
     reconsider: Option<Time>,
     /// When threats will have moved or gained weight.
     refresh: Option<Time>,
-    /// After a restart, or the first camera to connect would be sent to another's frame.
+    /// A restarted scene waits, or the first camera to connect would be sent to another's frame.
     awaits_cameras_until: Option<Time>,
 }
 
-impl TowerScene {
-    pub(crate) fn new(settings: Arc<TowerSettings>) -> Self {
+/// What the job that is out was made from.
+#[derive(Clone, Copy, Debug)]
+struct PendingJob {
+    started: Time,
+    requests: usize,
+    /// The requests changed or the broker came back, so a plan is due even if it reads the same.
+    announce: bool,
+}
+
+impl Scene for TowerScene {
+    const KIND: &'static str = "tower";
+
+    type Settings = TowerSettings;
+    type Subject = TowerSubject;
+    type Input = TowerInput;
+    type Change = TowerChange;
+    type Action = TowerAction;
+    type Job = TowerJob;
+    type State = TowerState;
+
+    fn new(settings: Arc<TowerSettings>) -> Self {
         Self {
             cameras: settings.cameras.iter().map(Camera::new).collect(),
-            requests: RequestBook::new(settings.areas.len()),
+            requests: TowerRequests::new(settings.areas.len()),
             solver: solver_with_gap(settings.gap),
             settings,
             pending: None,
@@ -72,12 +95,191 @@ impl TowerScene {
         }
     }
 
-    pub(crate) fn live_requests(&self, stream: Stream) -> usize {
-        self.requests.count(stream)
+    fn info(&self) -> SceneInfo {
+        let settings = &self.settings;
+        SceneInfo {
+            id: settings.id.clone(),
+            kind: settings.plane.name(),
+            budget: settings.budget,
+            equipment_name: "cameras",
+            equipment_ids: settings
+                .cameras
+                .iter()
+                .map(|camera| camera.id().into())
+                .collect(),
+            channels: &[
+                Channel::State { camera: "+" },
+                Channel::Control { camera: "+" },
+            ],
+            feed_filters: settings
+                .feeds
+                .iter()
+                .flat_map(|feed| feed.filters())
+                .map(Into::into)
+                .collect(),
+            watched_files: Vec::new(),
+        }
     }
 
-    pub(crate) fn is_online(&self, camera: usize) -> bool {
-        self.cameras[camera].failure().is_none()
+    fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
+        match input {
+            Input::Submit(mut submission) => {
+                if submission.key.stream == Stream::Imaging {
+                    closeup::limit_to_possible(&mut submission.subject.parts, &self.settings);
+                }
+                self.requests.submit(submission, now, actions);
+            }
+            Input::Cancel { key, time } => self.requests.book.cancel(&key, time, now, actions),
+            Input::CancelSource { stream, source } => self
+                .requests
+                .book
+                .cancel_source(stream, source, now, actions),
+            Input::Disconnected => self.disconnected = true,
+            Input::Connected { undelivered } => {
+                for camera in undelivered {
+                    self.cameras[camera].miss_command();
+                }
+                self.disconnected = false;
+                self.announce = true;
+            }
+            Input::Retained(input) if self.has_heard(&input) => actions.push(Action::Superseded),
+            Input::Retained(input) => self.handle(*input, now, actions),
+            Input::Interrupted => self.cameras.iter_mut().for_each(Camera::miss_command),
+            Input::ClockStepped { milliseconds } => {
+                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
+            }
+            Input::Own(input) => self.stale |= self.cameras[input.camera()].handle(input, now),
+        }
+    }
+
+    fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
+        for camera in 0..self.cameras.len() {
+            self.stale |= self.cameras[camera].advance(now);
+            self.take_pictures(camera, now, actions);
+        }
+        self.requests.book.advance(now, actions);
+        self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
+        self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
+        let expects_camera = self
+            .cameras
+            .iter()
+            .any(|camera| camera.is_expected(self.disconnected));
+        self.awaits_cameras_until
+            .take_if(|until| *until <= now || !expects_camera);
+
+        let is_free = self.pending.is_none() && self.awaits_cameras_until.is_none();
+        let can_command = self
+            .cameras
+            .iter()
+            .any(|camera| camera.is_in_touch(self.disconnected));
+        if self.needs_solve() && is_free && can_command {
+            actions.push(Action::Solve(Box::new(self.start_job(now))));
+        }
+        self.next_timer()
+    }
+
+    fn finish(
+        &mut self,
+        outcome: TowerOutcome,
+        solve_time: Duration,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) {
+        self.solver = outcome.solver;
+        if let Some(pending) = self.pending.take()
+            && let Ok(decision) = outcome.decision
+        {
+            self.apply(decision, pending, solve_time, now, actions);
+        }
+    }
+
+    fn needs_solve(&self) -> bool {
+        self.stale || self.announce || self.requests.book.changed
+    }
+
+    fn live_requests(&self, stream: Stream) -> usize {
+        self.requests.book.count(stream)
+    }
+
+    fn restore(
+        &mut self,
+        stored: &StoredScene,
+        now: Time,
+        actions: &mut Vec<Action>,
+    ) -> serde_json::Result<()> {
+        let state: Option<TowerState> = stored.state_of_kind(Self::KIND)?;
+        let fits = state
+            .as_ref()
+            .is_some_and(|state| state.plane == Datum::from(&self.settings.plane));
+        if let Some(state) = state {
+            self.restore_state(state, fits, stored.saved.unwrap_or(now).max(now));
+        }
+        if fits {
+            self.requests.book.restore(&stored.records, now)?;
+        } else {
+            self.requests
+                .book
+                .restore_unfit(&stored.records, now, actions)?;
+        }
+        if let Some(step) = stored.step_back(now) {
+            self.step_clock(step, now);
+        }
+        self.awaits_cameras_until = Some(after(now, WAIT_FOR_CAMERAS));
+        Ok(())
+    }
+
+    fn take_edits(&mut self) -> BTreeMap<Key, Edit> {
+        self.requests.book.take_edits()
+    }
+
+    fn state(&self) -> TowerState {
+        let cameras = self.cameras.iter().zip(&self.settings.cameras);
+        TowerState {
+            plane: Datum::from(&self.settings.plane),
+            sequence: self.sequence,
+            cameras: cameras
+                .map(|(camera, settings)| camera.state(settings))
+                .collect(),
+        }
+    }
+
+    fn read(&self, channel: Channel, payload: &[u8], _: Time) -> Vec<Entry> {
+        incoming::read(channel, payload, &self.settings)
+    }
+
+    fn read_feeds(
+        &self,
+        topic: &str,
+        payload: Result<&[u8], &InputError>,
+    ) -> Vec<(usize, Option<Entry>)> {
+        let feeds = self.settings.feeds.iter().enumerate();
+        feeds
+            .filter(|(_, feed)| feed.listens_to(topic))
+            .map(|(index, feed)| (index, feed.read(topic, payload, &self.settings.plane)))
+            .collect()
+    }
+
+    fn knows(&self, input: &TowerInput) -> bool {
+        input.camera() < self.cameras.len()
+    }
+
+    fn publish_event(event: &Event) -> Publication<'static> {
+        outgoing::event(event)
+    }
+
+    fn publish(&self, action: &TowerAction) -> Vec<Publication<'_>> {
+        outgoing::publications(action, &self.settings)
+    }
+
+    fn page(&self, text: &str, now: Time) -> PageRenderer {
+        let overview = self.overview(text, now);
+        Box::new(move || page::page(&overview))
+    }
+}
+
+impl TowerScene {
+    pub(crate) fn settings(&self) -> &TowerSettings {
+        &self.settings
     }
 
     pub(crate) fn is_available(&self, camera: usize) -> bool {
@@ -85,251 +287,105 @@ impl TowerScene {
     }
 
     pub(crate) fn camera_status(&self, camera: usize) -> CameraStatus {
-        CameraStatus {
-            failure: self.cameras[camera].failure().map(Into::into),
-            held: self.is_held(camera),
-        }
+        self.cameras[camera].status()
     }
 
-    pub(crate) fn is_held(&self, camera: usize) -> bool {
-        self.cameras[camera].held_until.is_some()
-    }
-
-    /// Whether something has happened that no job has been told of.
-    pub(crate) fn needs_solve(&self) -> bool {
-        self.stale || self.announce || self.requests.changed
-    }
-
-    /// Takes one input. Call [`Self::advance`] after a batch of them, so that a burst becomes one solve.
-    pub(crate) fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
-        match input {
-            Input::Submit(mut submission) => {
-                if submission.key.stream == Stream::Imaging {
-                    closeup::limit_to_possible(&mut submission.parts, &self.settings);
-                }
-                self.requests.submit(submission, now, actions);
-            }
-            Input::Cancel { key, time } => self.requests.cancel(&key, time, now, actions),
-            Input::CancelSource { stream, source } => {
-                self.requests.cancel_source(stream, source, now, actions)
-            }
-            Input::Driver { camera, report } => {
-                self.stale |= self.cameras[camera].hear(report, now)
-            }
-            Input::CameraState { camera, online } => {
-                let camera = &mut self.cameras[camera];
-                self.stale |= online || !camera.offline;
-                (camera.offline, camera.resend) = (!online, true);
-                if !online {
-                    camera.lose_track();
-                }
-            }
-            Input::Hold { camera, duration } => {
-                let camera = &mut self.cameras[camera];
-                camera.held_until = (!duration.is_zero()).then(|| after(now, duration));
-                if camera.held_until.is_some() {
-                    camera.lose_track();
-                }
-                self.stale = true;
-            }
-            Input::Disconnected => self.disconnected = true,
-            Input::Connected { undelivered } => {
-                undelivered
-                    .into_iter()
-                    .for_each(|camera| self.cameras[camera].miss_command());
-                (self.disconnected, self.announce) = (false, true);
-            }
-            Input::Fleet(_) => {}
-            Input::Retained(input) => self.take_retained(*input, now, actions),
-            Input::Interrupted => self.cameras.iter_mut().for_each(Camera::miss_command),
-            Input::ClockStepped { milliseconds } => {
-                self.step_clock(TimeDelta::milliseconds(milliseconds), now)
-            }
-            Input::Solved(outcome) => self.apply(*outcome, now, actions),
-        }
-    }
-
-    /// Does what is due, starts a solve if one is needed, and says when to call again at the latest.
-    pub(crate) fn advance(&mut self, now: Time, actions: &mut Vec<Action>) -> Option<Time> {
-        let (dwell, disconnected) = (self.settings.policy.dwell, self.disconnected);
-        // A camera that is cut off may never have had its command, so its dwell proves nothing.
-        let in_touch = |camera: &Camera| camera.is_in_touch(disconnected);
-        for (index, camera) in self.cameras.iter_mut().enumerate() {
-            camera.await_arrival(now);
-            self.stale |= camera.held_until.take_if(|until| *until <= now).is_some();
-            if camera.leaves_at.take_if(|due| *due <= now).is_some() {
-                (camera.home_due, self.stale) = (true, true);
-            }
-            if let Some(plan) =
-                camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial))
-            {
-                actions.push(Action::Capture {
-                    camera: index,
-                    plan,
-                });
-            }
-            for (serial, mut picture) in if in_touch(camera) {
-                camera.take_pictures(dwell, now)
-            } else {
-                Vec::new()
-            } {
-                picture
-                    .file
-                    .take_if(|_| !self.requests.wants_saving(serial));
-                self.requests
-                    .record(serial, picture, self.settings.plane.wrap(), actions);
-            }
-        }
-        self.requests.advance(now, actions);
-        self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
-        self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
-        let is_expected = |camera: &Camera| camera.is_expected(disconnected);
-        self.awaits_cameras_until
-            .take_if(|until| *until <= now || !self.cameras.iter().any(is_expected));
-        let is_free = self.pending.is_none() && self.awaits_cameras_until.is_none();
-        if self.needs_solve() && is_free && self.cameras.iter().any(in_touch) {
-            actions.push(Action::Solve(Box::new(self.start_job(now))));
-        }
-        let cameras = self.cameras.iter().flat_map(|camera| {
-            [
-                camera.held_until,
-                camera.leaves_at,
-                camera.next_picture(dwell).filter(|_| in_touch(camera)),
-            ]
+    /// With the requests whose id or source holds the text.
+    pub(crate) fn overview(&self, text: &str, now: Time) -> TowerOverview {
+        let cameras = self.cameras.iter().map(|camera| CameraOverview {
+            status: camera.status(),
+            held_until: camera.held_until,
+            target: camera
+                .target
+                .as_ref()
+                .map(|(frame, pose)| (frame.rect, *pose)),
+            is_moving: camera.view().is_some_and(|view| view.since >= now),
+            is_usable: camera.is_usable(self.disconnected),
         });
-        cameras
-            .chain([
-                self.requests.next_timer(),
-                self.reconsider,
-                self.refresh,
-                self.awaits_cameras_until,
-            ])
-            .flatten()
-            .min()
-    }
-
-    fn start_job(&mut self, now: Time) -> TowerJob {
-        let announce = self.announce || self.requests.changed;
-        self.pending = Some(Pending {
-            started: now,
-            requests: self.requests.len(),
-            announce,
-        });
-        (self.stale, self.announce) = (false, false);
-        let views: Vec<View> = self.cameras.iter().filter_map(Camera::view).collect();
-        let demand = self.requests.demand(Moment {
-            now,
-            scene: &self.settings,
-            views: &views,
-        });
-        self.refresh = demand.good_until;
-        let available = self.cameras.iter().enumerate();
-        let available = available
-            .filter(|(_, camera)| camera.is_available() && camera.is_in_touch(self.disconnected));
-        TowerJob {
+        TowerOverview {
             settings: self.settings.clone(),
-            solver: std::mem::take(&mut self.solver),
-            demand,
-            cameras: available
-                .map(|(index, camera)| camera.for_job(index, now))
-                .collect(),
+            plan: self.plan.clone(),
+            cameras: cameras.collect(),
+            listing: self.requests.list(text),
         }
     }
 
-    fn apply(&mut self, outcome: TowerOutcome, now: Time, actions: &mut Vec<Action>) {
-        self.solver = outcome.solver;
-        let (Some(pending), Ok(decision)) = (self.pending.take(), outcome.decision) else {
-            return;
-        };
-        // It counts on a camera that has gone since. The loss has already called for another solve.
-        if decision
-            .orders
-            .iter()
-            .any(|order| !self.cameras[order.camera].is_available())
+    /// A retained message comes again with every connection, and only its first coming is news.
+    fn has_heard(&self, input: &Input) -> bool {
+        match input {
+            Input::Own(TowerInput::CameraState { camera, online }) => {
+                self.cameras[*camera].offline != *online
+            }
+            // There is no telling how much of a retained hold has run.
+            Input::Own(TowerInput::Hold { .. }) => true,
+            input => self.requests.book.has_heard(input),
+        }
+    }
+
+    /// Credits a camera's finished dwells to their imaging requests.
+    fn take_pictures(&mut self, index: usize, now: Time, actions: &mut Vec<Action>) {
+        let camera = &mut self.cameras[index];
+        let dwell = self.settings.policy.dwell;
+        if let Some(plan) =
+            camera.start_capture(dwell, now, |serial| self.requests.wants_saving(serial))
         {
-            self.announce |= pending.announce;
+            actions.push(Action::Own(TowerAction::Capture {
+                camera: index,
+                plan,
+            }));
+        }
+        // A camera that is cut off may never have had its command, so its dwell proves nothing.
+        if !camera.is_in_touch(self.disconnected) {
             return;
         }
-        let rests = self
-            .cameras
-            .iter()
-            .filter_map(|camera| camera.rests_until)
-            .filter(|&until| until > pending.started);
-        let rest_ends = rests.min();
-        let same = self.plan.as_ref().is_some_and(|plan| {
-            (plan.status, plan.solution.reward, &plan.solution.frames)
-                == (
-                    decision.status,
-                    decision.solution.reward,
-                    &decision.solution.frames,
-                )
-        });
-        let sequence = self.sequence + 1;
-        let mut commanded = false;
-        for order in decision.orders {
-            commanded |= self.carry_out(order, sequence, now, actions);
-        }
-        self.reconsider = rest_ends.filter(|_| decision.status == PlanStatus::Held);
-        if pending.announce || commanded || !same {
-            let plan = Plan {
-                sequence,
-                issued: now,
-                requests: pending.requests,
-                status: decision.status,
-                solution: decision.solution,
-                solve_time: outcome.solve_time,
-                coverage: decision.coverage,
-            };
-            (self.plan, self.sequence) = (Some(plan.clone()), sequence);
-            actions.push(Action::Plan(plan));
+        for (serial, mut picture) in camera.take_pictures(dwell, now) {
+            if !self.requests.wants_saving(serial) {
+                picture.file = None;
+            }
+            self.requests
+                .record(serial, picture, self.settings.plane.wrap(), actions);
         }
     }
 
-    /// Says whether the camera got a command.
-    fn carry_out(
-        &mut self,
-        order: Placement,
-        plan: u64,
-        now: Time,
-        actions: &mut Vec<Action>,
-    ) -> bool {
-        let (camera, settings) = (
-            &mut self.cameras[order.camera],
-            &self.settings.cameras[order.camera],
-        );
-        let send = std::mem::take(&mut camera.resend) || order.move_to.is_some();
-        if let Some(target) = order.move_to {
-            camera.move_to(target, settings, now);
-            camera.rests_until = Some(after(now, self.settings.policy.min_hold));
-        } else if send {
-            camera.recall(settings, now);
+    fn next_timer(&self) -> Option<Time> {
+        let dwell = self.settings.policy.dwell;
+        let of_cameras = self.cameras.iter().flat_map(|camera| {
+            let picture = camera
+                .next_picture(dwell)
+                .filter(|_| camera.is_in_touch(self.disconnected));
+            [camera.held_until, camera.leaves_at, picture]
+        });
+        let own = [
+            self.requests.book.next_timer(),
+            self.reconsider,
+            self.refresh,
+            self.awaits_cameras_until,
+        ];
+        of_cameras.chain(own).flatten().min()
+    }
+
+    /// Frames that do not `fit` the scene's coordinates are forgotten.
+    fn restore_state(&mut self, state: TowerState, fits: bool, now: Time) {
+        if state.sequence > 0 {
+            self.sequence = state.sequence.saturating_add(SEQUENCE_GAP);
         }
-        actions.extend(order.refused.map(|breach| Action::Refuse {
-            camera: order.camera,
-            breach,
-        }));
-        camera.expose(&order.imaging, now);
-        let idle = order.threats.is_empty() && order.imaging.is_empty();
-        camera.set_idle(idle, settings, after(now, self.settings.policy.home_after));
-        for &serial in order.threats.iter().chain(&order.imaging) {
-            self.requests.mark_framed(serial, now, actions);
+        for mut camera in state.cameras {
+            if !fits {
+                camera.frame = None;
+            }
+            if let Some(index) = self.settings.camera_named(&camera.id) {
+                self.cameras[index].restore(camera, index, &self.settings, now);
+            }
         }
-        if send {
-            camera.note_command(plan);
+    }
+
+    fn step_clock(&mut self, step: TimeDelta, now: Time) {
+        self.requests.step_clock(step, now);
+        for camera in &mut self.cameras {
+            camera.step_clock(step);
         }
-        let Some((frame, pose)) = camera.target.as_ref().filter(|_| send) else {
-            return false;
-        };
-        let expires = after(now, COMMAND_LIFETIME);
-        actions.push(Action::Command(Command {
-            camera: order.camera,
-            plan,
-            issued: now,
-            expires,
-            pose: *pose,
-            zoom: settings.model.lens.zoom(pose.fov),
-            frame: frame.rect,
-        }));
-        true
+        self.reconsider = None;
+        self.refresh = None;
+        self.awaits_cameras_until = None;
     }
 }

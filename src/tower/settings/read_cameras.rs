@@ -3,16 +3,15 @@
 use oapd_solver::internal::validate_camera;
 use oapd_solver::{self as solver, Frame, FrameSize};
 
-use super::plane::Plane;
-use super::read_scene::only_on_ground;
 use super::scene::CameraSettings;
-use crate::config;
-use crate::config::{span, topic_level};
+use super::table;
 use crate::geometry::angle::Sector;
 use crate::geometry::{LocalPlane, Point, Rect, RectExt};
+use crate::scene::{duration_or, topic_level};
 use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::optics::{CameraModel, Lens, Limits, Mount, Tower, ZoomStep};
+use crate::tower::plane::Plane;
 
 const MAX_FRAME_SIDE: f64 = 100_000.0;
 const MAX_BLIND_SECTORS: usize = 64;
@@ -36,7 +35,7 @@ impl<'a> CameraReader<'a> {
         }
     }
 
-    pub(super) fn camera(&mut self, camera: config::Camera) -> Result<CameraSettings> {
+    pub(super) fn camera(&mut self, camera: table::Camera) -> Result<CameraSettings> {
         topic_level(&camera.id).map_err(|error| error.within("id"))?;
         let model = CameraModel {
             mount: self.mount(&camera)?,
@@ -52,7 +51,7 @@ impl<'a> CameraReader<'a> {
                 usual.degrees_per_second,
                 0.01..=10_000.0,
             )?,
-            settle: span(camera.settle, usual.settle),
+            settle: duration_or(camera.settle, usual.settle),
             ..usual
         };
         let home = camera
@@ -66,7 +65,7 @@ impl<'a> CameraReader<'a> {
         })
     }
 
-    fn mount(&self, camera: &config::Camera) -> Result<Mount> {
+    fn mount(&self, camera: &table::Camera) -> Result<Mount> {
         if self.plane == Plane::Panorama {
             only_on_ground([
                 ("position", camera.position.is_some()),
@@ -95,10 +94,10 @@ impl<'a> CameraReader<'a> {
     /// A size that was asked for must be usable. A step of a derived ladder that is not is left out.
     fn frame_sizes(
         &mut self,
-        camera: &config::Camera,
+        camera: &table::Camera,
         model: &CameraModel,
     ) -> Result<solver::Camera> {
-        let rects = |areas: &Option<Vec<config::Area>>| {
+        let rects = |areas: &Option<Vec<table::Area>>| {
             areas
                 .as_ref()
                 .map(|areas| areas.iter().map(Rect::from).collect())
@@ -200,7 +199,7 @@ impl<'a> CameraReader<'a> {
     }
 
     /// The widest frame that the camera may take there.
-    fn home(&self, home: &config::Home, camera: &CameraSettings) -> Result<Frame> {
+    fn home(&self, home: &table::Home, camera: &CameraSettings) -> Result<Frame> {
         let centre = match (home.x, home.y, home.pan, home.tilt) {
             (Some(x), Some(y), None, None) => (x, y),
             (None, None, Some(pan), Some(tilt)) => {
@@ -233,7 +232,7 @@ impl<'a> CameraReader<'a> {
     }
 }
 
-impl config::Position {
+impl table::Position {
     pub(super) fn foot(&self, plane: &Plane) -> Result<Point> {
         plane
             .locate([self.x, self.y, self.lat, self.lon])
@@ -245,7 +244,7 @@ impl config::Position {
     }
 }
 
-fn lens(camera: &config::Camera) -> Result<Lens> {
+fn lens(camera: &table::Camera) -> Result<Lens> {
     let usual = Lens::default();
     let widest = within_or("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
     let pixels = camera.pixels.unwrap_or(usual.pixels);
@@ -263,7 +262,7 @@ fn lens(camera: &config::Camera) -> Result<Lens> {
     })
 }
 
-fn limits(camera: &config::Camera) -> Result<Limits> {
+fn limits(camera: &table::Camera) -> Result<Limits> {
     let usual = Limits::default();
     let sector = |key, [from, to]: [f64; 2]| {
         Ok(Sector::between(
@@ -337,4 +336,11 @@ fn step(size: &FrameSize) -> ZoomStep {
         height: size.height,
         resolution: size.resolution,
     }
+}
+
+/// Refuses the first of these keys that is given in a panorama.
+pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
+    let reason = || "is only for a scene with kind = \"ground\"".into();
+    keys.into_iter()
+        .try_for_each(|(key, given)| require(!given, key, reason))
 }

@@ -2,98 +2,37 @@
 
 use std::time::Duration;
 
-use oapd_solver::internal::MAX_ID_BYTES;
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::plane::Plane;
-use crate::config::{DurationSetting, Position, span, topic_level};
+use super::table::{Feed, FeedKind, Pair, Position, View};
 use crate::geometry::{LocalPlane, Point};
+use crate::scene::{duration_or, topic_level, topic_path};
 use crate::text;
 use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::feeds;
 use crate::tower::feeds::{Cot, Format, Frigate};
 use crate::tower::optics::{Mount, Pose, Projection, Tower};
+use crate::tower::plane::Plane;
 
 /// Frigate may say nothing about a still object for a minute.
 const FRIGATE_TTL: Duration = Duration::from_secs(90);
 const PANORAMA_SIZE_DEGREES: f64 = 0.5;
 
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Feed {
-    kind: Kind,
-    id: Option<String>,
-    topic: Option<String>,
-    size: Option<f64>,
-    #[serde(default)]
-    values: Vec<Value>,
-    position: Option<Position>,
-    camera: Option<String>,
-    detect: Option<Size>,
-    view: Option<View>,
-    points: Option<Vec<Pair>>,
-    min_score: Option<f64>,
-    ttl: Option<DurationSetting>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-enum Kind {
-    Frigate,
-    Cot,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Value {
-    label: Option<String>,
-    r#type: Option<String>,
-    value: f64,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Size {
-    width: f64,
-    height: f64,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct View {
-    pan: f64,
-    tilt: f64,
-    fov: f64,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Pair {
-    pixel: [f64; 2],
-    x: Option<f64>,
-    y: Option<f64>,
-    lat: Option<f64>,
-    lon: Option<f64>,
-}
-
 impl Feed {
     pub(crate) fn complete(&self, plane: &Plane) -> Result<feeds::Feed> {
         let (format, usual_id) = match self.kind {
-            Kind::Frigate => {
+            FeedKind::Frigate => {
                 let frigate = self.frigate(plane)?;
                 let id = format!("frigate/{}", frigate.camera);
                 (Format::Frigate(frigate), id)
             }
-            Kind::Cot => (Format::Cot(self.cot(plane)?), "cot".into()),
+            FeedKind::Cot => (Format::Cot(self.cot(plane)?), "cot".into()),
         };
         let id = self.id.clone().unwrap_or(usual_id);
         topic_path(&id).map_err(|error| error.within("id"))?;
         let values = each("values", self.values.iter().collect(), |one| {
             let (key, name, other) = match self.kind {
-                Kind::Frigate => ("label", &one.label, &one.r#type),
-                Kind::Cot => ("type", &one.r#type, &one.label),
+                FeedKind::Frigate => ("label", &one.label, &one.r#type),
+                FeedKind::Cot => ("type", &one.r#type, &one.label),
             };
             let name = name.as_ref().filter(|_| other.is_none());
             let name =
@@ -152,7 +91,7 @@ impl Feed {
             pixels,
             projection,
             min_score: within_or("min_score", self.min_score, 0.0, 0.0..=1.0)?,
-            ttl: span(self.ttl, FRIGATE_TTL),
+            ttl: duration_or(self.ttl, FRIGATE_TTL),
         })
     }
 
@@ -256,12 +195,4 @@ fn fit(points: &[Pair], plane: &Plane) -> Result<Projection> {
         Projection::fit_ground(&pairs)
     };
     fitted.map_err(|error| InputError::invalid(error.to_string()).within("points"))
-}
-
-/// A topic without wildcards.
-pub(crate) fn topic_path(path: &str) -> Result<()> {
-    require(path.len() <= MAX_ID_BYTES, "", || {
-        format!("is past the limit of {MAX_ID_BYTES} bytes")
-    })?;
-    path.split('/').try_for_each(topic_level)
 }

@@ -6,37 +6,32 @@ use std::time::Duration;
 use oapd_solver::internal::{MAX_CAMERAS, MAX_MASKS, RequestExt};
 use oapd_solver::{Problem, Request};
 
-use super::plane::Plane;
-use super::read_cameras::CameraReader;
+use super::read_cameras::{CameraReader, only_on_ground};
 use super::scene::{Policy, TowerSettings};
-use crate::cli::solve::problem;
-use crate::config::{Kind, span};
+use super::table;
+use super::table::TowerTable;
 use crate::geometry::{LocalPlane, Rect};
-use crate::text::check::{each, require, within_or};
+use crate::scene::{budget, duration_or};
+use crate::text;
+use crate::text::check::{each, require, within_limit, within_or};
 use crate::text::{Result, excerpt};
-use crate::{config, text};
+use crate::tower::feeds::Feed;
+use crate::tower::plane::Plane;
 
 const DEFAULT_BUDGET: Duration = Duration::from_millis(50);
-const MAX_BUDGET: Duration = Duration::from_secs(60);
 const MIN_PATROL: Duration = Duration::from_millis(100);
 const DEFAULT_POINT_METRES: f64 = 10.0;
+const MAX_FEEDS: usize = 64;
 const MAX_AREAS: usize = 1024;
 
-pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
+pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
     require(!scene.cameras.is_empty(), "cameras", || {
         "needs at least one [[scenes.cameras]] table".into()
     })?;
-    let lists = [
-        ("cameras", scene.cameras.len(), MAX_CAMERAS),
-        ("masks", scene.masks.len(), MAX_MASKS),
-        ("areas", scene.areas.len(), MAX_AREAS),
-    ];
-    for (key, count, limit) in lists {
-        require(count <= limit, key, || {
-            format!("{count} entries, and the limit is {limit}")
-        })?;
-    }
-    let budget = budget(&scene, DEFAULT_BUDGET)?;
+    within_limit("cameras", scene.cameras.len(), MAX_CAMERAS, "entries")?;
+    within_limit("masks", scene.masks.len(), MAX_MASKS, "entries")?;
+    within_limit("areas", scene.areas.len(), MAX_AREAS, "entries")?;
+    let budget = budget(scene.budget, DEFAULT_BUDGET)?;
     let (policy, plane) = (policy(&scene)?, plane(&scene)?);
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
@@ -45,7 +40,7 @@ pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
     only_masks.wrap = plane.wrap();
     only_masks.validate()?;
     each("masks", masks.iter().collect(), |mask| plane.check(mask))?;
-    let mut site = CameraReader::new(
+    let mut reader = CameraReader::new(
         plane,
         within_or("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
         &masks,
@@ -64,7 +59,8 @@ pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
             })?;
             area(one, &plane)
         })?,
-        cameras: each("cameras", scene.cameras, |one| site.camera(one))?,
+        cameras: each("cameras", scene.cameras, |one| reader.camera(one))?,
+        feeds: feeds(scene.feeds, &plane)?,
         masks,
     };
     settings
@@ -73,15 +69,7 @@ pub(crate) fn scene(scene: config::Scene) -> Result<TowerSettings> {
     Ok(settings)
 }
 
-pub(crate) fn budget(scene: &config::Scene, default: Duration) -> Result<Duration> {
-    let budget = span(scene.budget, default);
-    require(!budget.is_zero() && budget <= MAX_BUDGET, "budget", || {
-        format!("must be above zero and at most {MAX_BUDGET:?}, not {budget:?}")
-    })?;
-    Ok(budget)
-}
-
-fn policy(scene: &config::Scene) -> Result<Policy> {
+fn policy(scene: &TowerTable) -> Result<Policy> {
     let usual = Policy::default();
     let patrol = scene.patrol.map(|patrol| patrol.0);
     require(
@@ -92,57 +80,60 @@ fn policy(scene: &config::Scene) -> Result<Policy> {
     Ok(Policy {
         hysteresis: within_or("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
         jitter: within_or("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
-        min_hold: span(scene.min_hold, usual.min_hold),
-        dwell: span(scene.dwell, usual.dwell),
+        min_hold: duration_or(scene.min_hold, usual.min_hold),
+        dwell: duration_or(scene.dwell, usual.dwell),
         patrol,
-        home_after: span(scene.home_after, usual.home_after),
+        home_after: duration_or(scene.home_after, usual.home_after),
     })
 }
 
-fn plane(scene: &config::Scene) -> Result<Plane> {
-    match scene.kind {
-        Kind::Panorama => only_on_ground([
+pub(super) fn plane(scene: &TowerTable) -> Result<Plane> {
+    if scene.is_panorama {
+        only_on_ground([
             ("origin", scene.origin.is_some()),
             ("target_height", scene.target_height.is_some()),
             ("point_size", scene.point_size.is_some()),
-        ])
-        .map(|()| Plane::Panorama),
-        Kind::Ground | Kind::Orbit => {
-            let origin = scene
-                .origin
-                .as_ref()
-                .map(|origin| text::place(origin.lat, origin.lon))
-                .transpose();
-            Ok(Plane::Ground {
-                origin: origin
-                    .map_err(|error| error.within("origin"))?
-                    .map(LocalPlane::at),
-                point_size: within_or(
-                    "point_size",
-                    scene.point_size,
-                    DEFAULT_POINT_METRES,
-                    0.01..=10_000.0,
-                )?,
-            })
-        }
+        ])?;
+        return Ok(Plane::Panorama);
     }
+    let origin = scene
+        .origin
+        .as_ref()
+        .map(|origin| text::place(origin.lat, origin.lon))
+        .transpose();
+    Ok(Plane::Ground {
+        origin: origin
+            .map_err(|error| error.within("origin"))?
+            .map(LocalPlane::at),
+        point_size: within_or(
+            "point_size",
+            scene.point_size,
+            DEFAULT_POINT_METRES,
+            0.01..=10_000.0,
+        )?,
+    })
 }
 
-fn area(area: config::StandingArea, plane: &Plane) -> Result<Request> {
+fn feeds(tables: Vec<table::Feed>, plane: &Plane) -> Result<Vec<Feed>> {
+    within_limit("feeds", tables.len(), MAX_FEEDS, "entries")?;
+    let mut ids = HashSet::new();
+    each("feeds", tables, |table| {
+        let feed = table.complete(plane)?;
+        require(ids.insert(feed.id.clone()), "id", || {
+            format!("{} names two feeds", excerpt(&feed.id))
+        })?;
+        Ok(feed)
+    })
+}
+
+fn area(area: table::StandingArea, plane: &Plane) -> Result<Request> {
     let mut request = Request::new(
         Rect::new(area.x, area.y, area.width, area.height),
-        problem::worth(area.rate, area.value)?,
+        crate::scene::worth(area.rate, area.value)?,
     );
     request.id = Some(area.id);
     request.resolution = area.resolution;
     request.validate(plane.wrap())?;
     plane.check(&request.rect)?;
     Ok(request)
-}
-
-/// Refuses the first of these keys that is given in a panorama.
-pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
-    let reason = || "is only for a scene with kind = \"ground\"".into();
-    keys.into_iter()
-        .try_for_each(|(key, given)| require(!given, key, reason))
 }

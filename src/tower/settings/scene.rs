@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
-use super::plane::Plane;
 use crate::geometry::{Point, Rect, RectExt};
+use crate::tower::feeds::Feed;
 use crate::tower::optics::{Breach, CameraModel, Lens, Limits, Mount, Pose};
+use crate::tower::plane::Plane;
 
 /// The mean turn to a given azimuth from an unknown one.
 const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
@@ -25,6 +26,7 @@ pub(crate) struct TowerSettings {
     /// Standing areas of interest: threats that never end.
     pub areas: Vec<Request>,
     pub cameras: Vec<CameraSettings>,
+    pub feeds: Vec<Feed>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -148,6 +150,18 @@ impl CameraSettings {
             (size.width, size.height, size.resolution)
                 == (frame.rect.width, frame.rect.height, frame.resolution)
                 && self.reaches(size, frame.rect.centre(), wrap)
+        })
+    }
+
+    /// Whether `is_wanted` holds for any stretch of the plane that frames of this size can cover.
+    pub(crate) fn can_cover(&self, size: &FrameSize, is_wanted: impl Fn(&Rect) -> bool) -> bool {
+        let Some(reach) = self.reach_of(size) else {
+            return true;
+        };
+        reach.iter().any(|centres| {
+            let width = centres.width + size.width;
+            let height = centres.height + size.height;
+            is_wanted(&Rect::centred(centres.centre(), width, height))
         })
     }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::scene::Input;
+use crate::tower::input::Input;
 
 fn camera_at(run: &Run, x: f64) -> usize {
     run.commands
@@ -31,17 +31,17 @@ fn a_nearer_camera_is_not_given_a_frame_beyond_its_reach() {
 #[test]
 fn a_camera_that_says_online_gets_its_command_again() {
     let mut run = Run::new(settings(1));
-    run.give([Input::CameraState {
+    run.give([Input::Own(TowerInput::CameraState {
         camera: 0,
         online: true,
-    }]);
+    })]);
     assert!(run.commands.is_empty(), "it has no frame yet");
     run.submit([boat("a", 10.0, 1.0)]);
     run.until(10.0);
-    run.give([Input::CameraState {
+    run.give([Input::Own(TowerInput::CameraState {
         camera: 0,
         online: true,
-    }]);
+    })]);
     let [first, second] = &run.commands[..] else {
         panic!("{:?}", run.commands)
     };
@@ -55,10 +55,10 @@ fn a_camera_that_says_online_gets_its_command_again() {
 fn a_held_camera_gets_no_command_until_its_time_is_up() {
     let mut run = Run::new(settings(1));
     let job = run.step([Input::Submit(boat("a", 10.0, 1.0))]).unwrap();
-    run.give([Input::Hold {
+    run.give([Input::Own(TowerInput::Hold {
         camera: 0,
         duration: Duration::from_secs(5),
-    }]);
+    })]);
     run.finish(job);
     run.until(4.9);
     assert!(

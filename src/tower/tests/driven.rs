@@ -1,6 +1,8 @@
 use super::*;
-use crate::scene::{Change, Input, Stream, Submission};
+use crate::scene::Stream;
 use crate::tower::driver::DriverReport;
+use crate::tower::event::Change;
+use crate::tower::input::{Input, Submission};
 
 /// One camera with a driver, sent to an imaging request.
 fn surveying(save: bool) -> Run {
@@ -20,12 +22,12 @@ fn surveying(save: bool) -> Run {
 }
 
 fn report(run: &mut Run, report: DriverReport) {
-    run.give([Input::Driver { camera: 0, report }]);
+    run.give([Input::Own(TowerInput::Driver { camera: 0, report })]);
 }
 
 fn pictures(run: &Run) -> Option<&[Picture]> {
     run.events.iter().find_map(|event| match &event.change {
-        Change::Completed { pictures, .. } => Some(&pictures[..]),
+        Change::Own(TowerChange::Completed { pictures, .. }) => Some(&pictures[..]),
         _ => None,
     })
 }
@@ -65,10 +67,10 @@ fn a_picture_to_be_saved_waits_for_its_snapshot() {
 #[test]
 fn a_joystick_never_shortens_an_operators_hold() {
     let mut run = surveying(false);
-    run.give([Input::Hold {
+    run.give([Input::Own(TowerInput::Hold {
         camera: 0,
         duration: Duration::from_secs(100),
-    }]);
+    })]);
     report(
         &mut run,
         DriverReport::Moved {

@@ -1,5 +1,7 @@
 use super::*;
-use crate::scene::{Change, Input, Stream, Submission};
+use crate::scene::Stream;
+use crate::tower::event::Change;
+use crate::tower::input::{Input, Submission};
 
 fn survey(rect: Rect) -> Submission {
     request(Stream::Imaging, "quay", rect, 100.0)
@@ -7,7 +9,7 @@ fn survey(rect: Rect) -> Submission {
 
 fn pictures(run: &Run) -> &[Picture] {
     match run.changes().pop() {
-        Some(Change::Completed { pictures, .. }) => pictures,
+        Some(Change::Own(TowerChange::Completed { pictures, .. })) => pictures,
         other => panic!("not completed but {other:?}"),
     }
 }
@@ -56,14 +58,14 @@ fn a_camera_that_is_there_already_dwells_from_not_before() {
 fn a_dwell_that_is_cut_short_counts_for_nothing() {
     let interruptions = [
         Input::Submit(boat("urgent", 100.0, 1000.0)),
-        Input::CameraState {
+        Input::Own(TowerInput::CameraState {
             camera: 0,
             online: false,
-        },
-        Input::Hold {
+        }),
+        Input::Own(TowerInput::Hold {
             camera: 0,
             duration: Duration::from_secs(60),
-        },
+        }),
         Input::Disconnected,
     ];
     for interruption in interruptions {

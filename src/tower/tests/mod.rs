@@ -5,7 +5,7 @@ mod driven;
 mod imaging;
 mod policy;
 mod requests;
-pub(crate) mod restarts;
+mod restarts;
 mod sites;
 mod week;
 
@@ -14,15 +14,17 @@ use std::time::Duration;
 
 use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
 
+use super::action::{Action, TowerAction};
+use super::event::{Change, Event, Picture, TowerChange};
+use super::input::{Input, Submission, TowerInput, TowerSubject};
 use super::optics::{Breach, Mount};
+use super::plan::{CameraCommand, TowerPlan};
+use super::plane::Plane;
 use super::planning::job::TowerJob;
 use super::scene::TowerScene;
-use super::settings::{CameraSettings, Plane, Policy, TowerSettings};
-use crate::geometry::Rect;
-use crate::scene::{
-    Action, Change, Command, Event, Input, Key, Picture, Plan, Rejection, Stream, Submission, Time,
-    after,
-};
+use super::settings::{CameraSettings, Policy, TowerSettings};
+use crate::geometry::{Point, Rect};
+use crate::scene::{Job, Key, Rejection, Scene, Stream, Time, after};
 
 /// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
 pub(crate) fn settings(cameras: usize) -> TowerSettings {
@@ -36,6 +38,7 @@ pub(crate) fn settings(cameras: usize) -> TowerSettings {
         areas: Vec::new(),
         masks: Vec::new(),
         discount: 1.0,
+        feeds: Vec::new(),
         cameras: (0..cameras)
             .map(|number| CameraSettings::new(camera(number), Mount::Panorama))
             .collect(),
@@ -49,23 +52,17 @@ fn request(stream: Stream, id: &str, rect: Rect, value: f64) -> Submission {
         id: id.into(),
     };
     let parts = vec![Request::new(rect, Worth::Value(value))];
-    Submission {
-        key,
-        parts,
-        target: None,
-        velocity: None,
-        time: None,
-        not_before: None,
-        ttl: None,
-        expires: None,
-        coverage: None,
-        save: false,
-    }
+    Submission::new(key, TowerSubject::still(parts))
 }
 
 /// A 2 by 2 threat.
 fn boat(id: &str, x: f64, value: f64) -> Submission {
     request(Stream::Threats, id, Rect::new(x, 0.0, 2.0, 2.0), value)
+}
+
+fn moving(velocity: Point, mut threat: Submission) -> Submission {
+    threat.subject.velocity = Some(velocity);
+    threat
 }
 
 fn at(seconds: f64) -> Time {
@@ -77,8 +74,10 @@ struct Run {
     now: Time,
     wake: Option<Time>,
     solves: usize,
-    commands: Vec<Command>,
-    plans: Vec<Plan>,
+    /// What the scene has done since the last step.
+    actions: Vec<Action>,
+    commands: Vec<CameraCommand>,
+    plans: Vec<TowerPlan>,
     events: Vec<Event>,
     rejections: Vec<Rejection>,
     breaches: Vec<Breach>,
@@ -87,17 +86,18 @@ struct Run {
 impl Run {
     fn new(settings: TowerSettings) -> Self {
         let scene = TowerScene::new(Arc::new(settings));
-        let (commands, plans, events, rejections, breaches) = Default::default();
+
         Self {
             scene,
             now: at(0.0),
             wake: None,
             solves: 0,
-            commands,
-            plans,
-            events,
-            rejections,
-            breaches,
+            actions: Vec::new(),
+            commands: Vec::new(),
+            plans: Vec::new(),
+            events: Vec::new(),
+            rejections: Vec::new(),
+            breaches: Vec::new(),
         }
     }
 
@@ -114,12 +114,16 @@ impl Run {
 
     fn finish(&mut self, job: TowerJob) {
         self.solves += 1;
-        self.give([Input::Solved(Box::new(job.run(|_: Progress| false)))]);
+        let outcome = job.run(&mut |_: Progress| false);
+        self.scene
+            .finish(outcome, Duration::ZERO, self.now, &mut self.actions);
+        self.give([]);
     }
 
     /// Leaves the job, if one starts, to the caller.
     fn step(&mut self, inputs: impl IntoIterator<Item = Input>) -> Option<TowerJob> {
-        let (mut actions, mut job) = (Vec::new(), None);
+        let mut actions = std::mem::take(&mut self.actions);
+        let mut job = None;
         inputs
             .into_iter()
             .for_each(|input| self.scene.handle(input, self.now, &mut actions));
@@ -127,13 +131,13 @@ impl Run {
         for action in actions {
             match action {
                 Action::Solve(started) => job = Some(*started),
-                Action::Fleet(deed) => panic!("{deed:?} from a tower scene"),
-                Action::Command(command) => self.commands.push(command),
-                Action::Plan(plan) => self.plans.push(plan),
+
+                Action::Own(TowerAction::Command(command)) => self.commands.push(command),
+                Action::Own(TowerAction::Plan(plan)) => self.plans.push(plan),
                 Action::Event(event) => self.events.push(event),
                 Action::Reject(rejection) => self.rejections.push(rejection),
-                Action::Refuse { breach, .. } => self.breaches.push(breach),
-                Action::Superseded | Action::Capture { .. } => {}
+                Action::Own(TowerAction::Refuse { breach, .. }) => self.breaches.push(breach),
+                Action::Superseded | Action::Own(TowerAction::Capture { .. }) => {}
             }
         }
         job
@@ -148,7 +152,7 @@ impl Run {
         self.now = at(seconds);
     }
 
-    fn plan(&self) -> &Plan {
+    fn plan(&self) -> &TowerPlan {
         self.plans.last().unwrap()
     }
 

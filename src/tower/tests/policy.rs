@@ -2,7 +2,8 @@ use oapd_solver::Status;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::scene::{PlanStatus, Stream, Submission};
+use crate::scene::Stream;
+use crate::tower::plan::PlanStatus;
 use crate::tower::settings::{Policy, TowerSettings};
 
 #[test]
@@ -60,10 +61,7 @@ fn a_threat_that_creeps_further_than_jitter_explains_is_followed() {
 fn among_moving_threats_a_modest_gain_must_pay_for_a_long_slew() {
     for (x, value, moves) in [(170.0, 120.0, 1), (25.0, 120.0, 2), (170.0, 200.0, 2)] {
         let mut run = Run::new(settings(1));
-        run.submit([Submission {
-            velocity: Some((0.01, 0.0)),
-            ..boat("a", 10.0, 100.0)
-        }]);
+        run.submit([moving((0.01, 0.0), boat("a", 10.0, 100.0))]);
         run.until(5.0);
         run.submit([boat("b", x, value)]);
         assert_eq!(run.commands.len(), moves, "{value} at {x}");

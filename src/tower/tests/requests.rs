@@ -1,5 +1,7 @@
 use super::*;
-use crate::scene::{Change, Input, MAX_LIVE_REQUESTS, Stream, Submission};
+use crate::scene::{MAX_LIVE_REQUESTS, Stream};
+use crate::tower::event::Change;
+use crate::tower::input::{Input, Submission};
 
 #[test]
 fn a_burst_during_a_solve_becomes_one_more_solve_of_the_latest_state() {
@@ -23,7 +25,10 @@ fn a_repeated_threat_lives_longer_and_costs_nothing() {
     run.until(49.0);
     assert_eq!(
         (run.solves, run.changes()),
-        (1, vec![&Change::Accepted, &Change::Scheduled])
+        (
+            1,
+            vec![&Change::Accepted, &Change::Own(TowerChange::Scheduled)]
+        )
     );
     run.until(60.0);
     assert!(

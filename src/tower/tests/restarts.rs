@@ -3,34 +3,15 @@
 use chrono::TimeDelta;
 
 use super::*;
-use crate::scene::{
-    Action, Change, Input, MAX_TOMBSTONES, Machine, StoredScene, Stream, Submission, Time,
-};
+use crate::scene::tests::store;
+use crate::scene::{MAX_TOMBSTONES, StoredScene, Stream, Time};
+use crate::tower::action::Action;
 use crate::tower::driver::DriverReport;
-use crate::tower::settings::{Plane, TowerSettings};
-
-/// Adds the machine's changes to what is stored, by way of JSON.
-pub(crate) fn store(machine: &mut impl Machine, memory: &mut StoredScene, now: Time) {
-    let edits = machine.take_edits();
-    memory.records.retain(|(key, _)| !edits.contains_key(key));
-    let records: Vec<_> = edits
-        .into_iter()
-        .filter_map(|(key, edit)| Some((key, edit.record?)))
-        .collect();
-    let text = serde_json::to_string(&StoredScene {
-        saved: Some(now),
-        state: Some(machine.state()),
-        records,
-    })
-    .unwrap();
-    let StoredScene {
-        saved,
-        state,
-        records,
-    } = serde_json::from_str(&text).unwrap();
-    (memory.saved, memory.state) = (saved, state);
-    memory.records.extend(records);
-}
+use crate::tower::event::Change;
+use crate::tower::input::{Input, Submission};
+use crate::tower::plan::CameraCommand;
+use crate::tower::plane::Plane;
+use crate::tower::settings::TowerSettings;
 
 impl Run {
     /// A new run on these settings, from what this one has to store.
@@ -38,7 +19,7 @@ impl Run {
         let (mut memory, mut run, mut actions) =
             (StoredScene::default(), Self::new(settings), Vec::new());
         store(&mut self.scene, &mut memory, self.now);
-        run.scene.restore(memory, now, &mut actions);
+        run.scene.restore(&memory, now, &mut actions).unwrap();
         run.events
             .extend(actions.into_iter().filter_map(|action| match action {
                 Action::Event(event) => Some(event),
@@ -109,10 +90,10 @@ fn a_step_of_the_clock_neither_shortens_nor_stretches_a_life_or_a_hold() {
         let mut run = Run::new(settings(2));
         run.now = at(1e9);
         run.give([
-            Input::Hold {
+            Input::Own(TowerInput::Hold {
                 camera: 1,
                 duration: Duration::from_secs(30),
-            },
+            }),
             Input::Submit(boat("a", 0.0, 1.0)),
         ]);
         let step = TimeDelta::days(days);
@@ -122,7 +103,7 @@ fn a_step_of_the_clock_neither_shortens_nor_stretches_a_life_or_a_hold() {
         }]);
         let left = [29.0, 31.0].map(|seconds| {
             run.until(1e9 + step.as_seconds_f64() + seconds);
-            (run.threats(), run.scene.is_held(1))
+            (run.threats(), run.scene.camera_status(1).held)
         });
         assert_eq!(left, [(1, true), (0, false)]);
     }
@@ -146,9 +127,11 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
         .cameras
         .iter_mut()
         .for_each(|camera| camera.driven = true);
-    let online = |camera| Input::Driver {
-        camera,
-        report: DriverReport::Online,
+    let online = |camera| {
+        Input::Own(TowerInput::Driver {
+            camera,
+            report: DriverReport::Online,
+        })
     };
     let mut run = Run::new(driven.clone());
     run.give([online(0), online(1)]);
@@ -162,7 +145,7 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
     let mut run = run.restarted(driven, at(5.0));
     run.give([online(on_small)]);
     run.give([online(1 - on_small)]);
-    let aims = |commands: &[Command]| {
+    let aims = |commands: &[CameraCommand]| {
         commands
             .iter()
             .map(|command| (command.camera, command.pose))

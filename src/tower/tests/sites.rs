@@ -5,7 +5,9 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
-use crate::scene::{Change, Stream, Submission, after};
+use crate::scene::{Stream, after};
+use crate::tower::event::Change;
+use crate::tower::input::Submission;
 use crate::tower::settings::TowerSettings;
 
 const FRAME: &str = "frames = [{ width = 8, height = 6 }]";
@@ -19,7 +21,7 @@ fn site(scene: &str, cameras: &[&str]) -> TowerSettings {
         [],
     )
     .unwrap();
-    (*config.scenes[0]).clone()
+    (*config.towers[0]).clone()
 }
 
 fn lasting(submission: Submission) -> Submission {
@@ -175,9 +177,8 @@ fn a_moving_threat_is_in_the_frame_when_a_slow_camera_arrives() {
     run.submit([boat("a", 10.0, 1.0)]);
     run.until(20.0);
     run.submit([Submission {
-        velocity: Some((2.0, 0.0)),
         time: Some(at(19.0)),
-        ..boat("b", 80.0, 9.0)
+        ..moving((2.0, 0.0), boat("b", 80.0, 9.0))
     }]);
     run.until(27.0);
     let [from, to] = &run.commands[..] else {
@@ -198,10 +199,7 @@ fn a_moving_threat_is_in_the_frame_when_a_slow_camera_arrives() {
 #[test]
 fn a_moving_threat_is_followed_between_reports_in_few_moves() {
     let mut run = Run::new(site("", &[FRAME]));
-    run.submit([Submission {
-        velocity: Some((1.0, 0.0)),
-        ..boat("a", 350.0, 1.0)
-    }]);
+    run.submit([moving((1.0, 0.0), boat("a", 350.0, 1.0))]);
     for second in 2..30 {
         run.until(f64::from(second));
         assert!(
@@ -220,10 +218,7 @@ fn a_moving_threat_is_followed_between_reports_in_few_moves() {
 fn a_threat_that_flies_off_the_plane_stops_nothing() {
     let mut run = Run::new(settings(1));
     run.submit([
-        Submission {
-            velocity: Some((0.0, 9000.0)),
-            ..boat("a", 0.0, 9.0)
-        },
+        moving((0.0, 9000.0), boat("a", 0.0, 9.0)),
         boat("b", 50.0, 1.0),
     ]);
     run.until(5.0);
@@ -248,10 +243,11 @@ fn imaging_counts_only_at_the_resolution_asked_for_or_the_best_there_is() {
                 Rect::new(0.0, 0.0, 24.0, 12.0),
                 9.0,
             );
-            survey.parts[0].resolution = resolution;
+            survey.subject.parts[0].resolution = resolution;
             run.submit([survey]);
             run.until(100.0);
-            let Some(Change::Completed { pictures, .. }) = run.changes().pop() else {
+            let Some(Change::Own(TowerChange::Completed { pictures, .. })) = run.changes().pop()
+            else {
                 panic!("{:?}", run.commands)
             };
             assert!(

@@ -5,11 +5,15 @@ use oapd_solver::internal::StepLimit;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::restarts::store;
 use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
-use crate::scene::{Action, Input, Machine, StoredScene, Stream, Time};
+use crate::scene::tests::store;
+use crate::scene::{StoredScene, Stream, Time};
+use crate::tower::action::Action;
+use crate::tower::input::Input;
+use crate::tower::plan::CameraCommand;
+use crate::tower::planning::job::TowerOutcome;
 use crate::tower::scene::TowerScene;
 
 const EPISODE_SECONDS: i64 = 20 * 60;
@@ -56,7 +60,7 @@ fn site(mask: usize) -> TowerScene {
     let masks = format!("[{{ x = {x}, y = {y}, width = {width}, height = {height} }}]");
     let text =
         format!("[[scenes]]\nid = 'bay'\ngap = 0.05\nmasks = {masks}\ncameras = [{cameras}]");
-    TowerScene::new(Config::parse("test", &text, []).unwrap().scenes.remove(0))
+    TowerScene::new(Config::parse("test", &text, []).unwrap().towers.remove(0))
 }
 
 impl Week {
@@ -66,6 +70,17 @@ impl Week {
         inputs
             .into_iter()
             .for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        self.advance(actions);
+    }
+
+    fn finish(&mut self, outcome: TowerOutcome) {
+        let mut actions = Vec::new();
+        self.scene
+            .finish(outcome, Duration::ZERO, self.now, &mut actions);
+        self.advance(actions);
+    }
+
+    fn advance(&mut self, mut actions: Vec<Action>) {
         self.wake = self.scene.advance(self.now, &mut actions);
         assert!(
             self.wake
@@ -75,15 +90,15 @@ impl Week {
         for action in actions {
             match action {
                 Action::Solve(job) => {
-                    let outcome = job.run(StepLimit(self.random.random_range(1..60)));
+                    let outcome = job.run(&mut StepLimit(self.random.random_range(1..60)));
                     assert!(outcome.status().is_ok());
-                    self.give([Input::Solved(Box::new(outcome))]);
+                    self.finish(outcome);
                 }
-                Action::Command(command) => self.judge(&command),
-                Action::Plan(plan) => {
+                Action::Own(TowerAction::Command(command)) => self.judge(&command),
+                Action::Own(TowerAction::Plan(plan)) => {
                     assert!(plan.sequence > std::mem::replace(&mut self.last_plan, plan.sequence))
                 }
-                Action::Refuse { breach, .. } => {
+                Action::Own(TowerAction::Refuse { breach, .. }) => {
                     panic!("only the last guard stopped a command: {breach}")
                 }
                 _ => {}
@@ -91,8 +106,8 @@ impl Week {
         }
     }
 
-    fn judge(&mut self, command: &Command) {
-        let Command {
+    fn judge(&mut self, command: &CameraCommand) {
+        let CameraCommand {
             camera,
             pose,
             frame,
@@ -182,7 +197,8 @@ impl Week {
     fn start(&mut self) {
         (self.scene, self.is_connected) = (site(self.mask), false);
         self.scene
-            .restore(self.disk.clone(), self.now, &mut Vec::new());
+            .restore(&self.disk, self.now, &mut Vec::new())
+            .unwrap();
         self.give([Input::Disconnected]);
     }
 
@@ -206,17 +222,17 @@ impl Week {
             }
             4 | 5 => {
                 self.is_away[camera] = true;
-                let hold = Input::Hold {
+                let hold = Input::Own(TowerInput::Hold {
                     camera,
                     duration: Duration::from_hours(1),
-                };
+                });
                 let input = if self.random.random() {
                     hold
                 } else {
-                    Input::CameraState {
+                    Input::Own(TowerInput::CameraState {
                         camera,
                         online: false,
-                    }
+                    })
                 };
                 self.give([input]);
             }
@@ -231,26 +247,26 @@ impl Week {
         for camera in 0..CAMERAS {
             if std::mem::take(&mut self.is_away[camera]) {
                 self.give([
-                    Input::Hold {
+                    Input::Own(TowerInput::Hold {
                         camera,
                         duration: Duration::ZERO,
-                    },
-                    Input::CameraState {
+                    }),
+                    Input::Own(TowerInput::CameraState {
                         camera,
                         online: true,
-                    },
+                    }),
                 ]);
             }
         }
         let threat = boat("grave", self.random.random_range(10.0..60.0), 1e6);
-        let centre = threat.parts[0].rect.centre();
+        let centre = threat.subject.parts[0].rect.centre();
         let mut actions = Vec::new();
         self.scene
             .handle(Input::Submit(threat), self.now, &mut actions);
         self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             if let Action::Solve(job) = action {
-                self.give([Input::Solved(Box::new(job.run(StepLimit(2500))))]);
+                self.finish(job.run(&mut StepLimit(2500)));
             }
         }
         self.wait(3);

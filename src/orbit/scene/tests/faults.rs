@@ -130,7 +130,7 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
             "seed {seed}"
         );
         assert!(
-            count(&["completed"]) > 20 && run.fleet.books().satellites[0].orders.is_empty(),
+            count(&["completed"]) > 20 && run.fleet.state_ref().satellites[0].commands.is_empty(),
             "seed {seed}"
         );
     }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::scene::{Machine, StoredScene, Stream};
+use crate::scene::{StoredScene, Stream};
 
 const NOTHING: [Value; 0] = [];
 const SECOND: &str = "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }";
@@ -241,7 +241,7 @@ fn bad_elements_leave_the_last_good_ones_in_use_until_those_are_stale() {
             ..imager()
         },
     );
-    assert_eq!(run.fleet.books().satellites[0].elements, Some(imager()));
+    assert_eq!(run.fleet.state_ref().satellites[0].elements, Some(imager()));
     run.wait_until(25_000.0);
     assert_eq!(
         run.events
@@ -287,9 +287,11 @@ fn a_restart_from_stored_state_changes_no_command_and_counts_packets_on() {
     let mut run = Run::new(POLES, "packets = { apid = 7 }");
     run.send("imaging", point("fire", 0.0, 0.0, 1.0));
     let mut memory = StoredScene::default();
-    crate::tower::tests::restarts::store(&mut run.fleet, &mut memory, run.now);
+    crate::scene::tests::store(&mut run.fleet, &mut memory, run.now);
     run.fleet = OrbitScene::new(run.settings.clone());
-    run.fleet.restore(memory, run.now, &mut Vec::new());
+    run.fleet
+        .restore(&memory, run.now, &mut Vec::new())
+        .unwrap();
     run.wait_until(100.0);
     assert_eq!(run.sent.len(), 1);
     let next = run

@@ -6,20 +6,23 @@ mod planning;
 mod week;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use chrono::TimeDelta;
+use oapd_solver::{Cutoff, Progress};
 use serde_json::{Value, json};
 
 use super::OrbitScene;
-use super::replan::OrbitJob;
 use crate::config::Config;
-use crate::orbit::action::{OrbitAction, OrbitInput};
+use crate::orbit::action::{Action, OrbitAction};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::Elements;
 use crate::orbit::dynamics::tests::{below, epoch, imager};
+use crate::orbit::input::{Input, OrbitReport};
+use crate::orbit::job::OrbitJob;
 use crate::orbit::planning::Baseline;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Action, Input, Time, Topic};
+use crate::scene::{Job, Payload, Scene, Time, Topic};
 use crate::tower::messages::outgoing;
 
 /// [`imager`] is over the sunlit tropics this long after its epoch, having been over each pole once.
@@ -33,7 +36,7 @@ pub(crate) fn settings(scene: &str, satellite: &str) -> Arc<OrbitSettings> {
     let text = format!(
         "[[scenes]]\nid = 'fleet'\nkind = 'orbit'\n{scene}\n[[scenes.satellites]]\nid = 'a'\n{frame}\n{satellite}"
     );
-    Config::parse("test", &text, []).unwrap().fleets.remove(0)
+    Config::parse("test", &text, []).unwrap().orbits.remove(0)
 }
 
 fn at(seconds: f64) -> Time {
@@ -55,6 +58,23 @@ fn with(mut request: Value, name: &str, value: impl Into<Value>) -> Value {
     request
 }
 
+/// A budget of so many checks, so that no clock decides a plan.
+#[derive(Default)]
+struct CountingCutoff {
+    checks: f64,
+}
+
+impl Cutoff for CountingCutoff {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        self.share_spent(progress) >= 1.0
+    }
+
+    fn share_spent(&mut self, _: Progress) -> f64 {
+        self.checks += 1.0;
+        self.checks / 6000.0
+    }
+}
+
 struct Run {
     fleet: OrbitScene,
     settings: Arc<OrbitSettings>,
@@ -64,6 +84,8 @@ struct Run {
     /// While this is set, a job waits in `job` instead of running.
     is_slow: bool,
     job: Option<Box<OrbitJob>>,
+    /// What the scene has done since it last took inputs.
+    actions: Vec<Action>,
     /// Commands and withdrawals, in order.
     sent: Vec<Value>,
     events: Vec<Value>,
@@ -84,6 +106,7 @@ impl Run {
             baseline: None,
             is_slow: false,
             job: None,
+            actions: Vec::new(),
             sent,
             events,
             plan,
@@ -101,7 +124,7 @@ impl Run {
     }
 
     fn elements(&mut self, satellite: usize, elements: Elements) {
-        self.take([Input::Fleet(OrbitInput::Elements {
+        self.take([Input::from(OrbitReport::Elements {
             satellite,
             elements,
         })]);
@@ -122,18 +145,18 @@ impl Run {
     }
 
     fn take(&mut self, inputs: impl IntoIterator<Item = Input>) {
-        let mut actions = Vec::new();
+        let mut actions = std::mem::take(&mut self.actions);
         inputs
             .into_iter()
             .for_each(|input| self.fleet.handle(input, self.now, &mut actions));
         self.wake = self.fleet.advance(self.now, &mut actions);
         for action in actions {
             match action {
-                Action::Fleet(OrbitAction::Solve(job)) => self.job = Some(job),
-                Action::Fleet(OrbitAction::Command { satellite, order }) => self.sent.push(
-                    crate::orbit::messages::outgoing::command(&order, satellite, &self.settings),
+                Action::Solve(job) => self.job = Some(job),
+                Action::Own(OrbitAction::Command { satellite, command }) => self.sent.push(
+                    crate::orbit::messages::outgoing::command(&command, satellite, &self.settings),
                 ),
-                Action::Fleet(OrbitAction::Withdraw {
+                Action::Own(OrbitAction::Withdraw {
                     satellite,
                     withdrawal,
                 }) => self.sent.push(crate::orbit::messages::outgoing::withdrawal(
@@ -141,25 +164,27 @@ impl Run {
                     satellite,
                     &self.settings,
                 )),
-                Action::Fleet(OrbitAction::Plan(plan)) => {
+                Action::Own(OrbitAction::Plan(plan)) => {
                     self.plan = crate::orbit::messages::outgoing::plan(&plan, &self.settings)
                 }
-                Action::Event(event) => self.events.push(outgoing::event(&event)),
-                Action::Reject(rejection) => {
-                    self.events
-                        .push(outgoing::rejection(&rejection, "satellites", self.now))
-                }
+                Action::Event(event) => match outgoing::event(&event).payload {
+                    Payload::Json(event) => self.events.push(event),
+                    Payload::Binary(_) => panic!("an event is JSON"),
+                },
+                Action::Reject(rejection) => self.events.push(crate::scene::outgoing::rejection(
+                    &rejection,
+                    "satellites",
+                    self.now,
+                )),
                 _ => {}
             }
         }
         if let Some(mut job) = self.job.take_if(|_| !self.is_slow) {
-            job.brief.baseline = self.baseline;
-            let mut checks = 0.0;
-            let outcome = job.run(&mut |_| {
-                checks += 1.0;
-                checks / 6000.0
-            });
-            self.take([Input::Fleet(OrbitInput::Solved(Box::new(outcome)))]);
+            job.problem.baseline = self.baseline;
+            let outcome = job.run(&mut CountingCutoff::default());
+            self.fleet
+                .finish(outcome, Duration::ZERO, self.now, &mut self.actions);
+            self.take([]);
         }
     }
 

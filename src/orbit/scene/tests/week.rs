@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::scene::{Machine, StoredScene};
-use crate::tower::tests::restarts::store;
+use crate::scene::StoredScene;
+use crate::scene::tests::store;
 
 #[test]
 fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_coming() {
@@ -37,7 +37,7 @@ fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_comi
             _ => {
                 store(&mut run.fleet, &mut disk, run.now);
                 run.fleet = OrbitScene::new(run.settings.clone());
-                run.fleet.restore(disk.clone(), run.now, &mut Vec::new());
+                run.fleet.restore(&disk, run.now, &mut Vec::new()).unwrap();
             }
         }
         run.take([Input::Connected {

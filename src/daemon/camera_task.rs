@@ -6,17 +6,19 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc, oneshot, watch};
 
-use super::Shared;
 use super::logging::Throttle;
 use super::metrics::DriverMetrics;
-use super::task::Mail;
+use super::scene_task::Report;
+use super::shared::Shared;
 use crate::drivers::{DriverError, DriverSettings, Pilot, TravelOutcome};
 use crate::scene::Time;
 use crate::tower::driver::DriverReport;
+use crate::tower::input::TowerInput;
 use crate::tower::optics::Pose;
+use crate::tower::scene::TowerScene;
 
 /// Between readings of a camera at rest, which find both a joystick and a failure.
-const WATCH: Duration = Duration::from_secs(1);
+const WATCH_INTERVAL: Duration = Duration::from_secs(1);
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LONGEST_RETRY: Duration = Duration::from_secs(60);
 
@@ -31,52 +33,53 @@ pub(super) enum Order {
 
 /// Which camera, for logs, files and the scene.
 #[derive(Clone)]
-pub(super) struct Name {
+pub(super) struct CameraName {
     pub scene: String,
     pub camera: String,
     pub index: usize,
 }
 
-pub(super) struct Task {
+pub(super) struct CameraTask {
     pilot: Pilot,
-    name: Name,
+    name: CameraName,
     manual_hold: Duration,
     orders: watch::Receiver<Order>,
-    scene: mpsc::Sender<Mail>,
+    scene: mpsc::UnboundedSender<Report<TowerScene>>,
     shared: Arc<Shared>,
     metrics: DriverMetrics,
     pause: Duration,
     warnings: Throttle,
 }
 
-impl Task {
+impl CameraTask {
     pub(super) fn new(
-        name: Name,
+        name: CameraName,
         settings: &Arc<DriverSettings>,
         orders: watch::Receiver<Order>,
-        scene: mpsc::Sender<Mail>,
+        scene: mpsc::UnboundedSender<Report<TowerScene>>,
         shared: Arc<Shared>,
-    ) -> Self {
-        let metrics = shared.metrics.devices.driver(&name.scene, &name.camera);
-        let (counts, who, mut throttle) = (metrics.clone(), name.clone(), Throttle::default());
+    ) -> prometheus::Result<Self> {
+        let metrics = DriverMetrics::new(&shared.metrics.registry, &name.scene, &name.camera)?;
+        let counts = metrics.clone();
+        let who = name.clone();
+        let mut throttle = Throttle::default();
         let pilot = Pilot::new(settings.clone(), &shared.lines, move |error| {
             counts.count_error(error.cause);
             if let Some(suppressed) = throttle.admit() {
                 tracing::warn!(scene = who.scene, camera = who.camera, %error, suppressed, "asking the camera again");
             }
         });
-        let (manual_hold, warnings) = (settings.manual_hold, Throttle::default());
-        Self {
+        Ok(Self {
             pilot,
             name,
-            manual_hold,
+            manual_hold: settings.manual_hold,
             orders,
             scene,
             shared,
             metrics,
             pause: FIRST_RETRY,
-            warnings,
-        }
+            warnings: Throttle::default(),
+        })
     }
 
     pub(super) async fn run(mut self) {
@@ -96,7 +99,8 @@ impl Task {
 
     async fn serve(&mut self) -> Result<Infallible, DriverError> {
         let (description, position) = self.pilot.connect().await?;
-        let (Name { scene, camera, .. }, feedback) = (&self.name, position.is_some());
+        let CameraName { scene, camera, .. } = &self.name;
+        let feedback = position.is_some();
         tracing::info!(
             scene,
             camera,
@@ -109,7 +113,7 @@ impl Task {
         loop {
             tokio::select! {
                 Ok(()) = self.orders.changed() => self.orders.mark_changed(),
-                () = tokio::time::sleep(WATCH) => {}
+                () = tokio::time::sleep(WATCH_INTERVAL) => {}
             }
             // Looking before each move means that nobody has the camera snatched from under their joystick.
             let was_moved = self.pilot.was_moved().await?;
@@ -186,15 +190,13 @@ impl Task {
 
     /// Returns once the scene has taken it in, and so has withdrawn any order that it makes wrong.
     async fn report(&mut self, report: DriverReport) {
-        let (receipt, taken) = oneshot::channel();
-        self.scene
-            .send(Mail::Driver {
-                camera: self.name.index,
-                report,
-                receipt,
-            })
-            .await
-            .ok();
-        taken.await.ok();
+        let (taken, answer) = oneshot::channel();
+        let input = TowerInput::Driver {
+            camera: self.name.index,
+            report,
+        }
+        .into();
+        self.scene.send(Report { input, taken }).ok();
+        answer.await.ok();
     }
 }

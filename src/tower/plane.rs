@@ -25,6 +25,14 @@ pub(crate) enum Plane {
 impl Plane {
     pub(crate) const MIN_FRAME_SIDE: f64 = 1e-3;
 
+    /// The scene's kind, as the configuration spells it.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Panorama => "panorama",
+            Self::Ground { .. } => "ground",
+        }
+    }
+
     /// The period of x.
     pub(crate) fn wrap(&self) -> Option<f64> {
         (*self == Self::Panorama).then_some(angle::FULL_TURN)

@@ -1,0 +1,140 @@
+//! A `[[scenes]]` table: the keys of every kind of scene, and handing each kind its own.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::orbit::settings::table::{ElementsAge, OrbitTable, Satellite, Station};
+use crate::scene::DurationSetting;
+use crate::text::Result;
+use crate::text::check::require;
+use crate::tower::settings::table::{Area, Camera, Feed, Origin, StandingArea, TowerTable};
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Scene")]
+pub(super) struct SceneTable {
+    pub id: String,
+    #[serde(default)]
+    kind: Kind,
+    origin: Option<Origin>,
+    target_height: Option<f64>,
+    point_size: Option<f64>,
+    budget: Option<DurationSetting>,
+    gap: Option<f64>,
+    hysteresis: Option<f64>,
+    jitter: Option<f64>,
+    min_hold: Option<DurationSetting>,
+    dwell: Option<DurationSetting>,
+    patrol: Option<DurationSetting>,
+    home_after: Option<DurationSetting>,
+    discount: Option<f64>,
+    #[serde(default)]
+    masks: Vec<Area>,
+    #[serde(default)]
+    areas: Vec<StandingArea>,
+    #[serde(default)]
+    cameras: Vec<Camera>,
+    #[serde(default)]
+    feeds: Vec<Feed>,
+    horizon: Option<DurationSetting>,
+    lead: Option<DurationSetting>,
+    confirm_after: Option<DurationSetting>,
+    elements_age: Option<ElementsAge>,
+    #[serde(default)]
+    satellites: Vec<Satellite>,
+    #[serde(default)]
+    stations: Vec<Station>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    #[default]
+    Panorama,
+    Ground,
+    Orbit,
+}
+
+pub(super) enum TableOfKind {
+    Tower(Box<TowerTable>),
+    Orbit(Box<OrbitTable>),
+}
+
+impl SceneTable {
+    /// Refuses an orbit scene's keys in a tower scene, and the other way round.
+    pub(super) fn into_kind(self) -> Result<TableOfKind> {
+        Ok(match self.kind {
+            Kind::Panorama | Kind::Ground => TableOfKind::Tower(Box::new(self.into_tower()?)),
+            Kind::Orbit => TableOfKind::Orbit(Box::new(self.into_orbit()?)),
+        })
+    }
+
+    fn into_tower(self) -> Result<TowerTable> {
+        let foreign_keys = [
+            ("satellites", !self.satellites.is_empty()),
+            ("stations", !self.stations.is_empty()),
+            ("horizon", self.horizon.is_some()),
+            ("lead", self.lead.is_some()),
+            ("confirm_after", self.confirm_after.is_some()),
+            ("elements_age", self.elements_age.is_some()),
+        ];
+        refuse(&foreign_keys, "is only for a scene with kind = \"orbit\"")?;
+        Ok(TowerTable {
+            is_panorama: matches!(self.kind, Kind::Panorama),
+            id: self.id,
+            origin: self.origin,
+            target_height: self.target_height,
+            point_size: self.point_size,
+            budget: self.budget,
+            gap: self.gap,
+            hysteresis: self.hysteresis,
+            jitter: self.jitter,
+            min_hold: self.min_hold,
+            dwell: self.dwell,
+            patrol: self.patrol,
+            home_after: self.home_after,
+            discount: self.discount,
+            masks: self.masks,
+            areas: self.areas,
+            cameras: self.cameras,
+            feeds: self.feeds,
+        })
+    }
+
+    fn into_orbit(self) -> Result<OrbitTable> {
+        let foreign_keys = [
+            ("cameras", !self.cameras.is_empty()),
+            ("feeds", !self.feeds.is_empty()),
+            ("masks", !self.masks.is_empty()),
+            ("areas", !self.areas.is_empty()),
+            ("origin", self.origin.is_some()),
+            ("target_height", self.target_height.is_some()),
+            ("gap", self.gap.is_some()),
+            ("jitter", self.jitter.is_some()),
+            ("min_hold", self.min_hold.is_some()),
+            ("dwell", self.dwell.is_some()),
+            ("patrol", self.patrol.is_some()),
+            ("home_after", self.home_after.is_some()),
+            ("discount", self.discount.is_some()),
+        ];
+        refuse(&foreign_keys, "is not for a scene with kind = \"orbit\"")?;
+        Ok(OrbitTable {
+            id: self.id,
+            budget: self.budget,
+            hysteresis: self.hysteresis,
+            point_size: self.point_size,
+            horizon: self.horizon,
+            lead: self.lead,
+            confirm_after: self.confirm_after,
+            elements_age: self.elements_age,
+            satellites: self.satellites,
+            stations: self.stations,
+        })
+    }
+}
+
+/// Each key comes with whether it was given.
+fn refuse(keys: &[(&str, bool)], reason: &str) -> Result<()> {
+    keys.iter()
+        .try_for_each(|&(key, is_given)| require(!is_given, key, || reason.into()))
+}

@@ -1,0 +1,132 @@
+//! A tower scene's side of its cameras: their drivers' orders, and their status on MQTT.
+
+use std::sync::Arc;
+
+use tokio::sync::{mpsc, watch};
+use tokio::task::JoinSet;
+
+use super::camera_task::{CameraName, CameraTask, Order};
+use super::logging::Throttle;
+use super::scene_task::Report;
+use super::shared::Shared;
+use crate::config::CameraDrivers;
+use crate::scene::{Channel, Delivery, Observer, Time, Topic};
+use crate::tower::action::TowerAction;
+use crate::tower::driver::CameraStatus;
+use crate::tower::input::Input;
+use crate::tower::messages::outgoing;
+use crate::tower::scene::TowerScene;
+use crate::tower::settings::TowerSettings;
+
+pub(super) struct Cameras {
+    shared: Arc<Shared>,
+    /// The way to each camera's task, if it has a driver.
+    orders: Vec<Option<watch::Sender<Order>>>,
+    /// Each camera's status as the broker has it.
+    published: Vec<Option<CameraStatus>>,
+    refusal_log: Throttle,
+}
+
+impl Cameras {
+    pub(super) fn start(
+        settings: &TowerSettings,
+        drivers: &CameraDrivers,
+        reports: &mpsc::UnboundedSender<Report<TowerScene>>,
+        shared: &Arc<Shared>,
+        tasks: &mut JoinSet<()>,
+    ) -> prometheus::Result<Self> {
+        let mut orders = vec![None; settings.cameras.len()];
+        for (index, driver) in drivers.iter().enumerate() {
+            let Some(driver) = driver else { continue };
+            let (sender, receiver) = watch::channel(Order::Rest);
+            let name = CameraName {
+                scene: settings.id.clone(),
+                camera: settings.cameras[index].id().into(),
+                index,
+            };
+            tasks.spawn(
+                CameraTask::new(name, driver, receiver, reports.clone(), shared.clone())?.run(),
+            );
+            orders[index] = Some(sender);
+        }
+        Ok(Self {
+            shared: shared.clone(),
+            published: vec![None; orders.len()],
+            orders,
+            refusal_log: Throttle::default(),
+        })
+    }
+
+    /// Replaces whatever the camera's driver has not yet begun. A camera that has gone since gets nothing.
+    fn order(&self, camera: usize, order: Order, scene: &TowerScene) {
+        let order = if scene.is_available(camera) {
+            order
+        } else {
+            Order::Rest
+        };
+        if let Some(orders) = &self.orders[camera] {
+            orders.send_if_modified(|held| {
+                std::mem::replace(held, order) != order || order != Order::Rest
+            });
+        }
+    }
+}
+
+impl Observer<TowerScene> for Cameras {
+    fn on_input(&mut self, input: &Input) {
+        if matches!(input, Input::Connected { .. }) {
+            // The broker may have lost what was retained.
+            self.published.fill(None);
+        }
+    }
+
+    fn on_action(&mut self, action: &TowerAction, scene: &TowerScene) {
+        let settings = scene.settings();
+        match *action {
+            TowerAction::Command(ref command) => {
+                self.order(
+                    command.camera,
+                    Order::Move(command.plan, command.pose),
+                    scene,
+                );
+                let camera = settings.cameras[command.camera].id();
+                tracing::debug!(scene = settings.id, camera, pose = ?command.pose, "command");
+            }
+            TowerAction::Refuse { camera, breach } => {
+                if let Some(suppressed) = self.refusal_log.admit() {
+                    let camera = settings.cameras[camera].id();
+                    tracing::error!(scene = settings.id, camera, %breach, suppressed, "the guard stopped a command");
+                }
+            }
+            TowerAction::Capture { camera, plan } => {
+                self.order(camera, Order::Capture(plan), scene)
+            }
+            TowerAction::Plan(_) => {}
+        }
+    }
+
+    /// Withdraws the orders of cameras that are out of the plan, and publishes each status that has changed.
+    fn on_state(&mut self, scene: &TowerScene, _: Time) {
+        let settings = scene.settings();
+        for (index, camera) in settings.cameras.iter().enumerate() {
+            if !scene.is_available(index) {
+                self.order(index, Order::Rest, scene);
+            }
+            let status = scene.camera_status(index);
+            if self.published[index].as_ref() != Some(&status) {
+                let channel = Channel::Status {
+                    camera: camera.id(),
+                };
+                let topic = Topic {
+                    root: &self.shared.root,
+                    scene: &settings.id,
+                    channel,
+                };
+                self.shared
+                    .outbox
+                    .push(topic, &outgoing::camera_status(&status), Delivery::State);
+                self.published[index] = Some(status);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The way into a scene's task. Sending never waits, so a scene that is behind holds up no other.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
+
+use super::mqtt::{LinkEvent, Received};
+use crate::scene::incoming::MAX_MESSAGE_BYTES;
+use crate::scene::{PageRenderer, Rejection, SceneInfo, SceneMetrics};
+
+/// The messages that may wait for each scene, whatever the others have waiting: two of the largest.
+const OWN_BACKLOG_BYTES: usize = 2 * (MAX_MESSAGE_BYTES + 2 * OVERHEAD_BYTES);
+/// What may wait beyond that, for all scenes together.
+pub(super) const SHARED_BACKLOG_BYTES: usize = 256 << 20;
+/// About what a waiting message takes beside its topic and payload.
+const OVERHEAD_BYTES: usize = 256;
+/// Further queries wait for room.
+const MAX_QUERIES: usize = 16;
+
+pub(super) enum Inbound {
+    Link(LinkEvent),
+    /// One of the scene's watched files has changed.
+    File {
+        file: usize,
+        content: io::Result<Vec<u8>>,
+    },
+}
+
+/// How the live page and the watchdog look into a scene. A query goes ahead of the backlog, so a scene
+/// that is far behind still answers after each round.
+pub(super) enum Query {
+    /// For the page, with the requests whose id or source holds the text.
+    Page {
+        text: String,
+        reply: oneshot::Sender<PageRenderer>,
+    },
+    /// Handled as if the broker had brought it. The reply is what was rejected.
+    Post {
+        message: Received,
+        reply: oneshot::Sender<Vec<Rejection>>,
+    },
+    /// The reply is how long the scene has been waiting for a solve.
+    Ping { reply: oneshot::Sender<Duration> },
+}
+
+/// A message's share of the backlog. Dropping it makes room.
+pub(super) type Room = OwnedSemaphorePermit;
+
+/// The task's side of a [`SceneHandle`].
+pub(super) struct Inbox {
+    pub backlog: mpsc::UnboundedReceiver<(Inbound, Option<Room>)>,
+    pub queries: mpsc::Receiver<Query>,
+}
+
+/// The room that scenes take from when their own is full, in bytes.
+#[derive(Clone)]
+pub(super) struct SharedBacklog(Arc<Semaphore>);
+
+impl SharedBacklog {
+    pub(super) fn new(bytes: usize) -> Self {
+        Self(Arc::new(Semaphore::new(bytes)))
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct SceneHandle {
+    pub info: Arc<SceneInfo>,
+    pub metrics: Arc<SceneMetrics>,
+    sender: mpsc::UnboundedSender<(Inbound, Option<Room>)>,
+    queries: mpsc::Sender<Query>,
+    own_backlog: Arc<Semaphore>,
+    shared_backlog: SharedBacklog,
+}
+
+impl SceneHandle {
+    pub(super) fn new(
+        info: SceneInfo,
+        metrics: SceneMetrics,
+        shared_backlog: SharedBacklog,
+    ) -> (Self, Inbox) {
+        let (sender, backlog) = mpsc::unbounded_channel();
+        let (query_sender, queries) = mpsc::channel(MAX_QUERIES);
+        let handle = Self {
+            info: Arc::new(info),
+            metrics: Arc::new(metrics),
+            sender,
+            queries: query_sender,
+            own_backlog: Arc::new(Semaphore::new(OWN_BACKLOG_BYTES)),
+            shared_backlog,
+        };
+        (handle, Inbox { backlog, queries })
+    }
+
+    /// `None` if the scene is too far behind to take a message of this size.
+    pub(super) fn try_reserve(&self, bytes: usize) -> Option<Room> {
+        let backlogs = [&self.own_backlog, &self.shared_backlog.0];
+        backlogs
+            .into_iter()
+            .find_map(|backlog| backlog.clone().try_acquire_many_owned(weight(bytes)).ok())
+    }
+
+    /// Waits until the scene has room of its own for this many bytes, or has none waiting.
+    pub(super) async fn reserve(&self, bytes: usize) -> Option<Room> {
+        let weight = weight(bytes).min(OWN_BACKLOG_BYTES as u32);
+        self.own_backlog
+            .clone()
+            .acquire_many_owned(weight)
+            .await
+            .ok()
+    }
+
+    /// Only news of the connection, which is small and rare, goes without `room`.
+    pub(super) fn send(&self, inbound: Inbound, room: Option<Room>) {
+        // A scene's task ends only with a reload or with the daemon.
+        self.sender.send((inbound, room)).ok();
+    }
+
+    /// `None` if the scene has been stopped.
+    pub(super) async fn ask<T>(
+        &self,
+        query: impl FnOnce(oneshot::Sender<T>) -> Query,
+    ) -> Option<T> {
+        let (reply, answer) = oneshot::channel();
+        self.queries.send(query(reply)).await.ok()?;
+        answer.await.ok()
+    }
+
+    /// Ready once the scene has ended the round that it is in. Says how long its job has been out.
+    pub(super) async fn ping(&self) -> Option<Duration> {
+        self.ask(|reply| Query::Ping { reply }).await
+    }
+
+    /// A handle with no task behind it.
+    #[cfg(test)]
+    pub(super) fn idle(id: &str, shared_backlog: SharedBacklog) -> (Self, Inbox) {
+        let info = SceneInfo {
+            id: id.into(),
+            kind: "panorama",
+            budget: Duration::ZERO,
+            equipment_name: "cameras",
+            equipment_ids: Vec::new(),
+            channels: &[],
+            feed_filters: Vec::new(),
+            watched_files: Vec::new(),
+        };
+        let metrics =
+            SceneMetrics::new(&crate::scene::MetricRegistry::new().unwrap(), &info).unwrap();
+        Self::new(info, metrics, shared_backlog)
+    }
+}
+
+fn weight(bytes: usize) -> u32 {
+    u32::try_from(bytes + OVERHEAD_BYTES).unwrap_or(u32::MAX)
+}

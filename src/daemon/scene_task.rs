@@ -1,0 +1,380 @@
+//! The task that drives one scene of any kind, and carries out its actions.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde_json::json;
+use tokio::sync::{mpsc, oneshot};
+use tokio::task::{JoinSet, block_in_place, yield_now};
+
+use super::budget::Budget;
+use super::durable::Durable;
+use super::error::DaemonError;
+use super::inbox::{Inbound, Inbox, Query, Room, SceneHandle};
+use super::logging::{Throttle, log_rejection};
+use super::mqtt::{LinkEvent, Received};
+use super::record::{Pace, TimedOutcome};
+use super::shared::Shared;
+use super::watched_files::WatchedFiles;
+use crate::scene::{
+    Action, ActionOf, Channel, EntryOf, Input, InputOf, Observer, OutcomeOf, PageRenderer,
+    Rejection, Scene, SceneMetrics, StoredScene, Stream, Time, incoming, outgoing,
+};
+
+/// The most messages that a scene takes in before it looks at its timers.
+const MAX_BATCH: usize = 64;
+/// How many rejections the live page shows.
+const MAX_RECENT_REJECTIONS: usize = 20;
+
+/// An input from a task that drives a device. `taken` is answered once the observers have seen its effect.
+pub(super) struct Report<S: Scene> {
+    pub input: InputOf<S>,
+    pub taken: oneshot::Sender<()>,
+}
+
+/// What has woken the task.
+enum Wakeup<S: Scene> {
+    Outcome(TimedOutcome<OutcomeOf<S>>),
+    Report(Report<S>),
+    Query(Query),
+    Inbound(Vec<(Inbound, Option<Room>)>),
+    Timer,
+}
+
+pub(super) struct SceneTask<S: Scene> {
+    scene: Durable<S>,
+    handle: SceneHandle,
+    shared: Arc<Shared>,
+    observers: Vec<Box<dyn Observer<S>>>,
+    budget: Budget,
+    inbox: Inbox,
+    reports: Queue<Report<S>>,
+    outcomes: Queue<TimedOutcome<OutcomeOf<S>>>,
+    /// The actions of the current round.
+    actions: Vec<ActionOf<S>>,
+    /// When the oldest message arrived that no job knows of.
+    unsolved_since: Option<Instant>,
+    /// When the oldest message arrived that a job knows of and no plan has answered.
+    unanswered_since: Option<Instant>,
+    job_started: Option<Instant>,
+    /// The newest first.
+    recent_rejections: VecDeque<(Rejection, Time)>,
+    rejection_log: Throttle,
+}
+
+/// Both ends of a channel whose senders each have one item out at a time.
+struct Queue<T> {
+    sender: mpsc::UnboundedSender<T>,
+    receiver: mpsc::UnboundedReceiver<T>,
+}
+
+impl<T> Queue<T> {
+    fn new() -> Self {
+        let (sender, receiver) = mpsc::unbounded_channel();
+        Self { sender, receiver }
+    }
+}
+
+impl<S: Scene> SceneTask<S> {
+    pub(super) fn new(
+        scene: S,
+        stored: &StoredScene,
+        shared: &Arc<Shared>,
+    ) -> Result<Self, DaemonError> {
+        let info = scene.info();
+        let metrics = SceneMetrics::new(&shared.metrics.registry, &info)?;
+        let mut actions = Vec::new();
+        let scene = Durable::restore(scene, &info.id, stored, shared, &mut actions)?;
+        let budget = Budget::new(info.budget);
+        let (handle, inbox) = SceneHandle::new(info, metrics, shared.backlog.clone());
+        Ok(Self {
+            scene,
+            handle,
+            shared: shared.clone(),
+            observers: Vec::new(),
+            budget,
+            inbox,
+            reports: Queue::new(),
+            outcomes: Queue::new(),
+            actions,
+            unsolved_since: None,
+            unanswered_since: None,
+            job_started: None,
+            recent_rejections: VecDeque::new(),
+            rejection_log: Throttle::default(),
+        })
+    }
+
+    pub(super) fn metrics(&self) -> Arc<SceneMetrics> {
+        self.handle.metrics.clone()
+    }
+
+    pub(super) fn reporter(&self) -> mpsc::UnboundedSender<Report<S>> {
+        self.reports.sender.clone()
+    }
+
+    pub(super) fn observe(&mut self, observer: impl Observer<S> + 'static) {
+        self.observers.push(Box::new(observer));
+    }
+
+    pub(super) fn spawn(mut self, tasks: &mut JoinSet<()>) -> SceneHandle {
+        // Reading the files first keeps a request from being told that there is nothing to plan with.
+        let mut files = WatchedFiles::new(self.handle.clone());
+        let now = self.shared.clock.now();
+        for inbound in files.read_changed() {
+            self.take_inbound(inbound, now);
+        }
+        tasks.spawn(files.watch());
+        self.show_state(now);
+        let handle = self.handle.clone();
+        tasks.spawn(self.run());
+        handle
+    }
+
+    async fn run(mut self) {
+        let mut next_timer = Some(self.shared.clock.now());
+        loop {
+            let mut batch = Vec::new();
+            let wakeup = tokio::select! {
+                           biased;
+                           Some(outcome) = self.outcomes.receiver.recv() => Wakeup::Outcome(outcome),
+                           Some(report) = self.reports.receiver.recv() => Wakeup::Report(report),
+                           Some(query) = self.inbox.queries.recv() => Wakeup::Query(query),
+            _ = self.inbox.backlog.recv_many(&mut batch, MAX_BATCH) => Wakeup::Inbound(batch),
+                           () = self.shared.clock.sleep_towards(next_timer) => Wakeup::Timer,
+                       };
+            // A round can take seconds, so the runtime's other tasks move to another thread meanwhile.
+            next_timer = block_in_place(|| self.round(wakeup));
+            // A task can be stopped only where it yields, which one with a long backlog would not.
+            yield_now().await;
+        }
+    }
+
+    /// Takes in what has come, lets the scene act, and says when its next timer is due.
+    fn round(&mut self, wakeup: Wakeup<S>) -> Option<Time> {
+        let now = self.scene.now(&mut self.actions);
+        match wakeup {
+            Wakeup::Outcome(outcome) => self.take_outcome(outcome, now),
+            Wakeup::Report(report) => {
+                self.take_input(report.input, now);
+                self.show_state(now);
+                report.taken.send(()).ok();
+            }
+            Wakeup::Inbound(batch) => {
+                for (inbound, _room) in batch {
+                    self.take_inbound(inbound, now);
+                }
+            }
+            Wakeup::Query(query) => self.answer(query, now),
+            Wakeup::Timer => {}
+        }
+        let next_timer = self.scene.advance(now, &mut self.actions);
+        self.show_state(now);
+        for action in std::mem::take(&mut self.actions) {
+            self.carry_out(action, now);
+        }
+        if self.job_started.is_none() && !self.scene.needs_solve() {
+            // The last job changed nothing, so no plan will answer its messages.
+            self.unanswered_since = None;
+        }
+        self.scene.commit(now);
+        next_timer
+    }
+
+    fn take_inbound(&mut self, inbound: Inbound, now: Time) {
+        match inbound {
+            Inbound::Link(LinkEvent::Message(message)) => self.take_message(&message, now),
+            Inbound::Link(LinkEvent::Connected { undelivered, .. }) => {
+                let undelivered = self.commanded_equipment(&undelivered);
+                self.take_input(Input::Connected { undelivered }, now);
+            }
+            Inbound::Link(LinkEvent::Disconnected) => self.take_input(Input::Disconnected, now),
+            Inbound::File { file, content } => {
+                if let Some(entry) = self.scene.read_file(file, content, now) {
+                    self.take_entry(entry, false, now);
+                }
+            }
+        }
+    }
+
+    /// The places of this scene's cameras or satellites that these topics command.
+    fn commanded_equipment(&self, topics: &[String]) -> Vec<usize> {
+        let ids = &self.handle.info.equipment_ids;
+        let commanded = topics
+            .iter()
+            .filter_map(|topic| self.own_channel(topic)?.commanded());
+        let places: BTreeSet<usize> = commanded
+            .filter_map(|id| ids.iter().position(|own| own == id))
+            .collect();
+        places.into_iter().collect()
+    }
+
+    fn own_channel<'a>(&self, topic: &'a str) -> Option<Channel<'a>> {
+        let (scene, channel) = Channel::parse(&self.shared.root, topic)?;
+        (scene == self.handle.info.id).then_some(channel)
+    }
+
+    fn take_message(&mut self, message: &Received, now: Time) {
+        let entries = match self.own_channel(&message.topic) {
+            Some(_) if !self.scene.admit(message, now, &mut self.actions) => return,
+            Some(channel) => match &message.payload {
+                Ok(payload) => self.scene.read(channel, payload, now),
+                Err(error) => vec![Err(incoming::rejection(channel, None, error))],
+            },
+            None => self.read_feeds(message),
+        };
+        for entry in entries {
+            self.take_entry(entry, message.is_retained, now);
+        }
+        if self.scene.needs_solve() {
+            self.unsolved_since.get_or_insert(message.arrived);
+        }
+    }
+
+    fn read_feeds(&mut self, message: &Received) -> Vec<EntryOf<S>> {
+        self.scene.acknowledge_when_stored(message);
+        let mut entries = Vec::new();
+        for (feed, entry) in self
+            .scene
+            .read_feeds(&message.topic, message.payload.as_deref())
+        {
+            for observer in &mut self.observers {
+                observer.on_feed_message(feed, entry.as_ref());
+            }
+            entries.extend(entry);
+        }
+        entries
+    }
+
+    fn take_entry(&mut self, entry: EntryOf<S>, is_retained: bool, now: Time) {
+        match entry {
+            Ok(input) if is_retained => {
+                self.show_input(&input);
+                self.scene
+                    .handle(Input::Retained(Box::new(input)), now, &mut self.actions);
+            }
+            Ok(input) => self.take_input(input, now),
+            Err(rejection) => self.actions.push(Action::Reject(rejection)),
+        }
+    }
+
+    fn take_input(&mut self, input: InputOf<S>, now: Time) {
+        self.show_input(&input);
+        self.scene.handle(input, now, &mut self.actions);
+    }
+
+    fn take_outcome(&mut self, timed: TimedOutcome<OutcomeOf<S>>, now: Time) {
+        self.job_started = None;
+        for observer in &mut self.observers {
+            observer.on_outcome(&timed.outcome);
+        }
+        let metrics = &self.handle.metrics;
+        metrics.solve_duration.observe(timed.taken.as_secs_f64());
+        if self.budget.record(timed.taken) {
+            metrics.overruns.inc();
+        }
+        self.scene.finish(timed, now, &mut self.actions);
+    }
+
+    /// Whoever asked may have given up waiting.
+    fn answer(&mut self, query: Query, now: Time) {
+        match query {
+            Query::Page { text, reply } => {
+                reply.send(self.page(&text, now)).ok();
+            }
+            Query::Post { message, reply } => {
+                let earlier = self.actions.len();
+                self.take_message(&message, now);
+                let rejections = self.actions[earlier..]
+                    .iter()
+                    .filter_map(|action| match action {
+                        Action::Reject(rejection) => Some(rejection.clone()),
+                        _ => None,
+                    });
+                reply.send(rejections.collect()).ok();
+            }
+            Query::Ping { reply } => {
+                let waited = self.job_started.map(|started| started.elapsed());
+                reply.send(waited.unwrap_or_default()).ok();
+            }
+        }
+    }
+
+    fn page(&self, text: &str, now: Time) -> PageRenderer {
+        let render = self.scene.page(text, now);
+        let info = self.handle.info.clone();
+        let rejections = self.recent_rejections.clone();
+        Box::new(move || {
+            let mut page = render();
+            page["id"] = json!(info.id);
+            page["time"] = json!(outgoing::timestamp(now));
+            page["rejections"] = rejections
+                .iter()
+                .map(|(rejection, time)| outgoing::rejection(rejection, info.equipment_name, *time))
+                .collect();
+            page
+        })
+    }
+
+    fn carry_out(&mut self, action: ActionOf<S>, now: Time) {
+        match action {
+            Action::Solve(job) => self.start_job(*job),
+            Action::Event(event) => self.scene.publish_event(&event),
+            Action::Reject(rejection) => self.reject(rejection, now),
+            Action::Superseded => self.handle.metrics.superseded.inc(),
+            Action::Own(action) => {
+                for observer in &mut self.observers {
+                    observer.on_action(&action, &self.scene);
+                }
+                let was_plan = self.scene.publish(&action);
+                if was_plan && let Some(since) = self.unanswered_since.take() {
+                    self.handle
+                        .metrics
+                        .reaction
+                        .observe(since.elapsed().as_secs_f64());
+                }
+            }
+        }
+    }
+
+    fn start_job(&mut self, job: S::Job) {
+        self.job_started = Some(Instant::now());
+        self.unanswered_since = self.unanswered_since.or(self.unsolved_since.take());
+        let search_time = self.budget.search_time();
+        let reply = self.outcomes.sender.clone();
+        self.shared.solvers.submit(search_time, move || {
+            // The scene is gone only when the daemon is stopping or reloading.
+            reply.send(Pace::time(job, search_time)).ok();
+        });
+    }
+
+    fn reject(&mut self, rejection: Rejection, now: Time) {
+        let SceneHandle { info, metrics, .. } = &self.handle;
+        metrics.rejected(rejection.fault).inc();
+        log_rejection(&info.id, &rejection, &mut self.rejection_log);
+        self.scene
+            .publish_rejection(outgoing::rejection(&rejection, info.equipment_name, now));
+        self.recent_rejections.truncate(MAX_RECENT_REJECTIONS - 1);
+        self.recent_rejections.push_front((rejection, now));
+    }
+
+    fn show_input(&mut self, input: &InputOf<S>) {
+        if let Input::Submit(submission) = input {
+            self.handle.metrics.requests[submission.key.stream as usize].inc();
+        }
+        for observer in &mut self.observers {
+            observer.on_input(input);
+        }
+    }
+
+    fn show_state(&mut self, now: Time) {
+        for stream in Stream::ALL {
+            let live = self.scene.live_requests(stream);
+            self.handle.metrics.active[stream as usize].set(live as i64);
+        }
+        for observer in &mut self.observers {
+            observer.on_state(&self.scene, now);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! What the daemon's tasks have in common.
+
+use std::sync::Arc;
+
+use super::clock::Clock;
+use super::inbox::SharedBacklog;
+use super::metrics::Metrics;
+use super::outbox::Outbox;
+use super::pictures::Pictures;
+use super::record::Recorder;
+use super::solvers::SolverPool;
+use super::store::Store;
+use crate::drivers::line::Lines;
+
+pub(super) struct Shared {
+    /// The first level of every topic.
+    pub root: String,
+    pub clock: Clock,
+    pub metrics: Metrics,
+    pub outbox: Arc<Outbox>,
+    pub backlog: SharedBacklog,
+    pub store: Store,
+    pub recorder: Recorder,
+    pub solvers: SolverPool,
+    pub lines: Lines,
+    pub pictures: Pictures,
+}

@@ -1,0 +1,66 @@
+//! What goes into an orbit scene.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::dynamics::{Elements, Target};
+use super::state::CommandState;
+use crate::scene;
+
+pub(crate) type Submission = scene::Submission<OrbitSubject>;
+pub(crate) type Input = scene::Input<OrbitSubject, OrbitInput>;
+pub(crate) type Entry = scene::Entry<OrbitSubject, OrbitInput>;
+
+/// What a request asks satellites to see.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OrbitSubject {
+    /// Storage format 1 has a list of parts in every request. Here it is always empty.
+    parts: [(); 0],
+    pub target: Arc<Target>,
+}
+
+/// A recording keeps each report under the key `fleet`.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct OrbitInput {
+    #[serde(rename = "fleet")]
+    pub report: OrbitReport,
+}
+
+/// News of a satellite or a station, which is named by its place in the scene's settings.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum OrbitReport {
+    Elements {
+        satellite: usize,
+        elements: Elements,
+    },
+    Satellite {
+        satellite: usize,
+        online: bool,
+    },
+    Station {
+        station: usize,
+        online: bool,
+    },
+    Command {
+        satellite: usize,
+        id: String,
+        state: CommandState,
+    },
+}
+
+impl OrbitSubject {
+    pub(crate) fn new(target: Target) -> Self {
+        Self {
+            parts: [],
+            target: Arc::new(target),
+        }
+    }
+}
+
+impl From<OrbitReport> for Input {
+    fn from(report: OrbitReport) -> Self {
+        Self::Own(OrbitInput { report })
+    }
+}

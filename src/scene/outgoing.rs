@@ -1,0 +1,120 @@
+//! The messages that every kind of scene sends. The comments on the types become the descriptions in their schemas.
+
+use chrono::SecondsFormat;
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::action::{Change, Event, Rejection};
+use super::publication::Publication;
+use super::request::Stream;
+use super::time::Time;
+
+/// RFC 3339, in UTC.
+#[derive(Serialize, JsonSchema)]
+#[schemars(extend("format" = "date-time"))]
+pub(crate) struct Timestamp(String);
+
+/// A change in a request's status.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct EventMessage<'a, Picture> {
+    /// Null if it could not be read.
+    id: Option<&'a str>,
+    #[schemars(extend("enum" = ["threats", "imaging", "cameras", "satellites"]))]
+    stream: &'a str,
+    source: &'a str,
+    #[schemars(extend("enum" = ["accepted", "rejected", "scheduled", "completed", "expired", "cancelled"]))]
+    pub status: &'a str,
+    pub reason: Option<&'a str>,
+    time: Timestamp,
+    /// The share that was imaged, or that the commands will image.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<Vec<Picture>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pictures_omitted: Option<usize>,
+    /// The ids of a scheduled request's satellite commands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commands: Option<Vec<&'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commands_omitted: Option<usize>,
+}
+
+/// Whether an instance is connected to the broker.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Status {
+    online: bool,
+    version: &'static str,
+}
+
+impl<'a, Picture> EventMessage<'a, Picture> {
+    fn new(id: Option<&'a str>, stream: &'a str, source: &'a str, time: Time) -> Self {
+        Self {
+            id,
+            stream,
+            source,
+            status: "accepted",
+            reason: None,
+            time: timestamp(time),
+            coverage: None,
+            pictures: None,
+            pictures_omitted: None,
+            commands: None,
+            commands_omitted: None,
+        }
+    }
+}
+
+/// `describe` sets the status and the fields of a change that only one kind of scene has.
+pub(crate) fn event<'a, Own, Picture: Serialize>(
+    event: &'a Event<Own>,
+    describe: impl FnOnce(&'a Own, &mut EventMessage<'a, Picture>),
+) -> Publication<'static> {
+    let key = &event.key;
+    let mut message = EventMessage::new(Some(&key.id), key.stream.name(), &key.source, event.time);
+    match &event.change {
+        Change::Accepted => message.status = "accepted",
+        Change::Expired { reason } => {
+            message.status = "expired";
+            message.reason = Some(reason);
+        }
+        Change::Cancelled => message.status = "cancelled",
+        Change::Own(change) => describe(change, &mut message),
+    }
+    // A completion, and any end of an imaging request, is told even after a crash.
+    let is_noted = match event.change {
+        Change::Expired { .. } | Change::Cancelled => key.stream == Stream::Imaging,
+        Change::Accepted | Change::Own(_) => message.status == "completed",
+    };
+    Publication::event(json!(message), is_noted)
+}
+
+/// `equipment_name` stands as the stream of a message that was no request.
+pub(crate) fn rejection(rejection: &Rejection, equipment_name: &str, time: Time) -> Value {
+    let stream = rejection
+        .stream
+        .map_or(equipment_name, |stream| stream.name());
+    let mut message =
+        EventMessage::<()>::new(rejection.id.as_deref(), stream, &rejection.source, time);
+    message.status = "rejected";
+    message.reason = Some(&rejection.reason);
+    json!(message)
+}
+
+pub(crate) fn status(online: bool) -> Value {
+    json!(Status {
+        online,
+        version: env!("CARGO_PKG_VERSION")
+    })
+}
+
+pub(crate) fn timestamp(time: Time) -> Timestamp {
+    Timestamp(time.to_rfc3339_opts(SecondsFormat::Millis, true))
+}
+
+impl From<Timestamp> for String {
+    fn from(timestamp: Timestamp) -> Self {
+        timestamp.0
+    }
+}

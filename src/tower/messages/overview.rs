@@ -1,0 +1,141 @@
+//! A copy of a tower scene for an operator, which says why each request is watched or not.
+
+use std::sync::Arc;
+
+use oapd_solver::{Request, Status};
+
+use crate::geometry::{Rect, RectExt};
+use crate::scene::{Explanation, ListedRequest, Listing, Time};
+use crate::tower::driver::CameraStatus;
+use crate::tower::optics::Pose;
+use crate::tower::plan::{PlanStatus, TowerPlan};
+use crate::tower::settings::{CameraSettings, TowerSettings};
+
+/// A reason names this many cameras, and counts the rest.
+const MAX_NAMED: usize = 4;
+
+#[derive(Debug)]
+pub(crate) struct TowerOverview {
+    pub settings: Arc<TowerSettings>,
+    pub plan: Option<TowerPlan>,
+    pub cameras: Vec<CameraOverview>,
+    pub listing: Listing<RequestOverview>,
+}
+
+#[derive(Debug)]
+pub(crate) struct CameraOverview {
+    pub status: CameraStatus,
+    pub held_until: Option<Time>,
+    pub target: Option<(Rect, Pose)>,
+    pub is_moving: bool,
+    /// It is online, not held, and commands reach it.
+    pub is_usable: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct RequestOverview {
+    pub parts: Vec<Request>,
+    /// Its `not_before` has come.
+    pub is_open: bool,
+    /// The share of an imaging request that has been seen.
+    pub coverage: Option<f64>,
+    /// The parts that still pay.
+    pub remaining: Vec<Request>,
+}
+
+impl TowerOverview {
+    pub(crate) fn explain(&self, request: &ListedRequest<RequestOverview>) -> Explanation {
+        if !request.detail.is_open {
+            return Explanation::new("not_open", "Its not_before has not come.");
+        }
+        let parts = &request.detail.remaining;
+        let mut watching = Vec::new();
+        let mut usable = Vec::new();
+        let mut unusable = Vec::new();
+        for (camera, settings) in self.cameras.iter().zip(&self.settings.cameras) {
+            if camera.is_usable
+                && camera
+                    .target
+                    .is_some_and(|(frame, _)| self.meets(parts, &frame))
+            {
+                watching.push(settings.id());
+            } else if self.can_touch(settings, parts) {
+                let reaching = if camera.is_usable {
+                    &mut usable
+                } else {
+                    &mut unusable
+                };
+                reaching.push(settings.id());
+            }
+        }
+        if !watching.is_empty() {
+            Explanation::new(
+                "watched",
+                format!("Under the frame of {}.", names(&watching)),
+            )
+        } else if request.value <= 0.0 {
+            Explanation::new("worthless", "Its value is 0, so no camera is sent for it.")
+        } else if !usable.is_empty() {
+            self.passed_over(&names(&usable))
+        } else if !unusable.is_empty() {
+            let names = names(&unusable);
+            let reason = format!(
+                "Every camera that reaches it is offline, held or cut off from the broker: {names}."
+            );
+            Explanation::new("unavailable", reason)
+        } else if self
+            .settings
+            .masks
+            .iter()
+            .any(|mask| self.meets(parts, mask))
+        {
+            Explanation::new("masked", "It lies in a mask, which no picture may show.")
+        } else {
+            Explanation::new(
+                "out_of_reach",
+                "No camera's limits, range and masks let a frame touch it.",
+            )
+        }
+    }
+
+    fn meets(&self, parts: &[Request], area: &Rect) -> bool {
+        parts
+            .iter()
+            .any(|part| overlap(&part.rect, area, self.settings.plane.wrap()))
+    }
+
+    fn can_touch(&self, camera: &CameraSettings, parts: &[Request]) -> bool {
+        camera
+            .frame_sizes
+            .frames
+            .iter()
+            .any(|size| camera.can_cover(size, |covered| self.meets(parts, covered)))
+    }
+
+    fn passed_over(&self, names: &str) -> Explanation {
+        let reason = match self.plan.as_ref().map(|plan| plan.status) {
+            None => return Explanation::new("waiting", "There is no plan yet."),
+            Some(PlanStatus::Held) => {
+                "they earn more elsewhere, or hysteresis or min_hold puts the move off"
+            }
+            Some(PlanStatus::Solved(Status::Deadline)) => {
+                "they earn more elsewhere in the best plan found in time"
+            }
+            Some(PlanStatus::Solved(_)) => "they earn more elsewhere",
+        };
+        Explanation::new("outbid", format!("In reach of {names}, but {reason}."))
+    }
+}
+
+fn overlap(one: &Rect, other: &Rect, wrap: Option<f64>) -> bool {
+    let (x, y) = one.offset_to(other, wrap);
+    2.0 * x.abs() < one.width + other.width && 2.0 * y.abs() < one.height + other.height
+}
+
+fn names(cameras: &[&str]) -> String {
+    let named = cameras[..cameras.len().min(MAX_NAMED)].join(", ");
+    match cameras.len().saturating_sub(MAX_NAMED) {
+        0 => named,
+        more => format!("{named} and {more} more"),
+    }
+}

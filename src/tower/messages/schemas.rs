@@ -1,0 +1,53 @@
+//! The JSON Schemas of a tower scene's messages.
+
+#![expect(dead_code, reason = "the incoming types are only described")]
+
+use schemars::{JsonSchema, Schema, schema_for};
+
+use super::outgoing::{CameraStatusMessage, CommandMessage, PlanMessage};
+use crate::scene::schemas::{Duration, Message, Positive, Rectangle, Terms, sent};
+
+pub(crate) fn schemas() -> Vec<(&'static str, Schema)> {
+    vec![
+        ("request", schema_for!(Message<TowerRequest>)),
+        ("camera-control", schema_for!(Control)),
+        ("camera-command", sent::<CommandMessage>()),
+        ("camera-status", sent::<CameraStatusMessage>()),
+        ("plan", sent::<PlanMessage>()),
+    ]
+}
+
+/// A weighted rectangle, by its lower-left corner, with exactly one of rate and value.
+#[derive(JsonSchema)]
+#[schemars(extend("oneOf" = [{"required": ["rate"]}, {"required": ["value"]}]))]
+struct TowerRequest {
+    #[serde(flatten)]
+    terms: Terms,
+    #[serde(flatten)]
+    rectangle: Rectangle,
+    /// The reward for a unit of area.
+    #[schemars(range(min = 0))]
+    rate: Option<f64>,
+    /// The reward for the whole.
+    #[schemars(range(min = 0))]
+    value: Option<f64>,
+    /// The scene units a pixel at which it pays in full.
+    resolution: Option<Positive>,
+    /// A threat's, in scene units a second.
+    velocity: Option<Velocity>,
+    /// Whether an imaging request wants its pictures saved.
+    save: Option<bool>,
+}
+
+#[derive(JsonSchema)]
+#[serde(untagged)]
+enum Velocity {
+    Named { x: f64, y: f64 },
+    Listed([f64; 2]),
+}
+
+/// Leaves a camera to an operator for so long. 0 ends the hold.
+#[derive(JsonSchema)]
+struct Control {
+    hold: Duration,
+}

@@ -1,0 +1,235 @@
+//! A tower scene's requests: what they pay now, and what its cameras have done for them.
+
+use oapd_solver::Request;
+use oapd_solver::internal::RequestExt;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Rect;
+use crate::scene::{Listing, LiveRequest, RequestBook, RequestProgress, Serial, Stream, Time};
+use crate::tower::action::Action;
+use crate::tower::event::{Change, Picture, TowerChange};
+use crate::tower::input::{Submission, TowerSubject};
+use crate::tower::messages::overview::RequestOverview;
+use crate::tower::policy::demand::{Claim, Demand, Moment};
+use crate::tower::policy::sweep::{Seen, Sweep};
+use crate::tower::policy::track::Track;
+
+pub(super) struct TowerRequests {
+    pub book: RequestBook<TowerProgress>,
+    /// One for each standing area. The areas have the first serials, in their order.
+    area_tracks: Vec<Track>,
+}
+
+#[derive(Debug)]
+pub(super) enum TowerProgress {
+    Threat(Track),
+    Imaging(Sweep),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredProgress {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    seen: Option<Seen>,
+}
+
+impl RequestProgress for TowerProgress {
+    type Subject = TowerSubject;
+    type Stored = StoredProgress;
+
+    fn start(submission: &Submission, _: Time) -> Self {
+        Self::resume(submission, StoredProgress { seen: None })
+    }
+
+    fn resume(submission: &Submission, stored: StoredProgress) -> Self {
+        match submission.key.stream {
+            Stream::Threats => Self::Threat(Track::default()),
+            Stream::Imaging => {
+                Self::Imaging(Sweep::resumed(&submission.subject.parts, stored.seen))
+            }
+        }
+    }
+
+    fn stored(&self) -> StoredProgress {
+        StoredProgress {
+            seen: self.sweep().and_then(Sweep::seen),
+        }
+    }
+
+    fn carries_over(old: &Submission, new: &Submission) -> bool {
+        fn asked(part: &Request) -> (Rect, Option<f64>) {
+            (part.rect, part.resolution)
+        }
+        new.key.stream == Stream::Threats
+            || old
+                .subject
+                .parts
+                .iter()
+                .map(asked)
+                .eq(new.subject.parts.iter().map(asked))
+    }
+
+    fn changes_problem(old: &LiveRequest<Self>, new: &LiveRequest<Self>) -> bool {
+        let old = &old.submission.subject;
+        let new = &new.submission.subject;
+        old.parts != new.parts || old.velocity.is_some() || new.velocity.is_some()
+    }
+
+    fn expiry_reason(&self) -> Option<String> {
+        let percent = 100.0 * self.sweep()?.coverage();
+        Some(format!("its time ran out with {percent:.0}% imaged"))
+    }
+
+    fn value(subject: &TowerSubject) -> f64 {
+        subject.parts.iter().map(Request::value).sum()
+    }
+}
+
+impl TowerProgress {
+    fn sweep(&self) -> Option<&Sweep> {
+        match self {
+            Self::Threat(_) => None,
+            Self::Imaging(sweep) => Some(sweep),
+        }
+    }
+}
+
+impl TowerRequests {
+    pub(super) fn new(areas: usize) -> Self {
+        let mut book = RequestBook::new(areas as Serial);
+        book.changed = areas > 0;
+        Self {
+            book,
+            area_tracks: (0..areas).map(|_| Track::default()).collect(),
+        }
+    }
+
+    pub(super) fn submit(&mut self, submission: Submission, now: Time, actions: &mut Vec<Action>) {
+        // A new version may ask for less than has been seen already.
+        if let Some(serial) = self.book.submit(submission, now, actions) {
+            self.complete_if_covered(serial, now, actions);
+        }
+    }
+
+    pub(super) fn wants_saving(&self, serial: Serial) -> bool {
+        self.book
+            .get(serial)
+            .is_some_and(|request| request.submission.save)
+    }
+
+    /// Everything that pays now.
+    pub(super) fn demand(&mut self, moment: Moment) -> Demand {
+        self.book.changed = false;
+        let mut demand = Demand::default();
+        for (owner, (area, track)) in
+            (0..).zip(moment.scene.areas.iter().zip(&mut self.area_tracks))
+        {
+            let claim = Claim {
+                owner,
+                ..Claim::default()
+            };
+            track.offer(
+                std::slice::from_ref(area),
+                moment.now,
+                claim,
+                moment,
+                &mut demand,
+            );
+        }
+        for (owner, request) in self.book.iter_mut() {
+            if request.opens().is_some() {
+                continue;
+            }
+            let TowerSubject { parts, velocity } = &request.submission.subject;
+            let velocity = velocity.filter(|&velocity| velocity != (0.0, 0.0));
+            let claim = Claim {
+                owner,
+                velocity,
+                ..Claim::default()
+            };
+            match &mut request.progress {
+                TowerProgress::Threat(track) => {
+                    track.offer(parts, request.observed, claim, moment, &mut demand)
+                }
+                TowerProgress::Imaging(sweep) => {
+                    for piece in sweep.remaining(parts) {
+                        demand.add(piece, claim, moment.scene);
+                    }
+                }
+            }
+        }
+        demand
+    }
+
+    /// Notes that a frame lies on a request, and announces the first time.
+    pub(super) fn mark_framed(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
+        let Some(request) = self.book.get_mut(serial) else {
+            return;
+        };
+        if let TowerProgress::Threat(track) = &mut request.progress {
+            track.framed = true;
+        }
+        if !request.scheduled
+            && let Some(request) = self.book.edit(serial)
+        {
+            request.scheduled = true;
+            let key = request.submission.key.clone();
+            actions.push(Action::event(key, Change::Own(TowerChange::Scheduled), now));
+        }
+    }
+
+    /// Takes what a picture shows out of an imaging request.
+    pub(super) fn record(
+        &mut self,
+        serial: Serial,
+        picture: Picture,
+        wrap: Option<f64>,
+        actions: &mut Vec<Action>,
+    ) {
+        let time = picture.to;
+        let is_open = self
+            .book
+            .get(serial)
+            .is_some_and(|request| request.opens().is_none() && time <= request.expires());
+        if is_open
+            && let Some(request) = self.book.edit(serial)
+            && let TowerProgress::Imaging(sweep) = &mut request.progress
+        {
+            self.book.changed |= sweep.record(picture, wrap);
+            self.complete_if_covered(serial, time, actions);
+        }
+    }
+
+    /// The tracks start afresh, as their times belong to the clock as it was.
+    pub(super) fn step_clock(&mut self, step: chrono::TimeDelta, now: Time) {
+        self.book.step_clock(step, now);
+        self.area_tracks.fill_with(Track::default);
+        for (_, request) in self.book.iter_mut() {
+            if let TowerProgress::Threat(track) = &mut request.progress {
+                *track = Track::default();
+            }
+        }
+    }
+
+    pub(super) fn list(&self, text: &str) -> Listing<RequestOverview> {
+        self.book.list(text, |request| {
+            let parts = &request.submission.subject.parts;
+            let sweep = request.progress.sweep();
+            RequestOverview {
+                parts: parts.clone(),
+                is_open: request.opens().is_none(),
+                coverage: sweep.map(Sweep::coverage),
+                remaining: sweep
+                    .map_or_else(|| parts.clone(), |sweep| sweep.remaining(parts).collect()),
+            }
+        })
+    }
+
+    fn complete_if_covered(&mut self, serial: Serial, now: Time, actions: &mut Vec<Action>) {
+        if let Some(request) = self.book.get(serial)
+            && let Some(sweep) = request.progress.sweep()
+            && let Some(completed) = sweep.completion(request.submission.wanted_coverage())
+        {
+            self.book.end(serial, Change::Own(completed), now, actions);
+        }
+    }
+}
