@@ -13,6 +13,7 @@ mod search;
 mod sieve;
 mod solution;
 mod span;
+mod subtract;
 mod validate;
 
 pub use cutoff::{Cutoff, Progress};

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::subtract::{Interval, subtract};
+
 /// An axis-parallel rectangle.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rect {
@@ -186,19 +188,10 @@ impl RectExt for Rect {
 
     #[inline]
     fn around(&self, hole: &Rect) -> impl Iterator<Item = Rect> + use<> {
-        let pieces = [
-            Rect::new(self.x, self.y, self.width, hole.y - self.y),
-            Rect::new(self.x, hole.top(), self.width, self.top() - hole.top()),
-            Rect::new(self.x, hole.y, hole.x - self.x, hole.height),
-            Rect::new(
-                hole.right(),
-                hole.y,
-                self.right() - hole.right(),
-                hole.height,
-            ),
-        ];
-        pieces
+        let hole = rows_and_columns(hole);
+        subtract(rows_and_columns(self), hole, hole[0])
             .into_iter()
+            .map(|[y, x]| Rect::new(x.low, y.low, x.length, y.length))
             .filter(|piece| piece.width > 0.0 && piece.height > 0.0)
     }
 
@@ -217,4 +210,13 @@ impl RectExt for Rect {
             ..self
         })
     }
+}
+
+/// The y interval comes first, so that subtraction leaves the full width below and above a hole.
+#[inline]
+fn rows_and_columns(rect: &Rect) -> [Interval; 2] {
+    [
+        Interval::starting_at(rect.y, rect.height),
+        Interval::starting_at(rect.x, rect.width),
+    ]
 }

@@ -1,5 +1,7 @@
 //! Boxes as the search uses them: by their edges, with the axis as an index.
 
+use crate::subtract::{Interval, subtract};
+
 pub(super) const AXES: [usize; 2] = [0, 1];
 
 /// A closed box, which may have no area. It holds either ground or a set of frame corners.
@@ -126,28 +128,33 @@ impl Span {
     /// Left, right, below and above; where nothing is left, the box is inside out.
     #[inline(always)]
     fn sides_around(self, hole: &Span) -> [Span; 4] {
-        let (left, right) = (
+        let strip = Interval::between(
             larger(self.low[0], hole.low[0]),
             smaller(self.high[0], hole.high[0]),
         );
+        let [left, right, below, above] = subtract(self.intervals(), hole.intervals(), strip);
         [
-            Span {
-                low: self.low,
-                high: [hole.low[0], self.high[1]],
-            },
-            Span {
-                low: [hole.high[0], self.low[1]],
-                high: self.high,
-            },
-            Span {
-                low: [left, self.low[1]],
-                high: [right, hole.low[1]],
-            },
-            Span {
-                low: [left, hole.high[1]],
-                high: [right, self.high[1]],
-            },
+            Self::from_intervals(left),
+            Self::from_intervals(right),
+            Self::from_intervals(below),
+            Self::from_intervals(above),
         ]
+    }
+
+    #[inline(always)]
+    fn intervals(&self) -> [Interval; 2] {
+        [
+            Interval::between(self.low[0], self.high[0]),
+            Interval::between(self.low[1], self.high[1]),
+        ]
+    }
+
+    #[inline(always)]
+    fn from_intervals([x, y]: [Interval; 2]) -> Self {
+        Self {
+            low: [x.low, y.low],
+            high: [x.high, y.high],
+        }
     }
 }
 
