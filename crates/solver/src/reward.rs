@@ -7,6 +7,11 @@ use crate::Rect;
 use crate::problem::RequestExt;
 use crate::rect::RectExt;
 
+/// The most that rounding moves an edge, as a share of the problem's extent.
+pub(crate) const EDGE_ERROR_SHARE: f64 = 64.0 * f64::EPSILON;
+/// The most that long sums of rewards are off, relatively. It is a thousandth of a proof's gap.
+pub(crate) const SUM_ERROR_SHARE: f64 = 1e-9;
+
 impl Problem {
     /// What these frames earn. It does not check that they are legal.
     pub fn reward(&self, frames: &[Frame]) -> f64 {
@@ -31,6 +36,22 @@ impl Problem {
                 &mut scratch,
             )
         })
+    }
+
+    /// How far rounding alone can put a reward of this size above a true bound: the error of the
+    /// sums, and a sliver of each request along the edges of every frame.
+    pub(crate) fn rounding_error(&self, reward: f64) -> f64 {
+        let sliver = EDGE_ERROR_SHARE * self.extent();
+        let side = self.largest_frame_side();
+        let cameras: usize = self.cameras.iter().map(|camera| camera.count).sum();
+        let mut error = SUM_ERROR_SHARE * reward;
+        for request in &self.requests {
+            let perimeter = 2.0 * (request.rect.width.min(side) + request.rect.height.min(side));
+            error += request
+                .value()
+                .min(request.rate() * sliver * perimeter * cameras as f64);
+        }
+        error
     }
 
     /// The rectangle, starting in the first turn of a wrapped axis.

@@ -29,7 +29,6 @@ pub struct Solution {
 
 impl Solution {
     pub(super) fn new(frames: Vec<Frame>, reward: f64, bound: f64, wanted_gap: f64) -> Self {
-        let bound = bound.max(reward);
         let gap = relative_gap(reward, bound);
         let status = match gap {
             gap if gap <= OPTIMAL_GAP => Status::Optimal,

@@ -85,7 +85,7 @@ impl Problem {
 
     /// The largest magnitude of any coordinate that a useful frame can have.
     pub(super) fn extent(&self) -> f64 {
-        let largest_side = self.frame_sides().fold(0.0, f64::max);
+        let largest_side = self.largest_frame_side();
         let farthest = self
             .requests
             .iter()
@@ -94,11 +94,19 @@ impl Problem {
         farthest.max(2.0 * self.wrap.unwrap_or(0.0)) + 2.0 * largest_side
     }
 
-    pub(super) fn frame_sides(&self) -> impl Iterator<Item = f64> {
+    fn frame_sides(&self) -> impl Iterator<Item = f64> {
         self.cameras
             .iter()
             .flat_map(|camera| &camera.frames)
             .flat_map(|size| [size.width, size.height])
+    }
+
+    pub(super) fn smallest_frame_side(&self) -> f64 {
+        self.frame_sides().fold(f64::INFINITY, f64::min)
+    }
+
+    pub(super) fn largest_frame_side(&self) -> f64 {
+        self.frame_sides().fold(0.0, f64::max)
     }
 
     fn farthest_edge(&self, rect: &Rect) -> (&'static str, f64) {
@@ -113,7 +121,7 @@ impl Problem {
 
     /// Far enough out, a 64-bit number cannot tell one side of a frame from the other.
     fn check_range(&self) -> Checked {
-        let limit = MAX_RANGE_FRAMES * self.frame_sides().fold(f64::INFINITY, f64::min);
+        let limit = MAX_RANGE_FRAMES * self.smallest_frame_side();
         let within = |field: &str, length: f64| {
             require(length <= limit, field, || {
                 format!(
@@ -122,7 +130,7 @@ impl Problem {
             })
         };
         within("wrap", self.wrap.unwrap_or(0.0))?;
-        within("cameras", self.frame_sides().fold(0.0, f64::max))?;
+        within("cameras", self.largest_frame_side())?;
         each("requests", &self.requests, MAX_REQUESTS, |request| {
             let (field, distance) = self.farthest_edge(&request.rect);
             within(field, distance)

@@ -9,10 +9,8 @@ pub(super) use fleet::{Class, Shape};
 use units::Units;
 
 use super::Problem;
-use super::reward::within_turn;
+use super::reward::{EDGE_ERROR_SHARE, within_turn};
 use super::span::{AXES, Span, larger, smaller};
-
-const NOISE_PER_FRAME_OF_EXTENT: f64 = 64.0 * f64::EPSILON;
 
 /// A request, or its part on one side of the seam of a wrapped axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,17 +108,14 @@ impl Model {
             .unwrap_or(model.ground);
         let sizes = || problem.cameras.iter().flat_map(|camera| &camera.frames);
         model.repeat_items(units.steps(sizes().map(|size| size.width).fold(0.0, larger)));
-        let (smallest, largest) = problem
-            .frame_sides()
-            .fold((f64::INFINITY, 0.0), |ends, side| {
-                (side.min(ends.0), side.max(ends.1))
-            });
+        let smallest = problem.smallest_frame_side();
+        let largest = problem.largest_frame_side();
         let best_alone = model
             .items
             .iter()
             .map(|item| item.rate * item.area_within([units.steps(largest); 2]))
             .fold(0.0, larger);
-        model.noise = best_alone * NOISE_PER_FRAME_OF_EXTENT * extent / smallest;
+        model.noise = best_alone * EDGE_ERROR_SHARE * extent / smallest;
         let undiscounted = sizes().all(|size| {
             size.resolution
                 .is_none_or(|given| given <= model.finest_wanted)

@@ -14,6 +14,7 @@ use super::bound::{Atoms, Keep, Master, Pool, Pricer, Prices, Raster, Rule};
 use super::cutoff::{Step, Watch};
 use super::frames::{Roster, Rounding, Slider, TIE, centre_on_best_requests};
 use super::model::Model;
+use super::reward::SUM_ERROR_SHARE;
 use certificate::Certificate;
 
 /// With more nodes open the search goes depth first, which bounds its memory.
@@ -161,11 +162,23 @@ impl<'a, 'w> Search<'a, 'w> {
         Ok(())
     }
 
+    /// The highest bound among the leaves of the tree. It owes nothing to the incumbent.
+    pub fn proven_bound(&self) -> f64 {
+        let open_bounds = self.open.iter().map(|node| node.bound);
+        open_bounds.fold(self.closed_bound.max(self.current_bound), f64::max)
+    }
+
+    /// The proven bound, raised to the reward where rounding has left it just below.
     pub fn bound(&self) -> f64 {
-        self.open.iter().map(|node| node.bound).fold(
-            self.closed_bound.max(self.current_bound).max(self.reward),
-            f64::max,
-        )
+        let proven = self.proven_bound();
+        debug_assert!(
+            proven
+                >= self.reward * (1.0 - SUM_ERROR_SHARE)
+                    - self.model.noise * self.model.cameras() as f64,
+            "the search's bound {proven} is below its reward {}",
+            self.reward
+        );
+        proven.max(self.reward)
     }
 
     /// A node with no higher bound needs no more work.

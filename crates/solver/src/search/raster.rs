@@ -4,7 +4,7 @@ use super::Search;
 use super::node::Errand;
 use crate::bound::{Layout, Pool};
 use crate::cutoff::Step;
-use crate::relative_gap;
+use crate::solution::relative_gap;
 
 /// Cells along a frame's side, level by level.
 const LEVELS: [usize; 4] = [8, 16, 32, 64];

@@ -4,7 +4,7 @@ use oapd_solver::{Camera, FrameSize, Problem, Rect, Request, Solver, Worth};
 
 use crate::generate::{Dice, identical, request};
 use crate::judge::{assert_proves, optimum_on_critical_positions};
-use crate::{after_checks, for_seeds, solve};
+use crate::{after_checks, for_seeds, prove, solve};
 
 #[test]
 fn nothing_to_earn_is_a_proven_zero() {
@@ -29,8 +29,8 @@ fn nothing_to_earn_is_a_proven_zero() {
 #[test]
 fn sixty_four_cameras_tile_a_plateau() {
     for side in [100.3, 1e7] {
-        assert_proves(
-            &solve(&identical(vec![request(0.123, 0.456, side, side, 2.0)], 64)),
+        prove(
+            &identical(vec![request(0.123, 0.456, side, side, 2.0)], 64),
             64.0 * 24.0,
         );
     }
@@ -44,14 +44,14 @@ fn a_gap_between_masks_that_fits_exactly_is_used() {
         Rect::new(-9.0, -9.0, 9.1, 20.0),
         Rect::new(0.3003, -9.0, 9.0, 20.0),
     ];
-    assert_proves(&solve(&problem), 0.2003);
+    prove(&problem, 0.2003);
 }
 
 #[test]
 fn a_frame_and_a_request_may_go_all_the_way_round() {
     let mut problem = identical(vec![request(-1.7, 0.0, 4.0, 9.0, 1.0)], 2);
     problem.wrap = Some(4.0);
-    assert_proves(&solve(&problem), 24.0);
+    prove(&problem, 24.0);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn pinpoint_threats_do_not_drown_their_neighbours_in_rounding() {
                 .requests
                 .push(Request::new(point, Worth::Value(dice.real(10.0, 90.0))));
         }
-        assert_proves(&solve(&problem), optimum_on_critical_positions(&problem));
+        prove(&problem, optimum_on_critical_positions(&problem));
     });
 }
 

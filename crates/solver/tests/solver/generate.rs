@@ -1,11 +1,10 @@
 //! Seeded random problems.
 
-use oapd_solver::{Camera, FrameSize, Problem, Rect, Request, Worth};
+use oapd_solver::{Camera, Frame, FrameSize, Problem, Rect, Request, Worth};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-/// The period of wrapped problems, and the extent of small ones.
-pub const SIDE: i32 = 10;
+use super::judge::{SIDE, optimum_on_grid, rate, reward};
 
 pub struct Dice(Pcg64);
 
@@ -120,8 +119,7 @@ pub fn distorted(problem: &Problem, scale: f64, shift: f64) -> Problem {
     };
     let mut problem = problem.clone();
     for request in &mut problem.requests {
-        request.worth =
-            Worth::Value(crate::judge::rate(request) * request.rect.width * request.rect.height);
+        request.worth = Worth::Value(rate(request) * request.rect.width * request.rect.height);
         moved(&mut request.rect);
     }
     for camera in &mut problem.cameras {
@@ -134,4 +132,42 @@ pub fn distorted(problem: &Problem, scale: f64, shift: f64) -> Problem {
     problem.masks.iter_mut().for_each(moved);
     problem.wrap = problem.wrap.map(|period| period * scale);
     problem
+}
+
+/// Many requests on islands that no frame can bridge, so brute force can take them one at a time.
+pub fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
+    let (mut requests, mut best_by_count) = (Vec::new(), vec![0.0; cameras + 1]);
+    for island in 0..6 {
+        let mut within = |side: i32| {
+            let start = dice.whole(0, side - 1);
+            (start, dice.whole(1, side - start as i32))
+        };
+        let spans: Vec<_> = (0..25).map(|_| (within(6), within(5))).collect();
+        let own: Vec<_> = spans
+            .into_iter()
+            .map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0)))
+            .collect();
+        // Four frames cover a whole island.
+        let whole = reward(
+            &identical(own.clone(), 1),
+            &[Frame::new("", Rect::new(0.0, 0.0, 6.0, 5.0), None)],
+        );
+        let earned: Vec<f64> = (1..4)
+            .map(|count| optimum_on_grid(&identical(own.clone(), count)))
+            .chain([whole])
+            .collect();
+        for total in (1..=cameras).rev() {
+            best_by_count[total] = (1..=total.min(4))
+                .map(|here| best_by_count[total - here] + earned[here - 1])
+                .fold(best_by_count[total], f64::max);
+        }
+        requests.extend(own.into_iter().map(|mut request| {
+            request.rect = Rect {
+                x: request.rect.x + 11.0 * f64::from(island),
+                ..request.rect
+            };
+            request
+        }));
+    }
+    (identical(requests, cameras), best_by_count[cameras])
 }

@@ -1,8 +1,9 @@
 //! The objective, the rules and the optimum, by the plainest means and with none of the solver's code.
 
-use oapd_solver::{Camera, Frame, Problem, Rect, Request, Solution, Status, Worth};
+use oapd_solver::{Camera, Frame, Problem, Progress, Rect, Request, Solution, Status, Worth};
 
-use crate::generate::SIDE;
+/// The period of wrapped problems, and the extent of small ones.
+pub const SIDE: i32 = 10;
 
 const TOLERANCE: f64 = 1e-8;
 
@@ -150,7 +151,10 @@ pub fn assert_honest(problem: &Problem, solution: &Solution) {
         reward(problem, &solution.frames),
         TOLERANCE,
     );
-    assert!(solution.bound >= solution.reward);
+    // The solver raises its bound to its own reward, so only other frames can show the bound false.
+    for rival in rivals(problem, &solution.frames) {
+        assert_bounds(solution.bound + 1e-12, reward(problem, &rival));
+    }
     assert_near(
         solution.gap * solution.bound,
         solution.bound - solution.reward,
@@ -159,16 +163,57 @@ pub fn assert_honest(problem: &Problem, solution: &Solution) {
     assert_eq!(solution.status == Status::Optimal, solution.gap <= 1e-6);
 }
 
-pub fn assert_brackets(solution: &Solution, optimum: f64) {
+/// Other legal answers: these frames with one of them nudged, and lone frames on the first request.
+fn rivals(problem: &Problem, frames: &[Frame]) -> Vec<Vec<Frame>> {
+    let mut rivals = Vec::new();
+    let nudges = [(0.1, 0.0), (0.0, 0.1), (-0.1, 0.0), (0.0, -0.1)];
+    for (index, (across, up)) in (0..frames.len()).cycle().zip(nudges) {
+        let mut rival = frames.to_vec();
+        let rect = &mut rival[index].rect;
+        rect.x += across * rect.width;
+        rect.y += up * rect.height;
+        rivals.push(rival);
+    }
+    if let Some(request) = problem.requests.first() {
+        for camera in &problem.cameras {
+            let size = &camera.frames[0];
+            let rect = Rect::new(request.rect.x, request.rect.y, size.width, size.height);
+            rivals.push(vec![Frame::new(&camera.id, rect, size.resolution)]);
+        }
+    }
+    rivals.retain(|rival| {
+        rival.iter().all(|frame| {
+            problem
+                .cameras
+                .iter()
+                .any(|camera| camera.id == frame.camera && is_legal(problem, camera, frame))
+        })
+    });
+    rivals
+}
+
+pub fn assert_bounds(bound: f64, attainable: f64) {
     assert!(
-        solution.bound >= optimum * (1.0 - TOLERANCE),
-        "the bound {} is below {optimum}",
-        solution.bound
+        bound >= attainable * (1.0 - TOLERANCE),
+        "the bound {bound} is below {attainable}"
     );
+}
+
+pub fn assert_brackets(solution: &Solution, optimum: f64) {
+    assert_bounds(solution.bound, optimum);
     assert!(
         solution.reward <= optimum * (1.0 + TOLERANCE) + 1e-12,
         "{} beats the optimum {optimum}",
         solution.reward
+    );
+}
+
+/// A running search may still count a sliver that rounding put in reach, so its reward has more room.
+pub fn assert_progress_brackets(progress: Progress, optimum: f64) {
+    assert_bounds(progress.bound, optimum);
+    assert!(
+        progress.reward <= optimum * (1.0 + TOLERANCE) + TOLERANCE,
+        "{progress:?} beats the optimum {optimum}"
     );
 }
 

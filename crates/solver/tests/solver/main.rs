@@ -32,6 +32,28 @@ fn solve(problem: &Problem) -> Solution {
     solve_with(&mut Solver::default(), problem)
 }
 
+/// Solves for this many checks, holding every progress report and the answer against the optimum.
+fn solve_knowing(solver: &mut Solver, problem: &Problem, optimum: f64, checks: usize) -> Solution {
+    let mut cutoff = after_checks(checks);
+    let solution = solver
+        .solve(problem, |progress| {
+            judge::assert_progress_brackets(progress, optimum);
+            cutoff(progress)
+        })
+        .expect("a valid problem");
+    judge::assert_honest(problem, &solution);
+    judge::assert_brackets(&solution, optimum);
+    solution
+}
+
+fn prove_with(solver: &mut Solver, problem: &Problem, optimum: f64) {
+    judge::assert_proves(&solve_knowing(solver, problem, optimum, PATIENCE), optimum);
+}
+
+fn prove(problem: &Problem, optimum: f64) {
+    prove_with(&mut Solver::default(), problem, optimum);
+}
+
 /// Runs a check on each seed, naming the one that fails.
 fn for_seeds(count: u64, check: impl Fn(&mut generate::Dice) + std::panic::RefUnwindSafe) {
     for seed in 0..count {

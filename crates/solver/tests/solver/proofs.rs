@@ -1,26 +1,18 @@
 //! Given time the solver proves the optimum, and stopped at any step it tells the truth.
 
-use oapd_solver::{Frame, Problem, Progress, Rect, Solver, Status};
+use oapd_solver::{Problem, Progress, Solver, Status};
 
-use crate::generate::{Dice, distorted, identical, request};
-use crate::judge::{
-    assert_brackets, assert_honest, assert_proves, optimum_on_critical_positions, optimum_on_grid,
-    reward,
-};
-use crate::{after_checks, for_seeds, solve};
+use crate::generate::{Dice, archipelago, distorted, identical, request};
+use crate::judge::{assert_proves, optimum_on_critical_positions, optimum_on_grid};
+use crate::{after_checks, for_seeds, prove, solve, solve_knowing};
 
 /// Stops a fresh search at every `stride`th check until one ends by itself. Returns how many were stopped.
 fn stop_at_every_step(problem: &Problem, optimum: f64, stride: usize) -> usize {
     for stops in 0.. {
         let mut solver = Solver::default();
-        let solution = solver.solve(problem, after_checks(stops * stride)).unwrap();
-        assert_honest(problem, &solution);
-        assert_brackets(&solution, optimum);
+        let solution = solve_knowing(&mut solver, problem, optimum, stops * stride);
         // What a stopped search leaves behind must be a sound start too.
-        assert_brackets(
-            &solver.solve(problem, after_checks(stops * stride)).unwrap(),
-            optimum,
-        );
+        solve_knowing(&mut solver, problem, optimum, stops * stride);
         if solution.status == Status::Optimal {
             return stops;
         }
@@ -40,7 +32,7 @@ fn the_thesis_example_has_its_published_optima() {
     ];
     let requests = rows.map(|(x, y, width, height, rate)| request(x, y, width, height, rate));
     for (count, optimum) in [(1, 162.0), (2, 319.0), (3, 439.0), (4, 561.0)] {
-        assert_proves(&solve(&identical(requests.to_vec(), count)), optimum);
+        prove(&identical(requests.to_vec(), count), optimum);
     }
 }
 
@@ -49,10 +41,10 @@ fn every_freedom_together_agrees_with_brute_force_in_any_units() {
     for_seeds(400, |dice| {
         let problem = dice.small_problem();
         let optimum = optimum_on_grid(&problem);
-        assert_proves(&solve(&problem), optimum);
+        prove(&problem, optimum);
         let scale = 10f64.powf(dice.real(-6.0, 6.0));
-        assert_proves(
-            &solve(&distorted(&problem, scale, scale * dice.real(-1e3, 1e3))),
+        prove(
+            &distorted(&problem, scale, scale * dice.real(-1e3, 1e3)),
             optimum,
         );
     });
@@ -62,7 +54,7 @@ fn every_freedom_together_agrees_with_brute_force_in_any_units() {
 fn two_frames_on_real_coordinates_agree_with_brute_force() {
     for_seeds(60, |dice| {
         let problem = dice.real_problem(7, 7.0, 2);
-        assert_proves(&solve(&problem), optimum_on_critical_positions(&problem));
+        prove(&problem, optimum_on_critical_positions(&problem));
     });
 }
 
@@ -70,7 +62,7 @@ fn two_frames_on_real_coordinates_agree_with_brute_force() {
 fn one_frame_among_many_requests_agrees_with_brute_force() {
     for_seeds(12, |dice| {
         let problem = dice.real_problem(150, 8.0, 1);
-        assert_proves(&solve(&problem), optimum_on_critical_positions(&problem));
+        prove(&problem, optimum_on_critical_positions(&problem));
     });
 }
 
@@ -100,59 +92,18 @@ fn problems_that_need_branching_are_proven_and_can_be_stopped_in_the_tree() {
             branched += 1;
             let optimum = optimum_on_grid(&problem);
             assert_proves(&solution, optimum);
-            assert_proves(
-                &solve(&distorted(&problem, dice.real(0.1, 10.0), 0.3)),
-                optimum,
-            );
+            prove(&distorted(&problem, dice.real(0.1, 10.0), 0.3), optimum);
             assert!(stop_at_every_step(&problem, optimum, 1) > 5);
         }
     }
     assert!(branched >= 5, "only {branched} problems branched");
 }
 
-/// Many requests on islands that no frame can bridge, so brute force can take them one at a time.
-fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
-    let (mut requests, mut best_by_count) = (Vec::new(), vec![0.0; cameras + 1]);
-    for island in 0..6 {
-        let mut within = |side: i32| {
-            let start = dice.whole(0, side - 1);
-            (start, dice.whole(1, side - start as i32))
-        };
-        let spans: Vec<_> = (0..25).map(|_| (within(6), within(5))).collect();
-        let own: Vec<_> = spans
-            .into_iter()
-            .map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0)))
-            .collect();
-        // Four frames cover a whole island.
-        let whole = reward(
-            &identical(own.clone(), 1),
-            &[Frame::new("", Rect::new(0.0, 0.0, 6.0, 5.0), None)],
-        );
-        let earned: Vec<f64> = (1..4)
-            .map(|count| optimum_on_grid(&identical(own.clone(), count)))
-            .chain([whole])
-            .collect();
-        for total in (1..=cameras).rev() {
-            best_by_count[total] = (1..=total.min(4))
-                .map(|here| best_by_count[total - here] + earned[here - 1])
-                .fold(best_by_count[total], f64::max);
-        }
-        requests.extend(own.into_iter().map(|mut request| {
-            request.rect = Rect {
-                x: request.rect.x + 11.0 * f64::from(island),
-                ..request.rect
-            };
-            request
-        }));
-    }
-    (identical(requests, cameras), best_by_count[cameras])
-}
-
 #[test]
 fn a_crowded_scene_is_proven_and_can_be_stopped_on_the_way() {
     for_seeds(3, |dice| {
         let (problem, optimum) = archipelago(dice, 8);
-        assert_proves(&solve(&problem), optimum);
+        prove(&problem, optimum);
         let mut wrapped = problem;
         wrapped.wrap = Some(77.0);
         assert!(

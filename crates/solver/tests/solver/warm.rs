@@ -3,8 +3,8 @@
 use oapd_solver::{Frame, Problem, Rect, Settings, Solver, Status};
 
 use crate::generate::{Dice, distorted, identical, request};
-use crate::judge::{assert_brackets, assert_honest, assert_proves, optimum_on_grid, reward};
-use crate::{after_checks, for_seeds, solve, solve_with};
+use crate::judge::{optimum_on_grid, reward};
+use crate::{after_checks, for_seeds, prove_with, solve, solve_knowing, solve_with};
 
 fn to_gap(gap: f64) -> Solver {
     let mut settings = Settings::default();
@@ -30,11 +30,9 @@ fn any_change_between_solves_leaves_the_answer_exact() {
         for _ in 0..8 {
             let (posed, optimum) = (distorted(&problem, scale, 0.0), optimum_on_grid(&problem));
             if dice.chance(0.3) {
-                let stopped = solver.solve(&posed, after_checks(dice.index(12))).unwrap();
-                assert_honest(&posed, &stopped);
-                assert_brackets(&stopped, optimum);
+                solve_knowing(&mut solver, &posed, optimum, dice.index(12));
             } else {
-                assert_proves(&solve_with(&mut solver, &posed), optimum);
+                prove_with(&mut solver, &posed, optimum);
             }
             match dice.index(8) {
                 0 => problem.cameras = dice.small_problem().cameras,
@@ -169,5 +167,5 @@ fn frames_to_start_from_are_kept_if_legal_and_passed_over_if_not() {
         [frame("camera", 7.3, 4.0)]
     );
     problem.masks.push(Rect::new(7.0, 9.0, 1.0, 1.0));
-    assert_proves(&solve_with(&mut solver, &problem), 5.0);
+    prove_with(&mut solver, &problem, 5.0);
 }
