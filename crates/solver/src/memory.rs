@@ -3,7 +3,7 @@
 use super::bound::Pool;
 use super::cutoff::Watch;
 use super::frames::Roster;
-use super::model::{Model, Placement, Shape};
+use super::model::{Model, Placement};
 use super::{Frame, Problem};
 use crate::Rect;
 
@@ -40,12 +40,12 @@ impl Memory {
 
     /// As much of the last pool as is legal, and as there is time for.
     pub fn pool(&self, model: &Model, watch: &mut Watch) -> Pool {
-        let (mut pool, work) = (Pool::default(), model.work_to_match());
-        for (rect, resolution, shares) in self
-            .columns
-            .iter()
-            .take_while(|_| watch.spend(work).is_ok())
-        {
+        let mut pool = Pool::default();
+        let work = model.work_to_match();
+        for (rect, resolution, shares) in &self.columns {
+            if watch.spend(work).is_err() {
+                break;
+            }
             if let Some(place) = model.placement(rect, Some(*resolution)) {
                 pool.add(model, &place, shares);
             }
@@ -60,20 +60,7 @@ impl Memory {
             sources: Vec::new(),
         };
         for frame in &self.frames {
-            let legal = || {
-                let entry = problem
-                    .cameras
-                    .iter()
-                    .position(|camera| camera.id == frame.camera)?;
-                let class = model
-                    .classes
-                    .iter()
-                    .position(|class| class.members.contains(&entry))?;
-                let (place, distance) =
-                    model.nearest_legal(class, &model.placement(&frame.rect, frame.resolution)?)?;
-                (distance <= 3.0 * model.units.doubt() + 1e-9).then_some((place, class, entry))
-            };
-            if let Some((place, class, entry)) = legal()
+            if let Some((place, class, entry)) = legal_placement(problem, model, frame)
                 && previous.roster.add_for(model, place, class)
             {
                 previous.sources.push((frame, entry));
@@ -83,16 +70,39 @@ impl Memory {
     }
 }
 
+/// The frame in the model, its camera's class and that camera's entry, if the problem still allows it.
+fn legal_placement(
+    problem: &Problem,
+    model: &Model,
+    frame: &Frame,
+) -> Option<(Placement, usize, usize)> {
+    let entry = problem
+        .cameras
+        .iter()
+        .position(|camera| camera.id == frame.camera)?;
+    let class = model
+        .classes
+        .iter()
+        .position(|class| class.members.contains(&entry))?;
+    let given = model.placement(&frame.rect, frame.resolution)?;
+    let (place, distance) = model.nearest_legal(class, &given)?;
+    (distance <= 3.0 * model.units.doubt() + 1e-9).then_some((place, class, entry))
+}
+
 impl Previous<'_> {
+    fn position(&self, place: &Placement) -> Option<usize> {
+        self.roster.places.iter().position(|old| old == place)
+    }
+
     /// Names a camera for each frame. A frame that was there before keeps its camera, if it can, and its digits.
     pub fn frames(&self, problem: &Problem, model: &Model, chosen: &Roster) -> Vec<Frame> {
-        let earlier = |place: &Placement| self.roster.places.iter().position(|old| old == place);
         let mut order: Vec<usize> = (0..chosen.places.len()).collect();
-        order.sort_by_key(|&frame| earlier(&chosen.places[frame]).is_none());
+        order.sort_by_key(|&frame| self.position(&chosen.places[frame]).is_none());
         let mut roster = Roster::default();
         for frame in order {
             let place = chosen.places[frame];
-            if !earlier(&place)
+            if !self
+                .position(&place)
                 .is_some_and(|old| roster.add_for(model, place, self.roster.takers[old]))
             {
                 roster.add(
@@ -109,7 +119,7 @@ impl Previous<'_> {
             .collect();
         let mut frames: Vec<(usize, Frame)> = Vec::new();
         for (place, &class) in roster.places.iter().zip(&roster.takers) {
-            let source = earlier(place).map(|old| self.sources[old]);
+            let source = self.position(place).map(|old| self.sources[old]);
             let same_camera = source
                 .and_then(|(_, entry)| idle[class].iter().position(|&member| member == entry));
             let entry = idle[class].remove(same_camera.unwrap_or(0));
@@ -129,7 +139,8 @@ impl Previous<'_> {
 
 impl Model {
     fn rect(&self, place: &Placement) -> Rect {
-        let ([x, y], [width, height]) = (place.corner, self.shapes[place.shape].size);
+        let [x, y] = place.corner;
+        let [width, height] = self.shapes[place.shape].size;
         Rect::new(
             x / self.units.scale,
             y / self.units.scale,
@@ -141,19 +152,19 @@ impl Model {
     /// On an exact grid a centred frame may lie between steps, and stays there.
     fn placement(&self, rect: &Rect, resolution: Option<f64>) -> Option<Placement> {
         let wanted = self.shape_of(rect.width, rect.height, resolution);
-        let alike = |shape: &Shape| {
-            shape.resolution == wanted.resolution
-                && (0..2).all(|axis| {
-                    (shape.size[axis] - wanted.size[axis]).abs() <= 1e-9 * wanted.size[axis]
-                })
-        };
+
         let shape = self
             .shapes
             .iter()
             .position(|shape| *shape == wanted)
-            .or_else(|| self.shapes.iter().position(alike))?;
+            .or_else(|| {
+                self.shapes
+                    .iter()
+                    .position(|shape| shape.is_nearly(&wanted))
+            })?;
         let corner = [rect.x, rect.y].map(|at| {
-            let (exact, whole) = (at * self.units.scale, self.units.steps(at));
+            let exact = at * self.units.scale;
+            let whole = self.units.steps(at);
             if self.units.exact && (exact - whole).abs() > 1e-9 {
                 exact
             } else {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::rect::{Rect, RectExt};
-use crate::validate::{self, ProblemError};
+use crate::validate::{ProblemError, validate_request};
 
 /// Requests to cover, the cameras that can cover them, and the rules of the plane.
 ///
@@ -151,7 +151,7 @@ impl RequestExt for Request {
 
     #[inline]
     fn validate(&self, wrap: Option<f64>) -> Result<(), ProblemError> {
-        validate::request(self, wrap)
+        validate_request(self, wrap)
     }
 }
 

@@ -102,7 +102,8 @@ impl RectExt for Rect {
 
     #[inline]
     fn offset_to(&self, other: &Rect, wrap: Option<f64>) -> (f64, f64) {
-        let (from, to) = (self.centre(), other.centre());
+        let from = self.centre();
+        let to = other.centre();
         let x = to.0 - from.0;
         (
             wrap.map_or(x, |period| x - period * (x / period).round()),
@@ -170,7 +171,8 @@ impl RectExt for Rect {
     #[inline]
     fn contact(&self, other: &Rect) -> Option<Rect> {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
-        let (right, top) = (self.right().min(other.right()), self.top().min(other.top()));
+        let right = self.right().min(other.right());
+        let top = self.top().min(other.top());
         (x <= right && y <= top).then(|| Rect::new(x, y, right - x, top - y))
     }
 

@@ -23,19 +23,20 @@ impl Problem {
                 .iter()
                 .map(|&shift| self.outline(&frame.rect).shifted(0, shift))
         });
-        let (sieve, mut near, mut scratch) = (Sieve::new(copies), Vec::new(), Scratch::default());
-        self.requests.iter().fold(0.0, |sum, request| {
+        let sieve = Sieve::new(copies);
+        let mut near = Vec::new();
+        let mut scratch = Scratch::default();
+        let mut sum = 0.0;
+        for request in &self.requests {
             near.clear();
             sieve.each_near(&self.outline(&request.rect), |copy| {
                 near.push(copy / turns.len())
             });
             near.dedup();
-            sum + self.reward_using(
-                request,
-                near.iter().map(|&frame| &frames[frame]),
-                &mut scratch,
-            )
-        })
+            let near_frames = near.iter().map(|&frame| &frames[frame]);
+            sum += self.reward_using(request, near_frames, &mut scratch);
+        }
+        sum
     }
 
     /// How far rounding alone can put a reward of this size above a true bound: the error of the
@@ -103,9 +104,10 @@ pub fn reward_from(problem: &Problem, request: &Request, frames: &[Frame]) -> f6
 
 /// `rem_euclid` is slow, and seldom needed.
 pub(super) fn within_turn(x: f64, period: Option<f64>) -> f64 {
-    period
-        .filter(|&period| !(0.0..period).contains(&x))
-        .map_or(x, |period| x.rem_euclid(period))
+    match period {
+        Some(period) if !(0.0..period).contains(&x) => x.rem_euclid(period),
+        _ => x,
+    }
 }
 
 /// The parts of one request that frames cover, each with its quality.

@@ -28,17 +28,16 @@ impl Sieve {
         for (index, span) in boxes.enumerate() {
             sieve.groups.resize(index / 64 + 1, [[[0; 2]; BINS]; 2]);
             for axis in AXES {
-                let (first, last) = (
-                    sieve.bin(axis, span.low[axis]),
-                    sieve.bin(axis, span.high[axis]),
-                );
+                let first = sieve.bin(axis, span.low[axis]);
+                let last = sieve.bin(axis, span.high[axis]);
                 let bins = &mut sieve.groups[index / 64][axis];
-                bins[first..]
-                    .iter_mut()
-                    .for_each(|bin| bin[0] |= 1 << (index % 64));
-                bins[..=last]
-                    .iter_mut()
-                    .for_each(|bin| bin[1] |= 1 << (index % 64));
+                let bit = 1 << (index % 64);
+                for bin in &mut bins[first..] {
+                    bin[0] |= bit;
+                }
+                for bin in &mut bins[..=last] {
+                    bin[1] |= bit;
+                }
             }
         }
         sieve
@@ -56,12 +55,19 @@ impl Sieve {
         if span.meet(&self.hull).is_none() {
             return;
         }
-        let along = |bits: &Bits, axis: usize| {
-            bits[axis][self.bin(axis, span.high[axis])][0]
-                & bits[axis][self.bin(axis, span.low[axis])][1]
-        };
+
         for (group, bits) in self.groups.iter().enumerate() {
-            members(along(bits, 0) & along(bits, 1)).for_each(|bit| visit(64 * group + bit));
+            let near = self.near_along(bits, span, 0) & self.near_along(bits, span, 1);
+            for bit in members(near) {
+                visit(64 * group + bit);
+            }
         }
+    }
+
+    /// The boxes of one group that share a bin with `span` along this axis.
+    #[inline]
+    fn near_along(&self, bits: &Bits, span: &Span, axis: usize) -> u64 {
+        bits[axis][self.bin(axis, span.high[axis])][0]
+            & bits[axis][self.bin(axis, span.low[axis])][1]
     }
 }

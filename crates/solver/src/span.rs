@@ -77,6 +77,13 @@ impl Span {
         self
     }
 
+    /// The same box with other edges along one axis.
+    pub fn with_range(mut self, axis: usize, low: f64, high: f64) -> Span {
+        self.low[axis] = low;
+        self.high[axis] = high;
+        self
+    }
+
     pub fn grown(self, margin: [f64; 2]) -> Span {
         Span {
             low: AXES.map(|axis| self.low[axis] - margin[axis]),
@@ -101,8 +108,10 @@ impl Span {
     }
 
     pub fn split(self, axis: usize, at: f64) -> [Span; 2] {
-        let (mut below, mut above) = (self, self);
-        (below.high[axis], above.low[axis]) = (at, at);
+        let mut below = self;
+        let mut above = self;
+        below.high[axis] = at;
+        above.low[axis] = at;
         [below, above]
     }
 
@@ -195,22 +204,28 @@ impl Lattice {
 
     /// The points from the last one at or below `start` upward.
     pub fn from(self, start: f64) -> impl Iterator<Item = f64> {
-        let (mut turn, pitch) = ((start / self.period).floor() * self.period, self.pitch());
-        let offset = move |index: usize| (index as f64 * pitch + 1e-9) as i64 as f64;
+        let mut turn = (start / self.period).floor() * self.period;
+        let pitch = self.pitch();
+
         let guess = (((start - turn + 1.0) / pitch) as usize).min(self.points - 1);
         let mut index = (0..=guess)
             .rev()
-            .find(|&index| turn + offset(index) <= start)
+            .find(|&index| turn + Self::offset(index, pitch) <= start)
             .unwrap_or(0);
         std::iter::repeat_with(move || {
-            let point = turn + offset(index);
-            (turn, index) = if index + 1 == self.points {
-                (turn + self.period, 0)
-            } else {
-                (turn, index + 1)
-            };
+            let point = turn + Self::offset(index, pitch);
+            index += 1;
+            if index == self.points {
+                turn += self.period;
+                index = 0;
+            }
             point
         })
+    }
+
+    /// The whole distance from the start of a period to its point number `index`.
+    fn offset(index: usize, pitch: f64) -> f64 {
+        (index as f64 * pitch + 1e-9) as i64 as f64
     }
 
     pub fn at_or_below(self, at: f64) -> f64 {

@@ -1,6 +1,5 @@
 //! The rules and limits that a problem must keep.
 
-use crate::problem::RequestExt;
 use crate::rect::RectExt;
 use std::collections::HashSet;
 
@@ -60,11 +59,12 @@ impl Problem {
     /// # Errors
     /// The first value that breaks a rule.
     pub fn validate(&self) -> Checked {
-        self.wrap
-            .map_or(Ok(()), |period| positive("wrap", period))?;
+        if let Some(period) = self.wrap {
+            positive("wrap", period)?;
+        }
         not_negative("discount", self.discount)?;
         each("requests", &self.requests, MAX_REQUESTS, |request| {
-            request.validate(self.wrap)
+            validate_request(request, self.wrap)
         })?;
         each("masks", &self.masks, MAX_MASKS, |mask| {
             solid(mask, self.wrap)
@@ -94,10 +94,12 @@ impl Problem {
         farthest.max(2.0 * self.wrap.unwrap_or(0.0)) + 2.0 * largest_side
     }
 
+    pub(super) fn frame_sizes(&self) -> impl Iterator<Item = &FrameSize> {
+        self.cameras.iter().flat_map(|camera| &camera.frames)
+    }
+
     fn frame_sides(&self) -> impl Iterator<Item = f64> {
-        self.cameras
-            .iter()
-            .flat_map(|camera| &camera.frames)
+        self.frame_sizes()
             .flat_map(|size| [size.width, size.height])
     }
 
@@ -122,32 +124,26 @@ impl Problem {
     /// Far enough out, a 64-bit number cannot tell one side of a frame from the other.
     fn check_range(&self) -> Checked {
         let limit = MAX_RANGE_FRAMES * self.smallest_frame_side();
-        let within = |field: &str, length: f64| {
-            require(length <= limit, field, || {
-                format!(
-                    "reaches {length:e}, and the limit is {MAX_RANGE_FRAMES:e} times the smallest frame side"
-                )
-            })
-        };
-        within("wrap", self.wrap.unwrap_or(0.0))?;
-        within("cameras", self.largest_frame_side())?;
+
+        in_range("wrap", self.wrap.unwrap_or(0.0), limit)?;
+        in_range("cameras", self.largest_frame_side(), limit)?;
         each("requests", &self.requests, MAX_REQUESTS, |request| {
             let (field, distance) = self.farthest_edge(&request.rect);
-            within(field, distance)
+            in_range(field, distance, limit)
         })
     }
 }
 
-pub(crate) fn request(request: &Request, wrap: Option<f64>) -> Checked {
-    request.id.as_deref().map_or(Ok(()), short_id)?;
+pub(crate) fn validate_request(request: &Request, wrap: Option<f64>) -> Checked {
+    if let Some(id) = &request.id {
+        short_id(id)?;
+    }
     solid(&request.rect, wrap)?;
     match request.worth {
         Worth::Rate(rate) => not_negative("rate", rate)?,
         Worth::Value(value) => not_negative("value", value)?,
     }
-    request
-        .resolution
-        .map_or(Ok(()), |resolution| positive("resolution", resolution))
+    optional_resolution(request.resolution)
 }
 
 /// Checks a camera's values for a plane of this period.
@@ -168,8 +164,7 @@ pub fn validate_camera(camera: &Camera, wrap: Option<f64>) -> Checked {
 impl FrameSize {
     fn validate(&self, wrap: Option<f64>) -> Checked {
         solid(&Rect::new(0.0, 0.0, self.width, self.height), wrap)?;
-        self.resolution
-            .map_or(Ok(()), |resolution| positive("resolution", resolution))?;
+        optional_resolution(self.resolution)?;
         reach(self.reach.as_deref())
     }
 }
@@ -178,10 +173,10 @@ fn each<T>(list: &str, items: &[T], limit: usize, mut check: impl FnMut(&T) -> C
     require(items.len() <= limit, list, || {
         format!("{} entries, and the limit is {limit}", items.len())
     })?;
-    items
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, item)| check(item).map_err(|error| error.within(list, index)))
+    for (index, item) in items.iter().enumerate() {
+        check(item).map_err(|error| error.within(list, index))?;
+    }
+    Ok(())
 }
 
 fn reach(rectangles: Option<&[Rect]>) -> Checked {
@@ -207,6 +202,21 @@ fn solid(rect: &Rect, wrap: Option<f64>) -> Checked {
     require(rect.width <= period, "width", || {
         format!("{} is more than a whole turn of {period}", rect.width)
     })
+}
+
+fn in_range(field: &str, length: f64, limit: f64) -> Checked {
+    require(length <= limit, field, || {
+        format!(
+            "reaches {length:e}, and the limit is {MAX_RANGE_FRAMES:e} times the smallest frame side"
+        )
+    })
+}
+
+fn optional_resolution(resolution: Option<f64>) -> Checked {
+    match resolution {
+        Some(resolution) => positive("resolution", resolution),
+        None => Ok(()),
+    }
 }
 
 fn short_id(id: &str) -> Checked {

@@ -235,9 +235,14 @@ fn worthwhile_cut(parts: &[Part]) -> Option<(usize, f64)> {
             })
             .collect();
         edges.sort_unstable();
-        let (mut started, mut ended) = (0, 0);
+        let mut started: usize = 0;
+        let mut ended = 0;
         for (at, starts) in edges {
-            *if starts { &mut started } else { &mut ended } += 1usize;
+            if starts {
+                started += 1;
+            } else {
+                ended += 1;
+            }
             let cells = started.pow(2) + (parts.len() - ended).pow(2);
             if !starts && cells < best.0 {
                 best = (cells, Some((axis, at as f64)));
@@ -265,24 +270,10 @@ struct FrameGrid {
 impl FrameGrid {
     fn rebuild(&mut self, parts: &[Part], lines: &Lines) {
         let words = parts.len().div_ceil(64);
-        let lengths = [
-            lines[0].len(),
-            lines[0].len().div_ceil(64),
-            words,
-            words * lines[0].len(),
-        ];
-        for (bits, length) in [
-            &mut self.signature_steps,
-            &mut self.stepped,
-            &mut self.active,
-            &mut self.across,
-        ]
-        .into_iter()
-        .zip(lengths)
-        {
-            bits.clear();
-            bits.resize(length, 0);
-        }
+        zero(&mut self.signature_steps, lines[0].len());
+        zero(&mut self.stepped, lines[0].len().div_ceil(64));
+        zero(&mut self.active, words);
+        zero(&mut self.across, words * lines[0].len());
         self.events.clear();
         for (part, (span, column)) in parts.iter().enumerate() {
             let [sides, rows] = AXES.map(|axis| {
@@ -304,7 +295,8 @@ impl FrameGrid {
 
     /// Returns the cells that may lie under other frames than in the row below.
     fn advance_to(&mut self, row: usize) -> std::ops::Range<usize> {
-        let (mut first, mut last) = (usize::MAX, 0);
+        let mut first = usize::MAX;
+        let mut last = 0;
         while let Some((_, part, key, sides)) = self.events.pop_if(|event| event.0 == row) {
             self.active[part / 64] ^= 1 << (part % 64);
             for side in sides {
@@ -313,7 +305,8 @@ impl FrameGrid {
                 self.stepped[side / 64] |=
                     u64::from(self.signature_steps[side] != 0) << (side % 64);
             }
-            (first, last) = (first.min(sides[0]), last.max(sides[1]));
+            first = first.min(sides[0]);
+            last = last.max(sides[1]);
         }
         first..last
     }
@@ -336,4 +329,9 @@ fn set_bits(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
     words
         .enumerate()
         .flat_map(|(word, bits)| members(bits).map(move |bit| 64 * word + bit))
+}
+
+fn zero(words: &mut Vec<u64>, length: usize) {
+    words.clear();
+    words.resize(length, 0);
 }

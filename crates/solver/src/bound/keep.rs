@@ -14,6 +14,19 @@ pub(super) struct Sheet {
     pub slots: Vec<u32>,
 }
 
+impl Sheet {
+    /// The upper and right edges belong to the next sheet.
+    fn holds(&self, point: [f64; 2]) -> bool {
+        let ground = ground(&self.lines);
+        AXES.iter()
+            .all(|&axis| ground.low[axis] <= point[axis] && point[axis] < ground.high[axis])
+    }
+
+    fn slot(&self, column: usize, row: usize) -> usize {
+        self.slots[row * (self.lines[0].len() - 1) + column] as usize
+    }
+}
+
 /// Off its sheets, and in bands finer than its own, a frame keeps everything.
 #[derive(Debug, Default)]
 pub(crate) struct Keep {
@@ -43,18 +56,23 @@ impl Keep {
             band,
             ..self.spare_sheets.pop().unwrap_or_default()
         };
-        sheet.lines.iter_mut().for_each(Vec::clear);
+        for lines in &mut sheet.lines {
+            lines.clear();
+        }
         sheet.slots.clear();
         sheet
     }
 
     /// Moves the map to units that are `factor` times as fine. It is then only a guide.
     pub fn rescale(&mut self, factor: f64) {
-        self.sheets
+        for line in self
+            .sheets
             .iter_mut()
             .flat_map(|sheet| &mut sheet.lines)
             .flatten()
-            .for_each(|line| *line *= factor);
+        {
+            *line *= factor;
+        }
     }
 
     /// How much of an item's reward no frame keeps.
@@ -65,13 +83,11 @@ impl Keep {
             .iter()
             .flat_map(|sheet| model.copies(item.span).map(move |copy| (sheet, copy)));
         for (sheet, copy) in pairs.filter(|(sheet, copy)| ground(&sheet.lines).overlaps(copy)) {
-            let (lines, inside) = (&sheet.lines, copy.within(&ground(&sheet.lines)));
+            let lines = &sheet.lines;
+            let inside = copy.within(&ground(&sheet.lines));
             let rate = model.rate_in(item, self.bands[sheet.band]);
             let cells = each_cell_under(lines, &inside, |column, row, area| {
-                given += rate
-                    * area
-                    * (1.0
-                        - self.by_slot[sheet.slots[row * (lines[0].len() - 1) + column] as usize]);
+                given += rate * area * (1.0 - self.by_slot[sheet.slot(column, row)]);
             });
             watch.spend(3 * cells)?;
         }
@@ -84,16 +100,13 @@ impl Keep {
             .bands
             .iter()
             .position(|band| band.finer <= resolution)?;
-        let holds = |ground: Span| {
-            AXES.iter()
-                .all(|&axis| ground.low[axis] <= point[axis] && point[axis] < ground.high[axis])
-        };
+
         let sheet = self
             .sheets
             .iter()
-            .find(|sheet| sheet.band == band && holds(ground(&sheet.lines)))?;
+            .find(|sheet| sheet.band == band && sheet.holds(point))?;
         let [column, row] = AXES.map(|axis| cell_of(&sheet.lines[axis], point[axis]));
-        Some(self.by_slot[sheet.slots[row * (sheet.lines[0].len() - 1) + column] as usize])
+        Some(self.by_slot[sheet.slot(column, row)])
     }
 }
 
@@ -108,4 +121,12 @@ pub(crate) struct Prices {
     pub bound: f64,
     /// What a fractional mix of frames earns: no multipliers can give a bound below this.
     pub mix_reward: f64,
+}
+
+impl Prices {
+    /// The lowest price among the classes whose cameras are all busy.
+    pub fn lowest_positive(&self) -> f64 {
+        let positive = self.by_class.iter().copied().filter(|&price| price > 0.0);
+        positive.fold(f64::INFINITY, f64::min)
+    }
 }

@@ -40,10 +40,10 @@ impl Pool {
     /// Adds a frame, at the nearest whole corner, unless it is there or not legal. Returns whether it did.
     pub fn add(&mut self, model: &Model, place: &Placement, shares: &[f64]) -> bool {
         let place = model.place(place.shape, place.corner.map(f64::round));
-        let order = |place: &Placement| (place.corner, place.shape);
-        let index = self
-            .columns
-            .partition_point(|column| order(&column.place) < order(&place));
+
+        let index = self.columns.partition_point(|column| {
+            (column.place.corner, column.place.shape) < (place.corner, place.shape)
+        });
         let classes = model.classes_for(&place);
         if classes == 0
             || self

@@ -48,10 +48,8 @@ impl Table {
     pub fn sum_along_rows(&mut self) {
         for block in self.cells.chunks_exact_mut(INTERLEAVED_ROWS * self.stride) {
             let (upper, lower) = block.split_at_mut(2 * self.stride);
-            let ((a, b), (c, d)) = (
-                upper.split_at_mut(self.stride),
-                lower.split_at_mut(self.stride),
-            );
+            let (a, b) = upper.split_at_mut(self.stride);
+            let (c, d) = lower.split_at_mut(self.stride);
             let mut sums = [0.0; INTERLEAVED_ROWS];
             for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
                 sums = [sums[0] + *a, sums[1] + *b, sums[2] + *c, sums[3] + *d];
@@ -93,7 +91,8 @@ impl Painter {
         self.spikes.clear();
         for &index in items {
             let item = &model.items[index as usize];
-            let (span, rate) = (item.span.within(&ground), model.rate_in(item, band));
+            let span = item.span.within(&ground);
+            let rate = model.rate_in(item, band);
             if span.area() < SPIKE_AREA_SHARE * ground.area() {
                 self.spikes.push((span, rate));
             } else if rate > 0.0 {
@@ -139,20 +138,23 @@ pub(super) fn cell_of(lines: &[f64], at: f64) -> usize {
     lines[1..lines.len() - 1].partition_point(|&line| line <= at)
 }
 
+/// The cell that holds an edge, and how a step of `sign` there divides between it and the next cell.
+#[inline]
+fn edge_step(lines: &[f64], edge: f64, sign: f64) -> (usize, [f64; 2]) {
+    let cell = cell_of(lines, edge);
+    let before = sign * (edge - lines[cell]) / (lines[cell + 1] - lines[cell]);
+    (cell, [sign - before, before])
+}
+
 /// Leaves steps in the table whose sums along both axes are the item's mean density in each cell.
 fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
-    let step = |lines: &[f64], edge: f64, sign: f64| {
-        let cell = cell_of(lines, edge);
-        let before = sign * (edge - lines[cell]) / (lines[cell + 1] - lines[cell]);
-        (cell, [sign - before, before])
-    };
     let columns = [
-        step(&lines[0], span.low[0], 1.0),
-        step(&lines[0], span.high[0], -1.0),
+        edge_step(&lines[0], span.low[0], 1.0),
+        edge_step(&lines[0], span.high[0], -1.0),
     ];
     let rows = [
-        step(&lines[1], span.low[1], 1.0),
-        step(&lines[1], span.high[1], -1.0),
+        edge_step(&lines[1], span.low[1], 1.0),
+        edge_step(&lines[1], span.high[1], -1.0),
     ];
     for (row, shares) in rows {
         for (offset, share) in shares.into_iter().enumerate() {
@@ -174,15 +176,18 @@ pub(super) fn each_cell_under(
     let [columns, rows] = AXES.map(|axis| {
         cell_of(&lines[axis], span.low[axis])..cell_of(&lines[axis], span.high[axis]) + 1
     });
-    let inside = |axis: usize, cell: usize| {
-        smaller(lines[axis][cell + 1], span.high[axis]) - larger(lines[axis][cell], span.low[axis])
-    };
     for row in rows.clone() {
-        columns
-            .clone()
-            .for_each(|column| visit(column, row, inside(0, column) * inside(1, row)));
+        let height = length_in_cell(lines, span, 1, row);
+        for column in columns.clone() {
+            visit(column, row, length_in_cell(lines, span, 0, column) * height);
+        }
     }
     rows.len() * columns.len()
+}
+
+#[inline]
+fn length_in_cell(lines: &Lines, span: &Span, axis: usize, cell: usize) -> f64 {
+    smaller(lines[axis][cell + 1], span.high[axis]) - larger(lines[axis][cell], span.low[axis])
 }
 
 vectorised! {
@@ -205,7 +210,8 @@ vectorised! {
         for row in cells.chunks_exact_mut(running.len()) {
             for (row, running) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(running.as_chunks_mut::<LANES>().0) {
                 group_by_group();
-                (*row, *running) = (*running, std::array::from_fn(|lane| running[lane] + row[lane]));
+                let next = std::array::from_fn(|lane| running[lane] + row[lane]);
+*row = std::mem::replace(running, next);
             }
         }
     }

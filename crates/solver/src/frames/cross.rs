@@ -8,13 +8,13 @@ use crate::model::{Model, Placement};
 /// Groups of frames that overlap no others earn independently. Wherever the donor's frames in such a
 /// group earn more than the roster's, and there are cameras for them, they take their place.
 pub(crate) fn cross(model: &Model, roster: &mut Roster, donor: &Roster, watch: &mut Watch) -> Step {
-    let shared = |place: &Placement| roster.places.contains(place) && donor.places.contains(place);
-    let fixed: Vec<Placement> = roster.places.iter().copied().filter(shared).collect();
+    let mut fixed = roster.places.clone();
+    fixed.retain(|place| donor.places.contains(place));
     let sides = [&*roster, donor].map(|side| {
         side.places
             .iter()
             .copied()
-            .filter(|place| !shared(place))
+            .filter(|place| !fixed.contains(place))
             .collect::<Vec<_>>()
     });
     let mut left = sides
@@ -49,7 +49,8 @@ fn neighbourhood(
     left: &mut [u64; 2],
     seed: Placement,
 ) -> [Vec<Placement>; 2] {
-    let (mut found, mut queue) = ([Vec::new(), Vec::new()], vec![seed]);
+    let mut found = [Vec::new(), Vec::new()];
+    let mut queue = vec![seed];
     while let Some(place) = queue.pop() {
         for (side, frames) in sides.iter().enumerate() {
             for frame in members(left[side]).filter(|&frame| model.overlap(&frames[frame], &place))

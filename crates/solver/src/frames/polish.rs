@@ -3,12 +3,35 @@
 use super::{Roster, Slider};
 use crate::bound::members;
 use crate::cutoff::{Step, Watch};
-use crate::model::{Model, Placement};
+use crate::model::Model;
 use crate::span::{AXES, Span};
 
 /// How far a frame is tried in one move, as a share of its side. Longer moves come from pricing.
 const REACH_SHARE: f64 = 0.25;
 const MAX_MOVES_PER_FRAME: usize = 12;
+
+/// Frames that move together along one axis.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Push {
+    /// One bit for each frame.
+    group: u64,
+    axis: usize,
+    /// Down (0) or up (1).
+    way: usize,
+}
+
+impl Push {
+    /// What the longest move would gain if the frames' slopes held all the way.
+    fn estimated_gain(&self, model: &Model, roster: &Roster, slopes: &[[[f64; 2]; 2]]) -> f64 {
+        let sides =
+            members(self.group).map(|frame| model.span(&roster.places[frame]).side(self.axis));
+        let side = sides.fold(f64::INFINITY, f64::min);
+        let slope: f64 = members(self.group)
+            .map(|frame| slopes[frame][self.axis][self.way])
+            .sum();
+        slope * REACH_SHARE * side
+    }
+}
 
 /// Makes moves that gain more than `least_gain`, steepest first. The roster is legal and no worse after a stop too.
 pub(crate) fn polish(
@@ -21,33 +44,24 @@ pub(crate) fn polish(
     let frames = roster.places.len();
     let mut slopes = vec![[[0.0; 2]; 2]; frames];
     let mut disturbed = u64::MAX;
-    let mut fruitless: Vec<(u64, usize, usize)> = Vec::new();
+    let mut fruitless: Vec<Push> = Vec::new();
     let mut pushes = pushes(model, roster);
     for _ in 0..MAX_MOVES_PER_FRAME * frames {
         for frame in members(std::mem::take(&mut disturbed)).take_while(|&frame| frame < frames) {
             slopes[frame] = slider.slopes(model, roster, frame, watch)?;
         }
-        let promise = |&(group, axis, way): &(u64, usize, usize)| {
-            let side = members(group)
-                .map(|frame| model.span(&roster.places[frame]).side(axis))
-                .fold(f64::INFINITY, f64::min);
-            members(group)
-                .map(|frame| slopes[frame][axis][way])
-                .sum::<f64>()
-                * REACH_SHARE
-                * side
-        };
+
         let untried = pushes
             .iter()
             .filter(|push| !fruitless.contains(push))
-            .map(|push| (*push, promise(push)));
+            .map(|push| (*push, push.estimated_gain(model, roster, &slopes)));
         let Some((push, _)) = untried
             .filter(|push| push.1 > least_gain)
             .max_by(|a, b| a.1.total_cmp(&b.1))
         else {
             break;
         };
-        let (group, axis, way) = push;
+        let Push { group, axis, way } = push;
         let mut shares = [0.0; 2];
         shares[way] = REACH_SHARE;
         let best = slider
@@ -64,8 +78,10 @@ pub(crate) fn polish(
                     |other| other.overlaps(&own) || other.overlaps(&own.shifted(axis, distance)),
                 );
             }
-            members(group).for_each(|frame| roster.slide(model, frame, axis, distance));
-            fruitless.retain(|push| push.0 & disturbed == 0);
+            for frame in members(group) {
+                roster.slide(model, frame, axis, distance);
+            }
+            fruitless.retain(|push| push.group & disturbed == 0);
             pushes = self::pushes(model, roster);
             watch.spend(20 * frames * frames)?;
         }
@@ -76,23 +92,19 @@ pub(crate) fn polish(
 
 /// The frames that overlap `ground` and pass `test`.
 fn meeting(model: &Model, roster: &Roster, ground: Span, test: impl Fn(&Span) -> bool) -> u64 {
-    let meets = |place: &Placement| {
-        model
+    let mut set = 0;
+    for (frame, place) in roster.places.iter().enumerate() {
+        let meets = model
             .copies(model.span(place))
-            .any(|copy| copy.overlaps(&ground) && test(&copy))
-    };
-    roster
-        .places
-        .iter()
-        .enumerate()
-        .fold(0, |set, (frame, place)| {
-            set | u64::from(meets(place)) << frame
-        })
+            .any(|copy| copy.overlaps(&ground) && test(&copy));
+        set |= u64::from(meets) << frame;
+    }
+    set
 }
 
-/// Groups that can move together, each with its axis and whether it goes down (0) or up (1):
-/// a frame with all that it would push, and a frame with all that it is in contact with.
-fn pushes(model: &Model, roster: &Roster) -> Vec<(u64, usize, usize)> {
+/// The groups that can move together: a frame with all that it would push, and a frame with all
+/// that it is in contact with.
+fn pushes(model: &Model, roster: &Roster) -> Vec<Push> {
     let frames = roster.places.len();
     let mut pushes = Vec::new();
     for axis in AXES {
@@ -102,7 +114,9 @@ fn pushes(model: &Model, roster: &Roster) -> Vec<(u64, usize, usize)> {
             contacts[1][frame] = meeting(model, roster, own.shifted(axis, 1.0), |other| {
                 !other.overlaps(&own)
             });
-            members(contacts[1][frame]).for_each(|other| contacts[0][other] |= 1 << frame);
+            for other in members(contacts[1][frame]) {
+                contacts[0][other] |= 1 << frame;
+            }
         }
         let either: Vec<u64> = contacts[0]
             .iter()
@@ -111,7 +125,11 @@ fn pushes(model: &Model, roster: &Roster) -> Vec<(u64, usize, usize)> {
             .collect();
         for (way, links) in contacts.iter().enumerate() {
             pushes.extend((0..frames).flat_map(|frame| {
-                [links, &either].map(|links| (closure(1 << frame, links), axis, way))
+                [links, &either].map(|links| Push {
+                    group: closure(1 << frame, links),
+                    axis,
+                    way,
+                })
             }));
         }
     }

@@ -68,11 +68,14 @@ impl Roster {
         if let Some(class) = members(fresh).find(|&class| self.has_spare(model, class)) {
             return Some(class);
         }
-        (0..self.places.len()).find_map(|frame| {
-            let other = (fresh >> self.takers[frame] & 1 == 1)
-                .then(|| self.make_room(model, self.options[frame], visited))??;
-            Some(std::mem::replace(&mut self.takers[frame], other))
-        })
+        for frame in 0..self.places.len() {
+            if fresh >> self.takers[frame] & 1 == 1
+                && let Some(other) = self.make_room(model, self.options[frame], visited)
+            {
+                return Some(std::mem::replace(&mut self.takers[frame], other));
+            }
+        }
+        None
     }
 
     pub fn remove(&mut self, frame: usize) -> Placement {

@@ -23,11 +23,9 @@ impl Rounding {
     pub fn prepare(&mut self, atoms: &Atoms, pool: &Pool) {
         self.starts.clear();
         self.starts.resize(pool.columns.len() + 1, 0);
-        atoms
-            .covers
-            .iter()
-            .flatten()
-            .for_each(|&column| self.starts[usize::from(column)] += 1);
+        for &column in atoms.covers.iter().flatten() {
+            self.starts[usize::from(column)] += 1;
+        }
         for column in 1..self.starts.len() {
             self.starts[column] += self.starts[column - 1];
         }
@@ -62,7 +60,8 @@ impl Rounding {
         }
         let mut settled = 0;
         while settled < self.chosen.len() {
-            let (before, removed) = (self.reward, self.remove_oldest(atoms));
+            let before = self.reward;
+            let removed = self.remove_oldest(atoms);
             let best = self
                 .best_addition(model, pool, |_| 1.0)
                 .filter(|&best| self.reward + self.gains[best] > before * (1.0 + TIE));
@@ -100,9 +99,9 @@ impl Rounding {
             self.depth[atom as usize] += 1;
             if self.depth[atom as usize] == 1 {
                 self.reward += atoms.reward[atom as usize];
-                atoms.covers.get(atom as usize).iter().for_each(|&other| {
-                    self.gains[usize::from(other)] -= atoms.reward[atom as usize]
-                });
+                for &other in atoms.covers.get(atom as usize).iter() {
+                    self.gains[usize::from(other)] -= atoms.reward[atom as usize];
+                }
             }
         }
     }
@@ -114,9 +113,9 @@ impl Rounding {
             self.depth[atom as usize] -= 1;
             if self.depth[atom as usize] == 0 {
                 self.reward -= atoms.reward[atom as usize];
-                atoms.covers.get(atom as usize).iter().for_each(|&other| {
-                    self.gains[usize::from(other)] += atoms.reward[atom as usize]
-                });
+                for &other in atoms.covers.get(atom as usize).iter() {
+                    self.gains[usize::from(other)] += atoms.reward[atom as usize];
+                }
             }
         }
         column

@@ -20,14 +20,11 @@ pub(crate) fn centre_on_best_requests(
     let largest = model.shapes.iter().fold([0.0; 2], |largest, shape| {
         AXES.map(|axis| shape.size[axis].max(largest[axis]))
     });
-    let worth = |index: usize, size: [f64; 2], resolution: f64| {
-        let item = &model.items[index];
-        model.rate_at(item, resolution) * item.area_within(size)
-    };
+
     let inside =
         (0..model.items.len()).filter(|&index| model.is_in_first_turn(&model.items[index]));
     let mut best: Vec<(f64, usize)> = inside
-        .map(|index| (-worth(index, largest, 0.0), index))
+        .map(|index| (-lone_reward(model, index, largest, 0.0), index))
         .collect();
     let tries = TRIES_PER_CAMERA * model.cameras();
     if best.len() > tries {
@@ -53,8 +50,13 @@ pub(crate) fn centre_on_best_requests(
                 AXES.map(|axis| (centre[axis] - form.size[axis] / 2.0).round()),
             );
             let classes = model.classes_for(&place);
-            (classes & open != 0)
-                .then(|| (worth(index, form.size, form.resolution), place, classes))
+            (classes & open != 0).then(|| {
+                (
+                    lone_reward(model, index, form.size, form.resolution),
+                    place,
+                    classes,
+                )
+            })
         });
         if let Some((_, place, classes)) = options.max_by(|a, b| a.0.total_cmp(&b.0)) {
             roster.add(model, place, classes);
@@ -62,4 +64,10 @@ pub(crate) fn centre_on_best_requests(
         watch.spend(model.shapes.len() * model.work_to_match())?;
     }
     Ok(())
+}
+
+/// The most that one frame of this size and resolution earns from an item.
+fn lone_reward(model: &Model, index: usize, size: [f64; 2], resolution: f64) -> f64 {
+    let item = &model.items[index];
+    model.rate_at(item, resolution) * item.area_within(size)
 }

@@ -3,7 +3,7 @@
 use super::Roster;
 use crate::bound::members;
 use crate::cutoff::{Step, Watch};
-use crate::model::{Band, Item, Model, Placement};
+use crate::model::{Band, Item, Model};
 use crate::span::{Span, larger, smaller};
 
 #[derive(Debug, Default)]
@@ -42,19 +42,22 @@ impl Slider {
         for band in Band::between(roster.places.iter().map(|place| model.resolution(place))) {
             let earning = (0..roster.places.len())
                 .filter(|&frame| model.resolution(&roster.places[frame]) <= band.finer);
-            let span = |frame: usize| model.span(&roster.places[frame]);
+
             self.still.clear();
             self.still.extend(
                 earning
                     .clone()
                     .filter(|frame| group >> frame & 1 == 0)
-                    .flat_map(|frame| model.copies(span(frame))),
+                    .flat_map(|frame| model.copies(model.span(&roster.places[frame]))),
             );
             self.moving.clear();
             for frame in earning.filter(|frame| group >> frame & 1 == 1) {
                 self.pieces.clear();
-                span(frame).each_piece_outside(&self.moving, &mut |piece| self.pieces.push(piece));
-                self.moving.extend(model.copies(span(frame)));
+                model
+                    .span(&roster.places[frame])
+                    .each_piece_outside(&self.moving, &mut |piece| self.pieces.push(piece));
+                self.moving
+                    .extend(model.copies(model.span(&roster.places[frame])));
                 for piece in 0..self.pieces.len() {
                     self.add_bends(model, band, self.pieces[piece], axis, range, watch)?;
                 }
@@ -63,9 +66,12 @@ impl Slider {
         watch.spend(20 * self.bends.len())?;
         self.bends.sort_unstable_by_key(|bend| bend.0 as i64);
         self.profile.clear();
-        let (mut at, mut gain, mut slope) = (range[0], 0.0, 0.0);
+        let mut at = range[0];
+        let mut gain = 0.0;
+        let mut slope = 0.0;
         for bends in self.bends.chunk_by(|a, b| a.0 == b.0) {
-            (at, gain) = (bends[0].0, gain + slope * (bends[0].0 - at));
+            gain += slope * (bends[0].0 - at);
+            at = bends[0].0;
             slope += bends.iter().map(|bend| bend.1).sum::<f64>();
             self.profile.push((at, gain));
         }
@@ -74,7 +80,9 @@ impl Slider {
             .iter()
             .find(|point| point.0 == 0.0)
             .map_or(0.0, |point| point.1);
-        self.profile.iter_mut().for_each(|point| point.1 -= staying);
+        for point in &mut self.profile {
+            point.1 -= staying;
+        }
         Ok(&self.profile)
     }
 
@@ -86,26 +94,15 @@ impl Slider {
         frame: usize,
         watch: &mut Watch,
     ) -> Step<[[f64; 2]; 2]> {
-        let (own, resolution) = (
-            model.span(&roster.places[frame]),
-            model.resolution(&roster.places[frame]),
-        );
+        let own = model.span(&roster.places[frame]);
+        let resolution = model.resolution(&roster.places[frame]);
         let around = own.grown([1.0; 2]);
-        let others = || {
-            roster
-                .places
-                .iter()
-                .enumerate()
-                .filter(|other| other.0 != frame)
-                .map(|other| other.1)
-        };
-        let overlapping = |place: &&Placement| {
-            model
-                .copies(model.span(place))
-                .any(|copy| copy.overlaps(&own))
-        };
-        let levels = others()
-            .filter(overlapping)
+        let others = roster.places[..frame]
+            .iter()
+            .chain(&roster.places[frame + 1..]);
+        let levels = others
+            .clone()
+            .filter(|place| model.overlap(place, &roster.places[frame]))
             .map(|place| model.resolution(place).max(resolution));
         self.near.clear();
         self.nearby.clear();
@@ -114,7 +111,8 @@ impl Slider {
             .extend(self.nearby.iter().map(|&index| model.items[index as usize]));
         let mut slopes = [[0.0; 2]; 2];
         for band in Band::between(levels.chain([resolution])) {
-            let copies = others()
+            let copies = others
+                .clone()
                 .filter(|place| model.resolution(place) <= band.finer)
                 .flat_map(|place| model.copies(model.span(place)));
             self.holes.clear();
@@ -129,27 +127,25 @@ impl Slider {
                     own.high[axis] - 1.0,
                     own.high[axis],
                 ]
-                .map(|start| {
-                    let (mut strip, mut reward) = (own, 0.0);
-                    (strip.low[axis], strip.high[axis]) = (start, start + 1.0);
-                    strip.each_piece_outside(&self.holes, &mut |open| {
-                        let shared = |item: &Item, axis: usize| {
-                            larger(item.span.within(&open).side(axis), 0.0)
-                        };
-                        reward += self
-                            .near
-                            .iter()
-                            .zip(&self.near_rates)
-                            .map(|(item, rate)| rate * shared(item, 0) * shared(item, 1))
-                            .sum::<f64>();
-                    });
-                    reward
-                });
+                .map(|start| self.uncovered_reward(own.with_range(axis, start, start + 1.0)));
                 *slopes = [slopes[0] + below - top, slopes[1] + above - bottom];
                 watch.spend(model.items.len() + 15 * self.near.len())?;
             }
         }
         Ok(slopes)
+    }
+
+    /// What the items in `near` pay on the part of `strip` that is outside `holes`.
+    fn uncovered_reward(&self, strip: Span) -> f64 {
+        let mut reward = 0.0;
+        strip.each_piece_outside(&self.holes, &mut |open| {
+            let rewards = self.near.iter().zip(&self.near_rates).map(|(item, rate)| {
+                let shared = item.span.within(&open);
+                rate * larger(shared.side(0), 0.0) * larger(shared.side(1), 0.0)
+            });
+            reward += rewards.sum::<f64>();
+        });
+        reward
     }
 
     fn add_bends(
@@ -171,11 +167,11 @@ impl Slider {
         watch.spend(model.items.len())?;
         // Only the ground that the piece's two ends pass over changes hands.
         let ends = [(piece.low[axis], -1.0), (piece.high[axis], 1.0)];
-        ends.into_iter().try_for_each(|(edge, sign)| {
-            let mut swept = piece;
-            (swept.low[axis], swept.high[axis]) = (edge + range[0], edge + range[1]);
-            self.add_end_bends(model, band, swept, axis, (edge, sign), watch)
-        })
+        for (edge, sign) in ends {
+            let swept = piece.with_range(axis, edge + range[0], edge + range[1]);
+            self.add_end_bends(model, band, swept, axis, (edge, sign), watch)?;
+        }
+        Ok(())
     }
 
     fn add_end_bends(
@@ -229,7 +225,8 @@ fn legal_slides(
     shares: [f64; 2],
 ) -> [f64; 2] {
     let place = &roster.places[frame];
-    let (at, across) = (place.corner[axis], place.corner[1 - axis]);
+    let at = place.corner[axis];
+    let across = place.corner[1 - axis];
     let limits = shares.map(|share| (share * model.shapes[place.shape].size[axis]).ceil());
     let boxes = model.classes[roster.takers[frame]]
         .corners(place.shape)

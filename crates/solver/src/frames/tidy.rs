@@ -19,17 +19,18 @@ pub(crate) fn tidy(
 ) -> Step {
     let tie = TIE * reward;
     restore(model, roster, previous, tie, watch)?;
-    let is_new = |roster: &Roster, frame: usize| !previous.places.contains(&roster.places[frame]);
+
     // New frames go first, so that of two over the same requests the one already there stays.
     for new in [true, false] {
         for frame in (0..roster.places.len()).rev() {
-            if is_new(roster, frame) == new && gain(model, roster, frame, watch)? <= tie {
+            let is_new = !previous.places.contains(&roster.places[frame]);
+            if is_new == new && gain(model, roster, frame, watch)? <= tie {
                 roster.remove(frame);
             }
         }
     }
     for frame in 0..roster.places.len() {
-        if is_new(roster, frame) {
+        if !previous.places.contains(&roster.places[frame]) {
             settle(model, roster, frame, tie, slider, watch)?;
         }
     }
@@ -93,31 +94,17 @@ fn settle(
         for axis in AXES {
             let profile = slider.profile(model, &moved, 1 << frame, axis, [1.0; 2], watch)?;
             let here = profile.partition_point(|point| point.0 < 0.0);
-            let level = |point: &&(f64, f64)| point.1.abs() <= tie;
-            let low = profile[..here]
-                .iter()
-                .rev()
-                .take_while(level)
-                .last()
-                .map_or(0.0, |point| point.0);
-            let high = profile[here..]
-                .iter()
-                .take_while(level)
-                .last()
-                .map_or(0.0, |point| point.0);
+            let low = end_of_slack(profile[..here].iter().rev(), tie);
+            let high = end_of_slack(profile[here..].iter(), tie);
             let middle = (low + high) / 2.0;
-            moved.slide(
-                model,
-                frame,
-                axis,
-                if sweeping {
-                    low
-                } else if model.units.exact {
-                    middle
-                } else {
-                    middle.round()
-                },
-            );
+            let distance = if sweeping {
+                low
+            } else if model.units.exact {
+                middle
+            } else {
+                middle.round()
+            };
+            moved.slide(model, frame, axis, distance);
         }
         // The profile's running sums can lose a slight request beside a very intense one.
         if moved.places == roster.places
@@ -128,4 +115,10 @@ fn settle(
         *roster = moved;
     }
     Ok(())
+}
+
+/// The last distance along a gain profile before the reward changes by more than `tie`.
+fn end_of_slack<'a>(profile: impl Iterator<Item = &'a (f64, f64)>, tie: f64) -> f64 {
+    let level = profile.take_while(|(_, gain)| gain.abs() <= tie);
+    level.last().map_or(0.0, |&(distance, _)| distance)
 }

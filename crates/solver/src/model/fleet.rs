@@ -15,6 +15,16 @@ pub(crate) struct Shape {
     pub resolution: f64,
 }
 
+impl Shape {
+    /// Whether only rounding tells the two apart.
+    pub fn is_nearly(&self, other: &Shape) -> bool {
+        self.resolution == other.resolution
+            && AXES
+                .iter()
+                .all(|&axis| (self.size[axis] - other.size[axis]).abs() <= 1e-9 * other.size[axis])
+    }
+}
+
 /// One of a class's sizes, with the corners that reach and masks leave it.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Zoom {
@@ -39,19 +49,22 @@ impl Class {
             .flat_map(|zoom| &zoom.corners)
     }
 
-    /// Which of its sizes a frame that it may take has.
+    pub fn allows(&self, place: &Placement) -> bool {
+        self.corners(place.shape)
+            .any(|corners| corners.contains(place.corner))
+    }
+
+    /// The index of the zoom step for a frame of this class: one of its shape, and if possible in reach.
     pub fn zoom_for(&self, place: &Placement) -> usize {
-        let rank = |zoom: &Zoom| {
-            (
-                zoom.shape != place.shape,
-                !zoom
+        (0..self.zooms.len())
+            .min_by_key(|&index| {
+                let zoom = &self.zooms[index];
+                let in_reach = zoom
                     .corners
                     .iter()
-                    .any(|corners| corners.contains(place.corner)),
-            )
-        };
-        (0..self.zooms.len())
-            .min_by_key(|&index| rank(&self.zooms[index]))
+                    .any(|corners| corners.contains(place.corner));
+                (zoom.shape != place.shape, !in_reach)
+            })
             .unwrap_or(0)
     }
 }
@@ -92,17 +105,11 @@ impl Model {
 
     /// The classes that may take this frame, one bit each.
     pub fn classes_for(&self, place: &Placement) -> u64 {
-        let allows = |class: &Class| {
-            class
-                .corners(place.shape)
-                .any(|corners| corners.contains(place.corner))
-        };
-        self.classes
-            .iter()
-            .enumerate()
-            .fold(0, |set, (index, class)| {
-                set | u64::from(allows(class)) << index
-            })
+        let mut set = 0;
+        for (index, class) in self.classes.iter().enumerate() {
+            set |= u64::from(class.allows(place)) << index;
+        }
+        set
     }
 
     /// The work of one [`Model::classes_for`].
@@ -147,7 +154,7 @@ impl Model {
         }
         let mut useful = Span::point([0.0; 2]).grown([LARGEST_COORDINATE; 2]);
         if let Some(period) = self.period {
-            (useful.low[0], useful.high[0]) = (0.0, period);
+            useful = useful.with_range(0, 0.0, period);
         }
         let mut corners = match size.reach.as_ref().or(camera.reach.as_ref()) {
             None => vec![useful],

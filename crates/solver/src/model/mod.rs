@@ -106,8 +106,15 @@ impl Model {
             .map(|item| item.span)
             .reduce(Span::hull)
             .unwrap_or(model.ground);
-        let sizes = || problem.cameras.iter().flat_map(|camera| &camera.frames);
-        model.repeat_items(units.steps(sizes().map(|size| size.width).fold(0.0, larger)));
+
+        model.repeat_items(
+            units.steps(
+                problem
+                    .frame_sizes()
+                    .map(|size| size.width)
+                    .fold(0.0, larger),
+            ),
+        );
         let smallest = problem.smallest_frame_side();
         let largest = problem.largest_frame_side();
         let best_alone = model
@@ -116,7 +123,7 @@ impl Model {
             .map(|item| item.rate * item.area_within([units.steps(largest); 2]))
             .fold(0.0, larger);
         model.noise = best_alone * EDGE_ERROR_SHARE * extent / smallest;
-        let undiscounted = sizes().all(|size| {
+        let undiscounted = problem.frame_sizes().all(|size| {
             size.resolution
                 .is_none_or(|given| given <= model.finest_wanted)
         });
@@ -223,12 +230,12 @@ impl Model {
             return item.rate;
         }
         let ratio = item.resolution / resolution;
-        item.rate
-            * if self.discount == 1.0 {
-                ratio
-            } else {
-                ratio.powf(self.discount)
-            }
+        let quality = if self.discount == 1.0 {
+            ratio
+        } else {
+            ratio.powf(self.discount)
+        };
+        item.rate * quality
     }
 
     pub fn rate_in(&self, item: &Item, band: Band) -> f64 {
@@ -246,19 +253,11 @@ impl Model {
 
     /// Whether the same frames are legal in both, and earn the same share of any request.
     pub fn has_same_cameras(&self, other: &Model) -> bool {
-        (
-            self.units,
-            self.period,
-            self.discount,
-            &self.shapes,
-            &self.classes,
-        ) == (
-            other.units,
-            other.period,
-            other.discount,
-            &other.shapes,
-            &other.classes,
-        )
+        self.units == other.units
+            && self.period == other.period
+            && self.discount == other.discount
+            && self.shapes == other.shapes
+            && self.classes == other.classes
     }
 
     pub fn overlap(&self, one: &Placement, other: &Placement) -> bool {

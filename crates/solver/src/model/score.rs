@@ -9,14 +9,9 @@ use crate::span::Span;
 impl Model {
     /// What `places` add to `others`.
     pub fn gain(&self, places: &[Placement], others: &[Placement], watch: &mut Watch) -> Step<f64> {
-        let cut = |place: &Placement| {
-            let resolution = self.resolution(place);
-            self.first_turn(self.span(place))
-                .map(move |part| (part, resolution))
-        };
-        let own: Vec<(Span, f64)> = places.iter().flat_map(cut).collect();
+        let own: Vec<(Span, f64)> = places.iter().flat_map(|place| self.parts(place)).collect();
         let mut parts: Vec<(Span, f64)> = Vec::new();
-        for (other, resolution) in others.iter().flat_map(cut) {
+        for (other, resolution) in others.iter().flat_map(|place| self.parts(place)) {
             parts.extend(
                 own.iter()
                     .filter(|part| part.0.overlaps(&other))
@@ -32,12 +27,18 @@ impl Model {
         Ok(self.earned(&parts, watch)? - without)
     }
 
+    /// The frame cut at the seam, each part with the frame's resolution.
+    fn parts(&self, place: &Placement) -> impl Iterator<Item = (Span, f64)> + use<> {
+        let resolution = self.resolution(place);
+        self.first_turn(self.span(place))
+            .map(move |part| (part, resolution))
+    }
+
     fn earned(&self, parts: &[(Span, f64)], watch: &mut Watch) -> Step<f64> {
-        let (sieve, mut scratch) = (
-            Sieve::new(parts.iter().map(|part| part.0)),
-            Scratch::default(),
-        );
-        self.items.iter().try_fold(0.0, |sum, item| {
+        let sieve = Sieve::new(parts.iter().map(|part| part.0));
+        let mut scratch = Scratch::default();
+        let mut sum = 0.0;
+        for item in &self.items {
             sieve.each_near(&item.span, |part| {
                 let (span, resolution) = parts[part];
                 if span.overlaps(&item.span) {
@@ -47,12 +48,11 @@ impl Model {
                 }
             });
             watch.spend(8 + 20 * scratch.parts.len())?;
-            Ok(if scratch.parts.is_empty() {
-                sum
-            } else {
-                sum + scratch.area_at_best_quality()
-            })
-        })
+            if !scratch.parts.is_empty() {
+                sum += scratch.area_at_best_quality();
+            }
+        }
+        Ok(sum)
     }
 
     /// Rounds a bound down to a reward that an optimum can have.

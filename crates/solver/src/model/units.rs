@@ -1,7 +1,7 @@
 //! The search works in whole numbers, held in `f64`, so that sums are exact and equal edges are equal.
 
-use crate::Problem;
-use crate::Rect;
+use crate::problem::{Camera, Problem};
+use crate::rect::Rect;
 use crate::reward::within_turn;
 use crate::span::{AXES, Span};
 
@@ -55,7 +55,8 @@ impl Units {
     /// A rectangle in steps, starting in the first turn of a wrapped axis.
     pub fn span(&self, rect: &Rect, wrap: Option<f64>) -> Span {
         let x = within_turn(rect.x, wrap);
-        let (corner, size) = ([x, rect.y], [rect.width, rect.height]);
+        let corner = [x, rect.y];
+        let size = [rect.width, rect.height];
         Span {
             low: corner.map(|at| self.steps(at)),
             high: AXES.map(|axis| self.steps(corner[axis] + size[axis])),
@@ -73,34 +74,40 @@ fn nearest_whole(value: f64) -> f64 {
 }
 
 fn is_whole_at(problem: &Problem, scale: f64) -> bool {
-    let whole = |value: f64| {
-        (value * scale - nearest_whole(value * scale)).abs() <= 4e-16 * (value * scale).abs()
-    };
-    let whole_rect = |rect: &Rect| {
-        [rect.x, rect.y, rect.width, rect.height]
-            .into_iter()
-            .all(whole)
-    };
-    let whole_cameras = || {
-        problem.cameras.iter().all(|camera| {
-            camera
-                .frames
-                .iter()
-                .all(|size| match size.reach.as_ref().or(camera.reach.as_ref()) {
-                    None => whole(size.width) && whole(size.height),
-                    Some(reach) => {
-                        whole(size.width / 2.0)
-                            && whole(size.height / 2.0)
-                            && reach.iter().all(whole_rect)
-                    }
-                })
-        })
-    };
     problem
         .requests
         .iter()
-        .all(|request| whole_rect(&request.rect))
-        && problem.masks.iter().all(whole_rect)
-        && problem.wrap.is_none_or(whole)
-        && whole_cameras()
+        .all(|request| is_whole_rect(&request.rect, scale))
+        && problem.masks.iter().all(|mask| is_whole_rect(mask, scale))
+        && problem.wrap.is_none_or(|period| is_whole(period, scale))
+        && problem
+            .cameras
+            .iter()
+            .all(|camera| is_whole_camera(camera, scale))
+}
+
+/// Reach is given for centres, so with one the half sides must be whole too.
+fn is_whole_camera(camera: &Camera, scale: f64) -> bool {
+    camera
+        .frames
+        .iter()
+        .all(|size| match size.reach.as_ref().or(camera.reach.as_ref()) {
+            None => is_whole(size.width, scale) && is_whole(size.height, scale),
+            Some(reach) => {
+                is_whole(size.width / 2.0, scale)
+                    && is_whole(size.height / 2.0, scale)
+                    && reach.iter().all(|rect| is_whole_rect(rect, scale))
+            }
+        })
+}
+
+fn is_whole_rect(rect: &Rect, scale: f64) -> bool {
+    [rect.x, rect.y, rect.width, rect.height]
+        .into_iter()
+        .all(|value| is_whole(value, scale))
+}
+
+fn is_whole(value: f64, scale: f64) -> bool {
+    let steps = value * scale;
+    (steps - nearest_whole(steps)).abs() <= 4e-16 * steps.abs()
 }

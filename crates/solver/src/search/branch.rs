@@ -8,8 +8,10 @@ use crate::span::{AXES, Span};
 const MAX_GATHERED: usize = 24;
 /// Only the heaviest columns are looked at, which bounds the time that choosing takes.
 const MAX_SUPPORT: usize = 128;
+/// Lighter columns and smaller fractions are ignored. Each limit is tried if the one before finds no box.
+const LEAST_WEIGHTS: [f64; 3] = [0.03, 1e-3, 1e-6];
 
-/// Two rules, of which any frames keep one and the mix keeps neither.
+/// Two constraints, of which any frames satisfy one and the fractional solution satisfies neither.
 ///
 /// They count the frames in a box. A child can dodge by moving weight just across the border, so the
 /// best box holds a count far from a whole number and has wide empty margins.
@@ -21,65 +23,62 @@ pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
         .collect();
     support.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
     support.truncate(MAX_SUPPORT);
+    let at_most = LEAST_WEIGHTS.into_iter().find_map(|least_weight| {
+        let heavy = &support[..support.partition_point(|column| column.1 > least_weight)];
+        best_upper_limit(model, pool, heavy, least_weight)
+    })?;
+    let at_least = Rule {
+        count: at_most.count + 1.0,
+        at_least: true,
+        ..at_most
+    };
+    Some([at_most, at_least])
+}
+
+/// Grows a box from each heavy column, a neighbour at a time, and returns the best "at most" constraint.
+fn best_upper_limit(
+    model: &Model,
+    pool: &Pool,
+    heavy: &[(Placement, f64)],
+    least_weight: f64,
+) -> Option<Rule> {
     let mut best: Option<(f64, Rule)> = None;
-    for light in [0.03, 1e-3, 1e-6] {
-        let heavy = &support[..support.partition_point(|column| column.1 > light)];
-        for (seed, _) in heavy {
-            let size = model.shapes[seed.shape].size;
-            let mut outside: Vec<[f64; 2]> = heavy
+    for (seed, _) in heavy {
+        let size = model.shapes[seed.shape].size;
+        let same_shape = heavy.iter().filter(|other| other.0.shape == seed.shape);
+        let mut outside: Vec<[f64; 2]> = same_shape.map(|other| other.0.corner).collect();
+        let mut hull = Span::point(seed.corner);
+        for _ in 0..MAX_GATHERED {
+            outside.retain(|&corner| !hull.contains(corner));
+            let distances = outside
                 .iter()
-                .filter(|other| other.0.shape == seed.shape)
-                .map(|other| other.0.corner)
-                .collect();
-            let mut hull = Span::point(seed.corner);
-            for _ in 0..MAX_GATHERED {
-                outside.retain(|&corner| !hull.contains(corner));
-                let distances = outside
-                    .iter()
-                    .map(|&corner| (distance(&hull, corner, size), corner));
-                let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
-                let margin = nearest.map_or(1.0, |nearest| nearest.0.min(1.0));
-                let corners =
-                    hull.grown(size.map(|side| ((margin * side - 1.0) / 2.0).floor().max(0.0)));
-                let rule = Rule {
-                    shape: seed.shape,
-                    corners,
-                    count: 0.0,
-                    at_least: false,
-                };
-                let count: f64 = pool
-                    .columns
-                    .iter()
-                    .filter(|column| rule.counts(&column.place))
-                    .map(|column| column.weight())
-                    .sum();
-                let fraction = (count - count.round()).abs();
-                let score = fraction * margin;
-                if fraction > light && best.is_none_or(|best| score > best.0) {
-                    best = Some((
-                        score,
-                        Rule {
-                            count: count.floor(),
-                            ..rule
-                        },
-                    ));
-                }
-                let Some((_, corner)) = nearest else { break };
-                hull = hull.hull(Span::point(corner));
+                .map(|&corner| (distance(&hull, corner, size), corner));
+            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
+            let margin = nearest.map_or(1.0, |nearest| nearest.0.min(1.0));
+            let corners =
+                hull.grown(size.map(|side| ((margin * side - 1.0) / 2.0).floor().max(0.0)));
+            let mut rule = Rule {
+                shape: seed.shape,
+                corners,
+                count: 0.0,
+                at_least: false,
+            };
+            let counted = pool
+                .columns
+                .iter()
+                .filter(|column| rule.counts(&column.place));
+            let count: f64 = counted.map(|column| column.weight()).sum();
+            rule.count = count.floor();
+            let fraction = (count - count.round()).abs();
+            let score = fraction * margin;
+            if fraction > least_weight && best.is_none_or(|best| score > best.0) {
+                best = Some((score, rule));
             }
-        }
-        if let Some((_, at_most)) = best {
-            return Some([
-                at_most,
-                Rule {
-                    count: at_most.count + 1.0,
-                    at_least: true,
-                    ..at_most
-                },
-            ]);
+            let Some((_, corner)) = nearest else { break };
+            hull = hull.hull(Span::point(corner));
         }
     }
-    None
+    best.map(|(_, rule)| rule)
 }
 
 /// In frames, along the axis where it is larger.

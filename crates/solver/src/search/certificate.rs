@@ -53,7 +53,8 @@ impl Certificate {
 impl Search<'_, '_> {
     /// Tries the last solve's multipliers as they are, and then mended where the requests changed.
     pub(super) fn reuse_certificate(&mut self) -> Step {
-        let (model, space) = (self.model, &mut *self.space);
+        let model = self.model;
+        let space = &mut *self.space;
         let comparable = space
             .certified
             .take()
@@ -116,14 +117,12 @@ impl Search<'_, '_> {
         self.certificate = Some(certificate);
     }
 
-    fn mend(
-        &mut self,
-        Certificate {
+    fn mend(&mut self, certificate: Certificate) -> Step {
+        let Certificate {
             excess_elsewhere,
             mut hotter,
             ..
-        }: Certificate,
-    ) -> Step {
+        } = certificate;
         let model = self.model;
         self.certificate = None;
         hotter.extend(
@@ -156,7 +155,8 @@ impl Search<'_, '_> {
 
     /// Steps the repainted patches at the old prices. Returns whether that promises to close the root.
     fn step_repainted(&mut self, excess: f64) -> Step<bool> {
-        let (cameras, mut on_lattice) = (self.model.cameras() as f64, Prices::default());
+        let cameras = self.model.cameras() as f64;
+        let mut on_lattice = Prices::default();
         for _ in 0..MAX_MENDING_BLOCKS {
             self.space.raster.run(MENDING_STEPS, self.watch)?;
             self.space.raster.appraise(&mut on_lattice);
@@ -174,7 +174,8 @@ impl Search<'_, '_> {
 
 /// The items that came (1) and went (-1), unless there are too many. Lists are taken to keep their order.
 fn changes(mut before: &[Item], mut after: &[Item]) -> Option<Vec<(Item, f64)>> {
-    let (mut changes, most) = (Vec::new(), MAX_CHANGES.min(2 + after.len() / 3));
+    let mut changes = Vec::new();
+    let most = MAX_CHANGES.min(2 + after.len() / 3);
     while !(before.is_empty() && after.is_empty()) {
         let lookahead = &after[..after.len().min(MAX_CHANGES)];
         match before
@@ -183,7 +184,8 @@ fn changes(mut before: &[Item], mut after: &[Item]) -> Option<Vec<(Item, f64)>> 
         {
             Some(Some(skipped)) => {
                 changes.extend(after[..skipped].iter().map(|&item| (item, 1.0)));
-                (before, after) = (&before[1..], &after[skipped + 1..]);
+                before = &before[1..];
+                after = &after[skipped + 1..];
             }
             Some(None) => changes.extend(before.split_off_first().map(|&item| (item, -1.0))),
             None => changes.extend(after.split_off_first().map(|&item| (item, 1.0))),

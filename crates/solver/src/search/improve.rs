@@ -22,18 +22,13 @@ impl Search<'_, '_> {
         let mut random = Pcg32::seed_from_u64(until as u64);
         let mut tried: Vec<f64> = Vec::new();
         for attempt in 0..MAX_ROUNDINGS {
-            let mut shake = || {
-                if attempt == 0 {
-                    1.0
-                } else {
-                    random.random::<f64>().powi(2)
+            let mut preference: Vec<f64> =
+                pool.columns.iter().map(|column| column.weight()).collect();
+            if attempt > 0 {
+                for weight in &mut preference {
+                    *weight *= random.random::<f64>().powi(2);
                 }
-            };
-            let preference: Vec<f64> = pool
-                .columns
-                .iter()
-                .map(|column| column.weight() * shake())
-                .collect();
+            }
             let (roster, reward) = self.space.rounding.round(
                 self.model,
                 &self.space.atoms,

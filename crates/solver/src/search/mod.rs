@@ -119,7 +119,8 @@ impl<'a, 'w> Search<'a, 'w> {
         gap: f64,
         pool: Pool,
     ) -> Self {
-        let (best, open) = (Roster::default(), Vec::new());
+        let best = Roster::default();
+        let open = Vec::new();
         Self {
             model,
             space,

@@ -89,14 +89,7 @@ impl Search<'_, '_> {
                 return Ok(halves);
             }
             if rules.is_empty() {
-                let prices = self
-                    .space
-                    .prices
-                    .by_class
-                    .iter()
-                    .copied()
-                    .filter(|&price| price > 0.0);
-                self.climb_raster(prices.fold(f64::INFINITY, f64::min))?;
+                self.climb_raster(self.space.prices.lowest_positive())?;
             }
         }
         Ok(None)
@@ -147,12 +140,14 @@ impl Search<'_, '_> {
         }
         self.offer(&apart)?;
         priced?;
-        self.grow(pool).map(drop)
+        self.grow(pool)?;
+        Ok(())
     }
 
     /// Returns the bound that the current multipliers give, or one higher by a share of `allowed`.
     pub(super) fn price(&mut self, rules: &[Rule], errand: Errand, allowed: f64) -> Step<f64> {
-        let (cameras, prices) = (self.model.cameras(), &self.space.prices);
+        let cameras = self.model.cameras();
+        let prices = &self.space.prices;
         let (wanted, laxity) = match errand {
             // For one camera the best lone frame is the whole answer.
             Errand::FirstPool if cameras == 1 => (1, 0.0),
@@ -182,16 +177,15 @@ impl Search<'_, '_> {
 
     /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.
     fn grow(&mut self, pool: &mut Pool) -> Step<bool> {
-        let (found, spread) = (&self.space.pricer.found, &self.space.pricer.spread);
+        let found = &self.space.pricer.found;
+        let spread = &self.space.pricer.spread;
         pool.prune(found.len() + spread.len() + self.model.cameras());
         let work = self.model.work_to_match() + pool.columns.len();
-        found
-            .iter()
-            .chain(spread)
-            .try_fold(false, |grew, (place, _)| {
-                self.watch
-                    .spend(work)
-                    .map(|()| pool.add(self.model, place, &[]) | grew)
-            })
+        let mut grew = false;
+        for (place, _) in found.iter().chain(spread) {
+            self.watch.spend(work)?;
+            grew |= pool.add(self.model, place, &[]);
+        }
+        Ok(grew)
     }
 }

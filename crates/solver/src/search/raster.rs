@@ -81,12 +81,11 @@ impl Search<'_, '_> {
             .pricer
             .survey(self.model, PRICE_SHARE * rung.lowest_price, self.watch)?;
         self.space.rung = None;
-        match self.layout(rung) {
-            Some(layout) => self
-                .run_level(&layout, rung)
-                .and_then(|()| self.climb_raster(rung.lowest_price)),
-            None => Ok(()),
+        if let Some(layout) = self.layout(rung) {
+            self.run_level(&layout, rung)?;
+            self.climb_raster(rung.lowest_price)?;
         }
+        Ok(())
     }
 
     /// Runs the next levels, as far as each promises more than the pool would for the work.
@@ -98,10 +97,8 @@ impl Search<'_, '_> {
             let Some(&points) = LEVELS.get(next.level) else {
                 return Ok(());
             };
-            let (gap, floor) = (
-                relative_gap(self.reward, self.current_bound),
-                FLOOR / points as f64,
-            );
+            let gap = relative_gap(self.reward, self.current_bound);
+            let floor = FLOOR / points as f64;
             if self.is_closed() || gap < floor {
                 return Ok(());
             }
@@ -110,10 +107,12 @@ impl Search<'_, '_> {
                 true if gap > WIDE_GAP => POOL_WORK_PER_CELL / 16.0,
                 _ => POOL_WORK_PER_CELL,
             };
-            let due = |layout: &Layout| wait * self.size_of(layout) <= self.pool_work as f64;
-            let Some(layout) = self.layout(next).filter(due) else {
+            let Some(layout) = self.layout(next) else {
                 return Ok(());
             };
+            if wait * self.size_of(&layout) > self.pool_work as f64 {
+                return Ok(());
+            }
             self.run_level(&layout, next)?;
         }
     }
@@ -122,14 +121,12 @@ impl Search<'_, '_> {
         layout.cells() * self.model.classes.len() as f64
     }
 
-    fn layout(
-        &self,
-        Rung {
+    fn layout(&self, rung: Rung) -> Option<Layout> {
+        let Rung {
             level,
             lowest_price,
             ..
-        }: Rung,
-    ) -> Option<Layout> {
+        } = rung;
         if self.model.shapes.len() > 1 || !lowest_price.is_normal() {
             return None;
         }
@@ -178,13 +175,11 @@ impl Search<'_, '_> {
             )?;
             let space = &mut *self.space;
             let off_lattice = space.pricer.best * self.model.cameras() as f64;
-            (rung.lowest_price, rung.off_lattice) = (
-                space.raster.lowest_price(),
-                off_lattice.min(bound - lattice_bound),
-            );
+            rung.lowest_price = space.raster.lowest_price();
+            rung.off_lattice = off_lattice.min(bound - lattice_bound);
             space.rung = Some(rung);
             let hopeless = lattice_bound > self.good_enough() && (pass > 0 || rung.resumed == 0);
-            if self.is_closed() || hopeless || (rung.level, rung.resumed) == (0, 0) {
+            if self.is_closed() || hopeless || (rung.level == 0 && rung.resumed == 0) {
                 break;
             }
             self.space

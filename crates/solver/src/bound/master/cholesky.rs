@@ -89,7 +89,8 @@ impl Cholesky {
 vectorised! {
     /// Finishes these rows, leaving zeros on and left of their diagonals. Returns the products taken.
     fn eliminate(matrix: &mut Cholesky, rows: std::ops::Range<usize>) -> usize {
-        let (stride, mut products) = (matrix.stride, 0);
+let stride = matrix.stride;
+let mut products = 0;
         for index in rows {
             let (above, rest) = matrix.cells.split_at_mut(index * stride);
             let start = index - index % LANES;
@@ -105,7 +106,8 @@ vectorised! {
             // Four at a time, so that the row is loaded and stored a quarter as often.
             let (fours, rest) = matrix.terms.as_chunks::<4>();
             for four in fours {
-                let (length, factors) = (four[3].1, four.map(|term| term.2));
+let length = four[3].1;
+let factors = four.map(|term| term.2);
                 let group = |term: usize| above[four[term].0..][..length].as_chunks::<LANES>().0;
                 let others = group(0).iter().zip(group(1)).zip(group(2).iter().zip(group(3)));
                 for (entries, ((a, b), (c, d))) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(others) {
@@ -131,7 +133,8 @@ vectorised! {
     fn substitute(matrix: &mut Cholesky) {
         let Cholesky { cells, stride, ends, inverse_pivots, row: vector, .. } = matrix;
         for (index, &end) in ends.iter().enumerate() {
-            let (start, factor) = (index - index % LANES, vector[index] * inverse_pivots[index]);
+let start = index - index % LANES;
+let factor = vector[index] * inverse_pivots[index];
             blend(&mut vector[start..end], &cells[index * *stride..][start..end], |entry, other| entry - factor * other);
         }
         for (index, &end) in ends.iter().enumerate().rev() {

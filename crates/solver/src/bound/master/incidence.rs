@@ -68,12 +68,12 @@ impl Incidence {
         if let Some(&node) = self.node_by_signature.get(&signature) {
             return node;
         }
-        let without = |rank: usize| signature ^ self.keys[usize::from(set[rank])];
-        let known = (0..set.len())
-            .rev()
-            .find_map(|rank| Some((rank, *self.node_by_signature.get(&without(rank))?)));
+        let known = (0..set.len()).rev().find_map(|rank| {
+            let without = signature ^ self.keys[usize::from(set[rank])];
+            Some((rank, *self.node_by_signature.get(&without)?))
+        });
         let last = set.len() - 1;
-        let shorter = without(last);
+        let shorter = signature ^ self.keys[usize::from(set[last])];
         let (rank, parent) = known.unwrap_or_else(|| (last, self.node_for(&set[..last], shorter)));
         let start = self.lists.len() as u32;
         self.lists.extend_from_slice(&set[..rank]);

@@ -162,13 +162,15 @@ impl Master {
     }
 
     fn link(&mut self, atoms: &Atoms, pool: &Pool, watch: &mut Watch) -> Step {
-        let row = |index: usize| {
-            index
-                .checked_sub(atoms.reward.len())
-                .map_or_else(|| atoms.covers.get(index), |rule| self.rule_sets.get(rule))
-        };
-        self.incidence
-            .rebuild(self.rows.reward.len(), pool.columns.len(), row, watch)?;
+        self.incidence.rebuild(
+            self.rows.reward.len(),
+            pool.columns.len(),
+            |row| match row.checked_sub(atoms.reward.len()) {
+                None => atoms.covers.get(row),
+                Some(rule) => self.rule_sets.get(rule),
+            },
+            watch,
+        )?;
         let mut last: Vec<usize> = (0..=pool.columns.len()).collect();
         for set in atoms.covers.iter().chain(self.rule_sets.iter()) {
             if let [first, .., end] = *set {
@@ -214,11 +216,9 @@ impl Master {
     fn publish(&mut self, pool: &mut Pool, unit: f64, found: &mut Prices) {
         let atoms = self.keep.len();
         self.keep.copy_from_slice(&self.rows.keep[..atoms]);
-        found
-            .bonuses
-            .iter_mut()
-            .zip(&self.rows.exchange[atoms..])
-            .for_each(|(bonus, pull)| *bonus = unit * pull);
+        for (bonus, pull) in found.bonuses.iter_mut().zip(&self.rows.exchange[atoms..]) {
+            *bonus = unit * pull;
+        }
         found.by_class.fill(0.0);
         for share in &self.shares.all {
             found.by_class[share.class] =

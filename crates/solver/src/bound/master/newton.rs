@@ -53,14 +53,15 @@ impl Master {
             &mut self.column_system,
             watch,
         )?;
-        let (columns, classes) = (self.kept.len(), self.counts.len());
+        let columns = self.kept.len();
+        let classes = self.counts.len();
         self.class_system.clear();
         self.responses.clear();
         self.responses.resize(classes * columns, 0.0);
         for (column, shares) in self.shares.by_column_mut().enumerate() {
-            shares
-                .iter_mut()
-                .for_each(|share| share.give = share.value / share.slack);
+            for share in shares.iter_mut() {
+                share.give = share.value / share.slack;
+            }
             let inverse_give = 1.0 / shares.iter().map(|share| share.give).sum::<f64>();
             self.column_system.row_mut(column)[column] += inverse_give;
             for index in 0..shares.len() {
@@ -119,17 +120,14 @@ impl Master {
         self.class_system.solve(&mut self.price_steps);
         self.column_system.solve(&mut self.weight_steps);
         for (price_step, response) in self.price_steps.iter().zip(responses) {
-            self.weight_steps
-                .iter_mut()
-                .zip(response)
-                .for_each(|(step, response)| *step -= price_step * response);
+            for (step, response) in self.weight_steps.iter_mut().zip(response) {
+                *step -= price_step * response;
+            }
         }
         self.incidence
             .gather(&self.weight_steps, &mut self.rows.exchange);
-        let (of_rows, of_shares) = (
-            rows::follow(&mut self.rows),
-            self.shares.follow(&self.weight_steps, &self.price_steps),
-        );
+        let of_rows = rows::follow(&mut self.rows);
+        let of_shares = self.shares.follow(&self.weight_steps, &self.price_steps);
         watch.spend(1000 + 20 * self.rows.reward.len() + 20 * self.shares.all.len())?;
         Ok([of_rows[0].max(of_shares[0]), of_rows[1].max(of_shares[1])])
     }

@@ -60,62 +60,43 @@ impl Rows {
     /// Puts each row on the central path for the covers in `exchange`.
     pub fn centre(&mut self, centrality: f64) {
         let count = self.reward.len();
-        let points = [
+        for values in [
             &mut self.keep,
             &mut self.release,
             &mut self.short,
             &mut self.over,
-        ];
-        let steps = [
             &mut self.keep_step,
             &mut self.short_step,
             &mut self.over_step,
-        ];
-        let residuals = [
             &mut self.short_residual,
             &mut self.over_residual,
             &mut self.drift,
             &mut self.spare,
-        ];
-        let derived = [
             &mut self.stiffness,
             &mut self.inverse_keep,
             &mut self.inverse_release,
-        ];
-        for values in points
-            .into_iter()
-            .chain(steps)
-            .chain(residuals)
-            .chain(derived)
-        {
+        ] {
             values.clear();
             values.resize(count, 0.0);
         }
         for row in 0..count {
-            let (surplus, target) = (
-                self.sign[row] * (self.exchange[row] - self.wanted[row]),
-                centrality * self.barrier[row],
-            );
+            let surplus = self.sign[row] * (self.exchange[row] - self.wanted[row]);
+            let target = centrality * self.barrier[row];
             // `over` and `short` differ by the surplus, and `keep` and `release` add up to 1.
-            let (low, high) = (
-                2.0 * target * (1.0 - self.anchor[row]),
-                2.0 * target * self.anchor[row],
-            );
-            let (linear, constant) = (
-                surplus.abs() - 2.0 * target,
-                surplus.abs() * if surplus > 0.0 { low } else { high },
-            );
+            let low = 2.0 * target * (1.0 - self.anchor[row]);
+            let high = 2.0 * target * self.anchor[row];
+            let linear = surplus.abs() - 2.0 * target;
+            let constant = surplus.abs() * if surplus > 0.0 { low } else { high };
             let root = (linear * linear + 4.0 * constant).sqrt();
             let lesser = if linear > 0.0 {
                 2.0 * constant / (root + linear)
             } else {
                 (root - linear) / 2.0
             };
-            (self.short[row], self.over[row]) = (
-                lesser + larger(-surplus, 0.0),
-                lesser + larger(surplus, 0.0),
-            );
-            (self.release[row], self.keep[row]) = (low / self.short[row], high / self.over[row]);
+            self.short[row] = lesser + larger(-surplus, 0.0);
+            self.over[row] = lesser + larger(surplus, 0.0);
+            self.release[row] = low / self.short[row];
+            self.keep[row] = high / self.over[row];
         }
     }
 }
@@ -134,7 +115,8 @@ vectorised! {
         arrays!(rows: reward, sign, wanted, keep, release, short, over, stiffness, inverse_keep, inverse_release, exchange, spare);
         for row in 0..reward.len() {
             let inverse = 1.0 / (keep[row] * release[row]);
-            (inverse_keep[row], inverse_release[row]) = (inverse * release[row], inverse * keep[row]);
+inverse_keep[row] = inverse * release[row];
+inverse_release[row] = inverse * keep[row];
             stiffness[row] = 1.0 / (short[row] * inverse_release[row] + over[row] * inverse_keep[row]);
             exchange[row] = sign[row] * reward[row] * keep[row];
             spare[row] = smaller(over[row] - short[row], 0.0);
@@ -150,7 +132,8 @@ vectorised! {
         arrays!(rows: reward, sign, barrier, anchor, keep, release, short, over, stiffness, drift, keep_step, short_step, over_step,
             short_residual, over_residual, inverse_keep, inverse_release, exchange);
         for row in 0..reward.len() {
-            let (target, keep_step) = (centrality * barrier[row], correction * keep_step[row]);
+let target = centrality * barrier[row];
+let keep_step = correction * keep_step[row];
             short_residual[row] = 2.0 * target * (1.0 - anchor[row]) - short[row] * release[row] + short_step[row] * keep_step;
             over_residual[row] = 2.0 * target * anchor[row] - over[row] * keep[row] - over_step[row] * keep_step;
             drift[row] = over_residual[row] * inverse_keep[row] - short_residual[row] * inverse_release[row];

@@ -33,7 +33,8 @@ impl Shares {
     /// Starts from the pool's last answer, with `spread` of each class's cameras shared out evenly.
     pub fn restart(&mut self, pool: &Pool, counts: &[f64], spread: f64) {
         self.all.clear();
-        let (mut taken, mut options) = (vec![0.0; counts.len()], vec![1.0; counts.len()]);
+        let mut taken = vec![0.0; counts.len()];
+        let mut options = vec![1.0; counts.len()];
         for (column, entry) in pool.columns.iter().enumerate() {
             for (index, class) in members(entry.classes).enumerate() {
                 let value = entry.shares.get(index).copied().unwrap_or(0.0);

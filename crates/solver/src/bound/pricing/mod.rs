@@ -122,7 +122,7 @@ impl Pricer {
         self.single_use = false;
         let mut ground = model.ground;
         if let Some(period) = model.period {
-            (ground.low[0], ground.high[0]) = (0.0, period);
+            ground = ground.with_range(0, 0.0, period);
         }
         self.tiles.restart(model, &[ground], watch)
     }
@@ -183,7 +183,8 @@ impl Pricer {
     pub fn survey(&mut self, model: &Model, level: f64, watch: &mut Watch) -> Step {
         let mut waiting: Vec<usize> = self.tiles.leaves().collect();
         while let Some(index) = waiting.pop() {
-            let (tile, first_half) = (&self.tiles.all[index], self.tiles.all.len());
+            let tile = &self.tiles.all[index];
+            let first_half = self.tiles.all.len();
             if tile.ceiling > level
                 && tile.skylines.is_none()
                 && !self.tiles.divide(model, index, watch)?
@@ -385,7 +386,8 @@ impl Pricer {
             bonuses(question, tile.shape, corners),
             &mut self.prices,
         );
-        let (shape, noise) = (tile.shape, NOISE * tile.ceiling);
+        let shape = tile.shape;
+        let noise = NOISE * tile.ceiling;
         let level = self.level(question) + noise;
         let mut peaks = std::mem::take(&mut self.peaks);
         let highest = self.scan.each_peak(level, noise, |corner, excess| {
@@ -416,17 +418,16 @@ impl Pricer {
     /// Keeps the best few frames, no two of them nearly the same.
     fn consider(&mut self, question: &Question, place: Placement, excess: f64, noise: f64) {
         let size = question.model.shapes[place.shape].size;
-        let alike = |other: &Placement| {
-            other.shape == place.shape
-                && AXES.iter().all(|&axis| {
-                    (other.corner[axis] - place.corner[axis]).abs() < ALIKE_SHARE * size[axis]
-                })
-        };
+
         let rank = self
             .found
             .partition_point(|other| other.1 + noise >= excess);
-        if rank < question.wanted && !self.found[..rank].iter().any(|other| alike(&other.0)) {
-            self.found.retain(|other| !alike(&other.0));
+        if rank < question.wanted
+            && !self.found[..rank]
+                .iter()
+                .any(|other| is_alike(&other.0, &place, size))
+        {
+            self.found.retain(|other| !is_alike(&other.0, &place, size));
             self.found.insert(rank, (place, excess));
             self.found.truncate(question.wanted);
         }
@@ -439,4 +440,11 @@ fn bonuses(question: &Question, shape: usize, corners: Span) -> impl Iterator<It
     rules
         .filter(move |(rule, _)| rule.shape == shape && rule.corners.meet(&corners).is_some())
         .map(|(rule, &bonus)| (rule.corners, bonus))
+}
+
+fn is_alike(one: &Placement, other: &Placement, size: [f64; 2]) -> bool {
+    one.shape == other.shape
+        && AXES
+            .iter()
+            .all(|&axis| (one.corner[axis] - other.corner[axis]).abs() < ALIKE_SHARE * size[axis])
 }

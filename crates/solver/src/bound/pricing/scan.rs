@@ -65,8 +65,11 @@ impl Scan {
         self.items.clear();
         model.select(among, &ground, &mut self.items);
         for axis in AXES {
-            let (low, high, side) = (corners.low[axis], corners.high[axis], size[axis]);
-            let (candidates, lines) = (&mut self.candidates[axis], &mut self.lines[axis]);
+            let low = corners.low[axis];
+            let high = corners.high[axis];
+            let side = size[axis];
+            let candidates = &mut self.candidates[axis];
+            let lines = &mut self.lines[axis];
             let inside = |at: &f64| low < *at && *at < high;
             candidates.clear();
             let pitch = larger(
@@ -79,11 +82,8 @@ impl Scan {
                 usize::MAX
             };
             for &index in &self.items {
-                candidates.extend(
-                    flush_corners(&model.items[index as usize], axis, side)
-                        .into_iter()
-                        .filter(inside),
-                );
+                let flush = flush_corners(&model.items[index as usize], axis, side);
+                candidates.extend(flush.into_iter().filter(inside));
                 if candidates.len() > most {
                     break;
                 }
@@ -91,12 +91,8 @@ impl Scan {
             self.on_lattice[axis] = candidates.len() > most;
             if self.on_lattice[axis] {
                 candidates.clear();
-                candidates.extend(
-                    lattice(side, pitch)
-                        .from(low)
-                        .take_while(|&at| at < high)
-                        .filter(inside),
-                );
+                let points = lattice(side, pitch).from(low).take_while(|&at| at < high);
+                candidates.extend(points.filter(inside));
             }
             lines.clear();
             for frame in frames.iter().filter(|frame| frame.overlaps(&ground)) {
@@ -106,19 +102,13 @@ impl Scan {
                         .into_iter()
                         .filter(|&edge| high < edge && edge < low + side),
                 );
-                candidates.extend(
-                    edges
-                        .into_iter()
-                        .flat_map(|edge| [edge, edge - side])
-                        .filter(inside),
-                );
+                let flush = edges.into_iter().flat_map(|edge| [edge, edge - side]);
+                candidates.extend(flush.filter(inside));
             }
-            candidates.extend(
-                borders
-                    .iter()
-                    .flat_map(|border| [border.low[axis], border.high[axis]])
-                    .filter(inside),
-            );
+            let edges = borders
+                .iter()
+                .flat_map(|border| [border.low[axis], border.high[axis]]);
+            candidates.extend(edges.filter(inside));
             candidates.extend([low, high]);
             tidy_lines(candidates);
         }
@@ -126,9 +116,11 @@ impl Scan {
 
     /// Fills `kept` and `bulges`.
     pub fn measure(&mut self, model: &Model, shape: usize, keep: &Keep, watch: &mut Watch) -> Step {
-        let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
-        AXES.into_iter()
-            .for_each(|axis| self.lay_lines(axis, size[axis]));
+        let size = model.shapes[shape].size;
+        let resolution = model.shapes[shape].resolution;
+        for axis in AXES {
+            self.lay_lines(axis, size[axis]);
+        }
         self.paint_layers(model, resolution, keep, watch)?;
         self.reward.sum_up_columns(&mut self.row);
         self.layer
@@ -154,33 +146,26 @@ impl Scan {
 
     /// Adds both edges of each candidate frame to the pool's edges that are already in `lines`.
     fn lay_lines(&mut self, axis: usize, side: f64) {
-        let (candidates, lines, edges) = (
-            &self.candidates[axis],
-            &mut self.lines[axis],
-            &mut self.edges[axis],
-        );
+        let candidates = &self.candidates[axis];
+        let lines = &mut self.lines[axis];
+        let edges = &mut self.edges[axis];
         tidy_lines(lines);
         // Those edges lie after every left edge and before every right one, so only one merge is needed.
         std::mem::swap(lines, &mut self.row);
         lines.clear();
         edges.clear();
         let mut finished = 0;
-        let add = |lines: &mut Vec<f64>, line: f64| {
-            if lines.last() != Some(&line) {
-                lines.push(line);
-            }
-            lines.len() - 1
-        };
+
         for &left in candidates {
             while candidates[finished] + side <= left {
-                edges[finished][1] = add(lines, candidates[finished] + side);
+                edges[finished][1] = add_line(lines, candidates[finished] + side);
                 finished += 1;
             }
-            edges.push([add(lines, left), 0]);
+            edges.push([add_line(lines, left), 0]);
         }
         lines.extend_from_slice(&self.row);
         for (edges, left) in edges.iter_mut().zip(candidates).skip(finished) {
-            edges[1] = add(lines, left + side);
+            edges[1] = add_line(lines, left + side);
         }
     }
 
@@ -240,8 +225,10 @@ impl Scan {
         axis: usize,
         watch: &mut Watch,
     ) -> Step {
-        let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
-        let (along, across) = (&self.candidates[axis], &self.candidates[1 - axis]);
+        let size = model.shapes[shape].size;
+        let resolution = model.shapes[shape].resolution;
+        let along = &self.candidates[axis];
+        let across = &self.candidates[1 - axis];
         let [starts, ends] = &mut self.reach;
         starts.clone_from(across);
         ends.clear();
@@ -278,6 +265,15 @@ impl Scan {
         }
         Ok(())
     }
+}
+
+/// Appends a line unless it repeats the last one. Returns its index.
+#[inline]
+fn add_line(lines: &mut Vec<f64>, line: f64) -> usize {
+    if lines.last() != Some(&line) {
+        lines.push(line);
+    }
+    lines.len() - 1
 }
 
 /// The corners that put a frame's edge flush with the inside of the item's.
@@ -345,7 +341,8 @@ vectorised! {
 
 vectorised! {
     fn add_bulges(bulges: &mut Table, edges: &[FlushEdge], reach: &[Vec<f64>; 2], side: f64) {
-        let (starts, stops) = (reach[0].as_chunks::<LANES>().0, reach[1].as_chunks::<LANES>().0);
+let starts = reach[0].as_chunks::<LANES>().0;
+let stops = reach[1].as_chunks::<LANES>().0;
         for &FlushEdge { cell, bulge, ends: [low, high] } in edges {
             for ((sums, starts), stops) in bulges.row_mut(cell).as_chunks_mut::<LANES>().0.iter_mut().zip(starts).zip(stops) {
                 group_by_group();

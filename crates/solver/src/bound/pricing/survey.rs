@@ -43,9 +43,9 @@ impl Scan {
     fn change(&self, table: &mut Table, corners: &Span, change: impl Fn(f64) -> f64) {
         let [columns, rows] = AXES.map(|axis| lines_within(&self.candidates[axis], corners, axis));
         for row in rows {
-            table.row_mut(row)[columns.clone()]
-                .iter_mut()
-                .for_each(|entry| *entry = change(*entry));
+            for entry in table.row_mut(row)[columns.clone()].iter_mut() {
+                *entry = change(*entry);
+            }
         }
     }
 
@@ -67,13 +67,11 @@ impl Scan {
                 .filter(|(_, value)| **value > level)
             {
                 let beside = column.saturating_sub(1)..(column + 2).min(columns);
-                let beats = |others: &[f64], margin: f64| {
-                    others.iter().all(|other| value + margin > *other)
-                };
-                if beats(&values[column + 1..beside.end], noise)
-                    && beats(&values[beside.start..column], -noise)
-                    && (row == 0 || beats(&self.kept.row(row - 1)[beside.clone()], -noise))
-                    && (row + 1 == rows || beats(&self.kept.row(row + 1)[beside], noise))
+
+                if beats(value, &values[column + 1..beside.end], noise)
+                    && beats(value, &values[beside.start..column], -noise)
+                    && (row == 0 || beats(value, &self.kept.row(row - 1)[beside.clone()], -noise))
+                    && (row + 1 == rows || beats(value, &self.kept.row(row + 1)[beside], noise))
                 {
                     visit([self.candidates[0][column], self.candidates[1][row]], value);
                 }
@@ -90,21 +88,32 @@ impl Scan {
         level: f64,
         mut visit: impl FnMut([f64; 2], f64),
     ) {
-        let along = |axis: usize| {
-            let candidates = &self.candidates[axis];
-            let (low, high) = (candidates[0], candidates[candidates.len() - 1]);
-            let inside = Lattice::new(size[axis], points)
-                .from(low)
-                .take_while(move |&at| at < high)
-                .take(16)
-                .filter(move |&at| at >= low);
-            inside.map(|at| (at, candidates.partition_point(|&candidate| candidate < at)))
-        };
-        for (y, row) in along(1) {
-            for (x, column) in along(0).filter(|&(_, column)| self.kept.row(row)[column] > level) {
+        for (y, row) in self.lattice_points(1, size[1], points) {
+            for (x, column) in self
+                .lattice_points(0, size[0], points)
+                .filter(|&(_, column)| self.kept.row(row)[column] > level)
+            {
                 visit([x, y], self.kept.row(row)[column]);
             }
         }
+    }
+
+    /// The first few lattice points among the candidates of an axis, each with the next candidate's index.
+    fn lattice_points(
+        &self,
+        axis: usize,
+        side: f64,
+        points: usize,
+    ) -> impl Iterator<Item = (f64, usize)> {
+        let candidates = &self.candidates[axis];
+        let low = candidates[0];
+        let high = candidates[candidates.len() - 1];
+        Lattice::new(side, points)
+            .from(low)
+            .take_while(move |&at| at < high)
+            .take(16)
+            .filter(move |&at| at >= low)
+            .map(|at| (at, candidates.partition_point(|&candidate| candidate < at)))
     }
 
     /// Visits each cell between candidates with its ceiling and bulge, row by row.
@@ -114,7 +123,8 @@ impl Scan {
             .each_ref()
             .map(|candidates| candidates.len() - 1);
         for row in 0..last[1].max(1) {
-            let (below, above) = (self.kept.row(row), self.kept.row((row + 1).min(last[1])));
+            let below = self.kept.row(row);
+            let above = self.kept.row((row + 1).min(last[1]));
             let mut left = larger(below[0], above[0]);
             for column in 0..last[0].max(1) {
                 let next = (column + 1).min(last[0]);
@@ -124,12 +134,12 @@ impl Scan {
                 } else {
                     0.0
                 };
-                let bulge = along_x
-                    + if self.on_lattice[1] {
-                        self.bulges[1].row(row)[column]
-                    } else {
-                        0.0
-                    };
+                let along_y = if self.on_lattice[1] {
+                    self.bulges[1].row(row)[column]
+                } else {
+                    0.0
+                };
+                let bulge = along_x + along_y;
                 visit([column, row], larger(left, right) + bulge, bulge);
                 left = right;
             }
@@ -137,12 +147,12 @@ impl Scan {
     }
 
     fn cell(&self, cell: [usize; 2]) -> Span {
-        let end = |axis: usize| {
-            self.candidates[axis][(cell[axis] + 1).min(self.candidates[axis].len() - 1)]
-        };
         Span {
             low: AXES.map(|axis| self.candidates[axis][cell[axis]]),
-            high: AXES.map(end),
+            high: AXES.map(|axis| {
+                let candidates = &self.candidates[axis];
+                candidates[(cell[axis] + 1).min(candidates.len() - 1)]
+            }),
         }
     }
 
@@ -162,7 +172,8 @@ impl Scan {
                     });
                     block.corners = block.corners.hull(corners);
                     if ceiling > block.ceiling {
-                        (block.ceiling, block.bulge) = (ceiling, bulge);
+                        block.ceiling = ceiling;
+                        block.bulge = bulge;
                     }
                 }
             });
@@ -186,6 +197,11 @@ impl Scan {
         });
         skylines
     }
+}
+
+#[inline]
+fn beats(value: f64, others: &[f64], margin: f64) -> bool {
+    others.iter().all(|other| value + margin > *other)
 }
 
 vectorised! {

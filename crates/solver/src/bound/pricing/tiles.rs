@@ -75,8 +75,8 @@ impl Tiles {
             for ground in grounds {
                 let mut corners = ground.touched_from(size);
                 if let Some(period) = model.period {
-                    (corners.low[0], corners.high[0]) =
-                        (corners.low[0].max(0.0), corners.high[0].min(period - 1.0));
+                    corners.low[0] = corners.low[0].max(0.0);
+                    corners.high[0] = corners.high[0].min(period - 1.0);
                 }
                 self.add(model, shape, corners, 0..model.items.len(), &legal, watch)?;
             }
@@ -110,12 +110,10 @@ impl Tiles {
             ref items,
             ..
         } = self.all[index];
-        let (items, sides) = (
-            items.clone(),
-            model.shapes[shape]
-                .size
-                .map(|side| (side * TILE_FRAMES).ceil()),
-        );
+        let items = items.clone();
+        let sides = model.shapes[shape]
+            .size
+            .map(|side| (side * TILE_FRAMES).ceil());
         // Cuts fall on a fixed grid, so that a tile stays the same when a distant request moves.
         let cuts = AXES.map(|axis| {
             (
@@ -153,7 +151,8 @@ impl Tiles {
         let Some(corners) = legal.iter().map(|entry| entry.1).reduce(Span::hull) else {
             return Ok(());
         };
-        let (size, resolution) = (model.shapes[shape].size, model.shapes[shape].resolution);
+        let size = model.shapes[shape].size;
+        let resolution = model.shapes[shape].resolution;
         let ground = corners.covered(size);
         self.selected.clear();
         model.select(&self.items[among], &ground, &mut self.selected);
@@ -187,9 +186,12 @@ impl Tiles {
             .remembered
             .iter()
             .position(|tile| (tile.shape, tile.corners) == (shape, corners));
-        let (ceiling, skylines) = known
-            .map(|known| self.remembered.remove(known))
-            .map_or((ceiling, None), |tile| (tile.ceiling, tile.skylines));
+        let mut skylines = None;
+        if let Some(known) = known {
+            let tile = self.remembered.remove(known);
+            ceiling = tile.ceiling;
+            skylines = tile.skylines;
+        }
         self.all.push(Tile {
             shape,
             corners,

@@ -23,29 +23,12 @@ impl Layout {
             Lattice::new(size[0], factors[0] * factors[1]),
             Lattice::new(size[1], most[1]),
         ];
-        let snapped = |mut ground: Span| {
-            ground = ground.shifted(0, model.place(0, ground.low).corner[0] - ground.low[0]);
-            Span {
-                low: AXES.map(|axis| lattices[axis].at_or_below(ground.low[axis])),
-                high: AXES.map(|axis| lattices[axis].at_or_above(ground.high[axis])),
-            }
-        };
         let mut grounds: Vec<Span> = Vec::new();
         for corners in corners {
-            let mut ground = snapped(corners.covered(size));
-            let meeting = |grounds: &[Span], ground: Span| {
-                (0..grounds.len()).find_map(|other| {
-                    Some((
-                        other,
-                        model
-                            .copies(grounds[other])
-                            .find(|copy| copy.overlaps(&ground))?,
-                    ))
-                })
-            };
-            while let Some((other, copy)) = meeting(&grounds, ground) {
+            let mut ground = snapped(model, &lattices, corners.covered(size));
+            while let Some((other, copy)) = first_overlapping(model, &grounds, ground) {
                 grounds.swap_remove(other);
-                ground = snapped(ground.hull(copy));
+                ground = snapped(model, &lattices, ground.hull(copy));
             }
             if model.period.is_some_and(|period| ground.side(0) > period) {
                 return None;
@@ -67,4 +50,21 @@ impl Layout {
     pub fn points(&self) -> [usize; 2] {
         self.lattices.map(|lattice| lattice.points)
     }
+}
+
+/// The region moved into the first turn, and widened to the lattices.
+fn snapped(model: &Model, lattices: &[Lattice; 2], ground: Span) -> Span {
+    let ground = ground.shifted(0, model.place(0, ground.low).corner[0] - ground.low[0]);
+    Span {
+        low: AXES.map(|axis| lattices[axis].at_or_below(ground.low[axis])),
+        high: AXES.map(|axis| lattices[axis].at_or_above(ground.high[axis])),
+    }
+}
+
+/// The index of the first of `others` with a copy that overlaps `ground`, and that copy.
+fn first_overlapping(model: &Model, others: &[Span], ground: Span) -> Option<(usize, Span)> {
+    others.iter().enumerate().find_map(|(index, &other)| {
+        let copy = model.copies(other).find(|copy| copy.overlaps(&ground))?;
+        Some((index, copy))
+    })
 }

@@ -55,11 +55,14 @@ impl Raster {
 
     /// Moves to units that are `factor` times as fine, to be inherited from.
     pub fn rescale(&mut self, factor: f64) {
-        self.patches
+        for line in self
+            .patches
             .iter_mut()
             .flat_map(|patch| &mut patch.lines)
             .flatten()
-            .for_each(|line| *line *= factor);
+        {
+            *line *= factor;
+        }
     }
 
     /// The lowest price among the classes whose cameras are all busy.
@@ -90,26 +93,30 @@ impl Raster {
             let mut patch = Patch::new(model, ground, &layout.lattices, &self.filter, watch)?;
             patch.paint(model, &mut self.filter, price, watch)?;
             patch.level(1.0 / (self.points[0] * self.points[1]) as f32);
-            earlier
+            for other in earlier
                 .iter()
                 .filter(|other| other.ground().overlaps(ground))
-                .for_each(|other| patch.inherit(other));
+            {
+                patch.inherit(other);
+            }
             patch.mean_keep.copy_from_slice(&patch.keep);
             patch.resume();
             watch.spend(patch.keep.len())?;
             self.patches.push(patch);
         }
-        (self.moving, self.prices_held) = (self.patches.len(), false);
+        self.moving = self.patches.len();
+        self.prices_held = false;
         self.counts = model
             .classes
             .iter()
             .map(|class| class.members.len() as f32)
             .collect();
-        self.prices
-            .iter_mut()
-            .for_each(|old| *old *= (self.unit / price) as f32);
+        for old in &mut self.prices {
+            *old *= (self.unit / price) as f32;
+        }
         self.prices.resize(self.counts.len(), 1.0);
-        (self.unit, self.steps_taken) = (price, if resumed { RESUMED_STEPS } else { 0.0 });
+        self.unit = price;
+        self.steps_taken = if resumed { RESUMED_STEPS } else { 0.0 };
         Ok(())
     }
 
@@ -120,8 +127,10 @@ impl Raster {
                 patch.measure_frames(&mut self.filter);
                 watch.spend(patch.keep.len() / 3)?;
             }
-            for class in (0..self.counts.len()).filter(|_| !self.prices_held) {
-                self.prices[class] = self.clearing_price(class);
+            if !self.prices_held {
+                for class in 0..self.counts.len() {
+                    self.prices[class] = self.clearing_price(class);
+                }
             }
             let recency = RECENCY / (self.steps_taken + RECENCY);
             for patch in &mut self.patches[..self.moving] {
@@ -135,7 +144,8 @@ impl Raster {
 
     /// The price at which a step leaves the class's weights adding up to its cameras, by Newton's method.
     fn clearing_price(&self, class: usize) -> f32 {
-        let (mut price, count) = (self.prices[class], self.counts[class]);
+        let mut price = self.prices[class];
+        let count = self.counts[class];
         for _ in 0..MAX_PRICE_TRIES {
             let tries = self.patches.iter().map(|patch| {
                 try_price(
@@ -165,19 +175,22 @@ impl Raster {
             .iter_mut()
             .map(|patch| patch.measure_mean(&mut self.filter))
             .sum();
-        let most = |class: usize| {
-            self.patches
-                .iter()
-                .map(|patch| most_kept(&patch.frame_kept, &patch.mixes[class].steps))
-                .fold(0.0, f32::max)
-        };
+
         *prices = Prices {
             by_class: (0..self.counts.len())
-                .map(|class| self.unit * f64::from(most(class)))
+                .map(|class| self.unit * f64::from(self.most_kept_by(class)))
                 .collect(),
             ..Prices::default()
         };
         prices.bound = self.unit * given + self.at_their_prices(prices);
+    }
+
+    fn most_kept_by(&self, class: usize) -> f32 {
+        let by_patch = self
+            .patches
+            .iter()
+            .map(|patch| most_kept(&patch.frame_kept, &patch.mixes[class].steps));
+        by_patch.fold(0.0, f32::max)
     }
 
     fn at_their_prices(&self, prices: &Prices) -> f64 {
@@ -204,7 +217,8 @@ impl Raster {
         });
         prices.bound = self.at_their_prices(prices);
         for patch in &self.patches {
-            let (columns, ground) = (patch.lines[0].len() - 1, patch.ground());
+            let columns = patch.lines[0].len() - 1;
+            let ground = patch.ground();
             let mut sheet = keep.new_sheet(0);
             sheet.lines.clone_from(&patch.lines);
             let first_slot = keep.by_slot.len();
@@ -227,8 +241,7 @@ impl Raster {
             // Every other strip of cells, which between them have an edge on every line.
             for (axis, lines) in patch.lines.iter().enumerate() {
                 for pair in lines.chunks_exact(2).chain([&lines[lines.len() - 2..]]) {
-                    let mut strip = ground;
-                    (strip.low[axis], strip.high[axis]) = (pair[0], pair[1]);
+                    let strip = ground.with_range(axis, pair[0], pair[1]);
                     keep.outlines.extend(model.copies(strip));
                 }
             }
@@ -244,20 +257,20 @@ impl Raster {
                 .map(|class| prices.by_class[class])
                 .fold(f64::INFINITY, f64::min);
             for copy in model.copies(Span::point(place.corner)) {
-                self.patches.iter_mut().for_each(|patch| {
-                    patch.note_bulge(copy.low, ((price + excess) / self.unit) as f32)
-                });
+                for patch in &mut self.patches {
+                    patch.note_bulge(copy.low, ((price + excess) / self.unit) as f32);
+                }
             }
         }
     }
 
     /// Notes that the reward on this ground has changed.
     pub fn outdate(&mut self, model: &Model, changed: Span) {
-        self.patches.iter_mut().for_each(|patch| {
+        for patch in &mut self.patches {
             patch.outdated |= model
                 .copies(changed)
-                .any(|copy| copy.overlaps(&patch.ground()))
-        });
+                .any(|copy| copy.overlaps(&patch.ground()));
+        }
     }
 
     /// Brings the outdated patches up to date, and returns where they lie. The others, and the prices,
@@ -265,7 +278,8 @@ impl Raster {
     pub fn repaint(&mut self, model: &Model, watch: &mut Watch) -> Step<Vec<Span>> {
         self.patches.sort_by_key(|patch| !patch.outdated);
         self.moving = self.patches.partition_point(|patch| patch.outdated);
-        (self.steps_taken, self.prices_held) = (RESUMED_STEPS, true);
+        self.steps_taken = RESUMED_STEPS;
+        self.prices_held = true;
         for patch in &mut self.patches[..self.moving] {
             patch.paint(model, &mut self.filter, self.unit, watch)?;
             patch.resume();

@@ -22,7 +22,15 @@ pub(super) struct Mix {
     pub steps: Aligned<f32>,
 }
 
-/// Its arrays run row after row, `stride` entries apart.
+/// Along one axis, a cell and the earlier patch's cell at its middle.
+struct CellMatch {
+    cell: usize,
+    earlier: usize,
+    /// The two cells start together.
+    aligned: bool,
+}
+
+/// A patch's arrays run row after row, `stride` entries apart.
 #[derive(Debug)]
 pub(super) struct Patch {
     pub lines: Lines,
@@ -61,19 +69,14 @@ impl Patch {
                 .take_while(|&at| at <= ground.high[axis])
                 .collect()
         });
-        let (stride, rows) = (
-            (lines[0].len() - 1).next_multiple_of(LANES),
-            lines[1].len() - 1,
-        );
-        let (positions, lead_in) = (
-            stride * (rows + 1 - lattices[1].points),
-            filter.reach(stride),
-        );
-        // Touching fresh memory is slow enough to miss a deadline by.
-        let mut zeros = |length: usize| watch.spend(length).map(|()| Aligned::zeros(length));
+        let stride = (lines[0].len() - 1).next_multiple_of(LANES);
+        let rows = lines[1].len() - 1;
+        let positions = stride * (rows + 1 - lattices[1].points);
+        let lead_in = filter.reach(stride);
+
         let mut mixes = Vec::new();
         for class in &model.classes {
-            let mut steps = zeros(positions)?;
+            let mut steps = zeros(positions, watch)?;
             for corners in class.corners(0).flat_map(|&corners| model.copies(corners)) {
                 let [columns, rows] = AXES.map(|axis| {
                     lines_within(
@@ -82,10 +85,12 @@ impl Patch {
                         axis,
                     )
                 });
-                rows.for_each(|row| steps[row * stride..][columns.clone()].fill(1.0));
+                for row in rows {
+                    steps[row * stride..][columns.clone()].fill(1.0);
+                }
             }
             mixes.push(Mix {
-                weights: zeros(positions)?,
+                weights: zeros(positions, watch)?,
                 steps,
             });
         }
@@ -94,15 +99,15 @@ impl Patch {
             stride,
             outdated: true,
             exact_reward: Table::default(),
-            keep: zeros(stride * rows)?,
-            mean_keep: zeros(stride * rows)?,
+            keep: zeros(stride * rows, watch)?,
+            mean_keep: zeros(stride * rows, watch)?,
             mixes,
-            frame_kept: zeros(positions)?,
+            frame_kept: zeros(positions, watch)?,
             bulges: Vec::new(),
-            reward: zeros(stride * rows)?,
-            cell_kept: zeros(stride * rows)?,
-            leading: zeros(stride * rows + lead_in)?,
-            cover: zeros(stride * rows)?,
+            reward: zeros(stride * rows, watch)?,
+            cell_kept: zeros(stride * rows, watch)?,
+            leading: zeros(stride * rows + lead_in, watch)?,
+            cover: zeros(stride * rows, watch)?,
             lead_in,
         })
     }
@@ -123,7 +128,9 @@ impl Patch {
             coarser: None,
             finer: model.shapes[0].resolution,
         };
-        let (mut painter, mut part, mut items) = (Painter::default(), Table::default(), Vec::new());
+        let mut painter = Painter::default();
+        let mut part = Table::default();
+        let mut items = Vec::new();
         self.exact_reward
             .reset(self.lines[0].len(), self.lines[1].len(), 0.0);
         for shift in model.turns() {
@@ -142,10 +149,9 @@ impl Patch {
         }
         for (row, entries) in self.reward.chunks_exact_mut(self.stride).enumerate() {
             let exact = &self.exact_reward.row(row)[..self.lines[0].len() - 1];
-            entries
-                .iter_mut()
-                .zip(exact)
-                .for_each(|(entry, exact)| *entry = (exact / unit).clamp(0.0, MAX_REWARD) as f32);
+            for (entry, exact) in entries.iter_mut().zip(exact) {
+                *entry = (exact / unit).clamp(0.0, MAX_REWARD) as f32;
+            }
         }
         // The more a lone frame earns, the shorter a stable step.
         filter.apply(&self.reward, self.stride, &mut self.frame_kept);
@@ -164,67 +170,77 @@ impl Patch {
 
     /// Levels the reward at `cap` a cell, which is near the answer wherever frames pack tightly.
     pub fn level(&mut self, cap: f32) {
-        self.keep
-            .iter_mut()
-            .zip(self.reward.iter())
-            .for_each(|(keep, reward)| *keep = (cap / reward).min(1.0));
+        for (keep, reward) in self.keep.iter_mut().zip(self.reward.iter()) {
+            *keep = (cap / reward).min(1.0);
+        }
     }
 
     /// Takes over the shares and the weights of an earlier patch where the two meet.
     pub fn inherit(&mut self, earlier: &Patch) {
-        let shared = earlier.ground();
-        // Each cell with the earlier one at its middle, and whether the two start together.
-        let [columns, rows] = AXES.map(|axis| {
-            let cells = self.lines[axis]
-                .windows(2)
-                .map(|cell| (cell[0], (cell[1] - cell[0]) / 2.0))
-                .enumerate();
-            let inside = cells.filter(|(_, (start, half))| {
-                (shared.low[axis]..shared.high[axis]).contains(&(start + half))
-            });
-            let pair = |(cell, (start, half)): (usize, (f64, f64))| {
-                let other = cell_of(&earlier.lines[axis], start + half);
-                (
-                    cell,
-                    other,
-                    (earlier.lines[axis][other] - start).abs() < half,
-                )
-            };
-            inside.map(pair).collect::<Vec<_>>()
-        });
-        if (0..2).all(|axis| {
-            (earlier.lines[axis][1]
-                - earlier.lines[axis][0]
-                - (self.lines[axis][1] - self.lines[axis][0]))
-                .abs()
-                <= 0.2 * (self.lines[axis][1] - self.lines[axis][0])
-        }) {
-            for &(position, bulge) in &earlier.bulges {
-                let find = |pairs: &[(usize, usize, bool)], other: usize| {
-                    pairs.iter().find(|pair| pair.1 == other).map(|pair| pair.0)
-                };
-                let moved = find(&rows, position / earlier.stride)
-                    .zip(find(&columns, position % earlier.stride));
-                self.bulges.extend(
-                    moved
-                        .map(|(row, column)| (row * self.stride + column, bulge))
-                        .filter(|bulge| bulge.0 < self.frame_kept.len()),
-                );
+        let [columns, rows] = AXES.map(|axis| self.match_cells(earlier, axis));
+        let same_pitch = AXES
+            .iter()
+            .all(|&axis| (earlier.pitch(axis) - self.pitch(axis)).abs() <= 0.2 * self.pitch(axis));
+        if same_pitch {
+            self.inherit_bulges(earlier, &columns, &rows);
+        }
+        for row in &rows {
+            let start = row.cell * self.stride;
+            let earlier_start = row.earlier * earlier.stride;
+            for column in &columns {
+                self.keep[start + column.cell] = earlier.mean_keep[earlier_start + column.earlier];
+            }
+            if row.aligned
+                && start < self.frame_kept.len()
+                && earlier_start < earlier.frame_kept.len()
+            {
+                for (mix, old) in self.mixes.iter_mut().zip(&earlier.mixes) {
+                    for column in &columns {
+                        if column.aligned && mix.steps[start + column.cell] > 0.0 {
+                            mix.weights[start + column.cell] =
+                                old.weights[earlier_start + column.earlier];
+                        }
+                    }
+                }
             }
         }
-        for &(row, other_row, aligned) in &rows {
-            let (start, other_start) = (row * self.stride, other_row * earlier.stride);
-            for &(column, other, _) in &columns {
-                self.keep[start + column] = earlier.mean_keep[other_start + other];
+    }
+
+    fn pitch(&self, axis: usize) -> f64 {
+        self.lines[axis][1] - self.lines[axis][0]
+    }
+
+    /// Along one axis, the cells whose middles lie in the earlier patch.
+    fn match_cells(&self, earlier: &Patch, axis: usize) -> Vec<CellMatch> {
+        let shared = earlier.ground();
+        let mut matches = Vec::new();
+        for (cell, edges) in self.lines[axis].windows(2).enumerate() {
+            let half = (edges[1] - edges[0]) / 2.0;
+            let middle = edges[0] + half;
+            if (shared.low[axis]..shared.high[axis]).contains(&middle) {
+                let other = cell_of(&earlier.lines[axis], middle);
+                matches.push(CellMatch {
+                    cell,
+                    earlier: other,
+                    aligned: (earlier.lines[axis][other] - edges[0]).abs() < half,
+                });
             }
-            if aligned && start < self.frame_kept.len() && other_start < earlier.frame_kept.len() {
-                for (mix, old) in self.mixes.iter_mut().zip(&earlier.mixes) {
-                    for &(column, other, _) in columns
-                        .iter()
-                        .filter(|pair| pair.2 && mix.steps[start + pair.0] > 0.0)
-                    {
-                        mix.weights[start + column] = old.weights[other_start + other];
-                    }
+        }
+        matches
+    }
+
+    fn inherit_bulges(&mut self, earlier: &Patch, columns: &[CellMatch], rows: &[CellMatch]) {
+        for &(position, bulge) in &earlier.bulges {
+            if let Some(row) = rows
+                .iter()
+                .find(|row| row.earlier == position / earlier.stride)
+                && let Some(column) = columns
+                    .iter()
+                    .find(|column| column.earlier == position % earlier.stride)
+            {
+                let moved = row.cell * self.stride + column.cell;
+                if moved < self.frame_kept.len() {
+                    self.bulges.push((moved, bulge));
                 }
             }
         }
@@ -248,9 +264,9 @@ impl Patch {
     }
 
     fn add_bulges(&mut self) {
-        self.bulges
-            .iter()
-            .for_each(|&(position, bulge)| self.frame_kept[position] += bulge);
+        for &(position, bulge) in &self.bulges {
+            self.frame_kept[position] += bulge;
+        }
     }
 
     /// Makes the positions around a frame off the lattice answer for what it keeps beyond them.
@@ -260,7 +276,8 @@ impl Patch {
             return;
         }
         let [columns, rows] = AXES.map(|axis| {
-            let (lines, cell) = (&self.lines[axis], cell_of(&self.lines[axis], corner[axis]));
+            let lines = &self.lines[axis];
+            let cell = cell_of(&self.lines[axis], corner[axis]);
             let share = ((corner[axis] - lines[cell]) / (lines[cell + 1] - lines[cell])) as f32;
             [(cell, 1.0 - share), (cell + 1, share)]
         });
@@ -272,15 +289,16 @@ impl Patch {
             .iter()
             .all(|&(position, _)| position < self.frame_kept.len())
         {
-            let bulge = LEARNING_RATE
-                * (kept
-                    - around
-                        .iter()
-                        .map(|&(position, share)| share * self.frame_kept[position])
-                        .sum::<f32>());
-            for &(position, _) in around.iter().filter(|_| bulge > 0.0) {
-                self.frame_kept[position] += bulge;
-                self.bulges.push((position, bulge));
+            let interpolated: f32 = around
+                .iter()
+                .map(|&(position, share)| share * self.frame_kept[position])
+                .sum();
+            let bulge = LEARNING_RATE * (kept - interpolated);
+            if bulge > 0.0 {
+                for &(position, _) in &around {
+                    self.frame_kept[position] += bulge;
+                    self.bulges.push((position, bulge));
+                }
             }
         }
     }
@@ -338,10 +356,9 @@ impl Patch {
     pub fn each_heap(&self, radius: [usize; 2], mut visit: impl FnMut([f64; 2], f32)) {
         let mut weights = self.mixes[0].weights.to_vec();
         for mix in &self.mixes[1..] {
-            weights
-                .iter_mut()
-                .zip(mix.weights.iter())
-                .for_each(|(sum, weight)| *sum += weight);
+            for (sum, weight) in weights.iter_mut().zip(mix.weights.iter()) {
+                *sum += weight;
+            }
         }
         let mut support: Vec<usize> = (0..weights.len())
             .filter(|&index| weights[index] > 0.0)
@@ -349,10 +366,8 @@ impl Patch {
         support.sort_unstable_by_key(|&index| std::cmp::Reverse(weights[index].to_bits()));
         for index in support {
             if weights[index] > 0.0 {
-                let (cell, limits) = (
-                    [index % self.stride, index / self.stride],
-                    [self.stride, weights.len() / self.stride],
-                );
+                let cell = [index % self.stride, index / self.stride];
+                let limits = [self.stride, weights.len() / self.stride];
                 let [columns, rows] = AXES.map(|axis| {
                     cell[axis].saturating_sub(radius[axis])
                         ..(cell[axis] + radius[axis] + 1).min(limits[axis])
@@ -369,4 +384,10 @@ impl Patch {
             }
         }
     }
+}
+
+/// Counted as work, because touching fresh memory is slow enough to miss a deadline by.
+fn zeros(length: usize, watch: &mut Watch) -> Step<Aligned<f32>> {
+    watch.spend(length)?;
+    Ok(Aligned::zeros(length))
 }

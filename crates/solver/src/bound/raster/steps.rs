@@ -34,7 +34,8 @@ impl Filter {
     }
 
     pub fn set_frame(&mut self, factors: [usize; 2], height: usize) {
-        (self.factors, self.height) = (factors, height);
+        self.factors = factors;
+        self.height = height;
     }
 
     /// The frame's extent in a grid that is stored row after row: one less than its last cell's index.
@@ -59,9 +60,14 @@ vectorised! {
     /// Works through a few rows at a time, so that the passes between stay in the first-level cache.
     fn filter_blocks(filter: &mut Filter, values: &[f32], block: usize, sums: &mut [f32]) {
         let Filter { factors, height, partial, strips, running } = filter;
-        let (stride, partial, strips, running) = (running.len(), &mut **partial, &mut **strips, &mut **running);
+let stride = running.len();
+let partial = &mut **partial;
+let strips = &mut **strips;
+let running = &mut **running;
         for row in values.chunks_exact(stride).take(*height - 1) {
-            running.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
+for (sum, value) in running.iter_mut().zip(row) {
+*sum += value;
+}
         }
         let mut rows = values.chunks_exact(stride).zip(values.chunks_exact(stride).skip(*height - 1));
         for sums in sums.chunks_mut(block) {
