@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::Search;
+use super::state::Search;
 use crate::bound::Pool;
 use crate::cutoff::Step;
 use crate::frames::{Roster, TIE, cross, polish};

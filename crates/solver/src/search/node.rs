@@ -1,7 +1,9 @@
 //! Column generation at one node.
 
-use super::{Certificate, Search, branch};
-use crate::bound::{Pool, Question, Rule};
+use super::branch;
+use super::price::Errand;
+use super::state::Search;
+use crate::bound::{Pool, Rule};
 use crate::cutoff::Step;
 use crate::frames::Roster;
 
@@ -10,30 +12,14 @@ const MAX_BARREN_ROUNDS: i32 = 8;
 /// The master is solved to this share of what the last round left open, as more would be wasted.
 const MASTER_SHARE_OF_DOUBT: f64 = 0.2;
 const LOOSEST_MASTER_GAP: f64 = 0.03;
-/// Of the gap that is asked for, the master and pricing may use up these shares.
+/// The master may use up this share of the gap that is asked for.
 const MASTER_SHARE_OF_GAP: f64 = 0.3;
-const PRICING_SHARE_OF_GAP: f64 = 0.2;
 /// What a pool that was solved for another node or problem is taken to leave open.
 const INHERITED_DOUBT: f64 = 0.005;
 /// A node is split once its pool could lower the bound by less than this share of what must go.
 const STALL_SHARE: f64 = 0.5;
-/// A crowded scene's first pool also takes so many frames a camera from a coarse lattice.
-const SPREAD_PER_CAMERA: usize = 6;
-/// The share by which pricing may overstate an excess that is too high to close a node anyway.
-const POOL_LAXITY: f64 = 0.15;
-pub(super) const RASTER_LAXITY: f64 = 0.4;
-/// How many frames off its lattice the raster learns of at a time.
-const RASTER_FINDS: usize = 64;
 /// In a crowded scene, rounding may take this share of the work that the master took.
 const ROUNDING_SHARE: f64 = 0.5;
-
-/// Why frames are being priced.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Errand {
-    FirstPool,
-    Pool,
-    Raster,
-}
 
 impl Search<'_, '_> {
     /// Lowers the node's bound until it is good enough, or until the rules returned must split it.
@@ -142,37 +128,6 @@ impl Search<'_, '_> {
         priced?;
         self.grow(pool)?;
         Ok(())
-    }
-
-    /// Returns the bound that the current multipliers give, or one higher by a share of `allowed`.
-    pub(super) fn price(&mut self, rules: &[Rule], errand: Errand, allowed: f64) -> Step<f64> {
-        let cameras = self.model.cameras();
-        let prices = &self.space.prices;
-        let (wanted, laxity) = match errand {
-            // For one camera the best lone frame is the whole answer.
-            Errand::FirstPool if cameras == 1 => (1, 0.0),
-            Errand::FirstPool | Errand::Pool => (cameras + cameras / 4 + 4, POOL_LAXITY),
-            Errand::Raster => (RASTER_FINDS, RASTER_LAXITY),
-        };
-        let question = Question {
-            wanted,
-            spread: if errand == Errand::FirstPool && self.is_crowded() {
-                SPREAD_PER_CAMERA * cameras
-            } else {
-                0
-            },
-            tolerance: PRICING_SHARE_OF_GAP * allowed / cameras as f64,
-            laxity,
-            rules,
-            ..Question::new(self.model, &self.space.keep, prices, self.closing_excess())
-        };
-        let excess = self.space.pricer.price(&question, self.watch)?;
-        let bound = prices.bound + cameras as f64 * excess;
-        self.certificate = rules
-            .is_empty()
-            .then(|| Certificate::new(excess, errand == Errand::Raster));
-        self.lower_bound_to(bound);
-        Ok(bound)
     }
 
     /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.

@@ -1,7 +1,8 @@
 //! When the root turns to the raster, and what it takes from it.
 
-use super::Search;
-use super::node::Errand;
+use super::price::Errand;
+use super::state::Search;
+use super::workspace::Rung;
 use crate::bound::{Layout, Pool};
 use crate::cutoff::Step;
 use crate::solution::relative_gap;
@@ -25,44 +26,13 @@ const MAX_PASSES: usize = 4;
 /// cell, which is about five times its cost. A crowded scene with a gap still wider than `WIDE_GAP` waits less.
 const POOL_WORK_PER_CELL: f64 = 1000.0;
 const WIDE_GAP: f64 = 0.005;
-/// With fewer cameras, or fewer cameras times requests, the pool mostly ends in a proof within 3 ms.
-const CROWD_CAMERAS: usize = 5;
-const CROWD_SIZE: usize = 700;
 /// After so many solves on a fine level a coarser one is tried again, as the scene may have got easier.
 const SOLVES_PER_RUNG: usize = 8;
 /// Rounding may take this share of the work that a level took.
 const ROUNDING_SHARE: f64 = 0.3;
 const HEAPS_PER_CAMERA: usize = 4;
 
-/// How a level ended, which is where the next one, or the next solve, starts.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Rung {
-    level: usize,
-    lowest_price: f64,
-    /// How far pricing put the bound above the lattice's own.
-    off_lattice: f64,
-    /// How many solves have taken it up since.
-    resumed: usize,
-}
-
-impl Rung {
-    fn new(level: usize, lowest_price: f64) -> Self {
-        Self {
-            level,
-            lowest_price,
-            off_lattice: f64::INFINITY,
-            resumed: 0,
-        }
-    }
-}
-
 impl Search<'_, '_> {
-    /// Whether the pool alone is likely to be slow.
-    pub(super) fn is_crowded(&self) -> bool {
-        let cameras = self.model.cameras();
-        cameras >= CROWD_CAMERAS && cameras * self.model.items.len() >= CROWD_SIZE
-    }
-
     /// Takes the raster up where the last solve left it.
     pub(super) fn resume_raster(&mut self) -> Step {
         let Some(mut rung) = self

@@ -1,0 +1,142 @@
+//! A running search: its open nodes, its incumbent and its bound.
+
+use std::rc::Rc;
+
+use super::certificate::Certificate;
+use super::workspace::Workspace;
+use crate::bound::{Pool, Rule};
+use crate::cutoff::{Progress, Step, Watch};
+use crate::frames::{Roster, TIE};
+use crate::model::Model;
+use crate::reward::SUM_ERROR_SHARE;
+
+/// With fewer cameras, or fewer cameras times requests, the pool mostly ends in a proof within 3 ms.
+const CROWD_CAMERAS: usize = 5;
+const CROWD_SIZE: usize = 700;
+
+/// The choices of frames that keep some rules.
+pub(super) struct Node {
+    pub(super) rules: Vec<Rule>,
+    pub(super) bound: f64,
+    /// The parent's, as it ended.
+    pub(super) pool: Rc<Pool>,
+}
+
+pub(crate) struct Search<'a, 'w> {
+    pub(super) model: &'a Model,
+    pub(super) space: &'a mut Workspace,
+    pub(super) watch: &'a mut Watch<'w>,
+    pub(super) gap: f64,
+    pub best: Roster,
+    pub reward: f64,
+    pub nodes: u64,
+    /// The root's pool, which is where the next solve starts.
+    pub root_pool: Pool,
+    pub(super) open: Vec<Node>,
+    /// The highest bound among the nodes that were closed, and that of the node in hand.
+    pub(super) closed_bound: f64,
+    pub(super) current_bound: f64,
+    /// Where the bound is heading, which tells polishing how fine to be.
+    pub(super) expected_bound: f64,
+    /// The work that column generation has had.
+    pub(super) pool_work: usize,
+    /// While the workspace holds the multipliers of a finished pricing at the root, what that proved.
+    pub certificate: Option<Certificate>,
+}
+
+impl<'a, 'w> Search<'a, 'w> {
+    pub fn new(
+        model: &'a Model,
+        space: &'a mut Workspace,
+        watch: &'a mut Watch<'w>,
+        gap: f64,
+        pool: Pool,
+    ) -> Self {
+        let best = Roster::default();
+        let open = Vec::new();
+        Self {
+            model,
+            space,
+            watch,
+            gap,
+            best,
+            reward: 0.0,
+            nodes: 1,
+            root_pool: pool,
+            open,
+            closed_bound: 0.0,
+            expected_bound: f64::INFINITY,
+            pool_work: 0,
+            certificate: None,
+            current_bound: model.total,
+        }
+    }
+
+    /// The highest bound among the leaves of the tree. It owes nothing to the incumbent.
+    pub fn proven_bound(&self) -> f64 {
+        let open_bounds = self.open.iter().map(|node| node.bound);
+        open_bounds.fold(self.closed_bound.max(self.current_bound), f64::max)
+    }
+
+    /// The proven bound, raised to the reward where rounding has left it just below.
+    pub fn bound(&self) -> f64 {
+        let proven = self.proven_bound();
+        debug_assert!(
+            proven
+                >= self.reward * (1.0 - SUM_ERROR_SHARE)
+                    - self.model.noise * self.model.cameras() as f64,
+            "the search's bound {proven} is below its reward {}",
+            self.reward
+        );
+        proven.max(self.reward)
+    }
+
+    /// Whether the pool alone is likely to be slow.
+    pub(super) fn is_crowded(&self) -> bool {
+        let cameras = self.model.cameras();
+        cameras >= CROWD_CAMERAS && cameras * self.model.items.len() >= CROWD_SIZE
+    }
+
+    /// A node with no higher bound needs no more work.
+    pub(super) fn good_enough(&self) -> f64 {
+        if self.gap < 1.0 {
+            self.model.noise.max(self.reward / (1.0 - self.gap))
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.current_bound <= self.good_enough()
+    }
+
+    /// The highest excess at which the current multipliers close the node.
+    pub(super) fn closing_excess(&self) -> f64 {
+        (self.model.highest_rounding_to(self.good_enough()) - self.space.prices.bound)
+            / self.model.cameras() as f64
+    }
+
+    /// Takes these frames if they beat the best so far. Returns whether they did.
+    pub(super) fn offer(&mut self, roster: &Roster) -> Step<bool> {
+        let reward = self.model.gain(&roster.places, &[], self.watch)?;
+        let better = reward > self.reward * (1.0 + TIE);
+        if better {
+            self.best.clone_from(roster);
+            self.reward = reward;
+            self.report();
+        }
+        Ok(better)
+    }
+
+    pub(super) fn lower_bound_to(&mut self, bound: f64) {
+        self.current_bound = self.current_bound.min(self.model.attainable(bound));
+        self.report();
+    }
+
+    fn report(&mut self) {
+        self.watch.progress = Progress {
+            reward: self.reward,
+            bound: self.bound(),
+        };
+    }
+}
