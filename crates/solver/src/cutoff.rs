@@ -22,8 +22,8 @@ pub trait Cutoff {
     /// Whether to return the best answer so far. After a `true` it is not asked again.
     fn should_stop(&mut self, progress: Progress) -> bool;
 
-    /// The share of its budget that is spent, for `oapd`'s searches that divide theirs between phases.
-    /// From 1 on they stop.
+    /// The share of its budget that is spent, for `oapd`'s searches that divide theirs between
+    /// phases. From 1 on they stop.
     #[doc(hidden)]
     fn share_spent(&mut self, progress: Progress) -> f64 {
         if self.should_stop(progress) { 1.0 } else { 0.0 }
@@ -36,7 +36,8 @@ impl<F: FnMut(Progress) -> bool> Cutoff for F {
     }
 }
 
-/// Ends a search after this many of its steps, each about 20 microseconds, so that no clock decides the answer.
+/// Ends a search after this many of its steps, each about 20 microseconds, so that no clock decides
+/// the answer.
 pub struct StepLimit(pub u32);
 
 impl Cutoff for StepLimit {
@@ -50,10 +51,11 @@ impl Cutoff for StepLimit {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stopped;
 
-pub(super) type Step<T = ()> = Result<T, Stopped>;
+/// The result of work that the cutoff may end.
+pub(super) type Stoppable<T = ()> = Result<T, Stopped>;
 
-/// The search's side of a [`Cutoff`].
-pub(super) struct Watch<'a> {
+/// Counts a search's work, and consults its [`Cutoff`] at even intervals of it.
+pub(super) struct WorkMeter<'a> {
     cutoff: &'a mut dyn Cutoff,
     pub progress: Progress,
     stopped: bool,
@@ -61,8 +63,9 @@ pub(super) struct Watch<'a> {
     checked_work: usize,
 }
 
-impl<'a> Watch<'a> {
-    /// Roughly nanoseconds: often enough for a 1 ms deadline, seldom enough that a clock costs under 1%.
+impl<'a> WorkMeter<'a> {
+    /// Roughly nanoseconds: often enough for a 1 ms deadline, seldom enough that a clock costs
+    /// under 1%.
     const WORK_BETWEEN_CHECKS: usize = 20_000;
 
     pub fn new(cutoff: &'a mut dyn Cutoff, bound: f64) -> Self {
@@ -75,7 +78,7 @@ impl<'a> Watch<'a> {
         }
     }
 
-    pub fn check(&mut self) -> Step {
+    pub fn check(&mut self) -> Stoppable {
         self.checked_work += std::mem::take(&mut self.work);
         self.stopped = self.stopped || self.cutoff.should_stop(self.progress);
         if self.stopped { Err(Stopped) } else { Ok(()) }
@@ -88,7 +91,7 @@ impl<'a> Watch<'a> {
 
     /// Counts work inside a long loop, and checks once enough has gathered.
     #[inline]
-    pub fn spend(&mut self, work: usize) -> Step {
+    pub fn spend(&mut self, work: usize) -> Stoppable {
         self.work += work;
         if self.work >= Self::WORK_BETWEEN_CHECKS {
             self.check()

@@ -1,21 +1,24 @@
 //! Problem in, best frames and a bound out. `docs/solver.md` explains the method.
 
+mod aabb;
+mod bits;
 mod bound;
+mod box_index;
 mod cutoff;
 mod deadline;
 mod frames;
-mod memory;
+mod lattice;
 mod model;
 mod problem;
 mod rect;
+mod request_ext;
 mod reward;
 mod search;
-mod sieve;
 mod solution;
 mod solver;
-mod span;
 mod subtract;
 mod validate;
+mod warm_start;
 
 pub use cutoff::{Cutoff, Progress};
 pub use deadline::Deadline;
@@ -25,7 +28,8 @@ pub use solution::{Frame, Solution, Status};
 pub use solver::{Settings, Solver};
 pub use validate::ProblemError;
 
-/// What `oapd` shares with this crate. It is no part of the interface, and may change in any version.
+/// What `oapd` shares with this crate. It is no part of the interface, and may change in any
+/// version.
 #[doc(hidden)]
 pub mod internal {
     use crate::{Settings, Solver};
@@ -36,8 +40,8 @@ pub mod internal {
     }
 
     pub use crate::cutoff::{StepLimit, progress};
-    pub use crate::problem::RequestExt;
     pub use crate::rect::RectExt;
+    pub use crate::request_ext::RequestExt;
     pub use crate::reward::reward_from;
     pub use crate::solution::{OPTIMAL_GAP, relative_gap};
     pub use crate::validate::{

@@ -1,11 +1,11 @@
 //! The objective, in the caller's own coordinates.
 
-use super::sieve::Sieve;
-use super::span::Span;
+use super::aabb::Aabb;
+use super::box_index::BoxIndex;
 use super::{Frame, Problem, Request};
 use crate::Rect;
-use crate::problem::RequestExt;
 use crate::rect::RectExt;
+use crate::request_ext::RequestExt;
 
 /// The most that rounding moves an edge, as a share of the problem's extent.
 pub(crate) const EDGE_ERROR_SHARE: f64 = 64.0 * f64::EPSILON;
@@ -23,18 +23,18 @@ impl Problem {
                 .iter()
                 .map(|&shift| self.outline(&frame.rect).shifted(0, shift))
         });
-        let sieve = Sieve::new(copies);
+        let box_index = BoxIndex::new(copies);
         let mut near = Vec::new();
-        let mut scratch = Scratch::default();
+        let mut covered = CoveredParts::default();
         let mut sum = 0.0;
         for request in &self.requests {
             near.clear();
-            sieve.each_near(&self.outline(&request.rect), |copy| {
+            box_index.each_near(&self.outline(&request.rect), |copy| {
                 near.push(copy / turns.len())
             });
             near.dedup();
             let near_frames = near.iter().map(|&frame| &frames[frame]);
-            sum += self.reward_using(request, near_frames, &mut scratch);
+            sum += self.reward_using(request, near_frames, &mut covered);
         }
         sum
     }
@@ -56,8 +56,8 @@ impl Problem {
     }
 
     /// The rectangle, starting in the first turn of a wrapped axis.
-    fn outline(&self, rect: &Rect) -> Span {
-        Span::at(
+    fn outline(&self, rect: &Rect) -> Aabb {
+        Aabb::at(
             [within_turn(rect.x, self.wrap), rect.y],
             [rect.width, rect.height],
         )
@@ -67,7 +67,7 @@ impl Problem {
         &self,
         request: &Request,
         frames: impl Iterator<Item = &'a Frame>,
-        scratch: &mut Scratch,
+        covered: &mut CoveredParts,
     ) -> f64 {
         let own = Rect {
             x: 0.0,
@@ -86,20 +86,20 @@ impl Problem {
                     .copies_near(&own, self.wrap)
                     .filter_map(|copy| own.intersection(&copy))
                 {
-                    scratch.parts.push((
-                        Span::at([part.x, part.y], [part.width, part.height]),
+                    covered.parts.push((
+                        Aabb::at([part.x, part.y], [part.width, part.height]),
                         request.quality(frame.resolution, self.discount),
                     ));
                 }
             }
         }
-        request.rate() * scratch.area_at_best_quality()
+        request.rate() * covered.area_at_best_quality()
     }
 }
 
 /// What these frames earn from one request, under the problem's rules.
 pub fn reward_from(problem: &Problem, request: &Request, frames: &[Frame]) -> f64 {
-    problem.reward_using(request, frames.iter(), &mut Scratch::default())
+    problem.reward_using(request, frames.iter(), &mut CoveredParts::default())
 }
 
 /// `rem_euclid` is slow, and seldom needed.
@@ -112,13 +112,14 @@ pub(super) fn within_turn(x: f64, period: Option<f64>) -> f64 {
 
 /// The parts of one request that frames cover, each with its quality.
 #[derive(Default)]
-pub(super) struct Scratch {
-    pub parts: Vec<(Span, f64)>,
-    covered: Vec<Span>,
+pub(super) struct CoveredParts {
+    pub parts: Vec<(Aabb, f64)>,
+    covered: Vec<Aabb>,
 }
 
-impl Scratch {
-    /// Takes the parts, and returns their area with each point weighed by the highest quality over it.
+impl CoveredParts {
+    /// Takes the parts, and returns their area with each point weighed by the highest quality over
+    /// it.
     pub fn area_at_best_quality(&mut self) -> f64 {
         self.parts.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         self.covered.clear();

@@ -3,20 +3,21 @@
 #[cfg(test)]
 mod tests;
 
-use crate::cutoff::{Cutoff, Progress, Watch};
-use crate::frames::{Roster, tidy};
-use crate::memory::Memory;
+use crate::cutoff::{Cutoff, Progress, WorkMeter};
+use crate::frames::{Assignment, break_ties};
 use crate::model::Model;
 use crate::problem::Problem;
 use crate::search::{Search, Workspace};
 use crate::solution::{Frame, OPTIMAL_GAP, Solution};
 use crate::validate::ProblemError;
+use crate::warm_start::WarmStart;
 
-/// The search aims this much inside the gap asked for, as tidying and rounding cost a few digits.
+/// The search aims this much inside the gap asked for, as tie-breaking and rounding cost a few
+/// digits.
 const GAP_SAFETY: f64 = 0.98;
 
-/// Tidying may go on past a stop for this many checks, which is about 0.3 ms.
-const TIDYING_CHECKS: u32 = 16;
+/// Tie-breaking may go on past a stop for this many checks, which is about 0.3 ms.
+const TIE_BREAK_CHECKS: u32 = 16;
 
 /// How a [`Solver`] searches.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,14 +29,14 @@ pub struct Settings {
 
 /// Solves one problem after another, each warm-started from the one before.
 ///
-/// The frames, the pool of candidates and the multipliers of the bound all carry over. They are tied to
-/// places, so requests may come, go and move freely. A previous frame that is still as good is kept
-/// exactly; any other is centred within the slack that costs nothing.
+/// The frames, the pool of candidates and the multipliers of the bound all carry over. They are
+/// tied to places, so requests may come, go and move freely. A previous frame that is still as good
+/// is kept exactly; any other is centred within the slack that costs nothing.
 #[derive(Debug, Default)]
 pub struct Solver {
     settings: Settings,
-    memory: Memory,
-    space: Workspace,
+    warm_start: WarmStart,
+    workspace: Workspace,
 }
 
 impl Solver {
@@ -49,14 +50,14 @@ impl Solver {
 
     /// Makes the next solve a cold one.
     pub fn forget(&mut self) {
-        self.memory = Memory::default();
-        self.space.forget();
+        self.warm_start = WarmStart::default();
+        self.workspace.forget();
     }
 
     /// Starts the next solve from these frames instead of the last answer's, such as where the
     /// cameras really point. Any that the problem does not allow are passed over.
     pub fn start_from(&mut self, frames: &[Frame]) {
-        self.memory.frames = frames.to_vec();
+        self.warm_start.frames = frames.to_vec();
     }
 
     /// Searches until the gap in the settings is certified or `cutoff` says stop. Either way the
@@ -79,42 +80,42 @@ impl Solver {
     }
 
     fn solve_valid(&mut self, problem: &Problem, cutoff: &mut dyn Cutoff) -> Outcome {
-        let mut space = std::mem::take(&mut self.space);
-        let outcome = space.with_buffers(|space| self.search(problem, space, cutoff));
-        self.space = space;
-        self.memory.frames.clone_from(&outcome.frames);
+        let mut workspace = std::mem::take(&mut self.workspace);
+        let outcome = workspace.with_buffers(|workspace| self.search(problem, workspace, cutoff));
+        self.workspace = workspace;
+        self.warm_start.frames.clone_from(&outcome.frames);
         outcome
     }
 
     fn search(
         &mut self,
         problem: &Problem,
-        space: &mut Workspace,
+        workspace: &mut Workspace,
         cutoff: &mut dyn Cutoff,
     ) -> Outcome {
         let mut model = Model::new(problem);
-        if model.items.is_empty() || problem.cameras.is_empty() {
+        if model.demands.is_empty() || problem.cameras.is_empty() {
             return Outcome::default();
         }
-        let mut watch = Watch::new(cutoff, model.total);
-        if model.add_cameras(problem, &mut watch).is_err() {
+        let mut meter = WorkMeter::new(cutoff, model.total);
+        if model.add_cameras(problem, &mut meter).is_err() {
             return Outcome {
                 proven_bound: model.total,
                 ..Outcome::default()
             };
         }
-        let previous = self.memory.previous(problem, &model);
-        let pool = self.memory.pool(&model, &mut watch);
-        let is_warm = !previous.roster.places.is_empty() || !pool.columns.is_empty();
+        let previous = self.warm_start.previous(problem, &model);
+        let pool = self.warm_start.pool(&model, &mut meter);
+        let is_warm = !previous.assignment.placements.is_empty() || !pool.columns.is_empty();
 
         let gap = GAP_SAFETY * self.wanted_gap();
-        let mut search = Search::new(&model, space, &mut watch, gap, pool);
+        let mut search = Search::new(&model, workspace, &mut meter, gap, pool);
         // A stop is no failure: what the search holds is sound at every step.
-        let _ = search.run(&previous.roster);
+        let _ = search.run(&previous.assignment);
         let bound = search.bound();
         let mut proven_bound = search.proven_bound();
         let Search {
-            mut best,
+            mut incumbent,
             mut reward,
             nodes,
             root_pool,
@@ -123,29 +124,31 @@ impl Solver {
         } = search;
 
         let mut overtime = Overtime {
-            watch: &mut watch,
+            meter: &mut meter,
             checks: 0,
         };
-        let mut watch = Watch::new(&mut overtime, bound);
-        let _ = tidy(
+        let mut meter = WorkMeter::new(&mut overtime, bound);
+        let _ = break_ties(
             &model,
-            &mut best,
+            &mut incumbent,
             reward,
-            &previous.roster,
-            &mut space.slider,
-            &mut watch,
+            &previous.assignment,
+            &mut workspace.line_search,
+            &mut meter,
         );
-        // With nothing in reach, rounding can leave a sliver that is not worth pointing a camera at.
+        // With nothing in reach, rounding can leave a sliver that is not worth pointing a camera
+        // at.
         if bound <= model.noise {
-            best = Roster::default();
+            incumbent = Assignment::default();
             proven_bound = 0.0;
             reward = 0.0;
         }
-        let frames = previous.frames(problem, &model, &best);
-        self.memory.remember_pool(&model, root_pool);
+        let frames = previous.frames(problem, &model, &incumbent);
+        self.warm_start.remember_pool(&model, root_pool);
 
         // Rounding to whole steps may have shaved this share off a frame's best.
-        let shaved = 2.0 * model.units.doubt() / model.units.steps(problem.smallest_frame_side());
+        let shaved =
+            2.0 * model.units.rounding_steps() / model.units.steps(problem.smallest_frame_side());
         let outcome = Outcome {
             reward: problem.reward(&frames),
             frames,
@@ -154,7 +157,7 @@ impl Solver {
             nodes,
             warm_start: is_warm,
         };
-        space.certified = certificate.map(|certificate| (model, certificate));
+        workspace.certified = certificate.map(|certificate| (model, certificate));
         outcome
     }
 }
@@ -190,15 +193,15 @@ impl Outcome {
     }
 }
 
-/// Passes on a stop only after `TIDYING_CHECKS` more checks.
+/// Passes on a stop only after `TIE_BREAK_CHECKS` more checks.
 struct Overtime<'a, 'w> {
-    watch: &'a mut Watch<'w>,
+    meter: &'a mut WorkMeter<'w>,
     checks: u32,
 }
 
 impl Cutoff for Overtime<'_, '_> {
     fn should_stop(&mut self, _: Progress) -> bool {
-        self.checks += u32::from(self.watch.check().is_err());
-        self.checks > TIDYING_CHECKS
+        self.checks += u32::from(self.meter.check().is_err());
+        self.checks > TIE_BREAK_CHECKS
     }
 }

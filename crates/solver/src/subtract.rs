@@ -29,9 +29,9 @@ impl Interval {
     }
 }
 
-/// The four pieces of `outer` around `hole`: the slabs before and after it along the first axis, and
-/// then the two ends of the strip between them. `strip` is the part of the hole's first interval
-/// that lies in `outer`. Where nothing is left, a piece has a length of 0 or less.
+/// The four pieces of `outer` around `hole`: the slabs before and after it along the first axis,
+/// and then the two ends of the strip between them. `strip` is the part of the hole's first
+/// interval that lies in `outer`. Where nothing is left, a piece has a length of 0 or less.
 #[inline(always)]
 pub(crate) fn subtract(
     outer: [Interval; 2],

@@ -1,4 +1,5 @@
-//! Seeded problems in the manner of Bansal's thesis: three clusters of requests in a square of side 100.
+//! Seeded problems in the manner of Bansal's thesis: three clusters of requests in a square of side
+//! 100.
 
 use std::f64::consts::TAU;
 
@@ -7,8 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 /// A frame size and the largest request size, as in the thesis's classes A, B and C.
-pub type Class = ([f64; 2], [f64; 2]);
-pub const CLASSES: [Class; 3] = [
+pub type SizeClass = ([f64; 2], [f64; 2]);
+pub const CLASSES: [SizeClass; 3] = [
     ([8.0, 6.0], [15.0, 11.0]),
     ([8.0, 6.0], [7.0, 5.0]),
     ([4.0, 3.0], [15.0, 11.0]),
@@ -37,7 +38,7 @@ impl Generator {
             .collect()
     }
 
-    pub fn clustered(&mut self, class: Class, size: (usize, usize)) -> Problem {
+    pub fn clustered(&mut self, class: SizeClass, size: (usize, usize)) -> Problem {
         let clusters = [(); 3].map(|()| {
             (
                 self.uniform(20.0, 80.0),
@@ -52,7 +53,7 @@ impl Generator {
     }
 
     /// One normal cloud with a standard deviation of 15.
-    pub fn cloud(&mut self, class: Class, size: (usize, usize)) -> Problem {
+    pub fn cloud(&mut self, class: SizeClass, size: (usize, usize)) -> Problem {
         self.problem(class, size, |generator| {
             generator.around(50.0, 50.0, |share| {
                 15.0 * (-2.0 * (1.0 - share).ln()).sqrt()
@@ -61,7 +62,7 @@ impl Generator {
     }
 
     /// Spread evenly over a square of side 5,000.
-    pub fn scattered(&mut self, class: Class, size: (usize, usize)) -> Problem {
+    pub fn scattered(&mut self, class: SizeClass, size: (usize, usize)) -> Problem {
         self.problem(class, size, |generator| {
             (
                 generator.uniform(0.0, 5000.0),
@@ -83,15 +84,10 @@ impl Generator {
     }
 
     fn zoom_camera(&mut self, index: usize) -> Camera {
-        let step = |width: f64| {
-            let mut size = FrameSize::new(width, 0.75 * width);
-            size.resolution = Some(width / 8.0);
-            size
-        };
         let middle = [6.0, 8.0, 12.0][self.0.random_range(0..3)];
         let mut camera = Camera::new(
             format!("camera-{index}"),
-            [4.0, middle, 2.0 * middle].map(step).to_vec(),
+            [4.0, middle, 2.0 * middle].map(zoom_step).to_vec(),
         );
         camera.reach = Some((0..2).map(|_| self.rect(0.0, 60.0, 20.0, 50.0)).collect());
         camera
@@ -114,17 +110,18 @@ impl Generator {
     }
 
     fn around(&mut self, x: f64, y: f64, distance: impl Fn(f64) -> f64) -> (f64, f64) {
-        let (angle, distance) = (self.uniform(0.0, TAU), distance(self.uniform(0.0, 1.0)));
+        let angle = self.uniform(0.0, TAU);
+        let distance = distance(self.uniform(0.0, 1.0));
         (x + distance * angle.cos(), y + distance * angle.sin())
     }
 
     fn problem(
         &mut self,
-        (frame, largest): Class,
+        (frame, largest): SizeClass,
         (requests, cameras): (usize, usize),
         place: impl Fn(&mut Self) -> (f64, f64),
     ) -> Problem {
-        let request = |_| {
+        let requests = (0..requests).map(|_| {
             let (x, y) = place(self);
             let rect = Rect::new(
                 x,
@@ -133,26 +130,31 @@ impl Generator {
                 self.uniform(1.0, largest[1]),
             );
             Request::new(rect, Worth::Rate(self.uniform(1.0, 10.0)))
-        };
+        });
         let mut camera = Camera::new("camera", vec![FrameSize::new(frame[0], frame[1])]);
         camera.count = cameras;
-        Problem::new((0..requests).map(request).collect(), vec![camera])
+        Problem::new(requests.collect(), vec![camera])
     }
 }
 
-/// Problems on whole numbers, one a line, which a mixed-integer solver can take exactly as they are.
+fn zoom_step(width: f64) -> FrameSize {
+    let mut size = FrameSize::new(width, 0.75 * width);
+    size.resolution = Some(width / 8.0);
+    size
+}
+
+/// Problems on whole numbers, one a line, which a mixed-integer solver can take exactly as they
+/// are.
 pub fn print_grid_problems() {
     for mut problem in Generator::new(1).set(&[(25, 4), (100, 4), (100, 8), (200, 16)], 1) {
         for request in &mut problem.requests {
-            let (
-                Rect {
-                    x,
-                    y,
-                    width,
-                    height,
-                },
-                rate,
-            ) = (request.rect, rate(request));
+            let Rect {
+                x,
+                y,
+                width,
+                height,
+            } = request.rect;
+            let rate = rate(request);
             *request = Request::new(
                 Rect::new(x.round(), y.round(), width.round(), height.round()),
                 Worth::Rate(rate.round()),

@@ -1,4 +1,5 @@
-//! The figures in `docs/performance.md`. Name sections to run only those: `cargo bench --bench solver -- proofs warm`.
+//! The figures in `docs/performance.md`. Name sections to run only those:
+//! `cargo bench -p oapd-solver --bench solver -- proofs warm`.
 
 mod generate;
 mod plot;
@@ -34,12 +35,12 @@ fn main() -> ExitCode {
     if wanted.is_empty() {
         wanted = SECTIONS.map(|section| section.0.to_owned()).to_vec();
     }
-    let known = || SECTIONS.iter().chain(&EXPORTS);
+    let known = [&SECTIONS[..], &EXPORTS].concat();
     for name in wanted {
-        let Some((_, run)) = known().find(|section| section.0 == name) else {
+        let Some((_, run)) = known.iter().find(|section| section.0 == name) else {
             eprintln!(
                 "no section {name:?}; there are {:?}",
-                known().map(|section| section.0).collect::<Vec<_>>()
+                known.iter().map(|section| section.0).collect::<Vec<_>>()
             );
             return ExitCode::from(2);
         };
@@ -60,7 +61,11 @@ fn timed(solver: &mut Solver, problem: &Problem, budget_ms: u64) -> (Solution, f
     let solution = solver
         .solve(problem, Deadline::after(Duration::from_millis(budget_ms)))
         .expect("a valid problem");
-    (solution, started.elapsed().as_secs_f64() * 1e3)
+    (solution, milliseconds_since(started))
+}
+
+fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1e3
 }
 
 /// As in a running daemon, the solver's buffers are warm but it has nothing to start from.

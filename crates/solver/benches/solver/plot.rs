@@ -3,10 +3,10 @@
 use std::fmt::Write;
 use std::time::Instant;
 
-use oapd_solver::Progress;
+use oapd_solver::{Problem, Progress};
 
 use crate::generate::{CLASSES, Generator};
-use crate::{cold, quality, solver};
+use crate::{cold, milliseconds_since, quality, solver};
 
 const LEFT: f64 = 64.0;
 const RIGHT: f64 = 700.0;
@@ -26,27 +26,31 @@ fn up(percent: f64) -> f64 {
         - (percent - f64::from(PERCENTS[0])) / f64::from(PERCENTS[1] - PERCENTS[0]) * (BOTTOM - TOP)
 }
 
-pub fn print() {
-    let (problem, mut solver) = (
-        Generator::new(9).clustered(CLASSES[0], (200, 8)),
-        solver(0.0),
-    );
-    cold(&mut solver, &problem, 100);
+/// The milliseconds at which the reward or the bound changed, and the two. The last entry is the
+/// answer.
+fn trace(problem: &Problem) -> Vec<(f64, [f64; 2])> {
+    let mut solver = solver(0.0);
+    cold(&mut solver, problem, 100);
     solver.forget();
-    let (mut trace, started) = (Vec::<(f64, [f64; 2])>::new(), Instant::now());
-    let elapsed_ms = || started.elapsed().as_secs_f64() * 1e3;
-    let record = |progress: Progress| {
-        if trace
-            .last()
-            .is_none_or(|last| last.1 != [progress.reward, progress.bound])
-        {
-            trace.push((elapsed_ms(), [progress.reward, progress.bound]));
-        }
-        elapsed_ms() > 1000.0
-    };
-    let solution = solver.solve(&problem, record).expect("a valid problem");
-    trace.push((elapsed_ms(), [solution.reward, solution.bound]));
+    let mut trace: Vec<(f64, [f64; 2])> = Vec::new();
+    let started = Instant::now();
+    let solution = solver
+        .solve(problem, |progress: Progress| {
+            let values = [progress.reward, progress.bound];
+            if trace.last().is_none_or(|last| last.1 != values) {
+                trace.push((milliseconds_since(started), values));
+            }
+            milliseconds_since(started) > 1000.0
+        })
+        .expect("a valid problem");
+    trace.push((
+        milliseconds_since(started),
+        [solution.reward, solution.bound],
+    ));
+    trace
+}
 
+fn print_axes() {
     println!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 730 340" font-family="sans-serif" font-size="13">"#
     );
@@ -85,7 +89,14 @@ pub fn print() {
             &format!("{percent}%"),
         );
     }
-    let height = |value: f64| up(100.0 * value / solution.reward);
+}
+
+pub fn print() {
+    let problem = Generator::new(9).clustered(CLASSES[0], (200, 8));
+    let trace = trace(&problem);
+    let (_, [final_reward, _]) = trace[trace.len() - 1];
+    print_axes();
+    let height = |value: f64| up(100.0 * value / final_reward);
     let greedy = height(quality::greedy(&problem));
     println!(r#"<path d="M{LEFT} {greedy:.1}H{RIGHT}" stroke="dimgray" stroke-dasharray="5 4"/>"#);
     label(

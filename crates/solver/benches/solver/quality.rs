@@ -1,10 +1,17 @@
 //! How good answers are.
 
-use oapd_solver::{Frame, Problem, Rect, Request, Status};
+use oapd_solver::{Frame, FrameSize, Problem, Rect, Request, Solution, Solver, Status};
 
 use crate::generate::{Generator, rate};
 use crate::speed::LARGE;
 use crate::{cold, quantile, solver, table};
+
+fn solve_all(solver: &mut Solver, problems: &[Problem], budget_ms: u64) -> Vec<Solution> {
+    problems
+        .iter()
+        .map(|problem| cold(solver, problem, budget_ms).0)
+        .collect()
+}
 
 pub fn large() {
     table(&[
@@ -14,18 +21,14 @@ pub fn large() {
         "Worst gap",
         "Worst reward against that at 1 s",
     ]);
-    let (problems, mut solver) = (Generator::new(7).set(&LARGE, 2), solver(0.0));
-    let mut solve_all = |budget_ms| {
-        problems
-            .iter()
-            .map(|problem| cold(&mut solver, problem, budget_ms).0)
-            .collect::<Vec<_>>()
-    };
-    let best = solve_all(1000);
+    let problems = Generator::new(7).set(&LARGE, 2);
+    let mut solver = solver(0.0);
+
+    let best = solve_all(&mut solver, &problems, 1000);
     for (budget_ms, answers) in [
-        (1, solve_all(1)),
-        (10, solve_all(10)),
-        (50, solve_all(50)),
+        (1, solve_all(&mut solver, &problems, 1)),
+        (10, solve_all(&mut solver, &problems, 10)),
+        (50, solve_all(&mut solver, &problems, 50)),
         (1000, best.clone()),
     ] {
         let proven = answers
@@ -57,7 +60,8 @@ pub fn baselines() {
         "Mean gain over centring",
         "Largest",
     ]);
-    let (mut generator, mut solver) = (Generator::new(8), solver(0.0));
+    let mut generator = Generator::new(8);
+    let mut solver = solver(0.0);
     for size in [(25, 4), (100, 8), (200, 16)] {
         let problems = generator.set(&[size], 10);
         let rewards: Vec<f64> = problems
@@ -82,7 +86,8 @@ pub fn baselines() {
 
 /// Places each frame in turn exactly where it adds most.
 pub fn greedy(problem: &Problem) -> f64 {
-    let (mut left, mut solver) = (problem.clone(), solver(0.0));
+    let mut left = problem.clone();
+    let mut solver = solver(0.0);
     left.cameras[0].count = 1;
     let mut frames = Vec::new();
     for _ in 0..problem.cameras[0].count {
@@ -128,12 +133,11 @@ fn uncovered(request: &Request, frame: &Rect) -> Vec<Request> {
 
 /// Centres a frame on each of the requests that would pay one frame most.
 fn centring(problem: &Problem) -> f64 {
-    let (camera, size) = (&problem.cameras[0], &problem.cameras[0].frames[0]);
-    let worth = |request: &Request| {
-        rate(request) * request.rect.width.min(size.width) * request.rect.height.min(size.height)
-    };
+    let camera = &problem.cameras[0];
+    let size = &problem.cameras[0].frames[0];
+
     let mut requests: Vec<&Request> = problem.requests.iter().collect();
-    requests.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+    requests.sort_by(|a, b| lone_reward(b, size).total_cmp(&lone_reward(a, size)));
     let frames = requests.iter().take(camera.count).map(|request| {
         let Rect {
             x,
@@ -150,4 +154,9 @@ fn centring(problem: &Problem) -> f64 {
         Frame::new(&camera.id, rect, None)
     });
     problem.reward(&frames.collect::<Vec<_>>())
+}
+
+/// The most that one frame earns from a request.
+fn lone_reward(request: &Request, size: &FrameSize) -> f64 {
+    rate(request) * request.rect.width.min(size.width) * request.rect.height.min(size.height)
 }

@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use oapd_solver::{Problem, Status};
+use oapd_solver::{Problem, Solver, Status};
 
 use crate::generate::{CLASSES, Generator};
-use crate::{cold, quantile, solver, table, timed};
+use crate::{cold, milliseconds_since, quantile, solver, table, timed};
 
 pub const LARGE: [(usize, usize); 4] = [(100, 8), (200, 8), (200, 16), (500, 8)];
 
@@ -60,17 +60,19 @@ pub fn single_frame() {
         "Slowest",
     ]);
     let mut generator = Generator::new(3);
-    let classes = || CLASSES.into_iter().cycle().take(15);
+    let classes = CLASSES.repeat(5);
     proof_row(
         "Scattered",
-        &classes()
-            .map(|class| generator.scattered(class, (4000, 1)))
+        &classes
+            .iter()
+            .map(|&class| generator.scattered(class, (4000, 1)))
             .collect::<Vec<_>>(),
     );
     proof_row(
         "In one cloud",
-        &classes()
-            .map(|class| generator.cloud(class, (4000, 1)))
+        &classes
+            .iter()
+            .map(|&class| generator.cloud(class, (4000, 1)))
             .collect::<Vec<_>>(),
     );
 }
@@ -90,7 +92,8 @@ pub fn cloud() {
             .into_iter()
             .map(|class| generator.cloud(class, (requests, 16)))
             .collect();
-        let (mut rough, mut exact) = (solver(0.02), solver(0.0));
+        let mut rough = solver(0.02);
+        let mut exact = solver(0.0);
         let times: Vec<f64> = problems
             .iter()
             .map(|problem| cold(&mut rough, problem, 5000).1)
@@ -140,9 +143,12 @@ pub fn warm() {
         ),
     ];
     for (name, sizes, gap) in sets {
-        let (mut logarithms, problems) = ([0.0; 2], generator.set(sizes, 2));
+        let mut logarithms = [0.0; 2];
+        let problems = generator.set(sizes, 2);
         for mut problem in problems.iter().cloned() {
-            let (mut fresh, mut running, mut totals) = (solver(gap), solver(gap), [0.0; 2]);
+            let mut fresh = solver(gap);
+            let mut running = solver(gap);
+            let mut totals = [0.0; 2];
             timed(&mut running, &problem, 1000);
             for _ in 0..16 {
                 generator.nudge(&mut problem);
@@ -173,18 +179,24 @@ pub fn deadlines() {
     ]);
     let mut solver = solver(0.0);
     for (budget_ms, solves) in [(1, 500), (10, 300), (50, 200), (200, 100), (1000, 20)] {
-        let overrun = |problem: &Problem| {
-            let (solution, elapsed_ms) = cold(&mut solver, problem, budget_ms);
-            // Whatever the budget, a solve checks its input and scores its answer.
-            let pass = Instant::now();
-            std::hint::black_box((problem.validate().is_ok(), problem.reward(&solution.frames)));
-            (elapsed_ms - budget_ms as f64 - pass.elapsed().as_secs_f64() * 1e3).max(0.0)
-        };
-        let overruns: Vec<f64> = problems.iter().cycle().take(solves).map(overrun).collect();
+        let overruns: Vec<f64> = problems
+            .iter()
+            .cycle()
+            .take(solves)
+            .map(|problem| overrun_ms(&mut solver, problem, budget_ms))
+            .collect();
         println!(
             "| {budget_ms} ms | {solves} | {:.2} ms | {:.2} ms |",
             quantile(overruns.clone(), 0.5),
             quantile(overruns, 0.99)
         );
     }
+}
+
+fn overrun_ms(solver: &mut Solver, problem: &Problem, budget_ms: u64) -> f64 {
+    let (solution, elapsed_ms) = cold(solver, problem, budget_ms);
+    // Whatever the budget, a solve checks its input and scores its answer.
+    let pass = Instant::now();
+    std::hint::black_box((problem.validate().is_ok(), problem.reward(&solution.frames)));
+    (elapsed_ms - budget_ms as f64 - milliseconds_since(pass)).max(0.0)
 }

@@ -1,10 +1,10 @@
 //! The hot loops over rows of numbers.
 //!
-//! They are written over fixed groups of lanes and inlined into callers marked [`vectorised`], which
-//! are compiled for several instruction sets and chosen at run time. None fuses or reorders
+//! They are written over fixed groups of lanes and inlined into callers marked [`vectorised`],
+//! which are compiled for several instruction sets and chosen at run time. None fuses or reorders
 //! arithmetic, so every processor gives the same bits.
 
-use crate::span::larger;
+use crate::aabb::larger;
 
 pub(super) const LANES: usize = 8;
 

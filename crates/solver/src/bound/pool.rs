@@ -4,19 +4,19 @@ use crate::model::{Model, Placement};
 
 /// Bounds the memory of the master and the atoms.
 const MAX_COLUMNS: usize = 1200;
-/// A column goes once it has been this far below its price, as a share of it, for `PATIENCE` rounds.
-/// At 0.02, dropped frames come back round after round and the bound never closes.
+/// A column goes once it has been this far below its price, as a share of it, for `PATIENCE`
+/// rounds. At 0.02, dropped frames come back round after round and the bound never closes.
 const HOPELESS_SHORTFALL: f64 = 0.1;
 const PATIENCE: u8 = 3;
 const SLIGHT_WEIGHT: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
-    pub place: Placement,
+    pub placement: Placement,
     /// The classes that may take it, one bit each.
     pub classes: u64,
-    /// How much of it each of those takes; empty until the master has seen it.
-    pub shares: Vec<f64>,
+    /// Its weight in each of those classes; empty until the master has seen it.
+    pub class_weights: Vec<f64>,
     /// How far its kept reward is below its price, as a share of an average camera's reward.
     pub shortfall: f64,
     pub idle_rounds: u8,
@@ -24,46 +24,48 @@ pub(crate) struct Column {
 
 impl Column {
     pub fn weight(&self) -> f64 {
-        self.shares.iter().sum()
+        self.class_weights.iter().sum()
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Pool {
+pub(crate) struct ColumnPool {
     /// In order of x, so that neighbours are near each other in the master's matrix.
     pub columns: Vec<Column>,
-    /// The relative gap of the master's last answer, which sets how far from it the next one starts.
+    /// The relative gap of the master's last answer, which sets how far from it the next one
+    /// starts.
     pub accuracy: Option<f64>,
 }
 
-impl Pool {
-    /// Adds a frame, at the nearest whole corner, unless it is there or not legal. Returns whether it did.
-    pub fn add(&mut self, model: &Model, place: &Placement, shares: &[f64]) -> bool {
-        let place = model.place(place.shape, place.corner.map(f64::round));
+impl ColumnPool {
+    /// Adds a frame, at the nearest whole corner, unless it is there or not legal. Returns whether
+    /// it did.
+    pub fn add(&mut self, model: &Model, placement: &Placement, class_weights: &[f64]) -> bool {
+        let placement = model.placement(placement.shape, placement.corner.map(f64::round));
 
         let index = self.columns.partition_point(|column| {
-            (column.place.corner, column.place.shape) < (place.corner, place.shape)
+            (column.placement.corner, column.placement.shape) < (placement.corner, placement.shape)
         });
-        let classes = model.classes_for(&place);
+        let classes = model.classes_for(&placement);
         if classes == 0
             || self
                 .columns
                 .get(index)
-                .is_some_and(|column| column.place == place)
+                .is_some_and(|column| column.placement == placement)
         {
             return false;
         }
-        let shares = if shares.len() == classes.count_ones() as usize {
-            shares.to_vec()
+        let class_weights = if class_weights.len() == classes.count_ones() as usize {
+            class_weights.to_vec()
         } else {
             Vec::new()
         };
         self.columns.insert(
             index,
             Column {
-                place,
+                placement,
                 classes,
-                shares,
+                class_weights,
                 shortfall: 0.0,
                 idle_rounds: 0,
             },
@@ -71,7 +73,8 @@ impl Pool {
         true
     }
 
-    /// Drops the columns that shape neither the mix nor the prices, leaving room for `arriving` more.
+    /// Drops the columns that shape neither the fractional solution nor the prices, leaving room
+    /// for `arriving` more.
     pub fn prune(&mut self, arriving: usize) {
         for column in &mut self.columns {
             column.idle_rounds =
@@ -96,13 +99,4 @@ impl Pool {
             self.accuracy = self.accuracy.filter(|_| room > 0);
         }
     }
-}
-
-/// The indices of the set bits.
-pub(crate) fn members(mut set: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let index = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(index)
-    })
 }

@@ -2,10 +2,10 @@
 
 use super::aligned::Aligned;
 use super::kernels::{LANES, blend, padded, vectorised};
+use crate::aabb::{AXES, Aabb, larger, smaller};
 use crate::bound::kernels::group_by_group;
-use crate::cutoff::{Step, Watch};
+use crate::cutoff::{Stoppable, WorkMeter};
 use crate::model::{Band, Model};
-use crate::span::{AXES, Span, larger, smaller};
 
 /// Sorted grid lines for x and y.
 pub(super) type Lines = [Vec<f64>; 2];
@@ -71,34 +71,34 @@ impl Table {
 pub(super) struct Painter {
     widths: Vec<f64>,
     density: Vec<f64>,
-    spikes: Vec<(Span, f64)>,
+    spikes: Vec<(Aabb, f64)>,
 }
 
 impl Painter {
-    /// Entry `i` of row `j` becomes the band's reward in the cell above and right of lines `i` and `j`.
-    /// Every item must overlap the grid.
+    /// Entry `i` of row `j` becomes the band's reward in the cell above and right of lines `i` and
+    /// `j`. Every demand must overlap the grid.
     pub fn paint(
         &mut self,
         table: &mut Table,
         lines: &Lines,
         model: &Model,
-        items: &[u32],
+        demands: &[u32],
         band: Band,
-        watch: &mut Watch,
-    ) -> Step {
-        let ground = ground(lines);
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
+        let region = region(lines);
         table.reset(lines[0].len(), lines[1].len(), 0.0);
         self.spikes.clear();
-        for &index in items {
-            let item = &model.items[index as usize];
-            let span = item.span.within(&ground);
-            let rate = model.rate_in(item, band);
-            if span.area() < SPIKE_AREA_SHARE * ground.area() {
-                self.spikes.push((span, rate));
+        for &index in demands {
+            let demand = &model.demands[index as usize];
+            let aabb = demand.aabb.clipped_to(&region);
+            let rate = model.rate_in(demand, band);
+            if aabb.area() < SPIKE_AREA_SHARE * region.area() {
+                self.spikes.push((aabb, rate));
             } else if rate > 0.0 {
-                mark_corners(table, lines, &span, rate);
+                mark_corners(table, lines, &aabb, rate);
             }
-            watch.spend(50)?;
+            meter.spend(50)?;
         }
         table.sum_along_rows();
         self.widths.clear();
@@ -108,28 +108,28 @@ impl Painter {
         self.density.clear();
         self.density.resize(table.stride, 0.0);
         integrate(&mut table.cells, &mut self.density, &self.widths, &lines[1]);
-        for (span, rate) in &self.spikes {
-            watch.spend(
-                50 + each_cell_under(lines, span, |column, row, area| {
+        for (aabb, rate) in &self.spikes {
+            meter.spend(
+                50 + each_cell_under(lines, aabb, |column, row, area| {
                     table.row_mut(row)[column] += rate * area
                 }),
             )?;
         }
-        watch.spend(table.cells.len())
+        meter.spend(table.cells.len())
     }
 }
 
-pub(super) fn ground(lines: &Lines) -> Span {
-    Span {
+pub(super) fn region(lines: &Lines) -> Aabb {
+    Aabb {
         low: AXES.map(|axis| lines[axis][0]),
         high: AXES.map(|axis| lines[axis][lines[axis].len() - 1]),
     }
 }
 
 /// Which of these lines lie in the box's stretch of their axis.
-pub(super) fn lines_within(lines: &[f64], span: &Span, axis: usize) -> std::ops::Range<usize> {
-    lines.partition_point(|&at| at < span.low[axis])
-        ..lines.partition_point(|&at| at <= span.high[axis])
+pub(super) fn lines_within(lines: &[f64], aabb: &Aabb, axis: usize) -> std::ops::Range<usize> {
+    lines.partition_point(|&at| at < aabb.low[axis])
+        ..lines.partition_point(|&at| at <= aabb.high[axis])
 }
 
 /// The cell that holds `at`; the last line belongs to the last cell.
@@ -138,7 +138,8 @@ pub(super) fn cell_of(lines: &[f64], at: f64) -> usize {
     lines[1..lines.len() - 1].partition_point(|&line| line <= at)
 }
 
-/// The cell that holds an edge, and how a step of `sign` there divides between it and the next cell.
+/// The cell that holds an edge, and how a step of `sign` there divides between it and the next
+/// cell.
 #[inline]
 fn edge_step(lines: &[f64], edge: f64, sign: f64) -> (usize, [f64; 2]) {
     let cell = cell_of(lines, edge);
@@ -146,15 +147,15 @@ fn edge_step(lines: &[f64], edge: f64, sign: f64) -> (usize, [f64; 2]) {
     (cell, [sign - before, before])
 }
 
-/// Leaves steps in the table whose sums along both axes are the item's mean density in each cell.
-fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
+/// Leaves steps in the table whose sums along both axes are the demand's mean density in each cell.
+fn mark_corners(table: &mut Table, lines: &Lines, aabb: &Aabb, rate: f64) {
     let columns = [
-        edge_step(&lines[0], span.low[0], 1.0),
-        edge_step(&lines[0], span.high[0], -1.0),
+        edge_step(&lines[0], aabb.low[0], 1.0),
+        edge_step(&lines[0], aabb.high[0], -1.0),
     ];
     let rows = [
-        edge_step(&lines[1], span.low[1], 1.0),
-        edge_step(&lines[1], span.high[1], -1.0),
+        edge_step(&lines[1], aabb.low[1], 1.0),
+        edge_step(&lines[1], aabb.high[1], -1.0),
     ];
     for (row, shares) in rows {
         for (offset, share) in shares.into_iter().enumerate() {
@@ -167,35 +168,42 @@ fn mark_corners(table: &mut Table, lines: &Lines, span: &Span, rate: f64) {
     }
 }
 
-/// Visits the column and row of each cell under `span`, with the area they share. Returns how many there are.
+/// Visits the column and row of each cell under `aabb`, with the area they share. Returns how many
+/// there are.
 pub(super) fn each_cell_under(
     lines: &Lines,
-    span: &Span,
+    aabb: &Aabb,
     mut visit: impl FnMut(usize, usize, f64),
 ) -> usize {
     let [columns, rows] = AXES.map(|axis| {
-        cell_of(&lines[axis], span.low[axis])..cell_of(&lines[axis], span.high[axis]) + 1
+        cell_of(&lines[axis], aabb.low[axis])..cell_of(&lines[axis], aabb.high[axis]) + 1
     });
     for row in rows.clone() {
-        let height = length_in_cell(lines, span, 1, row);
+        let height = length_in_cell(lines, aabb, 1, row);
         for column in columns.clone() {
-            visit(column, row, length_in_cell(lines, span, 0, column) * height);
+            visit(column, row, length_in_cell(lines, aabb, 0, column) * height);
         }
     }
     rows.len() * columns.len()
 }
 
 #[inline]
-fn length_in_cell(lines: &Lines, span: &Span, axis: usize, cell: usize) -> f64 {
-    smaller(lines[axis][cell + 1], span.high[axis]) - larger(lines[axis][cell], span.low[axis])
+fn length_in_cell(lines: &Lines, aabb: &Aabb, axis: usize, cell: usize) -> f64 {
+    smaller(lines[axis][cell + 1], aabb.high[axis]) - larger(lines[axis][cell], aabb.low[axis])
 }
 
-vectorised! {
+vectorised!(
     /// Turns each row's change of density into the reward of its cells.
     fn integrate(cells: &mut [f64], density: &mut [f64], widths: &[f64], heights_between: &[f64]) {
         for (index, row) in cells.chunks_exact_mut(density.len()).enumerate() {
-            let height = heights_between.get(index + 1).map_or(0.0, |top| top - heights_between[index]);
-            let groups = row.as_chunks_mut::<LANES>().0.iter_mut().zip(density.as_chunks_mut::<LANES>().0);
+            let height = heights_between
+                .get(index + 1)
+                .map_or(0.0, |top| top - heights_between[index]);
+            let groups = row
+                .as_chunks_mut::<LANES>()
+                .0
+                .iter_mut()
+                .zip(density.as_chunks_mut::<LANES>().0);
             for ((row, density), widths) in groups.zip(widths.as_chunks::<LANES>().0) {
                 group_by_group();
                 *density = std::array::from_fn(|lane| density[lane] + row[lane]);
@@ -203,22 +211,27 @@ vectorised! {
             }
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     fn sum_before(cells: &mut [f64], running: &mut [f64]) {
         for row in cells.chunks_exact_mut(running.len()) {
-            for (row, running) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(running.as_chunks_mut::<LANES>().0) {
+            for (row, running) in row
+                .as_chunks_mut::<LANES>()
+                .0
+                .iter_mut()
+                .zip(running.as_chunks_mut::<LANES>().0)
+            {
                 group_by_group();
                 let next = std::array::from_fn(|lane| running[lane] + row[lane]);
-*row = std::mem::replace(running, next);
+                *row = std::mem::replace(running, next);
             }
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     fn add_cells(into: &mut [f64], from: &[f64]) {
         blend(into, from, |into, from| into + from);
     }
-}
+);

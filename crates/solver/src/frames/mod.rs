@@ -1,20 +1,20 @@
 //! Finding good frames. Nothing here affects the bound.
 
-mod cross;
+mod assignment;
+mod crossover;
+mod line_search;
 mod polish;
-mod roster;
 mod rounding;
 mod seed;
-mod slide;
-mod tidy;
+mod tie_break;
 
-pub(super) use cross::cross;
+pub(super) use assignment::Assignment;
+pub(super) use crossover::crossover;
+pub(super) use line_search::LineSearch;
 pub(super) use polish::polish;
-pub(super) use roster::Roster;
 pub(super) use rounding::Rounding;
 pub(super) use seed::centre_on_best_requests;
-pub(super) use slide::Slider;
-pub(super) use tidy::tidy;
+pub(super) use tie_break::break_ties;
 
 /// Rewards closer than this, relatively, are the same reward.
 pub(super) const TIE: f64 = 1e-10;

@@ -1,8 +1,9 @@
-//! Whole frames from the master's mix. The atoms give the exact reward of any choice from the pool.
+//! Whole frames from the master's fractional solution. The atoms give the exact reward of any
+//! choice from the pool.
 
-use super::{Roster, TIE};
-use crate::bound::{Atoms, Pool};
-use crate::cutoff::{Step, Watch};
+use super::{Assignment, TIE};
+use crate::bound::{Atoms, ColumnPool};
+use crate::cutoff::{Stoppable, WorkMeter};
 use crate::model::Model;
 
 #[derive(Debug, Default)]
@@ -15,12 +16,12 @@ pub(crate) struct Rounding {
     /// What each column would add to the chosen ones.
     gains: Vec<f64>,
     chosen: Vec<usize>,
-    roster: Roster,
+    assignment: Assignment,
     reward: f64,
 }
 
 impl Rounding {
-    pub fn prepare(&mut self, atoms: &Atoms, pool: &Pool) {
+    pub fn prepare(&mut self, atoms: &Atoms, pool: &ColumnPool) {
         self.starts.clear();
         self.starts.resize(pool.columns.len() + 1, 0);
         for &column in atoms.covers.iter().flatten() {
@@ -38,47 +39,48 @@ impl Rounding {
         }
     }
 
-    /// Picks frames greedily by gain times `preference`, then swaps them one at a time while that pays.
+    /// Picks frames greedily by gain times `preference`, then swaps them one at a time while that
+    /// pays.
     pub fn round(
         &mut self,
         model: &Model,
         atoms: &Atoms,
-        pool: &Pool,
+        pool: &ColumnPool,
         preference: &[f64],
-        watch: &mut Watch,
-    ) -> Step<(Roster, f64)> {
+        meter: &mut WorkMeter,
+    ) -> Stoppable<(Assignment, f64)> {
         self.depth.clear();
         self.depth.resize(atoms.reward.len(), 0);
         self.gains.resize(pool.columns.len(), 0.0);
-        atoms.covers.spread(&atoms.reward, &mut self.gains);
+        atoms.covers.sum_by_column(&atoms.reward, &mut self.gains);
         self.chosen.clear();
         self.reward = 0.0;
-        self.roster = Roster::default();
+        self.assignment = Assignment::default();
         while let Some(column) = self.best_addition(model, pool, |column| preference[column]) {
             self.add(model, atoms, pool, column);
-            watch.spend(4 * atoms.covers.entries() / model.cameras())?;
+            meter.spend(4 * atoms.covers.entries() / model.cameras())?;
         }
-        let mut settled = 0;
-        while settled < self.chosen.len() {
+        let mut unimproved = 0;
+        while unimproved < self.chosen.len() {
             let before = self.reward;
             let removed = self.remove_oldest(atoms);
             let best = self
                 .best_addition(model, pool, |_| 1.0)
                 .filter(|&best| self.reward + self.gains[best] > before * (1.0 + TIE));
             self.add(model, atoms, pool, best.unwrap_or(removed));
-            settled = if best.is_some() { 0 } else { settled + 1 };
-            watch.spend(4 * atoms.covers.entries() / model.cameras())?;
+            unimproved = if best.is_some() { 0 } else { unimproved + 1 };
+            meter.spend(4 * atoms.covers.entries() / model.cameras())?;
         }
-        Ok((std::mem::take(&mut self.roster), self.reward))
+        Ok((std::mem::take(&mut self.assignment), self.reward))
     }
 
     fn best_addition(
         &self,
         model: &Model,
-        pool: &Pool,
+        pool: &ColumnPool,
         preference: impl Fn(usize) -> f64,
     ) -> Option<usize> {
-        let open = self.roster.open_classes(model);
+        let open = self.assignment.open_classes(model);
         let useful = (0..pool.columns.len()).filter(|&column| {
             pool.columns[column].classes & open != 0 && self.gains[column] > TIE * self.reward
         });
@@ -88,10 +90,10 @@ impl Rounding {
             .map(|best| best.0)
     }
 
-    fn add(&mut self, model: &Model, atoms: &Atoms, pool: &Pool, column: usize) {
-        self.roster.add(
+    fn add(&mut self, model: &Model, atoms: &Atoms, pool: &ColumnPool, column: usize) {
+        self.assignment.add(
             model,
-            pool.columns[column].place,
+            pool.columns[column].placement,
             pool.columns[column].classes,
         );
         self.chosen.push(column);
@@ -107,7 +109,7 @@ impl Rounding {
     }
 
     fn remove_oldest(&mut self, atoms: &Atoms) -> usize {
-        self.roster.remove(0);
+        self.assignment.remove(0);
         let column = self.chosen.remove(0);
         for &atom in &self.atoms_of[self.starts[column]..self.starts[column + 1]] {
             self.depth[atom as usize] -= 1;

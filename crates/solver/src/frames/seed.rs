@@ -1,9 +1,9 @@
 //! Frames for a search that is stopped almost at once.
 
-use super::Roster;
-use crate::cutoff::{Step, Watch};
+use super::Assignment;
+use crate::aabb::AXES;
+use crate::cutoff::{Stoppable, WorkMeter};
 use crate::model::{Model, Placement};
-use crate::span::AXES;
 
 /// How many of the best requests are tried for each camera.
 const TRIES_PER_CAMERA: usize = 4;
@@ -11,10 +11,10 @@ const TRIES_PER_CAMERA: usize = 4;
 /// Gives each idle camera the best request that no frame is on yet.
 pub(crate) fn centre_on_best_requests(
     model: &Model,
-    roster: &mut Roster,
-    watch: &mut Watch,
-) -> Step {
-    if roster.places.len() == model.cameras() {
+    assignment: &mut Assignment,
+    meter: &mut WorkMeter,
+) -> Stoppable {
+    if assignment.placements.len() == model.cameras() {
         return Ok(());
     }
     let largest = model.shapes.iter().fold([0.0; 2], |largest, shape| {
@@ -22,7 +22,7 @@ pub(crate) fn centre_on_best_requests(
     });
 
     let inside =
-        (0..model.items.len()).filter(|&index| model.is_in_first_turn(&model.items[index]));
+        (0..model.demands.len()).filter(|&index| model.is_in_first_turn(&model.demands[index]));
     let mut best: Vec<(f64, usize)> = inside
         .map(|index| (-lone_reward(model, index, largest, 0.0), index))
         .collect();
@@ -33,41 +33,45 @@ pub(crate) fn centre_on_best_requests(
     }
     best.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     for (_, index) in best {
-        let target = model.items[index].span;
+        let target = model.demands[index].aabb;
         let centre = AXES.map(|axis| (target.low[axis] + target.high[axis]) / 2.0);
-        let open = roster.open_classes(model);
+        let open = assignment.open_classes(model);
         if open == 0
-            || roster
-                .places
+            || assignment
+                .placements
                 .iter()
-                .any(|place| model.span(place).contains(centre))
+                .any(|placement| model.footprint(placement).contains(centre))
         {
             continue;
         }
-        let options = model.shapes.iter().enumerate().filter_map(|(shape, form)| {
-            let place: Placement = model.place(
-                shape,
-                AXES.map(|axis| (centre[axis] - form.size[axis] / 2.0).round()),
-            );
-            let classes = model.classes_for(&place);
-            (classes & open != 0).then(|| {
-                (
-                    lone_reward(model, index, form.size, form.resolution),
-                    place,
-                    classes,
-                )
-            })
-        });
-        if let Some((_, place, classes)) = options.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            roster.add(model, place, classes);
+        let options = model
+            .shapes
+            .iter()
+            .enumerate()
+            .filter_map(|(shape, frame_shape)| {
+                let placement: Placement = model.placement(
+                    shape,
+                    AXES.map(|axis| (centre[axis] - frame_shape.size[axis] / 2.0).round()),
+                );
+                let classes = model.classes_for(&placement);
+                (classes & open != 0).then(|| {
+                    (
+                        lone_reward(model, index, frame_shape.size, frame_shape.resolution),
+                        placement,
+                        classes,
+                    )
+                })
+            });
+        if let Some((_, placement, classes)) = options.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            assignment.add(model, placement, classes);
         }
-        watch.spend(model.shapes.len() * model.work_to_match())?;
+        meter.spend(model.shapes.len() * model.work_to_match())?;
     }
     Ok(())
 }
 
-/// The most that one frame of this size and resolution earns from an item.
+/// The most that one frame of this size and resolution earns from a demand.
 fn lone_reward(model: &Model, index: usize, size: [f64; 2], resolution: f64) -> f64 {
-    let item = &model.items[index];
-    model.rate_at(item, resolution) * item.area_within(size)
+    let demand = &model.demands[index];
+    model.rate_at(demand, resolution) * demand.area_within(size)
 }

@@ -1,55 +1,64 @@
 //! What frames earn in the model.
 
 use super::{Model, Placement};
-use crate::cutoff::{Step, Watch};
-use crate::reward::Scratch;
-use crate::sieve::Sieve;
-use crate::span::Span;
+use crate::aabb::Aabb;
+use crate::box_index::BoxIndex;
+use crate::cutoff::{Stoppable, WorkMeter};
+use crate::reward::CoveredParts;
 
 impl Model {
-    /// What `places` add to `others`.
-    pub fn gain(&self, places: &[Placement], others: &[Placement], watch: &mut Watch) -> Step<f64> {
-        let own: Vec<(Span, f64)> = places.iter().flat_map(|place| self.parts(place)).collect();
-        let mut parts: Vec<(Span, f64)> = Vec::new();
-        for (other, resolution) in others.iter().flat_map(|place| self.parts(place)) {
+    /// What `placements` add to `others`.
+    pub fn gain(
+        &self,
+        placements: &[Placement],
+        others: &[Placement],
+        meter: &mut WorkMeter,
+    ) -> Stoppable<f64> {
+        let own: Vec<(Aabb, f64)> = placements
+            .iter()
+            .flat_map(|placement| self.parts(placement))
+            .collect();
+        let mut parts: Vec<(Aabb, f64)> = Vec::new();
+        for (other, resolution) in others.iter().flat_map(|placement| self.parts(placement)) {
             parts.extend(
                 own.iter()
                     .filter(|part| part.0.overlaps(&other))
-                    .map(|part| (other.within(&part.0), resolution)),
+                    .map(|part| (other.clipped_to(&part.0), resolution)),
             );
         }
         let without = if parts.is_empty() {
             0.0
         } else {
-            self.earned(&parts, watch)?
+            self.earned(&parts, meter)?
         };
         parts.extend(own);
-        Ok(self.earned(&parts, watch)? - without)
+        Ok(self.earned(&parts, meter)? - without)
     }
 
     /// The frame cut at the seam, each part with the frame's resolution.
-    fn parts(&self, place: &Placement) -> impl Iterator<Item = (Span, f64)> + use<> {
-        let resolution = self.resolution(place);
-        self.first_turn(self.span(place))
+    fn parts(&self, placement: &Placement) -> impl Iterator<Item = (Aabb, f64)> + use<> {
+        let resolution = self.resolution(placement);
+        self.first_turn(self.footprint(placement))
             .map(move |part| (part, resolution))
     }
 
-    fn earned(&self, parts: &[(Span, f64)], watch: &mut Watch) -> Step<f64> {
-        let sieve = Sieve::new(parts.iter().map(|part| part.0));
-        let mut scratch = Scratch::default();
+    fn earned(&self, parts: &[(Aabb, f64)], meter: &mut WorkMeter) -> Stoppable<f64> {
+        let box_index = BoxIndex::new(parts.iter().map(|part| part.0));
+        let mut covered = CoveredParts::default();
         let mut sum = 0.0;
-        for item in &self.items {
-            sieve.each_near(&item.span, |part| {
-                let (span, resolution) = parts[part];
-                if span.overlaps(&item.span) {
-                    scratch
-                        .parts
-                        .push((span.within(&item.span), self.rate_at(item, resolution)));
+        for demand in &self.demands {
+            box_index.each_near(&demand.aabb, |part| {
+                let (aabb, resolution) = parts[part];
+                if aabb.overlaps(&demand.aabb) {
+                    covered.parts.push((
+                        aabb.clipped_to(&demand.aabb),
+                        self.rate_at(demand, resolution),
+                    ));
                 }
             });
-            watch.spend(8 + 20 * scratch.parts.len())?;
-            if !scratch.parts.is_empty() {
-                sum += scratch.area_at_best_quality();
+            meter.spend(8 + 20 * covered.parts.len())?;
+            if !covered.parts.is_empty() {
+                sum += covered.area_at_best_quality();
             }
         }
         Ok(sum)
@@ -57,8 +66,8 @@ impl Model {
 
     /// Rounds a bound down to a reward that an optimum can have.
     pub fn attainable(&self, bound: f64) -> f64 {
-        if self.grain > 0.0 {
-            bound.min((bound * (1.0 + 1e-10) / self.grain).floor() * self.grain)
+        if self.reward_step > 0.0 {
+            bound.min((bound * (1.0 + 1e-10) / self.reward_step).floor() * self.reward_step)
         } else {
             bound
         }
@@ -66,8 +75,8 @@ impl Model {
 
     /// Nearly the highest bound that [`Model::attainable`] brings down to `level`.
     pub fn highest_rounding_to(&self, level: f64) -> f64 {
-        let rounded_up = if self.grain > 0.0 {
-            ((level / self.grain).floor() + 1.0) * self.grain * (1.0 - 1e-9)
+        let rounded_up = if self.reward_step > 0.0 {
+            ((level / self.reward_step).floor() + 1.0) * self.reward_step * (1.0 - 1e-9)
         } else {
             0.0
         };

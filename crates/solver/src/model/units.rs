@@ -1,11 +1,13 @@
-//! The search works in whole numbers, held in `f64`, so that sums are exact and equal edges are equal.
+//! The search works in whole numbers, held in `f64`, so that sums are exact and equal edges are
+//! equal.
 
+use crate::aabb::{AXES, Aabb};
 use crate::problem::{Camera, Problem};
 use crate::rect::Rect;
 use crate::reward::within_turn;
-use crate::span::{AXES, Span};
 
-/// Steps a unit of grids that are coarse enough to shorten a search. Halves come from centring odd sizes.
+/// Steps a unit of grids that are coarse enough to shorten a search. Halves come from centring odd
+/// sizes.
 const ROUND_SCALES: [f64; 5] = [1.0, 2.0, 4.0, 10.0, 20.0];
 /// Leaves room to add a few coordinates below 2^53.
 pub(super) const LARGEST_COORDINATE: f64 = (1u64 << 51) as f64;
@@ -35,12 +37,13 @@ impl Units {
         nearest_whole(length * self.scale)
     }
 
-    /// Back in the problem's units, as a short decimal if only rounding tells it from one.
+    /// A length in steps, back in the problem's units, as a short decimal if only rounding tells it
+    /// from one.
     pub fn length(&self, steps: f64) -> f64 {
         let length = steps / self.scale;
         let short = (length * 1e6).round() / 1e6;
         // Adding zero turns -0 into 0.
-        0.0 + if (short - length).abs() * self.scale <= 1.5 * self.doubt() {
+        0.0 + if (short - length).abs() * self.scale <= 1.5 * self.rounding_steps() {
             short
         } else {
             length
@@ -48,16 +51,16 @@ impl Units {
     }
 
     /// How far, in steps, rounding may have moved an edge against another.
-    pub fn doubt(&self) -> f64 {
+    pub fn rounding_steps(&self) -> f64 {
         if self.exact { 0.0 } else { 2.0 }
     }
 
     /// A rectangle in steps, starting in the first turn of a wrapped axis.
-    pub fn span(&self, rect: &Rect, wrap: Option<f64>) -> Span {
+    pub fn aabb(&self, rect: &Rect, wrap: Option<f64>) -> Aabb {
         let x = within_turn(rect.x, wrap);
         let corner = [x, rect.y];
         let size = [rect.width, rect.height];
-        Span {
+        Aabb {
             low: corner.map(|at| self.steps(at)),
             high: AXES.map(|axis| self.steps(corner[axis] + size[axis])),
         }

@@ -1,25 +1,26 @@
-//! Choosing where to split a node whose mix is fractional.
+//! Choosing where to split a node whose solution is fractional.
 
-use crate::bound::{Pool, Rule};
+use crate::aabb::{AXES, Aabb};
+use crate::bound::{BranchConstraint, ColumnPool};
 use crate::model::{Model, Placement};
-use crate::span::{AXES, Span};
 
 /// How many neighbours a box may gather.
 const MAX_GATHERED: usize = 24;
 /// Only the heaviest columns are looked at, which bounds the time that choosing takes.
 const MAX_SUPPORT: usize = 128;
-/// Lighter columns and smaller fractions are ignored. Each limit is tried if the one before finds no box.
+/// Lighter columns and smaller fractions are ignored. Each limit is tried if the one before finds
+/// no box.
 const LEAST_WEIGHTS: [f64; 3] = [0.03, 1e-3, 1e-6];
 
 /// Two constraints, of which any frames satisfy one and the fractional solution satisfies neither.
 ///
-/// They count the frames in a box. A child can dodge by moving weight just across the border, so the
-/// best box holds a count far from a whole number and has wide empty margins.
-pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
+/// They count the frames in a box. A child can dodge by moving weight just across the border, so
+/// the best box holds a count far from a whole number and has wide empty margins.
+pub(super) fn choose_branches(model: &Model, pool: &ColumnPool) -> Option<[BranchConstraint; 2]> {
     let mut support: Vec<(Placement, f64)> = pool
         .columns
         .iter()
-        .map(|column| (column.place, column.weight()))
+        .map(|column| (column.placement, column.weight()))
         .collect();
     support.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
     support.truncate(MAX_SUPPORT);
@@ -27,7 +28,7 @@ pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
         let heavy = &support[..support.partition_point(|column| column.1 > least_weight)];
         best_upper_limit(model, pool, heavy, least_weight)
     })?;
-    let at_least = Rule {
+    let at_least = BranchConstraint {
         count: at_most.count + 1.0,
         at_least: true,
         ..at_most
@@ -35,19 +36,20 @@ pub(super) fn split(model: &Model, pool: &Pool) -> Option<[Rule; 2]> {
     Some([at_most, at_least])
 }
 
-/// Grows a box from each heavy column, a neighbour at a time, and returns the best "at most" constraint.
+/// Grows a box from each heavy column, a neighbour at a time, and returns the best "at most"
+/// constraint.
 fn best_upper_limit(
     model: &Model,
-    pool: &Pool,
+    pool: &ColumnPool,
     heavy: &[(Placement, f64)],
     least_weight: f64,
-) -> Option<Rule> {
-    let mut best: Option<(f64, Rule)> = None;
+) -> Option<BranchConstraint> {
+    let mut best: Option<(f64, BranchConstraint)> = None;
     for (seed, _) in heavy {
         let size = model.shapes[seed.shape].size;
         let same_shape = heavy.iter().filter(|other| other.0.shape == seed.shape);
         let mut outside: Vec<[f64; 2]> = same_shape.map(|other| other.0.corner).collect();
-        let mut hull = Span::point(seed.corner);
+        let mut hull = Aabb::point(seed.corner);
         for _ in 0..MAX_GATHERED {
             outside.retain(|&corner| !hull.contains(corner));
             let distances = outside
@@ -57,7 +59,7 @@ fn best_upper_limit(
             let margin = nearest.map_or(1.0, |nearest| nearest.0.min(1.0));
             let corners =
                 hull.grown(size.map(|side| ((margin * side - 1.0) / 2.0).floor().max(0.0)));
-            let mut rule = Rule {
+            let mut constraint = BranchConstraint {
                 shape: seed.shape,
                 corners,
                 count: 0.0,
@@ -66,23 +68,23 @@ fn best_upper_limit(
             let counted = pool
                 .columns
                 .iter()
-                .filter(|column| rule.counts(&column.place));
+                .filter(|column| constraint.counts(&column.placement));
             let count: f64 = counted.map(|column| column.weight()).sum();
-            rule.count = count.floor();
+            constraint.count = count.floor();
             let fraction = (count - count.round()).abs();
             let score = fraction * margin;
             if fraction > least_weight && best.is_none_or(|best| score > best.0) {
-                best = Some((score, rule));
+                best = Some((score, constraint));
             }
             let Some((_, corner)) = nearest else { break };
-            hull = hull.hull(Span::point(corner));
+            hull = hull.hull(Aabb::point(corner));
         }
     }
-    best.map(|(_, rule)| rule)
+    best.map(|(_, constraint)| constraint)
 }
 
 /// In frames, along the axis where it is larger.
-fn distance(from: &Span, to: [f64; 2], size: [f64; 2]) -> f64 {
+fn distance(from: &Aabb, to: [f64; 2], size: [f64; 2]) -> f64 {
     let nearest = from.nearest(to);
     let [x, y] = AXES.map(|axis| (nearest[axis] - to[axis]).abs() / size[axis]);
     x.max(y)

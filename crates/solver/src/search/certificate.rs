@@ -1,39 +1,40 @@
 //! What a pricing at the root proved, kept for the next solve.
 
-use crate::span::Span;
+use crate::aabb::Aabb;
 
 /// With more changes than this, pricing everything is as quick.
 pub(super) const MAX_CHANGES: usize = 16;
 
-/// What a finished pricing at the root proved, with the multipliers that are still in the workspace.
+/// What a finished pricing at the root proved, with the multipliers that are still in the
+/// workspace.
 #[derive(Clone, Debug)]
 pub(crate) struct Certificate {
-    /// No frame beats its price by more.
-    pub(super) excess: f64,
-    /// The same for the frames that touch nothing in `hotter`.
-    pub(super) excess_elsewhere: f64,
-    pub(super) hotter: Vec<Span>,
+    /// An upper bound on every frame's reduced cost.
+    pub(super) reduced_cost: f64,
+    /// An upper bound on the reduced cost of the frames that touch nothing in `exceptions`.
+    pub(super) reduced_cost_elsewhere: f64,
+    pub(super) exceptions: Vec<Aabb>,
     pub(super) from_raster: bool,
 }
 
 impl Certificate {
-    pub(super) fn new(excess: f64, from_raster: bool) -> Self {
+    pub(super) fn new(reduced_cost: f64, from_raster: bool) -> Self {
         Self {
-            excess,
-            excess_elsewhere: excess,
-            hotter: Vec::new(),
+            reduced_cost,
+            reduced_cost_elsewhere: reduced_cost,
+            exceptions: Vec::new(),
             from_raster,
         }
     }
 
-    /// Takes in the excess of the frames that touch this ground.
-    pub(super) fn extend(&mut self, grounds: &[Span], excess: f64) {
-        self.excess = self.excess.max(excess);
-        if excess > self.excess_elsewhere {
-            self.hotter.extend(grounds);
+    /// Takes in the reduced cost of the frames that touch this region.
+    pub(super) fn extend(&mut self, regions: &[Aabb], reduced_cost: f64) {
+        self.reduced_cost = self.reduced_cost.max(reduced_cost);
+        if reduced_cost > self.reduced_cost_elsewhere {
+            self.exceptions.extend(regions);
         }
-        if self.hotter.len() > MAX_CHANGES {
-            *self = Self::new(self.excess, self.from_raster);
+        if self.exceptions.len() > MAX_CHANGES {
+            *self = Self::new(self.reduced_cost, self.from_raster);
         }
     }
 }

@@ -1,145 +1,172 @@
 //! Column generation at one node.
 
 use super::branch;
-use super::price::Errand;
+use super::price::PricingMode;
 use super::state::Search;
-use crate::bound::{Pool, Rule};
-use crate::cutoff::Step;
-use crate::frames::Roster;
+use crate::bound::{BranchConstraint, ColumnPool};
+use crate::cutoff::Stoppable;
+use crate::frames::Assignment;
 
 /// After this many rounds that find no frame, the arithmetic has nothing more to give.
-const MAX_BARREN_ROUNDS: i32 = 8;
+const MAX_EMPTY_ROUNDS: i32 = 8;
 /// The master is solved to this share of what the last round left open, as more would be wasted.
-const MASTER_SHARE_OF_DOUBT: f64 = 0.2;
+const MASTER_SHARE_OF_OPEN_GAP: f64 = 0.2;
 const LOOSEST_MASTER_GAP: f64 = 0.03;
 /// The master may use up this share of the gap that is asked for.
 const MASTER_SHARE_OF_GAP: f64 = 0.3;
 /// What a pool that was solved for another node or problem is taken to leave open.
-const INHERITED_DOUBT: f64 = 0.005;
+const INHERITED_GAP: f64 = 0.005;
 /// A node is split once its pool could lower the bound by less than this share of what must go.
 const STALL_SHARE: f64 = 0.5;
 /// In a crowded scene, rounding may take this share of the work that the master took.
 const ROUNDING_SHARE: f64 = 0.5;
 
 impl Search<'_, '_> {
-    /// Lowers the node's bound until it is good enough, or until the rules returned must split it.
-    pub(super) fn tighten(&mut self, rules: &[Rule], pool: &mut Pool) -> Step<Option<[Rule; 2]>> {
+    /// Lowers the node's bound until it is good enough, or until the constraints returned must
+    /// split it.
+    pub(super) fn generate_columns(
+        &mut self,
+        constraints: &[BranchConstraint],
+        pool: &mut ColumnPool,
+    ) -> Stoppable<Option<[BranchConstraint; 2]>> {
         // The pool's own best bound, which the raster's may be far below.
-        let mut pool_bound = if rules.is_empty() {
+        let mut pool_bound = if constraints.is_empty() {
             f64::INFINITY
         } else {
             self.current_bound
         };
-        let mut doubt = self.current_bound - self.reward;
+        let mut open_gap = self.current_bound - self.reward;
         if pool.accuracy.is_some() {
-            doubt = doubt.min(INHERITED_DOUBT * self.reward);
+            open_gap = open_gap.min(INHERITED_GAP * self.reward);
         }
-        let mut barren_rounds = 0;
+        let mut empty_rounds = 0;
         while !self.is_closed() {
-            let started = self.watch.total_work();
+            let started = self.meter.total_work();
             let allowed = self.gap
                 * self.reward.max(self.gap * self.current_bound)
-                * 0.25f64.powi(barren_rounds);
-            let tolerance = (MASTER_SHARE_OF_DOUBT * doubt)
+                * 0.25f64.powi(empty_rounds);
+            let tolerance = (MASTER_SHARE_OF_OPEN_GAP * open_gap)
                 .min(LOOSEST_MASTER_GAP * self.current_bound)
-                * 0.25f64.powi(barren_rounds);
-            self.solve_master(rules, pool, tolerance.max(MASTER_SHARE_OF_GAP * allowed))?;
+                * 0.25f64.powi(empty_rounds);
+            self.solve_master(
+                constraints,
+                pool,
+                tolerance.max(MASTER_SHARE_OF_GAP * allowed),
+            )?;
             self.expected_bound = f64::INFINITY;
-            let allowance = if self.is_crowded() {
-                ((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize
+            let work_budget = if self.is_crowded() {
+                ((self.meter.total_work() - started) as f64 * ROUNDING_SHARE) as usize
             } else {
                 0
             };
-            self.round_mix(pool, allowance)?;
-            pool_bound = pool_bound.min(self.price(rules, Errand::Pool, allowed)?);
-            let mix = self.space.prices.mix_reward;
-            self.pool_work += self.watch.total_work() - started;
+            self.round_relaxation(pool, work_budget)?;
+            pool_bound =
+                pool_bound.min(self.price(constraints, PricingMode::ColumnPool, allowed)?);
+            let primal_value = self.workspace.prices.primal_value;
+            self.pool_work += self.meter.total_work() - started;
             if self.is_closed() {
                 break;
             }
-            doubt = pool_bound - mix;
-            // No multipliers bring the bound below the mix, so only a split can close this node.
-            let stalled = self.current_bound - mix < STALL_SHARE * (mix - self.good_enough());
-            let spent = barren_rounds == MAX_BARREN_ROUNDS;
-            let halves = if stalled || spent {
-                branch::split(self.model, pool)
+            open_gap = pool_bound - primal_value;
+            // No multipliers bring the bound below the fractional solution, so only a split can
+            // close this node.
+            let stalled = self.current_bound - primal_value
+                < STALL_SHARE * (primal_value - self.pruning_threshold());
+            let spent = empty_rounds == MAX_EMPTY_ROUNDS;
+            let children = if stalled || spent {
+                branch::choose_branches(self.model, pool)
             } else {
                 None
             };
-            barren_rounds = if self.grow(pool)? {
+            empty_rounds = if self.update_pool(pool)? {
                 0
             } else {
-                barren_rounds + 1
+                empty_rounds + 1
             };
-            if halves.is_some() || spent {
-                return Ok(halves);
+            if children.is_some() || spent {
+                return Ok(children);
             }
-            if rules.is_empty() {
-                self.climb_raster(self.space.prices.lowest_positive())?;
+            if constraints.is_empty() {
+                self.refine_raster(self.workspace.prices.lowest_positive())?;
             }
         }
         Ok(None)
     }
 
     /// Replaces the multipliers, drawing the new ones toward the old.
-    fn solve_master(&mut self, rules: &[Rule], pool: &mut Pool, tolerance: f64) -> Step {
+    fn solve_master(
+        &mut self,
+        constraints: &[BranchConstraint],
+        pool: &mut ColumnPool,
+        tolerance: f64,
+    ) -> Stoppable {
         self.certificate = None;
-        for place in &self.best.places {
-            pool.add(self.model, place, &[]);
+        for placement in &self.incumbent.placements {
+            pool.add(self.model, placement, &[]);
         }
-        let space = &mut *self.space;
-        space
-            .atoms
-            .rebuild(self.model, pool, &mut space.spare_keep, self.watch)?;
-        space
-            .atoms
-            .shares_in(&space.keep, &mut space.master.keep, self.watch)?;
-        space.prices =
-            space
-                .master
-                .solve(self.model, &space.atoms, rules, pool, tolerance, self.watch)?;
-        space
-            .atoms
-            .publish(&space.master.keep, &mut space.spare_keep);
-        std::mem::swap(&mut space.keep, &mut space.spare_keep);
+        let workspace = &mut *self.workspace;
+        workspace.atoms.rebuild(
+            self.model,
+            pool,
+            &mut workspace.spare_multipliers,
+            self.meter,
+        )?;
+        workspace.atoms.shares_in(
+            &workspace.multipliers,
+            &mut workspace.master.multipliers,
+            self.meter,
+        )?;
+        workspace.prices = workspace.master.solve(
+            self.model,
+            &workspace.atoms,
+            constraints,
+            pool,
+            tolerance,
+            self.meter,
+        )?;
+        workspace.atoms.export(
+            &workspace.master.multipliers,
+            &mut workspace.spare_multipliers,
+        );
+        std::mem::swap(&mut workspace.multipliers, &mut workspace.spare_multipliers);
         Ok(())
     }
 
-    /// Prices with nothing given away, which finds the best lone frames.
-    pub(super) fn start_pool(&mut self, pool: &mut Pool) -> Step {
-        self.space.keep.clear();
-        self.space.prices = Default::default();
-        self.space
+    /// Fills the first pool by pricing with nothing given away, which finds the best lone frames.
+    pub(super) fn start_pool(&mut self, pool: &mut ColumnPool) -> Stoppable {
+        self.workspace.multipliers.clear();
+        self.workspace.prices = Default::default();
+        self.workspace
             .prices
             .by_class
             .resize(self.model.classes.len(), 0.0);
-        let priced = self.price(&[], Errand::FirstPool, self.gap * self.reward);
-        let mut apart = Roster::default();
-        for (place, _) in &self.space.pricer.found {
+        let priced = self.price(&[], PricingMode::FirstPool, self.gap * self.reward);
+        let mut apart = Assignment::default();
+        for (placement, _) in &self.workspace.pricer.found {
             if !apart
-                .places
+                .placements
                 .iter()
-                .any(|other| self.model.overlap(other, place))
+                .any(|other| self.model.overlap(other, placement))
             {
-                apart.add(self.model, *place, self.model.classes_for(place));
+                apart.add(self.model, *placement, self.model.classes_for(placement));
             }
         }
-        self.offer(&apart)?;
+        self.offer_incumbent(&apart)?;
         priced?;
-        self.grow(pool)?;
+        self.update_pool(pool)?;
         Ok(())
     }
 
     /// Swaps the pool's useless frames for those that pricing found. Returns whether any was new.
-    fn grow(&mut self, pool: &mut Pool) -> Step<bool> {
-        let found = &self.space.pricer.found;
-        let spread = &self.space.pricer.spread;
-        pool.prune(found.len() + spread.len() + self.model.cameras());
+    fn update_pool(&mut self, pool: &mut ColumnPool) -> Stoppable<bool> {
+        let found = &self.workspace.pricer.found;
+        let lattice_found = &self.workspace.pricer.lattice_found;
+        pool.prune(found.len() + lattice_found.len() + self.model.cameras());
         let work = self.model.work_to_match() + pool.columns.len();
         let mut grew = false;
-        for (place, _) in found.iter().chain(spread) {
-            self.watch.spend(work)?;
-            grew |= pool.add(self.model, place, &[]);
+        for (placement, _) in found.iter().chain(lattice_found) {
+            self.meter.spend(work)?;
+            grew |= pool.add(self.model, placement, &[]);
         }
         Ok(grew)
     }

@@ -1,10 +1,10 @@
 //! When the root turns to the raster, and what it takes from it.
 
-use super::price::Errand;
+use super::price::PricingMode;
 use super::state::Search;
-use super::workspace::Rung;
-use crate::bound::{Layout, Pool};
-use crate::cutoff::Step;
+use super::workspace::LevelState;
+use crate::bound::{ColumnPool, Layout};
+use crate::cutoff::Stoppable;
 use crate::solution::relative_gap;
 
 /// Cells along a frame's side, level by level.
@@ -13,62 +13,70 @@ const LEVELS: [usize; 4] = [8, 16, 32, 64];
 const PRICE_SHARE: f64 = 0.95;
 const MAX_CELLS: f64 = 300_000.0;
 /// A level with n cells along a frame's side seldom brings the gap below this over n.
-const FLOOR: f64 = 0.03;
-/// A level has settled once a block of steps moves its bound by less than this over n.
-const SETTLED: f64 = 0.003;
+const GAP_FLOOR: f64 = 0.03;
+/// A level has converged once a block of steps moves its bound by less than this over n.
+const CONVERGED: f64 = 0.003;
 /// Pricing is tried once the lattice leaves room for this many times what lay off it before.
 const OFF_LATTICE_MARGIN: f64 = 1.1;
 const BLOCK_STEPS: usize = 25;
 const MAX_BLOCKS: usize = 16;
-/// How often a level is priced, each time learning of frames off the lattice, before the next is tried.
+/// How often a level is priced, each time learning of frames off the lattice, before the next is
+/// tried.
 const MAX_PASSES: usize = 4;
-/// Unless a level can reach the gap asked for, it waits until the pool has had this much work for each
-/// cell, which is about five times its cost. A crowded scene with a gap still wider than `WIDE_GAP` waits less.
+/// Unless a level can reach the gap asked for, it waits until the pool has had this much work for
+/// each cell, which is about five times its cost. A crowded scene with a gap still wider than
+/// `WIDE_GAP` waits less.
 const POOL_WORK_PER_CELL: f64 = 1000.0;
 const WIDE_GAP: f64 = 0.005;
-/// After so many solves on a fine level a coarser one is tried again, as the scene may have got easier.
-const SOLVES_PER_RUNG: usize = 8;
+/// After so many solves on a fine level a coarser one is tried again, as the scene may have got
+/// easier.
+const SOLVES_PER_LEVEL: usize = 8;
 /// Rounding may take this share of the work that a level took.
 const ROUNDING_SHARE: f64 = 0.3;
-const HEAPS_PER_CAMERA: usize = 4;
+const CLUSTERS_PER_CAMERA: usize = 4;
 
 impl Search<'_, '_> {
     /// Takes the raster up where the last solve left it.
-    pub(super) fn resume_raster(&mut self) -> Step {
-        let Some(mut rung) = self
-            .space
-            .rung
+    pub(super) fn resume_raster(&mut self) -> Stoppable {
+        let Some(mut level_state) = self
+            .workspace
+            .level_state
             .filter(|_| self.is_crowded() && self.model.shapes.len() == 1)
         else {
-            self.space.rung = None;
+            self.workspace.level_state = None;
             return Ok(());
         };
-        rung.resumed += 1;
-        if rung.level > 1 && rung.resumed > SOLVES_PER_RUNG {
-            rung = Rung::new(rung.level - 1, rung.lowest_price);
+        level_state.resumed += 1;
+        if level_state.level > 1 && level_state.resumed > SOLVES_PER_LEVEL {
+            level_state = LevelState::new(level_state.level - 1, level_state.lowest_price);
         }
-        self.space
-            .pricer
-            .survey(self.model, PRICE_SHARE * rung.lowest_price, self.watch)?;
-        self.space.rung = None;
-        if let Some(layout) = self.layout(rung) {
-            self.run_level(&layout, rung)?;
-            self.climb_raster(rung.lowest_price)?;
+        self.workspace.pricer.measure_tiles_above(
+            self.model,
+            PRICE_SHARE * level_state.lowest_price,
+            self.meter,
+        )?;
+        self.workspace.level_state = None;
+        if let Some(layout) = self.layout(level_state) {
+            self.run_level(&layout, level_state)?;
+            self.refine_raster(level_state.lowest_price)?;
         }
         Ok(())
     }
 
     /// Runs the next levels, as far as each promises more than the pool would for the work.
-    pub(super) fn climb_raster(&mut self, pool_price: f64) -> Step {
+    pub(super) fn refine_raster(&mut self, pool_price: f64) -> Stoppable {
         loop {
-            let next = self.space.rung.map_or(Rung::new(0, pool_price), |rung| {
-                Rung::new(rung.level + 1, rung.lowest_price)
-            });
+            let next = self
+                .workspace
+                .level_state
+                .map_or(LevelState::new(0, pool_price), |level_state| {
+                    LevelState::new(level_state.level + 1, level_state.lowest_price)
+                });
             let Some(&points) = LEVELS.get(next.level) else {
                 return Ok(());
             };
             let gap = relative_gap(self.reward, self.current_bound);
-            let floor = FLOOR / points as f64;
+            let floor = GAP_FLOOR / points as f64;
             if self.is_closed() || gap < floor {
                 return Ok(());
             }
@@ -91,19 +99,21 @@ impl Search<'_, '_> {
         layout.cells() * self.model.classes.len() as f64
     }
 
-    fn layout(&self, rung: Rung) -> Option<Layout> {
-        let Rung {
+    fn layout(&self, level_state: LevelState) -> Option<Layout> {
+        let LevelState {
             level,
             lowest_price,
             ..
-        } = rung;
+        } = level_state;
         if self.model.shapes.len() > 1 || !lowest_price.is_normal() {
             return None;
         }
         let layout = Layout::new(
             self.model,
             LEVELS[level],
-            self.space.pricer.corners_above(PRICE_SHARE * lowest_price),
+            self.workspace
+                .pricer
+                .corners_above(PRICE_SHARE * lowest_price),
         )?;
         let finer = level == 0
             || layout
@@ -113,67 +123,79 @@ impl Search<'_, '_> {
         (finer && self.size_of(&layout) < MAX_CELLS).then_some(layout)
     }
 
-    fn run_level(&mut self, layout: &Layout, mut rung: Rung) -> Step {
-        let started = self.watch.total_work();
+    fn run_level(&mut self, layout: &Layout, mut level_state: LevelState) -> Stoppable {
+        let started = self.meter.total_work();
         // A stop from here on would leave a raster that the certificate does not speak of.
         self.certificate = None;
         // Steps are sized for this reward, so it must not vanish with the price of spare cameras.
-        let unit = rung
+        let unit = level_state
             .lowest_price
             .max(0.3 * self.reward / self.model.cameras() as f64);
-        self.space
-            .raster
-            .rebuild(self.model, layout, unit, rung.resumed > 0, self.watch)?;
-        let resolution = self.reward / LEVELS[rung.level] as f64;
+        self.workspace.raster.rebuild(
+            self.model,
+            layout,
+            unit,
+            level_state.resumed > 0,
+            self.meter,
+        )?;
+        let gap_unit = self.reward / LEVELS[level_state.level] as f64;
         for pass in 0..MAX_PASSES {
-            let settled = self.settle(rung, resolution)?;
-            let lattice_bound = self.space.prices.bound;
-            if settled {
-                self.expected_bound = lattice_bound.max(self.reward + FLOOR * resolution);
-                self.round_heaps(
-                    ((self.watch.total_work() - started) as f64 * ROUNDING_SHARE) as usize,
+            let converged = self.iterate_raster(level_state, gap_unit)?;
+            let lattice_bound = self.workspace.prices.bound;
+            if converged {
+                self.expected_bound = lattice_bound.max(self.reward + GAP_FLOOR * gap_unit);
+                self.round_clusters(
+                    ((self.meter.total_work() - started) as f64 * ROUNDING_SHARE) as usize,
                 )?;
             }
-            let space = &mut *self.space;
-            space
-                .raster
-                .publish(self.model, &mut space.keep, &mut space.prices, self.watch)?;
+            let workspace = &mut *self.workspace;
+            workspace.raster.export(
+                self.model,
+                &mut workspace.multipliers,
+                &mut workspace.prices,
+                self.meter,
+            )?;
             let bound = self.price(
                 &[],
-                Errand::Raster,
-                (self.good_enough() - self.reward).max(FLOOR * resolution),
+                PricingMode::Raster,
+                (self.pruning_threshold() - self.reward).max(GAP_FLOOR * gap_unit),
             )?;
-            let space = &mut *self.space;
-            let off_lattice = space.pricer.best * self.model.cameras() as f64;
-            rung.lowest_price = space.raster.lowest_price();
-            rung.off_lattice = off_lattice.min(bound - lattice_bound);
-            space.rung = Some(rung);
-            let hopeless = lattice_bound > self.good_enough() && (pass > 0 || rung.resumed == 0);
-            if self.is_closed() || hopeless || (rung.level == 0 && rung.resumed == 0) {
+            let workspace = &mut *self.workspace;
+            let off_lattice = workspace.pricer.best * self.model.cameras() as f64;
+            level_state.lowest_price = workspace.raster.lowest_price();
+            level_state.off_lattice = off_lattice.min(bound - lattice_bound);
+            workspace.level_state = Some(level_state);
+            let hopeless =
+                lattice_bound > self.pruning_threshold() && (pass > 0 || level_state.resumed == 0);
+            if self.is_closed() || hopeless || (level_state.level == 0 && level_state.resumed == 0)
+            {
                 break;
             }
-            self.space
-                .raster
-                .learn(self.model, &self.space.pricer.found, &self.space.prices);
-            // Learning moves about half of that into the lattice's own bound.
-            rung.off_lattice /= 2.0;
+            self.workspace.raster.learn(
+                self.model,
+                &self.workspace.pricer.found,
+                &self.workspace.prices,
+            );
+            // Learning moves about half of the off-lattice gain into the lattice's own bound.
+            level_state.off_lattice /= 2.0;
         }
         Ok(())
     }
 
-    /// Steps until pricing looks likely to close the node, or (`true`) until the bound stops moving.
-    fn settle(&mut self, rung: Rung, resolution: f64) -> Step<bool> {
+    /// Steps until pricing looks likely to close the node, or (`true`) until the bound stops
+    /// moving.
+    fn iterate_raster(&mut self, level_state: LevelState, gap_unit: f64) -> Stoppable<bool> {
         self.certificate = None;
         let mut last = f64::INFINITY;
         for block in 0..MAX_BLOCKS {
-            self.space.raster.run(BLOCK_STEPS, self.watch)?;
-            self.space.raster.appraise(&mut self.space.prices);
-            self.watch.check()?;
-            let bound = self.space.prices.bound;
-            if bound + OFF_LATTICE_MARGIN * rung.off_lattice <= self.good_enough() {
+            self.workspace.raster.run(BLOCK_STEPS, self.meter)?;
+            self.workspace.raster.evaluate(&mut self.workspace.prices);
+            self.meter.check()?;
+            let bound = self.workspace.prices.bound;
+            if bound + OFF_LATTICE_MARGIN * level_state.off_lattice <= self.pruning_threshold() {
                 return Ok(false);
             }
-            if block > 0 && (last - bound).abs() < SETTLED * resolution {
+            if block > 0 && (last - bound).abs() < CONVERGED * gap_unit {
                 break;
             }
             last = bound;
@@ -181,23 +203,26 @@ impl Search<'_, '_> {
         Ok(true)
     }
 
-    fn round_heaps(&mut self, allowance: usize) -> Step {
-        let mut heaps = Pool::default();
-        for (place, weight) in self
-            .space
+    fn round_clusters(&mut self, work_budget: usize) -> Stoppable {
+        let mut clusters = ColumnPool::default();
+        for (placement, weight) in self
+            .workspace
             .raster
-            .heaps(HEAPS_PER_CAMERA * self.model.cameras())
+            .clusters(CLUSTERS_PER_CAMERA * self.model.cameras())
         {
-            let classes = self.model.classes_for(&place).count_ones();
-            heaps.add(
+            let classes = self.model.classes_for(&placement).count_ones();
+            clusters.add(
                 self.model,
-                &place,
+                &placement,
                 &vec![weight / f64::from(classes); classes as usize],
             );
         }
-        self.space
-            .atoms
-            .rebuild(self.model, &heaps, &mut self.space.spare_keep, self.watch)?;
-        self.round_mix(&heaps, allowance)
+        self.workspace.atoms.rebuild(
+            self.model,
+            &clusters,
+            &mut self.workspace.spare_multipliers,
+            self.meter,
+        )?;
+        self.round_relaxation(&clusters, work_budget)
     }
 }

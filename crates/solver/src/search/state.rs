@@ -4,62 +4,65 @@ use std::rc::Rc;
 
 use super::certificate::Certificate;
 use super::workspace::Workspace;
-use crate::bound::{Pool, Rule};
-use crate::cutoff::{Progress, Step, Watch};
-use crate::frames::{Roster, TIE};
+use crate::bound::{BranchConstraint, ColumnPool};
+use crate::cutoff::{Progress, Stoppable, WorkMeter};
+use crate::frames::{Assignment, TIE};
 use crate::model::Model;
 use crate::reward::SUM_ERROR_SHARE;
 
-/// With fewer cameras, or fewer cameras times requests, the pool mostly ends in a proof within 3 ms.
+/// With fewer cameras, or fewer cameras times requests, the pool mostly ends in a proof within 3
+/// ms.
 const CROWD_CAMERAS: usize = 5;
 const CROWD_SIZE: usize = 700;
 
-/// The choices of frames that keep some rules.
+/// A node of the tree: the choices of frames that satisfy its constraints.
 pub(super) struct Node {
-    pub(super) rules: Vec<Rule>,
+    pub(super) constraints: Vec<BranchConstraint>,
     pub(super) bound: f64,
-    /// The parent's, as it ended.
-    pub(super) pool: Rc<Pool>,
+    /// The parent's pool, as it ended.
+    pub(super) pool: Rc<ColumnPool>,
 }
 
 pub(crate) struct Search<'a, 'w> {
     pub(super) model: &'a Model,
-    pub(super) space: &'a mut Workspace,
-    pub(super) watch: &'a mut Watch<'w>,
+    pub(super) workspace: &'a mut Workspace,
+    pub(super) meter: &'a mut WorkMeter<'w>,
     pub(super) gap: f64,
-    pub best: Roster,
+    pub incumbent: Assignment,
     pub reward: f64,
     pub nodes: u64,
     /// The root's pool, which is where the next solve starts.
-    pub root_pool: Pool,
+    pub root_pool: ColumnPool,
     pub(super) open: Vec<Node>,
-    /// The highest bound among the nodes that were closed, and that of the node in hand.
+    /// The highest bound among the closed nodes.
     pub(super) closed_bound: f64,
+    /// The bound of the node being solved.
     pub(super) current_bound: f64,
     /// Where the bound is heading, which tells polishing how fine to be.
     pub(super) expected_bound: f64,
     /// The work that column generation has had.
     pub(super) pool_work: usize,
-    /// While the workspace holds the multipliers of a finished pricing at the root, what that proved.
+    /// While the workspace holds the multipliers of a finished pricing at the root, what that
+    /// proved.
     pub certificate: Option<Certificate>,
 }
 
 impl<'a, 'w> Search<'a, 'w> {
     pub fn new(
         model: &'a Model,
-        space: &'a mut Workspace,
-        watch: &'a mut Watch<'w>,
+        workspace: &'a mut Workspace,
+        meter: &'a mut WorkMeter<'w>,
         gap: f64,
-        pool: Pool,
+        pool: ColumnPool,
     ) -> Self {
-        let best = Roster::default();
+        let incumbent = Assignment::default();
         let open = Vec::new();
         Self {
             model,
-            space,
-            watch,
+            workspace,
+            meter,
             gap,
-            best,
+            incumbent,
             reward: 0.0,
             nodes: 1,
             root_pool: pool,
@@ -94,11 +97,11 @@ impl<'a, 'w> Search<'a, 'w> {
     /// Whether the pool alone is likely to be slow.
     pub(super) fn is_crowded(&self) -> bool {
         let cameras = self.model.cameras();
-        cameras >= CROWD_CAMERAS && cameras * self.model.items.len() >= CROWD_SIZE
+        cameras >= CROWD_CAMERAS && cameras * self.model.demands.len() >= CROWD_SIZE
     }
 
-    /// A node with no higher bound needs no more work.
-    pub(super) fn good_enough(&self) -> f64 {
+    /// A node whose bound is no higher than this is pruned.
+    pub(super) fn pruning_threshold(&self) -> f64 {
         if self.gap < 1.0 {
             self.model.noise.max(self.reward / (1.0 - self.gap))
         } else {
@@ -107,34 +110,34 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     pub(super) fn is_closed(&self) -> bool {
-        self.current_bound <= self.good_enough()
+        self.current_bound <= self.pruning_threshold()
     }
 
-    /// The highest excess at which the current multipliers close the node.
-    pub(super) fn closing_excess(&self) -> f64 {
-        (self.model.highest_rounding_to(self.good_enough()) - self.space.prices.bound)
+    /// The highest reduced cost at which the current multipliers close the node.
+    pub(super) fn closing_reduced_cost(&self) -> f64 {
+        (self.model.highest_rounding_to(self.pruning_threshold()) - self.workspace.prices.bound)
             / self.model.cameras() as f64
     }
 
     /// Takes these frames if they beat the best so far. Returns whether they did.
-    pub(super) fn offer(&mut self, roster: &Roster) -> Step<bool> {
-        let reward = self.model.gain(&roster.places, &[], self.watch)?;
+    pub(super) fn offer_incumbent(&mut self, assignment: &Assignment) -> Stoppable<bool> {
+        let reward = self.model.gain(&assignment.placements, &[], self.meter)?;
         let better = reward > self.reward * (1.0 + TIE);
         if better {
-            self.best.clone_from(roster);
+            self.incumbent.clone_from(assignment);
             self.reward = reward;
             self.report();
         }
         Ok(better)
     }
 
-    pub(super) fn lower_bound_to(&mut self, bound: f64) {
+    pub(super) fn tighten_bound(&mut self, bound: f64) {
         self.current_bound = self.current_bound.min(self.model.attainable(bound));
         self.report();
     }
 
     fn report(&mut self) {
-        self.watch.progress = Progress {
+        self.meter.progress = Progress {
             reward: self.reward,
             bound: self.bound(),
         };

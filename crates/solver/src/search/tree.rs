@@ -3,52 +3,56 @@
 use std::rc::Rc;
 
 use super::state::{Node, Search};
-use crate::bound::{Pool, Rule};
-use crate::cutoff::Step;
-use crate::frames::{Roster, centre_on_best_requests};
+use crate::bound::{BranchConstraint, ColumnPool};
+use crate::cutoff::Stoppable;
+use crate::frames::{Assignment, centre_on_best_requests};
 
 /// With more nodes open the search goes depth first, which bounds its memory.
 const MAX_BEST_FIRST_NODES: usize = 512;
 
 impl Search<'_, '_> {
-    pub fn run(&mut self, previous: &Roster) -> Step {
-        self.space.adapt_to(self.model);
-        self.best.clone_from(previous);
-        centre_on_best_requests(self.model, &mut self.best, self.watch)?;
-        self.offer(&self.best.clone())?;
-        self.watch.check()?;
+    pub fn run(&mut self, previous: &Assignment) -> Stoppable {
+        self.workspace.adapt_to(self.model);
+        self.incumbent.clone_from(previous);
+        centre_on_best_requests(self.model, &mut self.incumbent, self.meter)?;
+        self.offer_incumbent(&self.incumbent.clone())?;
+        self.meter.check()?;
         self.reuse_certificate()?;
         if self.is_closed() {
             return Ok(());
         }
         self.certificate = None;
-        self.space.pricer.restart(self.model, self.watch)?;
+        self.workspace.pricer.restart(self.model, self.meter)?;
         let mut pool = std::mem::take(&mut self.root_pool);
-        let root = self.work_on_root(&mut pool);
+        let root = self.solve_root(&mut pool);
         self.root_pool = pool;
         root?;
         while let Some(node) = self.next_node() {
             self.nodes += 1;
             self.current_bound = node.bound;
-            self.work_on(node.rules, &mut Rc::unwrap_or_clone(node.pool))?;
+            self.solve_node(node.constraints, &mut Rc::unwrap_or_clone(node.pool))?;
         }
         Ok(())
     }
 
-    fn work_on_root(&mut self, pool: &mut Pool) -> Step {
+    fn solve_root(&mut self, pool: &mut ColumnPool) -> Stoppable {
         self.resume_raster()?;
         if pool.columns.is_empty() && !self.is_closed() {
             self.start_pool(pool)?;
         }
-        self.work_on(Vec::new(), pool)
+        self.solve_node(Vec::new(), pool)
     }
 
-    fn work_on(&mut self, rules: Vec<Rule>, pool: &mut Pool) -> Step {
-        if let Some(halves) = self.tighten(&rules, pool)? {
+    fn solve_node(
+        &mut self,
+        constraints: Vec<BranchConstraint>,
+        pool: &mut ColumnPool,
+    ) -> Stoppable {
+        if let Some(children) = self.generate_columns(&constraints, pool)? {
             let pool = Rc::new(pool.clone());
             let bound = self.current_bound;
-            self.open.extend(halves.map(|rule| Node {
-                rules: [&rules[..], &[rule]].concat(),
+            self.open.extend(children.map(|constraint| Node {
+                constraints: [&constraints[..], &[constraint]].concat(),
                 bound,
                 pool: Rc::clone(&pool),
             }));
@@ -60,7 +64,7 @@ impl Search<'_, '_> {
     }
 
     fn next_node(&mut self) -> Option<Node> {
-        let level = self.good_enough();
+        let level = self.pruning_threshold();
         for node in self.open.extract_if(.., |node| node.bound <= level) {
             self.closed_bound = self.closed_bound.max(node.bound);
         }

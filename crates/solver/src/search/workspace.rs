@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::mem::swap;
 
 use super::certificate::Certificate;
-use crate::bound::{Atoms, Keep, Master, Pricer, Prices, Raster};
-use crate::frames::{Rounding, Slider};
+use crate::bound::{Atoms, Multipliers, Pricer, Prices, Raster, RestrictedMaster};
+use crate::frames::{LineSearch, Rounding};
 use crate::model::Model;
 
 thread_local! {
@@ -17,19 +17,19 @@ thread_local! {
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {
     pub(super) atoms: Atoms,
-    pub(super) keep: Keep,
-    pub(super) spare_keep: Keep,
+    pub(super) multipliers: Multipliers,
+    pub(super) spare_multipliers: Multipliers,
     pub(super) raster: Raster,
     /// The last model, and what the multipliers prove about it.
     pub certified: Option<(Model, Certificate)>,
-    pub(super) rung: Option<Rung>,
+    pub(super) level_state: Option<LevelState>,
     /// The scale that the multipliers are in.
     scale: f64,
-    pub(super) master: Master,
+    pub(super) master: RestrictedMaster,
     pub(super) prices: Prices,
     pub(super) pricer: Pricer,
     pub(super) rounding: Rounding,
-    pub slider: Slider,
+    pub line_search: LineSearch,
 }
 
 impl Workspace {
@@ -47,15 +47,15 @@ impl Workspace {
         swap(&mut self.atoms, &mut other.atoms);
         swap(&mut self.master, &mut other.master);
         swap(&mut self.rounding, &mut other.rounding);
-        swap(&mut self.slider, &mut other.slider);
+        swap(&mut self.line_search, &mut other.line_search);
         self.pricer.swap_buffers(&mut other.pricer);
     }
 
     /// Drops the multipliers.
     pub fn forget(&mut self) {
-        self.keep.clear();
+        self.multipliers.clear();
         self.raster.clear();
-        self.rung = None;
+        self.level_state = None;
         self.certified = None;
     }
 
@@ -63,7 +63,7 @@ impl Workspace {
     pub(super) fn adapt_to(&mut self, model: &Model) {
         let factor = model.units.scale / std::mem::replace(&mut self.scale, model.units.scale);
         if factor != 1.0 {
-            self.keep.rescale(factor);
+            self.multipliers.rescale(factor);
             self.raster.rescale(factor);
         }
     }
@@ -71,7 +71,7 @@ impl Workspace {
 
 /// How a level ended, which is where the next one, or the next solve, starts.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rung {
+pub(super) struct LevelState {
     pub level: usize,
     pub lowest_price: f64,
     /// How far pricing put the bound above the lattice's own.
@@ -80,7 +80,7 @@ pub(super) struct Rung {
     pub resumed: usize,
 }
 
-impl Rung {
+impl LevelState {
     pub fn new(level: usize, lowest_price: f64) -> Self {
         Self {
             level,

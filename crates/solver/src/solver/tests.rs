@@ -8,14 +8,14 @@ mod generate;
     unreachable_patterns,
     reason = "enums are exhaustive inside their crate"
 )]
-#[path = "../../tests/solver/judge.rs"]
-mod judge;
+#[path = "../../tests/solver/oracle.rs"]
+mod oracle;
 
 use super::Solver;
 use crate::cutoff::StepLimit;
 use crate::problem::Problem;
-use generate::{Dice, archipelago, distorted, identical};
-use judge::{assert_bounds, optimum_on_grid};
+use generate::{Generator, archipelago, distorted, identical};
+use oracle::{assert_bounds, optimum_on_grid};
 
 /// Stops a cold and then a warm search at every `stride`th step, until the cold one ends by itself.
 fn assert_bound_holds_at_every_stop(problem: &Problem, optimum: f64, stride: usize) {
@@ -36,11 +36,15 @@ fn assert_bound_holds_at_every_stop(problem: &Problem, optimum: f64, stride: usi
 #[test]
 fn the_unraised_bound_holds_with_every_freedom_in_any_units() {
     for seed in 0..120 {
-        let mut dice = Dice::new(seed);
-        let problem = dice.small_problem();
+        let mut generator = Generator::new(seed);
+        let problem = generator.small_problem();
         let optimum = optimum_on_grid(&problem);
         assert_bound_holds_at_every_stop(&problem, optimum, 1);
-        let moved = distorted(&problem, dice.real(0.1, 10.0), dice.real(-9.0, 9.0));
+        let moved = distorted(
+            &problem,
+            generator.real(0.1, 10.0),
+            generator.real(-9.0, 9.0),
+        );
         assert_bound_holds_at_every_stop(&moved, optimum, 1);
     }
 }
@@ -49,8 +53,8 @@ fn the_unraised_bound_holds_with_every_freedom_in_any_units() {
 fn the_unraised_bound_holds_in_the_tree() {
     let mut branched = 0;
     for seed in 0..600 {
-        let mut dice = Dice::new(seed);
-        let problem = identical((0..9).map(|_| dice.small_request()).collect(), 4);
+        let mut generator = Generator::new(seed);
+        let problem = identical((0..9).map(|_| generator.small_request()).collect(), 4);
         if Solver::default()
             .solve_valid(&problem, &mut StepLimit(100_000))
             .nodes
@@ -65,6 +69,6 @@ fn the_unraised_bound_holds_in_the_tree() {
 
 #[test]
 fn the_unraised_bound_holds_on_the_raster() {
-    let (problem, optimum) = archipelago(&mut Dice::new(0), 8);
+    let (problem, optimum) = archipelago(&mut Generator::new(0), 8);
     assert_bound_holds_at_every_stop(&distorted(&problem, 1.37, -0.3), optimum, 13);
 }

@@ -2,8 +2,8 @@
 
 use oapd_solver::{Camera, FrameSize, Problem, Rect, Request, Solver, Worth};
 
-use crate::generate::{Dice, identical, request};
-use crate::judge::{assert_proves, optimum_on_critical_positions};
+use crate::generate::{Generator, identical, request};
+use crate::oracle::{assert_proves, optimum_on_critical_positions};
 use crate::{after_checks, for_seeds, prove, solve};
 
 #[test]
@@ -56,13 +56,19 @@ fn a_frame_and_a_request_may_go_all_the_way_round() {
 
 #[test]
 fn pinpoint_threats_do_not_drown_their_neighbours_in_rounding() {
-    for_seeds(20, |dice| {
-        let mut problem = dice.real_problem(5, 7.0, 2);
+    for_seeds(20, |generator| {
+        let mut problem = generator.real_problem(5, 7.0, 2);
         for _ in 0..2 {
-            let point = Rect::new(dice.real(0.0, 9.0), dice.real(0.0, 9.0), 1e-6, 1e-6);
-            problem
-                .requests
-                .push(Request::new(point, Worth::Value(dice.real(10.0, 90.0))));
+            let point = Rect::new(
+                generator.real(0.0, 9.0),
+                generator.real(0.0, 9.0),
+                1e-6,
+                1e-6,
+            );
+            problem.requests.push(Request::new(
+                point,
+                Worth::Value(generator.real(10.0, 90.0)),
+            ));
         }
         prove(&problem, optimum_on_critical_positions(&problem));
     });
@@ -70,8 +76,8 @@ fn pinpoint_threats_do_not_drown_their_neighbours_in_rounding() {
 
 #[test]
 fn a_bad_value_is_refused_by_its_path() {
-    type Spoil = fn(&mut Problem);
-    let cases: [(&str, Spoil); 9] = [
+    type Corruption = fn(&mut Problem);
+    let cases: [(&str, Corruption); 9] = [
         ("requests[1].width", |problem| {
             problem.requests[1].rect.width = 0.0
         }),
@@ -94,9 +100,9 @@ fn a_bad_value_is_refused_by_its_path() {
         }),
         ("wrap", |problem| problem.wrap = Some(-360.0)),
     ];
-    for (field, spoil) in cases {
-        let mut problem = Dice::new(0).real_problem(3, 5.0, 2);
-        spoil(&mut problem);
+    for (field, corrupt) in cases {
+        let mut problem = Generator::new(0).real_problem(3, 5.0, 2);
+        corrupt(&mut problem);
         assert_eq!(
             Solver::default()
                 .solve(&problem, after_checks(0))
@@ -109,8 +115,8 @@ fn a_bad_value_is_refused_by_its_path() {
 
 #[test]
 fn any_problem_can_be_saved_as_json() {
-    for_seeds(20, |dice| {
-        let problem = dice.small_problem();
+    for_seeds(20, |generator| {
+        let problem = generator.small_problem();
         assert_eq!(
             serde_json::from_str::<Problem>(&serde_json::to_string(&problem).unwrap()).unwrap(),
             problem

@@ -4,11 +4,11 @@ use oapd_solver::{Camera, Frame, FrameSize, Problem, Rect, Request, Worth};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::judge::{SIDE, optimum_on_grid, rate, reward};
+use super::oracle::{SIDE, optimum_on_grid, rate, reward};
 
-pub struct Dice(Pcg64);
+pub struct Generator(Pcg64);
 
-impl Dice {
+impl Generator {
     pub fn new(seed: u64) -> Self {
         Self(Pcg64::seed_from_u64(seed))
     }
@@ -38,6 +38,12 @@ impl Dice {
         )
     }
 
+    /// A whole start and length inside `0..side`.
+    fn interval(&mut self, side: i32) -> (f64, f64) {
+        let start = self.whole(0, side - 1);
+        (start, self.whole(1, side - start as i32))
+    }
+
     fn reach(&mut self) -> Option<Vec<Rect>> {
         self.chance(0.3)
             .then(|| (0..self.index(4)).map(|_| self.rect(0, 4)).collect())
@@ -55,10 +61,12 @@ impl Dice {
         request
     }
 
-    /// Up to three cameras with every freedom, on whole numbers, with even sides so that centres are whole too.
+    /// Up to three cameras with every freedom, on whole numbers, with even sides so that centres
+    /// are whole too.
     pub fn small_problem(&mut self) -> Problem {
         let requests = (0..self.index(8)).map(|_| self.small_request()).collect();
-        let (mut cameras, mut left) = (Vec::new(), 1 + self.index(3));
+        let mut cameras = Vec::new();
+        let mut left = 1 + self.index(3);
         while left > 0 {
             let mut camera = Camera::new(format!("camera-{left}"), Vec::new());
             for _ in 0..=self.index(2) {
@@ -67,7 +75,8 @@ impl Dice {
                 size.reach = self.reach();
                 camera.frames.push(size);
             }
-            (camera.count, camera.reach) = (1 + self.index(left), self.reach());
+            camera.count = 1 + self.index(left);
+            camera.reach = self.reach();
             left -= camera.count;
             cameras.push(camera);
         }
@@ -109,43 +118,41 @@ pub fn request(x: f64, y: f64, width: f64, height: f64, rate: f64) -> Request {
 
 /// The same problem, with the same optimum, in other units and from another origin.
 pub fn distorted(problem: &Problem, scale: f64, shift: f64) -> Problem {
-    let moved = |rect: &mut Rect| {
-        *rect = Rect::new(
-            rect.x * scale + shift,
-            rect.y * scale - shift,
-            rect.width * scale,
-            rect.height * scale,
-        );
-    };
     let mut problem = problem.clone();
     for request in &mut problem.requests {
         request.worth = Worth::Value(rate(request) * request.rect.width * request.rect.height);
-        moved(&mut request.rect);
+        distort(&mut request.rect, scale, shift);
     }
     for camera in &mut problem.cameras {
-        camera.reach.iter_mut().flatten().for_each(moved);
+        for rect in camera.reach.iter_mut().flatten() {
+            distort(rect, scale, shift);
+        }
         for size in &mut camera.frames {
-            (size.width, size.height) = (size.width * scale, size.height * scale);
-            size.reach.iter_mut().flatten().for_each(moved);
+            size.width = size.width * scale;
+            size.height = size.height * scale;
+            for rect in size.reach.iter_mut().flatten() {
+                distort(rect, scale, shift);
+            }
         }
     }
-    problem.masks.iter_mut().for_each(moved);
+    for rect in &mut problem.masks {
+        distort(rect, scale, shift);
+    }
     problem.wrap = problem.wrap.map(|period| period * scale);
     problem
 }
 
 /// Many requests on islands that no frame can bridge, so brute force can take them one at a time.
-pub fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
-    let (mut requests, mut best_by_count) = (Vec::new(), vec![0.0; cameras + 1]);
+pub fn archipelago(generator: &mut Generator, cameras: usize) -> (Problem, f64) {
+    let mut requests = Vec::new();
+    let mut best_by_count = vec![0.0; cameras + 1];
     for island in 0..6 {
-        let mut within = |side: i32| {
-            let start = dice.whole(0, side - 1);
-            (start, dice.whole(1, side - start as i32))
-        };
-        let spans: Vec<_> = (0..25).map(|_| (within(6), within(5))).collect();
+        let spans: Vec<_> = (0..25)
+            .map(|_| (generator.interval(6), generator.interval(5)))
+            .collect();
         let own: Vec<_> = spans
             .into_iter()
-            .map(|((x, width), (y, height))| request(x, y, width, height, dice.real(1.0, 9.0)))
+            .map(|((x, width), (y, height))| request(x, y, width, height, generator.real(1.0, 9.0)))
             .collect();
         // Four frames cover a whole island.
         let whole = reward(
@@ -170,4 +177,13 @@ pub fn archipelago(dice: &mut Dice, cameras: usize) -> (Problem, f64) {
         }));
     }
     (identical(requests, cameras), best_by_count[cameras])
+}
+
+fn distort(rect: &mut Rect, scale: f64, shift: f64) {
+    *rect = Rect::new(
+        rect.x * scale + shift,
+        rect.y * scale - shift,
+        rect.width * scale,
+        rect.height * scale,
+    );
 }

@@ -2,15 +2,16 @@
 
 mod edges;
 mod generate;
-mod judge;
+mod oracle;
 mod placement;
 mod proofs;
 mod warm;
 
 use oapd_solver::{Problem, Progress, Solution, Solver};
 
-/// Far more checks than any problem here needs, so that a search that cannot close fails and does not hang.
-const PATIENCE: usize = 100_000;
+/// Far more checks than any problem here needs, so that a search that cannot close fails and does
+/// not hang.
+const MAX_CHECKS: usize = 100_000;
 
 fn after_checks(mut checks: usize) -> impl FnMut(Progress) -> bool {
     move |_| {
@@ -22,9 +23,9 @@ fn after_checks(mut checks: usize) -> impl FnMut(Progress) -> bool {
 
 fn solve_with(solver: &mut Solver, problem: &Problem) -> Solution {
     let solution = solver
-        .solve(problem, after_checks(PATIENCE))
+        .solve(problem, after_checks(MAX_CHECKS))
         .expect("a valid problem");
-    judge::assert_honest(problem, &solution);
+    oracle::assert_consistent(problem, &solution);
     solution
 }
 
@@ -37,17 +38,20 @@ fn solve_knowing(solver: &mut Solver, problem: &Problem, optimum: f64, checks: u
     let mut cutoff = after_checks(checks);
     let solution = solver
         .solve(problem, |progress| {
-            judge::assert_progress_brackets(progress, optimum);
+            oracle::assert_progress_brackets(progress, optimum);
             cutoff(progress)
         })
         .expect("a valid problem");
-    judge::assert_honest(problem, &solution);
-    judge::assert_brackets(&solution, optimum);
+    oracle::assert_consistent(problem, &solution);
+    oracle::assert_brackets(&solution, optimum);
     solution
 }
 
 fn prove_with(solver: &mut Solver, problem: &Problem, optimum: f64) {
-    judge::assert_proves(&solve_knowing(solver, problem, optimum, PATIENCE), optimum);
+    oracle::assert_proves(
+        &solve_knowing(solver, problem, optimum, MAX_CHECKS),
+        optimum,
+    );
 }
 
 fn prove(problem: &Problem, optimum: f64) {
@@ -55,10 +59,10 @@ fn prove(problem: &Problem, optimum: f64) {
 }
 
 /// Runs a check on each seed, naming the one that fails.
-fn for_seeds(count: u64, check: impl Fn(&mut generate::Dice) + std::panic::RefUnwindSafe) {
+fn for_seeds(count: u64, check: impl Fn(&mut generate::Generator) + std::panic::RefUnwindSafe) {
     for seed in 0..count {
         assert!(
-            std::panic::catch_unwind(|| check(&mut generate::Dice::new(seed))).is_ok(),
+            std::panic::catch_unwind(|| check(&mut generate::Generator::new(seed))).is_ok(),
             "seed {seed} failed"
         );
     }

@@ -2,11 +2,12 @@
 
 use oapd_solver::{Problem, Progress, Solver, Status};
 
-use crate::generate::{Dice, archipelago, distorted, identical, request};
-use crate::judge::{assert_proves, optimum_on_critical_positions, optimum_on_grid};
+use crate::generate::{Generator, archipelago, distorted, identical, request};
+use crate::oracle::{assert_proves, optimum_on_critical_positions, optimum_on_grid};
 use crate::{after_checks, for_seeds, prove, solve, solve_knowing};
 
-/// Stops a fresh search at every `stride`th check until one ends by itself. Returns how many were stopped.
+/// Stops a fresh search at every `stride`th check until one ends by itself. Returns how many were
+/// stopped.
 fn stop_at_every_step(problem: &Problem, optimum: f64, stride: usize) -> usize {
     for stops in 0.. {
         let mut solver = Solver::default();
@@ -38,13 +39,13 @@ fn the_thesis_example_has_its_published_optima() {
 
 #[test]
 fn every_freedom_together_agrees_with_brute_force_in_any_units() {
-    for_seeds(400, |dice| {
-        let problem = dice.small_problem();
+    for_seeds(400, |generator| {
+        let problem = generator.small_problem();
         let optimum = optimum_on_grid(&problem);
         prove(&problem, optimum);
-        let scale = 10f64.powf(dice.real(-6.0, 6.0));
+        let scale = 10f64.powf(generator.real(-6.0, 6.0));
         prove(
-            &distorted(&problem, scale, scale * dice.real(-1e3, 1e3)),
+            &distorted(&problem, scale, scale * generator.real(-1e3, 1e3)),
             optimum,
         );
     });
@@ -52,28 +53,32 @@ fn every_freedom_together_agrees_with_brute_force_in_any_units() {
 
 #[test]
 fn two_frames_on_real_coordinates_agree_with_brute_force() {
-    for_seeds(60, |dice| {
-        let problem = dice.real_problem(7, 7.0, 2);
+    for_seeds(60, |generator| {
+        let problem = generator.real_problem(7, 7.0, 2);
         prove(&problem, optimum_on_critical_positions(&problem));
     });
 }
 
 #[test]
 fn one_frame_among_many_requests_agrees_with_brute_force() {
-    for_seeds(12, |dice| {
-        let problem = dice.real_problem(150, 8.0, 1);
+    for_seeds(12, |generator| {
+        let problem = generator.real_problem(150, 8.0, 1);
         prove(&problem, optimum_on_critical_positions(&problem));
     });
 }
 
 #[test]
 fn a_search_stopped_at_any_step_has_legal_frames_and_a_true_bound() {
-    for_seeds(120, |dice| {
-        let problem = dice.small_problem();
+    for_seeds(120, |generator| {
+        let problem = generator.small_problem();
         let optimum = optimum_on_grid(&problem);
         stop_at_every_step(&problem, optimum, 1);
         stop_at_every_step(
-            &distorted(&problem, dice.real(0.1, 10.0), dice.real(-9.0, 9.0)),
+            &distorted(
+                &problem,
+                generator.real(0.1, 10.0),
+                generator.real(-9.0, 9.0),
+            ),
             optimum,
             1,
         );
@@ -84,15 +89,18 @@ fn a_search_stopped_at_any_step_has_legal_frames_and_a_true_bound() {
 fn problems_that_need_branching_are_proven_and_can_be_stopped_in_the_tree() {
     let mut branched = 0;
     for seed in 0..600 {
-        let mut dice = Dice::new(seed);
-        let requests = (0..9).map(|_| dice.small_request()).collect();
+        let mut generator = Generator::new(seed);
+        let requests = (0..9).map(|_| generator.small_request()).collect();
         let problem = identical(requests, 4);
         let solution = solve(&problem);
         if solution.nodes > 1 {
             branched += 1;
             let optimum = optimum_on_grid(&problem);
             assert_proves(&solution, optimum);
-            prove(&distorted(&problem, dice.real(0.1, 10.0), 0.3), optimum);
+            prove(
+                &distorted(&problem, generator.real(0.1, 10.0), 0.3),
+                optimum,
+            );
             assert!(stop_at_every_step(&problem, optimum, 1) > 5);
         }
     }
@@ -101,14 +109,14 @@ fn problems_that_need_branching_are_proven_and_can_be_stopped_in_the_tree() {
 
 #[test]
 fn a_crowded_scene_is_proven_and_can_be_stopped_on_the_way() {
-    for_seeds(3, |dice| {
-        let (problem, optimum) = archipelago(dice, 8);
+    for_seeds(3, |generator| {
+        let (problem, optimum) = archipelago(generator, 8);
         prove(&problem, optimum);
         let mut wrapped = problem;
         wrapped.wrap = Some(77.0);
         assert!(
             stop_at_every_step(
-                &distorted(&wrapped, dice.real(0.1, 10.0), -0.3),
+                &distorted(&wrapped, generator.real(0.1, 10.0), -0.3),
                 optimum,
                 13
             ) > 5
@@ -118,7 +126,7 @@ fn a_crowded_scene_is_proven_and_can_be_stopped_on_the_way() {
 
 #[test]
 fn the_cutoff_sees_the_reward_rise_and_the_bound_fall_and_is_not_asked_after_a_stop() {
-    let problem = Dice::new(1).real_problem(150, 20.0, 8);
+    let problem = Generator::new(1).real_problem(150, 20.0, 8);
     let mut seen: Vec<Progress> = Vec::new();
     let solution = Solver::default()
         .solve(&problem, |progress| {
@@ -136,7 +144,7 @@ fn the_cutoff_sees_the_reward_rise_and_the_bound_fall_and_is_not_asked_after_a_s
 
 #[test]
 fn the_same_problem_and_cutoff_give_the_same_answer() {
-    let problem = Dice::new(2).real_problem(150, 20.0, 8);
+    let problem = Generator::new(2).real_problem(150, 20.0, 8);
     let mut solver = Solver::default();
     let first = solver.solve(&problem, after_checks(400)).unwrap();
     solver.forget();

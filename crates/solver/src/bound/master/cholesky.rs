@@ -3,7 +3,7 @@
 use crate::bound::aligned::Aligned;
 use crate::bound::kernels::group_by_group;
 use crate::bound::kernels::{LANES, blend, dot, padded, vectorised};
-use crate::cutoff::{Step, Watch};
+use crate::cutoff::{Stoppable, WorkMeter};
 
 /// A pivot that has lost this much to cancellation is noise, and its unknown is held at 0.
 const LOST_PIVOT_SHARE: f64 = 1e-15;
@@ -24,7 +24,7 @@ pub(super) struct Cholesky {
 
 impl Cholesky {
     /// `last` gives, for each row, the last column in which it may have an entry.
-    pub fn shape(&mut self, last: impl Iterator<Item = usize>) {
+    pub fn set_envelope(&mut self, last: impl Iterator<Item = usize>) {
         self.ends.clear();
         self.ends.extend(last.scan(0, |end, last| {
             *end = padded(last + 1).max(*end);
@@ -52,7 +52,8 @@ impl Cholesky {
         &mut self.cells[row * self.stride..][..self.stride]
     }
 
-    /// Adds `value` where `index` meets each of the lower indices in `before` and the higher ones in `after`.
+    /// Adds `value` where `index` meets each of the lower indices in `before` and the higher ones
+    /// in `after`.
     #[inline(always)]
     pub fn add_around(&mut self, index: usize, before: &[u16], after: &[u16], value: f64) {
         for &row in before {
@@ -64,10 +65,10 @@ impl Cholesky {
         }
     }
 
-    pub fn factor(&mut self, watch: &mut Watch) -> Step {
+    pub fn factor(&mut self, meter: &mut WorkMeter) -> Stoppable {
         self.inverse_pivots.clear();
         for start in (0..self.ends.len()).step_by(ROWS_BETWEEN_CHECKS) {
-            watch.spend(
+            meter.spend(
                 eliminate(
                     self,
                     start..(start + ROWS_BETWEEN_CHECKS).min(self.ends.len()),
@@ -86,11 +87,12 @@ impl Cholesky {
     }
 }
 
-vectorised! {
-    /// Finishes these rows, leaving zeros on and left of their diagonals. Returns the products taken.
+vectorised!(
+    /// Finishes these rows, leaving zeros on and left of their diagonals. Returns the products
+    /// taken.
     fn eliminate(matrix: &mut Cholesky, rows: std::ops::Range<usize>) -> usize {
-let stride = matrix.stride;
-let mut products = 0;
+        let stride = matrix.stride;
+        let mut products = 0;
         for index in rows {
             let (above, rest) = matrix.cells.split_at_mut(index * stride);
             let start = index - index % LANES;
@@ -100,42 +102,70 @@ let mut products = 0;
             for other in matrix.ends.partition_point(|&end| end <= index)..index {
                 let factor = above[other * stride + index] * matrix.inverse_pivots[other];
                 if factor != 0.0 {
-                    matrix.terms.push((other * stride + start, matrix.ends[other] - start, factor));
+                    matrix
+                        .terms
+                        .push((other * stride + start, matrix.ends[other] - start, factor));
                 }
             }
             // Four at a time, so that the row is loaded and stored a quarter as often.
             let (fours, rest) = matrix.terms.as_chunks::<4>();
             for four in fours {
-let length = four[3].1;
-let factors = four.map(|term| term.2);
+                let length = four[3].1;
+                let factors = four.map(|term| term.2);
                 let group = |term: usize| above[four[term].0..][..length].as_chunks::<LANES>().0;
-                let others = group(0).iter().zip(group(1)).zip(group(2).iter().zip(group(3)));
-                for (entries, ((a, b), (c, d))) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(others) {
+                let others = group(0)
+                    .iter()
+                    .zip(group(1))
+                    .zip(group(2).iter().zip(group(3)));
+                for (entries, ((a, b), (c, d))) in
+                    row.as_chunks_mut::<LANES>().0.iter_mut().zip(others)
+                {
                     group_by_group();
                     *entries = std::array::from_fn(|lane| {
-                        entries[lane] - ((factors[0] * a[lane] + factors[1] * b[lane]) + (factors[2] * c[lane] + factors[3] * d[lane]))
+                        entries[lane]
+                            - ((factors[0] * a[lane] + factors[1] * b[lane])
+                                + (factors[2] * c[lane] + factors[3] * d[lane]))
                     });
                 }
                 products += 4 * length;
             }
             for &(from, length, factor) in rest {
-                blend(row, &above[from..][..length], |entry, other| entry - factor * other);
+                blend(row, &above[from..][..length], |entry, other| {
+                    entry - factor * other
+                });
             }
             let pivot = row[index - start];
-            matrix.inverse_pivots.push(if pivot > LOST_PIVOT_SHARE * diagonal { 1.0 / pivot } else { 0.0 });
+            matrix
+                .inverse_pivots
+                .push(if pivot > LOST_PIVOT_SHARE * diagonal {
+                    1.0 / pivot
+                } else {
+                    0.0
+                });
             row[..=index - start].fill(0.0);
         }
         products
     }
-}
+);
 
-vectorised! {
+vectorised!(
     fn substitute(matrix: &mut Cholesky) {
-        let Cholesky { cells, stride, ends, inverse_pivots, row: vector, .. } = matrix;
+        let Cholesky {
+            cells,
+            stride,
+            ends,
+            inverse_pivots,
+            row: vector,
+            ..
+        } = matrix;
         for (index, &end) in ends.iter().enumerate() {
-let start = index - index % LANES;
-let factor = vector[index] * inverse_pivots[index];
-            blend(&mut vector[start..end], &cells[index * *stride..][start..end], |entry, other| entry - factor * other);
+            let start = index - index % LANES;
+            let factor = vector[index] * inverse_pivots[index];
+            blend(
+                &mut vector[start..end],
+                &cells[index * *stride..][start..end],
+                |entry, other| entry - factor * other,
+            );
         }
         for (index, &end) in ends.iter().enumerate().rev() {
             let start = index - index % LANES;
@@ -143,4 +173,4 @@ let factor = vector[index] * inverse_pivots[index];
             vector[index] = (vector[index] - known) * inverse_pivots[index];
         }
     }
-}
+);

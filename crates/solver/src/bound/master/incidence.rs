@@ -1,12 +1,12 @@
 //! Which columns each row counts, as a tree in which every set is its parent's plus one column.
 //!
-//! Neighbouring atoms differ by one frame, so the tree is hardly larger than the list of rows. Products
-//! with the matrix then take one addition a row, and the normal equations one for each entry instead of
-//! one for each pair of entries.
+//! Neighbouring atoms differ by one frame, so the tree is hardly larger than the list of rows.
+//! Products with the matrix then take one addition a row, and the normal equations one for each
+//! entry instead of one for each pair of entries.
 
 use super::cholesky::Cholesky;
-use crate::bound::sets::{BySignature, key};
-use crate::cutoff::{Step, Watch};
+use crate::bound::column_sets::{BySignature, key};
+use crate::cutoff::{Stoppable, WorkMeter};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
@@ -38,8 +38,8 @@ impl Incidence {
         rows: usize,
         columns: usize,
         row: impl Fn(usize) -> &'a [u16],
-        watch: &mut Watch,
-    ) -> Step {
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         self.nodes.clear();
         self.nodes.push(Node::default());
         self.lists.clear();
@@ -59,7 +59,7 @@ impl Incidence {
                 signature ^ self.keys[usize::from(column)]
             });
             self.node_by_row[index] = self.node_for(row(index), signature);
-            watch.spend(50 + 5 * row(index).len())?;
+            meter.spend(50 + 5 * row(index).len())?;
         }
         Ok(())
     }
@@ -91,7 +91,7 @@ impl Incidence {
     }
 
     /// Gives each row the sum of its columns' values.
-    pub fn gather(&mut self, by_column: &[f64], by_row: &mut Vec<f64>) {
+    pub fn sum_by_row(&mut self, by_column: &[f64], by_row: &mut Vec<f64>) {
         self.sums.resize(self.nodes.len(), 0.0);
         self.sums[0] = 0.0;
         for (index, node) in self.nodes.iter().enumerate().skip(1) {
@@ -106,8 +106,9 @@ impl Incidence {
         );
     }
 
-    /// Gives each column the sum of its rows' values, and each node that of the rows at and below it.
-    pub fn spread(&mut self, by_row: &[f64], by_column: &mut [f64]) {
+    /// Gives each column the sum of its rows' values, and each node that of the rows at and below
+    /// it.
+    pub fn sum_by_column(&mut self, by_row: &[f64], by_column: &mut [f64]) {
         self.sums.clear();
         self.sums.resize(self.nodes.len(), 0.0);
         for (&node, value) in self.node_by_row.iter().zip(by_row) {
@@ -127,9 +128,9 @@ impl Incidence {
         by_row: &[f64],
         diagonal: &mut [f64],
         matrix: &mut Cholesky,
-        watch: &mut Watch,
-    ) -> Step {
-        self.spread(by_row, diagonal);
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
+        self.sum_by_column(by_row, diagonal);
         for (column, sum) in diagonal.iter().enumerate() {
             matrix.row_mut(column)[column] += sum;
         }
@@ -137,7 +138,7 @@ impl Incidence {
             let (before, after) =
                 self.lists[node.start as usize..node.end as usize].split_at(usize::from(node.rank));
             matrix.add_around(usize::from(node.column), before, after, sum);
-            watch.spend(5 + before.len() + after.len())?;
+            meter.spend(5 + before.len() + after.len())?;
         }
         Ok(())
     }

@@ -1,84 +1,67 @@
-//! The master: the best fractional mix of the pool's frames, by a primal-dual interior-point method.
+//! The restricted master problem: the best fractional solution of the pool's frames, by a
+//! primal-dual interior-point method.
 //!
-//! Its multipliers need not be accurate, as any give a true bound. They should be central, as those at
-//! a vertex leave gaps for new frames round after round. Each atom's barrier is weighted by its
-//! reward, so cutting an atom in two changes nothing and each round can start from the last one's mix.
+//! Its multipliers need not be accurate, as any give a true bound. They should be central, as those
+//! at a vertex leave gaps for new frames round after round. Each atom's barrier is weighted by its
+//! reward, so cutting an atom in two changes nothing and each round can start from the last one's
+//! solution.
 
 mod cholesky;
 mod incidence;
 mod newton;
 mod rows;
-mod shares;
+mod state;
+mod variables;
 
-use cholesky::Cholesky;
-use incidence::Incidence;
-use rows::Rows;
-use shares::Shares;
+pub(crate) use state::RestrictedMaster;
 
 use super::atoms::Atoms;
-use super::keep::Prices;
+use super::constraint::BranchConstraint;
 use super::kernels::dot;
-use super::pool::Pool;
-use super::rule::Rule;
-use super::sets::Sets;
-use crate::cutoff::{Step, Watch};
+use super::multipliers::Prices;
+use super::pool::ColumnPool;
+
+use crate::aabb::larger;
+use crate::cutoff::{Stoppable, WorkMeter};
 use crate::model::Model;
-use crate::span::larger;
 
 const MAX_STEPS: usize = 40;
 /// A warm start backs off to this many tolerances, and shares out this much weight evenly for each
 /// unit of that gap. A third of either costs 7% more work.
 const START_TOLERANCES: f64 = 8.0;
-const SPREAD_PER_GAP: f64 = 3.0;
+const UNIFORM_SHARE_PER_GAP: f64 = 3.0;
 const WIDEST_START_GAP: f64 = 0.3;
-/// The columns' barrier, and the part shared evenly among the atoms, beside that of the atoms' reward.
+/// The columns' barrier, and the part shared evenly among the atoms, beside that of the atoms'
+/// reward.
 const COLUMN_BARRIER: f64 = 0.4;
 const BARRIER_FLOOR: f64 = 0.1;
 /// How far toward the last multipliers the barrier's centre lies. Changing no more than new frames
 /// force opens fewer new gaps, which saves a fifth of the rounds on large pools.
 const ANCHORING: f64 = 0.9;
-/// Breaking a rule by one frame costs this many times the pool's whole reward.
-const RULE_PENALTY: f64 = 4.0;
+/// Breaking a constraint by one frame costs this many times the pool's whole reward.
+const CONSTRAINT_PENALTY: f64 = 4.0;
 
-#[derive(Debug, Default)]
-pub(crate) struct Master {
-    /// Each atom's share: on the way in where the barrier draws it, and on the way out the answer.
-    pub keep: Vec<f64>,
-    rule_sets: Sets,
-    incidence: Incidence,
-    rows: Rows,
-    shares: Shares,
-    counts: Vec<f64>,
-    prices: Vec<f64>,
-    /// What each column keeps under the current multipliers.
-    kept: Vec<f64>,
-    share_barrier: f64,
-    barrier_total: f64,
-    column_system: Cholesky,
-    class_system: Cholesky,
-    /// For each class, how the column weights answer a change in its price.
-    responses: Vec<f64>,
-    weight_steps: Vec<f64>,
-    price_steps: Vec<f64>,
-}
-
-impl Master {
-    /// Solves to within `tolerance` of reward, and leaves the mix in the pool.
+impl RestrictedMaster {
+    /// Solves to within `tolerance` of reward, and leaves the fractional solution in the pool.
     pub fn solve(
         &mut self,
         model: &Model,
         atoms: &Atoms,
-        rules: &[Rule],
-        pool: &mut Pool,
+        constraints: &[BranchConstraint],
+        pool: &mut ColumnPool,
         tolerance: f64,
-        watch: &mut Watch,
-    ) -> Step<Prices> {
-        let whole: f64 = atoms.reward.iter().sum();
+        meter: &mut WorkMeter,
+    ) -> Stoppable<Prices> {
+        let total_reward: f64 = atoms.reward.iter().sum();
         // Inside, the atoms' rewards add up to 1.
-        let unit = if whole > 0.0 { whole } else { model.total };
-        self.set_up(model, atoms, rules, pool, unit);
-        watch.spend(10 * atoms.reward.len())?;
-        self.link(atoms, pool, watch)?;
+        let unit = if total_reward > 0.0 {
+            total_reward
+        } else {
+            model.total
+        };
+        self.set_up(model, atoms, constraints, pool, unit);
+        meter.spend(10 * atoms.reward.len())?;
+        self.build_matrices(atoms, pool, meter)?;
         let start_gap = (START_TOLERANCES * tolerance / unit)
             .max(pool.accuracy.unwrap_or(1.0))
             .min(WIDEST_START_GAP);
@@ -86,99 +69,113 @@ impl Master {
             pool,
             start_gap,
             pool.accuracy
-                .map_or(1.0, |_| (SPREAD_PER_GAP * start_gap).min(0.5)),
+                .map_or(1.0, |_| (UNIFORM_SHARE_PER_GAP * start_gap).min(0.5)),
         );
-        watch.spend(30 * atoms.reward.len())?;
+        meter.spend(30 * atoms.reward.len())?;
         // Giving everything away is sound whatever the arithmetic does.
-        let mut found = Prices {
+        let mut prices = Prices {
             by_class: vec![0.0; self.counts.len()],
-            bonuses: vec![0.0; rules.len()],
-            bound: whole,
-            mix_reward: 0.0,
+            bonuses: vec![0.0; constraints.len()],
+            bound: total_reward,
+            primal_value: 0.0,
         };
-        self.keep.fill(0.0);
+        self.multipliers.fill(0.0);
         for steps in 0..=MAX_STEPS {
-            let (reward, constant) = rows::appraise(&mut self.rows);
-            self.incidence.spread(&self.rows.exchange, &mut self.kept);
+            let (reward, constant) = rows::evaluate(&mut self.rows);
+            self.incidence
+                .sum_by_column(&self.rows.transfer, &mut self.kept);
             if !(reward + constant + self.kept.iter().sum::<f64>()).is_finite() {
                 break;
             }
             if steps == 0 {
                 self.guess_prices();
             }
-            found.mix_reward = whole + unit * reward;
-            found.bound = whole + unit * constant;
-            self.publish(pool, unit, &mut found);
-            if found.bound - found.mix_reward <= tolerance {
+            prices.primal_value = total_reward + unit * reward;
+            prices.bound = total_reward + unit * constant;
+            self.export_iterate(pool, unit, &mut prices);
+            if prices.bound - prices.primal_value <= tolerance {
                 break;
             }
-            self.step(0.5 * tolerance / unit, watch)?;
+            self.step(0.5 * tolerance / unit, meter)?;
         }
-        pool.accuracy = Some((found.bound - found.mix_reward) / unit);
-        Ok(found)
+        pool.accuracy = Some((prices.bound - prices.primal_value) / unit);
+        Ok(prices)
     }
 
-    fn set_up(&mut self, model: &Model, atoms: &Atoms, rules: &[Rule], pool: &Pool, unit: f64) {
+    fn set_up(
+        &mut self,
+        model: &Model,
+        atoms: &Atoms,
+        constraints: &[BranchConstraint],
+        pool: &ColumnPool,
+        unit: f64,
+    ) {
         self.counts.clear();
         self.counts
             .extend(model.classes.iter().map(|class| class.members.len() as f64));
-        let shares = self.counts.len()
+        let variables = self.counts.len()
             + pool
                 .columns
                 .iter()
                 .map(|column| column.classes.count_ones() as usize)
                 .sum::<usize>();
-        self.share_barrier = COLUMN_BARRIER / shares as f64;
-        self.rule_sets.clear();
+        self.variable_barrier = COLUMN_BARRIER / variables as f64;
+        self.constraint_sets.clear();
         self.rows.clear();
         // Without a floor, slivers would hug their bounds and cut every step short.
         let floor = BARRIER_FLOOR / atoms.reward.len() as f64;
-        for (reward, keep) in atoms.reward.iter().zip(&self.keep) {
+        for (reward, multipliers) in atoms.reward.iter().zip(&self.multipliers) {
             self.rows.push(
                 reward / unit,
                 1.0,
                 1.0,
                 reward / unit + floor,
-                0.5 + ANCHORING * (keep - 0.5),
+                0.5 + ANCHORING * (multipliers - 0.5),
             );
         }
-        for rule in rules {
+        for constraint in constraints {
             let counted = pool
                 .columns
                 .iter()
                 .enumerate()
-                .filter(|(_, column)| rule.counts(&column.place));
-            self.rule_sets.push(counted.map(|(index, _)| index as u16));
+                .filter(|(_, column)| constraint.counts(&column.placement));
+            self.constraint_sets
+                .push(counted.map(|(index, _)| index as u16));
             self.rows.push(
-                RULE_PENALTY,
-                rule.sign(),
-                rule.count,
-                self.share_barrier,
+                CONSTRAINT_PENALTY,
+                constraint.sign(),
+                constraint.count,
+                self.variable_barrier,
                 0.5,
             );
         }
-        self.barrier_total =
-            self.share_barrier * shares as f64 + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
+        self.barrier_total = self.variable_barrier * variables as f64
+            + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
     }
 
-    fn link(&mut self, atoms: &Atoms, pool: &Pool, watch: &mut Watch) -> Step {
+    fn build_matrices(
+        &mut self,
+        atoms: &Atoms,
+        pool: &ColumnPool,
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         self.incidence.rebuild(
             self.rows.reward.len(),
             pool.columns.len(),
             |row| match row.checked_sub(atoms.reward.len()) {
                 None => atoms.covers.get(row),
-                Some(rule) => self.rule_sets.get(rule),
+                Some(constraint) => self.constraint_sets.get(constraint),
             },
-            watch,
+            meter,
         )?;
         let mut last: Vec<usize> = (0..=pool.columns.len()).collect();
-        for set in atoms.covers.iter().chain(self.rule_sets.iter()) {
+        for set in atoms.covers.iter().chain(self.constraint_sets.iter()) {
             if let [first, .., end] = *set {
                 last[usize::from(first)] = last[usize::from(first)].max(usize::from(end));
             }
         }
-        self.column_system.shape(last.into_iter());
-        self.class_system.shape(std::iter::repeat_n(
+        self.column_system.set_envelope(last.into_iter());
+        self.class_system.set_envelope(std::iter::repeat_n(
             self.counts.len() - 1,
             self.counts.len(),
         ));
@@ -187,18 +184,19 @@ impl Master {
         Ok(())
     }
 
-    /// A point near the last mix, with a duality gap of `gap`, that is central but for its prices.
-    fn start(&mut self, pool: &Pool, gap: f64, spread: f64) {
+    /// A point near the last solution, with a duality gap of `gap`, that is central but for its
+    /// prices.
+    fn start(&mut self, pool: &ColumnPool, gap: f64, uniform_share: f64) {
         let centrality = gap / self.barrier_total;
-        self.shares.restart(pool, &self.counts, spread);
-        for (weight, shares) in self.weight_steps.iter_mut().zip(self.shares.by_column()) {
-            *weight = shares.iter().map(|share| share.value).sum();
+        self.variables.restart(pool, &self.counts, uniform_share);
+        for (weight, variables) in self.weight_steps.iter_mut().zip(self.variables.by_column()) {
+            *weight = variables.iter().map(|variable| variable.value).sum();
         }
         self.incidence
-            .gather(&self.weight_steps, &mut self.rows.exchange);
+            .sum_by_row(&self.weight_steps, &mut self.rows.transfer);
         self.rows.centre(centrality);
-        for share in &mut self.shares.all {
-            share.slack = centrality * self.share_barrier / share.value;
+        for variable in &mut self.variables.all {
+            variable.slack = centrality * self.variable_barrier / variable.value;
         }
     }
 
@@ -206,37 +204,43 @@ impl Master {
     fn guess_prices(&mut self) {
         self.prices.clear();
         self.prices.resize(self.counts.len(), 0.0);
-        for share in &self.shares.all {
-            self.prices[share.class] +=
-                share.value * (self.kept[share.column] + share.slack) / self.counts[share.class];
+        for variable in &self.variables.all {
+            self.prices[variable.class] += variable.value
+                * (self.kept[variable.column] + variable.slack)
+                / self.counts[variable.class];
         }
     }
 
     /// Copies the iterate out, and adds what the cameras keep to the bound.
-    fn publish(&mut self, pool: &mut Pool, unit: f64, found: &mut Prices) {
-        let atoms = self.keep.len();
-        self.keep.copy_from_slice(&self.rows.keep[..atoms]);
-        for (bonus, pull) in found.bonuses.iter_mut().zip(&self.rows.exchange[atoms..]) {
-            *bonus = unit * pull;
+    fn export_iterate(&mut self, pool: &mut ColumnPool, unit: f64, prices: &mut Prices) {
+        let atoms = self.multipliers.len();
+        self.multipliers
+            .copy_from_slice(&self.rows.multipliers[..atoms]);
+        for (bonus, dual) in prices.bonuses.iter_mut().zip(&self.rows.transfer[atoms..]) {
+            *bonus = unit * dual;
         }
-        found.by_class.fill(0.0);
-        for share in &self.shares.all {
-            found.by_class[share.class] =
-                larger(found.by_class[share.class], unit * self.kept[share.column]);
+        prices.by_class.fill(0.0);
+        for variable in &self.variables.all {
+            prices.by_class[variable.class] = larger(
+                prices.by_class[variable.class],
+                unit * self.kept[variable.column],
+            );
         }
-        found.bound += dot(&found.by_class, &self.counts);
-        let camera_reward = found.bound / self.counts.iter().sum::<f64>();
-        for ((column, shares), kept) in pool
+        prices.bound += dot(&prices.by_class, &self.counts);
+        let camera_reward = prices.bound / self.counts.iter().sum::<f64>();
+        for ((column, variables), kept) in pool
             .columns
             .iter_mut()
-            .zip(self.shares.by_column())
+            .zip(self.variables.by_column())
             .zip(&self.kept)
         {
-            column.shares.clear();
-            column.shares.extend(shares.iter().map(|share| share.value));
-            let price = shares
+            column.class_weights.clear();
+            column
+                .class_weights
+                .extend(variables.iter().map(|variable| variable.value));
+            let price = variables
                 .iter()
-                .map(|share| found.by_class[share.class])
+                .map(|variable| prices.by_class[variable.class])
                 .fold(f64::INFINITY, f64::min);
             column.shortfall = (price - unit * kept) / camera_reward;
         }

@@ -1,39 +1,40 @@
-//! The master's rows. Each pays `reward * min(0, sign * (cover - wanted))`, where `cover` is the summed
-//! weight of its columns: an atom wants a cover of 1, and a branching rule its count.
+//! The master's rows. Each pays `reward * min(0, sign * (cover - right_side))`, where `cover` is
+//! the summed weight of its columns: an atom wants a cover of 1, and a branching constraint its
+//! count.
 
+use crate::aabb::{larger, smaller};
 use crate::bound::kernels::{dot, largest, vectorised};
-use crate::span::{larger, smaller};
 
 /// One interior point's values for every row, as parallel arrays.
 #[derive(Debug, Default)]
 pub(super) struct Rows {
     pub reward: Vec<f64>,
     pub sign: Vec<f64>,
-    pub wanted: Vec<f64>,
+    pub right_side: Vec<f64>,
     /// Each row's share of the barrier, for each unit of its reward.
     pub barrier: Vec<f64>,
     /// Where the barrier would have the multiplier.
     pub anchor: Vec<f64>,
     /// The multiplier, between 0 and 1.
-    pub keep: Vec<f64>,
-    /// `1 - keep`, apart so that it has its own digits.
-    release: Vec<f64>,
-    /// `sign * (cover - wanted)` is `over - short`.
-    short: Vec<f64>,
-    over: Vec<f64>,
-    /// How fast `keep` falls as the cover grows, and where it goes if the cover stays.
-    pub stiffness: Vec<f64>,
-    drift: Vec<f64>,
-    keep_step: Vec<f64>,
-    short_step: Vec<f64>,
-    over_step: Vec<f64>,
-    short_residual: Vec<f64>,
-    over_residual: Vec<f64>,
-    inverse_keep: Vec<f64>,
-    inverse_release: Vec<f64>,
-    /// Covers on the way in, and each row's pull on its columns on the way out.
-    pub exchange: Vec<f64>,
-    spare: Vec<f64>,
+    pub multipliers: Vec<f64>,
+    /// `1 - multipliers`, apart so that it has its own digits.
+    complements: Vec<f64>,
+    /// `sign * (cover - right_side)` is `surplus - deficit`.
+    deficit: Vec<f64>,
+    surplus: Vec<f64>,
+    /// How fast `multipliers` falls as the cover grows, and where it goes if the cover stays.
+    pub scaling: Vec<f64>,
+    free_step: Vec<f64>,
+    multiplier_step: Vec<f64>,
+    deficit_step: Vec<f64>,
+    surplus_step: Vec<f64>,
+    deficit_residual: Vec<f64>,
+    surplus_residual: Vec<f64>,
+    inverse_multipliers: Vec<f64>,
+    inverse_complements: Vec<f64>,
+    /// Carries values to and from the matrix: each row's cover in, and its dual value out.
+    pub transfer: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 impl Rows {
@@ -41,7 +42,7 @@ impl Rows {
         for values in [
             &mut self.reward,
             &mut self.sign,
-            &mut self.wanted,
+            &mut self.right_side,
             &mut self.barrier,
             &mut self.anchor,
         ] {
@@ -49,137 +50,224 @@ impl Rows {
         }
     }
 
-    pub fn push(&mut self, reward: f64, sign: f64, wanted: f64, barrier: f64, anchor: f64) {
+    pub fn push(&mut self, reward: f64, sign: f64, right_side: f64, barrier: f64, anchor: f64) {
         self.anchor.push(anchor);
         self.reward.push(reward);
         self.sign.push(sign);
-        self.wanted.push(wanted);
+        self.right_side.push(right_side);
         self.barrier.push(barrier / reward);
     }
 
-    /// Puts each row on the central path for the covers in `exchange`.
+    /// Puts each row on the central path for the covers in `transfer`.
     pub fn centre(&mut self, centrality: f64) {
         let count = self.reward.len();
         for values in [
-            &mut self.keep,
-            &mut self.release,
-            &mut self.short,
-            &mut self.over,
-            &mut self.keep_step,
-            &mut self.short_step,
-            &mut self.over_step,
-            &mut self.short_residual,
-            &mut self.over_residual,
-            &mut self.drift,
-            &mut self.spare,
-            &mut self.stiffness,
-            &mut self.inverse_keep,
-            &mut self.inverse_release,
+            &mut self.multipliers,
+            &mut self.complements,
+            &mut self.deficit,
+            &mut self.surplus,
+            &mut self.multiplier_step,
+            &mut self.deficit_step,
+            &mut self.surplus_step,
+            &mut self.deficit_residual,
+            &mut self.surplus_residual,
+            &mut self.free_step,
+            &mut self.scratch,
+            &mut self.scaling,
+            &mut self.inverse_multipliers,
+            &mut self.inverse_complements,
         ] {
             values.clear();
             values.resize(count, 0.0);
         }
         for row in 0..count {
-            let surplus = self.sign[row] * (self.exchange[row] - self.wanted[row]);
+            let balance = self.sign[row] * (self.transfer[row] - self.right_side[row]);
             let target = centrality * self.barrier[row];
-            // `over` and `short` differ by the surplus, and `keep` and `release` add up to 1.
+            // `surplus` and `deficit` differ by the surplus, and `multipliers` and `complements`
+            // add up to 1.
             let low = 2.0 * target * (1.0 - self.anchor[row]);
             let high = 2.0 * target * self.anchor[row];
-            let linear = surplus.abs() - 2.0 * target;
-            let constant = surplus.abs() * if surplus > 0.0 { low } else { high };
+            let linear = balance.abs() - 2.0 * target;
+            let constant = balance.abs() * if balance > 0.0 { low } else { high };
             let root = (linear * linear + 4.0 * constant).sqrt();
             let lesser = if linear > 0.0 {
                 2.0 * constant / (root + linear)
             } else {
                 (root - linear) / 2.0
             };
-            self.short[row] = lesser + larger(-surplus, 0.0);
-            self.over[row] = lesser + larger(surplus, 0.0);
-            self.release[row] = low / self.short[row];
-            self.keep[row] = high / self.over[row];
+            self.deficit[row] = lesser + larger(-balance, 0.0);
+            self.surplus[row] = lesser + larger(balance, 0.0);
+            self.complements[row] = low / self.deficit[row];
+            self.multipliers[row] = high / self.surplus[row];
         }
     }
 }
 
 /// Reborrows arrays at one length, so that the loop after it needs no bounds checks.
 macro_rules! arrays {
-    ($rows:ident: $($name:ident),+) => {
+    ($rows:ident, $($name:ident),+) => {
         let count = $rows.reward.len();
         $(let $name = &mut $rows.$name[..count];)+
     };
 }
 
-vectorised! {
-    /// Leaves the multipliers' pull in `exchange`. Returns what the rows pay, and its Lagrangian constant.
-    pub(super) fn appraise(rows: &mut Rows) -> (f64, f64) {
-        arrays!(rows: reward, sign, wanted, keep, release, short, over, stiffness, inverse_keep, inverse_release, exchange, spare);
+vectorised!(
+    /// Leaves the rows' dual values in `transfer`. Returns what the rows pay, and its Lagrangian
+    /// constant.
+    pub(super) fn evaluate(rows: &mut Rows) -> (f64, f64) {
+        arrays!(
+            rows,
+            reward,
+            sign,
+            right_side,
+            multipliers,
+            complements,
+            deficit,
+            surplus,
+            scaling,
+            inverse_multipliers,
+            inverse_complements,
+            transfer,
+            scratch
+        );
         for row in 0..reward.len() {
-            let inverse = 1.0 / (keep[row] * release[row]);
-inverse_keep[row] = inverse * release[row];
-inverse_release[row] = inverse * keep[row];
-            stiffness[row] = 1.0 / (short[row] * inverse_release[row] + over[row] * inverse_keep[row]);
-            exchange[row] = sign[row] * reward[row] * keep[row];
-            spare[row] = smaller(over[row] - short[row], 0.0);
+            let inverse = 1.0 / (multipliers[row] * complements[row]);
+            inverse_multipliers[row] = inverse * complements[row];
+            inverse_complements[row] = inverse * multipliers[row];
+            scaling[row] = 1.0
+                / (deficit[row] * inverse_complements[row]
+                    + surplus[row] * inverse_multipliers[row]);
+            transfer[row] = sign[row] * reward[row] * multipliers[row];
+            scratch[row] = smaller(surplus[row] - deficit[row], 0.0);
         }
-        (dot(reward, spare), -dot(exchange, wanted))
+        (dot(reward, scratch), -dot(transfer, right_side))
     }
-}
+);
 
-vectorised! {
-    /// Sets the complementarity targets, and leaves in `exchange` the change of pull if no cover changes.
-    /// `correction` weighs the second-order term of the step before.
-    pub(super) fn aim(rows: &mut Rows, centrality: f64, correction: f64) {
-        arrays!(rows: reward, sign, barrier, anchor, keep, release, short, over, stiffness, drift, keep_step, short_step, over_step,
-            short_residual, over_residual, inverse_keep, inverse_release, exchange);
+vectorised!(
+    /// Sets the complementarity targets, and leaves in `transfer` the change of dual value if no
+    /// cover changes. `correction` weighs the second-order term of the step before.
+    pub(super) fn set_targets(rows: &mut Rows, centrality: f64, correction: f64) {
+        arrays!(
+            rows,
+            reward,
+            sign,
+            barrier,
+            anchor,
+            multipliers,
+            complements,
+            deficit,
+            surplus,
+            scaling,
+            free_step,
+            multiplier_step,
+            deficit_step,
+            surplus_step,
+            deficit_residual,
+            surplus_residual,
+            inverse_multipliers,
+            inverse_complements,
+            transfer
+        );
         for row in 0..reward.len() {
-let target = centrality * barrier[row];
-let keep_step = correction * keep_step[row];
-            short_residual[row] = 2.0 * target * (1.0 - anchor[row]) - short[row] * release[row] + short_step[row] * keep_step;
-            over_residual[row] = 2.0 * target * anchor[row] - over[row] * keep[row] - over_step[row] * keep_step;
-            drift[row] = over_residual[row] * inverse_keep[row] - short_residual[row] * inverse_release[row];
-            exchange[row] = sign[row] * reward[row] * stiffness[row] * drift[row];
+            let target = centrality * barrier[row];
+            let multiplier_step = correction * multiplier_step[row];
+            deficit_residual[row] = 2.0 * target * (1.0 - anchor[row])
+                - deficit[row] * complements[row]
+                + deficit_step[row] * multiplier_step;
+            surplus_residual[row] = 2.0 * target * anchor[row]
+                - surplus[row] * multipliers[row]
+                - surplus_step[row] * multiplier_step;
+            free_step[row] = surplus_residual[row] * inverse_multipliers[row]
+                - deficit_residual[row] * inverse_complements[row];
+            transfer[row] = sign[row] * reward[row] * scaling[row] * free_step[row];
         }
     }
-}
+);
 
-vectorised! {
-    /// Completes the step from the changes of cover in `exchange`.
+vectorised!(
+    /// Completes the step from the changes of cover in `transfer`.
     /// Returns the fastest relative fall among the primal values, and among the dual ones.
-    pub(super) fn follow(rows: &mut Rows) -> [f64; 2] {
-        arrays!(rows: sign, short, over, stiffness, drift, keep_step, short_step, over_step, short_residual, over_residual,
-            inverse_keep, inverse_release, exchange, spare);
+    pub(super) fn complete_step(rows: &mut Rows) -> [f64; 2] {
+        arrays!(
+            rows,
+            sign,
+            deficit,
+            surplus,
+            scaling,
+            free_step,
+            multiplier_step,
+            deficit_step,
+            surplus_step,
+            deficit_residual,
+            surplus_residual,
+            inverse_multipliers,
+            inverse_complements,
+            transfer,
+            scratch
+        );
         for row in 0..sign.len() {
-            let step = stiffness[row] * (drift[row] - sign[row] * exchange[row]);
-            keep_step[row] = step;
-            short_step[row] = (short_residual[row] + short[row] * step) * inverse_release[row];
-            over_step[row] = (over_residual[row] - over[row] * step) * inverse_keep[row];
-            exchange[row] = larger(-short_step[row] * over[row], -over_step[row] * short[row]) / (short[row] * over[row]);
-            spare[row] = larger(-step * inverse_keep[row], step * inverse_release[row]);
+            let step = scaling[row] * (free_step[row] - sign[row] * transfer[row]);
+            multiplier_step[row] = step;
+            deficit_step[row] =
+                (deficit_residual[row] + deficit[row] * step) * inverse_complements[row];
+            surplus_step[row] =
+                (surplus_residual[row] - surplus[row] * step) * inverse_multipliers[row];
+            transfer[row] = larger(
+                -deficit_step[row] * surplus[row],
+                -surplus_step[row] * deficit[row],
+            ) / (deficit[row] * surplus[row]);
+            scratch[row] = larger(
+                -step * inverse_multipliers[row],
+                step * inverse_complements[row],
+            );
         }
-        [largest(exchange), largest(spare)]
+        [largest(transfer), largest(scratch)]
     }
-}
+);
 
-vectorised! {
+vectorised!(
     /// The rows' part of the duality gap after steps of these lengths.
     pub(super) fn complementarity(rows: &mut Rows, [primal, dual]: [f64; 2]) -> f64 {
-        arrays!(rows: reward, keep, release, short, over, keep_step, short_step, over_step, spare);
+        arrays!(
+            rows,
+            reward,
+            multipliers,
+            complements,
+            deficit,
+            surplus,
+            multiplier_step,
+            deficit_step,
+            surplus_step,
+            scratch
+        );
         for row in 0..reward.len() {
-            spare[row] = (short[row] + primal * short_step[row]) * (release[row] - dual * keep_step[row])
-                + (over[row] + primal * over_step[row]) * (keep[row] + dual * keep_step[row]);
+            scratch[row] = (deficit[row] + primal * deficit_step[row])
+                * (complements[row] - dual * multiplier_step[row])
+                + (surplus[row] + primal * surplus_step[row])
+                    * (multipliers[row] + dual * multiplier_step[row]);
         }
-        dot(reward, spare)
+        dot(reward, scratch)
     }
-}
+);
 
-vectorised! {
+vectorised!(
     pub(super) fn advance(rows: &mut Rows, [primal, dual]: [f64; 2]) {
-        arrays!(rows: keep, release, short, over, keep_step, short_step, over_step);
-        for row in 0..keep.len() {
-            short[row] += primal * short_step[row];
-            over[row] += primal * over_step[row];
-            keep[row] += dual * keep_step[row];
-            release[row] -= dual * keep_step[row];
+        arrays!(
+            rows,
+            multipliers,
+            complements,
+            deficit,
+            surplus,
+            multiplier_step,
+            deficit_step,
+            surplus_step
+        );
+        for row in 0..multipliers.len() {
+            deficit[row] += primal * deficit_step[row];
+            surplus[row] += primal * surplus_step[row];
+            multipliers[row] += dual * multiplier_step[row];
+            complements[row] -= dual * multiplier_step[row];
         }
     }
-}
+);

@@ -1,29 +1,31 @@
 //! Reading a finished scan: its peaks, and the cells that may hide higher ones.
 
 use super::scan::Scan;
-use super::tiles::Skyline;
+use super::tiles::CeilingProfile;
+use crate::aabb::{AXES, Aabb, larger, smaller};
 use crate::bound::kernels::{blend, largest, vectorised};
 use crate::bound::table::{Table, lines_within};
-use crate::span::{AXES, Lattice, Span, larger, smaller};
+use crate::lattice::Lattice;
 
-/// Doubtful cells are gathered into at most this many blocks along each axis.
+/// Unresolved cells are gathered into at most this many blocks along each axis.
 const BLOCKS: usize = 4;
 
 /// Corners between the candidates, where a frame may do better than at any of them.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Doubt {
-    pub corners: Span,
+pub(super) struct UnresolvedBlock {
+    pub corners: Aabb,
     pub ceiling: f64,
     /// How much of the ceiling is only a bound.
-    pub bulge: f64,
+    pub chord_error: f64,
 }
 
 impl Scan {
-    /// Takes from each corner the lowest price among the classes that may use it, and adds the bonuses.
-    pub fn charge(
+    /// Takes from each corner the lowest price among the classes that may use it, and adds the
+    /// bonuses.
+    pub fn subtract_prices(
         &mut self,
-        legal: impl Iterator<Item = (Span, f64)>,
-        bonuses: impl Iterator<Item = (Span, f64)>,
+        legal: impl Iterator<Item = (Aabb, f64)>,
+        bonuses: impl Iterator<Item = (Aabb, f64)>,
         prices: &mut Table,
     ) {
         prices.reset(
@@ -40,7 +42,7 @@ impl Scan {
         subtract(&mut self.kept, prices, self.candidates[1].len());
     }
 
-    fn change(&self, table: &mut Table, corners: &Span, change: impl Fn(f64) -> f64) {
+    fn change(&self, table: &mut Table, corners: &Aabb, change: impl Fn(f64) -> f64) {
         let [columns, rows] = AXES.map(|axis| lines_within(&self.candidates[axis], corners, axis));
         for row in rows {
             for entry in table.row_mut(row)[columns.clone()].iter_mut() {
@@ -49,8 +51,8 @@ impl Scan {
         }
     }
 
-    /// Visits the local maxima above `level`, taking the lowest and leftmost of any within `noise` of
-    /// each other. Returns the highest value of all.
+    /// Visits the local maxima above `level`, taking the lowest and leftmost of any within `noise`
+    /// of each other. Returns the highest value of all.
     pub fn each_peak(&self, level: f64, noise: f64, mut visit: impl FnMut([f64; 2], f64)) -> f64 {
         let [columns, rows] = self.candidates.each_ref().map(Vec::len);
         let mut highest = f64::NEG_INFINITY;
@@ -80,7 +82,8 @@ impl Scan {
         highest
     }
 
-    /// Visits the points of a lattice with `points` to a frame whose next candidate is above `level`.
+    /// Visits the points of a lattice with `points` to a frame whose next candidate is above
+    /// `level`.
     pub fn each_lattice_point(
         &self,
         size: [f64; 2],
@@ -98,7 +101,8 @@ impl Scan {
         }
     }
 
-    /// The first few lattice points among the candidates of an axis, each with the next candidate's index.
+    /// The first few lattice points among the candidates of an axis, each with the next candidate's
+    /// index.
     fn lattice_points(
         &self,
         axis: usize,
@@ -116,7 +120,7 @@ impl Scan {
             .map(|at| (at, candidates.partition_point(|&candidate| candidate < at)))
     }
 
-    /// Visits each cell between candidates with its ceiling and bulge, row by row.
+    /// Visits each cell between candidates with its ceiling and chord error, row by row.
     fn each_cell(&self, mut visit: impl FnMut([usize; 2], f64, f64)) {
         let last = self
             .candidates
@@ -130,24 +134,28 @@ impl Scan {
                 let next = (column + 1).min(last[0]);
                 let right = larger(below[next], above[next]);
                 let along_x = if self.on_lattice[0] {
-                    self.bulges[0].row(column)[row]
+                    self.chord_errors[0].row(column)[row]
                 } else {
                     0.0
                 };
                 let along_y = if self.on_lattice[1] {
-                    self.bulges[1].row(row)[column]
+                    self.chord_errors[1].row(row)[column]
                 } else {
                     0.0
                 };
-                let bulge = along_x + along_y;
-                visit([column, row], larger(left, right) + bulge, bulge);
+                let chord_error = along_x + along_y;
+                visit(
+                    [column, row],
+                    larger(left, right) + chord_error,
+                    chord_error,
+                );
                 left = right;
             }
         }
     }
 
-    fn cell(&self, cell: [usize; 2]) -> Span {
-        Span {
+    fn cell(&self, cell: [usize; 2]) -> Aabb {
+        Aabb {
             low: AXES.map(|axis| self.candidates[axis][cell[axis]]),
             high: AXES.map(|axis| {
                 let candidates = &self.candidates[axis];
@@ -157,23 +165,23 @@ impl Scan {
     }
 
     /// The blocks of cells that may hold more than `level`.
-    pub fn doubts(&self, level: f64) -> impl Iterator<Item = Doubt> + use<> {
-        let mut blocks = [None::<Doubt>; BLOCKS * BLOCKS];
+    pub fn unresolved_blocks(&self, level: f64) -> impl Iterator<Item = UnresolvedBlock> + use<> {
+        let mut blocks = [None::<UnresolvedBlock>; BLOCKS * BLOCKS];
         if self.on_lattice.contains(&true) {
-            self.each_cell(|cell, ceiling, bulge| {
-                if ceiling > level && bulge > 0.0 {
+            self.each_cell(|cell, ceiling, chord_error| {
+                if ceiling > level && chord_error > 0.0 {
                     let [across, up] =
                         AXES.map(|axis| cell[axis] * BLOCKS / self.candidates[axis].len());
                     let corners = self.cell(cell);
-                    let block = blocks[up * BLOCKS + across].get_or_insert(Doubt {
+                    let block = blocks[up * BLOCKS + across].get_or_insert(UnresolvedBlock {
                         corners,
                         ceiling,
-                        bulge,
+                        chord_error,
                     });
                     block.corners = block.corners.hull(corners);
                     if ceiling > block.ceiling {
                         block.ceiling = ceiling;
-                        block.bulge = bulge;
+                        block.chord_error = chord_error;
                     }
                 }
             });
@@ -181,8 +189,8 @@ impl Scan {
         blocks.into_iter().flatten()
     }
 
-    pub fn skylines(&self) -> [Skyline; 2] {
-        let mut skylines: [Skyline; 2] = self.candidates.each_ref().map(|candidates| {
+    pub fn profiles(&self) -> [CeilingProfile; 2] {
+        let mut profiles: [CeilingProfile; 2] = self.candidates.each_ref().map(|candidates| {
             let ends = &candidates[1.min(candidates.len() - 1)..];
             candidates
                 .iter()
@@ -192,10 +200,10 @@ impl Scan {
         });
         self.each_cell(|cell, ceiling, _| {
             for axis in AXES {
-                skylines[axis][cell[axis]].2 = larger(skylines[axis][cell[axis]].2, ceiling);
+                profiles[axis][cell[axis]].2 = larger(profiles[axis][cell[axis]].2, ceiling);
             }
         });
-        skylines
+        profiles
     }
 }
 
@@ -204,16 +212,18 @@ fn beats(value: f64, others: &[f64], margin: f64) -> bool {
     others.iter().all(|other| value + margin > *other)
 }
 
-vectorised! {
+vectorised!(
     fn subtract(from: &mut Table, table: &Table, rows: usize) {
         for row in 0..rows {
-            blend(from.row_mut(row), table.row(row), |kept, price| kept - price);
+            blend(from.row_mut(row), table.row(row), |kept, price| {
+                kept - price
+            });
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     fn row_maximum(values: &[f64]) -> f64 {
         largest(values)
     }
-}
+);

@@ -1,16 +1,17 @@
 //! What a frame keeps at every candidate corner in a box.
 //!
-//! That is bilinear between critical positions, so where there are few they are all candidates and the
-//! scan is exact. Where there are many, a lattice stands in for the requests' edges, and `bulge`
-//! bounds what lies between its points.
+//! That is bilinear between critical positions, so where there are few they are all candidates and
+//! the scan is exact. Where there are many, a lattice stands in for the requests' edges, and
+//! `chord_error` bounds what lies between its points.
 
-use crate::bound::keep::{Keep, Sheet};
+use crate::aabb::{AXES, Aabb, larger, smaller, sort_and_dedup};
 use crate::bound::kernels::group_by_group;
 use crate::bound::kernels::{LANES, blend, padded, vectorised};
-use crate::bound::table::{Lines, Painter, Table, cell_of, ground};
-use crate::cutoff::{Step, Watch};
-use crate::model::{Band, Item, Model};
-use crate::span::{AXES, Lattice, Span, larger, smaller, tidy_lines};
+use crate::bound::multipliers::{MultiplierGrid, Multipliers};
+use crate::bound::table::{Lines, Painter, Table, cell_of, region};
+use crate::cutoff::{Stoppable, WorkMeter};
+use crate::lattice::Lattice;
+use crate::model::{Band, Demand, Model};
 
 /// Lattice points across a frame or a smaller box.
 const LATTICE_POINTS: f64 = 16.0;
@@ -22,8 +23,8 @@ const MAX_LATTICE_POINTS: f64 = 64.0;
 #[derive(Debug)]
 struct FlushEdge {
     cell: usize,
-    /// For each step of its length that is inside the frame.
-    bulge: f64,
+    /// The chord error for each step of its length that is inside the frame.
+    chord_error: f64,
     ends: [f64; 2],
 }
 
@@ -32,11 +33,11 @@ pub(super) struct Scan {
     pub candidates: Lines,
     /// A row for each candidate y.
     pub kept: Table,
-    /// For each axis on the lattice, how far kept reward may bulge above its chord in each cell between
-    /// candidates. Each has a row for each cell along its own axis.
-    pub bulges: [Table; 2],
+    /// For each axis on the lattice, how far kept reward may rise above its chord in each cell
+    /// between candidates. Each has a row for each cell along its own axis.
+    pub chord_errors: [Table; 2],
     pub on_lattice: [bool; 2],
-    items: Vec<u32>,
+    demands: Vec<u32>,
     lines: Lines,
     /// For each candidate, the lines at the frame's two edges.
     edges: [Vec<[usize; 2]>; 2],
@@ -44,8 +45,8 @@ pub(super) struct Scan {
     reward: Table,
     layer: Table,
     row: Vec<f64>,
-    reach: [Vec<f64>; 2],
-    sheet_cells: Vec<usize>,
+    cross_extents: [Vec<f64>; 2],
+    grid_cells: Vec<usize>,
     flush_edges: Vec<FlushEdge>,
 }
 
@@ -55,15 +56,15 @@ impl Scan {
         &mut self,
         model: &Model,
         shape: usize,
-        corners: &Span,
+        corners: &Aabb,
         among: &[u32],
-        frames: &[Span],
-        borders: &[Span],
+        frames: &[Aabb],
+        borders: &[Aabb],
     ) {
         let size = model.shapes[shape].size;
-        let ground = corners.covered(size);
-        self.items.clear();
-        model.select(among, &ground, &mut self.items);
+        let region = corners.covered(size);
+        self.demands.clear();
+        model.select(among, &region, &mut self.demands);
         for axis in AXES {
             let low = corners.low[axis];
             let high = corners.high[axis];
@@ -81,8 +82,8 @@ impl Scan {
             } else {
                 usize::MAX
             };
-            for &index in &self.items {
-                let flush = flush_corners(&model.items[index as usize], axis, side);
+            for &index in &self.demands {
+                let flush = flush_corners(&model.demands[index as usize], axis, side);
                 candidates.extend(flush.into_iter().filter(inside));
                 if candidates.len() > most {
                     break;
@@ -95,7 +96,7 @@ impl Scan {
                 candidates.extend(points.filter(inside));
             }
             lines.clear();
-            for frame in frames.iter().filter(|frame| frame.overlaps(&ground)) {
+            for frame in frames.iter().filter(|frame| frame.overlaps(&region)) {
                 let edges = [frame.low[axis], frame.high[axis]];
                 lines.extend(
                     edges
@@ -110,18 +111,24 @@ impl Scan {
                 .flat_map(|border| [border.low[axis], border.high[axis]]);
             candidates.extend(edges.filter(inside));
             candidates.extend([low, high]);
-            tidy_lines(candidates);
+            sort_and_dedup(candidates);
         }
     }
 
-    /// Fills `kept` and `bulges`.
-    pub fn measure(&mut self, model: &Model, shape: usize, keep: &Keep, watch: &mut Watch) -> Step {
+    /// Fills `kept` and `chord_errors`.
+    pub fn measure(
+        &mut self,
+        model: &Model,
+        shape: usize,
+        multipliers: &Multipliers,
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         let size = model.shapes[shape].size;
         let resolution = model.shapes[shape].resolution;
         for axis in AXES {
             self.lay_lines(axis, size[axis]);
         }
-        self.paint_layers(model, resolution, keep, watch)?;
+        self.paint_layers(model, resolution, multipliers, meter)?;
         self.reward.sum_up_columns(&mut self.row);
         self.layer
             .reset(self.lines[0].len() + 1, self.edges[1].len(), 0.0);
@@ -135,10 +142,10 @@ impl Scan {
                 *kept = before[right] - before[left];
             }
         }
-        watch.spend(5000 + 2 * self.lines[0].len() * self.lines[1].len())?;
+        meter.spend(5000 + 2 * self.lines[0].len() * self.lines[1].len())?;
         for axis in AXES {
             if self.on_lattice[axis] {
-                self.bound_bulges(model, shape, axis, watch)?;
+                self.bound_chord_errors(model, shape, axis, meter)?;
             }
         }
         Ok(())
@@ -149,8 +156,9 @@ impl Scan {
         let candidates = &self.candidates[axis];
         let lines = &mut self.lines[axis];
         let edges = &mut self.edges[axis];
-        tidy_lines(lines);
-        // Those edges lie after every left edge and before every right one, so only one merge is needed.
+        sort_and_dedup(lines);
+        // Those edges lie after every left edge and before every right one, so only one merge is
+        // needed.
         std::mem::swap(lines, &mut self.row);
         lines.clear();
         edges.clear();
@@ -174,14 +182,14 @@ impl Scan {
         &mut self,
         model: &Model,
         resolution: f64,
-        keep: &Keep,
-        watch: &mut Watch,
-    ) -> Step {
+        multipliers: &Multipliers,
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         let mut coarser = None;
         for index in 0.. {
             let band = Band {
                 coarser,
-                finer: keep
+                finer: multipliers
                     .bands
                     .get(index)
                     .map_or(resolution, |band| band.finer.max(resolution)),
@@ -192,16 +200,16 @@ impl Scan {
                 &mut self.layer
             };
             self.painter
-                .paint(table, &self.lines, model, &self.items, band, watch)?;
-            for sheet in keep.sheets.iter().filter(|sheet| sheet.band == index) {
+                .paint(table, &self.lines, model, &self.demands, band, meter)?;
+            for grid in multipliers.grids.iter().filter(|grid| grid.band == index) {
                 for shift in model.turns() {
-                    discount(
+                    apply_multipliers(
                         table,
                         &self.lines,
-                        sheet,
+                        grid,
                         shift,
-                        &keep.by_slot,
-                        &mut self.sheet_cells,
+                        &multipliers.by_slot,
+                        &mut self.grid_cells,
                         &mut self.row,
                     );
                 }
@@ -217,19 +225,20 @@ impl Scan {
         Ok(())
     }
 
-    /// Only a flush position bends kept reward downward, and by no more than the edge's rate times its length.
-    fn bound_bulges(
+    /// Only a flush position bends kept reward downward, and by no more than the edge's rate times
+    /// its length.
+    fn bound_chord_errors(
         &mut self,
         model: &Model,
         shape: usize,
         axis: usize,
-        watch: &mut Watch,
-    ) -> Step {
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         let size = model.shapes[shape].size;
         let resolution = model.shapes[shape].resolution;
         let along = &self.candidates[axis];
         let across = &self.candidates[1 - axis];
-        let [starts, ends] = &mut self.reach;
+        let [starts, ends] = &mut self.cross_extents;
         starts.clone_from(across);
         ends.clear();
         ends.extend(
@@ -237,31 +246,31 @@ impl Scan {
         );
         starts.resize(padded(across.len()), 0.0);
         ends.resize(padded(across.len()), 0.0);
-        self.bulges[axis].reset(across.len(), along.len(), 0.0);
-        for items in self.items.chunks(256) {
+        self.chord_errors[axis].reset(across.len(), along.len(), 0.0);
+        for demands in self.demands.chunks(256) {
             self.flush_edges.clear();
-            for item in items.iter().map(|&index| &model.items[index as usize]) {
-                for at in flush_corners(item, axis, size[axis]) {
+            for demand in demands.iter().map(|&index| &model.demands[index as usize]) {
+                for at in flush_corners(demand, axis, size[axis]) {
                     if (along[0] < at) & (at < along[along.len() - 1]) {
                         let cell = cell_of(along, at);
                         let height = (at - along[cell]) * (along[cell + 1] - at)
                             / (along[cell + 1] - along[cell]);
-                        let ends = [item.span.low[1 - axis], item.span.high[1 - axis]];
+                        let ends = [demand.aabb.low[1 - axis], demand.aabb.high[1 - axis]];
                         self.flush_edges.push(FlushEdge {
                             cell,
-                            bulge: model.rate_at(item, resolution) * height,
+                            chord_error: model.rate_at(demand, resolution) * height,
                             ends,
                         });
                     }
                 }
             }
-            add_bulges(
-                &mut self.bulges[axis],
+            add_chord_errors(
+                &mut self.chord_errors[axis],
                 &self.flush_edges,
-                &self.reach,
+                &self.cross_extents,
                 size[1 - axis],
             );
-            watch.spend(30 * items.len())?;
+            meter.spend(30 * demands.len())?;
         }
         Ok(())
     }
@@ -276,9 +285,9 @@ fn add_line(lines: &mut Vec<f64>, line: f64) -> usize {
     lines.len() - 1
 }
 
-/// The corners that put a frame's edge flush with the inside of the item's.
-fn flush_corners(item: &Item, axis: usize, side: f64) -> [f64; 2] {
-    [item.span.low[axis], item.span.high[axis] - side]
+/// The corners that put a frame's edge flush with the inside of the demand's.
+fn flush_corners(demand: &Demand, axis: usize, side: f64) -> [f64; 2] {
+    [demand.aabb.low[axis], demand.aabb.high[axis] - side]
 }
 
 /// A lattice no coarser than about `pitch`. Each is part of the finer ones, and of the raster's.
@@ -290,14 +299,23 @@ fn lattice(side: f64, pitch: f64) -> Lattice {
     }
 }
 
-vectorised! {
-    /// Multiplies each cell under the sheet, moved along x by `shift`, by the share kept there.
-    fn discount(table: &mut Table, lines: &Lines, sheet: &Sheet, shift: f64, keep_by_slot: &[f64], cells: &mut Vec<usize>, shares: &mut Vec<f64>) {
-        let ground = ground(&sheet.lines).shifted(0, shift);
+vectorised!(
+    /// Multiplies each cell under the grid, moved along x by `shift`, by the share kept there.
+    fn apply_multipliers(
+        table: &mut Table,
+        lines: &Lines,
+        grid: &MultiplierGrid,
+        shift: f64,
+        multiplier_by_slot: &[f64],
+        cells: &mut Vec<usize>,
+        shares: &mut Vec<f64>,
+    ) {
+        let region = region(&grid.lines).shifted(0, shift);
         // A cell lies under the same frames throughout, so its lower left corner speaks for it.
         let [columns, rows] = AXES.map(|axis| {
             let starts = &lines[axis][..lines[axis].len() - 1];
-            starts.partition_point(|&at| at < ground.low[axis])..starts.partition_point(|&at| at < ground.high[axis])
+            starts.partition_point(|&at| at < region.low[axis])
+                ..starts.partition_point(|&at| at < region.high[axis])
         });
         if columns.is_empty() || rows.is_empty() {
             return;
@@ -305,7 +323,7 @@ vectorised! {
         let mut cell = 0;
         cells.clear();
         cells.extend(lines[0][columns.clone()].iter().map(|at| {
-            while sheet.lines[0][cell + 1] + shift <= *at {
+            while grid.lines[0][cell + 1] + shift <= *at {
                 cell += 1;
             }
             cell
@@ -314,43 +332,64 @@ vectorised! {
         shares.resize(padded(lines[0].len()), 1.0);
         let mut next_line = 0;
         for row in rows {
-            if sheet.lines[1][next_line] <= lines[1][row] {
-                while sheet.lines[1][next_line] <= lines[1][row] {
+            if grid.lines[1][next_line] <= lines[1][row] {
+                while grid.lines[1][next_line] <= lines[1][row] {
                     next_line += 1;
                 }
-                let slots = &sheet.slots[(next_line - 1) * (sheet.lines[0].len() - 1)..];
+                let slots = &grid.slots[(next_line - 1) * (grid.lines[0].len() - 1)..];
                 for (share, &cell) in shares[columns.clone()].iter_mut().zip(cells.iter()) {
-                    *share = keep_by_slot[slots[cell] as usize];
+                    *share = multiplier_by_slot[slots[cell] as usize];
                 }
             }
             blend(table.row_mut(row), shares, |reward, share| reward * share);
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     /// Each row of `strips` becomes the difference of two rows of `sums`, one place to the right.
     fn subtract_rows(sums: &Table, pairs: &[[usize; 2]], strips: &mut Table) {
         for (row, &[below, above]) in pairs.iter().enumerate() {
-            for ((strip, below), above) in strips.row_mut(row)[1..].iter_mut().zip(sums.row(below)).zip(sums.row(above)) {
+            for ((strip, below), above) in strips.row_mut(row)[1..]
+                .iter_mut()
+                .zip(sums.row(below))
+                .zip(sums.row(above))
+            {
                 *strip = above - below;
             }
         }
     }
-}
+);
 
-vectorised! {
-    fn add_bulges(bulges: &mut Table, edges: &[FlushEdge], reach: &[Vec<f64>; 2], side: f64) {
-let starts = reach[0].as_chunks::<LANES>().0;
-let stops = reach[1].as_chunks::<LANES>().0;
-        for &FlushEdge { cell, bulge, ends: [low, high] } in edges {
-            for ((sums, starts), stops) in bulges.row_mut(cell).as_chunks_mut::<LANES>().0.iter_mut().zip(starts).zip(stops) {
+vectorised!(
+    fn add_chord_errors(
+        chord_errors: &mut Table,
+        edges: &[FlushEdge],
+        cross_extents: &[Vec<f64>; 2],
+        side: f64,
+    ) {
+        let starts = cross_extents[0].as_chunks::<LANES>().0;
+        let stops = cross_extents[1].as_chunks::<LANES>().0;
+        for &FlushEdge {
+            cell,
+            chord_error,
+            ends: [low, high],
+        } in edges
+        {
+            for ((sums, starts), stops) in chord_errors
+                .row_mut(cell)
+                .as_chunks_mut::<LANES>()
+                .0
+                .iter_mut()
+                .zip(starts)
+                .zip(stops)
+            {
                 group_by_group();
                 *sums = std::array::from_fn(|lane| {
                     let length = smaller(high, stops[lane]) - larger(low, starts[lane]);
-                    sums[lane] + bulge * smaller(larger(length, 0.0), side)
+                    sums[lane] + chord_error * smaller(larger(length, 0.0), side)
                 });
             }
         }
     }
-}
+);

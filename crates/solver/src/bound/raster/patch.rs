@@ -1,22 +1,23 @@
 //! One rectangle of the raster.
 
-use super::BALANCE;
-use super::steps::{Filter, LANES, step_keep, step_weights};
+use super::steps::{BALANCE, BoxFilter, LANES, step_multipliers, step_weights};
+use crate::aabb::{AXES, Aabb};
 use crate::bound::aligned::Aligned;
 use crate::bound::kernels::group_by_group;
-use crate::bound::table::{Lines, Painter, Table, cell_of, ground, lines_within};
-use crate::cutoff::{Step, Watch};
+use crate::bound::table::{Lines, Painter, Table, cell_of, lines_within, region};
+use crate::cutoff::{Stoppable, WorkMeter};
+use crate::lattice::Lattice;
 use crate::model::{Band, Model};
-use crate::span::{AXES, Lattice, Span};
 
 /// Keeps sums finite in single precision.
 const MAX_REWARD: f64 = 1e20;
-/// Charging all four positions the whole bulge overshoots: warm solves then take a fifth longer.
+/// Charging all four positions the whole chord error overshoots: warm solves then take a fifth
+/// longer.
 const LEARNING_RATE: f32 = 0.4;
 
 /// What one class does on a patch, with an entry for the frame that starts at each cell.
 #[derive(Debug)]
-pub(super) struct Mix {
+pub(super) struct ClassWeights {
     pub weights: Aligned<f32>,
     /// The step size, or 0 where the class may not go.
     pub steps: Aligned<f32>,
@@ -36,47 +37,48 @@ pub(super) struct Patch {
     pub lines: Lines,
     pub stride: usize,
     /// The requests over it have changed since it was painted.
-    pub outdated: bool,
+    pub stale: bool,
     pub exact_reward: Table,
-    pub keep: Aligned<f32>,
-    /// A running mean of `keep`, which swings less.
-    pub mean_keep: Aligned<f32>,
-    pub mixes: Vec<Mix>,
+    pub multipliers: Aligned<f32>,
+    /// A running mean of `multipliers`, which swings less.
+    pub mean_multipliers: Aligned<f32>,
+    pub classes: Vec<ClassWeights>,
     /// What the frame at each position keeps.
     pub frame_kept: Aligned<f32>,
     /// Positions beside which a frame off the lattice keeps more, and how much.
-    pub bulges: Vec<(usize, f32)>,
+    pub chord_errors: Vec<(usize, f32)>,
     reward: Aligned<f32>,
     cell_kept: Aligned<f32>,
-    /// Extrapolated weights, after enough zeros that summing them under a frame gives each cell's cover.
-    leading: Aligned<f32>,
+    /// Extrapolated weights, after enough zeros that summing them under a frame gives each cell's
+    /// cover.
+    extrapolated: Aligned<f32>,
     cover: Aligned<f32>,
     lead_in: usize,
 }
 
 impl Patch {
-    /// `ground` lies on the lattices.
+    /// `region` lies on the lattices.
     pub fn new(
         model: &Model,
-        ground: &Span,
+        region: &Aabb,
         lattices: &[Lattice; 2],
-        filter: &Filter,
-        watch: &mut Watch,
-    ) -> Step<Self> {
+        filter: &BoxFilter,
+        meter: &mut WorkMeter,
+    ) -> Stoppable<Self> {
         let lines: Lines = AXES.map(|axis| {
             lattices[axis]
-                .from(ground.low[axis])
-                .take_while(|&at| at <= ground.high[axis])
+                .from(region.low[axis])
+                .take_while(|&at| at <= region.high[axis])
                 .collect()
         });
         let stride = (lines[0].len() - 1).next_multiple_of(LANES);
         let rows = lines[1].len() - 1;
         let positions = stride * (rows + 1 - lattices[1].points);
-        let lead_in = filter.reach(stride);
+        let lead_in = filter.extent(stride);
 
-        let mut mixes = Vec::new();
+        let mut classes = Vec::new();
         for class in &model.classes {
-            let mut steps = zeros(positions, watch)?;
+            let mut steps = zeros(positions, meter)?;
             for corners in class.corners(0).flat_map(|&corners| model.copies(corners)) {
                 let [columns, rows] = AXES.map(|axis| {
                     lines_within(
@@ -89,61 +91,61 @@ impl Patch {
                     steps[row * stride..][columns.clone()].fill(1.0);
                 }
             }
-            mixes.push(Mix {
-                weights: zeros(positions, watch)?,
+            classes.push(ClassWeights {
+                weights: zeros(positions, meter)?,
                 steps,
             });
         }
         Ok(Self {
             lines,
             stride,
-            outdated: true,
+            stale: true,
             exact_reward: Table::default(),
-            keep: zeros(stride * rows, watch)?,
-            mean_keep: zeros(stride * rows, watch)?,
-            mixes,
-            frame_kept: zeros(positions, watch)?,
-            bulges: Vec::new(),
-            reward: zeros(stride * rows, watch)?,
-            cell_kept: zeros(stride * rows, watch)?,
-            leading: zeros(stride * rows + lead_in, watch)?,
-            cover: zeros(stride * rows, watch)?,
+            multipliers: zeros(stride * rows, meter)?,
+            mean_multipliers: zeros(stride * rows, meter)?,
+            classes,
+            frame_kept: zeros(positions, meter)?,
+            chord_errors: Vec::new(),
+            reward: zeros(stride * rows, meter)?,
+            cell_kept: zeros(stride * rows, meter)?,
+            extrapolated: zeros(stride * rows + lead_in, meter)?,
+            cover: zeros(stride * rows, meter)?,
             lead_in,
         })
     }
 
-    pub fn ground(&self) -> Span {
-        ground(&self.lines)
+    pub fn region(&self) -> Aabb {
+        region(&self.lines)
     }
 
     /// Takes in the requests, with rewards counted in `unit`s.
     pub fn paint(
         &mut self,
         model: &Model,
-        filter: &mut Filter,
+        filter: &mut BoxFilter,
         unit: f64,
-        watch: &mut Watch,
-    ) -> Step {
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         let band = Band {
             coarser: None,
             finer: model.shapes[0].resolution,
         };
         let mut painter = Painter::default();
         let mut part = Table::default();
-        let mut items = Vec::new();
+        let mut demands = Vec::new();
         self.exact_reward
             .reset(self.lines[0].len(), self.lines[1].len(), 0.0);
         for shift in model.turns() {
-            watch.spend(self.keep.len() / 4 + model.items.len())?;
-            items.clear();
-            model.select_all(&self.ground().shifted(0, shift), &mut items);
-            items.retain(|&item| model.is_in_first_turn(&model.items[item as usize]));
-            if !items.is_empty() {
+            meter.spend(self.multipliers.len() / 4 + model.demands.len())?;
+            demands.clear();
+            model.select_all(&self.region().shifted(0, shift), &mut demands);
+            demands.retain(|&demand| model.is_in_first_turn(&model.demands[demand as usize]));
+            if !demands.is_empty() {
                 let lines = [
                     self.lines[0].iter().map(|line| line + shift).collect(),
                     self.lines[1].clone(),
                 ];
-                painter.paint(&mut part, &lines, model, &items, band, watch)?;
+                painter.paint(&mut part, &lines, model, &demands, band, meter)?;
                 self.exact_reward.add(&part);
             }
         }
@@ -155,8 +157,8 @@ impl Patch {
         }
         // The more a lone frame earns, the shorter a stable step.
         filter.apply(&self.reward, self.stride, &mut self.frame_kept);
-        for mix in &mut self.mixes {
-            for (step, lone) in mix.steps.iter_mut().zip(self.frame_kept.iter()) {
+        for class_weights in &mut self.classes {
+            for (step, lone) in class_weights.steps.iter_mut().zip(self.frame_kept.iter()) {
                 *step = if *step > 0.0 {
                     BALANCE / lone.max(1.0)
                 } else {
@@ -164,14 +166,14 @@ impl Patch {
                 };
             }
         }
-        self.outdated = false;
-        watch.spend(2 * self.keep.len())
+        self.stale = false;
+        meter.spend(2 * self.multipliers.len())
     }
 
     /// Levels the reward at `cap` a cell, which is near the answer wherever frames pack tightly.
-    pub fn level(&mut self, cap: f32) {
-        for (keep, reward) in self.keep.iter_mut().zip(self.reward.iter()) {
-            *keep = (cap / reward).min(1.0);
+    pub fn cap_kept_reward(&mut self, cap: f32) {
+        for (multipliers, reward) in self.multipliers.iter_mut().zip(self.reward.iter()) {
+            *multipliers = (cap / reward).min(1.0);
         }
     }
 
@@ -182,22 +184,23 @@ impl Patch {
             .iter()
             .all(|&axis| (earlier.pitch(axis) - self.pitch(axis)).abs() <= 0.2 * self.pitch(axis));
         if same_pitch {
-            self.inherit_bulges(earlier, &columns, &rows);
+            self.inherit_chord_errors(earlier, &columns, &rows);
         }
         for row in &rows {
             let start = row.cell * self.stride;
             let earlier_start = row.earlier * earlier.stride;
             for column in &columns {
-                self.keep[start + column.cell] = earlier.mean_keep[earlier_start + column.earlier];
+                self.multipliers[start + column.cell] =
+                    earlier.mean_multipliers[earlier_start + column.earlier];
             }
             if row.aligned
                 && start < self.frame_kept.len()
                 && earlier_start < earlier.frame_kept.len()
             {
-                for (mix, old) in self.mixes.iter_mut().zip(&earlier.mixes) {
+                for (class_weights, old) in self.classes.iter_mut().zip(&earlier.classes) {
                     for column in &columns {
-                        if column.aligned && mix.steps[start + column.cell] > 0.0 {
-                            mix.weights[start + column.cell] =
+                        if column.aligned && class_weights.steps[start + column.cell] > 0.0 {
+                            class_weights.weights[start + column.cell] =
                                 old.weights[earlier_start + column.earlier];
                         }
                     }
@@ -212,7 +215,7 @@ impl Patch {
 
     /// Along one axis, the cells whose middles lie in the earlier patch.
     fn match_cells(&self, earlier: &Patch, axis: usize) -> Vec<CellMatch> {
-        let shared = earlier.ground();
+        let shared = earlier.region();
         let mut matches = Vec::new();
         for (cell, edges) in self.lines[axis].windows(2).enumerate() {
             let half = (edges[1] - edges[0]) / 2.0;
@@ -229,8 +232,8 @@ impl Patch {
         matches
     }
 
-    fn inherit_bulges(&mut self, earlier: &Patch, columns: &[CellMatch], rows: &[CellMatch]) {
-        for &(position, bulge) in &earlier.bulges {
+    fn inherit_chord_errors(&mut self, earlier: &Patch, columns: &[CellMatch], rows: &[CellMatch]) {
+        for &(position, chord_error) in &earlier.chord_errors {
             if let Some(row) = rows
                 .iter()
                 .find(|row| row.earlier == position / earlier.stride)
@@ -240,39 +243,39 @@ impl Patch {
             {
                 let moved = row.cell * self.stride + column.cell;
                 if moved < self.frame_kept.len() {
-                    self.bulges.push((moved, bulge));
+                    self.chord_errors.push((moved, chord_error));
                 }
             }
         }
     }
 
-    /// Makes the steps go on from `keep`.
+    /// Makes the steps go on from `multipliers`.
     pub fn resume(&mut self) {
-        for ((kept, reward), keep) in self
+        for ((kept, reward), multipliers) in self
             .cell_kept
             .iter_mut()
             .zip(self.reward.iter())
-            .zip(self.keep.iter())
+            .zip(self.multipliers.iter())
         {
-            *kept = reward * keep;
+            *kept = reward * multipliers;
         }
     }
 
-    pub fn measure_frames(&mut self, filter: &mut Filter) {
+    pub fn measure_frames(&mut self, filter: &mut BoxFilter) {
         filter.apply(&self.cell_kept, self.stride, &mut self.frame_kept);
-        self.add_bulges();
+        self.add_chord_errors();
     }
 
-    fn add_bulges(&mut self) {
-        for &(position, bulge) in &self.bulges {
-            self.frame_kept[position] += bulge;
+    fn add_chord_errors(&mut self) {
+        for &(position, chord_error) in &self.chord_errors {
+            self.frame_kept[position] += chord_error;
         }
     }
 
     /// Makes the positions around a frame off the lattice answer for what it keeps beyond them.
     /// `frame_kept` must be under the shares that it was priced with.
-    pub fn note_bulge(&mut self, corner: [f64; 2], kept: f32) {
-        if !self.ground().contains(corner) {
+    pub fn note_chord_error(&mut self, corner: [f64; 2], kept: f32) {
+        if !self.region().contains(corner) {
             return;
         }
         let [columns, rows] = AXES.map(|axis| {
@@ -293,28 +296,28 @@ impl Patch {
                 .iter()
                 .map(|&(position, share)| share * self.frame_kept[position])
                 .sum();
-            let bulge = LEARNING_RATE * (kept - interpolated);
-            if bulge > 0.0 {
+            let chord_error = LEARNING_RATE * (kept - interpolated);
+            if chord_error > 0.0 {
                 for &(position, _) in &around {
-                    self.frame_kept[position] += bulge;
-                    self.bulges.push((position, bulge));
+                    self.frame_kept[position] += chord_error;
+                    self.chord_errors.push((position, chord_error));
                 }
             }
         }
     }
 
     /// Fills `frame_kept` under the mean shares, and returns the reward that they give away.
-    pub fn measure_mean(&mut self, filter: &mut Filter) -> f64 {
-        for ((kept, reward), keep) in self
+    pub fn measure_mean(&mut self, filter: &mut BoxFilter) -> f64 {
+        for ((kept, reward), multipliers) in self
             .cover
             .iter_mut()
             .zip(self.reward.iter())
-            .zip(self.mean_keep.iter())
+            .zip(self.mean_multipliers.iter())
         {
-            *kept = reward * keep;
+            *kept = reward * multipliers;
         }
         filter.apply(&self.cover, self.stride, &mut self.frame_kept);
-        self.add_bulges();
+        self.add_chord_errors();
         let mut given = [0.0; LANES];
         for (reward, kept) in self
             .reward
@@ -329,34 +332,41 @@ impl Patch {
         given.into_iter().map(f64::from).sum()
     }
 
-    pub fn step(&mut self, filter: &mut Filter, prices: &[f32], keep_step: f32, recency: f32) {
-        for (class, (mix, &price)) in self.mixes.iter_mut().zip(prices).enumerate() {
+    pub fn step(
+        &mut self,
+        filter: &mut BoxFilter,
+        prices: &[f32],
+        multiplier_step: f32,
+        recency: f32,
+    ) {
+        for (class, (class_weights, &price)) in self.classes.iter_mut().zip(prices).enumerate() {
             step_weights(
-                &mut mix.weights,
+                &mut class_weights.weights,
                 &self.frame_kept,
-                &mix.steps,
+                &class_weights.steps,
                 price,
-                &mut self.leading[self.lead_in..],
+                &mut self.extrapolated[self.lead_in..],
                 class == 0,
             );
         }
-        filter.apply(&self.leading, self.stride, &mut self.cover);
-        step_keep(
-            &mut self.keep,
-            &mut self.mean_keep,
+        filter.apply(&self.extrapolated, self.stride, &mut self.cover);
+        step_multipliers(
+            &mut self.multipliers,
+            &mut self.mean_multipliers,
             &self.cover,
             &self.reward,
             &mut self.cell_kept,
-            keep_step,
+            multiplier_step,
             recency,
         );
     }
 
-    /// Visits the weight of the mix, gathered at the heaviest position within `radius` cells.
-    pub fn each_heap(&self, radius: [usize; 2], mut visit: impl FnMut([f64; 2], f32)) {
-        let mut weights = self.mixes[0].weights.to_vec();
-        for mix in &self.mixes[1..] {
-            for (sum, weight) in weights.iter_mut().zip(mix.weights.iter()) {
+    /// Visits the weight of the fractional solution, gathered at the heaviest position within
+    /// `radius` cells.
+    pub fn each_cluster(&self, radius: [usize; 2], mut visit: impl FnMut([f64; 2], f32)) {
+        let mut weights = self.classes[0].weights.to_vec();
+        for class_weights in &self.classes[1..] {
+            for (sum, weight) in weights.iter_mut().zip(class_weights.weights.iter()) {
                 *sum += weight;
             }
         }
@@ -372,7 +382,7 @@ impl Patch {
                     cell[axis].saturating_sub(radius[axis])
                         ..(cell[axis] + radius[axis] + 1).min(limits[axis])
                 });
-                let heap = rows
+                let cluster = rows
                     .map(|row| {
                         weights[row * self.stride..][columns.clone()]
                             .iter_mut()
@@ -380,14 +390,14 @@ impl Patch {
                             .sum::<f32>()
                     })
                     .sum();
-                visit(AXES.map(|axis| self.lines[axis][cell[axis]]), heap);
+                visit(AXES.map(|axis| self.lines[axis][cell[axis]]), cluster);
             }
         }
     }
 }
 
 /// Counted as work, because touching fresh memory is slow enough to miss a deadline by.
-fn zeros(length: usize, watch: &mut Watch) -> Step<Aligned<f32>> {
-    watch.spend(length)?;
+fn zeros(length: usize, meter: &mut WorkMeter) -> Stoppable<Aligned<f32>> {
+    meter.spend(length)?;
     Ok(Aligned::zeros(length))
 }

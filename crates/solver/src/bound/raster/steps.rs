@@ -1,10 +1,15 @@
-//! The passes of one first-order step, in single precision: the multipliers are priced exactly later.
+//! The passes of one first-order step, in single precision: the multipliers are priced exactly
+//! later.
 
 use crate::bound::aligned::Aligned;
 use crate::bound::kernels::group_by_group;
 use crate::bound::kernels::vectorised;
 
 pub(super) const LANES: usize = 16;
+
+/// The weights' step against the shares'. At 0.25 or at 1, reaching a gap of 0.5% takes a quarter
+/// longer.
+pub(super) const BALANCE: f32 = 0.4;
 
 const BLOCK_CELLS: usize = 2048;
 /// More than the widest frame, in cells.
@@ -14,7 +19,7 @@ type Group = [f32; LANES];
 
 /// Sums of a grid's values under a frame, for every position of the frame.
 #[derive(Debug, Default)]
-pub(super) struct Filter {
+pub(super) struct BoxFilter {
     /// The frame's width in cells, as two factors: each is one pass.
     factors: [usize; 2],
     height: usize,
@@ -23,7 +28,7 @@ pub(super) struct Filter {
     running: Aligned<f32>,
 }
 
-impl Filter {
+impl BoxFilter {
     /// The most cells, up to `wanted`, that a frame can be wide.
     pub fn supported_width(wanted: usize) -> [usize; 2] {
         let pairs = (1..=8).flat_map(|first| (1..=first).map(move |second| [first, second]));
@@ -38,13 +43,15 @@ impl Filter {
         self.height = height;
     }
 
-    /// The frame's extent in a grid that is stored row after row: one less than its last cell's index.
-    pub fn reach(&self, stride: usize) -> usize {
+    /// The frame's extent in a grid that is stored row after row: one less than its last cell's
+    /// index.
+    pub fn extent(&self, stride: usize) -> usize {
         (self.height - 1) * stride + self.factors[0] * self.factors[1] - 1
     }
 
-    /// `sums[i]` becomes the sum under the frame whose first cell is `values[i]`. Frames run off the end
-    /// of a row into the next. `values` needs the frame's height, less one, more rows than `sums`.
+    /// `sums[i]` becomes the sum under the frame whose first cell is `values[i]`. Frames run off
+    /// the end of a row into the next. `values` needs the frame's height, less one, more rows than
+    /// `sums`.
     pub fn apply(&mut self, values: &[f32], stride: usize, sums: &mut [f32]) {
         let block = (BLOCK_CELLS / stride).max(1) * stride;
         if self.strips.len() < block + stride + OVERHANG {
@@ -56,25 +63,40 @@ impl Filter {
     }
 }
 
-vectorised! {
-    /// Works through a few rows at a time, so that the passes between stay in the first-level cache.
-    fn filter_blocks(filter: &mut Filter, values: &[f32], block: usize, sums: &mut [f32]) {
-        let Filter { factors, height, partial, strips, running } = filter;
-let stride = running.len();
-let partial = &mut **partial;
-let strips = &mut **strips;
-let running = &mut **running;
+vectorised!(
+    /// Works through a few rows at a time, so that the passes between stay in the first-level
+    /// cache.
+    fn filter_blocks(filter: &mut BoxFilter, values: &[f32], block: usize, sums: &mut [f32]) {
+        let BoxFilter {
+            factors,
+            height,
+            partial,
+            strips,
+            running,
+        } = filter;
+        let stride = running.len();
+        let partial = &mut **partial;
+        let strips = &mut **strips;
+        let running = &mut **running;
         for row in values.chunks_exact(stride).take(*height - 1) {
-for (sum, value) in running.iter_mut().zip(row) {
-*sum += value;
-}
+            for (sum, value) in running.iter_mut().zip(row) {
+                *sum += value;
+            }
         }
-        let mut rows = values.chunks_exact(stride).zip(values.chunks_exact(stride).skip(*height - 1));
+        let mut rows = values
+            .chunks_exact(stride)
+            .zip(values.chunks_exact(stride).skip(*height - 1));
         for sums in sums.chunks_mut(block) {
             let mut ahead = rows.clone().skip(sums.len() / stride);
-            for (strip, (leaving, entering)) in strips[..sums.len()].chunks_exact_mut(stride).zip(&mut rows) {
+            for (strip, (leaving, entering)) in
+                strips[..sums.len()].chunks_exact_mut(stride).zip(&mut rows)
+            {
                 let changes = groups(entering).iter().zip(groups(leaving));
-                for ((strip, running), (entering, leaving)) in groups_mut(strip).iter_mut().zip(groups_mut(running)).zip(changes) {
+                for ((strip, running), (entering, leaving)) in groups_mut(strip)
+                    .iter_mut()
+                    .zip(groups_mut(running))
+                    .zip(changes)
+                {
                     group_by_group();
                     *strip = std::array::from_fn(|lane| running[lane] + entering[lane]);
                     *running = std::array::from_fn(|lane| strip[lane] - leaving[lane]);
@@ -82,15 +104,22 @@ for (sum, value) in running.iter_mut().zip(row) {
             }
             // The last row's frames run on into the next block's first.
             if let Some((_, entering)) = ahead.next() {
-                for ((strip, running), entering) in strips[sums.len()..].iter_mut().zip(&*running).zip(entering) {
+                for ((strip, running), entering) in
+                    strips[sums.len()..].iter_mut().zip(&*running).zip(entering)
+                {
                     *strip = running + entering;
                 }
             }
-            sum_shifted(&mut partial[..sums.len() + OVERHANG - LANES], strips, 1, factors[0]);
+            sum_shifted(
+                &mut partial[..sums.len() + OVERHANG - LANES],
+                strips,
+                1,
+                factors[0],
+            );
             sum_shifted(sums, partial, factors[0], factors[1]);
         }
     }
-}
+);
 
 #[inline(always)]
 fn groups(values: &[f32]) -> &[Group] {
@@ -131,52 +160,94 @@ fn positive(value: f32) -> f32 {
     if value > 0.0 { value } else { 0.0 }
 }
 
-vectorised! {
+vectorised!(
     /// What the weights would add up to after a step at this price, and how many would be positive.
     pub(super) fn try_price(weights: &[f32], kept: &[f32], steps: &[f32], price: f32) -> [f32; 2] {
         let (mut sums, mut rates): (Group, Group) = ([0.0; LANES], [0.0; LANES]);
-        let groups = weights.as_chunks::<LANES>().0.iter().zip(kept.as_chunks::<LANES>().0);
+        let groups = weights
+            .as_chunks::<LANES>()
+            .0
+            .iter()
+            .zip(kept.as_chunks::<LANES>().0);
         for ((weights, kept), steps) in groups.zip(steps.as_chunks::<LANES>().0) {
             group_by_group();
-            let next: Group = std::array::from_fn(|lane| positive(weights[lane] + steps[lane] * (kept[lane] - price)));
+            let next: Group = std::array::from_fn(|lane| {
+                positive(weights[lane] + steps[lane] * (kept[lane] - price))
+            });
             sums = std::array::from_fn(|lane| sums[lane] + next[lane]);
-            rates = std::array::from_fn(|lane| rates[lane] + if next[lane] > 0.0 { steps[lane] } else { 0.0 });
+            rates = std::array::from_fn(|lane| {
+                rates[lane] + if next[lane] > 0.0 { steps[lane] } else { 0.0 }
+            });
         }
         [sums.iter().sum(), rates.iter().sum()]
     }
-}
+);
 
-vectorised! {
-    /// Steps the weights, and adds their extrapolation to `leading`, or starts it afresh.
-    pub(super) fn step_weights(weights: &mut [f32], kept: &[f32], steps: &[f32], price: f32, leading: &mut [f32], fresh: bool) {
-        for (((weight, kept), step), leading) in weights.iter_mut().zip(kept).zip(steps).zip(leading) {
+vectorised!(
+    /// Steps the weights, and adds their extrapolation to `extrapolated`, or starts it afresh.
+    pub(super) fn step_weights(
+        weights: &mut [f32],
+        kept: &[f32],
+        steps: &[f32],
+        price: f32,
+        extrapolated: &mut [f32],
+        fresh: bool,
+    ) {
+        for (((weight, kept), step), extrapolated) in
+            weights.iter_mut().zip(kept).zip(steps).zip(extrapolated)
+        {
             let next = positive(*weight + step * (kept - price));
-            *leading = if fresh { 0.0 } else { *leading } + (next + next - *weight);
+            *extrapolated = if fresh { 0.0 } else { *extrapolated } + (next + next - *weight);
             *weight = next;
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     /// Lowers the share kept where the cover is above 1 and raises it elsewhere.
-    pub(super) fn step_keep(keep: &mut [f32], mean: &mut [f32], cover: &[f32], reward: &[f32], kept: &mut [f32], step: f32, recency: f32) {
-        for ((((keep, mean), cover), reward), kept) in keep.iter_mut().zip(mean).zip(cover).zip(reward).zip(kept) {
-            let next = positive(*keep + step * (1.0 - cover));
-            *keep = if next < 1.0 { next } else { 1.0 };
-            *mean += recency * (*keep - *mean);
-            *kept = *keep * reward;
+    pub(super) fn step_multipliers(
+        multipliers: &mut [f32],
+        mean: &mut [f32],
+        cover: &[f32],
+        reward: &[f32],
+        kept: &mut [f32],
+        step: f32,
+        recency: f32,
+    ) {
+        for ((((multipliers, mean), cover), reward), kept) in multipliers
+            .iter_mut()
+            .zip(mean)
+            .zip(cover)
+            .zip(reward)
+            .zip(kept)
+        {
+            let next = positive(*multipliers + step * (1.0 - cover));
+            *multipliers = if next < 1.0 { next } else { 1.0 };
+            *mean += recency * (*multipliers - *mean);
+            *kept = *multipliers * reward;
         }
     }
-}
+);
 
-vectorised! {
+vectorised!(
     /// The most kept at a position with a step, which is one that the class may take.
     pub(super) fn most_kept(kept: &[f32], steps: &[f32]) -> f32 {
         let mut most: Group = [0.0; LANES];
-        for (kept, steps) in kept.as_chunks::<LANES>().0.iter().zip(steps.as_chunks::<LANES>().0) {
+        for (kept, steps) in kept
+            .as_chunks::<LANES>()
+            .0
+            .iter()
+            .zip(steps.as_chunks::<LANES>().0)
+        {
             group_by_group();
-            most = std::array::from_fn(|lane| if steps[lane] > 0.0 && kept[lane] > most[lane] { kept[lane] } else { most[lane] });
+            most = std::array::from_fn(|lane| {
+                if steps[lane] > 0.0 && kept[lane] > most[lane] {
+                    kept[lane]
+                } else {
+                    most[lane]
+                }
+            });
         }
         most.into_iter().fold(0.0, f32::max)
     }
-}
+);

@@ -1,20 +1,20 @@
 //! What a branch of the search tree asks of the frames.
 
+use crate::aabb::Aabb;
 use crate::model::Placement;
-use crate::span::Span;
 
 /// At least, or at most, `count` frames of this shape have their corner in `corners`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rule {
+pub(crate) struct BranchConstraint {
     pub shape: usize,
-    pub corners: Span,
+    pub corners: Aabb,
     pub count: f64,
     pub at_least: bool,
 }
 
-impl Rule {
-    pub fn counts(&self, place: &Placement) -> bool {
-        place.shape == self.shape && self.corners.contains(place.corner)
+impl BranchConstraint {
+    pub fn counts(&self, placement: &Placement) -> bool {
+        placement.shape == self.shape && self.corners.contains(placement.corner)
     }
 
     /// Whether more frames inside help (1) or hurt (-1).

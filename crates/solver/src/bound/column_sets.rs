@@ -5,12 +5,12 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 /// Lists of pool columns, packed end to end.
 #[derive(Debug, Default)]
-pub(crate) struct Sets {
+pub(crate) struct ColumnSets {
     ends: Vec<u32>,
     columns: Vec<u16>,
 }
 
-impl Sets {
+impl ColumnSets {
     pub fn clear(&mut self) {
         self.ends.clear();
         self.columns.clear();
@@ -37,7 +37,7 @@ impl Sets {
     }
 
     /// Gives each column the sum of its sets' values.
-    pub fn spread(&self, by_set: &[f64], by_column: &mut [f64]) {
+    pub fn sum_by_column(&self, by_set: &[f64], by_column: &mut [f64]) {
         by_column.fill(0.0);
         for (set, value) in self.iter().zip(by_set) {
             for &column in set {
@@ -48,7 +48,7 @@ impl Sets {
 }
 
 /// A map from sets of columns, each known by the exclusive or of its columns' keys.
-pub(super) type BySignature<T> = HashMap<u64, T, BuildHasherDefault<Unmixed>>;
+pub(super) type BySignature<T> = HashMap<u64, T, BuildHasherDefault<IdentityHasher>>;
 
 /// Random-looking bits for a column, by the SplitMix64 finaliser.
 pub(super) fn key(column: u16) -> u64 {
@@ -58,11 +58,11 @@ pub(super) fn key(column: u16) -> u64 {
     bits ^ bits >> 31
 }
 
-/// Signatures are random already.
+/// Passes a signature through, as it is random already.
 #[derive(Default)]
-pub(super) struct Unmixed(u64);
+pub(super) struct IdentityHasher(u64);
 
-impl Hasher for Unmixed {
+impl Hasher for IdentityHasher {
     fn finish(&self) -> u64 {
         self.0
     }

@@ -1,4 +1,5 @@
-//! The objective, the rules and the optimum, by the plainest means and with none of the solver's code.
+//! The objective, the rules and the optimum, by the plainest means and with none of the solver's
+//! code.
 
 use oapd_solver::{Camera, Frame, Problem, Progress, Rect, Request, Solution, Status, Worth};
 
@@ -35,19 +36,20 @@ fn holds(problem: &Problem, rect: &Rect, (x, y): (f64, f64), margin: f64) -> boo
         && (rect.y - margin..=rect.y + rect.height + margin).contains(&y)
 }
 
+/// The middle and the length of each piece of `0..length` between these cuts.
+fn pieces(cuts: impl Iterator<Item = f64>, length: f64) -> Vec<(f64, f64)> {
+    let mut cuts: Vec<f64> = cuts
+        .filter(|cut| (0.0..length).contains(cut))
+        .chain([0.0, length])
+        .collect();
+    cuts.sort_by(f64::total_cmp);
+    cuts.windows(2)
+        .map(|pair| ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]))
+        .collect()
+}
+
 /// Cuts each request along every frame's edges, and scores each piece at its middle.
 pub fn reward(problem: &Problem, frames: &[Frame]) -> f64 {
-    let pieces = |cuts: Vec<f64>, length: f64| {
-        let mut cuts: Vec<f64> = cuts
-            .into_iter()
-            .filter(|cut| (0.0..length).contains(cut))
-            .chain([0.0, length])
-            .collect();
-        cuts.sort_by(f64::total_cmp);
-        cuts.windows(2)
-            .map(|pair| ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]))
-            .collect::<Vec<_>>()
-    };
     let mut total = 0.0;
     for request in &problem.requests {
         let Rect {
@@ -56,17 +58,13 @@ pub fn reward(problem: &Problem, frames: &[Frame]) -> f64 {
             width,
             height,
         } = request.rect;
-        let rects = || frames.iter().map(|frame| frame.rect);
-        let columns = rects()
-            .flat_map(|rect| [rect.x, rect.x + rect.width])
-            .map(|edge| ahead(problem, x, edge));
+        let rects = frames.iter().map(|frame| frame.rect);
+        let sides = rects.clone().flat_map(|rect| [rect.x, rect.x + rect.width]);
         let rows = pieces(
-            rects()
-                .flat_map(|rect| [rect.y - y, rect.y + rect.height - y])
-                .collect(),
+            rects.flat_map(|rect| [rect.y - y, rect.y + rect.height - y]),
             height,
         );
-        for (across, wide) in pieces(columns.collect(), width) {
+        for (across, wide) in pieces(sides.map(|edge| ahead(problem, x, edge)), width) {
             for &(up, tall) in &rows {
                 let over = frames
                     .iter()
@@ -90,7 +88,8 @@ fn is_legal(problem: &Problem, camera: &Camera, frame: &Frame) -> bool {
         width,
         height,
     } = frame.rect;
-    let (centre, margin) = ((x + width / 2.0, y + height / 2.0), TOLERANCE * width);
+    let centre = (x + width / 2.0, y + height / 2.0);
+    let margin = TOLERANCE * width;
     let mut sizes = camera.frames.iter().filter(|size| {
         (size.width, size.height, size.resolution) == (width, height, frame.resolution)
     });
@@ -102,19 +101,16 @@ fn is_legal(problem: &Problem, camera: &Camera, frame: &Frame) -> bool {
                 .any(|rect| holds(problem, rect, centre, margin))
         })
     });
-    let barred = |mask: &Rect| {
-        Rect::new(
+    let masked = problem.masks.iter().any(|mask| {
+        let barred = Rect::new(
             mask.x - width,
             mask.y - height,
             mask.width + width,
             mask.height + height,
-        )
-    };
-    in_reach
-        && !problem
-            .masks
-            .iter()
-            .any(|mask| holds(problem, &barred(mask), (x, y), -margin))
+        );
+        holds(problem, &barred, (x, y), -margin)
+    });
+    in_reach && !masked
 }
 
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
@@ -125,7 +121,7 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
 }
 
 /// The frames are legal, and the figures are theirs.
-pub fn assert_honest(problem: &Problem, solution: &Solution) {
+pub fn assert_consistent(problem: &Problem, solution: &Solution) {
     let mut counted = 0;
     for camera in &problem.cameras {
         let frames: Vec<&Frame> = solution
@@ -208,7 +204,8 @@ pub fn assert_brackets(solution: &Solution, optimum: f64) {
     );
 }
 
-/// A running search may still count a sliver that rounding put in reach, so its reward has more room.
+/// A running search may still count a sliver that rounding put in reach, so its reward has more
+/// room.
 pub fn assert_progress_brackets(progress: Progress, optimum: f64) {
     assert_bounds(progress.bound, optimum);
     assert!(
@@ -232,24 +229,6 @@ pub fn optimum_on_grid(problem: &Problem) -> f64 {
     let cells: Vec<(f64, f64)> = columns
         .flat_map(|x| (-4..SIDE + 2).map(move |y| (f64::from(x), f64::from(y))))
         .collect();
-    let under = |rect: &Rect, &(x, y): &(f64, f64)| holds(problem, rect, (x + 0.5, y + 0.5), 0.0);
-    let earnings = |frame: &Frame| -> Vec<(usize, f64)> {
-        let earned = |cell| {
-            problem
-                .requests
-                .iter()
-                .filter(move |request| under(&request.rect, cell))
-                .map(|request| rate(request) * quality(problem, request, frame))
-        };
-        let covered = cells
-            .iter()
-            .enumerate()
-            .filter(|(_, cell)| under(&frame.rect, cell));
-        covered
-            .map(|(index, cell)| (index, earned(cell).sum()))
-            .filter(|(_, earned)| *earned > 0.0)
-            .collect()
-    };
     let mut options = Vec::new();
     for camera in &problem.cameras {
         let frames = camera.frames.iter().flat_map(|size| {
@@ -263,7 +242,7 @@ pub fn optimum_on_grid(problem: &Problem) -> f64 {
         });
         let mut choices: Vec<_> = frames
             .filter(|frame| is_legal(problem, camera, frame))
-            .map(|frame| earnings(&frame))
+            .map(|frame| earnings(problem, &cells, &frame))
             .collect();
         choices.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
         choices.dedup();
@@ -277,6 +256,34 @@ pub fn optimum_on_grid(problem: &Problem) -> f64 {
 /// What a frame earns in each cell.
 type Choice = Vec<(usize, f64)>;
 
+fn earnings(problem: &Problem, cells: &[(f64, f64)], frame: &Frame) -> Choice {
+    let mut choice = Vec::new();
+    for (index, &(x, y)) in cells.iter().enumerate() {
+        let middle = (x + 0.5, y + 0.5);
+        if holds(problem, &frame.rect, middle, 0.0) {
+            let over = problem
+                .requests
+                .iter()
+                .filter(|request| holds(problem, &request.rect, middle, 0.0));
+            let earned: f64 = over
+                .map(|request| rate(request) * quality(problem, request, frame))
+                .sum();
+            if earned > 0.0 {
+                choice.push((index, earned));
+            }
+        }
+    }
+    choice
+}
+
+/// What a choice adds to what each cell has already paid.
+fn gain(choice: &Choice, paid: &[f64]) -> f64 {
+    choice
+        .iter()
+        .map(|&(cell, earned)| (earned - paid[cell]).max(0.0))
+        .sum()
+}
+
 fn worth(choice: &Choice) -> f64 {
     choice.iter().map(|cell| cell.1).sum()
 }
@@ -287,13 +294,8 @@ fn try_every_choice(options: &[Vec<Choice>], paid: &mut Vec<f64>, so_far: f64, b
     let Some((choices, later)) = options.split_first() else {
         return;
     };
-    let gain = |choice: &Choice, paid: &[f64]| {
-        choice
-            .iter()
-            .map(|&(cell, earned)| (earned - paid[cell]).max(0.0))
-            .sum::<f64>()
-    };
-    let hope: f64 = later
+
+    let later_bound: f64 = later
         .iter()
         .map(|choices| {
             choices
@@ -304,93 +306,82 @@ fn try_every_choice(options: &[Vec<Choice>], paid: &mut Vec<f64>, so_far: f64, b
         .sum();
     for choice in choices {
         let reward = so_far + gain(choice, paid);
-        if reward > so_far && reward + hope > *best {
+        if reward > so_far && reward + later_bound > *best {
             let before: Choice = choice.iter().map(|&(cell, _)| (cell, paid[cell])).collect();
-            choice
-                .iter()
-                .for_each(|&(cell, earned)| paid[cell] = paid[cell].max(earned));
+            for &(cell, earned) in choice.iter() {
+                paid[cell] = paid[cell].max(earned);
+            }
             try_every_choice(later, paid, reward, best);
-            before.iter().for_each(|&(cell, old)| paid[cell] = old);
+            for &(cell, old) in before.iter() {
+                paid[cell] = old;
+            }
         }
     }
     try_every_choice(later, paid, so_far, best);
 }
 
-/// The optimum for one or two 4 by 3 frames anywhere: each is flush with a request or abuts the other.
+/// The optimum for one or two 4 by 3 frames anywhere: each is flush with a request or abuts the
+/// other.
 pub fn optimum_on_critical_positions(problem: &Problem) -> f64 {
-    let flush = |side: f64, ends: &dyn Fn(&Rect) -> (f64, f64)| -> Vec<f64> {
-        problem
-            .requests
-            .iter()
-            .map(|request| ends(&request.rect))
-            .flat_map(|(start, length)| [start, start + length - side])
-            .collect()
-    };
-    let (xs, ys) = (
-        flush(4.0, &|rect| (rect.x, rect.width)),
-        flush(3.0, &|rect| (rect.y, rect.height)),
-    );
-    let pairs = |flush: &[f64], side: f64| -> Vec<[f64; 2]> {
-        if problem.cameras[0].count == 1 {
-            return flush.iter().map(|&at| [at, at]).collect();
+    let rects = problem.requests.iter().map(|request| request.rect);
+    let across: Vec<_> = rects.clone().map(|rect| (rect.x, rect.width)).collect();
+    let up: Vec<_> = rects.map(|rect| (rect.y, rect.height)).collect();
+    let count = problem.cameras[0].count;
+    let rows = covered_lengths(&up, 3.0, count);
+    let mut best: f64 = 0.0;
+    for column in covered_lengths(&across, 4.0, count) {
+        for row in &rows {
+            let mut earned = 0.0;
+            for ((request, wide), tall) in problem.requests.iter().zip(&column).zip(row) {
+                earned +=
+                    rate(request) * (wide[0] * tall[0] + wide[1] * tall[1] - wide[2] * tall[2]);
+            }
+            best = best.max(earned);
         }
-        let abutting = flush.iter().flat_map(|&at| {
+    }
+    best
+}
+
+/// For each critical pair of positions along one axis, and each request's start and length on it:
+/// the length under one frame, under the other, and under both.
+fn covered_lengths(requests: &[(f64, f64)], side: f64, frames: usize) -> Vec<Vec<[f64; 3]>> {
+    let mut by_pair = Vec::new();
+    for [one, other] in critical_pairs(requests, side, frames) {
+        let lengths = requests.iter().map(|&request| {
             [
+                shared_length((one, side), request),
+                shared_length((other, side), request),
+                shared_length((one.max(other), side - (one - other).abs()), request),
+            ]
+        });
+        by_pair.push(lengths.collect());
+    }
+    by_pair
+}
+
+/// A lone frame is a pair in one place.
+fn critical_pairs(requests: &[(f64, f64)], side: f64, frames: usize) -> Vec<[f64; 2]> {
+    let flush: Vec<f64> = requests
+        .iter()
+        .flat_map(|&(start, length)| [start, start + length - side])
+        .collect();
+    let mut pairs = Vec::new();
+    for &at in &flush {
+        if frames == 1 {
+            pairs.push([at, at]);
+        } else {
+            pairs.extend(flush.iter().map(|&other| [at, other]));
+            pairs.extend([
                 [at, at + side],
                 [at, at - side],
                 [at + side, at],
                 [at - side, at],
-            ]
-        });
-        flush
-            .iter()
-            .flat_map(|&one| flush.iter().map(move |&other| [one, other]))
-            .chain(abutting)
-            .collect()
-    };
-    let shared = |a: f64, a_side: f64, b: f64, b_side: f64| {
-        ((a + a_side).min(b + b_side) - a.max(b)).max(0.0)
-    };
-    // For each request: its length under either frame, and under both.
-    let lengths = |[one, other]: [f64; 2], side: f64, start: f64, length: f64| {
-        let both = shared(one.max(other), side - (one - other).abs(), start, length);
-        [
-            shared(one, side, start, length),
-            shared(other, side, start, length),
-            -both,
-        ]
-    };
-    let rects = || {
-        problem
-            .requests
-            .iter()
-            .map(|request| (request.rect, rate(request)))
-    };
-    let rows: Vec<Vec<f64>> = pairs(&ys, 3.0)
-        .into_iter()
-        .map(|pair| {
-            rects()
-                .flat_map(|(rect, _)| lengths(pair, 3.0, rect.y, rect.height))
-                .collect()
-        })
-        .collect();
-    let best_in_column = |pair| {
-        let column: Vec<f64> = rects()
-            .flat_map(|(rect, rate)| {
-                lengths(pair, 4.0, rect.x, rect.width).map(|length| rate * length)
-            })
-            .collect();
-        let earned = |row: &Vec<f64>| {
-            column
-                .iter()
-                .zip(row)
-                .map(|(across, up)| across * up.abs())
-                .sum::<f64>()
-        };
-        rows.iter().map(earned).fold(0.0, f64::max)
-    };
-    pairs(&xs, 4.0)
-        .into_iter()
-        .map(best_in_column)
-        .fold(0.0, f64::max)
+            ]);
+        }
+    }
+    pairs
+}
+
+fn shared_length((a, a_length): (f64, f64), (b, b_length): (f64, f64)) -> f64 {
+    ((a + a_length).min(b + b_length) - a.max(b)).max(0.0)
 }

@@ -1,0 +1,29 @@
+//! The master's iterate, and the buffers that it reuses from one solve to the next.
+
+use super::cholesky::Cholesky;
+use super::incidence::Incidence;
+use super::rows::Rows;
+use super::variables::Variables;
+use crate::bound::column_sets::ColumnSets;
+
+#[derive(Debug, Default)]
+pub(crate) struct RestrictedMaster {
+    /// Each atom's share: on the way in where the barrier draws it, and on the way out the answer.
+    pub multipliers: Vec<f64>,
+    pub(super) constraint_sets: ColumnSets,
+    pub(super) incidence: Incidence,
+    pub(super) rows: Rows,
+    pub(super) variables: Variables,
+    pub(super) counts: Vec<f64>,
+    pub(super) prices: Vec<f64>,
+    /// What each column keeps under the current multipliers.
+    pub(super) kept: Vec<f64>,
+    pub(super) variable_barrier: f64,
+    pub(super) barrier_total: f64,
+    pub(super) column_system: Cholesky,
+    pub(super) class_system: Cholesky,
+    /// For each class, how the column weights answer a change in its price.
+    pub(super) responses: Vec<f64>,
+    pub(super) weight_steps: Vec<f64>,
+    pub(super) price_steps: Vec<f64>,
+}
