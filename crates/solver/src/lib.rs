@@ -1,4 +1,48 @@
-//! Problem in, best frames and a bound out. `docs/solver.md` explains the method.
+//! Places one rectangular frame for each camera so as to cover the most reward, and proves how near
+//! the best the answer is.
+//!
+//! A [`Problem`] has weighted rectangles ([`Request`]) and the [`Camera`]s that can cover them,
+//! each with its own frame sizes and reach. Masks bar frames from parts of the plane, and the x
+//! axis may wrap. Coordinates are continuous, and a point pays once however many frames cover it.
+//!
+//! A [`Solver`] searches by branch and price, and may be stopped at any moment. Its [`Solution`]
+//! always has legal frames, their reward, and an upper bound on the reward of any frames.
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use oapd_solver::{Camera, Deadline, FrameSize, Problem, Rect, Request, Solver, Status, Worth};
+//!
+//! let quay = Request::new(Rect::new(0.0, 0.0, 6.0, 3.0), Worth::Rate(2.0));
+//! let boat = Request::new(Rect::new(20.0, 5.0, 1.0, 1.0), Worth::Value(30.0));
+//! let mut cameras = Camera::new("tower", vec![FrameSize::new(4.0, 3.0)]);
+//! cameras.count = 2;
+//! let mut problem = Problem::new(vec![quay, boat], vec![cameras]);
+//!
+//! let mut solver = Solver::default();
+//! let solution = solver.solve(&problem, Deadline::after(Duration::from_secs(5)))?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert_eq!(solution.reward, 54.0);
+//!
+//! // The same solver starts from its last answer.
+//! problem.requests[1].rect.x += 0.5;
+//! let next = solver.solve(&problem, Deadline::after(Duration::from_secs(5)))?;
+//! assert!(next.warm_start);
+//! # Ok::<(), oapd_solver::ProblemError>(())
+//! ```
+//!
+//! # Stopping
+//!
+//! A solve runs on the calling thread and reads no clock. About every 20 µs of work it asks a
+//! [`Cutoff`] whether to stop. A [`Deadline`] is one, and so is any closure from [`Progress`] to
+//! `bool`; one that counts its calls makes a solve reproducible. [`Settings::gap`] ends the search
+//! as soon as the reward is certified to be that near the optimum.
+//!
+//! # Limits
+//!
+//! A problem has at most 64 cameras and a million requests, and [`Problem::validate`] names the
+//! first value that breaks a rule. Rewards and bounds hold to floating-point rounding.
+//! `docs/solver.md` in the oapd repository explains the method and proves the bound.
 
 mod aabb;
 mod bits;
