@@ -56,7 +56,6 @@ impl BoxIndex {
         if aabb.intersection(&self.hull).is_none() {
             return;
         }
-
         for (group, bits) in self.groups.iter().enumerate() {
             let near = self.near_along(bits, aabb, 0) & self.near_along(bits, aabb, 1);
             for bit in set_bits(near) {

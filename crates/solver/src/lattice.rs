@@ -21,7 +21,6 @@ impl Lattice {
     pub fn from(self, start: f64) -> impl Iterator<Item = f64> {
         let mut turn = (start / self.period).floor() * self.period;
         let pitch = self.pitch();
-
         let guess = (((start - turn + 1.0) / pitch) as usize).min(self.points - 1);
         let mut index = (0..=guess)
             .rev()

@@ -123,10 +123,7 @@ impl Solver {
             ..
         } = search;
 
-        let mut overtime = Overtime {
-            meter: &mut meter,
-            checks: 0,
-        };
+        let mut overtime = Overtime::after(&mut meter);
         let mut meter = WorkMeter::new(&mut overtime, bound);
         let _ = break_ties(
             &model,
@@ -146,20 +143,24 @@ impl Solver {
         let frames = previous.frames(problem, &model, &incumbent);
         self.warm_start.remember_pool(&model, root_pool);
 
-        // Rounding to whole steps may have shaved this share off a frame's best.
-        let shaved =
-            2.0 * model.units.rounding_steps() / model.units.steps(problem.smallest_frame_side());
         let outcome = Outcome {
             reward: problem.reward(&frames),
             frames,
-            proven_bound: (proven_bound * (1.0 + shaved)).min(model.total),
-            search_reward: (reward * (1.0 + shaved)).min(model.total),
+            proven_bound: widened(problem, &model, proven_bound),
+            search_reward: widened(problem, &model, reward),
             nodes,
             warm_start: is_warm,
         };
         workspace.certified = certificate.map(|certificate| (model, certificate));
         outcome
     }
+}
+
+/// A bound in the model as one on the problem, as rounding to whole steps may have shaved a frame.
+fn widened(problem: &Problem, model: &Model, bound: f64) -> f64 {
+    let smallest_side = model.units.steps(problem.smallest_frame_side());
+    let shaved = 2.0 * model.units.rounding_steps() / smallest_side;
+    (bound * (1.0 + shaved)).min(model.total)
 }
 
 /// What a solve found, before its bound is raised to its reward.
@@ -197,6 +198,12 @@ impl Outcome {
 struct Overtime<'a, 'w> {
     meter: &'a mut WorkMeter<'w>,
     checks: u32,
+}
+
+impl<'a, 'w> Overtime<'a, 'w> {
+    fn after(meter: &'a mut WorkMeter<'w>) -> Self {
+        Self { meter, checks: 0 }
+    }
 }
 
 impl Cutoff for Overtime<'_, '_> {

@@ -124,7 +124,6 @@ impl Problem {
     /// Far enough out, a 64-bit number cannot tell one side of a frame from the other.
     fn check_range(&self) -> Checked {
         let limit = MAX_RANGE_FRAMES * self.smallest_frame_side();
-
         in_range("wrap", self.wrap.unwrap_or(0.0), limit)?;
         in_range("cameras", self.largest_frame_side(), limit)?;
         each("requests", &self.requests, MAX_REQUESTS, |request| {

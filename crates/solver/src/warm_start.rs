@@ -157,7 +157,6 @@ impl Model {
     /// On an exact grid a centred frame may lie between steps, and stays there.
     fn placement_of(&self, rect: &Rect, resolution: Option<f64>) -> Option<Placement> {
         let wanted = self.shape_of(rect.width, rect.height, resolution);
-
         let shape = self
             .shapes
             .iter()

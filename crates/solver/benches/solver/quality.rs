@@ -23,7 +23,6 @@ pub fn large() {
     ]);
     let problems = Generator::new(7).set(&LARGE, 2);
     let mut solver = solver(0.0);
-
     let best = solve_all(&mut solver, &problems, 1000);
     for (budget_ms, answers) in [
         (1, solve_all(&mut solver, &problems, 1)),
@@ -135,7 +134,6 @@ fn uncovered(request: &Request, frame: &Rect) -> Vec<Request> {
 fn centring(problem: &Problem) -> f64 {
     let camera = &problem.cameras[0];
     let size = &problem.cameras[0].frames[0];
-
     let mut requests: Vec<&Request> = problem.requests.iter().collect();
     requests.sort_by(|a, b| lone_reward(b, size).total_cmp(&lone_reward(a, size)));
     let frames = requests.iter().take(camera.count).map(|request| {

@@ -74,28 +74,28 @@ impl Atoms {
         Ok(())
     }
 
-    /// Each atom's share in an earlier map.
-    pub fn shares_in(
+    /// Each atom's multiplier in an earlier map.
+    pub fn multipliers_in(
         &self,
         earlier: &Multipliers,
-        shares: &mut Vec<f64>,
+        by_atom: &mut Vec<f64>,
         meter: &mut WorkMeter,
     ) -> Stoppable {
-        shares.clear();
+        by_atom.clear();
         let elsewhere = if earlier.is_blank() { 0.5 } else { 1.0 };
         for &(resolution, point) in &self.samples {
-            shares.push(earlier.at(resolution, point).unwrap_or(elsewhere));
+            by_atom.push(earlier.at(resolution, point).unwrap_or(elsewhere));
             meter.spend(40)?;
         }
         Ok(())
     }
 
     /// Fills the map that [`Atoms::rebuild`] laid out.
-    pub fn export(&self, shares: &[f64], multipliers: &mut Multipliers) {
+    pub fn export(&self, by_atom: &[f64], multipliers: &mut Multipliers) {
         multipliers.by_slot.extend(
             self.atom_by_slot
                 .iter()
-                .map(|atom| atom.map_or(1.0, |atom| shares[atom as usize])),
+                .map(|atom| atom.map_or(1.0, |atom| by_atom[atom as usize])),
         );
     }
 

@@ -125,7 +125,7 @@ pub(crate) struct Prices {
     pub bonuses: Vec<f64>,
     /// The bound, if no other frame beats its price.
     pub bound: f64,
-    /// What a fractional solution of frames earns: no multipliers can give a bound below this.
+    /// What a fractional solution earns: no multipliers can give a bound below this.
     pub primal_value: f64,
 }
 

@@ -42,7 +42,6 @@ impl ColumnPool {
     /// it did.
     pub fn add(&mut self, model: &Model, placement: &Placement, class_weights: &[f64]) -> bool {
         let placement = model.placement(placement.shape, placement.corner.map(f64::round));
-
         let index = self.columns.partition_point(|column| {
             (column.placement.corner, column.placement.shape) < (placement.corner, placement.shape)
         });

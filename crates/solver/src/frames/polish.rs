@@ -59,29 +59,24 @@ pub(crate) fn polish(
         for frame in set_bits(std::mem::take(&mut disturbed)).take_while(|&frame| frame < frames) {
             slopes[frame] = line_search.slopes(model, assignment, frame, meter)?;
         }
-
         let untried = group_moves
             .iter()
-            .filter(|group_move| !fruitless.contains(group_move))
-            .map(|group_move| {
+            .filter(|candidate| !fruitless.contains(candidate));
+        let best_move = untried
+            .map(|&candidate| {
                 (
-                    *group_move,
-                    group_move.estimated_gain(model, assignment, &slopes),
+                    candidate,
+                    candidate.estimated_gain(model, assignment, &slopes),
                 )
-            });
-        let Some((group_move, _)) = untried
-            .filter(|group_move| group_move.1 > least_gain)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-        else {
+            })
+            .filter(|&(_, gain)| gain > least_gain)
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((group_move, _)) = best_move else {
             break;
         };
-        let GroupMove {
-            group,
-            axis,
-            direction,
-        } = group_move;
+        let GroupMove { group, axis, .. } = group_move;
         let mut shares = [0.0; 2];
-        shares[direction] = MOVE_SHARE;
+        shares[group_move.direction] = MOVE_SHARE;
         let best = line_search
             .profile(model, assignment, group, axis, shares, meter)?
             .iter()

@@ -20,7 +20,6 @@ pub(crate) fn centre_on_best_requests(
     let largest = model.shapes.iter().fold([0.0; 2], |largest, shape| {
         AXES.map(|axis| shape.size[axis].max(largest[axis]))
     });
-
     let inside =
         (0..model.demands.len()).filter(|&index| model.is_in_first_turn(&model.demands[index]));
     let mut best: Vec<(f64, usize)> = inside

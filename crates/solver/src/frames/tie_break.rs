@@ -19,7 +19,6 @@ pub(crate) fn break_ties(
 ) -> Stoppable {
     let tie = TIE * reward;
     restore_previous(model, assignment, previous, tie, meter)?;
-
     // New frames go first, so that of two over the same requests the one already there stays.
     for new in [true, false] {
         for frame in (0..assignment.placements.len()).rev() {

@@ -61,15 +61,8 @@ impl Model {
             .map(|demand| demand.aabb)
             .reduce(Aabb::hull)
             .unwrap_or(model.region);
-
-        model.repeat_demands(
-            units.steps(
-                problem
-                    .frame_sizes()
-                    .map(|size| size.width)
-                    .fold(0.0, larger),
-            ),
-        );
+        let widths = problem.frame_sizes().map(|size| size.width);
+        model.repeat_demands(units.steps(widths.fold(0.0, larger)));
         let smallest = problem.smallest_frame_side();
         let largest = problem.largest_frame_side();
         let best_alone = model

@@ -27,7 +27,7 @@ impl Certificate {
         }
     }
 
-    /// Takes in the reduced cost of the frames that touch this region.
+    /// Takes in the reduced cost of the frames that touch these regions.
     pub(super) fn extend(&mut self, regions: &[Aabb], reduced_cost: f64) {
         self.reduced_cost = self.reduced_cost.max(reduced_cost);
         if reduced_cost > self.reduced_cost_elsewhere {

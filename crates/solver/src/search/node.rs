@@ -22,7 +22,7 @@ const STALL_SHARE: f64 = 0.5;
 const ROUNDING_SHARE: f64 = 0.5;
 
 impl Search<'_, '_> {
-    /// Lowers the node's bound until it is good enough, or until the constraints returned must
+    /// Lowers the node's bound until it can be pruned, or until the constraints returned must
     /// split it.
     pub(super) fn generate_columns(
         &mut self,
@@ -60,8 +60,7 @@ impl Search<'_, '_> {
                 0
             };
             self.round_relaxation(pool, work_budget)?;
-            pool_bound =
-                pool_bound.min(self.price(constraints, PricingMode::ColumnPool, allowed)?);
+            pool_bound = pool_bound.min(self.price(constraints, PricingMode::Master, allowed)?);
             let primal_value = self.workspace.prices.primal_value;
             self.pool_work += self.meter.total_work() - started;
             if self.is_closed() {
@@ -111,7 +110,7 @@ impl Search<'_, '_> {
             &mut workspace.spare_multipliers,
             self.meter,
         )?;
-        workspace.atoms.shares_in(
+        workspace.atoms.multipliers_in(
             &workspace.multipliers,
             &mut workspace.master.multipliers,
             self.meter,
@@ -141,17 +140,14 @@ impl Search<'_, '_> {
             .by_class
             .resize(self.model.classes.len(), 0.0);
         let priced = self.price(&[], PricingMode::FirstPool, self.gap * self.reward);
-        let mut apart = Assignment::default();
+        let mut disjoint = Assignment::default();
         for (placement, _) in &self.workspace.pricer.found {
-            if !apart
-                .placements
-                .iter()
-                .any(|other| self.model.overlap(other, placement))
-            {
-                apart.add(self.model, *placement, self.model.classes_for(placement));
+            let mut chosen = disjoint.placements.iter();
+            if !chosen.any(|other| self.model.overlap(other, placement)) {
+                disjoint.add(self.model, *placement, self.model.classes_for(placement));
             }
         }
-        self.offer_incumbent(&apart)?;
+        self.offer_incumbent(&disjoint)?;
         priced?;
         self.update_pool(pool)?;
         Ok(())

@@ -15,11 +15,14 @@ pub(super) const RASTER_RELATIVE_TOLERANCE: f64 = 0.4;
 /// How many frames off its lattice the raster learns of at a time.
 const RASTER_COLUMNS: usize = 64;
 
-/// Whose multipliers frames are priced against.
+/// What frames are priced against.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum PricingMode {
+    /// No multipliers yet, so frames are priced as if alone.
     FirstPool,
-    ColumnPool,
+    /// The restricted master's multipliers.
+    Master,
+    /// The raster's multipliers.
     Raster,
 }
 
@@ -36,7 +39,7 @@ impl Search<'_, '_> {
         let (wanted, relative_tolerance) = match mode {
             // For one camera the best lone frame is the whole answer.
             PricingMode::FirstPool if cameras == 1 => (1, 0.0),
-            PricingMode::FirstPool | PricingMode::ColumnPool => {
+            PricingMode::FirstPool | PricingMode::Master => {
                 (cameras + cameras / 4 + 4, POOL_RELATIVE_TOLERANCE)
             }
             PricingMode::Raster => (RASTER_COLUMNS, RASTER_RELATIVE_TOLERANCE),

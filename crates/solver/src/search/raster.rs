@@ -148,13 +148,7 @@ impl Search<'_, '_> {
                     ((self.meter.total_work() - started) as f64 * ROUNDING_SHARE) as usize,
                 )?;
             }
-            let workspace = &mut *self.workspace;
-            workspace.raster.export(
-                self.model,
-                &mut workspace.multipliers,
-                &mut workspace.prices,
-                self.meter,
-            )?;
+            self.workspace.export_raster(self.model, self.meter)?;
             let bound = self.price(
                 &[],
                 PricingMode::Raster,

@@ -144,13 +144,7 @@ impl Search<'_, '_> {
             self.workspace.raster.run(REPAIR_STEPS, self.meter)?;
             self.workspace.raster.evaluate(&mut on_lattice);
             if on_lattice.bound + cameras * reduced_cost <= self.pruning_threshold() {
-                let workspace = &mut *self.workspace;
-                workspace.raster.export(
-                    self.model,
-                    &mut workspace.multipliers,
-                    &mut workspace.prices,
-                    self.meter,
-                )?;
+                self.workspace.export_raster(self.model, self.meter)?;
                 return Ok(true);
             }
         }

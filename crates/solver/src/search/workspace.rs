@@ -5,6 +5,7 @@ use std::mem::swap;
 
 use super::certificate::Certificate;
 use crate::bound::{Atoms, Multipliers, Pricer, Prices, Raster, RestrictedMaster};
+use crate::cutoff::{Stoppable, WorkMeter};
 use crate::frames::{LineSearch, Rounding};
 use crate::model::Model;
 
@@ -49,6 +50,12 @@ impl Workspace {
         swap(&mut self.rounding, &mut other.rounding);
         swap(&mut self.line_search, &mut other.line_search);
         self.pricer.swap_buffers(&mut other.pricer);
+    }
+
+    /// Makes the raster's multipliers the ones that pricing uses.
+    pub(super) fn export_raster(&mut self, model: &Model, meter: &mut WorkMeter) -> Stoppable {
+        self.raster
+            .export(model, &mut self.multipliers, &mut self.prices, meter)
     }
 
     /// Drops the multipliers.

@@ -128,8 +128,8 @@ pub fn distorted(problem: &Problem, scale: f64, shift: f64) -> Problem {
             distort(rect, scale, shift);
         }
         for size in &mut camera.frames {
-            size.width = size.width * scale;
-            size.height = size.height * scale;
+            size.width *= scale;
+            size.height *= scale;
             for rect in size.reach.iter_mut().flatten() {
                 distort(rect, scale, shift);
             }

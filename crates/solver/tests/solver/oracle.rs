@@ -294,7 +294,6 @@ fn try_every_choice(options: &[Vec<Choice>], paid: &mut Vec<f64>, so_far: f64, b
     let Some((choices, later)) = options.split_first() else {
         return;
     };
-
     let later_bound: f64 = later
         .iter()
         .map(|choices| {

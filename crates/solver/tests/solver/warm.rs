@@ -158,7 +158,6 @@ fn a_huge_request_that_leaves_takes_no_digits_with_it() {
 #[test]
 fn frames_to_start_from_are_kept_if_legal_and_passed_over_if_not() {
     let mut problem = identical(vec![request(10.0, 10.0, 1.0, 1.0, 5.0)], 1);
-
     let mut solver = Solver::default();
     solver.start_from(&[
         frame("gone", 8.0, 4.0),

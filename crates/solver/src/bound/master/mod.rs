@@ -1,4 +1,4 @@
-//! The restricted master problem: the best fractional solution of the pool's frames, by a
+//! The restricted master problem: the best fractional choice of the pool's frames, by a
 //! primal-dual interior-point method.
 //!
 //! Its multipliers need not be accurate, as any give a true bound. They should be central, as those
@@ -20,7 +20,6 @@ use super::constraint::BranchConstraint;
 use super::kernels::dot;
 use super::multipliers::Prices;
 use super::pool::ColumnPool;
-
 use crate::aabb::larger;
 use crate::cutoff::{Stoppable, WorkMeter};
 use crate::model::Model;
@@ -113,24 +112,24 @@ impl RestrictedMaster {
         self.counts.clear();
         self.counts
             .extend(model.classes.iter().map(|class| class.members.len() as f64));
-        let variables = self.counts.len()
+        let variable_count = self.counts.len()
             + pool
                 .columns
                 .iter()
                 .map(|column| column.classes.count_ones() as usize)
                 .sum::<usize>();
-        self.variable_barrier = COLUMN_BARRIER / variables as f64;
+        self.variable_barrier = COLUMN_BARRIER / variable_count as f64;
         self.constraint_sets.clear();
         self.rows.clear();
         // Without a floor, slivers would hug their bounds and cut every step short.
         let floor = BARRIER_FLOOR / atoms.reward.len() as f64;
-        for (reward, multipliers) in atoms.reward.iter().zip(&self.multipliers) {
+        for (reward, multiplier) in atoms.reward.iter().zip(&self.multipliers) {
             self.rows.push(
                 reward / unit,
                 1.0,
                 1.0,
                 reward / unit + floor,
-                0.5 + ANCHORING * (multipliers - 0.5),
+                0.5 + ANCHORING * (multiplier - 0.5),
             );
         }
         for constraint in constraints {
@@ -149,7 +148,7 @@ impl RestrictedMaster {
                 0.5,
             );
         }
-        self.barrier_total = self.variable_barrier * variables as f64
+        self.barrier_total = self.variable_barrier * variable_count as f64
             + 2.0 * dot(&self.rows.reward, &self.rows.barrier);
     }
 

@@ -15,15 +15,16 @@ pub(super) struct Rows {
     pub barrier: Vec<f64>,
     /// Where the barrier would have the multiplier.
     pub anchor: Vec<f64>,
-    /// The multiplier, between 0 and 1.
+    /// Each row's multiplier, between 0 and 1.
     pub multipliers: Vec<f64>,
-    /// `1 - multipliers`, apart so that it has its own digits.
+    /// One less each multiplier, stored apart so that it has its own digits.
     complements: Vec<f64>,
     /// `sign * (cover - right_side)` is `surplus - deficit`.
     deficit: Vec<f64>,
     surplus: Vec<f64>,
-    /// How fast `multipliers` falls as the cover grows, and where it goes if the cover stays.
+    /// How fast the multiplier falls as the cover grows.
     pub scaling: Vec<f64>,
+    /// Where the multiplier goes if the cover stays.
     free_step: Vec<f64>,
     multiplier_step: Vec<f64>,
     deficit_step: Vec<f64>,

@@ -8,12 +8,13 @@ use crate::bound::column_sets::ColumnSets;
 
 #[derive(Debug, Default)]
 pub(crate) struct RestrictedMaster {
-    /// Each atom's share: on the way in where the barrier draws it, and on the way out the answer.
+    /// Each atom's multiplier: before a solve where the barrier draws it, and after it the answer.
     pub multipliers: Vec<f64>,
     pub(super) constraint_sets: ColumnSets,
     pub(super) incidence: Incidence,
     pub(super) rows: Rows,
     pub(super) variables: Variables,
+    /// The number of cameras in each class.
     pub(super) counts: Vec<f64>,
     pub(super) prices: Vec<f64>,
     /// What each column keeps under the current multipliers.

@@ -74,7 +74,7 @@ impl Pricer {
         self.tiles.invalidate(model, changed);
     }
 
-    /// As [`Pricer::price`], for the frames that touch this region. A restart must follow.
+    /// As [`Pricer::price`], for the frames that touch these regions. A restart must follow.
     pub fn price_near(
         &mut self,
         subproblem: &Subproblem,
@@ -386,7 +386,6 @@ impl Pricer {
         noise: f64,
     ) {
         let size = subproblem.model.shapes[placement.shape].size;
-
         let rank = self
             .found
             .partition_point(|other| other.1 + noise >= reduced_cost);

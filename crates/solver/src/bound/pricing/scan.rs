@@ -163,7 +163,6 @@ impl Scan {
         lines.clear();
         edges.clear();
         let mut finished = 0;
-
         for &left in candidates {
             while candidates[finished] + side <= left {
                 edges[finished][1] = add_line(lines, candidates[finished] + side);

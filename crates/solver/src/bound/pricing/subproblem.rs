@@ -12,7 +12,7 @@ pub(crate) struct Subproblem<'a> {
     pub multipliers: &'a Multipliers,
     pub constraints: &'a [BranchConstraint],
     pub prices: &'a Prices,
-    /// If given, frames that touch none of this region may be left out.
+    /// If given, frames that touch none of these regions may be left out.
     pub near: Option<&'a [Aabb]>,
     /// How many new frames are wanted.
     pub wanted: usize,

@@ -178,7 +178,6 @@ impl Raster {
             .iter_mut()
             .map(|patch| patch.measure_mean(&mut self.filter))
             .sum();
-
         *prices = Prices {
             by_class: (0..self.counts.len())
                 .map(|class| self.unit * f64::from(self.most_kept_by(class)))

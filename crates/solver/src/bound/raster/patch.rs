@@ -172,8 +172,8 @@ impl Patch {
 
     /// Levels the reward at `cap` a cell, which is near the answer wherever frames pack tightly.
     pub fn cap_kept_reward(&mut self, cap: f32) {
-        for (multipliers, reward) in self.multipliers.iter_mut().zip(self.reward.iter()) {
-            *multipliers = (cap / reward).min(1.0);
+        for (multiplier, reward) in self.multipliers.iter_mut().zip(self.reward.iter()) {
+            *multiplier = (cap / reward).min(1.0);
         }
     }
 
@@ -251,13 +251,13 @@ impl Patch {
 
     /// Makes the steps go on from `multipliers`.
     pub fn resume(&mut self) {
-        for ((kept, reward), multipliers) in self
+        for ((kept, reward), multiplier) in self
             .cell_kept
             .iter_mut()
             .zip(self.reward.iter())
             .zip(self.multipliers.iter())
         {
-            *kept = reward * multipliers;
+            *kept = reward * multiplier;
         }
     }
 
@@ -308,13 +308,13 @@ impl Patch {
 
     /// Fills `frame_kept` under the mean shares, and returns the reward that they give away.
     pub fn measure_mean(&mut self, filter: &mut BoxFilter) -> f64 {
-        for ((kept, reward), multipliers) in self
+        for ((kept, reward), multiplier) in self
             .cover
             .iter_mut()
             .zip(self.reward.iter())
             .zip(self.mean_multipliers.iter())
         {
-            *kept = reward * multipliers;
+            *kept = reward * multiplier;
         }
         filter.apply(&self.cover, self.stride, &mut self.frame_kept);
         self.add_chord_errors();

@@ -214,17 +214,17 @@ vectorised!(
         step: f32,
         recency: f32,
     ) {
-        for ((((multipliers, mean), cover), reward), kept) in multipliers
+        for ((((multiplier, mean), cover), reward), kept) in multipliers
             .iter_mut()
             .zip(mean)
             .zip(cover)
             .zip(reward)
             .zip(kept)
         {
-            let next = positive(*multipliers + step * (1.0 - cover));
-            *multipliers = if next < 1.0 { next } else { 1.0 };
-            *mean += recency * (*multipliers - *mean);
-            *kept = *multipliers * reward;
+            let next = positive(*multiplier + step * (1.0 - cover));
+            *multiplier = if next < 1.0 { next } else { 1.0 };
+            *mean += recency * (*multiplier - *mean);
+            *kept = *multiplier * reward;
         }
     }
 );
