@@ -68,7 +68,7 @@ def solve_with_oapd(oapd: "subprocess.Popen[str]", line: str) -> Result:
 
 
 def main() -> None:
-    generate = ["cargo", "bench", "--quiet", "--bench", "solver", "--", "grid-problems"]
+    generate = ["cargo", "bench", "--quiet", "-p", "oapd-solver", "--bench", "solver", "--", "grid-problems"]
     lines = subprocess.run(generate, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
     stream = ["cargo", "run", "--quiet", "--release", "--", "solve", "--stream", "--budget", "10s"]
     ratios = []
