@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::subtract::{Interval, subtract};
+
 /// An axis-parallel rectangle.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rect {
@@ -100,7 +102,8 @@ impl RectExt for Rect {
 
     #[inline]
     fn offset_to(&self, other: &Rect, wrap: Option<f64>) -> (f64, f64) {
-        let (from, to) = (self.centre(), other.centre());
+        let from = self.centre();
+        let to = other.centre();
         let x = to.0 - from.0;
         (
             wrap.map_or(x, |period| x - period * (x / period).round()),
@@ -168,7 +171,8 @@ impl RectExt for Rect {
     #[inline]
     fn contact(&self, other: &Rect) -> Option<Rect> {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
-        let (right, top) = (self.right().min(other.right()), self.top().min(other.top()));
+        let right = self.right().min(other.right());
+        let top = self.top().min(other.top());
         (x <= right && y <= top).then(|| Rect::new(x, y, right - x, top - y))
     }
 
@@ -186,19 +190,10 @@ impl RectExt for Rect {
 
     #[inline]
     fn around(&self, hole: &Rect) -> impl Iterator<Item = Rect> + use<> {
-        let pieces = [
-            Rect::new(self.x, self.y, self.width, hole.y - self.y),
-            Rect::new(self.x, hole.top(), self.width, self.top() - hole.top()),
-            Rect::new(self.x, hole.y, hole.x - self.x, hole.height),
-            Rect::new(
-                hole.right(),
-                hole.y,
-                self.right() - hole.right(),
-                hole.height,
-            ),
-        ];
-        pieces
+        let hole = rows_and_columns(hole);
+        subtract(rows_and_columns(self), hole, hole[0])
             .into_iter()
+            .map(|[y, x]| Rect::new(x.low, y.low, x.length, y.length))
             .filter(|piece| piece.width > 0.0 && piece.height > 0.0)
     }
 
@@ -217,4 +212,13 @@ impl RectExt for Rect {
             ..self
         })
     }
+}
+
+/// The y interval comes first, so that subtraction leaves the full width below and above a hole.
+#[inline]
+fn rows_and_columns(rect: &Rect) -> [Interval; 2] {
+    [
+        Interval::starting_at(rect.y, rect.height),
+        Interval::starting_at(rect.x, rect.width),
+    ]
 }

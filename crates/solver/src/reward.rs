@@ -1,11 +1,16 @@
 //! The objective, in the caller's own coordinates.
 
-use super::sieve::Sieve;
-use super::span::Span;
+use super::aabb::Aabb;
+use super::box_index::BoxIndex;
 use super::{Frame, Problem, Request};
 use crate::Rect;
-use crate::problem::RequestExt;
 use crate::rect::RectExt;
+use crate::request_ext::RequestExt;
+
+/// The most that rounding moves an edge, as a share of the problem's extent.
+pub(crate) const EDGE_ERROR_SHARE: f64 = 64.0 * f64::EPSILON;
+/// The most that long sums of rewards are off, relatively. It is a thousandth of a proof's gap.
+pub(crate) const SUM_ERROR_SHARE: f64 = 1e-9;
 
 impl Problem {
     /// What these frames earn. It does not check that they are legal.
@@ -18,24 +23,41 @@ impl Problem {
                 .iter()
                 .map(|&shift| self.outline(&frame.rect).shifted(0, shift))
         });
-        let (sieve, mut near, mut scratch) = (Sieve::new(copies), Vec::new(), Scratch::default());
-        self.requests.iter().fold(0.0, |sum, request| {
+        let box_index = BoxIndex::new(copies);
+        let mut near = Vec::new();
+        let mut covered = CoveredParts::default();
+        let mut sum = 0.0;
+        for request in &self.requests {
             near.clear();
-            sieve.each_near(&self.outline(&request.rect), |copy| {
+            box_index.each_near(&self.outline(&request.rect), |copy| {
                 near.push(copy / turns.len())
             });
             near.dedup();
-            sum + self.reward_using(
-                request,
-                near.iter().map(|&frame| &frames[frame]),
-                &mut scratch,
-            )
-        })
+            let near_frames = near.iter().map(|&frame| &frames[frame]);
+            sum += self.reward_using(request, near_frames, &mut covered);
+        }
+        sum
+    }
+
+    /// How far rounding alone can put a reward of this size above a true bound: the error of the
+    /// sums, and a sliver of each request along the edges of every frame.
+    pub(crate) fn rounding_error(&self, reward: f64) -> f64 {
+        let sliver = EDGE_ERROR_SHARE * self.extent();
+        let side = self.largest_frame_side();
+        let cameras: usize = self.cameras.iter().map(|camera| camera.count).sum();
+        let mut error = SUM_ERROR_SHARE * reward;
+        for request in &self.requests {
+            let perimeter = 2.0 * (request.rect.width.min(side) + request.rect.height.min(side));
+            error += request
+                .value()
+                .min(request.rate() * sliver * perimeter * cameras as f64);
+        }
+        error
     }
 
     /// The rectangle, starting in the first turn of a wrapped axis.
-    fn outline(&self, rect: &Rect) -> Span {
-        Span::at(
+    fn outline(&self, rect: &Rect) -> Aabb {
+        Aabb::at(
             [within_turn(rect.x, self.wrap), rect.y],
             [rect.width, rect.height],
         )
@@ -45,7 +67,7 @@ impl Problem {
         &self,
         request: &Request,
         frames: impl Iterator<Item = &'a Frame>,
-        scratch: &mut Scratch,
+        covered: &mut CoveredParts,
     ) -> f64 {
         let own = Rect {
             x: 0.0,
@@ -64,38 +86,40 @@ impl Problem {
                     .copies_near(&own, self.wrap)
                     .filter_map(|copy| own.intersection(&copy))
                 {
-                    scratch.parts.push((
-                        Span::at([part.x, part.y], [part.width, part.height]),
+                    covered.parts.push((
+                        Aabb::at([part.x, part.y], [part.width, part.height]),
                         request.quality(frame.resolution, self.discount),
                     ));
                 }
             }
         }
-        request.rate() * scratch.area_at_best_quality()
+        request.rate() * covered.area_at_best_quality()
     }
 }
 
 /// What these frames earn from one request, under the problem's rules.
 pub fn reward_from(problem: &Problem, request: &Request, frames: &[Frame]) -> f64 {
-    problem.reward_using(request, frames.iter(), &mut Scratch::default())
+    problem.reward_using(request, frames.iter(), &mut CoveredParts::default())
 }
 
 /// `rem_euclid` is slow, and seldom needed.
 pub(super) fn within_turn(x: f64, period: Option<f64>) -> f64 {
-    period
-        .filter(|&period| !(0.0..period).contains(&x))
-        .map_or(x, |period| x.rem_euclid(period))
+    match period {
+        Some(period) if !(0.0..period).contains(&x) => x.rem_euclid(period),
+        _ => x,
+    }
 }
 
 /// The parts of one request that frames cover, each with its quality.
 #[derive(Default)]
-pub(super) struct Scratch {
-    pub parts: Vec<(Span, f64)>,
-    covered: Vec<Span>,
+pub(super) struct CoveredParts {
+    pub parts: Vec<(Aabb, f64)>,
+    covered: Vec<Aabb>,
 }
 
-impl Scratch {
-    /// Takes the parts, and returns their area with each point weighed by the highest quality over it.
+impl CoveredParts {
+    /// Takes the parts, and returns their area with each point weighed by the highest quality over
+    /// it.
     pub fn area_at_best_quality(&mut self) -> f64 {
         self.parts.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         self.covered.clear();

@@ -1,10 +1,10 @@
 //! The hot loops over rows of numbers.
 //!
-//! They are written over fixed groups of lanes and inlined into callers marked [`vectorised`], which
-//! are compiled for several instruction sets and chosen at run time. None fuses or reorders
+//! They are written over fixed groups of lanes and inlined into callers marked [`vectorised`],
+//! which are compiled for several instruction sets and chosen at run time. None fuses or reorders
 //! arithmetic, so every processor gives the same bits.
 
-use crate::span::larger;
+use crate::aabb::larger;
 
 pub(super) const LANES: usize = 8;
 
@@ -63,8 +63,8 @@ pub(super) fn sum(row: &[f64]) -> f64 {
 
 #[inline(always)]
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left, left_rest), (right, right_rest)) =
-        (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
+    let (left, left_rest) = left.as_chunks::<LANES>();
+    let (right, right_rest) = right.as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     for (left, right) in left.iter().zip(right) {
         group_by_group();
