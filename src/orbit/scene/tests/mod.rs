@@ -167,7 +167,7 @@ impl Run {
                 Action::Own(OrbitAction::Plan(plan)) => {
                     self.plan = crate::orbit::messages::outgoing::plan(&plan, &self.settings)
                 }
-                Action::Event(event) => match outgoing::event(&event).payload {
+                Action::Event(event) => match OrbitScene::publish_event(&event).payload {
                     Payload::Json(event) => self.events.push(event),
                     Payload::Binary(_) => panic!("an event is JSON"),
                 },
