@@ -48,11 +48,11 @@ impl Sector {
         self.span / 2.0 - turn(self.middle(), azimuth).abs()
     }
 
-    pub(crate) fn holds(&self, other: &Sector) -> bool {
+    pub(crate) fn contains(&self, other: &Sector) -> bool {
         self.span >= FULL_TURN || self.depth(other.middle()) >= other.span / 2.0
     }
 
-    pub(crate) fn meets(&self, other: &Sector) -> bool {
+    pub(crate) fn overlaps(&self, other: &Sector) -> bool {
         self.depth(other.middle()) >= -other.span / 2.0
     }
 

@@ -6,10 +6,10 @@ use super::Point;
 use super::polygon::Polygon;
 use crate::tower::optics::{Vector, add, dot};
 
-pub(crate) const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+pub(crate) const EQUATORIAL_RADIUS_METRES: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 /// The square of the polar radius over the equatorial one.
-pub(crate) const SQUASH: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
+pub(crate) const AXIS_RATIO_SQUARED: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
 
 /// A place on the WGS-84 ellipsoid, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,11 +22,12 @@ impl LatLon {
     /// In metres from the Earth's centre.
     pub(crate) fn geocentric(&self) -> Vector {
         let [.., normal] = self.east_north_up();
-        let radius = EQUATORIAL_RADIUS / (1.0 - (1.0 - SQUASH) * normal[2].powi(2)).sqrt();
+        let radius = EQUATORIAL_RADIUS_METRES
+            / (1.0 - (1.0 - AXIS_RATIO_SQUARED) * normal[2].powi(2)).sqrt();
         [
             radius * normal[0],
             radius * normal[1],
-            radius * SQUASH * normal[2],
+            radius * AXIS_RATIO_SQUARED * normal[2],
         ]
     }
 
@@ -94,14 +95,17 @@ impl LocalPlane {
         let [east, north, up] = self.axes;
         let on_plane = add(add(self.origin, x, east), y, north);
         // Drop along the plane's normal until the ellipsoid's equation holds: a quadratic in the distance.
-        let product = |a: Vector, b: Vector| a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / SQUASH;
+        let product =
+            |a: Vector, b: Vector| a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / AXIS_RATIO_SQUARED;
         let (excess, slope) = (
-            product(on_plane, on_plane) - EQUATORIAL_RADIUS.powi(2),
+            product(on_plane, on_plane) - EQUATORIAL_RADIUS_METRES.powi(2),
             product(on_plane, up),
         );
         let drop = excess / (slope + (slope * slope - product(up, up) * excess).sqrt());
         let [greenwich, eastern, polar] = add(on_plane, -drop, up);
-        let lat = polar.atan2(SQUASH * greenwich.hypot(eastern)).to_degrees();
+        let lat = polar
+            .atan2(AXIS_RATIO_SQUARED * greenwich.hypot(eastern))
+            .to_degrees();
         (x.hypot(y) <= Self::MAX_DISTANCE_METRES).then(|| LatLon {
             lat,
             lon: eastern.atan2(greenwich).to_degrees(),

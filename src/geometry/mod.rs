@@ -6,7 +6,7 @@ mod polygon;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use geodesy::{EQUATORIAL_RADIUS, LatLon, LocalPlane, SQUASH};
+pub(crate) use geodesy::{AXIS_RATIO_SQUARED, EQUATORIAL_RADIUS_METRES, LatLon, LocalPlane};
 pub(crate) use oapd_solver::Rect;
 pub(crate) use oapd_solver::internal::RectExt;
 pub(crate) use polygon::{Patch, Polygon, clip, patches};

@@ -106,7 +106,7 @@ fn kind(object: Object) -> Result<String> {
 fn shape(geometry: Object) -> Result<Shape> {
     let mut vertices = 0;
     let mut polygon = |rings: Value| {
-        filled(
+        non_empty(
             rings.list(MAX_VERTICES, |ring| self::ring(ring, &mut vertices))?,
             "ring",
         )
@@ -117,7 +117,8 @@ fn shape(geometry: Object) -> Result<Shape> {
             geometry.require("coordinates", polygon)?,
         ])),
         "multipolygon" => {
-            let polygons = |list: Value| filled(list.list(MAX_VERTICES, &mut polygon)?, "polygon");
+            let polygons =
+                |list: Value| non_empty(list.list(MAX_VERTICES, &mut polygon)?, "polygon");
             geometry
                 .require("coordinates", polygons)
                 .map(Shape::Polygons)
@@ -132,7 +133,7 @@ fn shape(geometry: Object) -> Result<Shape> {
     }
 }
 
-fn filled<T>(items: Vec<T>, what: &str) -> Result<Vec<T>> {
+fn non_empty<T>(items: Vec<T>, what: &str) -> Result<Vec<T>> {
     if items.is_empty() {
         Err(InputError::invalid(format!("needs at least one {what}")))
     } else {

@@ -24,26 +24,26 @@ pub(super) fn scan(text: &str) -> Result<(Vec<Token>, bool)> {
     let tokens = Vec::with_capacity(text.len() / 6 + 4);
     let mut scanner = Scanner {
         bytes: text.as_bytes(),
-        at: 0,
+        offset: 0,
         tokens,
         has_escapes: false,
     };
     let scanned = scanner.value(0).and_then(|()| match scanner.peek() {
         None => Ok(()),
-        Some(_) => Err(Stop::Expected("the end of the text")),
+        Some(_) => Err(ScanError::Expected("the end of the text")),
     });
-    scanned.map_err(|stop| stop.explain(text, scanner.at))?;
+    scanned.map_err(|error| error.explain(text, scanner.offset))?;
     Ok((scanner.tokens, scanner.has_escapes))
 }
 
-enum Stop {
+enum ScanError {
     Expected(&'static str),
     TooDeep,
 }
 
-impl Stop {
-    fn explain(self, text: &str, at: usize) -> InputError {
-        let (before, after) = text.split_at(text.floor_char_boundary(at));
+impl ScanError {
+    fn explain(self, text: &str, offset: usize) -> InputError {
+        let (before, after) = text.split_at(text.floor_char_boundary(offset));
         let line = before.matches('\n').count() + 1;
         let column = before
             .chars()
@@ -51,12 +51,12 @@ impl Stop {
             .take_while(|&letter| letter != '\n')
             .count()
             + 1;
-        let place = format!("line {line}, column {column}");
+        let location = format!("line {line}, column {column}");
         let Self::Expected(expected) = self else {
             return InputError::new(
                 Fault::Limit,
                 "",
-                format!("JSON nested past the limit of {MAX_DEPTH} at {place}"),
+                format!("JSON nested past the limit of {MAX_DEPTH} at {location}"),
             );
         };
         let found = after
@@ -66,16 +66,16 @@ impl Stop {
         InputError::new(
             Fault::Malformed,
             "",
-            format!("malformed JSON at {place}: expected {expected}, found {found}"),
+            format!("malformed JSON at {location}: expected {expected}, found {found}"),
         )
     }
 }
 
-type Scanned = std::result::Result<(), Stop>;
+type ScanResult = std::result::Result<(), ScanError>;
 
 struct Scanner<'a> {
     bytes: &'a [u8],
-    at: usize,
+    offset: usize,
     tokens: Vec<Token>,
     has_escapes: bool,
 }
@@ -83,12 +83,12 @@ struct Scanner<'a> {
 impl Scanner<'_> {
     #[inline]
     fn skip_while(&mut self, test: impl Fn(u8) -> bool) -> Option<u8> {
-        let rest = &self.bytes[self.at..];
+        let rest = &self.bytes[self.offset..];
         let skipped = rest
             .iter()
             .position(|&byte| !test(byte))
             .unwrap_or(rest.len());
-        self.at += skipped;
+        self.offset += skipped;
         rest.get(skipped).copied()
     }
 
@@ -101,7 +101,7 @@ impl Scanner<'_> {
     #[inline]
     fn take(&mut self, wanted: u8) -> bool {
         let found = self.peek() == Some(wanted);
-        self.at += usize::from(found);
+        self.offset += usize::from(found);
         found
     }
 
@@ -109,12 +109,12 @@ impl Scanner<'_> {
     fn push(&mut self, start: usize) {
         self.tokens.push(Token {
             start: start as u32,
-            end: self.at as u32,
+            end: self.offset as u32,
         });
     }
 
     #[inline(always)]
-    fn value(&mut self, depth: usize) -> Scanned {
+    fn value(&mut self, depth: usize) -> ScanResult {
         match self.peek() {
             Some(b'{') => self.container(b'}', depth),
             Some(b'[') => self.container(b']', depth),
@@ -123,20 +123,20 @@ impl Scanner<'_> {
         }
     }
 
-    fn container(&mut self, close: u8, depth: usize) -> Scanned {
+    fn container(&mut self, close: u8, depth: usize) -> ScanResult {
         if depth == MAX_DEPTH {
-            return Err(Stop::TooDeep);
+            return Err(ScanError::TooDeep);
         }
         let index = self.tokens.len();
-        self.push(self.at);
-        self.at += 1;
+        self.push(self.offset);
+        self.offset += 1;
         while !self.take(close) {
             if close == b'}' {
                 self.key()?;
             }
             self.value(depth + 1)?;
             if !self.take(b',') && self.peek() != Some(close) {
-                return Err(Stop::Expected(if close == b'}' {
+                return Err(ScanError::Expected(if close == b'}' {
                     "a comma or }"
                 } else {
                     "a comma or ]"
@@ -148,52 +148,52 @@ impl Scanner<'_> {
     }
 
     #[inline]
-    fn key(&mut self) -> Scanned {
+    fn key(&mut self) -> ScanResult {
         if self.peek() != Some(b'"') {
-            return Err(Stop::Expected("a name in double quotes"));
+            return Err(ScanError::Expected("a name in double quotes"));
         }
         self.string()?;
         if self.take(b':') {
             Ok(())
         } else {
-            Err(Stop::Expected("a colon"))
+            Err(ScanError::Expected("a colon"))
         }
     }
 
     #[inline(always)]
-    fn string(&mut self) -> Scanned {
-        let start = self.at;
-        self.at += 1;
+    fn string(&mut self) -> ScanResult {
+        let start = self.offset;
+        self.offset += 1;
         loop {
             match self.skip_while(|byte| !matches!(byte, b'"' | b'\\' | b'\n')) {
                 Some(b'"') => break,
                 Some(b'\\') => {
                     self.has_escapes = true;
-                    self.at = self.bytes.len().min(self.at + 2);
+                    self.offset = self.bytes.len().min(self.offset + 2);
                 }
-                _ => return Err(Stop::Expected("a closing quote")),
+                _ => return Err(ScanError::Expected("a closing quote")),
             }
         }
-        self.at += 1;
+        self.offset += 1;
         self.push(start);
         Ok(())
     }
 
     /// A number or a literal.
     #[inline(always)]
-    fn word(&mut self) -> Scanned {
+    fn word(&mut self) -> ScanResult {
         const LITERALS: [&[u8]; 6] = [b"true", b"false", b"null", b"nan", b"inf", b"infinity"];
-        let start = self.at;
+        let start = self.offset;
         self.skip_while(|byte| IN_WORD[usize::from(byte)]);
-        let word = &self.bytes[start..self.at];
+        let word = &self.bytes[start..self.offset];
         let is_number = matches!(word.first(), Some(b'0'..=b'9' | b'-' | b'+' | b'.'));
         if !is_number
             && !LITERALS
                 .iter()
                 .any(|literal| word.eq_ignore_ascii_case(literal))
         {
-            self.at = start;
-            return Err(Stop::Expected("a value"));
+            self.offset = start;
+            return Err(ScanError::Expected("a value"));
         }
         self.push(start);
         Ok(())

@@ -169,7 +169,7 @@ fn is_blank_or_comment(cells: &StringRecord) -> bool {
 }
 
 /// A cell without its padding, and without quotes that the padding hid from the reader.
-fn bare(cell: &str) -> &str {
+fn unpadded(cell: &str) -> &str {
     let trimmed = cell.trim();
     let hidden = trimmed
         .strip_prefix('"')
@@ -178,7 +178,7 @@ fn bare(cell: &str) -> &str {
 }
 
 fn is_column(heading: &str, name: &str) -> bool {
-    bare(heading)
+    unpadded(heading)
         .trim_start_matches(['#', ' '])
         .eq_ignore_ascii_case(name)
 }
@@ -250,7 +250,7 @@ impl Row<'_> {
         match (columns.next(), columns.next()) {
             (_, Some(_)) => Err(InputError::invalid("names two columns").within(name)),
             (column, None) => Ok(column
-                .map(|(_, cell)| bare(cell))
+                .map(|(_, cell)| unpadded(cell))
                 .filter(|cell| !cell.is_empty())),
         }
     }

@@ -8,9 +8,9 @@ use rand_pcg::Pcg64;
 
 use super::angle::Sector;
 
-pub(crate) struct Dice(Pcg64);
+pub(crate) struct TestRng(Pcg64);
 
-impl Dice {
+impl TestRng {
     pub(crate) fn new(seed: u64) -> Self {
         Self(Pcg64::seed_from_u64(seed))
     }

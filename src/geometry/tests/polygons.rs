@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use super::Dice;
+use super::TestRng;
 use crate::geometry::polygon::{Patch, Polygon, patches};
 use crate::geometry::{Point, Rect, RectExt};
 
@@ -8,14 +8,14 @@ fn square(x: f64, y: f64, side: f64) -> Vec<Point> {
     Rect::new(x, y, side, side).corners().to_vec()
 }
 
-fn star(dice: &mut Dice, x: f64, radii: (f64, f64)) -> Vec<Point> {
+fn star(rng: &mut TestRng, x: f64, radii: (f64, f64)) -> Vec<Point> {
     let (count, sense) = (
-        dice.between(8.0, 60.0).floor(),
-        if dice.chance(0.5) { TAU } else { -TAU },
+        rng.between(8.0, 60.0).floor(),
+        if rng.chance(0.5) { TAU } else { -TAU },
     );
     let vertex = |index: u32| {
         let (radius, angle) = (
-            dice.between(radii.0, radii.1),
+            rng.between(radii.0, radii.1),
             sense * f64::from(index) / count,
         );
         (x + radius * angle.cos(), radius * angle.sin())
@@ -62,17 +62,17 @@ fn a_shape_with_no_area_gives_no_patches() {
 #[test]
 fn patches_cover_a_polygon_once_and_put_its_weight_where_it_is() {
     for seed in 0..40 {
-        let mut dice = Dice::new(seed);
+        let mut rng = TestRng::new(seed);
         let holed = vec![
-            star(&mut dice, 0.0, (80.0, 100.0)),
-            star(&mut dice, 0.0, (30.0, 50.0)),
+            star(&mut rng, 0.0, (80.0, 100.0)),
+            star(&mut rng, 0.0, (30.0, 50.0)),
         ];
-        let polygons = [holed, vec![star(&mut dice, 150.0, (30.0, 40.0))]];
+        let polygons = [holed, vec![star(&mut rng, 150.0, (30.0, 40.0))]];
         let cut = patches(&polygons, 32);
         assert!(cut.len() <= 32);
         let (samples, mut area, mut weight_inside) = (20_000, 0.0, 0.0);
         for _ in 0..samples {
-            let (x, y) = (dice.between(-100.0, 200.0), dice.between(-100.0, 100.0));
+            let (x, y) = (rng.between(-100.0, 200.0), rng.between(-100.0, 100.0));
             let over = |Patch { rect, .. }: &&Patch| {
                 rect.x < x && x < rect.right() && rect.y < y && y < rect.top()
             };

@@ -116,10 +116,9 @@ impl Area {
         let is_near = |cell: &&Cell| {
             earth::distance(cell.centre, footprint.centre) <= cell.radius + footprint.radius()
         };
-        self.cells
-            .iter()
-            .filter(is_near)
-            .any(|cell| cell.shown(&cell.pieces, cell.square_metres, &footprint.sides()) > 0.0)
+        self.cells.iter().filter(is_near).any(|cell| {
+            cell.covered_square_metres(&cell.pieces, cell.square_metres, &footprint.sides()) > 0.0
+        })
     }
 
     pub(crate) fn without(&self, footprint: &Footprint) -> Self {
@@ -127,7 +126,7 @@ impl Area {
         let cells = self
             .cells
             .iter()
-            .filter_map(|cell| Cell::new(cell.cut(&cell.pieces, &sides)));
+            .filter_map(|cell| Cell::new(cell.subtract(&cell.pieces, &sides)));
         Self {
             cells: cells.collect(),
             square_metres: self.square_metres,
@@ -153,7 +152,12 @@ impl Cell {
     }
 
     /// How many square metres of these pieces of the cell, which have `all` together, lie within a footprint's sides.
-    pub(crate) fn shown(&self, pieces: &[Polygon<Vector>], all: f64, sides: &[Vector; 4]) -> f64 {
+    pub(crate) fn covered_square_metres(
+        &self,
+        pieces: &[Polygon<Vector>],
+        all: f64,
+        sides: &[Vector; 4],
+    ) -> f64 {
         match self.depth(sides) {
             depth if depth >= self.radius => all,
             depth if depth <= -self.radius => 0.0,
@@ -165,7 +169,7 @@ impl Cell {
                 };
                 pieces
                     .iter()
-                    .map(|piece| size(&inside(piece)))
+                    .map(|piece| piece_square_metres(&inside(piece)))
                     .filter(|&size| size > SLIVER_SQUARE_METRES)
                     .sum()
             }
@@ -173,7 +177,7 @@ impl Cell {
     }
 
     /// What a footprint with these sides leaves of these pieces of the cell.
-    pub(crate) fn cut(
+    pub(crate) fn subtract(
         &self,
         pieces: &[Polygon<Vector>],
         sides: &[Vector; 4],
@@ -189,12 +193,12 @@ impl Cell {
                 inside = part(&inside, side);
             }
             // A piece that the footprint misses stays whole.
-            if size(&inside) <= SLIVER_SQUARE_METRES {
+            if piece_square_metres(&inside) <= SLIVER_SQUARE_METRES {
                 left.truncate(before);
                 left.push(piece.clone());
             }
         }
-        left.retain(|piece| size(piece) > SLIVER_SQUARE_METRES);
+        left.retain(|piece| piece_square_metres(piece) > SLIVER_SQUARE_METRES);
         left
     }
 
@@ -207,10 +211,10 @@ impl Cell {
 }
 
 pub(crate) fn square_metres(pieces: &[Polygon<Vector>]) -> f64 {
-    pieces.iter().map(size).sum()
+    pieces.iter().map(piece_square_metres).sum()
 }
 
-pub(crate) fn size(piece: &Polygon<Vector>) -> f64 {
+pub(crate) fn piece_square_metres(piece: &Polygon<Vector>) -> f64 {
     let of_ring = |ring: &Vec<Vector>| {
         let Some(&first) = ring.first() else {
             return 0.0;

@@ -31,23 +31,25 @@ impl Contact {
 }
 
 /// For each satellite, its contacts in order.
-pub(crate) fn share(
-    tracks: &[Option<Ephemeris>],
+pub(crate) fn allocate_contacts(
+    ephemerides: &[Option<Ephemeris>],
     stations: &[GroundStation],
     span: TimeWindow,
 ) -> Vec<Vec<Contact>> {
-    let mut contacts = vec![Vec::new(); tracks.len()];
+    let mut contacts = vec![Vec::new(); ephemerides.len()];
     for station in stations {
         let mut seen = Vec::new();
-        for (satellite, track) in tracks.iter().enumerate() {
-            let passes = track.iter().flat_map(|track| passes(track, station, span));
+        for (satellite, ephemeris) in ephemerides.iter().enumerate() {
+            let passes = ephemeris
+                .iter()
+                .flat_map(|ephemeris| passes(ephemeris, station, span));
             seen.extend(
                 passes
                     .flat_map(|pass| slices(pass.span))
                     .map(|span| (satellite, span)),
             );
         }
-        for (satellite, span) in take_turns(seen) {
+        for (satellite, span) in resolve_overlaps(seen) {
             contacts[satellite].push(Contact {
                 station: Some(station.id.clone()),
                 span,
@@ -55,7 +57,7 @@ pub(crate) fn share(
         }
     }
     let one_at_a_time = |own: Vec<Contact>| {
-        let turns = take_turns(
+        let turns = resolve_overlaps(
             own.into_iter()
                 .map(|contact| (contact.station, contact.span))
                 .collect(),
@@ -69,7 +71,7 @@ pub(crate) fn share(
 }
 
 /// The slices in which a satellite that is always in contact empties its storage. None if that takes no time.
-pub(crate) fn unbroken(satellite: &Satellite, span: TimeWindow) -> Vec<Contact> {
+pub(crate) fn continuous_contacts(satellite: &Satellite, span: TimeWindow) -> Vec<Contact> {
     let Some(rate) = satellite.downlink_frames_per_second else {
         return Vec::new();
     };
@@ -101,7 +103,7 @@ fn cut(span: TimeWindow, period: f64) -> impl Iterator<Item = TimeWindow> {
 }
 
 /// Hands over in the middle of each overlap, on a whole second.
-fn take_turns<T>(mut claims: Vec<(T, TimeWindow)>) -> Vec<(T, TimeWindow)> {
+fn resolve_overlaps<T>(mut claims: Vec<(T, TimeWindow)>) -> Vec<(T, TimeWindow)> {
     claims.retain(|(_, span)| span.length() >= MIN_SECONDS);
     claims.sort_by(|a, b| a.1.middle().total_cmp(&b.1.middle()));
     let (mut turns, mut free_from) = (Vec::new(), f64::MIN);

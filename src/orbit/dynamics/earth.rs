@@ -1,7 +1,7 @@
 //! The turning WGS-84 ellipsoid, and the sun over it.
 
 use super::time::Seconds;
-use crate::geometry::{EQUATORIAL_RADIUS, LatLon, SQUASH};
+use crate::geometry::{AXIS_RATIO_SQUARED, EQUATORIAL_RADIUS_METRES, LatLon};
 use crate::tower::optics::{Vector, add, dot, scale, unit};
 
 pub(super) const RADIANS_PER_SECOND: f64 = 7.292_115_146_7e-5;
@@ -30,26 +30,26 @@ pub(crate) fn square_to(vector: Vector, normal: Vector) -> Vector {
 
 /// The product under which the ellipsoid is a sphere.
 fn stretched_dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / SQUASH
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / AXIS_RATIO_SQUARED
 }
 
 /// Where the line from the Earth's centre through a point meets the ground.
 pub(crate) fn ground_under(point: Vector) -> Vector {
     scale(
-        EQUATORIAL_RADIUS / stretched_dot(point, point).sqrt(),
+        EQUATORIAL_RADIUS_METRES / stretched_dot(point, point).sqrt(),
         point,
     )
 }
 
 /// The vertical at a point on the ground.
 pub(super) fn up([x, y, z]: Vector) -> Vector {
-    unit([x, y, z / SQUASH])
+    unit([x, y, z / AXIS_RATIO_SQUARED])
 }
 
 /// The latitude and longitude of [`ground_under`].
 pub(super) fn place([x, y, z]: Vector) -> LatLon {
     LatLon {
-        lat: z.atan2(SQUASH * x.hypot(y)).to_degrees(),
+        lat: z.atan2(AXIS_RATIO_SQUARED * x.hypot(y)).to_degrees(),
         lon: y.atan2(x).to_degrees(),
     }
 }
@@ -57,7 +57,7 @@ pub(super) fn place([x, y, z]: Vector) -> LatLon {
 /// Where a ray from space first meets the ground.
 pub(super) fn hit(origin: Vector, direction: Vector) -> Option<Vector> {
     let (excess, slope) = (
-        stretched_dot(origin, origin) - EQUATORIAL_RADIUS.powi(2),
+        stretched_dot(origin, origin) - EQUATORIAL_RADIUS_METRES.powi(2),
         stretched_dot(origin, direction),
     );
     let range =
@@ -72,7 +72,7 @@ pub(super) fn turned([x, y, z]: Vector, radians: f64) -> Vector {
 }
 
 /// How fast a point fixed to the Earth moves against the stars.
-pub(super) fn spin_at([x, y, _]: Vector) -> Vector {
+pub(super) fn rotation_velocity([x, y, _]: Vector) -> Vector {
     [-RADIANS_PER_SECOND * y, RADIANS_PER_SECOND * x, 0.0]
 }
 
@@ -82,7 +82,7 @@ pub(super) fn sidereal_angle(time: Seconds) -> f64 {
 }
 
 /// The direction of the sun to 0.01 degrees, by the Astronomical Almanac's short formulae.
-pub(super) fn sun(time: Seconds) -> Vector {
+pub(super) fn sun_direction(time: Seconds) -> Vector {
     let days = (time - NOON_1_JANUARY_2000) / 86_400.0;
     let anomaly = (357.528 + 0.985_600_3 * days).to_radians();
     let longitude =

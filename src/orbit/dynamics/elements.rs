@@ -12,7 +12,7 @@ use crate::tower::optics::Vector;
 
 /// Nothing lower completes another orbit.
 const MIN_ALTITUDE_METRES: f64 = 100_000.0;
-const EARTH_GRAVITY: f64 = 3.986_008e14;
+const EARTH_GRAVITATIONAL_PARAMETER: f64 = 3.986_008e14;
 const DAY_SECONDS: f64 = 86_400.0;
 
 /// One SGP4 element set. Angles are in degrees.
@@ -126,8 +126,8 @@ impl Propagator {
             cause: error.to_string(),
         })?;
         let radians_per_second = elements.revolutions_per_day * std::f64::consts::TAU / DAY_SECONDS;
-        let apogee =
-            (EARTH_GRAVITY / radians_per_second.powi(2)).cbrt() * (1.0 + elements.eccentricity);
+        let apogee = (EARTH_GRAVITATIONAL_PARAMETER / radians_per_second.powi(2)).cbrt()
+            * (1.0 + elements.eccentricity);
         Ok(Self {
             norad,
             epoch: seconds(elements.epoch),
@@ -156,7 +156,7 @@ impl Propagator {
             .then(|| {
                 (
                     position,
-                    optics::add(velocity, -1.0, earth::spin_at(position)),
+                    optics::add(velocity, -1.0, earth::rotation_velocity(position)),
                 )
             })
             .ok_or_else(decayed)

@@ -10,7 +10,7 @@ use crate::tower::optics::{Vector, add, dot};
 pub(crate) const STEP_SECONDS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct State {
+pub(crate) struct StateVector {
     pub position: Vector,
     /// Over the ground.
     pub velocity: Vector,
@@ -20,7 +20,7 @@ pub(crate) struct State {
 #[derive(Debug)]
 pub(crate) struct Ephemeris {
     start: Seconds,
-    states: Vec<State>,
+    states: Vec<StateVector>,
 }
 
 impl Ephemeris {
@@ -32,7 +32,7 @@ impl Ephemeris {
         let states = (0..=steps).map(|step| {
             propagator
                 .at(start + step as f64 * STEP_SECONDS)
-                .map(|(position, velocity)| State { position, velocity })
+                .map(|(position, velocity)| StateVector { position, velocity })
         });
         Ok(Self {
             start,
@@ -40,7 +40,7 @@ impl Ephemeris {
         })
     }
 
-    pub(super) fn samples(&self) -> impl Iterator<Item = (Seconds, &State)> {
+    pub(super) fn samples(&self) -> impl Iterator<Item = (Seconds, &StateVector)> {
         self.states
             .iter()
             .enumerate()
@@ -48,7 +48,7 @@ impl Ephemeris {
     }
 
     /// Outside the span it gives the nearer end.
-    pub(crate) fn at(&self, time: Seconds) -> State {
+    pub(crate) fn at(&self, time: Seconds) -> StateVector {
         let steps = (time - self.start) / STEP_SECONDS;
         let index = (steps as usize).min(self.states.len() - 2);
         let (share, from, to) = (
@@ -71,7 +71,7 @@ impl Ephemeris {
     /// When in a short span the satellite is nearest to a point.
     pub(crate) fn nearest_to(&self, point: Vector, span: TimeWindow) -> Seconds {
         (0..4).fold(span.middle(), |time, _| {
-            let State { position, velocity } = self.at(time);
+            let StateVector { position, velocity } = self.at(time);
             span.nearest(
                 time + dot(add(point, -1.0, position), velocity)
                     / dot(velocity, velocity).max(1e-9),

@@ -67,7 +67,7 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     /// Whether the angle keeps `margin` clear of both ends.
-    pub(crate) fn admit(self, degrees: f64, margin: f64) -> bool {
+    pub(crate) fn admits(self, degrees: f64, margin: f64) -> bool {
         self.least.is_none_or(|least| degrees >= least + margin)
             && self.most.is_none_or(|most| degrees <= most - margin)
     }

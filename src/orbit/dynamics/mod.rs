@@ -16,13 +16,13 @@ mod pointing;
 pub(crate) mod tests;
 mod time;
 
-pub(crate) use area::{Area, Cell, Region, size, square_metres};
-pub(crate) use contacts::{Contact, share, unbroken};
+pub(crate) use area::{Area, Cell, Region, piece_square_metres, square_metres};
+pub(crate) use contacts::{Contact, allocate_contacts, continuous_contacts};
 pub(crate) use earth::{cross, distance, ground_under, length, square_to};
 pub(crate) use elements::{AgeLimits, Elements, OrbitError};
-pub(crate) use ephemeris::{Ephemeris, STEP_SECONDS, State};
+pub(crate) use ephemeris::{Ephemeris, STEP_SECONDS, StateVector};
 pub(crate) use equipment::{Bounds, GroundStation, Satellite, Target, Viewing};
 pub(crate) use footprint::Footprint;
 pub(crate) use passes::passes;
-pub(crate) use pointing::{Sight, ground_reach, off_nadir, sun_elevation, trace};
+pub(crate) use pointing::{LineOfSight, ground_intercept, ground_reach, off_nadir, sun_elevation};
 pub(crate) use time::{Seconds, TimeWindow, moment, next_millisecond, seconds};

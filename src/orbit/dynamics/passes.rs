@@ -3,7 +3,7 @@
 use super::earth;
 use super::ephemeris::Ephemeris;
 use super::equipment::GroundStation;
-use super::time::{Seconds, TimeWindow, boundary};
+use super::time::{Seconds, TimeWindow, bisect};
 use crate::tower::optics::{add, unit};
 
 const PRECISION_SECONDS: f64 = 0.001;
@@ -15,15 +15,20 @@ pub(crate) struct Pass {
 }
 
 /// In order. A pass under way at either end of the span is cut there.
-pub(crate) fn passes(track: &Ephemeris, station: &GroundStation, span: TimeWindow) -> Vec<Pass> {
+pub(crate) fn passes(
+    ephemeris: &Ephemeris,
+    station: &GroundStation,
+    span: TimeWindow,
+) -> Vec<Pass> {
     let ground = station.place.geocentric();
     let up = earth::up(ground);
     let antenna = add(ground, station.height, up);
-    let elevation = |time| earth::elevation(unit(add(track.at(time).position, -1.0, antenna)), up);
+    let elevation =
+        |time| earth::elevation(unit(add(ephemeris.at(time).position, -1.0, antenna)), up);
     let is_visible = |time| elevation(time) >= station.min_elevation;
 
     // Between turning points the elevation crosses the mask at most once, however briefly it stays above.
-    let samples: Vec<(Seconds, f64)> = track
+    let samples: Vec<(Seconds, f64)> = ephemeris
         .samples()
         .map(|(time, _)| (time, elevation(time)))
         .collect();
@@ -54,7 +59,7 @@ pub(crate) fn passes(track: &Ephemeris, station: &GroundStation, span: TimeWindo
     {
         let edge = |other: Option<&Seconds>| {
             other.map_or(knot, |&other| {
-                boundary(knot, other, PRECISION_SECONDS, is_visible)
+                bisect(knot, other, PRECISION_SECONDS, is_visible)
             })
         };
         let pass = open.get_or_insert_with(|| Pass {

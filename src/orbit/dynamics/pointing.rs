@@ -2,21 +2,21 @@
 
 use super::earth;
 use super::earth::cross;
-use super::ephemeris::{Ephemeris, State};
+use super::ephemeris::{Ephemeris, StateVector};
 use super::time::Seconds;
 use crate::tower::optics::{Vector, add, dot, scale, unit};
 
 /// One line of sight as a unit vector in three frames.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sight {
+pub(crate) struct LineOfSight {
     orbit: Vector,
     ground: Vector,
     stars: Vector,
 }
 
-impl Sight {
-    pub(crate) fn new(track: &Ephemeris, time: Seconds, target: Vector) -> Self {
-        let state = track.at(time);
+impl LineOfSight {
+    pub(crate) fn new(ephemeris: &Ephemeris, time: Seconds, target: Vector) -> Self {
+        let state = ephemeris.at(time);
         let ground = unit(add(target, -1.0, state.position));
         let stars = earth::turned(ground, earth::RADIANS_PER_SECOND * time);
         Self {
@@ -45,19 +45,24 @@ impl Sight {
 }
 
 /// In degrees. `None` when the Earth is in the way.
-pub(crate) fn off_nadir(track: &Ephemeris, time: Seconds, target: Vector) -> Option<f64> {
-    let position = track.at(time).position;
+pub(crate) fn off_nadir(ephemeris: &Ephemeris, time: Seconds, target: Vector) -> Option<f64> {
+    let position = ephemeris.at(time).position;
     let back = unit(add(position, -1.0, target));
     (dot(back, earth::up(target)) > 0.0).then(|| 90.0 - earth::elevation(back, unit(position)))
 }
 
 pub(crate) fn sun_elevation(time: Seconds, target: Vector) -> f64 {
-    earth::elevation(earth::sun(time), earth::up(target))
+    earth::elevation(earth::sun_direction(time), earth::up(target))
 }
 
 /// The ground that a roll and pitch look at.
-pub(crate) fn trace(track: &Ephemeris, time: Seconds, roll: f64, pitch: f64) -> Option<Vector> {
-    let state = track.at(time);
+pub(crate) fn ground_intercept(
+    ephemeris: &Ephemeris,
+    time: Seconds,
+    roll: f64,
+    pitch: f64,
+) -> Option<Vector> {
+    let state = ephemeris.at(time);
     let ([x, y, z], roll, pitch) = (axes(&state), roll.to_radians(), pitch.to_radians());
     let rolled = add(scale(roll.cos(), z), -roll.sin(), y);
     earth::hit(
@@ -73,11 +78,15 @@ pub(crate) fn ground_reach(position: Vector, near: Vector, off_nadir: f64) -> f6
     radius * (sine.asin() - (sine * radius / earth::length(position)).asin())
 }
 
-fn axes(state: &State) -> [Vector; 3] {
+fn axes(state: &StateVector) -> [Vector; 3] {
     let z = unit(scale(-1.0, state.position));
     let y = unit(cross(
         z,
-        add(state.velocity, 1.0, earth::spin_at(state.position)),
+        add(
+            state.velocity,
+            1.0,
+            earth::rotation_velocity(state.position),
+        ),
     ));
     [cross(y, z), y, z]
 }

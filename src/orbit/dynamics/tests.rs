@@ -65,12 +65,12 @@ fn passes_over(
 
 #[test]
 fn the_track_stays_within_a_metre_of_sgp4() {
-    let (track, exact) = (
+    let (ephemeris, exact) = (
         Ephemeris::new(&imager(), day()).unwrap(),
         Propagator::new(&imager()).unwrap(),
     );
     for time in (0..1000).map(|step| day().start + 86.3 * f64::from(step)) {
-        assert!(distance(track.at(time).position, exact.at(time).unwrap().0) < 1.0);
+        assert!(distance(ephemeris.at(time).position, exact.at(time).unwrap().0) < 1.0);
     }
 }
 
@@ -226,9 +226,9 @@ fn satellites_in_formation_share_a_station_without_overlap() {
         mean_anomaly: 50.0 + ahead,
         ..imager()
     });
-    let tracks = formation.map(|elements| Ephemeris::new(&elements, day()).ok());
-    let shares = contacts::share(
-        &tracks,
+    let ephemerides = formation.map(|elements| Ephemeris::new(&elements, day()).ok());
+    let shares = contacts::allocate_contacts(
+        &ephemerides,
         &[station(
             LatLon {
                 lat: 85.0,

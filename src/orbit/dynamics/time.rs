@@ -80,7 +80,7 @@ impl TimeWindow {
         for index in (0..times.len()).filter(|&index| verdicts[index]) {
             let edge = |outside: Option<&Seconds>| {
                 outside.map_or(times[index], |&outside| {
-                    boundary(times[index], outside, PRECISION, &holds)
+                    bisect(times[index], outside, PRECISION, &holds)
                 })
             };
             let start = *opened.get_or_insert_with(|| edge(times[..index].last()));
@@ -97,7 +97,7 @@ impl TimeWindow {
 }
 
 /// The time nearest to `outside` at which the condition, true at `inside`, still holds.
-pub(super) fn boundary(
+pub(super) fn bisect(
     mut inside: Seconds,
     mut outside: Seconds,
     precision: f64,

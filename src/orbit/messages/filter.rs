@@ -12,7 +12,7 @@ pub(super) fn filter(value: Value) -> Result<Viewing> {
         Ok(_) => json(value, &mut viewing, &mut 0)?,
         Err(_) => return text(&value.text()?),
     }
-    possible(viewing)
+    normalise(viewing)
 }
 
 /// Such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
@@ -28,18 +28,18 @@ pub(super) fn text(filter: &str) -> Result<Viewing> {
     loop {
         let (bounds, operator) = (property(&mut viewing, next())?, next());
         if operator.eq_ignore_ascii_case("between") {
-            compare(bounds, ">=", text::number(next())?)?;
+            tighten(bounds, ">=", text::number(next())?)?;
             conjunction(next())?;
-            compare(bounds, "<=", text::number(next())?)?;
+            tighten(bounds, "<=", text::number(next())?)?;
         } else {
-            compare(
+            tighten(
                 bounds,
                 operator,
                 text::number(next()).map_err(|_| unknown_operator(operator))?,
             )?;
         }
         match next() {
-            "" => return possible(viewing),
+            "" => return normalise(viewing),
             word => conjunction(word)?,
         }
     }
@@ -86,11 +86,11 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
             .find_map(|(at, one)| Some((at, name(one)?))),
     ) {
         ("between", [_, least, most], Some((0, name))) => {
-            compare(property(viewing, &name)?, ">=", least.number()?)?;
-            compare(property(viewing, &name)?, "<=", most.number()?)
+            tighten(property(viewing, &name)?, ">=", least.number()?)?;
+            tighten(property(viewing, &name)?, "<=", most.number()?)
         }
         (_, [_, limit], Some((0, name))) => {
-            compare(property(viewing, &name)?, &operator, limit.number()?)
+            tighten(property(viewing, &name)?, &operator, limit.number()?)
         }
         (_, [limit, _], Some((1, name))) => {
             let mirrored = if operator.contains('<') {
@@ -98,7 +98,7 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
             } else {
                 operator.replace('>', "<")
             };
-            compare(property(viewing, &name)?, &mirrored, limit.number()?)
+            tighten(property(viewing, &name)?, &mirrored, limit.number()?)
         }
         _ => Err(unknown_operator(&operator)),
     }
@@ -115,7 +115,7 @@ fn property<'a>(viewing: &'a mut Viewing, name: &str) -> Result<&'a mut Bounds> 
     }
 }
 
-fn compare(bounds: &mut Bounds, operator: &str, degrees: f64) -> Result<()> {
+fn tighten(bounds: &mut Bounds, operator: &str, degrees: f64) -> Result<()> {
     match operator {
         "<" | "<=" => bounds.most = Some(bounds.most.map_or(degrees, |most| most.min(degrees))),
         ">" | ">=" => bounds.least = Some(bounds.least.map_or(degrees, |least| least.max(degrees))),
@@ -139,7 +139,7 @@ fn unknown_operator(operator: &str) -> InputError {
 }
 
 /// Bounds that every picture keeps are dropped, and those that none can are refused.
-fn possible(mut viewing: Viewing) -> Result<Viewing> {
+fn normalise(mut viewing: Viewing) -> Result<Viewing> {
     for (name, bounds, lowest) in [
         ("view:off_nadir", &mut viewing.off_nadir, 0.0),
         ("view:sun_elevation", &mut viewing.sun_elevation, -90.0),

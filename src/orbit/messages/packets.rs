@@ -18,10 +18,10 @@ const CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
 /// `None` unless the satellite takes packets.
 pub(crate) fn insertion(
-    order: &SatelliteCommand,
+    command: &SatelliteCommand,
     satellite: &SatelliteSettings,
 ) -> Option<Vec<u8>> {
-    let (settings, counts, shot) = (satellite.packets.as_ref()?, order.counts?, &order.shot);
+    let (settings, counts, shot) = (satellite.packets.as_ref()?, command.counts?, &command.shot);
     let mut arguments = [
         &TAKE_PICTURE.to_be_bytes()[..],
         &time_code(shot.time, settings),

@@ -4,10 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::frame::{Offer, appraise};
+use super::frame::{Candidate, evaluate};
 use super::opportunities::Opportunities;
-use super::search::rank;
-use super::timeline::Opening;
+use super::search::sort_key;
+use super::timeline::Insertion;
 use super::working_schedule::WorkingSchedule;
 use super::{Budget, Termination};
 use crate::orbit::dynamics;
@@ -25,28 +25,38 @@ impl Baseline {
     /// Runs to its end, and calls the budget only to show progress.
     pub(super) fn fill(
         self,
-        board: &mut WorkingSchedule,
-        survey: &Opportunities,
+        working: &mut WorkingSchedule,
+        opportunities: &Opportunities,
         budget: Budget,
     ) -> Termination {
-        let mut queue: BinaryHeap<_> = (0..board.ledger.accounts.len())
-            .map(|account| (u64::MAX, Reverse(account)))
+        let mut queue: BinaryHeap<_> = (0..working.coverage_map.cells.len())
+            .map(|cell_index| (u64::MAX, Reverse(cell_index)))
             .collect();
-        while let Some((_, Reverse(account))) = queue.pop() {
-            budget(board.ledger.reward());
-            let Some((leg, offer, opening)) = best_centred(board, survey, account) else {
+        while let Some((_, Reverse(cell_index))) = queue.pop() {
+            budget(working.coverage_map.reward());
+            let Some((segment, candidate, insertion)) =
+                best_centred(working, opportunities, cell_index)
+            else {
                 continue;
             };
-            let wish = board.ledger.accounts[account].wish;
-            let merit = rank(match self {
+            let request = working.coverage_map.cells[cell_index].request;
+            let priority = sort_key(match self {
                 Self::BestRequest => {
-                    board.ledger.imaging_requests[wish].value * (1.0 - board.ledger.coverage(wish))
+                    working.coverage_map.imaging_requests[request].value
+                        * (1.0 - working.coverage_map.coverage(request))
                 }
-                Self::BestFrame => offer.gain,
+                Self::BestFrame => candidate.gain,
             });
-            let is_best = queue.peek().is_none_or(|next| merit >= next.0);
-            if !is_best || board.take(survey.legs[leg].craft, Some(leg), &offer, opening) {
-                queue.push((merit, Reverse(account)));
+            let is_best = queue.peek().is_none_or(|next| priority >= next.0);
+            if !is_best
+                || working.take(
+                    opportunities.segments[segment].satellite_index,
+                    Some(segment),
+                    &candidate,
+                    insertion,
+                )
+            {
+                queue.push((priority, Reverse(cell_index)));
             }
         }
         Termination::Settled
@@ -55,36 +65,39 @@ impl Baseline {
 
 /// Of the passes with time for a frame on the largest piece left of a cell, the one where it gains the most.
 fn best_centred(
-    board: &WorkingSchedule,
-    survey: &Opportunities,
-    account: usize,
-) -> Option<(usize, Offer, Opening)> {
-    let pieces = board.ledger.accounts[account]
-        .left
+    working: &WorkingSchedule,
+    opportunities: &Opportunities,
+    cell_index: usize,
+) -> Option<(usize, Candidate, Insertion)> {
+    let pieces = working.coverage_map.cells[cell_index]
+        .remaining
         .iter()
-        .filter(|_| board.ledger.offer(account) > 0.0);
-    let largest = pieces.max_by(|a, b| dynamics::size(a).total_cmp(&dynamics::size(b)))?;
+        .filter(|_| working.coverage_map.remaining_value(cell_index) > 0.0);
+    let largest = pieces.max_by(|a, b| {
+        dynamics::piece_square_metres(a).total_cmp(&dynamics::piece_square_metres(b))
+    })?;
     let middle = largest[0]
         .iter()
         .fold([0.0; 3], |sum, &corner| add(sum, 1.0, corner));
-    let mut legs: Vec<usize> = survey.sites_of[account]
+    let mut segments: Vec<usize> = opportunities.tiles_by_cell[cell_index]
         .iter()
-        .map(|&site| survey.sites[site].leg)
+        .map(|&tile| opportunities.tiles[tile].segment)
         .collect();
-    legs.sort_unstable();
-    legs.dedup();
-    let fitting = legs.into_iter().filter_map(|index| {
-        let leg = &survey.legs[index];
-        let offers = appraise(
-            &board.ledger,
-            leg,
-            leg.plane
-                .footprint(leg.plane.point(middle), leg.flight.satellite),
+    segments.sort_unstable();
+    segments.dedup();
+    let fitting = segments.into_iter().filter_map(|index| {
+        let segment = &opportunities.segments[index];
+        let candidates = evaluate(
+            &working.coverage_map,
+            segment,
+            segment
+                .plane
+                .footprint(segment.plane.point(middle), segment.propagated.satellite),
         )
-        .offers;
-        board
-            .first_to_fit(leg.craft, &offers)
-            .map(|(offer, opening)| (index, offer, opening))
+        .candidates;
+        working
+            .first_to_fit(segment.satellite_index, &candidates)
+            .map(|(candidate, insertion)| (index, candidate, insertion))
     });
     fitting.max_by(|a, b| {
         a.1.gain

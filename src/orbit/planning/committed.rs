@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::coverage::CoverageLedger;
-use super::ephemerides::Flight;
-use super::frame::Frame;
-use super::timeline::{Role, Slot};
+use super::coverage::CoverageMap;
+use super::ephemerides::PropagatedSatellite;
+use super::frame::TimedFrame;
+use super::timeline::{Commitment, Slot};
 use super::working_schedule::WorkingSchedule;
-use super::{Acquisition, Agenda, Entry};
+use super::{Acquisition, SatelliteSchedule, ScheduledAcquisition};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Contact, TimeWindow};
 
@@ -17,270 +17,312 @@ const MAX_DRIFT_METRES: f64 = 200.0;
 const MAX_CONTACT_DRIFT_SECONDS: f64 = 5.0;
 
 /// Puts back every command that is on board or still holds. Says which wishes may displace issued commands.
-pub(super) fn restore(board: &mut WorkingSchedule) -> Vec<bool> {
-    let brief = board.sky.brief;
-    let mut fresh: Vec<bool> = brief
+pub(super) fn restore(working: &mut WorkingSchedule) -> Vec<bool> {
+    let problem = working.ephemerides.problem;
+    let mut fresh: Vec<bool> = problem
         .imaging_requests
         .iter()
-        .map(|wish| wish.fresh)
+        .map(|request| request.fresh)
         .collect();
-    for (craft, own) in brief.satellites.iter().enumerate() {
-        let is_fixed =
-            |index: &usize| own.committed[*index].0.deadline(&own.satellite) < brief.span.start;
-        let (fixed, open): (Vec<usize>, Vec<usize>) = (0..own.committed.len()).partition(is_fixed);
+    for (satellite_index, own) in problem.satellites.iter().enumerate() {
+        let is_on_board =
+            |index: &usize| own.committed[*index].0.deadline(&own.satellite) < problem.span.start;
+        let (fixed, commandable): (Vec<usize>, Vec<usize>) =
+            (0..own.committed.len()).partition(is_on_board);
         fixed
             .into_iter()
-            .for_each(|index| impose(board, craft, index));
-        for index in open {
-            if !reinstate(board, craft, index) {
-                let lost = pinned(&board.ledger, &own.committed[index].0, true);
-                board
-                    .ledger
-                    .wishes_of(&lost)
+            .for_each(|index| impose(working, satellite_index, index));
+        for index in commandable {
+            if !reinstate(working, satellite_index, index) {
+                let lost = pinned_frame(&working.coverage_map, &own.committed[index].0, true);
+                working
+                    .coverage_map
+                    .requests_of(&lost)
                     .into_iter()
-                    .for_each(|wish| fresh[wish] = true);
+                    .for_each(|request| fresh[request] = true);
             }
         }
     }
-    prune(board);
+    prune(working);
     fresh
 }
 
 /// A frame that cannot move, serving every request that its time and angles suit.
-fn pinned(ledger: &CoverageLedger, shot: &Acquisition, delivers: bool) -> Rc<Frame> {
-    let under = ledger
-        .under(&shot.footprint)
+fn pinned_frame(
+    coverage_map: &CoverageMap,
+    acquisition: &Acquisition,
+    delivers: bool,
+) -> Rc<TimedFrame> {
+    let under = coverage_map
+        .under(&acquisition.footprint)
         .into_iter()
-        .map(|(account, _)| account);
-    let served = under.filter(|&account| {
-        delivers && ledger.imaging_requests[ledger.accounts[account].wish].accepts(shot)
+        .map(|(cell_index, _)| cell_index);
+    let served = under.filter(|&cell_index| {
+        delivers
+            && coverage_map.imaging_requests[coverage_map.cells[cell_index].request]
+                .accepts(acquisition)
     });
-    Rc::new(Frame::new(
-        shot.footprint,
-        TimeWindow::new(shot.time, shot.time),
-        shot.time,
+    Rc::new(TimedFrame::new(
+        acquisition.footprint,
+        TimeWindow::new(acquisition.time, acquisition.time),
+        acquisition.time,
         served.collect(),
     ))
 }
 
 /// The shot with its footprint where its roll and pitch point by the newest elements.
-fn retraced(board: &WorkingSchedule, craft: usize, shot: &Acquisition) -> Acquisition {
-    let track = board.sky.flights[craft]
-        .track
+fn reprojected(
+    working: &WorkingSchedule,
+    satellite_index: usize,
+    acquisition: &Acquisition,
+) -> Acquisition {
+    let ephemeris = working.ephemerides.satellites[satellite_index]
+        .ephemeris
         .as_ref()
-        .filter(|_| shot.time >= board.sky.brief.span.start);
-    let centre = track.and_then(|track| dynamics::trace(track, shot.time, shot.roll, shot.pitch));
-    let moved = centre.filter(|&centre| dynamics::distance(centre, shot.footprint.centre) > 1.0);
+        .filter(|_| acquisition.time >= working.ephemerides.problem.span.start);
+    let centre = ephemeris.and_then(|ephemeris| {
+        dynamics::ground_intercept(
+            ephemeris,
+            acquisition.time,
+            acquisition.roll,
+            acquisition.pitch,
+        )
+    });
+    let moved =
+        centre.filter(|&centre| dynamics::distance(centre, acquisition.footprint.centre) > 1.0);
     Acquisition {
-        footprint: moved.map_or(shot.footprint, |centre| shot.footprint.moved_to(centre)),
-        ..shot.clone()
+        footprint: moved.map_or(acquisition.footprint, |centre| {
+            acquisition.footprint.moved_to(centre)
+        }),
+        ..acquisition.clone()
     }
 }
 
-fn is_down(shot: &Acquisition, board: &WorkingSchedule) -> bool {
-    shot.downlink
+fn is_downlinked(acquisition: &Acquisition, working: &WorkingSchedule) -> bool {
+    acquisition
+        .downlink
         .as_ref()
-        .is_some_and(|contact| contact.span.end < board.sky.brief.span.start)
+        .is_some_and(|contact| contact.span.end < working.ephemerides.problem.span.start)
 }
 
-fn impose(board: &mut WorkingSchedule, craft: usize, index: usize) {
-    let (own, flight) = (
-        &board.sky.brief.satellites[craft],
-        &board.sky.flights[craft],
+fn impose(working: &mut WorkingSchedule, satellite_index: usize, index: usize) {
+    let (own, propagated) = (
+        &working.ephemerides.problem.satellites[satellite_index],
+        &working.ephemerides.satellites[satellite_index],
     );
-    let (shot, delivers) = &own.committed[index];
-    let is_taken = shot.time < board.sky.brief.span.start;
-    let frame = pinned(
-        &board.ledger,
-        &retraced(board, craft, shot),
+    let (acquisition, delivers) = &own.committed[index];
+    let is_taken = acquisition.time < working.ephemerides.problem.span.start;
+    let frame = pinned_frame(
+        &working.coverage_map,
+        &reprojected(working, satellite_index, acquisition),
         *delivers && (own.online || is_taken),
     );
-    board.ledger.add(&frame);
-    let is_down = is_down(shot, board);
-    let Some(timeline) = &mut board.timelines[craft] else {
+    working.coverage_map.add(&frame);
+    let is_downlinked = is_downlinked(acquisition, working);
+    let Some(timeline) = &mut working.timelines[satellite_index] else {
         return;
     };
-    let way = timeline.way_down(
+    let way = timeline.storage_contacts(
         frame.window,
-        shot.downlink
+        acquisition
+            .downlink
             .as_ref()
-            .and_then(|contact| flight.find(contact)),
+            .and_then(|contact| propagated.find(contact)),
     );
     let (held, booked) = match way {
-        _ if is_down => (0..0, false),
+        _ if is_downlinked => (0..0, false),
         Some(held) => (held, true),
         None => (
-            timeline.first_to_end_after(shot.time)..flight.contacts.len(),
+            timeline.first_to_end_after(acquisition.time)..propagated.contacts.len(),
             false,
         ),
     };
-    timeline.impose(&frame, Role::Fixed(index), held, booked);
+    timeline.impose(&frame, Commitment::OnBoard(index), held, booked);
 }
 
 /// Says whether the command can stay as it was issued.
-fn reinstate(board: &mut WorkingSchedule, craft: usize, index: usize) -> bool {
-    let (brief, flight) = (board.sky.brief, &board.sky.flights[craft]);
-    let (shot, delivers) = &brief.satellites[craft].committed[index];
-    let shot = retraced(board, craft, shot);
+fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize) -> bool {
+    let (problem, propagated) = (
+        working.ephemerides.problem,
+        &working.ephemerides.satellites[satellite_index],
+    );
+    let (acquisition, delivers) = &problem.satellites[satellite_index].committed[index];
+    let acquisition = reprojected(working, satellite_index, acquisition);
     let still_holds = |uplink: &Contact| {
-        let now = flight.find(uplink).map(|contact| {
-            flight.contacts[contact]
+        let now = propagated.find(uplink).map(|contact| {
+            propagated.contacts[contact]
                 .span
                 .widened(MAX_CONTACT_DRIFT_SECONDS)
         });
         now.is_some_and(|now| now.contains(uplink.span.start) && now.contains(uplink.span.end))
     };
-    let is_on_target =
-        dynamics::distance(shot.footprint.centre, shot.target.geocentric()) <= MAX_DRIFT_METRES;
-    if !(*delivers && is_on_target && shot.uplink.as_ref().is_none_or(still_holds)) {
+    let is_on_target = dynamics::distance(
+        acquisition.footprint.centre,
+        acquisition.target.geocentric(),
+    ) <= MAX_DRIFT_METRES;
+    if !(*delivers && is_on_target && acquisition.uplink.as_ref().is_none_or(still_holds)) {
         return false;
     }
-    let frame = pinned(&board.ledger, &shot, true);
-    let downlink = shot
+    let frame = pinned_frame(&working.coverage_map, &acquisition, true);
+    let downlink = acquisition
         .downlink
         .as_ref()
-        .and_then(|contact| flight.find(contact));
-    let Some(timeline) = &board.timelines[craft] else {
+        .and_then(|contact| propagated.find(contact));
+    let Some(timeline) = &working.timelines[satellite_index] else {
         return false;
     };
-    let Some(opening) = timeline.reopening(&frame, downlink) else {
+    let Some(insertion) = timeline.reinsertion(&frame, downlink) else {
         return false;
     };
-    board.ledger.add(&frame);
-    let worth = board.worth(&frame).0;
-    board.ledger.remove(&frame);
-    board.add(
-        craft,
+    working.coverage_map.add(&frame);
+    let marginal_value = working.marginal_value(&frame).0;
+    working.coverage_map.remove(&frame);
+    working.add(
+        satellite_index,
         &frame,
-        opening,
-        Role::Issued(index),
-        -brief.hysteresis * worth,
+        insertion,
+        Commitment::Issued(index),
+        -problem.hysteresis * marginal_value,
     )
 }
 
 /// Drops the frames that no request needs, the latest first.
-fn prune(board: &mut WorkingSchedule) {
-    for craft in 0..board.timelines.len() {
-        for position in (0..board.slots(craft).len()).rev() {
-            let Slot { frame, role, .. } = board.slots(craft)[position].clone();
-            let is_needed = match role {
-                Role::Fixed(_) => true,
+fn prune(working: &mut WorkingSchedule) {
+    for satellite_index in 0..working.timelines.len() {
+        for position in (0..working.slots(satellite_index).len()).rev() {
+            let Slot {
+                frame, commitment, ..
+            } = working.slots(satellite_index)[position].clone();
+            let is_needed = match commitment {
+                Commitment::OnBoard(_) => true,
                 // Withdrawing is a change too, so an issued command stays while it adds anything at all.
-                Role::Issued(_) => board.worth(&frame).0 > 1e-12 * board.ledger.reward(),
-                Role::New { .. } => board.worth(&frame).1,
+                Commitment::Issued(_) => {
+                    working.marginal_value(&frame).0 > 1e-12 * working.coverage_map.reward()
+                }
+                Commitment::New { .. } => working.marginal_value(&frame).1,
             };
             if !is_needed {
-                board.remove(craft, position);
+                working.remove(satellite_index, position);
             }
         }
     }
 }
 
-pub(super) fn finish(board: &mut WorkingSchedule) -> Vec<Agenda> {
-    prune(board);
-    board
+pub(super) fn finish(working: &mut WorkingSchedule) -> Vec<SatelliteSchedule> {
+    prune(working);
+    working
         .timelines
         .iter_mut()
         .flatten()
         .for_each(|timeline| timeline.relax());
-    let (sky, horizon) = (board.sky, board.sky.brief.span);
-    let agenda = |(craft, flight): (usize, &Flight)| {
-        let entries = match board.timelines[craft].take() {
+    let (ephemerides, horizon) = (working.ephemerides, working.ephemerides.problem.span);
+    let agenda = |(satellite_index, propagated): (usize, &PropagatedSatellite)| {
+        let entries = match working.timelines[satellite_index].take() {
             Some(timeline) => timeline
                 .slots
                 .iter()
-                .filter_map(|slot| entry(board, craft, slot))
+                .filter_map(|slot| entry(working, satellite_index, slot))
                 .collect(),
-            None => on_board(board, craft),
+            None => on_board(working, satellite_index),
         };
-        let contacts = flight
+        let contacts = propagated
             .contacts
             .iter()
             .filter(|contact| contact.station.is_some() && contact.span.start <= horizon.end);
-        Agenda {
+        SatelliteSchedule {
             entries,
             contacts: contacts.cloned().collect(),
-            fault: flight.fault.clone(),
+            fault: propagated.fault.clone(),
         }
     };
-    sky.flights.iter().enumerate().map(agenda).collect()
+    ephemerides
+        .satellites
+        .iter()
+        .enumerate()
+        .map(agenda)
+        .collect()
 }
 
-fn entry(board: &mut WorkingSchedule, craft: usize, slot: &Slot) -> Option<Entry> {
-    let flight = &board.sky.flights[craft];
+fn entry(
+    working: &mut WorkingSchedule,
+    satellite_index: usize,
+    slot: &Slot,
+) -> Option<ScheduledAcquisition> {
+    let propagated = &working.ephemerides.satellites[satellite_index];
     let downlink = slot
         .held
         .clone()
         .next_back()
         .filter(|_| slot.booked)
-        .map(|contact| flight.contacts[contact].clone());
-    if let Role::Issued(index) | Role::Fixed(index) = slot.role {
-        let shot = &board.sky.brief.satellites[craft].committed[index].0;
-        let downlink = if is_down(shot, board) {
-            shot.downlink.clone()
+        .map(|contact| propagated.contacts[contact].clone());
+    if let Commitment::Issued(index) | Commitment::OnBoard(index) = slot.commitment {
+        let acquisition =
+            &working.ephemerides.problem.satellites[satellite_index].committed[index].0;
+        let downlink = if is_downlinked(acquisition, working) {
+            acquisition.downlink.clone()
         } else {
             downlink
         };
-        let shot = Acquisition {
+        let acquisition = Acquisition {
             footprint: slot.frame.footprint,
             downlink,
-            ..shot.clone()
+            ..acquisition.clone()
         };
-        return Some(Entry {
-            shot,
+        return Some(ScheduledAcquisition {
+            shot: acquisition,
             committed: Some(index),
-            imaging_requests: board.ledger.wishes_of(&slot.frame),
+            imaging_requests: working.coverage_map.requests_of(&slot.frame),
         });
     }
     let (time, footprint, (roll, pitch)) = (
-        slot.at.time,
+        slot.pointing.time,
         slot.frame.footprint,
-        slot.at.sight.roll_and_pitch(),
+        slot.pointing.sight.roll_and_pitch(),
     );
-    let shot = Acquisition {
+    let acquisition = Acquisition {
         time,
-        exposure: flight.satellite.exposure,
+        exposure: propagated.satellite.exposure,
         target: footprint.place(),
         roll,
         pitch,
-        off_nadir: dynamics::off_nadir(flight.track.as_ref()?, time, footprint.centre)?,
+        off_nadir: dynamics::off_nadir(propagated.ephemeris.as_ref()?, time, footprint.centre)?,
         sun_elevation: dynamics::sun_elevation(time, footprint.centre),
         footprint,
-        uplink: flight.uplink(time).cloned(),
+        uplink: propagated.uplink(time).cloned(),
         downlink,
     };
     // Now that its time is known, it may suit requests that its whole window did not.
-    board.ledger.remove(&slot.frame);
-    let frame = pinned(&board.ledger, &shot, true);
-    board.ledger.add(&frame);
-    Some(Entry {
-        shot,
+    working.coverage_map.remove(&slot.frame);
+    let frame = pinned_frame(&working.coverage_map, &acquisition, true);
+    working.coverage_map.add(&frame);
+    Some(ScheduledAcquisition {
+        shot: acquisition,
         committed: None,
-        imaging_requests: board.ledger.wishes_of(&frame),
+        imaging_requests: working.coverage_map.requests_of(&frame),
     })
 }
 
 /// The commands of a satellite that is out of service, which cannot be called back.
-fn on_board(board: &WorkingSchedule, craft: usize) -> Vec<Entry> {
+fn on_board(working: &WorkingSchedule, satellite_index: usize) -> Vec<ScheduledAcquisition> {
     let (own, now) = (
-        &board.sky.brief.satellites[craft],
-        board.sky.brief.span.start,
+        &working.ephemerides.problem.satellites[satellite_index],
+        working.ephemerides.problem.span.start,
     );
     let fixed = own
         .committed
         .iter()
         .enumerate()
-        .filter(|(_, (shot, _))| shot.deadline(&own.satellite) < now);
-    let entry = |(index, (shot, delivers)): (usize, &(Acquisition, bool))| {
-        let frame = pinned(
-            &board.ledger,
-            shot,
-            *delivers && (own.online || shot.time < now),
+        .filter(|(_, (acquisition, _))| acquisition.deadline(&own.satellite) < now);
+    let entry = |(index, (acquisition, delivers)): (usize, &(Acquisition, bool))| {
+        let frame = pinned_frame(
+            &working.coverage_map,
+            acquisition,
+            *delivers && (own.online || acquisition.time < now),
         );
-        Entry {
-            shot: shot.clone(),
+        ScheduledAcquisition {
+            shot: acquisition.clone(),
             committed: Some(index),
-            imaging_requests: board.ledger.wishes_of(&frame),
+            imaging_requests: working.coverage_map.requests_of(&frame),
         }
     };
     fixed.map(entry).collect()

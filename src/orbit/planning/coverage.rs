@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::frame::Frame;
+use super::frame::TimedFrame;
 use super::{COVERAGE_TOLERANCE, ImagingRequest};
 use crate::geometry::Polygon;
 use crate::orbit::dynamics;
@@ -16,64 +16,64 @@ use crate::tower::optics::Vector;
 const BLOCK_METRES: f64 = 100_000.0;
 
 /// One cell of one request.
-pub(super) struct Account<'a> {
-    pub wish: usize,
+pub(super) struct CellCoverage<'a> {
+    pub request: usize,
     pub cell: &'a Cell,
     /// Value a square metre.
-    pub rate: f64,
-    pub left: Cow<'a, [Polygon<Vector>]>,
-    pub left_square_metres: f64,
-    frames: Vec<Rc<Frame>>,
+    pub value_per_square_metre: f64,
+    pub remaining: Cow<'a, [Polygon<Vector>]>,
+    pub remaining_square_metres: f64,
+    frames: Vec<Rc<TimedFrame>>,
 }
 
-pub(super) struct CoverageLedger<'a> {
+pub(super) struct CoverageMap<'a> {
     pub imaging_requests: &'a [ImagingRequest],
-    pub accounts: Vec<Account<'a>>,
+    pub cells: Vec<CellCoverage<'a>>,
     /// For each wish.
-    accounts_of: Vec<Range<usize>>,
+    cells_of: Vec<Range<usize>>,
     coverage: Vec<f64>,
     reward: f64,
     blocks: BTreeMap<[i32; 3], Vec<usize>>,
     largest_radius: f64,
 }
 
-impl<'a> CoverageLedger<'a> {
+impl<'a> CoverageMap<'a> {
     pub(super) fn new(imaging_requests: &'a [ImagingRequest]) -> Self {
-        let (mut accounts, mut accounts_of, mut blocks) =
+        let (mut cells, mut cells_of, mut blocks) =
             (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
-        for (wish, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
-            accounts_of.push(accounts.len()..accounts.len() + area.cells.len());
+        for (request, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
+            cells_of.push(cells.len()..cells.len() + area.cells.len());
             for cell in &area.cells {
                 blocks
                     .entry(cell.centre.map(block))
                     .or_default()
-                    .push(accounts.len());
-                let (rate, left) = (
+                    .push(cells.len());
+                let (value_per_square_metre, remaining) = (
                     value / area.square_metres,
                     Cow::Borrowed(cell.pieces.as_slice()),
                 );
-                accounts.push(Account {
-                    wish,
+                cells.push(CellCoverage {
+                    request,
                     cell,
-                    rate,
-                    left,
-                    left_square_metres: cell.square_metres,
+                    value_per_square_metre,
+                    remaining,
+                    remaining_square_metres: cell.square_metres,
                     frames: Vec::new(),
                 });
             }
         }
         let coverage = imaging_requests
             .iter()
-            .map(|wish| wish.area.coverage())
+            .map(|request| request.area.coverage())
             .collect();
-        let largest_radius = accounts
+        let largest_radius = cells
             .iter()
-            .map(|account| account.cell.radius)
+            .map(|cell_index| cell_index.cell.radius)
             .fold(0.0, f64::max);
         Self {
             imaging_requests,
-            accounts,
-            accounts_of,
+            cells,
+            cells_of,
             coverage,
             reward: 0.0,
             blocks,
@@ -85,25 +85,25 @@ impl<'a> CoverageLedger<'a> {
         self.reward.max(0.0)
     }
 
-    pub(super) fn coverage(&self, wish: usize) -> f64 {
-        self.coverage[wish].clamp(0.0, 1.0)
+    pub(super) fn coverage(&self, request: usize) -> f64 {
+        self.coverage[request].clamp(0.0, 1.0)
     }
 
-    pub(super) fn accounts_of(&self, wish: usize) -> Range<usize> {
-        self.accounts_of[wish].clone()
+    pub(super) fn cells_of(&self, request: usize) -> Range<usize> {
+        self.cells_of[request].clone()
     }
 
-    pub(super) fn is_met(&self, wish: usize) -> bool {
-        self.coverage[wish] >= self.imaging_requests[wish].coverage - COVERAGE_TOLERANCE
+    pub(super) fn is_met(&self, request: usize) -> bool {
+        self.coverage[request] >= self.imaging_requests[request].coverage - COVERAGE_TOLERANCE
     }
 
     /// What a cell still offers. That is nothing once its request has enough.
-    pub(super) fn offer(&self, account: usize) -> f64 {
-        let account = &self.accounts[account];
-        if self.is_met(account.wish) {
+    pub(super) fn remaining_value(&self, cell_index: usize) -> f64 {
+        let cell_index = &self.cells[cell_index];
+        if self.is_met(cell_index.request) {
             0.0
         } else {
-            account.rate * account.left_square_metres
+            cell_index.value_per_square_metre * cell_index.remaining_square_metres
         }
     }
 
@@ -117,9 +117,9 @@ impl<'a> CoverageLedger<'a> {
         });
         let inside = rows
             .filter(|(key, _)| zs.contains(&key[2]))
-            .flat_map(|(_, accounts)| accounts.iter().copied());
+            .flat_map(|(_, cells)| cells.iter().copied());
         let is_near = |&index: &usize| {
-            let cell = self.accounts[index].cell;
+            let cell = self.cells[index].cell;
             dynamics::distance(cell.centre, point) <= metres + cell.radius
         };
         let mut near: Vec<usize> = inside.filter(is_near).collect();
@@ -132,28 +132,28 @@ impl<'a> CoverageLedger<'a> {
         let sides = footprint.sides();
         let near = self.near(footprint.centre, footprint.radius()).into_iter();
         near.filter_map(|index| {
-            let Account {
+            let CellCoverage {
                 cell,
-                left,
-                left_square_metres,
+                remaining,
+                remaining_square_metres,
                 frames,
                 ..
-            } = &self.accounts[index];
-            let new = cell.shown(left, *left_square_metres, &sides);
+            } = &self.cells[index];
+            let new = cell.covered_square_metres(remaining, *remaining_square_metres, &sides);
             let lies_on = new > 0.0
                 || (!frames.is_empty()
-                    && cell.shown(&cell.pieces, cell.square_metres, &sides) > 0.0);
+                    && cell.covered_square_metres(&cell.pieces, cell.square_metres, &sides) > 0.0);
             lies_on.then_some((index, new))
         })
         .collect()
     }
 
     /// The requests that a frame serves, in order.
-    pub(super) fn wishes_of(&self, frame: &Frame) -> Vec<usize> {
+    pub(super) fn requests_of(&self, frame: &TimedFrame) -> Vec<usize> {
         let mut imaging_requests: Vec<usize> = frame
-            .accounts
+            .cells
             .iter()
-            .map(|&account| self.accounts[account].wish)
+            .map(|&cell_index| self.cells[cell_index].request)
             .collect();
         imaging_requests.sort_unstable();
         imaging_requests.dedup();
@@ -161,48 +161,57 @@ impl<'a> CoverageLedger<'a> {
     }
 
     /// Whether a frame would add to any request that is not yet met.
-    pub(super) fn needs(&self, frame: &Frame) -> bool {
-        frame.accounts.iter().any(|&index| {
-            let Account {
+    pub(super) fn needs(&self, frame: &TimedFrame) -> bool {
+        frame.cells.iter().any(|&index| {
+            let CellCoverage {
                 cell,
-                left,
-                left_square_metres,
+                remaining,
+                remaining_square_metres,
                 ..
-            } = &self.accounts[index];
-            self.offer(index) > 0.0 && cell.shown(left, *left_square_metres, &frame.sides) > 0.0
+            } = &self.cells[index];
+            self.remaining_value(index) > 0.0
+                && cell.covered_square_metres(remaining, *remaining_square_metres, &frame.sides)
+                    > 0.0
         })
     }
 
-    pub(super) fn add(&mut self, frame: &Rc<Frame>) {
-        for &index in &frame.accounts {
-            let account = &mut self.accounts[index];
-            account.frames.push(frame.clone());
-            account.left = account.cell.cut(&account.left, &frame.sides).into();
-            self.settle(index);
+    pub(super) fn add(&mut self, frame: &Rc<TimedFrame>) {
+        for &index in &frame.cells {
+            let cell_index = &mut self.cells[index];
+            cell_index.frames.push(frame.clone());
+            cell_index.remaining = cell_index
+                .cell
+                .subtract(&cell_index.remaining, &frame.sides)
+                .into();
+            self.update_totals(index);
         }
     }
 
-    pub(super) fn remove(&mut self, frame: &Rc<Frame>) {
-        for &index in &frame.accounts {
-            let Account {
-                cell, left, frames, ..
-            } = &mut self.accounts[index];
+    pub(super) fn remove(&mut self, frame: &Rc<TimedFrame>) {
+        for &index in &frame.cells {
+            let CellCoverage {
+                cell,
+                remaining,
+                frames,
+                ..
+            } = &mut self.cells[index];
             frames.retain(|other| !Rc::ptr_eq(other, frame));
             let whole = Cow::Borrowed(cell.pieces.as_slice());
-            *left = frames
-                .iter()
-                .fold(whole, |left, other| cell.cut(&left, &other.sides).into());
-            self.settle(index);
+            *remaining = frames.iter().fold(whole, |remaining, other| {
+                cell.subtract(&remaining, &other.sides).into()
+            });
+            self.update_totals(index);
         }
     }
 
-    fn settle(&mut self, index: usize) {
-        let account = &mut self.accounts[index];
-        let left = dynamics::square_metres(&account.left);
-        let gained = std::mem::replace(&mut account.left_square_metres, left) - left;
-        self.reward += account.rate * gained;
-        self.coverage[account.wish] +=
-            gained / self.imaging_requests[account.wish].area.square_metres;
+    fn update_totals(&mut self, index: usize) {
+        let cell_index = &mut self.cells[index];
+        let remaining = dynamics::square_metres(&cell_index.remaining);
+        let gained =
+            std::mem::replace(&mut cell_index.remaining_square_metres, remaining) - remaining;
+        self.reward += cell_index.value_per_square_metre * gained;
+        self.coverage[cell_index.request] +=
+            gained / self.imaging_requests[cell_index.request].area.square_metres;
     }
 }
 

@@ -12,104 +12,107 @@ const LOOK_BACK_SECONDS: f64 = 3600.0;
 const LOOK_AHEAD_SECONDS: f64 = 86_400.0;
 
 pub(super) struct Ephemerides<'a> {
-    pub brief: &'a PlanningProblem,
-    pub flights: Vec<Flight<'a>>,
+    pub problem: &'a PlanningProblem,
+    pub satellites: Vec<PropagatedSatellite<'a>>,
 }
 
-pub(super) struct Flight<'a> {
+pub(super) struct PropagatedSatellite<'a> {
     pub satellite: &'a Satellite,
-    pub track: Option<Ephemeris>,
+    pub ephemeris: Option<Ephemeris>,
     pub fault: Option<OrbitError>,
     /// Those not yet over.
     pub contacts: Vec<Contact>,
     /// Whether a picture stays on board until one of the contacts.
-    pub stores: bool,
+    pub stores_pictures: bool,
     /// When it can take a picture that is commanded now, if ever.
-    pub open: Option<TimeWindow>,
+    pub commandable: Option<TimeWindow>,
 }
 
 impl<'a> Ephemerides<'a> {
-    pub(super) fn new(brief: &'a PlanningProblem) -> Self {
-        let span = tracked(brief.span);
-        let (tracks, faults): (Vec<_>, Vec<_>) = (brief.satellites.iter())
-            .map(|craft| {
-                match craft
+    pub(super) fn new(problem: &'a PlanningProblem) -> Self {
+        let span = propagation_window(problem.span);
+        let (ephemerides, faults): (Vec<_>, Vec<_>) = (problem.satellites.iter())
+            .map(|satellite_index| {
+                match satellite_index
                     .elements
                     .as_ref()
                     .map(|elements| Ephemeris::new(elements, span))
                     .transpose()
                 {
-                    Ok(track) => (track, None),
+                    Ok(ephemeris) => (ephemeris, None),
                     Err(fault) => (None, Some(fault)),
                 }
             })
             .unzip();
         // An offline satellite keeps its share, or its coming and going would move everyone's contacts.
-        let contacts = match &brief.stations {
-            Some(stations) => dynamics::share(&tracks, stations, span),
-            None => brief
+        let contacts = match &problem.stations {
+            Some(stations) => dynamics::allocate_contacts(&ephemerides, stations, span),
+            None => problem
                 .satellites
                 .iter()
-                .map(|craft| dynamics::unbroken(&craft.satellite, span))
+                .map(|satellite_index| {
+                    dynamics::continuous_contacts(&satellite_index.satellite, span)
+                })
                 .collect(),
         };
-        let flights = brief
+        let satellites = problem
             .satellites
             .iter()
-            .zip(tracks)
+            .zip(ephemerides)
             .zip(faults)
             .zip(contacts);
-        let flights = flights.map(|(((craft, track), fault), mut contacts)| {
-            let satellite = &craft.satellite;
-            contacts.retain(|contact| contact.span.end >= brief.span.start);
-            let told = if brief.stations.is_some() {
+        let satellites = satellites.map(|(((satellite_index, ephemeris), fault), mut contacts)| {
+            let satellite = &satellite_index.satellite;
+            contacts.retain(|contact| contact.span.end >= problem.span.start);
+            let told = if problem.stations.is_some() {
                 contacts.first().map(|first| first.span.end)
             } else {
-                Some(brief.span.start)
+                Some(problem.span.start)
             };
-            let open = told.and_then(|told| {
-                brief
+            let commandable = told.and_then(|told| {
+                problem
                     .span
                     .overlap(TimeWindow::new(told + satellite.notice() + 0.001, f64::MAX))
             });
-            let stores = brief.stations.is_some() || satellite.downlink_frames_per_second.is_some();
-            Flight {
+            let stores_pictures =
+                problem.stations.is_some() || satellite.downlink_frames_per_second.is_some();
+            PropagatedSatellite {
                 satellite,
-                track,
+                ephemeris,
                 fault,
                 contacts,
-                stores,
-                open,
+                stores_pictures,
+                commandable,
             }
         });
         Self {
-            brief,
-            flights: flights.collect(),
+            problem,
+            satellites: satellites.collect(),
         }
     }
 
     /// The track of a satellite that can be given work.
-    pub(super) fn working_track(&self, craft: usize) -> Option<&Ephemeris> {
-        self.flights[craft]
-            .track
+    pub(super) fn usable_ephemeris(&self, satellite_index: usize) -> Option<&Ephemeris> {
+        self.satellites[satellite_index]
+            .ephemeris
             .as_ref()
-            .filter(|_| self.brief.satellites[craft].online)
+            .filter(|_| self.problem.satellites[satellite_index].online)
     }
 }
 
 /// Whether a plan for this horizon could use these elements.
 pub(crate) fn check_orbit(elements: &Elements, horizon: TimeWindow) -> Result<(), OrbitError> {
-    Ephemeris::new(elements, tracked(horizon)).map(drop)
+    Ephemeris::new(elements, propagation_window(horizon)).map(drop)
 }
 
-fn tracked(horizon: TimeWindow) -> TimeWindow {
+fn propagation_window(horizon: TimeWindow) -> TimeWindow {
     TimeWindow::new(
         horizon.start - LOOK_BACK_SECONDS,
         horizon.end + LOOK_AHEAD_SECONDS,
     )
 }
 
-impl Flight<'_> {
+impl PropagatedSatellite<'_> {
     /// The last contact that is in time for a picture, which leaves the command open to change the longest.
     pub(super) fn uplink(&self, time: Seconds) -> Option<&Contact> {
         let in_time = self

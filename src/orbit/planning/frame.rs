@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::coverage::CoverageLedger;
-use super::opportunities::Leg;
+use super::coverage::CoverageMap;
+use super::opportunities::TrackSegment;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{
     Ephemeris, Footprint, Seconds, TimeWindow, Viewing, next_millisecond,
@@ -11,118 +11,131 @@ use crate::orbit::dynamics::{
 use crate::tower::optics::Vector;
 
 /// Limits are kept by this many degrees, which is more than the error of our sun and of taking UT1 for UTC.
-const OFF_NADIR_MARGIN: f64 = 0.01;
-const SUN_MARGIN: f64 = 0.03;
+const OFF_NADIR_MARGIN_DEGREES: f64 = 0.01;
+const SUN_MARGIN_DEGREES: f64 = 0.03;
 /// No frame is spent on less than this share of a request, or of itself if it is the smaller.
-const CRUMB: f64 = 0.005;
+const MIN_GAIN_SHARE: f64 = 0.005;
 
 #[derive(Debug)]
-pub(super) struct Frame {
+pub(super) struct TimedFrame {
     pub footprint: Footprint,
     pub sides: [Vector; 4],
     /// At any time in it, the limits of the satellite and of every request served are kept.
     pub window: TimeWindow,
     /// When it is nearest to straight below.
-    pub best: Seconds,
+    pub best_time: Seconds,
     /// The cells of the ledger that it pays for.
-    pub accounts: Vec<usize>,
+    pub cells: Vec<usize>,
 }
 
-impl Frame {
+impl TimedFrame {
     pub(super) fn new(
         footprint: Footprint,
         window: TimeWindow,
-        best: Seconds,
-        accounts: Vec<usize>,
+        best_time: Seconds,
+        cells: Vec<usize>,
     ) -> Self {
         Self {
             sides: footprint.sides(),
             footprint,
             window,
-            best,
-            accounts,
+            best_time,
+            cells,
         }
     }
 
     /// One that serves nobody, with the window that the satellite's own limits leave.
-    pub(super) fn bare(leg: &Leg, footprint: Footprint) -> Option<Self> {
-        let best = leg.track.nearest_to(footprint.centre, leg.surroundings());
-        let window = leg.surroundings().overlap(leg.flight.open?)?;
+    pub(super) fn unassigned(segment: &TrackSegment, footprint: Footprint) -> Option<Self> {
+        let best_time = segment
+            .ephemeris
+            .nearest_to(footprint.centre, segment.view_window());
+        let window = segment
+            .view_window()
+            .overlap(segment.propagated.commandable?)?;
         let window = narrowed(
             window,
-            &leg.flight.satellite.viewing(),
-            leg.track,
+            &segment.propagated.satellite.viewing(),
+            segment.ephemeris,
             footprint.centre,
-            best,
+            best_time,
         )?;
-        Some(Self::new(footprint, window, best, Vec::new()))
+        Some(Self::new(footprint, window, best_time, Vec::new()))
     }
 }
 
 /// A frame, and what it would add to the plan as that stood.
 #[derive(Clone)]
-pub(super) struct Offer {
-    pub frame: Rc<Frame>,
+pub(super) struct Candidate {
+    pub frame: Rc<TimedFrame>,
     pub gain: f64,
 }
 
 #[derive(Default)]
-pub(super) struct Appraisal {
+pub(super) struct Evaluation {
     /// The frame that serves all it can; then, if that leaves less time, one tied only to its best request.
-    pub offers: Vec<Offer>,
+    pub candidates: Vec<Candidate>,
     /// The requests under it that it cannot serve, the best first.
     pub refused: Vec<usize>,
 }
 
 /// One request's part in a footprint.
-struct Stake {
-    wish: usize,
+struct RequestGain {
+    request: usize,
     gain: f64,
-    accounts: Vec<usize>,
+    cells: Vec<usize>,
 }
 
-pub(super) fn appraise(ledger: &CoverageLedger, leg: &Leg, footprint: Footprint) -> Appraisal {
-    let stakes = stakes(ledger, leg, &footprint);
-    let bare = Frame::bare(leg, footprint);
+pub(super) fn evaluate(
+    coverage_map: &CoverageMap,
+    segment: &TrackSegment,
+    footprint: Footprint,
+) -> Evaluation {
+    let request_gains = request_gains(coverage_map, segment, &footprint);
+    let unassigned = TimedFrame::unassigned(segment, footprint);
     let serve = |narrowings: usize| {
         let (mut window, mut served, mut refused) = (
-            bare.as_ref().map(|bare| bare.window),
-            Vec::<&Stake>::new(),
+            unassigned.as_ref().map(|unassigned| unassigned.window),
+            Vec::<&RequestGain>::new(),
             Vec::new(),
         );
-        for stake in &stakes {
-            let wish = &ledger.imaging_requests[stake.wish];
-            let suited = window.zip(bare.as_ref()).and_then(|(window, bare)| {
-                let in_time =
-                    window.overlap(wish.window.widened(-leg.flight.satellite.exposure / 2.0))?;
-                narrowed(
-                    in_time,
-                    &wish.viewing,
-                    leg.track,
-                    footprint.centre,
-                    bare.best,
-                )
-            });
+        for part in &request_gains {
+            let request = &coverage_map.imaging_requests[part.request];
+            let suited = window
+                .zip(unassigned.as_ref())
+                .and_then(|(window, unassigned)| {
+                    let in_time = window.overlap(
+                        request
+                            .window
+                            .widened(-segment.propagated.satellite.exposure / 2.0),
+                    )?;
+                    narrowed(
+                        in_time,
+                        &request.viewing,
+                        segment.ephemeris,
+                        footprint.centre,
+                        unassigned.best_time,
+                    )
+                });
             if suited.is_some()
-                && (suited == window || (stake.gain > 0.0 && served.len() < narrowings))
+                && (suited == window || (part.gain > 0.0 && served.len() < narrowings))
             {
                 window = suited;
-                served.push(stake);
-            } else if stake.gain > 0.0 {
-                refused.push(stake.wish);
+                served.push(part);
+            } else if part.gain > 0.0 {
+                refused.push(part.request);
             }
         }
-        let gain: f64 = served.iter().map(|stake| stake.gain).sum();
-        let accounts = served
+        let gain: f64 = served.iter().map(|part| part.gain).sum();
+        let cells = served
             .iter()
-            .flat_map(|stake| &stake.accounts)
+            .flat_map(|part| &part.cells)
             .copied()
             .collect();
-        let frame = window
-            .zip(bare.as_ref())
-            .map(|(window, bare)| Frame::new(footprint, window, bare.best, accounts));
+        let frame = window.zip(unassigned.as_ref()).map(|(window, unassigned)| {
+            TimedFrame::new(footprint, window, unassigned.best_time, cells)
+        });
         (
-            frame.filter(|_| gain > 0.0).map(|frame| Offer {
+            frame.filter(|_| gain > 0.0).map(|frame| Candidate {
                 frame: Rc::new(frame),
                 gain,
             }),
@@ -130,55 +143,62 @@ pub(super) fn appraise(ledger: &CoverageLedger, leg: &Leg, footprint: Footprint)
         )
     };
     let (fullest, refused) = serve(usize::MAX);
-    let window = fullest.as_ref().map(|offer| offer.frame.window);
-    let is_narrowed = window.is_some() && window != bare.as_ref().map(|bare| bare.window);
+    let window = fullest.as_ref().map(|candidate| candidate.frame.window);
+    let is_narrowed =
+        window.is_some() && window != unassigned.as_ref().map(|unassigned| unassigned.window);
     let loosest = is_narrowed
         .then(|| serve(1).0)
         .flatten()
-        .filter(|offer| Some(offer.frame.window) != window);
-    Appraisal {
-        offers: fullest.into_iter().chain(loosest).collect(),
+        .filter(|candidate| Some(candidate.frame.window) != window);
+    Evaluation {
+        candidates: fullest.into_iter().chain(loosest).collect(),
         refused,
     }
 }
 
 /// The best first.
-fn stakes(ledger: &CoverageLedger, leg: &Leg, footprint: &Footprint) -> Vec<Stake> {
-    let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
-    let under = ledger.under(footprint);
-    let by_wish = under.chunk_by(|a, b| ledger.accounts[a.0].wish == ledger.accounts[b.0].wish);
-    let mut stakes: Vec<Stake> = by_wish
-        .map(|cells| {
+fn request_gains(
+    coverage_map: &CoverageMap,
+    segment: &TrackSegment,
+    footprint: &Footprint,
+) -> Vec<RequestGain> {
+    let frame_square_metres =
+        segment.propagated.satellite.frame_width * segment.propagated.satellite.frame_height;
+    let under = coverage_map.under(footprint);
+    let by_request =
+        under.chunk_by(|a, b| coverage_map.cells[a.0].request == coverage_map.cells[b.0].request);
+    let mut request_gains: Vec<RequestGain> = by_request
+        .map(|group| {
             let (first, new) = (
-                &ledger.accounts[cells[0].0],
-                cells.iter().map(|&(_, new)| new).sum::<f64>(),
+                &coverage_map.cells[group[0].0],
+                group.iter().map(|&(_, new)| new).sum::<f64>(),
             );
-            let wish = &ledger.imaging_requests[first.wish];
-            let crumb = CRUMB.min((1.0 - wish.coverage) / 10.0)
-                * wish.area.square_metres.min(frame_square_metres);
-            let gain = if new > crumb && !ledger.is_met(first.wish) {
-                first.rate * new
+            let request = &coverage_map.imaging_requests[first.request];
+            let min_square_metres = MIN_GAIN_SHARE.min((1.0 - request.coverage) / 10.0)
+                * request.area.square_metres.min(frame_square_metres);
+            let gain = if new > min_square_metres && !coverage_map.is_met(first.request) {
+                first.value_per_square_metre * new
             } else {
                 0.0
             };
-            Stake {
-                wish: first.wish,
+            RequestGain {
+                request: first.request,
                 gain,
-                accounts: cells.iter().map(|&(account, _)| account).collect(),
+                cells: group.iter().map(|&(cell_index, _)| cell_index).collect(),
             }
         })
         .collect();
-    stakes.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-    stakes
+    request_gains.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    request_gains
 }
 
 /// The longest part of a window, in whole milliseconds, in which a picture of the target keeps these limits.
 fn narrowed(
     mut window: TimeWindow,
     viewing: &Viewing,
-    track: &Ephemeris,
+    ephemeris: &Ephemeris,
     target: Vector,
-    best: Seconds,
+    best_time: Seconds,
 ) -> Option<TimeWindow> {
     let Viewing {
         off_nadir,
@@ -186,14 +206,14 @@ fn narrowed(
     } = *viewing;
     if off_nadir != Default::default() {
         let is_kept = |time| {
-            dynamics::off_nadir(track, time, target)
-                .is_some_and(|angle| off_nadir.admit(angle, OFF_NADIR_MARGIN))
+            dynamics::off_nadir(ephemeris, time, target)
+                .is_some_and(|angle| off_nadir.admits(angle, OFF_NADIR_MARGIN_DEGREES))
         };
-        window = window.longest_where(best, is_kept)?;
+        window = window.longest_where(best_time, is_kept)?;
     }
     if sun_elevation != Default::default() {
-        window = window.longest_where(best, |time| {
-            sun_elevation.admit(dynamics::sun_elevation(time, target), SUN_MARGIN)
+        window = window.longest_where(best_time, |time| {
+            sun_elevation.admits(dynamics::sun_elevation(time, target), SUN_MARGIN_DEGREES)
         })?;
     }
     Some(TimeWindow::new(

@@ -1,7 +1,7 @@
 //! A schedule for a fleet: which frames to take, when, and over which contacts.
 //!
-//! The `survey` finds where each pass could look, `placement` has the solver put frames there, a `timeline`
-//! orders one satellite's frames, the `ledger` scores them on the globe, and the `search` improves the whole.
+//! The `opportunities` finds where each pass could look, `placement` has the solver put frames there, a `timeline`
+//! orders one satellite's frames, the `coverage_map` scores them on the globe, and the `search` improves the whole.
 
 mod baseline;
 mod committed;
@@ -18,7 +18,7 @@ mod working_schedule;
 use std::sync::Arc;
 
 pub(crate) use baseline::Baseline;
-use coverage::CoverageLedger;
+use coverage::CoverageMap;
 use ephemerides::Ephemerides;
 pub(crate) use ephemerides::check_orbit;
 use opportunities::Opportunities;
@@ -75,12 +75,15 @@ pub(crate) struct ImagingRequest {
 
 impl ImagingRequest {
     /// Whether the shot's time and angles suit it.
-    pub(crate) fn accepts(&self, shot: &Acquisition) -> bool {
+    pub(crate) fn accepts(&self, acquisition: &Acquisition) -> bool {
         self.window
-            .widened(-shot.exposure / 2.0)
-            .contains(shot.time)
-            && self.viewing.off_nadir.admit(shot.off_nadir, 0.0)
-            && self.viewing.sun_elevation.admit(shot.sun_elevation, 0.0)
+            .widened(-acquisition.exposure / 2.0)
+            .contains(acquisition.time)
+            && self.viewing.off_nadir.admits(acquisition.off_nadir, 0.0)
+            && self
+                .viewing
+                .sun_elevation
+                .admits(acquisition.sun_elevation, 0.0)
     }
 }
 
@@ -113,25 +116,25 @@ impl Acquisition {
 #[derive(Debug)]
 pub(crate) struct Schedule {
     /// One for each satellite.
-    pub agendas: Vec<Agenda>,
+    pub agendas: Vec<SatelliteSchedule>,
     /// One for each wish.
-    pub prospects: Vec<Prospect>,
+    pub prospects: Vec<RequestForecast>,
     /// The value of the ground that the shots add.
     pub reward: f64,
     pub termination: Termination,
 }
 
 #[derive(Debug)]
-pub(crate) struct Agenda {
+pub(crate) struct SatelliteSchedule {
     /// In order of time. A standing command that is not among them is withdrawn.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<ScheduledAcquisition>,
     pub contacts: Vec<Contact>,
     /// Why its elements could not be used.
     pub fault: Option<OrbitError>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub(crate) struct ScheduledAcquisition {
     pub shot: Acquisition,
     /// Its place among the standing commands, if it is one.
     pub committed: Option<usize>,
@@ -139,7 +142,7 @@ pub(crate) struct Entry {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Prospect {
+pub(crate) struct RequestForecast {
     /// The share that is covered once every shot is taken.
     pub coverage: f64,
     /// What stands in the way of more.
@@ -199,32 +202,40 @@ impl Obstacle {
 pub(crate) type Budget<'a> = &'a mut dyn FnMut(f64) -> f64;
 
 /// Keeps the standing commands where it can. However soon the budget ends, the schedule breaks no limit.
-pub(crate) fn schedule(brief: &PlanningProblem, budget: Budget) -> Schedule {
+pub(crate) fn schedule(problem: &PlanningProblem, budget: Budget) -> Schedule {
     // A rule that was stopped early would be no fair comparison.
-    let share = if brief.baseline.is_some() { 0.0 } else { 1.0 };
+    let share = if problem.baseline.is_some() { 0.0 } else { 1.0 };
     let budget: Budget = &mut |reward| share * budget(reward);
-    let sky = Ephemerides::new(brief);
-    let mut board = WorkingSchedule::new(&sky, CoverageLedger::new(&brief.imaging_requests));
-    let fresh = committed::restore(&mut board);
-    let survey = Opportunities::new(&sky, &board.ledger, budget);
-    let termination = match brief.baseline {
-        Some(baseline) => baseline.fill(&mut board, &survey, budget),
-        None => Search::new(&mut board, &survey, budget).run(&fresh),
+    let ephemerides = Ephemerides::new(problem);
+    let mut working =
+        WorkingSchedule::new(&ephemerides, CoverageMap::new(&problem.imaging_requests));
+    let fresh = committed::restore(&mut working);
+    let opportunities = Opportunities::new(&ephemerides, &working.coverage_map, budget);
+    let termination = match problem.baseline {
+        Some(baseline) => baseline.fill(&mut working, &opportunities, budget),
+        None => Search::new(&mut working, &opportunities, budget).run(&fresh),
     };
-    let agendas = committed::finish(&mut board);
-    let prospect = |(wish, &found)| {
-        let is_untried = !survey.is_complete
+    let agendas = committed::finish(&mut working);
+    let prospect = |(request, &found)| {
+        let is_untried = !opportunities.is_complete
             || (termination == Termination::CutShort && found == Obstacle::Crowded);
-        Prospect {
-            coverage: board.ledger.coverage(wish),
+        RequestForecast {
+            coverage: working.coverage_map.coverage(request),
             obstacle: if is_untried { Obstacle::NoTime } else { found },
         }
     };
-    let prospects = survey.obstacles.iter().enumerate().map(prospect).collect();
+    let prospects = opportunities
+        .obstacles
+        .iter()
+        .enumerate()
+        .map(prospect)
+        .collect();
     Schedule {
         agendas,
         prospects,
-        reward: board.ledger.reward(),
+        reward: working.coverage_map.reward(),
         termination,
     }
 }
+
+pub(crate) use {RequestForecast as Prospect, SatelliteSchedule as Agenda};

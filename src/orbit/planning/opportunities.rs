@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::coverage::CoverageLedger;
-use super::ephemerides::{Ephemerides, Flight};
-use super::pass_plane::{Plane, frame_size};
+use super::coverage::CoverageMap;
+use super::ephemerides::{Ephemerides, PropagatedSatellite};
+use super::pass_plane::{PassPlane, frame_size};
 use super::{Budget, Obstacle};
 use crate::geometry::{Rect, RectExt};
 use crate::orbit::dynamics;
@@ -12,46 +12,46 @@ use crate::orbit::dynamics::{Ephemeris, STEP_SECONDS, Seconds, TimeWindow};
 use crate::tower::optics::Vector;
 
 /// Over this distance a track stays within about a degree of one heading.
-const LEG_METRES: f64 = 1_500_000.0;
-const MAX_LEG_SECONDS: f64 = 3600.0;
+const SEGMENT_METRES: f64 = 1_500_000.0;
+const MAX_SEGMENT_SECONDS: f64 = 3600.0;
 /// No low satellite sees a place for longer than this before or after passing it.
-const SURROUNDING_SECONDS: f64 = 600.0;
+const VIEW_MARGIN_SECONDS: f64 = 600.0;
 /// A site is a whole number of frames wide: at least two, and at least this much.
-const MIN_SITE_METRES: f64 = 30_000.0;
+const MIN_TILE_METRES: f64 = 30_000.0;
 /// Far more than a leg has time for.
-const MAX_SITES_A_LEG: usize = 2000;
+const MAX_TILES_PER_SEGMENT: usize = 2000;
 /// Aiming this much inside the edge of the swath leaves a few seconds in which to take the picture.
 const SWATH_SHARE: f64 = 0.998;
 const BUDGET_SHARE: f64 = 0.5;
 
 /// A stretch of one satellite's track.
-pub(super) struct Leg<'a> {
-    pub craft: usize,
-    pub flight: &'a Flight<'a>,
-    pub track: &'a Ephemeris,
-    pub plane: Plane,
+pub(super) struct TrackSegment<'a> {
+    pub satellite_index: usize,
+    pub propagated: &'a PropagatedSatellite<'a>,
+    pub ephemeris: &'a Ephemeris,
+    pub plane: PassPlane,
     span: TimeWindow,
     /// The values of y that are its own rather than a neighbour's.
     along: (f64, f64),
 }
 
 /// A patch of a leg's plane in which a frame could be centred.
-pub(super) struct Site {
-    pub leg: usize,
+pub(super) struct Tile {
+    pub segment: usize,
     pub reach: Rect,
     /// When the satellite passes it.
     pub time: Seconds,
     /// The cells that such a frame might serve.
-    pub accounts: Vec<usize>,
+    pub cells: Vec<usize>,
 }
 
 pub(super) struct Opportunities<'a> {
-    pub legs: Vec<Leg<'a>>,
-    pub sites: Vec<Site>,
+    pub segments: Vec<TrackSegment<'a>>,
+    pub tiles: Vec<Tile>,
     /// For each cell of the ledger.
-    pub sites_of: Vec<Vec<usize>>,
+    pub tiles_by_cell: Vec<Vec<usize>>,
     /// For each satellite, in order of time.
-    sites_by_craft: Vec<Vec<usize>>,
+    tiles_by_satellite: Vec<Vec<usize>>,
     /// For each wish, how far its most promising pass gets.
     pub obstacles: Vec<Obstacle>,
     pub is_complete: bool,
@@ -59,130 +59,146 @@ pub(super) struct Opportunities<'a> {
 
 impl<'a> Opportunities<'a> {
     /// The soonest legs come first, so a short budget shortens the horizon.
-    pub(super) fn new(sky: &'a Ephemerides<'a>, ledger: &CoverageLedger, budget: Budget) -> Self {
-        let mut legs: Vec<Leg> = (0..sky.flights.len())
-            .flat_map(|craft| legs(sky, craft))
+    pub(super) fn new(
+        ephemerides: &'a Ephemerides<'a>,
+        coverage_map: &CoverageMap,
+        budget: Budget,
+    ) -> Self {
+        let mut segments: Vec<TrackSegment> = (0..ephemerides.satellites.len())
+            .flat_map(|satellite_index| segments(ephemerides, satellite_index))
             .collect();
-        legs.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-        let least = if legs.is_empty() {
+        segments.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
+        let least = if segments.is_empty() {
             Obstacle::NoSatellite
         } else {
             Obstacle::OutOfReach
         };
-        let (mut obstacles, mut sites, mut is_complete) =
-            (vec![least; ledger.imaging_requests.len()], Vec::new(), true);
-        for (index, leg) in legs.iter().enumerate() {
-            if budget(ledger.reward()) > BUDGET_SHARE {
+        let (mut obstacles, mut tiles, mut is_complete) = (
+            vec![least; coverage_map.imaging_requests.len()],
+            Vec::new(),
+            true,
+        );
+        for (index, segment) in segments.iter().enumerate() {
+            if budget(coverage_map.reward()) > BUDGET_SHARE {
                 is_complete = false;
                 break;
             }
-            sites.extend(leg.sites(index, ledger, &mut obstacles));
+            tiles.extend(segment.tiles(index, coverage_map, &mut obstacles));
         }
-        sites.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let (mut sites_of, mut sites_by_craft) = (
-            vec![Vec::new(); ledger.accounts.len()],
-            vec![Vec::new(); sky.flights.len()],
+        tiles.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let (mut tiles_by_cell, mut tiles_by_satellite) = (
+            vec![Vec::new(); coverage_map.cells.len()],
+            vec![Vec::new(); ephemerides.satellites.len()],
         );
-        for (index, site) in sites.iter().enumerate() {
-            site.accounts
+        for (index, tile) in tiles.iter().enumerate() {
+            tile.cells
                 .iter()
-                .for_each(|&account| sites_of[account].push(index));
-            sites_by_craft[legs[site.leg].craft].push(index);
+                .for_each(|&cell_index| tiles_by_cell[cell_index].push(index));
+            tiles_by_satellite[segments[tile.segment].satellite_index].push(index);
         }
         Self {
-            legs,
-            sites,
-            sites_of,
-            sites_by_craft,
+            segments,
+            tiles,
+            tiles_by_cell,
+            tiles_by_satellite,
             obstacles,
             is_complete,
         }
     }
 
-    pub(super) fn leg_of(&self, site: usize) -> &Leg<'a> {
-        &self.legs[self.sites[site].leg]
+    pub(super) fn segment_of(&self, tile: usize) -> &TrackSegment<'a> {
+        &self.segments[self.tiles[tile].segment]
     }
 
     /// The sites that a satellite passes in a span.
-    pub(super) fn sites_during(&self, craft: usize, span: TimeWindow) -> &[usize] {
-        let sites = &self.sites_by_craft[craft];
-        let before = |time| sites.partition_point(|&site| self.sites[site].time < time);
-        &sites[before(span.start)..before(span.end)]
+    pub(super) fn tiles_during(&self, satellite_index: usize, span: TimeWindow) -> &[usize] {
+        let tiles = &self.tiles_by_satellite[satellite_index];
+        let before = |time| tiles.partition_point(|&tile| self.tiles[tile].time < time);
+        &tiles[before(span.start)..before(span.end)]
     }
 
     /// The most that one frame on a site could add.
-    pub(super) fn bound(&self, site: usize, ledger: &CoverageLedger) -> f64 {
-        bound(&self.sites[site], self.leg_of(site), ledger)
+    pub(super) fn bound(&self, tile: usize, coverage_map: &CoverageMap) -> f64 {
+        bound(&self.tiles[tile], self.segment_of(tile), coverage_map)
     }
 }
 
-fn bound(site: &Site, leg: &Leg, ledger: &CoverageLedger) -> f64 {
-    let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
-    let by_wish = site
-        .accounts
-        .chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish);
-    let offer = |cells: &[usize]| {
-        cells
+fn bound(tile: &Tile, segment: &TrackSegment, coverage_map: &CoverageMap) -> f64 {
+    let frame_square_metres =
+        segment.propagated.satellite.frame_width * segment.propagated.satellite.frame_height;
+    let by_request = tile
+        .cells
+        .chunk_by(|&a, &b| coverage_map.cells[a].request == coverage_map.cells[b].request);
+    let candidate = |group: &[usize]| {
+        group
             .iter()
-            .map(|&cell| ledger.offer(cell))
+            .map(|&cell_index| coverage_map.remaining_value(cell_index))
             .sum::<f64>()
-            .min(ledger.accounts[cells[0]].rate * frame_square_metres)
+            .min(coverage_map.cells[group[0]].value_per_square_metre * frame_square_metres)
     };
-    by_wish.map(offer).sum()
+    by_request.map(candidate).sum()
 }
 
-fn legs<'a>(sky: &'a Ephemerides<'a>, craft: usize) -> Vec<Leg<'a>> {
-    let (Some(track), horizon) = (sky.working_track(craft), sky.brief.span) else {
+fn segments<'a>(ephemerides: &'a Ephemerides<'a>, satellite_index: usize) -> Vec<TrackSegment<'a>> {
+    let (Some(ephemeris), horizon) = (
+        ephemerides.usable_ephemeris(satellite_index),
+        ephemerides.problem.span,
+    ) else {
         return Vec::new();
     };
-    let below = |time| dynamics::ground_under(track.at(time).position);
-    let (mut legs, mut start) = (Vec::new(), horizon.start);
+    let below = |time| dynamics::ground_under(ephemeris.at(time).position);
+    let (mut segments, mut start) = (Vec::new(), horizon.start);
     while start < horizon.end {
         let mut end = start;
         while end < horizon.end
-            && end - start < MAX_LEG_SECONDS
-            && dynamics::distance(below(start), below(end)) < LEG_METRES
+            && end - start < MAX_SEGMENT_SECONDS
+            && dynamics::distance(below(start), below(end)) < SEGMENT_METRES
         {
             end = (end + STEP_SECONDS).min(horizon.end);
         }
         let span = TimeWindow::new(start, end);
-        let plane = Plane::under(&track.at(span.middle()));
+        let plane = PassPlane::under(&ephemeris.at(span.middle()));
         // A satellite that hardly moves has no neighbouring legs to leave the ground ahead and behind to.
-        let has_neighbour =
-            |time| span.length() < MAX_LEG_SECONDS && horizon.start < time && time < horizon.end;
-        let edge = |time, open: f64| {
+        let has_neighbour = |time| {
+            span.length() < MAX_SEGMENT_SECONDS && horizon.start < time && time < horizon.end
+        };
+        let edge = |time, commandable: f64| {
             if has_neighbour(time) {
                 plane.point(below(time)).1
             } else {
-                open
+                commandable
             }
         };
-        legs.push(Leg {
-            craft,
-            flight: &sky.flights[craft],
-            track,
+        segments.push(TrackSegment {
+            satellite_index,
+            propagated: &ephemerides.satellites[satellite_index],
+            ephemeris,
             plane,
             span,
             along: (edge(start, f64::MIN), edge(end, f64::MAX)),
         });
         start = end;
     }
-    legs
+    segments
 }
 
-impl Leg<'_> {
+impl TrackSegment<'_> {
     /// Every time at which its ground may be in view.
-    pub(super) fn surroundings(&self) -> TimeWindow {
-        self.span.widened(SURROUNDING_SECONDS)
+    pub(super) fn view_window(&self) -> TimeWindow {
+        self.span.widened(VIEW_MARGIN_SECONDS)
     }
 
     /// The part of a rectangle on the plane that is within the off-nadir limit, and when the satellite passes it.
     pub(super) fn within_swath(&self, rect: &Rect) -> Option<(Rect, Seconds)> {
         let middle = self.plane.ground(rect.centre());
-        let time = self.track.nearest_to(middle, self.surroundings());
-        let position = self.track.at(time).position;
+        let time = self.ephemeris.nearest_to(middle, self.view_window());
+        let position = self.ephemeris.at(time).position;
         let half = SWATH_SHARE
-            * dynamics::ground_reach(position, middle, self.flight.satellite.max_off_nadir - 0.02);
+            * dynamics::ground_reach(
+                position,
+                middle,
+                self.propagated.satellite.max_off_nadir - 0.02,
+            );
         let swath = Rect::new(
             self.plane.point(position).0 - half,
             rect.y,
@@ -192,92 +208,95 @@ impl Leg<'_> {
         Some((rect.intersection(&swath)?, time))
     }
 
-    fn sites(
+    fn tiles(
         &self,
         index: usize,
-        ledger: &CoverageLedger,
+        coverage_map: &CoverageMap,
         obstacles: &mut [Obstacle],
-    ) -> Vec<Site> {
-        let (width, height) = frame_size(self.flight.satellite);
-        let side = |frame: f64| frame * (MIN_SITE_METRES / frame).ceil().max(2.0);
-        let (site_width, site_height) = (side(width), side(height));
+    ) -> Vec<Tile> {
+        let (width, height) = frame_size(self.propagated.satellite);
+        let side = |frame: f64| frame * (MIN_TILE_METRES / frame).ceil().max(2.0);
+        let (tile_width, tile_height) = (side(width), side(height));
         let mut grid = BTreeMap::<(i32, i32), Vec<usize>>::new();
-        for account in self
-            .cells_near(ledger, site_height)
+        for cell_index in self
+            .cells_near(coverage_map, tile_height)
             .into_iter()
-            .filter(|&account| ledger.offer(account) > 0.0)
+            .filter(|&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
         {
-            let (cell, wish) = (ledger.accounts[account].cell, ledger.accounts[account].wish);
+            let (cell, request) = (
+                coverage_map.cells[cell_index].cell,
+                coverage_map.cells[cell_index].request,
+            );
             let (x, y) = self.plane.point(cell.centre);
-            let covering = |at: f64, frame: f64, site: f64| {
+            let covering = |at: f64, frame: f64, tile: f64| {
                 let margin = cell.radius + frame / 2.0;
-                ((at - margin) / site).floor() as i32..=((at + margin) / site).floor() as i32
+                ((at - margin) / tile).floor() as i32..=((at + margin) / tile).floor() as i32
             };
             let is_own = |&row: &i32| {
-                f64::from(row + 1) * site_height > self.along.0
-                    && f64::from(row) * site_height < self.along.1
+                f64::from(row + 1) * tile_height > self.along.0
+                    && f64::from(row) * tile_height < self.along.1
             };
-            let mut rows = covering(y, height, site_height).filter(is_own).peekable();
+            let mut rows = covering(y, height, tile_height).filter(is_own).peekable();
             let obstacle = if rows.peek().is_some() {
-                self.obstacle(ledger, account)
+                self.obstacle(coverage_map, cell_index)
             } else {
                 Obstacle::OutOfReach
             };
-            obstacles[wish] = obstacles[wish].max(obstacle);
+            obstacles[request] = obstacles[request].max(obstacle);
             for row in rows.filter(|_| obstacle == Obstacle::Crowded) {
-                covering(x, width, site_width)
-                    .for_each(|column| grid.entry((row, column)).or_default().push(account));
+                covering(x, width, tile_width)
+                    .for_each(|column| grid.entry((row, column)).or_default().push(cell_index));
             }
         }
-        let sites = grid.into_iter().filter_map(|((row, column), accounts)| {
+        let tiles = grid.into_iter().filter_map(|((row, column), cells)| {
             let whole = Rect::new(
-                f64::from(column) * site_width,
-                f64::from(row) * site_height,
-                site_width,
-                site_height,
+                f64::from(column) * tile_width,
+                f64::from(row) * tile_height,
+                tile_width,
+                tile_height,
             );
-            self.within_swath(&whole).map(|(reach, time)| Site {
-                leg: index,
+            self.within_swath(&whole).map(|(reach, time)| Tile {
+                segment: index,
                 reach,
                 time,
-                accounts,
+                cells,
             })
         });
-        let mut sites: Vec<(f64, Site)> = sites
-            .map(|site| (bound(&site, self, ledger), site))
+        let mut tiles: Vec<(f64, Tile)> = tiles
+            .map(|tile| (bound(&tile, self, coverage_map), tile))
             .collect();
-        sites.sort_by(|a, b| b.0.total_cmp(&a.0));
-        sites
+        tiles.sort_by(|a, b| b.0.total_cmp(&a.0));
+        tiles
             .into_iter()
-            .take(MAX_SITES_A_LEG)
-            .map(|(_, site)| site)
+            .take(MAX_TILES_PER_SEGMENT)
+            .map(|(_, tile)| tile)
             .collect()
     }
 
-    fn cells_near(&self, ledger: &CoverageLedger, site_height: f64) -> Vec<usize> {
-        let satellite = self.flight.satellite;
+    fn cells_near(&self, coverage_map: &CoverageMap, tile_height: f64) -> Vec<usize> {
+        let satellite = self.propagated.satellite;
         let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
-            .map(|time| self.track.at(time).position);
+            .map(|time| self.ephemeris.at(time).position);
         let centre = dynamics::ground_under(middle);
         let farthest = |position: Vector| {
             dynamics::distance(dynamics::ground_under(position), centre)
                 + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
         };
-        ledger.near(
+        coverage_map.near(
             centre,
-            farthest(start).max(farthest(end)) + satellite.frame_width.max(site_height),
+            farthest(start).max(farthest(end)) + satellite.frame_width.max(tile_height),
         )
     }
 
     /// Why this leg cannot serve a cell, or else that only other requests could keep it from doing so.
-    fn obstacle(&self, ledger: &CoverageLedger, account: usize) -> Obstacle {
-        let (cell, wish) = (
-            ledger.accounts[account].cell,
-            &ledger.imaging_requests[ledger.accounts[account].wish],
+    fn obstacle(&self, coverage_map: &CoverageMap, cell_index: usize) -> Obstacle {
+        let (cell, request) = (
+            coverage_map.cells[cell_index].cell,
+            &coverage_map.imaging_requests[coverage_map.cells[cell_index].request],
         );
-        let satellite = self.flight.satellite;
-        let time = self.track.nearest_to(cell.centre, self.surroundings());
-        let state = self.track.at(time);
+        let satellite = self.propagated.satellite;
+        let time = self.ephemeris.nearest_to(cell.centre, self.view_window());
+        let state = self.ephemeris.at(time);
         let leeway = cell.radius + satellite.frame_width / 2.0;
         let aside = (dynamics::distance(dynamics::ground_under(state.position), cell.centre)
             - leeway)
@@ -291,42 +310,47 @@ impl Leg<'_> {
                 / dynamics::length(state.position);
             TimeWindow::new(time, time)
                 .widened(ahead / speed)
-                .overlap(self.surroundings())
+                .overlap(self.view_window())
                 .filter(|_| reach >= aside)
         };
         let Some(pass) = in_view(satellite.max_off_nadir) else {
             return Obstacle::OutOfReach;
         };
-        let Some(pass) = pass.overlap(wish.window) else {
+        let Some(pass) = pass.overlap(request.window) else {
             return Obstacle::OutsideWindow;
         };
         let suns = [pass.start, pass.end].map(|time| dynamics::sun_elevation(time, cell.centre));
         let sun_leeway = (leeway / dynamics::length(cell.centre)).to_degrees();
         let is_lit = |viewing: &super::Viewing| {
             suns.iter()
-                .any(|&sun| viewing.sun_elevation.admit(sun, -sun_leeway))
+                .any(|&sun| viewing.sun_elevation.admits(sun, -sun_leeway))
         };
         if !is_lit(&satellite.viewing()) {
             return Obstacle::Dark;
         }
-        let steep = wish
+        let steep = request
             .viewing
             .off_nadir
             .most
             .map_or(Some(pass), |most| in_view(most.min(90.0))?.overlap(pass));
-        let is_possible = wish
+        let is_possible = request
             .viewing
             .off_nadir
             .least
             .is_none_or(|least| least < satellite.max_off_nadir);
-        let Some(pass) = steep.filter(|_| is_possible && is_lit(&wish.viewing)) else {
+        let Some(pass) = steep.filter(|_| is_possible && is_lit(&request.viewing)) else {
             return Obstacle::Filtered;
         };
-        match self.flight.open.and_then(|open| open.overlap(pass)) {
+        match self
+            .propagated
+            .commandable
+            .and_then(|commandable| commandable.overlap(pass))
+        {
             None => Obstacle::NoUplink,
             Some(pass)
-                if self.flight.stores
-                    && self.flight.contact_after(pass.start) == self.flight.contacts.len() =>
+                if self.propagated.stores_pictures
+                    && self.propagated.contact_after(pass.start)
+                        == self.propagated.contacts.len() =>
             {
                 Obstacle::NoDownlink
             }

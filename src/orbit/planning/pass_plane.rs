@@ -2,7 +2,7 @@
 
 use crate::geometry::Point;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Footprint, Satellite, State, cross};
+use crate::orbit::dynamics::{Footprint, Satellite, StateVector, cross};
 use crate::tower::optics::{Vector, add, dot, scale, unit};
 
 /// Frames are planned this much smaller than they are, so that neighbours leave no hairline between them.
@@ -10,15 +10,15 @@ const FRAME_SHRINK: f64 = 0.999;
 
 /// A cylinder that touches the Earth along the track, unrolled. Ground far from the track looks larger on it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plane {
+pub(super) struct PassPlane {
     origin: Vector,
     along: Vector,
     right: Vector,
     radius: f64,
 }
 
-impl Plane {
-    pub(super) fn under(state: &State) -> Self {
+impl PassPlane {
+    pub(super) fn under(state: &StateVector) -> Self {
         let origin = unit(state.position);
         // The nudge gives a direction to a satellite that hangs still.
         let along = dynamics::square_to(add(state.velocity, 1e-9, [0.0, 0.0, 1.0]), origin);

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use oapd_solver::internal::{RequestExt, solver_with_gap};
 use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
-use super::coverage::{Account, CoverageLedger};
-use super::frame::{Frame, Offer, appraise};
-use super::opportunities::{Leg, Site};
+use super::coverage::{CellCoverage, CoverageMap};
+use super::frame::{Candidate, TimedFrame, evaluate};
+use super::opportunities::{Tile, TrackSegment};
 use super::pass_plane::frame_size;
 use crate::geometry::{Point, Polygon, Rect, RectExt, clip, patches};
 use crate::tower::optics;
@@ -20,19 +20,19 @@ const MAX_PATCHES: usize = 10;
 /// How often a site is solved again without the requests whose limits its frame did not keep.
 const MAX_ROUNDS: usize = 3;
 /// How many states of its ground a site remembers the answer for.
-const MEMORY: usize = 4;
+const CACHE_ENTRIES: usize = 4;
 
 pub(super) struct Placer {
     solver: Solver,
     /// For each site, the newest first: a fingerprint of what was left there, and the offers for it.
-    answers: Vec<Vec<(f64, Vec<Offer>)>>,
+    cache: Vec<Vec<(f64, Vec<Candidate>)>>,
 }
 
 impl Placer {
-    pub(super) fn new(sites: usize) -> Self {
+    pub(super) fn new(tiles: usize) -> Self {
         Self {
             solver: solver_with_gap(GAP),
-            answers: vec![Vec::new(); sites],
+            cache: vec![Vec::new(); tiles],
         }
     }
 
@@ -40,101 +40,115 @@ impl Placer {
     pub(super) fn probe(
         &self,
         index: usize,
-        site: &Site,
-        leg: &Leg,
-        ledger: &CoverageLedger,
-    ) -> Option<Rc<Frame>> {
-        if let Some(offer) = self.answers[index]
+        tile: &Tile,
+        segment: &TrackSegment,
+        coverage_map: &CoverageMap,
+    ) -> Option<Rc<TimedFrame>> {
+        if let Some(candidate) = self.cache[index]
             .first()
-            .and_then(|(_, offers)| offers.last())
+            .and_then(|(_, candidates)| candidates.last())
         {
-            return Some(offer.frame.clone());
+            return Some(candidate.frame.clone());
         }
-        let richest = site
-            .accounts
-            .iter()
-            .max_by(|&&a, &&b| ledger.offer(a).total_cmp(&ledger.offer(b)))?;
+        let richest = tile.cells.iter().max_by(|&&a, &&b| {
+            coverage_map
+                .remaining_value(a)
+                .total_cmp(&coverage_map.remaining_value(b))
+        })?;
         let centre = nearest_in(
-            &site.reach,
-            leg.plane.point(ledger.accounts[*richest].cell.centre),
+            &tile.reach,
+            segment
+                .plane
+                .point(coverage_map.cells[*richest].cell.centre),
         );
-        Frame::bare(leg, leg.plane.footprint(centre, leg.flight.satellite)).map(Rc::new)
+        TimedFrame::unassigned(
+            segment,
+            segment
+                .plane
+                .footprint(centre, segment.propagated.satellite),
+        )
+        .map(Rc::new)
     }
 
     /// The best frames for what is left on a site, the best first.
-    pub(super) fn offers(
+    pub(super) fn candidates(
         &mut self,
         index: usize,
-        site: &Site,
-        leg: &Leg,
-        ledger: &CoverageLedger,
-    ) -> Vec<Offer> {
-        let weighted = site
-            .accounts
-            .iter()
-            .map(|&account| ledger.offer(account) * (1.0 + (account % 61) as f64 / 61.0));
+        tile: &Tile,
+        segment: &TrackSegment,
+        coverage_map: &CoverageMap,
+    ) -> Vec<Candidate> {
+        let weighted = tile.cells.iter().map(|&cell_index| {
+            coverage_map.remaining_value(cell_index) * (1.0 + (cell_index % 61) as f64 / 61.0)
+        });
         let fingerprint: f64 = weighted.sum();
-        let known = self.answers[index]
+        let known = self.cache[index]
             .iter()
             .position(|(seen, _)| (seen - fingerprint).abs() <= 1e-12 * fingerprint);
-        let offers = match known {
-            Some(known) => self.answers[index].remove(known).1,
-            None => self.solve_site(site, leg, ledger),
+        let candidates = match known {
+            Some(known) => self.cache[index].remove(known).1,
+            None => self.solve_tile(tile, segment, coverage_map),
         };
-        self.answers[index].truncate(MEMORY - 1);
-        self.answers[index].insert(0, (fingerprint, offers.clone()));
-        offers
+        self.cache[index].truncate(CACHE_ENTRIES - 1);
+        self.cache[index].insert(0, (fingerprint, candidates.clone()));
+        candidates
     }
 
-    fn solve_site(&mut self, site: &Site, leg: &Leg, ledger: &CoverageLedger) -> Vec<Offer> {
-        let (mut accounts, mut offers) = (site.accounts.clone(), Vec::new());
+    fn solve_tile(
+        &mut self,
+        tile: &Tile,
+        segment: &TrackSegment,
+        coverage_map: &CoverageMap,
+    ) -> Vec<Candidate> {
+        let (mut cells, mut candidates) = (tile.cells.clone(), Vec::new());
         let mut consider = |centre| {
-            let appraisal = appraise(
-                ledger,
-                leg,
-                leg.plane.footprint(centre, leg.flight.satellite),
+            let evaluation = evaluate(
+                coverage_map,
+                segment,
+                segment
+                    .plane
+                    .footprint(centre, segment.propagated.satellite),
             );
-            offers.extend(appraisal.offers);
-            appraisal.refused
+            candidates.extend(evaluation.candidates);
+            evaluation.refused
         };
         for _ in 0..MAX_ROUNDS {
             let Some(&centre) = self
-                .place(leg, ledger, &accounts, &[site.reach], &[])
+                .place(segment, coverage_map, &cells, &[tile.reach], &[])
                 .first()
             else {
                 break;
             };
             let refused = consider(centre);
-            let Some(&best) = accounts
-                .iter()
-                .find(|&&account| refused.first() == Some(&ledger.accounts[account].wish))
-            else {
+            let Some(&best) = cells.iter().find(|&&cell_index| {
+                refused.first() == Some(&coverage_map.cells[cell_index].request)
+            }) else {
                 break;
             };
             // Limits hold at the centre of a frame, so one moved over it or nearer to the track may yet keep them.
-            let (x, y) = leg.plane.point(ledger.accounts[best].cell.centre);
-            let slack = (frame_size(leg.flight.satellite).0 / 2.0
-                - ledger.accounts[best].cell.radius)
+            let (x, y) = segment.plane.point(coverage_map.cells[best].cell.centre);
+            let slack = (frame_size(segment.propagated.satellite).0 / 2.0
+                - coverage_map.cells[best].cell.radius)
                 .max(0.0);
             for x in [x, x - slack.min(x.abs()).copysign(x)] {
-                consider(nearest_in(&site.reach, (x, y)));
+                consider(nearest_in(&tile.reach, (x, y)));
             }
-            accounts.retain(|&account| !refused.contains(&ledger.accounts[account].wish));
+            cells.retain(|&cell_index| !refused.contains(&coverage_map.cells[cell_index].request));
         }
-        offers.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-        offers
+        candidates.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        candidates
     }
 
     /// The centres of frames placed together, at most one in each reach, starting from the `previous` centres.
     pub(super) fn place(
         &mut self,
-        leg: &Leg,
-        ledger: &CoverageLedger,
-        accounts: &[usize],
+        segment: &TrackSegment,
+        coverage_map: &CoverageMap,
+        cells: &[usize],
         reaches: &[Rect],
         previous: &[Point],
     ) -> Vec<Point> {
-        let (width, height) = frame_size(leg.flight.satellite);
+        let (width, height) = frame_size(segment.propagated.satellite);
         let Some(all) = Rect::enclosing(reaches.iter().flat_map(Rect::corners)) else {
             return Vec::new();
         };
@@ -144,7 +158,7 @@ impl Placer {
             all.width + width,
             all.height + height,
         );
-        let requests = rectangles(leg, ledger, accounts, &view);
+        let requests = rectangles(segment, coverage_map, cells, &view);
         let Some(ground) =
             Rect::enclosing(requests.iter().flat_map(|request| request.rect.corners()))
         else {
@@ -187,28 +201,36 @@ fn nearest_in(rect: &Rect, (x, y): Point) -> Point {
 }
 
 /// What is left of these cells within a view of the plane, cut into rectangles.
-fn rectangles(leg: &Leg, ledger: &CoverageLedger, accounts: &[usize], view: &Rect) -> Vec<Request> {
-    let (width, height) = frame_size(leg.flight.satellite);
+fn rectangles(
+    segment: &TrackSegment,
+    coverage_map: &CoverageMap,
+    cells: &[usize],
+    view: &Rect,
+) -> Vec<Request> {
+    let (width, height) = frame_size(segment.propagated.satellite);
     let mut requests = Vec::new();
-    for cells in accounts.chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish) {
-        let open = || {
-            cells
+    for group in
+        cells.chunk_by(|&a, &b| coverage_map.cells[a].request == coverage_map.cells[b].request)
+    {
+        let commandable = || {
+            group
                 .iter()
-                .filter(|&&cell| ledger.offer(cell) > 0.0)
-                .map(|&cell| &ledger.accounts[cell])
+                .filter(|&&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
+                .map(|&cell_index| &coverage_map.cells[cell_index])
         };
-        let corners = open()
-            .flat_map(|account| account.left.iter())
+        let corners = commandable()
+            .flat_map(|cell_index| cell_index.remaining.iter())
             .flat_map(|piece| &piece[0]);
-        let Some(bounds) = Rect::enclosing(corners.map(|&corner| leg.plane.point(corner))) else {
+        let Some(bounds) = Rect::enclosing(corners.map(|&corner| segment.plane.point(corner)))
+        else {
             continue;
         };
-        let rate = ledger.accounts[cells[0]].rate;
+        let value_per_square_metre = coverage_map.cells[group[0]].value_per_square_metre;
         if bounds.width <= width / 2.0 && bounds.height <= height / 2.0 {
             // A small request is wanted whole, so the box round it stands for it.
-            let value = rate
-                * open()
-                    .map(|account| account.left_square_metres)
+            let value = value_per_square_metre
+                * commandable()
+                    .map(|cell_index| cell_index.remaining_square_metres)
                     .sum::<f64>();
             requests.extend(
                 bounds
@@ -217,24 +239,28 @@ fn rectangles(leg: &Leg, ledger: &CoverageLedger, accounts: &[usize], view: &Rec
             );
             continue;
         }
-        let polygons: Vec<Polygon<Point>> = open()
-            .flat_map(|account| on_plane(account, leg, view))
+        let polygons: Vec<Polygon<Point>> = commandable()
+            .flat_map(|cell_index| on_plane(cell_index, segment, view))
             .collect();
         requests.extend(patches(&polygons, MAX_PATCHES).into_iter().map(|patch| {
             // Rounded, so that even ground is a tie, which the solver breaks by leaving a tidy remainder.
             let filled = (patch.area / patch.rect.area() * 20.0).ceil() / 20.0;
-            Request::new(patch.rect, Worth::Rate(rate * filled.min(1.0))).into_swept()
+            Request::new(
+                patch.rect,
+                Worth::Rate(value_per_square_metre * filled.min(1.0)),
+            )
+            .into_swept()
         }));
     }
     requests.retain(|request| request.validate(None).is_ok());
     requests
 }
 
-fn on_plane(account: &Account, leg: &Leg, view: &Rect) -> Vec<Polygon<Point>> {
+fn on_plane(cell_index: &CellCoverage, segment: &TrackSegment, view: &Rect) -> Vec<Polygon<Point>> {
     let ring = |ring: &Vec<optics::Vector>| {
         let ring: Vec<[f64; 2]> = ring
             .iter()
-            .map(|&corner| leg.plane.point(corner).into())
+            .map(|&corner| segment.plane.point(corner).into())
             .collect();
         let across = clip(&clip(&ring, |[x, _]| x - view.x), |[x, _]| view.right() - x);
         clip(&clip(&across, |[_, y]| y - view.y), |[_, y]| view.top() - y)
@@ -242,8 +268,8 @@ fn on_plane(account: &Account, leg: &Leg, view: &Rect) -> Vec<Polygon<Point>> {
             .map(Point::from)
             .collect()
     };
-    account
-        .left
+    cell_index
+        .remaining
         .iter()
         .map(|piece| piece.iter().map(ring).collect())
         .collect()

@@ -5,9 +5,9 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::ephemerides::Flight;
-use super::frame::Frame;
-use crate::orbit::dynamics::{Ephemeris, Seconds, Sight, TimeWindow, next_millisecond};
+use super::ephemerides::PropagatedSatellite;
+use super::frame::TimedFrame;
+use crate::orbit::dynamics::{Ephemeris, LineOfSight, Seconds, TimeWindow, next_millisecond};
 
 pub(super) const MAX_FRAMES: usize = 5000;
 /// Covers the rounding of commanded angles.
@@ -17,38 +17,38 @@ const PRECISION_SECONDS: f64 = 0.02;
 
 #[derive(Clone)]
 pub(super) struct Slot {
-    pub frame: Rc<Frame>,
-    pub role: Role,
+    pub frame: Rc<TimedFrame>,
+    pub commitment: Commitment,
     /// What keeping it costs the search: a trifle for a new frame, and less than nothing for an issued one.
-    pub charge: f64,
+    pub penalty: f64,
     /// The contacts through which its picture is on board. The last of them brings it down, if it is booked.
     pub held: Range<usize>,
     pub booked: bool,
-    pub at: Aim,
+    pub pointing: Pointing,
     /// The latest that it could be without a later frame missing its window.
-    latest: Aim,
+    latest: Pointing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum Commitment {
     /// Placed on this leg of the survey, if by the search.
-    New { leg: Option<usize> },
+    New { segment: Option<usize> },
     /// The standing command of this index, which can still be withdrawn.
     Issued(usize),
     /// The same, once it is on board.
-    Fixed(usize),
+    OnBoard(usize),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Aim {
+pub(super) struct Pointing {
     pub time: Seconds,
-    pub sight: Sight,
+    pub sight: LineOfSight,
 }
 
 /// Where a frame would go.
-pub(super) struct Opening {
+pub(super) struct Insertion {
     position: usize,
-    at: Aim,
+    pointing: Pointing,
     held: Range<usize>,
     /// The seconds that it would take up.
     pub cost: f64,
@@ -56,8 +56,8 @@ pub(super) struct Opening {
 
 #[derive(Clone)]
 pub(super) struct Timeline<'a> {
-    flight: &'a Flight<'a>,
-    track: &'a Ephemeris,
+    propagated: &'a PropagatedSatellite<'a>,
+    ephemeris: &'a Ephemeris,
     pub slots: Vec<Slot>,
     /// For each contact, the frames that it brings down, and those on board just before it ends.
     booked: Vec<u32>,
@@ -65,11 +65,11 @@ pub(super) struct Timeline<'a> {
 }
 
 impl<'a> Timeline<'a> {
-    pub(super) fn new(flight: &'a Flight<'a>, track: &'a Ephemeris) -> Self {
-        let none = vec![0; flight.contacts.len()];
+    pub(super) fn new(propagated: &'a PropagatedSatellite<'a>, ephemeris: &'a Ephemeris) -> Self {
+        let none = vec![0; propagated.contacts.len()];
         Self {
-            flight,
-            track,
+            propagated,
+            ephemeris,
             slots: Vec::new(),
             booked: none.clone(),
             held: none,
@@ -78,27 +78,27 @@ impl<'a> Timeline<'a> {
 
     /// The slots that come within `seconds` of a span.
     pub(super) fn around(&self, span: TimeWindow, seconds: f64) -> Range<usize> {
-        let before = |time: Seconds| self.slots.partition_point(|slot| slot.at.time < time);
+        let before = |time: Seconds| self.slots.partition_point(|slot| slot.pointing.time < time);
         before(span.start - seconds)..before(span.end + seconds)
     }
 
     /// The contacts that a picture taken in this window would wait through: to the wanted one if that has room,
     /// or else to the first that has.
-    pub(super) fn way_down(
+    pub(super) fn storage_contacts(
         &self,
         window: TimeWindow,
         wanted: Option<usize>,
     ) -> Option<Range<usize>> {
-        let Flight {
+        let PropagatedSatellite {
             contacts,
             satellite,
-            stores,
+            stores_pictures,
             ..
-        } = self.flight;
-        if !stores {
+        } = self.propagated;
+        if !stores_pictures {
             return Some(0..0);
         }
-        let first = self.flight.contact_after(window.end);
+        let first = self.propagated.contact_after(window.end);
         let has_room =
             |&contact: &usize| self.booked[contact] < contacts[contact].capacity(satellite);
         let downlink = wanted
@@ -110,13 +110,13 @@ impl<'a> Timeline<'a> {
     }
 
     pub(super) fn first_to_end_after(&self, time: Seconds) -> usize {
-        self.flight.contacts.partition_point(|contact| {
-            contact.span.end <= time - self.flight.satellite.exposure / 2.0
+        self.propagated.contacts.partition_point(|contact| {
+            contact.span.end <= time - self.propagated.satellite.exposure / 2.0
         })
     }
 
-    pub(super) fn can_hold(&self, contacts: &Range<usize>) -> bool {
-        self.flight.satellite.storage.is_none_or(|storage| {
+    pub(super) fn has_storage(&self, contacts: &Range<usize>) -> bool {
+        self.propagated.satellite.storage.is_none_or(|storage| {
             self.held[contacts.clone()]
                 .iter()
                 .all(|&held| held < storage)
@@ -124,58 +124,69 @@ impl<'a> Timeline<'a> {
     }
 
     /// The place in the order where a frame adds the least slewing, if it fits anywhere.
-    pub(super) fn opening(&self, frame: &Frame, downlink: Option<usize>) -> Option<Opening> {
+    pub(super) fn insertion(
+        &self,
+        frame: &TimedFrame,
+        downlink: Option<usize>,
+    ) -> Option<Insertion> {
         let held = self
-            .way_down(frame.window, downlink)
-            .filter(|held| self.can_hold(held) && self.slots.len() < MAX_FRAMES)?;
+            .storage_contacts(frame.window, downlink)
+            .filter(|held| self.has_storage(held) && self.slots.len() < MAX_FRAMES)?;
         let first = self
             .slots
             .partition_point(|slot| slot.latest.time < frame.window.start);
         let last = self
             .slots
-            .partition_point(|slot| slot.at.time <= frame.window.end);
-        let openings = (first.min(last)..=last).filter_map(|position| {
+            .partition_point(|slot| slot.pointing.time <= frame.window.end);
+        let insertions = (first.min(last)..=last).filter_map(|position| {
             let (before, after) = (
-                self.slots[..position].last().map(|slot| &slot.at),
+                self.slots[..position].last().map(|slot| &slot.pointing),
                 self.slots.get(position),
             );
-            let least = self.flight.satellite.turnaround(0.0);
+            let least = self.propagated.satellite.turnaround(0.0);
             if before
                 .zip(after)
                 .is_some_and(|(before, after)| after.latest.time - before.time < 2.0 * least)
             {
                 return None;
             }
-            let at = self
-                .earliest(before, frame)
-                .filter(|at| after.is_none_or(|after| self.spare(at, &after.latest) >= 0.0))?;
-            let after = after.map(|slot| &slot.at);
-            let slewing = self.slewing(before, Some(&at)) + self.slewing(Some(&at), after)
-                - self.slewing(before, after);
-            Some(Opening {
+            let pointing = self.earliest(before, frame).filter(|pointing| {
+                after.is_none_or(|after| self.slack(pointing, &after.latest) >= 0.0)
+            })?;
+            let after = after.map(|slot| &slot.pointing);
+            let slew_seconds = self.slew_seconds(before, Some(&pointing))
+                + self.slew_seconds(Some(&pointing), after)
+                - self.slew_seconds(before, after);
+            Some(Insertion {
                 position,
-                at,
+                pointing,
                 held: held.clone(),
-                cost: least + slewing.max(0.0),
+                cost: least + slew_seconds.max(0.0),
             })
         });
-        openings.min_by(|a, b| a.cost.total_cmp(&b.cost))
+        insertions.min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
     /// The place of an issued command, which need not keep its margin again, if storage still allows it.
-    pub(super) fn reopening(&self, frame: &Frame, downlink: Option<usize>) -> Option<Opening> {
+    pub(super) fn reinsertion(
+        &self,
+        frame: &TimedFrame,
+        downlink: Option<usize>,
+    ) -> Option<Insertion> {
         let held = self
-            .way_down(frame.window, downlink)
-            .filter(|held| self.can_hold(held))?;
-        let at = self.aim(frame, frame.window.start);
-        let position = self.slots.partition_point(|slot| slot.at.time < at.time);
-        let margin = SLEW_MARGIN_DEGREES / self.flight.satellite.degrees_per_second;
+            .storage_contacts(frame.window, downlink)
+            .filter(|held| self.has_storage(held))?;
+        let pointing = self.pointing_at(frame, frame.window.start);
+        let position = self
+            .slots
+            .partition_point(|slot| slot.pointing.time < pointing.time);
+        let margin = SLEW_MARGIN_DEGREES / self.propagated.satellite.degrees_per_second;
         let follows = self.slots[..position]
             .last()
-            .is_none_or(|before| self.spare(&before.at, &at) >= -margin);
-        follows.then_some(Opening {
+            .is_none_or(|before| self.slack(&before.pointing, &pointing) >= -margin);
+        follows.then_some(Insertion {
             position,
-            at,
+            pointing,
             held,
             cost: 0.0,
         })
@@ -184,18 +195,21 @@ impl<'a> Timeline<'a> {
     /// Puts a frame in, and later ones back as far as needed. It changes nothing and says so if one cannot go back.
     pub(super) fn insert(
         &mut self,
-        frame: &Rc<Frame>,
-        opening: Opening,
-        role: Role,
-        charge: f64,
+        frame: &Rc<TimedFrame>,
+        insertion: Insertion,
+        commitment: Commitment,
+        penalty: f64,
     ) -> bool {
-        let Opening {
-            position, at, held, ..
-        } = opening;
-        let mut moved: Vec<Aim> = Vec::new();
+        let Insertion {
+            position,
+            pointing,
+            held,
+            ..
+        } = insertion;
+        let mut moved: Vec<Pointing> = Vec::new();
         for slot in &self.slots[position..] {
-            let before = moved.last().unwrap_or(&at);
-            if self.spare(before, &slot.at) >= 0.0 {
+            let before = moved.last().unwrap_or(&pointing);
+            if self.slack(before, &slot.pointing) >= 0.0 {
                 break;
             }
             let Some(later) = self.earliest(Some(before), &slot.frame) else {
@@ -207,17 +221,17 @@ impl<'a> Timeline<'a> {
         self.slots[position..]
             .iter_mut()
             .zip(moved)
-            .for_each(|(slot, later)| slot.at = later);
+            .for_each(|(slot, later)| slot.pointing = later);
         self.put(
             position,
             Slot {
                 frame: frame.clone(),
-                role,
-                charge,
+                commitment,
+                penalty,
                 booked: !held.is_empty(),
                 held,
-                at,
-                latest: at,
+                pointing,
+                latest: pointing,
             },
         );
         self.update_latest(position..=last);
@@ -227,23 +241,25 @@ impl<'a> Timeline<'a> {
     /// Takes in a command that is on board, whatever it breaks.
     pub(super) fn impose(
         &mut self,
-        frame: &Rc<Frame>,
-        role: Role,
+        frame: &Rc<TimedFrame>,
+        commitment: Commitment,
         held: Range<usize>,
         booked: bool,
     ) {
-        let at = self.aim(frame, frame.window.start);
-        let position = self.slots.partition_point(|slot| slot.at.time < at.time);
+        let pointing = self.pointing_at(frame, frame.window.start);
+        let position = self
+            .slots
+            .partition_point(|slot| slot.pointing.time < pointing.time);
         self.put(
             position,
             Slot {
                 frame: frame.clone(),
-                role,
-                charge: 0.0,
+                commitment,
+                penalty: 0.0,
                 held,
                 booked,
-                at,
-                latest: at,
+                pointing,
+                latest: pointing,
             },
         );
     }
@@ -255,15 +271,15 @@ impl<'a> Timeline<'a> {
         let mut next = position;
         while let Some(current) = self.slots.get(next) {
             let sooner = self.earliest(
-                self.slots[..next].last().map(|slot| &slot.at),
+                self.slots[..next].last().map(|slot| &slot.pointing),
                 &current.frame,
             );
-            let Some(sooner) =
-                sooner.filter(|sooner| sooner.time < current.at.time && self.fits(next, sooner))
+            let Some(sooner) = sooner
+                .filter(|sooner| sooner.time < current.pointing.time && self.fits(next, sooner))
             else {
                 break;
             };
-            self.slots[next].at = sooner;
+            self.slots[next].pointing = sooner;
             next += 1;
         }
         if let Some(before) = position.checked_sub(1) {
@@ -275,9 +291,17 @@ impl<'a> Timeline<'a> {
     /// Moves each frame towards its best time, as far as its neighbours allow. Nothing is put in afterwards.
     pub(super) fn relax(&mut self) {
         for position in (0..self.slots.len()).rev() {
-            let Slot { frame, at, .. } = &self.slots[position];
-            let wanted = self.aim(frame, next_millisecond(frame.window.nearest(frame.best)));
-            let last = self.latest(self.slots.get(position + 1).map(|slot| &slot.at), frame);
+            let Slot {
+                frame, pointing, ..
+            } = &self.slots[position];
+            let wanted = self.pointing_at(
+                frame,
+                next_millisecond(frame.window.nearest(frame.best_time)),
+            );
+            let last = self.latest(
+                self.slots.get(position + 1).map(|slot| &slot.pointing),
+                frame,
+            );
             let better = last.map(|last| {
                 if last.time < wanted.time {
                     last
@@ -286,9 +310,9 @@ impl<'a> Timeline<'a> {
                 }
             });
             if let Some(better) =
-                better.filter(|better| better.time > at.time && self.fits(position, better))
+                better.filter(|better| better.time > pointing.time && self.fits(position, better))
             {
-                self.slots[position].at = better;
+                self.slots[position].pointing = better;
             }
         }
     }
@@ -319,8 +343,8 @@ impl<'a> Timeline<'a> {
                 &slot.frame,
             );
             let latest = latest
-                .filter(|latest| latest.time >= slot.at.time)
-                .unwrap_or(slot.at);
+                .filter(|latest| latest.time >= slot.pointing.time)
+                .unwrap_or(slot.pointing);
             if position < *changed.start() && latest.time == slot.latest.time {
                 break;
             }
@@ -328,36 +352,36 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    fn fits(&self, position: usize, at: &Aim) -> bool {
+    fn fits(&self, position: usize, pointing: &Pointing) -> bool {
         self.slots[..position]
             .last()
-            .is_none_or(|before| self.spare(&before.at, at) >= 0.0)
+            .is_none_or(|before| self.slack(&before.pointing, pointing) >= 0.0)
             && self
                 .slots
                 .get(position + 1)
-                .is_none_or(|after| self.spare(at, &after.at) >= 0.0)
+                .is_none_or(|after| self.slack(pointing, &after.pointing) >= 0.0)
     }
 
-    fn aim(&self, frame: &Frame, time: Seconds) -> Aim {
-        Aim {
+    fn pointing_at(&self, frame: &TimedFrame, time: Seconds) -> Pointing {
+        Pointing {
             time,
-            sight: Sight::new(self.track, time, frame.footprint.centre),
+            sight: LineOfSight::new(self.ephemeris, time, frame.footprint.centre),
         }
     }
 
     /// The seconds left over between two exposures.
-    fn spare(&self, from: &Aim, to: &Aim) -> f64 {
+    fn slack(&self, from: &Pointing, to: &Pointing) -> f64 {
         to.time
             - from.time
             - self
-                .flight
+                .propagated
                 .satellite
                 .turnaround(from.sight.degrees_to(&to.sight) + SLEW_MARGIN_DEGREES)
     }
 
     /// The seconds of a slew, unless there is time for any slew at all.
-    fn slewing(&self, from: Option<&Aim>, to: Option<&Aim>) -> f64 {
-        let satellite = self.flight.satellite;
+    fn slew_seconds(&self, from: Option<&Pointing>, to: Option<&Pointing>) -> f64 {
+        let satellite = self.propagated.satellite;
         let close = from
             .zip(to)
             .filter(|(from, to)| to.time - from.time < 2.0 * satellite.notice());
@@ -366,57 +390,57 @@ impl<'a> Timeline<'a> {
         })
     }
 
-    fn earliest(&self, before: Option<&Aim>, frame: &Frame) -> Option<Aim> {
+    fn earliest(&self, before: Option<&Pointing>, frame: &TimedFrame) -> Option<Pointing> {
         let Some(before) = before else {
-            return Some(self.aim(frame, frame.window.start));
+            return Some(self.pointing_at(frame, frame.window.start));
         };
         let start = frame
             .window
             .start
-            .max(before.time + self.flight.satellite.turnaround(0.0));
-        self.seek(frame, start, frame.window.end, 1.0, |at| {
-            self.spare(before, at)
+            .max(before.time + self.propagated.satellite.turnaround(0.0));
+        self.seek(frame, start, frame.window.end, 1.0, |pointing| {
+            self.slack(before, pointing)
         })
     }
 
-    fn latest(&self, after: Option<&Aim>, frame: &Frame) -> Option<Aim> {
+    fn latest(&self, after: Option<&Pointing>, frame: &TimedFrame) -> Option<Pointing> {
         let Some(after) = after else {
-            return Some(self.aim(frame, frame.window.end));
+            return Some(self.pointing_at(frame, frame.window.end));
         };
         let end = frame
             .window
             .end
-            .min(after.time - self.flight.satellite.turnaround(0.0));
-        self.seek(frame, -end, -frame.window.start, -1.0, |at| {
-            self.spare(at, after)
+            .min(after.time - self.propagated.satellite.turnaround(0.0));
+        self.seek(frame, -end, -frame.window.start, -1.0, |pointing| {
+            self.slack(pointing, after)
         })
     }
 
     /// The first time from `start` to `end` with time to spare, by secants. A `sign` of -1 runs the clock backwards.
     fn seek(
         &self,
-        frame: &Frame,
+        frame: &TimedFrame,
         start: f64,
         end: f64,
         sign: f64,
-        spare: impl Fn(&Aim) -> f64,
-    ) -> Option<Aim> {
+        slack: impl Fn(&Pointing) -> f64,
+    ) -> Option<Pointing> {
         const MAX_STEPS: usize = 8;
         let start = next_millisecond(start);
         let (mut time, mut previous, mut found) = (start, None::<(f64, f64)>, None);
         for _ in (0..MAX_STEPS).take_while(|_| start <= end) {
-            let at = self.aim(frame, sign * time);
-            let spare = spare(&at);
-            found = if spare >= 0.0 { Some(at) } else { found };
+            let pointing = self.pointing_at(frame, sign * time);
+            let slack = slack(&pointing);
+            found = if slack >= 0.0 { Some(pointing) } else { found };
             let slope = previous.map_or(1.0, |(then, had)| {
-                ((spare - had) / (time - then)).clamp(0.1, 10.0)
+                ((slack - had) / (time - then)).clamp(0.1, 10.0)
             });
-            let next = next_millisecond(time + (PRECISION_SECONDS / 2.0 - spare) / slope)
+            let next = next_millisecond(time + (PRECISION_SECONDS / 2.0 - slack) / slope)
                 .clamp(start, end);
-            if next == time || (0.0..=PRECISION_SECONDS).contains(&spare) {
+            if next == time || (0.0..=PRECISION_SECONDS).contains(&slack) {
                 break;
             }
-            (previous, time) = (Some((time, spare)), next);
+            (previous, time) = (Some((time, slack)), next);
         }
         found
     }

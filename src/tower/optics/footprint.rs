@@ -14,9 +14,9 @@ impl CameraModel {
     /// The outline of the picture on the scene's plane. On a panorama its azimuths run on past 0 and 360 rather
     /// than jump. On the ground it ends at the tower's range, and is empty if it shows no ground that near.
     pub(crate) fn footprint(&self, pose: &Pose) -> Vec<Point> {
-        let picture = Frustum::at(pose, self.lens.aspect);
+        let frustum = Frustum::at(pose, self.lens.aspect);
         match &self.mount {
-            Mount::Panorama => on_panorama(&picture, pose),
+            Mount::Panorama => on_panorama(&frustum, pose),
             Mount::Ground(tower) => {
                 let aimed = if pose.tilt < 0.0 {
                     tower.height / (-pose.tilt).to_radians().tan()
@@ -24,7 +24,7 @@ impl CameraModel {
                     0.0
                 };
                 on_ground(
-                    &picture,
+                    &frustum,
                     tower,
                     tower
                         .range
@@ -35,8 +35,8 @@ impl CameraModel {
     }
 }
 
-fn on_panorama(picture: &Frustum, pose: &Pose) -> Vec<Point> {
-    let corners = picture.corners();
+fn on_panorama(frustum: &Frustum, pose: &Pose) -> Vec<Point> {
+    let corners = frustum.corners();
     let mut azimuth = pose.pan;
     let mut outline = Vec::new();
     for index in 0..=4 * POINTS_A_SIDE {
@@ -57,13 +57,13 @@ fn on_panorama(picture: &Frustum, pose: &Pose) -> Vec<Point> {
     outline
 }
 
-fn on_ground(picture: &Frustum, tower: &Tower, radius: f64) -> Vec<Point> {
+fn on_ground(frustum: &Frustum, tower: &Tower, radius: f64) -> Vec<Point> {
     let azimuths = (0..POINTS_A_CIRCLE)
         .map(|index| angle::FULL_TURN * f64::from(index) / f64::from(POINTS_A_CIRCLE));
     let circle = azimuths
         .map(|azimuth| add([0.0, 0.0, -tower.height], radius, direction(azimuth, 0.0)))
         .collect();
-    picture
+    frustum
         .clip(circle)
         .into_iter()
         .map(|[east, north, _]| (tower.x + east, tower.y + north))

@@ -1,10 +1,10 @@
 //! The pyramid of directions that a picture shows.
 
-use super::pose::{Axes, Pose, Vector, add, dot, scale};
+use super::pose::{CameraAxes, Pose, Vector, add, dot, scale};
 use crate::geometry::angle;
 
 pub(crate) struct Frustum {
-    pub(super) axes: Axes,
+    pub(super) axes: CameraAxes,
     /// At unit distance.
     pub(super) half_width: f64,
     pub(super) half_height: f64,
@@ -14,7 +14,7 @@ impl Frustum {
     pub(super) fn at(pose: &Pose, aspect: f64) -> Self {
         let half_width = angle::half_tangent(pose.fov);
         Self {
-            axes: Axes::new(pose.pan, pose.tilt),
+            axes: CameraAxes::new(pose.pan, pose.tilt),
             half_width,
             half_height: half_width / aspect,
         }
@@ -40,7 +40,7 @@ impl Frustum {
 
     /// The inward normals of the four sides.
     pub(super) fn sides(&self) -> [Vector; 4] {
-        let Axes {
+        let CameraAxes {
             ahead,
             right,
             above,
@@ -77,7 +77,7 @@ impl Frustum {
             [(sine, cosine), (-sine, cosine), (0.0, cosine.recip())]
         };
         let (pans, tilts) = (turns(pan), turns(tilt));
-        let Axes {
+        let CameraAxes {
             ahead,
             right,
             above,

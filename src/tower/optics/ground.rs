@@ -1,6 +1,6 @@
 //! Pictures of level ground.
 
-use super::pose::{Axes, Pose, Vector};
+use super::pose::{CameraAxes, Pose, Vector};
 use crate::geometry::{Point, Rect, RectExt, angle};
 
 /// Where a camera stands over the ground, in metres.
@@ -24,7 +24,7 @@ impl Tower {
         Pose {
             pan,
             tilt,
-            fov: Axes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect),
+            fov: CameraAxes::new(pan, tilt).fov_holding(corners.into_iter().flatten(), aspect),
         }
     }
 

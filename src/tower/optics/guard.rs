@@ -11,7 +11,7 @@ use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt};
 
 /// Degrees of rounding that a limit forgives.
-const SLACK: f64 = 1e-7;
+const TOLERANCE_DEGREES: f64 = 1e-7;
 
 /// Why a pose must not be commanded.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -31,9 +31,10 @@ pub(crate) enum Breach {
 impl CameraModel {
     /// Whether the camera can take this pose, and its whole picture, at any distance, is free of masks.
     pub(crate) fn check(&self, pose: &Pose, masks: &[Rect]) -> Result<(), Breach> {
-        let within =
-            |value: f64, (low, high): (f64, f64)| (low - SLACK..=high + SLACK).contains(&value);
-        if !pose.pan.is_finite() || self.limits.pan.depth(pose.pan) < -SLACK {
+        let within = |value: f64, (low, high): (f64, f64)| {
+            (low - TOLERANCE_DEGREES..=high + TOLERANCE_DEGREES).contains(&value)
+        };
+        if !pose.pan.is_finite() || self.limits.pan.depth(pose.pan) < -TOLERANCE_DEGREES {
             return Err(Breach::Pan(pose.pan));
         } else if !within(pose.tilt, self.limits.tilt) {
             return Err(Breach::Tilt(pose.tilt));
@@ -43,16 +44,16 @@ impl CameraModel {
             .limits
             .blind
             .iter()
-            .any(|sector| sector.depth(pose.pan) > SLACK)
+            .any(|sector| sector.depth(pose.pan) > TOLERANCE_DEGREES)
         {
             return Err(Breach::Blind(pose.pan));
         }
-        let picture = Frustum::at(pose, self.lens.aspect);
-        let shown = masks.iter().position(|mask| match &self.mount {
-            Mount::Panorama => points_into(pose, mask) || shows_border(&picture, mask),
-            Mount::Ground(tower) => shows_block(&picture, tower, mask),
+        let frustum = Frustum::at(pose, self.lens.aspect);
+        let visible = masks.iter().position(|mask| match &self.mount {
+            Mount::Panorama => points_into(pose, mask) || shows_border(&frustum, mask),
+            Mount::Ground(tower) => shows_mask_box(&frustum, tower, mask),
         });
-        shown.map_or(Ok(()), |index| Err(Breach::Mask(index)))
+        visible.map_or(Ok(()), |index| Err(Breach::Mask(index)))
     }
 }
 
@@ -66,10 +67,10 @@ fn points_into(pose: &Pose, mask: &Rect) -> bool {
         && (mask.y..=mask.top()).contains(&pose.tilt)
 }
 
-fn shows_border(picture: &Frustum, mask: &Rect) -> bool {
+fn shows_border(frustum: &Frustum, mask: &Rect) -> bool {
     const UP: Vector = [0.0, 0.0, 1.0];
     let (low, high) = (mask.y.clamp(-90.0, 90.0), mask.top().clamp(-90.0, 90.0));
-    let side = |azimuth| Arc {
+    let side = |azimuth| SkyArc {
         centre: [0.0; 3],
         start: direction(azimuth, low),
         quarter: direction(azimuth, low + 90.0),
@@ -79,7 +80,7 @@ fn shows_border(picture: &Frustum, mask: &Rect) -> bool {
         let (rise, radius) = elevation.to_radians().sin_cos();
         let [start, quarter] =
             [mask.x, mask.x + 90.0].map(|azimuth| scale(radius, direction(azimuth, 0.0)));
-        Arc {
+        SkyArc {
             centre: scale(rise, UP),
             start,
             quarter,
@@ -89,23 +90,23 @@ fn shows_border(picture: &Frustum, mask: &Rect) -> bool {
     low < high
         && [side(mask.x), side(mask.right()), level(low), level(high)]
             .iter()
-            .any(|arc| arc.enters(picture))
+            .any(|arc| arc.enters(frustum))
 }
 
 /// Part of a circle on the sky, with the radii at its start and a quarter turn on.
-struct Arc {
+struct SkyArc {
     centre: Vector,
     start: Vector,
     quarter: Vector,
     degrees: f64,
 }
 
-impl Arc {
+impl SkyArc {
     /// Between two crossings of the picture's sides, the arc is all in or all out.
-    fn enters(&self, picture: &Frustum) -> bool {
+    fn enters(&self, frustum: &Frustum) -> bool {
         let end = self.degrees.to_radians();
         let mut stops = vec![0.0, end];
-        for side in picture.sides() {
+        for side in frustum.sides() {
             let (along, across) = (dot(side, self.start), dot(side, self.quarter));
             let (phase, spread) = (
                 across.atan2(along),
@@ -118,7 +119,7 @@ impl Arc {
         stops.sort_unstable_by(f64::total_cmp);
         stops.windows(2).any(|pair| {
             let (sine, cosine) = pair[0].midpoint(pair[1]).sin_cos();
-            picture.shows(add(
+            frustum.shows(add(
                 add(self.centre, cosine, self.start),
                 sine,
                 self.quarter,
@@ -128,7 +129,7 @@ impl Arc {
 }
 
 /// Whether any face of the mask, raised to the target height, is in the picture.
-fn shows_block(picture: &Frustum, tower: &Tower, mask: &Rect) -> bool {
+fn shows_mask_box(frustum: &Frustum, tower: &Tower, mask: &Rect) -> bool {
     let (floor, roof) = (
         tower.outline(mask, 0.0),
         tower.outline(mask, tower.target_height),
@@ -138,5 +139,5 @@ fn shows_block(picture: &Frustum, tower: &Tower, mask: &Rect) -> bool {
     [floor, roof]
         .iter()
         .chain(&walls)
-        .any(|face| !picture.clip(face.to_vec()).is_empty())
+        .any(|face| !frustum.clip(face.to_vec()).is_empty())
 }

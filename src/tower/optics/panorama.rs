@@ -1,6 +1,6 @@
 //! Pictures of a plane whose x is azimuth and whose y is elevation.
 
-use super::pose::{Axes, Pose, direction};
+use super::pose::{CameraAxes, Pose, direction};
 use crate::geometry::{Rect, RectExt, angle};
 
 /// Points at the frame's centre, with the narrowest picture that holds all of it.
@@ -21,6 +21,6 @@ pub(super) fn aim(frame: &Rect, aspect: f64) -> Pose {
     Pose {
         pan: angle::normalise(azimuth),
         tilt,
-        fov: Axes::new(0.0, tilt).fov_holding(extremes, aspect),
+        fov: CameraAxes::new(0.0, tilt).fov_holding(extremes, aspect),
     }
 }

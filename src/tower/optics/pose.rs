@@ -51,13 +51,13 @@ pub(super) fn elevation([east, north, up]: Vector) -> f64 {
 
 /// The camera's own unit axes.
 #[derive(Clone, Copy)]
-pub(super) struct Axes {
+pub(super) struct CameraAxes {
     pub(super) ahead: Vector,
     pub(super) right: Vector,
     pub(super) above: Vector,
 }
 
-impl Axes {
+impl CameraAxes {
     pub(super) fn new(pan: f64, tilt: f64) -> Self {
         let ((east, north), (up, level)) =
             (pan.to_radians().sin_cos(), tilt.to_radians().sin_cos());

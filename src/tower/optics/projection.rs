@@ -4,7 +4,7 @@ use std::array;
 
 use super::frustum::Frustum;
 use super::mount::Mount;
-use super::pose::{Axes, Pose, Vector, add, direction, dot, elevation, scale};
+use super::pose::{CameraAxes, Pose, Vector, add, direction, dot, elevation, scale};
 use crate::geometry::{Point, angle};
 
 /// Point pairs that fit worse than this share of their spread hold a mistake.
@@ -31,12 +31,12 @@ pub(crate) enum FitError {
 impl Projection {
     /// For a camera at this pose whose picture is `width` by `height` pixels.
     pub(crate) fn of_view(mount: &Mount, pose: &Pose, (width, height): Point) -> Self {
-        let picture = Frustum::at(pose, width / height);
-        let step = 2.0 * picture.half_width / width;
+        let frustum = Frustum::at(pose, width / height);
+        let step = 2.0 * frustum.half_width / width;
         let columns = [
-            scale(step, picture.axes.right),
-            scale(-step, picture.axes.above),
-            picture.ray(-1.0, 1.0),
+            scale(step, frustum.axes.right),
+            scale(-step, frustum.axes.above),
+            frustum.ray(-1.0, 1.0),
         ];
         let Mount::Ground(tower) = mount else {
             return Self {
@@ -72,11 +72,11 @@ impl Projection {
             .map(|&(_, (azimuth, up))| direction(azimuth, up))
             .collect();
         let middle = rays.iter().fold([0.0; 3], |sum, &ray| add(sum, 1.0, ray));
-        let Axes {
+        let CameraAxes {
             ahead,
             right,
             above,
-        } = Axes::new(angle::bearing((middle[0], middle[1])), elevation(middle));
+        } = CameraAxes::new(angle::bearing((middle[0], middle[1])), elevation(middle));
         // Angles are not linear in pixels, but points on a plane in front of the camera are.
         let flat = pairs.iter().zip(rays).map(|(&(pixel, _), ray)| {
             let depth = Some(dot(ray, ahead)).filter(|&depth| depth > SINGULAR)?;

@@ -11,7 +11,7 @@ use crate::orbit::dynamics::Elements;
 use crate::text::{Fault, InputError, Result};
 
 /// One set as it was found: whose it is, if that much could be read, and what it says.
-type Found = (Option<u64>, Result<Elements>);
+type ParsedSet = (Option<u64>, Result<Elements>);
 
 /// Of one satellite's sets in the text, the one dated nearest to `now`. Faults in other satellites' do not matter.
 ///
@@ -38,10 +38,14 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: DateTime<Utc>) -> Re
             "found no elements: expected TLE, or OMM in JSON, CSV, KVN or XML",
         ));
     }
-    if norad.is_none() && sets.iter().any(|(owner, _)| *owner != sets[0].0) {
+    if norad.is_none()
+        && sets
+            .iter()
+            .any(|(catalogue_number, _)| *catalogue_number != sets[0].0)
+    {
         // A row that is nobody's, such as one of units, is no second satellite.
         sets.into_iter()
-            .filter(|(owner, _)| owner.is_none())
+            .filter(|(catalogue_number, _)| catalogue_number.is_none())
             .try_for_each(|(_, set)| set.map(drop))?;
         return Err(InputError::new(
             Fault::Missing,
@@ -50,7 +54,9 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: DateTime<Utc>) -> Re
         ));
     }
     let is_alone = sets.len() == 1;
-    sets.retain(|(owner, _)| norad.is_none() || *owner == norad || (owner.is_none() && is_alone));
+    sets.retain(|(catalogue_number, _)| {
+        norad.is_none() || *catalogue_number == norad || (catalogue_number.is_none() && is_alone)
+    });
     let sets: Vec<Elements> = sets
         .into_iter()
         .map(|(_, set)| set)
@@ -70,7 +76,7 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: DateTime<Utc>) -> Re
 }
 
 /// Refuses what SGP4 would turn into nonsense without complaint.
-fn checked(elements: Elements, ephemeris_type: f64) -> Result<Elements> {
+fn validate(elements: Elements, ephemeris_type: f64) -> Result<Elements> {
     if ephemeris_type != 0.0 && ephemeris_type != 2.0 {
         let reason =
             format!("{ephemeris_type} is not for SGP4, which is type 0; type 4 is SGP4-XP");

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use chrono::{DateTime, NaiveDateTime, Utc};
 
-use super::{Found, checked};
+use super::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
 use crate::text;
 use crate::text::{Document, Fields, InputError, Result, Table, excerpt};
@@ -12,7 +12,7 @@ use crate::text::{Document, Fields, InputError, Result, Table, excerpt};
 /// Several times the whole public catalogue.
 const MAX_SETS: usize = 200_000;
 const MAX_XML_NODES: u32 = 4_000_000;
-const NUMBERS: [&str; 7] = [
+const NUMERIC_FIELDS: [&str; 7] = [
     "MEAN_MOTION",
     "ECCENTRICITY",
     "INCLINATION",
@@ -22,34 +22,35 @@ const NUMBERS: [&str; 7] = [
     "BSTAR",
 ];
 /// What these must say, if they are given.
-const SETTINGS: [(&str, &[&str]); 4] = [
+const REQUIRED_METADATA: [(&str, &[&str]); 4] = [
     ("MEAN_ELEMENT_THEORY", &["SGP4", "SGP/SGP4", "TLE"]),
     ("REF_FRAME", &["TEME"]),
     ("TIME_SYSTEM", &["UTC"]),
     ("CENTER_NAME", &["EARTH"]),
 ];
 
-pub(super) fn json(text: &str) -> Result<Vec<Found>> {
+pub(super) fn json(text: &str) -> Result<Vec<ParsedSet>> {
     Document::parse(text)?
         .root()
-        .list(MAX_SETS, |entry| Ok(found(&entry.object()?)))
+        .list(MAX_SETS, |entry| Ok(parse_set(&entry.object()?)))
 }
 
-pub(super) fn csv(text: &str) -> Result<Vec<Found>> {
-    Table::parse(text, &["EPOCH", "MEAN_MOTION"], &NUMBERS)?.rows(MAX_SETS, |row| Ok(found(row)))
+pub(super) fn csv(text: &str) -> Result<Vec<ParsedSet>> {
+    Table::parse(text, &["EPOCH", "MEAN_MOTION"], &NUMERIC_FIELDS)?
+        .rows(MAX_SETS, |row| Ok(parse_set(row)))
 }
 
-pub(super) fn kvn(text: &str) -> Vec<Found> {
+pub(super) fn kvn(text: &str) -> Vec<ParsedSet> {
     let pairs = text.lines().filter_map(|line| line.split_once('='));
     // A unit may follow in square brackets.
     let pairs: Vec<_> = pairs
         .map(|(name, value)| (name.trim(), value.split('[').next().unwrap_or(value).trim()))
         .collect();
     let messages = pairs.chunk_by(|_, next| !next.0.eq_ignore_ascii_case("CCSDS_OMM_VERS"));
-    messages.map(|pairs| found(&Pairs(pairs))).collect()
+    messages.map(|pairs| parse_set(&Pairs(pairs))).collect()
 }
 
-pub(super) fn xml(text: &str) -> Result<Vec<Found>> {
+pub(super) fn xml(text: &str) -> Result<Vec<ParsedSet>> {
     let document = text::xml::parse_up_to(MAX_XML_NODES, text)?;
     let messages = document
         .descendants()
@@ -59,7 +60,7 @@ pub(super) fn xml(text: &str) -> Result<Vec<Found>> {
                 .descendants()
                 .filter_map(|node| Some((node.tag_name().name(), node.text()?.trim())))
                 .collect();
-            found(&Pairs(&pairs))
+            parse_set(&Pairs(&pairs))
         });
     Ok(messages.collect())
 }
@@ -83,7 +84,7 @@ impl Fields for Pairs<'_> {
     }
 }
 
-fn found(fields: &impl Fields) -> Found {
+fn parse_set(fields: &impl Fields) -> ParsedSet {
     let whole = |text: &str| {
         // A program that holds every number as a float writes 90001.0.
         let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
@@ -99,7 +100,7 @@ fn found(fields: &impl Fields) -> Found {
 }
 
 fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
-    for (name, allowed) in SETTINGS {
+    for (name, allowed) in REQUIRED_METADATA {
         let given = fields.text(name)?;
         if let Some(other) = given.filter(|given| {
             !allowed
@@ -122,7 +123,7 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
         argument_of_perigee,
         mean_anomaly,
         drag,
-    ] = NUMBERS.map(|name| fields.required_number(name));
+    ] = NUMERIC_FIELDS.map(|name| fields.required_number(name));
     let elements = Elements {
         norad,
         epoch: fields
@@ -136,7 +137,7 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
         mean_anomaly: mean_anomaly?,
         drag: drag?,
     };
-    checked(elements, fields.number("EPHEMERIS_TYPE")?.unwrap_or(0.0))
+    validate(elements, fields.number("EPHEMERIS_TYPE")?.unwrap_or(0.0))
 }
 
 /// In UTC unless it says otherwise, by month and day or by day of the year.

@@ -1,16 +1,16 @@
 //! Two-line element sets, with or without a line for the name.
 
-use super::{Found, checked};
+use super::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
 use crate::text::{Fault, InputError, Result};
 
 const COLUMNS: usize = 69;
 
-pub(super) fn sets(text: &str) -> Vec<Found> {
+pub(super) fn sets(text: &str) -> Vec<ParsedSet> {
     // A name may start with a digit too, but is short.
     let is_data = |line: &str| {
         (line.starts_with("1 ") || line.starts_with("2 "))
-            && (line.len() > 26 || owner(line).is_some())
+            && (line.len() > 26 || catalogue_number(line).is_some())
     };
     let mut lines = text
         .lines()
@@ -25,7 +25,7 @@ pub(super) fn sets(text: &str) -> Vec<Found> {
             .ok_or_else(|| malformed("lacks its other line".into()))
             .and_then(|(second, _)| set(first, second));
         sets.push((
-            owner(first),
+            catalogue_number(first),
             set.map_err(|error| {
                 InputError::new(
                     error.fault,
@@ -39,7 +39,7 @@ pub(super) fn sets(text: &str) -> Vec<Found> {
 }
 
 /// The catalogue number. In Alpha-5 its first place is a letter other than I and O, counting on from 10.
-fn owner(line: &str) -> Option<u64> {
+fn catalogue_number(line: &str) -> Option<u64> {
     let field = line.get(2..7)?.trim_start();
     field.parse().ok().or_else(|| {
         let tens_of_thousands = 10 + "ABCDEFGHJKLMNPQRSTUVWXYZ".find(field.get(..1)?)? as u64;
@@ -80,7 +80,7 @@ fn set(first: &str, second: &str) -> Result<Elements> {
         mean_anomaly: set.mean_anomaly,
         drag: set.drag_term,
     };
-    checked(elements, set.ephemeris_type.into())
+    validate(elements, set.ephemeris_type.into())
 }
 
 fn malformed(reason: String) -> InputError {

@@ -5,9 +5,9 @@ use rand::RngExt;
 use super::{RankingWeights, Search};
 use crate::geometry::{Point, Rect};
 use crate::orbit::dynamics;
-use crate::orbit::planning::frame::appraise;
+use crate::orbit::planning::frame::evaluate;
 use crate::orbit::planning::pass_plane::frame_size;
-use crate::orbit::planning::timeline::{Role, Slot};
+use crate::orbit::planning::timeline::{Commitment, Slot};
 
 /// The search has settled after this many fruitless tries for each new frame.
 const PATIENCE: usize = 40;
@@ -16,63 +16,64 @@ const MAX_RUN: usize = 8;
 const MAX_GROUP: usize = 6;
 
 /// A satellite and a position in its timeline.
-type Place = (usize, usize);
+type SlotIndex = (usize, usize);
 
 impl Search<'_, '_> {
     /// Says whether it settled before the time was up.
     pub(super) fn improve(&mut self) -> bool {
-        let mut fruitless = 0;
+        let mut failures = 0;
         loop {
-            let places = self.new_frames();
-            if fruitless >= PATIENCE * places.len() || self.survey.sites.is_empty() {
+            let slot_indices = self.new_frames();
+            if failures >= PATIENCE * slot_indices.len() || self.opportunities.tiles.is_empty() {
                 return true;
             } else if !self.has_time() {
                 return false;
             }
-            let (score, place) = (
-                self.board.score(),
-                places[self.random.random_range(0..places.len())],
+            let (score, slot_index) = (
+                self.working.score(),
+                slot_indices[self.rng.random_range(0..slot_indices.len())],
             );
-            self.board.begin();
-            match self.random.random_range(0..10) {
-                0..2 => self.regroup(place, &places),
-                2..4 => self.replan(self.neighbours(place, &places), None),
-                4..6 => self.replan_run(place),
-                _ => self.force_in(&places),
+            self.working.begin();
+            match self.rng.random_range(0..10) {
+                0..2 => self.regroup(slot_index, &slot_indices),
+                2..4 => self.replan(self.neighbours(slot_index, &slot_indices), None),
+                4..6 => self.replan_run(slot_index),
+                _ => self.force_in(&slot_indices),
             }
-            fruitless = if self.keep_if_better(score) {
+            failures = if self.commit_if_better(score) {
                 0
             } else {
-                fruitless + 1
+                failures + 1
             };
         }
     }
 
-    fn new_frames(&self) -> Vec<Place> {
-        let all = (0..self.board.timelines.len())
-            .flat_map(|craft| (0..self.board.slots(craft).len()).map(move |at| (craft, at)));
-        all.filter(|&place| self.is_new(place)).collect()
+    fn new_frames(&self) -> Vec<SlotIndex> {
+        let all = (0..self.working.timelines.len()).flat_map(|satellite_index| {
+            (0..self.working.slots(satellite_index).len()).map(move |at| (satellite_index, at))
+        });
+        all.filter(|&slot_index| self.is_new(slot_index)).collect()
     }
 
-    fn slot(&self, (craft, position): Place) -> &Slot {
-        &self.board.slots(craft)[position]
+    fn slot(&self, (satellite_index, position): SlotIndex) -> &Slot {
+        &self.working.slots(satellite_index)[position]
     }
 
-    fn is_new(&self, (craft, position): Place) -> bool {
-        self.board
-            .slots(craft)
+    fn is_new(&self, (satellite_index, position): SlotIndex) -> bool {
+        self.working
+            .slots(satellite_index)
             .get(position)
-            .is_some_and(|slot| matches!(slot.role, Role::New { .. }))
+            .is_some_and(|slot| matches!(slot.commitment, Commitment::New { .. }))
     }
 
     /// A frame and those of any pass that lie next to it on the ground, the nearest first.
-    fn neighbours(&self, place: Place, places: &[Place]) -> Vec<Place> {
-        let own = self.slot(place).frame.footprint;
-        let apart = |other: Place| {
+    fn neighbours(&self, slot_index: SlotIndex, slot_indices: &[SlotIndex]) -> Vec<SlotIndex> {
+        let own = self.slot(slot_index).frame.footprint;
+        let apart = |other: SlotIndex| {
             let other = self.slot(other).frame.footprint;
             dynamics::distance(own.centre, other.centre) / (own.radius() + other.radius())
         };
-        let mut near: Vec<Place> = places
+        let mut near: Vec<SlotIndex> = slot_indices
             .iter()
             .copied()
             .filter(|&other| apart(other) < 1.5)
@@ -83,123 +84,146 @@ impl Search<'_, '_> {
     }
 
     /// Some frames in a row that include a position, or would if it were filled.
-    fn run_at(&mut self, (craft, position): Place) -> Vec<Place> {
-        let longest = self.random.random_range(1..=MAX_RUN);
-        let length = self.random.random_range(1..=longest);
-        let first = position.saturating_sub(self.random.random_range(0..length));
+    fn run_at(&mut self, (satellite_index, position): SlotIndex) -> Vec<SlotIndex> {
+        let longest = self.rng.random_range(1..=MAX_RUN);
+        let length = self.rng.random_range(1..=longest);
+        let first = position.saturating_sub(self.rng.random_range(0..length));
         (first..first + length)
-            .map(|position| (craft, position))
-            .filter(|&place| self.is_new(place))
+            .map(|position| (satellite_index, position))
+            .filter(|&slot_index| self.is_new(slot_index))
             .collect()
     }
 
-    fn replan_run(&mut self, place: Place) {
-        let run = self.run_at(place);
+    fn replan_run(&mut self, slot_index: SlotIndex) {
+        let run = self.run_at(slot_index);
         self.replan(run, None);
     }
 
     /// Clears a way for a site that has much left to offer.
-    fn force_in(&mut self, places: &[Place]) {
-        let draws = 1 << self.random.random_range(1..6);
+    fn force_in(&mut self, slot_indices: &[SlotIndex]) {
+        let draws = 1 << self.rng.random_range(1..6);
         let drawn: Vec<usize> = (0..draws)
-            .map(|_| self.random.random_range(0..self.survey.sites.len()))
+            .map(|_| self.rng.random_range(0..self.opportunities.tiles.len()))
             .collect();
-        let bounds = drawn
-            .into_iter()
-            .map(|site| (self.survey.bound(site, &self.board.ledger), site));
-        let Some((_, site)) = bounds.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let bounds = drawn.into_iter().map(|tile| {
+            (
+                self.opportunities.bound(tile, &self.working.coverage_map),
+                tile,
+            )
+        });
+        let Some((_, tile)) = bounds.max_by(|a, b| a.0.total_cmp(&b.0)) else {
             return;
         };
-        let Some(window) = self.offers(site).first().map(|offer| offer.frame.window) else {
+        let Some(window) = self
+            .candidates(tile)
+            .first()
+            .map(|candidate| candidate.frame.window)
+        else {
             return;
         };
-        let craft = self.survey.leg_of(site).craft;
-        let time = window.start + window.length() * self.random.random::<f64>();
+        let satellite_index = self.opportunities.segment_of(tile).satellite_index;
+        let time = window.start + window.length() * self.rng.random::<f64>();
         let mut cleared = self.run_at((
-            craft,
-            self.board
-                .slots(craft)
-                .partition_point(|slot| slot.at.time < time),
+            satellite_index,
+            self.working
+                .slots(satellite_index)
+                .partition_point(|slot| slot.pointing.time < time),
         ));
-        let hoarders = self.hoarders(craft, window);
-        if !hoarders.is_empty() {
-            let hoarder = (craft, hoarders[self.random.random_range(0..hoarders.len())]);
-            cleared.extend(places.iter().filter(|&&place| place == hoarder));
+        let storage_blockers = self.storage_blockers(satellite_index, window);
+        if !storage_blockers.is_empty() {
+            let blocker = (
+                satellite_index,
+                storage_blockers[self.rng.random_range(0..storage_blockers.len())],
+            );
+            cleared.extend(
+                slot_indices
+                    .iter()
+                    .filter(|&&slot_index| slot_index == blocker),
+            );
         }
-        self.replan(cleared, Some(site));
+        self.replan(cleared, Some(tile));
     }
 
-    fn replan(&mut self, places: Vec<Place>, first: Option<usize>) {
-        let removed = self.clear(places);
-        if first.is_none_or(|site| self.take_best(site)) {
+    fn replan(&mut self, slot_indices: Vec<SlotIndex>, first: Option<usize>) {
+        let removed = self.clear(slot_indices);
+        if first.is_none_or(|tile| self.take_best(tile)) {
             self.refill(&removed);
         }
     }
 
     fn refill(&mut self, removed: &[(usize, Slot)]) {
-        let taste = RankingWeights {
-            thrift: self.random.random(),
-            noise: 0.5 * self.random.random::<f64>(),
+        let weights = RankingWeights {
+            cost_exponent: self.rng.random(),
+            noise: 0.5 * self.rng.random::<f64>(),
         };
-        self.fill(self.heirs(removed), taste);
+        self.fill(self.affected_tiles(removed), weights);
     }
 
-    /// Has the solver place a pass's neighbouring frames together, sometimes with one fewer.
-    fn regroup(&mut self, place: Place, places: &[Place]) {
-        let role = self.slot(place).role;
-        let Role::New { leg: Some(index) } = role else {
+    /// Has the solver slot_index a pass's neighbouring frames together, sometimes with one fewer.
+    fn regroup(&mut self, slot_index: SlotIndex, slot_indices: &[SlotIndex]) {
+        let commitment = self.slot(slot_index).commitment;
+        let Commitment::New {
+            segment: Some(index),
+        } = commitment
+        else {
             return;
         };
-        let leg = &self.survey.legs[index];
-        let same_pass: Vec<Place> = places
+        let segment = &self.opportunities.segments[index];
+        let same_pass: Vec<SlotIndex> = slot_indices
             .iter()
             .copied()
-            .filter(|&other| self.slot(other).role == role)
+            .filter(|&other| self.slot(other).commitment == commitment)
             .collect();
-        let removed = self.clear(self.neighbours(place, &same_pass));
+        let removed = self.clear(self.neighbours(slot_index, &same_pass));
         let mut centres: Vec<Point> = removed
             .iter()
-            .map(|(_, slot)| leg.plane.point(slot.frame.footprint.centre))
+            .map(|(_, slot)| segment.plane.point(slot.frame.footprint.centre))
             .collect();
-        if centres.len() > 1 && self.random.random_ratio(1, 3) {
-            centres.swap_remove(self.random.random_range(0..centres.len()));
+        if centres.len() > 1 && self.rng.random_ratio(1, 3) {
+            centres.swap_remove(self.rng.random_range(0..centres.len()));
         }
-        let (width, height) = frame_size(leg.flight.satellite);
+        let (width, height) = frame_size(segment.propagated.satellite);
         let around = |&(x, y): &Point| {
-            leg.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height))
+            segment.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height))
         };
         let reaches: Vec<Rect> = centres
             .iter()
             .filter_map(around)
             .map(|(reach, _)| reach)
             .collect();
-        let ledger = &self.board.ledger;
+        let coverage_map = &self.working.coverage_map;
         let near = removed.iter().flat_map(|(_, slot)| {
-            ledger.near(
+            coverage_map.near(
                 slot.frame.footprint.centre,
                 3.0 * slot.frame.footprint.radius(),
             )
         });
-        let is_in_view = |&account: &usize| {
-            self.survey.sites_of[account]
+        let is_in_view = |&cell_index: &usize| {
+            self.opportunities.tiles_by_cell[cell_index]
                 .iter()
-                .any(|&site| self.survey.sites[site].leg == index)
+                .any(|&tile| self.opportunities.tiles[tile].segment == index)
         };
-        let mut accounts: Vec<usize> = near.filter(is_in_view).collect();
-        accounts.sort_unstable();
-        accounts.dedup();
+        let mut cells: Vec<usize> = near.filter(is_in_view).collect();
+        cells.sort_unstable();
+        cells.dedup();
         for centre in self
             .placer
-            .place(leg, ledger, &accounts, &reaches, &centres)
+            .place(segment, coverage_map, &cells, &reaches, &centres)
         {
-            let offers = appraise(
-                &self.board.ledger,
-                leg,
-                leg.plane.footprint(centre, leg.flight.satellite),
+            let candidates = evaluate(
+                &self.working.coverage_map,
+                segment,
+                segment
+                    .plane
+                    .footprint(centre, segment.propagated.satellite),
             )
-            .offers;
-            if let Some((offer, opening)) = self.board.first_to_fit(leg.craft, &offers) {
-                self.board.take(leg.craft, Some(index), &offer, opening);
+            .candidates;
+            if let Some((candidate, insertion)) = self
+                .working
+                .first_to_fit(segment.satellite_index, &candidates)
+            {
+                self.working
+                    .take(segment.satellite_index, Some(index), &candidate, insertion);
             }
         }
         self.refill(&removed);

@@ -9,10 +9,10 @@ use std::collections::BinaryHeap;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::frame::Offer;
+use super::frame::Candidate;
 use super::opportunities::Opportunities;
 use super::placement::Placer;
-use super::timeline::{Opening, Slot};
+use super::timeline::{Insertion, Slot};
 use super::working_schedule::WorkingSchedule;
 use super::{Budget, Termination};
 use crate::orbit::dynamics::TimeWindow;
@@ -23,48 +23,49 @@ const BUDGET_SHARE: f64 = 0.98;
 const NEARBY_SECONDS: f64 = 60.0;
 
 pub(super) struct Search<'s, 'a> {
-    board: &'s mut WorkingSchedule<'a>,
-    survey: &'s Opportunities<'a>,
+    working: &'s mut WorkingSchedule<'a>,
+    opportunities: &'s Opportunities<'a>,
     placer: Placer,
     budget: Budget<'s>,
-    random: Pcg32,
+    rng: Pcg32,
 }
 
 /// How a fill ranks frames.
 #[derive(Clone, Copy, Default)]
 struct RankingWeights {
     /// At 0 by gain alone, and at 1 by gain for each second taken up.
-    thrift: f64,
+    cost_exponent: f64,
     /// The share by which a site's rank is moved at random.
     noise: f64,
 }
 
 /// Orders like the number that it is made from, which must not be negative.
-pub(super) fn rank(number: f64) -> u64 {
+pub(super) fn sort_key(number: f64) -> u64 {
     number.to_bits()
 }
 
 impl<'s, 'a> Search<'s, 'a> {
     pub(super) fn new(
-        board: &'s mut WorkingSchedule<'a>,
-        survey: &'s Opportunities<'a>,
+        working: &'s mut WorkingSchedule<'a>,
+        opportunities: &'s Opportunities<'a>,
         budget: Budget<'s>,
     ) -> Self {
         Self {
-            board,
-            survey,
-            placer: Placer::new(survey.sites.len()),
+            working,
+            opportunities,
+            placer: Placer::new(opportunities.tiles.len()),
             budget,
-            random: Pcg32::seed_from_u64(0),
+            rng: Pcg32::seed_from_u64(0),
         }
     }
 
     pub(super) fn run(mut self, fresh: &[bool]) -> Termination {
         self.fill(
-            (0..self.survey.sites.len()).collect(),
+            (0..self.opportunities.tiles.len()).collect(),
             RankingWeights::default(),
         );
-        let has_tried_all = self.has_time() && self.displace(fresh) && self.survey.is_complete;
+        let has_tried_all =
+            self.has_time() && self.displace(fresh) && self.opportunities.is_complete;
         match (self.improve(), has_tried_all) {
             (_, false) => Termination::CutShort,
             (true, true) => Termination::Settled,
@@ -73,7 +74,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn spent(&mut self) -> f64 {
-        (self.budget)(self.board.ledger.reward())
+        (self.budget)(self.working.coverage_map.reward())
     }
 
     fn has_time(&mut self) -> bool {
@@ -83,120 +84,142 @@ impl<'s, 'a> Search<'s, 'a> {
     /// Takes the best frame of these sites, again and again, until none fits.
     ///
     /// What a site offers only falls, so its last rank is a bound, and only the top of the queue is solved.
-    fn fill(&mut self, mut sites: Vec<usize>, taste: RankingWeights) {
+    fn fill(&mut self, mut tiles: Vec<usize>, weights: RankingWeights) {
         /// A frame this near the best rank is as good as the best, which saves solving every site of an even area.
         const NEAR_ENOUGH: f64 = 0.999;
-        sites.sort_unstable();
-        sites.dedup();
-        let per_cost = |seconds: f64| (seconds + 1.0).powf(-taste.thrift);
+        tiles.sort_unstable();
+        tiles.dedup();
+        let per_cost = |seconds: f64| (seconds + 1.0).powf(-weights.cost_exponent);
         let mut queue = BinaryHeap::new();
-        for site in sites {
-            let bound = self.survey.bound(site, &self.board.ledger);
+        for tile in tiles {
+            let bound = self.opportunities.bound(tile, &self.working.coverage_map);
             if bound > 0.0 {
-                let weight = self.board.promptness(self.survey.sites[site].time)
-                    * (1.0 + taste.noise * self.random.random::<f64>());
-                let least = self.survey.leg_of(site).flight.satellite.turnaround(0.0);
+                let weight = self.working.promptness(self.opportunities.tiles[tile].time)
+                    * (1.0 + weights.noise * self.rng.random::<f64>());
+                let least = self
+                    .opportunities
+                    .segment_of(tile)
+                    .propagated
+                    .satellite
+                    .turnaround(0.0);
                 queue.push((
-                    rank(bound * weight * per_cost(least)),
-                    Reverse(site),
+                    sort_key(bound * weight * per_cost(least)),
+                    Reverse(tile),
                     weight.to_bits(),
                 ));
             }
         }
-        while let Some((_, Reverse(site), weight)) = queue.pop().filter(|_| self.has_time()) {
-            let Some((offer, opening)) = self.may_fit(site).then(|| self.best_fit(site)).flatten()
+        while let Some((_, Reverse(tile), weight)) = queue.pop().filter(|_| self.has_time()) {
+            let Some((candidate, insertion)) =
+                self.may_fit(tile).then(|| self.best_fit(tile)).flatten()
             else {
                 continue;
             };
-            let merit = offer.gain * f64::from_bits(weight) * per_cost(opening.cost);
+            let priority = candidate.gain * f64::from_bits(weight) * per_cost(insertion.cost);
             let is_best = queue
                 .peek()
-                .is_none_or(|next| rank(merit / NEAR_ENOUGH) >= next.0);
-            if !is_best || self.take(site, &offer, opening) {
-                queue.push((rank(merit), Reverse(site), weight));
+                .is_none_or(|next| sort_key(priority / NEAR_ENOUGH) >= next.0);
+            if !is_best || self.take(tile, &candidate, insertion) {
+                queue.push((sort_key(priority), Reverse(tile), weight));
             }
         }
     }
 
-    fn may_fit(&self, site: usize) -> bool {
-        if self.survey.bound(site, &self.board.ledger) == 0.0 {
+    fn may_fit(&self, tile: usize) -> bool {
+        if self.opportunities.bound(tile, &self.working.coverage_map) == 0.0 {
             return false;
         }
-        let leg = self.survey.leg_of(site);
-        let probe = self
-            .placer
-            .probe(site, &self.survey.sites[site], leg, &self.board.ledger);
-        probe.is_none_or(|probe| self.board.opening(leg.craft, &probe).is_some())
+        let segment = self.opportunities.segment_of(tile);
+        let probe = self.placer.probe(
+            tile,
+            &self.opportunities.tiles[tile],
+            segment,
+            &self.working.coverage_map,
+        );
+        probe.is_none_or(|probe| {
+            self.working
+                .insertion(segment.satellite_index, &probe)
+                .is_some()
+        })
     }
 
-    fn offers(&mut self, site: usize) -> Vec<Offer> {
-        self.placer.offers(
-            site,
-            &self.survey.sites[site],
-            self.survey.leg_of(site),
-            &self.board.ledger,
+    fn candidates(&mut self, tile: usize) -> Vec<Candidate> {
+        self.placer.candidates(
+            tile,
+            &self.opportunities.tiles[tile],
+            self.opportunities.segment_of(tile),
+            &self.working.coverage_map,
         )
     }
 
-    fn best_fit(&mut self, site: usize) -> Option<(Offer, Opening)> {
-        let offers = self.offers(site);
-        self.board
-            .first_to_fit(self.survey.leg_of(site).craft, &offers)
-    }
-
-    fn take(&mut self, site: usize, offer: &Offer, opening: Opening) -> bool {
-        self.board.take(
-            self.survey.leg_of(site).craft,
-            Some(self.survey.sites[site].leg),
-            offer,
-            opening,
+    fn best_fit(&mut self, tile: usize) -> Option<(Candidate, Insertion)> {
+        let candidates = self.candidates(tile);
+        self.working.first_to_fit(
+            self.opportunities.segment_of(tile).satellite_index,
+            &candidates,
         )
     }
 
-    fn take_best(&mut self, site: usize) -> bool {
-        self.best_fit(site)
-            .is_some_and(|(offer, opening)| self.take(site, &offer, opening))
+    fn take(&mut self, tile: usize, candidate: &Candidate, insertion: Insertion) -> bool {
+        self.working.take(
+            self.opportunities.segment_of(tile).satellite_index,
+            Some(self.opportunities.tiles[tile].segment),
+            candidate,
+            insertion,
+        )
+    }
+
+    fn take_best(&mut self, tile: usize) -> bool {
+        self.best_fit(tile)
+            .is_some_and(|(candidate, insertion)| self.take(tile, &candidate, insertion))
     }
 
     /// Removes the frames at these satellites and positions.
-    fn clear(&mut self, mut places: Vec<(usize, usize)>) -> Vec<(usize, Slot)> {
-        places.sort_unstable();
-        places.dedup();
-        places
+    fn clear(&mut self, mut slot_indices: Vec<(usize, usize)>) -> Vec<(usize, Slot)> {
+        slot_indices.sort_unstable();
+        slot_indices.dedup();
+        slot_indices
             .into_iter()
             .rev()
-            .filter_map(|(craft, position)| Some((craft, self.board.remove(craft, position)?)))
+            .filter_map(|(satellite_index, position)| {
+                Some((
+                    satellite_index,
+                    self.working.remove(satellite_index, position)?,
+                ))
+            })
             .collect()
     }
 
     /// The sites that could use the time or the ground that these frames had.
-    fn heirs(&self, removed: &[(usize, Slot)]) -> Vec<usize> {
-        let mut is_heir = vec![false; self.survey.sites.len()];
-        for (craft, slot) in removed {
-            let during = self.survey.sites_during(
-                *craft,
-                TimeWindow::new(slot.at.time, slot.at.time).widened(NEARBY_SECONDS),
+    fn affected_tiles(&self, removed: &[(usize, Slot)]) -> Vec<usize> {
+        let mut is_affected = vec![false; self.opportunities.tiles.len()];
+        for (satellite_index, slot) in removed {
+            let during = self.opportunities.tiles_during(
+                *satellite_index,
+                TimeWindow::new(slot.pointing.time, slot.pointing.time).widened(NEARBY_SECONDS),
             );
             let over = slot
                 .frame
-                .accounts
+                .cells
                 .iter()
-                .flat_map(|&account| &self.survey.sites_of[account]);
+                .flat_map(|&cell_index| &self.opportunities.tiles_by_cell[cell_index]);
             during
                 .iter()
                 .chain(over)
-                .for_each(|&site| is_heir[site] = true);
+                .for_each(|&tile| is_affected[tile] = true);
         }
-        (0..is_heir.len()).filter(|&site| is_heir[site]).collect()
+        (0..is_affected.len())
+            .filter(|&tile| is_affected[tile])
+            .collect()
     }
 
     /// The positions of the frames that fill the storage or the downlinks that a frame in this window would need.
-    fn hoarders(&self, craft: usize, window: TimeWindow) -> Vec<usize> {
-        let Some(timeline) = &self.board.timelines[craft] else {
+    fn storage_blockers(&self, satellite_index: usize, window: TimeWindow) -> Vec<usize> {
+        let Some(timeline) = &self.working.timelines[satellite_index] else {
             return Vec::new();
         };
-        let needed = match timeline.way_down(window, None) {
-            Some(held) if timeline.can_hold(&held) => return Vec::new(),
+        let needed = match timeline.storage_contacts(window, None) {
+            Some(held) if timeline.has_storage(&held) => return Vec::new(),
             Some(held) => held,
             None => timeline.first_to_end_after(window.start)..usize::MAX,
         };
@@ -208,18 +231,18 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// Ends a trial, and says whether it was kept.
-    fn keep_if_better(&mut self, score: f64) -> bool {
+    fn commit_if_better(&mut self, score: f64) -> bool {
         let is_better = self.beats(score);
         if is_better {
-            self.board.keep()
+            self.working.commit()
         } else {
-            self.board.undo()
+            self.working.roll_back()
         }
         is_better
     }
 
     /// Whether the score has risen by more than rounding.
     fn beats(&self, score: f64) -> bool {
-        self.board.score() > score + 1e-10 * score.abs()
+        self.working.score() > score + 1e-10 * score.abs()
     }
 }

@@ -1,14 +1,14 @@
 //! Reach on the ground. Cells of centres are quartered until each is wholly legal, wholly illegal or very small.
 
-use super::block::{Block, shown};
 use super::interval::Interval;
+use super::mask_box::{MaskBox, visible};
 use super::strips::{Strip, join};
 use crate::geometry::angle::{Sector, half_tangent};
 use crate::geometry::{Rect, RectExt, angle};
 use crate::tower::optics::camera_model::CameraModel;
 use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::ground::Tower;
-use crate::tower::optics::pose::Axes;
+use crate::tower::optics::pose::CameraAxes;
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
 /// Cells along each axis; a power of two. They grow with distance, as what matters is how they look from the tower.
@@ -44,7 +44,7 @@ pub(super) fn reach(
         y: Interval::new(row as f64, row as f64 + 1.0),
         runs: Vec::new(),
     });
-    let mut search = Search {
+    let mut quadtree = Quadtree {
         model,
         tower,
         size,
@@ -52,19 +52,19 @@ pub(super) fn reach(
         edges,
         strips: strips.collect(),
     };
-    let blocks = masks.iter().map(|mask| {
+    let mask_boxes = masks.iter().map(|mask| {
         [
             tower.outline(mask, 0.0)[0],
             tower.outline(mask, tower.target_height)[2],
         ]
     });
-    search.visit(0, 0, CELLS, &blocks.collect::<Vec<_>>());
+    quadtree.visit(0, 0, CELLS, &mask_boxes.collect::<Vec<_>>());
     let in_metres = |cells: Rect| {
         let [x, y, right, top] =
-            [cells.x, cells.y, cells.right(), cells.top()].map(|at| search.edges[at as usize]);
+            [cells.x, cells.y, cells.right(), cells.top()].map(|at| quadtree.edges[at as usize]);
         Rect::new(tower.x + x, tower.y + y, right - x, top - y)
     };
-    join(&search.strips, limit, NEGLIGIBLE_CELLS)
+    join(&quadtree.strips, limit, NEGLIGIBLE_CELLS)
         .into_iter()
         .map(in_metres)
         .collect()
@@ -103,23 +103,23 @@ fn distances(model: &CameraModel, tower: &Tower, size: &ZoomStep) -> Interval {
 
 /// What holds for all centres of a cell; the greater of two verdicts stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
+enum Legality {
     Legal,
-    Unsure,
+    Undecided,
     Illegal,
 }
 
-impl Verdict {
+impl Legality {
     fn of(all_legal: bool, all_illegal: impl FnOnce() -> bool) -> Self {
         match all_legal {
             true => Self::Legal,
             false if all_illegal() => Self::Illegal,
-            false => Self::Unsure,
+            false => Self::Undecided,
         }
     }
 
     fn of_range(values: Interval, allowed: Interval) -> Self {
-        Self::of(values.shared(allowed) == values, || {
+        Self::of(values.intersection(allowed) == values, || {
             values.low > allowed.high || values.high < allowed.low
         })
     }
@@ -151,7 +151,7 @@ impl Cell {
     }
 }
 
-struct Search<'a> {
+struct Quadtree<'a> {
     model: &'a CameraModel,
     tower: &'a Tower,
     size: &'a ZoomStep,
@@ -162,13 +162,17 @@ struct Search<'a> {
     strips: Vec<Strip>,
 }
 
-impl Search<'_> {
-    /// `blocks` are the masks that no larger cell round this one was clear of.
-    fn visit(&mut self, column: usize, row: usize, cells: usize, blocks: &[Block]) {
+impl Quadtree<'_> {
+    /// `mask_boxes` are the masks that no larger cell round this one was clear of.
+    fn visit(&mut self, column: usize, row: usize, cells: usize, mask_boxes: &[MaskBox]) {
         let span = |first: usize| Interval::new(self.edges[first], self.edges[first + cells]);
-        let mut in_doubt = Vec::new();
-        match self.judge(&Cell::new(span(column), span(row)), blocks, &mut in_doubt) {
-            Verdict::Legal => {
+        let mut undecided = Vec::new();
+        match self.classify(
+            &Cell::new(span(column), span(row)),
+            mask_boxes,
+            &mut undecided,
+        ) {
+            Legality::Legal => {
                 let run = Interval::new(column as f64, (column + cells) as f64);
                 for strip in &mut self.strips[row..row + cells] {
                     match strip.runs.last_mut() {
@@ -177,37 +181,42 @@ impl Search<'_> {
                     }
                 }
             }
-            Verdict::Unsure if cells > 1 => {
+            Legality::Undecided if cells > 1 => {
                 let half = cells / 2;
                 for (right, up) in [(0, 0), (half, 0), (0, half), (half, half)] {
-                    self.visit(column + right, row + up, half, &in_doubt);
+                    self.visit(column + right, row + up, half, &undecided);
                 }
             }
-            Verdict::Unsure | Verdict::Illegal => {}
+            Legality::Undecided | Legality::Illegal => {}
         }
     }
 
-    fn judge(&self, cell: &Cell, blocks: &[Block], in_doubt: &mut Vec<Block>) -> Verdict {
-        let verdict =
-            Verdict::of_range(cell.distances, self.distances).max(self.judge_azimuths(cell));
-        if verdict == Verdict::Illegal {
-            return verdict;
+    fn classify(
+        &self,
+        cell: &Cell,
+        mask_boxes: &[MaskBox],
+        undecided: &mut Vec<MaskBox>,
+    ) -> Legality {
+        let legality =
+            Legality::of_range(cell.distances, self.distances).max(self.classify_azimuths(cell));
+        if legality == Legality::Illegal {
+            return legality;
         } else if cell.pan_spread() > 0.7 {
-            in_doubt.extend(blocks);
-            return Verdict::Unsure;
+            undecided.extend(mask_boxes);
+            return Legality::Undecided;
         }
         let half_widths = self.half_widths(cell);
         let lens = Interval::new(0.0, half_tangent(self.model.lens.widest));
-        match verdict.max(Verdict::of_range(half_widths, lens)) {
-            verdict if verdict == Verdict::Illegal || blocks.is_empty() => verdict,
-            verdict => verdict.max(self.judge_masks(cell, half_widths, blocks, in_doubt)),
+        match legality.max(Legality::of_range(half_widths, lens)) {
+            legality if legality == Legality::Illegal || mask_boxes.is_empty() => legality,
+            legality => legality.max(self.classify_masks(cell, half_widths, mask_boxes, undecided)),
         }
     }
 
-    fn judge_azimuths(&self, cell: &Cell) -> Verdict {
+    fn classify_azimuths(&self, cell: &Cell) -> Legality {
         let limits = &self.model.limits;
         if limits.pan == Sector::ALL && limits.blind.is_empty() {
-            return Verdict::Legal;
+            return Legality::Legal;
         }
         let pans = azimuths(cell.x, cell.y);
         let (width, height) = (self.size.width / 2.0, self.size.height / 2.0);
@@ -216,16 +225,16 @@ impl Search<'_> {
                 cell.x + Interval::around(0.0, width),
                 cell.y + Interval::around(0.0, height),
             );
-            Verdict::of(!sector.meets(&in_some_frame), || {
+            Legality::of(!sector.overlaps(&in_some_frame), || {
                 let x = Interval::new(cell.x.high - width, cell.x.low + width);
                 let y = Interval::new(cell.y.high - height, cell.y.low + height);
-                sector.holds(&pans)
-                    || (x.length() > 0.0 && y.length() > 0.0 && sector.meets(&azimuths(x, y)))
+                sector.contains(&pans)
+                    || (x.length() > 0.0 && y.length() > 0.0 && sector.overlaps(&azimuths(x, y)))
             })
         });
         blind.fold(
-            Verdict::of(limits.pan.holds(&pans), || !limits.pan.meets(&pans)),
-            Verdict::max,
+            Legality::of(limits.pan.contains(&pans), || !limits.pan.overlaps(&pans)),
+            Legality::max,
         )
     }
 
@@ -279,13 +288,13 @@ impl Search<'_> {
         half_widths
     }
 
-    fn judge_masks(
+    fn classify_masks(
         &self,
         cell: &Cell,
         half_widths: Interval,
-        blocks: &[Block],
-        in_doubt: &mut Vec<Block>,
-    ) -> Verdict {
+        mask_boxes: &[MaskBox],
+        undecided: &mut Vec<MaskBox>,
+    ) -> Legality {
         let lens = &self.model.lens;
         // Centres that need more than the widest are illegal already.
         let (narrowest, widest) = (half_tangent(lens.narrowest), half_tangent(lens.widest));
@@ -293,7 +302,7 @@ impl Search<'_> {
         let tilts = cell
             .distances
             .map(|distance| -self.tower.height.atan2(distance).to_degrees());
-        let axes = Axes::new(
+        let axes = CameraAxes::new(
             angle::bearing((cell.x.middle(), cell.y.middle())),
             tilts.middle(),
         );
@@ -305,11 +314,11 @@ impl Search<'_> {
         let Some(outer) =
             largest.swept(cell.pan_spread().asin().to_degrees(), tilts.length() / 2.0)
         else {
-            in_doubt.extend(blocks);
-            return Verdict::Unsure;
+            undecided.extend(mask_boxes);
+            return Legality::Undecided;
         };
-        in_doubt.extend(shown(&outer, blocks));
-        Verdict::of(in_doubt.is_empty(), || {
+        undecided.extend(visible(&outer, mask_boxes));
+        Legality::of(undecided.is_empty(), || {
             // What all the pictures share is only estimated: a slip here gives up reach, never privacy.
             let half_width = half_widths.low - (outer.half_width - largest.half_width);
             let half_height =
@@ -319,7 +328,7 @@ impl Search<'_> {
                 half_width,
                 half_height,
             };
-            half_width > 0.0 && half_height > 0.0 && shown(&inner, in_doubt).next().is_some()
+            half_width > 0.0 && half_height > 0.0 && visible(&inner, undecided).next().is_some()
         })
     }
 }

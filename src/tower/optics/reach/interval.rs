@@ -40,7 +40,7 @@ impl Interval {
     }
 
     /// What both hold; its length is negative if they are apart.
-    pub(super) fn shared(self, other: Self) -> Self {
+    pub(super) fn intersection(self, other: Self) -> Self {
         Self::new(self.low.max(other.low), self.high.min(other.high))
     }
 }

@@ -3,9 +3,9 @@
 //! Each kind of scene proves strips of centres legal, by bounding every picture that a strip can give. The strips
 //! are then joined into few rectangles. Both steps only ever give area up, so the result errs on the safe side.
 
-mod block;
 mod ground;
 mod interval;
+mod mask_box;
 mod panorama;
 mod strips;
 

@@ -10,7 +10,7 @@ use crate::tower::optics::camera_model::CameraModel;
 use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::panorama;
-use crate::tower::optics::pose::{Axes, Vector, add, dot, elevation, scale, unit};
+use crate::tower::optics::pose::{CameraAxes, Vector, add, dot, elevation, scale, unit};
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
 /// At most 0.022 degrees each.
@@ -28,7 +28,7 @@ pub(super) fn reach(
 ) -> Vec<Rect> {
     let limits = &model.limits;
     let tilts = Interval::new(limits.tilt.0, limits.tilt.1)
-        .shared(Interval::around(0.0, 90.0 - size.height / 2.0));
+        .intersection(Interval::around(0.0, 90.0 - size.height / 2.0));
     if tilts.length() < 0.0 {
         return Vec::new();
     }
@@ -44,8 +44,8 @@ pub(super) fn reach(
     let edge = |index| tilts.low + tilts.length() * f64::from(index) / f64::from(BANDS);
     let strip = |index| {
         let y = Interval::new(edge(index), edge(index + 1));
-        let runs = envelope(&model.lens, size, y).map(|picture| {
-            let outline = HalfOutline::new(&picture);
+        let runs = envelope(&model.lens, size, y).map(|frustum| {
+            let outline = HalfOutline::new(&frustum);
             let blind = limits
                 .blind
                 .iter()
@@ -93,12 +93,12 @@ fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Frustum> {
     let half_width = (half_width * depth + drift * lens.aspect.max(1.0)) / (depth - drift);
     let fits = depth > drift && half_width <= half_tangent(lens.widest);
     let half_width = half_width.max(half_tangent(lens.narrowest));
-    let picture = Frustum {
-        axes: Axes::new(0.0, tilt),
+    let frustum = Frustum {
+        axes: CameraAxes::new(0.0, tilt),
         half_width,
         half_height: half_width / lens.aspect,
     };
-    fits.then(|| picture.swept(0.0, spread))?
+    fits.then(|| frustum.swept(0.0, spread))?
 }
 
 /// What is left of `pans` at the given distance from each sector.
@@ -139,21 +139,21 @@ struct HalfOutline {
 }
 
 impl HalfOutline {
-    fn new(picture: &Frustum) -> Self {
+    fn new(frustum: &Frustum) -> Self {
         let rays = [(0.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.0, 1.0)]
-            .map(|(across, up)| unit(picture.ray(across, up)));
+            .map(|(across, up)| unit(frustum.ray(across, up)));
         let vertices = rays.map(|ray| (bearing((ray[0], ray[1])).abs(), elevation(ray)));
         let beyond_pole = match (rays[0][1] <= 0.0, rays[3][1] <= 0.0) {
             (true, _) => Some(Interval::new(-90.0, vertices[0].1)),
             (_, true) => Some(Interval::new(vertices[3].1, 90.0)),
             _ => None,
         };
-        let radius = picture
+        let radius = frustum
             .half_width
-            .hypot(picture.half_height)
+            .hypot(frustum.half_height)
             .atan()
             .to_degrees();
-        let elevations = Interval::around(elevation(picture.axes.ahead), radius);
+        let elevations = Interval::around(elevation(frustum.axes.ahead), radius);
         Self {
             vertices,
             edges: [0, 1, 2].map(|index| Edge::new(rays[index], rays[index + 1])),
@@ -167,11 +167,11 @@ impl HalfOutline {
     /// Azimuth changes one way along a straight edge, so that is at a vertex or where an edge crosses either one.
     fn widest_between(&self, low: f64, high: f64) -> Option<f64> {
         let band = Interval::new((low - MARGIN).max(-90.0), (high + MARGIN).min(90.0));
-        if band.shared(self.elevations).length() < 0.0 {
+        if band.intersection(self.elevations).length() < 0.0 {
             return None;
         } else if self
             .beyond_pole
-            .is_some_and(|beyond| band.shared(beyond).length() >= 0.0)
+            .is_some_and(|beyond| band.intersection(beyond).length() >= 0.0)
         {
             return Some(FULL_TURN / 2.0);
         }

@@ -29,21 +29,21 @@ pub(super) fn join(strips: &[Strip], limit: usize, negligible: f64) -> Vec<Rect>
 
 /// A rectangle that is still growing upwards.
 #[derive(Clone, Copy)]
-struct Stack {
+struct GrowingRect {
     x: Interval,
     y: Interval,
-    given_up: f64,
+    lost_area: f64,
 }
 
-impl Stack {
-    fn topped_with(&self, run: Interval, y: Interval) -> Self {
-        let x = self.x.shared(run);
+impl GrowingRect {
+    fn extended(&self, run: Interval, y: Interval) -> Self {
+        let x = self.x.intersection(run);
         let lost = (self.x.length() - x.length()) * self.y.length()
             + (run.length() - x.length()) * y.length();
         Self {
             x,
             y: Interval::new(self.y.low, y.high),
-            given_up: self.given_up + lost,
+            lost_area: self.lost_area + lost,
         }
     }
 
@@ -53,31 +53,32 @@ impl Stack {
 }
 
 fn join_within(strips: &[Strip], allowance: f64) -> Vec<Rect> {
-    let (mut finished, mut below, mut growing) = (Vec::new(), Vec::<Stack>::new(), Vec::new());
+    let (mut finished, mut below, mut growing) =
+        (Vec::new(), Vec::<GrowingRect>::new(), Vec::new());
     for strip in strips {
-        let mut stacks = below.drain(..).peekable();
+        let mut rects = below.drain(..).peekable();
         for &run in &strip.runs {
-            let mut stack = Stack {
+            let mut rect = GrowingRect {
                 x: run,
                 y: strip.y,
-                given_up: 0.0,
+                lost_area: 0.0,
             };
-            while let Some(under) = stacks.next_if(|under| under.x.middle() <= run.high) {
-                let taller = under.topped_with(run, strip.y);
+            while let Some(under) = rects.next_if(|under| under.x.middle() <= run.high) {
+                let taller = under.extended(run, strip.y);
                 // Halving either width would be cheap on one thin strip, and dear on all that follow.
-                if taller.given_up <= allowance
+                if taller.lost_area <= allowance
                     && taller.x.length() >= run.length().max(under.x.length()) / 2.0
                 {
-                    stack = taller;
+                    rect = taller;
                     break;
                 }
                 finished.push(under.rect());
             }
-            growing.push(stack);
+            growing.push(rect);
         }
-        finished.extend(stacks.map(Stack::rect));
+        finished.extend(rects.map(GrowingRect::rect));
         std::mem::swap(&mut below, &mut growing);
     }
-    finished.extend(below.into_iter().map(Stack::rect));
+    finished.extend(below.into_iter().map(GrowingRect::rect));
     finished
 }

@@ -1,4 +1,4 @@
-use super::Site;
+use super::Setup;
 use super::pinhole::Pinhole;
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt, angle};
@@ -12,13 +12,13 @@ use crate::tower::optics::pose::Pose;
 #[test]
 fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
     for seed in 0..3000 {
-        let (site, mut dice) = Site::new(seed);
-        let (mut frame, model) = (site.frame_at(site.any_centre(&mut dice)), &site.model);
-        if model.mount == Mount::Panorama && dice.chance(0.2) {
+        let (setup, mut rng) = Setup::new(seed);
+        let (mut frame, model) = (setup.frame_at(setup.any_centre(&mut rng)), &setup.model);
+        if model.mount == Mount::Panorama && rng.chance(0.2) {
             frame = Rect::new(
                 frame.x,
-                dice.between(50.0, 80.0),
-                dice.between(90.0, 360.0),
+                rng.between(50.0, 80.0),
+                rng.between(90.0, 360.0),
                 10.0,
             );
         }
@@ -45,15 +45,15 @@ fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
 fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
     let mut refusals = 0;
     for seed in 0..6000 {
-        let (mut site, mut dice) = Site::new(seed);
-        site.model.limits = Limits::default();
-        let (model, Some(mask)) = (&site.model, site.masks.first()) else {
+        let (mut setup, mut rng) = Setup::new(seed);
+        setup.model.limits = Limits::default();
+        let (model, Some(mask)) = (&setup.model, setup.masks.first()) else {
             continue;
         };
-        let mut pose = model.aim(&site.frame_at(mask.centre()));
-        pose.fov = dice.scale(model.lens.narrowest / 0.9, model.lens.widest);
-        pose.pan = angle::normalise(pose.pan + pose.fov * dice.between(-1.5, 1.5));
-        pose.tilt = (pose.tilt + pose.fov * dice.between(-1.0, 1.0)).clamp(-90.0, 90.0);
+        let mut pose = model.aim(&setup.frame_at(mask.centre()));
+        pose.fov = rng.scale(model.lens.narrowest / 0.9, model.lens.widest);
+        pose.pan = angle::normalise(pose.pan + pose.fov * rng.between(-1.5, 1.5));
+        pose.tilt = (pose.tilt + pose.fov * rng.between(-1.0, 1.0)).clamp(-90.0, 90.0);
         let sees = |share: f64| {
             Pinhole {
                 model,
@@ -109,19 +109,19 @@ fn the_guard_names_the_limit_that_a_pose_breaks() {
 #[test]
 fn a_footprint_follows_the_border_of_the_picture_or_the_range() {
     for seed in 0..500 {
-        let (site, mut dice) = Site::new(seed);
-        let pose = site.model.aim(&site.frame_at(site.any_centre(&mut dice)));
+        let (setup, mut rng) = Setup::new(seed);
+        let pose = setup.model.aim(&setup.frame_at(setup.any_centre(&mut rng)));
         let camera = Pinhole {
-            model: &site.model,
+            model: &setup.model,
             pose: Pose {
                 fov: pose.fov.min(110.0),
                 ..pose
             },
         };
-        let outline = site.model.footprint(&camera.pose);
-        assert!(outline.len() >= 3 || site.model.mount != Mount::Panorama);
+        let outline = setup.model.footprint(&camera.pose);
+        assert!(outline.len() >= 3 || setup.model.mount != Mount::Panorama);
         for (x, y) in outline {
-            let is_cut_off = match site.model.mount {
+            let is_cut_off = match setup.model.mount {
                 Mount::Panorama => y.abs() == 90.0,
                 Mount::Ground(tower) => {
                     (x - tower.x).hypot(y - tower.y) > 0.999 * tower.range.unwrap()

@@ -9,12 +9,12 @@ use super::ground::Tower;
 use super::lens::Lens;
 use super::mount::Mount;
 use super::zoom_ladder::ZoomStep;
-use crate::geometry::tests::Dice;
+use crate::geometry::tests::TestRng;
 use crate::geometry::{Rect, RectExt};
 
 /// A random camera with one frame size, among masks.
 #[derive(Debug)]
-struct Site {
+struct Setup {
     model: CameraModel,
     size: ZoomStep,
     masks: Vec<Rect>,
@@ -22,58 +22,58 @@ struct Site {
     area: Rect,
 }
 
-impl Site {
+impl Setup {
     /// Even seeds give panoramas and odd ones ground scenes.
-    fn new(seed: u64) -> (Self, Dice) {
-        let mut dice = Dice::new(seed);
+    fn new(seed: u64) -> (Self, TestRng) {
+        let mut rng = TestRng::new(seed);
         let aspect = [16.0 / 9.0, 4.0 / 3.0, 9.0 / 16.0][(seed % 3) as usize];
         let lens = Lens {
-            widest: dice.between(40.0, 110.0),
-            narrowest: dice.scale(1.0, 10.0),
+            widest: rng.between(40.0, 110.0),
+            narrowest: rng.scale(1.0, 10.0),
             aspect,
             pixels: 1920,
         };
         let mut limits = Limits::default();
-        if dice.chance(0.5) {
-            limits.pan = dice.sector(90.0, 340.0);
-            limits.tilt = (dice.between(-90.0, -30.0), dice.between(-3.0, 90.0));
+        if rng.chance(0.5) {
+            limits.pan = rng.sector(90.0, 340.0);
+            limits.tilt = (rng.between(-90.0, -30.0), rng.between(-3.0, 90.0));
         }
-        if dice.chance(0.5) {
-            limits.blind = vec![dice.sector(2.0, 40.0)];
+        if rng.chance(0.5) {
+            limits.blind = vec![rng.sector(2.0, 40.0)];
         }
         let (mount, area, side) = if seed.is_multiple_of(2) {
             (
                 Mount::Panorama,
                 Rect::new(0.0, -90.0, 360.0, 180.0),
-                dice.scale(1.0, 25.0),
+                rng.scale(1.0, 25.0),
             )
         } else {
             let (x, y, range) = (
-                dice.between(-9e3, 9e3),
-                dice.between(-9e3, 9e3),
-                dice.scale(200.0, 5000.0),
+                rng.between(-9e3, 9e3),
+                rng.between(-9e3, 9e3),
+                rng.scale(200.0, 5000.0),
             );
-            let target_height = if dice.chance(0.5) {
+            let target_height = if rng.chance(0.5) {
                 0.0
             } else {
-                dice.scale(1.0, 15.0)
+                rng.scale(1.0, 15.0)
             };
             let tower = Tower {
                 x,
                 y,
-                height: dice.scale(6.0, 150.0),
+                height: rng.scale(6.0, 150.0),
                 range: Some(range),
                 target_height,
             };
             let area = Rect::new(x - range, y - range, 2.0 * range, 2.0 * range);
-            (Mount::Ground(tower), area, range * dice.scale(0.01, 0.2))
+            (Mount::Ground(tower), area, range * rng.scale(0.01, 0.2))
         };
         let size = ZoomStep {
             width: side,
-            height: side * dice.scale(0.5, 1.5),
+            height: side * rng.scale(0.5, 1.5),
             resolution: None,
         };
-        let mut site = Self {
+        let mut setup = Self {
             model: CameraModel {
                 mount,
                 lens,
@@ -84,18 +84,18 @@ impl Site {
             area,
         };
         for _ in 0..seed % 5 {
-            let (x, y) = site.any_centre(&mut dice);
+            let (x, y) = setup.any_centre(&mut rng);
             let [width, height] =
-                [area.width, area.height].map(|extent| extent * dice.scale(0.005, 0.15));
-            site.masks.push(Rect::new(x, y, width, height));
+                [area.width, area.height].map(|extent| extent * rng.scale(0.005, 0.15));
+            setup.masks.push(Rect::new(x, y, width, height));
         }
-        (site, dice)
+        (setup, rng)
     }
 
-    fn any_centre(&self, dice: &mut Dice) -> (f64, f64) {
+    fn any_centre(&self, rng: &mut TestRng) -> (f64, f64) {
         (
-            dice.between(self.area.x, self.area.right()),
-            dice.between(self.area.y, self.area.top()),
+            rng.between(self.area.x, self.area.right()),
+            rng.between(self.area.y, self.area.top()),
         )
     }
 

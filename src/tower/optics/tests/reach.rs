@@ -1,4 +1,4 @@
-use super::Site;
+use super::Setup;
 use super::pinhole::{Pinhole, border};
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt};
@@ -8,10 +8,10 @@ use crate::tower::optics::lens::Lens;
 use crate::tower::optics::mount::Mount;
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
-const SITES: u64 = 60;
+const SETUPS: u64 = 60;
 
 /// Judges all but the masks.
-fn keeps_limits(site: &Site, frame: &Rect) -> bool {
+fn keeps_limits(setup: &Setup, frame: &Rect) -> bool {
     let (
         CameraModel {
             mount,
@@ -19,7 +19,7 @@ fn keeps_limits(site: &Site, frame: &Rect) -> bool {
             limits,
         },
         pose,
-    ) = (&site.model, site.model.aim(frame));
+    ) = (&setup.model, setup.model.aim(frame));
     let within =
         |sector: &Sector, azimuth: f64| (azimuth - sector.from).rem_euclid(360.0) <= sector.span;
     let azimuth = |(x, y): (f64, f64)| match mount {
@@ -56,26 +56,26 @@ fn is_within(reach: &[Rect], mount: Mount, (x, y): (f64, f64)) -> bool {
 
 #[test]
 fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
-    for seed in 0..SITES {
-        let (site, mut dice) = Site::new(seed);
-        for rect in site.model.reach(&site.size, &site.masks) {
+    for seed in 0..SETUPS {
+        let (setup, mut rng) = Setup::new(seed);
+        for rect in setup.model.reach(&setup.size, &setup.masks) {
             let inner = (
-                dice.between(rect.x, rect.right()),
-                dice.between(rect.y, rect.top()),
+                rng.between(rect.x, rect.right()),
+                rng.between(rect.y, rect.top()),
             );
             for centre in border(&rect, 2).chain([inner]) {
-                let frame = site.frame_at(centre);
+                let frame = setup.frame_at(centre);
                 let camera = Pinhole {
-                    model: &site.model,
-                    pose: site.model.aim(&frame),
+                    model: &setup.model,
+                    pose: setup.model.aim(&frame),
                 };
-                assert!(keeps_limits(&site, &frame), "seed {seed} at {centre:?}");
+                assert!(keeps_limits(&setup, &frame), "seed {seed} at {centre:?}");
                 assert!(
-                    !site.masks.iter().any(|mask| camera.sees(mask, 6)),
+                    !setup.masks.iter().any(|mask| camera.sees(mask, 6)),
                     "seed {seed} at {centre:?}"
                 );
                 assert_eq!(
-                    site.model.check(&camera.pose, &site.masks),
+                    setup.model.check(&camera.pose, &setup.masks),
                     Ok(()),
                     "seed {seed} at {centre:?}"
                 );
@@ -86,21 +86,21 @@ fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
 
 #[test]
 fn a_few_rectangles_keep_nearly_all_legal_centres() {
-    for seed in 0..SITES {
-        let (site, mut dice) = Site::new(seed);
-        let reach = site.model.reach(&site.size, &site.masks);
+    for seed in 0..SETUPS {
+        let (setup, mut rng) = Setup::new(seed);
+        let reach = setup.model.reach(&setup.size, &setup.masks);
         let (mut legal, mut kept) = (0, 0);
         for _ in 0..2000 {
-            let centre = site.any_centre(&mut dice);
-            let frame = site.frame_at(centre);
-            if keeps_limits(&site, &frame)
-                && site
+            let centre = setup.any_centre(&mut rng);
+            let frame = setup.frame_at(centre);
+            if keeps_limits(&setup, &frame)
+                && setup
                     .model
-                    .check(&site.model.aim(&frame), &site.masks)
+                    .check(&setup.model.aim(&frame), &setup.masks)
                     .is_ok()
             {
                 legal += 1;
-                kept += i32::from(is_within(&reach, site.model.mount, centre));
+                kept += i32::from(is_within(&reach, setup.model.mount, centre));
             }
         }
         assert!(

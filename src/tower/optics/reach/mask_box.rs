@@ -4,14 +4,17 @@ use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::pose::{Vector, dot, scale};
 
 /// The lowest and highest corner of a mask raised to the target height, seen from the lens.
-pub(super) type Block = [Vector; 2];
+pub(super) type MaskBox = [Vector; 2];
 
 /// The blocks that no plane through the lens parts from the picture. If any plane does, one of these does: a side of
 /// the picture, a plane parallel to a face of the block, or one through a corner ray parallel to an edge of it.
-pub(super) fn shown<'a>(picture: &Frustum, blocks: &'a [Block]) -> impl Iterator<Item = &'a Block> {
-    let corners = picture.corners();
+pub(super) fn visible<'a>(
+    frustum: &Frustum,
+    mask_boxes: &'a [MaskBox],
+) -> impl Iterator<Item = &'a MaskBox> {
+    let corners = frustum.corners();
     let mut normals = Vec::with_capacity(16);
-    normals.extend(picture.sides());
+    normals.extend(frustum.sides());
     let crossed = corners
         .iter()
         .flat_map(|&[x, y, z]| [[0.0, z, -y], [-z, 0.0, x], [y, -x, 0.0]]);
@@ -27,7 +30,7 @@ pub(super) fn shown<'a>(picture: &Frustum, blocks: &'a [Block]) -> impl Iterator
             normals.push(scale(-1.0, normal));
         }
     }
-    blocks.iter().filter(move |[low, high]| {
+    mask_boxes.iter().filter(move |[low, high]| {
         let deepest = |normal: &Vector| {
             (0..3)
                 .map(|at| (normal[at] * low[at]).max(normal[at] * high[at]))
