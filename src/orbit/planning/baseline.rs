@@ -4,22 +4,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::frame::{Candidate, evaluate};
+use super::Budget;
+use super::evaluation::evaluate;
+use super::frame::Candidate;
 use super::opportunities::Opportunities;
+use super::problem::Baseline;
+use super::result::Termination;
 use super::search::sort_key;
 use super::timeline::Insertion;
 use super::working_schedule::WorkingSchedule;
-use super::{Budget, Termination};
 use crate::orbit::dynamics;
 use crate::tower::optics::add;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Baseline {
-    /// Next is the request with the most value left.
-    BestRequest,
-    /// Next is the request on which a frame would gain the most, counting its neighbours.
-    BestFrame,
-}
 
 impl Baseline {
     /// Runs to its end, and calls the budget only to show progress.

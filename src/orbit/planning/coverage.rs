@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::frame::TimedFrame;
-use super::{COVERAGE_TOLERANCE, ImagingRequest};
+use super::problem::{COVERAGE_TOLERANCE, ImagingRequest};
 use crate::geometry::Polygon;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Cell, Footprint};

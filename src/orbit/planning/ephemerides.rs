@@ -1,6 +1,6 @@
 //! What does not change while a plan is made: each satellite's track and contacts.
 
-use super::PlanningProblem;
+use super::problem::PlanningProblem;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{
     Contact, Elements, Ephemeris, OrbitError, Satellite, Seconds, TimeWindow,

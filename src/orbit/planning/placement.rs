@@ -6,9 +6,11 @@ use oapd_solver::internal::{RequestExt, solver_with_gap};
 use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
 use super::coverage::{CellCoverage, CoverageMap};
-use super::frame::{Candidate, TimedFrame, evaluate};
-use super::opportunities::{Tile, TrackSegment};
+use super::evaluation::{evaluate, unassigned_frame};
+use super::frame::{Candidate, TimedFrame};
+use super::opportunities::Tile;
 use super::pass_plane::frame_size;
+use super::segment::TrackSegment;
 use crate::geometry::{Point, Polygon, Rect, RectExt, clip, patches};
 use crate::tower::optics;
 
@@ -61,7 +63,7 @@ impl Placer {
                 .plane
                 .point(coverage_map.cells[*richest].cell.centre),
         );
-        TimedFrame::unassigned(
+        unassigned_frame(
             segment,
             segment
                 .plane

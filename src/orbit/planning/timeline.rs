@@ -1,19 +1,14 @@
 //! One satellite's frames in order, each as early as the slew before it allows.
-//!
-//! A line of sight moves as the satellite does, so every slew is timed between the two real ones.
 
+use super::slew::{Pointing, SLEW_MARGIN_DEGREES, SlewModel};
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::ephemerides::PropagatedSatellite;
 use super::frame::TimedFrame;
-use crate::orbit::dynamics::{Ephemeris, LineOfSight, Seconds, TimeWindow, next_millisecond};
+use crate::orbit::dynamics::{Ephemeris, Seconds, TimeWindow, next_millisecond};
 
 pub(super) const MAX_FRAMES: usize = 5000;
-/// Covers the rounding of commanded angles.
-const SLEW_MARGIN_DEGREES: f64 = 0.01;
-/// A slew is timed to within this.
-const PRECISION_SECONDS: f64 = 0.02;
 
 #[derive(Clone)]
 pub(super) struct Slot {
@@ -39,12 +34,6 @@ pub(super) enum Commitment {
     OnBoard(usize),
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Pointing {
-    pub time: Seconds,
-    pub sight: LineOfSight,
-}
-
 /// Where a frame would go.
 pub(super) struct Insertion {
     position: usize,
@@ -57,7 +46,7 @@ pub(super) struct Insertion {
 #[derive(Clone)]
 pub(super) struct Timeline<'a> {
     propagated: &'a PropagatedSatellite<'a>,
-    ephemeris: &'a Ephemeris,
+    slew: SlewModel<'a>,
     pub slots: Vec<Slot>,
     /// For each contact, the frames that it brings down, and those on board just before it ends.
     booked: Vec<u32>,
@@ -69,7 +58,10 @@ impl<'a> Timeline<'a> {
         let none = vec![0; propagated.contacts.len()];
         Self {
             propagated,
-            ephemeris,
+            slew: SlewModel {
+                satellite: propagated.satellite,
+                ephemeris,
+            },
             slots: Vec::new(),
             booked: none.clone(),
             held: none,
@@ -150,13 +142,13 @@ impl<'a> Timeline<'a> {
             {
                 return None;
             }
-            let pointing = self.earliest(before, frame).filter(|pointing| {
-                after.is_none_or(|after| self.slack(pointing, &after.latest) >= 0.0)
+            let pointing = self.slew.earliest(before, frame).filter(|pointing| {
+                after.is_none_or(|after| self.slew.slack(pointing, &after.latest) >= 0.0)
             })?;
             let after = after.map(|slot| &slot.pointing);
-            let slew_seconds = self.slew_seconds(before, Some(&pointing))
-                + self.slew_seconds(Some(&pointing), after)
-                - self.slew_seconds(before, after);
+            let slew_seconds = self.slew.slew_seconds(before, Some(&pointing))
+                + self.slew.slew_seconds(Some(&pointing), after)
+                - self.slew.slew_seconds(before, after);
             Some(Insertion {
                 position,
                 pointing,
@@ -176,14 +168,14 @@ impl<'a> Timeline<'a> {
         let held = self
             .storage_contacts(frame.window, downlink)
             .filter(|held| self.has_storage(held))?;
-        let pointing = self.pointing_at(frame, frame.window.start);
+        let pointing = self.slew.pointing_at(frame, frame.window.start);
         let position = self
             .slots
             .partition_point(|slot| slot.pointing.time < pointing.time);
         let margin = SLEW_MARGIN_DEGREES / self.propagated.satellite.degrees_per_second;
         let follows = self.slots[..position]
             .last()
-            .is_none_or(|before| self.slack(&before.pointing, &pointing) >= -margin);
+            .is_none_or(|before| self.slew.slack(&before.pointing, &pointing) >= -margin);
         follows.then_some(Insertion {
             position,
             pointing,
@@ -209,10 +201,10 @@ impl<'a> Timeline<'a> {
         let mut moved: Vec<Pointing> = Vec::new();
         for slot in &self.slots[position..] {
             let before = moved.last().unwrap_or(&pointing);
-            if self.slack(before, &slot.pointing) >= 0.0 {
+            if self.slew.slack(before, &slot.pointing) >= 0.0 {
                 break;
             }
-            let Some(later) = self.earliest(Some(before), &slot.frame) else {
+            let Some(later) = self.slew.earliest(Some(before), &slot.frame) else {
                 return false;
             };
             moved.push(later);
@@ -246,7 +238,7 @@ impl<'a> Timeline<'a> {
         held: Range<usize>,
         booked: bool,
     ) {
-        let pointing = self.pointing_at(frame, frame.window.start);
+        let pointing = self.slew.pointing_at(frame, frame.window.start);
         let position = self
             .slots
             .partition_point(|slot| slot.pointing.time < pointing.time);
@@ -270,7 +262,7 @@ impl<'a> Timeline<'a> {
         self.count(&slot, -1);
         let mut next = position;
         while let Some(current) = self.slots.get(next) {
-            let sooner = self.earliest(
+            let sooner = self.slew.earliest(
                 self.slots[..next].last().map(|slot| &slot.pointing),
                 &current.frame,
             );
@@ -294,11 +286,11 @@ impl<'a> Timeline<'a> {
             let Slot {
                 frame, pointing, ..
             } = &self.slots[position];
-            let wanted = self.pointing_at(
+            let wanted = self.slew.pointing_at(
                 frame,
                 next_millisecond(frame.window.nearest(frame.best_time)),
             );
-            let last = self.latest(
+            let last = self.slew.latest(
                 self.slots.get(position + 1).map(|slot| &slot.pointing),
                 frame,
             );
@@ -338,7 +330,7 @@ impl<'a> Timeline<'a> {
     fn update_latest(&mut self, changed: std::ops::RangeInclusive<usize>) {
         for position in (0..=*changed.end()).rev() {
             let slot = &self.slots[position];
-            let latest = self.latest(
+            let latest = self.slew.latest(
                 self.slots.get(position + 1).map(|slot| &slot.latest),
                 &slot.frame,
             );
@@ -355,93 +347,10 @@ impl<'a> Timeline<'a> {
     fn fits(&self, position: usize, pointing: &Pointing) -> bool {
         self.slots[..position]
             .last()
-            .is_none_or(|before| self.slack(&before.pointing, pointing) >= 0.0)
+            .is_none_or(|before| self.slew.slack(&before.pointing, pointing) >= 0.0)
             && self
                 .slots
                 .get(position + 1)
-                .is_none_or(|after| self.slack(pointing, &after.pointing) >= 0.0)
-    }
-
-    fn pointing_at(&self, frame: &TimedFrame, time: Seconds) -> Pointing {
-        Pointing {
-            time,
-            sight: LineOfSight::new(self.ephemeris, time, frame.footprint.centre),
-        }
-    }
-
-    /// The seconds left over between two exposures.
-    fn slack(&self, from: &Pointing, to: &Pointing) -> f64 {
-        to.time
-            - from.time
-            - self
-                .propagated
-                .satellite
-                .turnaround(from.sight.degrees_to(&to.sight) + SLEW_MARGIN_DEGREES)
-    }
-
-    /// The seconds of a slew, unless there is time for any slew at all.
-    fn slew_seconds(&self, from: Option<&Pointing>, to: Option<&Pointing>) -> f64 {
-        let satellite = self.propagated.satellite;
-        let close = from
-            .zip(to)
-            .filter(|(from, to)| to.time - from.time < 2.0 * satellite.notice());
-        close.map_or(0.0, |(from, to)| {
-            from.sight.degrees_to(&to.sight) / satellite.degrees_per_second
-        })
-    }
-
-    fn earliest(&self, before: Option<&Pointing>, frame: &TimedFrame) -> Option<Pointing> {
-        let Some(before) = before else {
-            return Some(self.pointing_at(frame, frame.window.start));
-        };
-        let start = frame
-            .window
-            .start
-            .max(before.time + self.propagated.satellite.turnaround(0.0));
-        self.seek(frame, start, frame.window.end, 1.0, |pointing| {
-            self.slack(before, pointing)
-        })
-    }
-
-    fn latest(&self, after: Option<&Pointing>, frame: &TimedFrame) -> Option<Pointing> {
-        let Some(after) = after else {
-            return Some(self.pointing_at(frame, frame.window.end));
-        };
-        let end = frame
-            .window
-            .end
-            .min(after.time - self.propagated.satellite.turnaround(0.0));
-        self.seek(frame, -end, -frame.window.start, -1.0, |pointing| {
-            self.slack(pointing, after)
-        })
-    }
-
-    /// The first time from `start` to `end` with time to spare, by secants. A `sign` of -1 runs the clock backwards.
-    fn seek(
-        &self,
-        frame: &TimedFrame,
-        start: f64,
-        end: f64,
-        sign: f64,
-        slack: impl Fn(&Pointing) -> f64,
-    ) -> Option<Pointing> {
-        const MAX_STEPS: usize = 8;
-        let start = next_millisecond(start);
-        let (mut time, mut previous, mut found) = (start, None::<(f64, f64)>, None);
-        for _ in (0..MAX_STEPS).take_while(|_| start <= end) {
-            let pointing = self.pointing_at(frame, sign * time);
-            let slack = slack(&pointing);
-            found = if slack >= 0.0 { Some(pointing) } else { found };
-            let slope = previous.map_or(1.0, |(then, had)| {
-                ((slack - had) / (time - then)).clamp(0.1, 10.0)
-            });
-            let next = next_millisecond(time + (PRECISION_SECONDS / 2.0 - slack) / slope)
-                .clamp(start, end);
-            if next == time || (0.0..=PRECISION_SECONDS).contains(&slack) {
-                break;
-            }
-            (previous, time) = (Some((time, slack)), next);
-        }
-        found
+                .is_none_or(|after| self.slew.slack(pointing, &after.pointing) >= 0.0)
     }
 }

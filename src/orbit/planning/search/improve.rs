@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::{RankingWeights, Search};
 use crate::geometry::{Point, Rect};
 use crate::orbit::dynamics;
-use crate::orbit::planning::frame::evaluate;
+use crate::orbit::planning::evaluation::evaluate;
 use crate::orbit::planning::pass_plane::frame_size;
 use crate::orbit::planning::timeline::{Commitment, Slot};
 

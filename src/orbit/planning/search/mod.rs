@@ -9,12 +9,13 @@ use std::collections::BinaryHeap;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
+use super::Budget;
 use super::frame::Candidate;
 use super::opportunities::Opportunities;
 use super::placement::Placer;
+use super::result::Termination;
 use super::timeline::{Insertion, Slot};
 use super::working_schedule::WorkingSchedule;
-use super::{Budget, Termination};
 use crate::orbit::dynamics::TimeWindow;
 
 /// The rest of the budget is for writing the schedule out.

@@ -1,0 +1,129 @@
+//! The working schedule's frames, turned into acquisitions at the end of a plan.
+
+use super::acquisition::Acquisition;
+use super::committed::{is_downlinked, pinned_frame, prune};
+use super::ephemerides::PropagatedSatellite;
+use super::result::{SatelliteSchedule, ScheduledAcquisition};
+use super::timeline::{Commitment, Slot};
+use super::working_schedule::WorkingSchedule;
+use crate::orbit::dynamics;
+
+pub(super) fn finish(working: &mut WorkingSchedule) -> Vec<SatelliteSchedule> {
+    prune(working);
+    working
+        .timelines
+        .iter_mut()
+        .flatten()
+        .for_each(|timeline| timeline.relax());
+    let (ephemerides, horizon) = (working.ephemerides, working.ephemerides.problem.span);
+    let agenda = |(satellite_index, propagated): (usize, &PropagatedSatellite)| {
+        let entries = match working.timelines[satellite_index].take() {
+            Some(timeline) => timeline
+                .slots
+                .iter()
+                .filter_map(|slot| entry(working, satellite_index, slot))
+                .collect(),
+            None => on_board(working, satellite_index),
+        };
+        let contacts = propagated
+            .contacts
+            .iter()
+            .filter(|contact| contact.station.is_some() && contact.span.start <= horizon.end);
+        SatelliteSchedule {
+            entries,
+            contacts: contacts.cloned().collect(),
+            fault: propagated.fault.clone(),
+        }
+    };
+    ephemerides
+        .satellites
+        .iter()
+        .enumerate()
+        .map(agenda)
+        .collect()
+}
+
+fn entry(
+    working: &mut WorkingSchedule,
+    satellite_index: usize,
+    slot: &Slot,
+) -> Option<ScheduledAcquisition> {
+    let propagated = &working.ephemerides.satellites[satellite_index];
+    let downlink = slot
+        .held
+        .clone()
+        .next_back()
+        .filter(|_| slot.booked)
+        .map(|contact| propagated.contacts[contact].clone());
+    if let Commitment::Issued(index) | Commitment::OnBoard(index) = slot.commitment {
+        let acquisition =
+            &working.ephemerides.problem.satellites[satellite_index].committed[index].0;
+        let downlink = if is_downlinked(acquisition, working) {
+            acquisition.downlink.clone()
+        } else {
+            downlink
+        };
+        let acquisition = Acquisition {
+            footprint: slot.frame.footprint,
+            downlink,
+            ..acquisition.clone()
+        };
+        return Some(ScheduledAcquisition {
+            shot: acquisition,
+            committed: Some(index),
+            imaging_requests: working.coverage_map.requests_of(&slot.frame),
+        });
+    }
+    let (time, footprint, (roll, pitch)) = (
+        slot.pointing.time,
+        slot.frame.footprint,
+        slot.pointing.sight.roll_and_pitch(),
+    );
+    let acquisition = Acquisition {
+        time,
+        exposure: propagated.satellite.exposure,
+        target: footprint.place(),
+        roll,
+        pitch,
+        off_nadir: dynamics::off_nadir(propagated.ephemeris.as_ref()?, time, footprint.centre)?,
+        sun_elevation: dynamics::sun_elevation(time, footprint.centre),
+        footprint,
+        uplink: propagated.uplink(time).cloned(),
+        downlink,
+    };
+    // Now that its time is known, it may suit requests that its whole window did not.
+    working.coverage_map.remove(&slot.frame);
+    let frame = pinned_frame(&working.coverage_map, &acquisition, true);
+    working.coverage_map.add(&frame);
+    Some(ScheduledAcquisition {
+        shot: acquisition,
+        committed: None,
+        imaging_requests: working.coverage_map.requests_of(&frame),
+    })
+}
+
+/// The commands of a satellite that is out of service, which cannot be called back.
+fn on_board(working: &WorkingSchedule, satellite_index: usize) -> Vec<ScheduledAcquisition> {
+    let (own, now) = (
+        &working.ephemerides.problem.satellites[satellite_index],
+        working.ephemerides.problem.span.start,
+    );
+    let fixed = own
+        .committed
+        .iter()
+        .enumerate()
+        .filter(|(_, (acquisition, _))| acquisition.deadline(&own.satellite) < now);
+    let entry = |(index, (acquisition, delivers)): (usize, &(Acquisition, bool))| {
+        let frame = pinned_frame(
+            &working.coverage_map,
+            acquisition,
+            *delivers && (own.online || acquisition.time < now),
+        );
+        ScheduledAcquisition {
+            shot: acquisition.clone(),
+            committed: Some(index),
+            imaging_requests: working.coverage_map.requests_of(&frame),
+        }
+    };
+    fixed.map(entry).collect()
+}

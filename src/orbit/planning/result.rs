@@ -1,0 +1,89 @@
+//! What the planner returns.
+
+use super::acquisition::Acquisition;
+use crate::orbit::dynamics::{Contact, OrbitError};
+
+#[derive(Debug)]
+pub(crate) struct Schedule {
+    /// One for each satellite.
+    pub agendas: Vec<SatelliteSchedule>,
+    /// One for each wish.
+    pub prospects: Vec<RequestForecast>,
+    /// The value of the ground that the shots add.
+    pub reward: f64,
+    pub termination: Termination,
+}
+
+#[derive(Debug)]
+pub(crate) struct SatelliteSchedule {
+    /// In order of time. A standing command that is not among them is withdrawn.
+    pub entries: Vec<ScheduledAcquisition>,
+    pub contacts: Vec<Contact>,
+    /// Why its elements could not be used.
+    pub fault: Option<OrbitError>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ScheduledAcquisition {
+    pub shot: Acquisition,
+    /// Its place among the standing commands, if it is one.
+    pub committed: Option<usize>,
+    pub imaging_requests: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RequestForecast {
+    /// The share that is covered once every shot is taken.
+    pub coverage: f64,
+    /// What stands in the way of more.
+    pub obstacle: Obstacle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Termination {
+    /// The search stopped finding anything better.
+    Settled,
+    /// Time ran out while it was improving a whole plan.
+    Deadline,
+    /// Time ran out before every request had been tried.
+    CutShort,
+}
+
+/// In the order in which a pass has to overcome them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Obstacle {
+    /// Not yet known.
+    NoTime,
+    NoSatellite,
+    OutOfReach,
+    OutsideWindow,
+    Dark,
+    Filtered,
+    NoUplink,
+    NoDownlink,
+    Crowded,
+}
+
+impl Obstacle {
+    pub(crate) fn reason(self) -> &'static str {
+        match self {
+            Self::NoSatellite => "no satellite is online with usable elements",
+            Self::OutOfReach => {
+                "no satellite passes within its off-nadir limit of it inside the horizon"
+            }
+            Self::OutsideWindow => "no pass inside the horizon falls in its time window",
+            Self::Dark => "the sun is too low on every pass in its time window",
+            Self::Filtered => "no pass in its time window meets its filter",
+            Self::NoUplink => {
+                "no contact comes in time to uplink a command for any pass that suits it"
+            }
+            Self::NoDownlink => {
+                "no contact follows to downlink a picture from any pass that suits it"
+            }
+            Self::Crowded => {
+                "the passes that suit it have no time or storage to spare, or barely reach it"
+            }
+            Self::NoTime => "the budget ran out before every way to image it was tried",
+        }
+    }
+}
