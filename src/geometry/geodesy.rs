@@ -1,15 +1,15 @@
-//! WGS-84 positions, to and from a scene's plane.
+//! The WGS-84 ellipsoid: latitude and longitude, Earth-fixed vectors in metres, and a scene's tangent plane.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::Point;
 use super::polygon::Polygon;
-use crate::tower::optics::{Vector, add, dot};
 
-pub(crate) const EQUATORIAL_RADIUS_METRES: f64 = 6_378_137.0;
+const EQUATORIAL_RADIUS_METRES: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 /// The square of the polar radius over the equatorial one.
-pub(crate) const AXIS_RATIO_SQUARED: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
+const AXIS_RATIO_SQUARED: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
 
 /// A place on the WGS-84 ellipsoid, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,52 +19,89 @@ pub(crate) struct LatLon {
 }
 
 impl LatLon {
-    /// In metres from the Earth's centre.
-    pub(crate) fn geocentric(&self) -> Vector {
-        let [.., normal] = self.east_north_up();
-        let radius = EQUATORIAL_RADIUS_METRES
-            / (1.0 - (1.0 - AXIS_RATIO_SQUARED) * normal[2].powi(2)).sqrt();
-        [
-            radius * normal[0],
-            radius * normal[1],
-            radius * AXIS_RATIO_SQUARED * normal[2],
-        ]
+    /// The place of [`ground_under`] an Earth-fixed point.
+    pub(crate) fn under(point: DVec3) -> Self {
+        let from_axis = point.x.hypot(point.y);
+        Self {
+            lat: point.z.atan2(AXIS_RATIO_SQUARED * from_axis).to_degrees(),
+            lon: point.y.atan2(point.x).to_degrees(),
+        }
     }
 
-    pub(crate) fn east_north_up(&self) -> [Vector; 3] {
-        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) = (
-            self.lat.to_radians().sin_cos(),
-            self.lon.to_radians().sin_cos(),
-        );
-        let north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat];
+    /// The Earth-fixed (ECEF) position.
+    pub(crate) fn geocentric(&self) -> DVec3 {
+        let [.., up] = self.east_north_up();
+        let radius =
+            EQUATORIAL_RADIUS_METRES / (1.0 - (1.0 - AXIS_RATIO_SQUARED) * up.z.powi(2)).sqrt();
+        DVec3::new(radius, radius, radius * AXIS_RATIO_SQUARED) * up
+    }
+
+    pub(crate) fn east_north_up(&self) -> [DVec3; 3] {
+        let (sin_lat, cos_lat) = self.lat.to_radians().sin_cos();
+        let (sin_lon, cos_lon) = self.lon.to_radians().sin_cos();
         [
-            [-sin_lon, cos_lon, 0.0],
-            north,
-            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
+            DVec3::new(-sin_lon, cos_lon, 0.0),
+            DVec3::new(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
+            DVec3::new(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat),
         ]
     }
+}
+
+/// Where the line from the Earth's centre through a point meets the ground.
+pub(crate) fn ground_under(point: DVec3) -> DVec3 {
+    EQUATORIAL_RADIUS_METRES / ellipsoid_dot(point, point).sqrt() * point
+}
+
+/// The upward unit normal at a point on the ground.
+pub(crate) fn vertical(ground: DVec3) -> DVec3 {
+    ground.with_z(ground.z / AXIS_RATIO_SQUARED).normalize()
+}
+
+/// Where a ray from space first meets the ground.
+pub(crate) fn ray_intercept(origin: DVec3, direction: DVec3) -> Option<DVec3> {
+    let range = range_to_ground(origin, direction);
+    (range > 0.0).then(|| origin + range * direction)
+}
+
+/// The nearer root of the ellipsoid's equation along a line. NaN if the line misses the Earth.
+fn range_to_ground(origin: DVec3, direction: DVec3) -> f64 {
+    let excess = ellipsoid_dot(origin, origin) - EQUATORIAL_RADIUS_METRES.powi(2);
+    let slope = ellipsoid_dot(origin, direction);
+    let discriminant = slope * slope - ellipsoid_dot(direction, direction) * excess;
+    excess / (discriminant.sqrt() - slope)
+}
+
+/// The inner product under which the ellipsoid is a sphere.
+fn ellipsoid_dot(a: DVec3, b: DVec3) -> f64 {
+    a.x * b.x + a.y * b.y + a.z * b.z / AXIS_RATIO_SQUARED
 }
 
 /// The plane that touches the ellipsoid at an origin: x is metres east and y metres north.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LocalPlane {
-    origin: Vector,
-    axes: [Vector; 3],
+    origin: DVec3,
+    east: DVec3,
+    north: DVec3,
+    up: DVec3,
 }
 
 impl LocalPlane {
     /// Further out the ground is nothing like level, and the far side of the Earth would land on the scene.
     pub(crate) const MAX_DISTANCE_METRES: f64 = 200_000.0;
 
-    pub(crate) fn geocentric_origin(&self) -> Vector {
-        self.origin
-    }
-
     pub(crate) fn at(origin: LatLon) -> Self {
+        let [east, north, up] = origin.east_north_up();
         Self {
             origin: origin.geocentric(),
-            axes: origin.east_north_up(),
+            east,
+            north,
+            up,
         }
+    }
+
+    /// The origin in the form that is stored.
+    pub(crate) fn geocentric_origin(&self) -> [f64; 3] {
+        self.origin.to_array()
     }
 
     /// Why a place has no point.
@@ -77,9 +114,9 @@ impl LocalPlane {
 
     /// `None` past [`Self::MAX_DISTANCE_METRES`].
     pub(crate) fn point(&self, place: LatLon) -> Option<Point> {
-        let offset = add(place.geocentric(), -1.0, self.origin);
-        let is_near = dot(offset, offset).sqrt() <= Self::MAX_DISTANCE_METRES;
-        is_near.then(|| (dot(offset, self.axes[0]), dot(offset, self.axes[1])))
+        let offset = place.geocentric() - self.origin;
+        let is_near = offset.length() <= Self::MAX_DISTANCE_METRES;
+        is_near.then(|| (offset.dot(self.east), offset.dot(self.north)))
     }
 
     /// [`Self::point`] for every vertex.
@@ -92,23 +129,9 @@ impl LocalPlane {
 
     /// The inverse of [`Self::point`], and `None` as far out.
     pub(crate) fn place(&self, (x, y): Point) -> Option<LatLon> {
-        let [east, north, up] = self.axes;
-        let on_plane = add(add(self.origin, x, east), y, north);
-        // Drop along the plane's normal until the ellipsoid's equation holds: a quadratic in the distance.
-        let product =
-            |a: Vector, b: Vector| a[0] * b[0] + a[1] * b[1] + a[2] * b[2] / AXIS_RATIO_SQUARED;
-        let (excess, slope) = (
-            product(on_plane, on_plane) - EQUATORIAL_RADIUS_METRES.powi(2),
-            product(on_plane, up),
-        );
-        let drop = excess / (slope + (slope * slope - product(up, up) * excess).sqrt());
-        let [greenwich, eastern, polar] = add(on_plane, -drop, up);
-        let lat = polar
-            .atan2(AXIS_RATIO_SQUARED * greenwich.hypot(eastern))
-            .to_degrees();
-        (x.hypot(y) <= Self::MAX_DISTANCE_METRES).then(|| LatLon {
-            lat,
-            lon: eastern.atan2(greenwich).to_degrees(),
-        })
+        let on_plane = self.origin + x * self.east + y * self.north;
+        let ground = on_plane - range_to_ground(on_plane, -self.up) * self.up;
+        let is_near = x.hypot(y) <= Self::MAX_DISTANCE_METRES;
+        is_near.then(|| LatLon::under(ground))
     }
 }

@@ -1,15 +1,17 @@
-//! Rectangles, angles, poses and geodesy.
+//! Rectangles, polygons, angles and geodesy. Vectors are glam's.
 
 pub(crate) mod angle;
-mod geodesy;
+pub(crate) mod geodesy;
+mod patches;
 mod polygon;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use geodesy::{AXIS_RATIO_SQUARED, EQUATORIAL_RADIUS_METRES, LatLon, LocalPlane};
+pub(crate) use geodesy::{LatLon, LocalPlane};
 pub(crate) use oapd_solver::Rect;
 pub(crate) use oapd_solver::internal::RectExt;
-pub(crate) use polygon::{Patch, Polygon, clip, patches};
+pub(crate) use patches::{Patch, patches};
+pub(crate) use polygon::{Polygon, clip};
 
 /// x and y on a scene's plane.
 pub(crate) type Point = (f64, f64);

@@ -1,4 +1,4 @@
-//! Seeded property tests, and the dice that those of the optics share.
+//! Seeded property tests, and a random source that the optics tests use too.
 
 mod geodesy;
 mod polygons;

@@ -1,39 +1,29 @@
 use std::f64::consts::TAU;
 
+use geo::{Contains, LineString, MultiPolygon};
+
 use super::TestRng;
-use crate::geometry::polygon::{Patch, Polygon, patches};
-use crate::geometry::{Point, Rect, RectExt};
+use crate::geometry::{Patch, Point, Polygon, Rect, RectExt, patches};
 
 fn square(x: f64, y: f64, side: f64) -> Vec<Point> {
     Rect::new(x, y, side, side).corners().to_vec()
 }
 
 fn star(rng: &mut TestRng, x: f64, radii: (f64, f64)) -> Vec<Point> {
-    let (count, sense) = (
-        rng.between(8.0, 60.0).floor(),
-        if rng.chance(0.5) { TAU } else { -TAU },
-    );
-    let vertex = |index: u32| {
-        let (radius, angle) = (
-            rng.between(radii.0, radii.1),
-            sense * f64::from(index) / count,
-        );
-        (x + radius * angle.cos(), radius * angle.sin())
-    };
-    (0..count as u32).map(vertex).collect()
+    let count = rng.between(8.0, 60.0).floor();
+    let full_turn = if rng.chance(0.5) { TAU } else { -TAU };
+    let mut vertices = Vec::new();
+    for index in 0..count as u32 {
+        let radius = rng.between(radii.0, radii.1);
+        let angle = full_turn * f64::from(index) / count;
+        vertices.push((x + radius * angle.cos(), radius * angle.sin()));
+    }
+    vertices
 }
 
-/// By counting crossings.
-fn is_inside(polygons: &[Polygon<Point>], (x, y): Point) -> bool {
-    let edges = polygons
-        .iter()
-        .flatten()
-        .flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-    edges
-        .filter(|(a, b)| (a.1 > y) != (b.1 > y) && x < a.0 + (y - a.1) / (b.1 - a.1) * (b.0 - a.0))
-        .count()
-        % 2
-        == 1
+fn to_geo(polygon: &Polygon<Point>) -> geo::Polygon {
+    let mut rings = polygon.iter().cloned().map(LineString::from);
+    geo::Polygon::new(rings.next().unwrap(), rings.collect())
 }
 
 #[test]
@@ -70,14 +60,17 @@ fn patches_cover_a_polygon_once_and_put_its_weight_where_it_is() {
         let polygons = [holed, vec![star(&mut rng, 150.0, (30.0, 40.0))]];
         let cut = patches(&polygons, 32);
         assert!(cut.len() <= 32);
-        let (samples, mut area, mut weight_inside) = (20_000, 0.0, 0.0);
+        let shape: MultiPolygon = polygons.iter().map(to_geo).collect();
+        let samples = 20_000;
+        let mut area = 0.0;
+        let mut weight_inside = 0.0;
         for _ in 0..samples {
             let (x, y) = (rng.between(-100.0, 200.0), rng.between(-100.0, 100.0));
-            let over = |Patch { rect, .. }: &&Patch| {
-                rect.x < x && x < rect.right() && rect.y < y && y < rect.top()
-            };
-            if is_inside(&polygons, (x, y)) {
-                let [patch] = cut.iter().filter(over).collect::<Vec<_>>()[..] else {
+            if shape.contains(&geo::Point::new(x, y)) {
+                let over = cut.iter().filter(|Patch { rect, .. }| {
+                    rect.x < x && x < rect.right() && rect.y < y && y < rect.top()
+                });
+                let [patch] = over.collect::<Vec<_>>()[..] else {
                     panic!("seed {seed}: {x}, {y}")
                 };
                 let share = 300.0 * 200.0 / f64::from(samples);

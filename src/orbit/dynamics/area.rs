@@ -1,14 +1,12 @@
 //! A request's ground, in cells small enough to be flat, from which footprints are cut exactly.
 
+use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
-use super::earth::cross;
 use super::footprint::Footprint;
-use super::outline::Ring;
-use super::{earth, outline};
+use super::outline::{self, Ring};
+use crate::geometry::geodesy::ground_under;
 use crate::geometry::{LatLon, Polygon, Rect, RectExt, clip};
-use crate::tower::optics;
-use crate::tower::optics::{Vector, add, dot};
 
 /// A side this long strays at most 32 m from its parallel.
 const CELL_DEGREES: f64 = 0.5;
@@ -40,36 +38,34 @@ pub(crate) enum AreaError {
 #[derive(Clone, Debug)]
 pub(crate) struct Area {
     pub cells: Vec<Cell>,
-    /// Of the whole region.
+    /// The area of the whole region, seen or not.
     pub square_metres: f64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cell {
-    pub pieces: Vec<Polygon<Vector>>,
+    pub pieces: Vec<Polygon<DVec3>>,
     pub square_metres: f64,
-    /// A ball that holds it.
-    pub centre: Vector,
+    /// With `radius`, a ball that holds the cell.
+    pub centre: DVec3,
     pub radius: f64,
 }
 
 impl Region {
     /// Rings in longitude and latitude, which may run past 180.
     pub(crate) fn outlines(&self) -> Vec<Vec<LatLon>> {
-        let places = |ring: Ring| {
-            ring.into_iter()
-                .map(|[lon, lat]| LatLon { lat, lon })
-                .collect()
-        };
-        self.rings().into_iter().flatten().map(places).collect()
+        let rings = self.rings().into_iter().flatten();
+        rings
+            .map(|ring| ring.into_iter().map(outline::to_place).collect())
+            .collect()
     }
 
     fn rings(&self) -> Vec<Vec<Ring>> {
         match self {
             Self::Square { centre, side } => vec![vec![outline::unwrapped(
-                &square(*centre, *side).map(earth::place),
+                &square(*centre, *side).map(LatLon::under),
             )]],
-            Self::Rect(rect) => vec![vec![rect.corners().map(|(lon, lat)| [lon, lat]).into()]],
+            Self::Rect(rect) => vec![vec![rect.corners().map(DVec2::from).into()]],
             Self::Polygons(polygons) => polygons.iter().map(unwrapped).collect(),
         }
     }
@@ -82,10 +78,11 @@ impl Area {
             Region::Square { centre, side } => {
                 cells.extend(Cell::new(vec![vec![square(*centre, *side).into()]]))
             }
-            _ => region
-                .rings()
-                .into_iter()
-                .try_for_each(|rings| divide(rings, &mut cells))?,
+            _ => {
+                for rings in region.rings() {
+                    divide(rings, &mut cells)?;
+                }
+            }
         }
         let square_metres = cells.iter().map(|cell| cell.square_metres).sum();
         if cells.is_empty() {
@@ -113,12 +110,15 @@ impl Area {
     }
 
     pub(crate) fn meets(&self, footprint: &Footprint) -> bool {
-        let is_near = |cell: &&Cell| {
-            earth::distance(cell.centre, footprint.centre) <= cell.radius + footprint.radius()
-        };
-        self.cells.iter().filter(is_near).any(|cell| {
-            cell.covered_square_metres(&cell.pieces, cell.square_metres, &footprint.sides()) > 0.0
-        })
+        self.cells
+            .iter()
+            .filter(|cell| {
+                cell.centre.distance(footprint.centre) <= cell.radius + footprint.radius()
+            })
+            .any(|cell| {
+                cell.covered_square_metres(&cell.pieces, cell.square_metres, &footprint.sides())
+                    > 0.0
+            })
     }
 
     pub(crate) fn without(&self, footprint: &Footprint) -> Self {
@@ -135,12 +135,11 @@ impl Area {
 }
 
 impl Cell {
-    fn new(pieces: Vec<Polygon<Vector>>) -> Option<Self> {
-        let corners = || pieces.iter().flat_map(|piece| &piece[0]);
-        let centre =
-            earth::ground_under(corners().fold([0.0; 3], |sum, &corner| add(sum, 1.0, corner)));
-        let radius = corners()
-            .map(|&corner| earth::distance(corner, centre))
+    fn new(pieces: Vec<Polygon<DVec3>>) -> Option<Self> {
+        let corners = pieces.iter().flat_map(|piece| &piece[0]);
+        let centre = ground_under(corners.clone().sum());
+        let radius = corners
+            .map(|&corner| corner.distance(centre))
             .fold(0.0, f64::max);
         let square_metres = square_metres(&pieces);
         (square_metres > SLIVER_SQUARE_METRES).then_some(Self {
@@ -151,98 +150,99 @@ impl Cell {
         })
     }
 
-    /// How many square metres of these pieces of the cell, which have `all` together, lie within a footprint's sides.
+    /// How much of these pieces of the cell lies within a footprint's sides. `total_square_metres` is their area.
     pub(crate) fn covered_square_metres(
         &self,
-        pieces: &[Polygon<Vector>],
-        all: f64,
-        sides: &[Vector; 4],
+        pieces: &[Polygon<DVec3>],
+        total_square_metres: f64,
+        sides: &[DVec3; 4],
     ) -> f64 {
-        match self.depth(sides) {
-            depth if depth >= self.radius => all,
-            depth if depth <= -self.radius => 0.0,
-            _ => {
-                let inside = |piece: &Polygon<Vector>| {
-                    sides
-                        .iter()
-                        .fold(piece.clone(), |piece, &side| part(&piece, side))
-                };
-                pieces
-                    .iter()
-                    .map(|piece| piece_square_metres(&inside(piece)))
-                    .filter(|&size| size > SLIVER_SQUARE_METRES)
-                    .sum()
-            }
+        let depth = self.depth(sides);
+        if depth >= self.radius {
+            return total_square_metres;
+        } else if depth <= -self.radius {
+            return 0.0;
         }
+        pieces
+            .iter()
+            .map(|piece| {
+                sides
+                    .iter()
+                    .fold(piece.clone(), |inside, &side| clip_piece(&inside, side))
+            })
+            .map(|inside| piece_square_metres(&inside))
+            .filter(|&covered| covered > SLIVER_SQUARE_METRES)
+            .sum()
     }
 
     /// What a footprint with these sides leaves of these pieces of the cell.
     pub(crate) fn subtract(
         &self,
-        pieces: &[Polygon<Vector>],
-        sides: &[Vector; 4],
-    ) -> Vec<Polygon<Vector>> {
-        let mut left = Vec::new();
+        pieces: &[Polygon<DVec3>],
+        sides: &[DVec3; 4],
+    ) -> Vec<Polygon<DVec3>> {
+        let mut remaining = Vec::new();
         if self.depth(sides) >= self.radius {
-            return left;
+            return remaining;
         }
         for piece in pieces {
-            let (mut inside, before) = (piece.clone(), left.len());
+            let mut inside = piece.clone();
+            let count_before = remaining.len();
             for &side in sides {
-                left.push(part(&inside, optics::scale(-1.0, side)));
-                inside = part(&inside, side);
+                remaining.push(clip_piece(&inside, -side));
+                inside = clip_piece(&inside, side);
             }
             // A piece that the footprint misses stays whole.
             if piece_square_metres(&inside) <= SLIVER_SQUARE_METRES {
-                left.truncate(before);
-                left.push(piece.clone());
+                remaining.truncate(count_before);
+                remaining.push(piece.clone());
             }
         }
-        left.retain(|piece| piece_square_metres(piece) > SLIVER_SQUARE_METRES);
-        left
+        remaining.retain(|piece| piece_square_metres(piece) > SLIVER_SQUARE_METRES);
+        remaining
     }
 
-    fn depth(&self, sides: &[Vector; 4]) -> f64 {
+    /// How far inside a footprint's sides the centre is; negative outside.
+    fn depth(&self, sides: &[DVec3; 4]) -> f64 {
         sides
             .iter()
-            .map(|&side| dot(side, self.centre))
+            .map(|&side| side.dot(self.centre))
             .fold(f64::MAX, f64::min)
     }
 }
 
-pub(crate) fn square_metres(pieces: &[Polygon<Vector>]) -> f64 {
+pub(crate) fn square_metres(pieces: &[Polygon<DVec3>]) -> f64 {
     pieces.iter().map(piece_square_metres).sum()
 }
 
-pub(crate) fn piece_square_metres(piece: &Polygon<Vector>) -> f64 {
-    let of_ring = |ring: &Vec<Vector>| {
-        let Some(&first) = ring.first() else {
-            return 0.0;
-        };
-        let fan = ring
-            .windows(2)
-            .map(|side| cross(add(side[0], -1.0, first), add(side[1], -1.0, first)));
-        dot(
-            fan.fold([0.0; 3], |sum, triangle| add(sum, 0.5, triangle)),
-            optics::unit(first),
-        )
-        .abs()
-    };
+pub(crate) fn piece_square_metres(piece: &Polygon<DVec3>) -> f64 {
     piece
         .iter()
-        .map(of_ring)
+        .map(|ring| ring_square_metres(ring))
         .reduce(|outer, hole| outer - hole)
         .unwrap_or(0.0)
 }
 
-fn part(piece: &Polygon<Vector>, side: Vector) -> Polygon<Vector> {
+/// The ring's area as seen from straight above. geo measures only rings on a plane or in latitude and longitude.
+fn ring_square_metres(ring: &[DVec3]) -> f64 {
+    let Some(&first) = ring.first() else {
+        return 0.0;
+    };
+    let triangles = ring
+        .windows(2)
+        .map(|edge| 0.5 * (edge[0] - first).cross(edge[1] - first));
+    triangles.sum::<DVec3>().dot(first.normalize()).abs()
+}
+
+/// The part of a piece on the inner side of a plane through the centre of the Earth.
+fn clip_piece(piece: &Polygon<DVec3>, side: DVec3) -> Polygon<DVec3> {
     piece
         .iter()
-        .map(|ring| clip(ring, |point| dot(point, side)))
+        .map(|ring| clip(ring, |point| point.dot(side)))
         .collect()
 }
 
-fn square(centre: LatLon, side: f64) -> [Vector; 4] {
+fn square(centre: LatLon, side: f64) -> [DVec3; 4] {
     Footprint::new(centre.geocentric(), centre.east_north_up()[1], side, side).corners()
 }
 
@@ -256,21 +256,22 @@ fn unwrapped(polygon: &Polygon<LatLon>) -> Vec<Ring> {
         .iter()
         .take(1)
         .flatten()
-        .map(|[lon, _]| *lon)
+        .map(|vertex| vertex.x)
         .fold(f64::MAX, f64::min);
     for hole in rings.iter_mut().skip(1) {
         let shift = hole
             .first()
-            .map_or(0.0, |[lon, _]| 360.0 * ((lon - west) / 360.0).floor());
-        hole.iter_mut().for_each(|[lon, _]| *lon -= shift);
+            .map_or(0.0, |vertex| 360.0 * ((vertex.x - west) / 360.0).floor());
+        for vertex in hole {
+            vertex.x -= shift;
+        }
     }
     rings
 }
 
 /// Halves a polygon until each part fits a cell.
 fn divide(rings: Vec<Ring>, cells: &mut Vec<Cell>) -> Result<(), AreaError> {
-    let Some(bounds) =
-        Rect::enclosing(rings.iter().take(1).flatten().map(|&[lon, lat]| (lon, lat)))
+    let Some(bounds) = Rect::enclosing(rings.iter().take(1).flatten().map(|&vertex| vertex.into()))
     else {
         return Ok(());
     };
@@ -281,25 +282,26 @@ fn divide(rings: Vec<Ring>, cells: &mut Vec<Cell>) -> Result<(), AreaError> {
     };
     let count = (extent / CELL_DEGREES - 1e-6).ceil();
     if count > 1.0 {
-        let at = low + extent * (count / 2.0).floor() / count;
-        let half = |sign: f64| {
-            let parts = rings
-                .iter()
-                .map(|ring| clip(ring, |point| sign * (point[axis] - at)));
-            parts
-                .enumerate()
-                .filter(|(index, ring)| *index == 0 || !ring.is_empty())
-                .map(|(_, ring)| ring)
-                .collect()
-        };
-        return divide(half(-1.0), cells).and_then(|()| divide(half(1.0), cells));
+        let cut = low + extent * (count / 2.0).floor() / count;
+        for sign in [-1.0, 1.0] {
+            let mut half = Vec::new();
+            for ring in &rings {
+                let clipped = clip(ring, |vertex| sign * (vertex[axis] - cut));
+                // The outer ring keeps its place even when it is empty, or a hole would be taken for it.
+                if half.is_empty() || !clipped.is_empty() {
+                    half.push(clipped);
+                }
+            }
+            divide(half, cells)?;
+        }
+        return Ok(());
     }
-    let on_globe = |ring: &Ring| {
+    let on_globe = rings.iter().map(|ring| {
         ring.iter()
-            .map(|&[lon, lat]| LatLon { lat, lon }.geocentric())
+            .map(|&vertex| outline::to_place(vertex).geocentric())
             .collect()
-    };
-    cells.extend(Cell::new(vec![rings.iter().map(on_globe).collect()]));
+    });
+    cells.extend(Cell::new(vec![on_globe.collect()]));
     if cells.len() > MAX_CELLS {
         Err(AreaError::TooLarge)
     } else {

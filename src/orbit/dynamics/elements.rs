@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use chrono::{DateTime, SecondsFormat, Utc};
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::earth;
 use super::time::{Seconds, moment, seconds};
-use crate::tower::optics;
-use crate::tower::optics::Vector;
+use crate::geometry::geodesy::ground_under;
 
 /// Nothing lower completes another orbit.
 const MIN_ALTITUDE_METRES: f64 = 100_000.0;
@@ -137,29 +137,27 @@ impl Propagator {
     }
 
     /// The Earth-fixed position and velocity.
-    pub(super) fn at(&self, time: Seconds) -> Result<(Vector, Vector), OrbitError> {
-        let decayed = || OrbitError::Decayed {
-            norad: self.norad,
-            by: moment(time),
-        };
+    pub(super) fn at(&self, time: Seconds) -> Result<(DVec3, DVec3), OrbitError> {
         let minutes = sgp4::MinutesSinceEpoch((time - self.epoch) / 60.0);
         let state = self
             .constants
             .propagate_afspc_compatibility_mode(minutes)
-            .map_err(|_| decayed())?;
+            .map_err(|_| self.decayed_by(time))?;
         let angle = earth::sidereal_angle(time);
-        let [position, velocity] = [state.position, state.velocity]
-            .map(|km| earth::turned(optics::scale(1e3, km), -angle));
-        let lowest = earth::length(earth::ground_under(position)) + MIN_ALTITUDE_METRES;
-        let is_in_orbit = (lowest..self.max_radius).contains(&earth::length(position));
-        is_in_orbit
-            .then(|| {
-                (
-                    position,
-                    optics::add(velocity, -1.0, earth::rotation_velocity(position)),
-                )
-            })
-            .ok_or_else(decayed)
+        let [position, velocity] =
+            [state.position, state.velocity].map(|km| earth::turned(1e3 * DVec3::from(km), -angle));
+        let min_radius = ground_under(position).length() + MIN_ALTITUDE_METRES;
+        if !(min_radius..self.max_radius).contains(&position.length()) {
+            return Err(self.decayed_by(time));
+        }
+        Ok((position, velocity - earth::rotation_velocity(position)))
+    }
+
+    fn decayed_by(&self, time: Seconds) -> OrbitError {
+        OrbitError::Decayed {
+            norad: self.norad,
+            by: moment(time),
+        }
     }
 
     /// After a decay the radius passes through believable values again, so the way from the epoch is checked too.

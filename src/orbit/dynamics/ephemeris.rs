@@ -1,19 +1,19 @@
 //! Where a satellite is, at any time in a span.
 
-use super::earth;
+use glam::DVec3;
+
 use super::elements::{Elements, OrbitError, Propagator};
 use super::time::{Seconds, TimeWindow};
 use crate::geometry::LatLon;
-use crate::tower::optics::{Vector, add, dot};
 
 /// Cubics between samples this far apart stay within a metre of SGP4 in low orbit.
 pub(crate) const STEP_SECONDS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StateVector {
-    pub position: Vector,
+    pub position: DVec3,
     /// Over the ground.
-    pub velocity: Vector,
+    pub velocity: DVec3,
 }
 
 /// Sampled at whole steps of the clock, so that nothing depends on where the span starts.
@@ -51,44 +51,42 @@ impl Ephemeris {
     pub(crate) fn at(&self, time: Seconds) -> StateVector {
         let steps = (time - self.start) / STEP_SECONDS;
         let index = (steps as usize).min(self.states.len() - 2);
-        let (share, from, to) = (
-            (steps - index as f64).clamp(0.0, 1.0),
-            &self.states[index],
-            &self.states[index + 1],
-        );
-        let mut state = *from;
-        for axis in 0..3 {
-            let (first, last) = (from.velocity[axis], to.velocity[axis]);
-            let mean = (to.position[axis] - from.position[axis]) / STEP_SECONDS;
-            let (square, cube) = (3.0 * mean - 2.0 * first - last, first + last - 2.0 * mean);
-            state.position[axis] +=
-                STEP_SECONDS * share * (first + share * (square + share * cube));
-            state.velocity[axis] += share * (2.0 * square + 3.0 * share * cube);
+        let share = (steps - index as f64).clamp(0.0, 1.0);
+        let from = &self.states[index];
+        let to = &self.states[index + 1];
+        // The cubic Hermite spline through both positions and velocities.
+        let mean_velocity = (to.position - from.position) / STEP_SECONDS;
+        let square = 3.0 * mean_velocity - 2.0 * from.velocity - to.velocity;
+        let cube = from.velocity + to.velocity - 2.0 * mean_velocity;
+        StateVector {
+            position: from.position
+                + STEP_SECONDS * share * (from.velocity + share * (square + share * cube)),
+            velocity: from.velocity + share * (2.0 * square + 3.0 * share * cube),
         }
-        state
     }
 
     /// When in a short span the satellite is nearest to a point.
-    pub(crate) fn nearest_to(&self, point: Vector, span: TimeWindow) -> Seconds {
-        (0..4).fold(span.middle(), |time, _| {
+    pub(crate) fn nearest_to(&self, point: DVec3, span: TimeWindow) -> Seconds {
+        let mut time = span.middle();
+        for _ in 0..4 {
             let StateVector { position, velocity } = self.at(time);
-            span.nearest(
-                time + dot(add(point, -1.0, position), velocity)
-                    / dot(velocity, velocity).max(1e-9),
-            )
-        })
+            let seconds_ahead =
+                (point - position).dot(velocity) / velocity.length_squared().max(1e-9);
+            time = span.nearest(time + seconds_ahead);
+        }
+        time
     }
 
     /// The ground under the satellite.
     pub(crate) fn place(&self, time: Seconds) -> LatLon {
-        earth::place(self.at(time).position)
+        LatLon::under(self.at(time).position)
     }
 
     /// The ground under the satellite, as lines that end at longitude 180.
     pub(crate) fn ground_lines(&self, span: TimeWindow) -> Vec<Vec<LatLon>> {
         let inside = self.samples().filter(|&(time, _)| span.contains(time));
         let places: Vec<LatLon> = inside
-            .map(|(_, state)| earth::place(state.position))
+            .map(|(_, state)| LatLon::under(state.position))
             .collect();
         places
             .chunk_by(|from, to| (to.lon - from.lon).abs() < 180.0)

@@ -1,46 +1,49 @@
 //! The ground that one picture shows.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::earth::cross;
-use super::{earth, outline};
+use super::outline;
 use crate::geometry::LatLon;
-use crate::tower::optics::{Vector, add, dot, unit};
+use crate::geometry::geodesy::{ground_under, vertical};
 
 /// A rectangle that touches the ground at its centre, and is seen from the Earth's centre.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Footprint {
-    pub centre: Vector,
+    #[serde(with = "as_array")]
+    pub centre: DVec3,
     /// The level unit vector along its height.
-    along: Vector,
+    #[serde(with = "as_array")]
+    along: DVec3,
     width: f64,
     height: f64,
 }
 
 impl Footprint {
-    pub(crate) fn new(centre: Vector, along: Vector, width: f64, height: f64) -> Self {
-        let centre = earth::ground_under(centre);
+    pub(crate) fn new(centre: DVec3, along: DVec3, width: f64, height: f64) -> Self {
+        let centre = ground_under(centre);
         Self {
             centre,
-            along: earth::square_to(along, earth::up(centre)),
+            along: along.reject_from_normalized(vertical(centre)).normalize(),
             width,
             height,
         }
     }
 
-    pub(crate) fn moved_to(&self, centre: Vector) -> Self {
+    pub(crate) fn moved_to(&self, centre: DVec3) -> Self {
         Self::new(centre, self.along, self.width, self.height)
     }
 
     pub(crate) fn place(&self) -> LatLon {
-        earth::place(self.centre)
+        LatLon::under(self.centre)
     }
 
-    /// Of its height, in degrees clockwise from north.
+    /// The direction of its height, in degrees clockwise from north.
     pub(crate) fn heading(&self) -> f64 {
         let [east, north, _] = self.place().east_north_up();
-        dot(self.along, east)
-            .atan2(dot(self.along, north))
+        self.along
+            .dot(east)
+            .atan2(self.along.dot(north))
             .to_degrees()
             .rem_euclid(360.0)
     }
@@ -50,31 +53,42 @@ impl Footprint {
     }
 
     /// Anticlockwise.
-    pub(super) fn corners(&self) -> [Vector; 4] {
-        let right = cross(self.along, earth::up(self.centre));
-        let corner = |(x, y): (f64, f64)| {
-            add(
-                add(self.centre, x * self.width, right),
-                y * self.height,
-                self.along,
-            )
-        };
-        [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)].map(corner)
+    pub(super) fn corners(&self) -> [DVec3; 4] {
+        let right = self.along.cross(vertical(self.centre));
+        [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
+            .map(|(x, y)| self.centre + x * self.width * right + y * self.height * self.along)
     }
 
     /// For each side, the unit vector whose product with a point says how far inside that side it is.
-    pub(crate) fn sides(&self) -> [Vector; 4] {
+    pub(crate) fn sides(&self) -> [DVec3; 4] {
         let corners = self.corners();
         std::array::from_fn(|side| {
-            unit(cross(
-                corners[side],
-                add(corners[(side + 1) % 4], -1.0, corners[side]),
-            ))
+            let edge = corners[(side + 1) % 4] - corners[side];
+            corners[side].cross(edge).normalize()
         })
     }
 
     /// Anticlockwise rings to draw on a map: two if it lies over longitude 180.
     pub(crate) fn outlines(&self) -> Vec<Vec<LatLon>> {
         outline::on_map(&self.corners())
+    }
+}
+
+/// Stores and recordings hold a vector as `[x, y, z]`.
+mod as_array {
+    use glam::DVec3;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(
+        vector: &DVec3,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        vector.to_array().serialize(serializer)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<DVec3, D::Error> {
+        <[f64; 3]>::deserialize(deserializer).map(DVec3::from)
     }
 }

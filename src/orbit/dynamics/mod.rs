@@ -18,7 +18,7 @@ mod time;
 
 pub(crate) use area::{Area, Cell, Region, piece_square_metres, square_metres};
 pub(crate) use contacts::{Contact, allocate_contacts, continuous_contacts};
-pub(crate) use earth::{cross, distance, ground_under, length, square_to};
+
 pub(crate) use elements::{AgeLimits, Elements, OrbitError};
 pub(crate) use ephemeris::{Ephemeris, STEP_SECONDS, StateVector};
 pub(crate) use equipment::{Bounds, GroundStation, Satellite, Target, Viewing};

@@ -1,12 +1,12 @@
 //! Rings in longitude and latitude, where longitude 180 and the poles get in the way.
 
-use super::earth;
-use crate::geometry::{LatLon, angle, clip};
-use crate::tower::optics;
-use crate::tower::optics::{Vector, add};
+use glam::{DVec2, DVec3};
 
-/// Longitude and latitude.
-pub(super) type Ring = Vec<[f64; 2]>;
+use crate::geometry::geodesy::ground_under;
+use crate::geometry::{LatLon, angle, clip};
+
+/// Vertices whose x is longitude and whose y is latitude.
+pub(super) type Ring = Vec<DVec2>;
 
 /// A side on the map may stray this far from the side on the globe.
 const STRAY_METRES: f64 = 10.0;
@@ -18,7 +18,8 @@ pub(super) fn unwrapped(places: &[LatLon]) -> Ring {
     let Some(first) = places.first() else {
         return ring;
     };
-    let (mut lon, mut previous) = (first.lon, first.lon);
+    let mut lon = first.lon;
+    let mut previous = first.lon;
     for place in places.iter().chain([first]) {
         let step = place.lon - previous;
         // A side from one edge of the map to the other goes all the way round.
@@ -28,22 +29,22 @@ pub(super) fn unwrapped(places: &[LatLon]) -> Ring {
             angle::turn(previous, place.lon)
         };
         previous = place.lon;
-        ring.push([lon, place.lat]);
+        ring.push(DVec2::new(lon, place.lat));
     }
     if (lon - first.lon).abs() < 180.0 {
         ring.pop();
         return ring;
     }
     let pole = 90f64.copysign(places.iter().map(|place| place.lat).sum());
-    ring.extend([[lon, pole], [first.lon, pole]]);
+    ring.extend([DVec2::new(lon, pole), DVec2::new(first.lon, pole)]);
     ring
 }
 
 /// A ring of the globe as rings within longitudes -180 to 180.
-pub(super) fn on_map(corners: &[Vector]) -> Vec<Vec<LatLon>> {
+pub(super) fn on_map(corners: &[DVec3]) -> Vec<Vec<LatLon>> {
     let mut places = Vec::new();
     for (index, &from) in corners.iter().enumerate() {
-        follow(
+        densify(
             from,
             corners[(index + 1) % corners.len()],
             MAX_HALVINGS,
@@ -51,61 +52,72 @@ pub(super) fn on_map(corners: &[Vector]) -> Vec<Vec<LatLon>> {
         );
     }
     let ring = unwrapped(&places);
-    let rings = if ring.len() > places.len() {
-        // Three laps of the pole hold the whole map's width, which then comes out in one piece.
-        let (lap, pole) = (
-            ring[places.len()][0] - ring[0][0],
-            ring[places.len() + 1][1],
-        );
-        let laps = [-lap, 0.0, lap]
-            .into_iter()
-            .flat_map(|shift| shifted(&ring[..places.len()], shift));
-        let (start, end) = (ring[0][0] - lap, ring[0][0] + 2.0 * lap);
-        vec![
-            laps.chain([[end, ring[0][1]], [end, pole], [start, pole]])
-                .collect(),
-        ]
+    let copies: Vec<Ring> = if ring.len() > places.len() {
+        vec![three_laps(&ring, places.len())]
     } else {
         [0.0, -360.0, 360.0]
-            .map(|shift| shifted(&ring, shift).collect::<Ring>())
+            .map(|shift| shifted(&ring, shift).collect())
             .into()
     };
-    let within = rings
-        .iter()
-        .map(|ring| clip(&clip(ring, |[lon, _]| lon + 180.0), |[lon, _]| 180.0 - lon));
-    let to_places = |ring: Ring| {
-        ring.into_iter()
-            .map(|[lon, lat]| LatLon {
-                lat,
-                lon: lon.clamp(-180.0, 180.0),
-            })
-            .collect()
-    };
-    within
-        .filter(|ring| ring.len() >= 3)
-        .map(to_places)
+    let mut rings = Vec::new();
+    for copy in copies {
+        let inside = clip(&clip(&copy, |vertex| vertex.x + 180.0), |vertex| {
+            180.0 - vertex.x
+        });
+        if inside.len() >= 3 {
+            let places = inside.iter().map(|vertex| LatLon {
+                lat: vertex.y,
+                lon: vertex.x.clamp(-180.0, 180.0),
+            });
+            rings.push(places.collect());
+        }
+    }
+    rings
+}
+
+/// A ring whose first `lap_vertices` go round a pole, repeated until it spans the map, which then cuts it in one piece.
+fn three_laps(ring: &[DVec2], lap_vertices: usize) -> Ring {
+    let first = ring[0];
+    let lap_degrees = ring[lap_vertices].x - first.x;
+    let pole = ring[lap_vertices + 1].y;
+    let start = first.x - lap_degrees;
+    let end = first.x + 2.0 * lap_degrees;
+    [-lap_degrees, 0.0, lap_degrees]
+        .into_iter()
+        .flat_map(|shift| shifted(&ring[..lap_vertices], shift))
+        .chain([
+            DVec2::new(end, first.y),
+            DVec2::new(end, pole),
+            DVec2::new(start, pole),
+        ])
         .collect()
 }
 
-fn shifted(ring: &[[f64; 2]], degrees: f64) -> impl Iterator<Item = [f64; 2]> {
-    ring.iter().map(move |&[lon, lat]| [lon + degrees, lat])
+fn shifted(ring: &[DVec2], degrees: f64) -> impl Iterator<Item = DVec2> {
+    ring.iter()
+        .map(move |vertex| vertex.with_x(vertex.x + degrees))
+}
+
+pub(super) fn to_place(vertex: DVec2) -> LatLon {
+    LatLon {
+        lat: vertex.y,
+        lon: vertex.x,
+    }
 }
 
 /// Adds a side's start, and as many places on it as straight lines on the map need.
-fn follow(from: Vector, to: Vector, halvings: u32, places: &mut Vec<LatLon>) {
-    let (start, end, middle) = (
-        earth::place(from),
-        earth::place(to),
-        earth::ground_under(add(from, 1.0, to)),
-    );
+fn densify(from: DVec3, to: DVec3, halvings: u32, places: &mut Vec<LatLon>) {
+    let start = LatLon::under(from);
+    let end = LatLon::under(to);
+    let middle = ground_under(from + to);
     let on_map = LatLon {
         lat: start.lat.midpoint(end.lat),
         lon: start.lon + angle::turn(start.lon, end.lon) / 2.0,
     };
-    let stray = optics::dot(on_map.geocentric(), optics::unit(earth::cross(from, to))).abs();
+    let stray = on_map.geocentric().dot(from.cross(to).normalize()).abs();
     if halvings == 0 || (stray <= STRAY_METRES && angle::turn(start.lon, end.lon).abs() < 10.0) {
         return places.push(start);
     }
-    follow(from, middle, halvings - 1, places);
-    follow(middle, to, halvings - 1, places);
+    densify(from, middle, halvings - 1, places);
+    densify(middle, to, halvings - 1, places);
 }

@@ -4,7 +4,7 @@ use super::earth;
 use super::ephemeris::Ephemeris;
 use super::equipment::GroundStation;
 use super::time::{Seconds, TimeWindow, bisect};
-use crate::tower::optics::{add, unit};
+use crate::geometry::geodesy::vertical;
 
 const PRECISION_SECONDS: f64 = 0.001;
 
@@ -21,10 +21,10 @@ pub(crate) fn passes(
     span: TimeWindow,
 ) -> Vec<Pass> {
     let ground = station.place.geocentric();
-    let up = earth::up(ground);
-    let antenna = add(ground, station.height, up);
+    let up = vertical(ground);
+    let antenna = ground + station.height * up;
     let elevation =
-        |time| earth::elevation(unit(add(ephemeris.at(time).position, -1.0, antenna)), up);
+        |time| earth::elevation((ephemeris.at(time).position - antenna).normalize(), up);
     let is_visible = |time| elevation(time) >= station.min_elevation;
 
     // Between turning points the elevation crosses the mask at most once, however briefly it stays above.

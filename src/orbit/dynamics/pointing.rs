@@ -1,42 +1,45 @@
 //! Lines of sight, in the orbit frame: z to the Earth's centre, y against the orbit's normal, x ahead.
 
+use glam::DVec3;
+
 use super::earth;
-use super::earth::cross;
 use super::ephemeris::{Ephemeris, StateVector};
 use super::time::Seconds;
-use crate::tower::optics::{Vector, add, dot, scale, unit};
+use crate::geometry::geodesy::{ray_intercept, vertical};
 
 /// One line of sight as a unit vector in three frames.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LineOfSight {
-    orbit: Vector,
-    ground: Vector,
-    stars: Vector,
+    orbit: DVec3,
+    earth_fixed: DVec3,
+    inertial: DVec3,
 }
 
 impl LineOfSight {
-    pub(crate) fn new(ephemeris: &Ephemeris, time: Seconds, target: Vector) -> Self {
+    pub(crate) fn new(ephemeris: &Ephemeris, time: Seconds, target: DVec3) -> Self {
         let state = ephemeris.at(time);
-        let ground = unit(add(target, -1.0, state.position));
-        let stars = earth::turned(ground, earth::RADIANS_PER_SECOND * time);
+        let earth_fixed = (target - state.position).normalize();
+        let inertial = earth::turned(earth_fixed, earth::RADIANS_PER_SECOND * time);
         Self {
-            orbit: axes(&state).map(|axis| dot(axis, ground)),
-            ground,
-            stars,
+            orbit: orbit_axes(&state).map(|axis| axis.dot(earth_fixed)).into(),
+            earth_fixed,
+            inertial,
         }
     }
 
     /// Buses differ in the frame that their rate limit holds in, so the largest angle counts.
     pub(crate) fn degrees_to(&self, other: &Self) -> f64 {
-        let cosine = dot(self.orbit, other.orbit)
-            .min(dot(self.ground, other.ground))
-            .min(dot(self.stars, other.stars));
+        let cosine = self
+            .orbit
+            .dot(other.orbit)
+            .min(self.earth_fixed.dot(other.earth_fixed))
+            .min(self.inertial.dot(other.inertial));
         cosine.clamp(-1.0, 1.0).acos().to_degrees()
     }
 
     /// In degrees: first about x, then about the turned y.
     pub(crate) fn roll_and_pitch(&self) -> (f64, f64) {
-        let [ahead, right, down] = self.orbit;
+        let [ahead, right, down] = self.orbit.to_array();
         (
             (-right).atan2(down).to_degrees(),
             ahead.clamp(-1.0, 1.0).asin().to_degrees(),
@@ -45,14 +48,14 @@ impl LineOfSight {
 }
 
 /// In degrees. `None` when the Earth is in the way.
-pub(crate) fn off_nadir(ephemeris: &Ephemeris, time: Seconds, target: Vector) -> Option<f64> {
+pub(crate) fn off_nadir(ephemeris: &Ephemeris, time: Seconds, target: DVec3) -> Option<f64> {
     let position = ephemeris.at(time).position;
-    let back = unit(add(position, -1.0, target));
-    (dot(back, earth::up(target)) > 0.0).then(|| 90.0 - earth::elevation(back, unit(position)))
+    let back = (position - target).normalize();
+    (back.dot(vertical(target)) > 0.0).then(|| 90.0 - earth::elevation(back, position.normalize()))
 }
 
-pub(crate) fn sun_elevation(time: Seconds, target: Vector) -> f64 {
-    earth::elevation(earth::sun_direction(time), earth::up(target))
+pub(crate) fn sun_elevation(time: Seconds, target: DVec3) -> f64 {
+    earth::elevation(earth::sun_direction(time), vertical(target))
 }
 
 /// The ground that a roll and pitch look at.
@@ -61,32 +64,25 @@ pub(crate) fn ground_intercept(
     time: Seconds,
     roll: f64,
     pitch: f64,
-) -> Option<Vector> {
+) -> Option<DVec3> {
     let state = ephemeris.at(time);
-    let ([x, y, z], roll, pitch) = (axes(&state), roll.to_radians(), pitch.to_radians());
-    let rolled = add(scale(roll.cos(), z), -roll.sin(), y);
-    earth::hit(
-        state.position,
-        add(scale(pitch.cos(), rolled), pitch.sin(), x),
-    )
+    let [x, y, z] = orbit_axes(&state);
+    let roll = roll.to_radians();
+    let pitch = pitch.to_radians();
+    let rolled = roll.cos() * z - roll.sin() * y;
+    ray_intercept(state.position, pitch.cos() * rolled + pitch.sin() * x)
 }
 
 /// How far over the ground a satellite sees within an angle from nadir, near a point of the ground.
-pub(crate) fn ground_reach(position: Vector, near: Vector, off_nadir: f64) -> f64 {
-    let radius = earth::length(near);
-    let sine = (earth::length(position) / radius * off_nadir.to_radians().sin()).min(1.0);
-    radius * (sine.asin() - (sine * radius / earth::length(position)).asin())
+pub(crate) fn ground_reach(position: DVec3, near: DVec3, off_nadir: f64) -> f64 {
+    let radius = near.length();
+    let sine = (position.length() / radius * off_nadir.to_radians().sin()).min(1.0);
+    radius * (sine.asin() - (sine * radius / position.length()).asin())
 }
 
-fn axes(state: &StateVector) -> [Vector; 3] {
-    let z = unit(scale(-1.0, state.position));
-    let y = unit(cross(
-        z,
-        add(
-            state.velocity,
-            1.0,
-            earth::rotation_velocity(state.position),
-        ),
-    ));
-    [cross(y, z), y, z]
+fn orbit_axes(state: &StateVector) -> [DVec3; 3] {
+    let inertial_velocity = state.velocity + earth::rotation_velocity(state.position);
+    let z = (-state.position).normalize();
+    let y = z.cross(inertial_velocity).normalize();
+    [y.cross(z), y, z]
 }

@@ -1,8 +1,8 @@
 use chrono::{DateTime, TimeDelta, Utc};
+use glam::DVec3;
 
-use super::earth::distance;
 use super::elements::Propagator;
-use super::{earth, *};
+use super::*;
 use crate::geometry::{LatLon, Rect};
 
 const DAY: f64 = 86_400.0;
@@ -28,7 +28,7 @@ pub(crate) fn imager() -> Elements {
 
 /// The ground under [`imager`], this long after its epoch.
 pub(crate) fn below(after: f64) -> LatLon {
-    earth::place(
+    LatLon::under(
         Propagator::new(&imager())
             .unwrap()
             .at(seconds(epoch()) + after)
@@ -70,7 +70,13 @@ fn the_track_stays_within_a_metre_of_sgp4() {
         Propagator::new(&imager()).unwrap(),
     );
     for time in (0..1000).map(|step| day().start + 86.3 * f64::from(step)) {
-        assert!(distance(ephemeris.at(time).position, exact.at(time).unwrap().0) < 1.0);
+        assert!(
+            ephemeris
+                .at(time)
+                .position
+                .distance(exact.at(time).unwrap().0)
+                < 1.0
+        );
     }
 }
 
@@ -184,7 +190,7 @@ fn the_search_ends_for_a_satellite_that_never_sets_or_never_rises() {
         drag: 0.0,
         ..imager()
     };
-    let under = earth::place(
+    let under = LatLon::under(
         Ephemeris::new(&parked, day())
             .unwrap()
             .at(day().start)
@@ -251,7 +257,7 @@ fn satellites_in_formation_share_a_station_without_overlap() {
 fn footprint(lat: f64, lon: f64) -> Footprint {
     Footprint::new(
         LatLon { lat, lon }.geocentric(),
-        [0.3, 0.5, 0.8],
+        DVec3::new(0.3, 0.5, 0.8),
         20_000.0,
         30_000.0,
     )

@@ -4,6 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use glam::DVec3;
+
 use super::Budget;
 use super::evaluation::evaluate;
 use super::frame::Candidate;
@@ -14,7 +16,6 @@ use super::search::sort_key;
 use super::timeline::Insertion;
 use super::working_schedule::WorkingSchedule;
 use crate::orbit::dynamics;
-use crate::tower::optics::add;
 
 impl Baseline {
     /// Runs to its end, and calls the budget only to show progress.
@@ -71,9 +72,7 @@ fn best_centred(
     let largest = pieces.max_by(|a, b| {
         dynamics::piece_square_metres(a).total_cmp(&dynamics::piece_square_metres(b))
     })?;
-    let middle = largest[0]
-        .iter()
-        .fold([0.0; 3], |sum, &corner| add(sum, 1.0, corner));
+    let middle: DVec3 = largest[0].iter().sum();
     let mut segments: Vec<usize> = opportunities.tiles_by_cell[cell_index]
         .iter()
         .map(|&tile| opportunities.tiles[tile].segment)

@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::coverage::CoverageMap;
-
 use super::acquisition::Acquisition;
+use super::coverage::CoverageMap;
 use super::frame::TimedFrame;
 use super::timeline::{Commitment, Slot};
 use super::working_schedule::WorkingSchedule;
@@ -88,8 +87,7 @@ fn reprojected(
             acquisition.pitch,
         )
     });
-    let moved =
-        centre.filter(|&centre| dynamics::distance(centre, acquisition.footprint.centre) > 1.0);
+    let moved = centre.filter(|&centre| centre.distance(acquisition.footprint.centre) > 1.0);
     Acquisition {
         footprint: moved.map_or(acquisition.footprint, |centre| {
             acquisition.footprint.moved_to(centre)
@@ -156,10 +154,11 @@ fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize
         });
         now.is_some_and(|now| now.contains(uplink.span.start) && now.contains(uplink.span.end))
     };
-    let is_on_target = dynamics::distance(
-        acquisition.footprint.centre,
-        acquisition.target.geocentric(),
-    ) <= MAX_DRIFT_METRES;
+    let is_on_target = acquisition
+        .footprint
+        .centre
+        .distance(acquisition.target.geocentric())
+        <= MAX_DRIFT_METRES;
     if !(*delivers && is_on_target && acquisition.uplink.as_ref().is_none_or(still_holds)) {
         return false;
     }

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use glam::DVec3;
+
 use super::frame::TimedFrame;
 use super::problem::{COVERAGE_TOLERANCE, ImagingRequest};
 use crate::geometry::Polygon;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Cell, Footprint};
-use crate::tower::optics::Vector;
 
 /// The side of the cubes by which cells are looked up.
 const BLOCK_METRES: f64 = 100_000.0;
@@ -21,7 +22,7 @@ pub(super) struct CellCoverage<'a> {
     pub cell: &'a Cell,
     /// Value a square metre.
     pub value_per_square_metre: f64,
-    pub remaining: Cow<'a, [Polygon<Vector>]>,
+    pub remaining: Cow<'a, [Polygon<DVec3>]>,
     pub remaining_square_metres: f64,
     frames: Vec<Rc<TimedFrame>>,
 }
@@ -45,7 +46,7 @@ impl<'a> CoverageMap<'a> {
             cells_of.push(cells.len()..cells.len() + area.cells.len());
             for cell in &area.cells {
                 blocks
-                    .entry(cell.centre.map(block))
+                    .entry(cell.centre.to_array().map(block))
                     .or_default()
                     .push(cells.len());
                 let (value_per_square_metre, remaining) = (
@@ -108,9 +109,11 @@ impl<'a> CoverageMap<'a> {
     }
 
     /// The cells that may come within a distance of a point, in order.
-    pub(super) fn near(&self, point: Vector, metres: f64) -> Vec<usize> {
+    pub(super) fn near(&self, point: DVec3, metres: f64) -> Vec<usize> {
         let reach = metres + self.largest_radius;
-        let [xs, ys, zs] = point.map(|part| block(part - reach)..=block(part + reach));
+        let [xs, ys, zs] = point
+            .to_array()
+            .map(|part| block(part - reach)..=block(part + reach));
         let rows = xs.flat_map(|x| {
             self.blocks
                 .range([x, *ys.start(), i32::MIN]..=[x, *ys.end(), i32::MAX])
@@ -120,7 +123,7 @@ impl<'a> CoverageMap<'a> {
             .flat_map(|(_, cells)| cells.iter().copied());
         let is_near = |&index: &usize| {
             let cell = self.cells[index].cell;
-            dynamics::distance(cell.centre, point) <= metres + cell.radius
+            cell.centre.distance(point) <= metres + cell.radius
         };
         let mut near: Vec<usize> = inside.filter(is_near).collect();
         near.sort_unstable();

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use glam::DVec3;
+
 use super::coverage::CoverageMap;
 use super::frame::{Candidate, TimedFrame};
 use super::segment::TrackSegment;
@@ -9,7 +11,6 @@ use crate::orbit::dynamics;
 use crate::orbit::dynamics::{
     Ephemeris, Footprint, Seconds, TimeWindow, Viewing, next_millisecond,
 };
-use crate::tower::optics::Vector;
 
 /// Limits are kept by this many degrees, which is more than the error of our sun and of taking UT1 for UTC.
 const OFF_NADIR_MARGIN_DEGREES: f64 = 0.01;
@@ -162,7 +163,7 @@ fn narrowed(
     mut window: TimeWindow,
     viewing: &Viewing,
     ephemeris: &Ephemeris,
-    target: Vector,
+    target: DVec3,
     best_time: Seconds,
 ) -> Option<TimeWindow> {
     let Viewing {

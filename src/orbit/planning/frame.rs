@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use glam::DVec3;
+
 use crate::orbit::dynamics::{Footprint, Seconds, TimeWindow};
-use crate::tower::optics::Vector;
 
 #[derive(Debug)]
 pub(super) struct TimedFrame {
     pub footprint: Footprint,
-    pub sides: [Vector; 4],
+    pub sides: [DVec3; 4],
     /// At any time in it, the limits of the satellite and of every request served are kept.
     pub window: TimeWindow,
     /// When it is nearest to straight below.

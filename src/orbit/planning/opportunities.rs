@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec3;
+
 use super::Budget;
 use super::coverage::CoverageMap;
 use super::ephemerides::Ephemerides;
@@ -9,9 +11,9 @@ use super::pass_plane::frame_size;
 use super::result::Obstacle;
 use super::segment::{TrackSegment, segments};
 use crate::geometry::Rect;
+use crate::geometry::geodesy::ground_under;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Seconds, TimeWindow, Viewing};
-use crate::tower::optics::Vector;
 
 /// A site is a whole number of frames wide: at least two, and at least this much.
 const MIN_TILE_METRES: f64 = 30_000.0;
@@ -193,9 +195,9 @@ impl TrackSegment<'_> {
         let satellite = self.propagated.satellite;
         let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
             .map(|time| self.ephemeris.at(time).position);
-        let centre = dynamics::ground_under(middle);
-        let farthest = |position: Vector| {
-            dynamics::distance(dynamics::ground_under(position), centre)
+        let centre = ground_under(middle);
+        let farthest = |position: DVec3| {
+            ground_under(position).distance(centre)
                 + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
         };
         coverage_map.near(
@@ -214,16 +216,13 @@ impl TrackSegment<'_> {
         let time = self.ephemeris.nearest_to(cell.centre, self.view_window());
         let state = self.ephemeris.at(time);
         let leeway = cell.radius + satellite.frame_width / 2.0;
-        let aside = (dynamics::distance(dynamics::ground_under(state.position), cell.centre)
-            - leeway)
-            .max(0.0);
+        let aside = (ground_under(state.position).distance(cell.centre) - leeway).max(0.0);
         // While some frame over the cell could be within this angle of nadir.
         let in_view = |off_nadir: f64| {
             let reach = dynamics::ground_reach(state.position, cell.centre, off_nadir);
             let ahead =
                 (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
-            let speed = dynamics::length(state.velocity) * dynamics::length(cell.centre)
-                / dynamics::length(state.position);
+            let speed = state.velocity.length() * cell.centre.length() / state.position.length();
             TimeWindow::new(time, time)
                 .widened(ahead / speed)
                 .overlap(self.view_window())
@@ -236,7 +235,7 @@ impl TrackSegment<'_> {
             return Obstacle::OutsideWindow;
         };
         let suns = [pass.start, pass.end].map(|time| dynamics::sun_elevation(time, cell.centre));
-        let sun_leeway = (leeway / dynamics::length(cell.centre)).to_degrees();
+        let sun_leeway = (leeway / cell.centre.length()).to_degrees();
         let is_lit = |viewing: &Viewing| {
             suns.iter()
                 .any(|&sun| viewing.sun_elevation.admits(sun, -sun_leeway))

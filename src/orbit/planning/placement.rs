@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
+use glam::{DVec2, DVec3};
 use oapd_solver::internal::{RequestExt, solver_with_gap};
 use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
-use super::coverage::{CellCoverage, CoverageMap};
+use super::coverage::CoverageMap;
 use super::evaluation::{evaluate, unassigned_frame};
 use super::frame::{Candidate, TimedFrame};
 use super::opportunities::Tile;
 use super::pass_plane::frame_size;
 use super::segment::TrackSegment;
 use crate::geometry::{Point, Polygon, Rect, RectExt, clip, patches};
-use crate::tower::optics;
 
 const GAP: f64 = 0.005;
 /// The solver is asked whether to stop about every 20 microseconds. Counting keeps plans reproducible.
@@ -242,7 +242,13 @@ fn rectangles(
             continue;
         }
         let polygons: Vec<Polygon<Point>> = commandable()
-            .flat_map(|cell_index| on_plane(cell_index, segment, view))
+            .flat_map(|state| state.remaining.iter())
+            .map(|piece| {
+                piece
+                    .iter()
+                    .map(|ring| project_ring(ring, segment, view))
+                    .collect()
+            })
             .collect();
         requests.extend(patches(&polygons, MAX_PATCHES).into_iter().map(|patch| {
             // Rounded, so that even ground is a tie, which the solver breaks by leaving a tidy remainder.
@@ -258,21 +264,15 @@ fn rectangles(
     requests
 }
 
-fn on_plane(cell_index: &CellCoverage, segment: &TrackSegment, view: &Rect) -> Vec<Polygon<Point>> {
-    let ring = |ring: &Vec<optics::Vector>| {
-        let ring: Vec<[f64; 2]> = ring
-            .iter()
-            .map(|&corner| segment.plane.point(corner).into())
-            .collect();
-        let across = clip(&clip(&ring, |[x, _]| x - view.x), |[x, _]| view.right() - x);
-        clip(&clip(&across, |[_, y]| y - view.y), |[_, y]| view.top() - y)
-            .into_iter()
-            .map(Point::from)
-            .collect()
-    };
-    cell_index
-        .remaining
+/// The part of a ring on the globe that is within a view of the segment's plane.
+fn project_ring(ring: &[DVec3], segment: &TrackSegment, view: &Rect) -> Vec<Point> {
+    let ring: Vec<DVec2> = ring
         .iter()
-        .map(|piece| piece.iter().map(ring).collect())
-        .collect()
+        .map(|&corner| segment.plane.point(corner).into())
+        .collect();
+    let ring = clip(&ring, |vertex| vertex.x - view.x);
+    let ring = clip(&ring, |vertex| view.right() - vertex.x);
+    let ring = clip(&ring, |vertex| vertex.y - view.y);
+    let ring = clip(&ring, |vertex| view.top() - vertex.y);
+    ring.into_iter().map(Point::from).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::ephemerides::{Ephemerides, PropagatedSatellite};
 use super::pass_plane::PassPlane;
+use crate::geometry::geodesy::ground_under;
 use crate::geometry::{Rect, RectExt};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Ephemeris, STEP_SECONDS, Seconds, TimeWindow};
@@ -35,13 +36,13 @@ pub(super) fn segments<'a>(
     ) else {
         return Vec::new();
     };
-    let below = |time| dynamics::ground_under(ephemeris.at(time).position);
+    let below = |time| ground_under(ephemeris.at(time).position);
     let (mut segments, mut start) = (Vec::new(), horizon.start);
     while start < horizon.end {
         let mut end = start;
         while end < horizon.end
             && end - start < MAX_SEGMENT_SECONDS
-            && dynamics::distance(below(start), below(end)) < SEGMENT_METRES
+            && below(start).distance(below(end)) < SEGMENT_METRES
         {
             end = (end + STEP_SECONDS).min(horizon.end);
         }

@@ -1,9 +1,11 @@
 //! The pyramid of directions that a picture shows.
 
-use super::pose::{CameraAxes, Pose, Vector, add, dot, scale};
+use glam::DVec3;
+
+use super::pose::{CameraAxes, Pose};
 use crate::geometry::angle;
 
-pub(crate) struct Frustum {
+pub(super) struct Frustum {
     pub(super) axes: CameraAxes,
     /// At unit distance.
     pub(super) half_width: f64,
@@ -21,15 +23,13 @@ impl Frustum {
     }
 
     /// The direction of a point of the picture; both coordinates run from -1 to 1.
-    pub(super) fn ray(&self, across: f64, up: f64) -> Vector {
-        add(
-            add(self.axes.ahead, across * self.half_width, self.axes.right),
-            up * self.half_height,
-            self.axes.above,
-        )
+    pub(super) fn ray(&self, across: f64, up: f64) -> DVec3 {
+        self.axes.ahead
+            + across * self.half_width * self.axes.right
+            + up * self.half_height * self.axes.above
     }
 
-    pub(super) fn corners(&self) -> [Vector; 4] {
+    pub(super) fn corners(&self) -> [DVec3; 4] {
         [
             self.ray(-1.0, -1.0),
             self.ray(1.0, -1.0),
@@ -39,64 +39,57 @@ impl Frustum {
     }
 
     /// The inward normals of the four sides.
-    pub(super) fn sides(&self) -> [Vector; 4] {
+    pub(super) fn sides(&self) -> [DVec3; 4] {
         let CameraAxes {
             ahead,
             right,
             above,
         } = self.axes;
-        let (wide, high) = (
-            scale(self.half_width, ahead),
-            scale(self.half_height, ahead),
-        );
-        [
-            add(wide, 1.0, right),
-            add(wide, -1.0, right),
-            add(high, 1.0, above),
-            add(high, -1.0, above),
-        ]
+        let wide = self.half_width * ahead;
+        let high = self.half_height * ahead;
+        [wide + right, wide - right, high + above, high - above]
     }
 
-    pub(super) fn shows(&self, direction: Vector) -> bool {
-        self.sides().iter().all(|&side| dot(side, direction) > 0.0)
+    pub(super) fn shows(&self, direction: DVec3) -> bool {
+        self.sides().iter().all(|&side| side.dot(direction) > 0.0)
     }
 
     /// The part of a flat, convex outline that is in the picture.
-    pub(super) fn clip(&self, outline: Vec<Vector>) -> Vec<Vector> {
+    pub(super) fn clip(&self, outline: Vec<DVec3>) -> Vec<DVec3> {
         self.sides().iter().fold(outline, |outline, &side| {
-            crate::geometry::clip(&outline, |point| dot(side, point))
+            crate::geometry::clip(&outline, |point| side.dot(point))
         })
     }
 
     /// A picture on the same axes that holds this one however it is panned and tilted by up to these angles, which
     /// are under a quarter turn. `None` if that is too wide for a pinhole.
     pub(super) fn swept(&self, pan: f64, tilt: f64) -> Option<Self> {
-        // The arc of a turning point lies in the triangle of its ends and the crossing of their tangents.
-        let turns = |angle: f64| {
-            let (sine, cosine) = angle.to_radians().sin_cos();
-            [(sine, cosine), (-sine, cosine), (0.0, cosine.recip())]
-        };
-        let (pans, tilts) = (turns(pan), turns(tilt));
+        let pans = arc_hull(pan);
+        let tilts = arc_hull(tilt);
         let CameraAxes {
             ahead,
             right,
             above,
         } = self.axes;
-        let (mut half_width, mut half_height) = (0.0_f64, 0.0_f64);
+        let mut half_width = 0.0_f64;
+        let mut half_height = 0.0_f64;
         // The left corners mirror the right ones.
         for up in [-self.half_height, self.half_height] {
             for (sine, cosine) in tilts {
-                let middle = add(scale(cosine - up * sine, ahead), sine + up * cosine, above);
-                let [east, north, rise] = add(middle, self.half_width, right);
+                let middle = (cosine - up * sine) * ahead + (sine + up * cosine) * above;
+                let corner = middle + self.half_width * right;
                 for (sine, cosine) in pans {
-                    let ray = [
-                        east * cosine + north * sine,
-                        north * cosine - east * sine,
-                        rise,
-                    ];
-                    let depth = Some(dot(ray, ahead)).filter(|&depth| depth > 0.0)?;
-                    half_width = half_width.max(dot(ray, right).abs() / depth);
-                    half_height = half_height.max(dot(ray, above).abs() / depth);
+                    let ray = DVec3::new(
+                        corner.x * cosine + corner.y * sine,
+                        corner.y * cosine - corner.x * sine,
+                        corner.z,
+                    );
+                    let depth = ray.dot(ahead);
+                    if depth <= 0.0 || depth.is_nan() {
+                        return None;
+                    }
+                    half_width = half_width.max(ray.dot(right).abs() / depth);
+                    half_height = half_height.max(ray.dot(above).abs() / depth);
                 }
             }
         }
@@ -106,4 +99,11 @@ impl Frustum {
             half_height,
         })
     }
+}
+
+/// A triangle that holds the unit arc from `-degrees` to `degrees`, as sines and cosines: the arc's ends and the
+/// crossing of their tangents.
+fn arc_hull(degrees: f64) -> [(f64, f64); 3] {
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    [(sine, cosine), (-sine, cosine), (0.0, cosine.recip())]
 }

@@ -1,6 +1,8 @@
 //! Pictures of level ground.
 
-use super::pose::{CameraAxes, Pose, Vector};
+use glam::DVec3;
+
+use super::pose::{CameraAxes, Pose, azimuth, elevation};
 use crate::geometry::{Point, Rect, RectExt, angle};
 
 /// Where a camera stands over the ground, in metres.
@@ -34,19 +36,21 @@ impl Tower {
 
     /// The azimuth and elevation of a point at this height over the ground.
     pub(crate) fn direction_to(&self, point: Point, height: f64) -> (f64, f64) {
-        let [east, north, up] = self.towards(point, height);
-        (
-            angle::normalise(angle::bearing((east, north))),
-            up.atan2(east.hypot(north)).to_degrees(),
-        )
+        let ray = self.towards(point, height);
+        (angle::normalise(azimuth(ray)), elevation(ray))
+    }
+
+    /// How far along the ground the camera's axis lands at this tilt. `None` unless it points down.
+    pub(super) fn distance_at_tilt(&self, tilt: f64) -> Option<f64> {
+        (tilt < 0.0).then(|| self.height / (-tilt).to_radians().tan())
     }
 
     /// From the lens to a point at this height over the ground.
-    pub(super) fn towards(&self, (x, y): Point, height: f64) -> Vector {
-        [x - self.x, y - self.y, height - self.height]
+    pub(super) fn towards(&self, (x, y): Point, height: f64) -> DVec3 {
+        DVec3::new(x - self.x, y - self.y, height - self.height)
     }
 
-    pub(super) fn outline(&self, rect: &Rect, height: f64) -> [Vector; 4] {
+    pub(super) fn outline(&self, rect: &Rect, height: f64) -> [DVec3; 4] {
         rect.corners().map(|corner| self.towards(corner, height))
     }
 

@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec3;
+
 use super::camera_model::CameraModel;
 use super::frustum::Frustum;
 use super::ground::Tower;
 use super::mount::Mount;
-use super::pose::{Pose, Vector, add, direction, dot, scale};
+use super::pose::{Pose, direction};
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt};
 
@@ -31,14 +33,11 @@ pub(crate) enum Breach {
 impl CameraModel {
     /// Whether the camera can take this pose, and its whole picture, at any distance, is free of masks.
     pub(crate) fn check(&self, pose: &Pose, masks: &[Rect]) -> Result<(), Breach> {
-        let within = |value: f64, (low, high): (f64, f64)| {
-            (low - TOLERANCE_DEGREES..=high + TOLERANCE_DEGREES).contains(&value)
-        };
         if !pose.pan.is_finite() || self.limits.pan.depth(pose.pan) < -TOLERANCE_DEGREES {
             return Err(Breach::Pan(pose.pan));
-        } else if !within(pose.tilt, self.limits.tilt) {
+        } else if !is_within(pose.tilt, self.limits.tilt) {
             return Err(Breach::Tilt(pose.tilt));
-        } else if !within(pose.fov, (self.lens.narrowest, self.lens.widest)) {
+        } else if !is_within(pose.fov, (self.lens.narrowest, self.lens.widest)) {
             return Err(Breach::Fov(pose.fov));
         } else if self
             .limits
@@ -57,6 +56,10 @@ impl CameraModel {
     }
 }
 
+fn is_within(degrees: f64, (low, high): (f64, f64)) -> bool {
+    (low - TOLERANCE_DEGREES..=high + TOLERANCE_DEGREES).contains(&degrees)
+}
+
 fn points_into(pose: &Pose, mask: &Rect) -> bool {
     Sector {
         from: mask.x,
@@ -68,50 +71,56 @@ fn points_into(pose: &Pose, mask: &Rect) -> bool {
 }
 
 fn shows_border(frustum: &Frustum, mask: &Rect) -> bool {
-    const UP: Vector = [0.0, 0.0, 1.0];
-    let (low, high) = (mask.y.clamp(-90.0, 90.0), mask.top().clamp(-90.0, 90.0));
-    let side = |azimuth| SkyArc {
-        centre: [0.0; 3],
-        start: direction(azimuth, low),
-        quarter: direction(azimuth, low + 90.0),
-        degrees: high - low,
-    };
-    let level = |elevation: f64| {
-        let (rise, radius) = elevation.to_radians().sin_cos();
-        let [start, quarter] =
-            [mask.x, mask.x + 90.0].map(|azimuth| scale(radius, direction(azimuth, 0.0)));
-        SkyArc {
-            centre: scale(rise, UP),
-            start,
-            quarter,
-            degrees: mask.width,
-        }
-    };
-    low < high
-        && [side(mask.x), side(mask.right()), level(low), level(high)]
-            .iter()
-            .any(|arc| arc.enters(frustum))
+    let low = mask.y.clamp(-90.0, 90.0);
+    let high = mask.top().clamp(-90.0, 90.0);
+    let border = [
+        SkyArc::meridian(mask.x, low, high),
+        SkyArc::meridian(mask.right(), low, high),
+        SkyArc::parallel(low, mask.x, mask.width),
+        SkyArc::parallel(high, mask.x, mask.width),
+    ];
+    low < high && border.iter().any(|arc| arc.enters(frustum))
 }
 
 /// Part of a circle on the sky, with the radii at its start and a quarter turn on.
 struct SkyArc {
-    centre: Vector,
-    start: Vector,
-    quarter: Vector,
+    centre: DVec3,
+    start: DVec3,
+    quarter: DVec3,
     degrees: f64,
 }
 
 impl SkyArc {
+    /// Upwards at one azimuth, between two elevations.
+    fn meridian(azimuth: f64, low: f64, high: f64) -> Self {
+        Self {
+            centre: DVec3::ZERO,
+            start: direction(azimuth, low),
+            quarter: direction(azimuth, low + 90.0),
+            degrees: high - low,
+        }
+    }
+
+    /// Clockwise from an azimuth, at one elevation.
+    fn parallel(elevation: f64, azimuth: f64, degrees: f64) -> Self {
+        let (rise, radius) = elevation.to_radians().sin_cos();
+        Self {
+            centre: rise * DVec3::Z,
+            start: radius * direction(azimuth, 0.0),
+            quarter: radius * direction(azimuth + 90.0, 0.0),
+            degrees,
+        }
+    }
+
     /// Between two crossings of the picture's sides, the arc is all in or all out.
     fn enters(&self, frustum: &Frustum) -> bool {
         let end = self.degrees.to_radians();
         let mut stops = vec![0.0, end];
         for side in frustum.sides() {
-            let (along, across) = (dot(side, self.start), dot(side, self.quarter));
-            let (phase, spread) = (
-                across.atan2(along),
-                (-dot(side, self.centre) / along.hypot(across)).acos(),
-            );
+            let along = side.dot(self.start);
+            let across = side.dot(self.quarter);
+            let phase = across.atan2(along);
+            let spread = (-side.dot(self.centre) / along.hypot(across)).acos();
             // A side that the circle never crosses gives NaN, which the filter drops.
             let crossings = [phase - spread, phase + spread].map(|angle| angle.rem_euclid(TAU));
             stops.extend(crossings.into_iter().filter(|&angle| angle < end));
@@ -119,21 +128,15 @@ impl SkyArc {
         stops.sort_unstable_by(f64::total_cmp);
         stops.windows(2).any(|pair| {
             let (sine, cosine) = pair[0].midpoint(pair[1]).sin_cos();
-            frustum.shows(add(
-                add(self.centre, cosine, self.start),
-                sine,
-                self.quarter,
-            ))
+            frustum.shows(self.centre + cosine * self.start + sine * self.quarter)
         })
     }
 }
 
 /// Whether any face of the mask, raised to the target height, is in the picture.
 fn shows_mask_box(frustum: &Frustum, tower: &Tower, mask: &Rect) -> bool {
-    let (floor, roof) = (
-        tower.outline(mask, 0.0),
-        tower.outline(mask, tower.target_height),
-    );
+    let floor = tower.outline(mask, 0.0);
+    let roof = tower.outline(mask, tower.target_height);
     let walls =
         [(0, 1), (1, 2), (2, 3), (3, 0)].map(|(a, b)| [floor[a], floor[b], roof[b], roof[a]]);
     [floor, roof]

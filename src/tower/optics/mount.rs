@@ -33,7 +33,7 @@ impl Mount {
         let Self::Ground(tower) = self else {
             return Some((pan, tilt));
         };
-        let [east, north, up] = direction(pan, tilt);
+        let [east, north, up] = direction(pan, tilt).to_array();
         (up < 0.0).then(|| {
             (
                 tower.x - east * tower.height / up,

@@ -1,4 +1,6 @@
-//! Where a camera points, and the picture it then takes.
+//! Where a camera points, and directions from it. Vectors are east, north and up.
+
+use glam::DVec3;
 
 use crate::geometry::angle;
 
@@ -13,77 +15,56 @@ pub(crate) struct Pose {
     pub(crate) fov: f64,
 }
 
-/// East, north and up, of any length.
-pub(crate) type Vector = [f64; 3];
-
-pub(super) fn direction(azimuth: f64, elevation: f64) -> Vector {
-    let ((east, north), (up, level)) = (
-        azimuth.to_radians().sin_cos(),
-        elevation.to_radians().sin_cos(),
-    );
-    [east * level, north * level, up]
+pub(super) fn direction(azimuth: f64, elevation: f64) -> DVec3 {
+    let (east, north) = azimuth.to_radians().sin_cos();
+    let (up, level) = elevation.to_radians().sin_cos();
+    DVec3::new(east * level, north * level, up)
 }
 
-pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+/// In (-180, 180].
+pub(super) fn azimuth(ray: DVec3) -> f64 {
+    angle::bearing((ray.x, ray.y))
 }
 
-/// `a + factor * b`.
-pub(crate) fn add(a: Vector, factor: f64, b: Vector) -> Vector {
-    [
-        a[0] + factor * b[0],
-        a[1] + factor * b[1],
-        a[2] + factor * b[2],
-    ]
-}
-
-pub(crate) fn scale(factor: f64, a: Vector) -> Vector {
-    a.map(|part| factor * part)
-}
-
-pub(crate) fn unit(a: Vector) -> Vector {
-    scale(dot(a, a).sqrt().recip(), a)
-}
-
-pub(super) fn elevation([east, north, up]: Vector) -> f64 {
-    up.atan2(east.hypot(north)).to_degrees()
+pub(super) fn elevation(ray: DVec3) -> f64 {
+    ray.z.atan2(ray.x.hypot(ray.y)).to_degrees()
 }
 
 /// The camera's own unit axes.
 #[derive(Clone, Copy)]
 pub(super) struct CameraAxes {
-    pub(super) ahead: Vector,
-    pub(super) right: Vector,
-    pub(super) above: Vector,
+    pub(super) ahead: DVec3,
+    pub(super) right: DVec3,
+    pub(super) above: DVec3,
 }
 
 impl CameraAxes {
     pub(super) fn new(pan: f64, tilt: f64) -> Self {
-        let ((east, north), (up, level)) =
-            (pan.to_radians().sin_cos(), tilt.to_radians().sin_cos());
-        let ahead = [east * level, north * level, up];
+        let (east, north) = pan.to_radians().sin_cos();
+        let (up, level) = tilt.to_radians().sin_cos();
         Self {
-            ahead,
-            right: [north, -east, 0.0],
-            above: [-east * up, -north * up, level],
+            ahead: DVec3::new(east * level, north * level, up),
+            right: DVec3::new(north, -east, 0.0),
+            above: DVec3::new(-east * up, -north * up, level),
         }
     }
 
-    /// The narrowest field of view that shows all these directions; 180 if one lies behind.
-    pub(super) fn fov_holding(
-        &self,
-        directions: impl IntoIterator<Item = Vector>,
-        aspect: f64,
-    ) -> f64 {
-        let half_width = |direction| match dot(direction, self.ahead) {
-            ahead if ahead <= 0.0 => f64::INFINITY,
-            ahead => {
-                dot(direction, self.right)
-                    .abs()
-                    .max(dot(direction, self.above).abs() * aspect)
-                    / ahead
-            }
-        };
-        angle::fov_of(directions.into_iter().map(half_width).fold(0.0, f64::max))
+    /// The narrowest field of view that shows all these rays; 180 if one lies behind.
+    pub(super) fn fov_holding(&self, rays: impl IntoIterator<Item = DVec3>, aspect: f64) -> f64 {
+        let half_widths = rays
+            .into_iter()
+            .map(|ray| self.half_width_holding(ray, aspect));
+        angle::fov_of(half_widths.fold(0.0, f64::max))
+    }
+
+    /// The half-width, at unit distance, of the picture that has this ray on its border.
+    fn half_width_holding(&self, ray: DVec3, aspect: f64) -> f64 {
+        let depth = ray.dot(self.ahead);
+        if depth <= 0.0 {
+            return f64::INFINITY;
+        }
+        let across = ray.dot(self.right).abs();
+        let up = ray.dot(self.above).abs();
+        across.max(up * aspect) / depth
     }
 }

@@ -4,7 +4,6 @@ use rand::RngExt;
 
 use super::{RankingWeights, Search};
 use crate::geometry::{Point, Rect};
-use crate::orbit::dynamics;
 use crate::orbit::planning::evaluation::evaluate;
 use crate::orbit::planning::pass_plane::frame_size;
 use crate::orbit::planning::timeline::{Commitment, Slot};
@@ -71,7 +70,7 @@ impl Search<'_, '_> {
         let own = self.slot(slot_index).frame.footprint;
         let apart = |other: SlotIndex| {
             let other = self.slot(other).frame.footprint;
-            dynamics::distance(own.centre, other.centre) / (own.radius() + other.radius())
+            own.centre.distance(other.centre) / (own.radius() + other.radius())
         };
         let mut near: Vec<SlotIndex> = slot_indices
             .iter()

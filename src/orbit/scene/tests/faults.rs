@@ -103,7 +103,8 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
             commands.len()
         );
         for pair in commands.windows(2) {
-            let slew = crate::tower::optics::dot(sight(&pair[0]), sight(&pair[1]))
+            let slew = glam::DVec3::from(sight(&pair[0]))
+                .dot(sight(&pair[1]).into())
                 .min(1.0)
                 .acos()
                 .to_degrees();

@@ -1,5 +1,7 @@
 //! Reach on the ground. Cells of centres are quartered until each is wholly legal, wholly illegal or very small.
 
+use glam::DVec2;
+
 use super::interval::Interval;
 use super::mask_box::{MaskBox, visible};
 use super::strips::{Strip, join};
@@ -52,13 +54,8 @@ pub(super) fn reach(
         edges,
         strips: strips.collect(),
     };
-    let mask_boxes = masks.iter().map(|mask| {
-        [
-            tower.outline(mask, 0.0)[0],
-            tower.outline(mask, tower.target_height)[2],
-        ]
-    });
-    quadtree.visit(0, 0, CELLS, &mask_boxes.collect::<Vec<_>>());
+    let mask_boxes: Vec<MaskBox> = masks.iter().map(|mask| MaskBox::new(mask, tower)).collect();
+    quadtree.visit(0, 0, CELLS, &mask_boxes);
     let in_metres = |cells: Rect| {
         let [x, y, right, top] =
             [cells.x, cells.y, cells.right(), cells.top()].map(|at| quadtree.edges[at as usize]);
@@ -143,11 +140,14 @@ impl Cell {
         }
     }
 
+    fn middle(&self) -> DVec2 {
+        DVec2::new(self.x.middle(), self.y.middle())
+    }
+
     /// The sine of the most that a centre's azimuth differs from the middle's; 1 or more beside the tower.
     fn pan_spread(&self) -> f64 {
-        let square = |x: f64, y: f64| x * x + y * y;
-        (square(self.x.length(), self.y.length()) / square(self.x.middle(), self.y.middle())).sqrt()
-            / 2.0
+        let diagonal = DVec2::new(self.x.length(), self.y.length());
+        (diagonal.length_squared() / self.middle().length_squared()).sqrt() / 2.0
     }
 }
 
@@ -240,24 +240,17 @@ impl Quadtree<'_> {
 
     /// The half-widths, at unit distance, of the pictures that hold the cell's frames.
     fn half_widths(&self, cell: &Cell) -> Interval {
-        let slant =
-            |distance: f64| (distance * distance + self.tower.height * self.tower.height).sqrt();
-        let (slants, levels) = (
-            cell.distances.map(slant),
-            cell.distances.map(|distance| distance / slant(distance)),
+        let slant_ranges = cell.distances.map(|distance| self.slant_range(distance));
+        let dip_cosines = cell
+            .distances
+            .map(|distance| distance / self.slant_range(distance));
+        let dip_sines = Interval::new(
+            self.tower.height / slant_ranges.high,
+            self.tower.height / slant_ranges.low,
         );
-        let dips = Interval::new(
-            self.tower.height / slants.high,
-            self.tower.height / slants.low,
-        );
-        let (east, north) = (cell.x.middle(), cell.y.middle());
-        let [east, north] = [east, north].map(|part| part / (east * east + north * north).sqrt());
-        let (sine, versine) = (
-            cell.pan_spread(),
-            1.0 - (1.0 - cell.pan_spread().powi(2)).sqrt(),
-        );
-        let turned =
-            |own: f64, other: f64| Interval::around(own, other.abs() * sine + own.abs() * versine);
+        let heading = cell.middle() / cell.middle().length();
+        let sine = cell.pan_spread();
+        let versine = 1.0 - (1.0 - sine.powi(2)).sqrt();
         let frame = Rect::new(
             -self.size.width / 2.0,
             -self.size.height / 2.0,
@@ -265,27 +258,28 @@ impl Quadtree<'_> {
             self.size.height,
         );
         let mut half_widths = Interval::new(0.0, 0.0);
-        for (x, y) in frame.corners() {
-            let (right, beyond) = (x * north - y * east, x * east + y * north);
-            let (right, beyond) = (turned(right, beyond), turned(beyond, right));
+        for corner in frame.corners().map(DVec2::from) {
+            let across = corner.perp_dot(heading);
+            let along = corner.dot(heading);
+            // Each centre of the cell is seen on its own heading, which turns the corner a little.
+            let right = Interval::around(across, along.abs() * sine + across.abs() * versine);
+            let beyond = Interval::around(along, across.abs() * sine + along.abs() * versine);
             for height in [0.0, self.tower.target_height] {
-                let ahead = slants + beyond * levels + dips * -height;
-                let above = beyond * dips + levels * height;
+                let ahead = slant_ranges + beyond * dip_cosines + dip_sines * -height;
+                let above = beyond * dip_sines + dip_cosines * height;
                 let offset = right.abs().max(above.abs() * self.model.lens.aspect);
-                let over = |offset: f64, ahead: f64| {
-                    if ahead > 0.0 {
-                        offset / ahead
-                    } else {
-                        f64::INFINITY
-                    }
-                };
                 half_widths = half_widths.max(Interval::new(
-                    over(offset.low, ahead.high),
-                    over(offset.high, ahead.low),
+                    at_unit_depth(offset.low, ahead.high),
+                    at_unit_depth(offset.high, ahead.low),
                 ));
             }
         }
         half_widths
+    }
+
+    /// From the lens to ground this far from the tower's foot.
+    fn slant_range(&self, distance: f64) -> f64 {
+        DVec2::new(distance, self.tower.height).length()
     }
 
     fn classify_masks(
@@ -302,10 +296,7 @@ impl Quadtree<'_> {
         let tilts = cell
             .distances
             .map(|distance| -self.tower.height.atan2(distance).to_degrees());
-        let axes = CameraAxes::new(
-            angle::bearing((cell.x.middle(), cell.y.middle())),
-            tilts.middle(),
-        );
+        let axes = CameraAxes::new(angle::bearing(cell.middle().into()), tilts.middle());
         let largest = Frustum {
             axes,
             half_width: half_widths.high,
@@ -339,22 +330,24 @@ fn azimuths(x: Interval, y: Interval) -> Sector {
         return Sector::ALL;
     }
     let corners = Rect::new(x.low, y.low, x.length(), y.length()).corners();
-    let clockwise = |a: (f64, f64), b: (f64, f64)| a.1 * b.0 > a.0 * b.1;
-    let (first, last) = corners
-        .iter()
-        .fold((corners[0], corners[0]), |(first, last), &corner| {
-            (
-                if clockwise(corner, first) {
-                    corner
-                } else {
-                    first
-                },
-                if clockwise(last, corner) {
-                    corner
-                } else {
-                    last
-                },
-            )
-        });
-    Sector::between(angle::bearing(first), angle::bearing(last))
+    let mut first = DVec2::from(corners[0]);
+    let mut last = first;
+    for corner in corners.map(DVec2::from) {
+        if first.perp_dot(corner) > 0.0 {
+            first = corner;
+        }
+        if last.perp_dot(corner) < 0.0 {
+            last = corner;
+        }
+    }
+    Sector::between(angle::bearing(first.into()), angle::bearing(last.into()))
+}
+
+/// An offset from the camera's axis, scaled to unit distance. Infinite behind the camera.
+fn at_unit_depth(offset: f64, depth: f64) -> f64 {
+    if depth > 0.0 {
+        offset / depth
+    } else {
+        f64::INFINITY
+    }
 }

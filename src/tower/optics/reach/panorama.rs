@@ -2,15 +2,17 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec3;
+
 use super::interval::Interval;
 use super::strips::{Strip, join};
-use crate::geometry::angle::{FULL_TURN, Sector, bearing, half_tangent, normalise};
+use crate::geometry::angle::{FULL_TURN, Sector, half_tangent, normalise};
 use crate::geometry::{Rect, RectExt};
 use crate::tower::optics::camera_model::CameraModel;
 use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::panorama;
-use crate::tower::optics::pose::{CameraAxes, Vector, add, dot, elevation, scale, unit};
+use crate::tower::optics::pose::{CameraAxes, azimuth, elevation};
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
 /// At most 0.022 degrees each.
@@ -141,9 +143,9 @@ struct HalfOutline {
 impl HalfOutline {
     fn new(frustum: &Frustum) -> Self {
         let rays = [(0.0, -1.0), (1.0, -1.0), (1.0, 1.0), (0.0, 1.0)]
-            .map(|(across, up)| unit(frustum.ray(across, up)));
-        let vertices = rays.map(|ray| (bearing((ray[0], ray[1])).abs(), elevation(ray)));
-        let beyond_pole = match (rays[0][1] <= 0.0, rays[3][1] <= 0.0) {
+            .map(|(across, up)| frustum.ray(across, up).normalize());
+        let vertices = rays.map(|ray| (azimuth(ray).abs(), elevation(ray)));
+        let beyond_pole = match (rays[0].y <= 0.0, rays[3].y <= 0.0) {
             (true, _) => Some(Interval::new(-90.0, vertices[0].1)),
             (_, true) => Some(Interval::new(vertices[3].1, 90.0)),
             _ => None,
@@ -193,22 +195,22 @@ impl HalfOutline {
 
 /// A straight edge of the picture, which is part of a great circle of the sky.
 struct Edge {
-    start: Vector,
+    start: DVec3,
     /// The direction a quarter turn along.
-    quarter: Vector,
+    quarter: DVec3,
     radians: f64,
     /// The sine of the circle's highest elevation, and how far along that is.
     summit: (f64, f64),
 }
 
 impl Edge {
-    fn new(start: Vector, end: Vector) -> Self {
-        let quarter = unit(add(end, -dot(start, end), start));
-        let summit = (start[2].hypot(quarter[2]), quarter[2].atan2(start[2]));
+    fn new(start: DVec3, end: DVec3) -> Self {
+        let quarter = end.reject_from_normalized(start).normalize();
+        let summit = (start.z.hypot(quarter.z), quarter.z.atan2(start.z));
         Self {
             start,
             quarter,
-            radians: dot(end, quarter).atan2(dot(end, start)),
+            radians: end.dot(quarter).atan2(end.dot(start)),
             summit,
         }
     }
@@ -220,9 +222,8 @@ impl Edge {
         let angles = [-spread, spread]
             .into_iter()
             .map(|offset| (self.summit.1 + offset).rem_euclid(TAU));
-        angles.filter(|&along| along <= self.radians).map(|along| {
-            let [east, north, _] = add(scale(along.cos(), self.start), along.sin(), self.quarter);
-            bearing((east, north)).abs()
-        })
+        angles
+            .filter(|&along| along <= self.radians)
+            .map(|along| azimuth(along.cos() * self.start + along.sin() * self.quarter).abs())
     }
 }
