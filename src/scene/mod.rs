@@ -25,7 +25,7 @@ pub(crate) use book::{DEFAULT_COVERAGE, Outlook, RequestBook, Serial};
 pub(crate) use stored::{Basis, CameraState, Edit, Machine, Record, State, StoredScene, stepped};
 pub(crate) use topic::{Channel, Topic, fleet_subscriptions, matches, status_topic, subscriptions};
 
-pub(crate) type Time = chrono::DateTime<chrono::Utc>;
+pub(crate) use crate::text::Time;
 
 /// `time + duration`, or the end of time if that overflows: durations come from outside.
 pub(crate) fn after(time: Time, duration: Duration) -> Time {

@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
-
 use super::Result;
 use super::error::{InputError, excerpt};
+use super::time::Time;
 
 /// Each method gives `None` for a field that is absent or empty, and an error that names a bad one.
 pub(crate) trait Fields {
@@ -38,7 +37,7 @@ pub(crate) trait Fields {
         self.parsed(name, super::duration)
     }
 
-    fn time(&self, name: &str) -> Result<Option<DateTime<Utc>>> {
+    fn time(&self, name: &str) -> Result<Option<Time>> {
         self.parsed(name, super::time)
     }
 

@@ -27,7 +27,7 @@ pub(crate) use lines::Lines;
 pub(crate) use number::number;
 pub(crate) use place::place;
 pub(crate) use table::Table;
-pub(crate) use time::{duration, seconds, time};
+pub(crate) use time::{Time, duration, seconds, time};
 
 pub(crate) type Result<T> = std::result::Result<T, InputError>;
 

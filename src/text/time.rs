@@ -8,6 +8,9 @@ use super::Result;
 use super::error::{Fault, InputError, excerpt};
 use super::number::number;
 
+/// A date and time of day.
+pub(crate) type Time = DateTime<Utc>;
+
 /// Any time plus this stays within what the clocks can hold.
 const MAX_YEARS: u64 = 100;
 const MAX_DURATION: Duration = Duration::from_hours(MAX_YEARS * 8766);
@@ -48,7 +51,7 @@ pub(crate) fn seconds(seconds: f64) -> Result<Duration> {
 }
 
 /// An RFC 3339 time. One without an offset is refused, as it could be in any zone.
-pub(crate) fn time(text: &str) -> Result<DateTime<Utc>> {
+pub(crate) fn time(text: &str) -> Result<Time> {
     let trimmed = text.trim();
     let strict = DateTime::parse_from_rfc3339(trimmed);
     let parsed = strict.or_else(|_| DateTime::parse_from_str(trimmed, "%Y-%m-%dT%H:%M:%S%.f%#z"));

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::SecondsFormat;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::earth;
 use super::time::{Seconds, moment, seconds};
 use crate::geometry::geodesy::ground_under;
+use crate::scene::Time;
 
 /// Nothing lower completes another orbit.
 const MIN_ALTITUDE_METRES: f64 = 100_000.0;
@@ -19,7 +20,7 @@ const DAY_SECONDS: f64 = 86_400.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Elements {
     pub norad: u64,
-    pub epoch: DateTime<Utc>,
+    pub epoch: Time,
     pub revolutions_per_day: f64,
     pub eccentricity: f64,
     pub inclination: f64,
@@ -38,7 +39,7 @@ pub(crate) enum OrbitError {
         limit_days: f64,
     },
     #[error("by its elements, {norad} has decayed by {}", .by.to_rfc3339_opts(SecondsFormat::Secs, true))]
-    Decayed { norad: u64, by: DateTime<Utc> },
+    Decayed { norad: u64, by: Time },
     #[error("the elements of {norad} are malformed: {cause}")]
     Malformed { norad: u64, cause: String },
 }
@@ -62,14 +63,14 @@ impl Default for AgeLimits {
 
 impl Elements {
     /// Negative before the epoch.
-    pub(crate) fn age_seconds(&self, now: DateTime<Utc>) -> f64 {
+    pub(crate) fn age_seconds(&self, now: Time) -> f64 {
         seconds(now) - seconds(self.epoch)
     }
 
     /// Refuses stale elements, and gives a warning for ageing ones.
     pub(crate) fn check_age(
         &self,
-        now: DateTime<Utc>,
+        now: Time,
         limits: AgeLimits,
     ) -> Result<Option<String>, OrbitError> {
         let (norad, age) = (self.norad, self.age_seconds(now));

@@ -1,13 +1,14 @@
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::TimeDelta;
 use glam::DVec3;
 
 use super::elements::Propagator;
 use super::*;
 use crate::geometry::{LatLon, Rect};
+use crate::scene::Time;
 
 const DAY: f64 = 86_400.0;
 
-pub(crate) fn epoch() -> DateTime<Utc> {
+pub(crate) fn epoch() -> Time {
     "2025-03-20T00:00:00Z".parse().unwrap()
 }
 

@@ -1,18 +1,19 @@
-//! Moments as numbers, for arithmetic.
+//! Times as plain numbers, for orbit arithmetic and the stored form. Only this file converts them.
 
-use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-/// Since 1970 in UTC, without leap seconds. It resolves a quarter of a microsecond.
+use crate::scene::Time;
+
+/// A [`Time`] as seconds since 1970, without leap seconds. It resolves a quarter of a microsecond.
 pub(crate) type Seconds = f64;
 
-pub(crate) fn seconds(time: DateTime<Utc>) -> Seconds {
+pub(crate) fn seconds(time: Time) -> Seconds {
     time.timestamp_micros() as f64 / 1e6
 }
 
-/// To the nearest millisecond, as commands are timed.
-pub(crate) fn moment(time: Seconds) -> DateTime<Utc> {
-    DateTime::from_timestamp_millis((time * 1e3).round() as i64).unwrap_or(DateTime::<Utc>::MAX_UTC)
+/// The time to the nearest millisecond, as commands are timed.
+pub(crate) fn moment(time: Seconds) -> Time {
+    Time::from_timestamp_millis((time * 1e3).round() as i64).unwrap_or(Time::MAX_UTC)
 }
 
 pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
@@ -20,7 +21,7 @@ pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
     (time * 1e3 - 1e-3).ceil() / 1e3
 }
 
-/// Both ends belong to it.
+/// A span of time that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TimeWindow {
     pub start: Seconds,

@@ -5,9 +5,8 @@ mod omm;
 mod tests;
 mod tle;
 
-use chrono::{DateTime, Utc};
-
 use crate::orbit::dynamics::Elements;
+use crate::scene::Time;
 use crate::text::{Fault, InputError, Result};
 
 /// One set as it was found: whose it is, if that much could be read, and what it says.
@@ -16,7 +15,7 @@ type ParsedSet = (Option<u64>, Result<Elements>);
 /// Of one satellite's sets in the text, the one dated nearest to `now`. Faults in other satellites' do not matter.
 ///
 /// The catalogue number may be left out if the text is about one satellite.
-pub(crate) fn elements(text: &str, norad: Option<u64>, now: DateTime<Utc>) -> Result<Elements> {
+pub(crate) fn elements(text: &str, norad: Option<u64>, now: Time) -> Result<Elements> {
     // Text pasted from a web page has these for spaces.
     let text = text.replace(['\u{a0}', '\u{2007}', '\u{202f}'], " ");
     let mut sets = match text.trim_start().chars().next() {

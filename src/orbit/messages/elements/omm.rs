@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use chrono::{DateTime, NaiveDateTime, Utc};
+use chrono::NaiveDateTime;
 
 use super::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
+use crate::scene::Time;
 use crate::text;
 use crate::text::{Document, Fields, InputError, Result, Table, excerpt};
 
@@ -141,7 +142,7 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
 }
 
 /// In UTC unless it says otherwise, by month and day or by day of the year.
-fn epoch(text: &str) -> Result<DateTime<Utc>> {
+fn epoch(text: &str) -> Result<Time> {
     let bare = text.trim().trim_end_matches('Z').replace(' ', "T");
     let parse = |format| NaiveDateTime::parse_from_str(&bare, format).ok();
     parse("%Y-%m-%dT%H:%M:%S%.f")
