@@ -5,8 +5,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use glam::DVec3;
+use oapd_solver::Cutoff;
 
-use super::Budget;
+use super::cutoff::share_spent;
 use super::evaluation::evaluate;
 use super::frame::Candidate;
 use super::opportunities::Opportunities;
@@ -18,18 +19,18 @@ use super::working_schedule::WorkingSchedule;
 use crate::orbit::dynamics;
 
 impl Baseline {
-    /// Runs to its end, and calls the budget only to show progress.
+    /// Runs to its end, and consults the cutoff only to show progress.
     pub(super) fn fill(
         self,
         working: &mut WorkingSchedule,
         opportunities: &Opportunities,
-        budget: Budget,
+        cutoff: &mut dyn Cutoff,
     ) -> Termination {
         let mut queue: BinaryHeap<_> = (0..working.coverage_map.cells.len())
             .map(|cell_index| (u64::MAX, Reverse(cell_index)))
             .collect();
         while let Some((_, Reverse(cell_index))) = queue.pop() {
-            budget(working.coverage_map.reward());
+            share_spent(cutoff, working.coverage_map.reward());
             let Some((segment, candidate, insertion)) =
                 best_centred(working, opportunities, cell_index)
             else {

@@ -7,6 +7,7 @@ mod acquisition;
 mod baseline;
 mod committed;
 mod coverage;
+mod cutoff;
 mod ephemerides;
 mod evaluation;
 mod export;
@@ -24,8 +25,10 @@ mod working_schedule;
 
 pub(crate) use acquisition::Acquisition;
 use coverage::CoverageMap;
+use cutoff::ProgressOnly;
 use ephemerides::Ephemerides;
 pub(crate) use ephemerides::check_orbit;
+use oapd_solver::Cutoff;
 use opportunities::Opportunities;
 pub(crate) use problem::{
     Baseline, COVERAGE_TOLERANCE, ImagingRequest, PlanningProblem, SatelliteState,
@@ -37,41 +40,30 @@ pub(crate) use result::{
 use search::Search;
 use working_schedule::WorkingSchedule;
 
-/// Told the reward so far, it says what share of the budget is spent. The planner reads no clock.
-pub(crate) type Budget<'a> = &'a mut dyn FnMut(f64) -> f64;
-
-/// Keeps the standing commands where it can. However soon the budget ends, the schedule breaks no limit.
-pub(crate) fn schedule(problem: &PlanningProblem, budget: Budget) -> Schedule {
-    // A rule that was stopped early would be no fair comparison.
-    let share = if problem.baseline.is_some() { 0.0 } else { 1.0 };
-    let budget: Budget = &mut |reward| share * budget(reward);
+/// Keeps the issued commands where it can. However soon the cutoff ends it, the schedule breaks no limit.
+pub(crate) fn schedule(problem: &PlanningProblem, cutoff: &mut dyn Cutoff) -> Schedule {
+    // A greedy rule that was stopped early would be no fair comparison.
+    let cutoff: &mut dyn Cutoff = match problem.baseline {
+        Some(_) => &mut ProgressOnly(cutoff),
+        None => cutoff,
+    };
     let ephemerides = Ephemerides::new(problem);
     let mut working =
         WorkingSchedule::new(&ephemerides, CoverageMap::new(&problem.imaging_requests));
     let fresh = committed::restore(&mut working);
-    let opportunities = Opportunities::new(&ephemerides, &working.coverage_map, budget);
+    let opportunities = Opportunities::new(&ephemerides, &working.coverage_map, cutoff);
     let termination = match problem.baseline {
-        Some(baseline) => baseline.fill(&mut working, &opportunities, budget),
-        None => Search::new(&mut working, &opportunities, budget).run(&fresh),
+        Some(baseline) => baseline.fill(&mut working, &opportunities, cutoff),
+        None => Search::new(&mut working, &opportunities, cutoff).run(&fresh),
     };
     let agendas = export::finish(&mut working);
-    let prospect = |(request, &found)| {
-        let is_untried = !opportunities.is_complete
-            || (termination == Termination::CutShort && found == Obstacle::Crowded);
-        RequestForecast {
-            coverage: working.coverage_map.coverage(request),
-            obstacle: if is_untried { Obstacle::NoTime } else { found },
-        }
-    };
-    let prospects = opportunities
-        .obstacles
-        .iter()
-        .enumerate()
-        .map(prospect)
-        .collect();
+    let forecasts = (0..problem.imaging_requests.len()).map(|request| RequestForecast {
+        coverage: working.coverage_map.coverage(request),
+        obstacle: opportunities.obstacle(request, termination),
+    });
     Schedule {
         agendas,
-        prospects,
+        prospects: forecasts.collect(),
         reward: working.coverage_map.reward(),
         termination,
     }

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use glam::DVec3;
+use oapd_solver::Cutoff;
 
-use super::Budget;
 use super::coverage::CoverageMap;
+use super::cutoff::share_spent;
 use super::ephemerides::Ephemerides;
 use super::pass_plane::frame_size;
-use super::result::Obstacle;
+use super::result::{Obstacle, Termination};
 use super::segment::{TrackSegment, segments};
 use crate::geometry::Rect;
 use crate::geometry::geodesy::ground_under;
@@ -39,7 +40,7 @@ pub(super) struct Opportunities<'a> {
     /// For each satellite, in order of time.
     tiles_by_satellite: Vec<Vec<usize>>,
     /// For each wish, how far its most promising pass gets.
-    pub obstacles: Vec<Obstacle>,
+    obstacles: Vec<Obstacle>,
     pub is_complete: bool,
 }
 
@@ -48,7 +49,7 @@ impl<'a> Opportunities<'a> {
     pub(super) fn new(
         ephemerides: &'a Ephemerides<'a>,
         coverage_map: &CoverageMap,
-        budget: Budget,
+        cutoff: &mut dyn Cutoff,
     ) -> Self {
         let mut segments: Vec<TrackSegment> = (0..ephemerides.satellites.len())
             .flat_map(|satellite_index| segments(ephemerides, satellite_index))
@@ -65,7 +66,7 @@ impl<'a> Opportunities<'a> {
             true,
         );
         for (index, segment) in segments.iter().enumerate() {
-            if budget(coverage_map.reward()) > BUDGET_SHARE {
+            if share_spent(cutoff, coverage_map.reward()) > BUDGET_SHARE {
                 is_complete = false;
                 break;
             }
@@ -90,6 +91,14 @@ impl<'a> Opportunities<'a> {
             obstacles,
             is_complete,
         }
+    }
+
+    /// What keeps a request from more coverage, after a search that ended so.
+    pub(super) fn obstacle(&self, request: usize, termination: Termination) -> Obstacle {
+        let found = self.obstacles[request];
+        let is_untried = !self.is_complete
+            || (termination == Termination::CutShort && found == Obstacle::Crowded);
+        if is_untried { Obstacle::NoTime } else { found }
     }
 
     pub(super) fn segment_of(&self, tile: usize) -> &TrackSegment<'a> {

@@ -6,10 +6,11 @@ mod improve;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use oapd_solver::Cutoff;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::Budget;
+use super::cutoff::share_spent;
 use super::frame::Candidate;
 use super::opportunities::Opportunities;
 use super::placement::Placer;
@@ -27,7 +28,7 @@ pub(super) struct Search<'s, 'a> {
     working: &'s mut WorkingSchedule<'a>,
     opportunities: &'s Opportunities<'a>,
     placer: Placer,
-    budget: Budget<'s>,
+    cutoff: &'s mut dyn Cutoff,
     rng: Pcg32,
 }
 
@@ -49,13 +50,13 @@ impl<'s, 'a> Search<'s, 'a> {
     pub(super) fn new(
         working: &'s mut WorkingSchedule<'a>,
         opportunities: &'s Opportunities<'a>,
-        budget: Budget<'s>,
+        cutoff: &'s mut dyn Cutoff,
     ) -> Self {
         Self {
             working,
             opportunities,
             placer: Placer::new(opportunities.tiles.len()),
-            budget,
+            cutoff,
             rng: Pcg32::seed_from_u64(0),
         }
     }
@@ -75,7 +76,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn spent(&mut self) -> f64 {
-        (self.budget)(self.working.coverage_map.reward())
+        share_spent(self.cutoff, self.working.coverage_map.reward())
     }
 
     fn has_time(&mut self) -> bool {
