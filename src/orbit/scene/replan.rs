@@ -8,9 +8,7 @@ use super::commands::{CommandState, SatelliteCommand, Withdrawal};
 use super::progress::Share;
 use crate::orbit::action::{Listing, OrbitAction, OrbitPlan};
 use crate::orbit::dynamics::TimeWindow;
-use crate::orbit::planning::{
-    Agenda, Budget, PlanningProblem, SatelliteState, Schedule, Termination,
-};
+use crate::orbit::planning::{Agenda, PlanningProblem, SatelliteState, Schedule, Termination};
 use crate::orbit::{dynamics, planning};
 use crate::scene::{Action, Serial, Time, after};
 
@@ -37,8 +35,20 @@ pub(crate) struct OrbitOutcome {
     pub solve_time: Duration,
 }
 
+struct Budget<'a>(&'a mut dyn FnMut(f64) -> f64);
+
+impl oapd_solver::Cutoff for Budget<'_> {
+    fn should_stop(&mut self, progress: oapd_solver::Progress) -> bool {
+        self.share_spent(progress) >= 1.0
+    }
+
+    fn share_spent(&mut self, progress: oapd_solver::Progress) -> f64 {
+        (self.0)(progress.reward)
+    }
+}
+
 impl OrbitJob {
-    pub(crate) fn run(self, budget: Budget) -> OrbitOutcome {
+    pub(crate) fn run(self, budget: &mut dyn FnMut(f64) -> f64) -> OrbitOutcome {
         let offered = self
             .brief
             .imaging_requests
@@ -46,7 +56,7 @@ impl OrbitJob {
             .map(|wish| wish.value * (1.0 - wish.area.coverage()))
             .sum();
         OrbitOutcome {
-            schedule: planning::schedule(&self.brief, budget),
+            schedule: planning::schedule(&self.brief, &mut Budget(budget)),
             names: self.names,
             offered,
             solve_time: Duration::ZERO,
