@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::elements::{Elements, OrbitError, Propagator};
 use super::time::{Seconds, TimeWindow};
 use crate::geometry::LatLon;
+use crate::geometry::geodesy::ground_under;
 
 /// Cubics between samples this far apart stay within a metre of SGP4 in low orbit.
 pub(crate) const STEP_SECONDS: f64 = 30.0;
@@ -77,7 +78,12 @@ impl Ephemeris {
         time
     }
 
-    /// The ground under the satellite.
+    /// The Earth-fixed point under the satellite.
+    pub(crate) fn nadir(&self, time: Seconds) -> DVec3 {
+        ground_under(self.at(time).position)
+    }
+
+    /// The latitude and longitude under the satellite.
     pub(crate) fn place(&self, time: Seconds) -> LatLon {
         LatLon::under(self.at(time).position)
     }

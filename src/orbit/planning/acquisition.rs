@@ -16,14 +16,20 @@ pub(crate) struct Acquisition {
     pub pitch: f64,
     pub off_nadir: f64,
     pub sun_elevation: f64,
-    /// Where it lands by the newest elements.
+    /// Where the picture lands by the newest elements.
     pub footprint: Footprint,
     pub uplink: Option<Contact>,
     pub downlink: Option<Contact>,
 }
 
 impl Acquisition {
-    /// The last moment at which it can be sent up or called back.
+    pub(super) fn is_downlinked(&self, now: Seconds) -> bool {
+        self.downlink
+            .as_ref()
+            .is_some_and(|contact| contact.span.end < now)
+    }
+
+    /// The last moment at which the command can be sent up or called back.
     pub(crate) fn deadline(&self, satellite: &Satellite) -> Seconds {
         self.uplink
             .as_ref()

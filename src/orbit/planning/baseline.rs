@@ -48,7 +48,7 @@ impl Baseline {
             if !is_best
                 || working.take(
                     opportunities.segments[segment].satellite_index,
-                    Some(segment),
+                    segment,
                     &candidate,
                     insertion,
                 )
@@ -66,10 +66,10 @@ fn best_centred(
     opportunities: &Opportunities,
     cell_index: usize,
 ) -> Option<(usize, Candidate, Insertion)> {
-    let pieces = working.coverage_map.cells[cell_index]
-        .remaining
-        .iter()
-        .filter(|_| working.coverage_map.remaining_value(cell_index) > 0.0);
+    if working.coverage_map.remaining_value(cell_index) <= 0.0 {
+        return None;
+    }
+    let pieces = working.coverage_map.cells[cell_index].remaining.iter();
     let largest = pieces.max_by(|a, b| {
         dynamics::piece_square_metres(a).total_cmp(&dynamics::piece_square_metres(b))
     })?;
@@ -85,9 +85,7 @@ fn best_centred(
         let candidates = evaluate(
             &working.coverage_map,
             segment,
-            segment
-                .plane
-                .footprint(segment.plane.point(middle), segment.propagated.satellite),
+            segment.footprint(segment.plane.point(middle)),
         )
         .candidates;
         working

@@ -1,9 +1,10 @@
-//! Issued commands onto the board at the start of a plan, and the board's frames into shots at its end.
+//! Commands already issued, put into the working schedule at the start of a plan.
 
 use std::rc::Rc;
 
 use super::acquisition::Acquisition;
 use super::coverage::CoverageMap;
+use super::ephemerides::PropagatedSatellite;
 use super::frame::TimedFrame;
 use super::timeline::{Commitment, Slot};
 use super::working_schedule::WorkingSchedule;
@@ -12,10 +13,10 @@ use crate::orbit::dynamics::{Contact, TimeWindow};
 
 /// New elements may move a command's footprint this far before the command is replaced.
 const MAX_DRIFT_METRES: f64 = 200.0;
-/// The same, for the ends of the contact that uplinks it.
+/// The ends of the contact that uplinks a command may move this far before the command is replaced.
 const MAX_CONTACT_DRIFT_SECONDS: f64 = 5.0;
 
-/// Puts back every command that is on board or still holds. Says which wishes may displace issued commands.
+/// Puts back every command that is on board or still holds. Says which requests may displace issued commands.
 pub(super) fn restore(working: &mut WorkingSchedule) -> Vec<bool> {
     let problem = working.ephemerides.problem;
     let mut fresh: Vec<bool> = problem
@@ -23,22 +24,19 @@ pub(super) fn restore(working: &mut WorkingSchedule) -> Vec<bool> {
         .iter()
         .map(|request| request.fresh)
         .collect();
-    for (satellite_index, own) in problem.satellites.iter().enumerate() {
-        let is_on_board =
-            |index: &usize| own.committed[*index].0.deadline(&own.satellite) < problem.span.start;
-        let (fixed, commandable): (Vec<usize>, Vec<usize>) =
-            (0..own.committed.len()).partition(is_on_board);
-        fixed
-            .into_iter()
-            .for_each(|index| impose(working, satellite_index, index));
-        for index in commandable {
-            if !reinstate(working, satellite_index, index) {
-                let lost = pinned_frame(&working.coverage_map, &own.committed[index].0, true);
-                working
-                    .coverage_map
-                    .requests_of(&lost)
-                    .into_iter()
-                    .for_each(|request| fresh[request] = true);
+    for (satellite_index, state) in problem.satellites.iter().enumerate() {
+        let (on_board, withdrawable): (Vec<usize>, Vec<usize>) = (0..state.committed.len())
+            .partition(|&index| state.is_on_board(index, problem.span.start));
+        for index in on_board {
+            impose(working, satellite_index, index);
+        }
+        for index in withdrawable {
+            if reinstate(working, satellite_index, index) {
+                continue;
+            }
+            let lost = pinned_frame(&working.coverage_map, &state.committed[index].0, true);
+            for request in working.coverage_map.requests_of(&lost) {
+                fresh[request] = true;
             }
         }
     }
@@ -56,11 +54,8 @@ pub(super) fn pinned_frame(
         .under(&acquisition.footprint)
         .into_iter()
         .map(|(cell_index, _)| cell_index);
-    let served = under.filter(|&cell_index| {
-        delivers
-            && coverage_map.imaging_requests[coverage_map.cells[cell_index].request]
-                .accepts(acquisition)
-    });
+    let served = under
+        .filter(|&cell_index| delivers && coverage_map.request_of(cell_index).accepts(acquisition));
     Rc::new(TimedFrame::new(
         acquisition.footprint,
         TimeWindow::new(acquisition.time, acquisition.time),
@@ -69,104 +64,80 @@ pub(super) fn pinned_frame(
     ))
 }
 
-/// The shot with its footprint where its roll and pitch point by the newest elements.
+/// The acquisition with its footprint where its roll and pitch point by the newest elements.
 fn reprojected(
     working: &WorkingSchedule,
     satellite_index: usize,
     acquisition: &Acquisition,
 ) -> Acquisition {
-    let ephemeris = working.ephemerides.satellites[satellite_index]
-        .ephemeris
-        .as_ref()
-        .filter(|_| acquisition.time >= working.ephemerides.problem.span.start);
-    let centre = ephemeris.and_then(|ephemeris| {
-        dynamics::ground_intercept(
-            ephemeris,
-            acquisition.time,
-            acquisition.roll,
-            acquisition.pitch,
-        )
-    });
-    let moved = centre.filter(|&centre| centre.distance(acquisition.footprint.centre) > 1.0);
+    let Acquisition {
+        time,
+        roll,
+        pitch,
+        mut footprint,
+        ..
+    } = *acquisition;
+    if time >= working.now()
+        && let Some(ephemeris) = &working.ephemerides.satellites[satellite_index].ephemeris
+        && let Some(centre) = dynamics::ground_intercept(ephemeris, time, roll, pitch)
+        && centre.distance(footprint.centre) > 1.0
+    {
+        footprint = footprint.moved_to(centre);
+    }
     Acquisition {
-        footprint: moved.map_or(acquisition.footprint, |centre| {
-            acquisition.footprint.moved_to(centre)
-        }),
+        footprint,
         ..acquisition.clone()
     }
 }
 
-pub(super) fn is_downlinked(acquisition: &Acquisition, working: &WorkingSchedule) -> bool {
-    acquisition
-        .downlink
-        .as_ref()
-        .is_some_and(|contact| contact.span.end < working.ephemerides.problem.span.start)
-}
-
+/// Takes in a command that is on board, whatever limit it breaks.
 fn impose(working: &mut WorkingSchedule, satellite_index: usize, index: usize) {
-    let (own, propagated) = (
-        &working.ephemerides.problem.satellites[satellite_index],
-        &working.ephemerides.satellites[satellite_index],
-    );
-    let (acquisition, delivers) = &own.committed[index];
-    let is_taken = acquisition.time < working.ephemerides.problem.span.start;
+    let state = &working.ephemerides.problem.satellites[satellite_index];
+    let propagated = &working.ephemerides.satellites[satellite_index];
+    let now = working.now();
+    let acquisition = reprojected(working, satellite_index, &state.committed[index].0);
     let frame = pinned_frame(
         &working.coverage_map,
-        &reprojected(working, satellite_index, acquisition),
-        *delivers && (own.online || is_taken),
+        &acquisition,
+        state.delivers(index, now),
     );
     working.coverage_map.add(&frame);
-    let is_downlinked = is_downlinked(acquisition, working);
     let Some(timeline) = &mut working.timelines[satellite_index] else {
         return;
     };
-    let way = timeline.storage_contacts(
-        frame.window,
-        acquisition
-            .downlink
-            .as_ref()
-            .and_then(|contact| propagated.find(contact)),
-    );
-    let (held, booked) = match way {
-        _ if is_downlinked => (0..0, false),
-        Some(held) => (held, true),
-        None => (
-            timeline.first_to_end_after(acquisition.time)..propagated.contacts.len(),
-            false,
-        ),
-    };
-    timeline.impose(&frame, Commitment::OnBoard(index), held, booked);
+    let commitment = Commitment::OnBoard(index);
+    if acquisition.is_downlinked(now) {
+        timeline.impose(&frame, commitment, 0..0, false);
+    } else if let Some(held) =
+        timeline.storage_contacts(frame.window, propagated.find_downlink(&acquisition))
+    {
+        timeline.impose(&frame, commitment, held, true);
+    } else {
+        let held = timeline.first_to_end_after(acquisition.time)..propagated.contacts.len();
+        timeline.impose(&frame, commitment, held, false);
+    }
 }
 
 /// Says whether the command can stay as it was issued.
 fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize) -> bool {
-    let (problem, propagated) = (
-        working.ephemerides.problem,
-        &working.ephemerides.satellites[satellite_index],
-    );
+    let problem = working.ephemerides.problem;
+    let propagated = &working.ephemerides.satellites[satellite_index];
     let (acquisition, delivers) = &problem.satellites[satellite_index].committed[index];
     let acquisition = reprojected(working, satellite_index, acquisition);
-    let still_holds = |uplink: &Contact| {
-        let now = propagated.find(uplink).map(|contact| {
-            propagated.contacts[contact]
-                .span
-                .widened(MAX_CONTACT_DRIFT_SECONDS)
-        });
-        now.is_some_and(|now| now.contains(uplink.span.start) && now.contains(uplink.span.end))
-    };
+    let has_uplink = acquisition
+        .uplink
+        .as_ref()
+        .is_none_or(|uplink| contact_still_holds(propagated, uplink));
     let is_on_target = acquisition
         .footprint
         .centre
         .distance(acquisition.target.geocentric())
         <= MAX_DRIFT_METRES;
-    if !(*delivers && is_on_target && acquisition.uplink.as_ref().is_none_or(still_holds)) {
+    if !(*delivers && is_on_target && has_uplink) {
         return false;
     }
     let frame = pinned_frame(&working.coverage_map, &acquisition, true);
-    let downlink = acquisition
-        .downlink
-        .as_ref()
-        .and_then(|contact| propagated.find(contact));
+    let downlink = propagated.find_downlink(&acquisition);
     let Some(timeline) = &working.timelines[satellite_index] else {
         return false;
     };
@@ -174,7 +145,7 @@ fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize
         return false;
     };
     working.coverage_map.add(&frame);
-    let marginal_value = working.marginal_value(&frame).0;
+    let marginal_value = working.contribution(&frame).value;
     working.coverage_map.remove(&frame);
     working.add(
         satellite_index,
@@ -183,6 +154,16 @@ fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize
         Commitment::Issued(index),
         -problem.hysteresis * marginal_value,
     )
+}
+
+fn contact_still_holds(propagated: &PropagatedSatellite, earlier: &Contact) -> bool {
+    let Some(index) = propagated.find_contact(earlier) else {
+        return false;
+    };
+    let allowed = propagated.contacts[index]
+        .span
+        .widened(MAX_CONTACT_DRIFT_SECONDS);
+    allowed.contains(earlier.span.start) && allowed.contains(earlier.span.end)
 }
 
 /// Drops the frames that no request needs, the latest first.
@@ -196,9 +177,9 @@ pub(super) fn prune(working: &mut WorkingSchedule) {
                 Commitment::OnBoard(_) => true,
                 // Withdrawing is a change too, so an issued command stays while it adds anything at all.
                 Commitment::Issued(_) => {
-                    working.marginal_value(&frame).0 > 1e-12 * working.coverage_map.reward()
+                    working.contribution(&frame).value > 1e-12 * working.coverage_map.reward()
                 }
-                Commitment::New { .. } => working.marginal_value(&frame).1,
+                Commitment::New { .. } => working.contribution(&frame).is_needed,
             };
             if !is_needed {
                 working.remove(satellite_index, position);

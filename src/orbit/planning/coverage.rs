@@ -18,10 +18,11 @@ const BLOCK_METRES: f64 = 100_000.0;
 
 /// One cell of one request.
 pub(super) struct CellCoverage<'a> {
+    /// The index of the request.
     pub request: usize,
     pub cell: &'a Cell,
-    /// Value a square metre.
     pub value_per_square_metre: f64,
+    /// The ground that no planned frame shows.
     pub remaining: Cow<'a, [Polygon<DVec3>]>,
     pub remaining_square_metres: f64,
     frames: Vec<Rc<TimedFrame>>,
@@ -30,18 +31,20 @@ pub(super) struct CellCoverage<'a> {
 pub(super) struct CoverageMap<'a> {
     pub imaging_requests: &'a [ImagingRequest],
     pub cells: Vec<CellCoverage<'a>>,
-    /// For each wish.
+    /// For each request, its cells and the share of it that is covered.
     cells_of: Vec<Range<usize>>,
     coverage: Vec<f64>,
     reward: f64,
+    /// The cells, by the cube that their centres lie in.
     blocks: BTreeMap<[i32; 3], Vec<usize>>,
     largest_radius: f64,
 }
 
 impl<'a> CoverageMap<'a> {
     pub(super) fn new(imaging_requests: &'a [ImagingRequest]) -> Self {
-        let (mut cells, mut cells_of, mut blocks) =
-            (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut cells = Vec::new();
+        let mut cells_of = Vec::new();
+        let mut blocks = BTreeMap::<_, Vec<_>>::new();
         for (request, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
             cells_of.push(cells.len()..cells.len() + area.cells.len());
             for cell in &area.cells {
@@ -49,15 +52,11 @@ impl<'a> CoverageMap<'a> {
                     .entry(cell.centre.to_array().map(block))
                     .or_default()
                     .push(cells.len());
-                let (value_per_square_metre, remaining) = (
-                    value / area.square_metres,
-                    Cow::Borrowed(cell.pieces.as_slice()),
-                );
                 cells.push(CellCoverage {
                     request,
                     cell,
-                    value_per_square_metre,
-                    remaining,
+                    value_per_square_metre: value / area.square_metres,
+                    remaining: Cow::Borrowed(&cell.pieces),
                     remaining_square_metres: cell.square_metres,
                     frames: Vec::new(),
                 });
@@ -69,7 +68,7 @@ impl<'a> CoverageMap<'a> {
             .collect();
         let largest_radius = cells
             .iter()
-            .map(|cell_index| cell_index.cell.radius)
+            .map(|state| state.cell.radius)
             .fold(0.0, f64::max);
         Self {
             imaging_requests,
@@ -94,17 +93,26 @@ impl<'a> CoverageMap<'a> {
         self.cells_of[request].clone()
     }
 
+    pub(super) fn request_of(&self, cell_index: usize) -> &'a ImagingRequest {
+        &self.imaging_requests[self.cells[cell_index].request]
+    }
+
+    /// Sorted cell indices, in one group for each request.
+    pub(super) fn by_request<'c>(&self, cells: &'c [usize]) -> impl Iterator<Item = &'c [usize]> {
+        cells.chunk_by(|&a, &b| self.cells[a].request == self.cells[b].request)
+    }
+
     pub(super) fn is_met(&self, request: usize) -> bool {
         self.coverage[request] >= self.imaging_requests[request].coverage - COVERAGE_TOLERANCE
     }
 
-    /// What a cell still offers. That is nothing once its request has enough.
+    /// The value left in a cell, which is nothing once its request has enough.
     pub(super) fn remaining_value(&self, cell_index: usize) -> f64 {
-        let cell_index = &self.cells[cell_index];
-        if self.is_met(cell_index.request) {
+        let state = &self.cells[cell_index];
+        if self.is_met(state.request) {
             0.0
         } else {
-            cell_index.value_per_square_metre * cell_index.remaining_square_metres
+            state.value_per_square_metre * state.remaining_square_metres
         }
     }
 
@@ -121,11 +129,12 @@ impl<'a> CoverageMap<'a> {
         let inside = rows
             .filter(|(key, _)| zs.contains(&key[2]))
             .flat_map(|(_, cells)| cells.iter().copied());
-        let is_near = |&index: &usize| {
-            let cell = self.cells[index].cell;
-            cell.centre.distance(point) <= metres + cell.radius
-        };
-        let mut near: Vec<usize> = inside.filter(is_near).collect();
+        let mut near: Vec<usize> = inside
+            .filter(|&index| {
+                let cell = self.cells[index].cell;
+                cell.centre.distance(point) <= metres + cell.radius
+            })
+            .collect();
         near.sort_unstable();
         near
     }
@@ -180,12 +189,9 @@ impl<'a> CoverageMap<'a> {
 
     pub(super) fn add(&mut self, frame: &Rc<TimedFrame>) {
         for &index in &frame.cells {
-            let cell_index = &mut self.cells[index];
-            cell_index.frames.push(frame.clone());
-            cell_index.remaining = cell_index
-                .cell
-                .subtract(&cell_index.remaining, &frame.sides)
-                .into();
+            let state = &mut self.cells[index];
+            state.frames.push(frame.clone());
+            state.remaining = state.cell.subtract(&state.remaining, &frame.sides).into();
             self.update_totals(index);
         }
     }
@@ -208,13 +214,13 @@ impl<'a> CoverageMap<'a> {
     }
 
     fn update_totals(&mut self, index: usize) {
-        let cell_index = &mut self.cells[index];
-        let remaining = dynamics::square_metres(&cell_index.remaining);
-        let gained =
-            std::mem::replace(&mut cell_index.remaining_square_metres, remaining) - remaining;
-        self.reward += cell_index.value_per_square_metre * gained;
-        self.coverage[cell_index.request] +=
-            gained / self.imaging_requests[cell_index.request].area.square_metres;
+        let state = &mut self.cells[index];
+        let remaining = dynamics::square_metres(&state.remaining);
+        let gained = state.remaining_square_metres - remaining;
+        state.remaining_square_metres = remaining;
+        self.reward += state.value_per_square_metre * gained;
+        self.coverage[state.request] +=
+            gained / self.imaging_requests[state.request].area.square_metres;
     }
 }
 

@@ -1,5 +1,6 @@
-//! What does not change while a plan is made: each satellite's track and contacts.
+//! What does not change while a plan is made: each satellite's ephemeris and contacts.
 
+use super::acquisition::Acquisition;
 use super::problem::PlanningProblem;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{
@@ -16,82 +17,64 @@ pub(super) struct Ephemerides<'a> {
     pub satellites: Vec<PropagatedSatellite<'a>>,
 }
 
+/// A satellite with its orbit and contacts over the horizon.
 pub(super) struct PropagatedSatellite<'a> {
     pub satellite: &'a Satellite,
     pub ephemeris: Option<Ephemeris>,
     pub fault: Option<OrbitError>,
-    /// Those not yet over.
+    /// The contacts that are not yet over.
     pub contacts: Vec<Contact>,
     /// Whether a picture stays on board until one of the contacts.
     pub stores_pictures: bool,
-    /// When it can take a picture that is commanded now, if ever.
+    /// When the satellite can take a picture that is commanded now, if ever.
     pub commandable: Option<TimeWindow>,
 }
 
 impl<'a> Ephemerides<'a> {
     pub(super) fn new(problem: &'a PlanningProblem) -> Self {
-        let span = propagation_window(problem.span);
-        let (ephemerides, faults): (Vec<_>, Vec<_>) = (problem.satellites.iter())
-            .map(|satellite_index| {
-                match satellite_index
-                    .elements
-                    .as_ref()
-                    .map(|elements| Ephemeris::new(elements, span))
-                    .transpose()
-                {
-                    Ok(ephemeris) => (ephemeris, None),
-                    Err(fault) => (None, Some(fault)),
-                }
-            })
-            .unzip();
+        let window = propagation_window(problem.span);
+        let mut ephemerides = Vec::new();
+        let mut faults = Vec::new();
+        for state in &problem.satellites {
+            let propagated = state
+                .elements
+                .as_ref()
+                .map(|elements| Ephemeris::new(elements, window))
+                .transpose();
+            faults.push(propagated.as_ref().err().cloned());
+            ephemerides.push(propagated.unwrap_or_default());
+        }
         // An offline satellite keeps its share, or its coming and going would move everyone's contacts.
         let contacts = match &problem.stations {
-            Some(stations) => dynamics::allocate_contacts(&ephemerides, stations, span),
+            Some(stations) => dynamics::allocate_contacts(&ephemerides, stations, window),
             None => problem
                 .satellites
                 .iter()
-                .map(|satellite_index| {
-                    dynamics::continuous_contacts(&satellite_index.satellite, span)
-                })
+                .map(|state| dynamics::continuous_contacts(&state.satellite, window))
                 .collect(),
         };
-        let satellites = problem
-            .satellites
-            .iter()
-            .zip(ephemerides)
-            .zip(faults)
-            .zip(contacts);
-        let satellites = satellites.map(|(((satellite_index, ephemeris), fault), mut contacts)| {
-            let satellite = &satellite_index.satellite;
+        let mut satellites = Vec::new();
+        for (index, (ephemeris, mut contacts)) in ephemerides.into_iter().zip(contacts).enumerate()
+        {
+            let satellite = &problem.satellites[index].satellite;
             contacts.retain(|contact| contact.span.end >= problem.span.start);
-            let told = if problem.stations.is_some() {
-                contacts.first().map(|first| first.span.end)
-            } else {
-                Some(problem.span.start)
-            };
-            let commandable = told.and_then(|told| {
-                problem
-                    .span
-                    .overlap(TimeWindow::new(told + satellite.notice() + 0.001, f64::MAX))
-            });
-            let stores_pictures =
-                problem.stations.is_some() || satellite.downlink_frames_per_second.is_some();
-            PropagatedSatellite {
+            satellites.push(PropagatedSatellite {
                 satellite,
                 ephemeris,
-                fault,
+                fault: faults[index].take(),
+                stores_pictures: problem.stations.is_some()
+                    || satellite.downlink_frames_per_second.is_some(),
+                commandable: commandable_window(problem, satellite, &contacts),
                 contacts,
-                stores_pictures,
-                commandable,
-            }
-        });
+            });
+        }
         Self {
             problem,
-            satellites: satellites.collect(),
+            satellites,
         }
     }
 
-    /// The track of a satellite that can be given work.
+    /// The ephemeris of a satellite that can be given work.
     pub(super) fn usable_ephemeris(&self, satellite_index: usize) -> Option<&Ephemeris> {
         self.satellites[satellite_index]
             .ephemeris
@@ -103,6 +86,22 @@ impl<'a> Ephemerides<'a> {
 /// Whether a plan for this horizon could use these elements.
 pub(crate) fn check_orbit(elements: &Elements, horizon: TimeWindow) -> Result<(), OrbitError> {
     Ephemeris::new(elements, propagation_window(horizon)).map(drop)
+}
+
+/// The part of the horizon that is left once a command has reached the satellite and it has had time to slew.
+fn commandable_window(
+    problem: &PlanningProblem,
+    satellite: &Satellite,
+    contacts: &[Contact],
+) -> Option<TimeWindow> {
+    let uplinked = match problem.stations {
+        Some(_) => contacts.first()?.span.end,
+        None => problem.span.start,
+    };
+    problem.span.overlap(TimeWindow::new(
+        uplinked + satellite.notice() + 0.001,
+        f64::MAX,
+    ))
 }
 
 fn propagation_window(horizon: TimeWindow) -> TimeWindow {
@@ -130,10 +129,14 @@ impl PropagatedSatellite<'_> {
     }
 
     /// The index of the contact that an earlier plan knew as this one.
-    pub(super) fn find(&self, earlier: &Contact) -> Option<usize> {
-        let is_same = |contact: &Contact| {
+    pub(super) fn find_contact(&self, earlier: &Contact) -> Option<usize> {
+        self.contacts.iter().position(|contact| {
             contact.station == earlier.station && contact.span.contains(earlier.span.middle())
-        };
-        self.contacts.iter().position(is_same)
+        })
+    }
+
+    /// The index of the contact that an earlier plan booked to bring this picture down.
+    pub(super) fn find_downlink(&self, acquisition: &Acquisition) -> Option<usize> {
+        self.find_contact(acquisition.downlink.as_ref()?)
     }
 }

@@ -22,7 +22,7 @@ const MIN_GAIN_SHARE: f64 = 0.005;
 pub(super) struct Evaluation {
     /// The frame that serves all it can; then, if that leaves less time, one tied only to its best request.
     pub candidates: Vec<Candidate>,
-    /// The requests under it that it cannot serve, the best first.
+    /// The requests under the footprint that the frame cannot serve, the best first.
     pub refused: Vec<usize>,
 }
 
@@ -33,7 +33,7 @@ struct RequestGain {
     cells: Vec<usize>,
 }
 
-/// One that serves nobody, with the window that the satellite's own limits leave.
+/// A frame that serves no request yet, with the window that the satellite's own limits leave.
 pub(super) fn unassigned_frame(segment: &TrackSegment, footprint: Footprint) -> Option<TimedFrame> {
     let best_time = segment
         .ephemeris
@@ -43,7 +43,7 @@ pub(super) fn unassigned_frame(segment: &TrackSegment, footprint: Footprint) -> 
         .overlap(segment.propagated.commandable?)?;
     let window = narrowed(
         window,
-        &segment.propagated.satellite.viewing(),
+        &segment.satellite().viewing(),
         segment.ephemeris,
         footprint.centre,
         best_time,
@@ -56,106 +56,107 @@ pub(super) fn evaluate(
     segment: &TrackSegment,
     footprint: Footprint,
 ) -> Evaluation {
-    let request_gains = request_gains(coverage_map, segment, &footprint);
-    let unassigned = unassigned_frame(segment, footprint);
-    let serve = |narrowings: usize| {
-        let (mut window, mut served, mut refused) = (
-            unassigned.as_ref().map(|unassigned| unassigned.window),
-            Vec::<&RequestGain>::new(),
-            Vec::new(),
-        );
-        for part in &request_gains {
-            let request = &coverage_map.imaging_requests[part.request];
-            let suited = window
-                .zip(unassigned.as_ref())
-                .and_then(|(window, unassigned)| {
-                    let in_time = window.overlap(
-                        request
-                            .window
-                            .widened(-segment.propagated.satellite.exposure / 2.0),
-                    )?;
-                    narrowed(
-                        in_time,
-                        &request.viewing,
-                        segment.ephemeris,
-                        footprint.centre,
-                        unassigned.best_time,
-                    )
-                });
-            if suited.is_some()
-                && (suited == window || (part.gain > 0.0 && served.len() < narrowings))
-            {
-                window = suited;
-                served.push(part);
-            } else if part.gain > 0.0 {
-                refused.push(part.request);
-            }
+    let gains = request_gains(coverage_map, segment, &footprint);
+    let Some(unassigned) = unassigned_frame(segment, footprint) else {
+        let wanting = gains.iter().filter(|part| part.gain > 0.0);
+        return Evaluation {
+            candidates: Vec::new(),
+            refused: wanting.map(|part| part.request).collect(),
+        };
+    };
+    let mut evaluation = assign(coverage_map, segment, &unassigned, &gains, usize::MAX);
+    if let Some(fullest) = evaluation.candidates.first()
+        && fullest.frame.window != unassigned.window
+    {
+        let mut loosest = assign(coverage_map, segment, &unassigned, &gains, 1).candidates;
+        loosest.retain(|candidate| candidate.frame.window != fullest.frame.window);
+        evaluation.candidates.append(&mut loosest);
+    }
+    evaluation
+}
+
+/// Gives a frame each request in turn that its window can suit. Only the first `max_narrowings` may shorten it.
+fn assign(
+    coverage_map: &CoverageMap,
+    segment: &TrackSegment,
+    unassigned: &TimedFrame,
+    gains: &[RequestGain],
+    max_narrowings: usize,
+) -> Evaluation {
+    let TimedFrame {
+        footprint,
+        mut window,
+        best_time,
+        ..
+    } = *unassigned;
+    let mut served: Vec<&RequestGain> = Vec::new();
+    let mut evaluation = Evaluation::default();
+    for part in gains {
+        let request = &coverage_map.imaging_requests[part.request];
+        let suited = window
+            .overlap(request.window.widened(-segment.satellite().exposure / 2.0))
+            .and_then(|in_time| {
+                narrowed(
+                    in_time,
+                    &request.viewing,
+                    segment.ephemeris,
+                    footprint.centre,
+                    best_time,
+                )
+            });
+        let may_narrow = part.gain > 0.0 && served.len() < max_narrowings;
+        if let Some(suited) = suited
+            && (suited == window || may_narrow)
+        {
+            window = suited;
+            served.push(part);
+        } else if part.gain > 0.0 {
+            evaluation.refused.push(part.request);
         }
-        let gain: f64 = served.iter().map(|part| part.gain).sum();
+    }
+    let gain: f64 = served.iter().map(|part| part.gain).sum();
+    if gain > 0.0 {
         let cells = served
             .iter()
             .flat_map(|part| &part.cells)
             .copied()
             .collect();
-        let frame = window.zip(unassigned.as_ref()).map(|(window, unassigned)| {
-            TimedFrame::new(footprint, window, unassigned.best_time, cells)
-        });
-        (
-            frame.filter(|_| gain > 0.0).map(|frame| Candidate {
-                frame: Rc::new(frame),
-                gain,
-            }),
-            refused,
-        )
-    };
-    let (fullest, refused) = serve(usize::MAX);
-    let window = fullest.as_ref().map(|candidate| candidate.frame.window);
-    let is_narrowed =
-        window.is_some() && window != unassigned.as_ref().map(|unassigned| unassigned.window);
-    let loosest = is_narrowed
-        .then(|| serve(1).0)
-        .flatten()
-        .filter(|candidate| Some(candidate.frame.window) != window);
-    Evaluation {
-        candidates: fullest.into_iter().chain(loosest).collect(),
-        refused,
+        let frame = Rc::new(TimedFrame::new(footprint, window, best_time, cells));
+        evaluation.candidates.push(Candidate { frame, gain });
     }
+    evaluation
 }
 
-/// The best first.
+/// The requests under a footprint, the greatest gain first.
 fn request_gains(
     coverage_map: &CoverageMap,
     segment: &TrackSegment,
     footprint: &Footprint,
 ) -> Vec<RequestGain> {
-    let frame_square_metres =
-        segment.propagated.satellite.frame_width * segment.propagated.satellite.frame_height;
+    let frame_square_metres = segment.satellite().frame_width * segment.satellite().frame_height;
     let under = coverage_map.under(footprint);
-    let by_request =
-        under.chunk_by(|a, b| coverage_map.cells[a.0].request == coverage_map.cells[b.0].request);
-    let mut request_gains: Vec<RequestGain> = by_request
-        .map(|group| {
-            let (first, new) = (
-                &coverage_map.cells[group[0].0],
-                group.iter().map(|&(_, new)| new).sum::<f64>(),
-            );
-            let request = &coverage_map.imaging_requests[first.request];
-            let min_square_metres = MIN_GAIN_SHARE.min((1.0 - request.coverage) / 10.0)
-                * request.area.square_metres.min(frame_square_metres);
-            let gain = if new > min_square_metres && !coverage_map.is_met(first.request) {
-                first.value_per_square_metre * new
-            } else {
-                0.0
-            };
-            RequestGain {
-                request: first.request,
-                gain,
-                cells: group.iter().map(|&(cell_index, _)| cell_index).collect(),
-            }
-        })
-        .collect();
-    request_gains.sort_by(|a, b| b.gain.total_cmp(&a.gain));
-    request_gains
+    let mut gains = Vec::new();
+    for group in
+        under.chunk_by(|a, b| coverage_map.cells[a.0].request == coverage_map.cells[b.0].request)
+    {
+        let first = &coverage_map.cells[group[0].0];
+        let request = &coverage_map.imaging_requests[first.request];
+        let new_square_metres: f64 = group.iter().map(|&(_, new)| new).sum();
+        let min_square_metres = MIN_GAIN_SHARE.min((1.0 - request.coverage) / 10.0)
+            * request.area.square_metres.min(frame_square_metres);
+        let gain = if new_square_metres > min_square_metres && !coverage_map.is_met(first.request) {
+            first.value_per_square_metre * new_square_metres
+        } else {
+            0.0
+        };
+        gains.push(RequestGain {
+            request: first.request,
+            gain,
+            cells: group.iter().map(|&(cell_index, _)| cell_index).collect(),
+        });
+    }
+    gains.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    gains
 }
 
 /// The longest part of a window, in whole milliseconds, in which a picture of the target keeps these limits.
@@ -171,20 +172,17 @@ fn narrowed(
         sun_elevation,
     } = *viewing;
     if off_nadir != Default::default() {
-        let is_kept = |time| {
+        window = window.longest_where(best_time, |time| {
             dynamics::off_nadir(ephemeris, time, target)
                 .is_some_and(|angle| off_nadir.admits(angle, OFF_NADIR_MARGIN_DEGREES))
-        };
-        window = window.longest_where(best_time, is_kept)?;
+        })?;
     }
     if sun_elevation != Default::default() {
         window = window.longest_where(best_time, |time| {
             sun_elevation.admits(dynamics::sun_elevation(time, target), SUN_MARGIN_DEGREES)
         })?;
     }
-    Some(TimeWindow::new(
-        next_millisecond(window.start),
-        -next_millisecond(-window.end),
-    ))
-    .filter(|window| window.length() >= 0.0)
+    let start = next_millisecond(window.start);
+    let end = -next_millisecond(-window.end);
+    (start <= end).then(|| TimeWindow::new(start, end))
 }

@@ -1,8 +1,7 @@
 //! The working schedule's frames, turned into acquisitions at the end of a plan.
 
 use super::acquisition::Acquisition;
-use super::committed::{is_downlinked, pinned_frame, prune};
-use super::ephemerides::PropagatedSatellite;
+use super::committed::{pinned_frame, prune};
 use super::result::{SatelliteSchedule, ScheduledAcquisition};
 use super::timeline::{Commitment, Slot};
 use super::working_schedule::WorkingSchedule;
@@ -10,55 +9,49 @@ use crate::orbit::dynamics;
 
 pub(super) fn finish(working: &mut WorkingSchedule) -> Vec<SatelliteSchedule> {
     prune(working);
-    working
-        .timelines
-        .iter_mut()
-        .flatten()
-        .for_each(|timeline| timeline.relax());
-    let (ephemerides, horizon) = (working.ephemerides, working.ephemerides.problem.span);
-    let agenda = |(satellite_index, propagated): (usize, &PropagatedSatellite)| {
-        let entries = match working.timelines[satellite_index].take() {
-            Some(timeline) => timeline
-                .slots
-                .iter()
-                .filter_map(|slot| entry(working, satellite_index, slot))
-                .collect(),
-            None => on_board(working, satellite_index),
-        };
-        let contacts = propagated
-            .contacts
-            .iter()
-            .filter(|contact| contact.station.is_some() && contact.span.start <= horizon.end);
-        SatelliteSchedule {
-            entries,
-            contacts: contacts.cloned().collect(),
-            fault: propagated.fault.clone(),
-        }
-    };
-    ephemerides
-        .satellites
-        .iter()
-        .enumerate()
-        .map(agenda)
+    for timeline in working.timelines.iter_mut().flatten() {
+        timeline.relax();
+    }
+    (0..working.timelines.len())
+        .map(|satellite_index| satellite_schedule(working, satellite_index))
         .collect()
 }
 
-fn entry(
+fn satellite_schedule(working: &mut WorkingSchedule, satellite_index: usize) -> SatelliteSchedule {
+    let propagated = &working.ephemerides.satellites[satellite_index];
+    let entries = match working.timelines[satellite_index].take() {
+        Some(timeline) => timeline
+            .slots
+            .iter()
+            .filter_map(|slot| export_slot(working, satellite_index, slot))
+            .collect(),
+        None => on_board(working, satellite_index),
+    };
+    let horizon = working.ephemerides.problem.span;
+    let contacts = propagated
+        .contacts
+        .iter()
+        .filter(|contact| contact.station.is_some() && contact.span.start <= horizon.end);
+    SatelliteSchedule {
+        entries,
+        contacts: contacts.cloned().collect(),
+        fault: propagated.fault.clone(),
+    }
+}
+
+fn export_slot(
     working: &mut WorkingSchedule,
     satellite_index: usize,
     slot: &Slot,
 ) -> Option<ScheduledAcquisition> {
     let propagated = &working.ephemerides.satellites[satellite_index];
     let downlink = slot
-        .held
-        .clone()
-        .next_back()
-        .filter(|_| slot.booked)
+        .downlink()
         .map(|contact| propagated.contacts[contact].clone());
     if let Commitment::Issued(index) | Commitment::OnBoard(index) = slot.commitment {
         let acquisition =
             &working.ephemerides.problem.satellites[satellite_index].committed[index].0;
-        let downlink = if is_downlinked(acquisition, working) {
+        let downlink = if acquisition.is_downlinked(working.now()) {
             acquisition.downlink.clone()
         } else {
             downlink
@@ -74,11 +67,9 @@ fn entry(
             imaging_requests: working.coverage_map.requests_of(&slot.frame),
         });
     }
-    let (time, footprint, (roll, pitch)) = (
-        slot.pointing.time,
-        slot.frame.footprint,
-        slot.pointing.sight.roll_and_pitch(),
-    );
+    let time = slot.pointing.time;
+    let footprint = slot.frame.footprint;
+    let (roll, pitch) = slot.pointing.sight.roll_and_pitch();
     let acquisition = Acquisition {
         time,
         exposure: propagated.satellite.exposure,
@@ -104,26 +95,22 @@ fn entry(
 
 /// The commands of a satellite that is out of service, which cannot be called back.
 fn on_board(working: &WorkingSchedule, satellite_index: usize) -> Vec<ScheduledAcquisition> {
-    let (own, now) = (
-        &working.ephemerides.problem.satellites[satellite_index],
-        working.ephemerides.problem.span.start,
-    );
-    let fixed = own
-        .committed
-        .iter()
-        .enumerate()
-        .filter(|(_, (acquisition, _))| acquisition.deadline(&own.satellite) < now);
-    let entry = |(index, (acquisition, delivers)): (usize, &(Acquisition, bool))| {
-        let frame = pinned_frame(
-            &working.coverage_map,
-            acquisition,
-            *delivers && (own.online || acquisition.time < now),
-        );
-        ScheduledAcquisition {
-            shot: acquisition.clone(),
-            committed: Some(index),
-            imaging_requests: working.coverage_map.requests_of(&frame),
+    let state = &working.ephemerides.problem.satellites[satellite_index];
+    let now = working.now();
+    let mut scheduled = Vec::new();
+    for (index, (acquisition, _)) in state.committed.iter().enumerate() {
+        if state.is_on_board(index, now) {
+            let frame = pinned_frame(
+                &working.coverage_map,
+                acquisition,
+                state.delivers(index, now),
+            );
+            scheduled.push(ScheduledAcquisition {
+                shot: acquisition.clone(),
+                committed: Some(index),
+                imaging_requests: working.coverage_map.requests_of(&frame),
+            });
         }
-    };
-    fixed.map(entry).collect()
+    }
+    scheduled
 }

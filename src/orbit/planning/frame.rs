@@ -10,11 +10,11 @@ use crate::orbit::dynamics::{Footprint, Seconds, TimeWindow};
 pub(super) struct TimedFrame {
     pub footprint: Footprint,
     pub sides: [DVec3; 4],
-    /// At any time in it, the limits of the satellite and of every request served are kept.
+    /// At any time in this window, the limits of the satellite and of every request served are kept.
     pub window: TimeWindow,
-    /// When it is nearest to straight below.
+    /// When the footprint is nearest to nadir.
     pub best_time: Seconds,
-    /// The cells of the ledger that it pays for.
+    /// The cells of the coverage map that the frame serves.
     pub cells: Vec<usize>,
 }
 
@@ -35,7 +35,7 @@ impl TimedFrame {
     }
 }
 
-/// A frame, and what it would add to the plan as that stood.
+/// A frame, and the reward that it would add to the plan as it stood when the frame was evaluated.
 #[derive(Clone)]
 pub(super) struct Candidate {
     pub frame: Rc<TimedFrame>,

@@ -3,6 +3,7 @@
 //! `opportunities` finds where each pass could look, `placement` has the solver put frames there, a `timeline`
 //! orders one satellite's frames, `coverage` scores them on the globe, and `search` improves the whole.
 
+mod access;
 mod acquisition;
 mod baseline;
 mod committed;

@@ -1,11 +1,12 @@
-//! Where the satellites could look: their tracks cut into legs, and each leg's plane into sites near requests.
+//! Where the satellites could look: their tracks cut into segments, and each segment's plane into tiles near requests.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
-use glam::DVec3;
 use oapd_solver::Cutoff;
 
-use super::coverage::CoverageMap;
+use super::access::obstacle;
+use super::coverage::{CellCoverage, CoverageMap};
 use super::cutoff::share_spent;
 use super::ephemerides::Ephemerides;
 use super::pass_plane::frame_size;
@@ -14,19 +15,20 @@ use super::segment::{TrackSegment, segments};
 use crate::geometry::Rect;
 use crate::geometry::geodesy::ground_under;
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Seconds, TimeWindow, Viewing};
+use crate::orbit::dynamics::{Seconds, TimeWindow};
 
-/// A site is a whole number of frames wide: at least two, and at least this much.
+/// A tile is a whole number of frames wide: at least two, and at least this much.
 const MIN_TILE_METRES: f64 = 30_000.0;
-/// Far more than a leg has time for.
+/// Far more than a segment has time for.
 const MAX_TILES_PER_SEGMENT: usize = 2000;
+/// Finding tiles stops at this share of the budget, to leave time for the search.
 const BUDGET_SHARE: f64 = 0.5;
 
-/// A patch of a leg's plane in which a frame could be centred.
+/// A part of a segment's plane in which a frame could be centred.
 pub(super) struct Tile {
     pub segment: usize,
     pub reach: Rect,
-    /// When the satellite passes it.
+    /// When the satellite passes the tile.
     pub time: Seconds,
     /// The cells that such a frame might serve.
     pub cells: Vec<usize>,
@@ -35,17 +37,17 @@ pub(super) struct Tile {
 pub(super) struct Opportunities<'a> {
     pub segments: Vec<TrackSegment<'a>>,
     pub tiles: Vec<Tile>,
-    /// For each cell of the ledger.
+    /// For each cell of the coverage map, the tiles that might serve it.
     pub tiles_by_cell: Vec<Vec<usize>>,
-    /// For each satellite, in order of time.
+    /// For each satellite, its tiles in order of time.
     tiles_by_satellite: Vec<Vec<usize>>,
-    /// For each wish, how far its most promising pass gets.
+    /// For each request, how far its most promising pass gets.
     obstacles: Vec<Obstacle>,
     pub is_complete: bool,
 }
 
 impl<'a> Opportunities<'a> {
-    /// The soonest legs come first, so a short budget shortens the horizon.
+    /// The soonest segments come first, so a short budget shortens the horizon.
     pub(super) fn new(
         ephemerides: &'a Ephemerides<'a>,
         coverage_map: &CoverageMap,
@@ -55,16 +57,14 @@ impl<'a> Opportunities<'a> {
             .flat_map(|satellite_index| segments(ephemerides, satellite_index))
             .collect();
         segments.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-        let least = if segments.is_empty() {
+        let first_obstacle = if segments.is_empty() {
             Obstacle::NoSatellite
         } else {
             Obstacle::OutOfReach
         };
-        let (mut obstacles, mut tiles, mut is_complete) = (
-            vec![least; coverage_map.imaging_requests.len()],
-            Vec::new(),
-            true,
-        );
+        let mut obstacles = vec![first_obstacle; coverage_map.imaging_requests.len()];
+        let mut tiles = Vec::new();
+        let mut is_complete = true;
         for (index, segment) in segments.iter().enumerate() {
             if share_spent(cutoff, coverage_map.reward()) > BUDGET_SHARE {
                 is_complete = false;
@@ -73,14 +73,12 @@ impl<'a> Opportunities<'a> {
             tiles.extend(segment.tiles(index, coverage_map, &mut obstacles));
         }
         tiles.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let (mut tiles_by_cell, mut tiles_by_satellite) = (
-            vec![Vec::new(); coverage_map.cells.len()],
-            vec![Vec::new(); ephemerides.satellites.len()],
-        );
+        let mut tiles_by_cell = vec![Vec::new(); coverage_map.cells.len()];
+        let mut tiles_by_satellite = vec![Vec::new(); ephemerides.satellites.len()];
         for (index, tile) in tiles.iter().enumerate() {
-            tile.cells
-                .iter()
-                .for_each(|&cell_index| tiles_by_cell[cell_index].push(index));
+            for &cell_index in &tile.cells {
+                tiles_by_cell[cell_index].push(index);
+            }
             tiles_by_satellite[segments[tile.segment].satellite_index].push(index);
         }
         Self {
@@ -101,78 +99,75 @@ impl<'a> Opportunities<'a> {
         if is_untried { Obstacle::NoTime } else { found }
     }
 
+    /// Whether any tile of a segment might serve a cell.
+    pub(super) fn can_serve(&self, segment: usize, cell_index: usize) -> bool {
+        self.tiles_by_cell[cell_index]
+            .iter()
+            .any(|&tile| self.tiles[tile].segment == segment)
+    }
+
     pub(super) fn segment_of(&self, tile: usize) -> &TrackSegment<'a> {
         &self.segments[self.tiles[tile].segment]
     }
 
-    /// The sites that a satellite passes in a span.
+    /// The tiles that a satellite passes in a span.
     pub(super) fn tiles_during(&self, satellite_index: usize, span: TimeWindow) -> &[usize] {
         let tiles = &self.tiles_by_satellite[satellite_index];
-        let before = |time| tiles.partition_point(|&tile| self.tiles[tile].time < time);
-        &tiles[before(span.start)..before(span.end)]
+        let first = tiles.partition_point(|&tile| self.tiles[tile].time < span.start);
+        let end = tiles.partition_point(|&tile| self.tiles[tile].time < span.end);
+        &tiles[first..end]
     }
 
-    /// The most that one frame on a site could add.
+    /// The most that one frame on a tile could add.
     pub(super) fn bound(&self, tile: usize, coverage_map: &CoverageMap) -> f64 {
         bound(&self.tiles[tile], self.segment_of(tile), coverage_map)
     }
 }
 
 fn bound(tile: &Tile, segment: &TrackSegment, coverage_map: &CoverageMap) -> f64 {
-    let frame_square_metres =
-        segment.propagated.satellite.frame_width * segment.propagated.satellite.frame_height;
-    let by_request = tile
-        .cells
-        .chunk_by(|&a, &b| coverage_map.cells[a].request == coverage_map.cells[b].request);
-    let candidate = |group: &[usize]| {
-        group
+    let frame_square_metres = segment.satellite().frame_width * segment.satellite().frame_height;
+    let request_bounds = coverage_map.by_request(&tile.cells).map(|group| {
+        let remaining: f64 = group
             .iter()
             .map(|&cell_index| coverage_map.remaining_value(cell_index))
-            .sum::<f64>()
-            .min(coverage_map.cells[group[0]].value_per_square_metre * frame_square_metres)
-    };
-    by_request.map(candidate).sum()
+            .sum();
+        remaining.min(coverage_map.cells[group[0]].value_per_square_metre * frame_square_metres)
+    });
+    request_bounds.sum()
 }
 
 impl TrackSegment<'_> {
+    /// The tiles near requests that are not yet met, the most valuable first. Raises `obstacles` as far as this pass gets.
     fn tiles(
         &self,
         index: usize,
         coverage_map: &CoverageMap,
         obstacles: &mut [Obstacle],
     ) -> Vec<Tile> {
-        let (width, height) = frame_size(self.propagated.satellite);
-        let side = |frame: f64| frame * (MIN_TILE_METRES / frame).ceil().max(2.0);
-        let (tile_width, tile_height) = (side(width), side(height));
+        let (width, height) = frame_size(self.satellite());
+        let tile_width = tile_side(width);
+        let tile_height = tile_side(height);
         let mut grid = BTreeMap::<(i32, i32), Vec<usize>>::new();
-        for cell_index in self
-            .cells_near(coverage_map, tile_height)
-            .into_iter()
-            .filter(|&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
+        let near = self.cells_near(coverage_map, tile_height).into_iter();
+        for cell_index in near.filter(|&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
         {
-            let (cell, request) = (
-                coverage_map.cells[cell_index].cell,
-                coverage_map.cells[cell_index].request,
-            );
+            let CellCoverage { cell, request, .. } = coverage_map.cells[cell_index];
             let (x, y) = self.plane.point(cell.centre);
-            let covering = |at: f64, frame: f64, tile: f64| {
-                let margin = cell.radius + frame / 2.0;
-                ((at - margin) / tile).floor() as i32..=((at + margin) / tile).floor() as i32
-            };
-            let is_own = |&row: &i32| {
-                f64::from(row + 1) * tile_height > self.along.0
-                    && f64::from(row) * tile_height < self.along.1
-            };
-            let mut rows = covering(y, height, tile_height).filter(is_own).peekable();
-            let obstacle = if rows.peek().is_some() {
-                self.obstacle(coverage_map, cell_index)
-            } else {
-                Obstacle::OutOfReach
+            let mut rows = tiles_around(y, cell.radius + height / 2.0, tile_height)
+                .filter(|&row| self.owns_row(row, tile_height))
+                .peekable();
+            let obstacle = match rows.peek() {
+                Some(_) => obstacle(self, cell, coverage_map.request_of(cell_index)),
+                None => Obstacle::OutOfReach,
             };
             obstacles[request] = obstacles[request].max(obstacle);
-            for row in rows.filter(|_| obstacle == Obstacle::Crowded) {
-                covering(x, width, tile_width)
-                    .for_each(|column| grid.entry((row, column)).or_default().push(cell_index));
+            if obstacle != Obstacle::Crowded {
+                continue;
+            }
+            for row in rows {
+                for column in tiles_around(x, cell.radius + width / 2.0, tile_width) {
+                    grid.entry((row, column)).or_default().push(cell_index);
+                }
             }
         }
         let tiles = grid.into_iter().filter_map(|((row, column), cells)| {
@@ -200,85 +195,33 @@ impl TrackSegment<'_> {
             .collect()
     }
 
-    fn cells_near(&self, coverage_map: &CoverageMap, tile_height: f64) -> Vec<usize> {
-        let satellite = self.propagated.satellite;
-        let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
-            .map(|time| self.ephemeris.at(time).position);
-        let centre = ground_under(middle);
-        let farthest = |position: DVec3| {
-            ground_under(position).distance(centre)
-                + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
-        };
-        coverage_map.near(
-            centre,
-            farthest(start).max(farthest(end)) + satellite.frame_width.max(tile_height),
-        )
+    fn owns_row(&self, row: i32, tile_height: f64) -> bool {
+        f64::from(row + 1) * tile_height > self.own_y.start
+            && f64::from(row) * tile_height < self.own_y.end
     }
 
-    /// Why this leg cannot serve a cell, or else that only other requests could keep it from doing so.
-    fn obstacle(&self, coverage_map: &CoverageMap, cell_index: usize) -> Obstacle {
-        let (cell, request) = (
-            coverage_map.cells[cell_index].cell,
-            &coverage_map.imaging_requests[coverage_map.cells[cell_index].request],
-        );
-        let satellite = self.propagated.satellite;
-        let time = self.ephemeris.nearest_to(cell.centre, self.view_window());
-        let state = self.ephemeris.at(time);
-        let leeway = cell.radius + satellite.frame_width / 2.0;
-        let aside = (ground_under(state.position).distance(cell.centre) - leeway).max(0.0);
-        // While some frame over the cell could be within this angle of nadir.
-        let in_view = |off_nadir: f64| {
-            let reach = dynamics::ground_reach(state.position, cell.centre, off_nadir);
-            let ahead =
-                (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
-            let speed = state.velocity.length() * cell.centre.length() / state.position.length();
-            TimeWindow::new(time, time)
-                .widened(ahead / speed)
-                .overlap(self.view_window())
-                .filter(|_| reach >= aside)
-        };
-        let Some(pass) = in_view(satellite.max_off_nadir) else {
-            return Obstacle::OutOfReach;
-        };
-        let Some(pass) = pass.overlap(request.window) else {
-            return Obstacle::OutsideWindow;
-        };
-        let suns = [pass.start, pass.end].map(|time| dynamics::sun_elevation(time, cell.centre));
-        let sun_leeway = (leeway / cell.centre.length()).to_degrees();
-        let is_lit = |viewing: &Viewing| {
-            suns.iter()
-                .any(|&sun| viewing.sun_elevation.admits(sun, -sun_leeway))
-        };
-        if !is_lit(&satellite.viewing()) {
-            return Obstacle::Dark;
-        }
-        let steep = request
-            .viewing
-            .off_nadir
-            .most
-            .map_or(Some(pass), |most| in_view(most.min(90.0))?.overlap(pass));
-        let is_possible = request
-            .viewing
-            .off_nadir
-            .least
-            .is_none_or(|least| least < satellite.max_off_nadir);
-        let Some(pass) = steep.filter(|_| is_possible && is_lit(&request.viewing)) else {
-            return Obstacle::Filtered;
-        };
-        match self
-            .propagated
-            .commandable
-            .and_then(|commandable| commandable.overlap(pass))
-        {
-            None => Obstacle::NoUplink,
-            Some(pass)
-                if self.propagated.stores_pictures
-                    && self.propagated.contact_after(pass.start)
-                        == self.propagated.contacts.len() =>
-            {
-                Obstacle::NoDownlink
-            }
-            Some(_) => Obstacle::Crowded,
-        }
+    fn cells_near(&self, coverage_map: &CoverageMap, tile_height: f64) -> Vec<usize> {
+        let satellite = self.satellite();
+        let centre = self.ephemeris.nadir(self.span.middle());
+        let [from_start, from_end] = [self.span.start, self.span.end].map(|time| {
+            let position = self.ephemeris.at(time).position;
+            ground_under(position).distance(centre)
+                + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
+        });
+        coverage_map.near(
+            centre,
+            from_start.max(from_end) + satellite.frame_width.max(tile_height),
+        )
     }
+}
+
+fn tile_side(frame_side: f64) -> f64 {
+    frame_side * (MIN_TILE_METRES / frame_side).ceil().max(2.0)
+}
+
+/// The rows or columns of tiles that come within `margin` of a coordinate.
+fn tiles_around(coordinate: f64, margin: f64, tile_side: f64) -> RangeInclusive<i32> {
+    let first = ((coordinate - margin) / tile_side).floor() as i32;
+    let last = ((coordinate + margin) / tile_side).floor() as i32;
+    first..=last
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use glam::{DVec2, DVec3};
-use oapd_solver::internal::{RequestExt, solver_with_gap};
+use oapd_solver::internal::{RequestExt, StepLimit, solver_with_gap};
 use oapd_solver::{self as solver, Camera, FrameSize, Problem, Request, Solver, Worth};
 
 use super::coverage::CoverageMap;
@@ -14,31 +14,38 @@ use super::pass_plane::frame_size;
 use super::segment::TrackSegment;
 use crate::geometry::{Point, Polygon, Rect, RectExt, clip, patches};
 
-const GAP: f64 = 0.005;
-/// The solver is asked whether to stop about every 20 microseconds. Counting keeps plans reproducible.
-const MAX_CHECKS: u32 = 200;
-/// The most rectangles that one request is cut into on one site.
+const SOLVER_GAP: f64 = 0.005;
+/// A step of the solver takes about 20 microseconds. Counting them keeps plans reproducible.
+const MAX_STEPS: u32 = 201;
+/// The most rectangles that one request is cut into on one tile.
 const MAX_PATCHES: usize = 10;
-/// How often a site is solved again without the requests whose limits its frame did not keep.
+/// How often a tile is solved again without the requests whose limits its frame did not keep.
 const MAX_ROUNDS: usize = 3;
-/// How many states of its ground a site remembers the answer for.
+/// How many states of its ground a tile remembers the candidates for.
 const CACHE_ENTRIES: usize = 4;
 
 pub(super) struct Placer {
     solver: Solver,
-    /// For each site, the newest first: a fingerprint of what was left there, and the offers for it.
-    cache: Vec<Vec<(f64, Vec<Candidate>)>>,
+    /// For each tile, the newest first.
+    cache: Vec<Vec<CacheEntry>>,
+}
+
+#[derive(Clone)]
+struct CacheEntry {
+    /// A weighted sum of the value that was left in the tile's cells.
+    fingerprint: f64,
+    candidates: Vec<Candidate>,
 }
 
 impl Placer {
     pub(super) fn new(tiles: usize) -> Self {
         Self {
-            solver: solver_with_gap(GAP),
+            solver: solver_with_gap(SOLVER_GAP),
             cache: vec![Vec::new(); tiles],
         }
     }
 
-    /// A frame like the site's best, to learn cheaply whether there is any time for one.
+    /// A frame like the tile's best, to learn cheaply whether there is any time for one.
     pub(super) fn probe(
         &self,
         index: usize,
@@ -48,7 +55,7 @@ impl Placer {
     ) -> Option<Rc<TimedFrame>> {
         if let Some(candidate) = self.cache[index]
             .first()
-            .and_then(|(_, candidates)| candidates.last())
+            .and_then(|entry| entry.candidates.last())
         {
             return Some(candidate.frame.clone());
         }
@@ -63,16 +70,10 @@ impl Placer {
                 .plane
                 .point(coverage_map.cells[*richest].cell.centre),
         );
-        unassigned_frame(
-            segment,
-            segment
-                .plane
-                .footprint(centre, segment.propagated.satellite),
-        )
-        .map(Rc::new)
+        unassigned_frame(segment, segment.footprint(centre)).map(Rc::new)
     }
 
-    /// The best frames for what is left on a site, the best first.
+    /// The best frames for what is left on a tile, the best first.
     pub(super) fn candidates(
         &mut self,
         index: usize,
@@ -86,13 +87,19 @@ impl Placer {
         let fingerprint: f64 = weighted.sum();
         let known = self.cache[index]
             .iter()
-            .position(|(seen, _)| (seen - fingerprint).abs() <= 1e-12 * fingerprint);
+            .position(|entry| (entry.fingerprint - fingerprint).abs() <= 1e-12 * fingerprint);
         let candidates = match known {
-            Some(known) => self.cache[index].remove(known).1,
+            Some(known) => self.cache[index].remove(known).candidates,
             None => self.solve_tile(tile, segment, coverage_map),
         };
         self.cache[index].truncate(CACHE_ENTRIES - 1);
-        self.cache[index].insert(0, (fingerprint, candidates.clone()));
+        self.cache[index].insert(
+            0,
+            CacheEntry {
+                fingerprint,
+                candidates: candidates.clone(),
+            },
+        );
         candidates
     }
 
@@ -102,18 +109,8 @@ impl Placer {
         segment: &TrackSegment,
         coverage_map: &CoverageMap,
     ) -> Vec<Candidate> {
-        let (mut cells, mut candidates) = (tile.cells.clone(), Vec::new());
-        let mut consider = |centre| {
-            let evaluation = evaluate(
-                coverage_map,
-                segment,
-                segment
-                    .plane
-                    .footprint(centre, segment.propagated.satellite),
-            );
-            candidates.extend(evaluation.candidates);
-            evaluation.refused
-        };
+        let mut cells = tile.cells.clone();
+        let mut candidates = Vec::new();
         for _ in 0..MAX_ROUNDS {
             let Some(&centre) = self
                 .place(segment, coverage_map, &cells, &[tile.reach], &[])
@@ -121,7 +118,9 @@ impl Placer {
             else {
                 break;
             };
-            let refused = consider(centre);
+            let evaluation = evaluate(coverage_map, segment, segment.footprint(centre));
+            candidates.extend(evaluation.candidates);
+            let refused = evaluation.refused;
             let Some(&best) = cells.iter().find(|&&cell_index| {
                 refused.first() == Some(&coverage_map.cells[cell_index].request)
             }) else {
@@ -129,11 +128,12 @@ impl Placer {
             };
             // Limits hold at the centre of a frame, so one moved over it or nearer to the track may yet keep them.
             let (x, y) = segment.plane.point(coverage_map.cells[best].cell.centre);
-            let slack = (frame_size(segment.propagated.satellite).0 / 2.0
+            let slack = (frame_size(segment.satellite()).0 / 2.0
                 - coverage_map.cells[best].cell.radius)
                 .max(0.0);
             for x in [x, x - slack.min(x.abs()).copysign(x)] {
-                consider(nearest_in(&tile.reach, (x, y)));
+                let footprint = segment.footprint(nearest_in(&tile.reach, (x, y)));
+                candidates.extend(evaluate(coverage_map, segment, footprint).candidates);
             }
             cells.retain(|&cell_index| !refused.contains(&coverage_map.cells[cell_index].request));
         }
@@ -150,15 +150,15 @@ impl Placer {
         reaches: &[Rect],
         previous: &[Point],
     ) -> Vec<Point> {
-        let (width, height) = frame_size(segment.propagated.satellite);
-        let Some(all) = Rect::enclosing(reaches.iter().flat_map(Rect::corners)) else {
+        let (width, height) = frame_size(segment.satellite());
+        let Some(all_reaches) = Rect::enclosing(reaches.iter().flat_map(Rect::corners)) else {
             return Vec::new();
         };
         let view = Rect::new(
-            all.x - width / 2.0,
-            all.y - height / 2.0,
-            all.width + width,
-            all.height + height,
+            all_reaches.x - width / 2.0,
+            all_reaches.y - height / 2.0,
+            all_reaches.width + width,
+            all_reaches.height + height,
         );
         let requests = rectangles(segment, coverage_map, cells, &view);
         let Some(ground) =
@@ -167,29 +167,21 @@ impl Placer {
             return Vec::new();
         };
         if reaches.len() == 1 && ground.width <= width && ground.height <= height {
-            return vec![nearest_in(&all, ground.centre())];
+            return vec![nearest_in(&all_reaches, ground.centre())];
         }
         let cameras = reaches.iter().enumerate().map(|(slot, &reach)| {
             let mut camera = Camera::new(slot.to_string(), vec![FrameSize::new(width, height)]);
             camera.reach = Some(vec![reach]);
             camera
         });
-        let frame = |(slot, &(x, y)): (usize, &Point)| {
-            solver::Frame::new(
-                slot.to_string(),
-                Rect::new(x - width / 2.0, y - height / 2.0, width, height),
-                None,
-            )
-        };
+        let start = previous.iter().enumerate().map(|(slot, &(x, y))| {
+            let rect = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
+            solver::Frame::new(slot.to_string(), rect, None)
+        });
         self.solver.forget();
-        self.solver
-            .start_from(&previous.iter().enumerate().map(frame).collect::<Vec<_>>());
-        let mut checks = 0..MAX_CHECKS;
-        let solution = self
-            .solver
-            .solve(&Problem::new(requests, cameras.collect()), |_| {
-                checks.next().is_none()
-            });
+        self.solver.start_from(&start.collect::<Vec<_>>());
+        let problem = Problem::new(requests, cameras.collect());
+        let solution = self.solver.solve(&problem, StepLimit(MAX_STEPS));
         solution
             .iter()
             .flat_map(|solution| &solution.frames)
@@ -209,20 +201,15 @@ fn rectangles(
     cells: &[usize],
     view: &Rect,
 ) -> Vec<Request> {
-    let (width, height) = frame_size(segment.propagated.satellite);
+    let (width, height) = frame_size(segment.satellite());
     let mut requests = Vec::new();
-    for group in
-        cells.chunk_by(|&a, &b| coverage_map.cells[a].request == coverage_map.cells[b].request)
-    {
-        let commandable = || {
-            group
-                .iter()
-                .filter(|&&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
-                .map(|&cell_index| &coverage_map.cells[cell_index])
-        };
-        let corners = commandable()
-            .flat_map(|cell_index| cell_index.remaining.iter())
-            .flat_map(|piece| &piece[0]);
+    for group in coverage_map.by_request(cells) {
+        let unmet = group
+            .iter()
+            .filter(|&&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
+            .map(|&cell_index| &coverage_map.cells[cell_index]);
+        let pieces = unmet.clone().flat_map(|state| state.remaining.iter());
+        let corners = pieces.clone().flat_map(|piece| &piece[0]);
         let Some(bounds) = Rect::enclosing(corners.map(|&corner| segment.plane.point(corner)))
         else {
             continue;
@@ -231,8 +218,8 @@ fn rectangles(
         if bounds.width <= width / 2.0 && bounds.height <= height / 2.0 {
             // A small request is wanted whole, so the box round it stands for it.
             let value = value_per_square_metre
-                * commandable()
-                    .map(|cell_index| cell_index.remaining_square_metres)
+                * unmet
+                    .map(|state| state.remaining_square_metres)
                     .sum::<f64>();
             requests.extend(
                 bounds
@@ -241,8 +228,7 @@ fn rectangles(
             );
             continue;
         }
-        let polygons: Vec<Polygon<Point>> = commandable()
-            .flat_map(|state| state.remaining.iter())
+        let polygons: Vec<Polygon<Point>> = pieces
             .map(|piece| {
                 piece
                     .iter()

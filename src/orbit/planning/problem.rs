@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::acquisition::Acquisition;
-use crate::orbit::dynamics::{Area, Elements, GroundStation, Satellite, TimeWindow, Viewing};
+use crate::orbit::dynamics::{
+    Area, Elements, GroundStation, Satellite, Seconds, TimeWindow, Viewing,
+};
 
 /// A request counts as covered when it is this near to its share.
 pub(crate) const COVERAGE_TOLERANCE: f64 = 1e-6;
@@ -11,10 +13,10 @@ pub(crate) const COVERAGE_TOLERANCE: f64 = 1e-6;
 /// Everything that one plan is made from.
 #[derive(Debug)]
 pub(crate) struct PlanningProblem {
-    /// Nothing that must reach a satellite before its start can be changed.
+    /// The horizon. Nothing that must reach a satellite before its start can be changed.
     pub span: TimeWindow,
     pub satellites: Vec<SatelliteState>,
-    /// Those in service, or `None` if the satellites are always in contact.
+    /// The stations in service, or `None` if the satellites are always in contact.
     pub stations: Option<Vec<GroundStation>>,
     pub imaging_requests: Vec<ImagingRequest>,
     /// The least gain worth withdrawing commands for, relative to what they earn.
@@ -26,11 +28,24 @@ pub(crate) struct PlanningProblem {
 #[derive(Debug)]
 pub(crate) struct SatelliteState {
     pub satellite: Satellite,
-    /// `None` if it has none that can be trusted.
+    /// `None` if the satellite has no elements that can be trusted.
     pub elements: Option<Elements>,
     pub online: bool,
     /// The commands already issued, and whether each is expected to give a picture.
     pub committed: Vec<(Acquisition, bool)>,
+}
+
+impl SatelliteState {
+    /// Whether it is too late to call back the committed acquisition of this index.
+    pub(super) fn is_on_board(&self, index: usize, now: Seconds) -> bool {
+        self.committed[index].0.deadline(&self.satellite) < now
+    }
+
+    /// Whether an acquisition that is on board gives a picture. An offline satellite takes no more.
+    pub(super) fn delivers(&self, index: usize, now: Seconds) -> bool {
+        let (acquisition, is_expected) = &self.committed[index];
+        *is_expected && (self.online || acquisition.time < now)
+    }
 }
 
 /// A live request.
@@ -40,14 +55,14 @@ pub(crate) struct ImagingRequest {
     pub value: f64,
     pub viewing: Viewing,
     pub window: TimeWindow,
-    /// The share of it that is enough.
+    /// The share of the area that is enough.
     pub coverage: f64,
-    /// It is new or has lost a command, so it may take the place of issued ones.
+    /// Whether the request is new or has lost a command, and so may take the place of issued ones.
     pub fresh: bool,
 }
 
 impl ImagingRequest {
-    /// Whether the shot's time and angles suit it.
+    /// Whether an acquisition's time and angles suit the request.
     pub(crate) fn accepts(&self, acquisition: &Acquisition) -> bool {
         self.window
             .widened(-acquisition.exposure / 2.0)

@@ -7,33 +7,33 @@ use crate::orbit::dynamics::{Contact, OrbitError};
 pub(crate) struct Schedule {
     /// One for each satellite.
     pub agendas: Vec<SatelliteSchedule>,
-    /// One for each wish.
+    /// One for each request.
     pub prospects: Vec<RequestForecast>,
-    /// The value of the ground that the shots add.
+    /// The value of the ground that the acquisitions add.
     pub reward: f64,
     pub termination: Termination,
 }
 
 #[derive(Debug)]
 pub(crate) struct SatelliteSchedule {
-    /// In order of time. A standing command that is not among them is withdrawn.
+    /// In order of time. An issued command that is not among them is withdrawn.
     pub entries: Vec<ScheduledAcquisition>,
     pub contacts: Vec<Contact>,
-    /// Why its elements could not be used.
+    /// Why the satellite's elements could not be used.
     pub fault: Option<OrbitError>,
 }
 
 #[derive(Debug)]
 pub(crate) struct ScheduledAcquisition {
     pub shot: Acquisition,
-    /// Its place among the standing commands, if it is one.
+    /// The index among the satellite's committed acquisitions, if this is one.
     pub committed: Option<usize>,
     pub imaging_requests: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RequestForecast {
-    /// The share that is covered once every shot is taken.
+    /// The share that is covered once every picture is taken.
     pub coverage: f64,
     /// What stands in the way of more.
     pub obstacle: Obstacle,
@@ -49,7 +49,7 @@ pub(crate) enum Termination {
     CutShort,
 }
 
-/// In the order in which a pass has to overcome them.
+/// What keeps a request from being imaged, in the order in which a pass has to overcome them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Obstacle {
     /// Not yet known.

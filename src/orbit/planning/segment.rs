@@ -1,11 +1,12 @@
 //! A ground track cut into segments, each short enough to have a plane of its own.
 
+use std::ops::Range;
+
 use super::ephemerides::{Ephemerides, PropagatedSatellite};
 use super::pass_plane::PassPlane;
-use crate::geometry::geodesy::ground_under;
-use crate::geometry::{Rect, RectExt};
+use crate::geometry::{Point, Rect, RectExt};
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Ephemeris, STEP_SECONDS, Seconds, TimeWindow};
+use crate::orbit::dynamics::{Ephemeris, Footprint, STEP_SECONDS, Satellite, Seconds, TimeWindow};
 
 /// Over this distance a track stays within about a degree of one heading.
 const SEGMENT_METRES: f64 = 1_500_000.0;
@@ -22,50 +23,48 @@ pub(super) struct TrackSegment<'a> {
     pub ephemeris: &'a Ephemeris,
     pub plane: PassPlane,
     pub span: TimeWindow,
-    /// The values of y that are its own rather than a neighbour's.
-    pub along: (f64, f64),
+    /// The values of y that belong to this segment rather than to a neighbour.
+    pub own_y: Range<f64>,
 }
 
+/// A satellite's track over the horizon. None if it cannot be given work.
 pub(super) fn segments<'a>(
     ephemerides: &'a Ephemerides<'a>,
     satellite_index: usize,
 ) -> Vec<TrackSegment<'a>> {
-    let (Some(ephemeris), horizon) = (
-        ephemerides.usable_ephemeris(satellite_index),
-        ephemerides.problem.span,
-    ) else {
+    let Some(ephemeris) = ephemerides.usable_ephemeris(satellite_index) else {
         return Vec::new();
     };
-    let below = |time| ground_under(ephemeris.at(time).position);
-    let (mut segments, mut start) = (Vec::new(), horizon.start);
+    let horizon = ephemerides.problem.span;
+    let mut segments = Vec::new();
+    let mut start = horizon.start;
     while start < horizon.end {
         let mut end = start;
         while end < horizon.end
             && end - start < MAX_SEGMENT_SECONDS
-            && below(start).distance(below(end)) < SEGMENT_METRES
+            && ephemeris.nadir(start).distance(ephemeris.nadir(end)) < SEGMENT_METRES
         {
             end = (end + STEP_SECONDS).min(horizon.end);
         }
         let span = TimeWindow::new(start, end);
         let plane = PassPlane::under(&ephemeris.at(span.middle()));
-        // A satellite that hardly moves has no neighbouring legs to leave the ground ahead and behind to.
-        let has_neighbour = |time| {
-            span.length() < MAX_SEGMENT_SECONDS && horizon.start < time && time < horizon.end
-        };
-        let edge = |time, commandable: f64| {
-            if has_neighbour(time) {
-                plane.point(below(time)).1
-            } else {
-                commandable
+        let mut own_y = f64::MIN..f64::MAX;
+        // A satellite that hardly moves has no neighbouring segments to leave the ground ahead and behind to.
+        if span.length() < MAX_SEGMENT_SECONDS {
+            if start > horizon.start {
+                own_y.start = plane.point(ephemeris.nadir(start)).1;
             }
-        };
+            if end < horizon.end {
+                own_y.end = plane.point(ephemeris.nadir(end)).1;
+            }
+        }
         segments.push(TrackSegment {
             satellite_index,
             propagated: &ephemerides.satellites[satellite_index],
             ephemeris,
             plane,
             span,
-            along: (edge(start, f64::MIN), edge(end, f64::MAX)),
+            own_y,
         });
         start = end;
     }
@@ -73,7 +72,16 @@ pub(super) fn segments<'a>(
 }
 
 impl TrackSegment<'_> {
-    /// Every time at which its ground may be in view.
+    pub(super) fn satellite(&self) -> &Satellite {
+        self.propagated.satellite
+    }
+
+    /// The footprint of a frame centred on this point of the plane.
+    pub(super) fn footprint(&self, centre: Point) -> Footprint {
+        self.plane.footprint(centre, self.satellite())
+    }
+
+    /// Every time at which the segment's ground may be in view.
     pub(super) fn view_window(&self) -> TimeWindow {
         self.span.widened(VIEW_MARGIN_SECONDS)
     }
@@ -84,11 +92,7 @@ impl TrackSegment<'_> {
         let time = self.ephemeris.nearest_to(middle, self.view_window());
         let position = self.ephemeris.at(time).position;
         let half = SWATH_SHARE
-            * dynamics::ground_reach(
-                position,
-                middle,
-                self.propagated.satellite.max_off_nadir - 0.02,
-            );
+            * dynamics::ground_reach(position, middle, self.satellite().max_off_nadir - 0.02);
         let swath = Rect::new(
             self.plane.point(position).0 - half,
             rect.y,

@@ -89,24 +89,32 @@ impl SlewModel<'_> {
         start: f64,
         end: f64,
         sign: f64,
-        slack: impl Fn(&Pointing) -> f64,
+        slack_of: impl Fn(&Pointing) -> f64,
     ) -> Option<Pointing> {
         const MAX_STEPS: usize = 8;
         let start = next_millisecond(start);
-        let (mut time, mut previous, mut found) = (start, None::<(f64, f64)>, None);
-        for _ in (0..MAX_STEPS).take_while(|_| start <= end) {
+        if start > end {
+            return None;
+        }
+        let mut time = start;
+        let mut previous: Option<(f64, f64)> = None;
+        let mut found = None;
+        for _ in 0..MAX_STEPS {
             let pointing = self.pointing_at(frame, sign * time);
-            let slack = slack(&pointing);
-            found = if slack >= 0.0 { Some(pointing) } else { found };
-            let slope = previous.map_or(1.0, |(then, had)| {
-                ((slack - had) / (time - then)).clamp(0.1, 10.0)
+            let slack = slack_of(&pointing);
+            if slack >= 0.0 {
+                found = Some(pointing);
+            }
+            let slope = previous.map_or(1.0, |(previous_time, previous_slack)| {
+                ((slack - previous_slack) / (time - previous_time)).clamp(0.1, 10.0)
             });
             let next = next_millisecond(time + (PRECISION_SECONDS / 2.0 - slack) / slope)
                 .clamp(start, end);
             if next == time || (0.0..=PRECISION_SECONDS).contains(&slack) {
                 break;
             }
-            (previous, time) = (Some((time, slack)), next);
+            previous = Some((time, slack));
+            time = next;
         }
         found
     }

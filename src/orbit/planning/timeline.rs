@@ -14,23 +14,34 @@ pub(super) const MAX_FRAMES: usize = 5000;
 pub(super) struct Slot {
     pub frame: Rc<TimedFrame>,
     pub commitment: Commitment,
-    /// What keeping it costs the search: a trifle for a new frame, and less than nothing for an issued one.
+    /// What keeping the frame costs the search: a trifle for a new frame, and less than nothing for an issued one.
     pub penalty: f64,
     /// The contacts through which its picture is on board. The last of them brings it down, if it is booked.
     pub held: Range<usize>,
     pub booked: bool,
     pub pointing: Pointing,
-    /// The latest that it could be without a later frame missing its window.
+    /// The latest that the frame could be taken without a later frame missing its window.
     latest: Pointing,
+}
+
+impl Slot {
+    pub(super) fn is_movable(&self) -> bool {
+        !matches!(self.commitment, Commitment::OnBoard(_))
+    }
+
+    /// The contact that is booked to bring the picture down.
+    pub(super) fn downlink(&self) -> Option<usize> {
+        self.held.clone().next_back().filter(|_| self.booked)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Commitment {
-    /// Placed on this leg of the survey, if by the search.
-    New { segment: Option<usize> },
-    /// The standing command of this index, which can still be withdrawn.
+    /// Placed on the track segment of this index.
+    New { segment: usize },
+    /// The committed acquisition of this index, which can still be withdrawn.
     Issued(usize),
-    /// The same, once it is on board.
+    /// The committed acquisition of this index, too late to withdraw.
     OnBoard(usize),
 }
 
@@ -39,7 +50,7 @@ pub(super) struct Insertion {
     position: usize,
     pointing: Pointing,
     held: Range<usize>,
-    /// The seconds that it would take up.
+    /// The seconds that the frame would take up.
     pub cost: f64,
 }
 
@@ -70,8 +81,17 @@ impl<'a> Timeline<'a> {
 
     /// The slots that come within `seconds` of a span.
     pub(super) fn around(&self, span: TimeWindow, seconds: f64) -> Range<usize> {
-        let before = |time: Seconds| self.slots.partition_point(|slot| slot.pointing.time < time);
-        before(span.start - seconds)..before(span.end + seconds)
+        self.position_at(span.start - seconds)..self.position_at(span.end + seconds)
+    }
+
+    /// How many slots come before a time.
+    fn position_at(&self, time: Seconds) -> usize {
+        self.slots.partition_point(|slot| slot.pointing.time < time)
+    }
+
+    /// Where the satellite looks in the slot before a position.
+    fn pointing_before(&self, position: usize) -> Option<&Pointing> {
+        self.slots[..position].last().map(|slot| &slot.pointing)
     }
 
     /// The contacts that a picture taken in this window would wait through: to the wanted one if that has room,
@@ -91,13 +111,12 @@ impl<'a> Timeline<'a> {
             return Some(0..0);
         }
         let first = self.propagated.contact_after(window.end);
-        let has_room =
-            |&contact: &usize| self.booked[contact] < contacts[contact].capacity(satellite);
+
         let downlink = wanted
             .filter(|&wanted| wanted >= first)
             .into_iter()
             .chain(first..contacts.len())
-            .find(has_room)?;
+            .find(|&contact| self.booked[contact] < contacts[contact].capacity(satellite))?;
         Some(self.first_to_end_after(window.start)..downlink + 1)
     }
 
@@ -130,33 +149,39 @@ impl<'a> Timeline<'a> {
         let last = self
             .slots
             .partition_point(|slot| slot.pointing.time <= frame.window.end);
-        let insertions = (first.min(last)..=last).filter_map(|position| {
-            let (before, after) = (
-                self.slots[..position].last().map(|slot| &slot.pointing),
-                self.slots.get(position),
-            );
-            let least = self.propagated.satellite.turnaround(0.0);
-            if before
-                .zip(after)
-                .is_some_and(|(before, after)| after.latest.time - before.time < 2.0 * least)
-            {
-                return None;
-            }
-            let pointing = self.slew.earliest(before, frame).filter(|pointing| {
-                after.is_none_or(|after| self.slew.slack(pointing, &after.latest) >= 0.0)
-            })?;
-            let after = after.map(|slot| &slot.pointing);
-            let slew_seconds = self.slew.slew_seconds(before, Some(&pointing))
-                + self.slew.slew_seconds(Some(&pointing), after)
-                - self.slew.slew_seconds(before, after);
-            Some(Insertion {
-                position,
-                pointing,
-                held: held.clone(),
-                cost: least + slew_seconds.max(0.0),
-            })
-        });
-        insertions.min_by(|a, b| a.cost.total_cmp(&b.cost))
+        (first.min(last)..=last)
+            .filter_map(|position| self.insertion_at(position, frame, &held))
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
+    fn insertion_at(
+        &self,
+        position: usize,
+        frame: &TimedFrame,
+        held: &Range<usize>,
+    ) -> Option<Insertion> {
+        let before = self.pointing_before(position);
+        let after = self.slots.get(position);
+        let min_turnaround = self.propagated.satellite.turnaround(0.0);
+        if let (Some(before), Some(after)) = (before, after)
+            && after.latest.time - before.time < 2.0 * min_turnaround
+        {
+            return None;
+        }
+        let pointing = self.slew.earliest(before, frame)?;
+        if !after.is_none_or(|after| self.slew.slack(&pointing, &after.latest) >= 0.0) {
+            return None;
+        }
+        let after = after.map(|slot| &slot.pointing);
+        let added_seconds = self.slew.slew_seconds(before, Some(&pointing))
+            + self.slew.slew_seconds(Some(&pointing), after)
+            - self.slew.slew_seconds(before, after);
+        Some(Insertion {
+            position,
+            pointing,
+            held: held.clone(),
+            cost: min_turnaround + added_seconds.max(0.0),
+        })
     }
 
     /// The place of an issued command, which need not keep its margin again, if storage still allows it.
@@ -169,9 +194,7 @@ impl<'a> Timeline<'a> {
             .storage_contacts(frame.window, downlink)
             .filter(|held| self.has_storage(held))?;
         let pointing = self.slew.pointing_at(frame, frame.window.start);
-        let position = self
-            .slots
-            .partition_point(|slot| slot.pointing.time < pointing.time);
+        let position = self.position_at(pointing.time);
         let margin = SLEW_MARGIN_DEGREES / self.propagated.satellite.degrees_per_second;
         let follows = self.slots[..position]
             .last()
@@ -210,10 +233,9 @@ impl<'a> Timeline<'a> {
             moved.push(later);
         }
         let last = position + moved.len();
-        self.slots[position..]
-            .iter_mut()
-            .zip(moved)
-            .for_each(|(slot, later)| slot.pointing = later);
+        for (slot, later) in self.slots[position..].iter_mut().zip(moved) {
+            slot.pointing = later;
+        }
         self.put(
             position,
             Slot {
@@ -239,9 +261,7 @@ impl<'a> Timeline<'a> {
         booked: bool,
     ) {
         let pointing = self.slew.pointing_at(frame, frame.window.start);
-        let position = self
-            .slots
-            .partition_point(|slot| slot.pointing.time < pointing.time);
+        let position = self.position_at(pointing.time);
         self.put(
             position,
             Slot {
@@ -262,10 +282,9 @@ impl<'a> Timeline<'a> {
         self.count(&slot, -1);
         let mut next = position;
         while let Some(current) = self.slots.get(next) {
-            let sooner = self.slew.earliest(
-                self.slots[..next].last().map(|slot| &slot.pointing),
-                &current.frame,
-            );
+            let sooner = self
+                .slew
+                .earliest(self.pointing_before(next), &current.frame);
             let Some(sooner) = sooner
                 .filter(|sooner| sooner.time < current.pointing.time && self.fits(next, sooner))
             else {
@@ -290,20 +309,16 @@ impl<'a> Timeline<'a> {
                 frame,
                 next_millisecond(frame.window.nearest(frame.best_time)),
             );
-            let last = self.slew.latest(
-                self.slots.get(position + 1).map(|slot| &slot.pointing),
-                frame,
-            );
-            let better = last.map(|last| {
-                if last.time < wanted.time {
-                    last
-                } else {
-                    wanted
-                }
-            });
-            if let Some(better) =
-                better.filter(|better| better.time > pointing.time && self.fits(position, better))
-            {
+            let next = self.slots.get(position + 1).map(|slot| &slot.pointing);
+            let Some(latest) = self.slew.latest(next, frame) else {
+                continue;
+            };
+            let better = if latest.time < wanted.time {
+                latest
+            } else {
+                wanted
+            };
+            if better.time > pointing.time && self.fits(position, &better) {
                 self.slots[position].pointing = better;
             }
         }
@@ -315,12 +330,7 @@ impl<'a> Timeline<'a> {
     }
 
     fn count(&mut self, slot: &Slot, change: i32) {
-        let downlink = slot
-            .held
-            .clone()
-            .next_back()
-            .filter(|_| slot.booked)
-            .map(|contact| &mut self.booked[contact]);
+        let downlink = slot.downlink().map(|contact| &mut self.booked[contact]);
         for count in self.held[slot.held.clone()].iter_mut().chain(downlink) {
             *count = count.saturating_add_signed(change);
         }

@@ -1,4 +1,4 @@
-//! The plan in the making: timelines and ledger kept in step, and trials that can be taken back.
+//! The plan in the making: timelines and coverage kept in step, with transactions that can be rolled back.
 
 use std::rc::Rc;
 
@@ -6,6 +6,7 @@ use super::coverage::CoverageMap;
 use super::ephemerides::Ephemerides;
 use super::frame::{Candidate, TimedFrame};
 use super::timeline::{Commitment, Insertion, Slot, Timeline};
+use crate::orbit::dynamics::Seconds;
 
 /// A picture at the end of the horizon counts this much less than one at its start, so that ties go to the sooner.
 const LATENESS_PENALTY: f64 = 0.002;
@@ -15,10 +16,18 @@ pub(super) struct WorkingSchedule<'a> {
     pub coverage_map: CoverageMap<'a>,
     /// `None` for a satellite that cannot be given work.
     pub timelines: Vec<Option<Timeline<'a>>>,
-    /// The charge for any new frame, so that ties go to the plan with fewer.
+    /// The penalty for any new frame, so that ties go to the plan with fewer.
     frame_penalty: f64,
     penalties: f64,
     transaction: Option<Transaction<'a>>,
+}
+
+/// What a frame of the plan adds to it.
+pub(super) struct Contribution {
+    /// The reward that would be lost with the frame.
+    pub value: f64,
+    /// Whether some request would not be met without the frame.
+    pub is_needed: bool,
 }
 
 /// What it takes to undo the changes since [`WorkingSchedule::begin`].
@@ -26,24 +35,23 @@ struct Transaction<'a> {
     penalties: f64,
     timelines: Vec<(usize, Timeline<'a>)>,
     /// Each frame, and whether it was added or removed.
-    entries: Vec<(Rc<TimedFrame>, bool)>,
+    changes: Vec<(Rc<TimedFrame>, bool)>,
 }
 
 impl<'a> WorkingSchedule<'a> {
     pub(super) fn new(ephemerides: &'a Ephemerides<'a>, coverage_map: CoverageMap<'a>) -> Self {
-        let timeline = |satellite_index| {
-            Some(Timeline::new(
-                &ephemerides.satellites[satellite_index],
-                ephemerides.usable_ephemeris(satellite_index)?,
-            ))
-        };
         let values = coverage_map
             .imaging_requests
             .iter()
             .map(|request| request.value)
             .filter(|&value| value > 0.0);
         let frame_penalty = 1e-5 * values.reduce(f64::min).unwrap_or(0.0);
-        let timelines = (0..ephemerides.satellites.len()).map(timeline).collect();
+        let timelines = (0..ephemerides.satellites.len())
+            .map(|index| {
+                let ephemeris = ephemerides.usable_ephemeris(index)?;
+                Some(Timeline::new(&ephemerides.satellites[index], ephemeris))
+            })
+            .collect();
         Self {
             ephemerides,
             coverage_map,
@@ -54,7 +62,12 @@ impl<'a> WorkingSchedule<'a> {
         }
     }
 
-    /// What the search raises.
+    /// The start of the horizon.
+    pub(super) fn now(&self) -> Seconds {
+        self.ephemerides.problem.span.start
+    }
+
+    /// The objective of the search.
     pub(super) fn score(&self) -> f64 {
         self.coverage_map.reward() - self.penalties
     }
@@ -66,7 +79,7 @@ impl<'a> WorkingSchedule<'a> {
     }
 
     /// The share of a frame's gain that counts, for how soon it comes.
-    pub(super) fn promptness(&self, time: f64) -> f64 {
+    pub(super) fn promptness(&self, time: Seconds) -> f64 {
         let span = self.ephemerides.problem.span;
         1.0 - LATENESS_PENALTY * (time - span.start) / span.length()
     }
@@ -81,7 +94,7 @@ impl<'a> WorkingSchedule<'a> {
             .insertion(frame, None)
     }
 
-    /// The first of these offers that fits.
+    /// The first of these candidates that fits.
     pub(super) fn first_to_fit(
         &self,
         satellite_index: usize,
@@ -98,7 +111,7 @@ impl<'a> WorkingSchedule<'a> {
     pub(super) fn take(
         &mut self,
         satellite_index: usize,
-        segment: Option<usize>,
+        segment: usize,
         candidate: &Candidate,
         insertion: Insertion,
     ) -> bool {
@@ -116,19 +129,19 @@ impl<'a> WorkingSchedule<'a> {
     /// Puts a removed frame back, if it still fits and is still needed.
     pub(super) fn put_back(&mut self, satellite_index: usize, slot: &Slot) -> bool {
         let downlink = slot.held.clone().next_back();
-        let insertion = self.timelines[satellite_index]
-            .as_ref()
-            .and_then(|timeline| timeline.insertion(&slot.frame, downlink));
-        let insertion = insertion.filter(|_| self.coverage_map.needs(&slot.frame));
-        insertion.is_some_and(|insertion| {
-            self.add(
+        if let Some(timeline) = &self.timelines[satellite_index]
+            && let Some(insertion) = timeline.insertion(&slot.frame, downlink)
+            && self.coverage_map.needs(&slot.frame)
+        {
+            return self.add(
                 satellite_index,
                 &slot.frame,
                 insertion,
                 slot.commitment,
                 slot.penalty,
-            )
-        })
+            );
+        }
+        false
     }
 
     pub(super) fn add(
@@ -140,37 +153,36 @@ impl<'a> WorkingSchedule<'a> {
         penalty: f64,
     ) -> bool {
         let added = self
-            .edit(satellite_index)
+            .timeline_mut(satellite_index)
             .is_some_and(|timeline| timeline.insert(frame, insertion, commitment, penalty));
         if added {
-            self.enter(frame, true, penalty);
+            self.record_change(frame, true, penalty);
         }
         added
     }
 
     pub(super) fn remove(&mut self, satellite_index: usize, position: usize) -> Option<Slot> {
-        let slot = self.edit(satellite_index)?.remove(position);
-        self.enter(&slot.frame, false, -slot.penalty);
+        let slot = self.timeline_mut(satellite_index)?.remove(position);
+        self.record_change(&slot.frame, false, -slot.penalty);
         Some(slot)
     }
 
-    /// What the plan would lose with this frame, and whether any request would then lack it.
-    pub(super) fn marginal_value(&mut self, frame: &Rc<TimedFrame>) -> (f64, bool) {
-        let with = self.coverage_map.reward();
+    pub(super) fn contribution(&mut self, frame: &Rc<TimedFrame>) -> Contribution {
+        let reward_with = self.coverage_map.reward();
         self.coverage_map.remove(frame);
-        let marginal_value = (
-            with - self.coverage_map.reward(),
-            self.coverage_map.needs(frame),
-        );
+        let contribution = Contribution {
+            value: reward_with - self.coverage_map.reward(),
+            is_needed: self.coverage_map.needs(frame),
+        };
         self.coverage_map.add(frame);
-        marginal_value
+        contribution
     }
 
     pub(super) fn begin(&mut self) {
         self.transaction = Some(Transaction {
             penalties: self.penalties,
             timelines: Vec::new(),
-            entries: Vec::new(),
+            changes: Vec::new(),
         });
     }
 
@@ -182,26 +194,23 @@ impl<'a> WorkingSchedule<'a> {
         let Some(transaction) = self.transaction.take() else {
             return;
         };
-        for (frame, added) in transaction.entries.iter().rev() {
-            self.enter(frame, !added, 0.0);
+        for (frame, added) in transaction.changes.iter().rev() {
+            self.record_change(frame, !added, 0.0);
         }
         self.penalties = transaction.penalties;
-        transaction
-            .timelines
-            .into_iter()
-            .for_each(|(satellite_index, timeline)| {
-                self.timelines[satellite_index] = Some(timeline)
-            });
+        for (satellite_index, timeline) in transaction.timelines {
+            self.timelines[satellite_index] = Some(timeline);
+        }
     }
 
-    fn edit(&mut self, satellite_index: usize) -> Option<&mut Timeline<'a>> {
+    fn timeline_mut(&mut self, satellite_index: usize) -> Option<&mut Timeline<'a>> {
         let timeline = self.timelines[satellite_index].as_mut()?;
-        if let Some(transaction) = self.transaction.as_mut().filter(|transaction| {
-            transaction
+        if let Some(transaction) = &mut self.transaction
+            && transaction
                 .timelines
                 .iter()
                 .all(|saved| saved.0 != satellite_index)
-        }) {
+        {
             transaction
                 .timelines
                 .push((satellite_index, timeline.clone()));
@@ -209,7 +218,7 @@ impl<'a> WorkingSchedule<'a> {
         Some(timeline)
     }
 
-    fn enter(&mut self, frame: &Rc<TimedFrame>, added: bool, penalty: f64) {
+    fn record_change(&mut self, frame: &Rc<TimedFrame>, added: bool, penalty: f64) {
         if added {
             self.coverage_map.add(frame)
         } else {
@@ -217,7 +226,7 @@ impl<'a> WorkingSchedule<'a> {
         }
         self.penalties += penalty;
         if let Some(transaction) = &mut self.transaction {
-            transaction.entries.push((frame.clone(), added));
+            transaction.changes.push((frame.clone(), added));
         }
     }
 }

@@ -3,17 +3,20 @@
 use std::cmp::Reverse;
 
 use super::{RankingWeights, Search, sort_key};
-use crate::orbit::planning::timeline::Commitment;
+use crate::orbit::planning::timeline::{Commitment, Slot};
 
 /// The most commands in a row that are withdrawn for one frame.
 const MAX_RUN: usize = 16;
-/// How many of a request's sites, and how many of the frames that fill the storage, are tried.
+/// How many of a request's tiles, and how many of the frames that fill the storage, are tried.
 const MAX_TILES: usize = 16;
 const MAX_STORAGE_BLOCKERS: usize = 3;
 const BUDGET_SHARE: f64 = 0.8;
 
-/// A site to take a frame on, and the positions on its satellite to clear for it.
-type Swap = (usize, Vec<usize>);
+/// A tile to take a frame on, and the positions on its satellite to clear for it.
+struct Swap {
+    tile: usize,
+    positions: Vec<usize>,
+}
 
 impl Search<'_, '_> {
     /// The most valuable request goes first. Says whether there was time for all.
@@ -42,10 +45,10 @@ impl Search<'_, '_> {
     /// Makes the best of the smallest swaps that pay, if any does.
     fn displace_for(&mut self, request: usize) -> bool {
         let coverage_map = &self.working.coverage_map;
-        let commandable = coverage_map
+        let unmet = coverage_map
             .cells_of(request)
             .filter(|&cell_index| coverage_map.remaining_value(cell_index) > 0.0);
-        let mut tiles: Vec<usize> = commandable
+        let mut tiles: Vec<usize> = unmet
             .flat_map(|cell_index| &self.opportunities.tiles_by_cell[cell_index])
             .copied()
             .collect();
@@ -57,14 +60,16 @@ impl Search<'_, '_> {
         });
         tiles.dedup();
         tiles.truncate(MAX_TILES);
-        let (score, coverage) = (self.working.score(), coverage_map.coverage(request));
+        let score = self.working.score();
+        let coverage = coverage_map.coverage(request);
         for run in 0..=MAX_RUN {
-            let (mut best, mut has_fitted) = (None::<(f64, Swap)>, false);
-            for swap in tiles
+            let mut best: Option<(f64, Swap)> = None;
+            let mut has_fitted = false;
+            let swaps: Vec<Swap> = tiles
                 .iter()
                 .flat_map(|&tile| self.swaps(tile, run))
-                .collect::<Vec<_>>()
-            {
+                .collect();
+            for swap in swaps {
                 if self.spent() > BUDGET_SHARE {
                     break;
                 }
@@ -79,7 +84,9 @@ impl Search<'_, '_> {
             }
             if let Some((_, swap)) = best {
                 self.working.begin();
-                return self.swap(&swap) & self.commit_if_better(score);
+                let fits = self.swap(&swap);
+                let is_kept = self.commit_if_better(score);
+                return fits && is_kept;
             }
             // Once it fits without paying, one more command withdrawn may help, but many more will not.
             if has_fitted && run >= 3 {
@@ -89,7 +96,7 @@ impl Search<'_, '_> {
         false
     }
 
-    /// Each run of this many frames near a site's, with each cheap way to free storage if that is full.
+    /// Each run of this many frames near a tile's, with each cheap way to free storage if that is full.
     fn swaps(&mut self, tile: usize, run: usize) -> Vec<Swap> {
         let segment = self.opportunities.segment_of(tile);
         let Some(window) = self
@@ -100,53 +107,37 @@ impl Search<'_, '_> {
             return Vec::new();
         };
         let mut storage_blockers = self.storage_blockers(segment.satellite_index, window);
-        let is_movable = |commitment| !matches!(commitment, Commitment::OnBoard(_));
-        storage_blockers.retain(|&position| {
-            is_movable(self.working.slots(segment.satellite_index)[position].commitment)
-        });
+        storage_blockers
+            .retain(|&position| self.working.slots(segment.satellite_index)[position].is_movable());
         storage_blockers.sort_by_cached_key(|&position| {
             let frame = self.working.slots(segment.satellite_index)[position]
                 .frame
                 .clone();
-            sort_key(self.working.marginal_value(&frame).0.max(0.0))
+            sort_key(self.working.contribution(&frame).value.max(0.0))
         });
         let Some(timeline) = &self.working.timelines[segment.satellite_index] else {
             return Vec::new();
         };
         let near: Vec<usize> = timeline
-            .around(window, segment.propagated.satellite.notice())
+            .around(window, segment.satellite().notice())
             .collect();
-        let runs = |length: usize| match length {
-            0 => vec![Vec::new()],
-            _ => near
-                .windows(length)
-                .filter(|run| {
-                    run.iter()
-                        .all(|&at| is_movable(timeline.slots[at].commitment))
-                })
-                .map(<[_]>::to_vec)
-                .collect(),
-        };
-        let mut swaps = runs(run);
-        for &blocker in storage_blockers
-            .iter()
-            .take(MAX_STORAGE_BLOCKERS)
-            .filter(|_| run > 0)
-        {
-            swaps.extend(
-                runs(run - 1)
-                    .into_iter()
-                    .map(|run| [run, vec![blocker]].concat()),
-            );
+        let mut swaps = movable_runs(&timeline.slots, &near, run);
+        if run > 0 {
+            for &blocker in storage_blockers.iter().take(MAX_STORAGE_BLOCKERS) {
+                for mut positions in movable_runs(&timeline.slots, &near, run - 1) {
+                    positions.push(blocker);
+                    swaps.push(positions);
+                }
+            }
         }
         swaps
             .into_iter()
-            .map(|positions| (tile, positions))
+            .map(|positions| Swap { tile, positions })
             .collect()
     }
 
-    /// What can stay as it was does, and what cannot is planned again. Says whether the site's frame fitted.
-    fn swap(&mut self, (tile, positions): &Swap) -> bool {
+    /// Makes a swap, puts back the cleared frames that still fit, and plans the rest again. Says whether the tile's frame fitted.
+    fn swap(&mut self, Swap { tile, positions }: &Swap) -> bool {
         let satellite_index = self.opportunities.segment_of(*tile).satellite_index;
         let candidates = self.candidates(*tile);
         let mut removed = self.clear(
@@ -171,4 +162,16 @@ impl Search<'_, '_> {
         );
         fits
     }
+}
+
+/// Each run of `length` of these positions in which every frame can be withdrawn.
+fn movable_runs(slots: &[Slot], positions: &[usize], length: usize) -> Vec<Vec<usize>> {
+    if length == 0 {
+        return vec![Vec::new()];
+    }
+    positions
+        .windows(length)
+        .filter(|run| run.iter().all(|&position| slots[position].is_movable()))
+        .map(<[_]>::to_vec)
+        .collect()
 }

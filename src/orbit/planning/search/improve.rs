@@ -1,4 +1,5 @@
-//! Takes a few frames out and plans again, keeping the result if it is better. Issued commands are left alone.
+//! Large neighbourhood search: takes a few frames out, plans again, and keeps the result if it is better.
+//! Issued commands are left alone.
 
 use rand::RngExt;
 
@@ -28,10 +29,8 @@ impl Search<'_, '_> {
             } else if !self.has_time() {
                 return false;
             }
-            let (score, slot_index) = (
-                self.working.score(),
-                slot_indices[self.rng.random_range(0..slot_indices.len())],
-            );
+            let score = self.working.score();
+            let slot_index = slot_indices[self.rng.random_range(0..slot_indices.len())];
             self.working.begin();
             match self.rng.random_range(0..10) {
                 0..2 => self.regroup(slot_index, &slot_indices),
@@ -67,19 +66,21 @@ impl Search<'_, '_> {
 
     /// A frame and those of any pass that lie next to it on the ground, the nearest first.
     fn neighbours(&self, slot_index: SlotIndex, slot_indices: &[SlotIndex]) -> Vec<SlotIndex> {
-        let own = self.slot(slot_index).frame.footprint;
-        let apart = |other: SlotIndex| {
-            let other = self.slot(other).frame.footprint;
-            own.centre.distance(other.centre) / (own.radius() + other.radius())
-        };
-        let mut near: Vec<SlotIndex> = slot_indices
-            .iter()
-            .copied()
-            .filter(|&other| apart(other) < 1.5)
-            .collect();
-        near.sort_by(|&a, &b| apart(a).total_cmp(&apart(b)));
+        let mut near = slot_indices.to_vec();
+        near.retain(|&other| self.separation(slot_index, other) < 1.5);
+        near.sort_by(|&a, &b| {
+            self.separation(slot_index, a)
+                .total_cmp(&self.separation(slot_index, b))
+        });
         near.truncate(MAX_GROUP);
         near
+    }
+
+    /// The distance between two footprints, as a share of that at which the circles round them touch.
+    fn separation(&self, a: SlotIndex, b: SlotIndex) -> f64 {
+        let a = &self.slot(a).frame.footprint;
+        let b = &self.slot(b).frame.footprint;
+        a.centre.distance(b.centre) / (a.radius() + b.radius())
     }
 
     /// Some frames in a row that include a position, or would if it were filled.
@@ -98,7 +99,7 @@ impl Search<'_, '_> {
         self.replan(run, None);
     }
 
-    /// Clears a way for a site that has much left to offer.
+    /// Clears a way for a tile that has much left to offer.
     fn force_in(&mut self, slot_indices: &[SlotIndex]) {
         let draws = 1 << self.rng.random_range(1..6);
         let drawn: Vec<usize> = (0..draws)
@@ -161,10 +162,7 @@ impl Search<'_, '_> {
     /// Has the solver slot_index a pass's neighbouring frames together, sometimes with one fewer.
     fn regroup(&mut self, slot_index: SlotIndex, slot_indices: &[SlotIndex]) {
         let commitment = self.slot(slot_index).commitment;
-        let Commitment::New {
-            segment: Some(index),
-        } = commitment
-        else {
+        let Commitment::New { segment: index } = commitment else {
             return;
         };
         let segment = &self.opportunities.segments[index];
@@ -181,13 +179,13 @@ impl Search<'_, '_> {
         if centres.len() > 1 && self.rng.random_ratio(1, 3) {
             centres.swap_remove(self.rng.random_range(0..centres.len()));
         }
-        let (width, height) = frame_size(segment.propagated.satellite);
-        let around = |&(x, y): &Point| {
-            segment.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height))
-        };
+        let (width, height) = frame_size(segment.satellite());
+
         let reaches: Vec<Rect> = centres
             .iter()
-            .filter_map(around)
+            .filter_map(|&(x, y)| {
+                segment.within_swath(&Rect::new(x - width, y - height, 2.0 * width, 2.0 * height))
+            })
             .map(|(reach, _)| reach)
             .collect();
         let coverage_map = &self.working.coverage_map;
@@ -197,12 +195,10 @@ impl Search<'_, '_> {
                 3.0 * slot.frame.footprint.radius(),
             )
         });
-        let is_in_view = |&cell_index: &usize| {
-            self.opportunities.tiles_by_cell[cell_index]
-                .iter()
-                .any(|&tile| self.opportunities.tiles[tile].segment == index)
-        };
-        let mut cells: Vec<usize> = near.filter(is_in_view).collect();
+
+        let mut cells: Vec<usize> = near
+            .filter(|&cell_index| self.opportunities.can_serve(index, cell_index))
+            .collect();
         cells.sort_unstable();
         cells.dedup();
         for centre in self
@@ -212,9 +208,7 @@ impl Search<'_, '_> {
             let candidates = evaluate(
                 &self.working.coverage_map,
                 segment,
-                segment
-                    .plane
-                    .footprint(centre, segment.propagated.satellite),
+                segment.footprint(centre),
             )
             .candidates;
             if let Some((candidate, insertion)) = self
@@ -222,7 +216,7 @@ impl Search<'_, '_> {
                 .first_to_fit(segment.satellite_index, &candidates)
             {
                 self.working
-                    .take(segment.satellite_index, Some(index), &candidate, insertion);
+                    .take(segment.satellite_index, index, &candidate, insertion);
             }
         }
         self.refill(&removed);

@@ -21,7 +21,7 @@ use crate::orbit::dynamics::TimeWindow;
 
 /// The rest of the budget is for writing the schedule out.
 const BUDGET_SHARE: f64 = 0.98;
-/// Sites this far from a freed slot can have their frames taken in it.
+/// Tiles this far from a freed slot can have their frames taken in it.
 const NEARBY_SECONDS: f64 = 60.0;
 
 pub(super) struct Search<'s, 'a> {
@@ -37,11 +37,18 @@ pub(super) struct Search<'s, 'a> {
 struct RankingWeights {
     /// At 0 by gain alone, and at 1 by gain for each second taken up.
     cost_exponent: f64,
-    /// The share by which a site's rank is moved at random.
+    /// The share by which a tile's rank is moved at random.
     noise: f64,
 }
 
-/// Orders like the number that it is made from, which must not be negative.
+impl RankingWeights {
+    /// What a gain is multiplied by for taking up this long.
+    fn cost_factor(self, seconds: f64) -> f64 {
+        (seconds + 1.0).powf(-self.cost_exponent)
+    }
+}
+
+/// An integer that sorts like the number, which must not be negative.
 pub(super) fn sort_key(number: f64) -> u64 {
     number.to_bits()
 }
@@ -83,41 +90,44 @@ impl<'s, 'a> Search<'s, 'a> {
         self.spent() < BUDGET_SHARE
     }
 
-    /// Takes the best frame of these sites, again and again, until none fits.
+    /// Lazy greedy: takes the best frame of these tiles, again and again, until none fits.
     ///
-    /// What a site offers only falls, so its last rank is a bound, and only the top of the queue is solved.
+    /// A tile's gain only falls, so its last rank is a bound, and only the top of the queue is solved.
     fn fill(&mut self, mut tiles: Vec<usize>, weights: RankingWeights) {
-        /// A frame this near the best rank is as good as the best, which saves solving every site of an even area.
+        /// A frame this near the best rank is as good as the best, which saves solving every tile of an even area.
         const NEAR_ENOUGH: f64 = 0.999;
         tiles.sort_unstable();
         tiles.dedup();
-        let per_cost = |seconds: f64| (seconds + 1.0).powf(-weights.cost_exponent);
+
         let mut queue = BinaryHeap::new();
         for tile in tiles {
             let bound = self.opportunities.bound(tile, &self.working.coverage_map);
             if bound > 0.0 {
                 let weight = self.working.promptness(self.opportunities.tiles[tile].time)
                     * (1.0 + weights.noise * self.rng.random::<f64>());
-                let least = self
+                let min_turnaround = self
                     .opportunities
                     .segment_of(tile)
-                    .propagated
-                    .satellite
+                    .satellite()
                     .turnaround(0.0);
                 queue.push((
-                    sort_key(bound * weight * per_cost(least)),
+                    sort_key(bound * weight * weights.cost_factor(min_turnaround)),
                     Reverse(tile),
                     weight.to_bits(),
                 ));
             }
         }
-        while let Some((_, Reverse(tile), weight)) = queue.pop().filter(|_| self.has_time()) {
-            let Some((candidate, insertion)) =
-                self.may_fit(tile).then(|| self.best_fit(tile)).flatten()
-            else {
+        while let Some((_, Reverse(tile), weight)) = queue.pop()
+            && self.has_time()
+        {
+            if !self.may_fit(tile) {
+                continue;
+            }
+            let Some((candidate, insertion)) = self.best_fit(tile) else {
                 continue;
             };
-            let priority = candidate.gain * f64::from_bits(weight) * per_cost(insertion.cost);
+            let priority =
+                candidate.gain * f64::from_bits(weight) * weights.cost_factor(insertion.cost);
             let is_best = queue
                 .peek()
                 .is_none_or(|next| sort_key(priority / NEAR_ENOUGH) >= next.0);
@@ -165,7 +175,7 @@ impl<'s, 'a> Search<'s, 'a> {
     fn take(&mut self, tile: usize, candidate: &Candidate, insertion: Insertion) -> bool {
         self.working.take(
             self.opportunities.segment_of(tile).satellite_index,
-            Some(self.opportunities.tiles[tile].segment),
+            self.opportunities.tiles[tile].segment,
             candidate,
             insertion,
         )
@@ -192,7 +202,7 @@ impl<'s, 'a> Search<'s, 'a> {
             .collect()
     }
 
-    /// The sites that could use the time or the ground that these frames had.
+    /// The tiles that could use the time or the ground that these frames had.
     fn affected_tiles(&self, removed: &[(usize, Slot)]) -> Vec<usize> {
         let mut is_affected = vec![false; self.opportunities.tiles.len()];
         for (satellite_index, slot) in removed {
@@ -205,10 +215,9 @@ impl<'s, 'a> Search<'s, 'a> {
                 .cells
                 .iter()
                 .flat_map(|&cell_index| &self.opportunities.tiles_by_cell[cell_index]);
-            during
-                .iter()
-                .chain(over)
-                .for_each(|&tile| is_affected[tile] = true);
+            for &tile in during.iter().chain(over) {
+                is_affected[tile] = true;
+            }
         }
         (0..is_affected.len())
             .filter(|&tile| is_affected[tile])
@@ -225,14 +234,15 @@ impl<'s, 'a> Search<'s, 'a> {
             Some(held) => held,
             None => timeline.first_to_end_after(window.start)..usize::MAX,
         };
-        let is_in_the_way =
-            |slot: &Slot| slot.held.start < needed.end && needed.start < slot.held.end;
         (0..timeline.slots.len())
-            .filter(|&position| is_in_the_way(&timeline.slots[position]))
+            .filter(|&position| {
+                let held = &timeline.slots[position].held;
+                held.start < needed.end && needed.start < held.end
+            })
             .collect()
     }
 
-    /// Ends a trial, and says whether it was kept.
+    /// Ends a transaction, and says whether it was kept.
     fn commit_if_better(&mut self, score: f64) -> bool {
         let is_better = self.beats(score);
         if is_better {
