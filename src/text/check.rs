@@ -29,7 +29,7 @@ where
     Ok(value)
 }
 
-/// The same for a number that has a default.
+/// [`within`] for a number that has a default.
 pub(crate) fn within_or(
     field: &str,
     given: Option<f64>,

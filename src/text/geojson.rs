@@ -8,14 +8,14 @@ use super::fields::Fields;
 use super::json::{Object, Value};
 use crate::geometry::{LatLon, Polygon};
 
-/// In one feature, over all of its rings.
+/// The most vertices in one feature, over all of its rings.
 const MAX_VERTICES: usize = 100_000;
 
 /// Where a feature is.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     Point(LatLon),
-    /// One or more. Each ring has at least three vertices, and does not repeat its first.
+    /// One polygon or more. Each ring has at least three vertices, and does not repeat its first.
     Polygons(Vec<Polygon<LatLon>>),
 }
 
@@ -69,8 +69,12 @@ impl<'a> Feature<'a> {
             .object
             .read("geometry", Value::object)?
             .unwrap_or(self.object);
-        let vertices = || geometry.require("coordinates", |list| list.list(MAX_VERTICES, position));
-        (kind(geometry)? == "linestring").then(vertices).transpose()
+        if kind(geometry)? != "linestring" {
+            return Ok(None);
+        }
+        geometry
+            .require("coordinates", |list| list.list(MAX_VERTICES, position))
+            .map(Some)
     }
 
     /// The object that gives this field.
@@ -105,24 +109,16 @@ fn kind(object: Object) -> Result<String> {
 
 fn shape(geometry: Object) -> Result<Shape> {
     let mut vertices = 0;
-    let mut polygon = |rings: Value| {
-        non_empty(
-            rings.list(MAX_VERTICES, |ring| self::ring(ring, &mut vertices))?,
-            "ring",
-        )
-    };
+
     match kind(geometry)?.as_str() {
         "point" => geometry.require("coordinates", position).map(Shape::Point),
         "polygon" => Ok(Shape::Polygons(vec![
-            geometry.require("coordinates", polygon)?,
+            geometry.require("coordinates", |rings| polygon(rings, &mut vertices))?,
         ])),
-        "multipolygon" => {
-            let polygons =
-                |list: Value| non_empty(list.list(MAX_VERTICES, &mut polygon)?, "polygon");
-            geometry
-                .require("coordinates", polygons)
-                .map(Shape::Polygons)
-        }
+        "multipolygon" => geometry.require("coordinates", |list| {
+            let polygons = list.list(MAX_VERTICES, |rings| polygon(rings, &mut vertices))?;
+            non_empty(polygons, "polygon").map(Shape::Polygons)
+        }),
         other => {
             let reason = format!(
                 "must be Point, Polygon or MultiPolygon, not {}",
@@ -139,6 +135,12 @@ fn non_empty<T>(items: Vec<T>, what: &str) -> Result<Vec<T>> {
     } else {
         Ok(items)
     }
+}
+
+/// `vertices` counts those of the whole feature so far.
+fn polygon(value: Value, vertices: &mut usize) -> Result<Polygon<LatLon>> {
+    let rings = value.list(MAX_VERTICES, |entry| ring(entry, vertices))?;
+    non_empty(rings, "ring")
 }
 
 fn ring(value: Value, vertices: &mut usize) -> Result<Vec<LatLon>> {

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::Result;
-use super::error::{Fault, InputError, excerpt};
+use super::error::{InputError, excerpt};
 use super::fields::Fields;
 use super::json_scanner::{Token, scan};
 use super::number::DecimalMark;
+use super::{Result, check};
 
 /// Well-formed JSON, whose values are judged only when they are read.
 #[derive(Debug)]
@@ -55,7 +55,8 @@ impl<'a> Value<'a> {
 
     /// The items of a list, or else this value alone.
     pub(crate) fn entries(self) -> impl Iterator<Item = Value<'a>> + Clone {
-        let (mut index, end) = (self.index + usize::from(self.is_list()), self.next_index());
+        let mut index = self.index + usize::from(self.is_list());
+        let end = self.next_index();
         std::iter::from_fn(move || {
             let entry = (index < end).then_some(Self { index, ..self })?;
             index = entry.next_index();
@@ -70,13 +71,7 @@ impl<'a> Value<'a> {
         mut read: impl FnMut(Value<'a>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let count = self.entries().count();
-        if count > limit {
-            return Err(InputError::new(
-                Fault::Limit,
-                "",
-                format!("{count} entries, and the limit is {limit}"),
-            ));
-        }
+        check::within_limit("", count, limit, "entries")?;
         let mut items = Vec::with_capacity(count);
         for (index, entry) in self.entries().enumerate() {
             items.push(read(entry).map_err(|error| error.within(format_args!("[{index}]")))?);
@@ -198,7 +193,8 @@ impl<'a> Object<'a> {
     /// The field's value. A name given twice is refused, as either might be meant.
     #[inline]
     pub(crate) fn get(self, name: &str) -> Result<Option<Value<'a>>> {
-        let (mut index, end) = (self.0.index + 1, self.0.next_index());
+        let mut index = self.0.index + 1;
+        let end = self.0.next_index();
         let mut found = None;
         while index < end {
             let value = Value {

@@ -23,18 +23,23 @@ impl<R: BufRead> Lines<R> {
         }
     }
 
+    /// The bytes that end a line, in the encoding that the stream starts in.
+    fn line_feed(&mut self) -> io::Result<&'static [u8]> {
+        if let Some(known) = self.line_feed {
+            return Ok(known);
+        }
+        let line_feed: &[u8] = match marked_encoding(self.source.fill_buf()?) {
+            Some((encoding, _)) if encoding == UTF_16LE => b"\n\0",
+            Some((encoding, _)) if encoding == UTF_16BE => b"\0\n",
+            _ => b"\n",
+        };
+        self.line_feed = Some(line_feed);
+        Ok(line_feed)
+    }
+
     /// The next line, for [`decode`](super::decode). One that is too long is cut just past the limit.
     pub(crate) fn next_line(&mut self) -> io::Result<Option<&[u8]>> {
-        let line_feed = match self.line_feed {
-            Some(known) => known,
-            None => *self
-                .line_feed
-                .insert(match marked_encoding(self.source.fill_buf()?) {
-                    Some((encoding, _)) if encoding == UTF_16LE => b"\n\0",
-                    Some((encoding, _)) if encoding == UTF_16BE => b"\0\n",
-                    _ => b"\n",
-                }),
-        };
+        let line_feed = self.line_feed()?;
         self.line.clear();
         if !read_line(
             &mut self.source,

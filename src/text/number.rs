@@ -93,8 +93,6 @@ fn reading(text: &str, decimal: char, group: char) -> Option<f64> {
     let separators = [group, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
     if let Some((first, rest)) = whole.split_once(separators) {
         let leads = (1..=3).contains(&first.len()) && !first.starts_with('0');
-        let is_group =
-            |digits: &str| digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
         if !leads || !rest.split(separators).all(is_group) {
             return None;
         }
@@ -103,4 +101,8 @@ fn reading(text: &str, decimal: char, group: char) -> Option<f64> {
     format!("{sign}{}{point}{fraction}", whole.replace(separators, ""))
         .parse()
         .ok()
+}
+
+fn is_group(digits: &str) -> bool {
+    digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit())
 }

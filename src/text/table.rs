@@ -66,7 +66,8 @@ impl<'a> Table<'a> {
     }
 
     fn decimal_mark(&self, numeric: &[&str]) -> Result<DecimalMark> {
-        let (mut points, mut commas) = (false, false);
+        let mut points = false;
+        let mut commas = false;
         self.each_row(|row| {
             for name in numeric {
                 let evidence = row
@@ -114,8 +115,9 @@ impl<'a> Table<'a> {
             .skip(self.header.len())
             .any(|cell| !cell.trim().is_empty())
         {
-            let (found, named, delimiter) =
-                (cells.len(), self.header.len(), char::from(self.delimiter));
+            let found = cells.len();
+            let named = self.header.len();
+            let delimiter = char::from(self.delimiter);
             format!(
                 "{found} cells under a header of {named}: put quotes round any cell that holds {delimiter:?}"
             )
@@ -134,9 +136,9 @@ impl<'a> Table<'a> {
 
     /// Whether a quoted cell runs on over what look like whole rows.
     fn swallows_rows(&self, cell: &str) -> bool {
-        let is_row =
-            |line: &str| line.split(char::from(self.delimiter)).count() >= self.header.len();
-        cell.lines().skip(1).any(is_row)
+        cell.lines()
+            .skip(1)
+            .any(|line| line.split(char::from(self.delimiter)).count() >= self.header.len())
     }
 
     fn on_line(&self, error: InputError, offset: usize) -> InputError {

@@ -22,12 +22,11 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
         .trim_end_matches(|letter: char| letter.is_alphabetic())
         .len();
     let (amount, unit) = trimmed.split_at(split);
-    // A capital M would be months to humantime, and nobody means those.
-    let parse = |text: &str| humantime::parse_duration(&text.to_lowercase()).ok();
+
     let total = match number(amount) {
         Ok(amount) if unit.is_empty() => Some(amount),
-        Ok(amount) => parse(&format!("1{unit}")).map(|unit| amount * unit.as_secs_f64()),
-        Err(_) => parse(trimmed).map(|duration| duration.as_secs_f64()),
+        Ok(amount) => parse_with_units(&format!("1{unit}")).map(|unit| amount * unit.as_secs_f64()),
+        Err(_) => parse_with_units(trimmed).map(|duration| duration.as_secs_f64()),
     };
     seconds(total.ok_or_else(|| {
         InputError::invalid(format!(
@@ -35,6 +34,11 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
             excerpt(text)
         ))
     })?)
+}
+
+fn parse_with_units(text: &str) -> Option<Duration> {
+    // A capital M would be months to humantime, and nobody means those.
+    humantime::parse_duration(&text.to_lowercase()).ok()
 }
 
 /// A duration from a number of seconds.

@@ -16,7 +16,7 @@ pub(crate) fn parse(text: &str) -> Result<Document<'_>> {
     parse_up_to(MAX_NODES, text)
 }
 
-/// The same, for a document that may be large.
+/// [`parse`] for a document that may be large.
 pub(crate) fn parse_up_to(max_nodes: u32, text: &str) -> Result<Document<'_>> {
     parse_bounded(max_nodes, text).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => InputError::new(
@@ -73,7 +73,7 @@ fn parse_bounded(
     )
 }
 
-/// Every such element at or under this one.
+/// Every element of this name at or under a node.
 pub(crate) fn all<'a, 'text>(
     node: Node<'a, 'text>,
     namespace: &'a str,
@@ -91,19 +91,22 @@ pub(crate) fn find<'a, 'text>(
     all(node, namespace, name).next()
 }
 
-/// The trimmed text of the first such element.
+/// The trimmed text of the first element of this name.
 pub(crate) fn text<'a>(node: Node<'a, '_>, namespace: &'a str, name: &'a str) -> Option<&'a str> {
     find(node, namespace, name)?.text().map(str::trim)
 }
 
 /// Text made safe inside an element or a double-quoted attribute.
 pub(crate) fn escape(text: &str) -> String {
-    // XML has no way to write most control characters.
-    let forbidden = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     let marked = text
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('"', "&quot;");
-    marked.replace(forbidden, "\u{fffd}")
+    marked.replace(is_forbidden, "\u{fffd}")
+}
+
+/// XML has no way to write most control characters.
+fn is_forbidden(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }

@@ -20,7 +20,7 @@ impl TestRng {
     }
 
     /// Every order of magnitude is as likely.
-    pub(crate) fn scale(&mut self, low: f64, high: f64) -> f64 {
+    pub(crate) fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
         self.between(low.ln(), high.ln()).exp()
     }
 

@@ -9,10 +9,10 @@ use super::equipment::{GroundStation, Satellite};
 use super::passes::passes;
 use super::time::TimeWindow;
 
-/// Less is not worth turning an antenna for.
-const MIN_SECONDS: f64 = 60.0;
+/// A shorter contact is not worth turning an antenna for.
+const MIN_CONTACT_SECONDS: f64 = 60.0;
 /// A longer pass, as from a high orbit, is cut at whole multiples of this on the clock.
-const MAX_SECONDS: f64 = 1200.0;
+const MAX_CONTACT_SECONDS: f64 = 1200.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Contact {
@@ -22,7 +22,7 @@ pub(crate) struct Contact {
 }
 
 impl Contact {
-    /// How many frames it can bring down.
+    /// How many frames the contact can bring down.
     pub(crate) fn capacity(&self, satellite: &Satellite) -> u32 {
         satellite
             .downlink_frames_per_second
@@ -38,36 +38,35 @@ pub(crate) fn allocate_contacts(
 ) -> Vec<Vec<Contact>> {
     let mut contacts = vec![Vec::new(); ephemerides.len()];
     for station in stations {
-        let mut seen = Vec::new();
+        let mut claims = Vec::new();
         for (satellite, ephemeris) in ephemerides.iter().enumerate() {
             let passes = ephemeris
                 .iter()
                 .flat_map(|ephemeris| passes(ephemeris, station, span));
-            seen.extend(
+            claims.extend(
                 passes
                     .flat_map(|pass| slices(pass.span))
                     .map(|span| (satellite, span)),
             );
         }
-        for (satellite, span) in resolve_overlaps(seen) {
+        for (satellite, span) in resolve_overlaps(claims) {
             contacts[satellite].push(Contact {
                 station: Some(station.id.clone()),
                 span,
             });
         }
     }
-    let one_at_a_time = |own: Vec<Contact>| {
-        let turns = resolve_overlaps(
-            own.into_iter()
-                .map(|contact| (contact.station, contact.span))
-                .collect(),
-        );
-        turns
-            .into_iter()
-            .map(|(station, span)| Contact { station, span })
-            .collect()
-    };
-    contacts.into_iter().map(one_at_a_time).collect()
+    contacts.into_iter().map(one_station_at_a_time).collect()
+}
+
+fn one_station_at_a_time(contacts: Vec<Contact>) -> Vec<Contact> {
+    let claims = contacts
+        .into_iter()
+        .map(|contact| (contact.station, contact.span));
+    resolve_overlaps(claims.collect())
+        .into_iter()
+        .map(|(station, span)| Contact { station, span })
+        .collect()
 }
 
 /// The slices in which a satellite that is always in contact empties its storage. None if that takes no time.
@@ -75,8 +74,8 @@ pub(crate) fn continuous_contacts(satellite: &Satellite, span: TimeWindow) -> Ve
     let Some(rate) = satellite.downlink_frames_per_second else {
         return Vec::new();
     };
-    let whole_frames_seconds = (rate * MIN_SECONDS).ceil() / rate;
-    cut(span, whole_frames_seconds)
+    let whole_frames_seconds = (rate * MIN_CONTACT_SECONDS).ceil() / rate;
+    split_on_clock(span, whole_frames_seconds)
         .map(|span| Contact {
             station: None,
             span,
@@ -85,14 +84,14 @@ pub(crate) fn continuous_contacts(satellite: &Satellite, span: TimeWindow) -> Ve
 }
 
 fn slices(pass: TimeWindow) -> Vec<TimeWindow> {
-    if pass.length() > MAX_SECONDS {
-        cut(pass, MAX_SECONDS).collect()
+    if pass.length() > MAX_CONTACT_SECONDS {
+        split_on_clock(pass, MAX_CONTACT_SECONDS).collect()
     } else {
         vec![pass]
     }
 }
 
-fn cut(span: TimeWindow, period: f64) -> impl Iterator<Item = TimeWindow> {
+fn split_on_clock(span: TimeWindow, period: f64) -> impl Iterator<Item = TimeWindow> {
     let slices = (span.start / period).floor() as i64..(span.end / period).ceil() as i64;
     slices.filter_map(move |slice| {
         span.overlap(TimeWindow::new(
@@ -104,9 +103,10 @@ fn cut(span: TimeWindow, period: f64) -> impl Iterator<Item = TimeWindow> {
 
 /// Hands over in the middle of each overlap, on a whole second.
 fn resolve_overlaps<T>(mut claims: Vec<(T, TimeWindow)>) -> Vec<(T, TimeWindow)> {
-    claims.retain(|(_, span)| span.length() >= MIN_SECONDS);
+    claims.retain(|(_, span)| span.length() >= MIN_CONTACT_SECONDS);
     claims.sort_by(|a, b| a.1.middle().total_cmp(&b.1.middle()));
-    let (mut turns, mut free_from) = (Vec::new(), f64::MIN);
+    let mut turns = Vec::new();
+    let mut free_from = f64::MIN;
     let mut claims = claims.into_iter().peekable();
     while let Some((owner, span)) = claims.next() {
         let start = span.start.ceil().max(free_from);
@@ -114,8 +114,11 @@ fn resolve_overlaps<T>(mut claims: Vec<(T, TimeWindow)>) -> Vec<(T, TimeWindow)>
             .peek()
             .and_then(|(_, next)| next.overlap(span))
             .map_or(span.end, TimeWindow::middle);
-        let end = handover.max(start + MIN_SECONDS).min(span.end).floor();
-        if end - start >= MIN_SECONDS {
+        let end = handover
+            .max(start + MIN_CONTACT_SECONDS)
+            .min(span.end)
+            .floor();
+        if end - start >= MIN_CONTACT_SECONDS {
             turns.push((owner, TimeWindow::new(start, end)));
             free_from = end;
         }

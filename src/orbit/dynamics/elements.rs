@@ -73,8 +73,10 @@ impl Elements {
         now: Time,
         limits: AgeLimits,
     ) -> Result<Option<String>, OrbitError> {
-        let (norad, age) = (self.norad, self.age_seconds(now));
-        let (age_days, limit_days) = (age / DAY_SECONDS, limits.refuse.as_secs_f64() / DAY_SECONDS);
+        let norad = self.norad;
+        let age_seconds = self.age_seconds(now);
+        let age_days = age_seconds / DAY_SECONDS;
+        let limit_days = limits.refuse.as_secs_f64() / DAY_SECONDS;
         if age_days.abs() > limit_days {
             return Err(OrbitError::Stale {
                 norad,
@@ -82,13 +84,13 @@ impl Elements {
                 limit_days,
             });
         }
-        let warning = || {
-            format!(
-                "the elements of {norad} are {:.1} days from their epoch, and may be kilometres off",
-                age_days.abs()
-            )
-        };
-        Ok((age.abs() > limits.warn.as_secs_f64()).then(warning))
+        if age_seconds.abs() <= limits.warn.as_secs_f64() {
+            return Ok(None);
+        }
+        Ok(Some(format!(
+            "the elements of {norad} are {:.1} days from their epoch, and may be kilometres off",
+            age_days.abs()
+        )))
     }
 }
 
@@ -164,7 +166,9 @@ impl Propagator {
     /// After a decay the radius passes through believable values again, so the way from the epoch is checked too.
     pub(super) fn check_survival(&self, until: Seconds) -> Result<(), OrbitError> {
         const CHECKS: u32 = 500;
-        let time = |check| self.epoch + (until - self.epoch) * f64::from(check) / f64::from(CHECKS);
-        (0..CHECKS).try_for_each(|check| self.at(time(check)).map(drop))
+        for check in 0..CHECKS {
+            self.at(self.epoch + (until - self.epoch) * f64::from(check) / f64::from(CHECKS))?;
+        }
+        Ok(())
     }
 }

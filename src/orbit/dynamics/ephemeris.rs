@@ -13,7 +13,7 @@ pub(crate) const STEP_SECONDS: f64 = 30.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StateVector {
     pub position: DVec3,
-    /// Over the ground.
+    /// Relative to the turning Earth.
     pub velocity: DVec3,
 }
 
@@ -48,7 +48,7 @@ impl Ephemeris {
             .map(|(step, state)| (self.start + step as f64 * STEP_SECONDS, state))
     }
 
-    /// Outside the span it gives the nearer end.
+    /// The interpolated state. Outside the span, that of the nearer end.
     pub(crate) fn at(&self, time: Seconds) -> StateVector {
         let steps = (time - self.start) / STEP_SECONDS;
         let index = (steps as usize).min(self.states.len() - 2);

@@ -11,7 +11,7 @@ use crate::geometry::LatLon;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Satellite {
     pub id: String,
-    /// Across the track.
+    /// The frame's size across the track.
     pub frame_width: f64,
     pub frame_height: f64,
     pub max_off_nadir: f64,
@@ -19,7 +19,7 @@ pub(crate) struct Satellite {
     pub settle: f64,
     pub exposure: f64,
     pub min_sun_elevation: Option<f64>,
-    /// In frames.
+    /// How many frames fit on board.
     pub storage: Option<u32>,
     pub downlink_frames_per_second: Option<f64>,
 }
@@ -30,7 +30,7 @@ impl Satellite {
         self.exposure + self.settle + degrees / self.degrees_per_second
     }
 
-    /// How long before the middle of an exposure it must know of it, to get there from any attitude.
+    /// How long before the middle of an exposure the satellite needs its command, to get there from any attitude.
     pub(crate) fn notice(&self) -> f64 {
         self.turnaround(2.0 * self.max_off_nadir) - self.exposure / 2.0
     }
@@ -58,7 +58,7 @@ pub(crate) struct GroundStation {
     pub min_elevation: f64,
 }
 
-/// In degrees. Both ends are allowed.
+/// Limits on an angle, in degrees. Both ends are allowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bounds {
     pub least: Option<f64>,

@@ -52,7 +52,7 @@ impl Footprint {
         self.width.hypot(self.height) / 2.0
     }
 
-    /// Anticlockwise.
+    /// The corners, anticlockwise.
     pub(super) fn corners(&self) -> [DVec3; 4] {
         let right = self.along.cross(vertical(self.centre));
         [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]

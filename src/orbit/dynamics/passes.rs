@@ -1,5 +1,7 @@
 //! When a satellite is above a station's mask.
 
+use glam::DVec3;
+
 use super::earth;
 use super::ephemeris::Ephemeris;
 use super::equipment::GroundStation;
@@ -14,74 +16,101 @@ pub(crate) struct Pass {
     pub max_elevation: f64,
 }
 
-/// In order. A pass under way at either end of the span is cut there.
+/// The passes in a span, in order. One that is under way at either end is cut there.
 pub(crate) fn passes(
     ephemeris: &Ephemeris,
     station: &GroundStation,
     span: TimeWindow,
 ) -> Vec<Pass> {
-    let ground = station.place.geocentric();
-    let up = vertical(ground);
-    let antenna = ground + station.height * up;
-    let elevation =
-        |time| earth::elevation((ephemeris.at(time).position - antenna).normalize(), up);
-    let is_visible = |time| elevation(time) >= station.min_elevation;
-
+    let view = StationView::new(ephemeris, station);
     // Between turning points the elevation crosses the mask at most once, however briefly it stays above.
-    let samples: Vec<(Seconds, f64)> = ephemeris
-        .samples()
-        .map(|(time, _)| (time, elevation(time)))
-        .collect();
-    let turns = samples.windows(3).filter_map(|three| {
-        let (rise, next_rise) = (three[1].1 - three[0].1, three[2].1 - three[1].1);
-        let between = TimeWindow::new(three[0].0, three[2].0);
-        ((rise > 0.0) != (next_rise > 0.0)).then(|| {
-            peak(between, |time| {
-                if rise > 0.0 {
-                    elevation(time)
-                } else {
-                    -elevation(time)
-                }
-            })
-        })
-    });
-    let mut knots: Vec<Seconds> = turns
-        .filter(|&time| span.contains(time))
-        .chain([span.start, span.end])
-        .collect();
+    let mut knots = view.turning_points();
+    knots.retain(|&time| span.contains(time));
+    knots.extend([span.start, span.end]);
     knots.sort_unstable_by(f64::total_cmp);
 
-    let (mut found, mut open) = (Vec::new(), None::<Pass>);
-    for (index, &knot) in knots
-        .iter()
-        .enumerate()
-        .filter(|&(_, &knot)| is_visible(knot))
-    {
-        let edge = |other: Option<&Seconds>| {
-            other.map_or(knot, |&other| {
-                bisect(knot, other, PRECISION_SECONDS, is_visible)
-            })
-        };
-        let pass = open.get_or_insert_with(|| Pass {
-            span: TimeWindow::new(edge(knots[..index].last()), knot),
+    let mut found = Vec::new();
+    let mut under_way: Option<Pass> = None;
+    for (index, &knot) in knots.iter().enumerate() {
+        if !view.is_visible(knot) {
+            continue;
+        }
+        let pass = under_way.get_or_insert_with(|| Pass {
+            span: TimeWindow::new(view.crossing(knot, knots[..index].last()), knot),
             max_elevation: -90.0,
         });
-        pass.max_elevation = pass.max_elevation.max(elevation(knot));
-        if knots.get(index + 1).is_none_or(|&next| !is_visible(next)) {
-            pass.span.end = edge(knots.get(index + 1));
-            found.extend(open.take());
+        pass.max_elevation = pass.max_elevation.max(view.elevation(knot));
+        let next = knots.get(index + 1);
+        if next.is_none_or(|&next| !view.is_visible(next)) {
+            pass.span.end = view.crossing(knot, next);
+            found.extend(under_way.take());
         }
     }
     found
 }
 
+/// One satellite as one station sees it.
+struct StationView<'a> {
+    ephemeris: &'a Ephemeris,
+    antenna: DVec3,
+    up: DVec3,
+    min_elevation: f64,
+}
+
+impl<'a> StationView<'a> {
+    fn new(ephemeris: &'a Ephemeris, station: &GroundStation) -> Self {
+        let ground = station.place.geocentric();
+        let up = vertical(ground);
+        Self {
+            ephemeris,
+            antenna: ground + station.height * up,
+            up,
+            min_elevation: station.min_elevation,
+        }
+    }
+
+    fn elevation(&self, time: Seconds) -> f64 {
+        let offset = self.ephemeris.at(time).position - self.antenna;
+        earth::elevation(offset.normalize(), self.up)
+    }
+
+    fn is_visible(&self, time: Seconds) -> bool {
+        self.elevation(time) >= self.min_elevation
+    }
+
+    /// When the satellite crosses the mask between two times. With no hidden time, the visible one.
+    fn crossing(&self, visible: Seconds, hidden: Option<&Seconds>) -> Seconds {
+        bisect(visible, hidden.copied(), PRECISION_SECONDS, |time| {
+            self.is_visible(time)
+        })
+    }
+
+    /// The times of the elevation's maxima and minima.
+    fn turning_points(&self) -> Vec<Seconds> {
+        let samples: Vec<(Seconds, f64)> = self
+            .ephemeris
+            .samples()
+            .map(|(time, _)| (time, self.elevation(time)))
+            .collect();
+        let mut times = Vec::new();
+        for &[(start, before), (_, middle), (end, after)] in samples.array_windows() {
+            let was_rising = middle > before;
+            if was_rising != (after > middle) {
+                let sign = if was_rising { 1.0 } else { -1.0 };
+                times.push(peak(TimeWindow::new(start, end), |time| {
+                    sign * self.elevation(time)
+                }));
+            }
+        }
+        times
+    }
+}
+
 /// Where a function with one summit in the span has it.
 fn peak(mut span: TimeWindow, height: impl Fn(Seconds) -> f64) -> Seconds {
     while span.length() > PRECISION_SECONDS {
-        let (early, late) = (
-            span.start + 0.4 * span.length(),
-            span.end - 0.4 * span.length(),
-        );
+        let early = span.start + 0.4 * span.length();
+        let late = span.end - 0.4 * span.length();
         if height(early) < height(late) {
             span.start = early
         } else {

@@ -66,10 +66,8 @@ fn passes_over(
 
 #[test]
 fn the_track_stays_within_a_metre_of_sgp4() {
-    let (ephemeris, exact) = (
-        Ephemeris::new(&imager(), day()).unwrap(),
-        Propagator::new(&imager()).unwrap(),
-    );
+    let ephemeris = Ephemeris::new(&imager(), day()).unwrap();
+    let exact = Propagator::new(&imager()).unwrap();
     for time in (0..1000).map(|step| day().start + 86.3 * f64::from(step)) {
         assert!(
             ephemeris
@@ -94,10 +92,9 @@ fn a_decayed_satellite_is_refused_even_when_its_radius_is_believable_again() {
     let mut after_the_fall = minutes
         .skip_while(|&time| propagator.at(time).is_ok())
         .skip(1440);
-    let is_believable =
-        |time: f64| (-3..=3).all(|minute| propagator.at(time + 60.0 * f64::from(minute)).is_ok());
+
     let risen = after_the_fall
-        .find(|&time| is_believable(time))
+        .find(|&time| (-3..=3).all(|minute| propagator.at(time + 60.0 * f64::from(minute)).is_ok()))
         .expect("SGP4 brings it back");
     let refusal = Ephemeris::new(&falling, TimeWindow::new(risen, risen + 60.0)).unwrap_err();
     assert!(
@@ -106,18 +103,21 @@ fn a_decayed_satellite_is_refused_even_when_its_radius_is_believable_again() {
     );
 }
 
+fn check_age(hours: i64) -> Result<Option<String>, OrbitError> {
+    imager().check_age(epoch() + TimeDelta::hours(hours), AgeLimits::default())
+}
+
 #[test]
 fn elements_are_warned_of_at_two_days_and_refused_at_seven() {
-    let check = |hours| imager().check_age(epoch() + TimeDelta::hours(hours), AgeLimits::default());
-    assert_eq!(check(47), Ok(None));
-    assert!(check(49).unwrap().is_some() && check(167).unwrap().is_some());
+    assert_eq!(check_age(47), Ok(None));
+    assert!(check_age(49).unwrap().is_some() && check_age(167).unwrap().is_some());
     assert!(
-        check(169)
+        check_age(169)
             .unwrap_err()
             .to_string()
             .contains("stale: their epoch is 7.0 days old")
     );
-    assert!(check(-169).unwrap_err().to_string().contains("ahead"));
+    assert!(check_age(-169).unwrap_err().to_string().contains("ahead"));
 }
 
 #[test]
@@ -132,29 +132,24 @@ fn a_pass_under_way_at_the_start_begins_there() {
     assert!(first.span.start == start && first.max_elevation > 89.0 && first.span.length() > 300.0);
 }
 
+fn passes_from(late_seconds: f64) -> Vec<passes::Pass> {
+    let place = LatLon {
+        lat: 60.0,
+        lon: 170.0,
+    };
+    let span = TimeWindow::new(day().start + 3000.0 + late_seconds, day().end);
+    passes_over(&imager(), place, 5.0, span)
+}
+
 #[test]
 fn passes_do_not_change_when_the_start_moves_by_seconds() {
-    let from = |late| {
-        passes_over(
-            &imager(),
-            LatLon {
-                lat: 60.0,
-                lon: 170.0,
-            },
-            5.0,
-            TimeWindow {
-                start: day().start + 3000.0 + late,
-                ..day()
-            },
-        )
-    };
-    assert!(from(0.0).len() > 5);
+    assert!(passes_from(0.0).len() > 5);
     for late in [0.4, 1.0, 7.0, 29.0, 31.0] {
-        assert_eq!(from(late).len(), from(0.0).len());
+        assert_eq!(passes_from(late).len(), passes_from(0.0).len());
         assert!(
-            from(late)
+            passes_from(late)
                 .iter()
-                .zip(from(0.0))
+                .zip(passes_from(0.0))
                 .all(|(a, b)| (a.span.start - b.span.start).abs() < 0.005)
         );
     }
@@ -297,17 +292,18 @@ fn a_footprint_on_the_map_keeps_its_area_over_longitude_180_and_at_the_poles() {
     }
 }
 
+fn ring([west, east]: [f64; 2], [south, north]: [f64; 2]) -> Vec<LatLon> {
+    [(west, south), (east, south), (east, north), (west, north)]
+        .map(|(lon, lat)| LatLon { lat, lon })
+        .to_vec()
+}
+
+fn size(region: Region) -> f64 {
+    Area::new(&region).unwrap().square_metres
+}
+
 #[test]
 fn three_ways_to_cross_longitude_180_give_one_area() {
-    let ring = |lons: [f64; 2], [south, north]: [f64; 2]| {
-        [(0, south), (1, south), (1, north), (0, north)]
-            .map(|(side, lat)| LatLon {
-                lat,
-                lon: lons[side],
-            })
-            .to_vec()
-    };
-    let size = |region| Area::new(&region).unwrap().square_metres;
     let whole = size(Region::Rect(Rect::new(179.0, 0.0, 2.0, 1.0)));
     assert!((whole / 24_617e6 - 1.0).abs() < 1e-3, "{whole}");
     for lons in [[179.0, 181.0], [179.0, -179.0]] {
@@ -328,4 +324,15 @@ fn ground_seen_twice_counts_once() {
     let once = area.without(&footprint(0.5, 0.5));
     assert!((once.coverage() * area.square_metres / 6e8 - 1.0).abs() < 1e-3);
     assert!((once.without(&footprint(0.5, 0.5)).coverage() - once.coverage()).abs() < 1e-9);
+}
+
+#[test]
+fn a_footprint_is_stored_with_its_vectors_as_arrays() {
+    let stored = r#"{"centre":[6378137.0,0.0,0.0],"along":[0.0,0.0,1.0],"width":2.0,"height":3.0}"#;
+    let footprint = Footprint::new(DVec3::X, DVec3::Z, 2.0, 3.0);
+    assert_eq!(serde_json::to_string(&footprint).unwrap(), stored);
+    assert_eq!(
+        serde_json::from_str::<Footprint>(stored).unwrap(),
+        footprint
+    );
 }

@@ -54,11 +54,9 @@ impl TimeWindow {
     }
 
     pub(crate) fn overlap(self, other: Self) -> Option<Self> {
-        Some(Self::new(
-            self.start.max(other.start),
-            self.end.min(other.end),
-        ))
-        .filter(|span| span.start <= span.end)
+        let start = self.start.max(other.start);
+        let end = self.end.min(other.end);
+        (start <= end).then_some(Self { start, end })
     }
 
     /// The longest stretch in which a smooth condition holds. A stretch or a gap too short to be sampled must
@@ -69,27 +67,37 @@ impl TimeWindow {
         holds: impl Fn(Seconds) -> bool,
     ) -> Option<Self> {
         const STEPS: usize = 8;
-        const PRECISION: f64 = 0.05;
+        const PRECISION_SECONDS: f64 = 0.05;
         let mut times: [f64; STEPS + 2] = std::array::from_fn(|step| match step {
             0..STEPS => self.start + self.length() * step as f64 / STEPS as f64,
             STEPS => self.end,
             _ => self.nearest(pivot),
         });
         times.sort_unstable_by(f64::total_cmp);
-        let (mut longest, mut opened) = (None::<Self>, None);
-        let verdicts = times.map(&holds);
-        for index in (0..times.len()).filter(|&index| verdicts[index]) {
-            let edge = |outside: Option<&Seconds>| {
-                outside.map_or(times[index], |&outside| {
-                    bisect(times[index], outside, PRECISION, &holds)
-                })
-            };
-            let start = *opened.get_or_insert_with(|| edge(times[..index].last()));
-            if verdicts.get(index + 1) != Some(&true) {
-                let stretch = Self::new(start, edge(times.get(index + 1)));
-                longest = longest
-                    .filter(|longest| longest.length() >= stretch.length())
-                    .or(Some(stretch));
+        let holding = times.map(&holds);
+        let mut longest: Option<Self> = None;
+        let mut opened = None;
+        for index in (0..times.len()).filter(|&index| holding[index]) {
+            let time = times[index];
+            let start = *opened.get_or_insert_with(|| {
+                bisect(
+                    time,
+                    times[..index].last().copied(),
+                    PRECISION_SECONDS,
+                    &holds,
+                )
+            });
+            if holding.get(index + 1) != Some(&true) {
+                let end = bisect(
+                    time,
+                    times.get(index + 1).copied(),
+                    PRECISION_SECONDS,
+                    &holds,
+                );
+                let stretch = Self::new(start, end);
+                if longest.is_none_or(|longest| stretch.length() > longest.length()) {
+                    longest = Some(stretch);
+                }
                 opened = None;
             }
         }
@@ -97,20 +105,21 @@ impl TimeWindow {
     }
 }
 
-/// The time nearest to `outside` at which the condition, true at `inside`, still holds.
+/// The time nearest to `outside` at which the condition, true at `inside`, still holds. With no `outside`, `inside`.
 pub(super) fn bisect(
     mut inside: Seconds,
-    mut outside: Seconds,
+    outside: Option<Seconds>,
     precision: f64,
     holds: impl Fn(Seconds) -> bool,
 ) -> Seconds {
+    let mut outside = outside.unwrap_or(inside);
     while (inside - outside).abs() > precision {
         let middle = inside.midpoint(outside);
-        *(if holds(middle) {
-            &mut inside
+        if holds(middle) {
+            inside = middle;
         } else {
-            &mut outside
-        }) = middle;
+            outside = middle;
+        }
     }
     inside
 }

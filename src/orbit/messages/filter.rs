@@ -15,7 +15,7 @@ pub(super) fn filter(value: Value) -> Result<Viewing> {
     normalise(viewing)
 }
 
-/// Such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
+/// A filter in CQL2 text, such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
 pub(super) fn text(filter: &str) -> Result<Viewing> {
     let spaced = filter
         .replace(['"', '(', ')'], " ")
@@ -26,7 +26,8 @@ pub(super) fn text(filter: &str) -> Result<Viewing> {
     let mut next = || words.next().unwrap_or_default();
     let mut viewing = Viewing::default();
     loop {
-        let (bounds, operator) = (property(&mut viewing, next())?, next());
+        let bounds = property(&mut viewing, next())?;
+        let operator = next();
         if operator.eq_ignore_ascii_case("between") {
             tighten(bounds, ">=", text::number(next())?)?;
             conjunction(next())?;
@@ -55,36 +56,31 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
         ));
     }
     let object = value.object()?;
-    let (operator, arguments) = match (object.text("op")?, object.get("args")?) {
-        (None, None) if object.is_empty() => return Ok(()),
-        (operator, arguments) => (
-            operator
-                .ok_or_else(|| InputError::missing("op"))?
-                .to_ascii_lowercase(),
-            arguments.ok_or_else(|| InputError::missing("args"))?,
-        ),
-    };
+    let operator = object.text("op")?;
+    let arguments = object.get("args")?;
+    if object.is_empty() {
+        return Ok(());
+    }
+    let operator = operator
+        .ok_or_else(|| InputError::missing("op"))?
+        .to_ascii_lowercase();
+    let arguments = arguments.ok_or_else(|| InputError::missing("args"))?;
     if operator == "and" {
         return arguments
             .entries()
             .try_for_each(|term| json(term, viewing, terms));
     }
-    let name = |argument: Value| Some(argument.object().ok()?.text("property").ok()??.into_owned());
     // Drafts of CQL2 put the two ends of "between" in a list of their own.
     let operands: Vec<Value> = arguments
         .entries()
         .flat_map(Value::entries)
         .take(4)
         .collect();
-    match (
-        operator.as_str(),
-        &operands[..],
-        operands
-            .iter()
-            .copied()
-            .enumerate()
-            .find_map(|(at, one)| Some((at, name(one)?))),
-    ) {
+    let named = operands
+        .iter()
+        .enumerate()
+        .find_map(|(index, &operand)| Some((index, property_name(operand)?)));
+    match (operator.as_str(), &operands[..], named) {
         ("between", [_, least, most], Some((0, name))) => {
             tighten(property(viewing, &name)?, ">=", least.number()?)?;
             tighten(property(viewing, &name)?, "<=", most.number()?)
@@ -102,6 +98,12 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
         }
         _ => Err(unknown_operator(&operator)),
     }
+}
+
+fn property_name(operand: Value) -> Option<String> {
+    let object = operand.object().ok()?;
+    let name = object.text("property").ok()??;
+    Some(name.into_owned())
 }
 
 fn property<'a>(viewing: &'a mut Viewing, name: &str) -> Result<&'a mut Bounds> {

@@ -16,24 +16,26 @@ const UNSEGMENTED: u16 = 0xc000;
 const VERSION_AND_FLAGS: u8 = 0x2f;
 const CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
-/// `None` unless the satellite takes packets.
+/// The packet that schedules a command on board. `None` unless the satellite takes packets.
 pub(crate) fn insertion(
     command: &SatelliteCommand,
     satellite: &SatelliteSettings,
 ) -> Option<Vec<u8>> {
-    let (settings, counts, shot) = (satellite.packets.as_ref()?, command.counts?, &command.shot);
+    let settings = satellite.packets.as_ref()?;
+    let counts = command.counts?;
+    let acquisition = &command.shot;
     let mut arguments = [
         &TAKE_PICTURE.to_be_bytes()[..],
-        &time_code(shot.time, settings),
+        &time_code(acquisition.time, settings),
     ]
     .concat();
-    arguments.extend(((shot.exposure * 1e3).round() as u32).to_be_bytes());
+    arguments.extend(((acquisition.exposure * 1e3).round() as u32).to_be_bytes());
     for degrees in [
-        shot.roll,
-        shot.pitch,
-        shot.footprint.heading(),
-        shot.target.lat,
-        shot.target.lon,
+        acquisition.roll,
+        acquisition.pitch,
+        acquisition.footprint.heading(),
+        acquisition.target.lat,
+        acquisition.target.lon,
     ] {
         arguments.extend(((degrees * 1e6).round() as i32).to_be_bytes());
     }
@@ -45,7 +47,7 @@ pub(crate) fn insertion(
         &arguments,
     );
     // Released in time for any slew.
-    let release = time_code(shot.time - satellite.limits.notice(), settings);
+    let release = time_code(acquisition.time - satellite.limits.notice(), settings);
     let data = [&1_u16.to_be_bytes()[..], &release, &activity].concat();
     Some(telecommand(
         settings,
@@ -56,8 +58,10 @@ pub(crate) fn insertion(
     ))
 }
 
+/// The packet that takes a command off the schedule on board.
 pub(crate) fn deletion(withdrawal: &Withdrawal, satellite: &SatelliteSettings) -> Option<Vec<u8>> {
-    let (settings, counts) = (satellite.packets.as_ref()?, withdrawal.counts?);
+    let settings = satellite.packets.as_ref()?;
+    let counts = withdrawal.counts?;
     let data = [
         1,
         settings.source_id,

@@ -7,7 +7,7 @@ use crate::geometry::angle;
 
 pub(super) struct Frustum {
     pub(super) axes: CameraAxes,
-    /// At unit distance.
+    /// Half the picture's width at unit distance.
     pub(super) half_width: f64,
     pub(super) half_height: f64,
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::angle::half_tangent;
 
-/// Fields of view are horizontal, in degrees.
+/// A zoom lens. Fields of view are horizontal, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lens {
     pub(crate) widest: f64,

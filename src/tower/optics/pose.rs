@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::geometry::angle;
 
-/// All in degrees. The camera has no roll.
+/// Where a camera points and how far it is zoomed, in degrees. The camera has no roll.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Pose {
     /// Azimuth in [0, 360), clockwise from north.

@@ -41,59 +41,59 @@ impl CameraModel {
 
 /// Each step just fills a level picture. The ends are the lens's own.
 fn on_panorama(lens: &Lens) -> Vec<ZoomStep> {
-    let step = |width: f64| {
-        let height = fov_of(half_tangent(width) / lens.aspect * (width / 2.0).to_radians().cos());
-        ZoomStep {
+    let widest = fov_of(WIDEST_SHARE * half_tangent(lens.widest));
+    let steps = halvings(widest, lens.narrowest)
+        .into_iter()
+        .map(|width| ZoomStep {
             width,
-            height,
+            height: fov_of(half_tangent(width) / lens.aspect * (width / 2.0).to_radians().cos()),
             resolution: Some(width.max(lens.narrowest) / f64::from(lens.pixels)),
-        }
-    };
-    halvings(
-        fov_of(WIDEST_SHARE * half_tangent(lens.widest)),
-        lens.narrowest,
-    )
-    .into_iter()
-    .map(step)
-    .collect()
+        });
+    steps.collect()
 }
 
 /// Squares, as the camera may face any way. The largest about fills the widest picture at half the range, and the
 /// smallest the narrowest picture at a quarter of it.
 fn on_ground(lens: &Lens, tower: &Tower) -> Vec<ZoomStep> {
     let range = tower.range.unwrap_or(lens.detection_range());
-    let exponent = |diagonal: f64| (diagonal / std::f64::consts::SQRT_2).log2();
-    let filling =
-        |fov, share: f64| exponent(2.0 * half_tangent(fov) * (share * range).hypot(tower.height));
+
     // With little zoom, the next power of two might not fit the picture anywhere in range.
-    let at_range = filling(lens.narrowest, 1.0)
+    let at_range = filling_exponent(tower, lens.narrowest, range)
         .ceil()
-        .min(filling(lens.widest, 1.0));
-    let largest = filling(lens.widest, 0.5).floor().max(at_range);
-    let by_target_height = exponent(tower.picture_width(0.0, 0.0, lens.aspect)).ceil();
-    let smallest = filling(lens.narrowest, 0.25).ceil().max(by_target_height);
-    let step = |side: f64| {
-        let resolution = tower.picture_width(side, side, lens.aspect) / f64::from(lens.pixels);
-        ZoomStep {
+        .min(filling_exponent(tower, lens.widest, range));
+    let largest = filling_exponent(tower, lens.widest, 0.5 * range)
+        .floor()
+        .max(at_range);
+    let by_target_height = side_exponent(tower.picture_width(0.0, 0.0, lens.aspect)).ceil();
+    let smallest = filling_exponent(tower, lens.narrowest, 0.25 * range)
+        .ceil()
+        .max(by_target_height);
+    let steps = halvings(largest.exp2(), smallest.exp2())
+        .into_iter()
+        .map(|side| ZoomStep {
             width: side,
             height: side,
-            resolution: Some(resolution),
-        }
-    };
-    halvings(largest.exp2(), smallest.exp2())
-        .into_iter()
-        .map(step)
-        .collect()
+            resolution: Some(tower.picture_width(side, side, lens.aspect) / f64::from(lens.pixels)),
+        });
+    steps.collect()
+}
+
+/// The base-2 logarithm of the side of a square with this diagonal.
+fn side_exponent(diagonal: f64) -> f64 {
+    (diagonal / std::f64::consts::SQRT_2).log2()
+}
+
+/// The [`side_exponent`] of the square that fills a picture at this distance along the ground.
+fn filling_exponent(tower: &Tower, fov: f64, distance: f64) -> f64 {
+    side_exponent(2.0 * half_tangent(fov) * distance.hypot(tower.height))
 }
 
 /// Both ends, or only `largest` if there is no room below it, and powers of two between them. The solver's work grows
 /// with the number of different sizes in a scene, and this way unlike cameras have most of theirs in common.
 fn halvings(largest: f64, smallest: f64) -> Vec<f64> {
     // A step within half a doubling of an end would add little.
-    let (low, high) = (
-        (smallest.log2() + 0.5).ceil() as i32,
-        (largest.log2() - 0.5).floor() as i32,
-    );
+    let low = (smallest.log2() + 0.5).ceil() as i32;
+    let high = (largest.log2() - 0.5).floor() as i32;
     let mut exponents: Vec<i32> = (low..=high).rev().collect();
     while exponents.len() + 2 > MAX_STEPS {
         let least_round =

@@ -1,6 +1,7 @@
 //! Orbital elements in any of their usual forms: TLE, and OMM as JSON, CSV, KVN or XML.
 
 mod omm;
+mod set;
 #[cfg(test)]
 mod tests;
 mod tle;
@@ -9,10 +10,7 @@ use crate::orbit::dynamics::Elements;
 use crate::scene::Time;
 use crate::text::{Fault, InputError, Result};
 
-/// One set as it was found: whose it is, if that much could be read, and what it says.
-type ParsedSet = (Option<u64>, Result<Elements>);
-
-/// Of one satellite's sets in the text, the one dated nearest to `now`. Faults in other satellites' do not matter.
+/// The satellite's set in the text that is dated nearest to `now`. Faults in other satellites' sets do not matter.
 ///
 /// The catalogue number may be left out if the text is about one satellite.
 pub(crate) fn elements(text: &str, norad: Option<u64>, now: Time) -> Result<Elements> {
@@ -37,15 +35,13 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: Time) -> Result<Elem
             "found no elements: expected TLE, or OMM in JSON, CSV, KVN or XML",
         ));
     }
-    if norad.is_none()
-        && sets
-            .iter()
-            .any(|(catalogue_number, _)| *catalogue_number != sets[0].0)
-    {
+    if norad.is_none() && sets.iter().any(|set| set.norad != sets[0].norad) {
         // A row that is nobody's, such as one of units, is no second satellite.
-        sets.into_iter()
-            .filter(|(catalogue_number, _)| catalogue_number.is_none())
-            .try_for_each(|(_, set)| set.map(drop))?;
+        for set in sets {
+            if set.norad.is_none() {
+                set.elements?;
+            }
+        }
         return Err(InputError::new(
             Fault::Missing,
             "norad",
@@ -53,12 +49,10 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: Time) -> Result<Elem
         ));
     }
     let is_alone = sets.len() == 1;
-    sets.retain(|(catalogue_number, _)| {
-        norad.is_none() || *catalogue_number == norad || (catalogue_number.is_none() && is_alone)
-    });
+    sets.retain(|set| norad.is_none() || set.norad == norad || (set.norad.is_none() && is_alone));
     let sets: Vec<Elements> = sets
         .into_iter()
-        .map(|(_, set)| set)
+        .map(|set| set.elements)
         .collect::<Result<_>>()?;
     let nearest = sets.into_iter().min_by_key(|set| (set.epoch - now).abs());
     let nearest = nearest.map(|set| Elements {
@@ -72,38 +66,4 @@ pub(crate) fn elements(text: &str, norad: Option<u64>, now: Time) -> Result<Elem
             format!("found no elements of satellite {}", norad.unwrap_or(0)),
         )
     })
-}
-
-/// Refuses what SGP4 would turn into nonsense without complaint.
-fn validate(elements: Elements, ephemeris_type: f64) -> Result<Elements> {
-    if ephemeris_type != 0.0 && ephemeris_type != 2.0 {
-        let reason =
-            format!("{ephemeris_type} is not for SGP4, which is type 0; type 4 is SGP4-XP");
-        return Err(InputError::invalid(reason).within("ephemeris type"));
-    }
-    let ranges = [
-        ("mean motion", elements.revolutions_per_day, 0.05..=20.0),
-        ("eccentricity", elements.eccentricity, 0.0..=0.99),
-        ("inclination", elements.inclination, 0.0..=180.0),
-        ("right ascension", elements.right_ascension, -360.0..=360.0),
-        (
-            "argument of perigee",
-            elements.argument_of_perigee,
-            -360.0..=360.0,
-        ),
-        ("mean anomaly", elements.mean_anomaly, -360.0..=360.0),
-        ("drag term", elements.drag, -10.0..=10.0),
-    ];
-    match ranges
-        .into_iter()
-        .find(|(_, value, range)| !range.contains(value))
-    {
-        Some((name, value, range)) => Err(InputError::invalid(format!(
-            "must be from {} to {}, not {value}",
-            range.start(),
-            range.end()
-        ))
-        .within(name)),
-        None => Ok(elements),
-    }
 }

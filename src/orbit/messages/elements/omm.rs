@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use chrono::NaiveDateTime;
 
-use super::{ParsedSet, validate};
+use super::set::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
 use crate::scene::Time;
 use crate::text;
@@ -22,7 +22,7 @@ const NUMERIC_FIELDS: [&str; 7] = [
     "MEAN_ANOMALY",
     "BSTAR",
 ];
-/// What these must say, if they are given.
+/// Fields that may be left out, with the values that each may have.
 const REQUIRED_METADATA: [(&str, &[&str]); 4] = [
     ("MEAN_ELEMENT_THEORY", &["SGP4", "SGP/SGP4", "TLE"]),
     ("REF_FRAME", &["TEME"]),
@@ -66,6 +66,7 @@ pub(super) fn xml(text: &str) -> Result<Vec<ParsedSet>> {
     Ok(messages.collect())
 }
 
+/// The names and values of one KVN or XML message.
 struct Pairs<'a>(&'a [(&'a str, &'a str)]);
 
 impl Fields for Pairs<'_> {
@@ -86,21 +87,22 @@ impl Fields for Pairs<'_> {
 }
 
 fn parse_set(fields: &impl Fields) -> ParsedSet {
-    let whole = |text: &str| {
-        // A program that holds every number as a float writes 90001.0.
-        let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
-        digits.parse().map_err(|_| {
-            InputError::invalid(format!("must be a whole number, not {}", excerpt(text)))
-        })
-    };
-    let norad = fields.parsed("NORAD_CAT_ID", whole);
-    (
-        norad.clone().unwrap_or_default(),
-        norad.and_then(|norad| set(fields, norad.unwrap_or(0))),
-    )
+    let norad = fields.parsed("NORAD_CAT_ID", catalogue_number);
+    ParsedSet {
+        norad: norad.clone().unwrap_or_default(),
+        elements: norad.and_then(|norad| read_elements(fields, norad.unwrap_or(0))),
+    }
 }
 
-fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
+fn catalogue_number(text: &str) -> Result<u64> {
+    // A program that holds every number as a float writes 90001.0.
+    let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
+    digits
+        .parse()
+        .map_err(|_| InputError::invalid(format!("must be a whole number, not {}", excerpt(text))))
+}
+
+fn read_elements(fields: &impl Fields, norad: u64) -> Result<Elements> {
     for (name, allowed) in REQUIRED_METADATA {
         let given = fields.text(name)?;
         if let Some(other) = given.filter(|given| {
@@ -141,11 +143,13 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
     validate(elements, fields.number("EPHEMERIS_TYPE")?.unwrap_or(0.0))
 }
 
-/// In UTC unless it says otherwise, by month and day or by day of the year.
+/// An epoch is in UTC unless it says otherwise, by month and day or by day of the year.
 fn epoch(text: &str) -> Result<Time> {
     let bare = text.trim().trim_end_matches('Z').replace(' ', "T");
-    let parse = |format| NaiveDateTime::parse_from_str(&bare, format).ok();
-    parse("%Y-%m-%dT%H:%M:%S%.f")
-        .or_else(|| parse("%Y-%jT%H:%M:%S%.f"))
-        .map_or_else(|| text::time(text), |time| Ok(time.and_utc()))
+    for format in ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%jT%H:%M:%S%.f"] {
+        if let Ok(time) = NaiveDateTime::parse_from_str(&bare, format) {
+            return Ok(time.and_utc());
+        }
+    }
+    text::time(text)
 }

@@ -17,15 +17,15 @@ const OMM: [(&str, &str); 9] = [
 
 /// The two lines with something replaced, and then their checksums.
 fn tle(from: &str, to: &str) -> String {
-    let signed = |line: &str| {
-        let line = line.replace(from, to);
-        let sum: u32 = line
-            .chars()
-            .map(|letter| letter.to_digit(10).unwrap_or((letter == '-').into()))
-            .sum();
-        format!("{line}{}\n", sum % 10)
-    };
-    signed(FIRST) + &signed(SECOND)
+    with_checksum(&FIRST.replace(from, to)) + &with_checksum(&SECOND.replace(from, to))
+}
+
+fn with_checksum(line: &str) -> String {
+    let sum: u32 = line
+        .chars()
+        .map(|letter| letter.to_digit(10).unwrap_or((letter == '-').into()))
+        .sum();
+    format!("{line}{}\n", sum % 10)
 }
 
 fn omm(separator: &str, field: impl Fn(&str, &str) -> String) -> String {
@@ -49,10 +49,8 @@ fn read(text: &str, norad: Option<u64>) -> Result<Elements> {
 
 #[test]
 fn every_notation_gives_the_same_elements() {
-    let (plain, kvn) = (
-        tle("", ""),
-        omm("\n", |name, value| format!("{name} = {value} [unit]")),
-    );
+    let plain = tle("", "");
+    let kvn = omm("\n", |name, value| format!("{name} = {value} [unit]"));
     let xml = omm("", |name, value| format!("<{name}>{value}</{name}>"));
     let numbers = omm(",", |name, value| {
         if name == "EPOCH" {
@@ -158,10 +156,8 @@ fn malformed_elements_are_refused_with_the_cause() {
 
 #[test]
 fn a_row_of_units_is_named_and_not_taken_for_another_satellite() {
-    let (names, values) = (
-        OMM.map(|(name, _)| name).join(","),
-        OMM.map(|(_, value)| value).join(","),
-    );
+    let names = OMM.map(|(name, _)| name).join(",");
+    let values = OMM.map(|(_, value)| value).join(",");
     let text = format!("{names}\n,UTC,rev/day,,deg,deg,deg,deg,\n{values}\n");
     assert!(
         elements(&text, None, epoch())

@@ -1,17 +1,12 @@
 //! Two-line element sets, with or without a line for the name.
 
-use super::{ParsedSet, validate};
+use super::set::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
 use crate::text::{Fault, InputError, Result};
 
 const COLUMNS: usize = 69;
 
 pub(super) fn sets(text: &str) -> Vec<ParsedSet> {
-    // A name may start with a digit too, but is short.
-    let is_data = |line: &str| {
-        (line.starts_with("1 ") || line.starts_with("2 "))
-            && (line.len() > 26 || catalogue_number(line).is_some())
-    };
     let mut lines = text
         .lines()
         .map(str::trim)
@@ -21,21 +16,29 @@ pub(super) fn sets(text: &str) -> Vec<ParsedSet> {
     let mut sets = Vec::new();
     while let Some((first, number)) = lines.next() {
         let second = lines.next_if(|(second, _)| first.starts_with('1') && second.starts_with('2'));
-        let set = second
-            .ok_or_else(|| malformed("lacks its other line".into()))
-            .and_then(|(second, _)| set(first, second));
-        sets.push((
-            catalogue_number(first),
-            set.map_err(|error| {
+        let elements = match second {
+            Some((second, _)) => read_elements(first, second),
+            None => Err(malformed("lacks its other line".into())),
+        };
+
+        sets.push(ParsedSet {
+            norad: catalogue_number(first),
+            elements: elements.map_err(|error| {
                 InputError::new(
                     error.fault,
                     format!("the TLE at line {number}"),
                     error.to_string(),
                 )
             }),
-        ));
+        });
     }
     sets
+}
+
+fn is_data(line: &str) -> bool {
+    // A name may start with a digit too, but is short.
+    (line.starts_with("1 ") || line.starts_with("2 "))
+        && (line.len() > 26 || catalogue_number(line).is_some())
 }
 
 /// The catalogue number. In Alpha-5 its first place is a letter other than I and O, counting on from 10.
@@ -47,17 +50,18 @@ fn catalogue_number(line: &str) -> Option<u64> {
     })
 }
 
-fn set(first: &str, second: &str) -> Result<Elements> {
+fn read_elements(first: &str, second: &str) -> Result<Elements> {
     if let Some(line) = [first, second]
         .into_iter()
         .find(|line| line.len() != COLUMNS || !line.is_ascii())
     {
-        let (which, columns) = (&line[..1], line.chars().count());
+        let which = &line[..1];
+        let columns = line.chars().count();
         return Err(malformed(format!(
             "its line {which} must be {COLUMNS} plain characters with every space kept, and has {columns}"
         )));
     }
-    // The sgp4 crate does arithmetic on it unchecked.
+    // The sgp4 crate does unchecked arithmetic on the checksum digit.
     if let Some(line) = [first, second]
         .into_iter()
         .find(|line| !line.ends_with(|last: char| last.is_ascii_digit()))

@@ -14,7 +14,7 @@ use crate::tower::optics::pose::CameraAxes;
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
 /// Cells along each axis; a power of two. They grow with distance, as what matters is how they look from the tower.
-const CELLS: usize = 1024;
+const CELLS_PER_AXIS: usize = 1024;
 /// How many cells are not worth another rectangle.
 const NEGLIGIBLE_CELLS: f64 = 16.0;
 /// The share of a cell's distance by which it is grown, for the rounding between a centre and its pose.
@@ -32,17 +32,19 @@ pub(super) fn reach(
         return Vec::new();
     }
     // Within this of the tower the cells are all alike.
-    let even = size
+    let uniform_radius = size
         .width
         .max(size.height)
         .max(tower.height)
         .max(distances.low)
         .max(distances.high / 1000.0);
-    let stretch = (distances.high / even).asinh();
-    let edges = (0..=CELLS)
-        .map(|index| even * (stretch * (2.0 * index as f64 / CELLS as f64 - 1.0)).sinh())
+    let stretch = (distances.high / uniform_radius).asinh();
+    let edges = (0..=CELLS_PER_AXIS)
+        .map(|index| {
+            uniform_radius * (stretch * (2.0 * index as f64 / CELLS_PER_AXIS as f64 - 1.0)).sinh()
+        })
         .collect();
-    let strips = (0..CELLS).map(|row| Strip {
+    let strips = (0..CELLS_PER_AXIS).map(|row| Strip {
         y: Interval::new(row as f64, row as f64 + 1.0),
         runs: Vec::new(),
     });
@@ -55,15 +57,11 @@ pub(super) fn reach(
         strips: strips.collect(),
     };
     let mask_boxes: Vec<MaskBox> = masks.iter().map(|mask| MaskBox::new(mask, tower)).collect();
-    quadtree.visit(0, 0, CELLS, &mask_boxes);
-    let in_metres = |cells: Rect| {
-        let [x, y, right, top] =
-            [cells.x, cells.y, cells.right(), cells.top()].map(|at| quadtree.edges[at as usize]);
-        Rect::new(tower.x + x, tower.y + y, right - x, top - y)
-    };
+    quadtree.visit(0, 0, CELLS_PER_AXIS, &mask_boxes);
+
     join(&quadtree.strips, limit, NEGLIGIBLE_CELLS)
         .into_iter()
-        .map(in_metres)
+        .map(|cells| quadtree.in_metres(cells))
         .collect()
 }
 
@@ -85,20 +83,16 @@ fn distances(model: &CameraModel, tower: &Tower, size: &ZoomStep) -> Interval {
             range
         }
     });
-    let at_tilt = |tilt: f64| {
-        if tilt < 0.0 {
-            tower.height / (-tilt).to_radians().tan()
-        } else {
-            f64::INFINITY
-        }
-    };
-    Interval::new(
-        at_tilt(model.limits.tilt.0),
-        at_tilt(model.limits.tilt.1).min(range),
-    )
+    let nearest = tower
+        .distance_at_tilt(model.limits.tilt.0)
+        .unwrap_or(f64::INFINITY);
+    let farthest = tower
+        .distance_at_tilt(model.limits.tilt.1)
+        .unwrap_or(f64::INFINITY);
+    Interval::new(nearest, farthest.min(range))
 }
 
-/// What holds for all centres of a cell; the greater of two verdicts stands.
+/// What holds for all centres of a cell; of two findings the greater stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Legality {
     Legal,
@@ -132,7 +126,8 @@ struct Cell {
 impl Cell {
     fn new(x: Interval, y: Interval) -> Self {
         let margin = Interval::around(0.0, MARGIN * (x.abs().high + y.abs().high));
-        let (x, y) = (x + margin, y + margin);
+        let x = x + margin;
+        let y = y + margin;
         Self {
             x,
             y,
@@ -163,15 +158,19 @@ struct Quadtree<'a> {
 }
 
 impl Quadtree<'_> {
+    /// A rectangle of columns and rows, on the scene's plane.
+    fn in_metres(&self, cells: Rect) -> Rect {
+        let [x, y, right, top] =
+            [cells.x, cells.y, cells.right(), cells.top()].map(|index| self.edges[index as usize]);
+        Rect::new(self.tower.x + x, self.tower.y + y, right - x, top - y)
+    }
+
     /// `mask_boxes` are the masks that no larger cell round this one was clear of.
     fn visit(&mut self, column: usize, row: usize, cells: usize, mask_boxes: &[MaskBox]) {
-        let span = |first: usize| Interval::new(self.edges[first], self.edges[first + cells]);
+        let [x, y] =
+            [column, row].map(|first| Interval::new(self.edges[first], self.edges[first + cells]));
         let mut undecided = Vec::new();
-        match self.classify(
-            &Cell::new(span(column), span(row)),
-            mask_boxes,
-            &mut undecided,
-        ) {
+        match self.classify(&Cell::new(x, y), mask_boxes, &mut undecided) {
             Legality::Legal => {
                 let run = Interval::new(column as f64, (column + cells) as f64);
                 for strip in &mut self.strips[row..row + cells] {
@@ -219,15 +218,16 @@ impl Quadtree<'_> {
             return Legality::Legal;
         }
         let pans = azimuths(cell.x, cell.y);
-        let (width, height) = (self.size.width / 2.0, self.size.height / 2.0);
+        let half_width = self.size.width / 2.0;
+        let half_height = self.size.height / 2.0;
         let blind = limits.blind.iter().map(|sector| {
             let in_some_frame = azimuths(
-                cell.x + Interval::around(0.0, width),
-                cell.y + Interval::around(0.0, height),
+                cell.x + Interval::around(0.0, half_width),
+                cell.y + Interval::around(0.0, half_height),
             );
             Legality::of(!sector.overlaps(&in_some_frame), || {
-                let x = Interval::new(cell.x.high - width, cell.x.low + width);
-                let y = Interval::new(cell.y.high - height, cell.y.low + height);
+                let x = Interval::new(cell.x.high - half_width, cell.x.low + half_width);
+                let y = Interval::new(cell.y.high - half_height, cell.y.low + half_height);
                 sector.contains(&pans)
                     || (x.length() > 0.0 && y.length() > 0.0 && sector.overlaps(&azimuths(x, y)))
             })
@@ -291,7 +291,8 @@ impl Quadtree<'_> {
     ) -> Legality {
         let lens = &self.model.lens;
         // Centres that need more than the widest are illegal already.
-        let (narrowest, widest) = (half_tangent(lens.narrowest), half_tangent(lens.widest));
+        let narrowest = half_tangent(lens.narrowest);
+        let widest = half_tangent(lens.widest);
         let half_widths = half_widths.map(|half_width| half_width.max(narrowest).min(widest));
         let tilts = cell
             .distances

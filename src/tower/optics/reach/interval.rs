@@ -57,7 +57,8 @@ impl Mul<f64> for Interval {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        let (a, b) = (self.low * factor, self.high * factor);
+        let a = self.low * factor;
+        let b = self.high * factor;
         if a < b {
             Self::new(a, b)
         } else {
@@ -70,7 +71,8 @@ impl Mul for Interval {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let (a, b) = (self * other.low, self * other.high);
+        let a = self * other.low;
+        let b = self * other.high;
         Self::new(a.low.min(b.low), a.high.max(b.high))
     }
 }

@@ -15,12 +15,12 @@ use crate::tower::optics::panorama;
 use crate::tower::optics::pose::{CameraAxes, azimuth, elevation};
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
-/// At most 0.022 degrees each.
+/// How many bands the tilts are cut into, each at most 0.022 degrees high.
 const BANDS: u32 = 8192;
 /// Degrees kept clear of every edge, for the rounding between a centre and its pose.
-const MARGIN: f64 = 1e-9;
+const MARGIN_DEGREES: f64 = 1e-9;
 /// The share of a frame's area that is not worth another rectangle.
-const NEGLIGIBLE: f64 = 0.01;
+const NEGLIGIBLE_SHARE: f64 = 0.01;
 
 pub(super) fn reach(
     model: &CameraModel,
@@ -34,53 +34,63 @@ pub(super) fn reach(
     if tilts.length() < 0.0 {
         return Vec::new();
     }
-    let pans = Interval::new(limits.pan.from, limits.pan.from + limits.pan.span);
-    let (pans, tilts) = (
-        if limits.pan.span < FULL_TURN {
-            inset(pans)
-        } else {
-            pans
-        },
-        inset(tilts),
-    );
-    let edge = |index| tilts.low + tilts.length() * f64::from(index) / f64::from(BANDS);
-    let strip = |index| {
-        let y = Interval::new(edge(index), edge(index + 1));
-        let runs = envelope(&model.lens, size, y).map(|frustum| {
-            let outline = HalfOutline::new(&frustum);
-            let blind = limits
-                .blind
-                .iter()
-                .map(|&sector| (sector, size.width / 2.0));
-            let masked = masks.iter().filter_map(|mask| {
-                let sector = Sector {
-                    from: mask.x,
-                    span: mask.width,
-                };
-                Some((sector, outline.widest_between(mask.y, mask.top())?))
-            });
-            clear_of(pans, blind.chain(masked))
-        });
-        Strip {
+    let tilts = inset(tilts);
+    let mut pans = Interval::new(limits.pan.from, limits.pan.from + limits.pan.span);
+    if limits.pan.span < FULL_TURN {
+        pans = inset(pans);
+    }
+    let mut strips = Vec::with_capacity(BANDS as usize);
+    for band in 0..BANDS {
+        let [low, high] = [band, band + 1]
+            .map(|edge| tilts.low + tilts.length() * f64::from(edge) / f64::from(BANDS));
+        let y = Interval::new(low, high);
+        strips.push(Strip {
             y,
-            runs: runs.unwrap_or_default(),
-        }
+            runs: legal_pans(model, size, masks, pans, y),
+        });
+    }
+    let negligible = (NEGLIGIBLE_SHARE * size.width * size.height).max(MARGIN_DEGREES);
+    join(&strips, limit, negligible)
+}
+
+/// The stretches of `pans` that are legal at every one of a band of tilts.
+fn legal_pans(
+    model: &CameraModel,
+    size: &ZoomStep,
+    masks: &[Rect],
+    pans: Interval,
+    tilts: Interval,
+) -> Vec<Interval> {
+    let Some(frustum) = envelope(&model.lens, size, tilts) else {
+        return Vec::new();
     };
-    let negligible = (NEGLIGIBLE * size.width * size.height).max(MARGIN);
-    join(
-        &(0..BANDS).map(strip).collect::<Vec<_>>(),
-        limit,
-        negligible,
-    )
+    let outline = HalfOutline::new(&frustum);
+    let blind = model
+        .limits
+        .blind
+        .iter()
+        .map(|&sector| (sector, size.width / 2.0));
+    let masked = masks.iter().filter_map(|mask| {
+        let sector = Sector {
+            from: mask.x,
+            span: mask.width,
+        };
+        Some((sector, outline.widest_between(mask.y, mask.top())?))
+    });
+    clear_of(pans, blind.chain(masked))
 }
 
 fn inset(range: Interval) -> Interval {
-    Interval::around(range.middle(), (range.length() / 2.0 - MARGIN).max(0.0))
+    Interval::around(
+        range.middle(),
+        (range.length() / 2.0 - MARGIN_DEGREES).max(0.0),
+    )
 }
 
 /// A picture facing north that holds those of all these tilts. `None` if the lens may be too narrow for one.
 fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Frustum> {
-    let (tilt, spread) = (tilts.middle(), tilts.length() / 2.0 + MARGIN);
+    let tilt = tilts.middle();
+    let spread = tilts.length() / 2.0 + MARGIN_DEGREES;
     let frame = Rect::new(
         -size.width / 2.0,
         tilt - size.height / 2.0,
@@ -94,28 +104,32 @@ fn envelope(lens: &Lens, size: &ZoomStep, tilts: Interval) -> Option<Frustum> {
     let depth = 1.0 / 1f64.hypot(half_width).hypot(half_width / lens.aspect);
     let half_width = (half_width * depth + drift * lens.aspect.max(1.0)) / (depth - drift);
     let fits = depth > drift && half_width <= half_tangent(lens.widest);
+    if !fits {
+        return None;
+    }
     let half_width = half_width.max(half_tangent(lens.narrowest));
     let frustum = Frustum {
         axes: CameraAxes::new(0.0, tilt),
         half_width,
         half_height: half_width / lens.aspect,
     };
-    fits.then(|| frustum.swept(0.0, spread))?
+    frustum.swept(0.0, spread)
 }
 
 /// What is left of `pans` at the given distance from each sector.
 fn clear_of(pans: Interval, obstacles: impl Iterator<Item = (Sector, f64)>) -> Vec<Interval> {
     let mut blocked = Vec::new();
     for (sector, distance) in obstacles {
-        let low = pans.low + normalise(sector.from - distance - MARGIN - pans.low);
-        let high = low + sector.span + 2.0 * (distance + MARGIN);
+        let low = pans.low + normalise(sector.from - distance - MARGIN_DEGREES - pans.low);
+        let high = low + sector.span + 2.0 * (distance + MARGIN_DEGREES);
         blocked.extend([
             Interval::new(low, high),
             Interval::new(low - FULL_TURN, high - FULL_TURN),
         ]);
     }
     blocked.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
-    let (mut runs, mut from) = (Vec::new(), pans.low);
+    let mut runs = Vec::new();
+    let mut from = pans.low;
     for block in blocked
         .into_iter()
         .take_while(|block| block.low < pans.high)
@@ -125,7 +139,9 @@ fn clear_of(pans: Interval, obstacles: impl Iterator<Item = (Sector, f64)>) -> V
         }
         from = from.max(block.high);
     }
-    runs.extend((from <= pans.high).then(|| Interval::new(from, pans.high)));
+    if from <= pans.high {
+        runs.push(Interval::new(from, pans.high));
+    }
     runs
 }
 
@@ -168,7 +184,10 @@ impl HalfOutline {
     ///
     /// Azimuth changes one way along a straight edge, so that is at a vertex or where an edge crosses either one.
     fn widest_between(&self, low: f64, high: f64) -> Option<f64> {
-        let band = Interval::new((low - MARGIN).max(-90.0), (high + MARGIN).min(90.0));
+        let band = Interval::new(
+            (low - MARGIN_DEGREES).max(-90.0),
+            (high + MARGIN_DEGREES).min(90.0),
+        );
         if band.intersection(self.elevations).length() < 0.0 {
             return None;
         } else if self
@@ -199,29 +218,32 @@ struct Edge {
     /// The direction a quarter turn along.
     quarter: DVec3,
     radians: f64,
-    /// The sine of the circle's highest elevation, and how far along that is.
-    summit: (f64, f64),
+    /// The sine of the circle's highest elevation.
+    summit_sine: f64,
+    /// How far along the circle that summit is.
+    summit_radians: f64,
 }
 
 impl Edge {
     fn new(start: DVec3, end: DVec3) -> Self {
         let quarter = end.reject_from_normalized(start).normalize();
-        let summit = (start.z.hypot(quarter.z), quarter.z.atan2(start.z));
+
         Self {
             start,
             quarter,
             radians: end.dot(quarter).atan2(end.dot(start)),
-            summit,
+            summit_sine: start.z.hypot(quarter.z),
+            summit_radians: quarter.z.atan2(start.z),
         }
     }
 
     /// Where the sine of the edge's elevation is `rise`.
     fn azimuths_at(&self, rise: f64) -> impl Iterator<Item = f64> {
         // A circle that never gets there gives NaN, which the filter drops.
-        let spread = (rise / self.summit.0).acos();
+        let spread = (rise / self.summit_sine).acos();
         let angles = [-spread, spread]
             .into_iter()
-            .map(|offset| (self.summit.1 + offset).rem_euclid(TAU));
+            .map(|offset| (self.summit_radians + offset).rem_euclid(TAU));
         angles
             .filter(|&along| along <= self.radians)
             .map(|along| azimuth(along.cos() * self.start + along.sin() * self.quarter).abs())

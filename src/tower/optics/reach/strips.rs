@@ -53,8 +53,9 @@ impl GrowingRect {
 }
 
 fn join_within(strips: &[Strip], allowance: f64) -> Vec<Rect> {
-    let (mut finished, mut below, mut growing) =
-        (Vec::new(), Vec::<GrowingRect>::new(), Vec::new());
+    let mut finished = Vec::new();
+    let mut below: Vec<GrowingRect> = Vec::new();
+    let mut growing = Vec::new();
     for strip in strips {
         let mut rects = below.drain(..).peekable();
         for &run in &strip.runs {

@@ -13,7 +13,8 @@ use crate::tower::optics::pose::Pose;
 fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
     for seed in 0..3000 {
         let (setup, mut rng) = Setup::new(seed);
-        let (mut frame, model) = (setup.frame_at(setup.any_centre(&mut rng)), &setup.model);
+        let model = &setup.model;
+        let mut frame = setup.frame_at(setup.any_centre(&mut rng));
         if model.mount == Mount::Panorama && rng.chance(0.2) {
             frame = Rect::new(
                 frame.x,
@@ -47,27 +48,29 @@ fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
     for seed in 0..6000 {
         let (mut setup, mut rng) = Setup::new(seed);
         setup.model.limits = Limits::default();
-        let (model, Some(mask)) = (&setup.model, setup.masks.first()) else {
+        let model = &setup.model;
+        let Some(mask) = setup.masks.first() else {
             continue;
         };
         let mut pose = model.aim(&setup.frame_at(mask.centre()));
-        pose.fov = rng.scale(model.lens.narrowest / 0.9, model.lens.widest);
+        pose.fov = rng.log_uniform(model.lens.narrowest / 0.9, model.lens.widest);
         pose.pan = angle::normalise(pose.pan + pose.fov * rng.between(-1.5, 1.5));
         pose.tilt = (pose.tilt + pose.fov * rng.between(-1.0, 1.0)).clamp(-90.0, 90.0);
-        let sees = |share: f64| {
-            Pinhole {
-                model,
-                pose: Pose {
-                    fov: pose.fov * share,
-                    ..pose
-                },
-            }
-            .sees(mask, 100)
+        let exact = Pinhole { model, pose };
+        let wider = Pinhole {
+            model,
+            pose: Pose {
+                fov: pose.fov * 1.05,
+                ..pose
+            },
         };
         match model.check(&pose, &[*mask]) {
-            Ok(()) => assert!(!sees(1.0), "seed {seed}"),
+            Ok(()) => assert!(!exact.sees(mask, 100), "seed {seed}"),
             Err(breach) => {
-                assert!(breach == Breach::Mask(0) && sees(1.05), "seed {seed}");
+                assert!(
+                    breach == Breach::Mask(0) && wider.sees(mask, 100),
+                    "seed {seed}"
+                );
                 refusals += 1;
             }
         }

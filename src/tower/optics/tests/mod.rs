@@ -29,7 +29,7 @@ impl Setup {
         let aspect = [16.0 / 9.0, 4.0 / 3.0, 9.0 / 16.0][(seed % 3) as usize];
         let lens = Lens {
             widest: rng.between(40.0, 110.0),
-            narrowest: rng.scale(1.0, 10.0),
+            narrowest: rng.log_uniform(1.0, 10.0),
             aspect,
             pixels: 1920,
         };
@@ -45,32 +45,34 @@ impl Setup {
             (
                 Mount::Panorama,
                 Rect::new(0.0, -90.0, 360.0, 180.0),
-                rng.scale(1.0, 25.0),
+                rng.log_uniform(1.0, 25.0),
             )
         } else {
-            let (x, y, range) = (
-                rng.between(-9e3, 9e3),
-                rng.between(-9e3, 9e3),
-                rng.scale(200.0, 5000.0),
-            );
+            let x = rng.between(-9e3, 9e3);
+            let y = rng.between(-9e3, 9e3);
+            let range = rng.log_uniform(200.0, 5000.0);
             let target_height = if rng.chance(0.5) {
                 0.0
             } else {
-                rng.scale(1.0, 15.0)
+                rng.log_uniform(1.0, 15.0)
             };
             let tower = Tower {
                 x,
                 y,
-                height: rng.scale(6.0, 150.0),
+                height: rng.log_uniform(6.0, 150.0),
                 range: Some(range),
                 target_height,
             };
             let area = Rect::new(x - range, y - range, 2.0 * range, 2.0 * range);
-            (Mount::Ground(tower), area, range * rng.scale(0.01, 0.2))
+            (
+                Mount::Ground(tower),
+                area,
+                range * rng.log_uniform(0.01, 0.2),
+            )
         };
         let size = ZoomStep {
             width: side,
-            height: side * rng.scale(0.5, 1.5),
+            height: side * rng.log_uniform(0.5, 1.5),
             resolution: None,
         };
         let mut setup = Self {
@@ -86,7 +88,7 @@ impl Setup {
         for _ in 0..seed % 5 {
             let (x, y) = setup.any_centre(&mut rng);
             let [width, height] =
-                [area.width, area.height].map(|extent| extent * rng.scale(0.005, 0.15));
+                [area.width, area.height].map(|extent| extent * rng.log_uniform(0.005, 0.15));
             setup.masks.push(Rect::new(x, y, width, height));
         }
         (setup, rng)

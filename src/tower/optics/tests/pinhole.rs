@@ -51,8 +51,9 @@ impl Pinhole<'_> {
     }
 
     pub(super) fn border_offsets(&self, rect: &Rect, steps: u32) -> impl Iterator<Item = f64> {
-        let at = move |height| border(rect, steps).map(move |point| self.offset(point, height));
-        self.heights().into_iter().flat_map(at)
+        self.heights().into_iter().flat_map(move |height| {
+            border(rect, steps).map(move |point| self.offset(point, height))
+        })
     }
 
     /// Whether a sampled point of the mask is in the picture, or a sampled ray of the picture hits the mask.
@@ -70,10 +71,8 @@ impl Pinhole<'_> {
         );
         let (north, east) = rotate(level, across * half_width, self.pose.pan);
         let Mount::Ground(tower) = self.model.mount else {
-            let (azimuth, elevation) = (
-                east.atan2(north).to_degrees(),
-                up.atan2(east.hypot(north)).to_degrees(),
-            );
+            let azimuth = east.atan2(north).to_degrees();
+            let elevation = up.atan2(east.hypot(north)).to_degrees();
             return (azimuth - mask.x).rem_euclid(360.0) < mask.width
                 && mask.y < elevation
                 && elevation < mask.top();
@@ -83,10 +82,13 @@ impl Pinhole<'_> {
             (mask.y - tower.y, mask.height, north),
             (-tower.height, tower.target_height, up),
         ];
-        let (mut enters, mut leaves) = (0.0, f64::INFINITY);
+        let mut enters = 0.0;
+        let mut leaves = f64::INFINITY;
         for (start, extent, speed) in slabs {
-            let (first, second) = (start / speed, (start + extent) / speed);
-            (enters, leaves) = (first.min(second).max(enters), first.max(second).min(leaves));
+            let first = start / speed;
+            let second = (start + extent) / speed;
+            enters = first.min(second).max(enters);
+            leaves = first.max(second).min(leaves);
         }
         enters <= leaves
     }

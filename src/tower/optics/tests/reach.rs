@@ -10,47 +10,47 @@ use crate::tower::optics::zoom_ladder::ZoomStep;
 
 const SETUPS: u64 = 60;
 
-/// Judges all but the masks.
-fn keeps_limits(setup: &Setup, frame: &Rect) -> bool {
-    let (
-        CameraModel {
-            mount,
-            lens,
-            limits,
-        },
-        pose,
-    ) = (&setup.model, setup.model.aim(frame));
-    let within =
-        |sector: &Sector, azimuth: f64| (azimuth - sector.from).rem_euclid(360.0) <= sector.span;
-    let azimuth = |(x, y): (f64, f64)| match mount {
+fn in_sector(sector: &Sector, azimuth: f64) -> bool {
+    (azimuth - sector.from).rem_euclid(360.0) <= sector.span
+}
+
+fn azimuth(mount: &Mount, (x, y): (f64, f64)) -> f64 {
+    match mount {
         Mount::Panorama => x,
         Mount::Ground(tower) => (x - tower.x).atan2(y - tower.y).to_degrees(),
-    };
+    }
+}
+
+/// Judges all but the masks.
+fn keeps_limits(setup: &Setup, frame: &Rect) -> bool {
+    let CameraModel {
+        mount,
+        lens,
+        limits,
+    } = &setup.model;
+    let pose = setup.model.aim(frame);
     let (x, y) = frame.centre();
     let is_near = match mount {
         Mount::Panorama => y.abs() + frame.height / 2.0 <= 90.0,
         Mount::Ground(tower) => (x - tower.x).hypot(y - tower.y) <= tower.range.unwrap(),
     };
     is_near
-        && within(&limits.pan, pose.pan)
+        && in_sector(&limits.pan, pose.pan)
         && (limits.tilt.0..=limits.tilt.1).contains(&pose.tilt)
         && (lens.narrowest..=lens.widest).contains(&pose.fov)
         && !limits
             .blind
             .iter()
-            .any(|sector| border(frame, 16).any(|point| within(sector, azimuth(point))))
+            .any(|sector| border(frame, 16).any(|point| in_sector(sector, azimuth(mount, point))))
 }
 
 fn is_within(reach: &[Rect], mount: Mount, (x, y): (f64, f64)) -> bool {
-    let past = |edge: f64| {
-        if mount == Mount::Panorama {
-            (x - edge).rem_euclid(360.0)
-        } else {
-            x - edge
-        }
-    };
     reach.iter().any(|rect| {
-        (rect.y..=rect.top()).contains(&y) && (0.0..=rect.width).contains(&past(rect.x))
+        let past_edge = match mount {
+            Mount::Panorama => (x - rect.x).rem_euclid(360.0),
+            Mount::Ground(_) => x - rect.x,
+        };
+        (rect.y..=rect.top()).contains(&y) && (0.0..=rect.width).contains(&past_edge)
     })
 }
 
@@ -89,7 +89,8 @@ fn a_few_rectangles_keep_nearly_all_legal_centres() {
     for seed in 0..SETUPS {
         let (setup, mut rng) = Setup::new(seed);
         let reach = setup.model.reach(&setup.size, &setup.masks);
-        let (mut legal, mut kept) = (0, 0);
+        let mut legal = 0;
+        let mut kept = 0;
         for _ in 0..2000 {
             let centre = setup.any_centre(&mut rng);
             let frame = setup.frame_at(centre);
