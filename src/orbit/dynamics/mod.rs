@@ -18,7 +18,6 @@ mod time;
 
 pub(crate) use area::{Area, Cell, Region, piece_square_metres, square_metres};
 pub(crate) use contacts::{Contact, allocate_contacts, continuous_contacts};
-
 pub(crate) use elements::{AgeLimits, Elements, OrbitError};
 pub(crate) use ephemeris::{Ephemeris, STEP_SECONDS, StateVector};
 pub(crate) use equipment::{Bounds, GroundStation, Satellite, Target, Viewing};

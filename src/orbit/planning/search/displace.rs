@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{RankingWeights, Search, sort_key};
+use super::greedy::{RankingWeights, Search, sort_key};
 use crate::orbit::planning::timeline::{Commitment, Slot};
 
 /// The most commands in a row that are withdrawn for one frame.

@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use super::{RankingWeights, Search};
+use super::greedy::{RankingWeights, Search};
 use crate::geometry::{Point, Rect};
 use crate::orbit::planning::evaluation::evaluate;
 use crate::orbit::planning::pass_plane::frame_size;
