@@ -133,16 +133,16 @@ impl Piece {
 
     /// The parts on either side of a line that have any area.
     fn cut(&self, axis: Axis, position: f64) -> Vec<Piece> {
-        let mut parts = Vec::new();
+        let mut parts = Vec::with_capacity(2);
         for sign in [-1.0, 1.0] {
-            let clipped = self
-                .rings
-                .iter()
-                .map(|ring| clip(&ring.vertices, |vertex| sign * (axis.of(vertex) - position)));
-            let rings = clipped
-                .filter(|vertices| !vertices.is_empty())
-                .map(Ring::new);
-            parts.extend(Piece::new(rings.collect()));
+            let mut rings = Vec::with_capacity(self.rings.len());
+            for ring in &self.rings {
+                let clipped = clip(&ring.vertices, |vertex| sign * (axis.of(vertex) - position));
+                if !clipped.is_empty() {
+                    rings.push(Ring::new(clipped));
+                }
+            }
+            parts.extend(Piece::new(rings));
         }
         parts
     }
