@@ -10,9 +10,9 @@ use crate::config::Config;
 use crate::orbit::messages::elements;
 use crate::orbit::messages::requests::Reader;
 use crate::orbit::scene::OrbitScene;
-use crate::scene::{Action, Job, Scene, StoredScene, Time, Topic, state_json};
+use crate::scene::{Action, Job, Scene, StoredScene, Topic, state_json};
 use crate::text;
-use crate::text::{Document, Lines};
+use crate::text::{Document, Lines, Time};
 use crate::tower::scene::TowerScene;
 
 static SITE: LazyLock<Config> = LazyLock::new(|| {

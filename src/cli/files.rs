@@ -11,9 +11,8 @@ use super::failure::Failure;
 use crate::config::read_bounded;
 use crate::orbit::dynamics::Elements;
 use crate::orbit::messages::incoming::elements_in_file;
-use crate::scene::Time;
 use crate::text;
-use crate::text::{InputError, MAX_INPUT_BYTES};
+use crate::text::{InputError, MAX_INPUT_BYTES, Time};
 
 /// The file, or standard input if there is none or it is `-`.
 pub(super) fn open(path: Option<&Path>) -> Result<BufReader<Box<dyn Read>>, Failure> {

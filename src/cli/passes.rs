@@ -14,8 +14,8 @@ use crate::orbit::dynamics;
 use crate::orbit::dynamics::{AgeLimits, Ephemeris, GroundStation, TimeWindow};
 use crate::orbit::messages::elements;
 use crate::orbit::messages::outgoing::time;
-use crate::scene::Time;
 use crate::text;
+use crate::text::Time;
 
 const MAX_DAYS: u64 = 31;
 const EXAMPLE: &str = "Example:
@@ -77,8 +77,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .map_err(Failure::input)?
         .inspect(|warning| files::notice(warning));
     let span = TimeWindow::new(
-        dynamics::seconds(from),
-        dynamics::seconds(from) + arguments.duration.as_secs_f64(),
+        dynamics::to_seconds(from),
+        dynamics::to_seconds(from) + arguments.duration.as_secs_f64(),
     );
     let Arguments {
         lat,

@@ -8,8 +8,8 @@ use crate::daemon::clock::Clock;
 use crate::daemon::error::DaemonError;
 use crate::daemon::record::Recorder;
 use crate::daemon::{Daemon, logging, signals, systemd};
-use crate::scene::Time;
 use crate::text;
+use crate::text::Time;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -11,7 +11,7 @@ use super::metrics::DriverMetrics;
 use super::scene_task::Report;
 use super::shared::Shared;
 use crate::drivers::{DriverError, DriverSettings, Pilot, TravelOutcome};
-use crate::scene::Time;
+use crate::text::Time;
 use crate::tower::driver::DriverReport;
 use crate::tower::input::TowerInput;
 use crate::tower::optics::Pose;

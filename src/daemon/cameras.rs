@@ -10,7 +10,8 @@ use super::logging::Throttle;
 use super::scene_task::Report;
 use super::shared::Shared;
 use crate::config::CameraDrivers;
-use crate::scene::{Channel, Delivery, Observer, Time, Topic};
+use crate::scene::{Channel, Delivery, Observer, Topic};
+use crate::text::Time;
 use crate::tower::action::TowerAction;
 use crate::tower::driver::CameraStatus;
 use crate::tower::input::Input;
@@ -92,10 +93,10 @@ impl Observer<TowerScene> for Cameras {
                 let camera = settings.cameras[command.camera].id();
                 tracing::debug!(scene = settings.id, camera, pose = ?command.pose, "command");
             }
-            TowerAction::Refuse { camera, breach } => {
+            TowerAction::Refuse { camera, violation } => {
                 if let Some(suppressed) = self.refusal_log.admit() {
                     let camera = settings.cameras[camera].id();
-                    tracing::error!(scene = settings.id, camera, %breach, suppressed, "the guard stopped a command");
+                    tracing::error!(scene = settings.id, camera, breach = %violation, suppressed, "the guard stopped a command");
                 }
             }
             TowerAction::Capture { camera, plan } => {

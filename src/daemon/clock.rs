@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use chrono::TimeDelta;
 
-use crate::scene::{Time, after};
+use crate::scene::after;
+use crate::text::Time;
 
 /// Timers run on the monotonic clock, so a step of the wall clock is noticed only on waking.
 const MAX_SLEEP: Duration = Duration::from_secs(1);

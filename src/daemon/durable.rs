@@ -13,8 +13,9 @@ use super::shared::Shared;
 use super::store::{Batch, Changes, Note, OpenError};
 use crate::scene::{
     ActionOf, Channel, Delivery, Event, Input, InputOf, OutcomeOf, Payload, Publication, Scene,
-    StoredScene, Time, Topic, state_json,
+    StoredScene, Topic, state_json,
 };
+use crate::text::Time;
 
 pub(super) struct Durable<S: Scene> {
     scene: S,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, io};
 
-use crate::scene::Time;
+use crate::text::Time;
 
 /// Even a tiny file takes a block.
 const BLOCK_BYTES: u64 = 4096;

@@ -19,8 +19,9 @@ use super::shared::Shared;
 use super::watched_files::WatchedFiles;
 use crate::scene::{
     Action, ActionOf, Channel, EntryOf, Input, InputOf, Observer, OutcomeOf, PageRenderer,
-    Rejection, Scene, SceneMetrics, StoredScene, Stream, Time, incoming, outgoing,
+    Rejection, Scene, SceneMetrics, StoredScene, Stream, incoming, outgoing,
 };
+use crate::text::Time;
 
 /// The most messages that a scene takes in before it looks at its timers.
 const MAX_BATCH: usize = 64;

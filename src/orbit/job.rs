@@ -37,9 +37,7 @@ impl Job for OrbitJob {
             offered: requests
                 .map(|request| request.value * (1.0 - request.area.coverage()))
                 .sum(),
-            schedule: planning::schedule(&self.problem, &mut |reward| {
-                cutoff.share_spent(oapd_solver::internal::progress(reward, f64::INFINITY))
-            }),
+            schedule: planning::schedule(&self.problem, cutoff),
             ids: self.ids,
         }
     }

@@ -12,7 +12,8 @@ use super::planning::Termination;
 use super::scene::OrbitScene;
 use super::settings::OrbitSettings;
 use super::state::CommandState;
-use crate::scene::{MetricRegistry, Observer, SceneMetrics, Time, series};
+use crate::scene::{MetricRegistry, Observer, SceneMetrics, series};
+use crate::text::Time;
 
 pub(crate) struct OrbitMetrics {
     scene: Arc<SceneMetrics>,
@@ -109,7 +110,7 @@ impl Observer<OrbitScene> for OrbitMetrics {
     }
 
     fn on_outcome(&mut self, outcome: &OrbitOutcome) {
-        let converged = outcome.schedule.termination == Termination::Settled;
+        let converged = outcome.schedule.termination == Termination::Converged;
         self.scene.solves(status(converged)).inc();
     }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::dynamics::{Contact, Seconds};
 use super::state::CommandState;
-use crate::scene::Time;
+use crate::text::Time;
 
 /// The commands now issued, and what they are worth.
 #[derive(Clone, Debug, PartialEq)]

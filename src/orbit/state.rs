@@ -8,7 +8,7 @@ use super::dynamics;
 use super::dynamics::{Elements, Seconds};
 use super::planning::Acquisition;
 use super::settings::{OrbitSettings, PacketSettings};
-use crate::scene::Time;
+use crate::text::Time;
 
 /// A picture that no contact can bring down is given up after this long.
 const STRANDED_SECONDS: f64 = 2.0 * 86_400.0;
@@ -145,7 +145,7 @@ impl SatelliteCommand {
 
     /// When it is closed, whether or not the ground system has said how it went.
     pub(super) fn due(&self, settings: &OrbitSettings) -> Time {
-        dynamics::moment(match self.delivery_time() {
+        dynamics::to_time(match self.delivery_time() {
             Some(delivery) => delivery + settings.confirm_after.as_secs_f64(),
             None => self.acquisition.time + STRANDED_SECONDS,
         })

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::request::{Key, Stream};
-use super::time::Time;
-use crate::text::Fault;
+use crate::text::{Fault, Time};
 
 /// The actions that every kind of scene gives, and those of its `Own`.
 #[derive(Debug)]

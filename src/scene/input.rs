@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::action::Rejection;
 use super::request::{Key, Stream, Submission};
-use super::time::Time;
+use crate::text::Time;
 
 /// The inputs that every kind of scene takes, and those of its `Own`.
 #[derive(Debug, Serialize, Deserialize)]

@@ -16,9 +16,8 @@ use super::input::{Entry, Input};
 use super::publication::Publication;
 use super::request::{Key, Stream};
 use super::stored::{Edit, StoredScene};
-use super::time::Time;
 use super::topic::Channel;
-use crate::text::InputError;
+use crate::text::{InputError, Time};
 
 pub(crate) type InputOf<S> = Input<<S as Scene>::Subject, <S as Scene>::Input>;
 pub(crate) type EntryOf<S> = Entry<<S as Scene>::Subject, <S as Scene>::Input>;

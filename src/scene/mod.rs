@@ -39,7 +39,7 @@ pub(crate) use rectangle::{read_rect, read_rectangle_request, worth};
 pub(crate) use request::{Key, Stream, Submission};
 pub(crate) use settings::{DurationSetting, budget, duration_or};
 pub(crate) use stored::{Edit, Json, StoredScene, state_json};
-pub(crate) use time::{Time, after, stepped};
+pub(crate) use time::{after, stepped};
 pub(crate) use topic::{
     Channel, Topic, matches, status_topic, subscriptions, topic_level, topic_path,
 };

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::action::{Change, Event, Rejection};
 use super::publication::Publication;
 use super::request::Stream;
-use super::time::Time;
+use crate::text::Time;
 
 /// RFC 3339, in UTC.
 #[derive(Serialize, JsonSchema)]

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::time::{Time, after};
+use super::time::after;
+use crate::text::Time;
 
 const THREAT_TTL: Duration = Duration::from_secs(30);
 const IMAGING_TTL: Duration = Duration::from_hours(24);

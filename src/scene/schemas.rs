@@ -44,7 +44,7 @@ pub(crate) enum Entry<T> {
         id: Id,
         #[schemars(extend("const" = true))]
         cancel: bool,
-        time: Option<Time>,
+        time: Option<TimeText>,
     },
     /// GeoJSON with the request's fields in its properties, for ground and orbit scenes.
     GeoJson {
@@ -57,10 +57,10 @@ pub(crate) enum Entry<T> {
 pub(crate) struct Terms {
     id: Id,
     /// When it was observed.
-    time: Option<Time>,
-    not_before: Option<Time>,
+    time: Option<TimeText>,
+    not_before: Option<TimeText>,
     ttl: Option<Duration>,
-    expires: Option<Time>,
+    expires: Option<TimeText>,
     /// The share of an imaging request that completes it.
     #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
     coverage: Option<f64>,
@@ -91,7 +91,8 @@ pub(crate) enum Id {
 /// RFC 3339, with an offset.
 #[derive(JsonSchema)]
 #[schemars(extend("format" = "date-time"))]
-pub(crate) struct Time(String);
+#[schemars(rename = "Time")]
+pub(crate) struct TimeText(String);
 
 /// Seconds, or text such as "50ms".
 #[derive(JsonSchema)]

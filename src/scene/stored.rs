@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::request::{Key, Submission};
-use super::time::Time;
+use crate::text::Time;
 
 /// JSON that only the scene that wrote it has the types to read.
 pub(crate) type Json = Box<RawValue>;

@@ -2,7 +2,7 @@
 
 use super::interface::Scene;
 use super::stored::{StoredScene, state_json};
-use super::time::Time;
+use crate::text::Time;
 /// Adds the scene's changes to what is stored.
 pub(crate) fn store<S: Scene>(scene: &mut S, stored: &mut StoredScene, now: Time) {
     let state = state_json(S::KIND, &scene.state());

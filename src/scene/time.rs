@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-pub(crate) type Time = chrono::DateTime<chrono::Utc>;
+use crate::text::Time;
 
 /// `time + duration`, or the end of time if that overflows: durations come from outside.
 pub(crate) fn after(time: Time, duration: Duration) -> Time {

@@ -3,7 +3,8 @@
 use oapd_solver::Frame;
 
 use crate::geometry::angle;
-use crate::scene::{Time, after};
+use crate::scene::after;
+use crate::text::Time;
 use crate::tower::optics::Pose;
 use crate::tower::settings::CameraSettings;
 

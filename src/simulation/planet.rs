@@ -7,8 +7,8 @@ use rand_pcg::Pcg32;
 use serde_json::{Value, json};
 
 use crate::geometry::LatLon;
-use crate::scene::Time;
 use crate::text;
+use crate::text::Time;
 
 /// The latitude and longitude of dry country.
 const REGIONS: [(f64, f64); 10] = [

@@ -9,7 +9,8 @@ use super::strategies::Contender;
 use super::world::World;
 use crate::config::Config;
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Channel, Stream, Time, after};
+use crate::scene::{Channel, Stream, after};
+use crate::text::Time;
 use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
 

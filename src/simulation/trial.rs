@@ -12,7 +12,8 @@ use super::camera::Camera;
 use super::scenario::Scenario;
 use super::strategies::Contender;
 use super::world::World;
-use crate::scene::{Channel, Stream, Time, after};
+use crate::scene::{Channel, Stream, after};
+use crate::text::Time;
 use crate::tower::settings::TowerSettings;
 
 /// Cameras are commanded and scored this often.

@@ -8,6 +8,9 @@ use super::Result;
 use super::error::{Fault, InputError, excerpt};
 use super::number::number;
 
+/// A date and time of day.
+pub(crate) type Time = DateTime<Utc>;
+
 /// Any time plus this stays within what the clocks can hold.
 const MAX_YEARS: u64 = 100;
 const MAX_DURATION: Duration = Duration::from_hours(MAX_YEARS * 8766);
@@ -19,12 +22,11 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
         .trim_end_matches(|letter: char| letter.is_alphabetic())
         .len();
     let (amount, unit) = trimmed.split_at(split);
-    // A capital M would be months to humantime, and nobody means those.
-    let parse = |text: &str| humantime::parse_duration(&text.to_lowercase()).ok();
+
     let total = match number(amount) {
         Ok(amount) if unit.is_empty() => Some(amount),
-        Ok(amount) => parse(&format!("1{unit}")).map(|unit| amount * unit.as_secs_f64()),
-        Err(_) => parse(trimmed).map(|duration| duration.as_secs_f64()),
+        Ok(amount) => parse_with_units(&format!("1{unit}")).map(|unit| amount * unit.as_secs_f64()),
+        Err(_) => parse_with_units(trimmed).map(|duration| duration.as_secs_f64()),
     };
     seconds(total.ok_or_else(|| {
         InputError::invalid(format!(
@@ -32,6 +34,11 @@ pub(crate) fn duration(text: &str) -> Result<Duration> {
             excerpt(text)
         ))
     })?)
+}
+
+fn parse_with_units(text: &str) -> Option<Duration> {
+    // A capital M would be months to humantime, and nobody means those.
+    humantime::parse_duration(&text.to_lowercase()).ok()
 }
 
 /// A duration from a number of seconds.
@@ -48,7 +55,7 @@ pub(crate) fn seconds(seconds: f64) -> Result<Duration> {
 }
 
 /// An RFC 3339 time. One without an offset is refused, as it could be in any zone.
-pub(crate) fn time(text: &str) -> Result<DateTime<Utc>> {
+pub(crate) fn time(text: &str) -> Result<Time> {
     let trimmed = text.trim();
     let strict = DateTime::parse_from_rfc3339(trimmed);
     let parsed = strict.or_else(|_| DateTime::parse_from_str(trimmed, "%Y-%m-%dT%H:%M:%S%.f%#z"));

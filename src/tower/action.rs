@@ -1,7 +1,7 @@
 //! What comes out of a tower scene.
 
 use super::event::TowerChange;
-use super::optics::Breach;
+use super::optics::GuardViolation;
 use super::plan::{CameraCommand, TowerPlan};
 use super::planning::job::TowerJob;
 use crate::scene;
@@ -15,7 +15,7 @@ pub(crate) enum TowerAction {
     /// The guard stopped a command, which means that something before it is wrong.
     Refuse {
         camera: usize,
-        breach: Breach,
+        violation: GuardViolation,
     },
     /// Have the driver save a snapshot of where this plan's command sent the camera, and report it.
     Capture {

@@ -14,7 +14,8 @@ use super::planning::job::Available;
 use super::policy::demand::View;
 use super::settings::{CameraSettings, TowerSettings};
 use super::state::CameraState;
-use crate::scene::{Serial, Time, after, stepped};
+use crate::scene::{Serial, after, stepped};
+use crate::text::Time;
 
 #[derive(Debug, Default)]
 pub(super) struct Camera {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::driver::Saved;
 use crate::scene;
-use crate::scene::Time;
+use crate::text::Time;
 
 pub(crate) type Event = scene::Event<TowerChange>;
 pub(crate) type Change = scene::Change<TowerChange>;

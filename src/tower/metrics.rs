@@ -10,7 +10,8 @@ use super::plan::PlanStatus;
 use super::planning::job::TowerOutcome;
 use super::scene::TowerScene;
 use super::settings::TowerSettings;
-use crate::scene::{MetricRegistry, Observer, SceneMetrics, Time};
+use crate::scene::{MetricRegistry, Observer, SceneMetrics};
+use crate::text::Time;
 
 pub(crate) struct TowerMetrics {
     id: String,

@@ -6,7 +6,7 @@ use oapd_solver::{Solution, Status};
 
 use super::optics::Pose;
 use crate::geometry::Rect;
-use crate::scene::Time;
+use crate::text::Time;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CameraCommand {

@@ -4,7 +4,7 @@ use oapd_solver::Frame;
 use serde::{Deserialize, Serialize};
 
 use super::plane::Plane;
-use crate::scene::Time;
+use crate::text::Time;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TowerState {

@@ -52,8 +52,8 @@ impl Arguments {
             return Err(Failure::input("--fov must be between 0 and 180"));
         }
         match model.check(&pose, &camera.scene.masks) {
-            Err(breach) if !self.force => Err(Failure::input(format!(
-                "{breach}; --force goes there anyway"
+            Err(violation) if !self.force => Err(Failure::input(format!(
+                "{violation}; --force goes there anyway"
             ))),
             _ => Ok(pose),
         }

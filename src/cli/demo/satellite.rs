@@ -15,9 +15,10 @@ use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Elements, Ephemeris, TimeWindow};
 use crate::orbit::messages::elements;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Channel, Delivery, Stream, Time, Topic};
+use crate::scene::{Channel, Delivery, Stream, Topic};
 use crate::simulation::planet::Planet;
 use crate::simulation::trial::REPORT_PERIOD;
+use crate::text::Time;
 
 pub(super) const CONFIG: &str = include_str!("../../../config/demo-satellite.toml");
 /// Midsummer of 2030, so that every run has the same sun.
@@ -169,15 +170,15 @@ impl<'a> World<'a> {
                 [cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
         };
         let span = TimeWindow::new(
-            dynamics::seconds(now) - TRAIL_SECONDS,
-            dynamics::seconds(now),
+            dynamics::to_seconds(now) - TRAIL_SECONDS,
+            dynamics::to_seconds(now),
         );
         let trails: Vec<Vec<LatLon>> = self
             .elements
             .iter()
             .map(|elements| {
                 Ephemeris::new(elements, span)
-                    .map(|track| track.ground_lines(span).concat())
+                    .map(|track| track.ground_track(span).concat())
                     .unwrap_or_default()
             })
             .collect();

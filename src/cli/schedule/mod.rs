@@ -22,9 +22,9 @@ use crate::orbit::messages::requests::Reader;
 use crate::orbit::planning::Baseline;
 use crate::orbit::scene::OrbitScene;
 use crate::orbit::settings::{MAX_HORIZON, OrbitSettings};
-use crate::scene::{Job, Scene, Time};
+use crate::scene::{Job, Scene};
 use crate::text;
-use crate::text::{Table, excerpt};
+use crate::text::{Table, Time, excerpt};
 
 const EXAMPLES: &str = "Examples:
   oapd schedule --config fleet.toml --for 24h requests.geojson --svg map.svg

@@ -157,7 +157,7 @@ impl Plan {
                 Some(
                     Ephemeris::new(book.elements.as_ref()?, span)
                         .ok()?
-                        .ground_lines(span),
+                        .ground_track(span),
                 )
             });
             let footprints = book

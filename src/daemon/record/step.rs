@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use super::pace::Pace;
 use crate::config::Recipe;
-use crate::scene::{StoredScene, Time};
+use crate::scene::StoredScene;
+use crate::text::Time;
 
 /// One line of a recording. `I` is a scene's input.
 #[derive(Serialize, Deserialize)]

@@ -5,7 +5,8 @@ use std::collections::btree_map::Entry;
 
 use crate::daemon::mqtt::{PACKET_IDS, Receipt};
 use crate::daemon::outbox::{MAX_QUEUED_BYTES, Message};
-use crate::scene::{Edit, Json, Key, Time};
+use crate::scene::{Edit, Json, Key};
+use crate::text::Time;
 
 #[derive(Debug, Default)]
 pub(crate) struct Batch {

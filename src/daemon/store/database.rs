@@ -6,7 +6,8 @@ use std::path::Path;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
 
 use super::batch::{Batch, Changes, Note};
-use crate::scene::{Key, StoredScene, Stream, Time};
+use crate::scene::{Key, StoredScene, Stream};
+use crate::text::Time;
 
 pub(super) const FILE_NAME: &str = "state.sqlite";
 const SCHEMA: &str = include_str!("schema.sql");

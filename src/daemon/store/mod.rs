@@ -20,7 +20,8 @@ use writer::{Writer, WriterRequest};
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
 use super::outbox::{Message, Outbox};
-use crate::scene::{Delivery, StoredScene, Time};
+use crate::scene::{Delivery, StoredScene};
+use crate::text::Time;
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot use {}: {cause}", path.display())]

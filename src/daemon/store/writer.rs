@@ -13,7 +13,8 @@ use super::{Work, WriteQueue};
 use crate::daemon::logging::Throttle;
 use crate::daemon::metrics::StorageMetrics;
 use crate::daemon::outbox::Outbox;
-use crate::scene::{StoredScene, Time};
+use crate::scene::StoredScene;
+use crate::text::Time;
 
 /// From one commit's start to the next, so that a flood makes large transactions rather than many.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);

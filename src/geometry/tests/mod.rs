@@ -1,4 +1,4 @@
-//! Seeded property tests, and the dice that those of the optics share.
+//! Seeded property tests, and a random source that the optics tests use too.
 
 mod geodesy;
 mod polygons;
@@ -8,9 +8,9 @@ use rand_pcg::Pcg64;
 
 use super::angle::Sector;
 
-pub(crate) struct Dice(Pcg64);
+pub(crate) struct TestRng(Pcg64);
 
-impl Dice {
+impl TestRng {
     pub(crate) fn new(seed: u64) -> Self {
         Self(Pcg64::seed_from_u64(seed))
     }
@@ -20,7 +20,7 @@ impl Dice {
     }
 
     /// Every order of magnitude is as likely.
-    pub(crate) fn scale(&mut self, low: f64, high: f64) -> f64 {
+    pub(crate) fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
         self.between(low.ln(), high.ln()).exp()
     }
 

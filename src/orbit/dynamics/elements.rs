@@ -2,24 +2,25 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::SecondsFormat;
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::earth;
-use super::time::{Seconds, moment, seconds};
-use crate::tower::optics;
-use crate::tower::optics::Vector;
+use super::time::{Seconds, to_seconds, to_time};
+use crate::geometry::ground_under;
+use crate::text::Time;
 
 /// Nothing lower completes another orbit.
 const MIN_ALTITUDE_METRES: f64 = 100_000.0;
-const EARTH_GRAVITY: f64 = 3.986_008e14;
+const EARTH_GRAVITATIONAL_PARAMETER: f64 = 3.986_008e14;
 const DAY_SECONDS: f64 = 86_400.0;
 
 /// One SGP4 element set. Angles are in degrees.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Elements {
     pub norad: u64,
-    pub epoch: DateTime<Utc>,
+    pub epoch: Time,
     pub revolutions_per_day: f64,
     pub eccentricity: f64,
     pub inclination: f64,
@@ -38,7 +39,7 @@ pub(crate) enum OrbitError {
         limit_days: f64,
     },
     #[error("by its elements, {norad} has decayed by {}", .by.to_rfc3339_opts(SecondsFormat::Secs, true))]
-    Decayed { norad: u64, by: DateTime<Utc> },
+    Decayed { norad: u64, by: Time },
     #[error("the elements of {norad} are malformed: {cause}")]
     Malformed { norad: u64, cause: String },
 }
@@ -62,18 +63,20 @@ impl Default for AgeLimits {
 
 impl Elements {
     /// Negative before the epoch.
-    pub(crate) fn age_seconds(&self, now: DateTime<Utc>) -> f64 {
-        seconds(now) - seconds(self.epoch)
+    pub(crate) fn age_seconds(&self, now: Time) -> f64 {
+        to_seconds(now) - to_seconds(self.epoch)
     }
 
     /// Refuses stale elements, and gives a warning for ageing ones.
     pub(crate) fn check_age(
         &self,
-        now: DateTime<Utc>,
+        now: Time,
         limits: AgeLimits,
     ) -> Result<Option<String>, OrbitError> {
-        let (norad, age) = (self.norad, self.age_seconds(now));
-        let (age_days, limit_days) = (age / DAY_SECONDS, limits.refuse.as_secs_f64() / DAY_SECONDS);
+        let norad = self.norad;
+        let age_seconds = self.age_seconds(now);
+        let age_days = age_seconds / DAY_SECONDS;
+        let limit_days = limits.refuse.as_secs_f64() / DAY_SECONDS;
         if age_days.abs() > limit_days {
             return Err(OrbitError::Stale {
                 norad,
@@ -81,13 +84,13 @@ impl Elements {
                 limit_days,
             });
         }
-        let warning = || {
-            format!(
-                "the elements of {norad} are {:.1} days from their epoch, and may be kilometres off",
-                age_days.abs()
-            )
-        };
-        Ok((age.abs() > limits.warn.as_secs_f64()).then(warning))
+        if age_seconds.abs() <= limits.warn.as_secs_f64() {
+            return Ok(None);
+        }
+        Ok(Some(format!(
+            "the elements of {norad} are {:.1} days from their epoch, and may be kilometres off",
+            age_days.abs()
+        )))
     }
 }
 
@@ -126,46 +129,46 @@ impl Propagator {
             cause: error.to_string(),
         })?;
         let radians_per_second = elements.revolutions_per_day * std::f64::consts::TAU / DAY_SECONDS;
-        let apogee =
-            (EARTH_GRAVITY / radians_per_second.powi(2)).cbrt() * (1.0 + elements.eccentricity);
+        let apogee = (EARTH_GRAVITATIONAL_PARAMETER / radians_per_second.powi(2)).cbrt()
+            * (1.0 + elements.eccentricity);
         Ok(Self {
             norad,
-            epoch: seconds(elements.epoch),
+            epoch: to_seconds(elements.epoch),
             constants,
             max_radius: 1.1 * apogee,
         })
     }
 
     /// The Earth-fixed position and velocity.
-    pub(super) fn at(&self, time: Seconds) -> Result<(Vector, Vector), OrbitError> {
-        let decayed = || OrbitError::Decayed {
-            norad: self.norad,
-            by: moment(time),
-        };
+    pub(super) fn at(&self, time: Seconds) -> Result<(DVec3, DVec3), OrbitError> {
         let minutes = sgp4::MinutesSinceEpoch((time - self.epoch) / 60.0);
         let state = self
             .constants
             .propagate_afspc_compatibility_mode(minutes)
-            .map_err(|_| decayed())?;
+            .map_err(|_| self.decayed_by(time))?;
         let angle = earth::sidereal_angle(time);
-        let [position, velocity] = [state.position, state.velocity]
-            .map(|km| earth::turned(optics::scale(1e3, km), -angle));
-        let lowest = earth::length(earth::ground_under(position)) + MIN_ALTITUDE_METRES;
-        let is_in_orbit = (lowest..self.max_radius).contains(&earth::length(position));
-        is_in_orbit
-            .then(|| {
-                (
-                    position,
-                    optics::add(velocity, -1.0, earth::spin_at(position)),
-                )
-            })
-            .ok_or_else(decayed)
+        let [position, velocity] =
+            [state.position, state.velocity].map(|km| earth::turned(1e3 * DVec3::from(km), -angle));
+        let min_radius = ground_under(position).length() + MIN_ALTITUDE_METRES;
+        if !(min_radius..self.max_radius).contains(&position.length()) {
+            return Err(self.decayed_by(time));
+        }
+        Ok((position, velocity - earth::rotation_velocity(position)))
+    }
+
+    fn decayed_by(&self, time: Seconds) -> OrbitError {
+        OrbitError::Decayed {
+            norad: self.norad,
+            by: to_time(time),
+        }
     }
 
     /// After a decay the radius passes through believable values again, so the way from the epoch is checked too.
     pub(super) fn check_survival(&self, until: Seconds) -> Result<(), OrbitError> {
         const CHECKS: u32 = 500;
-        let time = |check| self.epoch + (until - self.epoch) * f64::from(check) / f64::from(CHECKS);
-        (0..CHECKS).try_for_each(|check| self.at(time(check)).map(drop))
+        for check in 0..CHECKS {
+            self.at(self.epoch + (until - self.epoch) * f64::from(check) / f64::from(CHECKS))?;
+        }
+        Ok(())
     }
 }

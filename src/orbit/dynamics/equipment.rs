@@ -11,7 +11,7 @@ use crate::geometry::LatLon;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Satellite {
     pub id: String,
-    /// Across the track.
+    /// The frame's size across the track.
     pub frame_width: f64,
     pub frame_height: f64,
     pub max_off_nadir: f64,
@@ -19,7 +19,7 @@ pub(crate) struct Satellite {
     pub settle: f64,
     pub exposure: f64,
     pub min_sun_elevation: Option<f64>,
-    /// In frames.
+    /// How many frames fit on board.
     pub storage: Option<u32>,
     pub downlink_frames_per_second: Option<f64>,
 }
@@ -30,18 +30,18 @@ impl Satellite {
         self.exposure + self.settle + degrees / self.degrees_per_second
     }
 
-    /// How long before the middle of an exposure it must know of it, to get there from any attitude.
-    pub(crate) fn notice(&self) -> f64 {
+    /// How long before the middle of an exposure the satellite needs its command, to get there from any attitude.
+    pub(crate) fn lead_seconds(&self) -> f64 {
         self.turnaround(2.0 * self.max_off_nadir) - self.exposure / 2.0
     }
 
-    pub(crate) fn viewing(&self) -> Viewing {
-        Viewing {
-            off_nadir: Bounds {
+    pub(crate) fn viewing(&self) -> ViewingLimits {
+        ViewingLimits {
+            off_nadir: AngleLimits {
                 most: Some(self.max_off_nadir),
                 least: None,
             },
-            sun_elevation: Bounds {
+            sun_elevation: AngleLimits {
                 least: self.min_sun_elevation,
                 most: None,
             },
@@ -58,16 +58,16 @@ pub(crate) struct GroundStation {
     pub min_elevation: f64,
 }
 
-/// In degrees. Both ends are allowed.
+/// Limits on an angle, in degrees. Both ends are allowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Bounds {
+pub(crate) struct AngleLimits {
     pub least: Option<f64>,
     pub most: Option<f64>,
 }
 
-impl Bounds {
+impl AngleLimits {
     /// Whether the angle keeps `margin` clear of both ends.
-    pub(crate) fn admit(self, degrees: f64, margin: f64) -> bool {
+    pub(crate) fn admits(self, degrees: f64, margin: f64) -> bool {
         self.least.is_none_or(|least| degrees >= least + margin)
             && self.most.is_none_or(|most| degrees <= most - margin)
     }
@@ -75,19 +75,22 @@ impl Bounds {
 
 /// Limits on a picture, which hold at its centre.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Viewing {
-    pub off_nadir: Bounds,
-    pub sun_elevation: Bounds,
+pub(crate) struct ViewingLimits {
+    pub off_nadir: AngleLimits,
+    pub sun_elevation: AngleLimits,
 }
 
 /// What a request on the globe asks for. It is stored without its area, which comes from the region.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "(Region, f64, Viewing)", into = "(Region, f64, Viewing)")]
+#[serde(
+    try_from = "(Region, f64, ViewingLimits)",
+    into = "(Region, f64, ViewingLimits)"
+)]
 pub(crate) struct Target {
     pub region: Region,
     pub area: Arc<Area>,
     pub value: f64,
-    pub viewing: Viewing,
+    pub viewing: ViewingLimits,
 }
 
 impl Target {
@@ -103,10 +106,12 @@ impl PartialEq for Target {
     }
 }
 
-impl TryFrom<(Region, f64, Viewing)> for Target {
+impl TryFrom<(Region, f64, ViewingLimits)> for Target {
     type Error = super::area::AreaError;
 
-    fn try_from((region, value, viewing): (Region, f64, Viewing)) -> Result<Self, Self::Error> {
+    fn try_from(
+        (region, value, viewing): (Region, f64, ViewingLimits),
+    ) -> Result<Self, Self::Error> {
         Ok(Self {
             area: Arc::new(Area::new(&region)?),
             region,
@@ -116,7 +121,7 @@ impl TryFrom<(Region, f64, Viewing)> for Target {
     }
 }
 
-impl From<Target> for (Region, f64, Viewing) {
+impl From<Target> for (Region, f64, ViewingLimits) {
     fn from(target: Target) -> Self {
         (target.region, target.value, target.viewing)
     }

@@ -1,18 +1,19 @@
-//! Moments as numbers, for arithmetic.
+//! Times as plain numbers, for orbit arithmetic and the stored form. Only this file converts them.
 
-use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-/// Since 1970 in UTC, without leap seconds. It resolves a quarter of a microsecond.
+use crate::text::Time;
+
+/// A [`Time`] as seconds since 1970, without leap seconds. It resolves a quarter of a microsecond.
 pub(crate) type Seconds = f64;
 
-pub(crate) fn seconds(time: DateTime<Utc>) -> Seconds {
+pub(crate) fn to_seconds(time: Time) -> Seconds {
     time.timestamp_micros() as f64 / 1e6
 }
 
-/// To the nearest millisecond, as commands are timed.
-pub(crate) fn moment(time: Seconds) -> DateTime<Utc> {
-    DateTime::from_timestamp_millis((time * 1e3).round() as i64).unwrap_or(DateTime::<Utc>::MAX_UTC)
+/// The time to the nearest millisecond, as commands are timed.
+pub(crate) fn to_time(time: Seconds) -> Time {
+    Time::from_timestamp_millis((time * 1e3).round() as i64).unwrap_or(Time::MAX_UTC)
 }
 
 pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
@@ -20,7 +21,7 @@ pub(crate) fn next_millisecond(time: Seconds) -> Seconds {
     (time * 1e3 - 1e-3).ceil() / 1e3
 }
 
-/// Both ends belong to it.
+/// A span of time that includes both ends.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TimeWindow {
     pub start: Seconds,
@@ -53,11 +54,9 @@ impl TimeWindow {
     }
 
     pub(crate) fn overlap(self, other: Self) -> Option<Self> {
-        Some(Self::new(
-            self.start.max(other.start),
-            self.end.min(other.end),
-        ))
-        .filter(|span| span.start <= span.end)
+        let start = self.start.max(other.start);
+        let end = self.end.min(other.end);
+        (start <= end).then_some(Self { start, end })
     }
 
     /// The longest stretch in which a smooth condition holds. A stretch or a gap too short to be sampled must
@@ -68,27 +67,37 @@ impl TimeWindow {
         holds: impl Fn(Seconds) -> bool,
     ) -> Option<Self> {
         const STEPS: usize = 8;
-        const PRECISION: f64 = 0.05;
+        const PRECISION_SECONDS: f64 = 0.05;
         let mut times: [f64; STEPS + 2] = std::array::from_fn(|step| match step {
             0..STEPS => self.start + self.length() * step as f64 / STEPS as f64,
             STEPS => self.end,
             _ => self.nearest(pivot),
         });
         times.sort_unstable_by(f64::total_cmp);
-        let (mut longest, mut opened) = (None::<Self>, None);
-        let verdicts = times.map(&holds);
-        for index in (0..times.len()).filter(|&index| verdicts[index]) {
-            let edge = |outside: Option<&Seconds>| {
-                outside.map_or(times[index], |&outside| {
-                    boundary(times[index], outside, PRECISION, &holds)
-                })
-            };
-            let start = *opened.get_or_insert_with(|| edge(times[..index].last()));
-            if verdicts.get(index + 1) != Some(&true) {
-                let stretch = Self::new(start, edge(times.get(index + 1)));
-                longest = longest
-                    .filter(|longest| longest.length() >= stretch.length())
-                    .or(Some(stretch));
+        let holding = times.map(&holds);
+        let mut longest: Option<Self> = None;
+        let mut opened = None;
+        for index in (0..times.len()).filter(|&index| holding[index]) {
+            let time = times[index];
+            let start = *opened.get_or_insert_with(|| {
+                bisect(
+                    time,
+                    times[..index].last().copied(),
+                    PRECISION_SECONDS,
+                    &holds,
+                )
+            });
+            if holding.get(index + 1) != Some(&true) {
+                let end = bisect(
+                    time,
+                    times.get(index + 1).copied(),
+                    PRECISION_SECONDS,
+                    &holds,
+                );
+                let stretch = Self::new(start, end);
+                if longest.is_none_or(|longest| stretch.length() > longest.length()) {
+                    longest = Some(stretch);
+                }
                 opened = None;
             }
         }
@@ -96,20 +105,21 @@ impl TimeWindow {
     }
 }
 
-/// The time nearest to `outside` at which the condition, true at `inside`, still holds.
-pub(super) fn boundary(
+/// The time nearest to `outside` at which the condition, true at `inside`, still holds. With no `outside`, `inside`.
+pub(super) fn bisect(
     mut inside: Seconds,
-    mut outside: Seconds,
+    outside: Option<Seconds>,
     precision: f64,
     holds: impl Fn(Seconds) -> bool,
 ) -> Seconds {
+    let mut outside = outside.unwrap_or(inside);
     while (inside - outside).abs() > precision {
         let middle = inside.midpoint(outside);
-        *(if holds(middle) {
-            &mut inside
+        if holds(middle) {
+            inside = middle;
         } else {
-            &mut outside
-        }) = middle;
+            outside = middle;
+        }
     }
     inside
 }

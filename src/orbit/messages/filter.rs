@@ -1,22 +1,22 @@
 //! STAPI's `filter`, in CQL2 JSON or text: bounds on the viewing angles, joined by "and".
 
-use crate::orbit::dynamics::{Bounds, Viewing};
+use crate::orbit::dynamics::{AngleLimits, ViewingLimits};
 use crate::text;
 use crate::text::{Fields, InputError, Result, Value, excerpt};
 
 const MAX_TERMS: usize = 64;
 
-pub(super) fn filter(value: Value) -> Result<Viewing> {
-    let mut viewing = Viewing::default();
+pub(super) fn filter(value: Value) -> Result<ViewingLimits> {
+    let mut viewing = ViewingLimits::default();
     match value.object() {
         Ok(_) => json(value, &mut viewing, &mut 0)?,
         Err(_) => return text(&value.text()?),
     }
-    possible(viewing)
+    normalise(viewing)
 }
 
-/// Such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
-pub(super) fn text(filter: &str) -> Result<Viewing> {
+/// A filter in CQL2 text, such as `view:off_nadir <= 20 AND view:sun_elevation BETWEEN 30 AND 60`.
+pub(super) fn text(filter: &str) -> Result<ViewingLimits> {
     let spaced = filter
         .replace(['"', '(', ')'], " ")
         .replace('<', " < ")
@@ -24,28 +24,29 @@ pub(super) fn text(filter: &str) -> Result<Viewing> {
     let spaced = spaced.replace("< =", "<= ").replace("> =", ">= ");
     let mut words = spaced.split_whitespace();
     let mut next = || words.next().unwrap_or_default();
-    let mut viewing = Viewing::default();
+    let mut viewing = ViewingLimits::default();
     loop {
-        let (bounds, operator) = (property(&mut viewing, next())?, next());
+        let bounds = property(&mut viewing, next())?;
+        let operator = next();
         if operator.eq_ignore_ascii_case("between") {
-            compare(bounds, ">=", text::number(next())?)?;
+            tighten(bounds, ">=", text::number(next())?)?;
             conjunction(next())?;
-            compare(bounds, "<=", text::number(next())?)?;
+            tighten(bounds, "<=", text::number(next())?)?;
         } else {
-            compare(
+            tighten(
                 bounds,
                 operator,
                 text::number(next()).map_err(|_| unknown_operator(operator))?,
             )?;
         }
         match next() {
-            "" => return possible(viewing),
+            "" => return normalise(viewing),
             word => conjunction(word)?,
         }
     }
 }
 
-fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
+fn json(value: Value, viewing: &mut ViewingLimits, terms: &mut usize) -> Result<()> {
     *terms += 1;
     if *terms > MAX_TERMS {
         return Err(InputError::new(
@@ -55,42 +56,37 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
         ));
     }
     let object = value.object()?;
-    let (operator, arguments) = match (object.text("op")?, object.get("args")?) {
-        (None, None) if object.is_empty() => return Ok(()),
-        (operator, arguments) => (
-            operator
-                .ok_or_else(|| InputError::missing("op"))?
-                .to_ascii_lowercase(),
-            arguments.ok_or_else(|| InputError::missing("args"))?,
-        ),
-    };
+    let operator = object.text("op")?;
+    let arguments = object.get("args")?;
+    if object.is_empty() {
+        return Ok(());
+    }
+    let operator = operator
+        .ok_or_else(|| InputError::missing("op"))?
+        .to_ascii_lowercase();
+    let arguments = arguments.ok_or_else(|| InputError::missing("args"))?;
     if operator == "and" {
         return arguments
             .entries()
             .try_for_each(|term| json(term, viewing, terms));
     }
-    let name = |argument: Value| Some(argument.object().ok()?.text("property").ok()??.into_owned());
     // Drafts of CQL2 put the two ends of "between" in a list of their own.
     let operands: Vec<Value> = arguments
         .entries()
         .flat_map(Value::entries)
         .take(4)
         .collect();
-    match (
-        operator.as_str(),
-        &operands[..],
-        operands
-            .iter()
-            .copied()
-            .enumerate()
-            .find_map(|(at, one)| Some((at, name(one)?))),
-    ) {
+    let named = operands
+        .iter()
+        .enumerate()
+        .find_map(|(index, &operand)| Some((index, property_name(operand)?)));
+    match (operator.as_str(), &operands[..], named) {
         ("between", [_, least, most], Some((0, name))) => {
-            compare(property(viewing, &name)?, ">=", least.number()?)?;
-            compare(property(viewing, &name)?, "<=", most.number()?)
+            tighten(property(viewing, &name)?, ">=", least.number()?)?;
+            tighten(property(viewing, &name)?, "<=", most.number()?)
         }
         (_, [_, limit], Some((0, name))) => {
-            compare(property(viewing, &name)?, &operator, limit.number()?)
+            tighten(property(viewing, &name)?, &operator, limit.number()?)
         }
         (_, [limit, _], Some((1, name))) => {
             let mirrored = if operator.contains('<') {
@@ -98,13 +94,19 @@ fn json(value: Value, viewing: &mut Viewing, terms: &mut usize) -> Result<()> {
             } else {
                 operator.replace('>', "<")
             };
-            compare(property(viewing, &name)?, &mirrored, limit.number()?)
+            tighten(property(viewing, &name)?, &mirrored, limit.number()?)
         }
         _ => Err(unknown_operator(&operator)),
     }
 }
 
-fn property<'a>(viewing: &'a mut Viewing, name: &str) -> Result<&'a mut Bounds> {
+fn property_name(operand: Value) -> Option<String> {
+    let object = operand.object().ok()?;
+    let name = object.text("property").ok()??;
+    Some(name.into_owned())
+}
+
+fn property<'a>(viewing: &'a mut ViewingLimits, name: &str) -> Result<&'a mut AngleLimits> {
     match name.to_ascii_lowercase().trim_start_matches("properties.") {
         "view:off_nadir" => Ok(&mut viewing.off_nadir),
         "view:sun_elevation" => Ok(&mut viewing.sun_elevation),
@@ -115,7 +117,7 @@ fn property<'a>(viewing: &'a mut Viewing, name: &str) -> Result<&'a mut Bounds> 
     }
 }
 
-fn compare(bounds: &mut Bounds, operator: &str, degrees: f64) -> Result<()> {
+fn tighten(bounds: &mut AngleLimits, operator: &str, degrees: f64) -> Result<()> {
     match operator {
         "<" | "<=" => bounds.most = Some(bounds.most.map_or(degrees, |most| most.min(degrees))),
         ">" | ">=" => bounds.least = Some(bounds.least.map_or(degrees, |least| least.max(degrees))),
@@ -139,12 +141,12 @@ fn unknown_operator(operator: &str) -> InputError {
 }
 
 /// Bounds that every picture keeps are dropped, and those that none can are refused.
-fn possible(mut viewing: Viewing) -> Result<Viewing> {
+fn normalise(mut viewing: ViewingLimits) -> Result<ViewingLimits> {
     for (name, bounds, lowest) in [
         ("view:off_nadir", &mut viewing.off_nadir, 0.0),
         ("view:sun_elevation", &mut viewing.sun_elevation, -90.0),
     ] {
-        *bounds = Bounds {
+        *bounds = AngleLimits {
             least: bounds.least.filter(|&least| least > lowest),
             most: bounds.most.filter(|&most| most < 90.0),
         };

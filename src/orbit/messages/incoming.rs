@@ -9,9 +9,9 @@ use crate::orbit::dynamics::Elements;
 use crate::orbit::input::{Entry, OrbitReport};
 use crate::orbit::settings::OrbitSettings;
 use crate::orbit::state::CommandState;
-use crate::scene::{Channel, Time, incoming};
+use crate::scene::{Channel, incoming};
 use crate::text;
-use crate::text::{Document, Fault, Fields, InputError, Object, Result, excerpt};
+use crate::text::{Document, Fault, Fields, InputError, Object, Result, Time, excerpt};
 
 /// What a message says, entry by entry.
 pub(crate) fn read(

@@ -327,7 +327,7 @@ pub(crate) fn capped<'a, T, U>(
 }
 
 pub(crate) fn time(time: Seconds) -> Timestamp {
-    timestamp(dynamics::moment(time))
+    timestamp(dynamics::to_time(time))
 }
 
 fn footprint(footprint: &Footprint) -> Geometry {

@@ -16,16 +16,14 @@ const UNSEGMENTED: u16 = 0xc000;
 const VERSION_AND_FLAGS: u8 = 0x2f;
 const CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
-/// `None` unless the satellite takes packets.
+/// The packet that schedules a command on board. `None` unless the satellite takes packets.
 pub(crate) fn insertion(
     command: &SatelliteCommand,
     satellite: &SatelliteSettings,
 ) -> Option<Vec<u8>> {
-    let (settings, counts, acquisition) = (
-        satellite.packets.as_ref()?,
-        command.counts?,
-        &command.acquisition,
-    );
+    let settings = satellite.packets.as_ref()?;
+    let counts = command.counts?;
+    let acquisition = &command.acquisition;
     let mut arguments = [
         &TAKE_PICTURE.to_be_bytes()[..],
         &time_code(acquisition.time, settings),
@@ -49,7 +47,7 @@ pub(crate) fn insertion(
         &arguments,
     );
     // Released in time for any slew.
-    let release = time_code(acquisition.time - satellite.limits.notice(), settings);
+    let release = time_code(acquisition.time - satellite.limits.lead_seconds(), settings);
     let data = [&1_u16.to_be_bytes()[..], &release, &activity].concat();
     Some(telecommand(
         settings,
@@ -60,8 +58,10 @@ pub(crate) fn insertion(
     ))
 }
 
+/// The packet that takes a command off the schedule on board.
 pub(crate) fn deletion(withdrawal: &Withdrawal, satellite: &SatelliteSettings) -> Option<Vec<u8>> {
-    let (settings, counts) = (satellite.packets.as_ref()?, withdrawal.counts?);
+    let settings = satellite.packets.as_ref()?;
+    let counts = withdrawal.counts?;
     let data = [
         1,
         settings.source_id,
@@ -107,6 +107,6 @@ fn telecommand(
 /// An unsegmented time code: four bytes of seconds since the epoch, and two of fraction.
 fn time_code(time: Seconds, settings: &PacketSettings) -> [u8; 6] {
     let [_, _, code @ ..] =
-        (((time - dynamics::seconds(settings.epoch)) * 65_536.0).round() as u64).to_be_bytes();
+        (((time - dynamics::to_seconds(settings.epoch)) * 65_536.0).round() as u64).to_be_bytes();
     code
 }

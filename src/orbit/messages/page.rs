@@ -11,7 +11,8 @@ use crate::orbit::dynamics::{AgeLimits, Ephemeris, Target, TimeWindow};
 use crate::orbit::plan::OrbitPlan;
 use crate::orbit::settings::OrbitSettings;
 use crate::orbit::state::{OrbitState, SatelliteLog};
-use crate::scene::{Explanation, Listing, Time};
+use crate::scene::{Explanation, Listing};
+use crate::text::Time;
 
 /// About one low orbit.
 const TRACK_SECONDS: f64 = 6000.0;
@@ -71,7 +72,7 @@ pub(crate) fn page(overview: &OrbitOverview, now: Time) -> Value {
 }
 
 fn satellite(log: &SatelliteLog, ages: AgeLimits, now: Time) -> Value {
-    let start = dynamics::seconds(now);
+    let start = dynamics::to_seconds(now);
     let window = TimeWindow::new(start, start + TRACK_SECONDS);
     let ephemeris = log
         .elements
@@ -96,7 +97,7 @@ fn satellite(log: &SatelliteLog, ages: AgeLimits, now: Time) -> Value {
         "online": log.offline_since.is_none(),
         "warning": warning,
         "position": ephemeris.as_ref().map(|ephemeris| point(&ephemeris.place(start))),
-        "track": rings(&ephemeris.map(|ephemeris| ephemeris.ground_lines(window)).unwrap_or_default()),
+        "track": rings(&ephemeris.map(|ephemeris| ephemeris.ground_track(window)).unwrap_or_default()),
         "commands": commands,
     })
 }

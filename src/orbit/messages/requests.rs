@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::filter;
 use crate::geometry::{LatLon, Rect, RectExt};
-use crate::orbit::dynamics::{Region, Target, Viewing};
+use crate::orbit::dynamics::{Region, Target, ViewingLimits};
 use crate::orbit::input::{Input, OrbitSubject};
 use crate::scene::incoming::Form;
-use crate::scene::{Key, Stream, Submission, Time, incoming};
+use crate::scene::{Key, Stream, Submission, incoming};
 use crate::text;
 use crate::text::check::{within, within_limit};
-use crate::text::{Document, Fault, Feature, Fields, InputError, Result, Shape, Table, excerpt};
+use crate::text::{
+    Document, Fault, Feature, Fields, InputError, Result, Shape, Table, Time, excerpt,
+};
 
 const MAX_VALUE: f64 = 1e15;
 const MAX_FILE_REQUESTS: usize = 20_000;
@@ -112,7 +114,7 @@ impl Reader<'_> {
         key: Key,
         fields: &impl Fields,
         region: impl FnOnce() -> Result<Region>,
-        filter: impl FnOnce() -> Result<Option<Viewing>>,
+        filter: impl FnOnce() -> Result<Option<ViewingLimits>>,
     ) -> Result<Input> {
         incoming::read_request(key, fields, |mut terms| {
             if let Some(interval) = fields.parsed("datetime", interval)? {

@@ -4,7 +4,7 @@ use super::incoming::read;
 use super::requests::Reader;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics::tests::epoch;
-use crate::orbit::dynamics::{Bounds, Region, Viewing};
+use crate::orbit::dynamics::{AngleLimits, Region, ViewingLimits};
 use crate::orbit::input::{Input, Submission};
 use crate::orbit::scene::tests::settings;
 use crate::scene::{Channel, Stream, Topic};
@@ -42,12 +42,12 @@ fn term(operator: &str, property: &str, limit: f64) -> Value {
 fn a_stapi_order_gives_a_place_a_window_and_limits() {
     let sun = json!({"op": "between", "args": [{"property": "view:sun_elevation"}, 30, 60]});
     let mirrored = json!({"op": ">=", "args": [20, {"property": "properties.view:off_nadir"}]});
-    let viewing = Viewing {
-        off_nadir: Bounds {
+    let viewing = ViewingLimits {
+        off_nadir: AngleLimits {
             least: None,
             most: Some(20.0),
         },
-        sun_elevation: Bounds {
+        sun_elevation: AngleLimits {
             least: Some(30.0),
             most: Some(60.0),
         },

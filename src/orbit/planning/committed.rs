@@ -1,287 +1,189 @@
-//! Issued commands onto the board at the start of a plan, and the board's frames into shots at its end.
+//! Commands already issued, put into the working schedule at the start of a plan.
 
 use std::rc::Rc;
 
-use super::coverage::CoverageLedger;
-use super::ephemerides::Flight;
-use super::frame::Frame;
-use super::timeline::{Role, Slot};
+use super::acquisition::Acquisition;
+use super::coverage::CoverageMap;
+use super::ephemerides::PropagatedSatellite;
+use super::frame::TimedFrame;
+use super::timeline::{Commitment, Slot};
 use super::working_schedule::WorkingSchedule;
-use super::{Acquisition, Agenda, Entry};
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Contact, TimeWindow};
 
 /// New elements may move a command's footprint this far before the command is replaced.
 const MAX_DRIFT_METRES: f64 = 200.0;
-/// The same, for the ends of the contact that uplinks it.
+/// The ends of the contact that uplinks a command may move this far before the command is replaced.
 const MAX_CONTACT_DRIFT_SECONDS: f64 = 5.0;
 
-/// Puts back every command that is on board or still holds. Says which wishes may displace issued commands.
-pub(super) fn restore(board: &mut WorkingSchedule) -> Vec<bool> {
-    let brief = board.sky.brief;
-    let mut fresh: Vec<bool> = brief
+/// Puts back every command that is on board or still holds. Says which requests may displace issued commands.
+pub(super) fn restore(working: &mut WorkingSchedule) -> Vec<bool> {
+    let problem = working.ephemerides.problem;
+    let mut fresh: Vec<bool> = problem
         .imaging_requests
         .iter()
-        .map(|wish| wish.fresh)
+        .map(|request| request.fresh)
         .collect();
-    for (craft, own) in brief.satellites.iter().enumerate() {
-        let is_fixed =
-            |index: &usize| own.committed[*index].0.deadline(&own.satellite) < brief.span.start;
-        let (fixed, open): (Vec<usize>, Vec<usize>) = (0..own.committed.len()).partition(is_fixed);
-        fixed
-            .into_iter()
-            .for_each(|index| impose(board, craft, index));
-        for index in open {
-            if !reinstate(board, craft, index) {
-                let lost = pinned(&board.ledger, &own.committed[index].0, true);
-                board
-                    .ledger
-                    .wishes_of(&lost)
-                    .into_iter()
-                    .for_each(|wish| fresh[wish] = true);
+    for (satellite_index, state) in problem.satellites.iter().enumerate() {
+        let (on_board, withdrawable): (Vec<usize>, Vec<usize>) = (0..state.committed.len())
+            .partition(|&index| state.is_on_board(index, problem.horizon.start));
+        for index in on_board {
+            impose(working, satellite_index, index);
+        }
+        for index in withdrawable {
+            if reinstate(working, satellite_index, index) {
+                continue;
+            }
+            let lost = pinned_frame(&working.coverage_map, &state.committed[index].0, true);
+            for request in working.coverage_map.requests_of(&lost) {
+                fresh[request] = true;
             }
         }
     }
-    prune(board);
+    prune(working);
     fresh
 }
 
 /// A frame that cannot move, serving every request that its time and angles suit.
-fn pinned(ledger: &CoverageLedger, shot: &Acquisition, delivers: bool) -> Rc<Frame> {
-    let under = ledger
-        .under(&shot.footprint)
+pub(super) fn pinned_frame(
+    coverage_map: &CoverageMap,
+    acquisition: &Acquisition,
+    delivers: bool,
+) -> Rc<TimedFrame> {
+    let under = coverage_map
+        .under(&acquisition.footprint)
         .into_iter()
-        .map(|(account, _)| account);
-    let served = under.filter(|&account| {
-        delivers && ledger.imaging_requests[ledger.accounts[account].wish].accepts(shot)
-    });
-    Rc::new(Frame::new(
-        shot.footprint,
-        TimeWindow::new(shot.time, shot.time),
-        shot.time,
+        .map(|(cell_index, _)| cell_index);
+    let served = under
+        .filter(|&cell_index| delivers && coverage_map.request_of(cell_index).accepts(acquisition));
+    Rc::new(TimedFrame::new(
+        acquisition.footprint,
+        TimeWindow::new(acquisition.time, acquisition.time),
+        acquisition.time,
         served.collect(),
     ))
 }
 
-/// The shot with its footprint where its roll and pitch point by the newest elements.
-fn retraced(board: &WorkingSchedule, craft: usize, shot: &Acquisition) -> Acquisition {
-    let track = board.sky.flights[craft]
-        .track
-        .as_ref()
-        .filter(|_| shot.time >= board.sky.brief.span.start);
-    let centre = track.and_then(|track| dynamics::trace(track, shot.time, shot.roll, shot.pitch));
-    let moved = centre.filter(|&centre| dynamics::distance(centre, shot.footprint.centre) > 1.0);
+/// The acquisition with its footprint where its roll and pitch point by the newest elements.
+fn reprojected(
+    working: &WorkingSchedule,
+    satellite_index: usize,
+    acquisition: &Acquisition,
+) -> Acquisition {
+    let Acquisition {
+        time,
+        roll,
+        pitch,
+        mut footprint,
+        ..
+    } = *acquisition;
+    if time >= working.now()
+        && let Some(ephemeris) = &working.ephemerides.satellites[satellite_index].ephemeris
+        && let Some(centre) = dynamics::ground_intercept(ephemeris, time, roll, pitch)
+        && centre.distance(footprint.centre) > 1.0
+    {
+        footprint = footprint.moved_to(centre);
+    }
     Acquisition {
-        footprint: moved.map_or(shot.footprint, |centre| shot.footprint.moved_to(centre)),
-        ..shot.clone()
+        footprint,
+        ..acquisition.clone()
     }
 }
 
-fn is_down(shot: &Acquisition, board: &WorkingSchedule) -> bool {
-    shot.downlink
-        .as_ref()
-        .is_some_and(|contact| contact.span.end < board.sky.brief.span.start)
-}
-
-fn impose(board: &mut WorkingSchedule, craft: usize, index: usize) {
-    let (own, flight) = (
-        &board.sky.brief.satellites[craft],
-        &board.sky.flights[craft],
+/// Takes in a command that is on board, whatever limit it breaks.
+fn impose(working: &mut WorkingSchedule, satellite_index: usize, index: usize) {
+    let state = &working.ephemerides.problem.satellites[satellite_index];
+    let propagated = &working.ephemerides.satellites[satellite_index];
+    let now = working.now();
+    let acquisition = reprojected(working, satellite_index, &state.committed[index].0);
+    let frame = pinned_frame(
+        &working.coverage_map,
+        &acquisition,
+        state.delivers(index, now),
     );
-    let (shot, delivers) = &own.committed[index];
-    let is_taken = shot.time < board.sky.brief.span.start;
-    let frame = pinned(
-        &board.ledger,
-        &retraced(board, craft, shot),
-        *delivers && (own.online || is_taken),
-    );
-    board.ledger.add(&frame);
-    let is_down = is_down(shot, board);
-    let Some(timeline) = &mut board.timelines[craft] else {
+    working.coverage_map.add(&frame);
+    let Some(timeline) = &mut working.timelines[satellite_index] else {
         return;
     };
-    let way = timeline.way_down(
-        frame.window,
-        shot.downlink
-            .as_ref()
-            .and_then(|contact| flight.find(contact)),
-    );
-    let (held, booked) = match way {
-        _ if is_down => (0..0, false),
-        Some(held) => (held, true),
-        None => (
-            timeline.first_to_end_after(shot.time)..flight.contacts.len(),
-            false,
-        ),
-    };
-    timeline.impose(&frame, Role::Fixed(index), held, booked);
+    let commitment = Commitment::OnBoard(index);
+    if acquisition.is_downlinked(now) {
+        timeline.impose(&frame, commitment, 0..0, false);
+    } else if let Some(held) =
+        timeline.storage_contacts(frame.window, propagated.find_downlink(&acquisition))
+    {
+        timeline.impose(&frame, commitment, held, true);
+    } else {
+        let held = timeline.first_to_end_after(acquisition.time)..propagated.contacts.len();
+        timeline.impose(&frame, commitment, held, false);
+    }
 }
 
 /// Says whether the command can stay as it was issued.
-fn reinstate(board: &mut WorkingSchedule, craft: usize, index: usize) -> bool {
-    let (brief, flight) = (board.sky.brief, &board.sky.flights[craft]);
-    let (shot, delivers) = &brief.satellites[craft].committed[index];
-    let shot = retraced(board, craft, shot);
-    let still_holds = |uplink: &Contact| {
-        let now = flight.find(uplink).map(|contact| {
-            flight.contacts[contact]
-                .span
-                .widened(MAX_CONTACT_DRIFT_SECONDS)
-        });
-        now.is_some_and(|now| now.contains(uplink.span.start) && now.contains(uplink.span.end))
-    };
-    let is_on_target =
-        dynamics::distance(shot.footprint.centre, shot.target.geocentric()) <= MAX_DRIFT_METRES;
-    if !(*delivers && is_on_target && shot.uplink.as_ref().is_none_or(still_holds)) {
+fn reinstate(working: &mut WorkingSchedule, satellite_index: usize, index: usize) -> bool {
+    let problem = working.ephemerides.problem;
+    let propagated = &working.ephemerides.satellites[satellite_index];
+    let (acquisition, delivers) = &problem.satellites[satellite_index].committed[index];
+    let acquisition = reprojected(working, satellite_index, acquisition);
+    let has_uplink = acquisition
+        .uplink
+        .as_ref()
+        .is_none_or(|uplink| contact_still_holds(propagated, uplink));
+    let is_on_target = acquisition
+        .footprint
+        .centre
+        .distance(acquisition.target.geocentric())
+        <= MAX_DRIFT_METRES;
+    if !(*delivers && is_on_target && has_uplink) {
         return false;
     }
-    let frame = pinned(&board.ledger, &shot, true);
-    let downlink = shot
-        .downlink
-        .as_ref()
-        .and_then(|contact| flight.find(contact));
-    let Some(timeline) = &board.timelines[craft] else {
+    let frame = pinned_frame(&working.coverage_map, &acquisition, true);
+    let downlink = propagated.find_downlink(&acquisition);
+    let Some(timeline) = &working.timelines[satellite_index] else {
         return false;
     };
-    let Some(opening) = timeline.reopening(&frame, downlink) else {
+    let Some(insertion) = timeline.reinsertion(&frame, downlink) else {
         return false;
     };
-    board.ledger.add(&frame);
-    let worth = board.worth(&frame).0;
-    board.ledger.remove(&frame);
-    board.add(
-        craft,
+    working.coverage_map.add(&frame);
+    let marginal_value = working.contribution(&frame).value;
+    working.coverage_map.remove(&frame);
+    working.add(
+        satellite_index,
         &frame,
-        opening,
-        Role::Issued(index),
-        -brief.hysteresis * worth,
+        insertion,
+        Commitment::Issued(index),
+        -problem.hysteresis * marginal_value,
     )
 }
 
+fn contact_still_holds(propagated: &PropagatedSatellite, earlier: &Contact) -> bool {
+    let Some(index) = propagated.find_contact(earlier) else {
+        return false;
+    };
+    let allowed = propagated.contacts[index]
+        .span
+        .widened(MAX_CONTACT_DRIFT_SECONDS);
+    allowed.contains(earlier.span.start) && allowed.contains(earlier.span.end)
+}
+
 /// Drops the frames that no request needs, the latest first.
-fn prune(board: &mut WorkingSchedule) {
-    for craft in 0..board.timelines.len() {
-        for position in (0..board.slots(craft).len()).rev() {
-            let Slot { frame, role, .. } = board.slots(craft)[position].clone();
-            let is_needed = match role {
-                Role::Fixed(_) => true,
+pub(super) fn prune(working: &mut WorkingSchedule) {
+    for satellite_index in 0..working.timelines.len() {
+        for position in (0..working.slots(satellite_index).len()).rev() {
+            let Slot {
+                frame, commitment, ..
+            } = working.slots(satellite_index)[position].clone();
+            let is_needed = match commitment {
+                Commitment::OnBoard(_) => true,
                 // Withdrawing is a change too, so an issued command stays while it adds anything at all.
-                Role::Issued(_) => board.worth(&frame).0 > 1e-12 * board.ledger.reward(),
-                Role::New { .. } => board.worth(&frame).1,
+                Commitment::Issued(_) => {
+                    working.contribution(&frame).value > 1e-12 * working.coverage_map.reward()
+                }
+                Commitment::New { .. } => working.contribution(&frame).is_needed,
             };
             if !is_needed {
-                board.remove(craft, position);
+                working.remove(satellite_index, position);
             }
         }
     }
-}
-
-pub(super) fn finish(board: &mut WorkingSchedule) -> Vec<Agenda> {
-    prune(board);
-    board
-        .timelines
-        .iter_mut()
-        .flatten()
-        .for_each(|timeline| timeline.relax());
-    let (sky, horizon) = (board.sky, board.sky.brief.span);
-    let agenda = |(craft, flight): (usize, &Flight)| {
-        let entries = match board.timelines[craft].take() {
-            Some(timeline) => timeline
-                .slots
-                .iter()
-                .filter_map(|slot| entry(board, craft, slot))
-                .collect(),
-            None => on_board(board, craft),
-        };
-        let contacts = flight
-            .contacts
-            .iter()
-            .filter(|contact| contact.station.is_some() && contact.span.start <= horizon.end);
-        Agenda {
-            entries,
-            contacts: contacts.cloned().collect(),
-            fault: flight.fault.clone(),
-        }
-    };
-    sky.flights.iter().enumerate().map(agenda).collect()
-}
-
-fn entry(board: &mut WorkingSchedule, craft: usize, slot: &Slot) -> Option<Entry> {
-    let flight = &board.sky.flights[craft];
-    let downlink = slot
-        .held
-        .clone()
-        .next_back()
-        .filter(|_| slot.booked)
-        .map(|contact| flight.contacts[contact].clone());
-    if let Role::Issued(index) | Role::Fixed(index) = slot.role {
-        let shot = &board.sky.brief.satellites[craft].committed[index].0;
-        let downlink = if is_down(shot, board) {
-            shot.downlink.clone()
-        } else {
-            downlink
-        };
-        let shot = Acquisition {
-            footprint: slot.frame.footprint,
-            downlink,
-            ..shot.clone()
-        };
-        return Some(Entry {
-            shot,
-            committed: Some(index),
-            imaging_requests: board.ledger.wishes_of(&slot.frame),
-        });
-    }
-    let (time, footprint, (roll, pitch)) = (
-        slot.at.time,
-        slot.frame.footprint,
-        slot.at.sight.roll_and_pitch(),
-    );
-    let shot = Acquisition {
-        time,
-        exposure: flight.satellite.exposure,
-        target: footprint.place(),
-        roll,
-        pitch,
-        off_nadir: dynamics::off_nadir(flight.track.as_ref()?, time, footprint.centre)?,
-        sun_elevation: dynamics::sun_elevation(time, footprint.centre),
-        footprint,
-        uplink: flight.uplink(time).cloned(),
-        downlink,
-    };
-    // Now that its time is known, it may suit requests that its whole window did not.
-    board.ledger.remove(&slot.frame);
-    let frame = pinned(&board.ledger, &shot, true);
-    board.ledger.add(&frame);
-    Some(Entry {
-        shot,
-        committed: None,
-        imaging_requests: board.ledger.wishes_of(&frame),
-    })
-}
-
-/// The commands of a satellite that is out of service, which cannot be called back.
-fn on_board(board: &WorkingSchedule, craft: usize) -> Vec<Entry> {
-    let (own, now) = (
-        &board.sky.brief.satellites[craft],
-        board.sky.brief.span.start,
-    );
-    let fixed = own
-        .committed
-        .iter()
-        .enumerate()
-        .filter(|(_, (shot, _))| shot.deadline(&own.satellite) < now);
-    let entry = |(index, (shot, delivers)): (usize, &(Acquisition, bool))| {
-        let frame = pinned(
-            &board.ledger,
-            shot,
-            *delivers && (own.online || shot.time < now),
-        );
-        Entry {
-            shot: shot.clone(),
-            committed: Some(index),
-            imaging_requests: board.ledger.wishes_of(&frame),
-        }
-    };
-    fixed.map(entry).collect()
 }

@@ -5,75 +5,75 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::frame::Frame;
-use super::{COVERAGE_TOLERANCE, ImagingRequest};
+use glam::DVec3;
+
+use super::frame::TimedFrame;
+use super::problem::{COVERAGE_TOLERANCE, ImagingRequest};
 use crate::geometry::Polygon;
 use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Cell, Footprint};
-use crate::tower::optics::Vector;
 
 /// The side of the cubes by which cells are looked up.
 const BLOCK_METRES: f64 = 100_000.0;
 
 /// One cell of one request.
-pub(super) struct Account<'a> {
-    pub wish: usize,
+pub(super) struct CellCoverage<'a> {
+    /// The index of the request.
+    pub request: usize,
     pub cell: &'a Cell,
-    /// Value a square metre.
-    pub rate: f64,
-    pub left: Cow<'a, [Polygon<Vector>]>,
-    pub left_square_metres: f64,
-    frames: Vec<Rc<Frame>>,
+    pub value_per_square_metre: f64,
+    /// The ground that no planned frame shows.
+    pub remaining: Cow<'a, [Polygon<DVec3>]>,
+    pub remaining_square_metres: f64,
+    frames: Vec<Rc<TimedFrame>>,
 }
 
-pub(super) struct CoverageLedger<'a> {
+pub(super) struct CoverageMap<'a> {
     pub imaging_requests: &'a [ImagingRequest],
-    pub accounts: Vec<Account<'a>>,
-    /// For each wish.
-    accounts_of: Vec<Range<usize>>,
+    pub cells: Vec<CellCoverage<'a>>,
+    /// For each request, its cells and the share of it that is covered.
+    cells_of: Vec<Range<usize>>,
     coverage: Vec<f64>,
     reward: f64,
+    /// The cells, by the cube that their centres lie in.
     blocks: BTreeMap<[i32; 3], Vec<usize>>,
     largest_radius: f64,
 }
 
-impl<'a> CoverageLedger<'a> {
+impl<'a> CoverageMap<'a> {
     pub(super) fn new(imaging_requests: &'a [ImagingRequest]) -> Self {
-        let (mut accounts, mut accounts_of, mut blocks) =
-            (Vec::new(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
-        for (wish, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
-            accounts_of.push(accounts.len()..accounts.len() + area.cells.len());
+        let mut cells = Vec::new();
+        let mut cells_of = Vec::new();
+        let mut blocks = BTreeMap::<_, Vec<_>>::new();
+        for (request, ImagingRequest { area, value, .. }) in imaging_requests.iter().enumerate() {
+            cells_of.push(cells.len()..cells.len() + area.cells.len());
             for cell in &area.cells {
                 blocks
-                    .entry(cell.centre.map(block))
+                    .entry(cell.centre.to_array().map(block))
                     .or_default()
-                    .push(accounts.len());
-                let (rate, left) = (
-                    value / area.square_metres,
-                    Cow::Borrowed(cell.pieces.as_slice()),
-                );
-                accounts.push(Account {
-                    wish,
+                    .push(cells.len());
+                cells.push(CellCoverage {
+                    request,
                     cell,
-                    rate,
-                    left,
-                    left_square_metres: cell.square_metres,
+                    value_per_square_metre: value / area.square_metres,
+                    remaining: Cow::Borrowed(&cell.pieces),
+                    remaining_square_metres: cell.square_metres,
                     frames: Vec::new(),
                 });
             }
         }
         let coverage = imaging_requests
             .iter()
-            .map(|wish| wish.area.coverage())
+            .map(|request| request.area.coverage())
             .collect();
-        let largest_radius = accounts
+        let largest_radius = cells
             .iter()
-            .map(|account| account.cell.radius)
+            .map(|state| state.cell.radius)
             .fold(0.0, f64::max);
         Self {
             imaging_requests,
-            accounts,
-            accounts_of,
+            cells,
+            cells_of,
             coverage,
             reward: 0.0,
             blocks,
@@ -85,44 +85,56 @@ impl<'a> CoverageLedger<'a> {
         self.reward.max(0.0)
     }
 
-    pub(super) fn coverage(&self, wish: usize) -> f64 {
-        self.coverage[wish].clamp(0.0, 1.0)
+    pub(super) fn coverage(&self, request: usize) -> f64 {
+        self.coverage[request].clamp(0.0, 1.0)
     }
 
-    pub(super) fn accounts_of(&self, wish: usize) -> Range<usize> {
-        self.accounts_of[wish].clone()
+    pub(super) fn cells_of(&self, request: usize) -> Range<usize> {
+        self.cells_of[request].clone()
     }
 
-    pub(super) fn is_met(&self, wish: usize) -> bool {
-        self.coverage[wish] >= self.imaging_requests[wish].coverage - COVERAGE_TOLERANCE
+    pub(super) fn request_of(&self, cell_index: usize) -> &'a ImagingRequest {
+        &self.imaging_requests[self.cells[cell_index].request]
     }
 
-    /// What a cell still offers. That is nothing once its request has enough.
-    pub(super) fn offer(&self, account: usize) -> f64 {
-        let account = &self.accounts[account];
-        if self.is_met(account.wish) {
+    /// Sorted cell indices, in one group for each request.
+    pub(super) fn by_request<'c>(&self, cells: &'c [usize]) -> impl Iterator<Item = &'c [usize]> {
+        cells.chunk_by(|&a, &b| self.cells[a].request == self.cells[b].request)
+    }
+
+    pub(super) fn is_met(&self, request: usize) -> bool {
+        self.coverage[request] >= self.imaging_requests[request].coverage - COVERAGE_TOLERANCE
+    }
+
+    /// The value left in a cell, which is nothing once its request has enough.
+    pub(super) fn remaining_value(&self, cell_index: usize) -> f64 {
+        let state = &self.cells[cell_index];
+        if self.is_met(state.request) {
             0.0
         } else {
-            account.rate * account.left_square_metres
+            state.value_per_square_metre * state.remaining_square_metres
         }
     }
 
     /// The cells that may come within a distance of a point, in order.
-    pub(super) fn near(&self, point: Vector, metres: f64) -> Vec<usize> {
+    pub(super) fn near(&self, point: DVec3, metres: f64) -> Vec<usize> {
         let reach = metres + self.largest_radius;
-        let [xs, ys, zs] = point.map(|part| block(part - reach)..=block(part + reach));
+        let [xs, ys, zs] = point
+            .to_array()
+            .map(|part| block(part - reach)..=block(part + reach));
         let rows = xs.flat_map(|x| {
             self.blocks
                 .range([x, *ys.start(), i32::MIN]..=[x, *ys.end(), i32::MAX])
         });
         let inside = rows
             .filter(|(key, _)| zs.contains(&key[2]))
-            .flat_map(|(_, accounts)| accounts.iter().copied());
-        let is_near = |&index: &usize| {
-            let cell = self.accounts[index].cell;
-            dynamics::distance(cell.centre, point) <= metres + cell.radius
-        };
-        let mut near: Vec<usize> = inside.filter(is_near).collect();
+            .flat_map(|(_, cells)| cells.iter().copied());
+        let mut near: Vec<usize> = inside
+            .filter(|&index| {
+                let cell = self.cells[index].cell;
+                cell.centre.distance(point) <= metres + cell.radius
+            })
+            .collect();
         near.sort_unstable();
         near
     }
@@ -132,28 +144,28 @@ impl<'a> CoverageLedger<'a> {
         let sides = footprint.sides();
         let near = self.near(footprint.centre, footprint.radius()).into_iter();
         near.filter_map(|index| {
-            let Account {
+            let CellCoverage {
                 cell,
-                left,
-                left_square_metres,
+                remaining,
+                remaining_square_metres,
                 frames,
                 ..
-            } = &self.accounts[index];
-            let new = cell.shown(left, *left_square_metres, &sides);
+            } = &self.cells[index];
+            let new = cell.covered_square_metres(remaining, *remaining_square_metres, &sides);
             let lies_on = new > 0.0
                 || (!frames.is_empty()
-                    && cell.shown(&cell.pieces, cell.square_metres, &sides) > 0.0);
+                    && cell.covered_square_metres(&cell.pieces, cell.square_metres, &sides) > 0.0);
             lies_on.then_some((index, new))
         })
         .collect()
     }
 
     /// The requests that a frame serves, in order.
-    pub(super) fn wishes_of(&self, frame: &Frame) -> Vec<usize> {
+    pub(super) fn requests_of(&self, frame: &TimedFrame) -> Vec<usize> {
         let mut imaging_requests: Vec<usize> = frame
-            .accounts
+            .cells
             .iter()
-            .map(|&account| self.accounts[account].wish)
+            .map(|&cell_index| self.cells[cell_index].request)
             .collect();
         imaging_requests.sort_unstable();
         imaging_requests.dedup();
@@ -161,48 +173,54 @@ impl<'a> CoverageLedger<'a> {
     }
 
     /// Whether a frame would add to any request that is not yet met.
-    pub(super) fn needs(&self, frame: &Frame) -> bool {
-        frame.accounts.iter().any(|&index| {
-            let Account {
+    pub(super) fn needs(&self, frame: &TimedFrame) -> bool {
+        frame.cells.iter().any(|&index| {
+            let CellCoverage {
                 cell,
-                left,
-                left_square_metres,
+                remaining,
+                remaining_square_metres,
                 ..
-            } = &self.accounts[index];
-            self.offer(index) > 0.0 && cell.shown(left, *left_square_metres, &frame.sides) > 0.0
+            } = &self.cells[index];
+            self.remaining_value(index) > 0.0
+                && cell.covered_square_metres(remaining, *remaining_square_metres, &frame.sides)
+                    > 0.0
         })
     }
 
-    pub(super) fn add(&mut self, frame: &Rc<Frame>) {
-        for &index in &frame.accounts {
-            let account = &mut self.accounts[index];
-            account.frames.push(frame.clone());
-            account.left = account.cell.cut(&account.left, &frame.sides).into();
-            self.settle(index);
+    pub(super) fn add(&mut self, frame: &Rc<TimedFrame>) {
+        for &index in &frame.cells {
+            let state = &mut self.cells[index];
+            state.frames.push(frame.clone());
+            state.remaining = state.cell.subtract(&state.remaining, &frame.sides).into();
+            self.update_totals(index);
         }
     }
 
-    pub(super) fn remove(&mut self, frame: &Rc<Frame>) {
-        for &index in &frame.accounts {
-            let Account {
-                cell, left, frames, ..
-            } = &mut self.accounts[index];
+    pub(super) fn remove(&mut self, frame: &Rc<TimedFrame>) {
+        for &index in &frame.cells {
+            let CellCoverage {
+                cell,
+                remaining,
+                frames,
+                ..
+            } = &mut self.cells[index];
             frames.retain(|other| !Rc::ptr_eq(other, frame));
             let whole = Cow::Borrowed(cell.pieces.as_slice());
-            *left = frames
-                .iter()
-                .fold(whole, |left, other| cell.cut(&left, &other.sides).into());
-            self.settle(index);
+            *remaining = frames.iter().fold(whole, |remaining, other| {
+                cell.subtract(&remaining, &other.sides).into()
+            });
+            self.update_totals(index);
         }
     }
 
-    fn settle(&mut self, index: usize) {
-        let account = &mut self.accounts[index];
-        let left = dynamics::square_metres(&account.left);
-        let gained = std::mem::replace(&mut account.left_square_metres, left) - left;
-        self.reward += account.rate * gained;
-        self.coverage[account.wish] +=
-            gained / self.imaging_requests[account.wish].area.square_metres;
+    fn update_totals(&mut self, index: usize) {
+        let state = &mut self.cells[index];
+        let remaining = dynamics::square_metres(&state.remaining);
+        let gained = state.remaining_square_metres - remaining;
+        state.remaining_square_metres = remaining;
+        self.reward += state.value_per_square_metre * gained;
+        self.coverage[state.request] +=
+            gained / self.imaging_requests[state.request].area.square_metres;
     }
 }
 

@@ -1,336 +1,226 @@
-//! Where the satellites could look: their tracks cut into legs, and each leg's plane into sites near requests.
+//! Where the satellites could look: their tracks cut into segments, and each segment's plane into tiles near requests.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
-use super::coverage::CoverageLedger;
-use super::ephemerides::{Ephemerides, Flight};
-use super::pass_plane::{Plane, frame_size};
-use super::{Budget, Obstacle};
-use crate::geometry::{Rect, RectExt};
+use oapd_solver::Cutoff;
+
+use super::access::obstacle;
+use super::coverage::{CellCoverage, CoverageMap};
+use super::cutoff::share_spent;
+use super::ephemerides::Ephemerides;
+use super::pass_plane::frame_size;
+use super::result::{Obstacle, Termination};
+use super::segment::{TrackSegment, segments};
+use crate::geometry::{Rect, ground_under};
 use crate::orbit::dynamics;
-use crate::orbit::dynamics::{Ephemeris, STEP_SECONDS, Seconds, TimeWindow};
-use crate::tower::optics::Vector;
+use crate::orbit::dynamics::{Seconds, TimeWindow};
 
-/// Over this distance a track stays within about a degree of one heading.
-const LEG_METRES: f64 = 1_500_000.0;
-const MAX_LEG_SECONDS: f64 = 3600.0;
-/// No low satellite sees a place for longer than this before or after passing it.
-const SURROUNDING_SECONDS: f64 = 600.0;
-/// A site is a whole number of frames wide: at least two, and at least this much.
-const MIN_SITE_METRES: f64 = 30_000.0;
-/// Far more than a leg has time for.
-const MAX_SITES_A_LEG: usize = 2000;
-/// Aiming this much inside the edge of the swath leaves a few seconds in which to take the picture.
-const SWATH_SHARE: f64 = 0.998;
+/// A tile is a whole number of frames wide: at least two, and at least this much.
+const MIN_TILE_METRES: f64 = 30_000.0;
+/// Far more than a segment has time for.
+const MAX_TILES_PER_SEGMENT: usize = 2000;
+/// Finding tiles stops at this share of the budget, to leave time for the search.
 const BUDGET_SHARE: f64 = 0.5;
 
-/// A stretch of one satellite's track.
-pub(super) struct Leg<'a> {
-    pub craft: usize,
-    pub flight: &'a Flight<'a>,
-    pub track: &'a Ephemeris,
-    pub plane: Plane,
-    span: TimeWindow,
-    /// The values of y that are its own rather than a neighbour's.
-    along: (f64, f64),
-}
-
-/// A patch of a leg's plane in which a frame could be centred.
-pub(super) struct Site {
-    pub leg: usize,
+/// A part of a segment's plane in which a frame could be centred.
+pub(super) struct Tile {
+    pub segment: usize,
     pub reach: Rect,
-    /// When the satellite passes it.
+    /// When the satellite passes the tile.
     pub time: Seconds,
     /// The cells that such a frame might serve.
-    pub accounts: Vec<usize>,
+    pub cells: Vec<usize>,
 }
 
 pub(super) struct Opportunities<'a> {
-    pub legs: Vec<Leg<'a>>,
-    pub sites: Vec<Site>,
-    /// For each cell of the ledger.
-    pub sites_of: Vec<Vec<usize>>,
-    /// For each satellite, in order of time.
-    sites_by_craft: Vec<Vec<usize>>,
-    /// For each wish, how far its most promising pass gets.
-    pub obstacles: Vec<Obstacle>,
+    pub segments: Vec<TrackSegment<'a>>,
+    pub tiles: Vec<Tile>,
+    /// For each cell of the coverage map, the tiles that might serve it.
+    pub tiles_by_cell: Vec<Vec<usize>>,
+    /// For each satellite, its tiles in order of time.
+    tiles_by_satellite: Vec<Vec<usize>>,
+    /// For each request, how far its most promising pass gets.
+    obstacles: Vec<Obstacle>,
     pub is_complete: bool,
 }
 
 impl<'a> Opportunities<'a> {
-    /// The soonest legs come first, so a short budget shortens the horizon.
-    pub(super) fn new(sky: &'a Ephemerides<'a>, ledger: &CoverageLedger, budget: Budget) -> Self {
-        let mut legs: Vec<Leg> = (0..sky.flights.len())
-            .flat_map(|craft| legs(sky, craft))
+    /// The soonest segments come first, so a short budget shortens the horizon.
+    pub(super) fn new(
+        ephemerides: &'a Ephemerides<'a>,
+        coverage_map: &CoverageMap,
+        cutoff: &mut dyn Cutoff,
+    ) -> Self {
+        let mut segments: Vec<TrackSegment> = (0..ephemerides.satellites.len())
+            .flat_map(|satellite_index| segments(ephemerides, satellite_index))
             .collect();
-        legs.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-        let least = if legs.is_empty() {
+        segments.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
+        let first_obstacle = if segments.is_empty() {
             Obstacle::NoSatellite
         } else {
             Obstacle::OutOfReach
         };
-        let (mut obstacles, mut sites, mut is_complete) =
-            (vec![least; ledger.imaging_requests.len()], Vec::new(), true);
-        for (index, leg) in legs.iter().enumerate() {
-            if budget(ledger.reward()) > BUDGET_SHARE {
+        let mut obstacles = vec![first_obstacle; coverage_map.imaging_requests.len()];
+        let mut tiles = Vec::new();
+        let mut is_complete = true;
+        for (index, segment) in segments.iter().enumerate() {
+            if share_spent(cutoff, coverage_map.reward()) > BUDGET_SHARE {
                 is_complete = false;
                 break;
             }
-            sites.extend(leg.sites(index, ledger, &mut obstacles));
+            tiles.extend(segment.tiles(index, coverage_map, &mut obstacles));
         }
-        sites.sort_by(|a, b| a.time.total_cmp(&b.time));
-        let (mut sites_of, mut sites_by_craft) = (
-            vec![Vec::new(); ledger.accounts.len()],
-            vec![Vec::new(); sky.flights.len()],
-        );
-        for (index, site) in sites.iter().enumerate() {
-            site.accounts
-                .iter()
-                .for_each(|&account| sites_of[account].push(index));
-            sites_by_craft[legs[site.leg].craft].push(index);
+        tiles.sort_by(|a, b| a.time.total_cmp(&b.time));
+        let mut tiles_by_cell = vec![Vec::new(); coverage_map.cells.len()];
+        let mut tiles_by_satellite = vec![Vec::new(); ephemerides.satellites.len()];
+        for (index, tile) in tiles.iter().enumerate() {
+            for &cell_index in &tile.cells {
+                tiles_by_cell[cell_index].push(index);
+            }
+            tiles_by_satellite[segments[tile.segment].satellite_index].push(index);
         }
         Self {
-            legs,
-            sites,
-            sites_of,
-            sites_by_craft,
+            segments,
+            tiles,
+            tiles_by_cell,
+            tiles_by_satellite,
             obstacles,
             is_complete,
         }
     }
 
-    pub(super) fn leg_of(&self, site: usize) -> &Leg<'a> {
-        &self.legs[self.sites[site].leg]
+    /// What keeps a request from more coverage, after a search that ended so.
+    pub(super) fn obstacle(&self, request: usize, termination: Termination) -> Obstacle {
+        let found = self.obstacles[request];
+        let is_untried = !self.is_complete
+            || (termination == Termination::CutShort && found == Obstacle::Crowded);
+        if is_untried { Obstacle::NoTime } else { found }
     }
 
-    /// The sites that a satellite passes in a span.
-    pub(super) fn sites_during(&self, craft: usize, span: TimeWindow) -> &[usize] {
-        let sites = &self.sites_by_craft[craft];
-        let before = |time| sites.partition_point(|&site| self.sites[site].time < time);
-        &sites[before(span.start)..before(span.end)]
-    }
-
-    /// The most that one frame on a site could add.
-    pub(super) fn bound(&self, site: usize, ledger: &CoverageLedger) -> f64 {
-        bound(&self.sites[site], self.leg_of(site), ledger)
-    }
-}
-
-fn bound(site: &Site, leg: &Leg, ledger: &CoverageLedger) -> f64 {
-    let frame_square_metres = leg.flight.satellite.frame_width * leg.flight.satellite.frame_height;
-    let by_wish = site
-        .accounts
-        .chunk_by(|&a, &b| ledger.accounts[a].wish == ledger.accounts[b].wish);
-    let offer = |cells: &[usize]| {
-        cells
+    /// Whether any tile of a segment might serve a cell.
+    pub(super) fn can_serve(&self, segment: usize, cell_index: usize) -> bool {
+        self.tiles_by_cell[cell_index]
             .iter()
-            .map(|&cell| ledger.offer(cell))
-            .sum::<f64>()
-            .min(ledger.accounts[cells[0]].rate * frame_square_metres)
-    };
-    by_wish.map(offer).sum()
+            .any(|&tile| self.tiles[tile].segment == segment)
+    }
+
+    pub(super) fn segment_of(&self, tile: usize) -> &TrackSegment<'a> {
+        &self.segments[self.tiles[tile].segment]
+    }
+
+    /// The tiles that a satellite passes in a span.
+    pub(super) fn tiles_during(&self, satellite_index: usize, span: TimeWindow) -> &[usize] {
+        let tiles = &self.tiles_by_satellite[satellite_index];
+        let first = tiles.partition_point(|&tile| self.tiles[tile].time < span.start);
+        let end = tiles.partition_point(|&tile| self.tiles[tile].time < span.end);
+        &tiles[first..end]
+    }
+
+    /// The most that one frame on a tile could add.
+    pub(super) fn bound(&self, tile: usize, coverage_map: &CoverageMap) -> f64 {
+        bound(&self.tiles[tile], self.segment_of(tile), coverage_map)
+    }
 }
 
-fn legs<'a>(sky: &'a Ephemerides<'a>, craft: usize) -> Vec<Leg<'a>> {
-    let (Some(track), horizon) = (sky.working_track(craft), sky.brief.span) else {
-        return Vec::new();
-    };
-    let below = |time| dynamics::ground_under(track.at(time).position);
-    let (mut legs, mut start) = (Vec::new(), horizon.start);
-    while start < horizon.end {
-        let mut end = start;
-        while end < horizon.end
-            && end - start < MAX_LEG_SECONDS
-            && dynamics::distance(below(start), below(end)) < LEG_METRES
-        {
-            end = (end + STEP_SECONDS).min(horizon.end);
-        }
-        let span = TimeWindow::new(start, end);
-        let plane = Plane::under(&track.at(span.middle()));
-        // A satellite that hardly moves has no neighbouring legs to leave the ground ahead and behind to.
-        let has_neighbour =
-            |time| span.length() < MAX_LEG_SECONDS && horizon.start < time && time < horizon.end;
-        let edge = |time, open: f64| {
-            if has_neighbour(time) {
-                plane.point(below(time)).1
-            } else {
-                open
-            }
-        };
-        legs.push(Leg {
-            craft,
-            flight: &sky.flights[craft],
-            track,
-            plane,
-            span,
-            along: (edge(start, f64::MIN), edge(end, f64::MAX)),
-        });
-        start = end;
-    }
-    legs
+fn bound(tile: &Tile, segment: &TrackSegment, coverage_map: &CoverageMap) -> f64 {
+    let frame_square_metres = segment.satellite().frame_width * segment.satellite().frame_height;
+    let request_bounds = coverage_map.by_request(&tile.cells).map(|group| {
+        let remaining: f64 = group
+            .iter()
+            .map(|&cell_index| coverage_map.remaining_value(cell_index))
+            .sum();
+        remaining.min(coverage_map.cells[group[0]].value_per_square_metre * frame_square_metres)
+    });
+    request_bounds.sum()
 }
 
-impl Leg<'_> {
-    /// Every time at which its ground may be in view.
-    pub(super) fn surroundings(&self) -> TimeWindow {
-        self.span.widened(SURROUNDING_SECONDS)
-    }
-
-    /// The part of a rectangle on the plane that is within the off-nadir limit, and when the satellite passes it.
-    pub(super) fn within_swath(&self, rect: &Rect) -> Option<(Rect, Seconds)> {
-        let middle = self.plane.ground(rect.centre());
-        let time = self.track.nearest_to(middle, self.surroundings());
-        let position = self.track.at(time).position;
-        let half = SWATH_SHARE
-            * dynamics::ground_reach(position, middle, self.flight.satellite.max_off_nadir - 0.02);
-        let swath = Rect::new(
-            self.plane.point(position).0 - half,
-            rect.y,
-            2.0 * half,
-            rect.height,
-        );
-        Some((rect.intersection(&swath)?, time))
-    }
-
-    fn sites(
+impl TrackSegment<'_> {
+    /// The tiles near requests that are not yet met, the most valuable first. Raises `obstacles` as far as this pass gets.
+    fn tiles(
         &self,
         index: usize,
-        ledger: &CoverageLedger,
+        coverage_map: &CoverageMap,
         obstacles: &mut [Obstacle],
-    ) -> Vec<Site> {
-        let (width, height) = frame_size(self.flight.satellite);
-        let side = |frame: f64| frame * (MIN_SITE_METRES / frame).ceil().max(2.0);
-        let (site_width, site_height) = (side(width), side(height));
+    ) -> Vec<Tile> {
+        let (width, height) = frame_size(self.satellite());
+        let tile_width = tile_side(width);
+        let tile_height = tile_side(height);
         let mut grid = BTreeMap::<(i32, i32), Vec<usize>>::new();
-        for account in self
-            .cells_near(ledger, site_height)
-            .into_iter()
-            .filter(|&account| ledger.offer(account) > 0.0)
+        let near = self.cells_near(coverage_map, tile_height).into_iter();
+        for cell_index in near.filter(|&cell_index| coverage_map.remaining_value(cell_index) > 0.0)
         {
-            let (cell, wish) = (ledger.accounts[account].cell, ledger.accounts[account].wish);
+            let CellCoverage { cell, request, .. } = coverage_map.cells[cell_index];
             let (x, y) = self.plane.point(cell.centre);
-            let covering = |at: f64, frame: f64, site: f64| {
-                let margin = cell.radius + frame / 2.0;
-                ((at - margin) / site).floor() as i32..=((at + margin) / site).floor() as i32
+            let mut rows = tiles_around(y, cell.radius + height / 2.0, tile_height)
+                .filter(|&row| self.owns_row(row, tile_height))
+                .peekable();
+            let obstacle = match rows.peek() {
+                Some(_) => obstacle(self, cell, coverage_map.request_of(cell_index)),
+                None => Obstacle::OutOfReach,
             };
-            let is_own = |&row: &i32| {
-                f64::from(row + 1) * site_height > self.along.0
-                    && f64::from(row) * site_height < self.along.1
-            };
-            let mut rows = covering(y, height, site_height).filter(is_own).peekable();
-            let obstacle = if rows.peek().is_some() {
-                self.obstacle(ledger, account)
-            } else {
-                Obstacle::OutOfReach
-            };
-            obstacles[wish] = obstacles[wish].max(obstacle);
-            for row in rows.filter(|_| obstacle == Obstacle::Crowded) {
-                covering(x, width, site_width)
-                    .for_each(|column| grid.entry((row, column)).or_default().push(account));
+            obstacles[request] = obstacles[request].max(obstacle);
+            if obstacle != Obstacle::Crowded {
+                continue;
+            }
+            for row in rows {
+                for column in tiles_around(x, cell.radius + width / 2.0, tile_width) {
+                    grid.entry((row, column)).or_default().push(cell_index);
+                }
             }
         }
-        let sites = grid.into_iter().filter_map(|((row, column), accounts)| {
+        let tiles = grid.into_iter().filter_map(|((row, column), cells)| {
             let whole = Rect::new(
-                f64::from(column) * site_width,
-                f64::from(row) * site_height,
-                site_width,
-                site_height,
+                f64::from(column) * tile_width,
+                f64::from(row) * tile_height,
+                tile_width,
+                tile_height,
             );
-            self.within_swath(&whole).map(|(reach, time)| Site {
-                leg: index,
+            self.within_swath(&whole).map(|(reach, time)| Tile {
+                segment: index,
                 reach,
                 time,
-                accounts,
+                cells,
             })
         });
-        let mut sites: Vec<(f64, Site)> = sites
-            .map(|site| (bound(&site, self, ledger), site))
+        let mut tiles: Vec<(f64, Tile)> = tiles
+            .map(|tile| (bound(&tile, self, coverage_map), tile))
             .collect();
-        sites.sort_by(|a, b| b.0.total_cmp(&a.0));
-        sites
+        tiles.sort_by(|a, b| b.0.total_cmp(&a.0));
+        tiles
             .into_iter()
-            .take(MAX_SITES_A_LEG)
-            .map(|(_, site)| site)
+            .take(MAX_TILES_PER_SEGMENT)
+            .map(|(_, tile)| tile)
             .collect()
     }
 
-    fn cells_near(&self, ledger: &CoverageLedger, site_height: f64) -> Vec<usize> {
-        let satellite = self.flight.satellite;
-        let [start, middle, end] = [self.span.start, self.span.middle(), self.span.end]
-            .map(|time| self.track.at(time).position);
-        let centre = dynamics::ground_under(middle);
-        let farthest = |position: Vector| {
-            dynamics::distance(dynamics::ground_under(position), centre)
-                + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
-        };
-        ledger.near(
-            centre,
-            farthest(start).max(farthest(end)) + satellite.frame_width.max(site_height),
-        )
+    fn owns_row(&self, row: i32, tile_height: f64) -> bool {
+        f64::from(row + 1) * tile_height > self.own_y.start
+            && f64::from(row) * tile_height < self.own_y.end
     }
 
-    /// Why this leg cannot serve a cell, or else that only other requests could keep it from doing so.
-    fn obstacle(&self, ledger: &CoverageLedger, account: usize) -> Obstacle {
-        let (cell, wish) = (
-            ledger.accounts[account].cell,
-            &ledger.imaging_requests[ledger.accounts[account].wish],
-        );
-        let satellite = self.flight.satellite;
-        let time = self.track.nearest_to(cell.centre, self.surroundings());
-        let state = self.track.at(time);
-        let leeway = cell.radius + satellite.frame_width / 2.0;
-        let aside = (dynamics::distance(dynamics::ground_under(state.position), cell.centre)
-            - leeway)
-            .max(0.0);
-        // While some frame over the cell could be within this angle of nadir.
-        let in_view = |off_nadir: f64| {
-            let reach = dynamics::ground_reach(state.position, cell.centre, off_nadir);
-            let ahead =
-                (reach.powi(2) - aside.powi(2)).sqrt() + cell.radius + satellite.frame_height / 2.0;
-            let speed = dynamics::length(state.velocity) * dynamics::length(cell.centre)
-                / dynamics::length(state.position);
-            TimeWindow::new(time, time)
-                .widened(ahead / speed)
-                .overlap(self.surroundings())
-                .filter(|_| reach >= aside)
-        };
-        let Some(pass) = in_view(satellite.max_off_nadir) else {
-            return Obstacle::OutOfReach;
-        };
-        let Some(pass) = pass.overlap(wish.window) else {
-            return Obstacle::OutsideWindow;
-        };
-        let suns = [pass.start, pass.end].map(|time| dynamics::sun_elevation(time, cell.centre));
-        let sun_leeway = (leeway / dynamics::length(cell.centre)).to_degrees();
-        let is_lit = |viewing: &super::Viewing| {
-            suns.iter()
-                .any(|&sun| viewing.sun_elevation.admit(sun, -sun_leeway))
-        };
-        if !is_lit(&satellite.viewing()) {
-            return Obstacle::Dark;
-        }
-        let steep = wish
-            .viewing
-            .off_nadir
-            .most
-            .map_or(Some(pass), |most| in_view(most.min(90.0))?.overlap(pass));
-        let is_possible = wish
-            .viewing
-            .off_nadir
-            .least
-            .is_none_or(|least| least < satellite.max_off_nadir);
-        let Some(pass) = steep.filter(|_| is_possible && is_lit(&wish.viewing)) else {
-            return Obstacle::Filtered;
-        };
-        match self.flight.open.and_then(|open| open.overlap(pass)) {
-            None => Obstacle::NoUplink,
-            Some(pass)
-                if self.flight.stores
-                    && self.flight.contact_after(pass.start) == self.flight.contacts.len() =>
-            {
-                Obstacle::NoDownlink
-            }
-            Some(_) => Obstacle::Crowded,
-        }
+    fn cells_near(&self, coverage_map: &CoverageMap, tile_height: f64) -> Vec<usize> {
+        let satellite = self.satellite();
+        let centre = self.ephemeris.nadir(self.span.middle());
+        let [from_start, from_end] = [self.span.start, self.span.end].map(|time| {
+            let position = self.ephemeris.at(time).position;
+            ground_under(position).distance(centre)
+                + dynamics::ground_reach(position, centre, satellite.max_off_nadir)
+        });
+        coverage_map.near(
+            centre,
+            from_start.max(from_end) + satellite.frame_width.max(tile_height),
+        )
     }
+}
+
+fn tile_side(frame_side: f64) -> f64 {
+    frame_side * (MIN_TILE_METRES / frame_side).ceil().max(2.0)
+}
+
+/// The rows or columns of tiles that come within `margin` of a coordinate.
+fn tiles_around(coordinate: f64, margin: f64, tile_side: f64) -> RangeInclusive<i32> {
+    let first = ((coordinate - margin) / tile_side).floor() as i32;
+    let last = ((coordinate + margin) / tile_side).floor() as i32;
+    first..=last
 }

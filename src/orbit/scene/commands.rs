@@ -4,7 +4,7 @@ use super::OrbitScene;
 use crate::orbit::action::{Action, OrbitAction};
 use crate::orbit::dynamics;
 use crate::orbit::state::{CommandState, SatelliteCommand, SatelliteLog};
-use crate::scene::Time;
+use crate::text::Time;
 
 impl OrbitScene {
     /// Closes the commands whose time has come, and says when the next one's does.
@@ -20,7 +20,7 @@ impl OrbitScene {
             log.commands
                 .retain(|command| command.due(&self.settings) > now);
             log.withdrawals
-                .retain(|withdrawal| withdrawal.time > dynamics::seconds(now));
+                .retain(|withdrawal| withdrawal.time > dynamics::to_seconds(now));
         }
         let commands = self.state.satellites.iter().flat_map(|log| &log.commands);
         commands.map(|command| command.due(&self.settings)).min()
@@ -62,7 +62,7 @@ impl OrbitScene {
                 continue;
             }
             let limits = &self.settings.satellites[satellite].limits;
-            if command.acquisition.deadline(limits) > dynamics::seconds(now) {
+            if command.acquisition.deadline(limits) > dynamics::to_seconds(now) {
                 let command = Box::new(command.clone());
                 actions.push(Action::Own(OrbitAction::Command { satellite, command }));
             } else {
@@ -83,7 +83,7 @@ impl OrbitScene {
         }
         let delivery = command.delivery_time();
         let mut needed_times = delivery.into_iter().chain([command.acquisition.time]);
-        if needed_times.any(|time| log.was_offline(time, dynamics::seconds(now))) {
+        if needed_times.any(|time| log.was_offline(time, dynamics::to_seconds(now))) {
             Some(CommandState::Failed)
         } else if command.due(&self.settings) > now {
             None

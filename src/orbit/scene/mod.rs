@@ -26,9 +26,9 @@ use super::plan::OrbitPlan;
 use super::settings::OrbitSettings;
 use super::state::OrbitState;
 use crate::scene::{
-    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, Time,
-    after,
+    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, after,
 };
+use crate::text::Time;
 
 /// The longest between two plans, as the horizon moves on over new passes.
 const MAX_PLAN_INTERVAL: Duration = Duration::from_mins(10);

@@ -9,7 +9,8 @@ use crate::orbit::dynamics::{Area, Seconds, TimeWindow};
 use crate::orbit::event::Image;
 use crate::orbit::input::{OrbitSubject, Submission};
 use crate::orbit::planning::{ImagingRequest, Obstacle};
-use crate::scene::{Explanation, LiveRequest, RequestProgress, Time};
+use crate::scene::{Explanation, LiveRequest, RequestProgress};
+use crate::text::Time;
 
 #[derive(Debug)]
 pub(super) struct OrbitProgress {
@@ -50,7 +51,7 @@ impl RequestProgress for OrbitProgress {
     fn start(submission: &Submission, now: Time) -> Self {
         Self {
             history: History {
-                since: dynamics::seconds(now),
+                since: dynamics::to_seconds(now),
                 images: Vec::new(),
             },
             area: submission.subject.target.area.clone(),
@@ -151,13 +152,13 @@ pub(super) fn imaging_request(request: &LiveRequest<OrbitProgress>) -> ImagingRe
     } = request;
     let opens = submission
         .not_before
-        .map_or(f64::MIN, dynamics::seconds)
+        .map_or(f64::MIN, dynamics::to_seconds)
         .max(progress.history.since);
     ImagingRequest {
         area: progress.area.clone(),
         value: submission.subject.target.value,
         viewing: submission.subject.target.viewing,
-        window: TimeWindow::new(opens, dynamics::seconds(request.expires())),
+        window: TimeWindow::new(opens, dynamics::to_seconds(request.expires())),
         coverage: submission.wanted_coverage(),
         fresh: progress.fresh_since.is_some(),
     }

@@ -10,9 +10,12 @@ use crate::orbit::dynamics;
 use crate::orbit::dynamics::TimeWindow;
 use crate::orbit::job::{JobIds, OrbitJob, OrbitOutcome};
 use crate::orbit::plan::{OrbitPlan, PlannedCommand};
-use crate::orbit::planning::{Agenda, Entry, PlanningProblem, SatelliteState, Termination};
+use crate::orbit::planning::{
+    PlanningProblem, SatelliteSchedule, SatelliteState, ScheduledAcquisition, Termination,
+};
 use crate::orbit::state::{CommandState, SatelliteCommand, Withdrawal};
-use crate::scene::{Time, after};
+use crate::scene::after;
+use crate::text::Time;
 
 impl OrbitScene {
     pub(super) fn start_job(&mut self, now: Time, actions: &mut Vec<Action>) -> OrbitJob {
@@ -26,8 +29,8 @@ impl OrbitScene {
         let stations = settings.stations.iter();
         let in_service =
             stations.filter(|station| !self.state.offline_stations.contains(&station.id));
-        let start = dynamics::seconds(after(now, settings.lead + self.job_time));
-        let end = dynamics::seconds(after(now, settings.horizon)).max(start + 1.0);
+        let start = dynamics::to_seconds(after(now, settings.lead + self.job_time));
+        let end = dynamics::to_seconds(after(now, settings.horizon)).max(start + 1.0);
         let (serials, imaging_requests) = self.requests.start_job();
         let logs = self.state.satellites.iter();
         let command_ids = logs.map(|log| {
@@ -38,7 +41,7 @@ impl OrbitScene {
         });
         OrbitJob {
             problem: PlanningProblem {
-                span: TimeWindow::new(start, end),
+                horizon: TimeWindow::new(start, end),
                 satellites,
                 stations: (!settings.stations.is_empty()).then(|| in_service.cloned().collect()),
                 imaging_requests,
@@ -63,20 +66,20 @@ impl OrbitScene {
 
     /// Whether the job took so long that one of its changes can no longer reach its satellite.
     pub(super) fn is_late(&self, outcome: &OrbitOutcome, now: Time) -> bool {
-        let too_late = dynamics::seconds(after(now, self.settings.lead));
+        let too_late = dynamics::to_seconds(after(now, self.settings.lead));
         outcome
             .schedule
-            .agendas
+            .satellites
             .iter()
             .enumerate()
-            .any(|(satellite, agenda)| {
-                let new = agenda
-                    .entries
+            .any(|(satellite, own)| {
+                let new = own
+                    .acquisitions
                     .iter()
                     .filter(|entry| entry.committed.is_none());
-                let dropped = self.dropped(satellite, agenda, &outcome.ids);
+                let dropped = self.dropped(satellite, own, &outcome.ids);
                 let mut changed = new
-                    .map(|entry| &entry.shot)
+                    .map(|entry| &entry.acquisition)
                     .chain(dropped.map(|command| &command.acquisition));
                 let limits = &self.settings.satellites[satellite].limits;
                 changed.any(|acquisition| acquisition.deadline(limits) < too_late)
@@ -96,30 +99,28 @@ impl OrbitScene {
             ids,
             offered,
         } = outcome;
-        let prospects = schedule.prospects.into_iter();
-        let mut allocations: Vec<Allocation> = prospects
-            .map(|prospect| Allocation {
+        let forecasts = schedule.forecasts.into_iter();
+        let mut allocations: Vec<Allocation> = forecasts
+            .map(|forecast| Allocation {
                 commands: Vec::new(),
-                prospect,
+                forecast,
                 last_due: None,
             })
             .collect();
         let mut contacts = Vec::new();
         let mut has_issued = false;
-        for (satellite, mut agenda) in schedule.agendas.into_iter().enumerate() {
-            if let Some(fault) = &agenda.fault {
+        for (satellite, mut own) in schedule.satellites.into_iter().enumerate() {
+            if let Some(fault) = &own.fault {
                 self.refuse_elements_in_use(satellite, fault, actions);
             }
-            contacts.extend(
-                agenda
-                    .contacts
-                    .drain(..)
-                    .map(|contact| (satellite, contact)),
-            );
-            has_issued |= agenda.entries.iter().any(|entry| entry.committed.is_none());
+            contacts.extend(own.contacts.drain(..).map(|contact| (satellite, contact)));
+            has_issued |= own
+                .acquisitions
+                .iter()
+                .any(|entry| entry.committed.is_none());
             // Withdrawals go first, as the new commands may need the time that they free.
-            self.withdraw(satellite, &agenda, &ids, actions);
-            self.issue(satellite, agenda, &ids, &mut allocations, now, actions);
+            self.withdraw(satellite, &own, &ids, actions);
+            self.issue(satellite, own, &ids, &mut allocations, now, actions);
         }
         let scheduled = allocations
             .iter()
@@ -146,7 +147,7 @@ impl OrbitScene {
             } else {
                 1.0
             },
-            converged: schedule.termination == Termination::Settled,
+            converged: schedule.termination == Termination::Converged,
             solve_time,
             commands: self.planned_commands(),
             contacts,
@@ -174,14 +175,14 @@ impl OrbitScene {
         }
     }
 
-    /// The satellite's commands that are not in its new agenda.
+    /// The satellite's commands that are not in its new schedule.
     fn dropped(
         &self,
         satellite: usize,
-        agenda: &Agenda,
+        own: &SatelliteSchedule,
         ids: &JobIds,
     ) -> impl Iterator<Item = &SatelliteCommand> + use<'_> {
-        let kept = agenda.entries.iter().filter_map(|entry| entry.committed);
+        let kept = own.acquisitions.iter().filter_map(|entry| entry.committed);
         let kept: HashSet<String> = kept
             .map(|index| ids.committed[satellite][index].clone())
             .collect();
@@ -192,12 +193,11 @@ impl OrbitScene {
     fn withdraw(
         &mut self,
         satellite: usize,
-        agenda: &Agenda,
+        own: &SatelliteSchedule,
         ids: &JobIds,
         actions: &mut Vec<Action>,
     ) {
-        let dropped: Vec<SatelliteCommand> =
-            self.dropped(satellite, agenda, ids).cloned().collect();
+        let dropped: Vec<SatelliteCommand> = self.dropped(satellite, own, ids).cloned().collect();
         let log = &mut self.state.satellites[satellite];
         let packets = self.settings.satellites[satellite].packets.as_ref();
         for command in dropped {
@@ -215,11 +215,11 @@ impl OrbitScene {
         }
     }
 
-    /// Makes the agenda the satellite's list of commands.
+    /// Makes its own schedule the satellite's list of commands.
     fn issue(
         &mut self,
         satellite: usize,
-        agenda: Agenda,
+        own: SatelliteSchedule,
         ids: &JobIds,
         allocations: &mut [Allocation],
         now: Time,
@@ -230,14 +230,14 @@ impl OrbitScene {
             .map(|command| (command.id.clone(), command))
             .collect();
         let mut issued = 0;
-        for entry in agenda.entries {
+        for entry in own.acquisitions {
             let command = if let Some(index) = entry.committed {
                 // The command may have been closed while the job ran.
                 let Some(command) = earlier.remove(&ids.committed[satellite][index]) else {
                     continue;
                 };
                 SatelliteCommand {
-                    acquisition: entry.shot,
+                    acquisition: entry.acquisition,
                     ..command
                 }
             } else {
@@ -263,7 +263,7 @@ impl OrbitScene {
         &mut self,
         satellite: usize,
         number: usize,
-        entry: &Entry,
+        entry: &ScheduledAcquisition,
         ids: &JobIds,
         now: Time,
     ) -> SatelliteCommand {
@@ -276,7 +276,7 @@ impl OrbitScene {
             id: format!("{}-{plan}-{}-{number}", self.settings.id, log.id),
             plan,
             issued: now,
-            acquisition: entry.shot.clone(),
+            acquisition: entry.acquisition.clone(),
             requests: live
                 .map(|request| request.submission.key.id.to_string())
                 .collect(),

@@ -6,8 +6,8 @@ use crate::orbit::dynamics::{Elements, OrbitError, TimeWindow};
 use crate::orbit::input::OrbitReport;
 use crate::orbit::state::CommandState;
 use crate::orbit::{dynamics, planning};
-use crate::scene::{Rejection, Time};
-use crate::text::{Fault, excerpt};
+use crate::scene::Rejection;
+use crate::text::{Fault, Time, excerpt};
 
 impl OrbitScene {
     pub(super) fn take_report(
@@ -25,7 +25,7 @@ impl OrbitScene {
                 self.close_commands(now, actions);
                 let since = &mut self.state.satellites[satellite].offline_since;
                 if since.is_none() != online {
-                    *since = (!online).then_some(dynamics::seconds(now));
+                    *since = (!online).then_some(dynamics::to_seconds(now));
                     self.overtake();
                 }
             }
@@ -97,8 +97,8 @@ impl OrbitScene {
             return;
         }
         let horizon = TimeWindow::new(
-            dynamics::seconds(now),
-            dynamics::seconds(now) + self.settings.horizon.as_secs_f64(),
+            dynamics::to_seconds(now),
+            dynamics::to_seconds(now) + self.settings.horizon.as_secs_f64(),
         );
         if let Err(error) = elements
             .check_age(now, self.settings.ages)
@@ -146,7 +146,7 @@ impl OrbitScene {
         {
             Some((_, command))
                 if state == CommandState::Flown
-                    && command.acquisition.time > dynamics::seconds(now) =>
+                    && command.acquisition.time > dynamics::to_seconds(now) =>
             {
                 "the command is reported flown before its time".into()
             }

@@ -8,9 +8,10 @@ use crate::orbit::dynamics;
 use crate::orbit::event::{Change, Image, OrbitChange};
 use crate::orbit::input::Submission;
 use crate::orbit::messages::page::RequestOverview;
-use crate::orbit::planning::{COVERAGE_TOLERANCE, ImagingRequest, Prospect};
+use crate::orbit::planning::{COVERAGE_TOLERANCE, ImagingRequest, RequestForecast};
 use crate::orbit::state::SatelliteCommand;
-use crate::scene::{Listing, Rejection, RequestBook, Serial, Stream, Time};
+use crate::scene::{Listing, Rejection, RequestBook, Serial, Stream};
+use crate::text::Time;
 
 /// Bounds the memory and the time that a plan takes.
 const MAX_CELLS: usize = 100_000;
@@ -26,7 +27,7 @@ pub(super) struct OrbitRequests {
 /// What a plan holds for one request.
 pub(super) struct Allocation {
     pub commands: Vec<String>,
-    pub prospect: Prospect,
+    pub forecast: RequestForecast,
     /// A picture taken in time counts, however late it comes down.
     pub last_due: Option<Time>,
 }
@@ -87,7 +88,7 @@ impl OrbitRequests {
         self.book.step_clock(step, now);
         for (_, request) in self.book.iter_mut() {
             let history = &mut request.progress.history;
-            history.since = history.since.min(dynamics::seconds(now));
+            history.since = history.since.min(dynamics::to_seconds(now));
         }
     }
 
@@ -166,7 +167,7 @@ impl OrbitRequests {
         let progress = &mut request.progress;
         let Allocation {
             commands,
-            prospect: Prospect { coverage, obstacle },
+            forecast: RequestForecast { coverage, obstacle },
             last_due,
         } = allocation;
         // As passes go by, the obstacle sinks to there being none left, which says less than what was said before.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::orbit::dynamics::{AgeLimits, GroundStation, Satellite};
-use crate::scene::Time;
+use crate::text::Time;
 
 pub(crate) const MAX_HORIZON: Duration = Duration::from_hours(7 * 24);
 

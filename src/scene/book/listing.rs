@@ -7,7 +7,7 @@ use super::live::{LiveRequest, RequestProgress};
 use crate::geometry::Point;
 use crate::scene::outgoing::timestamp;
 use crate::scene::request::Key;
-use crate::scene::time::Time;
+use crate::text::Time;
 
 /// More than anyone reads, and few enough to copy between two solves.
 const MAX_LISTED: usize = 1000;

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::scene::request::Submission;
-use crate::scene::time::Time;
+use crate::text::Time;
 
 /// Names one request for as long as its progress holds: a new shape for an imaging request starts afresh.
 pub(crate) type Serial = u64;

@@ -13,7 +13,7 @@ use tombstones::Tombstones;
 
 use super::action::{Action, Change, Rejection};
 use super::request::{Key, Stream, Submission};
-use super::time::Time;
+use crate::text::Time;
 
 pub(crate) const MAX_LIVE_REQUESTS: usize = 20_000;
 

@@ -12,7 +12,8 @@ use crate::scene::action::{Action, Change};
 use crate::scene::input::Input;
 use crate::scene::request::Key;
 use crate::scene::stored::{Edit, Json, Record, StoredRequest, Tombstone, to_json};
-use crate::scene::time::{Time, after, stepped};
+use crate::scene::time::{after, stepped};
+use crate::text::Time;
 
 /// A producer whose clock was once wrong must not lose the use of an id for good.
 const MAX_TIME_AHEAD: Duration = Duration::from_hours(1);

@@ -13,7 +13,8 @@ use oapd_solver::internal::StepLimit;
 
 use super::camera::Camera;
 use super::scenario::Scenario;
-use crate::scene::{Job, Scene, Time};
+use crate::scene::{Job, Scene};
+use crate::text::Time;
 use crate::tower::action::{Action, TowerAction};
 use crate::tower::input::Input;
 use crate::tower::planning::job::TowerOutcome;

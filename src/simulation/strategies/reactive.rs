@@ -8,8 +8,9 @@ use oapd_solver::{Frame, Problem, Request};
 
 use super::{Moves, Strategy};
 use crate::geometry::RectExt;
-use crate::scene::{Time, after};
+use crate::scene::after;
 use crate::simulation::camera::Camera;
+use crate::text::Time;
 use crate::tower::input::{Input, Submission};
 use crate::tower::settings::TowerSettings;
 

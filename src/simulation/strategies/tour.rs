@@ -6,8 +6,9 @@ use oapd_solver::Frame;
 
 use super::{Moves, Strategy};
 use crate::geometry::Rect;
-use crate::scene::{Time, after};
+use crate::scene::after;
 use crate::simulation::camera::Camera;
+use crate::text::Time;
 use crate::tower::input::Input;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 

@@ -16,9 +16,9 @@ use oapd_solver::{Request, Worth};
 use super::input::{Entry, Input, Submission, TowerSubject};
 use super::plane::Plane;
 use crate::geometry::Rect;
-use crate::scene::{Channel, Key, Stream, Time, incoming, matches};
+use crate::scene::{Channel, Key, Stream, incoming, matches};
 use crate::text;
-use crate::text::{InputError, Result};
+use crate::text::{InputError, Result, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Feed {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use oapd_solver::{Request, Status};
 
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Explanation, ListedRequest, Listing, Time};
+use crate::scene::{Explanation, ListedRequest, Listing};
+use crate::text::Time;
 use crate::tower::driver::CameraStatus;
 use crate::tower::optics::Pose;
 use crate::tower::plan::{PlanStatus, TowerPlan};

@@ -8,7 +8,7 @@ use crate::geometry::{Point, Rect, angle};
 
 /// Where a camera may point, in degrees.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Limits {
+pub(crate) struct PointingLimits {
     pub(crate) pan: Sector,
     /// The lowest and the highest tilt.
     pub(crate) tilt: (f64, f64),
@@ -16,7 +16,7 @@ pub(crate) struct Limits {
     pub(crate) blind: Vec<Sector>,
 }
 
-impl Default for Limits {
+impl Default for PointingLimits {
     fn default() -> Self {
         Self {
             pan: Sector::ALL,
@@ -31,7 +31,7 @@ impl Default for Limits {
 pub(crate) struct CameraModel {
     pub(crate) mount: Mount,
     pub(crate) lens: Lens,
-    pub(crate) limits: Limits,
+    pub(crate) limits: PointingLimits,
 }
 
 impl CameraModel {

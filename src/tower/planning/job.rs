@@ -9,7 +9,7 @@ use oapd_solver::{Cutoff, Frame, Problem, ProblemError, Request, Solution, Solve
 use super::{assignment, closeup, lead};
 use crate::geometry::RectExt;
 use crate::scene::{Job, Serial};
-use crate::tower::optics::{Breach, Pose};
+use crate::tower::optics::{GuardViolation, Pose};
 use crate::tower::plan::PlanStatus;
 use crate::tower::policy::demand::Demand;
 use crate::tower::policy::earnings::{EarningsTable, Frames};
@@ -70,7 +70,7 @@ pub(crate) struct Placement {
     pub camera: usize,
     pub move_to: Option<(Frame, Pose)>,
     /// Why the guard stopped the move that was planned.
-    pub refused: Option<Breach>,
+    pub refused: Option<GuardViolation>,
     /// The threats and the imaging requests under its frame afterwards.
     pub threats: Vec<Serial>,
     pub imaging: Vec<Serial>,

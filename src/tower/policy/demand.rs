@@ -4,7 +4,8 @@ use oapd_solver::Request;
 use oapd_solver::internal::{MAX_REQUESTS, RequestExt};
 
 use crate::geometry::{Point, Rect};
-use crate::scene::{Serial, Time};
+use crate::scene::Serial;
+use crate::text::Time;
 use crate::tower::settings::TowerSettings;
 
 /// What a job knows of a rectangle, beyond what the solver does.

@@ -8,7 +8,7 @@ use oapd_solver::{Request, Worth};
 use super::demand::Moment;
 use super::earnings::overlaps;
 use crate::geometry::{Rect, RectExt};
-use crate::scene::Time;
+use crate::text::Time;
 use crate::tower::settings::TowerSettings;
 
 /// A large threat is neglected cell by cell, so that a patrol walks all over it.

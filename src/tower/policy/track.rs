@@ -9,7 +9,8 @@ use super::demand::{Claim, Demand, Moment};
 use super::earnings::NOISE;
 use super::patrol::Patrol;
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Time, after};
+use crate::scene::after;
+use crate::text::Time;
 use crate::tower::planning::lead::{STAY, travelled};
 
 /// How often a scene is solved again while a threat in it moves, and else while it is patrolled.

@@ -25,10 +25,9 @@ use super::planning::job::{TowerJob, TowerOutcome};
 use super::settings::TowerSettings;
 use super::state::{Datum, TowerState};
 use crate::scene::{
-    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, Time,
-    after,
+    Channel, Edit, Key, PageRenderer, Publication, Scene, SceneInfo, StoredScene, Stream, after,
 };
-use crate::text::InputError;
+use crate::text::{InputError, Time};
 
 /// Commands do not wait for the disk, so the last plans before a crash may have gone out and never been stored.
 const SEQUENCE_GAP: u64 = 1000;

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::{PendingJob, TowerScene};
-use crate::scene::{Time, after};
+use crate::scene::after;
+use crate::text::Time;
 use crate::tower::action::{Action, TowerAction};
 use crate::tower::camera::Camera;
 use crate::tower::plan::{CameraCommand, PlanStatus, TowerPlan};
@@ -107,10 +108,10 @@ impl TowerScene {
         } else if must_send {
             camera.recall(settings, now);
         }
-        if let Some(breach) = placement.refused {
+        if let Some(violation) = placement.refused {
             actions.push(Action::Own(TowerAction::Refuse {
                 camera: index,
-                breach,
+                violation,
             }));
         }
         camera.expose(&placement.imaging, now);

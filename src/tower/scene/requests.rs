@@ -5,7 +5,8 @@ use oapd_solver::internal::RequestExt;
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Rect;
-use crate::scene::{Listing, LiveRequest, RequestBook, RequestProgress, Serial, Stream, Time};
+use crate::scene::{Listing, LiveRequest, RequestBook, RequestProgress, Serial, Stream};
+use crate::text::Time;
 use crate::tower::action::Action;
 use crate::tower::event::{Change, Picture, TowerChange};
 use crate::tower::input::{Submission, TowerSubject};

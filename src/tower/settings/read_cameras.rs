@@ -10,7 +10,7 @@ use crate::geometry::{LocalPlane, Point, Rect, RectExt};
 use crate::scene::{duration_or, topic_level};
 use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
-use crate::tower::optics::{CameraModel, Lens, Limits, Mount, Tower, ZoomStep};
+use crate::tower::optics::{CameraModel, Lens, Mount, PointingLimits, Tower, ZoomStep};
 use crate::tower::plane::Plane;
 
 const MAX_FRAME_SIDE: f64 = 100_000.0;
@@ -111,7 +111,7 @@ impl<'a> CameraReader<'a> {
                     frame
                 })
                 .collect(),
-            None => (model.ladder().iter())
+            None => (model.zoom_ladder().iter())
                 .filter(|step| step.width.min(step.height) >= Plane::MIN_FRAME_SIDE)
                 .map(|step| {
                     let mut frame = FrameSize::new(step.width, step.height);
@@ -138,7 +138,7 @@ impl<'a> CameraReader<'a> {
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
         require(!frames.is_empty(), "", || {
-            self.why_nowhere(model, &model.ladder())
+            self.why_nowhere(model, &model.zoom_ladder())
         })?;
         Ok(solver::Camera::new(wanted.id, frames))
     }
@@ -182,7 +182,7 @@ impl<'a> CameraReader<'a> {
         };
         let cause = if nowhere(
             &CameraModel {
-                limits: Limits::default(),
+                limits: PointingLimits::default(),
                 ..model.clone()
             },
             &[],
@@ -262,8 +262,8 @@ fn lens(camera: &table::Camera) -> Result<Lens> {
     })
 }
 
-fn limits(camera: &table::Camera) -> Result<Limits> {
-    let usual = Limits::default();
+fn limits(camera: &table::Camera) -> Result<PointingLimits> {
+    let usual = PointingLimits::default();
     let sector = |key, [from, to]: [f64; 2]| {
         Ok(Sector::between(
             within(key, from, -360.0..=360.0)?,
@@ -281,7 +281,7 @@ fn limits(camera: &table::Camera) -> Result<Limits> {
     require(camera.blind.len() <= MAX_BLIND_SECTORS, "blind", || {
         format!("is past the limit of {MAX_BLIND_SECTORS}")
     })?;
-    Ok(Limits {
+    Ok(PointingLimits {
         pan: camera
             .pan
             .map_or(Ok(usual.pan), |ends| sector("pan", ends))?,

@@ -6,7 +6,7 @@ use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
 use crate::geometry::{Point, Rect, RectExt};
 use crate::tower::feeds::Feed;
-use crate::tower::optics::{Breach, CameraModel, Lens, Limits, Mount, Pose};
+use crate::tower::optics::{CameraModel, GuardViolation, Lens, Mount, PointingLimits, Pose};
 use crate::tower::plane::Plane;
 
 /// The mean turn to a given azimuth from an unknown one.
@@ -92,7 +92,7 @@ impl TowerSettings {
 
     /// The last guard: the pose that shows the frame, unless the camera must not be sent there. It trusts neither the
     /// solver nor the reach, and every command's pose comes from here.
-    pub(crate) fn aim(&self, camera: usize, frame: &Rect) -> Result<Pose, Breach> {
+    pub(crate) fn aim(&self, camera: usize, frame: &Rect) -> Result<Pose, GuardViolation> {
         let model = &self.cameras[camera].model;
         let pose = model.aim(frame);
         model.check(&pose, &self.masks).map(|()| pose)
@@ -105,7 +105,7 @@ impl CameraSettings {
         let model = CameraModel {
             mount,
             lens: Lens::default(),
-            limits: Limits::default(),
+            limits: PointingLimits::default(),
         };
         Self {
             frame_sizes,

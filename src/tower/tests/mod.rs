@@ -17,14 +17,15 @@ use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
 use super::action::{Action, TowerAction};
 use super::event::{Change, Event, Picture, TowerChange};
 use super::input::{Input, Submission, TowerInput, TowerSubject};
-use super::optics::{Breach, Mount};
+use super::optics::{GuardViolation, Mount};
 use super::plan::{CameraCommand, TowerPlan};
 use super::plane::Plane;
 use super::planning::job::TowerJob;
 use super::scene::TowerScene;
 use super::settings::{CameraSettings, Policy, TowerSettings};
 use crate::geometry::{Point, Rect};
-use crate::scene::{Job, Key, Rejection, Scene, Stream, Time, after};
+use crate::scene::{Job, Key, Rejection, Scene, Stream, after};
+use crate::text::Time;
 
 /// Cameras `c0`, `c1`, ... with 8 by 6 frames, and every default.
 pub(crate) fn settings(cameras: usize) -> TowerSettings {
@@ -80,7 +81,7 @@ struct Run {
     plans: Vec<TowerPlan>,
     events: Vec<Event>,
     rejections: Vec<Rejection>,
-    breaches: Vec<Breach>,
+    violations: Vec<GuardViolation>,
 }
 
 impl Run {
@@ -97,7 +98,7 @@ impl Run {
             plans: Vec::new(),
             events: Vec::new(),
             rejections: Vec::new(),
-            breaches: Vec::new(),
+            violations: Vec::new(),
         }
     }
 
@@ -136,7 +137,9 @@ impl Run {
                 Action::Own(TowerAction::Plan(plan)) => self.plans.push(plan),
                 Action::Event(event) => self.events.push(event),
                 Action::Reject(rejection) => self.rejections.push(rejection),
-                Action::Own(TowerAction::Refuse { breach, .. }) => self.breaches.push(breach),
+                Action::Own(TowerAction::Refuse { violation, .. }) => {
+                    self.violations.push(violation)
+                }
                 Action::Superseded | Action::Own(TowerAction::Capture { .. }) => {}
             }
         }

@@ -4,7 +4,8 @@ use chrono::TimeDelta;
 
 use super::*;
 use crate::scene::tests::store;
-use crate::scene::{MAX_TOMBSTONES, StoredScene, Stream, Time};
+use crate::scene::{MAX_TOMBSTONES, StoredScene, Stream};
+use crate::text::Time;
 use crate::tower::action::Action;
 use crate::tower::driver::DriverReport;
 use crate::tower::event::Change;

@@ -66,10 +66,10 @@ fn threats_that_crowd_round_a_mask_never_bring_it_into_a_picture_or_trip_the_gua
             )]);
         }
         assert!(
-            run.commands.len() > 20 && run.breaches.is_empty(),
+            run.commands.len() > 20 && run.violations.is_empty(),
             "{} {:?}",
             run.commands.len(),
-            run.breaches
+            run.violations
         );
         for command in &run.commands {
             assert_eq!(
@@ -94,8 +94,8 @@ fn the_guard_stops_a_command_that_a_wrong_reach_let_through() {
         1.0,
     )]);
     assert_eq!(
-        (run.commands.len(), &run.breaches[..]),
-        (0, &[Breach::Mask(0)][..])
+        (run.commands.len(), &run.violations[..]),
+        (0, &[GuardViolation::Mask(0)][..])
     );
     run.assert_reward(0.0);
 }

@@ -9,7 +9,8 @@ use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
 use crate::scene::tests::store;
-use crate::scene::{StoredScene, Stream, Time};
+use crate::scene::{StoredScene, Stream};
+use crate::text::Time;
 use crate::tower::action::Action;
 use crate::tower::input::Input;
 use crate::tower::plan::CameraCommand;
@@ -98,8 +99,8 @@ impl Week {
                 Action::Own(TowerAction::Plan(plan)) => {
                     assert!(plan.sequence > std::mem::replace(&mut self.last_plan, plan.sequence))
                 }
-                Action::Own(TowerAction::Refuse { breach, .. }) => {
-                    panic!("only the last guard stopped a command: {breach}")
+                Action::Own(TowerAction::Refuse { violation, .. }) => {
+                    panic!("only the last guard stopped a command: {violation}")
                 }
                 _ => {}
             }

@@ -2,17 +2,17 @@
 
 use std::borrow::Cow;
 
-use chrono::{DateTime, NaiveDateTime, Utc};
+use chrono::NaiveDateTime;
 
-use super::{Found, checked};
+use super::set::{ParsedSet, validate};
 use crate::orbit::dynamics::Elements;
 use crate::text;
-use crate::text::{Document, Fields, InputError, Result, Table, excerpt};
+use crate::text::{Document, Fields, InputError, Result, Table, Time, excerpt};
 
 /// Several times the whole public catalogue.
 const MAX_SETS: usize = 200_000;
 const MAX_XML_NODES: u32 = 4_000_000;
-const NUMBERS: [&str; 7] = [
+const NUMERIC_FIELDS: [&str; 7] = [
     "MEAN_MOTION",
     "ECCENTRICITY",
     "INCLINATION",
@@ -21,35 +21,36 @@ const NUMBERS: [&str; 7] = [
     "MEAN_ANOMALY",
     "BSTAR",
 ];
-/// What these must say, if they are given.
-const SETTINGS: [(&str, &[&str]); 4] = [
+/// Fields that may be left out, with the values that each may have.
+const REQUIRED_METADATA: [(&str, &[&str]); 4] = [
     ("MEAN_ELEMENT_THEORY", &["SGP4", "SGP/SGP4", "TLE"]),
     ("REF_FRAME", &["TEME"]),
     ("TIME_SYSTEM", &["UTC"]),
     ("CENTER_NAME", &["EARTH"]),
 ];
 
-pub(super) fn json(text: &str) -> Result<Vec<Found>> {
+pub(super) fn json(text: &str) -> Result<Vec<ParsedSet>> {
     Document::parse(text)?
         .root()
-        .list(MAX_SETS, |entry| Ok(found(&entry.object()?)))
+        .list(MAX_SETS, |entry| Ok(parse_set(&entry.object()?)))
 }
 
-pub(super) fn csv(text: &str) -> Result<Vec<Found>> {
-    Table::parse(text, &["EPOCH", "MEAN_MOTION"], &NUMBERS)?.rows(MAX_SETS, |row| Ok(found(row)))
+pub(super) fn csv(text: &str) -> Result<Vec<ParsedSet>> {
+    Table::parse(text, &["EPOCH", "MEAN_MOTION"], &NUMERIC_FIELDS)?
+        .rows(MAX_SETS, |row| Ok(parse_set(row)))
 }
 
-pub(super) fn kvn(text: &str) -> Vec<Found> {
+pub(super) fn kvn(text: &str) -> Vec<ParsedSet> {
     let pairs = text.lines().filter_map(|line| line.split_once('='));
     // A unit may follow in square brackets.
     let pairs: Vec<_> = pairs
         .map(|(name, value)| (name.trim(), value.split('[').next().unwrap_or(value).trim()))
         .collect();
     let messages = pairs.chunk_by(|_, next| !next.0.eq_ignore_ascii_case("CCSDS_OMM_VERS"));
-    messages.map(|pairs| found(&Pairs(pairs))).collect()
+    messages.map(|pairs| parse_set(&Pairs(pairs))).collect()
 }
 
-pub(super) fn xml(text: &str) -> Result<Vec<Found>> {
+pub(super) fn xml(text: &str) -> Result<Vec<ParsedSet>> {
     let document = text::xml::parse_up_to(MAX_XML_NODES, text)?;
     let messages = document
         .descendants()
@@ -59,11 +60,12 @@ pub(super) fn xml(text: &str) -> Result<Vec<Found>> {
                 .descendants()
                 .filter_map(|node| Some((node.tag_name().name(), node.text()?.trim())))
                 .collect();
-            found(&Pairs(&pairs))
+            parse_set(&Pairs(&pairs))
         });
     Ok(messages.collect())
 }
 
+/// The names and values of one KVN or XML message.
 struct Pairs<'a>(&'a [(&'a str, &'a str)]);
 
 impl Fields for Pairs<'_> {
@@ -83,23 +85,24 @@ impl Fields for Pairs<'_> {
     }
 }
 
-fn found(fields: &impl Fields) -> Found {
-    let whole = |text: &str| {
-        // A program that holds every number as a float writes 90001.0.
-        let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
-        digits.parse().map_err(|_| {
-            InputError::invalid(format!("must be a whole number, not {}", excerpt(text)))
-        })
-    };
-    let norad = fields.parsed("NORAD_CAT_ID", whole);
-    (
-        norad.clone().unwrap_or_default(),
-        norad.and_then(|norad| set(fields, norad.unwrap_or(0))),
-    )
+fn parse_set(fields: &impl Fields) -> ParsedSet {
+    let norad = fields.parsed("NORAD_CAT_ID", catalogue_number);
+    ParsedSet {
+        norad: norad.clone().unwrap_or_default(),
+        elements: norad.and_then(|norad| read_elements(fields, norad.unwrap_or(0))),
+    }
 }
 
-fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
-    for (name, allowed) in SETTINGS {
+fn catalogue_number(text: &str) -> Result<u64> {
+    // A program that holds every number as a float writes 90001.0.
+    let digits = text.trim().strip_suffix(".0").unwrap_or(text.trim());
+    digits
+        .parse()
+        .map_err(|_| InputError::invalid(format!("must be a whole number, not {}", excerpt(text))))
+}
+
+fn read_elements(fields: &impl Fields, norad: u64) -> Result<Elements> {
+    for (name, allowed) in REQUIRED_METADATA {
         let given = fields.text(name)?;
         if let Some(other) = given.filter(|given| {
             !allowed
@@ -122,7 +125,7 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
         argument_of_perigee,
         mean_anomaly,
         drag,
-    ] = NUMBERS.map(|name| fields.required_number(name));
+    ] = NUMERIC_FIELDS.map(|name| fields.required_number(name));
     let elements = Elements {
         norad,
         epoch: fields
@@ -136,14 +139,16 @@ fn set(fields: &impl Fields, norad: u64) -> Result<Elements> {
         mean_anomaly: mean_anomaly?,
         drag: drag?,
     };
-    checked(elements, fields.number("EPHEMERIS_TYPE")?.unwrap_or(0.0))
+    validate(elements, fields.number("EPHEMERIS_TYPE")?.unwrap_or(0.0))
 }
 
-/// In UTC unless it says otherwise, by month and day or by day of the year.
-fn epoch(text: &str) -> Result<DateTime<Utc>> {
+/// An epoch is in UTC unless it says otherwise, by month and day or by day of the year.
+fn epoch(text: &str) -> Result<Time> {
     let bare = text.trim().trim_end_matches('Z').replace(' ', "T");
-    let parse = |format| NaiveDateTime::parse_from_str(&bare, format).ok();
-    parse("%Y-%m-%dT%H:%M:%S%.f")
-        .or_else(|| parse("%Y-%jT%H:%M:%S%.f"))
-        .map_or_else(|| text::time(text), |time| Ok(time.and_utc()))
+    for format in ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%jT%H:%M:%S%.f"] {
+        if let Ok(time) = NaiveDateTime::parse_from_str(&bare, format) {
+            return Ok(time.and_utc());
+        }
+    }
+    text::time(text)
 }

@@ -22,8 +22,8 @@ use crate::orbit::input::{Input, OrbitReport};
 use crate::orbit::job::OrbitJob;
 use crate::orbit::planning::Baseline;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Job, Payload, Scene, Time, Topic};
-use crate::tower::messages::outgoing;
+use crate::scene::{Job, Payload, Scene, Topic};
+use crate::text::Time;
 
 /// [`imager`] is over the sunlit tropics this long after its epoch, having been over each pole once.
 const OVERHEAD: f64 = 5200.0;
@@ -44,7 +44,7 @@ fn at(seconds: f64) -> Time {
 }
 
 fn seconds(time: &Value) -> f64 {
-    dynamics::seconds(time.as_str().unwrap().parse().unwrap()) - dynamics::seconds(epoch())
+    dynamics::to_seconds(time.as_str().unwrap().parse().unwrap()) - dynamics::to_seconds(epoch())
 }
 
 /// A point this many degrees east of the track, this long after [`OVERHEAD`].

@@ -1,18 +1,20 @@
 //! Reach on the ground. Cells of centres are quartered until each is wholly legal, wholly illegal or very small.
 
-use super::block::{Block, shown};
+use glam::DVec2;
+
 use super::interval::Interval;
+use super::mask_box::{MaskBox, visible};
 use super::strips::{Strip, join};
 use crate::geometry::angle::{Sector, half_tangent};
 use crate::geometry::{Rect, RectExt, angle};
 use crate::tower::optics::camera_model::CameraModel;
 use crate::tower::optics::frustum::Frustum;
 use crate::tower::optics::ground::Tower;
-use crate::tower::optics::pose::Axes;
+use crate::tower::optics::pose::CameraAxes;
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
 /// Cells along each axis; a power of two. They grow with distance, as what matters is how they look from the tower.
-const CELLS: usize = 1024;
+const CELLS_PER_AXIS: usize = 1024;
 /// How many cells are not worth another rectangle.
 const NEGLIGIBLE_CELLS: f64 = 16.0;
 /// The share of a cell's distance by which it is grown, for the rounding between a centre and its pose.
@@ -30,21 +32,23 @@ pub(super) fn reach(
         return Vec::new();
     }
     // Within this of the tower the cells are all alike.
-    let even = size
+    let uniform_radius = size
         .width
         .max(size.height)
         .max(tower.height)
         .max(distances.low)
         .max(distances.high / 1000.0);
-    let stretch = (distances.high / even).asinh();
-    let edges = (0..=CELLS)
-        .map(|index| even * (stretch * (2.0 * index as f64 / CELLS as f64 - 1.0)).sinh())
+    let stretch = (distances.high / uniform_radius).asinh();
+    let edges = (0..=CELLS_PER_AXIS)
+        .map(|index| {
+            uniform_radius * (stretch * (2.0 * index as f64 / CELLS_PER_AXIS as f64 - 1.0)).sinh()
+        })
         .collect();
-    let strips = (0..CELLS).map(|row| Strip {
+    let strips = (0..CELLS_PER_AXIS).map(|row| Strip {
         y: Interval::new(row as f64, row as f64 + 1.0),
         runs: Vec::new(),
     });
-    let mut search = Search {
+    let mut quadtree = Quadtree {
         model,
         tower,
         size,
@@ -52,21 +56,12 @@ pub(super) fn reach(
         edges,
         strips: strips.collect(),
     };
-    let blocks = masks.iter().map(|mask| {
-        [
-            tower.outline(mask, 0.0)[0],
-            tower.outline(mask, tower.target_height)[2],
-        ]
-    });
-    search.visit(0, 0, CELLS, &blocks.collect::<Vec<_>>());
-    let in_metres = |cells: Rect| {
-        let [x, y, right, top] =
-            [cells.x, cells.y, cells.right(), cells.top()].map(|at| search.edges[at as usize]);
-        Rect::new(tower.x + x, tower.y + y, right - x, top - y)
-    };
-    join(&search.strips, limit, NEGLIGIBLE_CELLS)
+    let mask_boxes: Vec<MaskBox> = masks.iter().map(|mask| MaskBox::new(mask, tower)).collect();
+    quadtree.visit(0, 0, CELLS_PER_AXIS, &mask_boxes);
+
+    join(&quadtree.strips, limit, NEGLIGIBLE_CELLS)
         .into_iter()
-        .map(in_metres)
+        .map(|cells| quadtree.in_metres(cells))
         .collect()
 }
 
@@ -88,38 +83,34 @@ fn distances(model: &CameraModel, tower: &Tower, size: &ZoomStep) -> Interval {
             range
         }
     });
-    let at_tilt = |tilt: f64| {
-        if tilt < 0.0 {
-            tower.height / (-tilt).to_radians().tan()
-        } else {
-            f64::INFINITY
-        }
-    };
-    Interval::new(
-        at_tilt(model.limits.tilt.0),
-        at_tilt(model.limits.tilt.1).min(range),
-    )
+    let nearest = tower
+        .distance_at_tilt(model.limits.tilt.0)
+        .unwrap_or(f64::INFINITY);
+    let farthest = tower
+        .distance_at_tilt(model.limits.tilt.1)
+        .unwrap_or(f64::INFINITY);
+    Interval::new(nearest, farthest.min(range))
 }
 
-/// What holds for all centres of a cell; the greater of two verdicts stands.
+/// What holds for all centres of a cell; of two findings the greater stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Verdict {
+enum Legality {
     Legal,
-    Unsure,
+    Undecided,
     Illegal,
 }
 
-impl Verdict {
+impl Legality {
     fn of(all_legal: bool, all_illegal: impl FnOnce() -> bool) -> Self {
         match all_legal {
             true => Self::Legal,
             false if all_illegal() => Self::Illegal,
-            false => Self::Unsure,
+            false => Self::Undecided,
         }
     }
 
     fn of_range(values: Interval, allowed: Interval) -> Self {
-        Self::of(values.shared(allowed) == values, || {
+        Self::of(values.intersection(allowed) == values, || {
             values.low > allowed.high || values.high < allowed.low
         })
     }
@@ -135,7 +126,8 @@ struct Cell {
 impl Cell {
     fn new(x: Interval, y: Interval) -> Self {
         let margin = Interval::around(0.0, MARGIN * (x.abs().high + y.abs().high));
-        let (x, y) = (x + margin, y + margin);
+        let x = x + margin;
+        let y = y + margin;
         Self {
             x,
             y,
@@ -143,15 +135,18 @@ impl Cell {
         }
     }
 
+    fn middle(&self) -> DVec2 {
+        DVec2::new(self.x.middle(), self.y.middle())
+    }
+
     /// The sine of the most that a centre's azimuth differs from the middle's; 1 or more beside the tower.
     fn pan_spread(&self) -> f64 {
-        let square = |x: f64, y: f64| x * x + y * y;
-        (square(self.x.length(), self.y.length()) / square(self.x.middle(), self.y.middle())).sqrt()
-            / 2.0
+        let diagonal = DVec2::new(self.x.length(), self.y.length());
+        (diagonal.length_squared() / self.middle().length_squared()).sqrt() / 2.0
     }
 }
 
-struct Search<'a> {
+struct Quadtree<'a> {
     model: &'a CameraModel,
     tower: &'a Tower,
     size: &'a ZoomStep,
@@ -162,13 +157,21 @@ struct Search<'a> {
     strips: Vec<Strip>,
 }
 
-impl Search<'_> {
-    /// `blocks` are the masks that no larger cell round this one was clear of.
-    fn visit(&mut self, column: usize, row: usize, cells: usize, blocks: &[Block]) {
-        let span = |first: usize| Interval::new(self.edges[first], self.edges[first + cells]);
-        let mut in_doubt = Vec::new();
-        match self.judge(&Cell::new(span(column), span(row)), blocks, &mut in_doubt) {
-            Verdict::Legal => {
+impl Quadtree<'_> {
+    /// A rectangle of columns and rows, on the scene's plane.
+    fn in_metres(&self, cells: Rect) -> Rect {
+        let [x, y, right, top] =
+            [cells.x, cells.y, cells.right(), cells.top()].map(|index| self.edges[index as usize]);
+        Rect::new(self.tower.x + x, self.tower.y + y, right - x, top - y)
+    }
+
+    /// `mask_boxes` are the masks that no larger cell round this one was clear of.
+    fn visit(&mut self, column: usize, row: usize, cells: usize, mask_boxes: &[MaskBox]) {
+        let [x, y] =
+            [column, row].map(|first| Interval::new(self.edges[first], self.edges[first + cells]));
+        let mut undecided = Vec::new();
+        match self.classify(&Cell::new(x, y), mask_boxes, &mut undecided) {
+            Legality::Legal => {
                 let run = Interval::new(column as f64, (column + cells) as f64);
                 for strip in &mut self.strips[row..row + cells] {
                     match strip.runs.last_mut() {
@@ -177,78 +180,77 @@ impl Search<'_> {
                     }
                 }
             }
-            Verdict::Unsure if cells > 1 => {
+            Legality::Undecided if cells > 1 => {
                 let half = cells / 2;
                 for (right, up) in [(0, 0), (half, 0), (0, half), (half, half)] {
-                    self.visit(column + right, row + up, half, &in_doubt);
+                    self.visit(column + right, row + up, half, &undecided);
                 }
             }
-            Verdict::Unsure | Verdict::Illegal => {}
+            Legality::Undecided | Legality::Illegal => {}
         }
     }
 
-    fn judge(&self, cell: &Cell, blocks: &[Block], in_doubt: &mut Vec<Block>) -> Verdict {
-        let verdict =
-            Verdict::of_range(cell.distances, self.distances).max(self.judge_azimuths(cell));
-        if verdict == Verdict::Illegal {
-            return verdict;
+    fn classify(
+        &self,
+        cell: &Cell,
+        mask_boxes: &[MaskBox],
+        undecided: &mut Vec<MaskBox>,
+    ) -> Legality {
+        let legality =
+            Legality::of_range(cell.distances, self.distances).max(self.classify_azimuths(cell));
+        if legality == Legality::Illegal {
+            return legality;
         } else if cell.pan_spread() > 0.7 {
-            in_doubt.extend(blocks);
-            return Verdict::Unsure;
+            undecided.extend(mask_boxes);
+            return Legality::Undecided;
         }
         let half_widths = self.half_widths(cell);
         let lens = Interval::new(0.0, half_tangent(self.model.lens.widest));
-        match verdict.max(Verdict::of_range(half_widths, lens)) {
-            verdict if verdict == Verdict::Illegal || blocks.is_empty() => verdict,
-            verdict => verdict.max(self.judge_masks(cell, half_widths, blocks, in_doubt)),
+        match legality.max(Legality::of_range(half_widths, lens)) {
+            legality if legality == Legality::Illegal || mask_boxes.is_empty() => legality,
+            legality => legality.max(self.classify_masks(cell, half_widths, mask_boxes, undecided)),
         }
     }
 
-    fn judge_azimuths(&self, cell: &Cell) -> Verdict {
+    fn classify_azimuths(&self, cell: &Cell) -> Legality {
         let limits = &self.model.limits;
         if limits.pan == Sector::ALL && limits.blind.is_empty() {
-            return Verdict::Legal;
+            return Legality::Legal;
         }
         let pans = azimuths(cell.x, cell.y);
-        let (width, height) = (self.size.width / 2.0, self.size.height / 2.0);
+        let half_width = self.size.width / 2.0;
+        let half_height = self.size.height / 2.0;
         let blind = limits.blind.iter().map(|sector| {
             let in_some_frame = azimuths(
-                cell.x + Interval::around(0.0, width),
-                cell.y + Interval::around(0.0, height),
+                cell.x + Interval::around(0.0, half_width),
+                cell.y + Interval::around(0.0, half_height),
             );
-            Verdict::of(!sector.meets(&in_some_frame), || {
-                let x = Interval::new(cell.x.high - width, cell.x.low + width);
-                let y = Interval::new(cell.y.high - height, cell.y.low + height);
-                sector.holds(&pans)
-                    || (x.length() > 0.0 && y.length() > 0.0 && sector.meets(&azimuths(x, y)))
+            Legality::of(!sector.overlaps(&in_some_frame), || {
+                let x = Interval::new(cell.x.high - half_width, cell.x.low + half_width);
+                let y = Interval::new(cell.y.high - half_height, cell.y.low + half_height);
+                sector.contains(&pans)
+                    || (x.length() > 0.0 && y.length() > 0.0 && sector.overlaps(&azimuths(x, y)))
             })
         });
         blind.fold(
-            Verdict::of(limits.pan.holds(&pans), || !limits.pan.meets(&pans)),
-            Verdict::max,
+            Legality::of(limits.pan.contains(&pans), || !limits.pan.overlaps(&pans)),
+            Legality::max,
         )
     }
 
     /// The half-widths, at unit distance, of the pictures that hold the cell's frames.
     fn half_widths(&self, cell: &Cell) -> Interval {
-        let slant =
-            |distance: f64| (distance * distance + self.tower.height * self.tower.height).sqrt();
-        let (slants, levels) = (
-            cell.distances.map(slant),
-            cell.distances.map(|distance| distance / slant(distance)),
+        let slant_ranges = cell.distances.map(|distance| self.slant_range(distance));
+        let dip_cosines = cell
+            .distances
+            .map(|distance| distance / self.slant_range(distance));
+        let dip_sines = Interval::new(
+            self.tower.height / slant_ranges.high,
+            self.tower.height / slant_ranges.low,
         );
-        let dips = Interval::new(
-            self.tower.height / slants.high,
-            self.tower.height / slants.low,
-        );
-        let (east, north) = (cell.x.middle(), cell.y.middle());
-        let [east, north] = [east, north].map(|part| part / (east * east + north * north).sqrt());
-        let (sine, versine) = (
-            cell.pan_spread(),
-            1.0 - (1.0 - cell.pan_spread().powi(2)).sqrt(),
-        );
-        let turned =
-            |own: f64, other: f64| Interval::around(own, other.abs() * sine + own.abs() * versine);
+        let heading = cell.middle() / cell.middle().length();
+        let sine = cell.pan_spread();
+        let versine = 1.0 - (1.0 - sine.powi(2)).sqrt();
         let frame = Rect::new(
             -self.size.width / 2.0,
             -self.size.height / 2.0,
@@ -256,47 +258,46 @@ impl Search<'_> {
             self.size.height,
         );
         let mut half_widths = Interval::new(0.0, 0.0);
-        for (x, y) in frame.corners() {
-            let (right, beyond) = (x * north - y * east, x * east + y * north);
-            let (right, beyond) = (turned(right, beyond), turned(beyond, right));
+        for corner in frame.corners().map(DVec2::from) {
+            let across = corner.perp_dot(heading);
+            let along = corner.dot(heading);
+            // Each centre of the cell is seen on its own heading, which turns the corner a little.
+            let right = Interval::around(across, along.abs() * sine + across.abs() * versine);
+            let beyond = Interval::around(along, across.abs() * sine + along.abs() * versine);
             for height in [0.0, self.tower.target_height] {
-                let ahead = slants + beyond * levels + dips * -height;
-                let above = beyond * dips + levels * height;
+                let ahead = slant_ranges + beyond * dip_cosines + dip_sines * -height;
+                let above = beyond * dip_sines + dip_cosines * height;
                 let offset = right.abs().max(above.abs() * self.model.lens.aspect);
-                let over = |offset: f64, ahead: f64| {
-                    if ahead > 0.0 {
-                        offset / ahead
-                    } else {
-                        f64::INFINITY
-                    }
-                };
                 half_widths = half_widths.max(Interval::new(
-                    over(offset.low, ahead.high),
-                    over(offset.high, ahead.low),
+                    at_unit_depth(offset.low, ahead.high),
+                    at_unit_depth(offset.high, ahead.low),
                 ));
             }
         }
         half_widths
     }
 
-    fn judge_masks(
+    /// From the lens to ground this far from the tower's foot.
+    fn slant_range(&self, distance: f64) -> f64 {
+        DVec2::new(distance, self.tower.height).length()
+    }
+
+    fn classify_masks(
         &self,
         cell: &Cell,
         half_widths: Interval,
-        blocks: &[Block],
-        in_doubt: &mut Vec<Block>,
-    ) -> Verdict {
+        mask_boxes: &[MaskBox],
+        undecided: &mut Vec<MaskBox>,
+    ) -> Legality {
         let lens = &self.model.lens;
         // Centres that need more than the widest are illegal already.
-        let (narrowest, widest) = (half_tangent(lens.narrowest), half_tangent(lens.widest));
+        let narrowest = half_tangent(lens.narrowest);
+        let widest = half_tangent(lens.widest);
         let half_widths = half_widths.map(|half_width| half_width.max(narrowest).min(widest));
         let tilts = cell
             .distances
             .map(|distance| -self.tower.height.atan2(distance).to_degrees());
-        let axes = Axes::new(
-            angle::bearing((cell.x.middle(), cell.y.middle())),
-            tilts.middle(),
-        );
+        let axes = CameraAxes::new(angle::bearing(cell.middle().into()), tilts.middle());
         let largest = Frustum {
             axes,
             half_width: half_widths.high,
@@ -305,11 +306,11 @@ impl Search<'_> {
         let Some(outer) =
             largest.swept(cell.pan_spread().asin().to_degrees(), tilts.length() / 2.0)
         else {
-            in_doubt.extend(blocks);
-            return Verdict::Unsure;
+            undecided.extend(mask_boxes);
+            return Legality::Undecided;
         };
-        in_doubt.extend(shown(&outer, blocks));
-        Verdict::of(in_doubt.is_empty(), || {
+        undecided.extend(visible(&outer, mask_boxes));
+        Legality::of(undecided.is_empty(), || {
             // What all the pictures share is only estimated: a slip here gives up reach, never privacy.
             let half_width = half_widths.low - (outer.half_width - largest.half_width);
             let half_height =
@@ -319,7 +320,7 @@ impl Search<'_> {
                 half_width,
                 half_height,
             };
-            half_width > 0.0 && half_height > 0.0 && shown(&inner, in_doubt).next().is_some()
+            half_width > 0.0 && half_height > 0.0 && visible(&inner, undecided).next().is_some()
         })
     }
 }
@@ -330,22 +331,24 @@ fn azimuths(x: Interval, y: Interval) -> Sector {
         return Sector::ALL;
     }
     let corners = Rect::new(x.low, y.low, x.length(), y.length()).corners();
-    let clockwise = |a: (f64, f64), b: (f64, f64)| a.1 * b.0 > a.0 * b.1;
-    let (first, last) = corners
-        .iter()
-        .fold((corners[0], corners[0]), |(first, last), &corner| {
-            (
-                if clockwise(corner, first) {
-                    corner
-                } else {
-                    first
-                },
-                if clockwise(last, corner) {
-                    corner
-                } else {
-                    last
-                },
-            )
-        });
-    Sector::between(angle::bearing(first), angle::bearing(last))
+    let mut first = DVec2::from(corners[0]);
+    let mut last = first;
+    for corner in corners.map(DVec2::from) {
+        if first.perp_dot(corner) > 0.0 {
+            first = corner;
+        }
+        if last.perp_dot(corner) < 0.0 {
+            last = corner;
+        }
+    }
+    Sector::between(angle::bearing(first.into()), angle::bearing(last.into()))
+}
+
+/// An offset from the camera's axis, scaled to unit distance. Infinite behind the camera.
+fn at_unit_depth(offset: f64, depth: f64) -> f64 {
+    if depth > 0.0 {
+        offset / depth
+    } else {
+        f64::INFINITY
+    }
 }

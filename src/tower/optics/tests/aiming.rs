@@ -1,10 +1,10 @@
-use super::Site;
+use super::Setup;
 use super::pinhole::Pinhole;
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt, angle};
-use crate::tower::optics::camera_model::{CameraModel, Limits};
+use crate::tower::optics::camera_model::{CameraModel, PointingLimits};
 use crate::tower::optics::ground::Tower;
-use crate::tower::optics::guard::Breach;
+use crate::tower::optics::guard::GuardViolation;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::mount::Mount;
 use crate::tower::optics::pose::Pose;
@@ -12,13 +12,14 @@ use crate::tower::optics::pose::Pose;
 #[test]
 fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
     for seed in 0..3000 {
-        let (site, mut dice) = Site::new(seed);
-        let (mut frame, model) = (site.frame_at(site.any_centre(&mut dice)), &site.model);
-        if model.mount == Mount::Panorama && dice.chance(0.2) {
+        let (setup, mut rng) = Setup::new(seed);
+        let model = &setup.model;
+        let mut frame = setup.frame_at(setup.any_centre(&mut rng));
+        if model.mount == Mount::Panorama && rng.chance(0.2) {
             frame = Rect::new(
                 frame.x,
-                dice.between(50.0, 80.0),
-                dice.between(90.0, 360.0),
+                rng.between(50.0, 80.0),
+                rng.between(90.0, 360.0),
                 10.0,
             );
         }
@@ -45,29 +46,31 @@ fn the_picture_holds_the_frame_and_is_no_wider_than_that_needs() {
 fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
     let mut refusals = 0;
     for seed in 0..6000 {
-        let (mut site, mut dice) = Site::new(seed);
-        site.model.limits = Limits::default();
-        let (model, Some(mask)) = (&site.model, site.masks.first()) else {
+        let (mut setup, mut rng) = Setup::new(seed);
+        setup.model.limits = PointingLimits::default();
+        let model = &setup.model;
+        let Some(mask) = setup.masks.first() else {
             continue;
         };
-        let mut pose = model.aim(&site.frame_at(mask.centre()));
-        pose.fov = dice.scale(model.lens.narrowest / 0.9, model.lens.widest);
-        pose.pan = angle::normalise(pose.pan + pose.fov * dice.between(-1.5, 1.5));
-        pose.tilt = (pose.tilt + pose.fov * dice.between(-1.0, 1.0)).clamp(-90.0, 90.0);
-        let sees = |share: f64| {
-            Pinhole {
-                model,
-                pose: Pose {
-                    fov: pose.fov * share,
-                    ..pose
-                },
-            }
-            .sees(mask, 100)
+        let mut pose = model.aim(&setup.frame_at(mask.centre()));
+        pose.fov = rng.log_uniform(model.lens.narrowest / 0.9, model.lens.widest);
+        pose.pan = angle::normalise(pose.pan + pose.fov * rng.between(-1.5, 1.5));
+        pose.tilt = (pose.tilt + pose.fov * rng.between(-1.0, 1.0)).clamp(-90.0, 90.0);
+        let exact = Pinhole { model, pose };
+        let wider = Pinhole {
+            model,
+            pose: Pose {
+                fov: pose.fov * 1.05,
+                ..pose
+            },
         };
         match model.check(&pose, &[*mask]) {
-            Ok(()) => assert!(!sees(1.0), "seed {seed}"),
-            Err(breach) => {
-                assert!(breach == Breach::Mask(0) && sees(1.05), "seed {seed}");
+            Ok(()) => assert!(!exact.sees(mask, 100), "seed {seed}"),
+            Err(violation) => {
+                assert!(
+                    violation == GuardViolation::Mask(0) && wider.sees(mask, 100),
+                    "seed {seed}"
+                );
                 refusals += 1;
             }
         }
@@ -78,7 +81,7 @@ fn the_guard_refuses_the_poses_that_show_a_mask_and_no_others() {
 #[test]
 fn the_guard_names_the_limit_that_a_pose_breaks() {
     let blind = vec![Sector::between(355.0, 5.0)];
-    let limits = Limits {
+    let limits = PointingLimits {
         pan: Sector::between(300.0, 60.0),
         tilt: (-30.0, 10.0),
         blind,
@@ -93,10 +96,10 @@ fn the_guard_names_the_limit_that_a_pose_breaks() {
         [check(300.0, -30.0, 2.0), check(60.0, 10.0, 63.0)],
         [Ok(()); 2]
     );
-    assert_eq!(check(60.1, 0.0, 9.0), Err(Breach::Pan(60.1)));
-    assert_eq!(check(0.0, 0.0, 9.0), Err(Breach::Blind(0.0)));
-    assert_eq!(check(20.0, 10.1, 9.0), Err(Breach::Tilt(10.1)));
-    assert_eq!(check(20.0, 0.0, 63.1), Err(Breach::Fov(63.1)));
+    assert_eq!(check(60.1, 0.0, 9.0), Err(GuardViolation::Pan(60.1)));
+    assert_eq!(check(0.0, 0.0, 9.0), Err(GuardViolation::Blind(0.0)));
+    assert_eq!(check(20.0, 10.1, 9.0), Err(GuardViolation::Tilt(10.1)));
+    assert_eq!(check(20.0, 0.0, 63.1), Err(GuardViolation::Fov(63.1)));
     for broken in [
         check(f64::NAN, 0.0, 9.0),
         check(20.0, f64::NAN, 9.0),
@@ -109,19 +112,19 @@ fn the_guard_names_the_limit_that_a_pose_breaks() {
 #[test]
 fn a_footprint_follows_the_border_of_the_picture_or_the_range() {
     for seed in 0..500 {
-        let (site, mut dice) = Site::new(seed);
-        let pose = site.model.aim(&site.frame_at(site.any_centre(&mut dice)));
+        let (setup, mut rng) = Setup::new(seed);
+        let pose = setup.model.aim(&setup.frame_at(setup.any_centre(&mut rng)));
         let camera = Pinhole {
-            model: &site.model,
+            model: &setup.model,
             pose: Pose {
                 fov: pose.fov.min(110.0),
                 ..pose
             },
         };
-        let outline = site.model.footprint(&camera.pose);
-        assert!(outline.len() >= 3 || site.model.mount != Mount::Panorama);
+        let outline = setup.model.footprint(&camera.pose);
+        assert!(outline.len() >= 3 || setup.model.mount != Mount::Panorama);
         for (x, y) in outline {
-            let is_cut_off = match site.model.mount {
+            let is_cut_off = match setup.model.mount {
                 Mount::Panorama => y.abs() == 90.0,
                 Mount::Ground(tower) => {
                     (x - tower.x).hypot(y - tower.y) > 0.999 * tower.range.unwrap()
@@ -162,9 +165,9 @@ fn every_step_of_a_ladder_is_usable_and_finer_than_the_last() {
             let model = CameraModel {
                 mount,
                 lens,
-                limits: Limits::default(),
+                limits: PointingLimits::default(),
             };
-            let ladder = model.ladder();
+            let ladder = model.zoom_ladder();
             assert!(steps.contains(&ladder.len()), "{ladder:?}");
             assert!(
                 ladder.is_sorted_by(|a, b| a.width > b.width && a.resolution > b.resolution),

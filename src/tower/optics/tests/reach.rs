@@ -1,81 +1,81 @@
-use super::Site;
+use super::Setup;
 use super::pinhole::{Pinhole, border};
 use crate::geometry::angle::Sector;
 use crate::geometry::{Rect, RectExt};
-use crate::tower::optics::camera_model::{CameraModel, Limits};
+use crate::tower::optics::camera_model::{CameraModel, PointingLimits};
 use crate::tower::optics::ground::Tower;
 use crate::tower::optics::lens::Lens;
 use crate::tower::optics::mount::Mount;
 use crate::tower::optics::zoom_ladder::ZoomStep;
 
-const SITES: u64 = 60;
+const SETUPS: u64 = 60;
 
-/// Judges all but the masks.
-fn keeps_limits(site: &Site, frame: &Rect) -> bool {
-    let (
-        CameraModel {
-            mount,
-            lens,
-            limits,
-        },
-        pose,
-    ) = (&site.model, site.model.aim(frame));
-    let within =
-        |sector: &Sector, azimuth: f64| (azimuth - sector.from).rem_euclid(360.0) <= sector.span;
-    let azimuth = |(x, y): (f64, f64)| match mount {
+fn in_sector(sector: &Sector, azimuth: f64) -> bool {
+    (azimuth - sector.from).rem_euclid(360.0) <= sector.span
+}
+
+fn azimuth(mount: &Mount, (x, y): (f64, f64)) -> f64 {
+    match mount {
         Mount::Panorama => x,
         Mount::Ground(tower) => (x - tower.x).atan2(y - tower.y).to_degrees(),
-    };
+    }
+}
+
+/// Judges all but the masks.
+fn keeps_limits(setup: &Setup, frame: &Rect) -> bool {
+    let CameraModel {
+        mount,
+        lens,
+        limits,
+    } = &setup.model;
+    let pose = setup.model.aim(frame);
     let (x, y) = frame.centre();
     let is_near = match mount {
         Mount::Panorama => y.abs() + frame.height / 2.0 <= 90.0,
         Mount::Ground(tower) => (x - tower.x).hypot(y - tower.y) <= tower.range.unwrap(),
     };
     is_near
-        && within(&limits.pan, pose.pan)
+        && in_sector(&limits.pan, pose.pan)
         && (limits.tilt.0..=limits.tilt.1).contains(&pose.tilt)
         && (lens.narrowest..=lens.widest).contains(&pose.fov)
         && !limits
             .blind
             .iter()
-            .any(|sector| border(frame, 16).any(|point| within(sector, azimuth(point))))
+            .any(|sector| border(frame, 16).any(|point| in_sector(sector, azimuth(mount, point))))
 }
 
 fn is_within(reach: &[Rect], mount: Mount, (x, y): (f64, f64)) -> bool {
-    let past = |edge: f64| {
-        if mount == Mount::Panorama {
-            (x - edge).rem_euclid(360.0)
-        } else {
-            x - edge
-        }
-    };
     reach.iter().any(|rect| {
-        (rect.y..=rect.top()).contains(&y) && (0.0..=rect.width).contains(&past(rect.x))
+        let past_edge = match mount {
+            Mount::Panorama => (x - rect.x).rem_euclid(360.0),
+            Mount::Ground(_) => x - rect.x,
+        };
+        (rect.y..=rect.top()).contains(&y) && (0.0..=rect.width).contains(&past_edge)
     })
 }
 
 #[test]
 fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
-    for seed in 0..SITES {
-        let (site, mut dice) = Site::new(seed);
-        for rect in site.model.reach(&site.size, &site.masks) {
+    for seed in 0..SETUPS {
+        let (setup, mut rng) = Setup::new(seed);
+        for rect in setup.model.reach(&setup.size, &setup.masks) {
             let inner = (
-                dice.between(rect.x, rect.right()),
-                dice.between(rect.y, rect.top()),
+                rng.between(rect.x, rect.right()),
+                rng.between(rect.y, rect.top()),
             );
             for centre in border(&rect, 2).chain([inner]) {
-                let frame = site.frame_at(centre);
+                let frame = setup.frame_at(centre);
                 let camera = Pinhole {
-                    model: &site.model,
-                    pose: site.model.aim(&frame),
+                    model: &setup.model,
+                    pose: setup.model.aim(&frame),
                 };
-                assert!(keeps_limits(&site, &frame), "seed {seed} at {centre:?}");
+                assert!(keeps_limits(&setup, &frame), "seed {seed} at {centre:?}");
                 assert!(
-                    !site.masks.iter().any(|mask| camera.sees(mask, 6)),
+                    !setup.masks.iter().any(|mask| camera.sees(mask, 6)),
                     "seed {seed} at {centre:?}"
                 );
                 assert_eq!(
-                    site.model.check(&camera.pose, &site.masks),
+                    setup.model.check(&camera.pose, &setup.masks),
                     Ok(()),
                     "seed {seed} at {centre:?}"
                 );
@@ -86,21 +86,22 @@ fn every_centre_in_reach_keeps_the_limits_and_shows_no_mask() {
 
 #[test]
 fn a_few_rectangles_keep_nearly_all_legal_centres() {
-    for seed in 0..SITES {
-        let (site, mut dice) = Site::new(seed);
-        let reach = site.model.reach(&site.size, &site.masks);
-        let (mut legal, mut kept) = (0, 0);
+    for seed in 0..SETUPS {
+        let (setup, mut rng) = Setup::new(seed);
+        let reach = setup.model.reach(&setup.size, &setup.masks);
+        let mut legal = 0;
+        let mut kept = 0;
         for _ in 0..2000 {
-            let centre = site.any_centre(&mut dice);
-            let frame = site.frame_at(centre);
-            if keeps_limits(&site, &frame)
-                && site
+            let centre = setup.any_centre(&mut rng);
+            let frame = setup.frame_at(centre);
+            if keeps_limits(&setup, &frame)
+                && setup
                     .model
-                    .check(&site.model.aim(&frame), &site.masks)
+                    .check(&setup.model.aim(&frame), &setup.masks)
                     .is_ok()
             {
                 legal += 1;
-                kept += i32::from(is_within(&reach, site.model.mount, centre));
+                kept += i32::from(is_within(&reach, setup.model.mount, centre));
             }
         }
         assert!(
@@ -121,7 +122,7 @@ fn panorama(pan: Sector, tilt: (f64, f64)) -> CameraModel {
     CameraModel {
         mount: Mount::Panorama,
         lens: Lens::default(),
-        limits: Limits {
+        limits: PointingLimits {
             pan,
             tilt,
             blind: Vec::new(),
