@@ -4,6 +4,7 @@
 
 mod arrival;
 mod calibration;
+mod controller;
 mod error;
 pub(crate) mod fit;
 #[cfg(any(test, fuzzing))]
@@ -12,7 +13,6 @@ mod http;
 pub(crate) mod line;
 mod onvif;
 mod pelco;
-mod pilot;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -22,9 +22,9 @@ mod visca;
 
 use async_trait::async_trait;
 pub(crate) use calibration::{Axis, Calibration, ZoomCurve};
+pub(crate) use controller::{Pilot, TravelOutcome};
 pub(crate) use error::{Cause, DriverError};
 use line::Lines;
-pub(crate) use pilot::{Pilot, TravelOutcome};
 pub(crate) use settings::{Credentials, DriverSettings, Endpoint, Protocol, Web};
 pub(crate) use visca::ViscaOptions;
 pub(crate) use visca::message::Model;

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::plan::Disc;
 use super::plane::{advance, between, cross, distance, dot, heading, minus};
-use super::shape::{Edge, Region};
+use super::region::{Edge, Region};
 use crate::geometry::Point;
 
 /// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.

@@ -6,8 +6,8 @@
 use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status, Unverified, is_proven};
 use super::plane::{between, distance};
-use super::shape::Region;
-use super::watch::{Progress, Watch};
+use super::region::Region;
+use super::work_meter::{Progress, Watch};
 use crate::geometry::Point;
 
 /// Guarding a stretch `d` costs `fixed + variable * d²`.

@@ -2,6 +2,7 @@
 
 mod arrangement;
 mod cover;
+pub(crate) mod disc_cover;
 mod input;
 pub(crate) mod layers;
 pub(crate) mod line;
@@ -9,11 +10,10 @@ mod mip;
 mod plan;
 mod plane;
 pub(crate) mod points;
-pub(crate) mod region;
-mod shape;
+mod region;
 #[cfg(test)]
 mod tests;
-mod watch;
+mod work_meter;
 
 pub(crate) use cover::Cover;
 pub(crate) use input::settings::{
@@ -24,5 +24,5 @@ pub(crate) use input::{Role, Site, Survey, lacks, note_unused};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
-pub(crate) use shape::{Region, check_apart};
-pub(crate) use watch::{Progress, Watch};
+pub(crate) use region::{Region, check_apart};
+pub(crate) use work_meter::{Progress, Watch};

@@ -1,6 +1,6 @@
 //! What every planner answers.
 
-use super::watch::Progress;
+use super::work_meter::Progress;
 use crate::geometry::Point;
 
 /// A cost this near its bound, relatively, counts as proven.

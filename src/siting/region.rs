@@ -1,121 +1,194 @@
-//! The fewest candidate discs that cover the ground.
-//!
-//! The circles cut the ground into cells, and covering the shallowest cells covers all. Those are the rows of a set
-//! cover. Where they are too many to list, each proposed cover's own gaps become rows instead.
+//! The ground to be covered: polygons with holes, segments and single points.
 
-use std::mem::take;
+use super::plane;
+use super::plane::{between, cross, distance, dot, least, minus};
+use crate::geometry::{Point, Polygon, Rect};
 
-use super::arrangement::{Arrangement, gaps};
-use super::cover;
-use super::cover::{Cover, Row};
-use super::plan::{Disc, Plan, Status};
-use super::plane::{distance, downhill};
-use super::shape::Region;
-use super::watch::{Step, Watch};
-use crate::geometry::Point;
+pub(super) type Edge = [Point; 2];
 
-/// The most entries, over all rows, that are listed before the search.
-const MAX_LISTED_ENTRIES: usize = 4_000_000;
-/// Otherwise the search starts from about this many of the candidates' centres.
-const SEED_ROWS: usize = 1000;
-
-struct Rows<'a> {
-    arrangement: Arrangement<'a>,
-    slack: f64,
-    /// A point that no candidate covers.
-    witness: Option<Point>,
+pub(crate) struct Region {
+    /// The ground lies to the left of each. A single point is an edge of no length.
+    pub(super) edges: Vec<Edge>,
+    /// How many of the edges, from the first, enclose an area.
+    enclosing: usize,
+    pub(super) area: f64,
+    pub(super) bounds: Rect,
+    pub(super) slack: f64,
 }
 
-impl Rows<'_> {
-    fn at(&mut self, point: Point) -> Row {
-        // The point may be on a circle, and stands for the ground just outside it.
-        let row = self.arrangement.holding(point, self.slack / 4.0);
-        self.witness = self.witness.or(row.is_empty().then_some(point));
-        row.into_iter().map(|column| column as u32).collect()
-    }
-
-    /// Empty if there are too many.
-    fn shallowest(&mut self, watch: &mut Watch) -> Step<Vec<Row>> {
-        let (mut rows, mut entries) = (Vec::new(), 0);
-        for walk in 0..self.arrangement.walks() {
-            for point in self.arrangement.middles(walk, |stretch| stretch.is_dip) {
-                let row = self.at(point);
-                entries += row.len();
-                self.arrangement.work += 60 * row.len();
-                rows.push(row);
+impl Region {
+    /// A ring of one corner is a point, and one of two a segment.
+    pub(crate) fn new(polygons: &[Polygon<Point>]) -> Self {
+        let (mut edges, mut thin, mut area) = (Vec::new(), Vec::new(), 0.0);
+        for (index, ring) in polygons
+            .iter()
+            .flat_map(|polygon| polygon.iter().enumerate())
+        {
+            if ring.len() < 3 {
+                thin.extend(ring_edges(ring).take(1));
+                continue;
             }
-            watch.spend(take(&mut self.arrangement.work))?;
-            if entries > MAX_LISTED_ENTRIES {
-                return Ok(Vec::new());
-            }
+            let (signed, is_hole) = (signed_area(ring), index > 0);
+            area += if is_hole { -signed.abs() } else { signed.abs() };
+            edges.extend(ring_edges(ring).map(|[from, to]| {
+                if (signed < 0.0) == is_hole {
+                    [from, to]
+                } else {
+                    [to, from]
+                }
+            }));
         }
-        Ok(rows)
+        let enclosing = edges.len();
+        edges.append(&mut thin);
+        let bounds = plane::bounds(edges.iter().flatten().copied());
+        Self {
+            edges,
+            enclosing,
+            area,
+            bounds,
+            slack: plane::slack(&bounds),
+        }
+    }
+
+    /// The edges that enclose an area.
+    pub(super) fn outline(&self) -> &[Edge] {
+        &self.edges[..self.enclosing]
+    }
+
+    /// On an edge itself the answer may go either way.
+    pub(super) fn contains(&self, point: Point) -> bool {
+        let turns = self.outline().iter().map(|&[from, to]| {
+            let side = || cross(minus(to, from), minus(point, from));
+            match (from.1 <= point.1, to.1 <= point.1) {
+                (true, false) => i32::from(side() > 0.0),
+                (false, true) => -i32::from(side() < 0.0),
+                _ => 0,
+            }
+        });
+        turns.sum::<i32>() > 0
+    }
+
+    /// The point itself, if it is on the ground.
+    pub(super) fn nearest(&self, point: Point) -> Point {
+        if self.contains(point) {
+            point
+        } else {
+            self.nearest_on_edge(point)
+        }
+    }
+
+    fn nearest_on_edge(&self, point: Point) -> Point {
+        let feet = self.edges.iter().map(|&[from, to]| {
+            let along = minus(to, from);
+            between(
+                from,
+                to,
+                (dot(minus(point, from), along) / dot(along, along).max(f64::MIN_POSITIVE))
+                    .clamp(0.0, 1.0),
+            )
+        });
+        least(feet.map(|foot| (distance(foot, point), foot))).map_or(point, |(_, foot)| foot)
+    }
+
+    /// A corner or midpoint of `edges` that is well inside the ground, or else well outside it.
+    fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<Point> {
+        let mut points = edges
+            .iter()
+            .flat_map(|&[from, to]| [from, between(from, to, 0.5)]);
+        points.find(|&point| {
+            self.contains(point) == inside
+                && distance(self.nearest_on_edge(point), point) > self.slack
+        })
     }
 }
 
-/// Every cover that this returns has passed [`gaps`].
-pub(crate) fn solve(terrain: &Region, candidates: &[Disc], watch: &mut Watch) -> Plan {
-    let discs = |chosen: &[usize]| -> Vec<Disc> {
-        chosen
+/// What is wrong with a polygon, and where.
+type Flaw = (&'static str, Point);
+
+/// Its rings must not repeat a corner twice in a row.
+pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
+    for ring in polygon.iter().filter(|ring| ring.len() >= 3) {
+        let edges: Vec<Edge> = ring_edges(ring).collect();
+        let are_apart = |a: usize, b: usize| (2..edges.len() - 1).contains(&a.abs_diff(b));
+        if let Some(point) = meeting(&edges, true, are_apart) {
+            return Err(("crosses itself", point));
+        } else if signed_area(ring) == 0.0 {
+            return Err(("has a ring with no area", ring[0]));
+        }
+    }
+    let [outer, holes @ ..] = polygon.as_slice() else {
+        return Ok(());
+    };
+    if holes.is_empty() {
+        return Ok(());
+    } else if let Some(thin) = polygon.iter().find(|ring| ring.len() < 3) {
+        return Err(("has holes, and a ring of fewer than three corners", thin[0]));
+    }
+    let (shell, whole) = (
+        Region::new(&[vec![outer.clone()]]),
+        Region::new(std::slice::from_ref(polygon)),
+    );
+    if let Some(point) = meeting(&whole.edges, false, |_, _| true) {
+        return Err(("has rings that cross", point));
+    } else if let Some(point) = shell.first_on_side(&whole.edges[outer.len()..], false) {
+        return Err(("has a hole outside its outer ring", point));
+    } else if whole.area <= 0.0 {
+        return Err(("has holes that leave no area", outer[0]));
+    }
+    let holes: Vec<Polygon<Point>> = holes.iter().map(|hole| vec![hole.clone()]).collect();
+    check_apart(&holes).map_err(|(_, point)| ("has holes that overlap", point))
+}
+
+/// Polygons may touch, but no ground may belong to two.
+pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Flaw> {
+    let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
+    let within = |(index, part): (usize, &Region)| {
+        // A step to the left of an edge finds a polygon that is given twice.
+        let [from, to] = part.edges[0];
+        let inward = plane::advance(between(from, to, 0.5), 1e-4, (from.1 - to.1, to.0 - from.0));
+        let mut others = parts
             .iter()
-            .map(|&index| Disc {
-                source: Some(index),
-                ..candidates[index]
+            .enumerate()
+            .filter(|&(other, _)| other != index);
+        others.find_map(|(_, other)| other.contains(inward).then_some(inward))
+    };
+    let crossing = meeting(&Region::new(polygons).edges, false, |_, _| true);
+    crossing
+        .or_else(|| parts.iter().enumerate().find_map(within))
+        .map_or(Ok(()), |point| Err(("overlap", point)))
+}
+
+/// Where two edges cross, or with `touching` also where one ends on the other.
+fn meeting(edges: &[Edge], touching: bool, counts: impl Fn(usize, usize) -> bool) -> Option<Point> {
+    let west = |index: usize| edges[index][0].0.min(edges[index][1].0);
+    let mut order: Vec<usize> = (0..edges.len()).collect();
+    order.sort_by(|&a, &b| west(a).total_cmp(&west(b)));
+    let sides =
+        |[from, to]: Edge, ends: Edge| ends.map(|end| cross(minus(to, from), minus(end, from)));
+    let straddles = |[a, b]: [f64; 2]| a * b < 0.0 || (touching && a * b == 0.0 && a != b);
+    order.iter().enumerate().find_map(|(rank, &first)| {
+        let [from, to] = edges[first];
+        let near = order[rank + 1..]
+            .iter()
+            .take_while(|&&second| west(second) <= from.0.max(to.0));
+        near.filter(|&&second| counts(first, second))
+            .find_map(|&second| {
+                let [start, end] = sides(edges[second], [from, to]);
+                let meets = straddles([start, end]) && straddles(sides([from, to], edges[second]));
+                meets.then(|| between(from, to, start / (start - end)))
             })
-            .collect()
-    };
-    let arrangement = Arrangement::new(terrain, candidates, terrain.slack);
-    let mut rows = Rows {
-        arrangement,
-        slack: terrain.slack,
-        witness: None,
-    };
-    let mut listed = rows.shallowest(watch).unwrap_or_default();
-    if listed.is_empty() {
-        let centres = candidates
-            .iter()
-            .step_by(candidates.len() / SEED_ROWS + 1)
-            .map(|disc| disc.centre);
-        listed = centres
-            .filter(|&centre| terrain.contains(centre))
-            .map(|centre| rows.at(centre))
-            .collect();
-    }
-    let cover = Cover::new(vec![1.0; candidates.len()], listed);
-    let mut missed = |chosen: &[usize]| {
-        gaps(terrain, &discs(chosen), 1)
-            .into_iter()
-            .map(|gap| rows.at(gap))
-            .collect()
-    };
-    let outcome = cover::solve(cover, &mut missed, watch);
-    match outcome.chosen {
-        Some(chosen) => Plan::covering(
-            discs(&chosen),
-            chosen.len() as f64,
-            outcome.bound,
-            Status::Deadline,
-        ),
-        None => Plan::failing(
-            Status::Infeasible,
-            rows.witness
-                .map(|witness| deepest(terrain, candidates, witness)),
-        ),
-    }
+    })
 }
 
-/// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
-fn deepest(terrain: &Region, discs: &[Disc], start: Point) -> Point {
-    let cover = |point| {
-        discs
-            .iter()
-            .map(|disc| disc.radius - distance(disc.centre, point))
-            .fold(f64::MIN, f64::max)
-    };
-    let mut point = start;
-    for share in [1e-5, 1e-2] {
-        let stride = share * (terrain.bounds.width + terrain.bounds.height);
-        point = downhill(point, stride, |point| cover(terrain.nearest(point)));
-    }
-    terrain.nearest(point)
+fn ring_edges(ring: &[Point]) -> impl Iterator<Item = Edge> {
+    ring.iter()
+        .zip(ring.iter().cycle().skip(1))
+        .map(|(&from, &to)| [from, to])
+}
+
+fn signed_area(ring: &[Point]) -> f64 {
+    ring_edges(ring)
+        .map(|[from, to]| cross(minus(from, ring[0]), minus(to, ring[0])))
+        .sum::<f64>()
+        / 2.0
 }

@@ -3,7 +3,9 @@
 use super::report::Report;
 use super::{Common, scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::{Disc, MipSolver, Region, Role, Site, Survey, flag, lacks, positive, region};
+use crate::siting::{
+    Disc, MipSolver, Region, Role, Site, Survey, disc_cover, flag, lacks, positive,
+};
 
 const EXAMPLES: &str = "Examples:
   oapd site region problem.json --svg plan.svg
@@ -61,7 +63,11 @@ pub(super) fn run(
         .map(candidate)
         .collect::<Result<Vec<_>, Failure>>()?;
     let found = search::run(common, *mip_solver, |watch| {
-        Ok(region::solve(&Region::new(&targets), &candidates, watch))
+        Ok(disc_cover::solve(
+            &Region::new(&targets),
+            &candidates,
+            watch,
+        ))
     })?;
     let mut report = Report::new(&survey, found);
     report.obstacle = "no candidate reaches";

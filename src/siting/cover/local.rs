@@ -6,7 +6,7 @@ use rand_pcg::Pcg32;
 
 use super::{Contest, Cover};
 use crate::siting::plan::is_proven;
-use crate::siting::watch::Step;
+use crate::siting::work_meter::Step;
 
 pub(super) struct LocalSearch {
     chosen: Vec<usize>,

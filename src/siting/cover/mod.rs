@@ -10,7 +10,7 @@ use local::LocalSearch;
 use tree::Tree;
 
 use super::plan::is_proven;
-use super::watch::{Step, Stopped, Watch};
+use super::work_meter::{Step, Stopped, Watch};
 
 /// The columns that cover one thing, in rising order.
 pub(super) type Row = Vec<u32>;

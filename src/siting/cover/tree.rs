@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Contest;
 use super::relaxation::Relaxation;
 use crate::siting::plane::{Cheapest, least};
-use crate::siting::watch::Step;
+use crate::siting::work_meter::Step;
 
 /// Past this much in open nodes, the search goes depth first.
 const MAX_OPEN_BYTES: usize = 256 << 20;

@@ -8,7 +8,7 @@ use settings::{Settings, coordinate, not_negative, positive};
 
 use super::line::Sensor;
 use super::points::Centres;
-use super::shape::check_polygon;
+use super::region::check_polygon;
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::cli::site::Common;

@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 
 use super::Field;
-use super::strain::strain;
+use super::penalty::penalty;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
 use crate::siting::plane;
 use crate::siting::plane::{advance, minus};
-use crate::siting::watch::{Step, Watch};
+use crate::siting::work_meter::{Step, Watch};
 
 const MEMORY: usize = 8;
 const MAX_STEPS: usize = 400;

@@ -3,10 +3,10 @@
 //! The search holds a layout that is cheaper than the best cover, shakes it, and slides its discs to shrink what
 //! they leave uncovered. When nothing is left, and the exact check agrees, that is the new best.
 
+mod bounds;
 mod descent;
-mod limits;
+mod penalty;
 mod search;
-mod strain;
 
 use std::f64::consts::PI;
 
@@ -15,8 +15,8 @@ use search::Search;
 use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status};
 use super::plane::{advance, minus};
-use super::shape::Region;
-use super::watch::Watch;
+use super::region::Region;
+use super::work_meter::Watch;
 use crate::geometry::{Point, Polygon, RectExt};
 
 pub(crate) struct Problem {
@@ -83,7 +83,7 @@ fn density(discs: &[Disc]) -> f64 {
 
 pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super::Unverified> {
     let terrain = Region::new(&problem.polygons);
-    if let Some(corner) = limits::crowded_corner(problem, &terrain) {
+    if let Some(corner) = bounds::crowded_corner(problem, &terrain) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
     }
     let (middle, unit) = (terrain.bounds.centre(), terrain.area.sqrt());
@@ -110,7 +110,7 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super:
         separation,
         narrowest,
     };
-    let bound = limits::least_density(&field.radii, problem.times);
+    let bound = bounds::least_density(&field.radii, problem.times);
     watch.progress.bound = bound;
     let mut search = Search::new(&field, problem.times, bound);
     // A stop leaves the best cover standing.

@@ -11,7 +11,7 @@ use crate::geometry::Point;
 use crate::siting::arrangement::gaps;
 use crate::siting::plan::{Disc, is_proven};
 use crate::siting::plane::{advance, distance, heading};
-use crate::siting::watch::{Progress, Step, Watch};
+use crate::siting::work_meter::{Progress, Step, Watch};
 
 /// A layout with less strain than this, relative to the narrowest disc, is worth the exact check.
 const PROMISING_STRAIN: f64 = 1e-6;

@@ -6,13 +6,13 @@
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_2;
 
+use super::centre_line::Rail;
 use super::enclosing::{farthest, smallest};
-use super::rail::Rail;
 use super::{Problem, runs, squares};
 use crate::geometry::{Point, RectExt};
 use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::{Cheapest, Metric, advance, bounds, heading, minus};
-use crate::siting::watch::{Step, Watch};
+use crate::siting::work_meter::{Step, Watch};
 
 /// An offset from the pivot, and an angle.
 type Line = [f64; 2];

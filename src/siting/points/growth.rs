@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::axis::Axis;
+use super::sweep::Axis;
 use super::{Greedy, Problem};
 use crate::geometry::Point;
 use crate::siting::plan::{Disc, Plan, Status};

@@ -1,21 +1,21 @@
 //! Covers points with discs of any radius, at the least sum of `radius ^ exponent`.
 
-mod axis;
 mod best_line;
+mod centre_line;
 mod enclosing;
 mod growth;
-mod rail;
 mod runs;
 mod sites;
 mod squares;
+mod sweep;
 mod tour;
 
-use axis::Axis;
-use rail::Rail;
+use centre_line::Rail;
+use sweep::Axis;
 
 use super::plan::{Disc, Plan, Status, Unverified};
 use super::plane::{Metric, bounds, slack};
-use super::watch::Watch;
+use super::work_meter::Watch;
 use crate::geometry::Point;
 
 /// Where centres may stand.

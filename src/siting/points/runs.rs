@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::Problem;
-use super::rail::Rail;
+use super::centre_line::Rail;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
 use crate::siting::plane::{Metric, dot, minus};
-use crate::siting::watch::{Step, Watch};
+use crate::siting::work_meter::{Step, Watch};
 
 /// The least cost, and its discs, if each is priced as though `discount` smaller.
 pub(super) fn cheapest(

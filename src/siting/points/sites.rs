@@ -5,7 +5,7 @@ use crate::geometry::Point;
 use crate::siting::cover;
 use crate::siting::cover::{Cover, Row};
 use crate::siting::plan::{Disc, Plan, Status, is_proven};
-use crate::siting::watch::{Step, Watch};
+use crate::siting::work_meter::{Step, Watch};
 
 /// With more entries than this over all rows, the greedy cover is the answer.
 const MAX_ENTRIES: usize = 30_000_000;

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::Problem;
-use super::rail::Rail;
+use super::centre_line::Rail;
 use crate::geometry::Point;
 use crate::siting::plan::{Plan, Status};
 use crate::siting::plane::{Metric, least};

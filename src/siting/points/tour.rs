@@ -12,7 +12,7 @@ use super::enclosing::{farthest, smallest};
 use crate::geometry::Point;
 use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::{Metric, between, downhill, least};
-use crate::siting::watch::{Step, Watch};
+use crate::siting::work_meter::{Step, Watch};
 
 /// The search ends after this many tries without a gain, for each point.
 const PATIENCE_PER_POINT: usize = 200;

@@ -6,8 +6,8 @@ use crate::siting::arrangement::gaps;
 use crate::siting::cover::Cover;
 use crate::siting::plan::{Disc, Status};
 use crate::siting::plane::distance;
-use crate::siting::shape::{Region, check_apart, check_polygon};
-use crate::siting::{cover, layers, region};
+use crate::siting::region::{Region, check_apart, check_polygon};
+use crate::siting::{cover, disc_cover, layers};
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
     vec![
@@ -91,7 +91,7 @@ fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
             .into_iter()
             .map(|at| Disc::new(at, random.random_range(0.3..0.6)))
             .collect();
-        let plan = unhurried(|watch| region::solve(&terrain, &candidates, watch));
+        let plan = unhurried(|watch| disc_cover::solve(&terrain, &candidates, watch));
         let covers =
             (1..1024).filter(|&bits| gaps(&terrain, &subset(&candidates, bits), 1).is_empty());
         match (covers.map(usize::count_ones).min(), plan.witness) {
@@ -115,10 +115,12 @@ fn region_stopped_at_any_time_brackets_the_optimum() {
     let candidates: Vec<Disc> = (0..120)
         .map(|_| Disc::new((random.random(), random.random()), 0.24))
         .collect();
-    let best = unhurried(|watch| region::solve(&terrain, &candidates, watch));
+    let best = unhurried(|watch| disc_cover::solve(&terrain, &candidates, watch));
     assert_eq!(best.status, Status::Optimal);
     for checks in [1, 10, 100, 200, 400] {
-        let plan = within(checks, |watch| region::solve(&terrain, &candidates, watch));
+        let plan = within(checks, |watch| {
+            disc_cover::solve(&terrain, &candidates, watch)
+        });
         assert_brackets(&plan, best.cost.unwrap());
         assert_eq!(gaps(&terrain, &plan.discs, 1), []);
     }

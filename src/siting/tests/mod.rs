@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::plan::Plan;
-use super::watch::Watch;
+use super::work_meter::Watch;
 use crate::geometry::Point;
 
 fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {

@@ -11,7 +11,7 @@ use md5::{Digest, Md5};
 use rustls::pki_types::PrivateKeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
-use super::wire::listen;
+use super::transport::listen;
 use super::{Head, Quirk};
 
 /// Both need escaping.

@@ -5,9 +5,9 @@ mod head;
 mod http;
 mod onvif;
 mod pelco;
+mod transport;
 mod vapix;
 mod visca;
-mod wire;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::wire::{serve, spoil};
+use super::transport::{serve, spoil};
 use super::{Camera, Head, Quirk};
 
 impl Camera {

@@ -1,6 +1,6 @@
 //! A VISCA camera.
 
-use super::wire::{serve, spoil};
+use super::transport::{serve, spoil};
 use super::{Camera, Head, Quirk};
 
 /// The nibbles of pan and of tilt, and the units in a degree to the right.

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Problem;
 use crate::geometry::Point;
 use crate::siting::plane::distance;
-use crate::siting::shape::Region;
+use crate::siting::region::Region;
 
 /// The most mixes of radii that the bound looks at.
 const MAX_MIXES: usize = 200_000;
