@@ -6,23 +6,23 @@ use crate::geometry::{LatLon, Point, Rect, RectExt, angle};
 
 const KEY: &str = "Requests are orange, or grey if left out. Footprints and ground tracks have their satellite's colour.";
 
-type Line = Vec<LatLon>;
+type Polyline = Vec<LatLon>;
 
 /// A request.
 pub(crate) struct Mark {
-    pub rings: Vec<Line>,
+    pub rings: Vec<Polyline>,
     pub is_served: bool,
 }
 
-struct Layer {
+struct SatelliteLayer {
     satellite: String,
-    tracks: Vec<Line>,
-    footprints: Vec<Line>,
+    tracks: Vec<Polyline>,
+    footprints: Vec<Polyline>,
 }
 
 pub(crate) struct Map {
     marks: Vec<Mark>,
-    layers: Vec<Layer>,
+    layers: Vec<SatelliteLayer>,
 }
 
 impl Map {
@@ -33,8 +33,13 @@ impl Map {
         }
     }
 
-    pub(crate) fn add_satellite(&mut self, id: &str, tracks: Vec<Line>, footprints: Vec<Line>) {
-        self.layers.push(Layer {
+    pub(crate) fn add_satellite(
+        &mut self,
+        id: &str,
+        tracks: Vec<Polyline>,
+        footprints: Vec<Polyline>,
+    ) {
+        self.layers.push(SatelliteLayer {
             satellite: id.into(),
             tracks,
             footprints,

@@ -7,5 +7,5 @@ mod solution;
 mod svg;
 
 pub(crate) use map::{Map, Mark};
-pub(crate) use sites::Sketch;
+pub(crate) use sites::SiteDrawing;
 pub(crate) use solution::draw_solution;

@@ -72,7 +72,8 @@ impl Plot {
         {
             let mut runs: Vec<Vec<(f64, f64)>> = Vec::new();
             for ends in points.windows(2) {
-                let Some(ends) = inside(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y)))
+                let Some(ends) =
+                    clip_segment(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y)))
                 else {
                     continue;
                 };
@@ -192,7 +193,7 @@ impl Plot {
 }
 
 /// The part of a straight line that lies in a window.
-fn inside(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
+fn clip_segment(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
     let depths = |(x, y): (f64, f64)| {
         [
             x - window.x,

@@ -11,7 +11,7 @@ const KEY: &str = "What must be covered is orange, unused sites are grey, and a 
 const TARGET: &str = r##"fill="#e69f00" fill-opacity="0.3" stroke="#c77c00" stroke-width="2""##;
 
 /// What a plan is drawn over.
-pub(crate) struct Sketch<'a> {
+pub(crate) struct SiteDrawing<'a> {
     /// A ring of one corner is a point, and one of two a segment.
     pub targets: &'a [Polygon<Point>],
     pub sites: &'a [Point],
@@ -19,7 +19,7 @@ pub(crate) struct Sketch<'a> {
     pub is_tour: bool,
 }
 
-impl Sketch<'_> {
+impl SiteDrawing<'_> {
     pub(crate) fn draw(&self, plan: &Plan, title: &str) -> String {
         let places = self
             .targets

@@ -7,7 +7,7 @@ use super::settings::DriverSettings;
 use crate::geometry::angle;
 
 /// How long a camera may stand away from its target, once its travel time is up.
-const PATIENCE: Duration = Duration::from_secs(3);
+const GRACE_PERIOD: Duration = Duration::from_secs(3);
 /// How long past its travel time it may keep moving.
 const MAX_OVERRUN: Duration = Duration::from_secs(30);
 /// As a share of the zoom's travel. Lenses stop in steps, and round what they report.
@@ -29,16 +29,16 @@ pub(super) fn distance(one: &Axes, other: &Axes, settings: &DriverSettings) -> f
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum ArrivalState {
     Arrived,
     /// It accepted the move and stayed put.
     Stalled,
     /// It went somewhere else.
-    Astray,
+    Diverted,
 }
 
 /// One move. Times count from when the camera accepted it.
-pub(super) struct Journey<'a> {
+pub(super) struct ArrivalMonitor<'a> {
     settings: &'a DriverSettings,
     target: Axes,
     travel: Duration,
@@ -49,7 +49,7 @@ pub(super) struct Journey<'a> {
     near_since: Option<Duration>,
 }
 
-impl<'a> Journey<'a> {
+impl<'a> ArrivalMonitor<'a> {
     pub(super) fn new(
         settings: &'a DriverSettings,
         start: Axes,
@@ -67,21 +67,21 @@ impl<'a> Journey<'a> {
     }
 
     /// `None` while it is too early to say.
-    pub(super) fn observe(&mut self, position: Axes, elapsed: Duration) -> Option<Verdict> {
+    pub(super) fn observe(&mut self, position: Axes, elapsed: Duration) -> Option<ArrivalState> {
         let moving = distance(&self.last.0, &position, self.settings) > JITTER;
         if moving {
             (self.last, self.has_moved) = ((position, elapsed), true);
         }
         if distance(&position, &self.target, self.settings) <= 1.0 {
             // On a mast that sways the readings never agree.
-            let is_swaying = elapsed > *self.near_since.get_or_insert(elapsed) + PATIENCE;
-            return (!moving || is_swaying).then_some(Verdict::Arrived);
+            let is_swaying = elapsed > *self.near_since.get_or_insert(elapsed) + GRACE_PERIOD;
+            return (!moving || is_swaying).then_some(ArrivalState::Arrived);
         }
-        let deadline = (self.last.1.max(self.travel) + PATIENCE).min(self.travel + MAX_OVERRUN);
+        let deadline = (self.last.1.max(self.travel) + GRACE_PERIOD).min(self.travel + MAX_OVERRUN);
         (elapsed > deadline).then_some(if self.has_moved {
-            Verdict::Astray
+            ArrivalState::Diverted
         } else {
-            Verdict::Stalled
+            ArrivalState::Stalled
         })
     }
 }

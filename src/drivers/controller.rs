@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tokio::time::sleep;
 
-use super::arrival::{Journey, Verdict, distance};
+use super::arrival::{ArrivalMonitor, ArrivalState, distance};
 use super::error::{Cause, DriverError};
 use super::line::Lines;
 use super::settings::DriverSettings;
@@ -14,7 +14,7 @@ use crate::geometry::angle;
 use crate::tower::optics::Pose;
 
 /// Between readings of a moving camera.
-const POLL: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A lost datagram or a flipped bit is no reason to plan without a camera.
 const ATTEMPTS: usize = 3;
 const JPEG_START: [u8; 2] = [0xFF, 0xD8];
@@ -27,21 +27,21 @@ pub(crate) enum TravelOutcome {
 }
 
 /// Makes a call of the driver, again if its error may pass. A macro, as async closures cannot yet promise `Send`.
-macro_rules! persist {
-    ($pilot:ident.$($call:tt)+) => {{
+macro_rules! with_retries {
+    ($controller:ident.$($call:tt)+) => {{
         let mut attempt = 1;
         loop {
-            match $pilot.driver.$($call)+.await {
-                Err(error) if attempt < ATTEMPTS && error.cause.may_pass() => ($pilot.on_retry)(&error),
+            match $controller.driver.$($call)+.await {
+                Err(error) if attempt < ATTEMPTS && error.cause.is_transient() => ($controller.on_retry)(&error),
                 result => break result,
             }
             attempt += 1;
-            sleep(POLL).await;
+            sleep(POLL_INTERVAL).await;
         }
     }};
 }
 
-pub(crate) struct Pilot {
+pub(crate) struct CameraController {
     driver: Box<dyn Driver>,
     settings: Arc<DriverSettings>,
     /// Hears of each error that is not returned.
@@ -52,7 +52,7 @@ pub(crate) struct Pilot {
     was_diverted: bool,
 }
 
-impl Pilot {
+impl CameraController {
     pub(crate) fn new(
         settings: Arc<DriverSettings>,
         lines: &Lines,
@@ -70,7 +70,10 @@ impl Pilot {
 
     /// What the camera is, and its position if it tells.
     pub(crate) async fn connect(&mut self) -> Result<(Description, Option<Axes>)> {
-        self.description = self.settings.calibration.correct(persist!(self.connect())?);
+        self.description = self
+            .settings
+            .calibration
+            .correct(with_retries!(self.connect())?);
         self.rest = self.position().await?;
         Ok((self.description.clone(), self.rest))
     }
@@ -79,7 +82,7 @@ impl Pilot {
         if self.settings.feedback == Some(false) {
             return Ok(None);
         }
-        match persist!(self.position())? {
+        match with_retries!(self.position())? {
             None if self.settings.feedback == Some(true) => Err(DriverError::new(
                 Cause::Unsupported,
                 "it reports no position, and driver.feedback is true",
@@ -109,20 +112,20 @@ impl Pilot {
     pub(crate) async fn travel(&mut self, target: Axes) -> Result<TravelOutcome> {
         let (settings, start) = (self.settings.clone(), self.rest.take());
         let travel = self.travel_time(start, target);
-        persist!(self.move_to(target))?;
-        let (accepted, mut journey) = (Instant::now(), None);
-        let (verdict, position) = loop {
+        with_retries!(self.move_to(target))?;
+        let (accepted, mut monitor) = (Instant::now(), None);
+        let (state, position) = loop {
             let Some(position) = self.position().await? else {
                 sleep(travel.saturating_sub(accepted.elapsed())).await;
-                break (Verdict::Arrived, target);
+                break (ArrivalState::Arrived, target);
             };
-            let journey = journey.get_or_insert_with(|| {
-                Journey::new(&settings, start.unwrap_or(position), target, travel)
+            let monitor = monitor.get_or_insert_with(|| {
+                ArrivalMonitor::new(&settings, start.unwrap_or(position), target, travel)
             });
-            if let Some(verdict) = journey.observe(position, accepted.elapsed()) {
-                break (verdict, position);
+            if let Some(state) = monitor.observe(position, accepted.elapsed()) {
+                break (state, position);
             }
-            sleep(POLL).await;
+            sleep(POLL_INTERVAL).await;
         };
         self.rest = Some(position);
         let stalled = |what| {
@@ -133,18 +136,18 @@ impl Pilot {
             ))
         };
         match (
-            verdict,
-            std::mem::replace(&mut self.was_diverted, verdict == Verdict::Astray),
+            state,
+            std::mem::replace(&mut self.was_diverted, state == ArrivalState::Diverted),
         ) {
-            (Verdict::Arrived, _) => {
+            (ArrivalState::Arrived, _) => {
                 sleep(settings.settle).await;
                 // A slow lens may creep on after it looked still, and that is not someone's joystick.
                 self.rest = self.position().await?.or(self.rest);
                 Ok(TravelOutcome::Arrived)
             }
-            (Verdict::Astray, false) => Ok(TravelOutcome::Diverted),
-            (Verdict::Astray, true) => stalled("it missed two targets in a row"),
-            (Verdict::Stalled, _) => stalled("it accepted a move and stayed put"),
+            (ArrivalState::Diverted, false) => Ok(TravelOutcome::Diverted),
+            (ArrivalState::Diverted, true) => stalled("it missed two targets in a row"),
+            (ArrivalState::Stalled, _) => stalled("it accepted a move and stayed put"),
         }
     }
 

@@ -47,7 +47,7 @@ impl Cause {
     }
 
     /// Whether asking again at once may help. Repeating a wrong password gets the account locked.
-    pub(super) fn may_pass(self) -> bool {
+    pub(super) fn is_transient(self) -> bool {
         matches!(
             self,
             Self::Unreachable | Self::Timeout | Self::Garbled | Self::Oversized | Self::Refused

@@ -20,10 +20,10 @@ pub(crate) enum Fitted {
 }
 
 /// The camera's own angle, and the true one.
-pub(crate) type Pair = (f64, f64);
+pub(crate) type AnglePair = (f64, f64);
 
 /// Least squares on the circle. There must be at least one pair.
-pub(crate) fn axis(pairs: &[Pair], configured: Axis) -> (Axis, Fitted) {
+pub(crate) fn axis(pairs: &[AnglePair], configured: Axis) -> (Axis, Fitted) {
     let mut pairs = pairs.to_vec();
     pairs.sort_by(|one, other| one.0.total_cmp(&other.0));
     let with_scale = |scale: f64| {
@@ -69,17 +69,17 @@ pub(crate) fn axis(pairs: &[Pair], configured: Axis) -> (Axis, Fitted) {
 }
 
 /// How far the true angle lies from where the axis puts it.
-pub(crate) fn residual(axis: &Axis, (own, truth): Pair) -> f64 {
+pub(crate) fn residual(axis: &Axis, (own, truth): AnglePair) -> f64 {
     angle::turn(axis.true_angle(own), truth)
 }
 
 /// The root mean square of the residuals.
-pub(crate) fn error(axis: &Axis, pairs: &[Pair]) -> f64 {
+pub(crate) fn error(axis: &Axis, pairs: &[AnglePair]) -> f64 {
     mean(pairs.iter().map(|&pair| residual(axis, pair).powi(2))).sqrt()
 }
 
 /// The regression slope if the true angle runs this way, unless it would then go well past a full turn.
-fn slope(sorted: &[Pair], direction: f64) -> Option<f64> {
+fn slope(sorted: &[AnglePair], direction: f64) -> Option<f64> {
     let (mut travelled, mut unwrapped) = (0.0, vec![(sorted[0].0, 0.0)]);
     for two in sorted.windows(2) {
         travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES)
@@ -94,7 +94,7 @@ fn slope(sorted: &[Pair], direction: f64) -> Option<f64> {
 }
 
 /// Of the camera's own angles.
-fn variance(pairs: &[Pair]) -> f64 {
+fn variance(pairs: &[AnglePair]) -> f64 {
     let centre = mean(pairs.iter().map(|pair| pair.0));
     mean(pairs.iter().map(|pair| (pair.0 - centre).powi(2)))
 }

@@ -3,7 +3,7 @@
 use super::onvif::replies;
 use super::onvif::replies::PTZ;
 use super::pelco::frame;
-use super::vapix::Answer;
+use super::vapix::Parameters;
 use super::visca::message;
 use super::visca::message::{Model, Reply};
 
@@ -38,7 +38,7 @@ pub(crate) fn reply(bytes: &[u8]) -> bool {
     !visca.is_empty()
         | onvif.is_ok()
         | pelco
-        | Answer::parse(bytes)
+        | Parameters::parse(bytes)
             .and_then(|answer| answer.position())
             .is_ok()
 }

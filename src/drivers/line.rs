@@ -26,16 +26,16 @@ const KEEP_ALIVE: Duration = Duration::from_secs(5);
 /// Longer than a frame takes at 2400 baud: receivers drop a command that follows another too closely.
 const COMMAND_GAP: Duration = Duration::from_millis(50);
 
-type Slot = Arc<Mutex<Option<Port>>>;
+type SharedPort = Arc<Mutex<Option<Port>>>;
 
 /// Cameras on one RS-485 bus have one endpoint, and must take turns on it.
 #[derive(Default)]
-pub(crate) struct Lines(std::sync::Mutex<HashMap<Endpoint, Slot>>);
+pub(crate) struct Lines(std::sync::Mutex<HashMap<Endpoint, SharedPort>>);
 
 impl Lines {
-    pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Line {
+    pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Link {
         let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Line {
+        Link {
             slot: slots.entry(endpoint.clone()).or_default().clone(),
             endpoint: endpoint.clone(),
             timeout,
@@ -43,28 +43,28 @@ impl Lines {
     }
 }
 
-pub(super) struct Line {
-    slot: Slot,
+pub(super) struct Link {
+    slot: SharedPort,
     endpoint: Endpoint,
     timeout: Duration,
 }
 
 /// What came back.
-pub(super) enum Heard<T> {
+pub(super) enum Received<T> {
     Answer(T),
     /// The bytes that came before the time ran out, if any.
-    Only(Vec<u8>),
+    TimedOut(Vec<u8>),
 }
 
-impl Line {
+impl Link {
     /// Opens it if need be, and notices if the far end has closed it.
     pub(super) async fn check(&self) -> Result<()> {
         self.exchange(&[], |_| Some(())).await.map(drop)
     }
 
     /// Sends without expecting an answer, and keeps the line free for a moment in case one comes.
-    pub(super) async fn tell(&self, message: &[u8]) -> Result<()> {
-        self.converse(message, COMMAND_GAP, |_| None::<()>)
+    pub(super) async fn send(&self, message: &[u8]) -> Result<()> {
+        self.transact(message, COMMAND_GAP, |_| None::<()>)
             .await
             .map(drop)
     }
@@ -74,16 +74,16 @@ impl Line {
         &self,
         message: &[u8],
         answer: impl Fn(&[u8]) -> Option<T>,
-    ) -> Result<Heard<T>> {
-        self.converse(message, self.timeout, answer).await
+    ) -> Result<Received<T>> {
+        self.transact(message, self.timeout, answer).await
     }
 
-    async fn converse<T>(
+    async fn transact<T>(
         &self,
         message: &[u8],
         wait: Duration,
         answer: impl Fn(&[u8]) -> Option<T>,
-    ) -> Result<Heard<T>> {
+    ) -> Result<Received<T>> {
         let broken = |error: io::Error| DriverError::unreachable(&self.endpoint, error);
         let mut slot = self.slot.lock().await;
         // The port goes back only if it is sound, so the next call opens a broken one afresh.
@@ -100,12 +100,12 @@ impl Line {
         port.discard_stale().await.map_err(broken)?;
         timeout(self.timeout, port.write(message))
             .await
-            .map_err(|_| self.silence())?
+            .map_err(|_| self.timeout_error())?
             .map_err(broken)?;
         let (deadline, mut bytes) = (Instant::now() + wait, Vec::new());
-        let heard = loop {
+        let received = loop {
             if let Some(found) = answer(&bytes) {
-                break Heard::Answer(found);
+                break Received::Answer(found);
             }
             if bytes.len() > MAX_REPLY_BYTES {
                 let detail = format!(
@@ -116,23 +116,23 @@ impl Line {
             }
             match timeout_at(deadline, port.read(&mut bytes)).await {
                 Ok(read) => read.map_err(broken)?,
-                Err(_) => break Heard::Only(bytes),
+                Err(_) => break Received::TimedOut(bytes),
             }
         };
         *slot = Some(port);
-        Ok(heard)
+        Ok(received)
     }
 
     /// The error for no answer. A socket is closed too, since its far end may have restarted without a word.
-    pub(super) async fn give_up(&self) -> DriverError {
+    pub(super) async fn close_after_timeout(&self) -> DriverError {
         self.slot
             .lock()
             .await
             .take_if(|port| !matches!(port, Port::Serial(_)));
-        self.silence()
+        self.timeout_error()
     }
 
-    fn silence(&self) -> DriverError {
+    fn timeout_error(&self) -> DriverError {
         DriverError::timeout(&self.endpoint, self.timeout)
     }
 }

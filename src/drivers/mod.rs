@@ -1,6 +1,6 @@
 //! Cameras' own protocols, and what it takes to trust a camera that speaks one.
 //!
-//! A [`Driver`] only translates. The [`Pilot`] over it calibrates, retries, and judges arrival.
+//! A [`Driver`] only translates. The [`CameraController`] over it calibrates, retries, and judges arrival.
 
 mod arrival;
 mod calibration;
@@ -22,7 +22,7 @@ mod visca;
 
 use async_trait::async_trait;
 pub(crate) use calibration::{Axis, Calibration, ZoomCurve};
-pub(crate) use controller::{Pilot, TravelOutcome};
+pub(crate) use controller::{CameraController, CameraController as Pilot, TravelOutcome};
 pub(crate) use error::{Cause, DriverError};
 use line::Lines;
 pub(crate) use settings::{Credentials, DriverSettings, Endpoint, Protocol, Web};

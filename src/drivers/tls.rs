@@ -74,7 +74,7 @@ impl ServerCertVerifier for Verifier {
             .iter()
             .map(|byte| format!("{byte:02x}"))
             .collect();
-        let verdict = match (&self.pinned, &self.chains) {
+        let verified = match (&self.pinned, &self.chains) {
             (Some(pinned), _) if *pinned == fingerprint => Ok(ServerCertVerified::assertion()),
             (Some(_), _) => Err("not the configured certificate".into()),
             (None, Some(chains)) => chains
@@ -82,7 +82,7 @@ impl ServerCertVerifier for Verifier {
                 .map_err(|error| error.to_string()),
             (None, None) => Err("no certificate authority is known".into()),
         };
-        verdict.map_err(|why| {
+        verified.map_err(|why| {
             Error::General(format!(
                 "if this is your camera, set driver.fingerprint = \"{fingerprint}\" ({why})"
             ))

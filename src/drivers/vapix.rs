@@ -37,8 +37,8 @@ impl Vapix {
         )
     }
 
-    async fn ptz(&mut self, query: &str) -> Result<Answer> {
-        Answer::parse(
+    async fn ptz(&mut self, query: &str) -> Result<Parameters> {
+        Parameters::parse(
             &self
                 .client
                 .get(&self.target("com/ptz.cgi", query), false)
@@ -49,7 +49,7 @@ impl Vapix {
     /// A user who may only steer is not always allowed to read this.
     async fn product(&mut self) -> Option<String> {
         let target = self.target("param.cgi", "action=list&group=Brand.ProdFullName");
-        let answer = Answer::parse(&self.client.get(&target, false).await.ok()?).ok()?;
+        let answer = Parameters::parse(&self.client.get(&target, false).await.ok()?).ok()?;
         answer.text("root.Brand.ProdFullName").map(printable)
     }
 }
@@ -92,9 +92,9 @@ impl Driver for Vapix {
 
 /// Lines of `name=value`.
 #[derive(Debug)]
-pub(super) struct Answer(String);
+pub(super) struct Parameters(String);
 
-impl Answer {
+impl Parameters {
     /// A failure comes as text with the status of a success.
     pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
         let text = String::from_utf8_lossy(bytes);

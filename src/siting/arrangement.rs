@@ -1,4 +1,4 @@
-//! How deeply discs cover the ground, found exactly by walking every edge and every circle.
+//! How deeply discs cover the region, found exactly by walking every edge and every circle.
 //!
 //! Ground that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
 
@@ -9,25 +9,25 @@ use super::plane::{advance, between, cross, distance, dot, heading, minus};
 use super::region::{Edge, Region};
 use crate::geometry::Point;
 
-/// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
+/// An interval of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct Interval {
     pub from: f64,
     pub to: f64,
     /// How many discs cover it. A circle's own disc does not count.
     pub depth: usize,
-    /// Neither of the stretches beside it is shallower.
-    pub is_dip: bool,
+    /// Neither of the intervales beside it is shallower.
+    pub is_local_minimum: bool,
 }
 
-impl Stretch {
-    pub(super) fn middle(&self) -> f64 {
+impl Interval {
+    pub(super) fn midpoint(&self) -> f64 {
         self.from.midpoint(self.to)
     }
 }
 
 pub(super) struct Arrangement<'a> {
-    terrain: &'a Region,
+    region: &'a Region,
     pub discs: Vec<Disc>,
     west_to_east: Vec<usize>,
     widest: f64,
@@ -39,7 +39,7 @@ pub(super) struct Arrangement<'a> {
 
 impl<'a> Arrangement<'a> {
     /// With every radius grown by `margin`.
-    pub(super) fn new(terrain: &'a Region, discs: &[Disc], margin: f64) -> Self {
+    pub(super) fn new(region: &'a Region, discs: &[Disc], margin: f64) -> Self {
         let discs: Vec<Disc> = discs
             .iter()
             .map(|&disc| Disc {
@@ -51,7 +51,7 @@ impl<'a> Arrangement<'a> {
         west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.0.total_cmp(&discs[b].centre.0));
         let widest = discs.iter().map(|disc| disc.radius).fold(0.0, f64::max);
         Self {
-            terrain,
+            region,
             discs,
             west_to_east,
             widest,
@@ -70,7 +70,7 @@ impl<'a> Arrangement<'a> {
     }
 
     /// The discs that hold a point by more than `margin`, in the order given.
-    pub(super) fn holding(&self, point: Point, margin: f64) -> Vec<usize> {
+    pub(super) fn discs_containing(&self, point: Point, margin: f64) -> Vec<usize> {
         let mut found = self.west_to_east[self.ranks_near(point.0, point.0)].to_vec();
         found.retain(|&index| {
             distance(self.discs[index].centre, point) <= self.discs[index].radius - margin
@@ -79,7 +79,7 @@ impl<'a> Arrangement<'a> {
         found
     }
 
-    pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Stretch)) {
+    pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Interval)) {
         let mut depth = 0;
         for rank in self.ranks_near(edge[0].0.min(edge[1].0), edge[0].0.max(edge[1].0)) {
             self.work += 10;
@@ -98,11 +98,11 @@ impl<'a> Arrangement<'a> {
         self.sweep(1.0, depth, visit);
     }
 
-    /// Each stretch is wholly on the ground or wholly off it.
-    pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Stretch)) {
+    /// Each interval is wholly in the region or wholly off it.
+    pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Interval)) {
         let (own, mut depth) = (self.discs[index], 0);
         let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
-        self.work += 4 * near.len() + 10 * self.terrain.outline().len();
+        self.work += 4 * near.len() + 10 * self.region.outline().len();
         for &other_index in self.west_to_east[near]
             .iter()
             .filter(|&&other| other != index)
@@ -136,7 +136,7 @@ impl<'a> Arrangement<'a> {
                 ]);
             }
         }
-        for &edge in self.terrain.outline() {
+        for &edge in self.region.outline() {
             for share in chord(edge, &own)
                 .into_iter()
                 .flatten()
@@ -149,63 +149,64 @@ impl<'a> Arrangement<'a> {
         self.sweep(TAU, depth, visit);
     }
 
-    fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Stretch)) {
+    fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Interval)) {
         self.work += 50 + 60 * self.events.len();
         self.events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let (mut from, mut last_change) = (0.0, 0);
         for (to, change) in self.events.drain(..).chain([(end, 0)]) {
             if to > from {
-                visit(Stretch {
+                visit(Interval {
                     from,
                     to,
                     depth: depth.max(0) as usize,
-                    is_dip: last_change <= 0 && change >= 0,
+                    is_local_minimum: last_change <= 0 && change >= 0,
                 });
             }
             (from, last_change, depth) = (to, change, depth + change);
         }
     }
 
-    /// How many walks there are: one an edge, and one a circle unless the ground has no area.
-    pub(super) fn walks(&self) -> usize {
-        self.terrain.edges.len()
-            + if self.terrain.area > 0.0 {
+    /// How many walks there are: one an edge, and one a circle unless the region has no area.
+    pub(super) fn walk_count(&self) -> usize {
+        self.region.edges.len()
+            + if self.region.area > 0.0 {
                 self.discs.len()
             } else {
                 0
             }
     }
 
-    /// The middle of each stretch of one walk that is wanted and on the ground.
-    pub(super) fn middles(
+    /// The middle of each interval of one walk that is wanted and in the region.
+    pub(super) fn midpoints(
         &mut self,
         walk: usize,
-        is_wanted: impl Fn(&Stretch) -> bool,
+        is_wanted: impl Fn(&Interval) -> bool,
     ) -> Vec<Point> {
-        let (terrain, mut points) = (self.terrain, Vec::new());
-        if let Some(&[from, to]) = terrain.edges.get(walk) {
-            self.walk_edge([from, to], |part| {
-                points.extend(is_wanted(&part).then(|| between(from, to, part.middle())))
+        let (region, mut points) = (self.region, Vec::new());
+        if let Some(&[from, to]) = region.edges.get(walk) {
+            self.walk_edge([from, to], |interval| {
+                points.extend(is_wanted(&interval).then(|| between(from, to, interval.midpoint())))
             });
             return points;
         }
-        let index = walk - terrain.edges.len();
+        let index = walk - region.edges.len();
         let Disc { centre, radius, .. } = self.discs[index];
-        self.walk_circle(index, |part| {
-            points
-                .extend(is_wanted(&part).then(|| advance(centre, radius, heading(part.middle()))));
+        self.walk_circle(index, |interval| {
+            points.extend(
+                is_wanted(&interval).then(|| advance(centre, radius, heading(interval.midpoint()))),
+            );
         });
-        self.work += 3 * points.len() * terrain.outline().len();
-        points.retain(|&point| terrain.contains(point));
+        self.work += 3 * points.len() * region.outline().len();
+        points.retain(|&point| region.contains(point));
         points
     }
 }
 
-/// Points of the ground that fewer than `times` discs cover. There are none exactly if it is all covered.
-pub(super) fn gaps(terrain: &Region, discs: &[Disc], times: usize) -> Vec<Point> {
-    let mut arrangement = Arrangement::new(terrain, discs, terrain.slack);
-    (0..arrangement.walks())
-        .flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times))
+/// Points of the region that fewer than `times` discs cover. There are none exactly if it is all covered.
+pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<Point> {
+    let mut arrangement = Arrangement::new(region, discs, region.slack);
+    (0..arrangement.walk_count())
+        .flat_map(|walk| arrangement.midpoints(walk, |interval| interval.depth < times))
         .collect()
 }
 

@@ -1,17 +1,17 @@
-//! The fewest candidate discs that cover the ground.
+//! The fewest candidate discs that cover the region.
 //!
-//! The circles cut the ground into cells, and covering the shallowest cells covers all. Those are the rows of a set
+//! The circles cut the region into cells, and covering the shallowest cells covers all. Those are the rows of a set
 //! cover. Where they are too many to list, each proposed cover's own gaps become rows instead.
 
 use std::mem::take;
 
 use super::arrangement::{Arrangement, gaps};
 use super::cover;
-use super::cover::{Cover, Row};
+use super::cover::{Row, SetCover};
 use super::plan::{Disc, Plan, Status};
-use super::plane::{distance, downhill};
+use super::plane::{distance, pattern_search};
 use super::region::Region;
-use super::work_meter::{Step, Watch};
+use super::work_meter::{Step, WorkMeter};
 use crate::geometry::Point;
 
 /// The most entries, over all rows, that are listed before the search.
@@ -19,32 +19,35 @@ const MAX_LISTED_ENTRIES: usize = 4_000_000;
 /// Otherwise the search starts from about this many of the candidates' centres.
 const SEED_ROWS: usize = 1000;
 
-struct Rows<'a> {
+struct RowSource<'a> {
     arrangement: Arrangement<'a>,
     slack: f64,
     /// A point that no candidate covers.
     witness: Option<Point>,
 }
 
-impl Rows<'_> {
+impl RowSource<'_> {
     fn at(&mut self, point: Point) -> Row {
-        // The point may be on a circle, and stands for the ground just outside it.
-        let row = self.arrangement.holding(point, self.slack / 4.0);
+        // The point may be on a circle, and stands for the region just outside it.
+        let row = self.arrangement.discs_containing(point, self.slack / 4.0);
         self.witness = self.witness.or(row.is_empty().then_some(point));
         row.into_iter().map(|column| column as u32).collect()
     }
 
     /// Empty if there are too many.
-    fn shallowest(&mut self, watch: &mut Watch) -> Step<Vec<Row>> {
+    fn shallowest(&mut self, meter: &mut WorkMeter) -> Step<Vec<Row>> {
         let (mut rows, mut entries) = (Vec::new(), 0);
-        for walk in 0..self.arrangement.walks() {
-            for point in self.arrangement.middles(walk, |stretch| stretch.is_dip) {
+        for walk in 0..self.arrangement.walk_count() {
+            for point in self
+                .arrangement
+                .midpoints(walk, |interval| interval.is_local_minimum)
+            {
                 let row = self.at(point);
                 entries += row.len();
                 self.arrangement.work += 60 * row.len();
                 rows.push(row);
             }
-            watch.spend(take(&mut self.arrangement.work))?;
+            meter.spend(take(&mut self.arrangement.work))?;
             if entries > MAX_LISTED_ENTRIES {
                 return Ok(Vec::new());
             }
@@ -54,7 +57,7 @@ impl Rows<'_> {
 }
 
 /// Every cover that this returns has passed [`gaps`].
-pub(crate) fn solve(terrain: &Region, candidates: &[Disc], watch: &mut Watch) -> Plan {
+pub(crate) fn solve(region: &Region, candidates: &[Disc], meter: &mut WorkMeter) -> Plan {
     let discs = |chosen: &[usize]| -> Vec<Disc> {
         chosen
             .iter()
@@ -64,48 +67,48 @@ pub(crate) fn solve(terrain: &Region, candidates: &[Disc], watch: &mut Watch) ->
             })
             .collect()
     };
-    let arrangement = Arrangement::new(terrain, candidates, terrain.slack);
-    let mut rows = Rows {
+    let arrangement = Arrangement::new(region, candidates, region.slack);
+    let mut rows = RowSource {
         arrangement,
-        slack: terrain.slack,
+        slack: region.slack,
         witness: None,
     };
-    let mut listed = rows.shallowest(watch).unwrap_or_default();
+    let mut listed = rows.shallowest(meter).unwrap_or_default();
     if listed.is_empty() {
         let centres = candidates
             .iter()
             .step_by(candidates.len() / SEED_ROWS + 1)
             .map(|disc| disc.centre);
         listed = centres
-            .filter(|&centre| terrain.contains(centre))
+            .filter(|&centre| region.contains(centre))
             .map(|centre| rows.at(centre))
             .collect();
     }
-    let cover = Cover::new(vec![1.0; candidates.len()], listed);
+    let cover = SetCover::new(vec![1.0; candidates.len()], listed);
     let mut missed = |chosen: &[usize]| {
-        gaps(terrain, &discs(chosen), 1)
+        gaps(region, &discs(chosen), 1)
             .into_iter()
             .map(|gap| rows.at(gap))
             .collect()
     };
-    let outcome = cover::solve(cover, &mut missed, watch);
-    match outcome.chosen {
+    let solution = cover::solve(cover, &mut missed, meter);
+    match solution.chosen {
         Some(chosen) => Plan::covering(
             discs(&chosen),
             chosen.len() as f64,
-            outcome.bound,
+            solution.bound,
             Status::Deadline,
         ),
         None => Plan::failing(
             Status::Infeasible,
             rows.witness
-                .map(|witness| deepest(terrain, candidates, witness)),
+                .map(|witness| clearest_witness(region, candidates, witness)),
         ),
     }
 }
 
 /// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
-fn deepest(terrain: &Region, discs: &[Disc], start: Point) -> Point {
+fn clearest_witness(region: &Region, discs: &[Disc], start: Point) -> Point {
     let cover = |point| {
         discs
             .iter()
@@ -114,8 +117,8 @@ fn deepest(terrain: &Region, discs: &[Disc], start: Point) -> Point {
     };
     let mut point = start;
     for share in [1e-5, 1e-2] {
-        let stride = share * (terrain.bounds.width + terrain.bounds.height);
-        point = downhill(point, stride, |point| cover(terrain.nearest(point)));
+        let stride = share * (region.bounds.width + region.bounds.height);
+        point = pattern_search(point, stride, |point| cover(region.nearest(point)));
     }
-    terrain.nearest(point)
+    region.nearest(point)
 }

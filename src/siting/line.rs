@@ -7,7 +7,7 @@ use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status, Unverified, is_proven};
 use super::plane::{between, distance};
 use super::region::Region;
-use super::work_meter::{Progress, Watch};
+use super::work_meter::{Progress, WorkMeter};
 use crate::geometry::Point;
 
 /// Guarding a stretch `d` costs `fixed + variable * d²`.
@@ -20,14 +20,14 @@ pub(crate) struct Sensor {
 #[derive(Clone, Copy, Default)]
 struct Totals {
     fixed: f64,
-    yielded: f64,
+    total_yield: f64,
 }
 
 /// Sensors in the order in which a rising price of length switches them on.
 struct Ranking {
     sensors: Vec<(usize, Sensor)>,
     /// Of the sensors before each rank.
-    before: Vec<Totals>,
+    prefix_totals: Vec<Totals>,
     length: f64,
 }
 
@@ -42,13 +42,13 @@ impl Ranking {
         });
         let mut ranking = Self {
             sensors,
-            before: vec![Totals::default()],
+            prefix_totals: vec![Totals::default()],
             length,
         };
         for rank in 0..ranking.sensors.len() {
             ranking
-                .before
-                .push(ranking.with(ranking.before[rank], rank, 1.0));
+                .prefix_totals
+                .push(ranking.with(ranking.prefix_totals[rank], rank, 1.0));
         }
         ranking
     }
@@ -57,19 +57,21 @@ impl Ranking {
         let Sensor { fixed, variable } = self.sensors[rank].1;
         Totals {
             fixed: totals.fixed + share * fixed,
-            yielded: totals.yielded + share / variable,
+            total_yield: totals.total_yield + share / variable,
         }
     }
 
     fn cost(&self, totals: Totals) -> f64 {
-        totals.fixed + self.length * self.length / totals.yielded
+        totals.fixed + self.length * self.length / totals.total_yield
     }
 
     /// The least cost if the sensors from `first` on may be partly on.
     fn bound(&self, chosen: Totals, first: usize) -> f64 {
         let through = |rank: usize| Totals {
-            fixed: chosen.fixed + (self.before[rank].fixed - self.before[first].fixed),
-            yielded: chosen.yielded + (self.before[rank].yielded - self.before[first].yielded),
+            fixed: chosen.fixed
+                + (self.prefix_totals[rank].fixed - self.prefix_totals[first].fixed),
+            total_yield: chosen.total_yield
+                + (self.prefix_totals[rank].total_yield - self.prefix_totals[first].total_yield),
         };
         // More of a sensor pays until the total yield reaches this.
         let enough = |rank: usize| {
@@ -78,7 +80,7 @@ impl Ranking {
         let (mut rank, mut end) = (first, self.sensors.len());
         while rank < end {
             let middle = rank.midpoint(end);
-            if through(middle + 1).yielded <= enough(middle) {
+            if through(middle + 1).total_yield <= enough(middle) {
                 rank = middle + 1
             } else {
                 end = middle
@@ -91,22 +93,23 @@ impl Ranking {
         self.cost(self.with(
             totals,
             rank,
-            ((enough(rank) - totals.yielded) * sensor.variable).max(0.0),
+            ((enough(rank) - totals.total_yield) * sensor.variable).max(0.0),
         ))
     }
 
     /// The ranks of the best choice found, and a bound.
-    fn search(&self, watch: &mut Watch) -> (Vec<usize>, f64) {
-        let prefixes = (1..=self.sensors.len()).map(|count| (self.cost(self.before[count]), count));
-        let (mut best_cost, count) = super::plane::least(prefixes).unwrap_or_default();
+    fn search(&self, meter: &mut WorkMeter) -> (Vec<usize>, f64) {
+        let prefixes =
+            (1..=self.sensors.len()).map(|count| (self.cost(self.prefix_totals[count]), count));
+        let (mut best_cost, count) = super::plane::argmin(prefixes).unwrap_or_default();
         let (mut best, mut chosen): (Vec<usize>, Vec<usize>) = ((0..count).collect(), Vec::new());
         // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.
         let mut open = vec![(self.bound(Totals::default(), 0), 0, 0, Totals::default())];
-        watch.progress = Progress {
+        meter.progress = Progress {
             cost: Some(best_cost),
             bound: open[0].0,
         };
-        while watch.spend(100).is_ok() {
+        while meter.spend(100).is_ok() {
             let Some((bound, rank, count, totals)) = open.pop() else {
                 break;
             };
@@ -123,7 +126,7 @@ impl Ranking {
             if self.cost(more) < best_cost {
                 best_cost = self.cost(more);
                 best.clone_from(&chosen);
-                watch.progress.cost = Some(best_cost);
+                meter.progress.cost = Some(best_cost);
             }
             open.push((self.bound(totals, other), other, count, totals));
             open.push((self.bound(more, rank + 1), rank + 1, count + 1, more));
@@ -139,24 +142,24 @@ impl Ranking {
 pub(crate) fn solve(
     path: &[Point],
     sensors: &[Sensor],
-    watch: &mut Watch,
+    meter: &mut WorkMeter,
 ) -> Result<Plan, Unverified> {
-    let mut marks = vec![0.0];
+    let mut distances = vec![0.0];
     path.windows(2)
-        .for_each(|leg| marks.push(marks[marks.len() - 1] + distance(leg[0], leg[1])));
-    let ranking = Ranking::new(sensors, marks[marks.len() - 1]);
-    let (ranks, bound) = ranking.search(watch);
+        .for_each(|leg| distances.push(distances[distances.len() - 1] + distance(leg[0], leg[1])));
+    let ranking = Ranking::new(sensors, distances[distances.len() - 1]);
+    let (ranks, bound) = ranking.search(meter);
     let totals = ranks.iter().fold(Totals::default(), |totals, &rank| {
         ranking.with(totals, rank, 1.0)
     });
     let (mut discs, mut guarded) = (Vec::new(), 0.0);
     for (source, sensor) in ranks.into_iter().map(|rank| ranking.sensors[rank]) {
-        let radius = ranking.length / (2.0 * sensor.variable * totals.yielded);
-        let leg = marks
+        let radius = ranking.length / (2.0 * sensor.variable * totals.total_yield);
+        let leg = distances
             .partition_point(|&mark| mark < guarded + radius)
             .clamp(1, path.len() - 1)
             - 1;
-        let share = (guarded + radius - marks[leg]) / (marks[leg + 1] - marks[leg]);
+        let share = (guarded + radius - distances[leg]) / (distances[leg + 1] - distances[leg]);
         discs.push(Disc::of(
             source,
             between(path[leg], path[leg + 1], share),

@@ -5,7 +5,7 @@ use std::io;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::cover::{Cover, Verdict};
+use super::cover::{CoverSolution, SetCover};
 use crate::cli::failure::Failure;
 
 /// The solver is asked to stop at this share of the time left, so that it can still write its answer.
@@ -44,7 +44,7 @@ impl MipSolver {
         ran.map(drop).map_err(|error| Failure::input(absent(error)))
     }
 
-    pub(crate) fn solve(self, cover: &Cover, time_left: Duration) -> io::Result<Verdict> {
+    pub(crate) fn solve(self, cover: &SetCover, time_left: Duration) -> io::Result<CoverSolution> {
         let (started, folder) = (Instant::now(), tempfile::tempdir()?);
         let largest = cover.costs.iter().copied().fold(0.0, f64::max);
         let scale = if cover.costs.iter().all(|&cost| cost == 1.0) {
@@ -52,7 +52,7 @@ impl MipSolver {
         } else {
             LARGEST_COST / largest
         };
-        fs::write(folder.path().join("cover.lp"), model(cover, scale))?;
+        fs::write(folder.path().join("cover.lp"), lp_model(cover, scale))?;
         fs::write(folder.path().join("options"), "mip_rel_gap = 0\n")?;
         let seconds = format!(
             "{:.3}",
@@ -96,12 +96,12 @@ impl MipSolver {
         let read = |name| fs::read_to_string(folder.path().join(name));
         let answer = read("answer")
             .map_err(|_| io::Error::other(format!("{} wrote no answer", self.program())))?;
-        Ok(verdict(cover, scale, &answer, &read("log")?))
+        Ok(read_solution(cover, scale, &answer, &read("log")?))
     }
 }
 
 /// One term a line, as some readers limit a line's length.
-fn model(cover: &Cover, scale: f64) -> String {
+fn lp_model(cover: &SetCover, scale: f64) -> String {
     let mut text = String::from("Minimize\n cost:\n");
     text.extend(
         cover
@@ -124,7 +124,7 @@ fn model(cover: &Cover, scale: f64) -> String {
 }
 
 /// Both solvers write `Optimal` at the head of a proven answer, and each column's name before its value.
-fn verdict(cover: &Cover, scale: f64, answer: &str, log: &str) -> Verdict {
+fn read_solution(cover: &SetCover, scale: f64, answer: &str, log: &str) -> CoverSolution {
     let mut is_chosen = vec![false; cover.costs.len()];
     for line in answer
         .lines()
@@ -167,7 +167,7 @@ fn verdict(cover: &Cover, scale: f64, answer: &str, log: &str) -> Verdict {
             .filter(|bound: &f64| bound.is_finite());
         bound.map_or(0.0, |bound| (bound - PRINTED_ROUNDING) / scale)
     };
-    Verdict {
+    CoverSolution {
         chosen: is_cover.then_some(chosen),
         bound,
     }
@@ -179,8 +179,8 @@ mod tests {
 
     #[test]
     fn an_unfinished_solve_gives_its_printed_bound_and_only_a_true_cover() {
-        let cover = Cover::new(vec![1.0; 3], vec![vec![0, 1], vec![1, 2], vec![0, 2]]);
-        let highs = verdict(
+        let cover = SetCover::new(vec![1.0; 3], vec![vec![0, 1], vec![1, 2], vec![0, 2]]);
+        let highs = read_solution(
             &cover,
             1.0,
             "Model status\nTime limit reached\nx0 1\nx1 1\nx2 0\n",
@@ -188,12 +188,12 @@ mod tests {
         );
         assert_eq!(
             highs,
-            Verdict {
+            CoverSolution {
                 chosen: Some(vec![0, 1]),
                 bound: 1.499
             }
         );
-        let cbc = verdict(
+        let cbc = read_solution(
             &cover,
             1.0,
             "Stopped on time\n 0 x0 0.5 0\n 1 x1 0.5 0\n 2 x9 1 0\n",
@@ -201,7 +201,7 @@ mod tests {
         );
         assert_eq!(
             cbc,
-            Verdict {
+            CoverSolution {
                 chosen: None,
                 bound: 1.499
             }

@@ -15,14 +15,14 @@ mod region;
 mod tests;
 mod work_meter;
 
-pub(crate) use cover::Cover;
+pub(crate) use cover::SetCover;
 pub(crate) use input::settings::{
-    MAX_RADII, best_line, coordinate, epsilon, exponent, flag, line, metric, not_negative,
+    MAX_RADII, best_line, coordinate, epsilon, exponent, flag_parser, line, metric, not_negative,
     positive, times,
 };
-pub(crate) use input::{Role, Site, Survey, lacks, note_unused};
+pub(crate) use input::{CandidateSite, Role, SitingInput, missing, note_unused};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
 pub(crate) use region::{Region, check_apart};
-pub(crate) use work_meter::{Progress, Watch};
+pub(crate) use work_meter::{Progress, WorkMeter};

@@ -42,7 +42,7 @@ pub(super) fn slack(bounds: &Rect) -> f64 {
 }
 
 /// Walks downhill from `start` in sixteen directions, with strides that shrink from `stride` to a thousandth of it.
-pub(super) fn downhill(start: Point, stride: f64, height: impl Fn(Point) -> f64) -> Point {
+pub(super) fn pattern_search(start: Point, stride: f64, height: impl Fn(Point) -> f64) -> Point {
     let (mut best, mut stride_now) = ((height(start), start), stride);
     for _ in 0..40 {
         let around = (0..16).map(|turn| {
@@ -52,7 +52,7 @@ pub(super) fn downhill(start: Point, stride: f64, height: impl Fn(Point) -> f64)
                 heading(f64::from(turn) * std::f64::consts::FRAC_PI_8),
             )
         });
-        match least(around.map(|point| (height(point), point))) {
+        match argmin(around.map(|point| (height(point), point))) {
             Some(lower) if lower.0 < best.0 => best = lower,
             _ if stride_now <= 1e-3 * stride => break,
             _ => stride_now /= 3.0,
@@ -62,32 +62,32 @@ pub(super) fn downhill(start: Point, stride: f64, height: impl Fn(Point) -> f64)
 }
 
 /// The first entry with the least number.
-pub(super) fn least<T>(entries: impl IntoIterator<Item = (f64, T)>) -> Option<(f64, T)> {
+pub(super) fn argmin<T>(entries: impl IntoIterator<Item = (f64, T)>) -> Option<(f64, T)> {
     entries.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 /// An entry of a heap that gives the least number first.
-pub(super) struct Cheapest<T>(pub f64, pub T);
+pub(super) struct MinEntry<T>(pub f64, pub T);
 
-impl<T> Ord for Cheapest<T> {
+impl<T> Ord for MinEntry<T> {
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
         other.0.total_cmp(&self.0)
     }
 }
 
-impl<T> PartialOrd for Cheapest<T> {
+impl<T> PartialOrd for MinEntry<T> {
     fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<T> PartialEq for Cheapest<T> {
+impl<T> PartialEq for MinEntry<T> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl<T> Eq for Cheapest<T> {}
+impl<T> Eq for MinEntry<T> {}
 
 /// The p of an Lp metric, from 1 to infinity.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,16 +1,16 @@
-//! The ground to be covered: polygons with holes, segments and single points.
+//! The region to be covered: polygons with holes, segments and single points.
 
 use super::plane;
-use super::plane::{between, cross, distance, dot, least, minus};
+use super::plane::{argmin, between, cross, distance, dot, minus};
 use crate::geometry::{Point, Polygon, Rect};
 
 pub(super) type Edge = [Point; 2];
 
 pub(crate) struct Region {
-    /// The ground lies to the left of each. A single point is an edge of no length.
+    /// The region lies to the left of each. A single point is an edge of no length.
     pub(super) edges: Vec<Edge>,
     /// How many of the edges, from the first, enclose an area.
-    enclosing: usize,
+    outline_length: usize,
     pub(super) area: f64,
     pub(super) bounds: Rect,
     pub(super) slack: f64,
@@ -38,12 +38,12 @@ impl Region {
                 }
             }));
         }
-        let enclosing = edges.len();
+        let outline_length = edges.len();
         edges.append(&mut thin);
         let bounds = plane::bounds(edges.iter().flatten().copied());
         Self {
             edges,
-            enclosing,
+            outline_length,
             area,
             bounds,
             slack: plane::slack(&bounds),
@@ -52,7 +52,7 @@ impl Region {
 
     /// The edges that enclose an area.
     pub(super) fn outline(&self) -> &[Edge] {
-        &self.edges[..self.enclosing]
+        &self.edges[..self.outline_length]
     }
 
     /// On an edge itself the answer may go either way.
@@ -68,7 +68,7 @@ impl Region {
         turns.sum::<i32>() > 0
     }
 
-    /// The point itself, if it is on the ground.
+    /// The point itself, if it is in the region.
     pub(super) fn nearest(&self, point: Point) -> Point {
         if self.contains(point) {
             point
@@ -87,10 +87,10 @@ impl Region {
                     .clamp(0.0, 1.0),
             )
         });
-        least(feet.map(|foot| (distance(foot, point), foot))).map_or(point, |(_, foot)| foot)
+        argmin(feet.map(|foot| (distance(foot, point), foot))).map_or(point, |(_, foot)| foot)
     }
 
-    /// A corner or midpoint of `edges` that is well inside the ground, or else well outside it.
+    /// A corner or midpoint of `edges` that is well inside the region, or else well outside it.
     fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<Point> {
         let mut points = edges
             .iter()
@@ -103,14 +103,14 @@ impl Region {
 }
 
 /// What is wrong with a polygon, and where.
-type Flaw = (&'static str, Point);
+type Defect = (&'static str, Point);
 
 /// Its rings must not repeat a corner twice in a row.
-pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
+pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
     for ring in polygon.iter().filter(|ring| ring.len() >= 3) {
         let edges: Vec<Edge> = ring_edges(ring).collect();
         let are_apart = |a: usize, b: usize| (2..edges.len() - 1).contains(&a.abs_diff(b));
-        if let Some(point) = meeting(&edges, true, are_apart) {
+        if let Some(point) = first_intersection(&edges, true, are_apart) {
             return Err(("crosses itself", point));
         } else if signed_area(ring) == 0.0 {
             return Err(("has a ring with no area", ring[0]));
@@ -128,7 +128,7 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
         Region::new(&[vec![outer.clone()]]),
         Region::new(std::slice::from_ref(polygon)),
     );
-    if let Some(point) = meeting(&whole.edges, false, |_, _| true) {
+    if let Some(point) = first_intersection(&whole.edges, false, |_, _| true) {
         return Err(("has rings that cross", point));
     } else if let Some(point) = shell.first_on_side(&whole.edges[outer.len()..], false) {
         return Err(("has a hole outside its outer ring", point));
@@ -140,7 +140,7 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Flaw> {
 }
 
 /// Polygons may touch, but no ground may belong to two.
-pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Flaw> {
+pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Defect> {
     let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
     let within = |(index, part): (usize, &Region)| {
         // A step to the left of an edge finds a polygon that is given twice.
@@ -152,14 +152,18 @@ pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Flaw> {
             .filter(|&(other, _)| other != index);
         others.find_map(|(_, other)| other.contains(inward).then_some(inward))
     };
-    let crossing = meeting(&Region::new(polygons).edges, false, |_, _| true);
+    let crossing = first_intersection(&Region::new(polygons).edges, false, |_, _| true);
     crossing
         .or_else(|| parts.iter().enumerate().find_map(within))
         .map_or(Ok(()), |point| Err(("overlap", point)))
 }
 
 /// Where two edges cross, or with `touching` also where one ends on the other.
-fn meeting(edges: &[Edge], touching: bool, counts: impl Fn(usize, usize) -> bool) -> Option<Point> {
+fn first_intersection(
+    edges: &[Edge],
+    touching: bool,
+    counts: impl Fn(usize, usize) -> bool,
+) -> Option<Point> {
     let west = |index: usize| edges[index][0].0.min(edges[index][1].0);
     let mut order: Vec<usize> = (0..edges.len()).collect();
     order.sort_by(|&a, &b| west(a).total_cmp(&west(b)));

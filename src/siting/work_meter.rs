@@ -1,6 +1,6 @@
 //! How a caller follows a search and ends it.
 
-use super::cover::{Cover, Verdict};
+use super::cover::{CoverSolution, SetCover};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Progress {
@@ -16,9 +16,9 @@ pub(super) struct Stopped;
 pub(super) type Step<T = ()> = Result<T, Stopped>;
 
 /// Takes over a set cover that a short search has not proven. With `None` the search goes on by itself.
-type Prover<'a> = &'a mut dyn FnMut(&Cover) -> Option<Verdict>;
+type Prover<'a> = &'a mut dyn FnMut(&SetCover) -> Option<CoverSolution>;
 
-pub(crate) struct Watch<'a> {
+pub(crate) struct WorkMeter<'a> {
     should_stop: &'a mut dyn FnMut(Progress) -> bool,
     pub(crate) prover: Option<Prover<'a>>,
     pub(super) progress: Progress,
@@ -28,7 +28,7 @@ pub(crate) struct Watch<'a> {
     stopped: bool,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> WorkMeter<'a> {
     const WORK_BETWEEN_CHECKS: u64 = 100_000;
 
     pub(crate) fn new(should_stop: &'a mut dyn FnMut(Progress) -> bool) -> Self {

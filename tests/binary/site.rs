@@ -13,18 +13,18 @@ const SQUARE: &str = "[[[0,0],[1,0],[1,1],[0,1]]]";
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/siting");
 
 /// A folder with the manual's examples in it.
-struct Desk(TempDir);
+struct Workspace(TempDir);
 
-impl Desk {
+impl Workspace {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let workspace = Self(tempfile::tempdir().unwrap());
         for entry in fs::read_dir(EXAMPLES).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
+            fs::copy(entry.path(), workspace.0.path().join(entry.file_name())).unwrap();
         }
-        desk
+        workspace
     }
 
-    fn put(&self, name: &str, contents: impl AsRef<[u8]>) {
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.0.path().join(name), contents).unwrap();
     }
 
@@ -58,8 +58,8 @@ fn printed(output: Output) -> String {
 
 #[test]
 fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
-    let (desk, manual) = (
-        Desk::new(),
+    let (workspace, manual) = (
+        Workspace::new(),
         fs::read_to_string(format!("{EXAMPLES}.md")).unwrap(),
     );
     let commands: Vec<&str> = manual
@@ -73,13 +73,13 @@ fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
             .skip_while(|&word| word != "--svg")
             .nth(1)
             .unwrap();
-        desk.put(picture, "");
-        let answer = desk.answer(&format!("{words} --budget 2s"));
+        workspace.write(picture, "");
+        let answer = workspace.answer(&format!("{words} --budget 2s"));
         assert!(
             answer["bound"].as_f64().unwrap() <= answer["cost"].as_f64().unwrap(),
             "{answer}"
         );
-        let drawn = desk.read(picture);
+        let drawn = workspace.read(picture);
         let circles = roxmltree::Document::parse(&drawn)
             .unwrap()
             .descendants()
@@ -91,18 +91,18 @@ fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
 
 #[test]
 fn a_spreadsheet_of_sensors_reads_like_json() {
-    let desk = Desk::new();
-    desk.put(
+    let workspace = Workspace::new();
+    workspace.write(
         "a.json",
         r#"{"length": 3, "sensors": [{"id": "Küste", "fixed": 1.5, "variable": 2, "count": 9}]}"#,
     );
-    desk.put(
+    workspace.write(
         "a.csv",
         b"Sensors\r\nID;Fixed;Variable;Count\r\nK\xfcste;1,5;2;9\r\n",
     );
     let (plain, saved) = (
-        desk.answer("site line a.json"),
-        desk.answer("site line a.csv --length 3"),
+        workspace.answer("site line a.json"),
+        workspace.answer("site line a.csv --length 3"),
     );
     assert_eq!(
         (&plain["status"], &plain["cost"]),
@@ -113,11 +113,11 @@ fn a_spreadsheet_of_sensors_reads_like_json() {
 
 #[test]
 fn towers_keep_their_place_on_the_earth_and_pass_check() {
-    let desk = Desk::new();
-    let answer = desk.answer("site region harbour.geojson masts.csv --scene towers.toml");
+    let workspace = Workspace::new();
+    let answer = workspace.answer("site region harbour.geojson masts.csv --scene towers.toml");
     let (masts, checked) = (
-        desk.read("masts.csv"),
-        desk.text("check --config towers.toml"),
+        workspace.read("masts.csv"),
+        workspace.text("check --config towers.toml"),
     );
     assert_eq!(answer["status"], "optimal");
     for disc in answer["discs"].as_array().unwrap() {
@@ -134,15 +134,15 @@ fn towers_keep_their_place_on_the_earth_and_pass_check() {
 
 #[test]
 fn any_number_of_towers_with_any_names_pass_check() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let candidates: Value = (0..70)
         .map(|x| json!({"x": x * 500, "y": 0, "radius": 100, "id": "a/\"#\n+"}))
         .collect();
-    desk.put(
+    workspace.write(
         "a.json",
         json!({"points": candidates, "candidates": candidates}).to_string(),
     );
-    desk.put(
+    workspace.write(
         "b.json",
         format!(r#"{{"region": {SQUARE}, "radii": [0.55, 0.3]}}"#),
     );
@@ -150,31 +150,32 @@ fn any_number_of_towers_with_any_names_pass_check() {
         ("site region a.json --scene -", 70),
         ("site layers b.json --budget 100ms --scene -", 2),
     ] {
-        desk.put("towers.toml", desk.text(words));
+        workspace.write("towers.toml", workspace.text(words));
         assert!(
-            desk.read("towers.toml")
+            workspace
+                .read("towers.toml")
                 .matches("[[scenes.cameras]]")
                 .count()
                 >= least
         );
-        desk.text("check --config towers.toml");
+        workspace.text("check --config towers.toml");
     }
 }
 
 #[test]
 fn a_problem_with_no_solution_says_where_it_fails() {
-    let desk = Desk::new();
-    desk.put(
+    let workspace = Workspace::new();
+    workspace.write(
         "a.json",
         format!(r#"{{"regions": [{SQUARE}], "candidates": [{{"x": 0, "y": 0, "radius": 1.4}}]}}"#),
     );
-    let answer = desk.answer("site region a.json");
+    let answer = workspace.answer("site region a.json");
     assert_eq!(
         (&answer["status"], &answer["witness"]),
         (&json!("infeasible"), &json!([1.0, 1.0]))
     );
     assert!(answer["reason"] == "no candidate reaches (1, 1)" && answer.get("cost").is_none());
-    let crowded = desk.answer("site layers a.json --radii 0.2 --times 2 --separation 0.5");
+    let crowded = workspace.answer("site layers a.json --radii 0.2 --times 2 --separation 0.5");
     assert!(
         crowded["status"] == "infeasible"
             && crowded["reason"].as_str().unwrap().contains("separation")
@@ -183,7 +184,7 @@ fn a_problem_with_no_solution_says_where_it_fails() {
 
 #[test]
 fn bad_input_is_refused_by_name() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let square = |rest: &str| format!(r#"{{"region": {SQUARE}, {rest}}}"#);
     let point = |rest: &str| format!(r#"{{"points": [[3, 4]], {rest}}}"#);
     for (words, input, cause) in [
@@ -260,8 +261,8 @@ fn bad_input_is_refused_by_name() {
             "--method",
         ),
     ] {
-        desk.put("input", input);
-        let output = desk
+        workspace.write("input", input);
+        let output = workspace
             .command(&format!("site {words} input"))
             .output()
             .unwrap();
@@ -275,9 +276,9 @@ fn bad_input_is_refused_by_name() {
 
 #[test]
 fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
-    let desk = Desk::new();
-    desk.put("points.csv", "x,y\n0,3\n8,3\n");
-    desk.put("sites.csv", "x,y\n4,0\n");
+    let workspace = Workspace::new();
+    workspace.write("points.csv", "x,y\n0,3\n8,3\n");
+    workspace.write("sites.csv", "x,y\n4,0\n");
     for (centres, flags, cost) in [
         (
             json!({"sites": [[4, 0]]}),
@@ -288,7 +289,7 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
         (json!("horizontal"), "--centres horizontal", 0.0),
         (json!({"tour": 3}), "--tour 3", 12.0),
     ] {
-        desk.put(
+        workspace.write(
             "a.json",
             json!({"points": [[0, 3], [8, 3]], "metric": "infinity", "centres": centres})
                 .to_string(),
@@ -298,7 +299,7 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
             format!("site points points.csv --metric inf {flags}"),
         ] {
             assert!(
-                (desk.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9,
+                (workspace.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9,
                 "{words}"
             );
         }
@@ -307,9 +308,10 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
 
 #[test]
 fn a_long_search_shows_progress_unless_told_not_to() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let progress = |flags| {
-        desk.command(&format!("site layers harbour.geojson --radii 700 {flags}"))
+        workspace
+            .command(&format!("site layers harbour.geojson --radii 700 {flags}"))
             .output()
             .unwrap()
             .stderr
@@ -335,8 +337,8 @@ fn pentagons() -> Value {
 
 #[test]
 fn an_installed_mip_solver_finishes_a_hard_proof() {
-    let desk = Desk::new();
-    desk.put("a.json", pentagons().to_string());
+    let workspace = Workspace::new();
+    workspace.write("a.json", pentagons().to_string());
     let mut python = Command::new(concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/target/venv/bin/python"
@@ -347,7 +349,7 @@ fn an_installed_mip_solver_finishes_a_hard_proof() {
     let highs = printed(found.expect("tests/run sets up Python"));
     let programs = Path::new(highs.trim()).parent().unwrap();
     for solver in ["highs", "cbc"] {
-        let mut command = desk.command(&format!(
+        let mut command = workspace.command(&format!(
             "site region a.json --budget 10m --mip-solver {solver}"
         ));
         command.env(
@@ -368,7 +370,7 @@ fn an_installed_mip_solver_finishes_a_hard_proof() {
             (&json!("optimal"), &json!(180.0))
         );
     }
-    let absent = desk
+    let absent = workspace
         .command("site region a.json --mip-solver cbc")
         .env("PATH", "")
         .output()

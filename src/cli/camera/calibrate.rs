@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::{Camera, Choice, print};
+use super::{Camera, CameraSelection, print};
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::drivers::fit::{Fitted, MIN_SPREAD_DEGREES, Pair};
+use crate::drivers::fit::{AnglePair, Fitted, MIN_SPREAD_DEGREES};
 use crate::drivers::{Axis, ZoomCurve, fit};
 use crate::geometry::angle;
 use crate::text::{Fields, InputError, Result, Table};
@@ -29,7 +29,7 @@ const NUMBERS: [&str; 11] = [
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    choice: Choice,
+    selection: CameraSelection,
     /// A CSV with the columns camera_pan and camera_tilt, and each landmark's azimuth and elevation, x and y, or lat
     /// and lon [default: standard input]
     #[arg(long, short, value_name = "FILE")]
@@ -38,14 +38,14 @@ pub(in crate::cli) struct Arguments {
 
 struct Sighting {
     name: Option<String>,
-    pan: Pair,
-    tilt: Pair,
+    pan: AnglePair,
+    tilt: AnglePair,
     /// The zoom's position and the field of view.
     zoom: Option<(f64, f64)>,
 }
 
 pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
-    let camera = arguments.choice.camera()?;
+    let camera = arguments.selection.camera()?;
     let text = files::read_text(arguments.sightings.as_deref())?;
     let sightings = Table::parse(&text, &NUMBERS[..2], &NUMBERS)?
         .rows(MAX_SIGHTINGS, |row| sighting(row, &camera))?;
@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
         return Err(Failure::input("there are no sightings under the header"));
     }
     let configured = &camera.driver.calibration;
-    let (pans, tilts): (Vec<Pair>, Vec<Pair>) =
+    let (pans, tilts): (Vec<AnglePair>, Vec<AnglePair>) =
         sightings.iter().map(|one| (one.pan, one.tilt)).unzip();
     let ((pan, pan_fitted), (tilt, tilt_fitted)) = (
         fit::axis(&pans, configured.pan),

@@ -13,7 +13,7 @@ use clap::Subcommand;
 use super::failure::Failure;
 use crate::config::Config;
 use crate::drivers::line::Lines;
-use crate::drivers::{Axes, DriverError, DriverSettings, Pilot};
+use crate::drivers::{Axes, CameraController, DriverError, DriverSettings};
 use crate::text::excerpt;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 
@@ -23,7 +23,7 @@ const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'cam
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Say what a camera is, its limits and where it points, or why it cannot be reached
-    Probe(Choice),
+    Probe(CameraSelection),
     /// Send a camera to a pose, and wait until it is there
     Move(steer::Arguments),
     /// Fit a camera's calibration to sightings of known landmarks
@@ -33,7 +33,7 @@ pub(super) enum Command {
 /// A camera in a configuration, or one that is in none yet.
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true).args(["config", "url"])))]
-pub(super) struct Choice {
+pub(super) struct CameraSelection {
     /// ID or SCENE/ID. It may be left out if there is only one, or to probe them all
     #[arg(conflicts_with = "url")]
     camera: Option<String>,
@@ -69,7 +69,7 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
         .build()
         .map_err(Failure::other)?;
     let outcome = match command {
-        Command::Probe(choice) => runtime.block_on(probe::run(choice)),
+        Command::Probe(selection) => runtime.block_on(probe::run(selection)),
         Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
         Command::Calibrate(arguments) => calibrate::run(arguments),
     };
@@ -78,7 +78,7 @@ pub(super) fn run(command: &Command) -> Result<(), Failure> {
     outcome
 }
 
-impl Choice {
+impl CameraSelection {
     fn load(&self) -> Result<Config, Failure> {
         if self.config.is_some() {
             return Ok(Config::load(self.config.as_deref())?);
@@ -152,8 +152,8 @@ impl Camera {
         &self.scene.cameras[self.index]
     }
 
-    fn pilot(&self, lines: &Lines) -> Pilot {
-        Pilot::new(self.driver.clone(), lines, |_| {})
+    fn controller(&self, lines: &Lines) -> CameraController {
+        CameraController::new(self.driver.clone(), lines, |_| {})
     }
 
     /// Where it points, in the scene's terms and in its own.

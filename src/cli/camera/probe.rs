@@ -1,14 +1,14 @@
 //! `oapd camera probe`
 
-use super::{Camera, Choice, print};
+use super::{Camera, CameraSelection, print};
 use crate::cli::failure::Failure;
 use crate::drivers;
 use crate::drivers::line::Lines;
 use crate::drivers::{Axis, Cause, Range};
 use crate::geometry::angle;
 
-pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
-    let (cameras, lines) = (choice.cameras()?, Lines::default());
+pub(super) async fn run(selection: &CameraSelection) -> Result<(), Failure> {
+    let (cameras, lines) = (selection.cameras()?, Lines::default());
     let mut failed = 0;
     for (index, camera) in cameras.iter().enumerate() {
         let report = describe(camera, &lines).await.unwrap_or_else(|error| {
@@ -32,9 +32,9 @@ pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
 }
 
 async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
-    let mut pilot = camera.pilot(lines);
-    let (description, position) = pilot.connect().await?;
-    let picture = pilot.snapshot().await;
+    let mut controller = camera.controller(lines);
+    let (description, position) = controller.connect().await?;
+    let picture = controller.snapshot().await;
     let picture = picture.map_or_else(
         |error| format!("none ({error})"),
         |picture| format!("a JPEG of {} bytes", picture.len()),

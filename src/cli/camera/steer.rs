@@ -1,6 +1,6 @@
 //! `oapd camera move`
 
-use super::{Camera, Choice, print};
+use super::{Camera, CameraSelection, print};
 use crate::cli::failure::Failure;
 use crate::drivers::TravelOutcome;
 use crate::drivers::line::Lines;
@@ -10,7 +10,7 @@ use crate::tower::optics::Pose;
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    choice: Choice,
+    selection: CameraSelection,
     /// Azimuth in degrees, clockwise from north
     #[arg(long, allow_negative_numbers = true, value_parser = crate::text::number)]
     pan: f64,
@@ -26,13 +26,13 @@ pub(in crate::cli) struct Arguments {
 }
 
 pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let camera = arguments.choice.camera()?;
+    let camera = arguments.selection.camera()?;
     let pose = arguments.pose(&camera)?;
-    let mut pilot = camera.pilot(&Lines::default());
-    pilot.connect().await?;
-    let ending = pilot.travel(pilot.axes(&pose)?).await?;
-    print(&camera.position_lines(pilot.position().await?));
-    match ending {
+    let mut controller = camera.controller(&Lines::default());
+    controller.connect().await?;
+    let outcome = controller.travel(controller.axes(&pose)?).await?;
+    print(&camera.position_lines(controller.position().await?));
+    match outcome {
         TravelOutcome::Arrived => Ok(()),
         TravelOutcome::Diverted => Err(Failure::other(
             "it stopped elsewhere: at an end stop, or because something else steers it",

@@ -1,12 +1,13 @@
 //! `oapd site layers`
 
 use super::report::Report;
-use super::{Common, scene, search};
+use super::{CommonArguments, scene, search};
 use crate::cli::failure::Failure;
 use crate::siting;
 use crate::siting::layers::Problem;
 use crate::siting::{
-    MAX_RADII, Role, Survey, check_apart, flag, lacks, layers, not_negative, note_unused, positive,
+    MAX_RADII, Role, SitingInput, check_apart, flag_parser, layers, missing, not_negative,
+    note_unused, positive,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -19,31 +20,31 @@ const MAX_DISCS: f64 = 2000.0;
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    common: Common,
+    common: CommonArguments,
     /// The ranges that sensors come in, such as 900,500
-    #[arg(long, value_delimiter = ',', value_parser = flag(positive))]
+    #[arg(long, value_delimiter = ',', value_parser = flag_parser(positive))]
     radii: Option<Vec<f64>>,
     /// How many sensors must see each point [default: 1]
-    #[arg(long, value_parser = flag(siting::times))]
+    #[arg(long, value_parser = flag_parser(siting::times))]
     times: Option<usize>,
     /// The least distance between two sensors [default: 0]
-    #[arg(long, value_parser = flag(not_negative))]
+    #[arg(long, value_parser = flag_parser(not_negative))]
     separation: Option<f64>,
     #[command(flatten)]
     scene: scene::Arguments,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut survey = Survey::of(&arguments.common, Role::Point, None)?;
-    let problem = problem(arguments, &survey)?;
-    let unused = survey.points.drain(..).count()
-        + survey.sites.drain(..).count()
-        + survey.paths.drain(..).count();
+    let mut input = SitingInput::of(&arguments.common, Role::Point, None)?;
+    let problem = problem(arguments, &input)?;
+    let unused = input.points.drain(..).count()
+        + input.sites.drain(..).count()
+        + input.paths.drain(..).count();
     note_unused(unused, "points and lines");
     let mut report = Report::new(
-        &survey,
-        search::run(&arguments.common, None, |watch| {
-            layers::solve(&problem, watch)
+        &input,
+        search::run(&arguments.common, None, |meter| {
+            layers::solve(&problem, meter)
         })?,
     );
     let obstacle = format!(
@@ -51,18 +52,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         problem.times
     );
     report.obstacle = &obstacle;
-    arguments.scene.finish(&report, &survey, &arguments.common)
+    arguments.scene.finish(&report, &input, &arguments.common)
 }
 
-fn problem(arguments: &Arguments, survey: &Survey) -> Result<Problem, Failure> {
-    let (polygons, settings) = (survey.polygons.clone(), &survey.settings);
+fn problem(arguments: &Arguments, input: &SitingInput) -> Result<Problem, Failure> {
+    let (polygons, settings) = (input.polygons.clone(), &input.settings);
     if polygons.is_empty() || polygons.iter().any(|polygon| polygon[0].len() < 3) {
-        return Err(lacks("region", "give polygons that have an area"));
+        return Err(missing("region", "give polygons that have an area"));
     }
     let overlapping = |(flaw, at)| {
         Failure::input(format!(
             "region: the polygons {flaw} at {}",
-            survey.describe(at)
+            input.describe(at)
         ))
     };
     check_apart(&polygons).map_err(overlapping)?;

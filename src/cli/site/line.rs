@@ -1,10 +1,10 @@
 //! `oapd site line`
 
 use super::report::Report;
-use super::{Common, search};
+use super::{CommonArguments, search};
 use crate::cli::failure::Failure;
 use crate::siting::line::Sensor;
-use crate::siting::{Role, Survey, flag, lacks, line, note_unused, positive};
+use crate::siting::{Role, SitingInput, flag_parser, line, missing, note_unused, positive};
 
 const EXAMPLES: &str = "Examples:
   oapd site line problem.json --svg plan.svg
@@ -15,33 +15,33 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    common: Common,
+    common: CommonArguments,
     /// The length of a straight line along the x axis
-    #[arg(long, value_parser = flag(positive))]
+    #[arg(long, value_parser = flag_parser(positive))]
     length: Option<f64>,
 }
 
 pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failure> {
-    let mut survey = Survey::of(common, Role::Point, None)?;
+    let mut input = SitingInput::of(common, Role::Point, None)?;
     note_unused(
-        survey.points.drain(..).count() + survey.sites.drain(..).count(),
+        input.points.drain(..).count() + input.sites.drain(..).count(),
         "points",
     );
     // A fence runs round its polygon.
-    let fences = survey
+    let fences = input
         .polygons
         .drain(..)
         .flatten()
         .map(|ring| [&ring[..], &ring[..1]].concat());
-    survey.paths.extend(fences);
+    input.paths.extend(fences);
     // A map's own `length` is only an attribute, in who knows what unit.
-    let length = length.or(survey.settings.length.filter(|_| survey.paths.is_empty()));
-    survey
+    let length = length.or(input.settings.length.filter(|_| input.paths.is_empty()));
+    input
         .paths
         .extend(length.map(|length| vec![(0.0, 0.0), (length, 0.0)]));
-    let path = match survey.paths.as_slice() {
+    let path = match input.paths.as_slice() {
         [] => {
-            return Err(lacks(
+            return Err(missing(
                 "length",
                 "give it, or a LineString or Polygon in GeoJSON",
             ));
@@ -54,20 +54,20 @@ pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failur
             )));
         }
     };
-    let (sensors, ids): (Vec<Sensor>, _) = survey
+    let (sensors, ids): (Vec<Sensor>, _) = input
         .sensors
         .iter()
         .map(|(sensor, id)| (*sensor, id.as_deref()))
         .unzip();
     if sensors.is_empty() {
-        return Err(lacks(
+        return Err(missing(
             "sensors",
             "list them, each with a fixed and a variable cost",
         ));
     }
     let mut report = Report::new(
-        &survey,
-        search::run(common, None, |watch| line::solve(path, &sensors, watch))?,
+        &input,
+        search::run(common, None, |meter| line::solve(path, &sensors, meter))?,
     );
     report.ids = ids;
     report.finish(common)

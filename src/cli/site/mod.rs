@@ -29,7 +29,7 @@ pub(super) enum Command {
 
 /// What all four take.
 #[derive(clap::Args)]
-pub(crate) struct Common {
+pub(crate) struct CommonArguments {
     /// The problem, in any mix of JSON, GeoJSON and CSV files [default: standard input]
     pub files: Vec<PathBuf>,
     /// How long to search, counted from the end of parsing

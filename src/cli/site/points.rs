@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use super::report::Report;
-use super::{Common, search};
+use super::{CommonArguments, search};
 use crate::cli::failure::Failure;
 use crate::siting;
 use crate::siting::points::{Centres, Greedy, Problem};
-use crate::siting::{Metric, MipSolver, Role, Survey, flag, lacks, note_unused, points, positive};
+use crate::siting::{
+    Metric, MipSolver, Role, SitingInput, flag_parser, missing, note_unused, points, positive,
+};
 
 const EXAMPLES: &str = "Examples:
   oapd site points problem.json --svg plan.svg
@@ -18,28 +20,28 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    common: Common,
+    common: CommonArguments,
     /// Centres stand at the places in this CSV or GeoJSON file
     #[arg(long, value_name = "FILE", group = "where")]
     sites: Option<PathBuf>,
     /// Centres stand on the line through two points
     #[arg(long, value_name = "X,Y,X,Y", group = "where", allow_hyphen_values = true, value_delimiter = ',',
-        value_parser = flag(siting::coordinate))]
+        value_parser = flag_parser(siting::coordinate))]
     line: Option<Vec<f64>>,
     /// Centres stand on the best line
     #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = siting::best_line)]
     centres: Option<Centres>,
     /// Centres stand on a closed tour, which costs its length plus this many times the radii
-    #[arg(long, value_name = "WEIGHT", group = "where", value_parser = flag(positive))]
+    #[arg(long, value_name = "WEIGHT", group = "where", value_parser = flag_parser(positive))]
     tour: Option<f64>,
     /// A disc costs its radius to this power [default: 1]
-    #[arg(long, value_parser = flag(siting::exponent))]
+    #[arg(long, value_parser = flag_parser(siting::exponent))]
     exponent: Option<f64>,
     /// 1, 2, infinity, or another p of an Lp metric [default: 2]
     #[arg(long, value_parser = siting::metric)]
     metric: Option<Metric>,
     /// The best line is found to within a factor of one plus this [default: 0.001]
-    #[arg(long, value_parser = flag(siting::epsilon))]
+    #[arg(long, value_parser = flag_parser(siting::epsilon))]
     epsilon: Option<f64>,
     /// A greedy method for very large inputs, in place of the search
     #[arg(long, ignore_case = true)]
@@ -62,13 +64,13 @@ enum Method {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut survey = Survey::of(&arguments.common, Role::Point, arguments.sites.as_deref())?;
-    if survey.points.is_empty() {
-        return Err(lacks("points", "list the places to cover"));
+    let mut input = SitingInput::of(&arguments.common, Role::Point, arguments.sites.as_deref())?;
+    if input.points.is_empty() {
+        return Err(missing("points", "list the places to cover"));
     }
-    let (centres, settings) = (centres(arguments, &survey)?, &survey.settings);
+    let (centres, settings) = (centres(arguments, &input)?, &input.settings);
     let problem = Problem {
-        points: survey.points.clone(),
+        points: input.points.clone(),
         exponent: arguments.exponent.or(settings.exponent).unwrap_or(1.0),
         metric: arguments
             .metric
@@ -85,18 +87,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if is_tour && problem.exponent != 1.0 {
         return Err(Failure::input("exponent: must be 1 for a tour"));
     }
-    note_unused(survey.polygons.drain(..).count(), "polygons");
-    survey.paths.clear();
-    let found = search::run(&arguments.common, arguments.mip_solver, |watch| {
-        points::solve(&problem, watch)
+    note_unused(input.polygons.drain(..).count(), "polygons");
+    input.paths.clear();
+    let outcome = search::run(&arguments.common, arguments.mip_solver, |meter| {
+        points::solve(&problem, meter)
     })?;
-    let mut report = Report::new(&survey, found);
+    let mut report = Report::new(&input, outcome);
     (report.metric, report.is_tour) = (problem.metric, is_tour);
     report.finish(&arguments.common)
 }
 
 /// What a flag says, or else the input's `centres`, or else its sites or its line.
-fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
+fn centres(arguments: &Arguments, input: &SitingInput) -> Result<Centres, Failure> {
     let line = arguments.line.as_deref().map(|numbers| match *numbers {
         [x, y, far_x, far_y] => siting::line(&[(x, y), (far_x, far_y)]),
         _ => siting::line(&[]),
@@ -105,22 +107,24 @@ fn centres(arguments: &Arguments, survey: &Survey) -> Result<Centres, Failure> {
         .transpose()?
         .or(arguments.centres.clone())
         .or(arguments.tour.map(Centres::Tour));
-    let named = named.or(survey
+    let named = named.or(input
         .settings
         .centres
         .clone()
         .filter(|_| arguments.sites.is_none()));
-    match (named, survey.sites.as_slice(), survey.paths.as_slice()) {
+    match (named, input.sites.as_slice(), input.paths.as_slice()) {
         (Some(centres), sites, paths) => {
             note_unused(sites.len() + paths.len(), "sites and lines");
             Ok(centres)
         }
-        (None, [], []) => Err(lacks(
+        (None, [], []) => Err(missing(
             "centres",
             "give sites, a line, \"horizontal\", \"any-line\" or a tour",
         )),
         (None, [], [path]) => Ok(siting::line(path)?),
-        (None, sites, []) => Ok(Centres::Sites(sites.iter().map(|site| site.at).collect())),
+        (None, sites, []) => Ok(Centres::Sites(
+            sites.iter().map(|site| site.position).collect(),
+        )),
         _ => Err(Failure::input("centres: give either sites or one line")),
     }
 }

@@ -1,10 +1,11 @@
 //! `oapd site region`
 
 use super::report::Report;
-use super::{Common, scene, search};
+use super::{CommonArguments, scene, search};
 use crate::cli::failure::Failure;
 use crate::siting::{
-    Disc, MipSolver, Region, Role, Site, Survey, disc_cover, flag, lacks, positive,
+    CandidateSite, Disc, MipSolver, Region, Role, SitingInput, disc_cover, flag_parser, missing,
+    positive,
 };
 
 const EXAMPLES: &str = "Examples:
@@ -15,9 +16,9 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    common: Common,
+    common: CommonArguments,
     /// The radius of candidates that have none of their own
-    #[arg(long, value_parser = flag(positive))]
+    #[arg(long, value_parser = flag_parser(positive))]
     radius: Option<f64>,
     /// Hand a hard proof to this installed program
     #[arg(long, value_name = "PROGRAM")]
@@ -34,42 +35,42 @@ pub(super) fn run(
         scene,
     }: &Arguments,
 ) -> Result<(), Failure> {
-    let survey = Survey::of(common, Role::Site, None)?;
-    let targets = survey.targets();
+    let input = SitingInput::of(common, Role::Site, None)?;
+    let targets = input.targets();
     if targets.is_empty() {
-        return Err(lacks(
+        return Err(missing(
             "regions",
             "give the polygons, lines or points to cover",
         ));
-    } else if survey.sites.is_empty() {
-        return Err(lacks(
+    } else if input.sites.is_empty() {
+        return Err(missing(
             "candidates",
             "list the places where a sensor may stand",
         ));
     }
-    let candidate = |(index, site): (usize, &Site)| {
+    let candidate = |(index, site): (usize, &CandidateSite)| {
         let advice =
             "give it, add --radius, or set the role to \"point\" if this place is to be covered";
         let radius = site
             .radius
             .or(*radius)
-            .ok_or_else(|| lacks(&format!("candidates[{index}].radius"), advice))?;
-        Ok(Disc::new(site.at, radius))
+            .ok_or_else(|| missing(&format!("candidates[{index}].radius"), advice))?;
+        Ok(Disc::new(site.position, radius))
     };
-    let candidates = survey
+    let candidates = input
         .sites
         .iter()
         .enumerate()
         .map(candidate)
         .collect::<Result<Vec<_>, Failure>>()?;
-    let found = search::run(common, *mip_solver, |watch| {
+    let outcome = search::run(common, *mip_solver, |meter| {
         Ok(disc_cover::solve(
             &Region::new(&targets),
             &candidates,
-            watch,
+            meter,
         ))
     })?;
-    let mut report = Report::new(&survey, found);
+    let mut report = Report::new(&input, outcome);
     report.obstacle = "no candidate reaches";
-    scene.finish(&report, &survey, common)
+    scene.finish(&report, &input, common)
 }

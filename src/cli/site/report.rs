@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::Common;
+use super::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::drawing::Sketch;
+use crate::drawing::SiteDrawing;
 use crate::geometry::{LatLon, LocalPlane, Point};
-use crate::siting::{Disc, Metric, Plan, Status, Survey};
+use crate::siting::{Disc, Metric, Plan, SitingInput, Status};
 
 #[derive(Serialize)]
 struct Answer<'a> {
@@ -27,11 +27,11 @@ struct Answer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     origin: Option<LatLon>,
     solve_seconds: f64,
-    discs: Vec<Placed<'a>>,
+    discs: Vec<PlacedDisc<'a>>,
 }
 
 #[derive(Serialize)]
-struct Placed<'a> {
+struct PlacedDisc<'a> {
     x: f64,
     y: f64,
     radius: f64,
@@ -44,9 +44,9 @@ struct Placed<'a> {
 }
 
 pub(super) struct Report<'a> {
-    survey: &'a Survey,
+    input: &'a SitingInput,
     pub plan: Plan,
-    took: Duration,
+    solve_time: Duration,
     /// Of what the discs' sources count.
     pub ids: Vec<Option<&'a str>>,
     /// Why the witness cannot be covered, in words that lead up to it.
@@ -56,12 +56,12 @@ pub(super) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(survey: &'a Survey, (plan, took): (Plan, Duration)) -> Self {
-        let ids = survey.sites.iter().map(|site| site.id.as_deref()).collect();
+    pub(super) fn new(input: &'a SitingInput, (plan, solve_time): (Plan, Duration)) -> Self {
+        let ids = input.sites.iter().map(|site| site.id.as_deref()).collect();
         Self {
-            survey,
+            input,
             plan,
-            took,
+            solve_time,
             ids,
             obstacle: "",
             metric: Metric::EUCLIDEAN,
@@ -79,14 +79,14 @@ impl<'a> Report<'a> {
                 ..
             },
             origin,
-        ) = (&self.plan, self.survey.origin);
+        ) = (&self.plan, self.input.origin);
         let placed = |&Disc {
                           centre: (x, y),
                           radius,
                           source: index,
                       }| {
             let place = origin.and_then(|origin| LocalPlane::at(origin).place((x, y)));
-            Placed {
+            PlacedDisc {
                 x,
                 y,
                 radius,
@@ -96,7 +96,7 @@ impl<'a> Report<'a> {
             }
         };
         let (status, reason, solve_seconds) =
-            (self.status(), self.reason(), self.took.as_secs_f64());
+            (self.status(), self.reason(), self.solve_time.as_secs_f64());
         let discs = self.plan.discs.iter().map(placed).collect();
         files::print_json(&Answer {
             status,
@@ -112,7 +112,7 @@ impl<'a> Report<'a> {
         .map(drop)
     }
 
-    pub(super) fn draw(&self, common: &Common) -> Result<(), Failure> {
+    pub(super) fn draw(&self, common: &CommonArguments) -> Result<(), Failure> {
         let Some(path) = &common.svg else {
             return Ok(());
         };
@@ -125,21 +125,21 @@ impl<'a> Report<'a> {
                 if count == 1 { "" } else { "s" }
             )
         });
-        let sites: Vec<Point> = self.survey.sites.iter().map(|site| site.at).collect();
-        let sketch = Sketch {
-            targets: &self.survey.targets(),
+        let sites: Vec<Point> = self.input.sites.iter().map(|site| site.position).collect();
+        let drawing = SiteDrawing {
+            targets: &self.input.targets(),
             sites: &sites,
             metric: self.metric,
             is_tour: self.is_tour,
         };
         files::write(
             path,
-            &sketch.draw(&self.plan, &format!("{}: {summary}", self.status())),
+            &drawing.draw(&self.plan, &format!("{}: {summary}", self.status())),
         )
     }
 
     /// The answer goes first, so that a picture that cannot be saved does not lose it.
-    pub(super) fn finish(&self, common: &Common) -> Result<(), Failure> {
+    pub(super) fn finish(&self, common: &CommonArguments) -> Result<(), Failure> {
         self.print().and_then(|()| self.draw(common))
     }
 
@@ -157,7 +157,7 @@ impl<'a> Report<'a> {
         let place = self
             .plan
             .witness
-            .map(|witness| self.survey.describe(witness));
+            .map(|witness| self.input.describe(witness));
         self.plan
             .cost
             .is_none()

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use oapd_solver::internal::MAX_CAMERAS;
 
-use super::Common;
+use super::CommonArguments;
 use super::report::Report;
 use crate::cli::failure::Failure;
 use crate::cli::{files, number_in};
 use crate::config::Config;
 use crate::geometry::{LatLon, LocalPlane};
-use crate::siting::{Disc, Site, Survey};
+use crate::siting::{CandidateSite, Disc, SitingInput};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -29,8 +29,8 @@ impl Arguments {
     pub(super) fn finish(
         &self,
         report: &Report,
-        survey: &Survey,
-        common: &Common,
+        input: &SitingInput,
+        common: &CommonArguments,
     ) -> Result<(), Failure> {
         let Some(path) = &self.scene else {
             return report.finish(common);
@@ -39,7 +39,7 @@ impl Arguments {
             Some(reason) => Err(Failure::other(format!(
                 "there are no towers for a scene: {reason}"
             ))),
-            None => self.configuration(&report.plan.discs, &survey.sites, survey.origin),
+            None => self.configuration(&report.plan.discs, &input.sites, input.origin),
         };
         match scenes {
             Ok(text) if path == "-" => files::print(&text).and_then(|_| report.draw(common)),
@@ -52,7 +52,7 @@ impl Arguments {
     fn configuration(
         &self,
         discs: &[Disc],
-        sites: &[Site],
+        sites: &[CandidateSite],
         origin: Option<LatLon>,
     ) -> Result<String, Failure> {
         let mut towers = discs.to_vec();
@@ -76,7 +76,7 @@ impl Arguments {
             let site = tower.source.and_then(|index| sites.get(index));
             let mut id = site
                 .and_then(|site| site.id.as_deref())
-                .map_or_else(|| format!("tower-{}", number + 1), plain);
+                .map_or_else(|| format!("tower-{}", number + 1), safe_id);
             while !taken.insert(id.clone()) {
                 id += &format!("-{}", number + 1);
             }
@@ -109,7 +109,7 @@ impl Arguments {
 }
 
 /// An id that is safe in a topic and between quotes.
-fn plain(id: &str) -> String {
+fn safe_id(id: &str) -> String {
     id.chars()
         .take(40)
         .map(|letter| {

@@ -3,19 +3,19 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use super::Common;
+use super::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::siting::{Cover, MipSolver, Plan, Progress, Unverified, Watch};
+use crate::siting::{MipSolver, Plan, Progress, SetCover, Unverified, WorkMeter};
 
 /// A quicker search shows no progress.
 const FIRST_REPORT: Duration = Duration::from_millis(500);
 
 /// The plan, and how long it took.
 pub(super) fn run(
-    common: &Common,
+    common: &CommonArguments,
     mip_solver: Option<MipSolver>,
-    planner: impl FnOnce(&mut Watch) -> Result<Plan, Unverified>,
+    planner: impl FnOnce(&mut WorkMeter) -> Result<Plan, Unverified>,
 ) -> Result<(Plan, Duration), Failure> {
     mip_solver.map(MipSolver::require).transpose()?;
     let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
@@ -44,7 +44,7 @@ pub(super) fn run(
         }
         elapsed >= common.budget
     };
-    let mut prover = |cover: &Cover| {
+    let mut prover = |cover: &SetCover| {
         let verdict = mip_solver?.solve(cover, common.budget.checked_sub(started.elapsed())?);
         verdict
             .inspect_err(|error| {
@@ -52,9 +52,9 @@ pub(super) fn run(
             })
             .ok()
     };
-    let mut watch = Watch::new(&mut should_stop);
-    watch.prover = Some(&mut prover);
-    let plan = planner(&mut watch);
+    let mut meter = WorkMeter::new(&mut should_stop);
+    meter.prover = Some(&mut prover);
+    let plan = planner(&mut meter);
     if is_terminal && shown.is_some() {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }

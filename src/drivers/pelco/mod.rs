@@ -7,72 +7,79 @@ use std::time::{Duration, Instant};
 use async_trait::async_trait;
 
 use super::error::DriverError;
-use super::line::{Heard, Line, hex};
+use super::line::{Link, Received, hex};
 use super::{Axes, Description, Driver, Result};
 
 /// How often to repeat a query that was never answered, in case the camera was only switched off.
-const ASK_AGAIN: Duration = Duration::from_secs(60);
+const QUERY_RETRY_INTERVAL: Duration = Duration::from_secs(60);
 
 /// What is known of whether a query gets an answer.
 #[derive(Clone, Copy)]
-enum Answers {
+enum QuerySupport {
     Unknown,
     /// So silence is a failure.
     Yes,
-    NotAt(Instant),
+    UnansweredAt(Instant),
 }
 
 pub(super) struct Pelco {
-    line: Line,
+    link: Link,
     address: u8,
     zoom_max: f64,
-    angles: Answers,
-    zoom: Answers,
+    angles: QuerySupport,
+    zoom: QuerySupport,
 }
 
 impl Pelco {
-    pub(super) fn new(line: Line, address: u8, zoom_max: u16, feedback: Option<bool>) -> Self {
+    pub(super) fn new(link: Link, address: u8, zoom_max: u16, feedback: Option<bool>) -> Self {
         let angles = if feedback == Some(true) {
-            Answers::Yes
+            QuerySupport::Yes
         } else {
-            Answers::Unknown
+            QuerySupport::Unknown
         };
         Self {
-            line,
+            link,
             address,
             zoom_max: zoom_max.into(),
             angles,
-            zoom: Answers::Unknown,
+            zoom: QuerySupport::Unknown,
         }
     }
 
     /// The value if there is one, and what is now known.
-    async fn ask(&self, query: u8, known: Answers) -> Result<(Option<u16>, Answers)> {
-        if matches!(known, Answers::NotAt(asked) if asked.elapsed() < ASK_AGAIN) {
-            return self.line.check().await.map(|()| (None, known));
+    async fn send_query(
+        &self,
+        query: u8,
+        known: QuerySupport,
+    ) -> Result<(Option<u16>, QuerySupport)> {
+        if matches!(known, QuerySupport::UnansweredAt(asked) if asked.elapsed() < QUERY_RETRY_INTERVAL)
+        {
+            return self.link.check().await.map(|()| (None, known));
         }
         let address = self.address;
         let question = frame::encode(address, query, 0);
         match self
-            .line
+            .link
             .exchange(&question, |bytes| frame::answer(bytes, address, query))
             .await?
         {
-            Heard::Answer(value) => Ok((Some(value), Answers::Yes)),
-            Heard::Only(bytes) if frame::is_damaged(&bytes, address, query) => {
+            Received::Answer(value) => Ok((Some(value), QuerySupport::Yes)),
+            Received::TimedOut(bytes) if frame::is_damaged(&bytes, address, query) => {
                 Err(DriverError::garbled(format!(
                     "{} is no Pelco-D answer; check the baud rate",
                     hex(&bytes)
                 )))
             }
-            Heard::Only(_) if matches!(known, Answers::Yes) => Err(self.line.give_up().await),
-            Heard::Only(_) => Ok((None, Answers::NotAt(Instant::now()))),
+            Received::TimedOut(_) if matches!(known, QuerySupport::Yes) => {
+                Err(self.link.close_after_timeout().await)
+            }
+            Received::TimedOut(_) => Ok((None, QuerySupport::UnansweredAt(Instant::now()))),
         }
     }
 
     async fn angle(&mut self, query: u8) -> Result<Option<f64>> {
         let value;
-        (value, self.angles) = self.ask(query, self.angles).await?;
+        (value, self.angles) = self.send_query(query, self.angles).await?;
         let impossible = |value| {
             DriverError::garbled(format!(
                 "{value} hundredths of a degree is past a full turn"
@@ -87,7 +94,7 @@ impl Pelco {
 #[async_trait]
 impl Driver for Pelco {
     async fn connect(&mut self) -> Result<Description> {
-        self.line.check().await?;
+        self.link.check().await?;
         Ok(Description::unlimited(format!(
             "Pelco-D address {}",
             self.address
@@ -103,8 +110,8 @@ impl Driver for Pelco {
             .zoom
             .map(|zoom| (frame::SET_ZOOM, (zoom * self.zoom_max).round() as u16));
         for (opcode, value) in angles.into_iter().chain(zoom) {
-            self.line
-                .tell(&frame::encode(self.address, opcode, value))
+            self.link
+                .send(&frame::encode(self.address, opcode, value))
                 .await?;
         }
         Ok(())
@@ -118,7 +125,7 @@ impl Driver for Pelco {
             return Ok(None);
         };
         let zoom;
-        (zoom, self.zoom) = self.ask(frame::QUERY_ZOOM, self.zoom).await?;
+        (zoom, self.zoom) = self.send_query(frame::QUERY_ZOOM, self.zoom).await?;
         Ok(Some(Axes {
             pan,
             tilt: 0.0 - down,

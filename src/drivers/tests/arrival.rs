@@ -1,10 +1,10 @@
 use std::time::Duration;
 
 use super::*;
-use crate::drivers::arrival::{Journey, Verdict};
+use crate::drivers::arrival::{ArrivalMonitor, ArrivalState};
 
 /// The verdict on a one-second move from pan 0 to `target`, and when it comes.
-fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (Verdict, f64) {
+fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (ArrivalState, f64) {
     let endpoint = Endpoint::Tcp {
         address: String::new(),
     };
@@ -27,12 +27,12 @@ fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (Verdict, f64) {
         tilt: 0.0,
         zoom: None,
     };
-    let mut journey = Journey::new(&settings, at(0.0), at(target), Duration::from_secs(1));
+    let mut monitor = ArrivalMonitor::new(&settings, at(0.0), at(target), Duration::from_secs(1));
     let mut times = (0..1000).map(|quarter| f64::from(quarter) / 4.0);
     times
         .find_map(|time| {
             Some((
-                journey.observe(at(pan_at(time)), Duration::from_secs_f64(time))?,
+                monitor.observe(at(pan_at(time)), Duration::from_secs_f64(time))?,
                 time,
             ))
         })
@@ -43,7 +43,7 @@ fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (Verdict, f64) {
 fn passing_through_the_target_is_not_arrival() {
     assert_eq!(
         judge(90.0, |time| if time < 1.5 { 90.0 * time } else { 90.0 }),
-        (Verdict::Arrived, 1.75)
+        (ArrivalState::Arrived, 1.75)
     );
 }
 
@@ -51,25 +51,25 @@ fn passing_through_the_target_is_not_arrival() {
 fn a_slow_camera_is_given_time_while_it_keeps_moving() {
     assert_eq!(
         judge(90.0, |time| (9.0 * time).min(90.0)),
-        (Verdict::Arrived, 10.25)
+        (ArrivalState::Arrived, 10.25)
     );
 }
 
 #[test]
 fn every_move_ends_however_the_camera_behaves() {
-    assert_eq!(judge(90.0, |_| 0.0), (Verdict::Stalled, 4.25));
+    assert_eq!(judge(90.0, |_| 0.0), (ArrivalState::Stalled, 4.25));
     assert_eq!(
         judge(90.0, |time| (40.0 * time).min(40.0)),
-        (Verdict::Astray, 4.25)
+        (ArrivalState::Diverted, 4.25)
     );
-    assert_eq!(judge(90.0, |time| -time), (Verdict::Astray, 31.25));
+    assert_eq!(judge(90.0, |time| -time), (ArrivalState::Diverted, 31.25));
     assert_eq!(
         judge(90.0, |time| 89.6 + 3.0 * (time % 0.5)),
-        (Verdict::Arrived, 3.25)
+        (ArrivalState::Arrived, 3.25)
     );
 }
 
 #[test]
 fn angles_are_compared_on_the_circle() {
-    assert_eq!(judge(180.0, |_| -180.0).0, Verdict::Arrived);
+    assert_eq!(judge(180.0, |_| -180.0).0, ArrivalState::Arrived);
 }

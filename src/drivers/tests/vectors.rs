@@ -11,7 +11,7 @@ use crate::drivers::onvif::replies;
 use crate::drivers::onvif::replies::PTZ;
 use crate::drivers::onvif::soap::password_digest;
 use crate::drivers::pelco::frame;
-use crate::drivers::vapix::Answer;
+use crate::drivers::vapix::Parameters;
 use crate::drivers::visca::message;
 use crate::drivers::visca::message::{Model, Reply};
 
@@ -24,12 +24,12 @@ fn visca_messages_match_the_published_vectors() {
     assert_eq!(raw(&body), "81 01 06 02 0A 05 00 00 09 00 0F 0F 0B 08 FF");
     assert_eq!(raw(&message::zoom_to(0x4000)), "81 01 04 47 04 00 00 00 FF");
     assert_eq!(
-        [raw(&message::ASK_ANGLES), raw(&message::ASK_ZOOM)],
+        [raw(&message::ANGLES_INQUIRY), raw(&message::ZOOM_INQUIRY)],
         ["81 09 06 12 FF", "81 09 04 47 FF"]
     );
     assert_eq!(hex(&message::RESET_SEQUENCE), "02 00 00 01 00 00 00 00 01");
     assert_eq!(
-        hex(&message::encode(1, &message::ASK_ZOOM, Some(0x1FF))),
+        hex(&message::encode(1, &message::ZOOM_INQUIRY, Some(0x1FF))),
         "01 10 00 05 00 00 01 FF 81 09 04 47 FF"
     );
 }
@@ -137,6 +137,6 @@ proptest! {
     ) {
         prop_assert!(message::replies(&bytes, has_header).count() <= bytes.len() / 3);
         prop_assert!(frame::answer(&bytes, 1, frame::QUERY_PAN).is_none() || bytes.len() >= 7);
-        prop_assert!(Answer::parse(&bytes).and_then(|answer| answer.position()).is_err());
+        prop_assert!(Parameters::parse(&bytes).and_then(|answer| answer.position()).is_err());
     }
 }

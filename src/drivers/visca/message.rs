@@ -10,8 +10,8 @@ const COMMAND: [u8; 2] = [0x01, 0x00];
 const INQUIRY: [u8; 2] = [0x01, 0x10];
 const CONTROL: [u8; 2] = [0x02, 0x00];
 pub(in crate::drivers) const ZOOM_NIBBLES: usize = 4;
-pub(crate) const ASK_ANGLES: [u8; 3] = [0x09, 0x06, 0x12];
-pub(crate) const ASK_ZOOM: [u8; 3] = [0x09, 0x04, 0x47];
+pub(crate) const ANGLES_INQUIRY: [u8; 3] = [0x09, 0x06, 0x12];
+pub(crate) const ZOOM_INQUIRY: [u8; 3] = [0x09, 0x04, 0x47];
 pub(crate) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 0, 0, 0, 0, 0x01];
 
 /// The layout of positions differs by model.
@@ -104,7 +104,7 @@ pub(crate) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8>
     let Some(sequence) = sequence else {
         return message;
     };
-    let kind = if body.first() == Some(&ASK_ZOOM[0]) {
+    let kind = if body.first() == Some(&ZOOM_INQUIRY[0]) {
         INQUIRY
     } else {
         COMMAND
@@ -121,7 +121,7 @@ pub(crate) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8>
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Reply<'a> {
     /// Accepted, done, or the sequence number reset.
-    Taken,
+    Acknowledged,
     Data(&'a [u8]),
     Failed(DriverError),
 }
@@ -167,7 +167,7 @@ fn nibbles(value: i64, count: usize) -> impl Iterator<Item = u8> {
 
 fn control_reply(message: &[u8]) -> Reply<'_> {
     match message {
-        [0x01, ..] => Reply::Taken,
+        [0x01, ..] => Reply::Acknowledged,
         _ => Reply::Failed(DriverError::new(
             Cause::Refused,
             "it rejects the header; try driver.fixed_sequence = true",
@@ -181,7 +181,7 @@ fn reply(message: &[u8]) -> Option<Reply<'_>> {
         return None;
     };
     match (sender & 0x8F == 0x80, kind >> 4, data) {
-        (true, 4 | 5, []) => Some(Reply::Taken),
+        (true, 4 | 5, []) => Some(Reply::Acknowledged),
         (true, 5, _) if data.iter().all(|&nibble| nibble <= 0x0F) => Some(Reply::Data(data)),
         // Cancelled: a later command took its socket.
         (true, 6, [0x04]) => None,

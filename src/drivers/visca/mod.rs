@@ -6,7 +6,7 @@ use async_trait::async_trait;
 use message::{Model, Reply};
 
 use super::error::DriverError;
-use super::line::{Heard, Line, hex};
+use super::line::{Link, Received, hex};
 use super::{Axes, Description, Driver, Range, Result};
 
 /// The pan of every model in the table. Their tilt depends on which way up they hang.
@@ -24,7 +24,7 @@ pub(crate) struct ViscaOptions {
 }
 
 pub(super) struct Visca {
-    line: Line,
+    link: Link,
     options: ViscaOptions,
     /// Whether to wait for replies.
     answers: bool,
@@ -33,9 +33,9 @@ pub(super) struct Visca {
 }
 
 impl Visca {
-    pub(super) fn new(line: Line, options: ViscaOptions, answers: bool) -> Self {
+    pub(super) fn new(link: Link, options: ViscaOptions, answers: bool) -> Self {
         Self {
-            line,
+            link,
             options,
             answers,
             sequence: None,
@@ -45,7 +45,7 @@ impl Visca {
     async fn encode(&mut self, body: &[u8]) -> Result<Vec<u8>> {
         if self.options.sony_header && self.sequence.is_none() {
             // Not every camera confirms this.
-            self.line.tell(&message::RESET_SEQUENCE).await?;
+            self.link.send(&message::RESET_SEQUENCE).await?;
         }
         let last = self.sequence.filter(|_| !self.options.fixed_sequence);
         self.sequence = Some(last.unwrap_or(0).wrapping_add(1));
@@ -60,11 +60,11 @@ impl Visca {
     async fn request(&mut self, body: &[u8], nibbles: usize) -> Result<Vec<u8>> {
         let (bytes, has_header) = (self.encode(body).await?, self.options.sony_header);
         if !self.answers && nibbles == 0 {
-            return self.line.tell(&bytes).await.map(|()| Vec::new());
+            return self.link.send(&bytes).await.map(|()| Vec::new());
         }
-        let answer = |heard: &[u8]| {
-            message::replies(heard, has_header).find_map(|reply| match reply {
-                Reply::Taken if nibbles == 0 => Some(Ok(Vec::new())),
+        let answer = |received: &[u8]| {
+            message::replies(received, has_header).find_map(|reply| match reply {
+                Reply::Acknowledged if nibbles == 0 => Some(Ok(Vec::new())),
                 Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
                 Reply::Failed(error) => Some(Err(error)),
                 _ => None,
@@ -72,14 +72,16 @@ impl Visca {
         };
         // After any failure the camera may have restarted, and its count with it.
         let sequence = self.sequence.take();
-        match self.line.exchange(&bytes, answer).await? {
-            Heard::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
-            Heard::Only(heard) if heard.is_empty() => Err(self.line.give_up().await),
-            Heard::Only(heard) => {
+        match self.link.exchange(&bytes, answer).await? {
+            Received::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
+            Received::TimedOut(received) if received.is_empty() => {
+                Err(self.link.close_after_timeout().await)
+            }
+            Received::TimedOut(received) => {
                 let model = self.options.model.name;
                 Err(DriverError::garbled(format!(
                     "{} is not what a {model} answers; check driver.model",
-                    hex(&heard)
+                    hex(&received)
                 )))
             }
         }
@@ -87,7 +89,7 @@ impl Visca {
 
     async fn zoom(&mut self) -> Result<f64> {
         let data = self
-            .request(&message::ASK_ZOOM, message::ZOOM_NIBBLES)
+            .request(&message::ZOOM_INQUIRY, message::ZOOM_NIBBLES)
             .await?;
         Ok(message::number(&data) as f64 / f64::from(self.options.zoom_max))
     }
@@ -97,7 +99,7 @@ impl Visca {
 impl Driver for Visca {
     async fn connect(&mut self) -> Result<Description> {
         self.sequence = None;
-        self.line.check().await?;
+        self.link.check().await?;
         let identity = format!("VISCA, taken to be a {}", self.options.model.name);
         Ok(Description {
             pan: PAN_RANGE,
@@ -128,7 +130,7 @@ impl Driver for Visca {
         let model = self.options.model;
         let (pan, tilt) = model.angles(
             &self
-                .request(&message::ASK_ANGLES, model.nibbles.0 + model.nibbles.1)
+                .request(&message::ANGLES_INQUIRY, model.nibbles.0 + model.nibbles.1)
                 .await?,
         );
         Ok(Some(Axes {

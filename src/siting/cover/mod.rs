@@ -10,24 +10,24 @@ use local::LocalSearch;
 use tree::Tree;
 
 use super::plan::is_proven;
-use super::work_meter::{Step, Stopped, Watch};
+use super::work_meter::{Step, Stopped, WorkMeter};
 
 /// The columns that cover one thing, in rising order.
 pub(super) type Row = Vec<u32>;
 
 /// The first turn of each search, in rough nanoseconds. Turns grow from there.
-const FIRST_TURN: u64 = 2_000_000;
+const FIRST_TURN_WORK: u64 = 2_000_000;
 /// An outside prover is asked once turns are this long, which is after about a second.
-const HANDOVER_TURN: u64 = 150_000_000;
+const HANDOVER_TURN_WORK: u64 = 150_000_000;
 
-pub(crate) struct Cover {
+pub(crate) struct SetCover {
     pub costs: Vec<f64>,
     pub rows: Vec<Row>,
     /// The rows that each column covers.
     columns: Vec<Vec<u32>>,
 }
 
-impl Cover {
+impl SetCover {
     pub(crate) fn new(costs: Vec<f64>, rows: Vec<Row>) -> Self {
         let mut cover = Self {
             columns: vec![Vec::new(); costs.len()],
@@ -72,14 +72,14 @@ impl Cover {
     }
 
     /// Adds to `chosen` the most favoured column of each row that it misses, then drops what is not needed.
-    fn complete(&self, mut chosen: Vec<usize>, favour: impl Fn(usize) -> f64) -> Vec<usize> {
+    fn complete(&self, mut chosen: Vec<usize>, priority: impl Fn(usize) -> f64) -> Vec<usize> {
         let mut depths = vec![0; self.rows.len()];
         let count = |depths: &mut [i32], column: usize, change: i32| {
             self.columns[column]
                 .iter()
                 .for_each(|&row| depths[row as usize] += change);
         };
-        let by_favour = |a: &usize, b: &usize| favour(*a).total_cmp(&favour(*b));
+        let by_favour = |a: &usize, b: &usize| priority(*a).total_cmp(&priority(*b));
         chosen
             .iter()
             .for_each(|&column| count(&mut depths, column, 1));
@@ -109,28 +109,28 @@ impl Cover {
 
 /// What a search or an outside prover found.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Verdict {
+pub(crate) struct CoverSolution {
     pub chosen: Option<Vec<usize>>,
     pub bound: f64,
 }
 
 /// Gives rows that a choice of columns misses, and none only for a true cover. An empty row ends the search.
-type Missed<'a> = &'a mut dyn FnMut(&[usize]) -> Vec<Row>;
+type SeparationOracle<'a> = &'a mut dyn FnMut(&[usize]) -> Vec<Row>;
 
 /// What the searches share.
-struct Contest<'a, 'w> {
-    cover: Cover,
-    missed: Missed<'a>,
-    watch: &'a mut Watch<'w>,
+struct SearchState<'a, 'w> {
+    cover: SetCover,
+    oracle: SeparationOracle<'a>,
+    meter: &'a mut WorkMeter<'w>,
     best: Option<Vec<usize>>,
     best_cost: f64,
     has_whole_costs: bool,
 }
 
-impl Contest<'_, '_> {
+impl SearchState<'_, '_> {
     /// Whether this is a true cover. If not, the rows that show it are added.
     fn offer(&mut self, chosen: &[usize]) -> Step<bool> {
-        let missed = (self.missed)(chosen);
+        let missed = (self.oracle)(chosen);
         let (is_cover, cost) = (missed.is_empty(), self.cover.cost(chosen));
         if missed.iter().any(Vec::is_empty) {
             return Err(Stopped);
@@ -138,14 +138,14 @@ impl Contest<'_, '_> {
             self.cover.extend(missed);
         } else if cost < self.best_cost {
             (self.best, self.best_cost) = (Some(chosen.to_vec()), cost);
-            self.watch.progress.cost = Some(
-                self.watch
+            self.meter.progress.cost = Some(
+                self.meter
                     .progress
                     .cost
                     .map_or(cost, |known| known.min(cost)),
             );
         }
-        self.watch.work += (2000 * chosen.len() + 10 * self.cover.costs.len()) as u64;
+        self.meter.work += (2000 * chosen.len() + 10 * self.cover.costs.len()) as u64;
         Ok(is_cover)
     }
 
@@ -168,8 +168,8 @@ impl Contest<'_, '_> {
     }
 
     fn raise_bound(&mut self, bound: f64) {
-        self.watch.progress.bound = self
-            .watch
+        self.meter.progress.bound = self
+            .meter
             .progress
             .bound
             .max(self.rounded(bound).min(self.best_cost));
@@ -193,69 +193,74 @@ impl Contest<'_, '_> {
     }
 
     fn hand_over(&mut self) -> Step {
-        while !self.rules_out(self.watch.progress.bound) {
-            let Some(verdict) = self
-                .watch
+        while !self.rules_out(self.meter.progress.bound) {
+            let Some(solution) = self
+                .meter
                 .prover
                 .as_mut()
                 .and_then(|prover| prover(&self.cover))
             else {
                 break;
             };
-            self.raise_bound(verdict.bound);
-            if verdict
+            self.raise_bound(solution.bound);
+            if solution
                 .chosen
                 .map_or(Ok(true), |chosen| self.offer(&chosen))?
             {
                 break;
             }
-            self.watch.spend(0)?;
+            self.meter.spend(0)?;
         }
-        self.watch.prover = None;
+        self.meter.prover = None;
         Ok(())
     }
 
     fn run(&mut self) -> Step {
         self.first_cover()?;
-        let (mut local, mut tree, mut turn) = (LocalSearch::new(self), Tree::new(), FIRST_TURN);
-        while !self.rules_out(self.watch.progress.bound) {
-            if turn >= HANDOVER_TURN {
+        let (mut local, mut tree, mut turn) =
+            (LocalSearch::new(self), Tree::new(), FIRST_TURN_WORK);
+        while !self.rules_out(self.meter.progress.bound) {
+            if turn >= HANDOVER_TURN_WORK {
                 self.hand_over()?;
             }
             // A narrow gap is more likely the bound's fault than the cover's.
-            let is_narrow = self.watch.progress.bound >= self.best_cost - 2.0 * self.mean_cost();
+            let is_narrow = self.meter.progress.bound >= self.best_cost - 2.0 * self.mean_cost();
             local.run(
                 self,
-                self.watch.work + if is_narrow { turn / 8 } else { turn },
+                self.meter.work + if is_narrow { turn / 8 } else { turn },
             )?;
-            tree.run(self, self.watch.work + turn)?;
-            turn = (turn + turn / 2).min(HANDOVER_TURN);
+            tree.run(self, self.meter.work + turn)?;
+            turn = (turn + turn / 2).min(HANDOVER_TURN_WORK);
         }
         Ok(())
     }
 }
 
 /// Every cost must be positive.
-pub(super) fn solve(cover: Cover, missed: Missed, watch: &mut Watch) -> Verdict {
+pub(super) fn solve(
+    cover: SetCover,
+    oracle: SeparationOracle,
+    meter: &mut WorkMeter,
+) -> CoverSolution {
     if cover.rows.iter().any(Vec::is_empty) {
-        return Verdict::default();
+        return CoverSolution::default();
     }
     let has_whole_costs = cover
         .costs
         .iter()
         .all(|cost| cost.fract() == 0.0 && *cost < 1e6);
-    let mut contest = Contest {
+    let mut state = SearchState {
         cover,
-        missed,
-        watch,
+        oracle,
+        meter,
         best: None,
         best_cost: f64::INFINITY,
         has_whole_costs,
     };
     // A stop leaves the best cover and the bound standing.
-    let _ = contest.run();
-    Verdict {
-        chosen: contest.best,
-        bound: contest.watch.progress.bound,
+    let _ = state.run();
+    CoverSolution {
+        chosen: state.best,
+        bound: state.meter.progress.bound,
     }
 }

@@ -1,7 +1,7 @@
 //! The Lagrangian bound of a set cover. Any prices on the rows give a true bound; a preconditioned primal-dual
 //! iteration finds good ones, and with them the fractional cover that guides branching.
 
-use super::Cover;
+use super::SetCover;
 
 /// What is left of a cover once some columns are decided.
 pub(super) struct Relaxation {
@@ -11,23 +11,23 @@ pub(super) struct Relaxation {
     /// The places in `columns` of each row's open columns.
     entries: Vec<Vec<u32>>,
     costs: Vec<f64>,
-    pub shares: Vec<f64>,
-    pub prices: Vec<f64>,
+    pub fractions: Vec<f64>,
+    pub multipliers: Vec<f64>,
     /// Each column's cost less the prices of its rows.
-    pub reduced: Vec<f64>,
-    share_steps: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
+    fraction_steps: Vec<f64>,
     /// Turns shares into costs.
     scale: f64,
     pub size: usize,
 }
 
 impl Relaxation {
-    /// `None` if some row can no longer be covered. `shares` and `prices` are where to start.
+    /// `None` if some row can no longer be covered. `fractions` and `multipliers` are where to start.
     pub(super) fn new(
-        cover: &Cover,
+        cover: &SetCover,
         decided: &[Option<bool>],
-        shares: &[f32],
-        prices: &[f32],
+        fractions: &[f32],
+        multipliers: &[f32],
         scale: f64,
     ) -> Option<Self> {
         let mut is_covered = vec![false; cover.rows.len()];
@@ -39,7 +39,7 @@ impl Relaxation {
         let rows: Vec<usize> = (0..cover.rows.len())
             .filter(|&row| !is_covered[row])
             .collect();
-        let (mut places, mut columns, mut share_steps) =
+        let (mut places, mut columns, mut fraction_steps) =
             (vec![None; decided.len()], Vec::new(), Vec::new());
         for column in (0..decided.len()).filter(|&column| decided[column].is_none()) {
             let count = cover.columns[column]
@@ -49,7 +49,7 @@ impl Relaxation {
             if count > 0 {
                 places[column] = Some(columns.len() as u32);
                 columns.push(column);
-                share_steps.push(1.0 / (scale * count as f64));
+                fraction_steps.push(1.0 / (scale * count as f64));
             }
         }
         let open = |&row: &usize| {
@@ -64,7 +64,7 @@ impl Relaxation {
                 .map(|&index| known.get(index).map_or(0.0, |&value| value.into()))
                 .collect()
         };
-        let (shares, prices) = (start(shares, &columns), start(prices, &rows));
+        let (fractions, multipliers) = (start(fractions, &columns), start(multipliers, &rows));
         let costs: Vec<f64> = columns.iter().map(|&column| cover.costs[column]).collect();
         let size = entries.iter().map(Vec::len).sum::<usize>() + 4 * (rows.len() + columns.len());
         let is_coverable = entries.iter().all(|row| !row.is_empty());
@@ -72,11 +72,11 @@ impl Relaxation {
             columns,
             rows,
             entries,
-            reduced: costs.clone(),
+            reduced_costs: costs.clone(),
             costs,
-            shares,
-            prices,
-            share_steps,
+            fractions,
+            multipliers,
+            fraction_steps,
             scale,
             size,
         })
@@ -84,27 +84,28 @@ impl Relaxation {
 
     /// One step. Gives the bound at the new prices.
     pub(super) fn improve(&mut self, is_first: bool) -> f64 {
-        let mut ahead = self.shares.clone();
+        let mut extrapolated = self.fractions.clone();
         if !is_first {
-            for (place, share) in self.shares.iter_mut().enumerate() {
-                *share = (*share - self.share_steps[place] * self.reduced[place]).clamp(0.0, 1.0);
-                ahead[place] = 2.0 * *share - ahead[place];
+            for (place, fraction) in self.fractions.iter_mut().enumerate() {
+                *fraction = (*fraction - self.fraction_steps[place] * self.reduced_costs[place])
+                    .clamp(0.0, 1.0);
+                extrapolated[place] = 2.0 * *fraction - extrapolated[place];
             }
         }
-        self.reduced.copy_from_slice(&self.costs);
-        for (row, price) in self.entries.iter().zip(&mut self.prices) {
-            let covered: f64 = row.iter().map(|&place| ahead[place as usize]).sum();
-            *price = (*price + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
-            if *price > 0.0 {
+        self.reduced_costs.copy_from_slice(&self.costs);
+        for (row, multiplier) in self.entries.iter().zip(&mut self.multipliers) {
+            let covered: f64 = row.iter().map(|&place| extrapolated[place as usize]).sum();
+            *multiplier = (*multiplier + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
+            if *multiplier > 0.0 {
                 row.iter()
-                    .for_each(|&place| self.reduced[place as usize] -= *price);
+                    .for_each(|&place| self.reduced_costs[place as usize] -= *multiplier);
             }
         }
-        self.prices.iter().sum::<f64>()
+        self.multipliers.iter().sum::<f64>()
             + self
-                .reduced
+                .reduced_costs
                 .iter()
-                .map(|reduced| reduced.min(0.0))
+                .map(|cost| cost.min(0.0))
                 .sum::<f64>()
     }
 }

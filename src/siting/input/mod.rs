@@ -11,7 +11,7 @@ use super::points::Centres;
 use super::region::check_polygon;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::cli::site::Common;
+use crate::cli::site::CommonArguments;
 use crate::geometry::{LatLon, LocalPlane, Point, Polygon};
 use crate::text;
 use crate::text::{
@@ -32,36 +32,36 @@ pub(crate) enum Role {
     Point,
 }
 
-pub(crate) struct Site {
-    pub at: Point,
+pub(crate) struct CandidateSite {
+    pub position: Point,
     pub radius: Option<f64>,
     pub height: Option<f64>,
     pub id: Option<String>,
 }
 
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct SitingInput {
     pub polygons: Vec<Polygon<Point>>,
     pub paths: Vec<Vec<Point>>,
     pub points: Vec<Point>,
-    pub sites: Vec<Site>,
+    pub sites: Vec<CandidateSite>,
     pub sensors: Vec<(Sensor, Option<String>)>,
     pub settings: Settings,
     /// Given, or else the first latitude and longitude.
     pub origin: Option<LatLon>,
     is_origin_given: bool,
-    has_plain_places: bool,
-    corners: usize,
+    has_plane_coordinates: bool,
+    corner_count: usize,
 }
 
-impl Survey {
+impl SitingInput {
     /// `role` is for places that name none.
     pub(crate) fn of(
-        common: &Common,
+        common: &CommonArguments,
         role: Role,
         site_file: Option<&Path>,
     ) -> std::result::Result<Self, Failure> {
-        let mut survey = Self {
+        let mut input = Self {
             origin: common.origin,
             is_origin_given: common.origin.is_some(),
             ..Self::default()
@@ -77,16 +77,16 @@ impl Survey {
             .chain(site_file.map(|path| (Some(path), Role::Site)))
         {
             let name = path.map_or(String::new(), |path| format!("{}: ", path.display()));
-            survey
+            input
                 .read(&files::read_text(path)?, role)
                 .map_err(|error| Failure::input(format!("{name}{error}")))?;
         }
-        if survey.has_plain_places && survey.origin.is_some() && !survey.is_origin_given {
+        if input.has_plane_coordinates && input.origin.is_some() && !input.is_origin_given {
             return Err(Failure::input(
                 "the input mixes x and y with latitude and longitude: add --origin LAT,LON",
             ));
         }
-        Ok(survey)
+        Ok(input)
     }
 
     /// Everything that must be covered: a point is a ring of one corner, and a path's leg one of two.
@@ -131,8 +131,8 @@ impl Survey {
                 )?;
                 table
                     .rows(MAX_POINTS, |row| {
-                        self.locate(row)
-                            .and_then(|at| self.add_place(at, row, role))
+                        self.read_position(row)
+                            .and_then(|position| self.add_place(position, row, role))
                     })
                     .map(drop)
             }
@@ -142,9 +142,12 @@ impl Survey {
     fn read_json(&mut self, root: Value, role: Role) -> Result<()> {
         let object = root.object()?;
         let place = |value: Value| {
-            value
-                .object()
-                .and_then(|at| text::place(at.required_number("lat")?, at.required_number("lon")?))
+            value.object().and_then(|position| {
+                text::place(
+                    position.required_number("lat")?,
+                    position.required_number("lon")?,
+                )
+            })
         };
         if let Some(origin) = object.read("origin", place)? {
             if *self.origin.get_or_insert(origin) != origin {
@@ -169,18 +172,18 @@ impl Survey {
             holder.read(name, |value| read(self, value)).map(drop)
         };
         part("region", &Self::read_region)?;
-        part("regions", &|survey, list| {
-            list.list(MAX_POINTS, |region| survey.read_region(region))
+        part("regions", &|input, list| {
+            list.list(MAX_POINTS, |region| input.read_region(region))
                 .map(drop)
         })?;
-        part("candidates", &|survey, list| {
-            survey.read_places(list, Role::Site)
+        part("candidates", &|input, list| {
+            input.read_places(list, Role::Site)
         })?;
-        part("points", &|survey, list| {
-            survey.read_places(list, Role::Point)
+        part("points", &|input, list| {
+            input.read_places(list, Role::Point)
         })?;
-        part("sensors", &|survey, list| {
-            list.list(MAX_SENSORS, |one| survey.add_sensors(&one.object()?))
+        part("sensors", &|input, list| {
+            list.list(MAX_SENSORS, |one| input.add_sensors(&one.object()?))
                 .map(drop)
         })?;
         part("centres", &Self::read_centres)
@@ -210,7 +213,7 @@ impl Survey {
         match feature.shape()? {
             Shape::Point(place) => self
                 .project(place)
-                .and_then(|at| self.add_place(at, feature, role)),
+                .and_then(|position| self.add_place(position, feature, role)),
             Shape::Polygons(polygons) => polygons.iter().try_for_each(|polygon| {
                 let rings = polygon
                     .iter()
@@ -237,9 +240,9 @@ impl Survey {
         }
         let bare = Document::parse("{}")?;
         let added = list.list(MAX_POINTS, |entry| {
-            let at = self.read_point(entry)?;
+            let position = self.read_point(entry)?;
             self.add_place(
-                at,
+                position,
                 &if entry.is_list() { bare.root() } else { entry }.object()?,
                 role,
             )
@@ -276,10 +279,10 @@ impl Survey {
     /// `[x, y]`, or an object.
     fn read_point(&mut self, value: Value) -> Result<Point> {
         if let Ok(object) = value.object() {
-            return self.locate(&object);
+            return self.read_position(&object);
         }
         let mut numbers = value.entries().map(|entry| coordinate(entry.number()?));
-        self.has_plain_places = true;
+        self.has_plane_coordinates = true;
         match (numbers.next(), numbers.next(), numbers.next()) {
             (Some(x), Some(y), None) => Ok((x?, y?)),
             _ => Err(InputError::invalid(
@@ -288,11 +291,11 @@ impl Survey {
         }
     }
 
-    fn locate(&mut self, fields: &impl Fields) -> Result<Point> {
+    fn read_position(&mut self, fields: &impl Fields) -> Result<Point> {
         if let Some(lat) = fields.number("lat")? {
             return self.project(text::place(lat, fields.required_number("lon")?)?);
         }
-        self.has_plain_places = true;
+        self.has_plane_coordinates = true;
         Ok((
             required(fields, "x", coordinate)?,
             required(fields, "y", coordinate)?,
@@ -338,8 +341,8 @@ impl Survey {
             return self.add_point(point);
         }
         self.count_corners(rings.iter().map(Vec::len).sum())?;
-        let flawed = |(flaw, at)| {
-            InputError::invalid(format!("the polygon {flaw} at {}", self.describe(at)))
+        let flawed = |(flaw, position)| {
+            InputError::invalid(format!("the polygon {flaw} at {}", self.describe(position)))
         };
         check_polygon(&rings).map_err(flawed)?;
         self.polygons.push(rings);
@@ -347,16 +350,21 @@ impl Survey {
     }
 
     fn count_corners(&mut self, more: usize) -> Result<()> {
-        self.corners += more;
-        limit(self.corners, MAX_CORNERS, "corners")
+        self.corner_count += more;
+        check_limit(self.corner_count, MAX_CORNERS, "corners")
     }
 
     fn add_point(&mut self, point: Point) -> Result<()> {
         self.points.push(point);
-        limit(self.points.len(), MAX_POINTS, "points")
+        check_limit(self.points.len(), MAX_POINTS, "points")
     }
 
-    fn add_place(&mut self, at: Point, fields: &impl Fields, usual: Role) -> Result<()> {
+    fn add_place(
+        &mut self,
+        position: Point,
+        fields: &impl Fields,
+        default_role: Role,
+    ) -> Result<()> {
         let role = fields.parsed("role", |text| {
             match text.trim().to_ascii_lowercase().as_str() {
                 "site" => Ok(Role::Site),
@@ -367,20 +375,20 @@ impl Survey {
                 ))),
             }
         })?;
-        if role.unwrap_or(usual) == Role::Point {
-            return self.add_point(at);
+        if role.unwrap_or(default_role) == Role::Point {
+            return self.add_point(position);
         }
         let (radius, height) = (
             optional(fields, "radius", positive)?,
             optional(fields, "height", not_negative)?,
         );
-        self.sites.push(Site {
-            at,
+        self.sites.push(CandidateSite {
+            position,
             radius,
             height,
             id: fields.text("id")?.map(Into::into),
         });
-        limit(self.sites.len(), MAX_SITES, "sites")
+        check_limit(self.sites.len(), MAX_SITES, "sites")
     }
 
     fn add_sensors(&mut self, fields: &impl Fields) -> Result<()> {
@@ -391,10 +399,10 @@ impl Survey {
         let count =
             optional(fields, "count", |count| settings::whole(count, MAX_SENSORS))?.unwrap_or(1);
         let id = fields.text("id")?;
-        limit(id.as_ref().map_or(0, |id| id.len()), 256, "bytes an id")?;
+        check_limit(id.as_ref().map_or(0, |id| id.len()), 256, "bytes an id")?;
         self.sensors
             .extend(std::iter::repeat_n((sensor, id.map(Into::into)), count));
-        limit(self.sensors.len(), MAX_SENSORS, "sensors")
+        check_limit(self.sensors.len(), MAX_SENSORS, "sensors")
     }
 }
 
@@ -414,7 +422,7 @@ fn required(fields: &impl Fields, name: &str, check: fn(f64) -> Result<f64>) -> 
     optional(fields, name, check)?.ok_or_else(|| InputError::missing(name))
 }
 
-fn limit(count: usize, most: usize, what: &str) -> Result<()> {
+fn check_limit(count: usize, most: usize, what: &str) -> Result<()> {
     if count <= most {
         Ok(())
     } else {
@@ -427,7 +435,7 @@ fn limit(count: usize, most: usize, what: &str) -> Result<()> {
 }
 
 /// The refusal of a part that is absent or empty.
-pub(crate) fn lacks(part: &str, advice: &str) -> Failure {
+pub(crate) fn missing(part: &str, advice: &str) -> Failure {
     Failure::input(format!("{part}: is missing or empty: {advice}"))
 }
 

@@ -63,7 +63,7 @@ impl Settings {
 }
 
 /// A flag's parser from a number's check.
-pub(crate) fn flag<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T> + Clone {
+pub(crate) fn flag_parser<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T> + Clone {
     move |text| check(text::number(text)?)
 }
 

@@ -11,8 +11,8 @@ use crate::siting::region::Region;
 const MAX_MIXES: usize = 200_000;
 
 /// A floor on the density over ground of area 1: the cheapest mix of discs with area enough, where a disc larger
-/// than the ground counts only for the ground.
-pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
+/// than the region counts only for the region.
+pub(super) fn density_bound(radii: &[f64], times: usize) -> f64 {
     fn cheapest(areas: &[f64], wanted: f64, mixes: &mut usize) -> f64 {
         let Some((&area, rest)) = areas.split_first() else {
             return f64::INFINITY;
@@ -37,7 +37,7 @@ pub(super) fn least_density(radii: &[f64], times: usize) -> f64 {
 }
 
 /// A corner that cannot have `times` centres within reach and far enough apart.
-pub(super) fn crowded_corner(problem: &Problem, terrain: &Region) -> Option<Point> {
+pub(super) fn crowded_corner(problem: &Problem, region: &Region) -> Option<Point> {
     let spacing = problem
         .separation
         .iter()
@@ -50,10 +50,10 @@ pub(super) fn crowded_corner(problem: &Problem, terrain: &Region) -> Option<Poin
         times @ 2..=6 => 2.0 * (PI / times as f64).sin(),
         times => (2.0 / ((times as f64).sqrt() - 1.0)).min(1.0),
     };
-    let corners = || terrain.edges.iter().map(|edge| edge[0]);
+    let corners = || region.edges.iter().map(|edge| edge[0]);
     let is_too_small =
-        || corners().all(|a| corners().all(|b| distance(a, b) + terrain.slack < spacing));
+        || corners().all(|a| corners().all(|b| distance(a, b) + region.slack < spacing));
     corners()
         .next()
-        .filter(|_| spacing > spread * problem.widest() + terrain.slack || is_too_small())
+        .filter(|_| spacing > spread * problem.widest() + region.slack || is_too_small())
 }

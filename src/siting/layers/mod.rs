@@ -1,4 +1,4 @@
-//! Covers the ground several times over with discs of given radii, at the least density.
+//! Covers the region several times over with discs of given radii, at the least density.
 //!
 //! The search holds a layout that is cheaper than the best cover, shakes it, and slides its discs to shrink what
 //! they leave uncovered. When nothing is left, and the exact check agrees, that is the new best.
@@ -16,7 +16,7 @@ use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status};
 use super::plane::{advance, minus};
 use super::region::Region;
-use super::work_meter::Watch;
+use super::work_meter::WorkMeter;
 use crate::geometry::{Point, Polygon, RectExt};
 
 pub(crate) struct Problem {
@@ -31,14 +31,14 @@ pub(crate) struct Problem {
 impl Problem {
     /// A floor on the number of discs in any cover.
     pub(crate) fn fewest_discs(&self) -> f64 {
-        let (terrain, widest) = (Region::new(&self.polygons), self.widest());
+        let (region, widest) = (Region::new(&self.polygons), self.widest());
         let longest = self
             .polygons
             .chunks(1)
             .map(Region::new)
             .map(|part| part.bounds.width.max(part.bounds.height));
         self.times as f64
-            * (terrain.area / (PI * widest * widest))
+            * (region.area / (PI * widest * widest))
                 .max(longest.fold(0.0, f64::max) / (2.0 * widest))
     }
 
@@ -48,14 +48,14 @@ impl Problem {
 }
 
 /// A problem moved to the origin and scaled to an area of 1, so that tolerances mean the same for all.
-struct Field {
-    terrain: Region,
+struct ScaledProblem {
+    region: Region,
     radii: Vec<f64>,
     separation: Vec<Vec<f64>>,
     narrowest: f64,
 }
 
-impl Field {
+impl ScaledProblem {
     fn disc(&self, kind: usize, centre: Point) -> Disc {
         Disc::of(kind, centre, self.radii[kind])
     }
@@ -81,12 +81,12 @@ fn density(discs: &[Disc]) -> f64 {
         .sum()
 }
 
-pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super::Unverified> {
-    let terrain = Region::new(&problem.polygons);
-    if let Some(corner) = bounds::crowded_corner(problem, &terrain) {
+pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, super::Unverified> {
+    let region = Region::new(&problem.polygons);
+    if let Some(corner) = bounds::crowded_corner(problem, &region) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
     }
-    let (middle, unit) = (terrain.bounds.centre(), terrain.area.sqrt());
+    let (middle, unit) = (region.bounds.centre(), region.area.sqrt());
     let mut polygons = problem.polygons.clone();
     polygons
         .iter_mut()
@@ -104,17 +104,17 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super:
         problem.separation.iter().map(scaled).collect(),
     );
     let narrowest = radii.iter().copied().fold(f64::MAX, f64::min);
-    let field = Field {
-        terrain: Region::new(&polygons),
+    let scaled_problem = ScaledProblem {
+        region: Region::new(&polygons),
         radii,
         separation,
         narrowest,
     };
-    let bound = bounds::least_density(&field.radii, problem.times);
-    watch.progress.bound = bound;
-    let mut search = Search::new(&field, problem.times, bound);
+    let bound = bounds::density_bound(&scaled_problem.radii, problem.times);
+    meter.progress.bound = bound;
+    let mut search = Search::new(&scaled_problem, problem.times, bound);
     // A stop leaves the best cover standing.
-    let _ = search.run(watch);
+    let _ = search.run(meter);
     let restored = |discs: &[Disc]| -> Vec<Disc> {
         let restore = |disc: &Disc| {
             Some(Disc::of(
@@ -128,7 +128,7 @@ pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, super:
     let discs = restored(search.best.as_ref().unwrap_or(&search.layout));
     match (
         &search.best,
-        gaps(&terrain, &discs, problem.times).first().copied(),
+        gaps(&region, &discs, problem.times).first().copied(),
     ) {
         (Some(best), None) => Ok(Plan::covering(
             discs,

@@ -1,64 +1,71 @@
 //! How far a layout is from being a legal cover, with its exact gradient.
 
-use super::Field;
+use super::ScaledProblem;
 use crate::geometry::Point;
 use crate::siting::arrangement::Arrangement;
 use crate::siting::plan::Disc;
 use crate::siting::plane::{advance, cross, distance, heading, minus};
 
 /// The share of the narrowest radius by which discs are shrunk and spacings widened, so that a layout with almost
-/// no strain is a cover with room to spare.
+/// no penalty is a cover with room to spare.
 const MARGIN: f64 = 1e-4;
 
-pub(super) struct Strain {
+pub(super) struct Penalty {
     /// The area left uncovered, once for each layer it lacks, plus the squares of how far centres are out of place.
     pub amount: f64,
     pub gradient: Vec<Point>,
     pub work: usize,
 }
 
-pub(super) fn strain(field: &Field, times: usize, discs: &[Disc]) -> Strain {
-    let (terrain, margin) = (&field.terrain, MARGIN * field.narrowest);
-    let mut arrangement = Arrangement::new(terrain, discs, -margin);
+pub(super) fn penalty(problem: &ScaledProblem, times: usize, discs: &[Disc]) -> Penalty {
+    let (region, margin) = (&problem.region, MARGIN * problem.narrowest);
+    let mut arrangement = Arrangement::new(region, discs, -margin);
     // Green's theorem: twice the covered area is the integral of x dy - y dx round each layer.
     let (mut twice_covered, mut gradient) = (0.0, vec![(0.0, 0.0); discs.len()]);
-    for &[from, to] in &terrain.edges {
-        arrangement.walk_edge([from, to], |part| {
-            twice_covered += part.depth.min(times) as f64 * (part.to - part.from) * cross(from, to);
+    for &[from, to] in &region.edges {
+        arrangement.walk_edge([from, to], |interval| {
+            twice_covered +=
+                interval.depth.min(times) as f64 * (interval.to - interval.from) * cross(from, to);
         });
     }
     let mut misplaced = 0.0;
     for (index, slope) in gradient.iter_mut().enumerate() {
         let Disc { centre, radius, .. } = arrangement.discs[index];
         arrangement.walk_circle(index, |arc| {
-            if arc.depth < times && terrain.contains(advance(centre, radius, heading(arc.middle())))
+            if arc.depth < times
+                && region.contains(advance(centre, radius, heading(arc.midpoint())))
             {
                 let chord = minus(heading(arc.to), heading(arc.from));
                 twice_covered += radius * (radius * (arc.to - arc.from) + cross(centre, chord));
                 *slope = advance(*slope, radius, (-chord.1, chord.0));
             }
         });
-        let inside = terrain.nearest(centre);
+        let inside = region.nearest(centre);
         misplaced += distance(centre, inside).powi(2);
         *slope = advance(*slope, 2.0, minus(centre, inside));
     }
-    if field.is_spaced() {
-        misplaced += crowding(field, discs, margin, &mut gradient);
+    if problem.is_spaced() {
+        misplaced += separation_penalty(problem, discs, margin, &mut gradient);
         arrangement.work += 2 * discs.len() * discs.len();
     }
-    let amount = times as f64 * terrain.area - twice_covered / 2.0 + misplaced;
-    Strain {
+    let amount = times as f64 * region.area - twice_covered / 2.0 + misplaced;
+    Penalty {
         amount,
         gradient,
         work: arrangement.work,
     }
 }
 
-fn crowding(field: &Field, discs: &[Disc], margin: f64, gradient: &mut [Point]) -> f64 {
+fn separation_penalty(
+    problem: &ScaledProblem,
+    discs: &[Disc],
+    margin: f64,
+    gradient: &mut [Point],
+) -> f64 {
     let mut amount = 0.0;
     for (first, a) in discs.iter().enumerate() {
         for (second, b) in discs[..first].iter().enumerate() {
-            let (spacing, apart) = (field.spacing(a, b), distance(a.centre, b.centre));
+            let (spacing, apart) = (problem.spacing(a, b), distance(a.centre, b.centre));
             let short = spacing + margin - apart;
             if spacing > 0.0 && short > 0.0 {
                 let (away, length) = if apart > 0.0 {

@@ -6,20 +6,20 @@
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_2;
 
-use super::centre_line::Rail;
+use super::centre_line::CentreLine;
 use super::enclosing::{farthest, smallest};
 use super::{Problem, runs, squares};
 use crate::geometry::{Point, RectExt};
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Cheapest, Metric, advance, bounds, heading, minus};
-use crate::siting::work_meter::{Step, Watch};
+use crate::siting::plane::{Metric, MinEntry, advance, bounds, heading, minus};
+use crate::siting::work_meter::{Step, WorkMeter};
 
 /// An offset from the pivot, and an angle.
-type Line = [f64; 2];
+type LineParameters = [f64; 2];
 
 #[derive(Clone, Copy)]
 struct Cell {
-    middle: Line,
+    middle: LineParameters,
     half: [f64; 2],
 }
 
@@ -29,26 +29,26 @@ struct Search<'a> {
     /// No point is further from the pivot.
     spread: f64,
     whole: Cell,
-    line: Line,
+    line: LineParameters,
     discs: Vec<Disc>,
     cost: f64,
 }
 
-/// The line is horizontal unless it `turns`.
-pub(super) fn solve(problem: &Problem, turns: bool, watch: &mut Watch) -> Plan {
+/// The line is horizontal unless it `may_turn`.
+pub(super) fn solve(problem: &Problem, may_turn: bool, meter: &mut WorkMeter) -> Plan {
     let area = bounds(problem.points.iter().copied());
     let Disc {
         centre,
         radius: spread,
         ..
     } = smallest(&problem.points, Metric::EUCLIDEAN);
-    let (pivot, half) = if turns {
+    let (pivot, half) = if may_turn {
         (centre, [spread, FRAC_PI_2])
     } else {
         (area.centre(), [area.height / 2.0, 0.0])
     };
     let (x, y) = minus(farthest(&problem.points, pivot, Metric::EUCLIDEAN).1, pivot);
-    let line = [0.0, if turns { y.atan2(x) } else { 0.0 }];
+    let line = [0.0, if may_turn { y.atan2(x) } else { 0.0 }];
     let whole = Cell {
         middle: [0.0; 2],
         half,
@@ -64,46 +64,46 @@ pub(super) fn solve(problem: &Problem, turns: bool, watch: &mut Watch) -> Plan {
     };
     search.keep(
         line,
-        squares::solve(problem, &search.rail(line), false).discs,
-        watch,
+        squares::solve(problem, &search.centre_line(line), false).discs,
+        meter,
     );
-    let status = if search.run(watch).is_ok() {
+    let status = if search.run(meter).is_ok() {
         Status::Approximate
     } else {
         Status::Deadline
     };
-    let rail = search.rail(search.line);
+    let centre_line = search.centre_line(search.line);
     let reach = if spread > 0.0 { spread } else { 1.0 };
     Plan {
-        line: Some([rail.at(-reach), rail.at(reach)]),
-        ..problem.plan(search.discs, watch.progress.bound, status)
+        line: Some([centre_line.at(-reach), centre_line.at(reach)]),
+        ..problem.plan(search.discs, meter.progress.bound, status)
     }
 }
 
 impl Search<'_> {
-    fn rail(&self, [offset, angle]: Line) -> Rail {
+    fn centre_line(&self, [offset, angle]: LineParameters) -> CentreLine {
         let direction = heading(angle);
-        Rail {
+        CentreLine {
             origin: advance(self.pivot, offset, (-direction.1, direction.0)),
             direction,
             metric: self.problem.metric,
         }
     }
 
-    fn keep(&mut self, line: Line, discs: Vec<Disc>, watch: &mut Watch) -> bool {
+    fn keep(&mut self, line: LineParameters, discs: Vec<Disc>, meter: &mut WorkMeter) -> bool {
         let cost = self.problem.cost(&discs);
         let is_better = cost < self.cost;
         if is_better {
-            (self.line, self.discs, self.cost, watch.progress.cost) =
+            (self.line, self.discs, self.cost, meter.progress.cost) =
                 (line, discs, cost, Some(cost));
         }
         is_better
     }
 
     /// Whether the line is the best so far.
-    fn try_line(&mut self, line: Line, watch: &mut Watch) -> Step<bool> {
-        let (_, discs) = runs::cheapest(self.problem, &self.rail(line), 0.0, watch)?;
-        Ok(self.keep(line, discs, watch))
+    fn try_line(&mut self, line: LineParameters, meter: &mut WorkMeter) -> Step<bool> {
+        let (_, discs) = runs::cheapest(self.problem, &self.centre_line(line), 0.0, meter)?;
+        Ok(self.keep(line, discs, meter))
     }
 
     /// How far a centre may have to move for the cell's offsets, and for its angles.
@@ -126,8 +126,8 @@ impl Search<'_> {
         ]
     }
 
-    fn run(&mut self, watch: &mut Watch) -> Step {
-        self.try_line(self.line, watch)?;
+    fn run(&mut self, meter: &mut WorkMeter) -> Step {
+        self.try_line(self.line, meter)?;
         if self
             .discs
             .iter()
@@ -142,16 +142,16 @@ impl Search<'_> {
                 .collect();
             return Ok(());
         }
-        let (mut open, mut explored) = (BinaryHeap::from([Cheapest(0.0, self.whole)]), 0u64);
-        while let Some(Cheapest(bound, cell)) = open.pop() {
-            watch.progress.bound = bound.min(self.cost);
+        let (mut open, mut explored) = (BinaryHeap::from([MinEntry(0.0, self.whole)]), 0u64);
+        while let Some(MinEntry(bound, cell)) = open.pop() {
+            meter.progress.bound = bound.min(self.cost);
             if self.cost <= (1.0 + self.problem.epsilon) * bound {
                 break;
             }
-            self.try_line(cell.middle, watch)?;
+            self.try_line(cell.middle, meter)?;
             explored += 1;
             if explored.is_power_of_two() && explored.ilog2() % 4 == 2 {
-                self.polish(watch)?;
+                self.polish(meter)?;
             }
             let [by_offset, by_angle] = self.drift(&cell);
             let side = usize::from(by_angle > by_offset);
@@ -160,16 +160,20 @@ impl Search<'_> {
                 part.half[side] /= 2.0;
                 part.middle[side] += sign * part.half[side];
                 let discount = self.drift(&part).iter().sum();
-                let (least, _) =
-                    runs::cheapest(self.problem, &self.rail(part.middle), discount, watch)?;
-                open.push(Cheapest(least.max(bound), part));
+                let (least, _) = runs::cheapest(
+                    self.problem,
+                    &self.centre_line(part.middle),
+                    discount,
+                    meter,
+                )?;
+                open.push(MinEntry(least.max(bound), part));
             }
         }
-        self.polish(watch)
+        self.polish(meter)
     }
 
     /// Slides the best line to the bottom of its valley.
-    fn polish(&mut self, watch: &mut Watch) -> Step {
+    fn polish(&mut self, meter: &mut WorkMeter) -> Step {
         let ways: &[[f64; 2]] = match self.whole.half[1] {
             0.0 => &[[1.0, 0.0]],
             _ => &[[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]],
@@ -181,7 +185,7 @@ impl Search<'_> {
                 let line = [0, 1].map(|side| {
                     self.line[side] + sign * stride * way[side] * self.whole.half[side]
                 });
-                has_moved |= self.try_line(line, watch)?;
+                has_moved |= self.try_line(line, meter)?;
             }
             stride /= if has_moved { 1.0 } else { 3.0 };
             if stride < 1e-10 {

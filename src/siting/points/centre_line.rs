@@ -1,19 +1,19 @@
 //! A line that centres stand on.
 
-use super::enclosing::by_core;
+use super::enclosing::by_core_set;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, advance, cross, distance, dot, least, minus};
+use crate::siting::plane::{Metric, advance, argmin, cross, distance, dot, minus};
 
 #[derive(Clone, Copy)]
-pub(super) struct Rail {
+pub(super) struct CentreLine {
     pub origin: Point,
     /// Of Euclidean length 1.
     pub direction: Point,
     pub metric: Metric,
 }
 
-impl Rail {
+impl CentreLine {
     pub(super) fn through([from, to]: [Point; 2], metric: Metric) -> Self {
         let ((x, y), length) = (minus(to, from), distance(from, to));
         Self {
@@ -37,14 +37,14 @@ impl Rail {
     }
 
     /// Whether a disc is its own mirror image in the line. In every Lp metric the axes and diagonals are such lines.
-    pub(super) fn is_mirror(&self) -> bool {
+    pub(super) fn is_symmetry_axis(&self) -> bool {
         let (x, y) = (self.direction.0.abs(), self.direction.1.abs());
         self.metric == Metric::EUCLIDEAN || x.min(y).min((x - y).abs()) < 1e-14
     }
 
     /// The smallest disc on the line that holds the points.
     pub(super) fn enclosing(&self, points: &[Point]) -> Disc {
-        by_core(points, self.metric, |core| {
+        by_core_set(points, self.metric, |core| {
             self.at(if self.metric == Metric::EUCLIDEAN {
                 self.round_centre(core)
             } else {
@@ -70,7 +70,7 @@ impl Rail {
                 centre,
             )
         });
-        least(discs).map_or(0.0, |(_, centre)| centre)
+        argmin(discs).map_or(0.0, |(_, centre)| centre)
     }
 
     fn bisected_centre(&self, points: &[Point]) -> f64 {
@@ -88,7 +88,7 @@ impl Rail {
             let middle = low.midpoint(high);
             let offsets = points.iter().map(|&point| minus(self.at(middle), point));
             let Some((_, longest)) =
-                least(offsets.map(|offset| (-self.metric.length(offset), offset)))
+                argmin(offsets.map(|offset| (-self.metric.length(offset), offset)))
             else {
                 break;
             };

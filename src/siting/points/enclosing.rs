@@ -2,10 +2,10 @@
 
 use crate::geometry::{Point, RectExt};
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, between, bounds, cross, dot, least, minus};
+use crate::siting::plane::{Metric, argmin, between, bounds, cross, dot, minus};
 
 /// Finds the centre for a few of the points, and adds the farthest of the rest until none is outside.
-pub(super) fn by_core(
+pub(super) fn by_core_set(
     points: &[Point],
     metric: Metric,
     centre_of: impl Fn(&[Point]) -> Point,
@@ -22,7 +22,7 @@ pub(super) fn by_core(
 }
 
 pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, Point) {
-    let found = least(
+    let found = argmin(
         points
             .iter()
             .map(|&point| (-metric.distance(point, from), point)),
@@ -33,18 +33,25 @@ pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, P
 /// With its centre anywhere.
 pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
     match metric.0 {
-        f64::INFINITY => by_core(points, metric, |core| bounds(core.iter().copied()).centre()),
-        1.0 => by_core(points, metric, |core| {
+        f64::INFINITY => by_core_set(points, metric, |core| bounds(core.iter().copied()).centre()),
+        1.0 => by_core_set(points, metric, |core| {
             let (sum, difference) = bounds(core.iter().map(|&(x, y)| (x + y, x - y))).centre();
             (sum.midpoint(difference), sum.midpoint(-difference))
         }),
-        2.0 => by_core(points, metric, round_centre),
-        _ => by_core(points, metric, |core| {
+        2.0 => by_core_set(points, metric, round_centre),
+        _ => by_core_set(points, metric, |core| {
             let (area, radius) = (bounds(core.iter().copied()), |centre| {
                 farthest(core, centre, metric).0
             });
-            let best_at = |x| (x, lowest(area.y, area.top(), |y| radius((x, y))));
-            best_at(lowest(area.x, area.right(), |x| radius(best_at(x))))
+            let best_at = |x| {
+                (
+                    x,
+                    golden_section_minimum(area.y, area.top(), |y| radius((x, y))),
+                )
+            };
+            best_at(golden_section_minimum(area.x, area.right(), |x| {
+                radius(best_at(x))
+            }))
         }),
     }
 }
@@ -68,12 +75,12 @@ fn round_centre(core: &[Point]) -> Point {
             .iter()
             .map(move |&other| through(others[last], other))
     });
-    least(centres.map(|centre| (farthest(core, centre, Metric::EUCLIDEAN).0, centre)))
+    argmin(centres.map(|centre| (farthest(core, centre, Metric::EUCLIDEAN).0, centre)))
         .map_or(newest, |best| best.1)
 }
 
 /// Where a convex function is least, by golden section.
-fn lowest(mut low: f64, mut high: f64, height: impl Fn(f64) -> f64) -> f64 {
+fn golden_section_minimum(mut low: f64, mut high: f64, height: impl Fn(f64) -> f64) -> f64 {
     let golden = (5f64.sqrt() - 1.0) / 2.0;
     let probe = |from: f64, to: f64| from + golden * (to - from);
     let (mut left, mut right) = (height(probe(high, low)), height(probe(low, high)));

@@ -2,17 +2,17 @@
 
 use std::collections::BinaryHeap;
 
-use super::sweep::Axis;
+use super::sweep::SweepAxis;
 use super::{Greedy, Problem};
 use crate::geometry::Point;
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Cheapest, cross, distance, least, minus};
+use crate::siting::plane::{MinEntry, argmin, cross, distance, minus};
 
 /// The radius of each site that is used.
 type Radii = Vec<Option<f64>>;
 
 pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan {
-    let axis = Axis::of(&[&problem.points, sites].concat());
+    let axis = SweepAxis::of(&[&problem.points, sites].concat());
     let (radii, factor) = match greedy {
         Greedy::ClosestCentreWithGrowth => (closest_centre(problem, sites, axis), 3.0),
         _ => (least_growth(problem, sites, axis), 2.0),
@@ -24,7 +24,7 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
     let discs: Vec<Disc> = used.collect();
     let mut bound = nearest_sites(problem, sites)
         .into_iter()
-        .map(|apart| problem.price(apart))
+        .map(|apart| problem.disc_cost(apart))
         .fold(0.0, f64::max);
     if problem.exponent == 1.0 && are_collinear(&[&problem.points, sites].concat()) {
         bound = bound.max(problem.cost(&discs) / factor);
@@ -34,7 +34,7 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
 
 /// How far each point is from a site.
 pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
-    let index = Axis::of(sites).index(sites);
+    let index = SweepAxis::of(sites).index(sites);
     problem
         .points
         .iter()
@@ -43,13 +43,13 @@ pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
 }
 
 /// Takes the points in order. Each grows the disc that reaches furthest, or its nearest site's if that is less.
-fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
-    let (mut waiting, index) = (axis.index(&problem.points), axis.index(sites));
+fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
+    let (mut uncovered, index) = (axis.index(&problem.points), axis.index(sites));
     let (mut radii, mut leader): (Radii, Option<(usize, f64)>) = (vec![None; sites.len()], None);
-    while let Some(point) = waiting.first() {
+    while let Some(point) = uncovered.first() {
         let grown = leader
             .map(|(site, radius)| (problem.metric.distance(sites[site], point) - radius, site));
-        let Some((_, site)) = least(
+        let Some((_, site)) = argmin(
             grown
                 .into_iter()
                 .chain(index.nearest(point, problem.metric)),
@@ -58,8 +58,8 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
         };
         let radius = problem.metric.distance(sites[site], point);
         radii[site] = Some(radius);
-        waiting.remove_within(sites[site], radius, problem.metric);
-        let reach = |(site, radius): (usize, f64)| axis.place(sites[site]) + radius;
+        uncovered.remove_within(sites[site], radius, problem.metric);
+        let reach = |(site, radius): (usize, f64)| axis.coordinate(sites[site]) + radius;
         leader = leader
             .filter(|&old| reach(old) > reach((site, radius)))
             .or(Some((site, radius)));
@@ -68,21 +68,21 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
 }
 
 /// Always takes the point that the least added cost would cover.
-fn least_growth(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
-    let (mut waiting, mut radii): (_, Radii) =
+fn least_growth(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
+    let (mut uncovered, mut radii): (_, Radii) =
         (axis.index(&problem.points), vec![None; sites.len()]);
     // An entry's growth may be out of date, and is then too low.
-    let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| Cheapest(0.0, site)).collect();
-    while let Some(Cheapest(promised, site)) = offers.pop() {
-        let Some((radius, _)) = waiting.nearest(sites[site], problem.metric) else {
+    let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| MinEntry(0.0, site)).collect();
+    while let Some(MinEntry(promised, site)) = offers.pop() {
+        let Some((radius, _)) = uncovered.nearest(sites[site], problem.metric) else {
             break;
         };
-        let growth = problem.price(radius) - problem.price(radii[site].unwrap_or(0.0));
+        let growth = problem.disc_cost(radius) - problem.disc_cost(radii[site].unwrap_or(0.0));
         if growth <= promised {
             radii[site] = Some(radius);
-            waiting.remove_within(sites[site], radius, problem.metric);
+            uncovered.remove_within(sites[site], radius, problem.metric);
         }
-        offers.push(Cheapest(
+        offers.push(MinEntry(
             if growth <= promised { 0.0 } else { growth },
             site,
         ));
@@ -91,7 +91,7 @@ fn least_growth(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
 }
 
 fn are_collinear(points: &[Point]) -> bool {
-    let farthest = least(
+    let farthest = argmin(
         points
             .iter()
             .map(|&point| (-distance(point, points[0]), point)),

@@ -10,12 +10,12 @@ mod squares;
 mod sweep;
 mod tour;
 
-use centre_line::Rail;
-use sweep::Axis;
+use centre_line::CentreLine;
+use sweep::SweepAxis;
 
 use super::plan::{Disc, Plan, Status, Unverified};
 use super::plane::{Metric, bounds, slack};
-use super::work_meter::Watch;
+use super::work_meter::WorkMeter;
 use crate::geometry::Point;
 
 /// Where centres may stand.
@@ -57,7 +57,7 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    fn price(&self, radius: f64) -> f64 {
+    fn disc_cost(&self, radius: f64) -> f64 {
         match self.exponent {
             1.0 => radius,
             2.0 => radius * radius,
@@ -66,7 +66,7 @@ impl Problem {
     }
 
     fn cost(&self, discs: &[Disc]) -> f64 {
-        discs.iter().map(|disc| self.price(disc.radius)).sum()
+        discs.iter().map(|disc| self.disc_cost(disc.radius)).sum()
     }
 
     fn plan(&self, discs: Vec<Disc>, bound: f64, otherwise: Status) -> Plan {
@@ -76,54 +76,64 @@ impl Problem {
 
     fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
         let (axis, slack) = (
-            Axis::of(&self.points),
+            SweepAxis::of(&self.points),
             slack(&bounds(self.points.iter().copied())),
         );
-        let mut waiting = axis.index(&self.points);
+        let mut uncovered = axis.index(&self.points);
         for disc in discs {
-            waiting.remove_within(
+            uncovered.remove_within(
                 disc.centre,
                 disc.radius * (1.0 + 1e-12) + slack,
                 self.metric,
             );
         }
-        waiting.first()
+        uncovered.first()
     }
 }
 
-pub(crate) fn solve(problem: &Problem, watch: &mut Watch) -> Result<Plan, Unverified> {
+pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, Unverified> {
     let plan = match (&problem.centres, problem.greedy) {
         (Centres::Sites(sites), Some(greedy)) => growth::solve(problem, sites, greedy),
-        (Centres::Sites(sites), None) => sites::solve(problem, sites, watch),
+        (Centres::Sites(sites), None) => sites::solve(problem, sites, meter),
         (&Centres::Line(ends), greedy) => Plan {
             line: Some(ends),
-            ..on_line(problem, &Rail::through(ends, problem.metric), greedy, watch)
+            ..on_line(
+                problem,
+                &CentreLine::through(ends, problem.metric),
+                greedy,
+                meter,
+            )
         },
-        (Centres::Horizontal, _) => best_line::solve(problem, false, watch),
-        (Centres::AnyLine, _) => best_line::solve(problem, true, watch),
-        (&Centres::Tour(weight), _) => tour::solve(problem, weight, watch),
+        (Centres::Horizontal, _) => best_line::solve(problem, false, meter),
+        (Centres::AnyLine, _) => best_line::solve(problem, true, meter),
+        (&Centres::Tour(weight), _) => tour::solve(problem, weight, meter),
     };
     problem
         .first_uncovered(&plan.discs)
         .map_or(Ok(plan), |point| Err(Unverified(point)))
 }
 
-fn on_line(problem: &Problem, rail: &Rail, greedy: Option<Greedy>, watch: &mut Watch) -> Plan {
+fn on_line(
+    problem: &Problem,
+    centre_line: &CentreLine,
+    greedy: Option<Greedy>,
+    meter: &mut WorkMeter,
+) -> Plan {
     if let Some(greedy) = greedy {
-        return squares::solve(problem, rail, greedy == Greedy::SquaresWithGrowth);
+        return squares::solve(problem, centre_line, greedy == Greedy::SquaresWithGrowth);
     }
-    let fallback = either(
-        [false, true].map(|grows| squares::solve(problem, rail, grows)),
+    let fallback = cheaper_of(
+        [false, true].map(|grows| squares::solve(problem, centre_line, grows)),
         Status::Deadline,
     );
-    watch.progress = fallback.progress();
-    runs::cheapest(problem, rail, 0.0, watch).map_or(fallback, |(cost, discs)| {
+    meter.progress = fallback.progress();
+    runs::cheapest(problem, centre_line, 0.0, meter).map_or(fallback, |(cost, discs)| {
         problem.plan(discs, cost, Status::Optimal)
     })
 }
 
 /// The cheaper of two covers, with the higher of their bounds.
-fn either([first, second]: [Plan; 2], otherwise: Status) -> Plan {
+fn cheaper_of([first, second]: [Plan; 2], otherwise: Status) -> Plan {
     let bound = first.progress().bound.max(second.progress().bound);
     let cheaper = if second.cost < first.cost {
         second

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use super::Problem;
-use super::centre_line::Rail;
+use super::centre_line::CentreLine;
 use crate::geometry::Point;
 use crate::siting::plan::{Plan, Status};
-use crate::siting::plane::{Metric, least};
+use crate::siting::plane::{Metric, argmin};
 
 struct Square {
     from: f64,
@@ -16,22 +16,22 @@ struct Square {
 }
 
 /// With `grows`, a square that would overlap another stretches that one instead.
-pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
+pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) -> Plan {
     let mut points = problem.points.clone();
-    points.sort_by(|&a, &b| rail.along(a).total_cmp(&rail.along(b)));
-    let height = |rank: usize| rail.across(points[rank]).abs();
+    points.sort_by(|&a, &b| centre_line.along(a).total_cmp(&centre_line.along(b)));
+    let height = |rank: usize| centre_line.across(points[rank]).abs();
     let mut tallest_first: Vec<usize> = (0..points.len()).collect();
     tallest_first.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
     // By the rank of the point that each was laid for.
     let mut squares = BTreeMap::<usize, Square>::new();
     for &rank in &tallest_first {
-        let (place, height) = (rail.along(points[rank]), height(rank));
+        let (place, height) = (centre_line.along(points[rank]), height(rank));
         let beside = squares
             .range(..rank)
             .next_back()
             .into_iter()
             .chain(squares.range(rank..).next());
-        let nearest = least(
+        let nearest = argmin(
             beside.map(|(&owner, square)| ((square.from - place).max(place - square.to), owner)),
         );
         let owner = nearest
@@ -52,16 +52,17 @@ pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
     };
     // A disc of radius 1 fits in a square on the line whose half side is this.
     let dual = Metric(1.0 / (1.0 - problem.metric.0.recip()));
-    let price = |half_side: f64| problem.price(half_side / dual.length(rail.direction));
+    let disc_cost =
+        |half_side: f64| problem.disc_cost(half_side / dual.length(centre_line.direction));
     let of_squares: f64 = squares
         .values()
-        .map(|square| price((square.to - square.from) / 2.0))
+        .map(|square| disc_cost((square.to - square.from) / 2.0))
         .sum();
-    let bound = (of_squares / factor).max(price(height(tallest_first[0])));
+    let bound = (of_squares / factor).max(disc_cost(height(tallest_first[0])));
     problem.plan(
         squares
             .values()
-            .map(|square| rail.enclosing(&square.points))
+            .map(|square| centre_line.enclosing(&square.points))
             .collect(),
         bound,
         Status::Approximate,

@@ -11,8 +11,8 @@ use super::Problem;
 use super::enclosing::{farthest, smallest};
 use crate::geometry::Point;
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Metric, between, downhill, least};
-use crate::siting::work_meter::{Step, Watch};
+use crate::siting::plane::{Metric, argmin, between, pattern_search};
+use crate::siting::work_meter::{Step, WorkMeter};
 
 /// The search ends after this many tries without a gain, for each point.
 const PATIENCE_PER_POINT: usize = 200;
@@ -31,7 +31,7 @@ struct Tour {
 }
 
 /// The discs are in the order of the tour.
-pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
+pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Plan {
     let whole = Stop {
         disc: smallest(&problem.points, problem.metric),
         points: problem.points.clone(),
@@ -42,8 +42,8 @@ pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
         weight,
         metric: problem.metric,
     };
-    (watch.progress.cost, watch.progress.bound) = (Some(best.cost()), bound);
-    let has_ended = weight <= 4.0 || search(&problem.points, &mut best, watch).is_ok();
+    (meter.progress.cost, meter.progress.bound) = (Some(best.cost()), bound);
+    let has_ended = weight <= 4.0 || search(&problem.points, &mut best, meter).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
     Plan::covering(
         discs,
@@ -57,7 +57,7 @@ pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
     )
 }
 
-fn search(points: &[Point], best: &mut Tour, watch: &mut Watch) -> Step {
+fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
     let (mut random, mut single) = (Pcg32::seed_from_u64(0), best.clone());
     let mut visiting = Tour {
         stops: Vec::new(),
@@ -65,32 +65,32 @@ fn search(points: &[Point], best: &mut Tour, watch: &mut Watch) -> Step {
     };
     for &point in points {
         visiting.insert(point);
-        watch.spend(20 * visiting.stops.len())?;
+        meter.spend(20 * visiting.stops.len())?;
     }
     // One disc and a visit to every point are far apart, so each is a start.
     for current in [&mut visiting, &mut single] {
-        let (mut stalled, mut record) = (0, f64::INFINITY);
+        let (mut stalled, mut incumbent) = (0, f64::INFINITY);
         while stalled < PATIENCE_PER_POINT * points.len().max(10) {
             let cost = current.cost();
-            (stalled, record) = if cost < record * (1.0 - 1e-6) {
+            (stalled, incumbent) = if cost < incumbent * (1.0 - 1e-6) {
                 (0, cost)
             } else {
-                (stalled + 1, record)
+                (stalled + 1, incumbent)
             };
             if cost < best.cost() {
                 best.clone_from(current);
-                watch.progress.cost = Some(cost);
+                meter.progress.cost = Some(cost);
             }
             let mut trial = current.clone();
-            trial.rebuild(points, &mut random);
+            trial.ruin_and_recreate(points, &mut random);
             if trial.cost()
                 < cost.max(
-                    record * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64),
+                    incumbent * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64),
                 )
             {
                 *current = trial;
             }
-            watch.spend(5000 + 400 * points.len())?;
+            meter.spend(5000 + 400 * points.len())?;
         }
     }
     Ok(())
@@ -122,7 +122,7 @@ impl Tour {
                 index + 1,
             )
         });
-        least(detours).unwrap_or_default()
+        argmin(detours).unwrap_or_default()
     }
 
     /// By a stop of its own or by growing a disc, whichever adds less.
@@ -132,7 +132,7 @@ impl Tour {
             .stops
             .iter()
             .map(|stop| self.metric.distance(stop.disc.centre, point) - stop.disc.radius);
-        match least(outside.zip(0..)) {
+        match argmin(outside.zip(0..)) {
             Some((beyond, index)) if self.weight * beyond <= detour.max(0.0) => {
                 self.stops[index].disc.radius += beyond.max(0.0);
                 self.stops[index].points.push(point);
@@ -148,7 +148,7 @@ impl Tour {
     }
 
     /// Takes out the points near a random place, and puts them back under one disc or one by one.
-    fn rebuild(&mut self, points: &[Point], random: &mut Pcg32) {
+    fn ruin_and_recreate(&mut self, points: &[Point], random: &mut Pcg32) {
         let metric = self.metric;
         let [seed, other] = [(); 2].map(|()| points[random.random_range(0..points.len())]);
         let middle = between(seed, other, 0.5 * random.random::<f64>().powi(3));
@@ -194,13 +194,13 @@ impl Tour {
             .stops
             .iter()
             .map(|stop| metric.distance(stop.disc.centre, middle) - stop.disc.radius);
-        let nearest = least(distances.zip(0..)).map_or(0, |(_, index)| index);
-        self.settle(nearest);
-        self.untangle(nearest);
+        let nearest = argmin(distances.zip(0..)).map_or(0, |(_, index)| index);
+        self.recentre(nearest);
+        self.two_opt(nearest);
     }
 
     /// Moves a stop to where its radius and its two legs cost least.
-    fn settle(&mut self, index: usize) {
+    fn recentre(&mut self, index: usize) {
         let (count, metric, Stop { disc, points }) =
             (self.stops.len(), self.metric, &self.stops[index]);
         if disc.radius == 0.0 {
@@ -217,19 +217,19 @@ impl Tour {
                 .map(|&other| metric.distance(centre, other))
                 .sum::<f64>()
         };
-        let centre = downhill(disc.centre, disc.radius / 4.0, |centre| {
+        let centre = pattern_search(disc.centre, disc.radius / 4.0, |centre| {
             self.weight * farthest(points, centre, metric).0 + legs(centre)
         });
         self.stops[index].disc = Disc::new(centre, farthest(points, centre, metric).0);
     }
 
     /// The best reversal, if any gains, that replaces the leg after a stop.
-    fn untangle(&mut self, index: usize) {
+    fn two_opt(&mut self, index: usize) {
         self.stops.rotate_left(index);
         let change = |end: usize| {
             self.leg(0, end) + self.leg(1, end + 1) - self.leg(0, 1) - self.leg(end, end + 1)
         };
-        if let Some((..0.0, end)) = least((2..self.stops.len()).map(|end| (change(end), end))) {
+        if let Some((..0.0, end)) = argmin((2..self.stops.len()).map(|end| (change(end), end))) {
             self.stops[1..=end].reverse();
         }
     }

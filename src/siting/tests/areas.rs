@@ -1,9 +1,11 @@
 use rand::RngExt;
 
-use super::{assert_brackets, assert_proves, scatter, seeded, subset, unhurried, within};
+use super::{
+    assert_brackets, assert_proves, scatter, seeded, subset, to_completion, with_step_limit,
+};
 use crate::geometry::{Point, Polygon};
 use crate::siting::arrangement::gaps;
-use crate::siting::cover::Cover;
+use crate::siting::cover::SetCover;
 use crate::siting::plan::{Disc, Status};
 use crate::siting::plane::distance;
 use crate::siting::region::{Region, check_apart, check_polygon};
@@ -44,7 +46,7 @@ fn depth(discs: &[Disc], point: Point, margin: f64) -> usize {
 
 #[test]
 fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
-    let (terrain, mut covered) = (Region::new(&[frame()]), 0);
+    let (region, mut covered) = (Region::new(&[frame()]), 0);
     for mut random in seeded(400) {
         let times = random.random_range(1..=3);
         let centres = scatter(&mut random, 14 * times);
@@ -52,7 +54,7 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
             .into_iter()
             .map(|at| Disc::new(at, f64::from(random.random_range(2..=4)) / 8.0))
             .collect();
-        let gaps = gaps(&terrain, &discs, times);
+        let gaps = gaps(&region, &discs, times);
         assert!(
             gaps.iter()
                 .all(|&gap| is_on_frame(gap) && depth(&discs, gap, 0.0) < times)
@@ -67,17 +69,17 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
 
 #[test]
 fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
-    let terrain = Region::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
+    let region = Region::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
     let corners = |radius| {
         rectangle(-1.0, -1.0, 2.0, 2.0)
             .into_iter()
             .map(|at| Disc::new(at, radius))
             .collect::<Vec<_>>()
     };
-    assert_eq!(gaps(&terrain, &corners(2f64.sqrt()), 1), []);
+    assert_eq!(gaps(&region, &corners(2f64.sqrt()), 1), []);
     assert!(
         distance(
-            gaps(&terrain, &corners(2f64.sqrt() - 1e-8), 1)[0],
+            gaps(&region, &corners(2f64.sqrt() - 1e-8), 1)[0],
             (0.0, 0.0)
         ) < 1e-7
     );
@@ -85,15 +87,15 @@ fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
 
 #[test]
 fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
-    let (terrain, mut feasible) = (Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
+    let (region, mut feasible) = (Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
     for mut random in seeded(40) {
         let candidates: Vec<Disc> = scatter(&mut random, 10)
             .into_iter()
             .map(|at| Disc::new(at, random.random_range(0.3..0.6)))
             .collect();
-        let plan = unhurried(|watch| disc_cover::solve(&terrain, &candidates, watch));
+        let plan = to_completion(|meter| disc_cover::solve(&region, &candidates, meter));
         let covers =
-            (1..1024).filter(|&bits| gaps(&terrain, &subset(&candidates, bits), 1).is_empty());
+            (1..1024).filter(|&bits| gaps(&region, &subset(&candidates, bits), 1).is_empty());
         match (covers.map(usize::count_ones).min(), plan.witness) {
             (Some(fewest), _) => assert_proves(&plan, fewest.into()),
             (None, witness) => {
@@ -110,19 +112,19 @@ fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
 
 #[test]
 fn region_stopped_at_any_time_brackets_the_optimum() {
-    let terrain = Region::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
+    let region = Region::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
     let mut random = seeded(1).next().unwrap();
     let candidates: Vec<Disc> = (0..120)
         .map(|_| Disc::new((random.random(), random.random()), 0.24))
         .collect();
-    let best = unhurried(|watch| disc_cover::solve(&terrain, &candidates, watch));
+    let best = to_completion(|meter| disc_cover::solve(&region, &candidates, meter));
     assert_eq!(best.status, Status::Optimal);
     for checks in [1, 10, 100, 200, 400] {
-        let plan = within(checks, |watch| {
-            disc_cover::solve(&terrain, &candidates, watch)
+        let plan = with_step_limit(checks, |meter| {
+            disc_cover::solve(&region, &candidates, meter)
         });
         assert_brackets(&plan, best.cost.unwrap());
-        assert_eq!(gaps(&terrain, &plan.discs, 1), []);
+        assert_eq!(gaps(&region, &plan.discs, 1), []);
     }
 }
 
@@ -154,16 +156,16 @@ fn a_weighted_cover_whose_rows_are_hidden_matches_brute_force() {
                 .cloned()
                 .collect()
         };
-        let verdict = unhurried(|watch| {
-            cover::solve(Cover::new(costs.clone(), Vec::new()), &mut missed, watch)
+        let solution = to_completion(|meter| {
+            cover::solve(SetCover::new(costs.clone(), Vec::new()), &mut missed, meter)
         });
-        let cost: f64 = verdict
+        let cost: f64 = solution
             .chosen
             .unwrap()
             .iter()
             .map(|&column| costs[column])
             .sum();
-        assert!((cost - optimum).abs() < 1e-8 && (verdict.bound - optimum).abs() < 1e-7);
+        assert!((cost - optimum).abs() < 1e-8 && (solution.bound - optimum).abs() < 1e-7);
     }
 }
 
@@ -182,9 +184,9 @@ fn layered(
 }
 
 #[test]
-fn layers_keep_their_spacing_and_stand_on_the_ground() {
+fn layers_keep_their_spacing_and_stand_in_the_region() {
     let problem = layered(frame(), [0.45, 0.3], 2, [[0.3, 0.2], [0.2, 0.1]]);
-    let plan = within(3000, |watch| layers::solve(&problem, watch)).unwrap();
+    let plan = with_step_limit(3000, |meter| layers::solve(&problem, meter)).unwrap();
     assert!(frame_samples().all(|point| depth(&plan.discs, point, 1e-9) >= 2));
     let area: f64 = plan
         .discs
@@ -215,7 +217,7 @@ fn layers_reach_a_published_density() {
         [[0.0; 2]; 2],
     );
     assert!(
-        within(3000, |watch| layers::solve(&problem, watch))
+        with_step_limit(3000, |meter| layers::solve(&problem, meter))
             .unwrap()
             .cost
             .unwrap()
@@ -226,7 +228,7 @@ fn layers_reach_a_published_density() {
 #[test]
 fn layers_prove_what_area_and_spacing_settle() {
     let solve = |radii, spacing| {
-        unhurried(|watch| layers::solve(&layered(frame(), radii, 3, [[spacing; 2]; 2]), watch))
+        to_completion(|meter| layers::solve(&layered(frame(), radii, 3, [[spacing; 2]; 2]), meter))
             .unwrap()
     };
     assert_proves(

@@ -1,11 +1,11 @@
 use rand::RngExt;
 
-use super::{assert_brackets, assert_proves, seeded, subset, unhurried, within};
+use super::{assert_brackets, assert_proves, seeded, subset, to_completion, with_step_limit};
 use crate::siting::line::{Sensor, solve};
 use crate::siting::plan::{Plan, Status};
 
 fn guard(length: f64, sensors: &[Sensor]) -> Plan {
-    unhurried(|watch| solve(&[(0.0, 0.0), (length, 0.0)], sensors, watch)).unwrap()
+    to_completion(|meter| solve(&[(0.0, 0.0), (length, 0.0)], sensors, meter)).unwrap()
 }
 
 #[test]
@@ -98,8 +98,8 @@ fn a_stopped_search_keeps_a_true_bound_on_a_bent_path() {
         .collect();
     let path = [(0.0, 0.0), (10.0, 0.0), (10.0, 20.0), (7.0, 24.1)];
     let (early, late) = (
-        within(1, |watch| solve(&path, &sensors, watch)),
-        unhurried(|watch| solve(&path, &sensors, watch)),
+        with_step_limit(1, |meter| solve(&path, &sensors, meter)),
+        to_completion(|meter| solve(&path, &sensors, meter)),
     );
     assert_eq!(early.as_ref().unwrap().status, Status::Deadline);
     assert_brackets(&early.unwrap(), late.unwrap().cost.unwrap());

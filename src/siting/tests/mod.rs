@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::plan::Plan;
-use super::work_meter::Watch;
+use super::work_meter::WorkMeter;
 use crate::geometry::Point;
 
 fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
@@ -27,15 +27,15 @@ fn scatter(random: &mut Pcg32, count: usize) -> Vec<Point> {
 }
 
 /// Stops at the cutoff's `checks`-th call, of which there are about ten a millisecond.
-fn within<T>(mut checks: usize, solve: impl FnOnce(&mut Watch) -> T) -> T {
-    solve(&mut Watch::new(&mut |_| {
+fn with_step_limit<T>(mut checks: usize, solve: impl FnOnce(&mut WorkMeter) -> T) -> T {
+    solve(&mut WorkMeter::new(&mut |_| {
         checks -= 1;
         checks == 0
     }))
 }
 
-fn unhurried<T>(solve: impl FnOnce(&mut Watch) -> T) -> T {
-    within(100_000, solve)
+fn to_completion<T>(solve: impl FnOnce(&mut WorkMeter) -> T) -> T {
+    with_step_limit(100_000, solve)
 }
 
 #[track_caller]

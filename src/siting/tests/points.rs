@@ -1,7 +1,9 @@
 use rand::RngExt;
 use rand_pcg::Pcg32;
 
-use super::{assert_brackets, assert_proves, scatter, seeded, subset, unhurried, within};
+use super::{
+    assert_brackets, assert_proves, scatter, seeded, subset, to_completion, with_step_limit,
+};
 use crate::geometry::Point;
 use crate::siting::plan::{Plan, Status};
 use crate::siting::plane::{Metric, advance, between, cross, heading, minus};
@@ -30,7 +32,7 @@ fn varied(random: &mut Pcg32, count: usize, centres: Centres) -> Problem {
 }
 
 fn answer(problem: &Problem) -> Plan {
-    let plan = unhurried(|watch| solve(problem, watch)).unwrap();
+    let plan = to_completion(|meter| solve(problem, meter)).unwrap();
     let is_held = |point| {
         plan.discs
             .iter()
@@ -307,8 +309,8 @@ fn a_tour_stops_once_at_each_dense_village() {
         .into_iter()
         .flat_map(village)
         .collect();
-    let plan = within(10_000, |watch| {
-        solve(&plain(points, Centres::Tour(7.0)), watch)
+    let plan = with_step_limit(10_000, |meter| {
+        solve(&plain(points, Centres::Tour(7.0)), meter)
     })
     .unwrap();
     assert!(plan.cost.unwrap() <= 120.0 + 4.0 * 7.0 + 1e-9, "{plan:?}");
@@ -329,13 +331,13 @@ fn every_search_stopped_at_once_still_covers() {
         Centres::AnyLine,
         Centres::Tour(9.0),
     ] {
-        let plan = within(1, |watch| {
+        let plan = with_step_limit(1, |meter| {
             solve(
                 &Problem {
                     metric: Metric(1.0),
                     ..plain(draw(300), centres)
                 },
-                watch,
+                meter,
             )
         })
         .unwrap();

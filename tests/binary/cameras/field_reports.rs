@@ -137,7 +137,7 @@ fn soft_limits_keep_a_camera_off_the_end_stop_where_it_loses_position() {
     wait("the camera at its limit", || {
         (camera.head().position().pan > 97.0).then_some(())
     });
-    camera.is_read(3);
+    camera.wait_for_readings(3);
     assert!(!camera.head().has_lost_position);
 }
 
@@ -153,7 +153,7 @@ fn one_move_is_in_flight_and_the_newest_target_wins() {
         rig.client
             .wait_for("/c0/command", |command| command["pan"] == pan);
     }
-    camera.is_read(2);
+    camera.wait_for_readings(2);
     camera.head().degrees_per_second = 3000.0;
     camera.reaches(50.0, 0.0);
     let head = camera.head();

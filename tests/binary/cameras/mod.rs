@@ -71,7 +71,7 @@ impl Rig {
     }
 
     #[track_caller]
-    fn camera_is(&self, camera: &str, state: &str) -> Value {
+    fn wait_for_state(&self, camera: &str, state: &str) -> Value {
         self.client
             .wait_for(&format!("/{camera}/status"), |status| {
                 status["state"] == state

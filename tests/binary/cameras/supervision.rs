@@ -15,7 +15,7 @@ fn a_camera_that_hangs_delays_no_other() {
     let tables = table("c0", &hung, "pan = [0, 90]", "timeout = 60")
         + &table("c1", &sound, "pan = [90, 170]", "");
     let rig = start(&format!("{SCENE}{tables}"));
-    rig.camera_is("c0", "online");
+    rig.wait_for_state("c0", "online");
     hung.head().quirks.push(Quirk::Silent);
     rig.watch(45.0, 0.0);
     rig.client.wait_for("/c0/command", |_| true);
@@ -27,7 +27,7 @@ fn a_camera_that_hangs_delays_no_other() {
 fn bad_replies_are_counted_by_cause_and_the_camera_returns_by_itself() {
     let faults = [
         (Quirk::Silent, "timeout"),
-        (Quirk::Babbles, "garbled"),
+        (Quirk::SendsGarbage, "garbled"),
         (Quirk::Floods, "oversized"),
     ];
     let kinds: [fn() -> Camera; 4] = [
@@ -44,13 +44,13 @@ fn bad_replies_are_counted_by_cause_and_the_camera_returns_by_itself() {
             scope.spawn(move || {
                 let camera = kind();
                 let rig = drive(&camera, "", "timeout = 1\nfeedback = true");
-                rig.camera_is("c0", "online");
+                rig.wait_for_state("c0", "online");
                 camera.head().quirks.push(quirk);
                 assert!(!rig.fails(cause).contains(char::is_control));
                 rig.watch(25.0, -5.0);
                 camera.head().quirks.clear();
                 camera.reaches(25.0, -5.0);
-                rig.camera_is("c0", "online");
+                rig.wait_for_state("c0", "online");
             });
         }
     });
@@ -63,7 +63,7 @@ fn a_reply_that_declares_entities_is_refused_and_the_camera_shows_offline() {
     assert!(rig.fails("garbled").contains("DTD"));
     assert_eq!(online(&rig), 0.0);
     camera.head().quirks.clear();
-    rig.camera_is("c0", "online");
+    rig.wait_for_state("c0", "online");
     assert_eq!(online(&rig), 1.0);
 }
 
@@ -74,8 +74,8 @@ fn a_camera_moved_by_a_joystick_is_left_alone_until_it_is_handed_back() {
     rig.image(30.0, 0.0);
     camera.head().push_to(-80.0, -20.0);
     rig.watch(60.0, 0.0);
-    rig.camera_is("c0", "held");
-    camera.is_read(2);
+    rig.wait_for_state("c0", "held");
+    camera.wait_for_readings(2);
     assert_eq!(camera.head().targets.len(), 1);
     assert_eq!(
         rig.daemon

@@ -15,7 +15,7 @@ pub enum Quirk {
     // Of any camera.
     StaysPut,
     Silent,
-    Babbles,
+    SendsGarbage,
     Floods,
     /// Past 100 degrees either way.
     LosesPositionAtEndStop,
@@ -118,7 +118,7 @@ impl Head {
     }
 
     /// A command for pan, tilt or zoom. Only one that holds pan begins a move.
-    pub(super) fn go(&mut self, pan: Option<f64>, tilt: Option<f64>, zoom: Option<f64>) {
+    pub(super) fn move_to(&mut self, pan: Option<f64>, tilt: Option<f64>, zoom: Option<f64>) {
         let to = self.to;
         let target = Position {
             pan: pan.unwrap_or(to.pan),

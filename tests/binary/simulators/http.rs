@@ -35,12 +35,12 @@ pub fn serve(head: Arc<Mutex<Head>>, handler: Handler) -> String {
     let scheme = if tls.is_some() { "https" } else { "http" };
     let address = listen(move |stream| {
         match &tls {
-            Some(tls) => converse(
+            Some(tls) => serve_connection(
                 StreamOwned::new(ServerConnection::new(tls.clone()).unwrap(), stream),
                 &head,
                 handler,
             ),
-            None => converse(stream, &head, handler),
+            None => serve_connection(stream, &head, handler),
         }
         .ok();
     });
@@ -150,14 +150,18 @@ fn tls(head: &mut Head) -> Option<Arc<ServerConfig>> {
 }
 
 /// Hangs up without notice after every few requests.
-fn converse(stream: impl Read + Write, head: &Mutex<Head>, handler: Handler) -> io::Result<()> {
+fn serve_connection(
+    stream: impl Read + Write,
+    head: &Mutex<Head>,
+    handler: Handler,
+) -> io::Result<()> {
     let mut stream = BufReader::new(stream);
     for _ in 0..5 {
         let request = read(&mut stream)?;
         let mut head = head.lock().unwrap();
         let (status, body) = match () {
             () if head.has(Quirk::Silent) => continue,
-            () if head.has(Quirk::Babbles) => (200, b"\x1b[2J<<\xFF".to_vec()),
+            () if head.has(Quirk::SendsGarbage) => (200, b"\x1b[2J<<\xFF".to_vec()),
             () if head.has(Quirk::Floods) => (200, vec![b' '; 1 << 20]),
             () => handler(&mut head, &request),
         };

@@ -55,7 +55,7 @@ impl Camera {
     }
 
     /// Waits until it has been asked its position so many more times.
-    pub fn is_read(&self, times: usize) {
+    pub fn wait_for_readings(&self, times: usize) {
         let before = self.head().readings;
         wait("more readings", || {
             (self.head().readings >= before + times).then_some(())

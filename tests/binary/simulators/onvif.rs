@@ -40,7 +40,7 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         if !is_open && (token.is_some() || !http::is_authorised(head, request)) {
             return http::refuse(head);
         }
-    } else if !is_open && !token.is_some_and(|token| is_good(head, token)) {
+    } else if !is_open && !token.is_some_and(|token| is_valid_token(head, token)) {
         head.refusals += 1;
         return fault("NotAuthorized");
     }
@@ -52,7 +52,7 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         .named_address
         .clone()
         .unwrap_or_else(|| format!("http://{}", request.headers["Host"]));
-    match answer(head, call, &base) {
+    match respond(head, call, &base) {
         Some(inner) => (
             200,
             envelope(
@@ -64,7 +64,7 @@ fn handle(head: &mut Head, request: &Request) -> Response {
     }
 }
 
-fn answer(head: &mut Head, call: Node, base: &str) -> Option<String> {
+fn respond(head: &mut Head, call: Node, base: &str) -> Option<String> {
     let (is_old, is_new) = (
         head.has(Quirk::OnlyCapabilities),
         head.has(Quirk::OnlyMedia2),
@@ -111,7 +111,7 @@ fn answer(head: &mut Head, call: Node, base: &str) -> Option<String> {
             let number = |name, axis| Some(element(call, name)?.attribute(axis)?.parse::<f64>().unwrap());
             let absent = head.has(Quirk::PansOnZoomAlone).then_some(0.0);
             let (x, y) = (number("PanTilt", "x").or(absent), number("PanTilt", "y").or(absent));
-            head.go(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number("Zoom", "x"));
+            head.move_to(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number("Zoom", "x"));
             String::new()
         }
         _ => return None,
@@ -136,7 +136,7 @@ fn spaces(head: &Head) -> String {
 }
 
 /// It takes no nonce over 16 bytes, no fraction of a second, and no time a minute from its own.
-fn is_good(head: &Head, token: Node) -> bool {
+fn is_valid_token(head: &Head, token: Node) -> bool {
     let [username, password, nonce, created] = ["Username", "Password", "Nonce", "Created"]
         .map(|name| element(token, name).unwrap().text().unwrap());
     let nonce = BASE64_STANDARD.decode(nonce).unwrap();

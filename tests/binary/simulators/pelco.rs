@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::transport::{serve, spoil};
+use super::transport::{apply_faults, serve};
 use super::{Camera, Head, Quirk};
 
 impl Camera {
@@ -22,8 +22,8 @@ impl Camera {
                 let frame: Vec<u8> = bytes.drain(..7).collect();
                 assert_eq!((frame[0], frame[6]), (0xFF, sum(&frame[1..6])));
                 let head = &bus[usize::from(frame[1]) - 1];
-                let reply = obey(&mut head.lock().unwrap(), &frame);
-                replies.extend(spoil(head, vec![reply]));
+                let reply = execute(&mut head.lock().unwrap(), &frame);
+                replies.extend(apply_faults(head, vec![reply]));
             }
             replies
         });
@@ -35,7 +35,7 @@ impl Camera {
     }
 }
 
-fn obey(head: &mut Head, frame: &[u8]) -> Vec<u8> {
+fn execute(head: &mut Head, frame: &[u8]) -> Vec<u8> {
     head.received.push(frame.into());
     let value = f64::from(u16::from_be_bytes([frame[4], frame[5]]));
     let degrees = if value > 18_000.0 {
@@ -51,7 +51,7 @@ fn obey(head: &mut Head, frame: &[u8]) -> Vec<u8> {
         0x55 => (0x5D, head.position().zoom * 65_535.0),
         set => {
             let zoom = (set == 0x4F).then_some(value / 65_535.0);
-            head.go(
+            head.move_to(
                 (set == 0x4B).then_some(degrees),
                 (set == 0x4D).then_some(-degrees),
                 zoom,

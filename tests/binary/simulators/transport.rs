@@ -13,20 +13,23 @@ use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use super::{Head, Quirk};
 
 /// Takes whole messages off the front of the bytes, and gives their replies.
-pub trait Answer: Fn(&mut Vec<u8>) -> Vec<Vec<u8>> + Clone + Send + 'static {}
-impl<T: Fn(&mut Vec<u8>) -> Vec<Vec<u8>> + Clone + Send + 'static> Answer for T {}
+pub trait Responder: Fn(&mut Vec<u8>) -> Vec<Vec<u8>> + Clone + Send + 'static {}
+impl<T: Fn(&mut Vec<u8>) -> Vec<Vec<u8>> + Clone + Send + 'static> Responder for T {}
 
-pub fn serve(scheme: &str, answer: impl Answer) -> String {
+pub fn serve(scheme: &str, respond: impl Responder) -> String {
     match scheme {
-        "serial" => format!("serial://{}", terminal(answer)),
-        "tcp" => format!("tcp://{}", listen(move |stream| converse(stream, &answer))),
+        "serial" => format!("serial://{}", terminal(respond)),
+        "tcp" => format!(
+            "tcp://{}",
+            listen(move |stream| serve_connection(stream, &respond))
+        ),
         _ => {
             let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
             let url = format!("{scheme}://{}", socket.local_addr().unwrap());
             spawn(move || {
                 let mut buffer = [0; 256];
                 while let Ok((count, sender)) = socket.recv_from(&mut buffer) {
-                    for reply in answer(&mut buffer[..count].to_vec()) {
+                    for reply in respond(&mut buffer[..count].to_vec()) {
                         socket.send_to(&reply, sender).ok();
                     }
                 }
@@ -50,17 +53,17 @@ pub fn listen(talk: impl Fn(TcpStream) + Clone + Send + 'static) -> String {
 }
 
 /// The replies as a faulty line would deliver them.
-pub fn spoil(head: &Arc<Mutex<Head>>, replies: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+pub fn apply_faults(head: &Arc<Mutex<Head>>, replies: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
     let head = head.lock().unwrap();
     match () {
         () if head.has(Quirk::Silent) || replies.is_empty() => Vec::new(),
-        () if head.has(Quirk::Babbles) => vec![vec![0x37; 9]],
+        () if head.has(Quirk::SendsGarbage) => vec![vec![0x37; 9]],
         () if head.has(Quirk::Floods) => vec![vec![0x37; 2000]],
         () => replies,
     }
 }
 
-fn terminal(answer: impl Answer) -> String {
+fn terminal(respond: impl Responder) -> String {
     let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
     let path = ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
@@ -72,18 +75,18 @@ fn terminal(answer: impl Answer) -> String {
     )
     .unwrap();
     spawn(move || {
-        converse(File::from(master), &answer);
+        serve_connection(File::from(master), &respond);
         drop(kept_open);
     });
     path
 }
 
 /// Joins the replies and cuts them in the middle of one, as streams do.
-fn converse(mut stream: impl Read + Write, answer: &impl Answer) {
+fn serve_connection(mut stream: impl Read + Write, respond: &impl Responder) {
     let (mut pending, mut buffer) = (Vec::new(), [0; 256]);
     while let Ok(count @ 1..) = stream.read(&mut buffer) {
         pending.extend_from_slice(&buffer[..count]);
-        let replies = answer(&mut pending).concat();
+        let replies = respond(&mut pending).concat();
         let (start, rest) = replies.split_at(replies.len().min(2));
         stream.write_all(start).ok();
         sleep(Duration::from_millis(1));

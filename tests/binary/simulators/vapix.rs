@@ -44,7 +44,7 @@ fn handle(head: &mut Head, request: &Request) -> Response {
             "Error:\nPTZ is disabled\n".into()
         }
         ("/axis-cgi/com/ptz.cgi", None) => {
-            head.go(
+            head.move_to(
                 number("pan"),
                 number("tilt"),
                 number("zoom").map(|zoom| (zoom - 1.0) / 9998.0),

@@ -1,6 +1,6 @@
 //! A VISCA camera.
 
-use super::transport::{serve, spoil};
+use super::transport::{apply_faults, serve};
 use super::{Camera, Head, Quirk};
 
 /// The nibbles of pan and of tilt, and the units in a degree to the right.
@@ -24,13 +24,13 @@ impl Camera {
                     .position(|&byte| byte == 0xFF)
                     .filter(|_| scheme != "sony")
                 {
-                    replies.extend(obey(
+                    replies.extend(execute(
                         &mut head.lock().unwrap(),
                         layout,
                         bytes.drain(..=end).as_slice(),
                     ));
                 }
-                spoil(&head, replies)
+                apply_faults(&head, replies)
             })
         })
     }
@@ -60,13 +60,13 @@ fn with_header(head: &mut Head, layout: Layout, packet: &[u8]) -> Vec<Vec<u8>> {
         head.refusals += 1;
         return vec![wrap([0x02, 0x00], &[0x0F, 0x01])];
     }
-    obey(head, layout, message)
+    execute(head, layout, message)
         .iter()
         .map(|reply| wrap([0x01, 0x11], reply))
         .collect()
 }
 
-fn obey(
+fn execute(
     head: &mut Head,
     Layout(pan_nibbles, tilt_nibbles, units): Layout,
     message: &[u8],
@@ -86,26 +86,28 @@ fn obey(
             if digits.len() == pan_nibbles + tilt_nibbles =>
         {
             let (pan, tilt) = digits.split_at(pan_nibbles);
-            head.go(
+            head.move_to(
                 Some(signed(pan) / units),
                 Some(signed(tilt) / units.abs()),
                 None,
             );
         }
         [0x81, 0x01, 0x04, 0x47, digits @ .., 0xFF] => {
-            head.go(None, None, Some(signed(digits) / 16_384.0))
+            head.move_to(None, None, Some(signed(digits) / 16_384.0))
         }
         [0x81, 0x09, 0x06, 0x12, 0xFF] => {
             let at = head.read();
             return data(
                 [
-                    spell(at.pan * units, pan_nibbles),
-                    spell(at.tilt * units.abs(), tilt_nibbles),
+                    to_nibbles(at.pan * units, pan_nibbles),
+                    to_nibbles(at.tilt * units.abs(), tilt_nibbles),
                 ]
                 .concat(),
             );
         }
-        [0x81, 0x09, 0x04, 0x47, 0xFF] => return data(spell(head.position().zoom * 16_384.0, 4)),
+        [0x81, 0x09, 0x04, 0x47, 0xFF] => {
+            return data(to_nibbles(head.position().zoom * 16_384.0, 4));
+        }
         _ => return vec![vec![sender, 0x60, 0x02, 0xFF]],
     }
     // Done at once, as some cameras say before they have moved.
@@ -123,7 +125,7 @@ fn signed(digits: &[u8]) -> f64 {
     }
 }
 
-fn spell(value: f64, nibbles: usize) -> Vec<u8> {
+fn to_nibbles(value: f64, nibbles: usize) -> Vec<u8> {
     let hex = format!("{:08x}", value.round() as i32);
     hex[8 - nibbles..]
         .chars()
