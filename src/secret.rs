@@ -26,7 +26,8 @@ impl Secret {
         file: Option<&Path>,
         variable: Option<&str>,
     ) -> Result<Option<Self>> {
-        let (file_key, variable_key) = (format!("{name}_file"), format!("{name}_env"));
+        let file_key = format!("{name}_file");
+        let variable_key = format!("{name}_env");
         match (file, variable) {
             (Some(_), Some(_)) => Err(InputError::invalid(format!(
                 "cannot be given with {file_key}"

@@ -122,9 +122,9 @@ fn region() {
 }
 
 fn dense() {
-    instances::SHAPES
-        .into_iter()
-        .for_each(|shape| region_class(shape, 500, &[0.1], "1s"));
+    for shape in instances::SHAPES {
+        region_class(shape, 500, &[0.1], "1s");
+    }
     region_class(instances::Shape::Square, 1500, &[0.05], "400ms");
 }
 
@@ -154,10 +154,8 @@ fn layers() {
 }
 
 fn points() {
-    let (road, sites) = (
-        json!({"line": [[0, 0.5], [1, 0.5]]}),
-        |count| json!({"sites": instances::strip(count, 1)}),
-    );
+    let road = json!({"line": [[0, 0.5], [1, 0.5]]});
+    let sites = |count| json!({"sites": instances::strip(count, 1)});
     for (name, count, centres, options) in [
         ("50 sites", 200, sites(50), &[][..]),
         ("50 sites", 200, sites(50), &["--exponent", "2"]),

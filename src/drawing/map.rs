@@ -61,25 +61,23 @@ impl Map {
         for (layer, colour) in coloured() {
             let style =
                 format!(r#"stroke="{colour}" stroke-opacity="0.45" stroke-dasharray="5 4""#);
-            layer
-                .tracks
-                .iter()
-                .for_each(|track| plot.line(&points(track), &style));
+            for track in &layer.tracks {
+                plot.line(&points(track), &style);
+            }
         }
         for mark in &self.marks {
             let colour = if mark.is_served { "#e69f00" } else { "#aaa" };
             let style = format!(
                 r#"stroke="{colour}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round""#
             );
-            mark.rings
-                .iter()
-                .for_each(|ring| plot.line(&closed(ring), &style));
+            for ring in &mark.rings {
+                plot.line(&closed(ring), &style);
+            }
         }
         for (row, (layer, colour)) in coloured().enumerate() {
-            layer
-                .footprints
-                .iter()
-                .for_each(|ring| plot.line(&closed(ring), &format!(r#"stroke="{colour}""#)));
+            for ring in &layer.footprints {
+                plot.line(&closed(ring), &format!(r#"stroke="{colour}""#));
+            }
             plot.key(
                 row,
                 &format!(r#"fill="{colour}" font-weight="bold""#),

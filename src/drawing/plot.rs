@@ -32,11 +32,9 @@ impl Plot {
         let pixels_per_unit =
             0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
         let inner_height = (bounds.height * pixels_per_unit + 44.0).max(MIN_INNER_HEIGHT);
-        let ((x, y), width, height) = (
-            bounds.centre(),
-            INNER_WIDTH / pixels_per_unit,
-            inner_height / pixels_per_unit,
-        );
+        let (x, y) = bounds.centre();
+        let width = INNER_WIDTH / pixels_per_unit;
+        let height = inner_height / pixels_per_unit;
         let window = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
         let mut plot = Self {
             svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM),
@@ -83,7 +81,9 @@ impl Plot {
                     None => runs.push(vec![from, to]),
                 }
             }
-            runs.iter().for_each(|run| self.svg.line(run, style));
+            for run in runs.iter() {
+                self.svg.line(run, style);
+            }
         }
     }
 
@@ -159,15 +159,15 @@ impl Plot {
 
     fn axes(&mut self, inner_height: f64, first_x: f64) {
         const GRID: &str = r##"stroke="#e8e8e8""##;
-        let (right, bottom) = (LEFT + INNER_WIDTH, TOP + inner_height);
+        let right = LEFT + INNER_WIDTH;
+        let bottom = TOP + inner_height;
         let step = round_step(TICK_SPACING / self.pixels_per_unit);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         for tick in ticks(self.window.x, self.window.right(), step) {
-            let (x, shown) = (
-                self.pixel(tick, 0.0).0,
-                self.wrap
-                    .map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x),
-            );
+            let x = self.pixel(tick, 0.0).0;
+            let shown = self
+                .wrap
+                .map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x);
             self.svg.line(&[(x, TOP), (x, bottom)], GRID);
             self.svg.text(
                 (x, bottom + 18.0),
@@ -207,7 +207,8 @@ fn clip_segment(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64);
         if from < 0.0 && to < 0.0 {
             return None;
         } else if from < 0.0 || to < 0.0 {
-            let (share, [(x, y), (far_x, far_y)]) = (from / (from - to), ends);
+            let share = from / (from - to);
+            let [(x, y), (far_x, far_y)] = ends;
             ends[usize::from(to < 0.0)] = (x + share * (far_x - x), y + share * (far_y - y));
         }
     }
@@ -246,10 +247,12 @@ fn bounds(content: &[Rect], wrap: Option<f64>) -> Rect {
             .iter()
             .map(|(x, width)| x + width - period)
             .fold(f64::MIN, f64::max);
-        (bounds.x, bounds.width) = (0.0, period);
+        bounds.x = 0.0;
+        bounds.width = period;
         for (x, width) in spans {
             if period - (x - reached) < bounds.width {
-                (bounds.x, bounds.width) = (x, period - (x - reached));
+                bounds.x = x;
+                bounds.width = period - (x - reached);
             }
             reached = reached.max(x + width);
         }

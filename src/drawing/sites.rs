@@ -42,13 +42,12 @@ impl SiteDrawing<'_> {
             .collect();
         let mut plot = Plot::around(if is_a_dot { &padded } else { &content }, None);
         plot.heading(title, KEY);
-        self.targets
-            .iter()
-            .filter(|polygon| polygon[0].len() > 1)
-            .for_each(|polygon| plot.shape(polygon, TARGET));
-        self.sites
-            .iter()
-            .for_each(|&site| plot.dot(site, 2.0, r##"fill="#999""##));
+        for polygon in self.targets.iter().filter(|polygon| polygon[0].len() > 1) {
+            plot.shape(polygon, TARGET);
+        }
+        for &site in self.sites {
+            plot.dot(site, 2.0, r##"fill="#999""##);
+        }
         let centres = plan
             .discs
             .iter()

@@ -27,7 +27,10 @@ impl Svg {
 
     /// At least a pixel each way, so that nothing vanishes. `tooltip` may be empty.
     pub(crate) fn rect(&mut self, rect: &Rect, style: &str, tooltip: &str) {
-        let (x, y, width, height) = (rect.x, rect.y, rect.width.max(1.0), rect.height.max(1.0));
+        let x = rect.x;
+        let y = rect.y;
+        let width = rect.width.max(1.0);
+        let height = rect.height.max(1.0);
         let end = if tooltip.is_empty() {
             "/>".into()
         } else {

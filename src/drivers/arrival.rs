@@ -70,7 +70,8 @@ impl<'a> ArrivalMonitor<'a> {
     pub(super) fn observe(&mut self, position: Axes, elapsed: Duration) -> Option<ArrivalState> {
         let moving = distance(&self.last.0, &position, self.settings) > JITTER;
         if moving {
-            (self.last, self.has_moved) = ((position, elapsed), true);
+            self.last = (position, elapsed);
+            self.has_moved = true;
         }
         if distance(&position, &self.target, self.settings) <= 1.0 {
             // On a mast that sways the readings never agree.

@@ -155,10 +155,8 @@ impl ZoomCurve {
 
     /// From positions, each with its share of the lens's range in logarithms.
     fn spanning(lens: &Lens, shares: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let (wide, narrow) = (
-            half_tangent(lens.widest).ln(),
-            half_tangent(lens.narrowest).ln(),
-        );
+        let wide = half_tangent(lens.widest).ln();
+        let narrow = half_tangent(lens.narrowest).ln();
         if narrow >= wide {
             return Self(vec![(0.0, wide)]);
         }
@@ -192,10 +190,8 @@ impl ZoomCurve {
 /// Level beyond the ends.
 fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     let next = points.partition_point(|point| point.0 < x);
-    let ((x0, y0), (x1, y1)) = (
-        points[next.saturating_sub(1)],
-        points[next.min(points.len() - 1)],
-    );
+    let (x0, y0) = points[next.saturating_sub(1)];
+    let (x1, y1) = points[next.min(points.len() - 1)];
     if x0 < x1 {
         y0 + (y1 - y0) * (x - x0) / (x1 - x0)
     } else {

@@ -110,10 +110,12 @@ impl CameraController {
 
     /// Returns once the picture is still, so no second move can pile up behind this one.
     pub(crate) async fn travel(&mut self, target: Axes) -> Result<TravelOutcome> {
-        let (settings, start) = (self.settings.clone(), self.rest.take());
+        let settings = self.settings.clone();
+        let start = self.rest.take();
         let travel = self.travel_time(start, target);
         with_retries!(self.move_to(target))?;
-        let (accepted, mut monitor) = (Instant::now(), None);
+        let accepted = Instant::now();
+        let mut monitor = None;
         let (state, position) = loop {
             let Some(position) = self.position().await? else {
                 sleep(travel.saturating_sub(accepted.elapsed())).await;
@@ -162,7 +164,8 @@ impl CameraController {
 
     /// From the far end of its range if the start is not known.
     fn travel_time(&self, start: Option<Axes>, target: Axes) -> Duration {
-        let (calibration, (low, high)) = (&self.settings.calibration, self.description.pan);
+        let calibration = &self.settings.calibration;
+        let (low, high) = self.description.pan;
         let endless = high - low >= angle::FULL_TURN;
         let (pan, tilt) = match start {
             Some(start) if endless => {

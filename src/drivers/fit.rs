@@ -80,7 +80,8 @@ pub(crate) fn error(axis: &Axis, pairs: &[AnglePair]) -> f64 {
 
 /// The regression slope if the true angle runs this way, unless it would then go well past a full turn.
 fn slope(sorted: &[AnglePair], direction: f64) -> Option<f64> {
-    let (mut travelled, mut unwrapped) = (0.0, vec![(sorted[0].0, 0.0)]);
+    let mut travelled = 0.0;
+    let mut unwrapped = vec![(sorted[0].0, 0.0)];
     for two in sorted.windows(2) {
         travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES)
             - BACKTRACK_DEGREES;

@@ -15,10 +15,12 @@ pub(crate) fn reply(bytes: &[u8]) -> bool {
         .collect();
     for reply in &visca {
         if let Reply::Data(data) = reply {
-            Model::ALL
+            for model in Model::ALL
                 .iter()
                 .filter(|model| data.len() == model.nibbles.0 + model.nibbles.1)
-                .for_each(|model| _ = model.angles(data));
+            {
+                _ = model.angles(data);
+            }
         }
     }
     let onvif = replies::open(bytes, PTZ, "GetStatus", |reply| {

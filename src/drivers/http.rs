@@ -237,7 +237,8 @@ impl Client {
         if let (true, Some(challenge), Some(user)) =
             (answer, &mut self.challenge, &self.web.credentials)
         {
-            let (username, password) = (user.username.as_str(), user.password.expose());
+            let username = user.username.as_str();
+            let password = user.password.expose();
             let question = PasswordParams {
                 username,
                 password,

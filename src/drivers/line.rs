@@ -102,7 +102,8 @@ impl Link {
             .await
             .map_err(|_| self.timeout_error())?
             .map_err(broken)?;
-        let (deadline, mut bytes) = (Instant::now() + wait, Vec::new());
+        let deadline = Instant::now() + wait;
+        let mut bytes = Vec::new();
         let received = loop {
             if let Some(found) = answer(&bytes) {
                 break Received::Answer(found);

@@ -87,7 +87,8 @@ trait Driver: Send {
 }
 
 fn open(settings: &DriverSettings, lines: &Lines) -> Box<dyn Driver> {
-    let (timeout, feedback) = (settings.timeout, settings.feedback);
+    let timeout = settings.timeout;
+    let feedback = settings.feedback;
     match &settings.protocol {
         Protocol::Onvif { web, profile } => Box::new(onvif::Onvif::new(
             http::Client::new(web, timeout),

@@ -63,10 +63,8 @@ impl Driver for Vapix {
                 .await
                 .unwrap_or_else(|| "a VAPIX camera".into()),
         );
-        let (pan, tilt) = (
-            limits.range("Pan")?.unwrap_or(usual.pan),
-            limits.range("Tilt")?.unwrap_or(usual.tilt),
-        );
+        let pan = limits.range("Pan")?.unwrap_or(usual.pan);
+        let tilt = limits.range("Tilt")?.unwrap_or(usual.tilt);
         Ok(Description { pan, tilt, ..usual })
     }
 

@@ -100,7 +100,8 @@ impl<'a> Arrangement<'a> {
 
     /// Each interval is wholly in the region or wholly off it.
     pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Interval)) {
-        let (own, mut depth) = (self.discs[index], 0);
+        let own = self.discs[index];
+        let mut depth = 0;
         let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
         self.work += 4 * near.len() + 10 * self.region.outline().len();
         for &other_index in self.west_to_east[near]
@@ -108,10 +109,8 @@ impl<'a> Arrangement<'a> {
             .filter(|&&other| other != index)
         {
             let other = self.discs[other_index];
-            let (offset, apart) = (
-                minus(other.centre, own.centre),
-                distance(other.centre, own.centre),
-            );
+            let offset = minus(other.centre, own.centre);
+            let apart = distance(other.centre, own.centre);
             if apart <= (other.radius - own.radius).abs() {
                 // Of two equal discs in one place, the later counts as the larger.
                 depth += isize::from((other.radius, other_index) > (own.radius, index));
@@ -119,10 +118,8 @@ impl<'a> Arrangement<'a> {
                 let reach = (apart
                     + (own.radius - other.radius) * (own.radius + other.radius) / apart)
                     / 2.0;
-                let (towards, half) = (
-                    offset.1.atan2(offset.0),
-                    (reach / own.radius).clamp(-1.0, 1.0).acos(),
-                );
+                let towards = offset.1.atan2(offset.0);
+                let half = (reach / own.radius).clamp(-1.0, 1.0).acos();
                 let enter = if towards < half {
                     towards - half + TAU
                 } else {
@@ -152,7 +149,8 @@ impl<'a> Arrangement<'a> {
     fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Interval)) {
         self.work += 50 + 60 * self.events.len();
         self.events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut from, mut last_change) = (0.0, 0);
+        let mut from = 0.0;
+        let mut last_change = 0;
         for (to, change) in self.events.drain(..).chain([(end, 0)]) {
             if to > from {
                 visit(Interval {
@@ -162,7 +160,9 @@ impl<'a> Arrangement<'a> {
                     is_local_minimum: last_change <= 0 && change >= 0,
                 });
             }
-            (from, last_change, depth) = (to, change, depth + change);
+            from = to;
+            last_change = change;
+            depth = depth + change;
         }
     }
 
@@ -182,7 +182,8 @@ impl<'a> Arrangement<'a> {
         walk: usize,
         is_wanted: impl Fn(&Interval) -> bool,
     ) -> Vec<Point> {
-        let (region, mut points) = (self.region, Vec::new());
+        let region = self.region;
+        let mut points = Vec::new();
         if let Some(&[from, to]) = region.edges.get(walk) {
             self.walk_edge([from, to], |interval| {
                 points.extend(is_wanted(&interval).then(|| between(from, to, interval.midpoint())))
@@ -212,7 +213,8 @@ pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<Point> 
 
 /// The shares of an edge at which its line enters and leaves a disc.
 fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
-    let (along, offset) = (minus(to, from), minus(disc.centre, from));
+    let along = minus(to, from);
+    let offset = minus(disc.centre, from);
     let square = dot(along, along);
     if square == 0.0 {
         return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);

@@ -36,7 +36,8 @@ impl RowSource<'_> {
 
     /// Empty if there are too many.
     fn shallowest(&mut self, meter: &mut WorkMeter) -> Step<Vec<Row>> {
-        let (mut rows, mut entries) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut entries = 0;
         for walk in 0..self.arrangement.walk_count() {
             for point in self
                 .arrangement

@@ -77,7 +77,8 @@ impl Ranking {
         let enough = |rank: usize| {
             self.length / (self.sensors[rank].1.fixed * self.sensors[rank].1.variable).sqrt()
         };
-        let (mut rank, mut end) = (first, self.sensors.len());
+        let mut rank = first;
+        let mut end = self.sensors.len();
         while rank < end {
             let middle = rank.midpoint(end);
             if through(middle + 1).total_yield <= enough(middle) {
@@ -102,7 +103,8 @@ impl Ranking {
         let prefixes =
             (1..=self.sensors.len()).map(|count| (self.cost(self.prefix_totals[count]), count));
         let (mut best_cost, count) = super::plane::argmin(prefixes).unwrap_or_default();
-        let (mut best, mut chosen): (Vec<usize>, Vec<usize>) = ((0..count).collect(), Vec::new());
+        let mut best: Vec<usize> = (0..count).collect();
+        let mut chosen: Vec<usize> = Vec::new();
         // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.
         let mut open = vec![(self.bound(Totals::default(), 0), 0, 0, Totals::default())];
         meter.progress = Progress {
@@ -145,14 +147,16 @@ pub(crate) fn solve(
     meter: &mut WorkMeter,
 ) -> Result<Plan, Unverified> {
     let mut distances = vec![0.0];
-    path.windows(2)
-        .for_each(|leg| distances.push(distances[distances.len() - 1] + distance(leg[0], leg[1])));
+    for leg in path.windows(2) {
+        distances.push(distances[distances.len() - 1] + distance(leg[0], leg[1]));
+    }
     let ranking = Ranking::new(sensors, distances[distances.len() - 1]);
     let (ranks, bound) = ranking.search(meter);
     let totals = ranks.iter().fold(Totals::default(), |totals, &rank| {
         ranking.with(totals, rank, 1.0)
     });
-    let (mut discs, mut guarded) = (Vec::new(), 0.0);
+    let mut discs = Vec::new();
+    let mut guarded = 0.0;
     for (source, sensor) in ranks.into_iter().map(|rank| ranking.sensors[rank]) {
         let radius = ranking.length / (2.0 * sensor.variable * totals.total_yield);
         let leg = distances

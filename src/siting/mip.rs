@@ -45,7 +45,8 @@ impl MipSolver {
     }
 
     pub(crate) fn solve(self, cover: &SetCover, time_left: Duration) -> io::Result<CoverSolution> {
-        let (started, folder) = (Instant::now(), tempfile::tempdir()?);
+        let started = Instant::now();
+        let folder = tempfile::tempdir()?;
         let largest = cover.costs.iter().copied().fold(0.0, f64::max);
         let scale = if cover.costs.iter().all(|&cost| cost == 1.0) {
             1.0

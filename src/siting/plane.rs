@@ -43,7 +43,8 @@ pub(super) fn slack(bounds: &Rect) -> f64 {
 
 /// Walks downhill from `start` in sixteen directions, with strides that shrink from `stride` to a thousandth of it.
 pub(super) fn pattern_search(start: Point, stride: f64, height: impl Fn(Point) -> f64) -> Point {
-    let (mut best, mut stride_now) = ((height(start), start), stride);
+    let mut best = (height(start), start);
+    let mut stride_now = stride;
     for _ in 0..40 {
         let around = (0..16).map(|turn| {
             advance(
@@ -97,7 +98,8 @@ impl Metric {
     pub(crate) const EUCLIDEAN: Self = Self(2.0);
 
     pub(crate) fn length(self, (x, y): Point) -> f64 {
-        let (long, short) = (x.abs().max(y.abs()), x.abs().min(y.abs()));
+        let long = x.abs().max(y.abs());
+        let short = x.abs().min(y.abs());
         match self.0 {
             2.0 => (x * x + y * y).sqrt(),
             1.0 => long + short,

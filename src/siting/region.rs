@@ -19,7 +19,9 @@ pub(crate) struct Region {
 impl Region {
     /// A ring of one corner is a point, and one of two a segment.
     pub(crate) fn new(polygons: &[Polygon<Point>]) -> Self {
-        let (mut edges, mut thin, mut area) = (Vec::new(), Vec::new(), 0.0);
+        let mut edges = Vec::new();
+        let mut thin = Vec::new();
+        let mut area = 0.0;
         for (index, ring) in polygons
             .iter()
             .flat_map(|polygon| polygon.iter().enumerate())
@@ -28,7 +30,8 @@ impl Region {
                 thin.extend(ring_edges(ring).take(1));
                 continue;
             }
-            let (signed, is_hole) = (signed_area(ring), index > 0);
+            let signed = signed_area(ring);
+            let is_hole = index > 0;
             area += if is_hole { -signed.abs() } else { signed.abs() };
             edges.extend(ring_edges(ring).map(|[from, to]| {
                 if (signed < 0.0) == is_hole {
@@ -124,10 +127,8 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
     } else if let Some(thin) = polygon.iter().find(|ring| ring.len() < 3) {
         return Err(("has holes, and a ring of fewer than three corners", thin[0]));
     }
-    let (shell, whole) = (
-        Region::new(&[vec![outer.clone()]]),
-        Region::new(std::slice::from_ref(polygon)),
-    );
+    let shell = Region::new(&[vec![outer.clone()]]);
+    let whole = Region::new(std::slice::from_ref(polygon));
     if let Some(point) = first_intersection(&whole.edges, false, |_, _| true) {
         return Err(("has rings that cross", point));
     } else if let Some(point) = shell.first_on_side(&whole.edges[outer.len()..], false) {

@@ -58,10 +58,8 @@ fn printed(output: Output) -> String {
 
 #[test]
 fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
-    let (workspace, manual) = (
-        Workspace::new(),
-        fs::read_to_string(format!("{EXAMPLES}.md")).unwrap(),
-    );
+    let workspace = Workspace::new();
+    let manual = fs::read_to_string(format!("{EXAMPLES}.md")).unwrap();
     let commands: Vec<&str> = manual
         .lines()
         .filter_map(|line| line.strip_prefix("oapd "))
@@ -100,10 +98,8 @@ fn a_spreadsheet_of_sensors_reads_like_json() {
         "a.csv",
         b"Sensors\r\nID;Fixed;Variable;Count\r\nK\xfcste;1,5;2;9\r\n",
     );
-    let (plain, saved) = (
-        workspace.answer("site line a.json"),
-        workspace.answer("site line a.csv --length 3"),
-    );
+    let plain = workspace.answer("site line a.json");
+    let saved = workspace.answer("site line a.csv --length 3");
     assert_eq!(
         (&plain["status"], &plain["cost"]),
         (&json!("optimal"), &json!(10.5))
@@ -115,16 +111,12 @@ fn a_spreadsheet_of_sensors_reads_like_json() {
 fn towers_keep_their_place_on_the_earth_and_pass_check() {
     let workspace = Workspace::new();
     let answer = workspace.answer("site region harbour.geojson masts.csv --scene towers.toml");
-    let (masts, checked) = (
-        workspace.read("masts.csv"),
-        workspace.text("check --config towers.toml"),
-    );
+    let masts = workspace.read("masts.csv");
+    let checked = workspace.text("check --config towers.toml");
     assert_eq!(answer["status"], "optimal");
     for disc in answer["discs"].as_array().unwrap() {
-        let (id, [lat, lon]) = (
-            disc["id"].as_str().unwrap(),
-            ["lat", "lon"].map(|name| disc[name].as_f64().unwrap()),
-        );
+        let id = disc["id"].as_str().unwrap();
+        let [lat, lon] = ["lat", "lon"].map(|name| disc[name].as_f64().unwrap());
         assert!(
             masts.contains(&format!("{id},{lat:.4},{lon:.4},")) && checked.contains(id),
             "{disc}"

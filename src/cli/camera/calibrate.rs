@@ -55,10 +55,8 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
     let configured = &camera.driver.calibration;
     let (pans, tilts): (Vec<AnglePair>, Vec<AnglePair>) =
         sightings.iter().map(|one| (one.pan, one.tilt)).unzip();
-    let ((pan, pan_fitted), (tilt, tilt_fitted)) = (
-        fit::axis(&pans, configured.pan),
-        fit::axis(&tilts, configured.tilt),
-    );
+    let (pan, pan_fitted) = fit::axis(&pans, configured.pan);
+    let (tilt, tilt_fitted) = fit::axis(&tilts, configured.tilt);
     let mut lines = vec!["[scenes.cameras.calibration]".to_string()];
     lines.extend(settings(
         "pan",
@@ -73,7 +71,8 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
         tilt_fitted,
     ));
     lines.extend(zoom_table(&sightings)?);
-    let (pan_error, tilt_error) = (fit::error(&pan, &pans), fit::error(&tilt, &tilts));
+    let pan_error = fit::error(&pan, &pans);
+    let tilt_error = fit::error(&tilt, &tilts);
     lines.push(format!(
         "# Residual error, root mean square: pan {pan_error:.3}, tilt {tilt_error:.3} degrees"
     ));

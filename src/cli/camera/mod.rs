@@ -92,10 +92,8 @@ impl CameraSelection {
         let line = |(key, text): (&str, &Option<String>)| {
             Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)))
         };
-        let (kind, lines) = (
-            &self.kind,
-            keys.into_iter().filter_map(line).collect::<String>(),
-        );
+        let kind = &self.kind;
+        let lines = keys.into_iter().filter_map(line).collect::<String>();
         let text = format!("{LONE_CAMERA}[scenes.cameras.driver]\nkind = '{kind}'\n{lines}");
         // The place in a file that the user never saw would only confuse.
         let option = |error: String| {

@@ -8,7 +8,8 @@ use crate::drivers::{Axis, Cause, Range};
 use crate::geometry::angle;
 
 pub(super) async fn run(selection: &CameraSelection) -> Result<(), Failure> {
-    let (cameras, lines) = (selection.cameras()?, Lines::default());
+    let cameras = selection.cameras()?;
+    let lines = Lines::default();
     let mut failed = 0;
     for (index, camera) in cameras.iter().enumerate() {
         let report = describe(camera, &lines).await.unwrap_or_else(|error| {
@@ -61,7 +62,8 @@ async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
 }
 
 fn true_range(axis: &Axis, (low, high): Range) -> Range {
-    let (one, other) = (axis.true_angle(low), axis.true_angle(high));
+    let one = axis.true_angle(low);
+    let other = axis.true_angle(high);
     (one.min(other), one.max(other))
 }
 

@@ -56,7 +56,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn problem(arguments: &Arguments, input: &SitingInput) -> Result<Problem, Failure> {
-    let (polygons, settings) = (input.polygons.clone(), &input.settings);
+    let polygons = input.polygons.clone();
+    let settings = &input.settings;
     if polygons.is_empty() || polygons.iter().any(|polygon| polygon[0].len() < 3) {
         return Err(missing("region", "give polygons that have an area"));
     }

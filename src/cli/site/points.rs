@@ -68,7 +68,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if input.points.is_empty() {
         return Err(missing("points", "list the places to cover"));
     }
-    let (centres, settings) = (centres(arguments, &input)?, &input.settings);
+    let centres = centres(arguments, &input)?;
+    let settings = &input.settings;
     let problem = Problem {
         points: input.points.clone(),
         exponent: arguments.exponent.or(settings.exponent).unwrap_or(1.0),
@@ -93,7 +94,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         points::solve(&problem, meter)
     })?;
     let mut report = Report::new(&input, outcome);
-    (report.metric, report.is_tour) = (problem.metric, is_tour);
+    report.metric = problem.metric;
+    report.is_tour = is_tour;
     report.finish(&arguments.common)
 }
 

@@ -70,16 +70,14 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn print(&self) -> Result<(), Failure> {
-        let (
-            &Plan {
-                cost,
-                bound,
-                witness,
-                line,
-                ..
-            },
-            origin,
-        ) = (&self.plan, self.input.origin);
+        let &Plan {
+            cost,
+            bound,
+            witness,
+            line,
+            ..
+        } = &self.plan;
+        let origin = self.input.origin;
         let placed = |&Disc {
                           centre: (x, y),
                           radius,
@@ -95,8 +93,9 @@ impl<'a> Report<'a> {
                 id: index.and_then(|index| *self.ids.get(index)?),
             }
         };
-        let (status, reason, solve_seconds) =
-            (self.status(), self.reason(), self.solve_time.as_secs_f64());
+        let status = self.status();
+        let reason = self.reason();
+        let solve_seconds = self.solve_time.as_secs_f64();
         let discs = self.plan.discs.iter().map(placed).collect();
         files::print_json(&Answer {
             status,

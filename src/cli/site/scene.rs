@@ -57,10 +57,8 @@ impl Arguments {
     ) -> Result<String, Failure> {
         let mut towers = discs.to_vec();
         towers.sort_by(|a, b| a.centre.0.total_cmp(&b.centre.0));
-        let (mut text, mut taken) = (
-            String::from("# Towers planned by oapd site, from west to east.\n"),
-            HashSet::new(),
-        );
+        let mut text = String::from("# Towers planned by oapd site, from west to east.\n");
+        let mut taken = HashSet::new();
         for (number, tower) in towers.iter().enumerate() {
             if number % MAX_CAMERAS == 0 {
                 let suffix = if number == 0 {
@@ -80,10 +78,8 @@ impl Arguments {
             while !taken.insert(id.clone()) {
                 id += &format!("-{}", number + 1);
             }
-            let ((x, y), range) = (
-                tower.centre,
-                tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES),
-            );
+            let (x, y) = tower.centre;
+            let range = tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES);
             let height = site
                 .and_then(|site| site.height)
                 .or(self.height)

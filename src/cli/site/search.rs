@@ -18,8 +18,10 @@ pub(super) fn run(
     planner: impl FnOnce(&mut WorkMeter) -> Result<Plan, Unverified>,
 ) -> Result<(Plan, Duration), Failure> {
     mip_solver.map(MipSolver::require).transpose()?;
-    let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let (mut due, mut shown) = (FIRST_REPORT, None);
+    let started = Instant::now();
+    let is_terminal = io::stderr().is_terminal();
+    let mut due = FIRST_REPORT;
+    let mut shown = None;
     let mut should_stop = |progress: Progress| {
         let elapsed = started.elapsed();
         // A terminal's line is rewritten, while a log gets a line only for news.
@@ -37,10 +39,8 @@ pub(super) fn run(
             } else {
                 writeln!(io::stderr(), "{line}")
             };
-            (due, shown) = (
-                elapsed + Duration::from_millis(if is_terminal { 100 } else { 1000 }),
-                Some(progress),
-            );
+            due = elapsed + Duration::from_millis(if is_terminal { 100 } else { 1000 });
+            shown = Some(progress);
         }
         elapsed >= common.budget
     };

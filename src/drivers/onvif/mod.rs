@@ -70,10 +70,8 @@ impl Onvif {
             };
             find(PTZ).zip(find(MEDIA).or_else(|| find(MEDIA_2)))
         };
-        let (device, brief) = (
-            self.soap.device.clone(),
-            "<o:IncludeCapability>false</o:IncludeCapability>",
-        );
+        let device = self.soap.device.clone();
+        let brief = "<o:IncludeCapability>false</o:IncludeCapability>";
         if let Some(found) = self
             .optional(&device, "GetServices", brief, |reply| {
                 both(replies::services(reply))
@@ -199,11 +197,9 @@ impl Driver for Onvif {
                 ..
             },
         ) = self.parts()?;
-        let (x, y, uri) = (
-            target.pan / spaces.degrees.0,
-            target.tilt / spaces.degrees.1,
-            escape(&spaces.uri),
-        );
+        let x = target.pan / spaces.degrees.0;
+        let y = target.tilt / spaces.degrees.1;
+        let uri = escape(&spaces.uri);
         let zoom = target.zoom.zip(spaces.zoom.as_ref()).map_or_else(
             String::new,
             |(zoom, (uri, (low, high)))| {

@@ -225,10 +225,8 @@ pub(crate) fn position(reply: Node, spaces: &Spaces) -> Result<Option<Axes>> {
     let zoom = zoom
         .map(|(zoom, (_, (low, high)))| number(zoom, "x").map(|x| (x - low) / (high - low)))
         .transpose()?;
-    let (pan, tilt) = (
-        number(angles, "x")? * spaces.degrees.0,
-        number(angles, "y")? * spaces.degrees.1,
-    );
+    let pan = number(angles, "x")? * spaces.degrees.0;
+    let tilt = number(angles, "y")? * spaces.degrees.1;
     Ok(Some(Axes { pan, tilt, zoom }))
 }
 

@@ -65,7 +65,8 @@ impl Soap {
         arguments: &str,
         read: impl Fn(Node) -> Result<T>,
     ) -> Result<T> {
-        let (mut untried, mut signing) = (None, self.signing);
+        let mut untried = None;
+        let mut signing = self.signing;
         loop {
             let response = self.post(service, operation, arguments, signing).await?;
             let refusal = match self.open(&response, service, operation, &read) {
@@ -86,7 +87,8 @@ impl Soap {
 
     /// Tokens are dated by the camera's clock. One that will not tell the time still dates its HTTP reply.
     pub(super) async fn measure_clock(&mut self) -> Result<()> {
-        let (device, operation) = (self.device.clone(), "GetSystemDateAndTime");
+        let device = self.device.clone();
+        let operation = "GetSystemDateAndTime";
         let response = self.post(&device, operation, "", Signing::Unsigned).await?;
         let told = self
             .open(&response, &device, operation, |reply| {
@@ -137,10 +139,8 @@ impl Soap {
         );
         let content_type =
             format!("application/soap+xml; charset=utf-8; action=\"{namespace}/{operation}\"");
-        let (body, authenticate) = (
-            Some((&*content_type, &*envelope)),
-            signing == Signing::HttpChallenge,
-        );
+        let body = Some((&*content_type, &*envelope));
+        let authenticate = signing == Signing::HttpChallenge;
         self.client
             .send(&Request {
                 target: &service.path,
@@ -187,7 +187,8 @@ pub(crate) fn password_digest(nonce: &[u8], created: &str, password: &str) -> St
 fn security_header(user: &Credentials, nonce: &[u8], time: DateTime<Utc>) -> String {
     let created = time.to_rfc3339_opts(SecondsFormat::Secs, true);
     let digest = password_digest(nonce, &created, user.password.expose());
-    let (username, nonce) = (escape(&user.username), BASE64_STANDARD.encode(nonce));
+    let username = escape(&user.username);
+    let nonce = BASE64_STANDARD.encode(nonce);
     format!(
         "<s:Header><wsse:Security xmlns:wsse=\"{OASIS}-wssecurity-secext-1.0.xsd\" \
          xmlns:wsu=\"{OASIS}-wssecurity-utility-1.0.xsd\"><wsse:UsernameToken>\

@@ -61,7 +61,8 @@ impl Model {
         speeds: (u8, u8),
     ) -> Result<Vec<u8>> {
         let mut body = vec![0x01, 0x06, 0x02, speeds.0, speeds.1];
-        let (per_degree, counts) = (self.units_per_degree, self.nibbles);
+        let per_degree = self.units_per_degree;
+        let counts = self.nibbles;
         for (degrees, per_degree, count) in [
             (pan, per_degree.0, counts.0),
             (tilt, per_degree.1, counts.1),
@@ -139,8 +140,8 @@ pub(crate) fn replies(mut bytes: &[u8], has_header: bool) -> impl Iterator<Item 
             } else {
                 (0, bytes.iter().position(|&byte| byte == END)? + 1)
             };
-            let (message, is_control) =
-                (bytes.get(start..end)?, start > 0 && bytes[0] == CONTROL[0]);
+            let message = bytes.get(start..end)?;
+            let is_control = start > 0 && bytes[0] == CONTROL[0];
             bytes = &bytes[end..];
             if let Some(reply) = if is_control {
                 Some(control_reply(message))

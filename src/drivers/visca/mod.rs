@@ -58,7 +58,8 @@ impl Visca {
 
     /// Sends a message, and waits for an answer of so many nibbles; or, for none, until it is accepted.
     async fn request(&mut self, body: &[u8], nibbles: usize) -> Result<Vec<u8>> {
-        let (bytes, has_header) = (self.encode(body).await?, self.options.sony_header);
+        let bytes = self.encode(body).await?;
+        let has_header = self.options.sony_header;
         if !self.answers && nibbles == 0 {
             return self.link.send(&bytes).await.map(|()| Vec::new());
         }

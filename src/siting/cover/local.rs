@@ -60,9 +60,9 @@ impl LocalSearch {
             }
             for &row in &self.uncovered {
                 self.weights[row as usize] += 1;
-                state.cover.rows[row as usize]
-                    .iter()
-                    .for_each(|&column| self.scores[column as usize] += 1);
+                for &column in &state.cover.rows[row as usize] {
+                    self.scores[column as usize] += 1;
+                }
                 self.work += state.cover.rows[row as usize].len();
             }
             state
@@ -79,15 +79,16 @@ impl LocalSearch {
                     .iter()
                     .filter(|&&column| columns.binary_search(&(column as u32)).is_ok())
             };
-            let (depth, column_sum) = (covering().count() as u32, covering().sum());
+            let depth = covering().count() as u32;
+            let column_sum = covering().sum();
             self.weights.push(1);
             self.depths.push(depth);
             self.column_sums.push(column_sum);
             if depth == 0 {
                 self.uncovered.push(row as u32);
-                columns
-                    .iter()
-                    .for_each(|&column| self.scores[column as usize] += 1);
+                for &column in columns.iter() {
+                    self.scores[column as usize] += 1;
+                }
             } else if depth == 1 {
                 self.scores[column_sum] += 1;
             }
@@ -159,9 +160,9 @@ impl LocalSearch {
             let mut adjust =
                 |other: usize| self.scores[other] = self.scores[other].wrapping_add(change);
             if self.depths[row] == 0 {
-                cover.rows[row]
-                    .iter()
-                    .for_each(|&other| adjust(other as usize));
+                for &other in &cover.rows[row] {
+                    adjust(other as usize);
+                }
                 self.work += cover.rows[row].len();
                 self.uncovered.extend((!is_added).then_some(row as u32));
             } else if self.depths[row] == 1 {

@@ -45,7 +45,9 @@ impl SetCover {
         let mut starting_with = vec![Vec::new(); self.costs.len()];
         let mut marks = vec![usize::MAX; self.costs.len()];
         for (mark, row) in rows.into_iter().enumerate() {
-            row.iter().for_each(|&column| marks[column as usize] = mark);
+            for &column in row.iter() {
+                marks[column as usize] = mark;
+            }
             let is_inside = |&kept: &usize| {
                 self.rows[kept]
                     .iter()
@@ -58,11 +60,12 @@ impl SetCover {
             {
                 continue;
             }
-            row.iter()
-                .take(1)
-                .for_each(|&column| starting_with[column as usize].push(self.rows.len()));
-            row.iter()
-                .for_each(|&column| self.columns[column as usize].push(self.rows.len() as u32));
+            for &column in row.iter().take(1) {
+                starting_with[column as usize].push(self.rows.len());
+            }
+            for &column in row.iter() {
+                self.columns[column as usize].push(self.rows.len() as u32);
+            }
             self.rows.push(row);
         }
     }
@@ -75,14 +78,14 @@ impl SetCover {
     fn complete(&self, mut chosen: Vec<usize>, priority: impl Fn(usize) -> f64) -> Vec<usize> {
         let mut depths = vec![0; self.rows.len()];
         let count = |depths: &mut [i32], column: usize, change: i32| {
-            self.columns[column]
-                .iter()
-                .for_each(|&row| depths[row as usize] += change);
+            for &row in &self.columns[column] {
+                depths[row as usize] += change;
+            }
         };
         let by_favour = |a: &usize, b: &usize| priority(*a).total_cmp(&priority(*b));
-        chosen
-            .iter()
-            .for_each(|&column| count(&mut depths, column, 1));
+        for &column in chosen.iter() {
+            count(&mut depths, column, 1);
+        }
         for (row, columns) in self.rows.iter().enumerate() {
             if depths[row] == 0
                 && let Some(column) = columns
@@ -131,13 +134,15 @@ impl SearchState<'_, '_> {
     /// Whether this is a true cover. If not, the rows that show it are added.
     fn offer(&mut self, chosen: &[usize]) -> Step<bool> {
         let missed = (self.oracle)(chosen);
-        let (is_cover, cost) = (missed.is_empty(), self.cover.cost(chosen));
+        let is_cover = missed.is_empty();
+        let cost = self.cover.cost(chosen);
         if missed.iter().any(Vec::is_empty) {
             return Err(Stopped);
         } else if !is_cover {
             self.cover.extend(missed);
         } else if cost < self.best_cost {
-            (self.best, self.best_cost) = (Some(chosen.to_vec()), cost);
+            self.best = Some(chosen.to_vec());
+            self.best_cost = cost;
             self.meter.progress.cost = Some(
                 self.meter
                     .progress
@@ -217,8 +222,9 @@ impl SearchState<'_, '_> {
 
     fn run(&mut self) -> Step {
         self.first_cover()?;
-        let (mut local, mut tree, mut turn) =
-            (LocalSearch::new(self), Tree::new(), FIRST_TURN_WORK);
+        let mut local = LocalSearch::new(self);
+        let mut tree = Tree::new();
+        let mut turn = FIRST_TURN_WORK;
         while !self.rules_out(self.meter.progress.bound) {
             if turn >= HANDOVER_TURN_WORK {
                 self.hand_over()?;

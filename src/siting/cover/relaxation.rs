@@ -32,15 +32,16 @@ impl Relaxation {
     ) -> Option<Self> {
         let mut is_covered = vec![false; cover.rows.len()];
         for column in (0..decided.len()).filter(|&column| decided[column] == Some(true)) {
-            cover.columns[column]
-                .iter()
-                .for_each(|&row| is_covered[row as usize] = true);
+            for &row in &cover.columns[column] {
+                is_covered[row as usize] = true;
+            }
         }
         let rows: Vec<usize> = (0..cover.rows.len())
             .filter(|&row| !is_covered[row])
             .collect();
-        let (mut places, mut columns, mut fraction_steps) =
-            (vec![None; decided.len()], Vec::new(), Vec::new());
+        let mut places = vec![None; decided.len()];
+        let mut columns = Vec::new();
+        let mut fraction_steps = Vec::new();
         for column in (0..decided.len()).filter(|&column| decided[column].is_none()) {
             let count = cover.columns[column]
                 .iter()
@@ -64,7 +65,8 @@ impl Relaxation {
                 .map(|&index| known.get(index).map_or(0.0, |&value| value.into()))
                 .collect()
         };
-        let (fractions, multipliers) = (start(fractions, &columns), start(multipliers, &rows));
+        let fractions = start(fractions, &columns);
+        let multipliers = start(multipliers, &rows);
         let costs: Vec<f64> = columns.iter().map(|&column| cover.costs[column]).collect();
         let size = entries.iter().map(Vec::len).sum::<usize>() + 4 * (rows.len() + columns.len());
         let is_coverable = entries.iter().all(|row| !row.is_empty());
@@ -97,8 +99,9 @@ impl Relaxation {
             let covered: f64 = row.iter().map(|&place| extrapolated[place as usize]).sum();
             *multiplier = (*multiplier + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
             if *multiplier > 0.0 {
-                row.iter()
-                    .for_each(|&place| self.reduced_costs[place as usize] -= *multiplier);
+                for &place in row.iter() {
+                    self.reduced_costs[place as usize] -= *multiplier;
+                }
             }
         }
         self.multipliers.iter().sum::<f64>()

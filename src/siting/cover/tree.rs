@@ -78,11 +78,12 @@ fn explore(state: &mut SearchState, node: &Node, inherited: f64) -> Step<Vec<Min
         fractions,
         multipliers,
     } = &*node.parent;
-    let (is_root, mut decided) = (decided.is_empty(), decided.clone());
+    let is_root = decided.is_empty();
+    let mut decided = decided.clone();
     decided.resize(state.cover.costs.len(), None);
-    node.decision
-        .into_iter()
-        .for_each(|(column, is_taken)| decided[column] = Some(is_taken));
+    if let Some((column, is_taken)) = node.decision {
+        decided[column] = Some(is_taken);
+    }
     let taken: Vec<usize> = (0..decided.len())
         .filter(|&column| decided[column] == Some(true))
         .collect();
@@ -93,7 +94,8 @@ fn explore(state: &mut SearchState, node: &Node, inherited: f64) -> Step<Vec<Min
     else {
         return Ok(Vec::new());
     };
-    let (mut bound, mut latest_bound) = (inherited, taken_cost);
+    let mut bound = inherited;
+    let mut latest_bound = taken_cost;
     for step in 0..if is_root { ROOT_STEPS } else { NODE_STEPS } {
         latest_bound = taken_cost + relaxation.improve(step == 0);
         bound = bound.max(latest_bound);
@@ -110,11 +112,9 @@ fn explore(state: &mut SearchState, node: &Node, inherited: f64) -> Step<Vec<Min
         multipliers: vec![0.0; state.cover.rows.len()],
         decided,
     };
-    relaxation
-        .rows
-        .iter()
-        .zip(&relaxation.multipliers)
-        .for_each(|(&row, &multiplier)| parent.multipliers[row] = multiplier as f32);
+    for (&row, &multiplier) in relaxation.rows.iter().zip(&relaxation.multipliers) {
+        parent.multipliers[row] = multiplier as f32;
+    }
     for (place, &column) in relaxation.columns.iter().enumerate() {
         parent.fractions[column] = relaxation.fractions[place] as f32;
         // Going against a column's reduced cost raises the bound by as much.

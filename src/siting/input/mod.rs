@@ -378,10 +378,8 @@ impl SitingInput {
         if role.unwrap_or(default_role) == Role::Point {
             return self.add_point(position);
         }
-        let (radius, height) = (
-            optional(fields, "radius", positive)?,
-            optional(fields, "height", not_negative)?,
-        );
+        let radius = optional(fields, "radius", positive)?;
+        let height = optional(fields, "height", not_negative)?;
         self.sites.push(CandidateSite {
             position,
             radius,

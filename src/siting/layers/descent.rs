@@ -28,10 +28,8 @@ pub(super) fn descend(
     discs: &mut Vec<Disc>,
     meter: &mut WorkMeter,
 ) -> Step<f64> {
-    let (mut current, mut history) = (
-        penalty(problem, times, discs),
-        VecDeque::<CurvaturePair>::new(),
-    );
+    let mut current = penalty(problem, times, discs);
+    let mut history = VecDeque::<CurvaturePair>::new();
     let mut earlier = f64::INFINITY;
     meter.spend(current.work)?;
     for step in 0..MAX_STEPS {
@@ -47,10 +45,8 @@ pub(super) fn descend(
             .iter()
             .zip(&*discs)
             .map(|(way, disc)| way.0.abs().max(way.1.abs()) / disc.radius);
-        let (slope, mut stride) = (
-            dot(&uphill, &current.gradient),
-            (0.5 / longest.fold(0.0, f64::max)).min(1.0),
-        );
+        let slope = dot(&uphill, &current.gradient);
+        let mut stride = (0.5 / longest.fold(0.0, f64::max)).min(1.0);
         let (moved, trial) = loop {
             let slide = |(&disc, &way): (&Disc, &Point)| Disc {
                 centre: advance(disc.centre, -stride, way),
@@ -81,7 +77,8 @@ pub(super) fn descend(
             history.truncate(HISTORY_LENGTH - 1);
             history.push_front((shift, change));
         }
-        (*discs, current) = (moved, trial);
+        *discs = moved;
+        current = trial;
     }
     Ok(current.amount)
 }
@@ -89,11 +86,12 @@ pub(super) fn descend(
 /// The gradient, corrected for the curvature that the lessons show. The newest is first.
 fn uphill(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Vec<Point> {
     let add = |way: &mut [Point], times: f64, other: &[Point]| {
-        way.iter_mut()
-            .zip(other)
-            .for_each(|(part, &other)| *part = advance(*part, times, other));
+        for (part, &other) in way.iter_mut().zip(other) {
+            *part = advance(*part, times, other);
+        }
     };
-    let (mut way, mut weights) = (gradient.to_vec(), Vec::new());
+    let mut way = gradient.to_vec();
+    let mut weights = Vec::new();
     for (shift, change) in history {
         let weight = dot(shift, &way) / dot(shift, change);
         add(&mut way, -weight, change);
@@ -102,8 +100,9 @@ fn uphill(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Vec<Point> {
     let scale = history.front().map_or(0.3, |(shift, change)| {
         dot(shift, change) / dot(change, change)
     });
-    way.iter_mut()
-        .for_each(|part| *part = (scale * part.0, scale * part.1));
+    for part in way.iter_mut() {
+        *part = (scale * part.0, scale * part.1);
+    }
     for ((shift, change), weight) in history.iter().zip(weights).rev() {
         let excess = dot(change, &way) / dot(shift, change);
         add(&mut way, weight - excess, shift);

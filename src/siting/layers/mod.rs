@@ -31,7 +31,8 @@ pub(crate) struct Problem {
 impl Problem {
     /// A floor on the number of discs in any cover.
     pub(crate) fn fewest_discs(&self) -> f64 {
-        let (region, widest) = (Region::new(&self.polygons), self.widest());
+        let region = Region::new(&self.polygons);
+        let widest = self.widest();
         let longest = self
             .polygons
             .chunks(1)
@@ -86,23 +87,20 @@ pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, su
     if let Some(corner) = bounds::crowded_corner(problem, &region) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
     }
-    let (middle, unit) = (region.bounds.centre(), region.area.sqrt());
+    let middle = region.bounds.centre();
+    let unit = region.area.sqrt();
     let mut polygons = problem.polygons.clone();
-    polygons
-        .iter_mut()
-        .flatten()
-        .flatten()
-        .for_each(|point| *point = advance((0.0, 0.0), 1.0 / unit, minus(*point, middle)));
+    for point in polygons.iter_mut().flatten().flatten() {
+        *point = advance((0.0, 0.0), 1.0 / unit, minus(*point, middle));
+    }
     let scaled = |lengths: &Vec<f64>| {
         lengths
             .iter()
             .map(|length| length / unit)
             .collect::<Vec<_>>()
     };
-    let (radii, separation) = (
-        scaled(&problem.radii),
-        problem.separation.iter().map(scaled).collect(),
-    );
+    let radii = scaled(&problem.radii);
+    let separation = problem.separation.iter().map(scaled).collect();
     let narrowest = radii.iter().copied().fold(f64::MAX, f64::min);
     let scaled_problem = ScaledProblem {
         region: Region::new(&polygons),

@@ -18,10 +18,12 @@ pub(super) struct Penalty {
 }
 
 pub(super) fn penalty(problem: &ScaledProblem, times: usize, discs: &[Disc]) -> Penalty {
-    let (region, margin) = (&problem.region, MARGIN * problem.narrowest);
+    let region = &problem.region;
+    let margin = MARGIN * problem.narrowest;
     let mut arrangement = Arrangement::new(region, discs, -margin);
     // Green's theorem: twice the covered area is the integral of x dy - y dx round each layer.
-    let (mut twice_covered, mut gradient) = (0.0, vec![(0.0, 0.0); discs.len()]);
+    let mut twice_covered = 0.0;
+    let mut gradient = vec![(0.0, 0.0); discs.len()];
     for &[from, to] in &region.edges {
         arrangement.walk_edge([from, to], |interval| {
             twice_covered +=
@@ -65,7 +67,8 @@ fn separation_penalty(
     let mut amount = 0.0;
     for (first, a) in discs.iter().enumerate() {
         for (second, b) in discs[..first].iter().enumerate() {
-            let (spacing, apart) = (problem.spacing(a, b), distance(a.centre, b.centre));
+            let spacing = problem.spacing(a, b);
+            let apart = distance(a.centre, b.centre);
             let short = spacing + margin - apart;
             if spacing > 0.0 && short > 0.0 {
                 let (away, length) = if apart > 0.0 {

@@ -84,22 +84,20 @@ impl<'a> Search<'a> {
 
     /// One layer: the thinnest cover of the plane, pulled onto the region and patched where that opens gaps.
     fn hexagonal_cover(&self, kind: usize, layer: usize) -> Vec<Disc> {
-        let (region, radius) = (&self.problem.region, 0.999 * self.problem.radii[kind]);
-        let (pitch, rise) = (3f64.sqrt() * radius, 1.5 * radius);
-        let (columns, rows) = (
-            (region.bounds.width / pitch).ceil() + 2.0,
-            (region.bounds.height / rise).ceil() + 3.0,
-        );
+        let region = &self.problem.region;
+        let radius = 0.999 * self.problem.radii[kind];
+        let pitch = 3f64.sqrt() * radius;
+        let rise = 1.5 * radius;
+        let columns = (region.bounds.width / pitch).ceil() + 2.0;
+        let rows = (region.bounds.height / rise).ceil() + 3.0;
         let effort = columns * rows * (self.times * region.edges.len()) as f64;
         if 1.0 / (pitch * rise) * self.times as f64 > MAX_DISCS || effort > MAX_LATTICE_WORK {
             return Vec::new();
         }
         // Layers that must keep apart stand in each other's hollows, of which there are three sets.
         let layer = if self.problem.is_spaced() { layer } else { 0 };
-        let (back, down) = (
-            (layer / 3) as f64 / self.times.div_ceil(3) as f64,
-            (layer % 3) as f64 * radius,
-        );
+        let back = (layer / 3) as f64 / self.times.div_ceil(3) as f64;
+        let down = (layer % 3) as f64 * radius;
         let mut discs = Vec::new();
         for (row, column) in
             (0..rows as u32).flat_map(|row| (0..columns as u32).map(move |column| (row, column)))
@@ -164,11 +162,15 @@ impl<'a> Search<'a> {
             .best
             .clone()
             .unwrap_or_else(|| std::mem::take(&mut self.layout));
-        let (mut penalty, mut lowest, mut stalled) = (f64::INFINITY, f64::INFINITY, 0);
+        let mut penalty = f64::INFINITY;
+        let mut lowest = f64::INFINITY;
+        let mut stalled = 0;
         while !is_proven(self.best_density(), self.bound) {
             let mut trial = self.layout.clone();
             if stalled > trial.len() * trial.len() / PATIENCE_DIVISOR {
-                (trial, penalty, lowest) = (self.restart_layout(), f64::INFINITY, f64::INFINITY);
+                trial = self.restart_layout();
+                penalty = f64::INFINITY;
+                lowest = f64::INFINITY;
             } else if penalty.is_finite() {
                 self.perturb(&mut trial);
             }
@@ -182,9 +184,12 @@ impl<'a> Search<'a> {
             if remaining < PROMISING_PENALTY * self.problem.narrowest.powi(2)
                 && self.offer(&trial, meter)
             {
-                (self.layout, penalty, lowest) = (trial, f64::INFINITY, f64::INFINITY);
+                self.layout = trial;
+                penalty = f64::INFINITY;
+                lowest = f64::INFINITY;
             } else if remaining < TOLERATED_RISE * penalty.max(1e-12) {
-                (self.layout, penalty) = (trial, remaining);
+                self.layout = trial;
+                penalty = remaining;
             }
         }
         Ok(())
@@ -200,11 +205,9 @@ impl<'a> Search<'a> {
         } else {
             1.5 * self.bound
         };
-        let (mut discs, kinds, share) = (
-            Vec::new(),
-            [self.random_kind(), self.random_kind()],
-            self.random.random::<f64>(),
-        );
+        let mut discs = Vec::new();
+        let kinds = [self.random_kind(), self.random_kind()];
+        let share = self.random.random::<f64>();
         let mut spent = 0.0;
         while spent < budget && (discs.len() as f64) < MAX_DISCS {
             let kind = kinds[usize::from(spent > share * budget)];
@@ -224,7 +227,8 @@ impl<'a> Search<'a> {
                     (discs[second].centre, discs[first].centre);
             }
             3..=5 if count > 0 => {
-                let (middle, strength) = (discs[first], self.random.random_range(0.2..0.9));
+                let middle = discs[first];
+                let strength = self.random.random_range(0.2..0.9);
                 for disc in discs
                     .iter_mut()
                     .filter(|disc| distance(disc.centre, middle.centre) < 4.0 * middle.radius)
@@ -270,7 +274,8 @@ impl<'a> Search<'a> {
     }
 
     fn random_point(&mut self) -> Point {
-        let (region, bounds) = (&self.problem.region, self.problem.region.bounds);
+        let region = &self.problem.region;
+        let bounds = self.problem.region.bounds;
         let mut draw = || {
             (
                 bounds.x + bounds.width * self.random.random::<f64>(),

@@ -94,8 +94,10 @@ impl Search<'_> {
         let cost = self.problem.cost(&discs);
         let is_better = cost < self.cost;
         if is_better {
-            (self.line, self.discs, self.cost, meter.progress.cost) =
-                (line, discs, cost, Some(cost));
+            self.line = line;
+            self.discs = discs;
+            self.cost = cost;
+            meter.progress.cost = Some(cost);
         }
         is_better
     }
@@ -142,7 +144,8 @@ impl Search<'_> {
                 .collect();
             return Ok(());
         }
-        let (mut open, mut explored) = (BinaryHeap::from([MinEntry(0.0, self.whole)]), 0u64);
+        let mut open = BinaryHeap::from([MinEntry(0.0, self.whole)]);
+        let mut explored = 0u64;
         while let Some(MinEntry(bound, cell)) = open.pop() {
             meter.progress.bound = bound.min(self.cost);
             if self.cost <= (1.0 + self.problem.epsilon) * bound {

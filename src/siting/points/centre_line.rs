@@ -15,7 +15,8 @@ pub(super) struct CentreLine {
 
 impl CentreLine {
     pub(super) fn through([from, to]: [Point; 2], metric: Metric) -> Self {
-        let ((x, y), length) = (minus(to, from), distance(from, to));
+        let (x, y) = minus(to, from);
+        let length = distance(from, to);
         Self {
             origin: from,
             direction: (x / length, y / length),
@@ -80,10 +81,8 @@ impl CentreLine {
                 .iter()
                 .map(move |&point| self.along(point) + sign * self.across(point).abs())
         };
-        let (mut low, mut high) = (
-            ends(-1.0).fold(f64::MAX, f64::min),
-            ends(1.0).fold(f64::MIN, f64::max),
-        );
+        let mut low = ends(-1.0).fold(f64::MAX, f64::min);
+        let mut high = ends(1.0).fold(f64::MIN, f64::max);
         for _ in 0..52 {
             let middle = low.midpoint(high);
             let offsets = points.iter().map(|&point| minus(self.at(middle), point));

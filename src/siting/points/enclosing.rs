@@ -40,9 +40,8 @@ pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
         }),
         2.0 => by_core_set(points, metric, round_centre),
         _ => by_core_set(points, metric, |core| {
-            let (area, radius) = (bounds(core.iter().copied()), |centre| {
-                farthest(core, centre, metric).0
-            });
+            let area = bounds(core.iter().copied());
+            let radius = |centre| farthest(core, centre, metric).0;
             let best_at = |x| {
                 (
                     x,
@@ -58,10 +57,14 @@ pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
 
 /// The newest point is on the circle, with one or two of the others.
 fn round_centre(core: &[Point]) -> Point {
-    let (newest, others) = (core[core.len() - 1], &core[..core.len() - 1]);
+    let newest = core[core.len() - 1];
+    let others = &core[..core.len() - 1];
     let through = |a: Point, b: Point| {
-        let (u, v) = (minus(a, newest), minus(b, newest));
-        let (scale, uu, vv) = (2.0 * cross(u, v), dot(u, u), dot(v, v));
+        let u = minus(a, newest);
+        let v = minus(b, newest);
+        let scale = 2.0 * cross(u, v);
+        let uu = dot(u, u);
+        let vv = dot(v, v);
         if scale == 0.0 {
             return between(newest, a, 0.5);
         }
@@ -83,14 +86,16 @@ fn round_centre(core: &[Point]) -> Point {
 fn golden_section_minimum(mut low: f64, mut high: f64, height: impl Fn(f64) -> f64) -> f64 {
     let golden = (5f64.sqrt() - 1.0) / 2.0;
     let probe = |from: f64, to: f64| from + golden * (to - from);
-    let (mut left, mut right) = (height(probe(high, low)), height(probe(low, high)));
+    let mut left = height(probe(high, low));
+    let mut right = height(probe(low, high));
     for _ in 0..60 {
         if left < right {
             high = probe(low, high);
             (left, right) = (height(probe(high, low)), left);
         } else {
             low = probe(high, low);
-            (left, right) = (right, height(probe(low, high)));
+            left = right;
+            right = height(probe(low, high));
         }
     }
     low.midpoint(high)

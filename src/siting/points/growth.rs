@@ -44,8 +44,10 @@ pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
 
 /// Takes the points in order. Each grows the disc that reaches furthest, or its nearest site's if that is less.
 fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
-    let (mut uncovered, index) = (axis.index(&problem.points), axis.index(sites));
-    let (mut radii, mut leader): (Radii, Option<(usize, f64)>) = (vec![None; sites.len()], None);
+    let mut uncovered = axis.index(&problem.points);
+    let index = axis.index(sites);
+    let mut radii: Radii = vec![None; sites.len()];
+    let mut leader: Option<(usize, f64)> = None;
     while let Some(point) = uncovered.first() {
         let grown = leader
             .map(|(site, radius)| (problem.metric.distance(sites[site], point) - radius, site));
@@ -69,8 +71,8 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii 
 
 /// Always takes the point that the least added cost would cover.
 fn least_growth(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
-    let (mut uncovered, mut radii): (_, Radii) =
-        (axis.index(&problem.points), vec![None; sites.len()]);
+    let mut uncovered = axis.index(&problem.points);
+    let mut radii: Radii = vec![None; sites.len()];
     // An entry's growth may be out of date, and is then too low.
     let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| MinEntry(0.0, site)).collect();
     while let Some(MinEntry(promised, site)) = offers.pop() {

@@ -75,10 +75,8 @@ impl Problem {
     }
 
     fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
-        let (axis, slack) = (
-            SweepAxis::of(&self.points),
-            slack(&bounds(self.points.iter().copied())),
-        );
+        let axis = SweepAxis::of(&self.points);
+        let slack = slack(&bounds(self.points.iter().copied()));
         let mut uncovered = axis.index(&self.points);
         for disc in discs {
             uncovered.remove_within(

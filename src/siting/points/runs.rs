@@ -63,7 +63,9 @@ fn one_sided(
             let disc = centre_line.enclosing(&points[start..end]);
             (best[start].0 + disc_cost(disc.radius), start, disc)
         };
-        let (mut incumbent, mut radius, mut work) = (ending(best[end - 1].1), 0.0f64, effort);
+        let mut incumbent = ending(best[end - 1].1);
+        let mut radius = 0.0f64;
+        let mut work = effort;
         for start in (0..end).rev() {
             // A longer run needs a disc at least as large, which spares most runs their own.
             radius = radius.max(

@@ -65,7 +65,9 @@ fn model(
     meter: &mut WorkMeter,
 ) -> Step<Option<(Vec<Disc>, Vec<Row>)>> {
     let alone = growth::nearest_sites(problem, sites);
-    let (mut columns, mut rows, mut entries) = (Vec::new(), vec![Row::new(); alone.len()], 0);
+    let mut columns = Vec::new();
+    let mut rows = vec![Row::new(); alone.len()];
+    let mut entries = 0;
     for (site, &centre) in sites.iter().enumerate() {
         let reaches = problem
             .points
@@ -87,9 +89,9 @@ fn model(
                 if entries > MAX_ENTRIES {
                     return Ok(None);
                 }
-                near[..=rank]
-                    .iter()
-                    .for_each(|&(_, held)| rows[held].push(columns.len() as u32));
+                for &(_, held) in &near[..=rank] {
+                    rows[held].push(columns.len() as u32);
+                }
                 columns.push(Disc::of(site, centre, radius));
                 meter.spend(5 * rank)?;
             }

@@ -25,7 +25,8 @@ pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) ->
     // By the rank of the point that each was laid for.
     let mut squares = BTreeMap::<usize, Square>::new();
     for &rank in &tallest_first {
-        let (place, height) = (centre_line.along(points[rank]), height(rank));
+        let place = centre_line.along(points[rank]);
+        let height = height(rank);
         let beside = squares
             .range(..rank)
             .next_back()
@@ -42,7 +43,8 @@ pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) ->
             to: place + height,
             points: Vec::new(),
         });
-        (square.from, square.to) = (square.from.min(place), square.to.max(place));
+        square.from = square.from.min(place);
+        square.to = square.to.max(place);
         square.points.push(points[rank]);
     }
     let factor = match (grows, problem.exponent) {

@@ -53,20 +53,17 @@ impl SweepIndex {
 
     /// The distance to the nearest point left, and that point's place in the list that was given.
     pub(super) fn nearest(&self, to: Point, metric: Metric) -> Option<(f64, usize)> {
-        let (coordinate, mut best) = (self.axis.coordinate(to), None::<(f64, usize)>);
+        let coordinate = self.axis.coordinate(to);
+        let mut best = None::<(f64, usize)>;
         let split = self.rank(coordinate);
-        let (mut before, mut after) = (
-            self.remaining.range(..split).rev(),
-            self.remaining.range(split..),
-        );
+        let mut before = self.remaining.range(..split).rev();
+        let mut after = self.remaining.range(split..);
         let mut is_worth_going_on = |rank: Option<&usize>| {
             let Some(&(index, point)) = rank.map(|&rank| &self.sorted[rank]) else {
                 return false;
             };
-            let (apart, incumbent) = (
-                metric.distance(point, to),
-                best.map_or(f64::INFINITY, |best| best.0),
-            );
+            let apart = metric.distance(point, to);
+            let incumbent = best.map_or(f64::INFINITY, |best| best.0);
             if apart < incumbent {
                 best = Some((apart, index));
             }
@@ -77,7 +74,8 @@ impl SweepIndex {
     }
 
     pub(super) fn remove_within(&mut self, centre: Point, radius: f64, metric: Metric) {
-        let (coordinate, reach) = (self.axis.coordinate(centre), radius * (1.0 + 1e-12));
+        let coordinate = self.axis.coordinate(centre);
+        let reach = radius * (1.0 + 1e-12);
         let ranks = self.rank((coordinate - reach).next_down())
             ..self.rank((coordinate + reach).next_up().next_up());
         self.remaining

@@ -42,7 +42,8 @@ pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Pl
         weight,
         metric: problem.metric,
     };
-    (meter.progress.cost, meter.progress.bound) = (Some(best.cost()), bound);
+    meter.progress.cost = Some(best.cost());
+    meter.progress.bound = bound;
     let has_ended = weight <= 4.0 || search(&problem.points, &mut best, meter).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
     Plan::covering(
@@ -58,7 +59,8 @@ pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Pl
 }
 
 fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
-    let (mut random, mut single) = (Pcg32::seed_from_u64(0), best.clone());
+    let mut random = Pcg32::seed_from_u64(0);
+    let mut single = best.clone();
     let mut visiting = Tour {
         stops: Vec::new(),
         ..*best
@@ -69,7 +71,8 @@ fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
     }
     // One disc and a visit to every point are far apart, so each is a start.
     for current in [&mut visiting, &mut single] {
-        let (mut stalled, mut incumbent) = (0, f64::INFINITY);
+        let mut stalled = 0;
+        let mut incumbent = f64::INFINITY;
         while stalled < PATIENCE_PER_POINT * points.len().max(10) {
             let cost = current.cost();
             (stalled, incumbent) = if cost < incumbent * (1.0 - 1e-6) {
@@ -188,7 +191,9 @@ impl Tour {
             );
         } else {
             taken.shuffle(random);
-            taken.into_iter().for_each(|point| self.insert(point));
+            for point in taken {
+                self.insert(point);
+            }
         }
         let distances = self
             .stops
@@ -201,8 +206,9 @@ impl Tour {
 
     /// Moves a stop to where its radius and its two legs cost least.
     fn recentre(&mut self, index: usize) {
-        let (count, metric, Stop { disc, points }) =
-            (self.stops.len(), self.metric, &self.stops[index]);
+        let count = self.stops.len();
+        let metric = self.metric;
+        let Stop { disc, points } = &self.stops[index];
         if disc.radius == 0.0 {
             return;
         }

@@ -46,7 +46,8 @@ fn depth(discs: &[Disc], point: Point, margin: f64) -> usize {
 
 #[test]
 fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
-    let (region, mut covered) = (Region::new(&[frame()]), 0);
+    let region = Region::new(&[frame()]);
+    let mut covered = 0;
     for mut random in seeded(400) {
         let times = random.random_range(1..=3);
         let centres = scatter(&mut random, 14 * times);
@@ -87,7 +88,8 @@ fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
 
 #[test]
 fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
-    let (region, mut feasible) = (Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]), 0);
+    let region = Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]);
+    let mut feasible = 0;
     for mut random in seeded(40) {
         let candidates: Vec<Disc> = scatter(&mut random, 10)
             .into_iter()
@@ -247,7 +249,8 @@ fn a_flawed_polygon_is_named_with_the_place() {
         check_polygon(&vec![bow]),
         Err(("crosses itself", (1.0, 1.0)))
     );
-    let (square, hole) = (rectangle(0.0, 0.0, 4.0, 4.0), rectangle(1.0, 1.0, 2.0, 2.0));
+    let square = rectangle(0.0, 0.0, 4.0, 4.0);
+    let hole = rectangle(1.0, 1.0, 2.0, 2.0);
     for (polygon, flaw) in [
         (
             vec![vec![

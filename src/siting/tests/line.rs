@@ -97,10 +97,8 @@ fn a_stopped_search_keeps_a_true_bound_on_a_bent_path() {
         })
         .collect();
     let path = [(0.0, 0.0), (10.0, 0.0), (10.0, 20.0), (7.0, 24.1)];
-    let (early, late) = (
-        with_step_limit(1, |meter| solve(&path, &sensors, meter)),
-        to_completion(|meter| solve(&path, &sensors, meter)),
-    );
+    let early = with_step_limit(1, |meter| solve(&path, &sensors, meter));
+    let late = to_completion(|meter| solve(&path, &sensors, meter));
     assert_eq!(early.as_ref().unwrap().status, Status::Deadline);
     assert_brackets(&early.unwrap(), late.unwrap().cost.unwrap());
 }

@@ -72,7 +72,8 @@ fn brute_force(problem: &Problem, radius: impl Fn(&[Point]) -> f64) -> f64 {
 }
 
 fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
-    let (mut low, mut high) = (-4.0, 4.0);
+    let mut low = -4.0;
+    let mut high = 4.0;
     for _ in 0..70 {
         let third = (high - low) / 3.0;
         if height(low + third) < height(high - third) {
@@ -85,10 +86,8 @@ fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
 }
 
 fn any_line(random: &mut Pcg32) -> [Point; 2] {
-    let (from, slant) = (
-        scatter(random, 1)[0],
-        heading(random.random_range(0.0..6.3)),
-    );
+    let from = scatter(random, 1)[0];
+    let slant = heading(random.random_range(0.0..6.3));
     [
         from,
         advance(
@@ -197,13 +196,11 @@ fn points_in_a_row_cost_nothing_on_the_best_line() {
 
 #[track_caller]
 fn assert_factor(problem: &Problem, greedy: Greedy, factor: f64) {
-    let (optimum, plan) = (
-        answer(problem).cost.unwrap(),
-        answer(&Problem {
-            greedy: Some(greedy),
-            ..problem.clone()
-        }),
-    );
+    let optimum = answer(problem).cost.unwrap();
+    let plan = answer(&Problem {
+        greedy: Some(greedy),
+        ..problem.clone()
+    });
     assert_brackets(&plan, optimum);
     assert!(
         plan.cost.unwrap() <= factor * optimum + 1e-9,
@@ -214,12 +211,11 @@ fn assert_factor(problem: &Problem, greedy: Greedy, factor: f64) {
 #[test]
 fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it() {
     for mut random in seeded(200) {
-        let (points, sites) = (scatter(&mut random, 12), scatter(&mut random, 6));
+        let points = scatter(&mut random, 12);
+        let sites = scatter(&mut random, 6);
         let flat = |points: &[Point]| points.iter().map(|point| (point.0, 0.0)).collect();
-        let (on_line, off_line) = (
-            plain(flat(&points), Centres::Sites(flat(&sites))),
-            varied(&mut random, 9, Centres::Sites(sites)),
-        );
+        let on_line = plain(flat(&points), Centres::Sites(flat(&sites)));
+        let off_line = varied(&mut random, 9, Centres::Sites(sites));
         for (greedy, factor) in [
             (Greedy::ClosestCentreWithGrowth, 3.0),
             (Greedy::Growth, 2.0),
@@ -234,7 +230,9 @@ fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it(
 fn greedy_squares_keep_their_factors() {
     for mut random in seeded(300) {
         let mut problem = varied(&mut random, 14, Centres::Line([(0.0, 0.5), (1.0, 0.5)]));
-        problem.points.iter_mut().for_each(|point| point.0 *= 3.0);
+        for point in problem.points.iter_mut() {
+            point.0 *= 3.0;
+        }
         let corner = problem.metric.length((1.0, 1.0));
         assert_factor(
             &problem,

@@ -5,7 +5,8 @@ use crate::simulators::Quirk;
 
 #[test]
 fn probe_describes_a_camera_that_is_in_no_configuration_yet() {
-    let (camera, password) = (Camera::onvif(&[]), tempfile::NamedTempFile::new().unwrap());
+    let camera = Camera::onvif(&[]);
+    let password = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&password, format!("{PASSWORD}\r\n")).unwrap();
     camera.head().push_to(-30.0, -9.0);
     let probe = || {

@@ -25,7 +25,8 @@ fn a_status_without_a_position_falls_back_on_travel_time() {
 
 #[test]
 fn a_camera_that_accepts_a_move_and_stays_put_is_planned_around_and_tried_again() {
-    let (stuck, sound) = (Camera::onvif(&[Quirk::StaysPut]), Camera::vapix(&[]));
+    let stuck = Camera::onvif(&[Quirk::StaysPut]);
+    let sound = Camera::vapix(&[]);
     let rig = start(&format!(
         "{SCENE}{}{}",
         table("c0", &stuck, "", ""),
@@ -67,10 +68,8 @@ fn calibration_overrides_a_backwards_axis_and_a_wrong_range() {
 
 #[test]
 fn an_internal_address_in_xaddr_gives_only_its_path() {
-    let (camera, decoy) = (
-        Camera::onvif(&[]),
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-    );
+    let camera = Camera::onvif(&[]);
+    let decoy = TcpListener::bind("127.0.0.1:0").unwrap();
     camera.head().named_address = Some(format!("https://{}", decoy.local_addr().unwrap()));
     let rig = drive(&camera, "", "");
     let mut request = spot("quay", 30.0, 0.0);

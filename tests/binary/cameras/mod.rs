@@ -30,10 +30,8 @@ fn table(id: &str, camera: &Camera, keys: &str, driver_keys: &str) -> String {
             line
         }
     };
-    let (frames, timeout) = (
-        unless("frames", "frames = [{ width = 4, height = 2 }]"),
-        unless("timeout", "timeout = 10"),
-    );
+    let frames = unless("frames", "frames = [{ width = 4, height = 2 }]");
+    let timeout = unless("timeout", "timeout = 10");
     format!(
         "[[scenes.cameras]]\nid = '{id}'\nspeed = 300\nsettle = 0\n{frames}\n{keys}\n\
          [scenes.cameras.driver]\nkind = '{kind}'\nurl = '{url}'\n{login}{timeout}\n{driver_keys}\n"

@@ -10,7 +10,8 @@ fn online(rig: &Rig) -> f64 {
 
 #[test]
 fn a_camera_that_hangs_delays_no_other() {
-    let (hung, sound) = (Camera::onvif(&[]), Camera::vapix(&[]));
+    let hung = Camera::onvif(&[]);
+    let sound = Camera::vapix(&[]);
     // Its timeout is longer than this test will wait for the other.
     let tables = table("c0", &hung, "pan = [0, 90]", "timeout = 60")
         + &table("c1", &sound, "pan = [90, 170]", "");

@@ -132,7 +132,9 @@ impl Head {
         self.has_lost_position |=
             self.has(Quirk::LosesPositionAtEndStop) && target.pan.abs() > 100.0;
         if !self.has(Quirk::StaysPut) {
-            (self.from, self.to, self.since) = (self.position(), target, Instant::now());
+            self.from = self.position();
+            self.to = target;
+            self.since = Instant::now();
         }
     }
 

@@ -93,10 +93,8 @@ pub fn is_authorised(head: &Head, request: &Request) -> bool {
         };
         bytes.iter().map(|byte| format!("{byte:02x}")).collect()
     };
-    let (user, resource) = (
-        hash(format!("{USERNAME}:camera:{PASSWORD}")),
-        hash(format!("{}:{}", request.method, request.target)),
-    );
+    let user = hash(format!("{USERNAME}:camera:{PASSWORD}"));
+    let resource = hash(format!("{}:{}", request.method, request.target));
     let expected = hash(format!(
         "{user}:{}:{}:{}:auth:{resource}",
         nonce(head),
@@ -168,10 +166,8 @@ fn serve_connection(
         let challenge = challenge(&head)
             .filter(|_| status == 401)
             .map(|offer| format!("WWW-Authenticate: {offer}\r\n"));
-        let (date, challenge) = (
-            clock(&head).format("%a, %d %b %Y %T GMT"),
-            challenge.unwrap_or_default(),
-        );
+        let date = clock(&head).format("%a, %d %b %Y %T GMT");
+        let challenge = challenge.unwrap_or_default();
         drop(head);
         let start = format!(
             "HTTP/1.1 {status} -\r\nDate: {date}\r\n{challenge}Content-Length: {}\r\n\r\n",

@@ -33,7 +33,8 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         .unwrap()
         .first_element_child()
         .unwrap();
-    let (operation, namespace) = (call.tag_name().name(), call.tag_name().namespace().unwrap());
+    let operation = call.tag_name().name();
+    let namespace = call.tag_name().namespace().unwrap();
     let token = element(document.root(), "UsernameToken");
     let is_open = operation == "GetSystemDateAndTime" && !head.has(Quirk::HidesClock);
     if http::challenge(head).is_some() {
@@ -65,10 +66,8 @@ fn handle(head: &mut Head, request: &Request) -> Response {
 }
 
 fn respond(head: &mut Head, call: Node, base: &str) -> Option<String> {
-    let (is_old, is_new) = (
-        head.has(Quirk::OnlyCapabilities),
-        head.has(Quirk::OnlyMedia2),
-    );
+    let is_old = head.has(Quirk::OnlyCapabilities);
+    let is_new = head.has(Quirk::OnlyMedia2);
     let (pan_units, tilt_units) = if head.has(Quirk::Degrees) {
         (1.0, 1.0)
     } else {
@@ -101,7 +100,8 @@ fn respond(head: &mut Head, call: Node, base: &str) -> Option<String> {
         "GetSnapshotUri" if is_new => format!("<Uri>{base}/still?size=full&amp;n=1</Uri>"),
         "GetSnapshotUri" => format!("<MediaUri><x:Uri>{base}/still?size=full&amp;n=1</x:Uri></MediaUri>"),
         "GetStatus" => {
-            let (at, status) = (head.read(), if head.has(Quirk::AlwaysMoving) { "MOVING" } else { "IDLE" });
+let at = head.read();
+let status = if head.has(Quirk::AlwaysMoving) { "MOVING" } else { "IDLE" };
             let (x, y) = (at.pan / pan_units, at.tilt / tilt_units);
             let position = format!("<x:Position><x:PanTilt x='{x}' y='{y}'/><x:Zoom x='{}'/></x:Position>", at.zoom);
             let position = if head.has(Quirk::NoPosition) { "" } else { &position };
@@ -110,7 +110,8 @@ fn respond(head: &mut Head, call: Node, base: &str) -> Option<String> {
         "AbsoluteMove" => {
             let number = |name, axis| Some(element(call, name)?.attribute(axis)?.parse::<f64>().unwrap());
             let absent = head.has(Quirk::PansOnZoomAlone).then_some(0.0);
-            let (x, y) = (number("PanTilt", "x").or(absent), number("PanTilt", "y").or(absent));
+let x = number("PanTilt", "x").or(absent);
+let y = number("PanTilt", "y").or(absent);
             head.move_to(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number("Zoom", "x"));
             String::new()
         }
@@ -127,7 +128,9 @@ fn spaces(head: &Head) -> String {
     let range = |axis, (low, high)| {
         format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
     };
-    let (pan, tilt, zoom) = (range('X', pan), range('Y', tilt), range('X', (0, 1)));
+    let pan = range('X', pan);
+    let tilt = range('Y', tilt);
+    let zoom = range('X', (0, 1));
     format!(
         "<x:AbsolutePanTiltPositionSpace><x:URI>{ONVIF}/ver10/tptz/PanTiltSpaces/{name}</x:URI>{pan}{tilt}\
          </x:AbsolutePanTiltPositionSpace><x:AbsoluteZoomPositionSpace>\

@@ -83,7 +83,8 @@ fn terminal(respond: impl Responder) -> String {
 
 /// Joins the replies and cuts them in the middle of one, as streams do.
 fn serve_connection(mut stream: impl Read + Write, respond: &impl Responder) {
-    let (mut pending, mut buffer) = (Vec::new(), [0; 256]);
+    let mut pending = Vec::new();
+    let mut buffer = [0; 256];
     while let Ok(count @ 1..) = stream.read(&mut buffer) {
         pending.extend_from_slice(&buffer[..count]);
         let replies = respond(&mut pending).concat();
