@@ -7,9 +7,10 @@ use std::mem::take;
 
 use super::arrangement::{Arrangement, gaps};
 use super::cover;
-use super::cover::{Row, SetCover};
+use super::cover::{Prover, Row, SetCover};
+use super::minimise::pattern_search;
 use super::plan::{Disc, Plan, Status};
-use super::plane::{distance, pattern_search};
+use super::plane::distance;
 use super::region::Region;
 use super::work_meter::{Step, WorkMeter};
 use crate::geometry::Point;
@@ -58,7 +59,12 @@ impl RowSource<'_> {
 }
 
 /// Every cover that this returns has passed [`gaps`].
-pub(crate) fn solve(region: &Region, candidates: &[Disc], meter: &mut WorkMeter) -> Plan {
+pub(crate) fn solve(
+    region: &Region,
+    candidates: &[Disc],
+    meter: &mut WorkMeter,
+    prover: Option<Prover>,
+) -> Plan {
     let discs = |chosen: &[usize]| -> Vec<Disc> {
         chosen
             .iter()
@@ -92,7 +98,7 @@ pub(crate) fn solve(region: &Region, candidates: &[Disc], meter: &mut WorkMeter)
             .map(|gap| rows.at(gap))
             .collect()
     };
-    let solution = cover::solve(cover, &mut missed, meter);
+    let solution = cover::solve(cover, &mut missed, meter, prover);
     match solution.chosen {
         Some(chosen) => Plan::covering(
             discs(&chosen),

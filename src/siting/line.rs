@@ -102,7 +102,7 @@ impl Ranking {
     fn search(&self, meter: &mut WorkMeter) -> (Vec<usize>, f64) {
         let prefixes =
             (1..=self.sensors.len()).map(|count| (self.cost(self.prefix_totals[count]), count));
-        let (mut best_cost, count) = super::plane::argmin(prefixes).unwrap_or_default();
+        let (mut best_cost, count) = super::minimise::argmin(prefixes).unwrap_or_default();
         let mut best: Vec<usize> = (0..count).collect();
         let mut chosen: Vec<usize> = Vec::new();
         // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.

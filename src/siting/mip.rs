@@ -6,7 +6,6 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::cover::{CoverSolution, SetCover};
-use crate::cli::failure::Failure;
 
 /// The solver is asked to stop at this share of the time left, so that it can still write its answer.
 const TIME_SHARE: f64 = 0.85;
@@ -22,7 +21,7 @@ pub(crate) enum MipSolver {
 }
 
 impl MipSolver {
-    fn program(self) -> &'static str {
+    pub(crate) fn program(self) -> &'static str {
         match self {
             Self::Highs => "highs",
             Self::Cbc => "cbc",
@@ -30,18 +29,12 @@ impl MipSolver {
     }
 
     /// Finds out before the search, not in the middle of it, that the program is not there.
-    pub(crate) fn require(self) -> Result<(), Failure> {
-        let ran = Command::new(self.program())
+    pub(crate) fn check_installed(self) -> io::Result<()> {
+        Command::new(self.program())
             .arg("--version")
             .stdin(Stdio::null())
-            .output();
-        let absent = |error| {
-            format!(
-                "--mip-solver: cannot run {}: {error}; install it on the PATH",
-                self.program()
-            )
-        };
-        ran.map(drop).map_err(|error| Failure::input(absent(error)))
+            .output()?;
+        Ok(())
     }
 
     pub(crate) fn solve(self, cover: &SetCover, time_left: Duration) -> io::Result<CoverSolution> {

@@ -1,11 +1,15 @@
-//! Where to put sensors: four covering problems with discs. Nothing here reads a clock.
+//! Where to put sensors: four covering problems with discs.
+//!
+//! The planners are [`line`](mod@line), [`disc_cover`], [`layers`] and [`points`]. They read no clock; only the bridge to an
+//! installed MIP solver does.
 
 mod arrangement;
 mod cover;
 pub(crate) mod disc_cover;
-mod input;
+pub(crate) mod input;
 pub(crate) mod layers;
 pub(crate) mod line;
+mod minimise;
 mod mip;
 mod plan;
 mod plane;
@@ -13,16 +17,13 @@ pub(crate) mod points;
 mod region;
 #[cfg(test)]
 mod tests;
+mod validity;
 mod work_meter;
 
-pub(crate) use cover::SetCover;
-pub(crate) use input::settings::{
-    MAX_RADII, best_line, coordinate, epsilon, exponent, flag_parser, line, metric, not_negative,
-    positive, times,
-};
-pub(crate) use input::{CandidateSite, Role, SitingInput, missing, note_unused};
+pub(crate) use cover::{Prover, SetCover};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
-pub(crate) use region::{Region, check_apart};
+pub(crate) use region::Region;
+pub(crate) use validity::check_apart;
 pub(crate) use work_meter::{Progress, WorkMeter};

@@ -1,7 +1,8 @@
 //! The region to be covered: polygons with holes, segments and single points.
 
+use super::minimise::argmin;
 use super::plane;
-use super::plane::{argmin, between, cross, distance, dot, minus};
+use super::plane::{between, cross, distance, dot, minus};
 use crate::geometry::{Point, Polygon, Rect};
 
 pub(super) type Edge = [Point; 2];
@@ -94,7 +95,7 @@ impl Region {
     }
 
     /// A corner or midpoint of `edges` that is well inside the region, or else well outside it.
-    fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<Point> {
+    pub(super) fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<Point> {
         let mut points = edges
             .iter()
             .flat_map(|&[from, to]| [from, between(from, to, 0.5)]);
@@ -105,93 +106,13 @@ impl Region {
     }
 }
 
-/// What is wrong with a polygon, and where.
-type Defect = (&'static str, Point);
-
-/// Its rings must not repeat a corner twice in a row.
-pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
-    for ring in polygon.iter().filter(|ring| ring.len() >= 3) {
-        let edges: Vec<Edge> = ring_edges(ring).collect();
-        let are_apart = |a: usize, b: usize| (2..edges.len() - 1).contains(&a.abs_diff(b));
-        if let Some(point) = first_intersection(&edges, true, are_apart) {
-            return Err(("crosses itself", point));
-        } else if signed_area(ring) == 0.0 {
-            return Err(("has a ring with no area", ring[0]));
-        }
-    }
-    let [outer, holes @ ..] = polygon.as_slice() else {
-        return Ok(());
-    };
-    if holes.is_empty() {
-        return Ok(());
-    } else if let Some(thin) = polygon.iter().find(|ring| ring.len() < 3) {
-        return Err(("has holes, and a ring of fewer than three corners", thin[0]));
-    }
-    let shell = Region::new(&[vec![outer.clone()]]);
-    let whole = Region::new(std::slice::from_ref(polygon));
-    if let Some(point) = first_intersection(&whole.edges, false, |_, _| true) {
-        return Err(("has rings that cross", point));
-    } else if let Some(point) = shell.first_on_side(&whole.edges[outer.len()..], false) {
-        return Err(("has a hole outside its outer ring", point));
-    } else if whole.area <= 0.0 {
-        return Err(("has holes that leave no area", outer[0]));
-    }
-    let holes: Vec<Polygon<Point>> = holes.iter().map(|hole| vec![hole.clone()]).collect();
-    check_apart(&holes).map_err(|(_, point)| ("has holes that overlap", point))
-}
-
-/// Polygons may touch, but no ground may belong to two.
-pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Defect> {
-    let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
-    let within = |(index, part): (usize, &Region)| {
-        // A step to the left of an edge finds a polygon that is given twice.
-        let [from, to] = part.edges[0];
-        let inward = plane::advance(between(from, to, 0.5), 1e-4, (from.1 - to.1, to.0 - from.0));
-        let mut others = parts
-            .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != index);
-        others.find_map(|(_, other)| other.contains(inward).then_some(inward))
-    };
-    let crossing = first_intersection(&Region::new(polygons).edges, false, |_, _| true);
-    crossing
-        .or_else(|| parts.iter().enumerate().find_map(within))
-        .map_or(Ok(()), |point| Err(("overlap", point)))
-}
-
-/// Where two edges cross, or with `touching` also where one ends on the other.
-fn first_intersection(
-    edges: &[Edge],
-    touching: bool,
-    counts: impl Fn(usize, usize) -> bool,
-) -> Option<Point> {
-    let west = |index: usize| edges[index][0].0.min(edges[index][1].0);
-    let mut order: Vec<usize> = (0..edges.len()).collect();
-    order.sort_by(|&a, &b| west(a).total_cmp(&west(b)));
-    let sides =
-        |[from, to]: Edge, ends: Edge| ends.map(|end| cross(minus(to, from), minus(end, from)));
-    let straddles = |[a, b]: [f64; 2]| a * b < 0.0 || (touching && a * b == 0.0 && a != b);
-    order.iter().enumerate().find_map(|(rank, &first)| {
-        let [from, to] = edges[first];
-        let near = order[rank + 1..]
-            .iter()
-            .take_while(|&&second| west(second) <= from.0.max(to.0));
-        near.filter(|&&second| counts(first, second))
-            .find_map(|&second| {
-                let [start, end] = sides(edges[second], [from, to]);
-                let meets = straddles([start, end]) && straddles(sides([from, to], edges[second]));
-                meets.then(|| between(from, to, start / (start - end)))
-            })
-    })
-}
-
-fn ring_edges(ring: &[Point]) -> impl Iterator<Item = Edge> {
+pub(super) fn ring_edges(ring: &[Point]) -> impl Iterator<Item = Edge> {
     ring.iter()
         .zip(ring.iter().cycle().skip(1))
         .map(|(&from, &to)| [from, to])
 }
 
-fn signed_area(ring: &[Point]) -> f64 {
+pub(super) fn signed_area(ring: &[Point]) -> f64 {
     ring_edges(ring)
         .map(|[from, to]| cross(minus(from, ring[0]), minus(to, ring[0])))
         .sum::<f64>()

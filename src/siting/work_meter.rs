@@ -1,7 +1,5 @@
 //! How a caller follows a search and ends it.
 
-use super::cover::{CoverSolution, SetCover};
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Progress {
     /// Of the best cover so far.
@@ -15,12 +13,9 @@ pub(super) struct Stopped;
 
 pub(super) type Step<T = ()> = Result<T, Stopped>;
 
-/// Takes over a set cover that a short search has not proven. With `None` the search goes on by itself.
-type Prover<'a> = &'a mut dyn FnMut(&SetCover) -> Option<CoverSolution>;
-
 pub(crate) struct WorkMeter<'a> {
     should_stop: &'a mut dyn FnMut(Progress) -> bool,
-    pub(crate) prover: Option<Prover<'a>>,
+
     pub(super) progress: Progress,
     /// In rough nanoseconds. Unlike time, it is the same on every run.
     pub(super) work: u64,
@@ -35,7 +30,7 @@ impl<'a> WorkMeter<'a> {
         let next_check = Self::WORK_BETWEEN_CHECKS;
         Self {
             should_stop,
-            prover: None,
+
             progress: Progress::default(),
             work: 0,
             next_check,

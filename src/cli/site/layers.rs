@@ -1,14 +1,14 @@
 //! `oapd site layers`
 
+use super::arguments::{CommonArguments, flag_parser};
+use super::input::{missing, note_unused, read_input};
 use super::report::Report;
-use super::{CommonArguments, scene, search};
+use super::{scene, search};
 use crate::cli::failure::Failure;
-use crate::siting;
+use crate::siting::input::settings::{MAX_RADII, not_negative, positive};
+use crate::siting::input::{Role, SitingInput, settings};
 use crate::siting::layers::Problem;
-use crate::siting::{
-    MAX_RADII, Role, SitingInput, check_apart, flag_parser, layers, missing, not_negative,
-    note_unused, positive,
-};
+use crate::siting::{check_apart, layers};
 
 const EXAMPLES: &str = "Examples:
   oapd site layers problem.json --svg plan.svg
@@ -25,7 +25,7 @@ pub(in crate::cli) struct Arguments {
     #[arg(long, value_delimiter = ',', value_parser = flag_parser(positive))]
     radii: Option<Vec<f64>>,
     /// How many sensors must see each point [default: 1]
-    #[arg(long, value_parser = flag_parser(siting::times))]
+    #[arg(long, value_parser = flag_parser(settings::times))]
     times: Option<usize>,
     /// The least distance between two sensors [default: 0]
     #[arg(long, value_parser = flag_parser(not_negative))]
@@ -35,7 +35,7 @@ pub(in crate::cli) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut input = SitingInput::of(&arguments.common, Role::Point, None)?;
+    let mut input = read_input(&arguments.common, Role::Point, None)?;
     let problem = problem(arguments, &input)?;
     let unused = input.points.drain(..).count()
         + input.sites.drain(..).count()
@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     note_unused(unused, "points and lines");
     let mut report = Report::new(
         &input,
-        search::run(&arguments.common, None, |meter| {
+        search::run(&arguments.common, None, |meter, _| {
             layers::solve(&problem, meter)
         })?,
     );

@@ -1,10 +1,14 @@
 //! `oapd site line`
 
+use super::arguments::{CommonArguments, flag_parser};
+use super::input::{missing, note_unused, read_input};
 use super::report::Report;
-use super::{CommonArguments, search};
+use super::search;
 use crate::cli::failure::Failure;
+use crate::siting::input::Role;
+use crate::siting::input::settings::positive;
+use crate::siting::line;
 use crate::siting::line::Sensor;
-use crate::siting::{Role, SitingInput, flag_parser, line, missing, note_unused, positive};
 
 const EXAMPLES: &str = "Examples:
   oapd site line problem.json --svg plan.svg
@@ -22,7 +26,7 @@ pub(in crate::cli) struct Arguments {
 }
 
 pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failure> {
-    let mut input = SitingInput::of(common, Role::Point, None)?;
+    let mut input = read_input(common, Role::Point, None)?;
     note_unused(
         input.points.drain(..).count() + input.sites.drain(..).count(),
         "points",
@@ -67,7 +71,7 @@ pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failur
     }
     let mut report = Report::new(
         &input,
-        search::run(common, None, |meter| line::solve(path, &sensors, meter))?,
+        search::run(common, None, |meter, _| line::solve(path, &sensors, meter))?,
     );
     report.ids = ids;
     report.finish(common)

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
+use super::arguments::{CommonArguments, flag_parser};
+use super::input::{missing, note_unused, read_input};
 use super::report::Report;
-use super::{CommonArguments, search};
+use super::search;
 use crate::cli::failure::Failure;
-use crate::siting;
+use crate::siting::input::settings::positive;
+use crate::siting::input::{Role, SitingInput, settings};
 use crate::siting::points::{Centres, Greedy, Problem};
-use crate::siting::{
-    Metric, MipSolver, Role, SitingInput, flag_parser, missing, note_unused, points, positive,
-};
+use crate::siting::{Metric, MipSolver, points};
 
 const EXAMPLES: &str = "Examples:
   oapd site points problem.json --svg plan.svg
@@ -26,22 +27,22 @@ pub(in crate::cli) struct Arguments {
     sites: Option<PathBuf>,
     /// Centres stand on the line through two points
     #[arg(long, value_name = "X,Y,X,Y", group = "where", allow_hyphen_values = true, value_delimiter = ',',
-        value_parser = flag_parser(siting::coordinate))]
+        value_parser = flag_parser(settings::coordinate))]
     line: Option<Vec<f64>>,
     /// Centres stand on the best line
-    #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = siting::best_line)]
+    #[arg(long, value_name = "horizontal|any-line", group = "where", value_parser = settings::best_line)]
     centres: Option<Centres>,
     /// Centres stand on a closed tour, which costs its length plus this many times the radii
     #[arg(long, value_name = "WEIGHT", group = "where", value_parser = flag_parser(positive))]
     tour: Option<f64>,
     /// A disc costs its radius to this power [default: 1]
-    #[arg(long, value_parser = flag_parser(siting::exponent))]
+    #[arg(long, value_parser = flag_parser(settings::exponent))]
     exponent: Option<f64>,
     /// 1, 2, infinity, or another p of an Lp metric [default: 2]
-    #[arg(long, value_parser = siting::metric)]
+    #[arg(long, value_parser = settings::metric)]
     metric: Option<Metric>,
     /// The best line is found to within a factor of one plus this [default: 0.001]
-    #[arg(long, value_parser = flag_parser(siting::epsilon))]
+    #[arg(long, value_parser = flag_parser(settings::epsilon))]
     epsilon: Option<f64>,
     /// A greedy method for very large inputs, in place of the search
     #[arg(long, ignore_case = true)]
@@ -64,7 +65,7 @@ enum Method {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let mut input = SitingInput::of(&arguments.common, Role::Point, arguments.sites.as_deref())?;
+    let mut input = read_input(&arguments.common, Role::Point, arguments.sites.as_deref())?;
     if input.points.is_empty() {
         return Err(missing("points", "list the places to cover"));
     }
@@ -90,8 +91,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     note_unused(input.polygons.drain(..).count(), "polygons");
     input.paths.clear();
-    let outcome = search::run(&arguments.common, arguments.mip_solver, |meter| {
-        points::solve(&problem, meter)
+    let outcome = search::run(&arguments.common, arguments.mip_solver, |meter, prover| {
+        points::solve(&problem, meter, prover)
     })?;
     let mut report = Report::new(&input, outcome);
     report.metric = problem.metric;
@@ -102,8 +103,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// What a flag says, or else the input's `centres`, or else its sites or its line.
 fn centres(arguments: &Arguments, input: &SitingInput) -> Result<Centres, Failure> {
     let line = arguments.line.as_deref().map(|numbers| match *numbers {
-        [x, y, far_x, far_y] => siting::line(&[(x, y), (far_x, far_y)]),
-        _ => siting::line(&[]),
+        [x, y, far_x, far_y] => settings::line(&[(x, y), (far_x, far_y)]),
+        _ => settings::line(&[]),
     });
     let named = line
         .transpose()?
@@ -123,7 +124,7 @@ fn centres(arguments: &Arguments, input: &SitingInput) -> Result<Centres, Failur
             "centres",
             "give sites, a line, \"horizontal\", \"any-line\" or a tour",
         )),
-        (None, [], [path]) => Ok(siting::line(path)?),
+        (None, [], [path]) => Ok(settings::line(path)?),
         (None, sites, []) => Ok(Centres::Sites(
             sites.iter().map(|site| site.position).collect(),
         )),

@@ -1,12 +1,13 @@
 //! `oapd site region`
 
+use super::arguments::{CommonArguments, flag_parser};
+use super::input::{missing, read_input};
 use super::report::Report;
-use super::{CommonArguments, scene, search};
+use super::{scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::{
-    CandidateSite, Disc, MipSolver, Region, Role, SitingInput, disc_cover, flag_parser, missing,
-    positive,
-};
+use crate::siting::input::settings::positive;
+use crate::siting::input::{CandidateSite, Role};
+use crate::siting::{Disc, MipSolver, Region, disc_cover};
 
 const EXAMPLES: &str = "Examples:
   oapd site region problem.json --svg plan.svg
@@ -35,7 +36,7 @@ pub(super) fn run(
         scene,
     }: &Arguments,
 ) -> Result<(), Failure> {
-    let input = SitingInput::of(common, Role::Site, None)?;
+    let input = read_input(common, Role::Site, None)?;
     let targets = input.targets();
     if targets.is_empty() {
         return Err(missing(
@@ -63,11 +64,12 @@ pub(super) fn run(
         .enumerate()
         .map(candidate)
         .collect::<Result<Vec<_>, Failure>>()?;
-    let outcome = search::run(common, *mip_solver, |meter| {
+    let outcome = search::run(common, *mip_solver, |meter, prover| {
         Ok(disc_cover::solve(
             &Region::new(&targets),
             &candidates,
             meter,
+            prover,
         ))
     })?;
     let mut report = Report::new(&input, outcome);

@@ -4,12 +4,13 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::CommonArguments;
+use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::drawing::SiteDrawing;
 use crate::geometry::{LatLon, LocalPlane, Point};
-use crate::siting::{Disc, Metric, Plan, SitingInput, Status};
+use crate::siting::input::SitingInput;
+use crate::siting::{Disc, Metric, Plan, Status};
 
 #[derive(Serialize)]
 struct Answer<'a> {

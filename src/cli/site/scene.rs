@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use oapd_solver::internal::MAX_CAMERAS;
 
-use super::CommonArguments;
+use super::arguments::CommonArguments;
 use super::report::Report;
 use crate::cli::failure::Failure;
 use crate::cli::{files, number_in};
 use crate::config::Config;
 use crate::geometry::{LatLon, LocalPlane};
-use crate::siting::{CandidateSite, Disc, SitingInput};
+use crate::siting::Disc;
+use crate::siting::input::{CandidateSite, SitingInput};
 
 #[derive(clap::Args)]
 #[group(skip)]

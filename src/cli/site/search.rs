@@ -1,9 +1,10 @@
 //! Runs a planner against the clock, and shows how it is doing.
 
+use crate::siting::Prover;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use super::CommonArguments;
+use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::siting::{MipSolver, Plan, Progress, SetCover, Unverified, WorkMeter};
@@ -15,9 +16,16 @@ const FIRST_REPORT: Duration = Duration::from_millis(500);
 pub(super) fn run(
     common: &CommonArguments,
     mip_solver: Option<MipSolver>,
-    planner: impl FnOnce(&mut WorkMeter) -> Result<Plan, Unverified>,
+    planner: impl FnOnce(&mut WorkMeter, Option<Prover>) -> Result<Plan, Unverified>,
 ) -> Result<(Plan, Duration), Failure> {
-    mip_solver.map(MipSolver::require).transpose()?;
+    if let Some(solver) = mip_solver
+        && let Err(error) = solver.check_installed()
+    {
+        return Err(Failure::input(format!(
+            "--mip-solver: cannot run {}: {error}; install it on the PATH",
+            solver.program()
+        )));
+    }
     let started = Instant::now();
     let is_terminal = io::stderr().is_terminal();
     let mut due = FIRST_REPORT;
@@ -53,8 +61,8 @@ pub(super) fn run(
             .ok()
     };
     let mut meter = WorkMeter::new(&mut should_stop);
-    meter.prover = Some(&mut prover);
-    let plan = planner(&mut meter);
+
+    let plan = planner(&mut meter, Some(&mut prover));
     if is_terminal && shown.is_some() {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }

@@ -4,7 +4,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::{SearchState, SetCover};
+use super::problem::SetCover;
+use super::state::SearchState;
 use crate::siting::plan::is_proven;
 use crate::siting::work_meter::Step;
 

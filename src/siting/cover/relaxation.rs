@@ -1,7 +1,7 @@
 //! The Lagrangian bound of a set cover. Any prices on the rows give a true bound; a preconditioned primal-dual
 //! iteration finds good ones, and with them the fractional cover that guides branching.
 
-use super::SetCover;
+use super::problem::SetCover;
 
 /// What is left of a cover once some columns are decided.
 pub(super) struct Relaxation {

@@ -3,9 +3,9 @@
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::SearchState;
 use super::relaxation::Relaxation;
-use crate::siting::plane::{MinEntry, argmin};
+use super::state::SearchState;
+use crate::siting::minimise::{MinEntry, argmin};
 use crate::siting::work_meter::Step;
 
 /// Past this much in open nodes, the search goes depth first.

@@ -62,11 +62,6 @@ impl Settings {
     }
 }
 
-/// A flag's parser from a number's check.
-pub(crate) fn flag_parser<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T> + Clone {
-    move |text| check(text::number(text)?)
-}
-
 fn within(number: f64, range: RangeInclusive<f64>) -> Result<f64> {
     let outside = || {
         InputError::invalid(format!(

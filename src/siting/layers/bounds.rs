@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Problem;
+use super::problem::Problem;
 use crate::geometry::Point;
 use crate::siting::plane::distance;
 use crate::siting::region::Region;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::ScaledProblem;
 use super::penalty::penalty;
+use super::problem::ScaledProblem;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
 use crate::siting::plane;

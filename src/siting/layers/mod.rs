@@ -6,83 +6,21 @@
 mod bounds;
 mod descent;
 mod penalty;
+mod problem;
 mod search;
 
-use std::f64::consts::PI;
-
+pub(crate) use problem::Problem;
+use problem::{ScaledProblem, density};
 use search::Search;
 
 use super::arrangement::gaps;
-use super::plan::{Disc, Plan, Status};
+use super::plan::{Disc, Plan, Status, Unverified};
 use super::plane::{advance, minus};
 use super::region::Region;
 use super::work_meter::WorkMeter;
-use crate::geometry::{Point, Polygon, RectExt};
+use crate::geometry::RectExt;
 
-pub(crate) struct Problem {
-    /// They have an area, and do not overlap.
-    pub polygons: Vec<Polygon<Point>>,
-    pub radii: Vec<f64>,
-    pub times: usize,
-    /// The least distance between centres, for each pair of radii.
-    pub separation: Vec<Vec<f64>>,
-}
-
-impl Problem {
-    /// A floor on the number of discs in any cover.
-    pub(crate) fn fewest_discs(&self) -> f64 {
-        let region = Region::new(&self.polygons);
-        let widest = self.widest();
-        let longest = self
-            .polygons
-            .chunks(1)
-            .map(Region::new)
-            .map(|part| part.bounds.width.max(part.bounds.height));
-        self.times as f64
-            * (region.area / (PI * widest * widest))
-                .max(longest.fold(0.0, f64::max) / (2.0 * widest))
-    }
-
-    fn widest(&self) -> f64 {
-        self.radii.iter().copied().fold(0.0, f64::max)
-    }
-}
-
-/// A problem moved to the origin and scaled to an area of 1, so that tolerances mean the same for all.
-struct ScaledProblem {
-    region: Region,
-    radii: Vec<f64>,
-    separation: Vec<Vec<f64>>,
-    narrowest: f64,
-}
-
-impl ScaledProblem {
-    fn disc(&self, kind: usize, centre: Point) -> Disc {
-        Disc::of(kind, centre, self.radii[kind])
-    }
-
-    fn spacing(&self, a: &Disc, b: &Disc) -> f64 {
-        a.source
-            .zip(b.source)
-            .map_or(0.0, |(a, b)| self.separation[a][b])
-    }
-
-    fn is_spaced(&self) -> bool {
-        self.separation
-            .iter()
-            .flatten()
-            .any(|&spacing| spacing > 0.0)
-    }
-}
-
-fn density(discs: &[Disc]) -> f64 {
-    discs
-        .iter()
-        .map(|disc| PI * disc.radius * disc.radius)
-        .sum()
-}
-
-pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, super::Unverified> {
+pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, Unverified> {
     let region = Region::new(&problem.polygons);
     if let Some(corner) = bounds::crowded_corner(problem, &region) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
@@ -134,7 +72,7 @@ pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, su
             bound,
             Status::Deadline,
         )),
-        (Some(_), Some(gap)) => Err(super::Unverified(gap)),
+        (Some(_), Some(gap)) => Err(Unverified(gap)),
         (None, gap) => Ok(Plan {
             bound: Some(bound),
             ..Plan::failing(Status::Deadline, gap)

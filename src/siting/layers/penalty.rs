@@ -1,6 +1,6 @@
 //! How far a layout is from being a legal cover, with its exact gradient.
 
-use super::ScaledProblem;
+use super::problem::ScaledProblem;
 use crate::geometry::Point;
 use crate::siting::arrangement::Arrangement;
 use crate::siting::plan::Disc;

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::descent::descend;
-use super::{ScaledProblem, density};
+use super::problem::{ScaledProblem, density};
 use crate::geometry::Point;
 use crate::siting::arrangement::gaps;
 use crate::siting::plan::{Disc, is_proven};

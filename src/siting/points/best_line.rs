@@ -8,10 +8,12 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::centre_line::CentreLine;
 use super::enclosing::{farthest, smallest};
-use super::{Problem, runs, squares};
+use super::problem::Problem;
+use super::{runs, squares};
 use crate::geometry::{Point, RectExt};
+use crate::siting::minimise::MinEntry;
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Metric, MinEntry, advance, bounds, heading, minus};
+use crate::siting::plane::{Metric, advance, bounds, heading, minus};
 use crate::siting::work_meter::{Step, WorkMeter};
 
 /// An offset from the pivot, and an angle.

@@ -2,8 +2,9 @@
 
 use super::enclosing::by_core_set;
 use crate::geometry::Point;
+use crate::siting::minimise::argmin;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, advance, argmin, cross, distance, dot, minus};
+use crate::siting::plane::{Metric, advance, cross, distance, dot, minus};
 
 #[derive(Clone, Copy)]
 pub(super) struct CentreLine {

@@ -1,8 +1,9 @@
 //! The smallest disc round some points.
 
 use crate::geometry::{Point, RectExt};
+use crate::siting::minimise::argmin;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, argmin, between, bounds, cross, dot, minus};
+use crate::siting::plane::{Metric, between, bounds, cross, dot, minus};
 
 /// Finds the centre for a few of the points, and adds the farthest of the rest until none is outside.
 pub(super) fn by_core_set(

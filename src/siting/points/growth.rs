@@ -2,11 +2,12 @@
 
 use std::collections::BinaryHeap;
 
+use super::problem::{Greedy, Problem};
 use super::sweep::SweepAxis;
-use super::{Greedy, Problem};
 use crate::geometry::Point;
+use crate::siting::minimise::{MinEntry, argmin};
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{MinEntry, argmin, cross, distance, minus};
+use crate::siting::plane::{cross, distance, minus};
 
 /// The radius of each site that is used.
 type Radii = Vec<Option<f64>>;

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Problem;
 use super::centre_line::CentreLine;
+use super::problem::Problem;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
 use crate::siting::plane::{Metric, dot, minus};

@@ -1,9 +1,10 @@
 //! Exact for given sites: a set cover whose columns are a site with the radius that just reaches a point.
 
-use super::{Greedy, Problem, cheaper_of, growth};
+use super::growth;
+use super::problem::{Greedy, Problem, cheaper_of};
 use crate::geometry::Point;
 use crate::siting::cover;
-use crate::siting::cover::{Row, SetCover};
+use crate::siting::cover::{Prover, Row, SetCover};
 use crate::siting::plan::{Disc, Plan, Status, is_proven};
 use crate::siting::work_meter::{Step, WorkMeter};
 
@@ -12,7 +13,12 @@ const MAX_ENTRIES: usize = 30_000_000;
 /// With more points times sites than this, greedy growth in the plane would overrun a budget.
 const MAX_GROWTH_PAIRS: usize = 2_000_000;
 
-pub(super) fn solve(problem: &Problem, sites: &[Point], meter: &mut WorkMeter) -> Plan {
+pub(super) fn solve(
+    problem: &Problem,
+    sites: &[Point],
+    meter: &mut WorkMeter,
+    prover: Option<Prover>,
+) -> Plan {
     let mut quick = growth::solve(problem, sites, Greedy::ClosestCentreWithGrowth);
     if problem.points.len() * sites.len() <= MAX_GROWTH_PAIRS {
         quick = cheaper_of(
@@ -39,7 +45,12 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], meter: &mut WorkMeter) -
         .iter()
         .map(|disc| problem.disc_cost(disc.radius).max(1e-18 * ceiling))
         .collect();
-    let solution = cover::solve(SetCover::new(costs, rows), &mut |_| Vec::new(), meter);
+    let solution = cover::solve(
+        SetCover::new(costs, rows),
+        &mut |_| Vec::new(),
+        meter,
+        prover,
+    );
     let mut discs: Vec<Disc> = match solution.chosen {
         Some(chosen) => chosen
             .into_iter()

@@ -3,11 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Problem;
 use super::centre_line::CentreLine;
+use super::problem::Problem;
 use crate::geometry::Point;
+use crate::siting::minimise::argmin;
 use crate::siting::plan::{Plan, Status};
-use crate::siting::plane::{Metric, argmin};
+use crate::siting::plane::Metric;
 
 struct Square {
     from: f64,

@@ -7,11 +7,12 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::Problem;
 use super::enclosing::{farthest, smallest};
+use super::problem::Problem;
 use crate::geometry::Point;
+use crate::siting::minimise::{argmin, pattern_search};
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Metric, argmin, between, pattern_search};
+use crate::siting::plane::{Metric, between};
 use crate::siting::work_meter::{Step, WorkMeter};
 
 /// The search ends after this many tries without a gain, for each point.

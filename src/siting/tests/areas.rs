@@ -8,7 +8,8 @@ use crate::siting::arrangement::gaps;
 use crate::siting::cover::SetCover;
 use crate::siting::plan::{Disc, Status};
 use crate::siting::plane::distance;
-use crate::siting::region::{Region, check_apart, check_polygon};
+use crate::siting::region::Region;
+use crate::siting::validity::{check_apart, check_polygon};
 use crate::siting::{cover, disc_cover, layers};
 
 fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
@@ -95,7 +96,7 @@ fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
             .into_iter()
             .map(|at| Disc::new(at, random.random_range(0.3..0.6)))
             .collect();
-        let plan = to_completion(|meter| disc_cover::solve(&region, &candidates, meter));
+        let plan = to_completion(|meter| disc_cover::solve(&region, &candidates, meter, None));
         let covers =
             (1..1024).filter(|&bits| gaps(&region, &subset(&candidates, bits), 1).is_empty());
         match (covers.map(usize::count_ones).min(), plan.witness) {
@@ -119,11 +120,11 @@ fn region_stopped_at_any_time_brackets_the_optimum() {
     let candidates: Vec<Disc> = (0..120)
         .map(|_| Disc::new((random.random(), random.random()), 0.24))
         .collect();
-    let best = to_completion(|meter| disc_cover::solve(&region, &candidates, meter));
+    let best = to_completion(|meter| disc_cover::solve(&region, &candidates, meter, None));
     assert_eq!(best.status, Status::Optimal);
     for checks in [1, 10, 100, 200, 400] {
         let plan = with_step_limit(checks, |meter| {
-            disc_cover::solve(&region, &candidates, meter)
+            disc_cover::solve(&region, &candidates, meter, None)
         });
         assert_brackets(&plan, best.cost.unwrap());
         assert_eq!(gaps(&region, &plan.discs, 1), []);
@@ -159,7 +160,12 @@ fn a_weighted_cover_whose_rows_are_hidden_matches_brute_force() {
                 .collect()
         };
         let solution = to_completion(|meter| {
-            cover::solve(SetCover::new(costs.clone(), Vec::new()), &mut missed, meter)
+            cover::solve(
+                SetCover::new(costs.clone(), Vec::new()),
+                &mut missed,
+                meter,
+                None,
+            )
         });
         let cost: f64 = solution
             .chosen

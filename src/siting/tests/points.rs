@@ -32,7 +32,7 @@ fn varied(random: &mut Pcg32, count: usize, centres: Centres) -> Problem {
 }
 
 fn answer(problem: &Problem) -> Plan {
-    let plan = to_completion(|meter| solve(problem, meter)).unwrap();
+    let plan = to_completion(|meter| solve(problem, meter, None)).unwrap();
     let is_held = |point| {
         plan.discs
             .iter()
@@ -308,7 +308,7 @@ fn a_tour_stops_once_at_each_dense_village() {
         .flat_map(village)
         .collect();
     let plan = with_step_limit(10_000, |meter| {
-        solve(&plain(points, Centres::Tour(7.0)), meter)
+        solve(&plain(points, Centres::Tour(7.0)), meter, None)
     })
     .unwrap();
     assert!(plan.cost.unwrap() <= 120.0 + 4.0 * 7.0 + 1e-9, "{plan:?}");
@@ -336,6 +336,7 @@ fn every_search_stopped_at_once_still_covers() {
                     ..plain(draw(300), centres)
                 },
                 meter,
+                None,
             )
         })
         .unwrap();

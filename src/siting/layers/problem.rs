@@ -1,0 +1,70 @@
+//! A region to cover in layers, as given and as the search sees it.
+
+use std::f64::consts::PI;
+
+use crate::geometry::{Point, Polygon};
+use crate::siting::plan::Disc;
+use crate::siting::region::Region;
+
+pub(crate) struct Problem {
+    /// They have an area, and do not overlap.
+    pub polygons: Vec<Polygon<Point>>,
+    pub radii: Vec<f64>,
+    pub times: usize,
+    /// The least distance between centres, for each pair of radii.
+    pub separation: Vec<Vec<f64>>,
+}
+
+impl Problem {
+    /// A floor on the number of discs in any cover.
+    pub(crate) fn fewest_discs(&self) -> f64 {
+        let region = Region::new(&self.polygons);
+        let widest = self.widest();
+        let longest = self
+            .polygons
+            .chunks(1)
+            .map(Region::new)
+            .map(|part| part.bounds.width.max(part.bounds.height));
+        self.times as f64
+            * (region.area / (PI * widest * widest))
+                .max(longest.fold(0.0, f64::max) / (2.0 * widest))
+    }
+
+    pub(super) fn widest(&self) -> f64 {
+        self.radii.iter().copied().fold(0.0, f64::max)
+    }
+}
+
+/// A problem moved to the origin and scaled to an area of 1, so that tolerances mean the same for all.
+pub(super) struct ScaledProblem {
+    pub region: Region,
+    pub radii: Vec<f64>,
+    pub separation: Vec<Vec<f64>>,
+    pub narrowest: f64,
+}
+
+impl ScaledProblem {
+    pub(super) fn disc(&self, kind: usize, centre: Point) -> Disc {
+        Disc::of(kind, centre, self.radii[kind])
+    }
+
+    pub(super) fn spacing(&self, a: &Disc, b: &Disc) -> f64 {
+        a.source
+            .zip(b.source)
+            .map_or(0.0, |(a, b)| self.separation[a][b])
+    }
+
+    pub(super) fn is_spaced(&self) -> bool {
+        self.separation
+            .iter()
+            .flatten()
+            .any(|&spacing| spacing > 0.0)
+    }
+}
+
+pub(super) fn density(discs: &[Disc]) -> f64 {
+    discs
+        .iter()
+        .map(|disc| PI * disc.radius * disc.radius)
+        .sum()
+}

@@ -1,0 +1,93 @@
+//! Points to cover, where centres may stand, and what a disc costs.
+
+use super::sweep::SweepAxis;
+use crate::geometry::Point;
+use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plane::{Metric, bounds, slack};
+
+/// Where centres may stand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Centres {
+    Sites(Vec<Point>),
+    /// Through two different points, and without end.
+    Line([Point; 2]),
+    Horizontal,
+    AnyLine,
+    /// On a closed tour, which costs its length plus this many times the radii. The exponent must be 1.
+    Tour(f64),
+}
+
+/// A quick method with a proven factor, in place of the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Greedy {
+    /// For sites.
+    ClosestCentreWithGrowth,
+    /// For sites.
+    Growth,
+    /// For a given line.
+    Squares,
+    /// For a given line.
+    SquaresWithGrowth,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    /// At least one.
+    pub points: Vec<Point>,
+    /// At least 1.
+    pub exponent: f64,
+    pub metric: Metric,
+    pub centres: Centres,
+    /// The best line is found to within a factor of one plus this.
+    pub epsilon: f64,
+    pub greedy: Option<Greedy>,
+}
+
+impl Problem {
+    pub(super) fn disc_cost(&self, radius: f64) -> f64 {
+        match self.exponent {
+            1.0 => radius,
+            2.0 => radius * radius,
+            exponent => radius.powf(exponent),
+        }
+    }
+
+    pub(super) fn cost(&self, discs: &[Disc]) -> f64 {
+        discs.iter().map(|disc| self.disc_cost(disc.radius)).sum()
+    }
+
+    pub(super) fn plan(&self, discs: Vec<Disc>, bound: f64, otherwise: Status) -> Plan {
+        let cost = self.cost(&discs);
+        Plan::covering(discs, cost, bound, otherwise)
+    }
+
+    pub(super) fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
+        let axis = SweepAxis::of(&self.points);
+        let slack = slack(&bounds(self.points.iter().copied()));
+        let mut uncovered = axis.index(&self.points);
+        for disc in discs {
+            uncovered.remove_within(
+                disc.centre,
+                disc.radius * (1.0 + 1e-12) + slack,
+                self.metric,
+            );
+        }
+        uncovered.first()
+    }
+}
+
+/// The cheaper of two covers, with the higher of their bounds.
+pub(super) fn cheaper_of([first, second]: [Plan; 2], otherwise: Status) -> Plan {
+    let bound = first.progress().bound.max(second.progress().bound);
+    let cheaper = if second.cost < first.cost {
+        second
+    } else {
+        first
+    };
+    Plan::covering(
+        cheaper.discs,
+        cheaper.cost.unwrap_or_default(),
+        bound,
+        otherwise,
+    )
+}
