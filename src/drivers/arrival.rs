@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Axes;
+use super::driver::Axes;
 use super::settings::DriverSettings;
 use crate::geometry::angle;
 

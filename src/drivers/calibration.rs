@@ -1,7 +1,7 @@
 //! Between a pose in the scene and the camera's own axes.
 
-use super::error::{Cause, DriverError};
-use super::{Axes, Description, Range, Result};
+use super::driver::{Axes, Description, Range};
+use super::error::{Cause, DriverError, Result};
 use crate::geometry::angle;
 use crate::geometry::angle::{FULL_TURN, fov_of, half_tangent};
 use crate::text;

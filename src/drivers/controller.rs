@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use tokio::time::sleep;
 
 use super::arrival::{ArrivalMonitor, ArrivalState, distance};
-use super::error::{Cause, DriverError};
+use super::driver::{Axes, Description, Driver};
+use super::error::{Cause, DriverError, Result};
 use super::line::Lines;
-use super::settings::DriverSettings;
-use super::{Axes, Description, Driver, Result};
+use super::settings::{DriverSettings, Protocol};
+use super::{http, onvif, pelco, vapix, visca};
 use crate::geometry::angle;
 use crate::tower::optics::Pose;
 
@@ -59,7 +60,7 @@ impl CameraController {
         on_retry: impl FnMut(&DriverError) + Send + 'static,
     ) -> Self {
         Self {
-            driver: super::open(&settings, lines),
+            driver: open_driver(&settings, lines),
             settings,
             on_retry: Box::new(on_retry),
             description: Description::unlimited(String::new()),
@@ -187,4 +188,33 @@ fn place(axes: &Axes) -> String {
         .zoom
         .map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));
     format!("pan {:.1}, tilt {:.1}{zoom}", axes.pan, axes.tilt)
+}
+
+fn open_driver(settings: &DriverSettings, lines: &Lines) -> Box<dyn Driver> {
+    let timeout = settings.timeout;
+    let feedback = settings.feedback;
+    match &settings.protocol {
+        Protocol::Onvif { web, profile } => Box::new(onvif::Onvif::new(
+            http::Client::new(web, timeout),
+            profile.clone(),
+        )),
+        Protocol::Vapix { web, channel } => {
+            Box::new(vapix::Vapix::new(http::Client::new(web, timeout), *channel))
+        }
+        Protocol::Visca { endpoint, options } => Box::new(visca::Visca::new(
+            lines.get(endpoint, timeout),
+            *options,
+            feedback != Some(false),
+        )),
+        Protocol::PelcoD {
+            endpoint,
+            address,
+            zoom_max,
+        } => Box::new(pelco::Pelco::new(
+            lines.get(endpoint, timeout),
+            *address,
+            *zoom_max,
+            feedback,
+        )),
+    }
 }

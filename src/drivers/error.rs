@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use crate::text::{Fault, InputError};
 
+pub(crate) type Result<T> = std::result::Result<T, DriverError>;
+
 /// Few enough to label a metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {

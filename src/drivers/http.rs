@@ -17,8 +17,7 @@ use tokio::task::JoinSet;
 use tokio_rustls::TlsConnector;
 use url::Position;
 
-use super::Result;
-use super::error::{Cause, DriverError};
+use super::error::{Cause, DriverError, Result};
 use super::settings::Web;
 
 const MAX_REPLY_BYTES: usize = 512 << 10;

@@ -13,9 +13,8 @@ use tokio::net::{TcpStream, UdpSocket};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::Result;
-use super::error::{Cause, DriverError};
-use super::settings::Endpoint;
+use super::endpoint::Endpoint;
+use super::error::{Cause, DriverError, Result};
 
 /// Replies are under 30 bytes.
 const MAX_REPLY_BYTES: usize = 1024;

@@ -1,12 +1,11 @@
 //! How to reach one camera, already validated.
 
-use std::fmt;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use url::Url;
 
 use super::calibration::Calibration;
+use super::endpoint::Endpoint;
 use super::tls::Trust;
 use super::visca::ViscaOptions;
 use crate::secret::Secret;
@@ -63,21 +62,4 @@ pub(crate) struct Web {
 pub(crate) struct Credentials {
     pub username: String,
     pub password: Secret,
-}
-
-/// Where a binary protocol's bytes go. An address is `host:port`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Endpoint {
-    Udp { address: String, local_port: u16 },
-    Tcp { address: String },
-    Serial { path: PathBuf, baud: u32 },
-}
-
-impl fmt::Display for Endpoint {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Udp { address, .. } | Self::Tcp { address } => formatter.write_str(address),
-            Self::Serial { path, .. } => path.display().fmt(formatter),
-        }
-    }
 }

@@ -2,9 +2,9 @@
 
 use async_trait::async_trait;
 
-use super::error::{Cause, DriverError, printable};
+use super::driver::{Axes, Description, Driver, Range};
+use super::error::{Cause, DriverError, Result, printable};
 use super::http::Client;
-use super::{Axes, Description, Driver, Range, Result};
 use crate::text;
 use crate::text::excerpt;
 

@@ -1,6 +1,7 @@
 //! `oapd camera`: finding, moving and calibrating a camera that has a driver.
 
 mod calibrate;
+mod command;
 mod probe;
 mod steer;
 
@@ -8,7 +9,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::Subcommand;
+pub(super) use command::{Command, run};
 
 use super::failure::Failure;
 use crate::config::Config;
@@ -19,16 +20,6 @@ use crate::tower::settings::{CameraSettings, TowerSettings};
 
 /// The configuration around a camera that is given by its URL.
 const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n";
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Say what a camera is, its limits and where it points, or why it cannot be reached
-    Probe(CameraSelection),
-    /// Send a camera to a pose, and wait until it is there
-    Move(steer::Arguments),
-    /// Fit a camera's calibration to sightings of known landmarks
-    Calibrate(calibrate::Arguments),
-}
 
 /// A camera in a configuration, or one that is in none yet.
 #[derive(clap::Args)]
@@ -61,21 +52,6 @@ struct Camera {
     scene: Arc<TowerSettings>,
     index: usize,
     driver: Arc<DriverSettings>,
-}
-
-pub(super) fn run(command: &Command) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .map_err(Failure::other)?;
-    let outcome = match command {
-        Command::Probe(selection) => runtime.block_on(probe::run(selection)),
-        Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
-        Command::Calibrate(arguments) => calibrate::run(arguments),
-    };
-    // A name lookup that hangs must not hold up the exit.
-    runtime.shutdown_background();
-    outcome
 }
 
 impl CameraSelection {

@@ -4,13 +4,13 @@ pub(crate) mod replies;
 pub(crate) mod soap;
 
 use async_trait::async_trait;
-use replies::{MEDIA, MEDIA_2, PTZ, Profile, Spaces};
+use replies::{MEDIA, MEDIA_2, PTZ, Profile, Service, Spaces};
 use roxmltree::Node;
-use soap::{Service, Soap};
+use soap::Soap;
 
-use super::error::{Cause, DriverError};
+use super::driver::{Axes, Description, Driver};
+use super::error::{Cause, DriverError, Result};
 use super::http::Client;
-use super::{Axes, Description, Driver, Result};
 use crate::text::excerpt;
 use crate::text::xml::escape;
 

@@ -4,9 +4,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use roxmltree::Node;
 use url::{Position, Url};
 
-use super::soap::Service;
-use crate::drivers::error::{Cause, DriverError, printable};
-use crate::drivers::{Axes, Range, Result};
+use crate::drivers::driver::{Axes, Range};
+use crate::drivers::error::{Cause, DriverError, Result, printable};
 use crate::text;
 use crate::text::{InputError, xml};
 
@@ -73,6 +72,12 @@ pub(crate) fn identity(reply: Node) -> String {
     let parts =
         ["Manufacturer", "Model", "FirmwareVersion"].map(|name| xml::text(reply, DEVICE, name));
     printable(&parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::drivers) struct Service {
+    pub namespace: &'static str,
+    pub path: String,
 }
 
 /// From GetServices.

@@ -8,9 +8,8 @@ use ring::rand::{SecureRandom, SystemRandom};
 use roxmltree::Node;
 
 use super::replies;
-use super::replies::{DEVICE, ENVELOPE, SCHEMA};
-use crate::drivers::Result;
-use crate::drivers::error::{Cause, DriverError};
+use super::replies::{DEVICE, ENVELOPE, SCHEMA, Service};
+use crate::drivers::error::{Cause, DriverError, Result};
 use crate::drivers::http::{Client, Request, Response};
 use crate::drivers::settings::Credentials;
 use crate::text::xml::escape;
@@ -20,12 +19,6 @@ const OASIS: &str = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss";
 const NONCE_BYTES: usize = 16;
 /// A smaller change in the clock's offset is only its rounding to seconds.
 const CLOCK_STEP: TimeDelta = TimeDelta::seconds(2);
-
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::drivers) struct Service {
-    pub namespace: &'static str,
-    pub path: String,
-}
 
 /// A request that carries both is refused by some cameras.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 
-use super::error::DriverError;
+use super::driver::{Axes, Description, Driver};
+use super::error::{DriverError, Result};
 use super::line::{Link, Received, hex};
-use super::{Axes, Description, Driver, Result};
 
 /// How often to repeat a query that was never answered, in case the camera was only switched off.
 const QUERY_RETRY_INTERVAL: Duration = Duration::from_secs(60);

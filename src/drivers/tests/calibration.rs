@@ -1,3 +1,4 @@
+use crate::drivers::driver::Description;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 

@@ -1,7 +1,6 @@
 //! VISCA's messages, and Sony's header for them, as bytes.
 
-use crate::drivers::Result;
-use crate::drivers::error::{Cause, DriverError};
+use crate::drivers::error::{Cause, DriverError, Result};
 use crate::drivers::line::hex;
 
 const END: u8 = 0xFF;

@@ -5,9 +5,9 @@ pub(crate) mod message;
 use async_trait::async_trait;
 use message::{Model, Reply};
 
-use super::error::DriverError;
+use super::driver::{Axes, Description, Driver, Range};
+use super::error::{DriverError, Result};
 use super::line::{Link, Received, hex};
-use super::{Axes, Description, Driver, Range, Result};
 
 /// The pan of every model in the table. Their tilt depends on which way up they hang.
 const PAN_RANGE: Range = (-170.0, 170.0);

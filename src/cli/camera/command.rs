@@ -1,0 +1,31 @@
+//! The subcommands of `oapd camera`.
+
+use clap::Subcommand;
+
+use super::{CameraSelection, calibrate, probe, steer};
+use crate::cli::failure::Failure;
+
+#[derive(Subcommand)]
+pub(in crate::cli) enum Command {
+    /// Say what a camera is, its limits and where it points, or why it cannot be reached
+    Probe(CameraSelection),
+    /// Send a camera to a pose, and wait until it is there
+    Move(steer::Arguments),
+    /// Fit a camera's calibration to sightings of known landmarks
+    Calibrate(calibrate::Arguments),
+}
+
+pub(in crate::cli) fn run(command: &Command) -> Result<(), Failure> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(Failure::other)?;
+    let outcome = match command {
+        Command::Probe(selection) => runtime.block_on(probe::run(selection)),
+        Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
+        Command::Calibrate(arguments) => calibrate::run(arguments),
+    };
+    // A name lookup that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    outcome
+}
