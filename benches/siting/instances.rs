@@ -16,7 +16,7 @@ pub const LAYERS: [([f64; 2], [f64; 2]); 8] = [
     ([0.35, 0.25], [1.742, 3.109]),
 ];
 
-/// Each is 1 across, and the two narrow ones are 0.25 wide.
+/// Each shape is 1 across, and the two narrow ones are 0.25 wide.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
     Square,
@@ -27,14 +27,14 @@ pub enum Shape {
 pub const SHAPES: [Shape; 3] = [Shape::Square, Shape::Ell, Shape::Ring];
 
 pub fn line((count, scale, ratio): (u32, u32, u32)) -> Value {
-    let sensor =
-        |rank| json!({"fixed": ratio * scale * (count + 1 - rank), "variable": scale * rank});
-    json!({"length": 1, "sensors": (1..=count).map(sensor).collect::<Value>()})
+    let sensors: Value = (1..=count)
+        .map(|rank| json!({"fixed": ratio * scale * (count + 1 - rank), "variable": scale * rank}))
+        .collect();
+    json!({"length": 1, "sensors": sensors})
 }
 
 /// Candidates fall evenly on the shape, each with any of the radii.
 pub fn region(shape: Shape, count: usize, radii: &[f64], seed: u64) -> Value {
-    let square = |low: f64, high: f64| json!([[low, low], [high, low], [high, high], [low, high]]);
     let (rings, holds): (Value, fn(f64, f64) -> bool) = match shape {
         Shape::Square => (json!([square(0.0, 1.0)]), |_, _| true),
         Shape::Ell => (
@@ -65,4 +65,8 @@ pub fn strip(count: usize, seed: u64) -> Vec<[f64; 2]> {
     (0..count)
         .map(|_| [random.random_range(0.0..10.0), random.random()])
         .collect()
+}
+
+fn square(low: f64, high: f64) -> Value {
+    json!([[low, low], [high, low], [high, high], [low, high]])
 }

@@ -87,30 +87,18 @@ fn line() {
 
 /// Ten instances of the densest class, as most of those have no cover, and five of any other.
 fn region_class(shape: instances::Shape, count: usize, radii: &[f64], budget: &str) {
-    let solve = |seed| {
-        site(
-            &["region", "--budget", budget],
-            &instances::region(shape, count, radii, seed),
-        )
-    };
-    let cell = |answer: Value| match (
-        answer["cost"].as_f64(),
-        answer["solve_seconds"].as_f64().unwrap(),
-    ) {
-        (Some(cost), seconds) => format!(
-            "{cost}/{} in {seconds:.3} s",
-            answer["bound"].as_f64().unwrap()
-        ),
-        (None, seconds) => format!("{} in {seconds:.3} s", answer["status"].as_str().unwrap()),
-    };
-    println!(
-        "{shape:?}, {count} of {radii:?}: {}",
-        (0..if count < 1500 { 5 } else { 10 })
-            .map(solve)
-            .map(cell)
-            .collect::<Vec<_>>()
-            .join(", ")
-    );
+    let mut cells = Vec::new();
+    for seed in 0..if count < 1500 { 5 } else { 10 } {
+        let problem = instances::region(shape, count, radii, seed);
+        let answer = site(&["region", "--budget", budget], &problem);
+        let seconds = answer["solve_seconds"].as_f64().unwrap();
+        let outcome = match answer["cost"].as_f64() {
+            Some(cost) => format!("{cost}/{}", answer["bound"].as_f64().unwrap()),
+            None => answer["status"].as_str().unwrap().to_string(),
+        };
+        cells.push(format!("{outcome} in {seconds:.3} s"));
+    }
+    println!("{shape:?}, {count} of {radii:?}: {}", cells.join(", "));
 }
 
 fn region() {
@@ -136,30 +124,33 @@ fn layers() {
                 &["layers", "--budget", "1s"],
                 &json!({"region": region, "radii": radii, "times": times}),
             );
-            let count = |radius: f64| {
-                answer["discs"]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .filter(|disc| disc["radius"] == radius)
-                    .count()
-            };
+            let discs = answer["discs"].as_array().unwrap();
+            let counts =
+                radii.map(|radius| discs.iter().filter(|disc| disc["radius"] == radius).count());
             println!(
                 "{radii:?} x{times}: paper {published}; {:?} discs, {}",
-                radii.map(count),
+                counts,
                 summary(&answer)
             );
         }
     }
 }
 
+fn given_sites(count: usize) -> Value {
+    json!({"sites": instances::strip(count, 1)})
+}
+
 fn points() {
     let road = json!({"line": [[0, 0.5], [1, 0.5]]});
-    let sites = |count| json!({"sites": instances::strip(count, 1)});
     for (name, count, centres, options) in [
-        ("50 sites", 200, sites(50), &[][..]),
-        ("50 sites", 200, sites(50), &["--exponent", "2"]),
-        ("1,000 sites", 20_000, sites(1000), &["--method", "gg"]),
+        ("50 sites", 200, given_sites(50), &[][..]),
+        ("50 sites", 200, given_sites(50), &["--exponent", "2"]),
+        (
+            "1,000 sites",
+            20_000,
+            given_sites(1000),
+            &["--method", "gg"],
+        ),
         ("a line", 2000, road.clone(), &[]),
         ("a line", 2000, road.clone(), &["--exponent", "2"]),
         ("a line", 200_000, road, &["--method", "sgg"]),

@@ -1,6 +1,6 @@
 //! How deeply discs cover the region, found exactly by walking every edge and every circle.
 //!
-//! Ground that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
+//! A part that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
 
 use std::f64::consts::{PI, TAU};
 
@@ -33,12 +33,12 @@ pub(super) struct Arrangement<'a> {
     widest: f64,
     /// Where the depth changes along the present walk, and by how much.
     events: Vec<(f64, isize)>,
-    /// In rough nanoseconds.
+    /// The work done so far, in rough nanoseconds.
     pub work: usize,
 }
 
 impl<'a> Arrangement<'a> {
-    /// With every radius grown by `margin`.
+    /// The arrangement of `discs`, with every radius grown by `margin`.
     pub(super) fn new(region: &'a Region, discs: &[Disc], margin: f64) -> Self {
         let discs: Vec<Disc> = discs
             .iter()
@@ -62,11 +62,13 @@ impl<'a> Arrangement<'a> {
 
     /// The ranks, from the west, of the discs that may reach between two values of x.
     fn ranks_near(&self, west: f64, east: f64) -> std::ops::Range<usize> {
-        let rank = |x: f64| {
-            self.west_to_east
-                .partition_point(|&index| self.discs[index].centre.0 < x)
-        };
-        rank(west - self.widest)..rank((east + self.widest).next_up())
+        self.rank(west - self.widest)..self.rank((east + self.widest).next_up())
+    }
+
+    /// How many centres lie west of `x`.
+    fn rank(&self, x: f64) -> usize {
+        self.west_to_east
+            .partition_point(|&index| self.discs[index].centre.0 < x)
     }
 
     /// The discs that hold a point by more than `margin`, in the order given.
@@ -88,17 +90,17 @@ impl<'a> Arrangement<'a> {
             };
             if enter < 1.0 && leave > 0.0 {
                 depth += isize::from(enter <= 0.0);
-                self.events.extend(
-                    [(enter, 1), (leave, -1)]
-                        .into_iter()
-                        .filter(|&(at, _)| 0.0 < at && at < 1.0),
-                );
+                for (share, change) in [(enter, 1), (leave, -1)] {
+                    if 0.0 < share && share < 1.0 {
+                        self.events.push((share, change));
+                    }
+                }
             }
         }
         self.sweep(1.0, depth, visit);
     }
 
-    /// Each interval is wholly in the region or wholly off it.
+    /// Visits the arcs of one circle, each of which is wholly inside the region or wholly outside it.
     pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Interval)) {
         let own = self.discs[index];
         let mut depth = 0;
@@ -110,26 +112,26 @@ impl<'a> Arrangement<'a> {
         {
             let other = self.discs[other_index];
             let offset = minus(other.centre, own.centre);
-            let apart = distance(other.centre, own.centre);
-            if apart <= (other.radius - own.radius).abs() {
+            let separation = distance(other.centre, own.centre);
+            if separation <= (other.radius - own.radius).abs() {
                 // Of two equal discs in one place, the later counts as the larger.
                 depth += isize::from((other.radius, other_index) > (own.radius, index));
-            } else if apart < own.radius + other.radius {
-                let reach = (apart
-                    + (own.radius - other.radius) * (own.radius + other.radius) / apart)
+            } else if separation < own.radius + other.radius {
+                let reach = (separation
+                    + (own.radius - other.radius) * (own.radius + other.radius) / separation)
                     / 2.0;
-                let towards = offset.1.atan2(offset.0);
-                let half = (reach / own.radius).clamp(-1.0, 1.0).acos();
-                let enter = if towards < half {
-                    towards - half + TAU
+                let bearing = offset.1.atan2(offset.0);
+                let half_angle = (reach / own.radius).clamp(-1.0, 1.0).acos();
+                let enter = if bearing < half_angle {
+                    bearing - half_angle + TAU
                 } else {
-                    towards - half
+                    bearing - half_angle
                 };
-                let wraps = enter + 2.0 * half > TAU;
+                let wraps = enter + 2.0 * half_angle > TAU;
                 depth += isize::from(wraps);
                 self.events.extend([
                     (enter, 1),
-                    (enter + 2.0 * half - if wraps { TAU } else { 0.0 }, -1),
+                    (enter + 2.0 * half_angle - if wraps { TAU } else { 0.0 }, -1),
                 ]);
             }
         }
@@ -186,16 +188,18 @@ impl<'a> Arrangement<'a> {
         let mut points = Vec::new();
         if let Some(&[from, to]) = region.edges.get(walk) {
             self.walk_edge([from, to], |interval| {
-                points.extend(is_wanted(&interval).then(|| between(from, to, interval.midpoint())))
+                if is_wanted(&interval) {
+                    points.push(between(from, to, interval.midpoint()));
+                }
             });
             return points;
         }
         let index = walk - region.edges.len();
         let Disc { centre, radius, .. } = self.discs[index];
         self.walk_circle(index, |interval| {
-            points.extend(
-                is_wanted(&interval).then(|| advance(centre, radius, heading(interval.midpoint()))),
-            );
+            if is_wanted(&interval) {
+                points.push(advance(centre, radius, heading(interval.midpoint())));
+            }
         });
         self.work += 3 * points.len() * region.outline().len();
         points.retain(|&point| region.contains(point));
@@ -215,11 +219,12 @@ pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<Point> 
 fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
     let along = minus(to, from);
     let offset = minus(disc.centre, from);
-    let square = dot(along, along);
-    if square == 0.0 {
+    let length_squared = dot(along, along);
+    if length_squared == 0.0 {
         return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
     }
-    let spare = disc.radius * disc.radius * square - cross(along, offset).powi(2);
-    (spare > 0.0)
-        .then(|| [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * spare.sqrt()) / square))
+    let discriminant = disc.radius * disc.radius * length_squared - cross(along, offset).powi(2);
+    (discriminant > 0.0).then(|| {
+        [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * discriminant.sqrt()) / length_squared)
+    })
 }

@@ -29,13 +29,15 @@ struct RowSource<'a> {
 
 impl RowSource<'_> {
     fn at(&mut self, point: Point) -> Row {
-        // The point may be on a circle, and stands for the region just outside it.
+        // The point may be on a circle, and stands for the cell just outside it.
         let row = self.arrangement.discs_containing(point, self.slack / 4.0);
-        self.witness = self.witness.or(row.is_empty().then_some(point));
+        if row.is_empty() {
+            self.witness.get_or_insert(point);
+        }
         row.into_iter().map(|column| column as u32).collect()
     }
 
-    /// Empty if there are too many.
+    /// The rows of the shallowest cells, or none if there are too many.
     fn shallowest(&mut self, meter: &mut WorkMeter) -> Step<Vec<Row>> {
         let mut rows = Vec::new();
         let mut entries = 0;
@@ -65,15 +67,6 @@ pub(crate) fn solve(
     meter: &mut WorkMeter,
     prover: Option<Prover>,
 ) -> Plan {
-    let discs = |chosen: &[usize]| -> Vec<Disc> {
-        chosen
-            .iter()
-            .map(|&index| Disc {
-                source: Some(index),
-                ..candidates[index]
-            })
-            .collect()
-    };
     let arrangement = Arrangement::new(region, candidates, region.slack);
     let mut rows = RowSource {
         arrangement,
@@ -93,7 +86,7 @@ pub(crate) fn solve(
     }
     let cover = SetCover::new(vec![1.0; candidates.len()], listed);
     let mut missed = |chosen: &[usize]| {
-        gaps(region, &discs(chosen), 1)
+        gaps(region, &chosen_discs(candidates, chosen), 1)
             .into_iter()
             .map(|gap| rows.at(gap))
             .collect()
@@ -101,7 +94,7 @@ pub(crate) fn solve(
     let solution = cover::solve(cover, &mut missed, meter, prover);
     match solution.chosen {
         Some(chosen) => Plan::covering(
-            discs(&chosen),
+            chosen_discs(candidates, &chosen),
             chosen.len() as f64,
             solution.bound,
             Status::Deadline,
@@ -116,16 +109,30 @@ pub(crate) fn solve(
 
 /// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
 fn clearest_witness(region: &Region, discs: &[Disc], start: Point) -> Point {
-    let cover = |point| {
-        discs
-            .iter()
-            .map(|disc| disc.radius - distance(disc.centre, point))
-            .fold(f64::MIN, f64::max)
-    };
     let mut point = start;
     for share in [1e-5, 1e-2] {
         let stride = share * (region.bounds.width + region.bounds.height);
-        point = pattern_search(point, stride, |point| cover(region.nearest(point)));
+        point = pattern_search(point, stride, |point| {
+            depth_inside(discs, region.nearest(point))
+        });
     }
     region.nearest(point)
+}
+
+fn chosen_discs(candidates: &[Disc], chosen: &[usize]) -> Vec<Disc> {
+    chosen
+        .iter()
+        .map(|&index| Disc {
+            source: Some(index),
+            ..candidates[index]
+        })
+        .collect()
+}
+
+/// How far inside some disc a point lies. It is negative outside them all.
+fn depth_inside(discs: &[Disc], point: Point) -> f64 {
+    discs
+        .iter()
+        .map(|disc| disc.radius - distance(disc.centre, point))
+        .fold(f64::MIN, f64::max)
 }

@@ -3,11 +3,14 @@
 //! The sensors that are on share the length in proportion to their yield, `1 / variable`, so a choice costs its
 //! fixed costs plus `length² / yield`. That is a knapsack with a convex end, and is searched like one.
 
+use std::ops::Range;
+
 use super::arrangement::gaps;
+use super::minimise::argmin;
 use super::plan::{Disc, Plan, Status, Unverified, is_proven};
 use super::plane::{between, distance};
 use super::region::Region;
-use super::work_meter::{Progress, WorkMeter};
+use super::work_meter::WorkMeter;
 use crate::geometry::Point;
 
 /// Guarding a stretch `d` costs `fixed + variable * d²`.
@@ -17,16 +20,31 @@ pub(crate) struct Sensor {
     pub variable: f64,
 }
 
+impl Sensor {
+    /// The lower this is, the lower the price of length at which the sensor pays.
+    fn switch_on_key(&self) -> f64 {
+        self.fixed * self.variable
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Totals {
     fixed: f64,
     total_yield: f64,
 }
 
+/// A choice among the sensors before `rank`.
+struct Node {
+    bound: f64,
+    rank: usize,
+    chosen_count: usize,
+    totals: Totals,
+}
+
 /// Sensors in the order in which a rising price of length switches them on.
 struct Ranking {
     sensors: Vec<(usize, Sensor)>,
-    /// Of the sensors before each rank.
+    /// The totals of the sensors before each rank.
     prefix_totals: Vec<Totals>,
     length: f64,
 }
@@ -34,10 +52,9 @@ struct Ranking {
 impl Ranking {
     fn new(sensors: &[Sensor], length: f64) -> Self {
         let mut sensors: Vec<_> = sensors.iter().copied().enumerate().collect();
-        let product = |sensor: &Sensor| sensor.fixed * sensor.variable;
         sensors.sort_by(|(_, a), (_, b)| {
-            product(a)
-                .total_cmp(&product(b))
+            a.switch_on_key()
+                .total_cmp(&b.switch_on_key())
                 .then(a.variable.total_cmp(&b.variable))
         });
         let mut ranking = Self {
@@ -65,78 +82,91 @@ impl Ranking {
         totals.fixed + self.length * self.length / totals.total_yield
     }
 
+    /// `chosen` with every sensor of these ranks added.
+    fn with_all(&self, chosen: Totals, ranks: Range<usize>) -> Totals {
+        let start = self.prefix_totals[ranks.start];
+        let end = self.prefix_totals[ranks.end];
+        Totals {
+            fixed: chosen.fixed + (end.fixed - start.fixed),
+            total_yield: chosen.total_yield + (end.total_yield - start.total_yield),
+        }
+    }
+
+    /// More of a sensor pays until the total yield reaches this.
+    fn break_even_yield(&self, rank: usize) -> f64 {
+        self.length / self.sensors[rank].1.switch_on_key().sqrt()
+    }
+
     /// The least cost if the sensors from `first` on may be partly on.
     fn bound(&self, chosen: Totals, first: usize) -> f64 {
-        let through = |rank: usize| Totals {
-            fixed: chosen.fixed
-                + (self.prefix_totals[rank].fixed - self.prefix_totals[first].fixed),
-            total_yield: chosen.total_yield
-                + (self.prefix_totals[rank].total_yield - self.prefix_totals[first].total_yield),
-        };
-        // More of a sensor pays until the total yield reaches this.
-        let enough = |rank: usize| {
-            self.length / (self.sensors[rank].1.fixed * self.sensors[rank].1.variable).sqrt()
-        };
         let mut rank = first;
         let mut end = self.sensors.len();
         while rank < end {
             let middle = rank.midpoint(end);
-            if through(middle + 1).total_yield <= enough(middle) {
-                rank = middle + 1
+            if self.with_all(chosen, first..middle + 1).total_yield <= self.break_even_yield(middle)
+            {
+                rank = middle + 1;
             } else {
-                end = middle
+                end = middle;
             }
         }
-        let totals = through(rank);
+        let totals = self.with_all(chosen, first..rank);
         let Some((_, sensor)) = self.sensors.get(rank) else {
             return self.cost(totals);
         };
-        self.cost(self.with(
-            totals,
-            rank,
-            ((enough(rank) - totals.total_yield) * sensor.variable).max(0.0),
-        ))
+        let share = (self.break_even_yield(rank) - totals.total_yield) * sensor.variable;
+        self.cost(self.with(totals, rank, share.max(0.0)))
     }
 
-    /// The ranks of the best choice found, and a bound.
+    /// Depth-first branch-and-bound. Gives the ranks of the best choice found, and a bound.
     fn search(&self, meter: &mut WorkMeter) -> (Vec<usize>, f64) {
         let prefixes =
             (1..=self.sensors.len()).map(|count| (self.cost(self.prefix_totals[count]), count));
-        let (mut best_cost, count) = super::minimise::argmin(prefixes).unwrap_or_default();
+        let (mut best_cost, count) = argmin(prefixes).unwrap_or_default();
         let mut best: Vec<usize> = (0..count).collect();
-        let mut chosen: Vec<usize> = Vec::new();
-        // Each entry: a bound, the next rank to decide, how many are chosen, and their totals.
-        let mut open = vec![(self.bound(Totals::default(), 0), 0, 0, Totals::default())];
-        meter.progress = Progress {
-            cost: Some(best_cost),
-            bound: open[0].0,
-        };
+        let mut chosen = Vec::new();
+        let root = self.node(Totals::default(), 0, 0);
+        meter.progress.cost = Some(best_cost);
+        meter.progress.bound = root.bound;
+        let mut open = vec![root];
         while meter.spend(100).is_ok() {
-            let Some((bound, rank, count, totals)) = open.pop() else {
+            let Some(Node {
+                bound,
+                rank,
+                chosen_count,
+                totals,
+            }) = open.pop()
+            else {
                 break;
             };
             if is_proven(best_cost, bound) || rank == self.sensors.len() {
                 continue;
             }
             // Of identical sensors only the number matters, so leaving one off leaves off the rest.
-            let other = rank
-                + self.sensors[rank..]
-                    .partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
+            let identical =
+                self.sensors[rank..].partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
             let more = self.with(totals, rank, 1.0);
-            chosen.truncate(count);
+            chosen.truncate(chosen_count);
             chosen.push(rank);
             if self.cost(more) < best_cost {
                 best_cost = self.cost(more);
                 best.clone_from(&chosen);
                 meter.progress.cost = Some(best_cost);
             }
-            open.push((self.bound(totals, other), other, count, totals));
-            open.push((self.bound(more, rank + 1), rank + 1, count + 1, more));
+            open.push(self.node(totals, rank + identical, chosen_count));
+            open.push(self.node(more, rank + 1, chosen_count + 1));
         }
-        (
-            best,
-            open.iter().map(|node| node.0).fold(best_cost, f64::min),
-        )
+        let bound = open.iter().map(|node| node.bound).fold(best_cost, f64::min);
+        (best, bound)
+    }
+
+    fn node(&self, totals: Totals, rank: usize, chosen_count: usize) -> Node {
+        Node {
+            bound: self.bound(totals, rank),
+            rank,
+            chosen_count,
+            totals,
+        }
     }
 }
 

@@ -52,24 +52,10 @@ impl MipSolver {
             "{:.3}",
             TIME_SHARE * time_left.saturating_sub(started.elapsed()).as_secs_f64()
         );
-        let arguments: &[&str] = match self {
-            Self::Highs => &[
-                "--options_file",
-                "options",
-                "--time_limit",
-                &seconds,
-                "--solution_file",
-                "answer",
-                "cover.lp",
-            ],
-            Self::Cbc => &[
-                "cover.lp", "timeMode", "elapsed", "seconds", &seconds, "solve", "solution",
-                "answer",
-            ],
-        };
+
         let mut command = Command::new(self.program());
         command
-            .args(arguments)
+            .args(self.arguments(&seconds))
             .current_dir(folder.path())
             .stdin(Stdio::null())
             .stderr(Stdio::null());
@@ -87,14 +73,32 @@ impl MipSolver {
             }
             std::thread::sleep(Duration::from_millis(5));
         }
-        let read = |name| fs::read_to_string(folder.path().join(name));
-        let answer = read("answer")
+        let answer = fs::read_to_string(folder.path().join("answer"))
             .map_err(|_| io::Error::other(format!("{} wrote no answer", self.program())))?;
-        Ok(read_solution(cover, scale, &answer, &read("log")?))
+        let log = fs::read_to_string(folder.path().join("log"))?;
+        Ok(read_solution(cover, scale, &answer, &log))
+    }
+
+    fn arguments(self, seconds: &str) -> Vec<&str> {
+        match self {
+            Self::Highs => vec![
+                "--options_file",
+                "options",
+                "--time_limit",
+                seconds,
+                "--solution_file",
+                "answer",
+                "cover.lp",
+            ],
+            Self::Cbc => vec![
+                "cover.lp", "timeMode", "elapsed", "seconds", seconds, "solve", "solution",
+                "answer",
+            ],
+        }
     }
 }
 
-/// One term a line, as some readers limit a line's length.
+/// The cover in LP format, with one term a line, as some readers limit a line's length.
 fn lp_model(cover: &SetCover, scale: f64) -> String {
     let mut text = String::from("Minimize\n cost:\n");
     text.extend(
@@ -149,15 +153,10 @@ fn read_solution(cover: &SetCover, scale: f64, answer: &str, log: &str) -> Cover
     {
         cover.cost(&chosen)
     } else {
-        let printed = |line: &str| {
-            ["Dual bound", "Lower bound:"]
-                .iter()
-                .find_map(|label| line.trim().strip_prefix(label)?.trim().parse().ok())
-        };
         let bound = log
             .lines()
             .rev()
-            .find_map(printed)
+            .find_map(printed_bound)
             .filter(|bound: &f64| bound.is_finite());
         bound.map_or(0.0, |bound| (bound - PRINTED_ROUNDING) / scale)
     };
@@ -165,6 +164,12 @@ fn read_solution(cover: &SetCover, scale: f64, answer: &str, log: &str) -> Cover
         chosen: is_cover.then_some(chosen),
         bound,
     }
+}
+
+fn printed_bound(line: &str) -> Option<f64> {
+    ["Dual bound", "Lower bound:"]
+        .iter()
+        .find_map(|label| line.trim().strip_prefix(label)?.trim().parse().ok())
 }
 
 #[cfg(test)]

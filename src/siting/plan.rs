@@ -45,7 +45,7 @@ pub(crate) enum Status {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plan {
     pub status: Status,
-    /// Absent if no cover was found.
+    /// The cost is absent if no cover was found.
     pub cost: Option<f64>,
     pub bound: Option<f64>,
     pub discs: Vec<Disc>,

@@ -64,15 +64,21 @@ impl Metric {
         self.length(minus(a, b))
     }
 
-    /// Along a gradient of the length.
+    /// A vector along the gradient of the length.
     pub(super) fn outward(self, (x, y): Point) -> Point {
-        let long = x.abs().max(y.abs());
-        let part = |value: f64| match self.0 {
+        let longest = x.abs().max(y.abs());
+        (
+            self.gradient_component(x, longest),
+            self.gradient_component(y, longest),
+        )
+    }
+
+    fn gradient_component(self, value: f64, longest: f64) -> f64 {
+        match self.0 {
             _ if value == 0.0 => 0.0,
             1.0 => value.signum(),
-            f64::INFINITY => f64::from(value.abs() == long).copysign(value),
-            power => (value.abs() / long).powf(power - 1.0).copysign(value),
-        };
-        (part(x), part(y))
+            f64::INFINITY => f64::from(value.abs() == longest).copysign(value),
+            power => (value.abs() / longest).powf(power - 1.0).copysign(value),
+        }
     }
 }

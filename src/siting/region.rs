@@ -59,20 +59,20 @@ impl Region {
         &self.edges[..self.outline_length]
     }
 
-    /// On an edge itself the answer may go either way.
+    /// Tests by winding number, so polygons may overlap. On an edge itself the answer may go either way.
     pub(super) fn contains(&self, point: Point) -> bool {
-        let turns = self.outline().iter().map(|&[from, to]| {
-            let side = || cross(minus(to, from), minus(point, from));
-            match (from.1 <= point.1, to.1 <= point.1) {
-                (true, false) => i32::from(side() > 0.0),
-                (false, true) => -i32::from(side() < 0.0),
-                _ => 0,
+        let mut winding = 0;
+        for &edge in self.outline() {
+            match (edge[0].1 <= point.1, edge[1].1 <= point.1) {
+                (true, false) if side(edge, point) > 0.0 => winding += 1,
+                (false, true) if side(edge, point) < 0.0 => winding -= 1,
+                _ => {}
             }
-        });
-        turns.sum::<i32>() > 0
+        }
+        winding > 0
     }
 
-    /// The point itself, if it is in the region.
+    /// The nearest point of the region, which is the point itself if it is inside.
     pub(super) fn nearest(&self, point: Point) -> Point {
         if self.contains(point) {
             point
@@ -117,4 +117,9 @@ pub(super) fn signed_area(ring: &[Point]) -> f64 {
         .map(|[from, to]| cross(minus(from, ring[0]), minus(to, ring[0])))
         .sum::<f64>()
         / 2.0
+}
+
+/// Positive for a point to the left of the edge, and negative to its right.
+pub(super) fn side([from, to]: Edge, point: Point) -> f64 {
+    cross(minus(to, from), minus(point, from))
 }

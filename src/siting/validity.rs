@@ -1,19 +1,20 @@
 //! Finds what makes a polygon invalid, and the place to show the user.
 
 use super::plane;
-use super::plane::{between, cross, minus};
-use super::region::{Edge, Region, ring_edges, signed_area};
+use super::plane::between;
+use super::region::{Edge, Region, ring_edges, side, signed_area};
 use crate::geometry::{Point, Polygon};
 
 /// What is wrong with a polygon, and where.
 type Defect = (&'static str, Point);
 
-/// Its rings must not repeat a corner twice in a row.
+/// The rings must not repeat a corner twice in a row.
 pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
     for ring in polygon.iter().filter(|ring| ring.len() >= 3) {
         let edges: Vec<Edge> = ring_edges(ring).collect();
-        let are_apart = |a: usize, b: usize| (2..edges.len() - 1).contains(&a.abs_diff(b));
-        if let Some(point) = first_intersection(&edges, true, are_apart) {
+        if let Some(point) = first_intersection(&edges, true, |a: usize, b: usize| {
+            (2..edges.len() - 1).contains(&a.abs_diff(b))
+        }) {
             return Err(("crosses itself", point));
         } else if signed_area(ring) == 0.0 {
             return Err(("has a ring with no area", ring[0]));
@@ -40,47 +41,56 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
     check_apart(&holes).map_err(|(_, point)| ("has holes that overlap", point))
 }
 
-/// Polygons may touch, but no ground may belong to two.
+/// Polygons may touch, but no area may belong to two.
 pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Defect> {
     let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
-    let within = |(index, part): (usize, &Region)| {
+    if let Some(point) = first_intersection(&Region::new(polygons).edges, false, |_, _| true) {
+        return Err(("overlap", point));
+    }
+    for (index, part) in parts.iter().enumerate() {
         // A step to the left of an edge finds a polygon that is given twice.
         let [from, to] = part.edges[0];
         let inward = plane::advance(between(from, to, 0.5), 1e-4, (from.1 - to.1, to.0 - from.0));
-        let mut others = parts
-            .iter()
-            .enumerate()
-            .filter(|&(other, _)| other != index);
-        others.find_map(|(_, other)| other.contains(inward).then_some(inward))
-    };
-    let crossing = first_intersection(&Region::new(polygons).edges, false, |_, _| true);
-    crossing
-        .or_else(|| parts.iter().enumerate().find_map(within))
-        .map_or(Ok(()), |point| Err(("overlap", point)))
+        if (0..parts.len()).any(|other| other != index && parts[other].contains(inward)) {
+            return Err(("overlap", inward));
+        }
+    }
+    Ok(())
 }
 
-/// Where two edges cross, or with `touching` also where one ends on the other.
+/// Where two edges cross, or with `touching` also where one ends on the other. `counts` says which pairs matter.
 fn first_intersection(
     edges: &[Edge],
     touching: bool,
     counts: impl Fn(usize, usize) -> bool,
 ) -> Option<Point> {
-    let west = |index: usize| edges[index][0].0.min(edges[index][1].0);
+    let west: Vec<f64> = edges.iter().map(|[from, to]| from.0.min(to.0)).collect();
     let mut order: Vec<usize> = (0..edges.len()).collect();
-    order.sort_by(|&a, &b| west(a).total_cmp(&west(b)));
-    let sides =
-        |[from, to]: Edge, ends: Edge| ends.map(|end| cross(minus(to, from), minus(end, from)));
-    let straddles = |[a, b]: [f64; 2]| a * b < 0.0 || (touching && a * b == 0.0 && a != b);
-    order.iter().enumerate().find_map(|(rank, &first)| {
+    order.sort_by(|&a, &b| west[a].total_cmp(&west[b]));
+    for (rank, &first) in order.iter().enumerate() {
         let [from, to] = edges[first];
-        let near = order[rank + 1..]
+        let east = from.0.max(to.0);
+        for &second in order[rank + 1..]
             .iter()
-            .take_while(|&&second| west(second) <= from.0.max(to.0));
-        near.filter(|&&second| counts(first, second))
-            .find_map(|&second| {
-                let [start, end] = sides(edges[second], [from, to]);
-                let meets = straddles([start, end]) && straddles(sides([from, to], edges[second]));
-                meets.then(|| between(from, to, start / (start - end)))
-            })
-    })
+            .take_while(|&&second| west[second] <= east)
+        {
+            if counts(first, second)
+                && let Some(point) = intersection(edges[first], edges[second], touching)
+            {
+                return Some(point);
+            }
+        }
+    }
+    None
+}
+
+fn intersection(first: Edge, second: Edge, touching: bool) -> Option<Point> {
+    let [start, end] = first.map(|point| side(second, point));
+    let meets = straddles([start, end], touching)
+        && straddles(second.map(|point| side(first, point)), touching);
+    meets.then(|| between(first[0], first[1], start / (start - end)))
+}
+
+fn straddles([a, b]: [f64; 2], touching: bool) -> bool {
+    a * b < 0.0 || (touching && a * b == 0.0 && a != b)
 }

@@ -61,13 +61,12 @@ fn problem(arguments: &Arguments, input: &SitingInput) -> Result<Problem, Failur
     if polygons.is_empty() || polygons.iter().any(|polygon| polygon[0].len() < 3) {
         return Err(missing("region", "give polygons that have an area"));
     }
-    let overlapping = |(flaw, at)| {
+    check_apart(&polygons).map_err(|(defect, position)| {
         Failure::input(format!(
-            "region: the polygons {flaw} at {}",
-            input.describe(at)
+            "region: the polygons {defect} at {}",
+            input.describe(position)
         ))
-    };
-    check_apart(&polygons).map_err(overlapping)?;
+    })?;
     let radii = arguments
         .radii
         .clone()

@@ -40,9 +40,9 @@ pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failur
     input.paths.extend(fences);
     // A map's own `length` is only an attribute, in who knows what unit.
     let length = length.or(input.settings.length.filter(|_| input.paths.is_empty()));
-    input
-        .paths
-        .extend(length.map(|length| vec![(0.0, 0.0), (length, 0.0)]));
+    if let Some(length) = length {
+        input.paths.push(vec![(0.0, 0.0), (length, 0.0)]);
+    }
     let path = match input.paths.as_slice() {
         [] => {
             return Err(missing(

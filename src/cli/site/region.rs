@@ -5,8 +5,8 @@ use super::input::{missing, read_input};
 use super::report::Report;
 use super::{scene, search};
 use crate::cli::failure::Failure;
+use crate::siting::input::Role;
 use crate::siting::input::settings::positive;
-use crate::siting::input::{CandidateSite, Role};
 use crate::siting::{Disc, MipSolver, Region, disc_cover};
 
 const EXAMPLES: &str = "Examples:
@@ -49,21 +49,14 @@ pub(super) fn run(
             "list the places where a sensor may stand",
         ));
     }
-    let candidate = |(index, site): (usize, &CandidateSite)| {
-        let advice =
-            "give it, add --radius, or set the role to \"point\" if this place is to be covered";
-        let radius = site
-            .radius
-            .or(*radius)
-            .ok_or_else(|| missing(&format!("candidates[{index}].radius"), advice))?;
-        Ok(Disc::new(site.position, radius))
-    };
-    let candidates = input
-        .sites
-        .iter()
-        .enumerate()
-        .map(candidate)
-        .collect::<Result<Vec<_>, Failure>>()?;
+    let mut candidates = Vec::new();
+    for (index, site) in input.sites.iter().enumerate() {
+        let Some(radius) = site.radius.or(*radius) else {
+            let advice = "give it, add --radius, or set the role to \"point\" if this place is to be covered";
+            return Err(missing(&format!("candidates[{index}].radius"), advice));
+        };
+        candidates.push(Disc::new(site.position, radius));
+    }
     let outcome = search::run(common, *mip_solver, |meter, prover| {
         Ok(disc_cover::solve(
             &Region::new(&targets),

@@ -48,7 +48,7 @@ pub(super) struct Report<'a> {
     input: &'a SitingInput,
     pub plan: Plan,
     solve_time: Duration,
-    /// Of what the discs' sources count.
+    /// The ids of the sites or sensors, by the index in a disc's `source`.
     pub ids: Vec<Option<&'a str>>,
     /// Why the witness cannot be covered, in words that lead up to it.
     pub obstacle: &'a str,
@@ -71,45 +71,38 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn print(&self) -> Result<(), Failure> {
-        let &Plan {
-            cost,
-            bound,
-            witness,
-            line,
-            ..
-        } = &self.plan;
-        let origin = self.input.origin;
-        let placed = |&Disc {
-                          centre: (x, y),
-                          radius,
-                          source: index,
-                      }| {
-            let place = origin.and_then(|origin| LocalPlane::at(origin).place((x, y)));
-            PlacedDisc {
-                x,
-                y,
-                radius,
-                place,
-                index,
-                id: index.and_then(|index| *self.ids.get(index)?),
-            }
+        let answer = Answer {
+            status: self.status(),
+            cost: self.plan.cost,
+            bound: self.plan.bound,
+            witness: self.plan.witness,
+            reason: self.reason(),
+            line: self.plan.line,
+            origin: self.input.origin,
+            solve_seconds: self.solve_time.as_secs_f64(),
+            discs: self
+                .plan
+                .discs
+                .iter()
+                .map(|disc| self.placed(disc))
+                .collect(),
         };
-        let status = self.status();
-        let reason = self.reason();
-        let solve_seconds = self.solve_time.as_secs_f64();
-        let discs = self.plan.discs.iter().map(placed).collect();
-        files::print_json(&Answer {
-            status,
-            cost,
-            bound,
-            witness,
-            reason,
-            line,
-            origin,
-            solve_seconds,
-            discs,
-        })
-        .map(drop)
+        files::print_json(&answer).map(drop)
+    }
+
+    fn placed(&self, disc: &Disc) -> PlacedDisc<'a> {
+        let (x, y) = disc.centre;
+        PlacedDisc {
+            x,
+            y,
+            radius: disc.radius,
+            place: self
+                .input
+                .origin
+                .and_then(|origin| LocalPlane::at(origin).place((x, y))),
+            index: disc.source,
+            id: disc.source.and_then(|index| *self.ids.get(index)?),
+        }
     }
 
     pub(super) fn draw(&self, common: &CommonArguments) -> Result<(), Failure> {
@@ -154,19 +147,16 @@ impl<'a> Report<'a> {
 
     /// Why there is no cover.
     pub(super) fn reason(&self) -> Option<String> {
-        let place = self
-            .plan
-            .witness
-            .map(|witness| self.input.describe(witness));
-        self.plan
-            .cost
-            .is_none()
-            .then(|| match (self.plan.status, place) {
-                (Status::Infeasible, Some(place)) => format!("{} {place}", self.obstacle),
-                (_, Some(place)) => {
-                    format!("no cover was found in time; the last try fell short at {place}")
-                }
-                (_, None) => "no cover that keeps the separation was found in time".into(),
-            })
+        if self.plan.cost.is_some() {
+            return None;
+        }
+        let Some(witness) = self.plan.witness else {
+            return Some("no cover that keeps the separation was found in time".into());
+        };
+        let place = self.input.describe(witness);
+        Some(match self.plan.status {
+            Status::Infeasible => format!("{} {place}", self.obstacle),
+            _ => format!("no cover was found in time; the last try fell short at {place}"),
+        })
     }
 }

@@ -62,15 +62,7 @@ impl Arguments {
         let mut taken = HashSet::new();
         for (number, tower) in towers.iter().enumerate() {
             if number % MAX_CAMERAS == 0 {
-                let suffix = if number == 0 {
-                    String::new()
-                } else {
-                    format!("-{}", number / MAX_CAMERAS + 1)
-                };
-                text += &format!("\n[[scenes]]\nid = \"site{suffix}\"\nkind = \"ground\"\n");
-                text.extend(origin.map(|LatLon { lat, lon }| {
-                    format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n")
-                }));
+                text += &scene_table(number / MAX_CAMERAS, origin);
             }
             let site = tower.source.and_then(|index| sites.get(index));
             let mut id = site
@@ -98,11 +90,25 @@ impl Arguments {
                 "a scene holds {MAX_CAMERAS} cameras, so the towers are split over several"
             ));
         }
-        let unfit =
-            |error| Failure::input(format!("the towers do not make a valid scene: {error}"));
-        Config::parse("--scene", &text, []).map_err(unfit)?;
+        Config::parse("--scene", &text, []).map_err(|error| {
+            Failure::input(format!("the towers do not make a valid scene: {error}"))
+        })?;
         Ok(text)
     }
+}
+
+/// The head of a scene. Scenes after the first get a number.
+fn scene_table(index: usize, origin: Option<LatLon>) -> String {
+    let suffix = if index == 0 {
+        String::new()
+    } else {
+        format!("-{}", index + 1)
+    };
+    let mut text = format!("\n[[scenes]]\nid = \"site{suffix}\"\nkind = \"ground\"\n");
+    if let Some(LatLon { lat, lon }) = origin {
+        text += &format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n");
+    }
+    text
 }
 
 /// An id that is safe in a topic and between quotes.

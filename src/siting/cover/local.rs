@@ -1,6 +1,8 @@
 //! Row-weighting local search: keep a choice that is cheaper than the best cover, and make the rows that it
 //! keeps missing weigh more.
 
+use std::cmp::Reverse;
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
@@ -75,13 +77,14 @@ impl LocalSearch {
 
     fn add_new_rows(&mut self, cover: &SetCover) {
         for (row, columns) in cover.rows.iter().enumerate().skip(self.weights.len()) {
-            let covering = || {
-                self.chosen
-                    .iter()
-                    .filter(|&&column| columns.binary_search(&(column as u32)).is_ok())
-            };
-            let depth = covering().count() as u32;
-            let column_sum = covering().sum();
+            let mut depth = 0;
+            let mut column_sum = 0;
+            for &column in &self.chosen {
+                if columns.binary_search(&(column as u32)).is_ok() {
+                    depth += 1;
+                    column_sum += column;
+                }
+            }
             self.weights.push(1);
             self.depths.push(depth);
             self.column_sums.push(column_sum);
@@ -100,47 +103,47 @@ impl LocalSearch {
         self.scores[column] as f64 / cover.costs[column]
     }
 
-    /// Adds the best column of a random missed row, passing over those that were dropped a moment ago.
+    /// Adds the best column of a random uncovered row, passing over those that were dropped a moment ago.
     fn cover_a_row(&mut self, cover: &SetCover) -> Option<usize> {
         let row = self.uncovered[self.random.random_range(0..self.uncovered.len())];
-        let rested_by = self.step - self.random.random_range(2..5);
-        let merit = |column: usize| {
-            (
-                self.changed_at[column] <= rested_by,
+        let tabu_after = self.step - self.random.random_range(2..5);
+        let mut best = None;
+        for &column in &cover.rows[row as usize] {
+            let column = column as usize;
+            let changed_at = self.changed_at[column];
+            let merit = (
+                changed_at <= tabu_after,
                 self.score_per_cost(cover, column),
-                !self.changed_at[column],
-            )
-        };
-        let columns = cover.rows[row as usize]
-            .iter()
-            .map(|&column| column as usize);
-        let (_, column) = columns
-            .map(|column| (merit(column), column))
-            .reduce(|a, b| if b.0 > a.0 { b } else { a })?;
+                Reverse(changed_at),
+            );
+            if best.is_none_or(|(best_merit, _)| merit > best_merit) {
+                best = Some((merit, column));
+            }
+        }
+        let (_, column) = best?;
         self.chosen.push(column);
         self.flip(cover, column, true);
         self.uncovered.retain(|&row| self.depths[row as usize] == 0);
         Some(column)
     }
 
+    /// Drops `spared` only if no other column is chosen.
     fn drop_least_useful(&mut self, cover: &SetCover, spared: Option<usize>) {
-        let merit = |column: usize| {
-            (
+        let mut worst = None;
+        for (position, &column) in self.chosen.iter().enumerate() {
+            let merit = (
                 Some(column) == spared,
                 self.score_per_cost(cover, column),
                 self.changed_at[column],
-            )
-        };
-        let places = self
-            .chosen
-            .iter()
-            .enumerate()
-            .map(|(place, &column)| (merit(column), place));
-        let Some((_, place)) = places.reduce(|a, b| if b.0 < a.0 { b } else { a }) else {
-            return;
-        };
-        let column = self.chosen.swap_remove(place);
-        self.flip(cover, column, false);
+            );
+            if worst.is_none_or(|(worst_merit, _)| merit < worst_merit) {
+                worst = Some((merit, position));
+            }
+        }
+        if let Some((_, position)) = worst {
+            let column = self.chosen.swap_remove(position);
+            self.flip(cover, column, false);
+        }
     }
 
     /// A column's own score stays: what it would newly cover is what it then covers alone.
@@ -158,16 +161,18 @@ impl LocalSearch {
             } else {
                 self.weights[row]
             };
-            let mut adjust =
-                |other: usize| self.scores[other] = self.scores[other].wrapping_add(change);
             if self.depths[row] == 0 {
                 for &other in &cover.rows[row] {
-                    adjust(other as usize);
+                    let score = &mut self.scores[other as usize];
+                    *score = score.wrapping_add(change);
                 }
                 self.work += cover.rows[row].len();
-                self.uncovered.extend((!is_added).then_some(row as u32));
+                if !is_added {
+                    self.uncovered.push(row as u32);
+                }
             } else if self.depths[row] == 1 {
-                adjust(self.column_sums[row]);
+                let score = &mut self.scores[self.column_sums[row]];
+                *score = score.wrapping_add(change);
             }
             if is_added {
                 self.depths[row] += 1;

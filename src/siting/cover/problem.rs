@@ -21,32 +21,32 @@ impl SetCover {
         cover
     }
 
-    /// Leaves out each row that holds all of another new one.
+    /// Adds rows, leaving out each that is a superset of another new one.
     pub(super) fn extend(&mut self, mut rows: Vec<Row>) {
         rows.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         rows.dedup();
-        let mut starting_with = vec![Vec::new(); self.costs.len()];
+        let mut starting_with: Vec<Vec<usize>> = vec![Vec::new(); self.costs.len()];
         let mut marks = vec![usize::MAX; self.costs.len()];
         for (mark, row) in rows.into_iter().enumerate() {
-            for &column in row.iter() {
+            for &column in &row {
                 marks[column as usize] = mark;
             }
-            let is_inside = |&kept: &usize| {
-                self.rows[kept]
-                    .iter()
-                    .rev()
-                    .all(|&column| marks[column as usize] == mark)
-            };
-            if row
+            let is_dominated = row
                 .iter()
-                .any(|&column| starting_with[column as usize].iter().any(is_inside))
-            {
+                .flat_map(|&column| &starting_with[column as usize])
+                .any(|&kept| {
+                    self.rows[kept]
+                        .iter()
+                        .rev()
+                        .all(|&column| marks[column as usize] == mark)
+                });
+            if is_dominated {
                 continue;
             }
-            for &column in row.iter().take(1) {
-                starting_with[column as usize].push(self.rows.len());
+            if let Some(&first) = row.first() {
+                starting_with[first as usize].push(self.rows.len());
             }
-            for &column in row.iter() {
+            for &column in &row {
                 self.columns[column as usize].push(self.rows.len() as u32);
             }
             self.rows.push(row);
@@ -57,43 +57,43 @@ impl SetCover {
         chosen.iter().map(|&column| self.costs[column]).sum()
     }
 
-    /// Adds to `chosen` the most favoured column of each row that it misses, then drops what is not needed.
+    /// Adds to `chosen` the column of highest priority in each row that it misses, then drops what is not needed.
     pub(super) fn complete(
         &self,
         mut chosen: Vec<usize>,
         priority: impl Fn(usize) -> f64,
     ) -> Vec<usize> {
         let mut depths = vec![0; self.rows.len()];
-        let count = |depths: &mut [i32], column: usize, change: i32| {
-            for &row in &self.columns[column] {
-                depths[row as usize] += change;
-            }
-        };
-        let by_favour = |a: &usize, b: &usize| priority(*a).total_cmp(&priority(*b));
-        for &column in chosen.iter() {
-            count(&mut depths, column, 1);
+        for &column in &chosen {
+            self.add_depth(&mut depths, column, 1);
         }
         for (row, columns) in self.rows.iter().enumerate() {
+            let columns = columns.iter().map(|&column| column as usize);
             if depths[row] == 0
-                && let Some(column) = columns
-                    .iter()
-                    .map(|&column| column as usize)
-                    .max_by(by_favour)
+                && let Some(column) = columns.max_by(|&a, &b| priority(a).total_cmp(&priority(b)))
             {
-                count(&mut depths, column, 1);
+                self.add_depth(&mut depths, column, 1);
                 chosen.push(column);
             }
         }
-        chosen.sort_by(by_favour);
+        chosen.sort_by(|&a, &b| priority(a).total_cmp(&priority(b)));
         chosen.retain(|&column| {
             let is_needed = self.columns[column]
                 .iter()
                 .any(|&row| depths[row as usize] == 1);
-            count(&mut depths, column, -i32::from(!is_needed));
+            if !is_needed {
+                self.add_depth(&mut depths, column, -1);
+            }
             is_needed
         });
         chosen.sort_unstable();
         chosen
+    }
+
+    fn add_depth(&self, depths: &mut [i32], column: usize, change: i32) {
+        for &row in &self.columns[column] {
+            depths[row as usize] += change;
+        }
     }
 }
 

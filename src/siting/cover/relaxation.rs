@@ -1,4 +1,4 @@
-//! The Lagrangian bound of a set cover. Any prices on the rows give a true bound; a preconditioned primal-dual
+//! The Lagrangian bound of a set cover. Any multipliers on the rows give a true bound; a preconditioned primal-dual
 //! iteration finds good ones, and with them the fractional cover that guides branching.
 
 use super::problem::SetCover;
@@ -8,17 +8,18 @@ pub(super) struct Relaxation {
     /// The open columns and the rows not yet covered, by their indices in the cover.
     pub columns: Vec<usize>,
     pub rows: Vec<usize>,
-    /// The places in `columns` of each row's open columns.
+    /// The positions in `columns` of each row's open columns.
     entries: Vec<Vec<u32>>,
     costs: Vec<f64>,
     pub fractions: Vec<f64>,
     pub multipliers: Vec<f64>,
-    /// Each column's cost less the prices of its rows.
+    /// Each column's cost less the multipliers of its rows.
     pub reduced_costs: Vec<f64>,
     fraction_steps: Vec<f64>,
-    /// Turns shares into costs.
+    /// The ratio of a step in multipliers to a step in fractions.
     scale: f64,
-    pub size: usize,
+    /// The work of one step, in rough nanoseconds.
+    pub step_work: usize,
 }
 
 impl Relaxation {
@@ -39,7 +40,7 @@ impl Relaxation {
         let rows: Vec<usize> = (0..cover.rows.len())
             .filter(|&row| !is_covered[row])
             .collect();
-        let mut places = vec![None; decided.len()];
+        let mut positions = vec![None; decided.len()];
         let mut columns = Vec::new();
         let mut fraction_steps = Vec::new();
         for column in (0..decided.len()).filter(|&column| decided[column].is_none()) {
@@ -48,27 +49,25 @@ impl Relaxation {
                 .filter(|&&row| !is_covered[row as usize])
                 .count();
             if count > 0 {
-                places[column] = Some(columns.len() as u32);
+                positions[column] = Some(columns.len() as u32);
                 columns.push(column);
                 fraction_steps.push(1.0 / (scale * count as f64));
             }
         }
-        let open = |&row: &usize| {
-            cover.rows[row]
-                .iter()
-                .filter_map(|&column| places[column as usize])
-                .collect()
-        };
-        let entries: Vec<Vec<u32>> = rows.iter().map(open).collect();
-        let start = |known: &[f32], at: &[usize]| -> Vec<f64> {
-            at.iter()
-                .map(|&index| known.get(index).map_or(0.0, |&value| value.into()))
-                .collect()
-        };
-        let fractions = start(fractions, &columns);
-        let multipliers = start(multipliers, &rows);
+        let entries: Vec<Vec<u32>> = rows
+            .iter()
+            .map(|&row: &usize| {
+                cover.rows[row]
+                    .iter()
+                    .filter_map(|&column| positions[column as usize])
+                    .collect()
+            })
+            .collect();
+        let fractions = gather(fractions, &columns);
+        let multipliers = gather(multipliers, &rows);
         let costs: Vec<f64> = columns.iter().map(|&column| cover.costs[column]).collect();
-        let size = entries.iter().map(Vec::len).sum::<usize>() + 4 * (rows.len() + columns.len());
+        let step_work =
+            entries.iter().map(Vec::len).sum::<usize>() + 4 * (rows.len() + columns.len());
         let is_coverable = entries.iter().all(|row| !row.is_empty());
         is_coverable.then(|| Self {
             columns,
@@ -80,27 +79,31 @@ impl Relaxation {
             multipliers,
             fraction_steps,
             scale,
-            size,
+            step_work,
         })
     }
 
-    /// One step. Gives the bound at the new prices.
+    /// Takes one step, and gives the bound at the new multipliers.
     pub(super) fn improve(&mut self, is_first: bool) -> f64 {
         let mut extrapolated = self.fractions.clone();
         if !is_first {
-            for (place, fraction) in self.fractions.iter_mut().enumerate() {
-                *fraction = (*fraction - self.fraction_steps[place] * self.reduced_costs[place])
+            for (position, fraction) in self.fractions.iter_mut().enumerate() {
+                *fraction = (*fraction
+                    - self.fraction_steps[position] * self.reduced_costs[position])
                     .clamp(0.0, 1.0);
-                extrapolated[place] = 2.0 * *fraction - extrapolated[place];
+                extrapolated[position] = 2.0 * *fraction - extrapolated[position];
             }
         }
         self.reduced_costs.copy_from_slice(&self.costs);
         for (row, multiplier) in self.entries.iter().zip(&mut self.multipliers) {
-            let covered: f64 = row.iter().map(|&place| extrapolated[place as usize]).sum();
+            let covered: f64 = row
+                .iter()
+                .map(|&position| extrapolated[position as usize])
+                .sum();
             *multiplier = (*multiplier + self.scale * (1.0 - covered) / row.len() as f64).max(0.0);
             if *multiplier > 0.0 {
-                for &place in row.iter() {
-                    self.reduced_costs[place as usize] -= *multiplier;
+                for &position in row {
+                    self.reduced_costs[position as usize] -= *multiplier;
                 }
             }
         }
@@ -111,4 +114,12 @@ impl Relaxation {
                 .map(|cost| cost.min(0.0))
                 .sum::<f64>()
     }
+}
+
+/// The values at `indices`, with 0 for those past the end.
+fn gather(values: &[f32], indices: &[usize]) -> Vec<f64> {
+    indices
+        .iter()
+        .map(|&index| values.get(index).map_or(0.0, |&value| value.into()))
+        .collect()
 }

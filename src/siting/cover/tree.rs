@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use super::problem::SetCover;
 use super::relaxation::Relaxation;
 use super::state::SearchState;
 use crate::siting::minimise::{MinEntry, argmin};
@@ -12,7 +13,7 @@ use crate::siting::work_meter::Step;
 const MAX_OPEN_BYTES: usize = 256 << 20;
 const ROOT_STEPS: usize = 1500;
 const NODE_STEPS: usize = 60;
-/// The step of prices over that of shares, relative to the mean cost of a chosen column. At 1, proofs take three
+/// The step of multipliers over that of fractions, relative to the mean cost of a chosen column. At 1, proofs take three
 /// times as long; from 0.1 to 0.3 there is little to choose.
 const MULTIPLIER_SCALE: f64 = 0.2;
 
@@ -22,6 +23,52 @@ struct Parent {
     decided: Vec<Option<bool>>,
     fractions: Vec<f32>,
     multipliers: Vec<f32>,
+}
+
+impl Parent {
+    /// Keeps the relaxation as a warm start, and fixes the columns that their reduced costs decide.
+    fn new(
+        state: &SearchState,
+        relaxation: &Relaxation,
+        decided: Vec<Option<bool>>,
+        bound: f64,
+    ) -> Self {
+        let mut parent = Self {
+            fractions: vec![0.0; decided.len()],
+            multipliers: vec![0.0; state.cover.rows.len()],
+            decided,
+        };
+        for (&row, &multiplier) in relaxation.rows.iter().zip(&relaxation.multipliers) {
+            parent.multipliers[row] = multiplier as f32;
+        }
+        for (position, &column) in relaxation.columns.iter().enumerate() {
+            parent.fractions[column] = relaxation.fractions[position] as f32;
+            // Going against a column's reduced cost raises the bound by as much.
+            let reduced_cost = relaxation.reduced_costs[position];
+            if state.rules_out(bound + reduced_cost.abs()) {
+                parent.decided[column] = Some(reduced_cost < 0.0);
+            }
+        }
+        parent
+    }
+
+    fn branching_column(&self, cover: &SetCover, columns: &[usize]) -> Option<usize> {
+        let undecided = columns
+            .iter()
+            .filter(|&&column| self.decided[column].is_none());
+        let (_, column) =
+            argmin(undecided.map(|&column| (-self.branching_score(cover, column), column)))?;
+        Some(column)
+    }
+
+    /// Deciding a column moves the bound most if it is half taken and has many rows that bind.
+    fn branching_score(&self, cover: &SetCover, column: usize) -> f64 {
+        let binding = cover.columns[column]
+            .iter()
+            .filter(|&&row| self.multipliers.get(row as usize) > Some(&0.0));
+        let fraction = self.fractions[column];
+        f64::from(fraction * (1.0 - fraction)) * binding.count() as f64 * cover.costs[column]
+    }
 }
 
 #[derive(Default)]
@@ -71,8 +118,12 @@ impl Tree {
     }
 }
 
-/// The node's children.
-fn explore(state: &mut SearchState, node: &Node, inherited: f64) -> Step<Vec<MinEntry<Node>>> {
+/// Bounds a node, tries its rounding as a cover, and gives its children.
+fn explore(
+    state: &mut SearchState,
+    node: &Node,
+    inherited_bound: f64,
+) -> Step<Vec<MinEntry<Node>>> {
     let Parent {
         decided,
         fractions,
@@ -94,70 +145,37 @@ fn explore(state: &mut SearchState, node: &Node, inherited: f64) -> Step<Vec<Min
     else {
         return Ok(Vec::new());
     };
-    let mut bound = inherited;
+
+    let mut bound = inherited_bound;
     let mut latest_bound = taken_cost;
-    for step in 0..if is_root { ROOT_STEPS } else { NODE_STEPS } {
+    let steps = if is_root { ROOT_STEPS } else { NODE_STEPS };
+    for step in 0..steps {
         latest_bound = taken_cost + relaxation.improve(step == 0);
         bound = bound.max(latest_bound);
         if is_root {
             state.raise_bound(bound);
         }
-        state.meter.spend(relaxation.size)?;
+        state.meter.spend(relaxation.step_work)?;
         if state.rules_out(bound) {
             return Ok(Vec::new());
         }
     }
-    let mut parent = Parent {
-        fractions: vec![0.0; decided.len()],
-        multipliers: vec![0.0; state.cover.rows.len()],
-        decided,
-    };
-    for (&row, &multiplier) in relaxation.rows.iter().zip(&relaxation.multipliers) {
-        parent.multipliers[row] = multiplier as f32;
-    }
-    for (place, &column) in relaxation.columns.iter().enumerate() {
-        parent.fractions[column] = relaxation.fractions[place] as f32;
-        // Going against a column's reduced cost raises the bound by as much.
-        if state.rules_out(latest_bound + relaxation.reduced_costs[place].abs()) {
-            parent.decided[column] = Some(relaxation.reduced_costs[place] < 0.0);
-        }
-    }
+
+    let parent = Rc::new(Parent::new(state, &relaxation, decided, latest_bound));
     let rounded = state
         .cover
         .complete(taken, |column| parent.fractions[column].into());
     if state.cover.cost(&rounded) < state.best_cost {
         state.offer(&rounded)?;
     }
-    let undecided = relaxation
-        .columns
-        .iter()
-        .filter(|&&column| parent.decided[column].is_none());
-    // Deciding a column moves the bound most if it is half taken and has many rows that bind.
-    let doubt = |column: usize| {
-        let binding = state.cover.columns[column]
-            .iter()
-            .filter(|&&row| parent.multipliers.get(row as usize) > Some(&0.0));
-        f64::from(parent.fractions[column] * (1.0 - parent.fractions[column]))
-            * binding.count() as f64
-    };
     // With nothing to branch on, the node comes round again to meet its new decisions or new rows.
-    let decisions =
-        match argmin(undecided.map(|&column| (-doubt(column) * state.cover.costs[column], column)))
-        {
-            Some((_, column)) => vec![Some((column, false)), Some((column, true))],
-            None => vec![None],
-        };
-    let parent = Rc::new(parent);
-    Ok(decisions
-        .into_iter()
-        .map(|decision| {
-            MinEntry(
-                bound,
-                Node {
-                    parent: parent.clone(),
-                    decision,
-                },
-            )
-        })
-        .collect())
+    let decisions = match parent.branching_column(&state.cover, &relaxation.columns) {
+        Some(column) => vec![Some((column, false)), Some((column, true))],
+        None => vec![None],
+    };
+    let children = decisions.into_iter().map(|decision| {
+        let parent = parent.clone();
+        MinEntry(bound, Node { parent, decision })
+    });
+    Ok(children.collect())
 }

@@ -107,10 +107,12 @@ impl SitingInput {
             return self.add_point(point);
         }
         self.count_corners(rings.iter().map(Vec::len).sum())?;
-        let flawed = |(flaw, position)| {
-            InputError::invalid(format!("the polygon {flaw} at {}", self.describe(position)))
-        };
-        check_polygon(&rings).map_err(flawed)?;
+        check_polygon(&rings).map_err(|(defect, position)| {
+            InputError::invalid(format!(
+                "the polygon {defect} at {}",
+                self.describe(position)
+            ))
+        })?;
         self.polygons.push(rings);
         Ok(())
     }
@@ -126,14 +128,10 @@ impl SitingInput {
     }
 }
 
-pub(super) fn check_limit(count: usize, most: usize, what: &str) -> Result<()> {
-    if count <= most {
-        Ok(())
-    } else {
-        Err(InputError::new(
-            Fault::Limit,
-            "",
-            format!("past the limit of {most} {what}"),
-        ))
+pub(super) fn check_limit(count: usize, limit: usize, unit: &str) -> Result<()> {
+    if count <= limit {
+        return Ok(());
     }
+    let reason = format!("past the limit of {limit} {unit}");
+    Err(InputError::new(Fault::Limit, "", reason))
 }

@@ -3,7 +3,7 @@
 use super::parts::{CandidateSite, MAX_CORNERS, MAX_POINTS, Role, SitingInput, check_limit};
 use super::settings;
 use super::settings::{coordinate, not_negative, positive};
-use crate::geometry::Point;
+use crate::geometry::{LatLon, Point};
 use crate::siting::line::Sensor;
 use crate::siting::points::Centres;
 use crate::text;
@@ -22,47 +22,36 @@ impl SitingInput {
                 "the input is empty: give a problem in JSON, GeoJSON or CSV",
             )),
             Some('{' | '[') => self.read_json(Document::parse(text)?.root(), role),
-            Some(_)
-                if Table::has_columns(text, &["fixed"])
-                    || Table::has_columns(text, &["variable"]) =>
-            {
-                let table = Table::parse(text, &["fixed", "variable"], &["fixed", "variable"])?;
-                table
-                    .rows(MAX_SENSORS, |row| self.add_sensors(row))
-                    .map(drop)
-            }
-            Some(_) => {
-                let columns = if Table::has_columns(text, &["lat"]) {
-                    ["lat", "lon"]
-                } else {
-                    ["x", "y"]
-                };
-                let table = Table::parse(
-                    text,
-                    &columns,
-                    &[columns[0], columns[1], "radius", "height"],
-                )?;
-                table
-                    .rows(MAX_POINTS, |row| {
-                        self.read_position(row)
-                            .and_then(|position| self.add_place(position, row, role))
-                    })
-                    .map(drop)
-            }
+            Some(_) => self.read_table(text, role),
         }
+    }
+
+    fn read_table(&mut self, text: &str, role: Role) -> Result<()> {
+        if Table::has_columns(text, &["fixed"]) || Table::has_columns(text, &["variable"]) {
+            let table = Table::parse(text, &["fixed", "variable"], &["fixed", "variable"])?;
+            table.rows(MAX_SENSORS, |row| self.add_sensors(row))?;
+            return Ok(());
+        }
+        let columns = if Table::has_columns(text, &["lat"]) {
+            ["lat", "lon"]
+        } else {
+            ["x", "y"]
+        };
+        let table = Table::parse(
+            text,
+            &columns,
+            &[columns[0], columns[1], "radius", "height"],
+        )?;
+        table.rows(MAX_POINTS, |row| {
+            let position = self.read_position(row)?;
+            self.add_place(position, row, role)
+        })?;
+        Ok(())
     }
 
     fn read_json(&mut self, root: Value, role: Role) -> Result<()> {
         let object = root.object()?;
-        let place = |value: Value| {
-            value.object().and_then(|position| {
-                text::place(
-                    position.required_number("lat")?,
-                    position.required_number("lon")?,
-                )
-            })
-        };
-        if let Some(origin) = object.read("origin", place)? {
+        if let Some(origin) = object.read("origin", read_origin)? {
             if *self.origin.get_or_insert(origin) != origin {
                 return Err(
                     InputError::invalid("differs from the origin already in use").within("origin"),
@@ -75,31 +64,18 @@ impl SitingInput {
         if text::is_geojson(object) {
             self.read_geojson(root, role)?;
         }
-        let mut part = |name: &str, read: &dyn Fn(&mut Self, Value) -> Result<()>| {
-            // A map's properties may use the other names for things of their own.
-            let holder = if name == "sensors" {
-                root_feature.holder_of(name)
-            } else {
-                object
-            };
-            holder.read(name, |value| read(self, value)).map(drop)
-        };
-        part("region", &Self::read_region)?;
-        part("regions", &|input, list| {
-            list.list(MAX_POINTS, |region| input.read_region(region))
-                .map(drop)
+        object.read("region", |region| self.read_region(region))?;
+        object.read("regions", |list| {
+            list.list(MAX_POINTS, |region| self.read_region(region))
         })?;
-        part("candidates", &|input, list| {
-            input.read_places(list, Role::Site)
+        object.read("candidates", |list| self.read_places(list, Role::Site))?;
+        object.read("points", |list| self.read_places(list, Role::Point))?;
+        // Only this key is looked for among a map's properties, which may use the other names for things of their own.
+        root_feature.holder_of("sensors").read("sensors", |list| {
+            list.list(MAX_SENSORS, |sensor| self.add_sensors(&sensor.object()?))
         })?;
-        part("points", &|input, list| {
-            input.read_places(list, Role::Point)
-        })?;
-        part("sensors", &|input, list| {
-            list.list(MAX_SENSORS, |one| input.add_sensors(&one.object()?))
-                .map(drop)
-        })?;
-        part("centres", &Self::read_centres)
+        object.read("centres", |centres| self.read_centres(centres))?;
+        Ok(())
     }
 
     fn read_geojson(&mut self, value: Value, role: Role) -> Result<()> {
@@ -189,7 +165,7 @@ impl SitingInput {
         Ok(())
     }
 
-    /// `[x, y]`, or an object.
+    /// A point is `[x, y]`, or an object with `x` and `y` or `lat` and `lon`.
     fn read_point(&mut self, value: Value) -> Result<Point> {
         if let Ok(object) = value.object() {
             return self.read_position(&object);
@@ -258,6 +234,14 @@ impl SitingInput {
             .extend(std::iter::repeat_n((sensor, id.map(Into::into)), count));
         check_limit(self.sensors.len(), MAX_SENSORS, "sensors")
     }
+}
+
+fn read_origin(value: Value) -> Result<LatLon> {
+    let object = value.object()?;
+    text::place(
+        object.required_number("lat")?,
+        object.required_number("lon")?,
+    )
 }
 
 fn optional<T>(

@@ -6,7 +6,7 @@ use crate::geometry::Point;
 use crate::siting::plane::Metric;
 use crate::siting::points::Centres;
 use crate::text;
-use crate::text::{Feature, InputError, Result, Value, excerpt};
+use crate::text::{Feature, InputError, Result, Value, check, excerpt};
 
 /// No coordinate, length or cost is larger, and none that must be positive is smaller than its inverse.
 const LARGEST: f64 = 1e12;
@@ -37,7 +37,6 @@ impl Settings {
             *slot = root.holder_of(name).read(name, read)?.or(slot.take());
             Ok(())
         }
-        let row = |row: Value| row.list(MAX_RADII, |value| not_negative(value.number()?));
         set(&mut self.length, root, "length", |value| {
             positive(value.number()?)
         })?;
@@ -48,7 +47,7 @@ impl Settings {
             times(value.number()?)
         })?;
         set(&mut self.separation, root, "separation", |rows| {
-            rows.list(MAX_RADII, row)
+            rows.list(MAX_RADII, separation_row)
         })?;
         set(&mut self.exponent, root, "exponent", |value| {
             exponent(value.number()?)
@@ -62,18 +61,20 @@ impl Settings {
     }
 }
 
+fn separation_row(row: Value) -> Result<Vec<f64>> {
+    row.list(MAX_RADII, |value| not_negative(value.number()?))
+}
+
+/// Unlike [`check::within`], this writes very large and very small numbers with an exponent.
 fn within(number: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    let outside = || {
-        InputError::invalid(format!(
+    check::require(range.contains(&number), "", || {
+        format!(
             "must be from {:?} to {:?}, not {number:?}",
             range.start(),
             range.end()
-        ))
-    };
-    range
-        .contains(&number)
-        .then_some(number)
-        .ok_or_else(outside)
+        )
+    })?;
+    Ok(number)
 }
 
 pub(crate) fn coordinate(number: f64) -> Result<f64> {
@@ -81,11 +82,9 @@ pub(crate) fn coordinate(number: f64) -> Result<f64> {
 }
 
 pub(crate) fn positive(number: f64) -> Result<f64> {
-    if number <= 0.0 {
-        return Err(InputError::invalid(format!(
-            "must be positive, not {number:?}"
-        )));
-    }
+    check::require(number > 0.0, "", || {
+        format!("must be positive, not {number:?}")
+    })?;
     within(number, LARGEST.recip()..=LARGEST)
 }
 
@@ -94,14 +93,11 @@ pub(crate) fn not_negative(number: f64) -> Result<f64> {
 }
 
 pub(super) fn whole(number: f64, most: usize) -> Result<usize> {
-    let wrong = || {
-        InputError::invalid(format!(
-            "must be a whole number from 1 to {most}, not {number}"
-        ))
-    };
-    (number.fract() == 0.0 && (1.0..=most as f64).contains(&number))
-        .then_some(number as usize)
-        .ok_or_else(wrong)
+    let is_valid = number.fract() == 0.0 && (1.0..=most as f64).contains(&number);
+    check::require(is_valid, "", || {
+        format!("must be a whole number from 1 to {most}, not {number}")
+    })?;
+    Ok(number as usize)
 }
 
 pub(crate) fn times(number: f64) -> Result<usize> {
@@ -123,17 +119,13 @@ pub(crate) fn metric(text: &str) -> Result<Metric> {
     {
         return Ok(Metric(f64::INFINITY));
     }
-    let wrong = || {
-        InputError::invalid(format!(
+    match text::number(text) {
+        Ok(power @ 1.0..=100.0) => Ok(Metric(power)),
+        _ => Err(InputError::invalid(format!(
             "must be from 1 to 100, or \"infinity\", not {}",
             excerpt(text)
-        ))
-    };
-    text::number(text)
-        .ok()
-        .filter(|power| (1.0..=100.0).contains(power))
-        .map(Metric)
-        .ok_or_else(wrong)
+        ))),
+    }
 }
 
 pub(crate) fn best_line(text: &str) -> Result<Centres> {

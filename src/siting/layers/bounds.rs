@@ -1,4 +1,4 @@
-//! What can be proven without a search.
+//! Bounds and infeasibility that can be proven without a search.
 
 use std::f64::consts::PI;
 
@@ -10,7 +10,7 @@ use crate::siting::region::Region;
 /// The most mixes of radii that the bound looks at.
 const MAX_MIXES: usize = 200_000;
 
-/// A floor on the density over ground of area 1: the cheapest mix of discs with area enough, where a disc larger
+/// A floor on the density over a region of area 1: the cheapest mix of discs with area enough, where a disc larger
 /// than the region counts only for the region.
 pub(super) fn density_bound(radii: &[f64], times: usize) -> f64 {
     fn cheapest(areas: &[f64], wanted: f64, mixes: &mut usize) -> f64 {
@@ -25,11 +25,12 @@ pub(super) fn density_bound(radii: &[f64], times: usize) -> f64 {
             return wanted;
         }
         *mixes -= enough as usize;
-        let mixed = |count: f64| count * area + cheapest(rest, wanted - count * useful, mixes);
-        (0..enough as usize)
-            .map(|count| count as f64)
-            .map(mixed)
-            .fold(enough * area, f64::min)
+        let mut best = enough * area;
+        for count in 0..enough as usize {
+            let count = count as f64;
+            best = best.min(count * area + cheapest(rest, wanted - count * useful, mixes));
+        }
+        best
     }
     let mut areas: Vec<f64> = radii.iter().map(|radius| PI * radius * radius).collect();
     areas.sort_by(|a, b| b.total_cmp(a));
@@ -50,10 +51,16 @@ pub(super) fn crowded_corner(problem: &Problem, region: &Region) -> Option<Point
         times @ 2..=6 => 2.0 * (PI / times as f64).sin(),
         times => (2.0 / ((times as f64).sqrt() - 1.0)).min(1.0),
     };
-    let corners = || region.edges.iter().map(|edge| edge[0]);
-    let is_too_small =
-        || corners().all(|a| corners().all(|b| distance(a, b) + region.slack < spacing));
-    corners()
-        .next()
-        .filter(|_| spacing > spread * problem.widest() + region.slack || is_too_small())
+    let edges = &region.edges;
+    let is_crowded = spacing > spread * problem.widest() + region.slack
+        || edges.iter().all(|a| {
+            edges
+                .iter()
+                .all(|b| distance(a[0], b[0]) + region.slack < spacing)
+        });
+    if is_crowded {
+        edges.first().map(|edge| edge[0])
+    } else {
+        None
+    }
 }

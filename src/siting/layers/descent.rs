@@ -1,13 +1,13 @@
-//! Slides discs downhill in penalty, by limited-memory BFGS.
+//! Moves discs to lower their penalty, by limited-memory BFGS.
 
 use std::collections::VecDeque;
+use std::iter::zip;
 
-use super::penalty::penalty;
+use super::penalty::{Penalty, penalty};
 use super::problem::ScaledProblem;
 use crate::geometry::Point;
 use crate::siting::plan::Disc;
-use crate::siting::plane;
-use crate::siting::plane::{advance, minus};
+use crate::siting::plane::{advance, dot, minus};
 use crate::siting::work_meter::{Step, WorkMeter};
 
 const HISTORY_LENGTH: usize = 8;
@@ -19,9 +19,18 @@ const STALL_SHARE: f64 = 0.03;
 const NO_PENALTY: f64 = 1e-13;
 
 /// A move of every centre, and the change in the gradient that came with it.
-type CurvaturePair = (Vec<Point>, Vec<Point>);
+struct CurvaturePair {
+    shift: Vec<Point>,
+    gradient_change: Vec<Point>,
+}
 
-/// Gives the penalty that is left.
+impl CurvaturePair {
+    fn curvature(&self) -> f64 {
+        inner(&self.shift, &self.gradient_change)
+    }
+}
+
+/// Moves the discs, and gives the penalty that is left.
 pub(super) fn descend(
     problem: &ScaledProblem,
     times: usize,
@@ -29,87 +38,102 @@ pub(super) fn descend(
     meter: &mut WorkMeter,
 ) -> Step<f64> {
     let mut current = penalty(problem, times, discs);
-    let mut history = VecDeque::<CurvaturePair>::new();
-    let mut earlier = f64::INFINITY;
+    let mut history = VecDeque::new();
+    let mut earlier_amount = f64::INFINITY;
     meter.spend(current.work)?;
     for step in 0..MAX_STEPS {
-        if current.amount < NO_PENALTY
-            || (step % STALL_STEPS == 0 && current.amount > (1.0 - STALL_SHARE) * earlier)
-        {
+        if current.amount < NO_PENALTY {
             break;
-        } else if step % STALL_STEPS == 0 {
-            earlier = current.amount;
         }
-        let uphill = uphill(&current.gradient, &history);
-        let longest = uphill
-            .iter()
-            .zip(&*discs)
-            .map(|(way, disc)| way.0.abs().max(way.1.abs()) / disc.radius);
-        let slope = dot(&uphill, &current.gradient);
-        let mut stride = (0.5 / longest.fold(0.0, f64::max)).min(1.0);
-        let (moved, trial) = loop {
-            let slide = |(&disc, &way): (&Disc, &Point)| Disc {
-                centre: advance(disc.centre, -stride, way),
-                ..disc
-            };
-            let moved: Vec<Disc> = discs.iter().zip(&uphill).map(slide).collect();
-            let trial = penalty(problem, times, &moved);
-            meter.spend(trial.work)?;
-            if trial.amount < current.amount - 1e-4 * stride * slope {
-                break (moved, trial);
-            } else if stride < 1e-4 {
-                return Ok(current.amount);
+        if step % STALL_STEPS == 0 {
+            if current.amount > (1.0 - STALL_SHARE) * earlier_amount {
+                break;
             }
-            stride *= 0.3;
+            earlier_amount = current.amount;
+        }
+        let ascent = ascent_direction(&current.gradient, &history);
+        let Some((moved, next)) = line_search(problem, times, discs, &current, &ascent, meter)?
+        else {
+            break;
         };
-        let shift: Vec<Point> = moved
-            .iter()
-            .zip(&*discs)
-            .map(|(new, old)| minus(new.centre, old.centre))
-            .collect();
-        let change: Vec<Point> = trial
-            .gradient
-            .iter()
-            .zip(&current.gradient)
-            .map(|(&new, &old)| minus(new, old))
-            .collect();
-        if dot(&shift, &change) > 1e-8 * dot(&shift, &shift) {
+        let pair = CurvaturePair {
+            shift: zip(&moved, &*discs)
+                .map(|(new, old)| minus(new.centre, old.centre))
+                .collect(),
+            gradient_change: zip(&next.gradient, &current.gradient)
+                .map(|(&new, &old)| minus(new, old))
+                .collect(),
+        };
+        if pair.curvature() > 1e-8 * inner(&pair.shift, &pair.shift) {
             history.truncate(HISTORY_LENGTH - 1);
-            history.push_front((shift, change));
+            history.push_front(pair);
         }
         *discs = moved;
-        current = trial;
+        current = next;
     }
     Ok(current.amount)
 }
 
-/// The gradient, corrected for the curvature that the lessons show. The newest is first.
-fn uphill(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Vec<Point> {
-    let add = |way: &mut [Point], times: f64, other: &[Point]| {
-        for (part, &other) in way.iter_mut().zip(other) {
-            *part = advance(*part, times, other);
+/// Backtracks along the opposite of `ascent` until Armijo's condition holds. No disc moves over half its radius.
+fn line_search(
+    problem: &ScaledProblem,
+    times: usize,
+    discs: &[Disc],
+    current: &Penalty,
+    ascent: &[Point],
+    meter: &mut WorkMeter,
+) -> Step<Option<(Vec<Disc>, Penalty)>> {
+    let longest_move = zip(ascent, discs)
+        .map(|(way, disc)| way.0.abs().max(way.1.abs()) / disc.radius)
+        .fold(0.0, f64::max);
+    let slope = inner(ascent, &current.gradient);
+    let mut stride = (0.5 / longest_move).min(1.0);
+    loop {
+        let mut moved = discs.to_vec();
+        for (disc, &way) in zip(&mut moved, ascent) {
+            disc.centre = advance(disc.centre, -stride, way);
         }
-    };
-    let mut way = gradient.to_vec();
-    let mut weights = Vec::new();
-    for (shift, change) in history {
-        let weight = dot(shift, &way) / dot(shift, change);
-        add(&mut way, -weight, change);
-        weights.push(weight);
+        let trial = penalty(problem, times, &moved);
+        meter.spend(trial.work)?;
+        if trial.amount < current.amount - 1e-4 * stride * slope {
+            return Ok(Some((moved, trial)));
+        }
+        if stride < 1e-4 {
+            return Ok(None);
+        }
+        stride *= 0.3;
     }
-    let scale = history.front().map_or(0.3, |(shift, change)| {
-        dot(shift, change) / dot(change, change)
-    });
-    for part in way.iter_mut() {
-        *part = (scale * part.0, scale * part.1);
-    }
-    for ((shift, change), weight) in history.iter().zip(weights).rev() {
-        let excess = dot(change, &way) / dot(shift, change);
-        add(&mut way, weight - excess, shift);
-    }
-    way
 }
 
-fn dot(a: &[Point], b: &[Point]) -> f64 {
-    a.iter().zip(b).map(|(&a, &b)| plane::dot(a, b)).sum()
+/// The gradient corrected for curvature, by the two-loop recursion. The newest pair of `history` is first.
+fn ascent_direction(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Vec<Point> {
+    let mut direction = gradient.to_vec();
+    let mut weights = Vec::new();
+    for pair in history {
+        let weight = inner(&pair.shift, &direction) / pair.curvature();
+        add_scaled(&mut direction, -weight, &pair.gradient_change);
+        weights.push(weight);
+    }
+    let scale = match history.front() {
+        Some(pair) => pair.curvature() / inner(&pair.gradient_change, &pair.gradient_change),
+        None => 0.3,
+    };
+    for part in &mut direction {
+        *part = (scale * part.0, scale * part.1);
+    }
+    for (pair, weight) in zip(history, weights).rev() {
+        let excess = inner(&pair.gradient_change, &direction) / pair.curvature();
+        add_scaled(&mut direction, weight - excess, &pair.shift);
+    }
+    direction
+}
+
+fn add_scaled(sum: &mut [Point], factor: f64, term: &[Point]) {
+    for (part, &other) in zip(sum, term) {
+        *part = advance(*part, factor, other);
+    }
+}
+
+fn inner(a: &[Point], b: &[Point]) -> f64 {
+    zip(a, b).map(|(&a, &b)| dot(a, b)).sum()
 }

@@ -1,5 +1,6 @@
 //! A region to cover in layers, as given and as the search sees it.
 
+use crate::siting::plane::{advance, distance, minus};
 use std::f64::consts::PI;
 
 use crate::geometry::{Point, Polygon};
@@ -7,7 +8,7 @@ use crate::siting::plan::Disc;
 use crate::siting::region::Region;
 
 pub(crate) struct Problem {
-    /// They have an area, and do not overlap.
+    /// The polygons have an area, and do not overlap.
     pub polygons: Vec<Polygon<Point>>,
     pub radii: Vec<f64>,
     pub times: usize,
@@ -44,6 +45,35 @@ pub(super) struct ScaledProblem {
 }
 
 impl ScaledProblem {
+    /// Moves `origin` to 0, and measures lengths in `unit`.
+    pub(super) fn new(problem: &Problem, origin: Point, unit: f64) -> Self {
+        let mut polygons = problem.polygons.clone();
+        for point in polygons.iter_mut().flatten().flatten() {
+            *point = advance((0.0, 0.0), 1.0 / unit, minus(*point, origin));
+        }
+        let mut radii = problem.radii.clone();
+        let mut separation = problem.separation.clone();
+        for length in separation.iter_mut().flatten().chain(&mut radii) {
+            *length /= unit;
+        }
+        Self {
+            region: Region::new(&polygons),
+            narrowest: radii.iter().copied().fold(f64::MAX, f64::min),
+            radii,
+            separation,
+        }
+    }
+
+    /// Whether every two discs keep their separation.
+    pub(super) fn keeps_separation(&self, discs: &[Disc]) -> bool {
+        !self.is_spaced()
+            || discs.iter().enumerate().all(|(index, a)| {
+                discs[..index]
+                    .iter()
+                    .all(|b| distance(a.centre, b.centre) >= self.spacing(a, b))
+            })
+    }
+
     pub(super) fn disc(&self, kind: usize, centre: Point) -> Disc {
         Disc::of(kind, centre, self.radii[kind])
     }

@@ -15,16 +15,16 @@ use crate::siting::work_meter::{Progress, Step, WorkMeter};
 
 /// A layout with less penalty than this, relative to the narrowest disc, is worth the exact check.
 const PROMISING_PENALTY: f64 = 1e-6;
-/// A shaken layout is kept if its penalty is at most this many times the last.
+/// A perturbed layout is kept if its penalty is at most this many times the last.
 const TOLERATED_RISE: f64 = 1.1;
-/// The search starts afresh after the square of the number of discs, over this, shakes without progress: luck
+/// The search starts afresh after the square of the number of discs, over this, perturbations without progress: luck
 /// places a few discs well, but never many.
 const PATIENCE_DIVISOR: usize = 10;
 /// The work, in rough nanoseconds, spent on one layer before its copies seed a search for several.
 const SINGLE_LAYER_WORK: u64 = 300_000_000;
 /// A radius that would need more discs than this is used only to patch others' gaps.
 const MAX_DISCS: f64 = 20_000.0;
-/// The most lattice points times edges that a honeycomb may take, as no cutoff stops it.
+/// The most lattice points times edges that a hexagonal cover may take, as no cutoff stops it.
 const MAX_LATTICE_WORK: f64 = 1e8;
 
 pub(super) struct Search<'a> {
@@ -32,7 +32,7 @@ pub(super) struct Search<'a> {
     times: usize,
     bound: f64,
     pub best: Option<Vec<Disc>>,
-    /// The layout being shaken.
+    /// The layout being perturbed.
     pub layout: Vec<Disc>,
     random: Pcg32,
 }
@@ -64,22 +64,27 @@ impl<'a> Search<'a> {
             meter.spend(work)?;
         }
         if self.times > 1 && !self.problem.is_spaced() {
-            let mut single = Search::new(self.problem, 1, self.bound / self.times as f64);
-            single.best = self
-                .best
-                .as_ref()
-                .map(|best| best[..best.len() / self.times].to_vec());
-            let mut go_on = |progress: Progress| {
-                meter.progress.cost = progress
-                    .cost
-                    .map(|cost| cost * self.times as f64)
-                    .or(meter.progress.cost);
-                meter.spend(100_000).is_err() || meter.work > SINGLE_LAYER_WORK
-            };
-            let _ = single.improve(&mut WorkMeter::new(&mut go_on));
-            self.offer(&single.best.unwrap_or_default().repeat(self.times), meter);
+            self.stack_single_layer(meter);
         }
         self.improve(meter)
+    }
+
+    /// Searches briefly for one layer, and offers as many copies of it as are needed.
+    fn stack_single_layer(&mut self, meter: &mut WorkMeter) {
+        let layers = self.times as f64;
+        let mut single = Search::new(self.problem, 1, self.bound / layers);
+        single.best = self
+            .best
+            .as_ref()
+            .map(|best| best[..best.len() / self.times].to_vec());
+        let mut cutoff = |progress: Progress| {
+            if let Some(cost) = progress.cost {
+                meter.progress.cost = Some(cost * layers);
+            }
+            meter.spend(100_000).is_err() || meter.work > SINGLE_LAYER_WORK
+        };
+        let _ = single.improve(&mut WorkMeter::new(&mut cutoff));
+        self.offer(&single.best.unwrap_or_default().repeat(self.times), meter);
     }
 
     /// One layer: the thinnest cover of the plane, pulled onto the region and patched where that opens gaps.
@@ -96,33 +101,33 @@ impl<'a> Search<'a> {
         }
         // Layers that must keep apart stand in each other's hollows, of which there are three sets.
         let layer = if self.problem.is_spaced() { layer } else { 0 };
-        let back = (layer / 3) as f64 / self.times.div_ceil(3) as f64;
-        let down = (layer % 3) as f64 * radius;
+        let column_shift = (layer / 3) as f64 / self.times.div_ceil(3) as f64;
+        let row_shift = (layer % 3) as f64 * radius;
         let mut discs = Vec::new();
         for (row, column) in
             (0..rows as u32).flat_map(|row| (0..columns as u32).map(move |column| (row, column)))
         {
-            let across = f64::from(column) + f64::from(row % 2) / 2.0 - back;
+            let across = f64::from(column) + f64::from(row % 2) / 2.0 - column_shift;
             let node = (
                 region.bounds.x + across * pitch,
-                region.bounds.y + f64::from(row) * rise - down,
+                region.bounds.y + f64::from(row) * rise - row_shift,
             );
             let centre = region.nearest(node);
-            discs.extend(
-                (distance(centre, node) <= radius).then(|| self.problem.disc(kind, centre)),
-            );
+            if distance(centre, node) <= radius {
+                discs.push(self.problem.disc(kind, centre));
+            }
         }
         loop {
-            let whole = discs.len();
+            let patched_from = discs.len();
             for gap in gaps(region, &discs, 1) {
-                if discs[whole..]
+                if discs[patched_from..]
                     .iter()
                     .all(|patch| distance(patch.centre, gap) > radius)
                 {
                     discs.push(self.problem.disc(kind, gap));
                 }
             }
-            if discs.len() == whole {
+            if discs.len() == patched_from {
                 return discs;
             }
         }
@@ -142,13 +147,8 @@ impl<'a> Search<'a> {
                 ..disc
             })
             .collect();
-        let is_apart = |(index, a): (usize, &Disc)| {
-            discs[..index]
-                .iter()
-                .all(|b| distance(a.centre, b.centre) >= problem.spacing(a, b))
-        };
         let is_better = density(&discs) < self.best_density()
-            && (!problem.is_spaced() || discs.iter().enumerate().all(is_apart))
+            && problem.keeps_separation(&discs)
             && gaps(&problem.region, &discs, self.times).is_empty();
         if is_better {
             meter.progress.cost = Some(density(&discs));
@@ -176,11 +176,12 @@ impl<'a> Search<'a> {
             }
             self.fit_budget(&mut trial);
             let remaining = descend(self.problem, self.times, &mut trial, meter)?;
-            (lowest, stalled) = if remaining < 0.98 * lowest {
-                (remaining, 0)
+            if remaining < 0.98 * lowest {
+                lowest = remaining;
+                stalled = 0;
             } else {
-                (lowest, stalled + 1)
-            };
+                stalled += 1;
+            }
             if remaining < PROMISING_PENALTY * self.problem.narrowest.powi(2)
                 && self.offer(&trial, meter)
             {
@@ -223,8 +224,9 @@ impl<'a> Search<'a> {
         match self.random.random_range(0..10) {
             0..=2 if count > 0 => discs[first].centre = self.random_gap(discs),
             3 if count > 0 && discs[first].source != discs[second].source => {
-                (discs[first].centre, discs[second].centre) =
-                    (discs[second].centre, discs[first].centre);
+                let centre = discs[first].centre;
+                discs[first].centre = discs[second].centre;
+                discs[second].centre = centre;
             }
             3..=5 if count > 0 => {
                 let middle = discs[first];
@@ -273,19 +275,24 @@ impl<'a> Search<'a> {
         self.random.random_range(0..self.problem.radii.len())
     }
 
+    /// A point of the region, found by rejection unless the region is too thin for that.
     fn random_point(&mut self) -> Point {
         let region = &self.problem.region;
+        for _ in 0..50 {
+            let point = self.random_point_in_bounds();
+            if region.contains(point) {
+                return point;
+            }
+        }
+        region.nearest(self.random_point_in_bounds())
+    }
+
+    fn random_point_in_bounds(&mut self) -> Point {
         let bounds = self.problem.region.bounds;
-        let mut draw = || {
-            (
-                bounds.x + bounds.width * self.random.random::<f64>(),
-                bounds.y + bounds.height * self.random.random::<f64>(),
-            )
-        };
-        (0..50)
-            .map(|_| draw())
-            .find(|&point| region.contains(point))
-            .unwrap_or_else(|| region.nearest(draw()))
+        (
+            bounds.x + bounds.width * self.random.random::<f64>(),
+            bounds.y + bounds.height * self.random.random::<f64>(),
+        )
     }
 
     fn random_gap(&mut self, discs: &[Disc]) -> Point {

@@ -9,7 +9,7 @@ use crate::siting::plane::{Metric, advance, cross, distance, dot, minus};
 #[derive(Clone, Copy)]
 pub(super) struct CentreLine {
     pub origin: Point,
-    /// Of Euclidean length 1.
+    /// A vector of Euclidean length 1.
     pub direction: Point,
     pub metric: Metric,
 }
@@ -33,7 +33,7 @@ impl CentreLine {
         dot(minus(point, self.origin), self.direction)
     }
 
-    /// Positive to the left.
+    /// The distance from the line, positive to the left.
     pub(super) fn across(&self, point: Point) -> f64 {
         cross(self.direction, minus(point, self.origin))
     }
@@ -57,14 +57,13 @@ impl CentreLine {
 
     /// On a line, the smallest disc round some points is the largest of those round two of them.
     fn round_centre(&self, points: &[Point]) -> f64 {
-        let place = |&point: &Point| (self.along(point), self.across(point));
         let pairs = (0..points.len()).flat_map(|last| {
             points[..=last]
                 .iter()
                 .map(move |other| [other, &points[last]])
         });
         let discs = pairs.map(|pair| {
-            let [a, b] = pair.map(place);
+            let [a, b] = pair.map(|&point| (self.along(point), self.across(point)));
             let level = a.0.midpoint(b.0) + (b.1 - a.1) * (b.1 + a.1) / (2.0 * (b.0 - a.0));
             let centre = level.max(a.0.min(b.0)).min(a.0.max(b.0));
             (
@@ -77,13 +76,13 @@ impl CentreLine {
 
     fn bisected_centre(&self, points: &[Point]) -> f64 {
         // A point's nearest place on the line is no further from its foot than the point is.
-        let ends = |sign: f64| {
-            points
-                .iter()
-                .map(move |&point| self.along(point) + sign * self.across(point).abs())
-        };
-        let mut low = ends(-1.0).fold(f64::MAX, f64::min);
-        let mut high = ends(1.0).fold(f64::MIN, f64::max);
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
+        for &point in points {
+            let height = self.across(point).abs();
+            low = low.min(self.along(point) - height);
+            high = high.max(self.along(point) + height);
+        }
         for _ in 0..52 {
             let middle = low.midpoint(high);
             let offsets = points.iter().map(|&point| minus(self.at(middle), point));

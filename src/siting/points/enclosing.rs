@@ -1,6 +1,6 @@
 //! The smallest disc round some points.
 
-use crate::geometry::{Point, RectExt};
+use crate::geometry::{Point, Rect, RectExt};
 use crate::siting::minimise::argmin;
 use crate::siting::plan::Disc;
 use crate::siting::plane::{Metric, between, bounds, cross, dot, minus};
@@ -31,7 +31,7 @@ pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, P
     found.map_or((0.0, from), |(negated, point)| (-negated, point))
 }
 
-/// With its centre anywhere.
+/// The smallest disc round the points, with its centre anywhere.
 pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
     match metric.0 {
         f64::INFINITY => by_core_set(points, metric, |core| bounds(core.iter().copied()).centre()),
@@ -40,64 +40,71 @@ pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
             (sum.midpoint(difference), sum.midpoint(-difference))
         }),
         2.0 => by_core_set(points, metric, round_centre),
-        _ => by_core_set(points, metric, |core| {
-            let area = bounds(core.iter().copied());
-            let radius = |centre| farthest(core, centre, metric).0;
-            let best_at = |x| {
-                (
-                    x,
-                    golden_section_minimum(area.y, area.top(), |y| radius((x, y))),
-                )
-            };
-            best_at(golden_section_minimum(area.x, area.right(), |x| {
-                radius(best_at(x))
-            }))
-        }),
+        _ => by_core_set(points, metric, |core| searched_centre(core, metric)),
     }
 }
 
-/// The newest point is on the circle, with one or two of the others.
+/// The centre in any metric, by one golden-section search inside another.
+fn searched_centre(core: &[Point], metric: Metric) -> Point {
+    let area = bounds(core.iter().copied());
+    let x = golden_section_minimum(area.x, area.right(), |x| {
+        farthest(core, best_centre_at(x, core, &area, metric), metric).0
+    });
+    best_centre_at(x, core, &area, metric)
+}
+
+fn best_centre_at(x: f64, core: &[Point], area: &Rect, metric: Metric) -> Point {
+    (
+        x,
+        golden_section_minimum(area.y, area.top(), |y| farthest(core, (x, y), metric).0),
+    )
+}
+
+/// The Euclidean centre. The newest point is on the circle, with one or two of the others.
 fn round_centre(core: &[Point]) -> Point {
     let newest = core[core.len() - 1];
     let others = &core[..core.len() - 1];
-    let through = |a: Point, b: Point| {
-        let u = minus(a, newest);
-        let v = minus(b, newest);
-        let scale = 2.0 * cross(u, v);
-        let uu = dot(u, u);
-        let vv = dot(v, v);
-        if scale == 0.0 {
-            return between(newest, a, 0.5);
-        }
-        (
-            newest.0 + (v.1 * uu - u.1 * vv) / scale,
-            newest.1 + (u.0 * vv - v.0 * uu) / scale,
-        )
-    };
     let centres = (0..others.len()).flat_map(|last| {
         others[..=last]
             .iter()
-            .map(move |&other| through(others[last], other))
+            .map(move |&other| circumcentre(newest, others[last], other))
     });
     argmin(centres.map(|centre| (farthest(core, centre, Metric::EUCLIDEAN).0, centre)))
         .map_or(newest, |best| best.1)
 }
 
+/// For three points in a row, this is the middle of the first two.
+fn circumcentre(origin: Point, a: Point, b: Point) -> Point {
+    let u = minus(a, origin);
+    let v = minus(b, origin);
+    let scale = 2.0 * cross(u, v);
+    if scale == 0.0 {
+        return between(origin, a, 0.5);
+    }
+    (
+        origin.0 + (v.1 * dot(u, u) - u.1 * dot(v, v)) / scale,
+        origin.1 + (u.0 * dot(v, v) - v.0 * dot(u, u)) / scale,
+    )
+}
+
 /// Where a convex function is least, by golden section.
 fn golden_section_minimum(mut low: f64, mut high: f64, height: impl Fn(f64) -> f64) -> f64 {
-    let golden = (5f64.sqrt() - 1.0) / 2.0;
-    let probe = |from: f64, to: f64| from + golden * (to - from);
-    let mut left = height(probe(high, low));
-    let mut right = height(probe(low, high));
+    let mut left = height(golden_cut(high, low));
+    let mut right = height(golden_cut(low, high));
     for _ in 0..60 {
         if left < right {
-            high = probe(low, high);
-            (left, right) = (height(probe(high, low)), left);
+            high = golden_cut(low, high);
+            right = left;
+            left = height(golden_cut(high, low));
         } else {
-            low = probe(high, low);
+            low = golden_cut(high, low);
             left = right;
-            right = height(probe(low, high));
+            right = height(golden_cut(low, high));
         }
     }
     low.midpoint(high)
+}
+
+fn golden_cut(from: f64, to: f64) -> f64 {
+    from + (5f64.sqrt() - 1.0) / 2.0 * (to - from)
 }

@@ -25,7 +25,7 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
     let discs: Vec<Disc> = used.collect();
     let mut bound = nearest_sites(problem, sites)
         .into_iter()
-        .map(|apart| problem.disc_cost(apart))
+        .map(|distance| problem.disc_cost(distance))
         .fold(0.0, f64::max);
     if problem.exponent == 1.0 && are_collinear(&[&problem.points, sites].concat()) {
         bound = bound.max(problem.cost(&discs) / factor);
@@ -62,10 +62,12 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii 
         let radius = problem.metric.distance(sites[site], point);
         radii[site] = Some(radius);
         uncovered.remove_within(sites[site], radius, problem.metric);
-        let reach = |(site, radius): (usize, f64)| axis.coordinate(sites[site]) + radius;
-        leader = leader
-            .filter(|&old| reach(old) > reach((site, radius)))
-            .or(Some((site, radius)));
+        let reach = axis.coordinate(sites[site]) + radius;
+        let keeps_lead =
+            leader.is_some_and(|(site, radius)| axis.coordinate(sites[site]) + radius > reach);
+        if !keeps_lead {
+            leader = Some((site, radius));
+        }
     }
     radii
 }
@@ -75,18 +77,18 @@ fn least_growth(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
     let mut uncovered = axis.index(&problem.points);
     let mut radii: Radii = vec![None; sites.len()];
     // An entry's growth may be out of date, and is then too low.
-    let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| MinEntry(0.0, site)).collect();
-    while let Some(MinEntry(promised, site)) = offers.pop() {
+    let mut queue: BinaryHeap<_> = (0..sites.len()).map(|site| MinEntry(0.0, site)).collect();
+    while let Some(MinEntry(queued_growth, site)) = queue.pop() {
         let Some((radius, _)) = uncovered.nearest(sites[site], problem.metric) else {
             break;
         };
         let growth = problem.disc_cost(radius) - problem.disc_cost(radii[site].unwrap_or(0.0));
-        if growth <= promised {
+        if growth <= queued_growth {
             radii[site] = Some(radius);
             uncovered.remove_within(sites[site], radius, problem.metric);
         }
-        offers.push(MinEntry(
-            if growth <= promised { 0.0 } else { growth },
+        queue.push(MinEntry(
+            if growth <= queued_growth { 0.0 } else { growth },
             site,
         ));
     }
@@ -100,9 +102,8 @@ fn are_collinear(points: &[Point]) -> bool {
             .map(|&point| (-distance(point, points[0]), point)),
     );
     farthest.is_none_or(|(length, end)| {
-        let is_on_line = |&point: &Point| {
+        points.iter().all(|&point: &Point| {
             cross(minus(end, points[0]), minus(point, points[0])).abs() <= 1e-14 * length * length
-        };
-        points.iter().all(is_on_line)
+        })
     })
 }

@@ -39,7 +39,34 @@ pub(super) fn cheapest(
     }
 }
 
-/// Both sides as one: the best cover of the first so many points ends with a run.
+/// The last run of the best cover of the first so many points.
+#[derive(Clone, Copy)]
+struct Run {
+    /// The cost of that whole cover.
+    cost: f64,
+    start: usize,
+    disc: Disc,
+}
+
+impl Run {
+    /// The run from `start` to the end of `points`, after the best cover of the points before it.
+    fn new(
+        best: &[Self],
+        start: usize,
+        points: &[Point],
+        line: &CentreLine,
+        disc_cost: impl Fn(f64) -> f64,
+    ) -> Self {
+        let disc = line.enclosing(&points[start..]);
+        Self {
+            cost: best[start].cost + disc_cost(disc.radius),
+            start,
+            disc,
+        }
+    }
+}
+
+/// Dynamic programming with both sides of the line folded into one.
 fn one_sided(
     points: &[Point],
     centre_line: &CentreLine,
@@ -47,56 +74,57 @@ fn one_sided(
     meter: &mut WorkMeter,
 ) -> Step<(f64, Vec<Disc>)> {
     let stretch = centre_line.metric.length(centre_line.direction);
-    let places: Vec<Point> = points
+    let along: Vec<f64> = points
         .iter()
-        .map(|&point| (centre_line.along(point), centre_line.across(point).abs()))
+        .map(|&point| centre_line.along(point))
         .collect();
-    let effort = if centre_line.metric == Metric::EUCLIDEAN {
+    let heights: Vec<f64> = points
+        .iter()
+        .map(|&point| centre_line.across(point).abs())
+        .collect();
+    let disc_work = if centre_line.metric == Metric::EUCLIDEAN {
         200
     } else {
         3000
     };
-    // For each number of points: the cost, where the last run starts, and its disc.
-    let mut best = vec![(0.0, 0, Disc::new(centre_line.origin, 0.0))];
+    let mut best = vec![Run {
+        cost: 0.0,
+        start: 0,
+        disc: Disc::new(centre_line.origin, 0.0),
+    }];
     for end in 1..=points.len() {
-        let ending = |start: usize| {
-            let disc = centre_line.enclosing(&points[start..end]);
-            (best[start].0 + disc_cost(disc.radius), start, disc)
-        };
-        let mut incumbent = ending(best[end - 1].1);
+        let prefix = &points[..end];
+        let mut incumbent = Run::new(&best, best[end - 1].start, prefix, centre_line, &disc_cost);
         let mut radius = 0.0f64;
-        let mut work = effort;
+        let mut work = disc_work;
         for start in (0..end).rev() {
             // A longer run needs a disc at least as large, which spares most runs their own.
-            radius = radius.max(
-                stretch
-                    * places[start]
-                        .1
-                        .max((places[end - 1].0 - places[start].0) / 2.0),
-            );
-            if disc_cost(radius) >= incumbent.0 {
+            let half_length = (along[end - 1] - along[start]) / 2.0;
+            radius = radius.max(stretch * heights[start].max(half_length));
+            if disc_cost(radius) >= incumbent.cost {
                 break;
-            } else if start != incumbent.1 && best[start].0 + disc_cost(radius) < incumbent.0 {
-                let other = ending(start);
-                radius = other.2.radius;
-                incumbent = if other.0 < incumbent.0 {
-                    other
-                } else {
-                    incumbent
-                };
-                meter.spend(effort + 10 * (end - start))?;
+            }
+            if start != incumbent.start && best[start].cost + disc_cost(radius) < incumbent.cost {
+                let run = Run::new(&best, start, prefix, centre_line, &disc_cost);
+                radius = run.disc.radius;
+                if run.cost < incumbent.cost {
+                    incumbent = run;
+                }
+                meter.spend(disc_work + 10 * (end - start))?;
             }
             work += 5;
         }
         meter.spend(work)?;
         best.push(incumbent);
     }
-    let ends = std::iter::successors(Some(points.len()), |&end| {
-        Some(best[end].1).filter(|&start| start > 0)
-    });
-    let mut discs: Vec<Disc> = ends.map(|end| best[end].2).collect();
+    let mut discs = Vec::new();
+    let mut end = points.len();
+    while end > 0 {
+        discs.push(best[end].disc);
+        end = best[end].start;
+    }
     discs.reverse();
-    Ok((best[points.len()].0, discs))
+    Ok((best[points.len()].cost, discs))
 }
 
 /// A shortest path through how many points are covered on each side, by the discs that one or two points pin.
@@ -122,19 +150,15 @@ fn two_sided(
             .iter()
             .map(|point| point.0.abs() + point.1.abs())
             .fold(0.0, f64::max);
-    let onward = |side: &[Point], covered: usize, disc: &Disc| {
-        let holds = |point: &&Point| {
-            centre_line.metric.distance(**point, disc.centre)
-                <= disc.radius * (1.0 + 1e-12) + rounding
-        };
-        covered + side[covered..].iter().take_while(holds).count()
-    };
     // For each state: its cost, the state before, and the disc between.
     let mut best = BTreeMap::from([((0, 0), (0.0, (0, 0), Disc::new(centre_line.origin, 0.0)))]);
     let mut state = (0, 0);
     while let Some((&from, &(cost, ..))) = best.range(state..).next() {
         for &(disc_cost, disc) in &pinned {
-            let to = (onward(&left, from.0, &disc), onward(&right, from.1, &disc));
+            let to = (
+                from.0 + count_held(&left[from.0..], &disc, centre_line.metric, rounding),
+                from.1 + count_held(&right[from.1..], &disc, centre_line.metric, rounding),
+            );
             if to != from && best.get(&to).is_none_or(|known| cost + disc_cost < known.0) {
                 best.insert(to, (cost + disc_cost, from, disc));
             }
@@ -147,4 +171,13 @@ fn two_sided(
         Some(best[state].1).filter(|&before| before != (0, 0))
     });
     Ok((best[&end].0, states.map(|state| best[&state].2).collect()))
+}
+
+/// How many points, from the first on, the disc holds.
+fn count_held(points: &[Point], disc: &Disc, metric: Metric, rounding: f64) -> usize {
+    let reach = disc.radius * (1.0 + 1e-12) + rounding;
+    points
+        .iter()
+        .take_while(|&&point| metric.distance(point, disc.centre) <= reach)
+        .count()
 }

@@ -19,31 +19,31 @@ pub(super) fn solve(
     meter: &mut WorkMeter,
     prover: Option<Prover>,
 ) -> Plan {
-    let mut quick = growth::solve(problem, sites, Greedy::ClosestCentreWithGrowth);
+    let mut greedy = growth::solve(problem, sites, Greedy::ClosestCentreWithGrowth);
     if problem.points.len() * sites.len() <= MAX_GROWTH_PAIRS {
-        quick = cheaper_of(
-            [quick, growth::solve(problem, sites, Greedy::Growth)],
+        greedy = cheaper_of(
+            [greedy, growth::solve(problem, sites, Greedy::Growth)],
             Status::Approximate,
         );
     }
-    let ceiling = problem.cost(&quick.discs);
-    meter.progress = quick.progress();
-    if is_proven(ceiling, meter.progress.bound) {
-        return quick;
+    let upper_bound = problem.cost(&greedy.discs);
+    meter.progress = greedy.progress();
+    if is_proven(upper_bound, meter.progress.bound) {
+        return greedy;
     }
-    let (columns, rows) = match model(problem, sites, ceiling, meter) {
-        Ok(Some(model)) => model,
-        Ok(None) => return quick,
+    let (columns, rows) = match set_cover_model(problem, sites, upper_bound, meter) {
+        Ok(Some(set_cover_model)) => set_cover_model,
+        Ok(None) => return greedy,
         Err(_) => {
             return Plan {
                 status: Status::Deadline,
-                ..quick
+                ..greedy
             };
         }
     };
     let costs = columns
         .iter()
-        .map(|disc| problem.disc_cost(disc.radius).max(1e-18 * ceiling))
+        .map(|disc| problem.disc_cost(disc.radius).max(1e-18 * upper_bound))
         .collect();
     let solution = cover::solve(
         SetCover::new(costs, rows),
@@ -57,27 +57,30 @@ pub(super) fn solve(
             .rev()
             .map(|column| columns[column])
             .collect(),
-        None => quick.discs.clone(),
+        None => greedy.discs.clone(),
     };
     // A site's largest disc comes first, and holds its others.
     discs.dedup_by_key(|disc| disc.source);
     discs.sort_by_key(|disc| disc.source);
     cheaper_of(
-        [problem.plan(discs, solution.bound, Status::Deadline), quick],
+        [
+            problem.plan(discs, solution.bound, Status::Deadline),
+            greedy,
+        ],
         Status::Deadline,
     )
 }
 
 /// The discs that an optimal cover may need, and for each point those that hold it. `None` if they are too many.
-fn model(
+fn set_cover_model(
     problem: &Problem,
     sites: &[Point],
-    ceiling: f64,
+    upper_bound: f64,
     meter: &mut WorkMeter,
 ) -> Step<Option<(Vec<Disc>, Vec<Row>)>> {
-    let alone = growth::nearest_sites(problem, sites);
+    let nearest_distances = growth::nearest_sites(problem, sites);
     let mut columns = Vec::new();
-    let mut rows = vec![Row::new(); alone.len()];
+    let mut rows = vec![Row::new(); nearest_distances.len()];
     let mut entries = 0;
     for (site, &centre) in sites.iter().enumerate() {
         let reaches = problem
@@ -86,16 +89,16 @@ fn model(
             .map(|&point| problem.metric.distance(point, centre));
         let mut near: Vec<(f64, usize)> = reaches
             .zip(0..)
-            .filter(|&(apart, _)| problem.disc_cost(apart) <= ceiling)
+            .filter(|&(distance, _)| problem.disc_cost(distance) <= upper_bound)
             .collect();
         near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // What the points so far cost with a smaller disc here and the rest each from its nearest site.
-        let mut otherwise = 0.0;
+        let mut alternative_cost = 0.0;
         for (rank, &(radius, point)) in near.iter().enumerate() {
-            otherwise += problem.disc_cost(alone[point]);
+            alternative_cost += problem.disc_cost(nearest_distances[point]);
             let is_last_at_radius = near.get(rank + 1).is_none_or(|next| next.0 > radius);
-            if is_last_at_radius && problem.disc_cost(radius) <= otherwise {
-                otherwise = problem.disc_cost(radius);
+            if is_last_at_radius && problem.disc_cost(radius) <= alternative_cost {
+                alternative_cost = problem.disc_cost(radius);
                 entries += rank + 1;
                 if entries > MAX_ENTRIES {
                     return Ok(None);
@@ -107,7 +110,7 @@ fn model(
                 meter.spend(5 * rank)?;
             }
         }
-        meter.spend(10 * alone.len() + 50 * near.len())?;
+        meter.spend(10 * nearest_distances.len() + 50 * near.len())?;
     }
     Ok(Some((columns, rows)))
 }

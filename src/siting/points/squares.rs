@@ -20,14 +20,17 @@ struct Square {
 pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) -> Plan {
     let mut points = problem.points.clone();
     points.sort_by(|&a, &b| centre_line.along(a).total_cmp(&centre_line.along(b)));
-    let height = |rank: usize| centre_line.across(points[rank]).abs();
+    let heights: Vec<f64> = points
+        .iter()
+        .map(|&point| centre_line.across(point).abs())
+        .collect();
     let mut tallest_first: Vec<usize> = (0..points.len()).collect();
-    tallest_first.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
-    // By the rank of the point that each was laid for.
+    tallest_first.sort_by(|&a, &b| heights[b].total_cmp(&heights[a]));
+    // The key is the rank of the point that each square was laid for.
     let mut squares = BTreeMap::<usize, Square>::new();
     for &rank in &tallest_first {
         let place = centre_line.along(points[rank]);
-        let height = height(rank);
+        let height = heights[rank];
         let beside = squares
             .range(..rank)
             .next_back()
@@ -55,13 +58,12 @@ pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) ->
     };
     // A disc of radius 1 fits in a square on the line whose half side is this.
     let dual = Metric(1.0 / (1.0 - problem.metric.0.recip()));
-    let disc_cost =
-        |half_side: f64| problem.disc_cost(half_side / dual.length(centre_line.direction));
+    let half_side = dual.length(centre_line.direction);
     let of_squares: f64 = squares
         .values()
-        .map(|square| disc_cost((square.to - square.from) / 2.0))
+        .map(|square| problem.disc_cost((square.to - square.from) / 2.0 / half_side))
         .sum();
-    let bound = (of_squares / factor).max(disc_cost(height(tallest_first[0])));
+    let bound = (of_squares / factor).max(problem.disc_cost(heights[tallest_first[0]] / half_side));
     problem.plan(
         squares
             .values()

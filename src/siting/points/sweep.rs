@@ -33,10 +33,10 @@ impl SweepAxis {
     }
 }
 
-/// Points that can be struck off.
+/// Points in order along an axis, which can be removed.
 pub(super) struct SweepIndex {
     axis: SweepAxis,
-    /// Each with its place in the list that was given.
+    /// The points along the axis, each with its index in the list that was given.
     sorted: Vec<(usize, Point)>,
     remaining: BTreeSet<usize>,
 }
@@ -51,26 +51,28 @@ impl SweepIndex {
         self.remaining.first().map(|&rank| self.sorted[rank].1)
     }
 
-    /// The distance to the nearest point left, and that point's place in the list that was given.
+    /// The distance to the nearest point left, and that point's index in the list that was given.
     pub(super) fn nearest(&self, to: Point, metric: Metric) -> Option<(f64, usize)> {
         let coordinate = self.axis.coordinate(to);
         let mut best = None::<(f64, usize)>;
         let split = self.rank(coordinate);
         let mut before = self.remaining.range(..split).rev();
         let mut after = self.remaining.range(split..);
-        let mut is_worth_going_on = |rank: Option<&usize>| {
-            let Some(&(index, point)) = rank.map(|&rank| &self.sorted[rank]) else {
-                return false;
-            };
-            let apart = metric.distance(point, to);
-            let incumbent = best.map_or(f64::INFINITY, |best| best.0);
-            if apart < incumbent {
-                best = Some((apart, index));
+        loop {
+            let mut may_improve = false;
+            for &rank in [before.next(), after.next()].into_iter().flatten() {
+                let (index, point) = self.sorted[rank];
+                let distance = metric.distance(point, to);
+                let best_distance = best.map_or(f64::INFINITY, |best| best.0);
+                if distance < best_distance {
+                    best = Some((distance, index));
+                }
+                may_improve |= (self.axis.coordinate(point) - coordinate).abs() < best_distance;
             }
-            (self.axis.coordinate(point) - coordinate).abs() < incumbent
-        };
-        while is_worth_going_on(before.next()) | is_worth_going_on(after.next()) {}
-        best
+            if !may_improve {
+                return best;
+            }
+        }
     }
 
     pub(super) fn remove_within(&mut self, centre: Point, radius: f64, metric: Metric) {

@@ -76,11 +76,12 @@ fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
         let mut incumbent = f64::INFINITY;
         while stalled < PATIENCE_PER_POINT * points.len().max(10) {
             let cost = current.cost();
-            (stalled, incumbent) = if cost < incumbent * (1.0 - 1e-6) {
-                (0, cost)
+            if cost < incumbent * (1.0 - 1e-6) {
+                incumbent = cost;
+                stalled = 0;
             } else {
-                (stalled + 1, incumbent)
-            };
+                stalled += 1;
+            }
             if cost < best.cost() {
                 best.clone_from(current);
                 meter.progress.cost = Some(cost);
@@ -119,17 +120,15 @@ impl Tour {
 
     /// The place in the tour at which a new stop adds least, and how much.
     fn detour(&self, point: Point) -> (f64, usize) {
-        let to = |index: usize| self.metric.distance(self.centre(index), point);
         let detours = (0..self.stops.len()).map(|index| {
-            (
-                to(index) + to(index + 1) - self.leg(index, index + 1),
-                index + 1,
-            )
+            let arriving = self.metric.distance(self.centre(index), point);
+            let leaving = self.metric.distance(self.centre(index + 1), point);
+            (arriving + leaving - self.leg(index, index + 1), index + 1)
         });
         argmin(detours).unwrap_or_default()
     }
 
-    /// By a stop of its own or by growing a disc, whichever adds less.
+    /// Covers a point by a stop of its own or by growing a disc, whichever adds less.
     fn insert(&mut self, point: Point) {
         let (detour, place) = self.detour(point);
         let outside = self
@@ -218,14 +217,12 @@ impl Tour {
         } else {
             Vec::new()
         };
-        let legs = |centre: Point| {
-            beside
+        let centre = pattern_search(disc.centre, disc.radius / 4.0, |centre| {
+            let legs: f64 = beside
                 .iter()
                 .map(|&other| metric.distance(centre, other))
-                .sum::<f64>()
-        };
-        let centre = pattern_search(disc.centre, disc.radius / 4.0, |centre| {
-            self.weight * farthest(points, centre, metric).0 + legs(centre)
+                .sum();
+            self.weight * farthest(points, centre, metric).0 + legs
         });
         self.stops[index].disc = Disc::new(centre, farthest(points, centre, metric).0);
     }
@@ -233,10 +230,11 @@ impl Tour {
     /// The best reversal, if any gains, that replaces the leg after a stop.
     fn two_opt(&mut self, index: usize) {
         self.stops.rotate_left(index);
-        let change = |end: usize| {
-            self.leg(0, end) + self.leg(1, end + 1) - self.leg(0, 1) - self.leg(end, end + 1)
-        };
-        if let Some((..0.0, end)) = argmin((2..self.stops.len()).map(|end| (change(end), end))) {
+        let changes = (2..self.stops.len()).map(|end| {
+            let added = self.leg(0, end) + self.leg(1, end + 1);
+            (added - self.leg(0, 1) - self.leg(end, end + 1), end)
+        });
+        if let Some((..0.0, end)) = argmin(changes) {
             self.stops[1..=end].reverse();
         }
     }

@@ -6,7 +6,7 @@ use super::{
 use crate::geometry::{Point, Polygon};
 use crate::siting::arrangement::gaps;
 use crate::siting::cover::SetCover;
-use crate::siting::plan::{Disc, Status};
+use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::distance;
 use crate::siting::region::Region;
 use crate::siting::validity::{check_apart, check_polygon};
@@ -69,19 +69,20 @@ fn every_gap_is_real_and_no_sample_finds_one_that_was_missed() {
     assert!((40..360).contains(&covered), "{covered}");
 }
 
+fn corner_discs(radius: f64) -> Vec<Disc> {
+    rectangle(-1.0, -1.0, 2.0, 2.0)
+        .into_iter()
+        .map(|corner| Disc::new(corner, radius))
+        .collect()
+}
+
 #[test]
 fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
     let region = Region::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
-    let corners = |radius| {
-        rectangle(-1.0, -1.0, 2.0, 2.0)
-            .into_iter()
-            .map(|at| Disc::new(at, radius))
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(gaps(&region, &corners(2f64.sqrt()), 1), []);
+    assert_eq!(gaps(&region, &corner_discs(2f64.sqrt()), 1), []);
     assert!(
         distance(
-            gaps(&region, &corners(2f64.sqrt() - 1e-8), 1)[0],
+            gaps(&region, &corner_discs(2f64.sqrt() - 1e-8), 1)[0],
             (0.0, 0.0)
         ) < 1e-7
     );
@@ -135,18 +136,19 @@ fn region_stopped_at_any_time_brackets_the_optimum() {
 fn a_weighted_cover_whose_rows_are_hidden_matches_brute_force() {
     for mut random in seeded(60) {
         let costs: Vec<f64> = (0..12).map(|_| random.random_range(1.0..2.0)).collect();
-        let mut row = || {
-            (0..12)
-                .filter(|_| random.random_bool(0.25))
-                .collect::<Vec<u32>>()
-        };
-        let rows: Vec<Vec<u32>> = (0..40).map(|_| row()).filter(|row| row.len() > 1).collect();
-        let is_cover = |bits: &usize| {
-            rows.iter()
-                .all(|row| row.iter().any(|column| bits >> column & 1 == 1))
-        };
+        let rows: Vec<Vec<u32>> = (0..40)
+            .map(|_| {
+                (0..12)
+                    .filter(|_| random.random_bool(0.25))
+                    .collect::<Vec<u32>>()
+            })
+            .filter(|row| row.len() > 1)
+            .collect();
         let optimum = (1..4096)
-            .filter(is_cover)
+            .filter(|bits: &usize| {
+                rows.iter()
+                    .all(|row| row.iter().any(|column| bits >> column & 1 == 1))
+            })
             .map(|bits| subset(&costs, bits).iter().sum())
             .fold(f64::MAX, f64::min);
         let mut missed = |chosen: &[usize]| {
@@ -206,13 +208,11 @@ fn layers_keep_their_spacing_and_stand_in_the_region() {
             && (2.0..plan.cost.unwrap()).contains(&plan.bound.unwrap())
     );
     for (index, a) in plan.discs.iter().enumerate() {
-        let spacing = |b: &Disc| problem.separation[a.source.unwrap()][b.source.unwrap()];
-        assert!(
-            is_on_frame(a.centre)
-                && plan.discs[..index]
-                    .iter()
-                    .all(|b| distance(a.centre, b.centre) >= spacing(b))
-        );
+        assert!(is_on_frame(a.centre));
+        for b in &plan.discs[..index] {
+            let spacing = problem.separation[a.source.unwrap()][b.source.unwrap()];
+            assert!(distance(a.centre, b.centre) >= spacing);
+        }
     }
 }
 
@@ -233,17 +233,21 @@ fn layers_reach_a_published_density() {
     );
 }
 
+fn three_layers(radii: [f64; 2], spacing: f64) -> Plan {
+    let problem = layered(frame(), radii, 3, [[spacing; 2]; 2]);
+    to_completion(|meter| layers::solve(&problem, meter)).unwrap()
+}
+
 #[test]
 fn layers_prove_what_area_and_spacing_settle() {
-    let solve = |radii, spacing| {
-        to_completion(|meter| layers::solve(&layered(frame(), radii, 3, [[spacing; 2]; 2]), meter))
-            .unwrap()
-    };
     assert_proves(
-        &solve([3.0, 2.0], 0.0),
+        &three_layers([3.0, 2.0], 0.0),
         3.0 * std::f64::consts::PI * 4.0 / 0.75,
     );
-    for plan in [solve([0.2, 0.1], 0.35), solve([3.0, 2.0], 1.5)] {
+    for plan in [
+        three_layers([0.2, 0.1], 0.35),
+        three_layers([3.0, 2.0], 1.5),
+    ] {
         assert!(plan.status == Status::Infeasible && is_on_frame(plan.witness.unwrap()));
     }
 }

@@ -8,6 +8,18 @@ fn guard(length: f64, sensors: &[Sensor]) -> Plan {
     to_completion(|meter| solve(&[(0.0, 0.0), (length, 0.0)], sensors, meter)).unwrap()
 }
 
+/// The cost of the cheapest subset.
+fn brute_force(length: f64, sensors: &[Sensor]) -> f64 {
+    let mut best = f64::MAX;
+    for bits in 1..1 << sensors.len() {
+        let chosen = subset(sensors, bits);
+        let fixed: f64 = chosen.iter().map(|sensor| sensor.fixed).sum();
+        let total_yield: f64 = chosen.iter().map(|sensor| 1.0 / sensor.variable).sum();
+        best = best.min(fixed + length * length / total_yield);
+    }
+    best
+}
+
 #[test]
 fn the_published_classes_are_proven() {
     for (count, scale, ratio, optimum) in [
@@ -19,11 +31,15 @@ fn the_published_classes_are_proven() {
         (400, 1.0, 1.0, 84.7128),
         (500, 1.0, 1.0, 98.0612),
     ] {
-        let sensor = |rank| Sensor {
-            fixed: ratio * scale * f64::from(count + 1 - rank),
-            variable: scale * f64::from(rank),
-        };
-        let plan = guard(1.0, &(1..=count).map(sensor).collect::<Vec<_>>());
+        let plan = guard(
+            1.0,
+            &(1..=count)
+                .map(|rank| Sensor {
+                    fixed: ratio * scale * f64::from(count + 1 - rank),
+                    variable: scale * f64::from(rank),
+                })
+                .collect::<Vec<_>>(),
+        );
         assert!(
             plan.status == Status::Optimal && (plan.cost.unwrap() - optimum).abs() < 5e-5,
             "{plan:?}"
@@ -35,24 +51,14 @@ fn the_published_classes_are_proven() {
 fn no_subset_is_cheaper_and_the_discs_cost_what_is_said() {
     for mut random in seeded(300) {
         let length = random.random_range(0.5..6.0);
-        let mut draw = |least| f64::from(random.random_range(least..7));
         let sensors: Vec<Sensor> = (0..9)
             .map(|_| Sensor {
-                fixed: draw(0),
-                variable: draw(1),
+                fixed: f64::from(random.random_range(0..7)),
+                variable: f64::from(random.random_range(1..7)),
             })
             .collect();
-        let cost = |on: Vec<Sensor>| {
-            on.iter().map(|one| one.fixed).sum::<f64>()
-                + length * length / on.iter().map(|one| 1.0 / one.variable).sum::<f64>()
-        };
         let plan = guard(length, &sensors);
-        assert_proves(
-            &plan,
-            (1..512)
-                .map(|bits| cost(subset(&sensors, bits)))
-                .fold(f64::MAX, f64::min),
-        );
+        assert_proves(&plan, brute_force(length, &sensors));
         let paid = plan
             .discs
             .iter()

@@ -15,15 +15,20 @@ fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
     (0..cases).map(Pcg32::seed_from_u64)
 }
 
-/// In the unit square. Every third set is on a coarse grid, where ties and coincidences are the rule.
+/// Points in the unit square. Every third set is on a coarse grid, where ties and coincidences are the rule.
 fn scatter(random: &mut Pcg32, count: usize) -> Vec<Point> {
     let steps = if random.random_range(0..3) == 0 {
         4.0
     } else {
         1e9
     };
-    let mut draw = || (random.random::<f64>() * steps).round() / steps;
-    (0..count).map(|_| (draw(), draw())).collect()
+    (0..count)
+        .map(|_| {
+            [(); 2]
+                .map(|()| (random.random::<f64>() * steps).round() / steps)
+                .into()
+        })
+        .collect()
 }
 
 /// Stops at the cutoff's `checks`-th call, of which there are about ten a millisecond.

@@ -20,7 +20,7 @@ fn plain(points: Vec<Point>, centres: Centres) -> Problem {
     }
 }
 
-/// In a random metric, with a random exponent.
+/// A problem in a random metric, with a random exponent.
 fn varied(random: &mut Pcg32, count: usize, centres: Centres) -> Problem {
     let metric = Metric([1.0, 2.0, 3.0, f64::INFINITY][random.random_range(0..4)]);
     let exponent = [1.0, 1.5, 2.0, 4.0][random.random_range(0..4)];
@@ -33,12 +33,11 @@ fn varied(random: &mut Pcg32, count: usize, centres: Centres) -> Problem {
 
 fn answer(problem: &Problem) -> Plan {
     let plan = to_completion(|meter| solve(problem, meter, None)).unwrap();
-    let is_held = |point| {
+    assert!(problem.points.iter().copied().all(|point| {
         plan.discs
             .iter()
             .any(|disc| problem.metric.distance(disc.centre, point) <= disc.radius + 1e-9)
-    };
-    assert!(problem.points.iter().copied().all(is_held));
+    }));
     if let Some([from, to]) = plan.line {
         assert!(
             plan.discs
@@ -71,6 +70,25 @@ fn brute_force(problem: &Problem, radius: impl Fn(&[Point]) -> f64) -> f64 {
     best[best.len() - 1]
 }
 
+fn optimum_for_sites(problem: &Problem, sites: &[Point]) -> f64 {
+    brute_force(problem, |part| {
+        sites
+            .iter()
+            .map(|&site| reach(problem, part, site))
+            .fold(f64::MAX, f64::min)
+    })
+}
+
+fn optimum_on_line(problem: &Problem, [from, to]: [Point; 2]) -> f64 {
+    brute_force(problem, |part| {
+        least_of_convex(|share| reach(problem, part, between(from, to, share)))
+    })
+}
+
+fn on_x_axis(points: &[Point]) -> Vec<Point> {
+    points.iter().map(|point| (point.0, 0.0)).collect()
+}
+
 fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
     let mut low = -4.0;
     let mut high = 4.0;
@@ -96,6 +114,23 @@ fn any_line(random: &mut Pcg32) -> [Point; 2] {
             [(1.0, 0.0), (1.0, -1.0), slant, slant][random.random_range(0..4)],
         ),
     ]
+}
+
+/// The length of the shortest path from `from` through all of `rest` to `home`.
+fn shortest_path(from: Point, rest: &[Point], home: Point) -> f64 {
+    (0..rest.len())
+        .map(|next: usize| {
+            crate::siting::plane::distance(from, rest[next])
+                + shortest_path(rest[next], &subset(rest, !(1 << next)), home)
+        })
+        .reduce(f64::min)
+        .unwrap_or(crate::siting::plane::distance(from, home))
+}
+
+fn uniform(random: &mut Pcg32, count: usize) -> Vec<Point> {
+    (0..count)
+        .map(|_| (random.random(), random.random()))
+        .collect()
 }
 
 #[test]
@@ -127,13 +162,7 @@ fn given_sites_match_brute_force() {
     for mut random in seeded(200) {
         let sites = scatter(&mut random, 5);
         let problem = varied(&mut random, 8, Centres::Sites(sites.clone()));
-        let radius = |part: &[Point]| {
-            sites
-                .iter()
-                .map(|&site| reach(&problem, part, site))
-                .fold(f64::MAX, f64::min)
-        };
-        assert_proves(&answer(&problem), brute_force(&problem, radius));
+        assert_proves(&answer(&problem), optimum_for_sites(&problem, &sites));
     }
 }
 
@@ -142,10 +171,7 @@ fn a_given_line_matches_brute_force_at_any_slant() {
     for mut random in seeded(300) {
         let [from, to] = any_line(&mut random);
         let problem = varied(&mut random, 7, Centres::Line([from, to]));
-        let radius = |part: &[Point]| {
-            least_of_convex(|share| reach(&problem, part, between(from, to, share)))
-        };
-        assert_proves(&answer(&problem), brute_force(&problem, radius));
+        assert_proves(&answer(&problem), optimum_on_line(&problem, [from, to]));
     }
 }
 
@@ -213,8 +239,7 @@ fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it(
     for mut random in seeded(200) {
         let points = scatter(&mut random, 12);
         let sites = scatter(&mut random, 6);
-        let flat = |points: &[Point]| points.iter().map(|point| (point.0, 0.0)).collect();
-        let on_line = plain(flat(&points), Centres::Sites(flat(&sites)));
+        let on_line = plain(on_x_axis(&points), Centres::Sites(on_x_axis(&sites)));
         let off_line = varied(&mut random, 9, Centres::Sites(sites));
         for (greedy, factor) in [
             (Greedy::ClosestCentreWithGrowth, 3.0),
@@ -230,7 +255,7 @@ fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it(
 fn greedy_squares_keep_their_factors() {
     for mut random in seeded(300) {
         let mut problem = varied(&mut random, 14, Centres::Line([(0.0, 0.5), (1.0, 0.5)]));
-        for point in problem.points.iter_mut() {
+        for point in &mut problem.points {
             point.0 *= 3.0;
         }
         let corner = problem.metric.length((1.0, 1.0));
@@ -273,19 +298,9 @@ fn a_cheap_radius_makes_the_tour_one_smallest_disc() {
 
 #[test]
 fn a_dear_radius_makes_the_tour_the_shortest_through_every_point() {
-    fn shortest(from: Point, rest: &[Point], home: Point) -> f64 {
-        let via = |next: usize| {
-            crate::siting::plane::distance(from, rest[next])
-                + shortest(rest[next], &subset(rest, !(1 << next)), home)
-        };
-        (0..rest.len())
-            .map(via)
-            .reduce(f64::min)
-            .unwrap_or(crate::siting::plane::distance(from, home))
-    }
     for mut random in seeded(10) {
         let points = scatter(&mut random, 8);
-        let optimum = shortest(points[0], &points[1..], points[0]);
+        let optimum = shortest_path(points[0], &points[1..], points[0]);
         assert!(
             (answer(&plain(points, Centres::Tour(1000.0))).cost.unwrap() - optimum).abs() < 1e-9
         );
@@ -294,18 +309,17 @@ fn a_dear_radius_makes_the_tour_the_shortest_through_every_point() {
 
 #[test]
 fn a_tour_stops_once_at_each_dense_village() {
-    let village = |(x, y): Point| {
-        (0..40).map(move |house| {
-            advance(
-                (x, y),
-                f64::from(house % 4 + 1) / 4.0,
-                heading(f64::from(house)),
-            )
-        })
-    };
     let points = [(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (0.0, 30.0)]
         .into_iter()
-        .flat_map(village)
+        .flat_map(|(x, y): Point| {
+            (0..40).map(move |house| {
+                advance(
+                    (x, y),
+                    f64::from(house % 4 + 1) / 4.0,
+                    heading(f64::from(house)),
+                )
+            })
+        })
         .collect();
     let plan = with_step_limit(10_000, |meter| {
         solve(&plain(points, Centres::Tour(7.0)), meter, None)
@@ -317,13 +331,8 @@ fn a_tour_stops_once_at_each_dense_village() {
 #[test]
 fn every_search_stopped_at_once_still_covers() {
     let mut random = seeded(1).next().unwrap();
-    let mut draw = |count| {
-        (0..count)
-            .map(|_| (random.random(), random.random()))
-            .collect::<Vec<Point>>()
-    };
     for centres in [
-        Centres::Sites(draw(40)),
+        Centres::Sites(uniform(&mut random, 40)),
         Centres::Line([(0.0, 0.0), (2.0, 1.0)]),
         Centres::Horizontal,
         Centres::AnyLine,
@@ -333,7 +342,7 @@ fn every_search_stopped_at_once_still_covers() {
             solve(
                 &Problem {
                     metric: Metric(1.0),
-                    ..plain(draw(300), centres)
+                    ..plain(uniform(&mut random, 300), centres)
                 },
                 meter,
                 None,
