@@ -15,12 +15,12 @@ const MAX_BYTES: usize = 4096;
 pub(crate) struct Secret(String);
 
 impl Secret {
-    /// From the settings `password_file` and `password_env`, of which one at most may be given.
+    /// Loads from the settings `password_file` and `password_env`, of which one at most may be given.
     pub(crate) fn load(file: Option<&Path>, variable: Option<&str>) -> Result<Option<Self>> {
         Self::load_as("password", file, variable)
     }
 
-    /// The same for settings that are named after something other than a password.
+    /// Loads from the settings `NAME_file` and `NAME_env`.
     pub(crate) fn load_as(
         name: &str,
         file: Option<&Path>,
@@ -69,13 +69,12 @@ impl Secret {
     }
 
     fn from_variable(name: &str) -> Result<Self> {
-        let unset = |_| {
+        Self::checked(&std::env::var(name).map_err(|_| {
             InputError::invalid(format!(
                 "the variable {} is not set to any text",
                 excerpt(name)
             ))
-        };
-        Self::checked(&std::env::var(name).map_err(unset)?)
+        })?)
     }
 
     fn checked(text: &str) -> Result<Self> {

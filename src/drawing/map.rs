@@ -8,7 +8,7 @@ const KEY: &str = "Requests are orange, or grey if left out. Footprints and grou
 
 type Polyline = Vec<LatLon>;
 
-/// A request.
+/// The outline of a request.
 pub(crate) struct Mark {
     pub rings: Vec<Polyline>,
     pub is_served: bool,
@@ -57,8 +57,8 @@ impl Map {
             .collect();
         let mut plot = Plot::labelled_from(-180.0, &content, Some(angle::FULL_TURN));
         plot.heading(title, KEY);
-        let coloured = || self.layers.iter().zip(PALETTE.iter().cycle());
-        for (layer, colour) in coloured() {
+        let coloured = self.layers.iter().zip(PALETTE.iter().cycle());
+        for (layer, colour) in coloured.clone() {
             let style =
                 format!(r#"stroke="{colour}" stroke-opacity="0.45" stroke-dasharray="5 4""#);
             for track in &layer.tracks {
@@ -74,7 +74,7 @@ impl Map {
                 plot.line(&closed(ring), &style);
             }
         }
-        for (row, (layer, colour)) in coloured().enumerate() {
+        for (row, (layer, colour)) in coloured.enumerate() {
             for ring in &layer.footprints {
                 plot.line(&closed(ring), &format!(r#"stroke="{colour}""#));
             }

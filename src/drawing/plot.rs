@@ -26,7 +26,7 @@ impl Plot {
         Self::labelled_from(0.0, content, wrap)
     }
 
-    /// The same, with the labels of a wrapped axis starting at `first_x`.
+    /// Like [`Self::around`], with the labels of a wrapped axis starting at `first_x`.
     pub(crate) fn labelled_from(first_x: f64, content: &[Rect], wrap: Option<f64>) -> Self {
         let bounds = bounds(content, wrap);
         let pixels_per_unit =
@@ -46,7 +46,7 @@ impl Plot {
         plot
     }
 
-    /// Two lines above the plot.
+    /// Writes two lines above the plot.
     pub(crate) fn heading(&mut self, title: &str, key: &str) {
         self.svg
             .text((LEFT, 28.0), r#"font-size="17" font-weight="bold""#, title);
@@ -81,7 +81,7 @@ impl Plot {
                     None => runs.push(vec![from, to]),
                 }
             }
-            for run in runs.iter() {
+            for run in &runs {
                 self.svg.line(run, style);
             }
         }
@@ -89,8 +89,10 @@ impl Plot {
 
     /// A polygon with holes, which must lie in the window.
     pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
-        let pixels = |ring: &Vec<(f64, f64)>| ring.iter().map(|&(x, y)| self.pixel(x, y)).collect();
-        let rings: Vec<_> = rings.iter().map(pixels).collect();
+        let rings: Vec<_> = rings
+            .iter()
+            .map(|ring: &Vec<(f64, f64)>| ring.iter().map(|&(x, y)| self.pixel(x, y)).collect())
+            .collect();
         self.svg.shape(&rings, style);
     }
 
@@ -110,10 +112,9 @@ impl Plot {
 
     /// Writes inside the rectangle's upper or lower left corner, if the text fits there.
     pub(crate) fn label(&mut self, rect: &Rect, upper: bool, style: &str, text: &str) {
-        let fits = |part: &Rect| {
+        for part in self.visible_parts(rect).into_iter().filter(|part: &Rect| {
             part.width > 7.0 * text.chars().count() as f64 + 8.0 && part.height > 18.0
-        };
-        for part in self.visible_parts(rect).into_iter().filter(fits) {
+        }) {
             self.svg.text(
                 (
                     part.x + 5.0,
@@ -133,21 +134,19 @@ impl Plot {
         self.svg.finish()
     }
 
-    /// In pixels. A rectangle may have no area, and may show twice on a wrapped axis.
+    /// The parts of a rectangle that show, in pixels. It may have no area, and may show twice on a wrapped axis.
     fn visible_parts(&self, rect: &Rect) -> Vec<Rect> {
-        let clip = |copy: Rect| {
-            let (left, top) =
-                self.pixel(copy.x.max(self.window.x), copy.top().min(self.window.top()));
-            let (right, bottom) = self.pixel(
-                copy.right().min(self.window.right()),
-                copy.y.max(self.window.y),
-            );
-            (left <= right && top <= bottom)
-                .then(|| Rect::new(left, top, right - left, bottom - top))
-        };
-        rect.copies_near(&self.window, self.wrap)
-            .filter_map(clip)
-            .collect()
+        let window = &self.window;
+        let mut parts = Vec::new();
+        for copy in rect.copies_near(window, self.wrap) {
+            let (left, top) = self.pixel(copy.x.max(window.x), copy.top().min(window.top()));
+            let (right, bottom) =
+                self.pixel(copy.right().min(window.right()), copy.y.max(window.y));
+            if left <= right && top <= bottom {
+                parts.push(Rect::new(left, top, right - left, bottom - top));
+            }
+        }
+        parts
     }
 
     fn pixel(&self, x: f64, y: f64) -> (f64, f64) {
@@ -194,16 +193,8 @@ impl Plot {
 
 /// The part of a straight line that lies in a window.
 fn clip_segment(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
-    let depths = |(x, y): (f64, f64)| {
-        [
-            x - window.x,
-            window.right() - x,
-            y - window.y,
-            window.top() - y,
-        ]
-    };
     for side in 0..4 {
-        let [from, to] = ends.map(|end| depths(end)[side]);
+        let [from, to] = ends.map(|end| depths(window, end)[side]);
         if from < 0.0 && to < 0.0 {
             return None;
         } else if from < 0.0 || to < 0.0 {
@@ -213,6 +204,16 @@ fn clip_segment(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64);
         }
     }
     Some(ends)
+}
+
+/// How far inside each side of a window a point lies.
+fn depths(window: &Rect, (x, y): (f64, f64)) -> [f64; 4] {
+    [
+        x - window.x,
+        window.right() - x,
+        y - window.y,
+        window.top() - y,
+    ]
 }
 
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.

@@ -95,13 +95,19 @@ impl SiteDrawing<'_> {
         if self.metric == Metric::EUCLIDEAN {
             plot.circle(disc.centre, disc.radius, &style);
         } else {
-            let corner = |step: u32| {
-                let (y, x) = (TAU * f64::from(step) / 48.0).sin_cos();
-                let scale = disc.radius / self.metric.length((x, y));
-                (disc.centre.0 + scale * x, disc.centre.1 + scale * y)
-            };
-            plot.shape(&[(0..48).map(corner).collect()], &style);
+            plot.shape(&[outline(disc, self.metric)], &style);
         }
         plot.dot(disc.centre, 3.5, &format!(r#"fill="{colour}""#));
     }
+}
+
+/// A polygon of 48 corners for a disc that is not round.
+fn outline(disc: &Disc, metric: Metric) -> Vec<Point> {
+    let mut corners = Vec::new();
+    for step in 0..48 {
+        let (y, x) = (TAU * f64::from(step) / 48.0).sin_cos();
+        let scale = disc.radius / metric.length((x, y));
+        corners.push((disc.centre.0 + scale * x, disc.centre.1 + scale * y));
+    }
+    corners
 }

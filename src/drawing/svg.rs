@@ -55,15 +55,14 @@ impl Svg {
 
     /// Closed rings, of which an inner one is a hole.
     pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
-        let corners = |ring: &Vec<(f64, f64)>| {
-            ring.iter()
-                .map(|(x, y)| format!("{x:.1},{y:.1} "))
-                .collect::<String>()
-        };
-        let outline: String = rings
-            .iter()
-            .map(|ring| format!("M{}Z", corners(ring)))
-            .collect();
+        let mut outline = String::new();
+        for ring in rings {
+            outline.push('M');
+            for (x, y) in ring {
+                outline += &format!("{x:.1},{y:.1} ");
+            }
+            outline.push('Z');
+        }
         self.markup += &format!("<path d=\"{outline}\" fill-rule=\"evenodd\" {style}/>\n");
     }
 

@@ -10,7 +10,7 @@ use crate::geometry::angle;
 const GRACE_PERIOD: Duration = Duration::from_secs(3);
 /// How long past its travel time it may keep moving.
 const MAX_OVERRUN: Duration = Duration::from_secs(30);
-/// As a share of the zoom's travel. Lenses stop in steps, and round what they report.
+/// The zoom's tolerance, as a share of its travel. Lenses stop in steps, and round what they report.
 const ZOOM_TOLERANCE: f64 = 0.03;
 /// Readings that differ by less than this share of the tolerance show a camera at rest.
 const JITTER: f64 = 0.1;
@@ -37,13 +37,14 @@ pub(super) enum ArrivalState {
     Diverted,
 }
 
-/// One move. Times count from when the camera accepted it.
+/// Follows one move. Times count from when the camera accepted it.
 pub(super) struct ArrivalMonitor<'a> {
     settings: &'a DriverSettings,
     target: Axes,
     travel: Duration,
-    /// Where it was when last seen to move, and when.
-    last: (Axes, Duration),
+    /// Where the camera was when last seen to move, and when.
+    last_position: Axes,
+    last_moved_at: Duration,
     has_moved: bool,
     /// When it first came within the tolerance.
     near_since: Option<Duration>,
@@ -60,7 +61,8 @@ impl<'a> ArrivalMonitor<'a> {
             settings,
             target,
             travel,
-            last: (start, Duration::ZERO),
+            last_position: start,
+            last_moved_at: Duration::ZERO,
             has_moved: false,
             near_since: None,
         }
@@ -68,9 +70,10 @@ impl<'a> ArrivalMonitor<'a> {
 
     /// `None` while it is too early to say.
     pub(super) fn observe(&mut self, position: Axes, elapsed: Duration) -> Option<ArrivalState> {
-        let moving = distance(&self.last.0, &position, self.settings) > JITTER;
+        let moving = distance(&self.last_position, &position, self.settings) > JITTER;
         if moving {
-            self.last = (position, elapsed);
+            self.last_position = position;
+            self.last_moved_at = elapsed;
             self.has_moved = true;
         }
         if distance(&position, &self.target, self.settings) <= 1.0 {
@@ -78,7 +81,8 @@ impl<'a> ArrivalMonitor<'a> {
             let is_swaying = elapsed > *self.near_since.get_or_insert(elapsed) + GRACE_PERIOD;
             return (!moving || is_swaying).then_some(ArrivalState::Arrived);
         }
-        let deadline = (self.last.1.max(self.travel) + GRACE_PERIOD).min(self.travel + MAX_OVERRUN);
+        let deadline =
+            (self.last_moved_at.max(self.travel) + GRACE_PERIOD).min(self.travel + MAX_OVERRUN);
         (elapsed > deadline).then_some(if self.has_moved {
             ArrivalState::Diverted
         } else {

@@ -33,7 +33,7 @@ pub(crate) struct Calibration {
 pub(crate) struct Axis {
     pub offset: f64,
     pub scale: f64,
-    /// In the camera's own degrees. It replaces what the camera says.
+    /// The travel in the camera's own degrees. It replaces what the camera says.
     pub range: Option<Range>,
 }
 
@@ -47,14 +47,15 @@ impl Axis {
 
     /// The camera's own angle for the first of these true ones that it can reach.
     fn own_angle(&self, name: &str, angles: &[f64], (low, high): Range) -> Result<f64> {
-        let excess = |own: &f64| (low - own).max(own - high).max(0.0) * self.scale.abs();
-        let candidates = angles
-            .iter()
-            .map(|angle| (angle - self.offset) / self.scale);
-        let nearest = candidates
-            .min_by(|one, other| excess(one).total_cmp(&excess(other)))
-            .unwrap_or(f64::NAN);
-        if excess(&nearest) > RANGE_SLACK_DEGREES {
+        let candidates = angles.iter().map(|angle| {
+            let own = (angle - self.offset) / self.scale;
+            let excess = (low - own).max(own - high).max(0.0) * self.scale.abs();
+            (own, excess)
+        });
+        let (nearest, excess) = candidates
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or((f64::NAN, 0.0));
+        if excess > RANGE_SLACK_DEGREES {
             let advice = format!(
                 "set its `{name}` limits, or calibration.{name}_range if that range is wrong"
             );
@@ -69,11 +70,11 @@ impl Axis {
 
 impl Calibration {
     /// What the camera says, less what is known to be wrong.
-    pub(super) fn correct(&self, said: Description) -> Description {
+    pub(super) fn correct(&self, reported: Description) -> Description {
         Description {
-            pan: self.pan.range.unwrap_or(said.pan),
-            tilt: self.tilt.range.unwrap_or(said.tilt),
-            ..said
+            pan: self.pan.range.unwrap_or(reported.pan),
+            tilt: self.tilt.range.unwrap_or(reported.tilt),
+            ..reported
         }
     }
 
@@ -106,7 +107,7 @@ impl Calibration {
 pub(crate) struct ZoomCurve(Vec<(f64, f64)>);
 
 impl ZoomCurve {
-    /// From pairs of position and field of view.
+    /// A curve through pairs of position and field of view.
     pub(crate) fn measured(pairs: &[(f64, f64)]) -> text::Result<Self> {
         if !pairs
             .iter()
@@ -121,19 +122,14 @@ impl ZoomCurve {
             .map(|&(position, fov)| (position, half_tangent(fov).ln()))
             .collect();
         points.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let runs = |sign: f64| {
-            points
-                .windows(2)
-                .all(|two| two[0].0 < two[1].0 && sign * two[0].1 < sign * two[1].1)
-        };
-        let is_curve = points.len() >= 2 && (runs(1.0) || runs(-1.0));
-        let reason = "needs two or more points, with the field of view running one way as the position rises";
-        is_curve
-            .then_some(Self(points))
-            .ok_or_else(|| InputError::invalid(reason))
+        if points.len() < 2 || !(is_monotonic(&points, 1.0) || is_monotonic(&points, -1.0)) {
+            let reason = "needs two or more points, with the field of view running one way as the position rises";
+            return Err(InputError::invalid(reason));
+        }
+        Ok(Self(points))
     }
 
-    /// Magnification in proportion to position.
+    /// A curve with magnification in proportion to position.
     pub(crate) fn linear(lens: &Lens) -> Self {
         let most = lens.zoom(lens.narrowest);
         let shares = (0..=LINEAR_STEPS).map(|step| f64::from(step) / f64::from(LINEAR_STEPS));
@@ -153,7 +149,7 @@ impl ZoomCurve {
         )
     }
 
-    /// From positions, each with its share of the lens's range in logarithms.
+    /// A curve through positions, each with its share of the lens's range in logarithms.
     fn spanning(lens: &Lens, shares: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let wide = half_tangent(lens.widest).ln();
         let narrow = half_tangent(lens.narrowest).ln();
@@ -187,7 +183,7 @@ impl ZoomCurve {
     }
 }
 
-/// Level beyond the ends.
+/// Interpolates linearly, and stays level beyond the ends.
 fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     let next = points.partition_point(|point| point.0 < x);
     let (x0, y0) = points[next.saturating_sub(1)];
@@ -197,4 +193,11 @@ fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
     } else {
         y0
     }
+}
+
+/// Whether x strictly rises, and y with it for a `sign` of 1 or against it for -1.
+fn is_monotonic(points: &[(f64, f64)], sign: f64) -> bool {
+    points
+        .windows(2)
+        .all(|pair| pair[0].0 < pair[1].0 && sign * pair[0].1 < sign * pair[1].1)
 }

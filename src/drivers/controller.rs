@@ -45,10 +45,10 @@ macro_rules! with_retries {
 pub(crate) struct CameraController {
     driver: Box<dyn Driver>,
     settings: Arc<DriverSettings>,
-    /// Hears of each error that is not returned.
+    /// Is called with each error that is not returned.
     on_retry: Box<dyn FnMut(&DriverError) + Send>,
     description: Description,
-    /// Where it was last seen to rest, or, without feedback, last sent.
+    /// Where the camera was last seen to rest, or, without feedback, last sent.
     rest: Option<Axes>,
     was_diverted: bool,
 }
@@ -131,17 +131,9 @@ impl CameraController {
             sleep(POLL_INTERVAL).await;
         };
         self.rest = Some(position);
-        let stalled = |what| {
-            let places = format!("at {}, not {}", place(&position), place(&target));
-            Err(DriverError::new(
-                Cause::Stalled,
-                format!("{what}: in its own terms it is {places}"),
-            ))
-        };
-        match (
-            state,
-            std::mem::replace(&mut self.was_diverted, state == ArrivalState::Diverted),
-        ) {
+        let was_diverted = self.was_diverted;
+        self.was_diverted = state == ArrivalState::Diverted;
+        match (state, was_diverted) {
             (ArrivalState::Arrived, _) => {
                 sleep(settings.settle).await;
                 // A slow lens may creep on after it looked still, and that is not someone's joystick.
@@ -149,8 +141,16 @@ impl CameraController {
                 Ok(TravelOutcome::Arrived)
             }
             (ArrivalState::Diverted, false) => Ok(TravelOutcome::Diverted),
-            (ArrivalState::Diverted, true) => stalled("it missed two targets in a row"),
-            (ArrivalState::Stalled, _) => stalled("it accepted a move and stayed put"),
+            (ArrivalState::Diverted, true) => Err(stalled(
+                "it missed two targets in a row",
+                &position,
+                &target,
+            )),
+            (ArrivalState::Stalled, _) => Err(stalled(
+                "it accepted a move and stayed put",
+                &position,
+                &target,
+            )),
         }
     }
 
@@ -163,7 +163,7 @@ impl CameraController {
         }
     }
 
-    /// From the far end of its range if the start is not known.
+    /// How long a move should take: from the far end of the range if the start is not known.
     fn travel_time(&self, start: Option<Axes>, target: Axes) -> Duration {
         let calibration = &self.settings.calibration;
         let (low, high) = self.description.pan;
@@ -183,7 +183,15 @@ impl CameraController {
     }
 }
 
-fn place(axes: &Axes) -> String {
+fn stalled(what: &str, position: &Axes, target: &Axes) -> DriverError {
+    let places = format!("at {}, not {}", describe(position), describe(target));
+    DriverError::new(
+        Cause::Stalled,
+        format!("{what}: in its own terms it is {places}"),
+    )
+}
+
+fn describe(axes: &Axes) -> String {
     let zoom = axes
         .zoom
         .map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));

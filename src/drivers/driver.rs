@@ -22,13 +22,13 @@ pub(crate) type Range = (f64, f64);
 pub(crate) struct Description {
     /// Its make and model, as far as the protocol tells. This is outside text.
     pub identity: String,
-    /// In the degrees of [`Axes`].
+    /// The travel of pan and of tilt, in the degrees of [`Axes`].
     pub pan: Range,
     pub tilt: Range,
 }
 
 impl Description {
-    /// For a protocol that does not tell the limits.
+    /// A description for a protocol that does not tell the limits.
     pub(super) fn unlimited(identity: String) -> Self {
         Self {
             identity,

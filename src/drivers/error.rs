@@ -7,7 +7,7 @@ use crate::text::{Fault, InputError};
 
 pub(crate) type Result<T> = std::result::Result<T, DriverError>;
 
-/// Few enough to label a metric.
+/// The kind of a failure: few enough to label a metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     Unreachable,

@@ -26,37 +26,29 @@ pub(crate) type AnglePair = (f64, f64);
 pub(crate) fn axis(pairs: &[AnglePair], configured: Axis) -> (Axis, Fitted) {
     let mut pairs = pairs.to_vec();
     pairs.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let with_scale = |scale: f64| {
-        let offsets = || pairs.iter().map(|(own, truth)| truth - scale * own);
-        let first = offsets().next().unwrap_or(0.0);
-        let offset = first + mean(offsets().map(|offset| angle::turn(first, offset)));
-        Axis {
-            offset: angle::turn(0.0, offset),
-            scale,
-            ..configured
-        }
-    };
-    let better = |one: Axis, other: Axis| {
-        if error(&other, &pairs) < error(&one, &pairs) {
-            other
-        } else {
-            one
-        }
-    };
     if pairs[pairs.len() - 1].0 - pairs[0].0 < MIN_SPREAD_DEGREES {
-        return (with_scale(configured.scale), Fitted::Offset);
+        return (
+            with_scale(&pairs, configured.scale, configured),
+            Fitted::Offset,
+        );
     }
-    let signed = better(with_scale(configured.scale), with_scale(-configured.scale));
+    let signed = better(
+        &pairs,
+        with_scale(&pairs, configured.scale, configured),
+        with_scale(&pairs, -configured.scale, configured),
+    );
     if pairs.len() < 3 {
         return (signed, Fitted::OffsetAndSign);
     }
     let slopes = [1.0, -1.0]
         .into_iter()
         .filter_map(|direction| slope(&pairs, direction));
-    let free = slopes.map(with_scale).fold(signed, better);
+    let free = slopes.fold(signed, |best, scale| {
+        better(&pairs, best, with_scale(&pairs, scale, configured))
+    });
     // A scale that noise could explain would only spread that noise round the horizon.
     let count = pairs.len() as f64;
-    let noise = (error(&free, &pairs) * (count / (count - 2.0)).sqrt()).max(MIN_NOISE_DEGREES);
+    let noise = (rms_error(&free, &pairs) * (count / (count - 2.0)).sqrt()).max(MIN_NOISE_DEGREES);
     let uncertainty = noise / (variance(&pairs) * count).sqrt();
     (
         if (free.scale - signed.scale).abs() > 3.0 * uncertainty {
@@ -68,13 +60,33 @@ pub(crate) fn axis(pairs: &[AnglePair], configured: Axis) -> (Axis, Fitted) {
     )
 }
 
+/// The axis of this scale whose offset fits best.
+fn with_scale(pairs: &[AnglePair], scale: f64, configured: Axis) -> Axis {
+    let offsets = pairs.iter().map(|(own, truth)| truth - scale * own);
+    let first = offsets.clone().next().unwrap_or(0.0);
+    let offset = first + mean(offsets.map(|offset| angle::turn(first, offset)));
+    Axis {
+        offset: angle::turn(0.0, offset),
+        scale,
+        ..configured
+    }
+}
+
+fn better(pairs: &[AnglePair], one: Axis, other: Axis) -> Axis {
+    if rms_error(&other, pairs) < rms_error(&one, pairs) {
+        other
+    } else {
+        one
+    }
+}
+
 /// How far the true angle lies from where the axis puts it.
 pub(crate) fn residual(axis: &Axis, (own, truth): AnglePair) -> f64 {
     angle::turn(axis.true_angle(own), truth)
 }
 
 /// The root mean square of the residuals.
-pub(crate) fn error(axis: &Axis, pairs: &[AnglePair]) -> f64 {
+pub(crate) fn rms_error(axis: &Axis, pairs: &[AnglePair]) -> f64 {
     mean(pairs.iter().map(|&pair| residual(axis, pair).powi(2))).sqrt()
 }
 
@@ -82,10 +94,10 @@ pub(crate) fn error(axis: &Axis, pairs: &[AnglePair]) -> f64 {
 fn slope(sorted: &[AnglePair], direction: f64) -> Option<f64> {
     let mut travelled = 0.0;
     let mut unwrapped = vec![(sorted[0].0, 0.0)];
-    for two in sorted.windows(2) {
-        travelled += angle::normalise(direction * (two[1].1 - two[0].1) + BACKTRACK_DEGREES)
+    for pair in sorted.windows(2) {
+        travelled += angle::normalise(direction * (pair[1].1 - pair[0].1) + BACKTRACK_DEGREES)
             - BACKTRACK_DEGREES;
-        unwrapped.push((two[1].0, direction * travelled));
+        unwrapped.push((pair[1].0, direction * travelled));
     }
     let centre = mean(sorted.iter().map(|pair| pair.0));
     let slope =
@@ -94,7 +106,7 @@ fn slope(sorted: &[AnglePair], direction: f64) -> Option<f64> {
         .then_some(slope)
 }
 
-/// Of the camera's own angles.
+/// The variance of the camera's own angles.
 fn variance(pairs: &[AnglePair]) -> f64 {
     let centre = mean(pairs.iter().map(|pair| pair.0));
     mean(pairs.iter().map(|pair| (pair.0 - centre).powi(2)))

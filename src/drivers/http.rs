@@ -170,15 +170,10 @@ impl Client {
         request: &Request<'_>,
     ) -> Result<Response> {
         let message = self.build(request)?;
-        let sent = async {
-            connection
-                .sender
-                .ready()
-                .await
-                .and(Ok(connection.sender.send_request(message)))?
-                .await
+        let sent = match connection.sender.ready().await {
+            Ok(()) => connection.sender.send_request(message).await,
+            Err(error) => Err(error),
         };
-        let sent: hyper::Result<_> = sent.await;
         let (head, body) = match sent {
             Ok(response) => response.into_parts(),
             Err(error) if error.is_parse() => {
@@ -245,11 +240,11 @@ impl Client {
                 method: method.as_str(),
                 body: Some(body),
             };
-            let unanswerable =
-                |_| DriverError::new(Cause::Unauthorised, "its challenge cannot be answered");
             builder = builder.header(
                 header::AUTHORIZATION,
-                challenge.respond(&question).map_err(unanswerable)?,
+                challenge.respond(&question).map_err(|_| {
+                    DriverError::new(Cause::Unauthorised, "its challenge cannot be answered")
+                })?,
             );
         }
         builder
@@ -304,7 +299,7 @@ async fn handshake(
     })
 }
 
-/// Digest if it is on offer.
+/// The challenge to answer, which is Digest if that is on offer.
 fn challenge(headers: &HeaderMap) -> Option<PasswordClient> {
     let offers = headers
         .get_all(header::WWW_AUTHENTICATE)

@@ -48,7 +48,7 @@ pub(super) struct Link {
     timeout: Duration,
 }
 
-/// What came back.
+/// The outcome of waiting for an answer.
 pub(super) enum Received<T> {
     Answer(T),
     /// The bytes that came before the time ran out, if any.
@@ -56,7 +56,7 @@ pub(super) enum Received<T> {
 }
 
 impl Link {
-    /// Opens it if need be, and notices if the far end has closed it.
+    /// Opens the port if need be, and notices if the far end has closed it.
     pub(super) async fn check(&self) -> Result<()> {
         self.exchange(&[], |_| Some(())).await.map(drop)
     }
@@ -83,7 +83,6 @@ impl Link {
         wait: Duration,
         answer: impl Fn(&[u8]) -> Option<T>,
     ) -> Result<Received<T>> {
-        let broken = |error: io::Error| DriverError::unreachable(&self.endpoint, error);
         let mut slot = self.slot.lock().await;
         // The port goes back only if it is sound, so the next call opens a broken one afresh.
         let mut port = match slot.take() {
@@ -93,14 +92,16 @@ impl Link {
                 let opened = timeout(limit, Port::open(&self.endpoint)).await;
                 opened
                     .map_err(|_| DriverError::timeout(&self.endpoint, limit))?
-                    .map_err(broken)?
+                    .map_err(|error| self.io_error(error))?
             }
         };
-        port.discard_stale().await.map_err(broken)?;
+        port.discard_stale()
+            .await
+            .map_err(|error| self.io_error(error))?;
         timeout(self.timeout, port.write(message))
             .await
             .map_err(|_| self.timeout_error())?
-            .map_err(broken)?;
+            .map_err(|error| self.io_error(error))?;
         let deadline = Instant::now() + wait;
         let mut bytes = Vec::new();
         let received = loop {
@@ -115,7 +116,7 @@ impl Link {
                 return Err(DriverError::new(Cause::Oversized, detail));
             }
             match timeout_at(deadline, port.read(&mut bytes)).await {
-                Ok(read) => read.map_err(broken)?,
+                Ok(read) => read.map_err(|error| self.io_error(error))?,
                 Err(_) => break Received::TimedOut(bytes),
             }
         };
@@ -134,6 +135,10 @@ impl Link {
 
     fn timeout_error(&self) -> DriverError {
         DriverError::timeout(&self.endpoint, self.timeout)
+    }
+
+    fn io_error(&self, error: io::Error) -> DriverError {
+        DriverError::unreachable(&self.endpoint, error)
     }
 }
 

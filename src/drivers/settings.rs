@@ -14,9 +14,9 @@ use crate::secret::Secret;
 pub(crate) struct DriverSettings {
     pub protocol: Protocol,
     pub calibration: Calibration,
-    /// For one exchange.
+    /// The time allowed for one exchange.
     pub timeout: Duration,
-    /// Whether it reports its position; `None` to find out.
+    /// Whether the camera reports its position; `None` to find out.
     pub feedback: Option<bool>,
     /// The degrees from its target within which it has arrived, and from its rest beyond which someone moved it.
     pub tolerance: f64,

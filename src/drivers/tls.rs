@@ -53,7 +53,7 @@ impl Trust {
 
 #[derive(Debug)]
 struct Verifier {
-    /// `None` without any authority.
+    /// Checks chains of certificates; `None` without any authority.
     chains: Option<Arc<WebPkiServerVerifier>>,
     pinned: Option<String>,
     provider: Arc<CryptoProvider>,

@@ -109,11 +109,12 @@ impl Parameters {
     }
 
     pub(super) fn position(&self) -> Result<Axes> {
-        let absent = || DriverError::garbled(format!("no pan and tilt in {}", excerpt(&self.0)));
         let (pan, tilt) = self
             .number("pan")?
             .zip(self.number("tilt")?)
-            .ok_or_else(absent)?;
+            .ok_or_else(|| {
+                DriverError::garbled(format!("no pan and tilt in {}", excerpt(&self.0)))
+            })?;
         Ok(Axes {
             pan,
             tilt,

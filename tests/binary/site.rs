@@ -56,6 +56,14 @@ fn printed(output: Output) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn with_square(rest: &str) -> String {
+    format!(r#"{{"region": {SQUARE}, {rest}}}"#)
+}
+
+fn with_point(rest: &str) -> String {
+    format!(r#"{{"points": [[3, 4]], {rest}}}"#)
+}
+
 #[test]
 fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
     let workspace = Workspace::new();
@@ -174,12 +182,11 @@ fn a_problem_with_no_solution_says_where_it_fails() {
     );
 }
 
-#[test]
-fn bad_input_is_refused_by_name() {
-    let workspace = Workspace::new();
-    let square = |rest: &str| format!(r#"{{"region": {SQUARE}, {rest}}}"#);
-    let point = |rest: &str| format!(r#"{{"points": [[3, 4]], {rest}}}"#);
-    for (words, input, cause) in [
+/// A command's words, its input, and what its refusal must say.
+type BadInput = (&'static str, String, &'static str);
+
+fn bad_lines_and_areas() -> Vec<BadInput> {
+    vec![
         ("line", " ".into(), "the input is empty"),
         (
             "line",
@@ -203,30 +210,39 @@ fn bad_input_is_refused_by_name() {
         ),
         (
             "region",
-            square(r#""candidates": [{"x": 0, "y": 0, "radius": -1}]"#),
+            with_square(r#""candidates": [{"x": 0, "y": 0, "radius": -1}]"#),
             "candidates[0].radius: must be positive",
         ),
         (
             "region",
-            square(r#""candidates": [[0, 0]]"#),
+            with_square(r#""candidates": [[0, 0]]"#),
             "candidates[0].radius: is missing",
         ),
-        ("region masts.csv", square(r#""times": 1"#), "add --origin"),
+        (
+            "region masts.csv",
+            with_square(r#""times": 1"#),
+            "add --origin",
+        ),
         (
             "layers",
-            square(r#""radii": [1, 0]"#),
+            with_square(r#""radii": [1, 0]"#),
             "radii[1]: must be positive",
         ),
         (
             "layers",
-            square(r#""radii": [0.001]"#),
+            with_square(r#""radii": [0.001]"#),
             "past the limit of 2000",
         ),
         (
             "layers",
-            square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#),
+            with_square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#),
             "symmetric table of 2 by 2",
         ),
+    ]
+}
+
+fn bad_points() -> Vec<BadInput> {
+    vec![
         (
             "points",
             r#"{"points": [], "centres": "horizontal"}"#.into(),
@@ -234,25 +250,32 @@ fn bad_input_is_refused_by_name() {
         ),
         (
             "points",
-            point(r#""centres": {"sites": []}"#),
+            with_point(r#""centres": {"sites": []}"#),
             "centres: is missing or empty",
         ),
         (
             "points",
-            point(r#""centres": {"line": [[1, 1], [1, 1]]}"#),
+            with_point(r#""centres": {"line": [[1, 1], [1, 1]]}"#),
             "centres.line: a line",
         ),
         (
             "points",
-            point(r#""centres": "horizontal", "metric": 0.5"#),
+            with_point(r#""centres": "horizontal", "metric": 0.5"#),
             "metric: must be from 1",
         ),
         (
             "points --method gg",
-            point(r#""centres": "any-line""#),
+            with_point(r#""centres": "any-line""#),
             "--method",
         ),
-    ] {
+    ]
+}
+
+#[test]
+fn bad_input_is_refused_by_name() {
+    let workspace = Workspace::new();
+
+    for (words, input, cause) in [bad_lines_and_areas(), bad_points()].concat() {
         workspace.write("input", input);
         let output = workspace
             .command(&format!("site {words} input"))
@@ -315,16 +338,20 @@ fn a_long_search_shows_progress_unless_told_not_to() {
 /// Sixty rings of five points, each of which needs three discs where a fractional cover needs two and a half.
 /// Branching alone would have to try every combination of them.
 fn pentagons() -> Value {
-    let corner = |ring: u32, step: u32| {
-        let (y, x) = (f64::from(step) * std::f64::consts::TAU / 10.0).sin_cos();
-        json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
-    };
-    let every = |first: u32| {
-        (0..60)
-            .flat_map(|ring| (0..5).map(move |step| corner(ring, 2 * step + first)))
-            .collect::<Value>()
-    };
-    json!({"points": every(0), "candidates": every(1)})
+    let mut points = Vec::new();
+    let mut candidates = Vec::new();
+    for ring in 0..60 {
+        for step in 0..5 {
+            points.push(decagon_corner(ring, 2 * step));
+            candidates.push(decagon_corner(ring, 2 * step + 1));
+        }
+    }
+    json!({"points": points, "candidates": candidates})
+}
+
+fn decagon_corner(ring: u32, step: u32) -> Value {
+    let (y, x) = (f64::from(step) * std::f64::consts::TAU / 10.0).sin_cos();
+    json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
 }
 
 #[test]

@@ -48,43 +48,45 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
     let camera = arguments.selection.camera()?;
     let text = files::read_text(arguments.sightings.as_deref())?;
     let sightings = Table::parse(&text, &NUMBERS[..2], &NUMBERS)?
-        .rows(MAX_SIGHTINGS, |row| sighting(row, &camera))?;
+        .rows(MAX_SIGHTINGS, |row| read_sighting(row, &camera))?;
     if sightings.is_empty() {
         return Err(Failure::input("there are no sightings under the header"));
     }
     let configured = &camera.driver.calibration;
-    let (pans, tilts): (Vec<AnglePair>, Vec<AnglePair>) =
-        sightings.iter().map(|one| (one.pan, one.tilt)).unzip();
+    let (pans, tilts): (Vec<AnglePair>, Vec<AnglePair>) = sightings
+        .iter()
+        .map(|sighting| (sighting.pan, sighting.tilt))
+        .unzip();
     let (pan, pan_fitted) = fit::axis(&pans, configured.pan);
     let (tilt, tilt_fitted) = fit::axis(&tilts, configured.tilt);
     let mut lines = vec!["[scenes.cameras.calibration]".to_string()];
-    lines.extend(settings(
+    lines.extend(axis_settings(
         "pan",
         format!("heading = {:.3}", angle::normalise(pan.offset)),
         &pan,
         pan_fitted,
     ));
-    lines.extend(settings(
+    lines.extend(axis_settings(
         "tilt",
         format!("tilt_offset = {:.3}", tilt.offset),
         &tilt,
         tilt_fitted,
     ));
     lines.extend(zoom_table(&sightings)?);
-    let pan_error = fit::error(&pan, &pans);
-    let tilt_error = fit::error(&tilt, &tilts);
+    let pan_error = fit::rms_error(&pan, &pans);
+    let tilt_error = fit::rms_error(&tilt, &tilts);
     lines.push(format!(
         "# Residual error, root mean square: pan {pan_error:.3}, tilt {tilt_error:.3} degrees"
     ));
-    for (index, one) in sightings.iter().enumerate() {
-        let name = one
+    for (index, sighting) in sightings.iter().enumerate() {
+        let name = sighting
             .name
             .clone()
             .unwrap_or_else(|| format!("sighting {}", index + 1));
         lines.push(format!(
             "#   pan {:+.3}, tilt {:+.3}  {name}",
-            fit::residual(&pan, one.pan),
-            fit::residual(&tilt, one.tilt)
+            fit::residual(&pan, sighting.pan),
+            fit::residual(&tilt, sighting.tilt)
         ));
     }
     if pan_error.max(tilt_error) > camera.driver.tolerance / 2.0 {
@@ -94,7 +96,7 @@ pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
     Ok(())
 }
 
-fn sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
+fn read_sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
     let (azimuth, elevation) = match camera.settings().model.mount {
         Mount::Ground(tower) if row.number("azimuth")?.is_none() => {
             let point = camera.scene.plane.locate([
@@ -110,16 +112,12 @@ fn sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
             row.required_number("elevation")?,
         ),
     };
-    let own = |name| match row.required_number(name)? {
-        angle if angle.abs() <= 1e6 => Ok(angle),
-        _ => Err(InputError::invalid("must be in degrees, as probe prints it").within(name)),
-    };
     Ok(Sighting {
         name: row
             .text("name")?
             .map(|name| name.replace(char::is_control, " ")),
-        pan: (own("camera_pan")?, azimuth),
-        tilt: (own("camera_tilt")?, elevation),
+        pan: (own_angle(row, "camera_pan")?, azimuth),
+        tilt: (own_angle(row, "camera_tilt")?, elevation),
         zoom: row
             .number("fov")?
             .map(|fov| row.required_number("camera_zoom").map(|zoom| (zoom, fov)))
@@ -127,7 +125,14 @@ fn sighting(row: &impl Fields, camera: &Camera) -> Result<Sighting> {
     })
 }
 
-fn settings(
+fn own_angle(row: &impl Fields, name: &str) -> Result<f64> {
+    match row.required_number(name)? {
+        angle if angle.abs() <= 1e6 => Ok(angle),
+        _ => Err(InputError::invalid("must be in degrees, as probe prints it").within(name)),
+    }
+}
+
+fn axis_settings(
     name: &str,
     offset: String,
     axis: &Axis,
@@ -151,8 +156,11 @@ fn settings(
 }
 
 fn zoom_table(sightings: &[Sighting]) -> Result<Option<String>> {
-    let mut pairs: Vec<(f64, f64)> = sightings.iter().filter_map(|one| one.zoom).collect();
-    pairs.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let mut pairs: Vec<(f64, f64)> = sightings
+        .iter()
+        .filter_map(|sighting| sighting.zoom)
+        .collect();
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
     pairs.dedup();
     if !pairs.is_empty() {
         ZoomCurve::measured(&pairs).map_err(|error| error.within("camera_zoom and fov"))?;

@@ -130,7 +130,7 @@ impl Camera {
         CameraController::new(self.driver.clone(), lines, |_| {})
     }
 
-    /// Where it points, in the scene's terms and in its own.
+    /// Where the camera points, in the scene's terms and in its own.
     fn position_lines(&self, position: Option<Axes>) -> String {
         let Some(axes) = position else {
             return "points   not reported, so arrival is judged by travel time\n".into();

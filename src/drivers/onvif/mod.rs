@@ -59,36 +59,27 @@ impl Onvif {
         }
     }
 
-    /// Its PTZ and media services.
+    /// The camera's PTZ and media services.
     async fn services(&mut self) -> Result<(Service, Service)> {
-        let both = |services: Vec<Service>| {
-            let find = |namespace| {
-                services
-                    .iter()
-                    .find(|service| service.namespace == namespace)
-                    .cloned()
-            };
-            find(PTZ).zip(find(MEDIA).or_else(|| find(MEDIA_2)))
-        };
         let device = self.soap.device.clone();
-        let brief = "<o:IncludeCapability>false</o:IncludeCapability>";
+        let arguments = "<o:IncludeCapability>false</o:IncludeCapability>";
         if let Some(found) = self
-            .optional(&device, "GetServices", brief, |reply| {
-                both(replies::services(reply))
+            .optional(&device, "GetServices", arguments, |reply| {
+                ptz_and_media(&replies::services(reply))
             })
             .await?
         {
             return Ok(found);
         }
-        let read = |reply: Node| {
-            both(replies::capabilities(reply)).ok_or_else(|| unsupported("it has no PTZ service"))
-        };
         self.soap
             .call(
                 &device,
                 "GetCapabilities",
                 "<o:Category>All</o:Category>",
-                read,
+                |reply: Node| {
+                    ptz_and_media(&replies::capabilities(reply))
+                        .ok_or_else(|| unsupported("it has no PTZ service"))
+                },
             )
             .await
     }
@@ -99,10 +90,11 @@ impl Onvif {
         } else {
             ""
         };
-        let read = |reply: Node| Ok(replies::profiles(reply, media.namespace));
         let profiles = self
             .soap
-            .call(media, "GetProfiles", arguments, read)
+            .call(media, "GetProfiles", arguments, |reply: Node| {
+                Ok(replies::profiles(reply, media.namespace))
+            })
             .await?;
         let wanted = self.wanted_profile.as_ref();
         let found = profiles
@@ -241,14 +233,26 @@ impl Driver for Onvif {
     async fn snapshot(&mut self) -> Result<Vec<u8>> {
         let (soap, Session { media, profile, .. }) = self.parts()?;
         // Asked for each time, as the address may be good for only one picture.
-        let read = |reply: Node| {
-            replies::snapshot_path(reply).ok_or_else(|| unsupported("it names no address"))
-        };
-        let path = soap.call(media, "GetSnapshotUri", profile, read).await?;
+
+        let path = soap
+            .call(media, "GetSnapshotUri", profile, |reply| {
+                replies::snapshot_path(reply).ok_or_else(|| unsupported("it names no address"))
+            })
+            .await?;
         soap.client.get(&path, true).await
     }
 }
 
 fn unsupported(detail: &str) -> DriverError {
     DriverError::new(Cause::Unsupported, detail)
+}
+
+/// The PTZ service with the first media service, or else the second.
+fn ptz_and_media(services: &[Service]) -> Option<(Service, Service)> {
+    let [ptz, media, media_2] = [PTZ, MEDIA, MEDIA_2].map(|namespace| {
+        services
+            .iter()
+            .find(|service| service.namespace == namespace)
+    });
+    Some((ptz?.clone(), media.or(media_2)?.clone()))
 }

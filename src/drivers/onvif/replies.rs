@@ -55,17 +55,12 @@ pub(crate) fn open<T>(
 
 pub(crate) fn time(reply: Node) -> Option<DateTime<Utc>> {
     let utc = xml::find(reply, SCHEMA, "UTCDateTime")?;
-    let part = |name| xml::text(utc, SCHEMA, name)?.parse::<u32>().ok();
-    let date = NaiveDate::from_ymd_opt(
-        part("Year").filter(|&year| year <= 9999)? as i32,
-        part("Month")?,
-        part("Day")?,
-    );
-    Some(
-        date?
-            .and_hms_opt(part("Hour")?, part("Minute")?, part("Second")?)?
-            .and_utc(),
-    )
+    let [year, month, day, hour, minute, second] =
+        ["Year", "Month", "Day", "Hour", "Minute", "Second"]
+            .map(|name| xml::text(utc, SCHEMA, name)?.parse::<u32>().ok());
+    let year = year.filter(|&year| year <= 9999)?;
+    let date = NaiveDate::from_ymd_opt(year as i32, month?, day?)?;
+    Some(date.and_hms_opt(hour?, minute?, second?)?.and_utc())
 }
 
 pub(crate) fn identity(reply: Node) -> String {
@@ -80,37 +75,39 @@ pub(in crate::drivers) struct Service {
     pub path: String,
 }
 
-/// From GetServices.
+/// Reads the answer to GetServices.
 pub(crate) fn services(reply: Node) -> Vec<Service> {
-    let known = |service| {
-        let named = xml::text(service, DEVICE, "Namespace")?;
-        let namespace = [PTZ, MEDIA, MEDIA_2]
-            .into_iter()
-            .find(|&namespace| namespace == named)?;
-        Some(Service {
-            namespace,
-            path: path(xml::text(service, DEVICE, "XAddr")?)?,
-        })
-    };
     xml::all(reply, DEVICE, "Service")
-        .filter_map(known)
+        .filter_map(known_service)
         .collect()
 }
 
-/// From GetCapabilities, which older cameras have instead.
+fn known_service(service: Node) -> Option<Service> {
+    let named = xml::text(service, DEVICE, "Namespace")?;
+    let namespace = [PTZ, MEDIA, MEDIA_2]
+        .into_iter()
+        .find(|&namespace| namespace == named)?;
+    Some(Service {
+        namespace,
+        path: path(xml::text(service, DEVICE, "XAddr")?)?,
+    })
+}
+
+/// Reads the answer to GetCapabilities, which older cameras have instead.
 pub(crate) fn capabilities(reply: Node) -> Vec<Service> {
-    let service = |(name, namespace)| {
-        let address = xml::all(reply, SCHEMA, name)
-            .find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
-        Some(Service {
-            namespace,
-            path: path(address)?,
-        })
-    };
     [("PTZ", PTZ), ("Media", MEDIA)]
         .into_iter()
-        .filter_map(service)
+        .filter_map(|(name, namespace)| capability(reply, name, namespace))
         .collect()
+}
+
+fn capability(reply: Node, name: &'static str, namespace: &'static str) -> Option<Service> {
+    let address =
+        xml::all(reply, SCHEMA, name).find_map(|section| xml::text(section, SCHEMA, "XAddr"))?;
+    Some(Service {
+        namespace,
+        path: path(address)?,
+    })
 }
 
 pub(crate) fn snapshot_path(reply: Node) -> Option<String> {
@@ -139,27 +136,27 @@ pub(in crate::drivers) struct Profile {
 }
 
 pub(crate) fn profiles(reply: Node, media: &'static str) -> Vec<Profile> {
-    let steerable = |profile| {
-        let ptz = xml::find(profile, SCHEMA, "PTZConfiguration")
-            .or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
-        let name =
-            xml::text(profile, MEDIA_2, "Name").or_else(|| xml::text(profile, SCHEMA, "Name"));
-        Some(Profile {
-            token: profile.attribute("token")?.into(),
-            name: name.unwrap_or_default().into(),
-            configuration: ptz.attribute("token").unwrap_or_default().into(),
-            node: xml::text(ptz, SCHEMA, "NodeToken")
-                .unwrap_or_default()
-                .into(),
-            // The misspelling is the standard's.
-            default_space: xml::text(ptz, SCHEMA, "DefaultAbsolutePantTiltPositionSpace")
-                .unwrap_or_default()
-                .into(),
-        })
-    };
     xml::all(reply, media, "Profiles")
-        .filter_map(steerable)
+        .filter_map(steerable_profile)
         .collect()
+}
+
+fn steerable_profile(profile: Node) -> Option<Profile> {
+    let ptz = xml::find(profile, SCHEMA, "PTZConfiguration")
+        .or_else(|| xml::find(profile, MEDIA_2, "PTZ"))?;
+    let name = xml::text(profile, MEDIA_2, "Name").or_else(|| xml::text(profile, SCHEMA, "Name"));
+    Some(Profile {
+        token: profile.attribute("token")?.into(),
+        name: name.unwrap_or_default().into(),
+        configuration: ptz.attribute("token").unwrap_or_default().into(),
+        node: xml::text(ptz, SCHEMA, "NodeToken")
+            .unwrap_or_default()
+            .into(),
+        // The misspelling is the standard's.
+        default_space: xml::text(ptz, SCHEMA, "DefaultAbsolutePantTiltPositionSpace")
+            .unwrap_or_default()
+            .into(),
+    })
 }
 
 /// The coordinates in which a camera takes absolute moves.
@@ -168,22 +165,18 @@ pub(crate) struct Spaces {
     pub uri: String,
     /// The nominal degrees in one unit of pan and of tilt.
     pub degrees: (f64, f64),
-    /// In degrees.
+    /// The travel of pan and of tilt, in degrees.
     pub pan: Range,
     pub tilt: Range,
     /// The URI and range of its zoom, if it has one.
     pub zoom: Option<(String, Range)>,
 }
 
-/// From GetConfigurationOptions or GetNodes. The profile's own space is best, as positions come back in it.
+/// Reads the answer to GetConfigurationOptions or GetNodes. The profile's own space is best, as positions come back in it.
 pub(crate) fn spaces(reply: Node, node_token: &str, default_space: &str) -> Option<Spaces> {
     let node =
         xml::all(reply, PTZ, "PTZNode").find(|node| node.attribute("token") == Some(node_token));
-    let listed = |name| {
-        let spaces = xml::all(node.unwrap_or(reply), SCHEMA, name);
-        spaces.filter_map(|space| Some((xml::text(space, SCHEMA, "URI")?, space)))
-    };
-    let usable = listed("AbsolutePanTiltPositionSpace")
+    let usable = listed_spaces(node.unwrap_or(reply), "AbsolutePanTiltPositionSpace")
         .filter(|(uri, _)| is_degrees(uri) || uri.ends_with(GENERIC));
     let (uri, space) = usable.min_by_key(|&(uri, _)| (uri != default_space, is_degrees(uri)))?;
     let whole = if is_degrees(uri) {
@@ -199,7 +192,8 @@ pub(crate) fn spaces(reply: Node, node_token: &str, default_space: &str) -> Opti
     } else {
         GENERIC_DEGREES
     };
-    let zoom = listed("AbsoluteZoomPositionSpace").min_by_key(|(uri, _)| !uri.ends_with(GENERIC));
+    let zoom = listed_spaces(node.unwrap_or(reply), "AbsoluteZoomPositionSpace")
+        .min_by_key(|(uri, _)| !uri.ends_with(GENERIC));
     Some(Spaces {
         uri: uri.into(),
         degrees,
@@ -209,30 +203,46 @@ pub(crate) fn spaces(reply: Node, node_token: &str, default_space: &str) -> Opti
     })
 }
 
-/// From GetStatus, where the position is optional.
+/// The spaces of one kind, each with its URI.
+fn listed_spaces<'a>(
+    within: Node<'a, 'a>,
+    kind: &'static str,
+) -> impl Iterator<Item = (&'a str, Node<'a, 'a>)> {
+    xml::all(within, SCHEMA, kind)
+        .filter_map(|space| Some((xml::text(space, SCHEMA, "URI")?, space)))
+}
+
+/// Reads the answer to GetStatus, where the position is optional.
 pub(crate) fn position(reply: Node, spaces: &Spaces) -> Result<Option<Axes>> {
-    let part = |name| xml::find(xml::find(reply, SCHEMA, "Position")?, SCHEMA, name);
-    let number = |node: Node, name| {
-        let text = node
-            .attribute(name)
-            .ok_or_else(|| InputError::missing(name))?;
-        text::number(text).map_err(|error| error.within(name))
-    };
-    let in_other_space = |angles: &Node| {
-        angles
-            .attribute("space")
-            .is_some_and(|uri| is_degrees(uri) != is_degrees(&spaces.uri))
-    };
-    let Some(angles) = part("PanTilt").filter(|angles| !in_other_space(angles)) else {
+    let Some(position) = xml::find(reply, SCHEMA, "Position") else {
         return Ok(None);
     };
-    let zoom = part("Zoom").zip(spaces.zoom.as_ref());
-    let zoom = zoom
-        .map(|(zoom, (_, (low, high)))| number(zoom, "x").map(|x| (x - low) / (high - low)))
-        .transpose()?;
-    let pan = number(angles, "x")? * spaces.degrees.0;
-    let tilt = number(angles, "y")? * spaces.degrees.1;
-    Ok(Some(Axes { pan, tilt, zoom }))
+    let Some(angles) = xml::find(position, SCHEMA, "PanTilt") else {
+        return Ok(None);
+    };
+    if let Some(uri) = angles.attribute("space")
+        && is_degrees(uri) != is_degrees(&spaces.uri)
+    {
+        return Ok(None);
+    }
+    let zoom = match (xml::find(position, SCHEMA, "Zoom"), &spaces.zoom) {
+        (Some(zoom), Some((_, (low, high)))) => {
+            Some((number_attribute(zoom, "x")? - low) / (high - low))
+        }
+        _ => None,
+    };
+    Ok(Some(Axes {
+        pan: number_attribute(angles, "x")? * spaces.degrees.0,
+        tilt: number_attribute(angles, "y")? * spaces.degrees.1,
+        zoom,
+    }))
+}
+
+fn number_attribute(node: Node, name: &str) -> text::Result<f64> {
+    let text = node
+        .attribute(name)
+        .ok_or_else(|| InputError::missing(name))?;
+    text::number(text).map_err(|error| error.within(name))
 }
 
 fn is_degrees(uri: &str) -> bool {
@@ -240,8 +250,8 @@ fn is_degrees(uri: &str) -> bool {
 }
 
 fn range(space: Node, name: &'static str) -> Option<Range> {
-    let end = |end| text::number(xml::text(xml::find(space, SCHEMA, name)?, SCHEMA, end)?).ok();
-    end("Min")
-        .zip(end("Max"))
-        .filter(|(low, high)| low < high && high - low <= 1e6)
+    let range = xml::find(space, SCHEMA, name)?;
+    let low = text::number(xml::text(range, SCHEMA, "Min")?).ok()?;
+    let high = text::number(xml::text(range, SCHEMA, "Max")?).ok()?;
+    (low < high && high - low <= 1e6).then_some((low, high))
 }

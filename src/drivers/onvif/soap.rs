@@ -15,12 +15,12 @@ use crate::drivers::settings::Credentials;
 use crate::text::xml::escape;
 
 const OASIS: &str = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss";
-/// Some cameras refuse a longer one, and a time with a fraction of a second.
+/// Some cameras refuse a longer nonce, and a time with a fraction of a second.
 const NONCE_BYTES: usize = 16;
 /// A smaller change in the clock's offset is only its rounding to seconds.
 const CLOCK_STEP: TimeDelta = TimeDelta::seconds(2);
 
-/// A request that carries both is refused by some cameras.
+/// A request that is signed both ways is refused by some cameras.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Signing {
     Unsigned,

@@ -40,12 +40,12 @@ pub(crate) fn is_damaged(bytes: &[u8], address: u8, query: u8) -> bool {
         || candidates(bytes, address, query).next().is_some()
 }
 
-/// From 0 to 35999: cameras ignore 36000.
+/// Hundredths of a degree, from 0 to 35999: cameras ignore 36000.
 pub(crate) fn hundredths(degrees: f64) -> u16 {
     (angle::normalise(degrees) * 100.0).round() as u16 % HUNDREDTHS_A_TURN
 }
 
-/// From -180 to 180; `None` past a full turn.
+/// Degrees from -180 to 180; `None` past a full turn.
 pub(super) fn degrees(hundredths: u16) -> Option<f64> {
     (hundredths <= HUNDREDTHS_A_TURN).then(|| angle::turn(0.0, f64::from(hundredths) / 100.0))
 }

@@ -17,8 +17,8 @@ const QUERY_RETRY_INTERVAL: Duration = Duration::from_secs(60);
 #[derive(Clone, Copy)]
 enum QuerySupport {
     Unknown,
-    /// So silence is a failure.
-    Yes,
+    /// The query has been answered, so silence is a failure.
+    Answered,
     UnansweredAt(Instant),
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Pelco {
 impl Pelco {
     pub(super) fn new(link: Link, address: u8, zoom_max: u16, feedback: Option<bool>) -> Self {
         let angles = if feedback == Some(true) {
-            QuerySupport::Yes
+            QuerySupport::Answered
         } else {
             QuerySupport::Unknown
         };
@@ -63,14 +63,14 @@ impl Pelco {
             .exchange(&question, |bytes| frame::answer(bytes, address, query))
             .await?
         {
-            Received::Answer(value) => Ok((Some(value), QuerySupport::Yes)),
+            Received::Answer(value) => Ok((Some(value), QuerySupport::Answered)),
             Received::TimedOut(bytes) if frame::is_damaged(&bytes, address, query) => {
                 Err(DriverError::garbled(format!(
                     "{} is no Pelco-D answer; check the baud rate",
                     hex(&bytes)
                 )))
             }
-            Received::TimedOut(_) if matches!(known, QuerySupport::Yes) => {
+            Received::TimedOut(_) if matches!(known, QuerySupport::Answered) => {
                 Err(self.link.close_after_timeout().await)
             }
             Received::TimedOut(_) => Ok((None, QuerySupport::UnansweredAt(Instant::now()))),
@@ -78,16 +78,17 @@ impl Pelco {
     }
 
     async fn angle(&mut self, query: u8) -> Result<Option<f64>> {
-        let value;
-        (value, self.angles) = self.send_query(query, self.angles).await?;
-        let impossible = |value| {
-            DriverError::garbled(format!(
-                "{value} hundredths of a degree is past a full turn"
-            ))
+        let (value, support) = self.send_query(query, self.angles).await?;
+        self.angles = support;
+        let Some(value) = value else {
+            return Ok(None);
         };
-        value
-            .map(|value| frame::degrees(value).ok_or_else(|| impossible(value)))
-            .transpose()
+        match frame::degrees(value) {
+            Some(degrees) => Ok(Some(degrees)),
+            None => Err(DriverError::garbled(format!(
+                "{value} hundredths of a degree is past a full turn"
+            ))),
+        }
     }
 }
 
@@ -124,8 +125,8 @@ impl Driver for Pelco {
         let Some(down) = self.angle(frame::QUERY_TILT).await? else {
             return Ok(None);
         };
-        let zoom;
-        (zoom, self.zoom) = self.send_query(frame::QUERY_ZOOM, self.zoom).await?;
+        let (zoom, support) = self.send_query(frame::QUERY_ZOOM, self.zoom).await?;
+        self.zoom = support;
         Ok(Some(Axes {
             pan,
             tilt: 0.0 - down,

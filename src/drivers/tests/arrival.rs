@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::*;
 use crate::drivers::arrival::{ArrivalMonitor, ArrivalState};
 
-/// The verdict on a one-second move from pan 0 to `target`, and when it comes.
+/// The outcome of a one-second move from pan 0 to `target`, and when it comes.
 fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (ArrivalState, f64) {
     let endpoint = Endpoint::Tcp {
         address: String::new(),
@@ -22,11 +22,6 @@ fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (ArrivalState, f64) {
         degrees_per_second: 90.0,
         settle: Duration::ZERO,
     };
-    let at = |pan| Axes {
-        pan,
-        tilt: 0.0,
-        zoom: None,
-    };
     let mut monitor = ArrivalMonitor::new(&settings, at(0.0), at(target), Duration::from_secs(1));
     let mut times = (0..1000).map(|quarter| f64::from(quarter) / 4.0);
     times
@@ -37,6 +32,14 @@ fn judge(target: f64, pan_at: impl Fn(f64) -> f64) -> (ArrivalState, f64) {
             ))
         })
         .unwrap()
+}
+
+fn at(pan: f64) -> Axes {
+    Axes {
+        pan,
+        tilt: 0.0,
+        zoom: None,
+    }
 }
 
 #[test]

@@ -103,20 +103,21 @@ fn four_noisy_sightings_round_the_horizon_find_any_mounting() {
 
 #[test]
 fn only_what_the_sightings_can_show_is_fitted() {
-    let fitted = |pairs: &[(f64, f64)]| {
-        let (axis, fitted) = fit::axis(pairs, TRUE);
-        (axis.offset.round(), axis.scale, fitted)
-    };
     assert_eq!(
-        fitted(&[(10.0, 15.0), (10.5, 14.9), (11.0, 16.0)]),
+        rounded_fit(&[(10.0, 15.0), (10.5, 14.9), (11.0, 16.0)]),
         (5.0, 1.0, Fitted::Offset)
     );
     assert_eq!(
-        fitted(&[(10.0, 350.0), (100.0, 260.0)]),
+        rounded_fit(&[(10.0, 350.0), (100.0, 260.0)]),
         (0.0, -1.0, Fitted::OffsetAndSign)
     );
     assert_eq!(
-        fitted(&[(0.0, 40.02), (10.0, 50.0), (20.0, 59.97)]),
+        rounded_fit(&[(0.0, 40.02), (10.0, 50.0), (20.0, 59.97)]),
         (40.0, 1.0, Fitted::Everything)
     );
+}
+
+fn rounded_fit(pairs: &[(f64, f64)]) -> (f64, f64, Fitted) {
+    let (axis, fitted) = fit::axis(pairs, TRUE);
+    (axis.offset.round(), axis.scale, fitted)
 }

@@ -15,16 +15,32 @@ use crate::drivers::vapix::Parameters;
 use crate::drivers::visca::message;
 use crate::drivers::visca::message::{Model, Reply};
 
+fn visca_hex(body: &[u8]) -> String {
+    hex(&message::encode(1, body, None))
+}
+
+fn pelco_hex(opcode: u8, degrees: f64) -> String {
+    hex(&frame::encode(1, opcode, frame::hundredths(degrees)))
+}
+
 #[test]
 fn visca_messages_match_the_published_vectors() {
-    let raw = |body: &[u8]| hex(&message::encode(1, body, None));
     let body = Model::ALL[0]
         .absolute_move(10.0, -5.0, (0x0A, 0x05))
         .unwrap();
-    assert_eq!(raw(&body), "81 01 06 02 0A 05 00 00 09 00 0F 0F 0B 08 FF");
-    assert_eq!(raw(&message::zoom_to(0x4000)), "81 01 04 47 04 00 00 00 FF");
     assert_eq!(
-        [raw(&message::ANGLES_INQUIRY), raw(&message::ZOOM_INQUIRY)],
+        visca_hex(&body),
+        "81 01 06 02 0A 05 00 00 09 00 0F 0F 0B 08 FF"
+    );
+    assert_eq!(
+        visca_hex(&message::zoom_to(0x4000)),
+        "81 01 04 47 04 00 00 00 FF"
+    );
+    assert_eq!(
+        [
+            visca_hex(&message::ANGLES_INQUIRY),
+            visca_hex(&message::ZOOM_INQUIRY)
+        ],
         ["81 09 06 12 FF", "81 09 04 47 FF"]
     );
     assert_eq!(hex(&message::RESET_SEQUENCE), "02 00 00 01 00 00 00 00 01");
@@ -58,12 +74,11 @@ fn ff_in_a_sequence_number_does_not_end_a_visca_reply() {
 
 #[test]
 fn pelco_frames_match_the_published_vectors() {
-    let set = |opcode, degrees| hex(&frame::encode(1, opcode, frame::hundredths(degrees)));
-    assert_eq!(set(frame::SET_PAN, 45.0), "FF 01 00 4B 11 94 F1");
-    assert_eq!(set(frame::SET_TILT, 45.0), "FF 01 00 4D 11 94 F3");
-    assert_eq!(set(frame::SET_TILT, -30.0), "FF 01 00 4D 80 E8 B6");
+    assert_eq!(pelco_hex(frame::SET_PAN, 45.0), "FF 01 00 4B 11 94 F1");
+    assert_eq!(pelco_hex(frame::SET_TILT, 45.0), "FF 01 00 4D 11 94 F3");
+    assert_eq!(pelco_hex(frame::SET_TILT, -30.0), "FF 01 00 4D 80 E8 B6");
     for level in [0.0, -0.0, -0.001, 360.0] {
-        assert_eq!(set(frame::SET_TILT, level), "FF 01 00 4D 00 00 4E");
+        assert_eq!(pelco_hex(frame::SET_TILT, level), "FF 01 00 4D 00 00 4E");
     }
 }
 

@@ -18,9 +18,9 @@ pub(crate) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 0, 0, 0, 0, 
 pub(crate) struct Model {
     pub name: &'static str,
     pub nibbles: (usize, usize),
-    /// For pan and tilt. Negative where positive is left.
+    /// The units of pan and of tilt in a degree. Negative where positive is left.
     pub(super) units_per_degree: (f64, f64),
-    /// The fastest. A model whose pan speed drives both axes takes 0 for tilt.
+    /// The fastest speeds. A model whose pan speed drives both axes takes 0 for tilt.
     pub speeds: (u8, u8),
 }
 
@@ -81,8 +81,6 @@ impl Model {
 
     /// Pan and tilt from the nibbles of an answer, of which there must be the right number.
     pub(in crate::drivers) fn angles(&self, data: &[u8]) -> (f64, f64) {
-        let signed =
-            |digits: &[u8]| number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()));
         let (pan, tilt) = data.split_at(self.nibbles.0);
         (
             signed(pan) as f64 / self.units_per_degree.0 + 0.0,
@@ -142,11 +140,10 @@ pub(crate) fn replies(mut bytes: &[u8], has_header: bool) -> impl Iterator<Item 
             let message = bytes.get(start..end)?;
             let is_control = start > 0 && bytes[0] == CONTROL[0];
             bytes = &bytes[end..];
-            if let Some(reply) = if is_control {
-                Some(control_reply(message))
-            } else {
-                reply(message)
-            } {
+            if is_control {
+                return Some(control_reply(message));
+            }
+            if let Some(reply) = reply(message) {
                 return Some(reply);
             }
         }
@@ -157,6 +154,11 @@ pub(super) fn number(nibbles: &[u8]) -> i64 {
     nibbles
         .iter()
         .fold(0, |value, &nibble| value << 4 | i64::from(nibble))
+}
+
+/// Nibbles in two's complement.
+fn signed(digits: &[u8]) -> i64 {
+    number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()))
 }
 
 fn nibbles(value: i64, count: usize) -> impl Iterator<Item = u8> {

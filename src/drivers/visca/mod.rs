@@ -28,7 +28,7 @@ pub(super) struct Visca {
     options: ViscaOptions,
     /// Whether to wait for replies.
     answers: bool,
-    /// The last one used; `None` when the camera's count must be reset first.
+    /// The last sequence number used; `None` when the camera's count must be reset first.
     sequence: Option<u32>,
 }
 
@@ -63,17 +63,20 @@ impl Visca {
         if !self.answers && nibbles == 0 {
             return self.link.send(&bytes).await.map(|()| Vec::new());
         }
-        let answer = |received: &[u8]| {
-            message::replies(received, has_header).find_map(|reply| match reply {
-                Reply::Acknowledged if nibbles == 0 => Some(Ok(Vec::new())),
-                Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
-                Reply::Failed(error) => Some(Err(error)),
-                _ => None,
-            })
-        };
         // After any failure the camera may have restarted, and its count with it.
         let sequence = self.sequence.take();
-        match self.link.exchange(&bytes, answer).await? {
+        match self
+            .link
+            .exchange(&bytes, |received: &[u8]| {
+                message::replies(received, has_header).find_map(|reply| match reply {
+                    Reply::Acknowledged if nibbles == 0 => Some(Ok(Vec::new())),
+                    Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
+                    Reply::Failed(error) => Some(Err(error)),
+                    _ => None,
+                })
+            })
+            .await?
+        {
             Received::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
             Received::TimedOut(received) if received.is_empty() => {
                 Err(self.link.close_after_timeout().await)

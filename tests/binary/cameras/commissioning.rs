@@ -9,13 +9,8 @@ fn probe_describes_a_camera_that_is_in_no_configuration_yet() {
     let password = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&password, format!("{PASSWORD}\r\n")).unwrap();
     camera.head().push_to(-30.0, -9.0);
-    let probe = || {
-        let mut command = oapd();
-        command.args(["camera", "probe", "--url", &camera.url]);
-        command
-    };
     let (code, report) = printed(
-        &probe()
+        &probe_command(&camera)
             .args(["--username", USERNAME, "--password-file"])
             .arg(password.path())
             .output()
@@ -31,11 +26,33 @@ fn probe_describes_a_camera_that_is_in_no_configuration_yet() {
     ] {
         assert!(report.contains(words), "no {words} in {report}");
     }
-    let (code, report) = printed(&probe().output().unwrap());
+    let (code, report) = printed(&probe_command(&camera).output().unwrap());
     assert!(
         code == 1 && report.contains("needs a username and a password"),
         "{report}"
     );
+}
+
+fn probe_command(camera: &Camera) -> std::process::Command {
+    let mut command = oapd();
+    command.args(["camera", "probe", "--url", &camera.url]);
+    command
+}
+
+fn move_to_pan(scene: &str, more: &[&str]) -> (i32, String) {
+    command(
+        scene,
+        &[&["camera", "move", "bay/c0", "--tilt", "-5", "--pan"], more].concat(),
+    )
+}
+
+/// The own angles of a camera that faces 250, pans backwards through 170 degrees a side, and whose tilt is 0.5 of
+/// what it says, less 45.
+fn crooked_angles(azimuth: f64, elevation: f64) -> (f64, f64) {
+    (
+        -((azimuth - 250.0 + 540.0) % 360.0 - 180.0) * 180.0 / 170.0,
+        2.0 * (elevation + 45.0),
+    )
 }
 
 #[test]
@@ -62,20 +79,14 @@ fn probe_gives_limits_in_true_angles_and_carries_on_past_a_camera_it_cannot_reac
 fn move_keeps_to_the_soft_limits_unless_forced_and_reports_a_stuck_camera() {
     let camera = Camera::vapix(&[]);
     let scene = format!("{SCENE}{}", table("c0", &camera, "pan = [0, 90]", ""));
-    let go = |more: &[&str]| {
-        command(
-            &scene,
-            &[&["camera", "move", "bay/c0", "--tilt", "-5", "--pan"], more].concat(),
-        )
-    };
-    assert!(go(&["120"]).0 == 2 && camera.head().targets.is_empty());
-    let (code, report) = go(&["120", "--force", "--fov", "10"]);
+    assert!(move_to_pan(&scene, &["120"]).0 == 2 && camera.head().targets.is_empty());
+    let (code, report) = move_to_pan(&scene, &["120", "--force", "--fov", "10"]);
     assert!(
         code == 0 && report.contains("pan 120.00, tilt -5.00, fov 10.00"),
         "{report}"
     );
     camera.head().quirks.push(Quirk::StaysPut);
-    let (code, report) = go(&["20"]);
+    let (code, report) = move_to_pan(&scene, &["20"]);
     assert!(code == 1 && report.contains("stayed put"), "{report}");
 }
 
@@ -91,13 +102,6 @@ fn calibrating_from_landmarks_makes_a_crooked_camera_point_true() {
             ""
         )
     );
-    // It faces 250, pans backwards through 170 degrees a side, and its tilt is 0.5 of what it says, less 45.
-    let own = |azimuth: f64, elevation: f64| {
-        (
-            -((azimuth - 250.0 + 540.0) % 360.0 - 180.0) * 180.0 / 170.0,
-            2.0 * (elevation + 45.0),
-        )
-    };
     let mut rows = "Name;Camera_Pan;Camera_Tilt;X;Y;Height;camera_zoom;fov\r\n".to_string();
     let landmarks = [
         (-200.0, 40.0, 0.0, "0;60"),
@@ -106,7 +110,7 @@ fn calibrating_from_landmarks_makes_a_crooked_camera_point_true() {
         (-40.0, -300.0, 12.0, ";"),
     ];
     for (index, (x, y, height, zoom)) in landmarks.into_iter().enumerate() {
-        let (pan, tilt) = own(
+        let (pan, tilt) = crooked_angles(
             f64::atan2(x - 10.0, y).to_degrees(),
             f64::atan2(height - 30.0, f64::hypot(x - 10.0, y)).to_degrees(),
         );
@@ -138,7 +142,7 @@ fn calibrating_from_landmarks_makes_a_crooked_camera_point_true() {
         .0,
         0
     );
-    let (pan, tilt) = own(170.0, -20.0);
+    let (pan, tilt) = crooked_angles(170.0, -20.0);
     assert!(camera.reaches(pan, tilt).zoom > 0.999);
 }
 

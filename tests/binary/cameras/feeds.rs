@@ -21,6 +21,10 @@ fn count(rig: &Rig, feed: &str, outcome: &str) -> f64 {
     ))
 }
 
+fn text<'a>(object: &'a Value, key: &str) -> &'a str {
+    object[key].as_str().unwrap()
+}
+
 #[test]
 fn an_event_made_by_pytak_moves_a_camera_onto_the_track_and_rubbish_harms_nothing() {
     let camera = Camera::onvif(&[]);
@@ -91,15 +95,17 @@ fn home_assistant_finds_each_camera_and_its_switch_holds_it() {
     ));
     let topic = "homeassistant/switch/oapd__bay/north_20pier__hold/config";
     let switch = rig.client.wait_for(topic, |_| true);
-    let text = |key: &str| switch[key].as_str().unwrap();
     for (payload, held) in [("payload_on", true), ("payload_off", false)] {
-        rig.client.publish(text("command_topic"), text(payload));
         rig.client
-            .wait_for(text("state_topic"), |status| status["held"] == held);
+            .publish(text(&switch, "command_topic"), text(&switch, payload));
+        rig.client.wait_for(text(&switch, "state_topic"), |status| {
+            status["held"] == held
+        });
     }
-    rig.client.wait_for(text("availability_topic"), |status| {
-        status["online"] == true
-    });
+    rig.client
+        .wait_for(text(&switch, "availability_topic"), |status| {
+            status["online"] == true
+        });
     for (sensor, field) in [("north_20pier__state", "state"), ("coverage", "coverage")] {
         let sensor = rig
             .client

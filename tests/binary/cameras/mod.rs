@@ -23,15 +23,17 @@ fn table(id: &str, camera: &Camera, keys: &str, driver_keys: &str) -> String {
     let Camera { kind, url, .. } = camera;
     let login = format!("username = '{USERNAME}'\npassword_env = '{PASSWORD_VARIABLE}'\n");
     let login = if url.starts_with("http") { &login } else { "" };
-    let unless = |key: &str, line| {
-        if format!("{keys}{driver_keys}").contains(key) {
-            ""
-        } else {
-            line
-        }
+    let given = format!("{keys}{driver_keys}");
+    let frames = if given.contains("frames") {
+        ""
+    } else {
+        "frames = [{ width = 4, height = 2 }]"
     };
-    let frames = unless("frames", "frames = [{ width = 4, height = 2 }]");
-    let timeout = unless("timeout", "timeout = 10");
+    let timeout = if given.contains("timeout") {
+        ""
+    } else {
+        "timeout = 10"
+    };
     format!(
         "[[scenes.cameras]]\nid = '{id}'\nspeed = 300\nsettle = 0\n{frames}\n{keys}\n\
          [scenes.cameras.driver]\nkind = '{kind}'\nurl = '{url}'\n{login}{timeout}\n{driver_keys}\n"
@@ -79,13 +81,15 @@ impl Rig {
     /// Waits until `c0` has failed for this cause, and gives the reason.
     #[track_caller]
     fn fails(&self, cause: &str) -> String {
-        let reasons = || {
-            self.client
-                .all("/c0/status")
-                .into_iter()
-                .filter_map(|status| Some(status["reason"].as_str()?.to_string()))
-        };
-        let reason = wait(cause, || reasons().find(|reason| reason.starts_with(cause)));
+        let reason = wait(cause, || {
+            let statuses = self.client.all("/c0/status");
+            let mut reasons = statuses
+                .iter()
+                .filter_map(|status| status["reason"].as_str());
+            reasons
+                .find(|reason| reason.starts_with(cause))
+                .map(String::from)
+        });
         assert!(self.errors(cause) > 0.0);
         reason
     }

@@ -32,6 +32,13 @@ fn has_received(camera: &Camera, hex: &str) -> bool {
     camera.head().received.contains(&bytes)
 }
 
+fn probe(camera: &Camera, keys: &str) -> (i32, String) {
+    command(
+        &format!("{SCENE}{}", table("c0", camera, "", keys)),
+        &["camera", "probe"],
+    )
+}
+
 #[test]
 fn visca_sends_the_published_bytes_over_every_transport() {
     for scheme in ["sony", "udp", "tcp", "serial"] {
@@ -124,10 +131,9 @@ fn vapix_logs_in_by_digest_though_nonces_go_stale() {
             images_two_places(&camera, "channel = 2").errors("unauthorised"),
             0.0
         );
-        let moved = |target: &Vec<u8>| {
+        assert!(camera.head().received.iter().any(|target: &Vec<u8>| {
             target.starts_with(b"/axis-cgi/com/ptz.cgi?camera=2&pan=10.000&tilt=-5.000&zoom=")
-        };
-        assert!(camera.head().received.iter().any(moved));
+        }));
     }
 }
 
@@ -184,18 +190,12 @@ fn a_password_goes_unencrypted_only_when_that_is_allowed() {
 #[test]
 fn https_takes_a_certificate_only_by_its_fingerprint_or_its_authority() {
     let camera = Camera::vapix(&[Quirk::Tls, Quirk::Basic]);
-    let probe = |keys: &str| {
-        command(
-            &format!("{SCENE}{}", table("c0", &camera, "", keys)),
-            &["camera", "probe"],
-        )
-    };
-    let (code, refusal) = probe("");
+    let (code, refusal) = probe(&camera, "");
     let fingerprint = refusal.split('"').nth(1).unwrap();
     assert_eq!(
         (
             code,
-            probe(&format!("fingerprint = '{}'", "0".repeat(64))).0
+            probe(&camera, &format!("fingerprint = '{}'", "0".repeat(64))).0
         ),
         (1, 1)
     );
@@ -203,7 +203,11 @@ fn https_takes_a_certificate_only_by_its_fingerprint_or_its_authority() {
     let authority = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&authority, &camera.head().certificate_pem).unwrap();
     assert_eq!(
-        probe(&format!("ca_file = '{}'", authority.path().display())).0,
+        probe(
+            &camera,
+            &format!("ca_file = '{}'", authority.path().display())
+        )
+        .0,
         0
     );
     images_two_places(&camera, &format!("fingerprint = '{fingerprint}'"));

@@ -12,19 +12,19 @@ pub struct Position {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quirk {
-    // Of any camera.
+    // Quirks of any camera.
     StaysPut,
     Silent,
     SendsGarbage,
     Floods,
     /// Past 100 degrees either way.
     LosesPositionAtEndStop,
-    // Of web cameras.
+    // Quirks of web cameras.
     Tls,
     Digest,
     DigestSha256,
     Basic,
-    // Of ONVIF cameras.
+    // Quirks of ONVIF cameras.
     AlwaysMoving,
     NoPosition,
     OnlyCapabilities,
@@ -34,7 +34,7 @@ pub enum Quirk {
     HidesClock,
     SendsEntities,
     PansOnZoomAlone,
-    // Of the others.
+    // Quirks of VAPIX, VISCA and Pelco-D cameras.
     SaysError,
     FewSequenceNumbers,
     RepliesFromA0,
@@ -89,12 +89,11 @@ impl Head {
 
     pub fn position(&self) -> Position {
         let share = self.progress();
-        let between = |from: f64, to: f64| from + share * (to - from);
         let (from, to) = (self.from, self.to);
         Position {
-            pan: between(from.pan, to.pan),
-            tilt: between(from.tilt, to.tilt),
-            zoom: between(from.zoom, to.zoom),
+            pan: from.pan + share * (to.pan - from.pan),
+            tilt: from.tilt + share * (to.tilt - from.tilt),
+            zoom: from.zoom + share * (to.zoom - from.zoom),
         }
     }
 
@@ -102,7 +101,7 @@ impl Head {
         self.progress() < 1.0
     }
 
-    /// Someone's joystick.
+    /// Moves at once, as by someone's joystick.
     pub fn push_to(&mut self, pan: f64, tilt: f64) {
         self.to = Position {
             pan,

@@ -14,7 +14,7 @@ use rustls::{ServerConfig, ServerConnection, StreamOwned};
 use super::transport::listen;
 use super::{Head, Quirk};
 
-/// Both need escaping.
+/// The username and the password both need escaping.
 pub const USERNAME: &str = "r&d <ops>";
 pub const PASSWORD: &str = "sesame&\"<open>";
 pub const JPEG: &[u8] = b"\xFF\xD8\xFF\xE0 a picture \xFF\xD9";
@@ -51,7 +51,7 @@ pub fn clock(head: &Head) -> DateTime<Utc> {
     Utc::now() + TimeDelta::seconds(head.clock_offset_seconds)
 }
 
-/// As a web page, whatever was asked for.
+/// Refuses with a web page, whatever was asked for.
 pub fn refuse(head: &mut Head) -> Response {
     head.refusals += 1;
     (
@@ -83,43 +83,49 @@ pub fn is_authorised(head: &Head, request: &Request) -> bool {
         .split(", ")
         .filter_map(|field| field.split_once('='))
         .collect();
-    let field = |name| fields.get(name).map_or("", |value| value.trim_matches('"'));
-    let hash = |text: String| -> String {
-        let sha256 = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
-        let bytes = if head.has(Quirk::DigestSha256) {
-            sha256.as_ref().to_vec()
-        } else {
-            Md5::digest(text).to_vec()
-        };
-        bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+    let [username, response, count, client_nonce] = ["username", "response", "nc", "cnonce"]
+        .map(|name| fields.get(name).map_or("", |value| value.trim_matches('"')));
+    let user = hash(head, format!("{USERNAME}:camera:{PASSWORD}"));
+    let resource = hash(head, format!("{}:{}", request.method, request.target));
+    let expected = hash(
+        head,
+        format!(
+            "{user}:{}:{}:{}:auth:{resource}",
+            nonce(head),
+            count,
+            client_nonce
+        ),
+    );
+    challenge(head).is_none() || (username, response) == (USERNAME, &expected)
+}
+
+fn hash(head: &Head, text: String) -> String {
+    let sha256 = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
+    let bytes = if head.has(Quirk::DigestSha256) {
+        sha256.as_ref().to_vec()
+    } else {
+        Md5::digest(text).to_vec()
     };
-    let user = hash(format!("{USERNAME}:camera:{PASSWORD}"));
-    let resource = hash(format!("{}:{}", request.method, request.target));
-    let expected = hash(format!(
-        "{user}:{}:{}:{}:auth:{resource}",
-        nonce(head),
-        field("nc"),
-        field("cnonce")
-    ));
-    challenge(head).is_none() || (field("username"), field("response")) == (USERNAME, &expected)
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub fn challenge(head: &Head) -> Option<String> {
-    let digest = |algorithm| {
-        format!(
-            "Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}",
-            nonce(head)
-        )
-    };
     head.quirks.iter().find_map(|quirk| match quirk {
         Quirk::Basic => Some("Basic realm=\"camera\"".into()),
-        Quirk::Digest => Some(digest("MD5")),
-        Quirk::DigestSha256 => Some(digest("SHA-256")),
+        Quirk::Digest => Some(digest_challenge(head, "MD5")),
+        Quirk::DigestSha256 => Some(digest_challenge(head, "SHA-256")),
         _ => None,
     })
 }
 
-/// Every move makes it stale.
+fn digest_challenge(head: &Head, algorithm: &str) -> String {
+    format!(
+        "Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}",
+        nonce(head)
+    )
+}
+
+/// Every move makes the nonce stale.
 fn nonce(head: &Head) -> String {
     format!("n{}", head.targets.len())
 }

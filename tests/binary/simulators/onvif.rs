@@ -108,11 +108,10 @@ let status = if head.has(Quirk::AlwaysMoving) { "MOVING" } else { "IDLE" };
             format!("<PTZStatus>{position}<x:MoveStatus><x:PanTilt>{status}</x:PanTilt></x:MoveStatus></PTZStatus>")
         }
         "AbsoluteMove" => {
-            let number = |name, axis| Some(element(call, name)?.attribute(axis)?.parse::<f64>().unwrap());
             let absent = head.has(Quirk::PansOnZoomAlone).then_some(0.0);
-let x = number("PanTilt", "x").or(absent);
-let y = number("PanTilt", "y").or(absent);
-            head.move_to(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number("Zoom", "x"));
+let x = number(call, "PanTilt", "x").or(absent);
+let y = number(call, "PanTilt", "y").or(absent);
+            head.move_to(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number(call, "Zoom", "x"));
             String::new()
         }
         _ => return None,
@@ -125,9 +124,6 @@ fn spaces(head: &Head) -> String {
         () if head.has(Quirk::AdvertisesHalfRange) => ("PositionGenericSpace", (0, 1), (-1, 1)),
         () => ("PositionGenericSpace", (-1, 1), (-1, 1)),
     };
-    let range = |axis, (low, high)| {
-        format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
-    };
     let pan = range('X', pan);
     let tilt = range('Y', tilt);
     let zoom = range('X', (0, 1));
@@ -136,6 +132,10 @@ fn spaces(head: &Head) -> String {
          </x:AbsolutePanTiltPositionSpace><x:AbsoluteZoomPositionSpace>\
          <x:URI>{ONVIF}/ver10/tptz/ZoomSpaces/PositionGenericSpace</x:URI>{zoom}</x:AbsoluteZoomPositionSpace>"
     )
+}
+
+fn range(axis: char, (low, high): (i32, i32)) -> String {
+    format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
 }
 
 /// It takes no nonce over 16 bytes, no fraction of a second, and no time a minute from its own.
@@ -158,6 +158,15 @@ fn element<'a>(within: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
     within
         .descendants()
         .find(|node| node.tag_name().name() == name)
+}
+
+fn number(call: Node, name: &str, axis: &str) -> Option<f64> {
+    Some(
+        element(call, name)?
+            .attribute(axis)?
+            .parse::<f64>()
+            .unwrap(),
+    )
 }
 
 fn envelope(head: &Head, body: &str) -> Vec<u8> {

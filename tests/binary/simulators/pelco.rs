@@ -43,7 +43,6 @@ fn execute(head: &mut Head, frame: &[u8]) -> Vec<u8> {
     } else {
         value
     } / 100.0;
-    let hundredths = |degrees: f64| (degrees * 100.0).round().rem_euclid(36_000.0);
     let (opcode, value) = match frame[3] {
         0x51 if head.has(Quirk::Reads360AsZero) => (0x59, hundredths(head.read().pan.round())),
         0x51 => (0x59, hundredths(head.read().pan)),
@@ -74,4 +73,8 @@ fn execute(head: &mut Head, frame: &[u8]) -> Vec<u8> {
 
 fn sum(bytes: &[u8]) -> u8 {
     bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>() as u8
+}
+
+fn hundredths(degrees: f64) -> f64 {
+    (degrees * 100.0).round().rem_euclid(36_000.0)
 }

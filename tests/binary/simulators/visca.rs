@@ -39,12 +39,9 @@ impl Camera {
 fn with_header(head: &mut Head, layout: Layout, packet: &[u8]) -> Vec<Vec<u8>> {
     let (header, message) = packet.split_at(8);
     assert_eq!(usize::from(header[3]), message.len());
-    let wrap = |kind: [u8; 2], reply: &[u8]| {
-        [&kind, &[0, reply.len() as u8][..], &header[4..], reply].concat()
-    };
     if header[..2] == [0x02, 0x00] {
         head.received.push(packet.into());
-        return vec![wrap([0x02, 0x01], &[0x01])];
+        return vec![wrap(header, [0x02, 0x01], &[0x01])];
     }
     assert_eq!(
         header[..2],
@@ -58,12 +55,17 @@ fn with_header(head: &mut Head, layout: Layout, packet: &[u8]) -> Vec<Vec<u8>> {
         && u32::from_be_bytes(header[4..].try_into().unwrap()) > 2
     {
         head.refusals += 1;
-        return vec![wrap([0x02, 0x00], &[0x0F, 0x01])];
+        return vec![wrap(header, [0x02, 0x00], &[0x0F, 0x01])];
     }
     execute(head, layout, message)
         .iter()
-        .map(|reply| wrap([0x01, 0x11], reply))
+        .map(|reply| wrap(header, [0x01, 0x11], reply))
         .collect()
+}
+
+/// A reply under Sony's header, with the sequence number of the request's `header`.
+fn wrap(header: &[u8], kind: [u8; 2], reply: &[u8]) -> Vec<u8> {
+    [&kind, &[0, reply.len() as u8][..], &header[4..], reply].concat()
 }
 
 fn execute(
@@ -77,7 +79,6 @@ fn execute(
     } else {
         0x90
     };
-    let data = |nibbles: Vec<u8>| vec![[&[sender, 0x50], &nibbles[..], &[0xFF]].concat()];
     match message {
         [0x81, 0x01, ..] if head.has(Quirk::SaysError) => {
             return vec![vec![sender, 0x61, 0x41, 0xFF]];
@@ -97,7 +98,8 @@ fn execute(
         }
         [0x81, 0x09, 0x06, 0x12, 0xFF] => {
             let at = head.read();
-            return data(
+            return data_reply(
+                sender,
                 [
                     to_nibbles(at.pan * units, pan_nibbles),
                     to_nibbles(at.tilt * units.abs(), tilt_nibbles),
@@ -106,12 +108,16 @@ fn execute(
             );
         }
         [0x81, 0x09, 0x04, 0x47, 0xFF] => {
-            return data(to_nibbles(head.position().zoom * 16_384.0, 4));
+            return data_reply(sender, to_nibbles(head.position().zoom * 16_384.0, 4));
         }
         _ => return vec![vec![sender, 0x60, 0x02, 0xFF]],
     }
     // Done at once, as some cameras say before they have moved.
     vec![vec![sender, 0x41, 0xFF], vec![sender, 0x51, 0xFF]]
+}
+
+fn data_reply(sender: u8, nibbles: Vec<u8>) -> Vec<Vec<u8>> {
+    vec![[&[sender, 0x50], &nibbles[..], &[0xFF]].concat()]
 }
 
 fn signed(digits: &[u8]) -> f64 {
