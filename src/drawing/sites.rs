@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use glam::DVec2;
+
 use super::plot::Plot;
 use super::svg::PALETTE;
 use crate::geometry::{Point, Polygon, Rect, RectExt};
@@ -13,59 +15,27 @@ const TARGET: &str = r##"fill="#e69f00" fill-opacity="0.3" stroke="#c77c00" stro
 /// What a plan is drawn over.
 pub(crate) struct SiteDrawing<'a> {
     /// A ring of one corner is a point, and one of two a segment.
-    pub targets: &'a [Polygon<Point>],
-    pub sites: &'a [Point],
+    pub targets: &'a [Polygon<DVec2>],
+    pub sites: &'a [DVec2],
     pub metric: Metric,
     pub is_tour: bool,
 }
 
 impl SiteDrawing<'_> {
     pub(crate) fn draw(&self, plan: &Plan, title: &str) -> String {
-        let places = self
-            .targets
-            .iter()
-            .flatten()
-            .flatten()
-            .chain(self.sites)
-            .copied();
-        let discs = plan
-            .discs
-            .iter()
-            .map(|disc| Rect::centred(disc.centre, 2.0 * disc.radius, 2.0 * disc.radius));
-        let content: Vec<Rect> = discs.chain(Rect::enclosing(places)).collect();
-        let is_a_dot = content
-            .iter()
-            .all(|rect| *rect == Rect::centred(content[0].centre(), 0.0, 0.0));
-        let padded: Vec<Rect> = content
-            .iter()
-            .map(|rect| Rect::centred(rect.centre(), 1.0, 1.0))
-            .collect();
-        let mut plot = Plot::around(if is_a_dot { &padded } else { &content }, None);
+        let mut plot = Plot::around(&self.content(plan), None);
         plot.heading(title, KEY);
         for polygon in self.targets.iter().filter(|polygon| polygon[0].len() > 1) {
-            plot.shape(polygon, TARGET);
+            let rings: Polygon<Point> = polygon.iter().map(|ring| points(ring)).collect();
+            plot.shape(&rings, TARGET);
         }
         for &site in self.sites {
-            plot.dot(site, 2.0, r##"fill="#999""##);
+            plot.dot(site.into(), 2.0, r##"fill="#999""##);
         }
-        let centres = plan
-            .discs
-            .iter()
-            .chain(plan.discs.first())
-            .map(|disc| disc.centre);
-        let route: Vec<Point> = match plan.line {
-            // The plot cuts the line off at its own edges.
-            Some([from, to]) => [-1e4, 1e4]
-                .map(|far| {
-                    (
-                        from.0 + far * (to.0 - from.0),
-                        from.1 + far * (to.1 - from.1),
-                    )
-                })
-                .into(),
-            None => centres.filter(|_| self.is_tour).collect(),
-        };
-        plot.line(&route, r##"stroke="#222" stroke-dasharray="6 4""##);
+        plot.line(
+            &points(&self.route(plan)),
+            r##"stroke="#222" stroke-dasharray="6 4""##,
+        );
         let mut radii: Vec<f64> = plan.discs.iter().map(|disc| disc.radius).collect();
         radii.sort_by(f64::total_cmp);
         radii.dedup();
@@ -78,11 +48,11 @@ impl SiteDrawing<'_> {
             self.draw_disc(&mut plot, disc, PALETTE[rank]);
         }
         for polygon in self.targets.iter().filter(|polygon| polygon[0].len() == 1) {
-            plot.dot(polygon[0][0], 2.5, r##"fill="#c77c00""##);
+            plot.dot(polygon[0][0].into(), 2.5, r##"fill="#c77c00""##);
         }
         if let Some(witness) = plan.witness {
             plot.dot(
-                witness,
+                witness.into(),
                 8.0,
                 r##"fill="none" stroke="#d00000" stroke-width="3""##,
             );
@@ -90,14 +60,49 @@ impl SiteDrawing<'_> {
         plot.finish()
     }
 
+    /// What the plot must have room for. A single point gets a square of side 1.
+    fn content(&self, plan: &Plan) -> Vec<Rect> {
+        let places = self.targets.iter().flatten().flatten().chain(self.sites);
+        let discs = plan
+            .discs
+            .iter()
+            .map(|disc| Rect::centred(disc.centre.into(), 2.0 * disc.radius, 2.0 * disc.radius));
+        let mut content: Vec<Rect> = discs.collect();
+        content.extend(Rect::enclosing(places.map(|&place| place.into())));
+        if content
+            .iter()
+            .all(|rect| *rect == Rect::centred(content[0].centre(), 0.0, 0.0))
+        {
+            for rect in &mut content {
+                *rect = Rect::centred(rect.centre(), 1.0, 1.0);
+            }
+        }
+        content
+    }
+
+    /// The line or the tour that the centres stand on, if there is one.
+    fn route(&self, plan: &Plan) -> Vec<DVec2> {
+        match plan.line {
+            // The plot cuts the line off at its own edges.
+            Some([from, to]) => vec![from - 1e4 * (to - from), from + 1e4 * (to - from)],
+            None if self.is_tour => plan
+                .discs
+                .iter()
+                .chain(plan.discs.first())
+                .map(|disc| disc.centre)
+                .collect(),
+            None => Vec::new(),
+        }
+    }
+
     fn draw_disc(&self, plot: &mut Plot, disc: &Disc, colour: &str) {
         let style = format!(r#"fill="{colour}" fill-opacity="0.1" stroke="{colour}""#);
         if self.metric == Metric::EUCLIDEAN {
-            plot.circle(disc.centre, disc.radius, &style);
+            plot.circle(disc.centre.into(), disc.radius, &style);
         } else {
             plot.shape(&[outline(disc, self.metric)], &style);
         }
-        plot.dot(disc.centre, 3.5, &format!(r#"fill="{colour}""#));
+        plot.dot(disc.centre.into(), 3.5, &format!(r#"fill="{colour}""#));
     }
 }
 
@@ -105,9 +110,13 @@ impl SiteDrawing<'_> {
 fn outline(disc: &Disc, metric: Metric) -> Vec<Point> {
     let mut corners = Vec::new();
     for step in 0..48 {
-        let (y, x) = (TAU * f64::from(step) / 48.0).sin_cos();
-        let scale = disc.radius / metric.length((x, y));
-        corners.push((disc.centre.0 + scale * x, disc.centre.1 + scale * y));
+        let direction = DVec2::from_angle(TAU * f64::from(step) / 48.0);
+        let corner = disc.centre + disc.radius / metric.length(direction) * direction;
+        corners.push(corner.into());
     }
     corners
+}
+
+fn points(vectors: &[DVec2]) -> Vec<Point> {
+    vectors.iter().map(|&vector| vector.into()).collect()
 }

@@ -4,10 +4,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use glam::DVec2;
+
 use super::plan::Disc;
-use super::plane::{advance, between, cross, distance, dot, heading, minus};
+use super::plane::between;
 use super::region::{Edge, Region};
-use crate::geometry::Point;
 
 /// An interval of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
 #[derive(Clone, Copy)]
@@ -48,7 +49,7 @@ impl<'a> Arrangement<'a> {
             })
             .collect();
         let mut west_to_east: Vec<usize> = (0..discs.len()).collect();
-        west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.0.total_cmp(&discs[b].centre.0));
+        west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.x.total_cmp(&discs[b].centre.x));
         let widest = discs.iter().map(|disc| disc.radius).fold(0.0, f64::max);
         Self {
             region,
@@ -68,14 +69,14 @@ impl<'a> Arrangement<'a> {
     /// How many centres lie west of `x`.
     fn rank(&self, x: f64) -> usize {
         self.west_to_east
-            .partition_point(|&index| self.discs[index].centre.0 < x)
+            .partition_point(|&index| self.discs[index].centre.x < x)
     }
 
     /// The discs that hold a point by more than `margin`, in the order given.
-    pub(super) fn discs_containing(&self, point: Point, margin: f64) -> Vec<usize> {
-        let mut found = self.west_to_east[self.ranks_near(point.0, point.0)].to_vec();
+    pub(super) fn discs_containing(&self, point: DVec2, margin: f64) -> Vec<usize> {
+        let mut found = self.west_to_east[self.ranks_near(point.x, point.x)].to_vec();
         found.retain(|&index| {
-            distance(self.discs[index].centre, point) <= self.discs[index].radius - margin
+            self.discs[index].centre.distance(point) <= self.discs[index].radius - margin
         });
         found.sort_unstable();
         found
@@ -83,7 +84,7 @@ impl<'a> Arrangement<'a> {
 
     pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Interval)) {
         let mut depth = 0;
-        for rank in self.ranks_near(edge[0].0.min(edge[1].0), edge[0].0.max(edge[1].0)) {
+        for rank in self.ranks_near(edge[0].x.min(edge[1].x), edge[0].x.max(edge[1].x)) {
             self.work += 10;
             let Some([enter, leave]) = chord(edge, &self.discs[self.west_to_east[rank]]) else {
                 continue;
@@ -104,15 +105,15 @@ impl<'a> Arrangement<'a> {
     pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Interval)) {
         let own = self.discs[index];
         let mut depth = 0;
-        let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
+        let near = self.ranks_near(own.centre.x - own.radius, own.centre.x + own.radius);
         self.work += 4 * near.len() + 10 * self.region.outline().len();
         for &other_index in self.west_to_east[near]
             .iter()
             .filter(|&&other| other != index)
         {
             let other = self.discs[other_index];
-            let offset = minus(other.centre, own.centre);
-            let separation = distance(other.centre, own.centre);
+            let offset = other.centre - own.centre;
+            let separation = other.centre.distance(own.centre);
             if separation <= (other.radius - own.radius).abs() {
                 // Of two equal discs in one place, the later counts as the larger.
                 depth += isize::from((other.radius, other_index) > (own.radius, index));
@@ -120,7 +121,7 @@ impl<'a> Arrangement<'a> {
                 let reach = (separation
                     + (own.radius - other.radius) * (own.radius + other.radius) / separation)
                     / 2.0;
-                let bearing = offset.1.atan2(offset.0);
+                let bearing = offset.to_angle();
                 let half_angle = (reach / own.radius).clamp(-1.0, 1.0).acos();
                 let enter = if bearing < half_angle {
                     bearing - half_angle + TAU
@@ -141,8 +142,8 @@ impl<'a> Arrangement<'a> {
                 .flatten()
                 .filter(|share| (-1e-9..=1.0 + 1e-9).contains(share))
             {
-                let (x, y) = minus(own.centre, between(edge[0], edge[1], share));
-                self.events.push((y.atan2(x) + PI, 0));
+                let inward = own.centre - between(edge[0], edge[1], share);
+                self.events.push((inward.to_angle() + PI, 0));
             }
         }
         self.sweep(TAU, depth, visit);
@@ -164,7 +165,7 @@ impl<'a> Arrangement<'a> {
             }
             from = to;
             last_change = change;
-            depth = depth + change;
+            depth += change;
         }
     }
 
@@ -183,7 +184,7 @@ impl<'a> Arrangement<'a> {
         &mut self,
         walk: usize,
         is_wanted: impl Fn(&Interval) -> bool,
-    ) -> Vec<Point> {
+    ) -> Vec<DVec2> {
         let region = self.region;
         let mut points = Vec::new();
         if let Some(&[from, to]) = region.edges.get(walk) {
@@ -198,7 +199,7 @@ impl<'a> Arrangement<'a> {
         let Disc { centre, radius, .. } = self.discs[index];
         self.walk_circle(index, |interval| {
             if is_wanted(&interval) {
-                points.push(advance(centre, radius, heading(interval.midpoint())));
+                points.push(centre + radius * DVec2::from_angle(interval.midpoint()));
             }
         });
         self.work += 3 * points.len() * region.outline().len();
@@ -208,7 +209,7 @@ impl<'a> Arrangement<'a> {
 }
 
 /// Points of the region that fewer than `times` discs cover. There are none exactly if it is all covered.
-pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<Point> {
+pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<DVec2> {
     let mut arrangement = Arrangement::new(region, discs, region.slack);
     (0..arrangement.walk_count())
         .flat_map(|walk| arrangement.midpoints(walk, |interval| interval.depth < times))
@@ -217,14 +218,14 @@ pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<Point> 
 
 /// The shares of an edge at which its line enters and leaves a disc.
 fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
-    let along = minus(to, from);
-    let offset = minus(disc.centre, from);
-    let length_squared = dot(along, along);
+    let along = to - from;
+    let offset = disc.centre - from;
+    let length_squared = along.length_squared();
     if length_squared == 0.0 {
-        return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
+        return (from.distance(disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
     }
-    let discriminant = disc.radius * disc.radius * length_squared - cross(along, offset).powi(2);
+    let discriminant = disc.radius * disc.radius * length_squared - along.perp_dot(offset).powi(2);
     (discriminant > 0.0).then(|| {
-        [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * discriminant.sqrt()) / length_squared)
+        [-1.0, 1.0].map(|sign| (along.dot(offset) + sign * discriminant.sqrt()) / length_squared)
     })
 }

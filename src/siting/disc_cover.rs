@@ -5,15 +5,15 @@
 
 use std::mem::take;
 
+use glam::DVec2;
+
 use super::arrangement::{Arrangement, gaps};
 use super::cover;
 use super::cover::{Prover, Row, SetCover};
 use super::minimise::pattern_search;
 use super::plan::{Disc, Plan, Status};
-use super::plane::distance;
 use super::region::Region;
 use super::work_meter::{Step, WorkMeter};
-use crate::geometry::Point;
 
 /// The most entries, over all rows, that are listed before the search.
 const MAX_LISTED_ENTRIES: usize = 4_000_000;
@@ -24,11 +24,11 @@ struct RowSource<'a> {
     arrangement: Arrangement<'a>,
     slack: f64,
     /// A point that no candidate covers.
-    witness: Option<Point>,
+    witness: Option<DVec2>,
 }
 
 impl RowSource<'_> {
-    fn at(&mut self, point: Point) -> Row {
+    fn at(&mut self, point: DVec2) -> Row {
         // The point may be on a circle, and stands for the cell just outside it.
         let row = self.arrangement.discs_containing(point, self.slack / 4.0);
         if row.is_empty() {
@@ -108,7 +108,7 @@ pub(crate) fn solve(
 }
 
 /// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
-fn clearest_witness(region: &Region, discs: &[Disc], start: Point) -> Point {
+fn clearest_witness(region: &Region, discs: &[Disc], start: DVec2) -> DVec2 {
     let mut point = start;
     for share in [1e-5, 1e-2] {
         let stride = share * (region.bounds.width + region.bounds.height);
@@ -130,9 +130,9 @@ fn chosen_discs(candidates: &[Disc], chosen: &[usize]) -> Vec<Disc> {
 }
 
 /// How far inside some disc a point lies. It is negative outside them all.
-fn depth_inside(discs: &[Disc], point: Point) -> f64 {
+fn depth_inside(discs: &[Disc], point: DVec2) -> f64 {
     discs
         .iter()
-        .map(|disc| disc.radius - distance(disc.centre, point))
+        .map(|disc| disc.radius - disc.centre.distance(point))
         .fold(f64::MIN, f64::max)
 }

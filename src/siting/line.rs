@@ -5,13 +5,14 @@
 
 use std::ops::Range;
 
+use glam::DVec2;
+
 use super::arrangement::gaps;
 use super::minimise::argmin;
 use super::plan::{Disc, Plan, Status, Unverified, is_proven};
-use super::plane::{between, distance};
+use super::plane::between;
 use super::region::Region;
 use super::work_meter::WorkMeter;
-use crate::geometry::Point;
 
 /// Guarding a stretch `d` costs `fixed + variable * d²`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -172,13 +173,13 @@ impl Ranking {
 
 /// Stretches are measured along the path, which must have some length. There must be a sensor.
 pub(crate) fn solve(
-    path: &[Point],
+    path: &[DVec2],
     sensors: &[Sensor],
     meter: &mut WorkMeter,
 ) -> Result<Plan, Unverified> {
     let mut distances = vec![0.0];
     for leg in path.windows(2) {
-        distances.push(distances[distances.len() - 1] + distance(leg[0], leg[1]));
+        distances.push(distances[distances.len() - 1] + leg[0].distance(leg[1]));
     }
     let ranking = Ranking::new(sensors, distances[distances.len() - 1]);
     let (ranks, bound) = ranking.search(meter);

@@ -1,19 +1,14 @@
 //! Small tools for finding the least of something.
 
-use super::plane::{advance, heading};
-use crate::geometry::Point;
+use glam::DVec2;
 
 /// Walks downhill from `start` in sixteen directions, with strides that shrink from `stride` to a thousandth of it.
-pub(super) fn pattern_search(start: Point, stride: f64, height: impl Fn(Point) -> f64) -> Point {
+pub(super) fn pattern_search(start: DVec2, stride: f64, height: impl Fn(DVec2) -> f64) -> DVec2 {
     let mut best = (height(start), start);
     let mut stride_now = stride;
     for _ in 0..40 {
         let around = (0..16).map(|turn| {
-            advance(
-                best.1,
-                stride_now,
-                heading(f64::from(turn) * std::f64::consts::FRAC_PI_8),
-            )
+            best.1 + stride_now * DVec2::from_angle(f64::from(turn) * std::f64::consts::FRAC_PI_8)
         });
         match argmin(around.map(|point| (height(point), point))) {
             Some(lower) if lower.0 < best.0 => best = lower,

@@ -1,21 +1,22 @@
 //! What every planner answers.
 
+use glam::DVec2;
+
 use super::work_meter::Progress;
-use crate::geometry::Point;
 
 /// A cost this near its bound, relatively, counts as proven.
 pub(super) const PROOF_GAP: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Disc {
-    pub centre: Point,
+    pub centre: DVec2,
     pub radius: f64,
     /// Which sensor, candidate, radius or site of the problem it is.
     pub source: Option<usize>,
 }
 
 impl Disc {
-    pub(crate) fn new(centre: Point, radius: f64) -> Self {
+    pub(crate) fn new(centre: DVec2, radius: f64) -> Self {
         Self {
             centre,
             radius,
@@ -23,7 +24,7 @@ impl Disc {
         }
     }
 
-    pub(super) fn of(source: usize, centre: Point, radius: f64) -> Self {
+    pub(super) fn of(source: usize, centre: DVec2, radius: f64) -> Self {
         Self {
             centre,
             radius,
@@ -50,9 +51,9 @@ pub(crate) struct Plan {
     pub bound: Option<f64>,
     pub discs: Vec<Disc>,
     /// Without a cover, a point that is left short.
-    pub witness: Option<Point>,
+    pub witness: Option<DVec2>,
     /// Two points of the line that the centres are on.
-    pub line: Option<[Point; 2]>,
+    pub line: Option<[DVec2; 2]>,
 }
 
 impl Plan {
@@ -80,7 +81,7 @@ impl Plan {
         }
     }
 
-    pub(super) fn failing(status: Status, witness: Option<Point>) -> Self {
+    pub(super) fn failing(status: Status, witness: Option<DVec2>) -> Self {
         Self {
             status,
             cost: None,
@@ -98,4 +99,4 @@ pub(super) fn is_proven(cost: f64, bound: f64) -> bool {
 
 /// The last check found this point uncovered, so there is no answer to give.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Unverified(pub Point);
+pub(crate) struct Unverified(pub DVec2);

@@ -1,39 +1,16 @@
-//! Arithmetic on points, and the metrics that discs are measured in.
+//! Tolerances on the plane, and the metrics that discs are measured in.
 
-use crate::geometry::{Point, Rect, RectExt};
+use glam::DVec2;
 
-pub(super) fn minus(a: Point, b: Point) -> Point {
-    (a.0 - b.0, a.1 - b.1)
+use crate::geometry::{Rect, RectExt};
+
+/// Unlike [`DVec2::lerp`], this is exact along a line that is parallel to an axis.
+pub(super) fn between(from: DVec2, to: DVec2, share: f64) -> DVec2 {
+    from + share * (to - from)
 }
 
-/// `from + times * step`
-pub(super) fn advance(from: Point, times: f64, step: Point) -> Point {
-    (from.0 + times * step.0, from.1 + times * step.1)
-}
-
-pub(super) fn between(from: Point, to: Point, share: f64) -> Point {
-    advance(from, share, minus(to, from))
-}
-
-pub(super) fn dot(a: Point, b: Point) -> f64 {
-    a.0 * b.0 + a.1 * b.1
-}
-
-pub(super) fn cross(a: Point, b: Point) -> f64 {
-    a.0 * b.1 - a.1 * b.0
-}
-
-pub(super) fn heading(angle: f64) -> Point {
-    let (sine, cosine) = angle.sin_cos();
-    (cosine, sine)
-}
-
-pub(crate) fn distance(a: Point, b: Point) -> f64 {
-    Metric::EUCLIDEAN.distance(a, b)
-}
-
-pub(super) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
-    Rect::enclosing(points).unwrap_or(Rect::new(0.0, 0.0, 0.0, 0.0))
+pub(super) fn bounds(points: impl IntoIterator<Item = DVec2>) -> Rect {
+    Rect::enclosing(points.into_iter().map(Into::into)).unwrap_or(Rect::new(0.0, 0.0, 0.0, 0.0))
 }
 
 /// How far outside a disc a point of `bounds` may lie and count as covered: rounding, and no more.
@@ -48,7 +25,7 @@ pub(crate) struct Metric(pub f64);
 impl Metric {
     pub(crate) const EUCLIDEAN: Self = Self(2.0);
 
-    pub(crate) fn length(self, (x, y): Point) -> f64 {
+    pub(crate) fn length(self, DVec2 { x, y }: DVec2) -> f64 {
         let long = x.abs().max(y.abs());
         let short = x.abs().min(y.abs());
         match self.0 {
@@ -60,14 +37,14 @@ impl Metric {
         }
     }
 
-    pub(crate) fn distance(self, a: Point, b: Point) -> f64 {
-        self.length(minus(a, b))
+    pub(crate) fn distance(self, a: DVec2, b: DVec2) -> f64 {
+        self.length(a - b)
     }
 
     /// A vector along the gradient of the length.
-    pub(super) fn outward(self, (x, y): Point) -> Point {
+    pub(super) fn outward(self, DVec2 { x, y }: DVec2) -> DVec2 {
         let longest = x.abs().max(y.abs());
-        (
+        DVec2::new(
             self.gradient_component(x, longest),
             self.gradient_component(y, longest),
         )

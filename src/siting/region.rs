@@ -1,11 +1,14 @@
 //! The region to be covered: polygons with holes, segments and single points.
 
+use geo::Area;
+use glam::DVec2;
+
 use super::minimise::argmin;
 use super::plane;
-use super::plane::{between, cross, distance, dot, minus};
-use crate::geometry::{Point, Polygon, Rect};
+use super::plane::between;
+use crate::geometry::{Polygon, Rect};
 
-pub(super) type Edge = [Point; 2];
+pub(super) type Edge = [DVec2; 2];
 
 pub(crate) struct Region {
     /// The region lies to the left of each. A single point is an edge of no length.
@@ -19,7 +22,7 @@ pub(crate) struct Region {
 
 impl Region {
     /// A ring of one corner is a point, and one of two a segment.
-    pub(crate) fn new(polygons: &[Polygon<Point>]) -> Self {
+    pub(crate) fn new(polygons: &[Polygon<DVec2>]) -> Self {
         let mut edges = Vec::new();
         let mut thin = Vec::new();
         let mut area = 0.0;
@@ -60,10 +63,10 @@ impl Region {
     }
 
     /// Tests by winding number, so polygons may overlap. On an edge itself the answer may go either way.
-    pub(super) fn contains(&self, point: Point) -> bool {
+    pub(super) fn contains(&self, point: DVec2) -> bool {
         let mut winding = 0;
         for &edge in self.outline() {
-            match (edge[0].1 <= point.1, edge[1].1 <= point.1) {
+            match (edge[0].y <= point.y, edge[1].y <= point.y) {
                 (true, false) if side(edge, point) > 0.0 => winding += 1,
                 (false, true) if side(edge, point) < 0.0 => winding -= 1,
                 _ => {}
@@ -73,7 +76,7 @@ impl Region {
     }
 
     /// The nearest point of the region, which is the point itself if it is inside.
-    pub(super) fn nearest(&self, point: Point) -> Point {
+    pub(super) fn nearest(&self, point: DVec2) -> DVec2 {
         if self.contains(point) {
             point
         } else {
@@ -81,45 +84,44 @@ impl Region {
         }
     }
 
-    fn nearest_on_edge(&self, point: Point) -> Point {
+    fn nearest_on_edge(&self, point: DVec2) -> DVec2 {
         let feet = self.edges.iter().map(|&[from, to]| {
-            let along = minus(to, from);
+            let along = to - from;
             between(
                 from,
                 to,
-                (dot(minus(point, from), along) / dot(along, along).max(f64::MIN_POSITIVE))
+                ((point - from).dot(along) / along.dot(along).max(f64::MIN_POSITIVE))
                     .clamp(0.0, 1.0),
             )
         });
-        argmin(feet.map(|foot| (distance(foot, point), foot))).map_or(point, |(_, foot)| foot)
+        argmin(feet.map(|foot| (foot.distance(point), foot))).map_or(point, |(_, foot)| foot)
     }
 
     /// A corner or midpoint of `edges` that is well inside the region, or else well outside it.
-    pub(super) fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<Point> {
+    pub(super) fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<DVec2> {
         let mut points = edges
             .iter()
             .flat_map(|&[from, to]| [from, between(from, to, 0.5)]);
         points.find(|&point| {
             self.contains(point) == inside
-                && distance(self.nearest_on_edge(point), point) > self.slack
+                && self.nearest_on_edge(point).distance(point) > self.slack
         })
     }
 }
 
-pub(super) fn ring_edges(ring: &[Point]) -> impl Iterator<Item = Edge> {
+pub(super) fn ring_edges(ring: &[DVec2]) -> impl Iterator<Item = Edge> {
     ring.iter()
         .zip(ring.iter().cycle().skip(1))
         .map(|(&from, &to)| [from, to])
 }
 
-pub(super) fn signed_area(ring: &[Point]) -> f64 {
-    ring_edges(ring)
-        .map(|[from, to]| cross(minus(from, ring[0]), minus(to, ring[0])))
-        .sum::<f64>()
-        / 2.0
+/// Positive if the ring runs anticlockwise.
+pub(super) fn signed_area(ring: &[DVec2]) -> f64 {
+    let corners = ring.iter().map(DVec2::to_array).collect();
+    geo::Polygon::new(corners, Vec::new()).signed_area()
 }
 
 /// Positive for a point to the left of the edge, and negative to its right.
-pub(super) fn side([from, to]: Edge, point: Point) -> f64 {
-    cross(minus(to, from), minus(point, from))
+pub(super) fn side([from, to]: Edge, point: DVec2) -> f64 {
+    (to - from).perp_dot(point - from)
 }

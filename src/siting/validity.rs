@@ -1,15 +1,16 @@
 //! Finds what makes a polygon invalid, and the place to show the user.
 
-use super::plane;
+use glam::DVec2;
+
 use super::plane::between;
 use super::region::{Edge, Region, ring_edges, side, signed_area};
-use crate::geometry::{Point, Polygon};
+use crate::geometry::Polygon;
 
 /// What is wrong with a polygon, and where.
-type Defect = (&'static str, Point);
+type Defect = (&'static str, DVec2);
 
 /// The rings must not repeat a corner twice in a row.
-pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
+pub(crate) fn check_polygon(polygon: &Polygon<DVec2>) -> Result<(), Defect> {
     for ring in polygon.iter().filter(|ring| ring.len() >= 3) {
         let edges: Vec<Edge> = ring_edges(ring).collect();
         if let Some(point) = first_intersection(&edges, true, |a: usize, b: usize| {
@@ -37,12 +38,12 @@ pub(crate) fn check_polygon(polygon: &Polygon<Point>) -> Result<(), Defect> {
     } else if whole.area <= 0.0 {
         return Err(("has holes that leave no area", outer[0]));
     }
-    let holes: Vec<Polygon<Point>> = holes.iter().map(|hole| vec![hole.clone()]).collect();
+    let holes: Vec<Polygon<DVec2>> = holes.iter().map(|hole| vec![hole.clone()]).collect();
     check_apart(&holes).map_err(|(_, point)| ("has holes that overlap", point))
 }
 
 /// Polygons may touch, but no area may belong to two.
-pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Defect> {
+pub(crate) fn check_apart(polygons: &[Polygon<DVec2>]) -> Result<(), Defect> {
     let parts: Vec<Region> = polygons.chunks(1).map(Region::new).collect();
     if let Some(point) = first_intersection(&Region::new(polygons).edges, false, |_, _| true) {
         return Err(("overlap", point));
@@ -50,7 +51,7 @@ pub(crate) fn check_apart(polygons: &[Polygon<Point>]) -> Result<(), Defect> {
     for (index, part) in parts.iter().enumerate() {
         // A step to the left of an edge finds a polygon that is given twice.
         let [from, to] = part.edges[0];
-        let inward = plane::advance(between(from, to, 0.5), 1e-4, (from.1 - to.1, to.0 - from.0));
+        let inward = between(from, to, 0.5) + 1e-4 * (to - from).perp();
         if (0..parts.len()).any(|other| other != index && parts[other].contains(inward)) {
             return Err(("overlap", inward));
         }
@@ -63,13 +64,13 @@ fn first_intersection(
     edges: &[Edge],
     touching: bool,
     counts: impl Fn(usize, usize) -> bool,
-) -> Option<Point> {
-    let west: Vec<f64> = edges.iter().map(|[from, to]| from.0.min(to.0)).collect();
+) -> Option<DVec2> {
+    let west: Vec<f64> = edges.iter().map(|[from, to]| from.x.min(to.x)).collect();
     let mut order: Vec<usize> = (0..edges.len()).collect();
     order.sort_by(|&a, &b| west[a].total_cmp(&west[b]));
     for (rank, &first) in order.iter().enumerate() {
         let [from, to] = edges[first];
-        let east = from.0.max(to.0);
+        let east = from.x.max(to.x);
         for &second in order[rank + 1..]
             .iter()
             .take_while(|&&second| west[second] <= east)
@@ -84,7 +85,7 @@ fn first_intersection(
     None
 }
 
-fn intersection(first: Edge, second: Edge, touching: bool) -> Option<Point> {
+fn intersection(first: Edge, second: Edge, touching: bool) -> Option<DVec2> {
     let [start, end] = first.map(|point| side(second, point));
     let meets = straddles([start, end], touching)
         && straddles(second.map(|point| side(first, point)), touching);

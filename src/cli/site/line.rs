@@ -1,5 +1,7 @@
 //! `oapd site line`
 
+use glam::DVec2;
+
 use super::arguments::{CommonArguments, flag_parser};
 use super::input::{missing, note_unused, read_input};
 use super::report::Report;
@@ -41,7 +43,7 @@ pub(super) fn run(Arguments { common, length }: &Arguments) -> Result<(), Failur
     // A map's own `length` is only an attribute, in who knows what unit.
     let length = length.or(input.settings.length.filter(|_| input.paths.is_empty()));
     if let Some(length) = length {
-        input.paths.push(vec![(0.0, 0.0), (length, 0.0)]);
+        input.paths.push(vec![DVec2::ZERO, DVec2::new(length, 0.0)]);
     }
     let path = match input.paths.as_slice() {
         [] => {

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use glam::DVec2;
+
 use super::arguments::{CommonArguments, flag_parser};
 use super::input::{missing, note_unused, read_input};
 use super::report::Report;
@@ -103,7 +105,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// What a flag says, or else the input's `centres`, or else its sites or its line.
 fn centres(arguments: &Arguments, input: &SitingInput) -> Result<Centres, Failure> {
     let line = arguments.line.as_deref().map(|numbers| match *numbers {
-        [x, y, far_x, far_y] => settings::line(&[(x, y), (far_x, far_y)]),
+        [x, y, far_x, far_y] => settings::line(&[DVec2::new(x, y), DVec2::new(far_x, far_y)]),
         _ => settings::line(&[]),
     });
     let named = line

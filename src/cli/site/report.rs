@@ -75,9 +75,9 @@ impl<'a> Report<'a> {
             status: self.status(),
             cost: self.plan.cost,
             bound: self.plan.bound,
-            witness: self.plan.witness,
+            witness: self.plan.witness.map(Point::from),
             reason: self.reason(),
-            line: self.plan.line,
+            line: self.plan.line.map(|ends| ends.map(Point::from)),
             origin: self.input.origin,
             solve_seconds: self.solve_time.as_secs_f64(),
             discs: self
@@ -91,7 +91,7 @@ impl<'a> Report<'a> {
     }
 
     fn placed(&self, disc: &Disc) -> PlacedDisc<'a> {
-        let (x, y) = disc.centre;
+        let (x, y) = disc.centre.into();
         PlacedDisc {
             x,
             y,
@@ -118,7 +118,7 @@ impl<'a> Report<'a> {
                 if count == 1 { "" } else { "s" }
             )
         });
-        let sites: Vec<Point> = self.input.sites.iter().map(|site| site.position).collect();
+        let sites: Vec<_> = self.input.sites.iter().map(|site| site.position).collect();
         let drawing = SiteDrawing {
             targets: &self.input.targets(),
             sites: &sites,

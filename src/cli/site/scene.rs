@@ -57,7 +57,7 @@ impl Arguments {
         origin: Option<LatLon>,
     ) -> Result<String, Failure> {
         let mut towers = discs.to_vec();
-        towers.sort_by(|a, b| a.centre.0.total_cmp(&b.centre.0));
+        towers.sort_by(|a, b| a.centre.x.total_cmp(&b.centre.x));
         let mut text = String::from("# Towers planned by oapd site, from west to east.\n");
         let mut taken = HashSet::new();
         for (number, tower) in towers.iter().enumerate() {
@@ -71,7 +71,7 @@ impl Arguments {
             while !taken.insert(id.clone()) {
                 id += &format!("-{}", number + 1);
             }
-            let (x, y) = tower.centre;
+            let (x, y) = tower.centre.into();
             let range = tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES);
             let height = site
                 .and_then(|site| site.height)

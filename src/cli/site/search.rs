@@ -4,6 +4,8 @@ use crate::siting::Prover;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use glam::DVec2;
+
 use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
@@ -66,7 +68,7 @@ pub(super) fn run(
     if is_terminal && shown.is_some() {
         let _ = write!(io::stderr(), "\r\x1b[K");
     }
-    let unverified = |Unverified((x, y))| {
+    let unverified = |Unverified(DVec2 { x, y })| {
         Failure::other(format!("the plan failed its final check at ({x}, {y})"))
     };
     Ok((plan.map_err(unverified)?, started.elapsed()))

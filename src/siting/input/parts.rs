@@ -1,7 +1,9 @@
 //! The parts of a problem, in the coordinates of one plane.
 
+use glam::DVec2;
+
 use super::settings::Settings;
-use crate::geometry::{LatLon, LocalPlane, Point, Polygon};
+use crate::geometry::{LatLon, LocalPlane, Polygon};
 use crate::siting::line::Sensor;
 use crate::siting::validity::check_polygon;
 use crate::text::{Fault, InputError, Result};
@@ -19,7 +21,7 @@ pub(crate) enum Role {
 }
 
 pub(crate) struct CandidateSite {
-    pub position: Point,
+    pub position: DVec2,
     pub radius: Option<f64>,
     pub height: Option<f64>,
     pub id: Option<String>,
@@ -27,9 +29,9 @@ pub(crate) struct CandidateSite {
 
 #[derive(Default)]
 pub(crate) struct SitingInput {
-    pub polygons: Vec<Polygon<Point>>,
-    pub paths: Vec<Vec<Point>>,
-    pub points: Vec<Point>,
+    pub polygons: Vec<Polygon<DVec2>>,
+    pub paths: Vec<Vec<DVec2>>,
+    pub points: Vec<DVec2>,
     pub sites: Vec<CandidateSite>,
     pub sensors: Vec<(Sensor, Option<String>)>,
     pub settings: Settings,
@@ -55,7 +57,7 @@ impl SitingInput {
     }
 
     /// Everything that must be covered: a point is a ring of one corner, and a path's leg one of two.
-    pub(crate) fn targets(&self) -> Vec<Polygon<Point>> {
+    pub(crate) fn targets(&self) -> Vec<Polygon<DVec2>> {
         let thin = self
             .paths
             .iter()
@@ -68,19 +70,20 @@ impl SitingInput {
             .collect()
     }
 
-    pub(super) fn project(&mut self, place: LatLon) -> Result<Point> {
+    pub(super) fn project(&mut self, place: LatLon) -> Result<DVec2> {
         let plane = LocalPlane::at(*self.origin.get_or_insert(place));
         plane
             .point(place)
+            .map(DVec2::from)
             .ok_or_else(|| InputError::invalid(LocalPlane::too_far()))
     }
 
-    pub(super) fn project_all(&mut self, places: &[LatLon]) -> Result<Vec<Point>> {
+    pub(super) fn project_all(&mut self, places: &[LatLon]) -> Result<Vec<DVec2>> {
         places.iter().map(|&place| self.project(place)).collect()
     }
 
     /// A place for a message, in the coordinates that the input used.
-    pub(crate) fn describe(&self, (x, y): Point) -> String {
+    pub(crate) fn describe(&self, DVec2 { x, y }: DVec2) -> String {
         match self
             .origin
             .and_then(|origin| LocalPlane::at(origin).place((x, y)))
@@ -90,7 +93,7 @@ impl SitingInput {
         }
     }
 
-    pub(super) fn add_polygon(&mut self, mut rings: Polygon<Point>) -> Result<()> {
+    pub(super) fn add_polygon(&mut self, mut rings: Polygon<DVec2>) -> Result<()> {
         for ring in &mut rings {
             ring.dedup();
             if ring.len() > 1 && ring.first() == ring.last() {
@@ -122,7 +125,7 @@ impl SitingInput {
         check_limit(self.corner_count, MAX_CORNERS, "corners")
     }
 
-    pub(super) fn add_point(&mut self, point: Point) -> Result<()> {
+    pub(super) fn add_point(&mut self, point: DVec2) -> Result<()> {
         self.points.push(point);
         check_limit(self.points.len(), MAX_POINTS, "points")
     }

@@ -1,9 +1,11 @@
 //! Reads the parts of a problem from JSON, GeoJSON and CSV text.
 
+use glam::DVec2;
+
 use super::parts::{CandidateSite, MAX_CORNERS, MAX_POINTS, Role, SitingInput, check_limit};
 use super::settings;
 use super::settings::{coordinate, not_negative, positive};
-use crate::geometry::{LatLon, Point};
+use crate::geometry::LatLon;
 use crate::siting::line::Sensor;
 use crate::siting::points::Centres;
 use crate::text;
@@ -166,26 +168,26 @@ impl SitingInput {
     }
 
     /// A point is `[x, y]`, or an object with `x` and `y` or `lat` and `lon`.
-    fn read_point(&mut self, value: Value) -> Result<Point> {
+    fn read_point(&mut self, value: Value) -> Result<DVec2> {
         if let Ok(object) = value.object() {
             return self.read_position(&object);
         }
         let mut numbers = value.entries().map(|entry| coordinate(entry.number()?));
         self.has_plane_coordinates = true;
         match (numbers.next(), numbers.next(), numbers.next()) {
-            (Some(x), Some(y), None) => Ok((x?, y?)),
+            (Some(x), Some(y), None) => Ok(DVec2::new(x?, y?)),
             _ => Err(InputError::invalid(
                 "must be [x, y]; check how deep the brackets go",
             )),
         }
     }
 
-    fn read_position(&mut self, fields: &impl Fields) -> Result<Point> {
+    fn read_position(&mut self, fields: &impl Fields) -> Result<DVec2> {
         if let Some(lat) = fields.number("lat")? {
             return self.project(text::place(lat, fields.required_number("lon")?)?);
         }
         self.has_plane_coordinates = true;
-        Ok((
+        Ok(DVec2::new(
             required(fields, "x", coordinate)?,
             required(fields, "y", coordinate)?,
         ))
@@ -193,7 +195,7 @@ impl SitingInput {
 
     fn add_place(
         &mut self,
-        position: Point,
+        position: DVec2,
         fields: &impl Fields,
         default_role: Role,
     ) -> Result<()> {

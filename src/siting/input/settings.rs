@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::geometry::Point;
+use glam::DVec2;
+
 use crate::siting::plane::Metric;
 use crate::siting::points::Centres;
 use crate::text;
@@ -139,11 +140,9 @@ pub(crate) fn best_line(text: &str) -> Result<Centres> {
     }
 }
 
-pub(crate) fn line(points: &[Point]) -> Result<Centres> {
+pub(crate) fn line(points: &[DVec2]) -> Result<Centres> {
     match *points {
-        [from, to] if crate::siting::plane::distance(from, to) > 0.0 => {
-            Ok(Centres::Line([from, to]))
-        }
+        [from, to] if from.distance(to) > 0.0 => Ok(Centres::Line([from, to])),
         _ => Err(InputError::invalid(
             "a line for the centres needs exactly two different points",
         )),

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
+use glam::DVec2;
+
 use super::problem::Problem;
-use crate::geometry::Point;
-use crate::siting::plane::distance;
 use crate::siting::region::Region;
 
 /// The most mixes of radii that the bound looks at.
@@ -38,7 +38,7 @@ pub(super) fn density_bound(radii: &[f64], times: usize) -> f64 {
 }
 
 /// A corner that cannot have `times` centres within reach and far enough apart.
-pub(super) fn crowded_corner(problem: &Problem, region: &Region) -> Option<Point> {
+pub(super) fn crowded_corner(problem: &Problem, region: &Region) -> Option<DVec2> {
     let spacing = problem
         .separation
         .iter()
@@ -56,7 +56,7 @@ pub(super) fn crowded_corner(problem: &Problem, region: &Region) -> Option<Point
         || edges.iter().all(|a| {
             edges
                 .iter()
-                .all(|b| distance(a[0], b[0]) + region.slack < spacing)
+                .all(|b| a[0].distance(b[0]) + region.slack < spacing)
         });
     if is_crowded {
         edges.first().map(|edge| edge[0])

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::iter::zip;
 
+use glam::DVec2;
+
 use super::penalty::{Penalty, penalty};
 use super::problem::ScaledProblem;
-use crate::geometry::Point;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{advance, dot, minus};
 use crate::siting::work_meter::{Step, WorkMeter};
 
 const HISTORY_LENGTH: usize = 8;
@@ -20,8 +20,8 @@ const NO_PENALTY: f64 = 1e-13;
 
 /// A move of every centre, and the change in the gradient that came with it.
 struct CurvaturePair {
-    shift: Vec<Point>,
-    gradient_change: Vec<Point>,
+    shift: Vec<DVec2>,
+    gradient_change: Vec<DVec2>,
 }
 
 impl CurvaturePair {
@@ -58,10 +58,10 @@ pub(super) fn descend(
         };
         let pair = CurvaturePair {
             shift: zip(&moved, &*discs)
-                .map(|(new, old)| minus(new.centre, old.centre))
+                .map(|(new, old)| new.centre - old.centre)
                 .collect(),
             gradient_change: zip(&next.gradient, &current.gradient)
-                .map(|(&new, &old)| minus(new, old))
+                .map(|(&new, &old)| new - old)
                 .collect(),
         };
         if pair.curvature() > 1e-8 * inner(&pair.shift, &pair.shift) {
@@ -80,18 +80,18 @@ fn line_search(
     times: usize,
     discs: &[Disc],
     current: &Penalty,
-    ascent: &[Point],
+    ascent: &[DVec2],
     meter: &mut WorkMeter,
 ) -> Step<Option<(Vec<Disc>, Penalty)>> {
     let longest_move = zip(ascent, discs)
-        .map(|(way, disc)| way.0.abs().max(way.1.abs()) / disc.radius)
+        .map(|(way, disc)| way.abs().max_element() / disc.radius)
         .fold(0.0, f64::max);
     let slope = inner(ascent, &current.gradient);
     let mut stride = (0.5 / longest_move).min(1.0);
     loop {
         let mut moved = discs.to_vec();
         for (disc, &way) in zip(&mut moved, ascent) {
-            disc.centre = advance(disc.centre, -stride, way);
+            disc.centre -= stride * way;
         }
         let trial = penalty(problem, times, &moved);
         meter.spend(trial.work)?;
@@ -106,7 +106,7 @@ fn line_search(
 }
 
 /// The gradient corrected for curvature, by the two-loop recursion. The newest pair of `history` is first.
-fn ascent_direction(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Vec<Point> {
+fn ascent_direction(gradient: &[DVec2], history: &VecDeque<CurvaturePair>) -> Vec<DVec2> {
     let mut direction = gradient.to_vec();
     let mut weights = Vec::new();
     for pair in history {
@@ -119,7 +119,7 @@ fn ascent_direction(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Ve
         None => 0.3,
     };
     for part in &mut direction {
-        *part = (scale * part.0, scale * part.1);
+        *part *= scale;
     }
     for (pair, weight) in zip(history, weights).rev() {
         let excess = inner(&pair.gradient_change, &direction) / pair.curvature();
@@ -128,12 +128,12 @@ fn ascent_direction(gradient: &[Point], history: &VecDeque<CurvaturePair>) -> Ve
     direction
 }
 
-fn add_scaled(sum: &mut [Point], factor: f64, term: &[Point]) {
+fn add_scaled(sum: &mut [DVec2], factor: f64, term: &[DVec2]) {
     for (part, &other) in zip(sum, term) {
-        *part = advance(*part, factor, other);
+        *part += factor * other;
     }
 }
 
-fn inner(a: &[Point], b: &[Point]) -> f64 {
-    zip(a, b).map(|(&a, &b)| dot(a, b)).sum()
+fn inner(a: &[DVec2], b: &[DVec2]) -> f64 {
+    zip(a, b).map(|(&a, &b)| a.dot(b)).sum()
 }

@@ -9,13 +9,13 @@ mod penalty;
 mod problem;
 mod search;
 
+use glam::DVec2;
 pub(crate) use problem::Problem;
 use problem::{ScaledProblem, density};
 use search::Search;
 
 use super::arrangement::gaps;
 use super::plan::{Disc, Plan, Status, Unverified};
-use super::plane::advance;
 use super::region::Region;
 use super::work_meter::WorkMeter;
 use crate::geometry::RectExt;
@@ -25,7 +25,7 @@ pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, Un
     if let Some(corner) = bounds::crowded_corner(problem, &region) {
         return Ok(Plan::failing(Status::Infeasible, Some(corner)));
     }
-    let origin = region.bounds.centre();
+    let origin = DVec2::from(region.bounds.centre());
     let unit = region.area.sqrt();
     let scaled = ScaledProblem::new(problem, origin, unit);
     let bound = bounds::density_bound(&scaled.radii, problem.times);
@@ -39,7 +39,7 @@ pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, Un
         if let Some(kind) = disc.source {
             discs.push(Disc::of(
                 kind,
-                advance(origin, unit, disc.centre),
+                origin + unit * disc.centre,
                 problem.radii[kind],
             ));
         }

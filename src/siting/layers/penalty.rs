@@ -1,10 +1,10 @@
 //! How far a layout is from being a legal cover, with its exact gradient.
 
+use glam::DVec2;
+
 use super::problem::ScaledProblem;
-use crate::geometry::Point;
 use crate::siting::arrangement::Arrangement;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{advance, cross, distance, heading, minus};
 
 /// The share of the narrowest radius by which discs are shrunk and spacings widened, so that a layout with almost
 /// no penalty is a cover with room to spare.
@@ -13,7 +13,7 @@ const MARGIN: f64 = 1e-4;
 pub(super) struct Penalty {
     /// The area left uncovered, once for each layer it lacks, plus the squares of how far centres are out of place.
     pub amount: f64,
-    pub gradient: Vec<Point>,
+    pub gradient: Vec<DVec2>,
     pub work: usize,
 }
 
@@ -23,11 +23,12 @@ pub(super) fn penalty(problem: &ScaledProblem, times: usize, discs: &[Disc]) -> 
     let mut arrangement = Arrangement::new(region, discs, -margin);
     // Green's theorem: twice the covered area is the integral of x dy - y dx round each layer.
     let mut twice_covered = 0.0;
-    let mut gradient = vec![(0.0, 0.0); discs.len()];
+    let mut gradient = vec![DVec2::ZERO; discs.len()];
     for &[from, to] in &region.edges {
         arrangement.walk_edge([from, to], |interval| {
-            twice_covered +=
-                interval.depth.min(times) as f64 * (interval.to - interval.from) * cross(from, to);
+            twice_covered += interval.depth.min(times) as f64
+                * (interval.to - interval.from)
+                * from.perp_dot(to);
         });
     }
     let mut misplaced = 0.0;
@@ -35,16 +36,16 @@ pub(super) fn penalty(problem: &ScaledProblem, times: usize, discs: &[Disc]) -> 
         let Disc { centre, radius, .. } = arrangement.discs[index];
         arrangement.walk_circle(index, |arc| {
             if arc.depth < times
-                && region.contains(advance(centre, radius, heading(arc.midpoint())))
+                && region.contains(centre + radius * DVec2::from_angle(arc.midpoint()))
             {
-                let chord = minus(heading(arc.to), heading(arc.from));
-                twice_covered += radius * (radius * (arc.to - arc.from) + cross(centre, chord));
-                *slope = advance(*slope, radius, (-chord.1, chord.0));
+                let chord = DVec2::from_angle(arc.to) - DVec2::from_angle(arc.from);
+                twice_covered += radius * (radius * (arc.to - arc.from) + centre.perp_dot(chord));
+                *slope += radius * chord.perp();
             }
         });
         let inside = region.nearest(centre);
-        misplaced += distance(centre, inside).powi(2);
-        *slope = advance(*slope, 2.0, minus(centre, inside));
+        misplaced += centre.distance(inside).powi(2);
+        *slope += 2.0 * (centre - inside);
     }
     if problem.is_spaced() {
         misplaced += separation_penalty(problem, discs, margin, &mut gradient);
@@ -62,23 +63,23 @@ fn separation_penalty(
     problem: &ScaledProblem,
     discs: &[Disc],
     margin: f64,
-    gradient: &mut [Point],
+    gradient: &mut [DVec2],
 ) -> f64 {
     let mut amount = 0.0;
     for (first, a) in discs.iter().enumerate() {
         for (second, b) in discs[..first].iter().enumerate() {
             let spacing = problem.spacing(a, b);
-            let apart = distance(a.centre, b.centre);
+            let apart = a.centre.distance(b.centre);
             let short = spacing + margin - apart;
             if spacing > 0.0 && short > 0.0 {
                 let (away, length) = if apart > 0.0 {
-                    (minus(a.centre, b.centre), apart)
+                    (a.centre - b.centre, apart)
                 } else {
-                    ((1.0, 0.0), 1.0)
+                    (DVec2::X, 1.0)
                 };
                 amount += short * short;
-                gradient[first] = advance(gradient[first], -2.0 * short / length, away);
-                gradient[second] = advance(gradient[second], 2.0 * short / length, away);
+                gradient[first] -= 2.0 * short / length * away;
+                gradient[second] += 2.0 * short / length * away;
             }
         }
     }

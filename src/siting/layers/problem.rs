@@ -1,15 +1,16 @@
 //! A region to cover in layers, as given and as the search sees it.
 
-use crate::siting::plane::{advance, distance, minus};
 use std::f64::consts::PI;
 
-use crate::geometry::{Point, Polygon};
+use glam::DVec2;
+
+use crate::geometry::Polygon;
 use crate::siting::plan::Disc;
 use crate::siting::region::Region;
 
 pub(crate) struct Problem {
     /// The polygons have an area, and do not overlap.
-    pub polygons: Vec<Polygon<Point>>,
+    pub polygons: Vec<Polygon<DVec2>>,
     pub radii: Vec<f64>,
     pub times: usize,
     /// The least distance between centres, for each pair of radii.
@@ -46,10 +47,10 @@ pub(super) struct ScaledProblem {
 
 impl ScaledProblem {
     /// Moves `origin` to 0, and measures lengths in `unit`.
-    pub(super) fn new(problem: &Problem, origin: Point, unit: f64) -> Self {
+    pub(super) fn new(problem: &Problem, origin: DVec2, unit: f64) -> Self {
         let mut polygons = problem.polygons.clone();
         for point in polygons.iter_mut().flatten().flatten() {
-            *point = advance((0.0, 0.0), 1.0 / unit, minus(*point, origin));
+            *point = 1.0 / unit * (*point - origin);
         }
         let mut radii = problem.radii.clone();
         let mut separation = problem.separation.clone();
@@ -70,11 +71,11 @@ impl ScaledProblem {
             || discs.iter().enumerate().all(|(index, a)| {
                 discs[..index]
                     .iter()
-                    .all(|b| distance(a.centre, b.centre) >= self.spacing(a, b))
+                    .all(|b| a.centre.distance(b.centre) >= self.spacing(a, b))
             })
     }
 
-    pub(super) fn disc(&self, kind: usize, centre: Point) -> Disc {
+    pub(super) fn disc(&self, kind: usize, centre: DVec2) -> Disc {
         Disc::of(kind, centre, self.radii[kind])
     }
 

@@ -2,15 +2,14 @@
 
 use std::f64::consts::{PI, TAU};
 
+use glam::DVec2;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::descent::descend;
 use super::problem::{ScaledProblem, density};
-use crate::geometry::Point;
 use crate::siting::arrangement::gaps;
 use crate::siting::plan::{Disc, is_proven};
-use crate::siting::plane::{advance, distance, heading};
 use crate::siting::work_meter::{Progress, Step, WorkMeter};
 
 /// A layout with less penalty than this, relative to the narrowest disc, is worth the exact check.
@@ -108,12 +107,12 @@ impl<'a> Search<'a> {
             (0..rows as u32).flat_map(|row| (0..columns as u32).map(move |column| (row, column)))
         {
             let across = f64::from(column) + f64::from(row % 2) / 2.0 - column_shift;
-            let node = (
+            let node = DVec2::new(
                 region.bounds.x + across * pitch,
                 region.bounds.y + f64::from(row) * rise - row_shift,
             );
             let centre = region.nearest(node);
-            if distance(centre, node) <= radius {
+            if centre.distance(node) <= radius {
                 discs.push(self.problem.disc(kind, centre));
             }
         }
@@ -122,7 +121,7 @@ impl<'a> Search<'a> {
             for gap in gaps(region, &discs, 1) {
                 if discs[patched_from..]
                     .iter()
-                    .all(|patch| distance(patch.centre, gap) > radius)
+                    .all(|patch| patch.centre.distance(gap) > radius)
                 {
                     discs.push(self.problem.disc(kind, gap));
                 }
@@ -233,14 +232,11 @@ impl<'a> Search<'a> {
                 let strength = self.random.random_range(0.2..0.9);
                 for disc in discs
                     .iter_mut()
-                    .filter(|disc| distance(disc.centre, middle.centre) < 4.0 * middle.radius)
+                    .filter(|disc| disc.centre.distance(middle.centre) < 4.0 * middle.radius)
                 {
                     let stride = strength * disc.radius * self.random.random::<f64>();
-                    disc.centre = advance(
-                        disc.centre,
-                        stride,
-                        heading(self.random.random_range(0.0..TAU)),
-                    );
+                    disc.centre = disc.centre
+                        + stride * DVec2::from_angle(self.random.random_range(0.0..TAU));
                 }
             }
             6 if count > 0 => drop(discs.swap_remove(first)),
@@ -276,7 +272,7 @@ impl<'a> Search<'a> {
     }
 
     /// A point of the region, found by rejection unless the region is too thin for that.
-    fn random_point(&mut self) -> Point {
+    fn random_point(&mut self) -> DVec2 {
         let region = &self.problem.region;
         for _ in 0..50 {
             let point = self.random_point_in_bounds();
@@ -287,15 +283,15 @@ impl<'a> Search<'a> {
         region.nearest(self.random_point_in_bounds())
     }
 
-    fn random_point_in_bounds(&mut self) -> Point {
+    fn random_point_in_bounds(&mut self) -> DVec2 {
         let bounds = self.problem.region.bounds;
-        (
+        DVec2::new(
             bounds.x + bounds.width * self.random.random::<f64>(),
             bounds.y + bounds.height * self.random.random::<f64>(),
         )
     }
 
-    fn random_gap(&mut self, discs: &[Disc]) -> Point {
+    fn random_gap(&mut self, discs: &[Disc]) -> DVec2 {
         let gaps = gaps(&self.problem.region, discs, self.times);
         if gaps.is_empty() {
             self.random_point()

@@ -6,14 +6,16 @@
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_2;
 
+use glam::DVec2;
+
 use super::centre_line::CentreLine;
 use super::enclosing::{farthest, smallest};
 use super::problem::Problem;
 use super::{runs, squares};
-use crate::geometry::{Point, RectExt};
+use crate::geometry::RectExt;
 use crate::siting::minimise::MinEntry;
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Metric, advance, bounds, heading, minus};
+use crate::siting::plane::{Metric, bounds};
 use crate::siting::work_meter::{Step, WorkMeter};
 
 /// An offset from the pivot, and an angle.
@@ -27,7 +29,7 @@ struct Cell {
 
 struct Search<'a> {
     problem: &'a Problem,
-    pivot: Point,
+    pivot: DVec2,
     /// No point is further from the pivot.
     spread: f64,
     whole: Cell,
@@ -47,10 +49,10 @@ pub(super) fn solve(problem: &Problem, may_turn: bool, meter: &mut WorkMeter) ->
     let (pivot, half) = if may_turn {
         (centre, [spread, FRAC_PI_2])
     } else {
-        (area.centre(), [area.height / 2.0, 0.0])
+        (area.centre().into(), [area.height / 2.0, 0.0])
     };
-    let (x, y) = minus(farthest(&problem.points, pivot, Metric::EUCLIDEAN).1, pivot);
-    let line = [0.0, if may_turn { y.atan2(x) } else { 0.0 }];
+    let outward = farthest(&problem.points, pivot, Metric::EUCLIDEAN).1 - pivot;
+    let line = [0.0, if may_turn { outward.to_angle() } else { 0.0 }];
     let whole = Cell {
         middle: [0.0; 2],
         half,
@@ -84,9 +86,9 @@ pub(super) fn solve(problem: &Problem, may_turn: bool, meter: &mut WorkMeter) ->
 
 impl Search<'_> {
     fn centre_line(&self, [offset, angle]: LineParameters) -> CentreLine {
-        let direction = heading(angle);
+        let direction = DVec2::from_angle(angle);
         CentreLine {
-            origin: advance(self.pivot, offset, (-direction.1, direction.0)),
+            origin: self.pivot + offset * direction.perp(),
             direction,
             metric: self.problem.metric,
         }

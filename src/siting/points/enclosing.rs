@@ -1,15 +1,17 @@
 //! The smallest disc round some points.
 
-use crate::geometry::{Point, Rect, RectExt};
+use glam::DVec2;
+
+use crate::geometry::{Rect, RectExt};
 use crate::siting::minimise::argmin;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, between, bounds, cross, dot, minus};
+use crate::siting::plane::{Metric, between, bounds};
 
 /// Finds the centre for a few of the points, and adds the farthest of the rest until none is outside.
 pub(super) fn by_core_set(
-    points: &[Point],
+    points: &[DVec2],
     metric: Metric,
-    centre_of: impl Fn(&[Point]) -> Point,
+    centre_of: impl Fn(&[DVec2]) -> DVec2,
 ) -> Disc {
     let mut core = vec![points[0], points[points.len() - 1]];
     loop {
@@ -22,7 +24,7 @@ pub(super) fn by_core_set(
     }
 }
 
-pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, Point) {
+pub(super) fn farthest(points: &[DVec2], from: DVec2, metric: Metric) -> (f64, DVec2) {
     let found = argmin(
         points
             .iter()
@@ -32,12 +34,15 @@ pub(super) fn farthest(points: &[Point], from: Point, metric: Metric) -> (f64, P
 }
 
 /// The smallest disc round the points, with its centre anywhere.
-pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
+pub(super) fn smallest(points: &[DVec2], metric: Metric) -> Disc {
     match metric.0 {
-        f64::INFINITY => by_core_set(points, metric, |core| bounds(core.iter().copied()).centre()),
+        f64::INFINITY => by_core_set(points, metric, |core| {
+            bounds(core.iter().copied()).centre().into()
+        }),
         1.0 => by_core_set(points, metric, |core| {
-            let (sum, difference) = bounds(core.iter().map(|&(x, y)| (x + y, x - y))).centre();
-            (sum.midpoint(difference), sum.midpoint(-difference))
+            let (sum, difference) =
+                bounds(core.iter().map(|&DVec2 { x, y }| DVec2::new(x + y, x - y))).centre();
+            DVec2::new(sum.midpoint(difference), sum.midpoint(-difference))
         }),
         2.0 => by_core_set(points, metric, round_centre),
         _ => by_core_set(points, metric, |core| searched_centre(core, metric)),
@@ -45,7 +50,7 @@ pub(super) fn smallest(points: &[Point], metric: Metric) -> Disc {
 }
 
 /// The centre in any metric, by one golden-section search inside another.
-fn searched_centre(core: &[Point], metric: Metric) -> Point {
+fn searched_centre(core: &[DVec2], metric: Metric) -> DVec2 {
     let area = bounds(core.iter().copied());
     let x = golden_section_minimum(area.x, area.right(), |x| {
         farthest(core, best_centre_at(x, core, &area, metric), metric).0
@@ -53,15 +58,17 @@ fn searched_centre(core: &[Point], metric: Metric) -> Point {
     best_centre_at(x, core, &area, metric)
 }
 
-fn best_centre_at(x: f64, core: &[Point], area: &Rect, metric: Metric) -> Point {
-    (
+fn best_centre_at(x: f64, core: &[DVec2], area: &Rect, metric: Metric) -> DVec2 {
+    DVec2::new(
         x,
-        golden_section_minimum(area.y, area.top(), |y| farthest(core, (x, y), metric).0),
+        golden_section_minimum(area.y, area.top(), |y| {
+            farthest(core, DVec2::new(x, y), metric).0
+        }),
     )
 }
 
 /// The Euclidean centre. The newest point is on the circle, with one or two of the others.
-fn round_centre(core: &[Point]) -> Point {
+fn round_centre(core: &[DVec2]) -> DVec2 {
     let newest = core[core.len() - 1];
     let others = &core[..core.len() - 1];
     let centres = (0..others.len()).flat_map(|last| {
@@ -74,17 +81,14 @@ fn round_centre(core: &[Point]) -> Point {
 }
 
 /// For three points in a row, this is the middle of the first two.
-fn circumcentre(origin: Point, a: Point, b: Point) -> Point {
-    let u = minus(a, origin);
-    let v = minus(b, origin);
-    let scale = 2.0 * cross(u, v);
+fn circumcentre(origin: DVec2, a: DVec2, b: DVec2) -> DVec2 {
+    let u = a - origin;
+    let v = b - origin;
+    let scale = 2.0 * u.perp_dot(v);
     if scale == 0.0 {
         return between(origin, a, 0.5);
     }
-    (
-        origin.0 + (v.1 * dot(u, u) - u.1 * dot(v, v)) / scale,
-        origin.1 + (u.0 * dot(v, v) - v.0 * dot(u, u)) / scale,
-    )
+    origin + (u * v.length_squared() - v * u.length_squared()).perp() / scale
 }
 
 /// Where a convex function is least, by golden section.

@@ -2,17 +2,17 @@
 
 use std::collections::BinaryHeap;
 
+use glam::DVec2;
+
 use super::problem::{Greedy, Problem};
 use super::sweep::SweepAxis;
-use crate::geometry::Point;
 use crate::siting::minimise::{MinEntry, argmin};
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{cross, distance, minus};
 
 /// The radius of each site that is used.
 type Radii = Vec<Option<f64>>;
 
-pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan {
+pub(super) fn solve(problem: &Problem, sites: &[DVec2], greedy: Greedy) -> Plan {
     let axis = SweepAxis::of(&[&problem.points, sites].concat());
     let (radii, factor) = match greedy {
         Greedy::ClosestCentreWithGrowth => (closest_centre(problem, sites, axis), 3.0),
@@ -34,7 +34,7 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
 }
 
 /// How far each point is from a site.
-pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
+pub(super) fn nearest_sites(problem: &Problem, sites: &[DVec2]) -> Vec<f64> {
     let index = SweepAxis::of(sites).index(sites);
     problem
         .points
@@ -44,7 +44,7 @@ pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
 }
 
 /// Takes the points in order. Each grows the disc that reaches furthest, or its nearest site's if that is less.
-fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
+fn closest_centre(problem: &Problem, sites: &[DVec2], axis: SweepAxis) -> Radii {
     let mut uncovered = axis.index(&problem.points);
     let index = axis.index(sites);
     let mut radii: Radii = vec![None; sites.len()];
@@ -73,7 +73,7 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii 
 }
 
 /// Always takes the point that the least added cost would cover.
-fn least_growth(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
+fn least_growth(problem: &Problem, sites: &[DVec2], axis: SweepAxis) -> Radii {
     let mut uncovered = axis.index(&problem.points);
     let mut radii: Radii = vec![None; sites.len()];
     // An entry's growth may be out of date, and is then too low.
@@ -95,15 +95,15 @@ fn least_growth(problem: &Problem, sites: &[Point], axis: SweepAxis) -> Radii {
     radii
 }
 
-fn are_collinear(points: &[Point]) -> bool {
+fn are_collinear(points: &[DVec2]) -> bool {
     let farthest = argmin(
         points
             .iter()
-            .map(|&point| (-distance(point, points[0]), point)),
+            .map(|&point| (-point.distance(points[0]), point)),
     );
     farthest.is_none_or(|(length, end)| {
-        points.iter().all(|&point: &Point| {
-            cross(minus(end, points[0]), minus(point, points[0])).abs() <= 1e-14 * length * length
+        points.iter().all(|&point: &DVec2| {
+            (end - points[0]).perp_dot(point - points[0]).abs() <= 1e-14 * length * length
         })
     })
 }

@@ -1,16 +1,17 @@
 //! Points to cover, where centres may stand, and what a disc costs.
 
+use glam::DVec2;
+
 use super::sweep::SweepAxis;
-use crate::geometry::Point;
 use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::{Metric, bounds, slack};
 
 /// Where centres may stand.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Centres {
-    Sites(Vec<Point>),
+    Sites(Vec<DVec2>),
     /// Through two different points, and without end.
-    Line([Point; 2]),
+    Line([DVec2; 2]),
     Horizontal,
     AnyLine,
     /// On a closed tour, which costs its length plus this many times the radii. The exponent must be 1.
@@ -33,7 +34,7 @@ pub(crate) enum Greedy {
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     /// At least one.
-    pub points: Vec<Point>,
+    pub points: Vec<DVec2>,
     /// At least 1.
     pub exponent: f64,
     pub metric: Metric,
@@ -61,7 +62,7 @@ impl Problem {
         Plan::covering(discs, cost, bound, otherwise)
     }
 
-    pub(super) fn first_uncovered(&self, discs: &[Disc]) -> Option<Point> {
+    pub(super) fn first_uncovered(&self, discs: &[Disc]) -> Option<DVec2> {
         let axis = SweepAxis::of(&self.points);
         let slack = slack(&bounds(self.points.iter().copied()));
         let mut uncovered = axis.index(&self.points);

@@ -5,11 +5,12 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
+
 use super::centre_line::CentreLine;
 use super::problem::Problem;
-use crate::geometry::Point;
 use crate::siting::plan::Disc;
-use crate::siting::plane::{Metric, dot, minus};
+use crate::siting::plane::Metric;
 use crate::siting::work_meter::{Step, WorkMeter};
 
 /// The least cost, and its discs, if each is priced as though `discount` smaller.
@@ -28,8 +29,9 @@ pub(super) fn cheapest(
     };
     let mut points = problem.points.clone();
     points.sort_unstable_by(|&a, &b| {
-        dot(minus(a, centre_line.origin), normal)
-            .total_cmp(&dot(minus(b, centre_line.origin), normal))
+        (a - centre_line.origin)
+            .dot(normal)
+            .total_cmp(&(b - centre_line.origin).dot(normal))
     });
     meter.spend(100 * points.len())?;
     if centre_line.is_symmetry_axis() {
@@ -53,7 +55,7 @@ impl Run {
     fn new(
         best: &[Self],
         start: usize,
-        points: &[Point],
+        points: &[DVec2],
         line: &CentreLine,
         disc_cost: impl Fn(f64) -> f64,
     ) -> Self {
@@ -68,7 +70,7 @@ impl Run {
 
 /// Dynamic programming with both sides of the line folded into one.
 fn one_sided(
-    points: &[Point],
+    points: &[DVec2],
     centre_line: &CentreLine,
     disc_cost: impl Fn(f64) -> f64,
     meter: &mut WorkMeter,
@@ -129,7 +131,7 @@ fn one_sided(
 
 /// A shortest path through how many points are covered on each side, by the discs that one or two points pin.
 fn two_sided(
-    points: &[Point],
+    points: &[DVec2],
     centre_line: &CentreLine,
     disc_cost: impl Fn(f64) -> f64,
     meter: &mut WorkMeter,
@@ -142,13 +144,13 @@ fn two_sided(
             meter.spend(1000)?;
         }
     }
-    let (left, right): (Vec<Point>, Vec<Point>) = points
+    let (left, right): (Vec<DVec2>, Vec<DVec2>) = points
         .iter()
         .partition(|&&point| centre_line.across(point) >= 0.0);
     let rounding = 1e-15
         * points
             .iter()
-            .map(|point| point.0.abs() + point.1.abs())
+            .map(|point| point.abs().element_sum())
             .fold(0.0, f64::max);
     // For each state: its cost, the state before, and the disc between.
     let mut best = BTreeMap::from([((0, 0), (0.0, (0, 0), Disc::new(centre_line.origin, 0.0)))]);
@@ -174,7 +176,7 @@ fn two_sided(
 }
 
 /// How many points, from the first on, the disc holds.
-fn count_held(points: &[Point], disc: &Disc, metric: Metric, rounding: f64) -> usize {
+fn count_held(points: &[DVec2], disc: &Disc, metric: Metric, rounding: f64) -> usize {
     let reach = disc.radius * (1.0 + 1e-12) + rounding;
     points
         .iter()

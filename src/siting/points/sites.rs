@@ -1,8 +1,9 @@
 //! Exact for given sites: a set cover whose columns are a site with the radius that just reaches a point.
 
+use glam::DVec2;
+
 use super::growth;
 use super::problem::{Greedy, Problem, cheaper_of};
-use crate::geometry::Point;
 use crate::siting::cover;
 use crate::siting::cover::{Prover, Row, SetCover};
 use crate::siting::plan::{Disc, Plan, Status, is_proven};
@@ -15,7 +16,7 @@ const MAX_GROWTH_PAIRS: usize = 2_000_000;
 
 pub(super) fn solve(
     problem: &Problem,
-    sites: &[Point],
+    sites: &[DVec2],
     meter: &mut WorkMeter,
     prover: Option<Prover>,
 ) -> Plan {
@@ -74,7 +75,7 @@ pub(super) fn solve(
 /// The discs that an optimal cover may need, and for each point those that hold it. `None` if they are too many.
 fn set_cover_model(
     problem: &Problem,
-    sites: &[Point],
+    sites: &[DVec2],
     upper_bound: f64,
     meter: &mut WorkMeter,
 ) -> Step<Option<(Vec<Disc>, Vec<Row>)>> {

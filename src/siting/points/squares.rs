@@ -3,9 +3,10 @@
 
 use std::collections::BTreeMap;
 
+use glam::DVec2;
+
 use super::centre_line::CentreLine;
 use super::problem::Problem;
-use crate::geometry::Point;
 use crate::siting::minimise::argmin;
 use crate::siting::plan::{Plan, Status};
 use crate::siting::plane::Metric;
@@ -13,7 +14,7 @@ use crate::siting::plane::Metric;
 struct Square {
     from: f64,
     to: f64,
-    points: Vec<Point>,
+    points: Vec<DVec2>,
 }
 
 /// With `grows`, a square that would overlap another stretches that one instead.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::geometry::Point;
+use glam::DVec2;
+
 use crate::siting::plane::{Metric, bounds};
 
 #[derive(Clone, Copy)]
@@ -11,19 +12,19 @@ pub(super) struct SweepAxis {
 }
 
 impl SweepAxis {
-    pub(super) fn of(points: &[Point]) -> Self {
+    pub(super) fn of(points: &[DVec2]) -> Self {
         let bounds = bounds(points.iter().copied());
         Self {
             is_vertical: bounds.height > bounds.width,
         }
     }
 
-    pub(super) fn coordinate(self, point: Point) -> f64 {
-        if self.is_vertical { point.1 } else { point.0 }
+    pub(super) fn coordinate(self, point: DVec2) -> f64 {
+        if self.is_vertical { point.y } else { point.x }
     }
 
-    pub(super) fn index(self, points: &[Point]) -> SweepIndex {
-        let mut sorted: Vec<(usize, Point)> = points.iter().copied().enumerate().collect();
+    pub(super) fn index(self, points: &[DVec2]) -> SweepIndex {
+        let mut sorted: Vec<(usize, DVec2)> = points.iter().copied().enumerate().collect();
         sorted.sort_by(|a, b| self.coordinate(a.1).total_cmp(&self.coordinate(b.1)));
         SweepIndex {
             axis: self,
@@ -37,7 +38,7 @@ impl SweepAxis {
 pub(super) struct SweepIndex {
     axis: SweepAxis,
     /// The points along the axis, each with its index in the list that was given.
-    sorted: Vec<(usize, Point)>,
+    sorted: Vec<(usize, DVec2)>,
     remaining: BTreeSet<usize>,
 }
 
@@ -47,12 +48,12 @@ impl SweepIndex {
             .partition_point(|&(_, point)| self.axis.coordinate(point) < coordinate)
     }
 
-    pub(super) fn first(&self) -> Option<Point> {
+    pub(super) fn first(&self) -> Option<DVec2> {
         self.remaining.first().map(|&rank| self.sorted[rank].1)
     }
 
     /// The distance to the nearest point left, and that point's index in the list that was given.
-    pub(super) fn nearest(&self, to: Point, metric: Metric) -> Option<(f64, usize)> {
+    pub(super) fn nearest(&self, to: DVec2, metric: Metric) -> Option<(f64, usize)> {
         let coordinate = self.axis.coordinate(to);
         let mut best = None::<(f64, usize)>;
         let split = self.rank(coordinate);
@@ -75,7 +76,7 @@ impl SweepIndex {
         }
     }
 
-    pub(super) fn remove_within(&mut self, centre: Point, radius: f64, metric: Metric) {
+    pub(super) fn remove_within(&mut self, centre: DVec2, radius: f64, metric: Metric) {
         let coordinate = self.axis.coordinate(centre);
         let reach = radius * (1.0 + 1e-12);
         let ranks = self.rank((coordinate - reach).next_down())

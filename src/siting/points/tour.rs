@@ -3,13 +3,13 @@
 //! A closed tour fits in a disc whose radius is a quarter of its length, so up to a weight of 4 one disc is best.
 //! Above that, the search takes a patch of points out of the tour, puts them back, and tidies up.
 
+use glam::DVec2;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::enclosing::{farthest, smallest};
 use super::problem::Problem;
-use crate::geometry::Point;
 use crate::siting::minimise::{argmin, pattern_search};
 use crate::siting::plan::{Disc, Plan, Status};
 use crate::siting::plane::{Metric, between};
@@ -21,7 +21,7 @@ const PATIENCE_PER_POINT: usize = 200;
 #[derive(Clone)]
 struct Stop {
     disc: Disc,
-    points: Vec<Point>,
+    points: Vec<DVec2>,
 }
 
 #[derive(Clone)]
@@ -59,7 +59,7 @@ pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Pl
     )
 }
 
-fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
+fn search(points: &[DVec2], best: &mut Tour, meter: &mut WorkMeter) -> Step {
     let mut random = Pcg32::seed_from_u64(0);
     let mut single = best.clone();
     let mut visiting = Tour {
@@ -102,7 +102,7 @@ fn search(points: &[Point], best: &mut Tour, meter: &mut WorkMeter) -> Step {
 }
 
 impl Tour {
-    fn centre(&self, index: usize) -> Point {
+    fn centre(&self, index: usize) -> DVec2 {
         self.stops[index % self.stops.len()].disc.centre
     }
 
@@ -119,7 +119,7 @@ impl Tour {
     }
 
     /// The place in the tour at which a new stop adds least, and how much.
-    fn detour(&self, point: Point) -> (f64, usize) {
+    fn detour(&self, point: DVec2) -> (f64, usize) {
         let detours = (0..self.stops.len()).map(|index| {
             let arriving = self.metric.distance(self.centre(index), point);
             let leaving = self.metric.distance(self.centre(index + 1), point);
@@ -129,7 +129,7 @@ impl Tour {
     }
 
     /// Covers a point by a stop of its own or by growing a disc, whichever adds less.
-    fn insert(&mut self, point: Point) {
+    fn insert(&mut self, point: DVec2) {
         let (detour, place) = self.detour(point);
         let outside = self
             .stops
@@ -151,7 +151,7 @@ impl Tour {
     }
 
     /// Takes out the points near a random place, and puts them back under one disc or one by one.
-    fn ruin_and_recreate(&mut self, points: &[Point], random: &mut Pcg32) {
+    fn ruin_and_recreate(&mut self, points: &[DVec2], random: &mut Pcg32) {
         let metric = self.metric;
         let [seed, other] = [(); 2].map(|()| points[random.random_range(0..points.len())]);
         let middle = between(seed, other, 0.5 * random.random::<f64>().powi(3));

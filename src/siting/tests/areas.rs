@@ -1,47 +1,47 @@
+use glam::{DVec2, dvec2};
 use rand::RngExt;
 
 use super::{
     assert_brackets, assert_proves, scatter, seeded, subset, to_completion, with_step_limit,
 };
-use crate::geometry::{Point, Polygon};
+use crate::geometry::Polygon;
 use crate::siting::arrangement::gaps;
 use crate::siting::cover::SetCover;
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::distance;
 use crate::siting::region::Region;
 use crate::siting::validity::{check_apart, check_polygon};
 use crate::siting::{cover, disc_cover, layers};
 
-fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<Point> {
+fn rectangle(x: f64, y: f64, width: f64, height: f64) -> Vec<DVec2> {
     vec![
-        (x, y),
-        (x + width, y),
-        (x + width, y + height),
-        (x, y + height),
+        dvec2(x, y),
+        dvec2(x + width, y),
+        dvec2(x + width, y + height),
+        dvec2(x, y + height),
     ]
 }
 
-fn frame() -> Polygon<Point> {
+fn frame() -> Polygon<DVec2> {
     vec![
         rectangle(0.0, 0.0, 1.0, 1.0),
         rectangle(0.25, 0.25, 0.5, 0.5),
     ]
 }
 
-fn is_on_frame((x, y): Point) -> bool {
+fn is_on_frame(DVec2 { x, y }: DVec2) -> bool {
     (0.25 - 1e-12..=0.5 + 1e-12).contains(&(x - 0.5).abs().max((y - 0.5).abs()))
 }
 
-fn frame_samples() -> impl Iterator<Item = Point> {
+fn frame_samples() -> impl Iterator<Item = DVec2> {
     (0..61 * 61)
-        .map(|index| (f64::from(index % 61) / 60.0, f64::from(index / 61) / 60.0))
+        .map(|index| dvec2(f64::from(index % 61) / 60.0, f64::from(index / 61) / 60.0))
         .filter(|&point| is_on_frame(point))
 }
 
-fn depth(discs: &[Disc], point: Point, margin: f64) -> usize {
+fn depth(discs: &[Disc], point: DVec2, margin: f64) -> usize {
     discs
         .iter()
-        .filter(|disc| distance(disc.centre, point) <= disc.radius + margin)
+        .filter(|disc| disc.centre.distance(point) <= disc.radius + margin)
         .count()
 }
 
@@ -81,16 +81,13 @@ fn a_pinhole_is_found_and_circles_that_just_meet_leave_none() {
     let region = Region::new(&[vec![rectangle(-0.9, -0.9, 1.8, 1.8)]]);
     assert_eq!(gaps(&region, &corner_discs(2f64.sqrt()), 1), []);
     assert!(
-        distance(
-            gaps(&region, &corner_discs(2f64.sqrt() - 1e-8), 1)[0],
-            (0.0, 0.0)
-        ) < 1e-7
+        gaps(&region, &corner_discs(2f64.sqrt() - 1e-8), 1)[0].distance(dvec2(0.0, 0.0)) < 1e-7
     );
 }
 
 #[test]
 fn region_matches_brute_force_or_shows_a_point_that_nothing_covers() {
-    let region = Region::new(&[frame(), vec![vec![(0.5, 0.5)]]]);
+    let region = Region::new(&[frame(), vec![vec![dvec2(0.5, 0.5)]]]);
     let mut feasible = 0;
     for mut random in seeded(40) {
         let candidates: Vec<Disc> = scatter(&mut random, 10)
@@ -119,7 +116,7 @@ fn region_stopped_at_any_time_brackets_the_optimum() {
     let region = Region::new(&[vec![rectangle(0.0, 0.0, 1.0, 1.0)]]);
     let mut random = seeded(1).next().unwrap();
     let candidates: Vec<Disc> = (0..120)
-        .map(|_| Disc::new((random.random(), random.random()), 0.24))
+        .map(|_| Disc::new(dvec2(random.random(), random.random()), 0.24))
         .collect();
     let best = to_completion(|meter| disc_cover::solve(&region, &candidates, meter, None));
     assert_eq!(best.status, Status::Optimal);
@@ -180,7 +177,7 @@ fn a_weighted_cover_whose_rows_are_hidden_matches_brute_force() {
 }
 
 fn layered(
-    polygon: Polygon<Point>,
+    polygon: Polygon<DVec2>,
     radii: [f64; 2],
     times: usize,
     separation: [[f64; 2]; 2],
@@ -211,7 +208,7 @@ fn layers_keep_their_spacing_and_stand_in_the_region() {
         assert!(is_on_frame(a.centre));
         for b in &plan.discs[..index] {
             let spacing = problem.separation[a.source.unwrap()][b.source.unwrap()];
-            assert!(distance(a.centre, b.centre) >= spacing);
+            assert!(a.centre.distance(b.centre) >= spacing);
         }
     }
 }
@@ -254,27 +251,32 @@ fn layers_prove_what_area_and_spacing_settle() {
 
 #[test]
 fn a_flawed_polygon_is_named_with_the_place() {
-    let bow = vec![(0.0, 0.0), (2.0, 2.0), (2.0, 0.0), (0.0, 2.0)];
+    let bow = vec![
+        dvec2(0.0, 0.0),
+        dvec2(2.0, 2.0),
+        dvec2(2.0, 0.0),
+        dvec2(0.0, 2.0),
+    ];
     assert_eq!(
         check_polygon(&vec![bow]),
-        Err(("crosses itself", (1.0, 1.0)))
+        Err(("crosses itself", dvec2(1.0, 1.0)))
     );
     let square = rectangle(0.0, 0.0, 4.0, 4.0);
     let hole = rectangle(1.0, 1.0, 2.0, 2.0);
     for (polygon, flaw) in [
         (
             vec![vec![
-                (0.0, 0.0),
-                (1.0, 1.0),
-                (2.0, 2.0),
-                (2.0, 0.0),
-                (1.0, 1.0),
-                (0.0, 2.0),
+                dvec2(0.0, 0.0),
+                dvec2(1.0, 1.0),
+                dvec2(2.0, 2.0),
+                dvec2(2.0, 0.0),
+                dvec2(1.0, 1.0),
+                dvec2(0.0, 2.0),
             ]],
             "crosses itself",
         ),
         (
-            vec![vec![(0.0, 0.0), (1.0, 1.0), (2.0, 2.0)]],
+            vec![vec![dvec2(0.0, 0.0), dvec2(1.0, 1.0), dvec2(2.0, 2.0)]],
             "has a ring with no area",
         ),
         (

@@ -1,3 +1,4 @@
+use glam::dvec2;
 use rand::RngExt;
 
 use super::{assert_brackets, assert_proves, seeded, subset, to_completion, with_step_limit};
@@ -5,7 +6,7 @@ use crate::siting::line::{Sensor, solve};
 use crate::siting::plan::{Plan, Status};
 
 fn guard(length: f64, sensors: &[Sensor]) -> Plan {
-    to_completion(|meter| solve(&[(0.0, 0.0), (length, 0.0)], sensors, meter)).unwrap()
+    to_completion(|meter| solve(&[dvec2(0.0, 0.0), dvec2(length, 0.0)], sensors, meter)).unwrap()
 }
 
 /// The cost of the cheapest subset.
@@ -102,7 +103,12 @@ fn a_stopped_search_keeps_a_true_bound_on_a_bent_path() {
             variable: 1.0 / fixed,
         })
         .collect();
-    let path = [(0.0, 0.0), (10.0, 0.0), (10.0, 20.0), (7.0, 24.1)];
+    let path = [
+        dvec2(0.0, 0.0),
+        dvec2(10.0, 0.0),
+        dvec2(10.0, 20.0),
+        dvec2(7.0, 24.1),
+    ];
     let early = with_step_limit(1, |meter| solve(&path, &sensors, meter));
     let late = to_completion(|meter| solve(&path, &sensors, meter));
     assert_eq!(early.as_ref().unwrap().status, Status::Deadline);

@@ -4,30 +4,26 @@ mod areas;
 mod line;
 mod points;
 
+use glam::DVec2;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::plan::Plan;
 use super::work_meter::WorkMeter;
-use crate::geometry::Point;
 
 fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
     (0..cases).map(Pcg32::seed_from_u64)
 }
 
 /// Points in the unit square. Every third set is on a coarse grid, where ties and coincidences are the rule.
-fn scatter(random: &mut Pcg32, count: usize) -> Vec<Point> {
+fn scatter(random: &mut Pcg32, count: usize) -> Vec<DVec2> {
     let steps = if random.random_range(0..3) == 0 {
         4.0
     } else {
         1e9
     };
     (0..count)
-        .map(|_| {
-            [(); 2]
-                .map(|()| (random.random::<f64>() * steps).round() / steps)
-                .into()
-        })
+        .map(|_| (DVec2::new(random.random(), random.random()) * steps).round() / steps)
         .collect()
 }
 

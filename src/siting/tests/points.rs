@@ -1,15 +1,15 @@
+use glam::{DVec2, dvec2};
 use rand::RngExt;
 use rand_pcg::Pcg32;
 
 use super::{
     assert_brackets, assert_proves, scatter, seeded, subset, to_completion, with_step_limit,
 };
-use crate::geometry::Point;
 use crate::siting::plan::{Plan, Status};
-use crate::siting::plane::{Metric, advance, between, cross, heading, minus};
+use crate::siting::plane::{Metric, between};
 use crate::siting::points::{Centres, Greedy, Problem, solve};
 
-fn plain(points: Vec<Point>, centres: Centres) -> Problem {
+fn plain(points: Vec<DVec2>, centres: Centres) -> Problem {
     Problem {
         points,
         exponent: 1.0,
@@ -42,13 +42,13 @@ fn answer(problem: &Problem) -> Plan {
         assert!(
             plan.discs
                 .iter()
-                .all(|disc| cross(minus(to, from), minus(disc.centre, from)).abs() < 1e-9)
+                .all(|disc| (to - from).perp_dot(disc.centre - from).abs() < 1e-9)
         );
     }
     plan
 }
 
-fn reach(problem: &Problem, points: &[Point], centre: Point) -> f64 {
+fn reach(problem: &Problem, points: &[DVec2], centre: DVec2) -> f64 {
     points
         .iter()
         .map(|&point| problem.metric.distance(point, centre))
@@ -56,7 +56,7 @@ fn reach(problem: &Problem, points: &[Point], centre: Point) -> f64 {
 }
 
 /// The best of all partitions, given the radius that each part needs.
-fn brute_force(problem: &Problem, radius: impl Fn(&[Point]) -> f64) -> f64 {
+fn brute_force(problem: &Problem, radius: impl Fn(&[DVec2]) -> f64) -> f64 {
     let mut best = vec![0.0];
     for bits in 1usize..1 << problem.points.len() {
         let splits = (1..bits)
@@ -70,7 +70,7 @@ fn brute_force(problem: &Problem, radius: impl Fn(&[Point]) -> f64) -> f64 {
     best[best.len() - 1]
 }
 
-fn optimum_for_sites(problem: &Problem, sites: &[Point]) -> f64 {
+fn optimum_for_sites(problem: &Problem, sites: &[DVec2]) -> f64 {
     brute_force(problem, |part| {
         sites
             .iter()
@@ -79,14 +79,14 @@ fn optimum_for_sites(problem: &Problem, sites: &[Point]) -> f64 {
     })
 }
 
-fn optimum_on_line(problem: &Problem, [from, to]: [Point; 2]) -> f64 {
+fn optimum_on_line(problem: &Problem, [from, to]: [DVec2; 2]) -> f64 {
     brute_force(problem, |part| {
         least_of_convex(|share| reach(problem, part, between(from, to, share)))
     })
 }
 
-fn on_x_axis(points: &[Point]) -> Vec<Point> {
-    points.iter().map(|point| (point.0, 0.0)).collect()
+fn on_x_axis(points: &[DVec2]) -> Vec<DVec2> {
+    points.iter().map(|point| dvec2(point.x, 0.0)).collect()
 }
 
 fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
@@ -103,33 +103,28 @@ fn least_of_convex(height: impl Fn(f64) -> f64) -> f64 {
     height(low)
 }
 
-fn any_line(random: &mut Pcg32) -> [Point; 2] {
+fn any_line(random: &mut Pcg32) -> [DVec2; 2] {
     let from = scatter(random, 1)[0];
-    let slant = heading(random.random_range(0.0..6.3));
+    let slant = DVec2::from_angle(random.random_range(0.0..6.3));
     [
         from,
-        advance(
-            from,
-            1.0,
-            [(1.0, 0.0), (1.0, -1.0), slant, slant][random.random_range(0..4)],
-        ),
+        from + [dvec2(1.0, 0.0), dvec2(1.0, -1.0), slant, slant][random.random_range(0..4)],
     ]
 }
 
 /// The length of the shortest path from `from` through all of `rest` to `home`.
-fn shortest_path(from: Point, rest: &[Point], home: Point) -> f64 {
+fn shortest_path(from: DVec2, rest: &[DVec2], home: DVec2) -> f64 {
     (0..rest.len())
         .map(|next: usize| {
-            crate::siting::plane::distance(from, rest[next])
-                + shortest_path(rest[next], &subset(rest, !(1 << next)), home)
+            from.distance(rest[next]) + shortest_path(rest[next], &subset(rest, !(1 << next)), home)
         })
         .reduce(f64::min)
-        .unwrap_or(crate::siting::plane::distance(from, home))
+        .unwrap_or(from.distance(home))
 }
 
-fn uniform(random: &mut Pcg32, count: usize) -> Vec<Point> {
+fn uniform(random: &mut Pcg32, count: usize) -> Vec<DVec2> {
     (0..count)
-        .map(|_| (random.random(), random.random()))
+        .map(|_| dvec2(random.random(), random.random()))
         .collect()
 }
 
@@ -141,17 +136,17 @@ fn the_five_point_example_has_both_its_values() {
     ] {
         let plan = answer(&plain(
             vec![
-                (3.0, 4.0),
-                (-3.0, -2.0),
-                (102.0, 2.0),
-                (98.0, -2.0),
-                (200.0, last),
+                dvec2(3.0, 4.0),
+                dvec2(-3.0, -2.0),
+                dvec2(102.0, 2.0),
+                dvec2(98.0, -2.0),
+                dvec2(200.0, last),
             ],
             Centres::Horizontal,
         ));
         assert!(
             (plan.cost.unwrap() - cost).abs() < 1e-7
-                && (plan.discs[0].centre.1 - height).abs() < 1e-6,
+                && (plan.discs[0].centre.y - height).abs() < 1e-6,
             "{plan:?}"
         );
     }
@@ -199,7 +194,14 @@ fn no_line_beats_the_bound_of_the_best_and_the_cost_is_within_epsilon() {
         );
         for _ in 0..100 {
             let [from, to] = any_line(&mut random);
-            let centres = Centres::Line([from, if turns { to } else { (from.0 + 1.0, from.1) }]);
+            let centres = Centres::Line([
+                from,
+                if turns {
+                    to
+                } else {
+                    dvec2(from.x + 1.0, from.y)
+                },
+            ]);
             assert!(
                 answer(&Problem {
                     centres,
@@ -215,7 +217,10 @@ fn no_line_beats_the_bound_of_the_best_and_the_cost_is_within_epsilon() {
 
 #[test]
 fn points_in_a_row_cost_nothing_on_the_best_line() {
-    for points in [vec![(1.0, 2.0)], vec![(0.0, 0.0), (1.0, 3.0), (2.5, 7.5)]] {
+    for points in [
+        vec![dvec2(1.0, 2.0)],
+        vec![dvec2(0.0, 0.0), dvec2(1.0, 3.0), dvec2(2.5, 7.5)],
+    ] {
         assert_proves(&answer(&plain(points, Centres::AnyLine)), 0.0);
     }
 }
@@ -254,11 +259,15 @@ fn greedy_methods_for_sites_keep_their_factors_on_a_line_and_true_bounds_off_it(
 #[test]
 fn greedy_squares_keep_their_factors() {
     for mut random in seeded(300) {
-        let mut problem = varied(&mut random, 14, Centres::Line([(0.0, 0.5), (1.0, 0.5)]));
+        let mut problem = varied(
+            &mut random,
+            14,
+            Centres::Line([dvec2(0.0, 0.5), dvec2(1.0, 0.5)]),
+        );
         for point in &mut problem.points {
-            point.0 *= 3.0;
+            point.x *= 3.0;
         }
-        let corner = problem.metric.length((1.0, 1.0));
+        let corner = problem.metric.length(dvec2(1.0, 1.0));
         assert_factor(
             &problem,
             Greedy::Squares,
@@ -291,7 +300,7 @@ fn a_cheap_radius_makes_the_tour_one_smallest_disc() {
             ..varied(&mut random, 9, Centres::Tour(3.5))
         };
         let radius =
-            least_of_convex(|x| least_of_convex(|y| reach(&problem, &problem.points, (x, y))));
+            least_of_convex(|x| least_of_convex(|y| reach(&problem, &problem.points, dvec2(x, y))));
         assert_proves(&answer(&problem), 3.5 * radius);
     }
 }
@@ -309,18 +318,19 @@ fn a_dear_radius_makes_the_tour_the_shortest_through_every_point() {
 
 #[test]
 fn a_tour_stops_once_at_each_dense_village() {
-    let points = [(0.0, 0.0), (30.0, 0.0), (30.0, 30.0), (0.0, 30.0)]
-        .into_iter()
-        .flat_map(|(x, y): Point| {
-            (0..40).map(move |house| {
-                advance(
-                    (x, y),
-                    f64::from(house % 4 + 1) / 4.0,
-                    heading(f64::from(house)),
-                )
-            })
+    let points = [
+        dvec2(0.0, 0.0),
+        dvec2(30.0, 0.0),
+        dvec2(30.0, 30.0),
+        dvec2(0.0, 30.0),
+    ]
+    .into_iter()
+    .flat_map(|village| {
+        (0..40).map(move |house| {
+            village + f64::from(house % 4 + 1) / 4.0 * DVec2::from_angle(f64::from(house))
         })
-        .collect();
+    })
+    .collect();
     let plan = with_step_limit(10_000, |meter| {
         solve(&plain(points, Centres::Tour(7.0)), meter, None)
     })
@@ -333,7 +343,7 @@ fn every_search_stopped_at_once_still_covers() {
     let mut random = seeded(1).next().unwrap();
     for centres in [
         Centres::Sites(uniform(&mut random, 40)),
-        Centres::Line([(0.0, 0.0), (2.0, 1.0)]),
+        Centres::Line([dvec2(0.0, 0.0), dvec2(2.0, 1.0)]),
         Centres::Horizontal,
         Centres::AnyLine,
         Centres::Tour(9.0),
