@@ -127,8 +127,8 @@ impl Ranking {
         let mut best: Vec<usize> = (0..count).collect();
         let mut chosen = Vec::new();
         let root = self.node(Totals::default(), 0, 0);
-        meter.progress.cost = Some(best_cost);
-        meter.progress.bound = root.bound;
+        meter.cost = Some(best_cost);
+        meter.bound = root.bound;
         let mut open = vec![root];
         while meter.spend(100).is_ok() {
             let Some(Node {
@@ -152,7 +152,7 @@ impl Ranking {
             if self.cost(more) < best_cost {
                 best_cost = self.cost(more);
                 best.clone_from(&chosen);
-                meter.progress.cost = Some(best_cost);
+                meter.cost = Some(best_cost);
             }
             open.push(self.node(totals, rank + identical, chosen_count));
             open.push(self.node(more, rank + 1, chosen_count + 1));

@@ -26,4 +26,4 @@ pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
 pub(crate) use region::Region;
 pub(crate) use validity::check_apart;
-pub(crate) use work_meter::{Progress, WorkMeter};
+pub(crate) use work_meter::{WorkMeter, cost_and_bound};

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::work_meter::Progress;
+use super::work_meter::WorkMeter;
 
 /// A cost this near its bound, relatively, counts as proven.
 pub(super) const PROOF_GAP: f64 = 1e-9;
@@ -74,11 +74,10 @@ impl Plan {
         }
     }
 
-    pub(super) fn progress(&self) -> Progress {
-        Progress {
-            cost: self.cost,
-            bound: self.bound.unwrap_or_default(),
-        }
+    /// Makes this the plan that the cutoff is told of, until a better one is found.
+    pub(super) fn report_to(&self, meter: &mut WorkMeter) {
+        meter.cost = self.cost;
+        meter.bound = self.bound.unwrap_or_default();
     }
 
     pub(super) fn failing(status: Status, witness: Option<DVec2>) -> Self {

@@ -1,11 +1,7 @@
-//! How a caller follows a search and ends it.
+//! Counts the work of a search, and consults its cutoff.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Progress {
-    /// Of the best cover so far.
-    pub cost: Option<f64>,
-    pub bound: f64,
-}
+use oapd_solver::internal::progress;
+use oapd_solver::{Cutoff, Progress};
 
 /// The cutoff has ended the search.
 #[derive(Clone, Copy, Debug)]
@@ -13,11 +9,14 @@ pub(super) struct Stopped;
 
 pub(super) type Step<T = ()> = Result<T, Stopped>;
 
+/// The search's side of a [`Cutoff`], which sees a cost as a negative reward.
 pub(crate) struct WorkMeter<'a> {
-    should_stop: &'a mut dyn FnMut(Progress) -> bool,
-
-    pub(super) progress: Progress,
-    /// In rough nanoseconds. Unlike time, it is the same on every run.
+    cutoff: &'a mut dyn Cutoff,
+    /// The cost of the best cover so far.
+    pub(super) cost: Option<f64>,
+    /// The highest lower bound so far.
+    pub(super) bound: f64,
+    /// The work so far, in rough nanoseconds. Unlike time, it is the same on every run.
     pub(super) work: u64,
     next_check: u64,
     stopped: bool,
@@ -26,14 +25,13 @@ pub(crate) struct WorkMeter<'a> {
 impl<'a> WorkMeter<'a> {
     const WORK_BETWEEN_CHECKS: u64 = 100_000;
 
-    pub(crate) fn new(should_stop: &'a mut dyn FnMut(Progress) -> bool) -> Self {
-        let next_check = Self::WORK_BETWEEN_CHECKS;
+    pub(crate) fn new(cutoff: &'a mut dyn Cutoff) -> Self {
         Self {
-            should_stop,
-
-            progress: Progress::default(),
+            cutoff,
+            cost: None,
+            bound: 0.0,
             work: 0,
-            next_check,
+            next_check: Self::WORK_BETWEEN_CHECKS,
             stopped: false,
         }
     }
@@ -43,8 +41,15 @@ impl<'a> WorkMeter<'a> {
         self.work += work as u64;
         if self.work >= self.next_check && !self.stopped {
             self.next_check = self.work + Self::WORK_BETWEEN_CHECKS;
-            self.stopped = (self.should_stop)(self.progress);
+            let cost = self.cost.unwrap_or(f64::INFINITY);
+            self.stopped = self.cutoff.should_stop(progress(-cost, -self.bound));
         }
         if self.stopped { Err(Stopped) } else { Ok(()) }
     }
+}
+
+/// The cost of the best cover, if there is one, and the lower bound, from what a cutoff is told.
+pub(crate) fn cost_and_bound(progress: Progress) -> (Option<f64>, f64) {
+    let cost = progress.reward.is_finite().then_some(-progress.reward);
+    (cost, -progress.bound)
 }

@@ -5,11 +5,12 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
+use oapd_solver::Progress;
 
 use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::siting::{MipSolver, Plan, Progress, SetCover, Unverified, WorkMeter};
+use crate::siting::{MipSolver, Plan, SetCover, Unverified, WorkMeter, cost_and_bound};
 
 /// A quicker search shows no progress.
 const FIRST_REPORT: Duration = Duration::from_millis(500);
@@ -36,13 +37,14 @@ pub(super) fn run(
         let elapsed = started.elapsed();
         // A terminal's line is rewritten, while a log gets a line only for news.
         if elapsed >= due && !common.quiet && (is_terminal || shown != Some(progress)) {
-            let cost = progress.cost.map_or("no cover yet".into(), |cost| {
+            let (cost, bound) = cost_and_bound(progress);
+            let cost = cost.map_or("no cover yet".into(), |cost| {
                 format!("cost {}", cost as f32)
             });
             let line = format!(
                 "{:.1} s: {cost}, bound {}",
                 elapsed.as_secs_f64(),
-                progress.bound as f32
+                bound as f32
             );
             let _ = if is_terminal {
                 write!(io::stderr(), "\r{line}\x1b[K")

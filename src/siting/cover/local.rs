@@ -45,7 +45,7 @@ impl LocalSearch {
     }
 
     pub(super) fn run(&mut self, state: &mut SearchState, until_work: u64) -> Step {
-        while state.meter.work < until_work && !state.rules_out(state.meter.progress.bound) {
+        while state.meter.work < until_work && !state.rules_out(state.meter.bound) {
             self.add_new_rows(&state.cover);
             self.step += 1;
             let mut added = None;

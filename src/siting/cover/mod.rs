@@ -36,7 +36,7 @@ pub(super) fn solve(
     let _ = alternate(&mut state, prover);
     CoverSolution {
         chosen: state.best,
-        bound: state.meter.progress.bound,
+        bound: state.meter.bound,
     }
 }
 
@@ -45,14 +45,14 @@ fn alternate(state: &mut SearchState, mut prover: Option<Prover>) -> Step {
     let mut local = LocalSearch::new(state);
     let mut tree = Tree::new();
     let mut turn_work = FIRST_TURN_WORK;
-    while !state.rules_out(state.meter.progress.bound) {
+    while !state.rules_out(state.meter.bound) {
         if turn_work >= HANDOVER_TURN_WORK
             && let Some(prover) = prover.take()
         {
             hand_over(state, prover)?;
         }
         // A narrow gap is more likely the bound's fault than the cover's.
-        let is_narrow = state.meter.progress.bound >= state.best_cost - 2.0 * state.mean_cost();
+        let is_narrow = state.meter.bound >= state.best_cost - 2.0 * state.mean_cost();
         let local_work = if is_narrow { turn_work / 8 } else { turn_work };
         local.run(state, state.meter.work + local_work)?;
         tree.run(state, state.meter.work + turn_work)?;
@@ -63,7 +63,7 @@ fn alternate(state: &mut SearchState, mut prover: Option<Prover>) -> Step {
 
 /// Asks the prover again for as long as its answers bring new rows to light.
 fn hand_over(state: &mut SearchState, prover: Prover) -> Step {
-    while !state.rules_out(state.meter.progress.bound) {
+    while !state.rules_out(state.meter.bound) {
         let Some(solution) = prover(&state.cover) else {
             break;
         };

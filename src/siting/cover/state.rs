@@ -49,12 +49,7 @@ impl<'a, 'w> SearchState<'a, 'w> {
         } else if cost < self.best_cost {
             self.best = Some(chosen.to_vec());
             self.best_cost = cost;
-            self.meter.progress.cost = Some(
-                self.meter
-                    .progress
-                    .cost
-                    .map_or(cost, |known| known.min(cost)),
-            );
+            self.meter.cost = Some(self.meter.cost.map_or(cost, |known| known.min(cost)));
         }
         self.meter.work += (2000 * chosen.len() + 10 * self.cover.costs.len()) as u64;
         Ok(is_cover)
@@ -79,9 +74,8 @@ impl<'a, 'w> SearchState<'a, 'w> {
     }
 
     pub(super) fn raise_bound(&mut self, bound: f64) {
-        self.meter.progress.bound = self
+        self.meter.bound = self
             .meter
-            .progress
             .bound
             .max(self.rounded(bound).min(self.best_cost));
     }

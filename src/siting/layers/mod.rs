@@ -29,7 +29,7 @@ pub(crate) fn solve(problem: &Problem, meter: &mut WorkMeter) -> Result<Plan, Un
     let unit = region.area.sqrt();
     let scaled = ScaledProblem::new(problem, origin, unit);
     let bound = bounds::density_bound(&scaled.radii, problem.times);
-    meter.progress.bound = bound;
+    meter.bound = bound;
     let mut search = Search::new(&scaled, problem.times, bound);
     // A stop leaves the best cover standing.
     let _ = search.run(meter);

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::DVec2;
+use oapd_solver::Progress;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
@@ -10,7 +11,7 @@ use super::descent::descend;
 use super::problem::{ScaledProblem, density};
 use crate::siting::arrangement::gaps;
 use crate::siting::plan::{Disc, is_proven};
-use crate::siting::work_meter::{Progress, Step, WorkMeter};
+use crate::siting::work_meter::{Step, WorkMeter, cost_and_bound};
 
 /// A layout with less penalty than this, relative to the narrowest disc, is worth the exact check.
 const PROMISING_PENALTY: f64 = 1e-6;
@@ -77,8 +78,8 @@ impl<'a> Search<'a> {
             .as_ref()
             .map(|best| best[..best.len() / self.times].to_vec());
         let mut cutoff = |progress: Progress| {
-            if let Some(cost) = progress.cost {
-                meter.progress.cost = Some(cost * layers);
+            if let (Some(cost), _) = cost_and_bound(progress) {
+                meter.cost = Some(cost * layers);
             }
             meter.spend(100_000).is_err() || meter.work > SINGLE_LAYER_WORK
         };
@@ -150,7 +151,7 @@ impl<'a> Search<'a> {
             && problem.keeps_separation(&discs)
             && gaps(&problem.region, &discs, self.times).is_empty();
         if is_better {
-            meter.progress.cost = Some(density(&discs));
+            meter.cost = Some(density(&discs));
             self.best = Some(discs);
         }
         is_better

@@ -80,7 +80,7 @@ pub(super) fn solve(problem: &Problem, may_turn: bool, meter: &mut WorkMeter) ->
     let reach = if spread > 0.0 { spread } else { 1.0 };
     Plan {
         line: Some([centre_line.at(-reach), centre_line.at(reach)]),
-        ..problem.plan(search.discs, meter.progress.bound, status)
+        ..problem.plan(search.discs, meter.bound, status)
     }
 }
 
@@ -101,7 +101,7 @@ impl Search<'_> {
             self.line = line;
             self.discs = discs;
             self.cost = cost;
-            meter.progress.cost = Some(cost);
+            meter.cost = Some(cost);
         }
         is_better
     }
@@ -151,7 +151,7 @@ impl Search<'_> {
         let mut open = BinaryHeap::from([MinEntry(0.0, self.whole)]);
         let mut explored = 0u64;
         while let Some(MinEntry(bound, cell)) = open.pop() {
-            meter.progress.bound = bound.min(self.cost);
+            meter.bound = bound.min(self.cost);
             if self.cost <= (1.0 + self.problem.epsilon) * bound {
                 break;
             }

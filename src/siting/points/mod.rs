@@ -58,7 +58,7 @@ fn on_line(
         [false, true].map(|grows| squares::solve(problem, centre_line, grows)),
         Status::Deadline,
     );
-    meter.progress = fallback.progress();
+    fallback.report_to(meter);
     runs::cheapest(problem, centre_line, 0.0, meter).map_or(fallback, |(cost, discs)| {
         problem.plan(discs, cost, Status::Optimal)
     })

@@ -79,7 +79,10 @@ impl Problem {
 
 /// The cheaper of two covers, with the higher of their bounds.
 pub(super) fn cheaper_of([first, second]: [Plan; 2], otherwise: Status) -> Plan {
-    let bound = first.progress().bound.max(second.progress().bound);
+    let bound = first
+        .bound
+        .unwrap_or_default()
+        .max(second.bound.unwrap_or_default());
     let cheaper = if second.cost < first.cost {
         second
     } else {

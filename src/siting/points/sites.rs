@@ -28,8 +28,8 @@ pub(super) fn solve(
         );
     }
     let upper_bound = problem.cost(&greedy.discs);
-    meter.progress = greedy.progress();
-    if is_proven(upper_bound, meter.progress.bound) {
+    greedy.report_to(meter);
+    if is_proven(upper_bound, meter.bound) {
         return greedy;
     }
     let (columns, rows) = match set_cover_model(problem, sites, upper_bound, meter) {

@@ -43,8 +43,8 @@ pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Pl
         weight,
         metric: problem.metric,
     };
-    meter.progress.cost = Some(best.cost());
-    meter.progress.bound = bound;
+    meter.cost = Some(best.cost());
+    meter.bound = bound;
     let has_ended = weight <= 4.0 || search(&problem.points, &mut best, meter).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
     Plan::covering(
@@ -84,7 +84,7 @@ fn search(points: &[DVec2], best: &mut Tour, meter: &mut WorkMeter) -> Step {
             }
             if cost < best.cost() {
                 best.clone_from(current);
-                meter.progress.cost = Some(cost);
+                meter.cost = Some(cost);
             }
             let mut trial = current.clone();
             trial.ruin_and_recreate(points, &mut random);

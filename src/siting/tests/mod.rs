@@ -5,6 +5,7 @@ mod line;
 mod points;
 
 use glam::DVec2;
+use oapd_solver::internal::StepLimit;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
@@ -27,12 +28,9 @@ fn scatter(random: &mut Pcg32, count: usize) -> Vec<DVec2> {
         .collect()
 }
 
-/// Stops at the cutoff's `checks`-th call, of which there are about ten a millisecond.
-fn with_step_limit<T>(mut checks: usize, solve: impl FnOnce(&mut WorkMeter) -> T) -> T {
-    solve(&mut WorkMeter::new(&mut |_| {
-        checks -= 1;
-        checks == 0
-    }))
+/// A step is one call of the cutoff, and about 0.1 ms of optimised code.
+fn with_step_limit<T>(steps: u32, solve: impl FnOnce(&mut WorkMeter) -> T) -> T {
+    solve(&mut WorkMeter::new(&mut StepLimit(steps)))
 }
 
 fn to_completion<T>(solve: impl FnOnce(&mut WorkMeter) -> T) -> T {
