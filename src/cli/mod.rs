@@ -8,6 +8,7 @@ pub(crate) mod failure;
 pub(crate) mod files;
 mod generate;
 mod passes;
+mod progress;
 mod replay;
 mod run;
 mod schedule;

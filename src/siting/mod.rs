@@ -20,7 +20,7 @@ mod tests;
 mod validity;
 mod work_meter;
 
-pub(crate) use cover::{Prover, SetCover};
+pub(crate) use cover::{CoverSolution, Prover, SetCover};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;

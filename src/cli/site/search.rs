@@ -1,16 +1,18 @@
 //! Runs a planner against the clock, and shows how it is doing.
 
-use crate::siting::Prover;
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use glam::DVec2;
-use oapd_solver::Progress;
+use oapd_solver::{Cutoff, Progress};
 
 use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::siting::{MipSolver, Plan, SetCover, Unverified, WorkMeter, cost_and_bound};
+use crate::cli::progress::ProgressLine;
+use crate::siting::{
+    CoverSolution, MipSolver, Plan, Prover, SetCover, Unverified, WorkMeter, cost_and_bound,
+};
 
 /// A quicker search shows no progress.
 const FIRST_REPORT: Duration = Duration::from_millis(500);
@@ -30,48 +32,81 @@ pub(super) fn run(
         )));
     }
     let started = Instant::now();
-    let is_terminal = io::stderr().is_terminal();
-    let mut due = FIRST_REPORT;
-    let mut shown = None;
-    let mut should_stop = |progress: Progress| {
-        let elapsed = started.elapsed();
-        // A terminal's line is rewritten, while a log gets a line only for news.
-        if elapsed >= due && !common.quiet && (is_terminal || shown != Some(progress)) {
-            let (cost, bound) = cost_and_bound(progress);
-            let cost = cost.map_or("no cover yet".into(), |cost| {
-                format!("cost {}", cost as f32)
-            });
-            let line = format!(
-                "{:.1} s: {cost}, bound {}",
-                elapsed.as_secs_f64(),
-                bound as f32
-            );
-            let _ = if is_terminal {
-                write!(io::stderr(), "\r{line}\x1b[K")
-            } else {
-                writeln!(io::stderr(), "{line}")
-            };
-            due = elapsed + Duration::from_millis(if is_terminal { 100 } else { 1000 });
-            shown = Some(progress);
-        }
-        elapsed >= common.budget
-    };
-    let mut prover = |cover: &SetCover| {
-        let verdict = mip_solver?.solve(cover, common.budget.checked_sub(started.elapsed())?);
-        verdict
-            .inspect_err(|error| {
-                files::notice(&format!("going on without the MIP solver: {error}"))
-            })
-            .ok()
-    };
-    let mut meter = WorkMeter::new(&mut should_stop);
-
-    let plan = planner(&mut meter, Some(&mut prover));
-    if is_terminal && shown.is_some() {
-        let _ = write!(io::stderr(), "\r\x1b[K");
+    let mut cutoff =
+        ReportingDeadline::new(common, || started.elapsed(), ProgressLine::on_stderr());
+    let outcome = planner(
+        &mut WorkMeter::new(&mut cutoff),
+        Some(&mut |cover| {
+            prove(
+                mip_solver?,
+                cover,
+                common.budget.checked_sub(started.elapsed())?,
+            )
+        }),
+    );
+    match outcome {
+        Ok(plan) => Ok((plan, started.elapsed())),
+        Err(Unverified(DVec2 { x, y })) => Err(Failure::other(format!(
+            "the plan failed its final check at ({x}, {y})"
+        ))),
     }
-    let unverified = |Unverified(DVec2 { x, y })| {
-        Failure::other(format!("the plan failed its final check at ({x}, {y})"))
+}
+
+fn prove(solver: MipSolver, cover: &SetCover, time_left: Duration) -> Option<CoverSolution> {
+    match solver.solve(cover, time_left) {
+        Ok(solution) => Some(solution),
+        Err(error) => {
+            files::notice(&format!("going on without the MIP solver: {error}"));
+            None
+        }
+    }
+}
+
+/// Ends a search when its budget is spent, and shows its progress until then.
+struct ReportingDeadline<Clock, Log> {
+    budget: Duration,
+    /// Gives the time since the search began.
+    clock: Clock,
+    /// There is no line with `--quiet`.
+    line: Option<ProgressLine<Log>>,
+    shown: Option<Progress>,
+}
+
+impl<Clock, Log> ReportingDeadline<Clock, Log> {
+    fn new(common: &CommonArguments, clock: Clock, line: ProgressLine<Log>) -> Self {
+        Self {
+            budget: common.budget,
+            clock,
+            line: (!common.quiet).then_some(line),
+            shown: None,
+        }
+    }
+}
+
+impl<Clock: FnMut() -> Duration, Log: Write> Cutoff for ReportingDeadline<Clock, Log> {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        let elapsed = (self.clock)();
+        // A terminal's line is rewritten, while a log gets a line only for news.
+        if let Some(line) = &mut self.line
+            && line.is_due(elapsed, FIRST_REPORT)
+            && (line.is_terminal() || self.shown != Some(progress))
+        {
+            line.show(elapsed, describe(elapsed, progress));
+            self.shown = Some(progress);
+        }
+        elapsed >= self.budget
+    }
+}
+
+fn describe(elapsed: Duration, progress: Progress) -> String {
+    let (cost, bound) = cost_and_bound(progress);
+    let cost = match cost {
+        Some(cost) => format!("cost {}", cost as f32),
+        None => "no cover yet".into(),
     };
-    Ok((plan.map_err(unverified)?, started.elapsed()))
+    format!(
+        "{:.1} s: {cost}, bound {}",
+        elapsed.as_secs_f64(),
+        bound as f32
+    )
 }
