@@ -3,7 +3,6 @@
 mod report;
 
 use std::collections::HashSet;
-use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,6 +11,7 @@ use report::Plan;
 
 use super::failure::Failure;
 use super::files;
+use super::progress::ProgressLine;
 use crate::config::Config;
 use crate::daemon::clock::Clock;
 use crate::daemon::watched_files;
@@ -218,24 +218,18 @@ fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, 
 
 /// Shows progress on one line of a terminal, or else on a new line every second.
 fn search(job: OrbitJob, budget: Duration) -> OrbitOutcome {
-    let (started, is_terminal) = (Instant::now(), io::stderr().is_terminal());
-    let (interval, end) = if is_terminal {
-        (Duration::from_millis(100), "\x1b[K\r")
-    } else {
-        (Duration::from_secs(1), "\n")
-    };
-    let (requests, mut next) = (job.brief.imaging_requests.len(), interval);
+    let started = Instant::now();
+    let requests = job.brief.imaging_requests.len();
+    let mut line = ProgressLine::on_stderr();
     let mut outcome = job.run(&mut |reward| {
         let elapsed = started.elapsed();
-        if elapsed >= next {
-            next = elapsed + interval;
-            write!(
-                io::stderr(),
-                "planning {requests} requests: {:.1} of {:.1} s, reward {reward:.1}{end}",
+        if line.is_due(elapsed, line.interval()) {
+            let text = format!(
+                "planning {requests} requests: {:.1} of {:.1} s, reward {reward:.1}",
                 elapsed.as_secs_f64(),
                 budget.as_secs_f64()
-            )
-            .ok();
+            );
+            line.show(elapsed, text);
         }
         if elapsed < budget {
             elapsed.div_duration_f64(budget)
@@ -244,9 +238,6 @@ fn search(job: OrbitJob, budget: Duration) -> OrbitOutcome {
         }
     });
     outcome.solve_time = started.elapsed();
-    if is_terminal {
-        write!(io::stderr(), "{end}").ok();
-    }
     outcome
 }
 
