@@ -148,7 +148,8 @@ fn any_number_of_towers_with_any_names_pass_check() {
     );
     for (words, least) in [
         ("site region a.json --scene -", 70),
-        ("site layers b.json --budget 100ms --scene -", 2),
+        // With no budget the search stops at its first step, however fast the machine is.
+        ("site layers b.json --budget 0s --scene -", 2),
     ] {
         workspace.write("towers.toml", workspace.text(words));
         assert!(
@@ -319,20 +320,6 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
             );
         }
     }
-}
-
-#[test]
-fn a_long_search_shows_progress_unless_told_not_to() {
-    let workspace = Workspace::new();
-    let progress = |flags| {
-        workspace
-            .command(&format!("site layers harbour.geojson --radii 700 {flags}"))
-            .output()
-            .unwrap()
-            .stderr
-    };
-    assert!(String::from_utf8_lossy(&progress("--budget 600ms")).contains(", bound "));
-    assert!(progress("--budget 600ms --quiet").is_empty());
 }
 
 /// Sixty rings of five points, each of which needs three discs where a fractional cover needs two and a half.

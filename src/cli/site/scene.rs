@@ -124,3 +124,23 @@ fn safe_id(id: &str) -> String {
         })
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use oapd_solver::internal::StepLimit;
+
+    use super::*;
+    use crate::siting::{WorkMeter, layers};
+
+    #[test]
+    fn the_towers_of_a_searched_layout_make_a_valid_scene() {
+        let problem = layers::Problem::unit_square(&[0.55, 0.3]);
+        let plan = layers::solve(&problem, &mut WorkMeter::new(&mut StepLimit(1000))).unwrap();
+        let arguments = Arguments {
+            scene: None,
+            height: None,
+        };
+        let text = arguments.configuration(&plan.discs, &[], None).unwrap();
+        assert!(text.matches("[[scenes.cameras]]").count() >= 2);
+    }
+}

@@ -110,3 +110,47 @@ fn describe(elapsed: Duration, progress: Progress) -> String {
         bound as f32
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, FromArgMatches};
+
+    use super::*;
+    use crate::siting::layers;
+
+    /// The log of a search in which every step takes 10 ms.
+    fn log_of_search(flags: &str) -> String {
+        let command =
+            CommonArguments::augment_args(clap::Command::new("site").no_binary_name(true));
+        let common =
+            CommonArguments::from_arg_matches(&command.get_matches_from(flags.split(' '))).unwrap();
+        let mut log = Vec::new();
+        let mut steps = 0;
+        let mut cutoff = ReportingDeadline::new(
+            &common,
+            || {
+                steps += 1;
+                steps * Duration::from_millis(10)
+            },
+            ProgressLine::on_log(&mut log),
+        );
+        layers::solve(
+            &layers::Problem::unit_square(&[0.55, 0.3]),
+            &mut WorkMeter::new(&mut cutoff),
+        )
+        .unwrap();
+        String::from_utf8(log).unwrap()
+    }
+
+    #[test]
+    fn a_long_search_shows_progress_unless_told_not_to() {
+        let log = log_of_search("--budget 600ms");
+        assert!(
+            log.starts_with("0.5 s: cost ") && log.contains(", bound "),
+            "{log}"
+        );
+        assert_eq!(log.lines().count(), 1);
+        assert_eq!(log_of_search("--budget 600ms --quiet"), "");
+        assert_eq!(log_of_search("--budget 400ms"), "");
+    }
+}

@@ -18,6 +18,17 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    /// One layer over the unit square, with no separation.
+    #[cfg(test)]
+    pub(crate) fn unit_square(radii: &[f64]) -> Self {
+        Self {
+            polygons: vec![vec![vec![DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]]],
+            radii: radii.into(),
+            times: 1,
+            separation: vec![vec![0.0; radii.len()]; radii.len()],
+        }
+    }
+
     /// A floor on the number of discs in any cover.
     pub(crate) fn fewest_discs(&self) -> f64 {
         let region = Region::new(&self.polygons);
