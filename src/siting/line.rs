@@ -9,7 +9,7 @@ use glam::DVec2;
 
 use super::arrangement::gaps;
 use super::minimise::argmin;
-use super::plan::{Disc, Plan, Status, Unverified, is_proven};
+use super::plan::{Disc, Plan, Status, Unverified, debug_assert_bound, is_proven};
 use super::plane::between;
 use super::region::Region;
 use super::work_meter::WorkMeter;
@@ -129,6 +129,7 @@ impl Ranking {
         let root = self.node(Totals::default(), 0, 0);
         meter.cost = Some(best_cost);
         meter.bound = root.bound;
+        debug_assert_bound(root.bound, best_cost);
         let mut open = vec![root];
         while meter.spend(100).is_ok() {
             let Some(Node {
@@ -147,6 +148,7 @@ impl Ranking {
             let identical =
                 self.sensors[rank..].partition_point(|(_, sensor)| *sensor == self.sensors[rank].1);
             let more = self.with(totals, rank, 1.0);
+            debug_assert_bound(bound, self.cost(more));
             chosen.truncate(chosen_count);
             chosen.push(rank);
             if self.cost(more) < best_cost {

@@ -59,6 +59,7 @@ pub(crate) struct Plan {
 impl Plan {
     /// A cover, which is optimal if the bound says so and has the status `otherwise` if not.
     pub(super) fn covering(discs: Vec<Disc>, cost: f64, bound: f64, otherwise: Status) -> Self {
+        debug_assert_bound(bound, cost);
         let (status, bound) = if is_proven(cost, bound) {
             (Status::Optimal, cost)
         } else {
@@ -94,6 +95,17 @@ impl Plan {
 
 pub(super) fn is_proven(cost: f64, bound: f64) -> bool {
     bound >= cost * (1.0 - PROOF_GAP)
+}
+
+/// Fails if a lower bound exceeds, by more than rounding, the cost of a cover that it must hold for.
+///
+/// Call it before a bound is clamped to a cost: after that, a false bound looks like a proof.
+#[track_caller]
+pub(super) fn debug_assert_bound(bound: f64, cost: f64) {
+    debug_assert!(
+        bound <= cost * (1.0 + PROOF_GAP) + 1e-12,
+        "the bound {bound} is false: a cover costs {cost}"
+    );
 }
 
 /// The last check found this point uncovered, so there is no answer to give.

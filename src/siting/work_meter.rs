@@ -18,6 +18,7 @@ pub(crate) struct WorkMeter<'a> {
     pub(super) bound: f64,
     /// The work so far, in rough nanoseconds. Unlike time, it is the same on every run.
     pub(super) work: u64,
+    work_between_checks: u64,
     next_check: u64,
     stopped: bool,
 }
@@ -31,8 +32,19 @@ impl<'a> WorkMeter<'a> {
             cost: None,
             bound: 0.0,
             work: 0,
+            work_between_checks: Self::WORK_BETWEEN_CHECKS,
             next_check: Self::WORK_BETWEEN_CHECKS,
             stopped: false,
+        }
+    }
+
+    /// Asks the cutoff wherever a search can stop, which small problems would otherwise never do.
+    #[cfg(test)]
+    pub(super) fn asking_always(cutoff: &'a mut dyn Cutoff) -> Self {
+        Self {
+            work_between_checks: 0,
+            next_check: 0,
+            ..Self::new(cutoff)
         }
     }
 
@@ -40,7 +52,7 @@ impl<'a> WorkMeter<'a> {
     pub(super) fn spend(&mut self, work: usize) -> Step {
         self.work += work as u64;
         if self.work >= self.next_check && !self.stopped {
-            self.next_check = self.work + Self::WORK_BETWEEN_CHECKS;
+            self.next_check = self.work + self.work_between_checks;
             let cost = self.cost.unwrap_or(f64::INFINITY);
             self.stopped = self.cutoff.should_stop(progress(-cost, -self.bound));
         }

@@ -341,6 +341,42 @@ fn decagon_corner(ring: u32, step: u32) -> Value {
     json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
 }
 
+/// An answer's bound is clamped to its cost, so only an optimum that is known beforehand can show it to be false.
+#[test]
+fn an_answer_brackets_a_known_optimum_wherever_the_search_stops() {
+    let workspace = Workspace::new();
+    let five_points = json!([[3, 4], [-3, -2], [102, 2], [98, -2], [200, 2]]);
+    let sensors: Value = (1..=10)
+        .map(|rank| json!({"fixed": 10 * (11 - rank), "variable": 10 * rank}))
+        .collect();
+    let square: Value = serde_json::from_str(SQUARE).unwrap();
+    let four_discs = 4.0 * std::f64::consts::PI * 0.4 * 0.4;
+    for (planner, problem, optimum) in [
+        ("line", json!({"length": 1, "sensors": sensors}), 77.3684),
+        ("region", pentagons(), 180.0),
+        (
+            "layers",
+            json!({"region": square, "radii": [0.4]}),
+            four_discs,
+        ),
+        (
+            "points",
+            json!({"points": five_points, "centres": "horizontal"}),
+            8.3327,
+        ),
+    ] {
+        workspace.write("a.json", problem.to_string());
+        for budget in ["0s", "200ms"] {
+            let answer = workspace.answer(&format!("site {planner} a.json --budget {budget}"));
+            let [bound, cost] = ["bound", "cost"].map(|name| answer[name].as_f64().unwrap());
+            assert!(
+                bound <= optimum + 5e-5 && optimum <= cost + 5e-5,
+                "{answer}"
+            );
+        }
+    }
+}
+
 #[test]
 fn an_installed_mip_solver_finishes_a_hard_proof() {
     let workspace = Workspace::new();

@@ -1,7 +1,7 @@
 //! The incumbent of a set cover search.
 
 use super::problem::{Row, SetCover};
-use crate::siting::plan::is_proven;
+use crate::siting::plan::{debug_assert_bound, is_proven};
 use crate::siting::work_meter::{Step, Stopped, WorkMeter};
 
 /// Gives rows that a choice of columns misses, and none only for a true cover. An empty row ends the search.
@@ -42,6 +42,9 @@ impl<'a, 'w> SearchState<'a, 'w> {
         let missed = (self.oracle)(chosen);
         let is_cover = missed.is_empty();
         let cost = self.cover.cost(chosen);
+        if is_cover {
+            debug_assert_bound(self.meter.bound, cost);
+        }
         if missed.iter().any(Vec::is_empty) {
             return Err(Stopped);
         } else if !is_cover {
@@ -73,7 +76,9 @@ impl<'a, 'w> SearchState<'a, 'w> {
         is_proven(self.best_cost, self.rounded(bound))
     }
 
+    /// `bound` must hold for every cover, the best so far included.
     pub(super) fn raise_bound(&mut self, bound: f64) {
+        debug_assert_bound(self.rounded(bound), self.best_cost);
         self.meter.bound = self
             .meter
             .bound

@@ -106,13 +106,9 @@ impl Tree {
             } else {
                 self.diving.extend(children);
             }
-            state.raise_bound(
-                self.diving
-                    .iter()
-                    .chain(self.open.peek())
-                    .map(|node| node.0)
-                    .fold(f64::MAX, f64::min),
-            );
+            // A cover is either under an open node, or no cheaper than the best.
+            let open = self.diving.iter().chain(self.open.peek());
+            state.raise_bound(open.map(|node| node.0).fold(state.best_cost, f64::min));
         }
         Ok(())
     }

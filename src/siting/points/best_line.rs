@@ -14,7 +14,7 @@ use super::problem::Problem;
 use super::{runs, squares};
 use crate::geometry::RectExt;
 use crate::siting::minimise::MinEntry;
-use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plan::{Disc, Plan, Status, debug_assert_bound};
 use crate::siting::plane::{Metric, bounds};
 use crate::siting::work_meter::{Step, WorkMeter};
 
@@ -155,7 +155,10 @@ impl Search<'_> {
             if self.cost <= (1.0 + self.problem.epsilon) * bound {
                 break;
             }
-            self.try_line(cell.middle, meter)?;
+            let (cost, discs) =
+                runs::cheapest(self.problem, &self.centre_line(cell.middle), 0.0, meter)?;
+            debug_assert_bound(bound, cost);
+            self.keep(cell.middle, discs, meter);
             explored += 1;
             if explored.is_power_of_two() && explored.ilog2() % 4 == 2 {
                 self.polish(meter)?;

@@ -2,7 +2,8 @@ use glam::{DVec2, dvec2};
 use rand::RngExt;
 
 use super::{
-    assert_brackets, assert_proves, scatter, seeded, subset, to_completion, with_step_limit,
+    assert_brackets, assert_proves, assert_true_at_every_stop, scatter, seeded, subset,
+    to_completion, with_step_limit,
 };
 use crate::geometry::Polygon;
 use crate::siting::arrangement::gaps;
@@ -304,4 +305,42 @@ fn a_flawed_polygon_is_named_with_the_place() {
         ]),
         Ok(())
     );
+}
+
+#[test]
+fn the_bound_on_the_fewest_discs_is_true_at_every_stop() {
+    for mut random in seeded(60) {
+        let points = scatter(&mut random, 25);
+        let candidates: Vec<Disc> = scatter(&mut random, 12)
+            .into_iter()
+            .map(|centre| Disc::new(centre, 0.42))
+            .collect();
+        let holders: Vec<usize> = points
+            .iter()
+            .map(|&point| {
+                (0..12)
+                    .map(|index| depth(&candidates[index..=index], point, 0.0) << index)
+                    .sum()
+            })
+            .collect();
+        let covers = (1..4096usize).filter(|bits| holders.iter().all(|holder| holder & bits != 0));
+        let Some(fewest) = covers.map(usize::count_ones).min() else {
+            continue;
+        };
+        let targets: Vec<Polygon<DVec2>> = points.iter().map(|&point| vec![vec![point]]).collect();
+        let region = Region::new(&targets);
+        assert_true_at_every_stop(fewest.into(), |meter| {
+            disc_cover::solve(&region, &candidates, meter, None)
+        });
+    }
+}
+
+#[test]
+fn the_bound_on_the_density_is_true_at_every_stop() {
+    // One disc covers the unit square from a radius of 0.7072, two from 0.5591, three from 0.5039 and four from 0.3536.
+    for (radius, fewest) in [(0.8, 1.0), (0.6, 2.0), (0.4, 4.0)] {
+        let problem = layers::Problem::unit_square(&[radius]);
+        let optimum = fewest * std::f64::consts::PI * radius * radius;
+        assert_true_at_every_stop(optimum, |meter| layers::solve(&problem, meter).unwrap());
+    }
 }

@@ -1,7 +1,10 @@
 use glam::dvec2;
 use rand::RngExt;
 
-use super::{assert_brackets, assert_proves, seeded, subset, to_completion, with_step_limit};
+use super::{
+    assert_brackets, assert_proves, assert_true_at_every_stop, seeded, subset, to_completion,
+    with_step_limit,
+};
 use crate::siting::line::{Sensor, solve};
 use crate::siting::plan::{Plan, Status};
 
@@ -113,4 +116,22 @@ fn a_stopped_search_keeps_a_true_bound_on_a_bent_path() {
     let late = to_completion(|meter| solve(&path, &sensors, meter));
     assert_eq!(early.as_ref().unwrap().status, Status::Deadline);
     assert_brackets(&early.unwrap(), late.unwrap().cost.unwrap());
+}
+
+#[test]
+fn the_bound_is_true_at_every_stop() {
+    for mut random in seeded(100) {
+        let length = random.random_range(2.0..12.0);
+        // With nearly equal products, the first choice is seldom the best.
+        let mut sensors = Vec::new();
+        for _ in 0..9 {
+            let fixed = random.random_range(1.0..5.0);
+            let variable = random.random_range(1.0..1.05) / fixed;
+            sensors.push(Sensor { fixed, variable });
+        }
+        let path = [dvec2(0.0, 0.0), dvec2(length, 0.0)];
+        assert_true_at_every_stop(brute_force(length, &sensors), |meter| {
+            solve(&path, &sensors, meter).unwrap()
+        });
+    }
 }

@@ -5,12 +5,13 @@ mod line;
 mod points;
 
 use glam::DVec2;
+use oapd_solver::Progress;
 use oapd_solver::internal::StepLimit;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::plan::Plan;
-use super::work_meter::WorkMeter;
+use super::work_meter::{WorkMeter, cost_and_bound};
 
 fn seeded(cases: u64) -> impl Iterator<Item = Pcg32> {
     (0..cases).map(Pcg32::seed_from_u64)
@@ -52,6 +53,30 @@ fn assert_brackets(plan: &Plan, optimum: f64) {
         plan.bound.unwrap() <= optimum + 1e-7 && optimum <= plan.cost.unwrap() + 1e-7,
         "{optimum} against {plan:?}"
     );
+}
+
+/// Judges a planner by an optimum that is known independently: the bound wherever it could stop in its first
+/// `MAX_STEPS` steps, and its answer when it is stopped at a spread of them.
+#[track_caller]
+fn assert_true_at_every_stop(optimum: f64, solve: impl Fn(&mut WorkMeter) -> Plan) {
+    const MAX_STEPS: u32 = 2000;
+    let mut steps = 0;
+    let last = solve(&mut WorkMeter::asking_always(&mut |progress: Progress| {
+        let (cost, bound) = cost_and_bound(progress);
+        assert!(bound <= optimum + 1e-7, "{optimum} against {bound}");
+        assert!(cost.is_none_or(|cost| optimum <= cost + 1e-7));
+        steps += 1;
+        steps == MAX_STEPS
+    }));
+    assert_brackets(&last, optimum);
+    let mut limit = 1;
+    while limit < steps {
+        assert_brackets(
+            &solve(&mut WorkMeter::asking_always(&mut StepLimit(limit))),
+            optimum,
+        );
+        limit *= 2;
+    }
 }
 
 /// The items whose bits are set.
