@@ -236,8 +236,7 @@ impl<'a> Search<'a> {
                     .filter(|disc| disc.centre.distance(middle.centre) < 4.0 * middle.radius)
                 {
                     let stride = strength * disc.radius * self.random.random::<f64>();
-                    disc.centre = disc.centre
-                        + stride * DVec2::from_angle(self.random.random_range(0.0..TAU));
+                    disc.centre += stride * DVec2::from_angle(self.random.random_range(0.0..TAU));
                 }
             }
             6 if count > 0 => drop(discs.swap_remove(first)),
