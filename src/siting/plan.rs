@@ -103,7 +103,7 @@ pub(super) fn is_proven(cost: f64, bound: f64) -> bool {
 #[track_caller]
 pub(super) fn debug_assert_bound(bound: f64, cost: f64) {
     debug_assert!(
-        bound <= cost * (1.0 + PROOF_GAP) + 1e-12,
+        bound <= cost * (1.0 + PROOF_GAP),
         "the bound {bound} is false: a cover costs {cost}"
     );
 }

@@ -155,9 +155,9 @@ impl Search<'_> {
             if self.cost <= (1.0 + self.problem.epsilon) * bound {
                 break;
             }
-            let (cost, discs) =
+            let (_, discs) =
                 runs::cheapest(self.problem, &self.centre_line(cell.middle), 0.0, meter)?;
-            debug_assert_bound(bound, cost);
+            debug_assert_bound(bound, self.problem.cost_rounded_up(&discs));
             self.keep(cell.middle, discs, meter);
             explored += 1;
             if explored.is_power_of_two() && explored.ilog2() % 4 == 2 {

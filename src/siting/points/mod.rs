@@ -55,6 +55,7 @@ fn on_line(
         return squares::solve(problem, centre_line, greedy == Greedy::SquaresWithGrowth);
     }
     let fallback = cheaper_of(
+        problem,
         [false, true].map(|grows| squares::solve(problem, centre_line, grows)),
         Status::Deadline,
     );

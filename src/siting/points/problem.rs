@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::sweep::SweepAxis;
-use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plan::{Disc, Plan, Status, debug_assert_bound};
 use crate::siting::plane::{Metric, bounds, slack};
 
 /// Where centres may stand.
@@ -21,21 +21,21 @@ pub(crate) enum Centres {
 /// A quick method with a proven factor, in place of the search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Greedy {
-    /// For sites.
+    /// A method for sites.
     ClosestCentreWithGrowth,
-    /// For sites.
+    /// A method for sites.
     Growth,
-    /// For a given line.
+    /// A method for a given line.
     Squares,
-    /// For a given line.
+    /// A method for a given line.
     SquaresWithGrowth,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
-    /// At least one.
+    /// There is at least one point.
     pub points: Vec<DVec2>,
-    /// At least 1.
+    /// The exponent is at least 1.
     pub exponent: f64,
     pub metric: Metric,
     pub centres: Centres,
@@ -58,8 +58,27 @@ impl Problem {
     }
 
     pub(super) fn plan(&self, discs: Vec<Disc>, bound: f64, otherwise: Status) -> Plan {
+        debug_assert_bound(bound, self.cost_rounded_up(&discs));
         let cost = self.cost(&discs);
-        Plan::covering(discs, cost, bound, otherwise)
+        Plan::covering(discs, cost, bound.min(cost), otherwise)
+    }
+
+    /// The most that the discs may cost, given that a radius is only as exact as the coordinates.
+    pub(super) fn cost_rounded_up(&self, discs: &[Disc]) -> f64 {
+        let rounding = self.length_rounding();
+        discs
+            .iter()
+            .map(|disc| self.disc_cost(disc.radius + rounding))
+            .sum()
+    }
+
+    /// How far rounding may put a distance out.
+    pub(super) fn length_rounding(&self) -> f64 {
+        let line = match &self.centres {
+            Centres::Line(ends) => &ends[..],
+            _ => &[],
+        };
+        slack(&bounds(self.points.iter().chain(line).copied()))
     }
 
     pub(super) fn first_uncovered(&self, discs: &[Disc]) -> Option<DVec2> {
@@ -78,7 +97,7 @@ impl Problem {
 }
 
 /// The cheaper of two covers, with the higher of their bounds.
-pub(super) fn cheaper_of([first, second]: [Plan; 2], otherwise: Status) -> Plan {
+pub(super) fn cheaper_of(problem: &Problem, [first, second]: [Plan; 2], otherwise: Status) -> Plan {
     let bound = first
         .bound
         .unwrap_or_default()
@@ -88,10 +107,5 @@ pub(super) fn cheaper_of([first, second]: [Plan; 2], otherwise: Status) -> Plan 
     } else {
         first
     };
-    Plan::covering(
-        cheaper.discs,
-        cheaper.cost.unwrap_or_default(),
-        bound,
-        otherwise,
-    )
+    problem.plan(cheaper.discs, bound, otherwise)
 }

@@ -23,6 +23,7 @@ pub(super) fn solve(
     let mut greedy = growth::solve(problem, sites, Greedy::ClosestCentreWithGrowth);
     if problem.points.len() * sites.len() <= MAX_GROWTH_PAIRS {
         greedy = cheaper_of(
+            problem,
             [greedy, growth::solve(problem, sites, Greedy::Growth)],
             Status::Approximate,
         );
@@ -64,6 +65,7 @@ pub(super) fn solve(
     discs.dedup_by_key(|disc| disc.source);
     discs.sort_by_key(|disc| disc.source);
     cheaper_of(
+        problem,
         [
             problem.plan(discs, solution.bound, Status::Deadline),
             greedy,

@@ -11,7 +11,7 @@ use rand_pcg::Pcg32;
 use super::enclosing::{farthest, smallest};
 use super::problem::Problem;
 use crate::siting::minimise::{argmin, pattern_search};
-use crate::siting::plan::{Disc, Plan, Status};
+use crate::siting::plan::{Disc, Plan, Status, debug_assert_bound};
 use crate::siting::plane::{Metric, between};
 use crate::siting::work_meter::{Step, WorkMeter};
 
@@ -47,16 +47,14 @@ pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Pl
     meter.bound = bound;
     let has_ended = weight <= 4.0 || search(&problem.points, &mut best, meter).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
-    Plan::covering(
-        discs,
-        best.cost(),
-        bound,
-        if has_ended {
-            Status::Approximate
-        } else {
-            Status::Deadline
-        },
-    )
+    let status = if has_ended {
+        Status::Approximate
+    } else {
+        Status::Deadline
+    };
+    let cost = best.cost();
+    debug_assert_bound(bound, cost + weight * problem.length_rounding());
+    Plan::covering(discs, cost, bound.min(cost), status)
 }
 
 fn search(points: &[DVec2], best: &mut Tour, meter: &mut WorkMeter) -> Step {

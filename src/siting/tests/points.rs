@@ -396,3 +396,17 @@ fn the_bounds_for_the_best_line_and_for_a_tour_are_true_at_every_stop() {
         assert_bounds(&plain(points, Centres::Tour(1000.0)), optimum);
     }
 }
+
+#[test]
+fn rounding_far_from_the_origin_is_not_taken_for_a_false_bound() {
+    for mut random in seeded(20) {
+        let direction = uniform(&mut random, 1)[0];
+        let points = [0.0, 1.0, 2.3, 7.1].map(|along| DVec2::splat(1e9) + along * direction);
+        let problem = plain(points.into(), Centres::Line([points[0], points[1]]));
+        let plan = to_completion(|meter| solve(&problem, meter, None)).unwrap();
+        assert!(
+            plan.status == Status::Optimal && plan.cost.unwrap() < 1e-5,
+            "{plan:?}"
+        );
+    }
+}
