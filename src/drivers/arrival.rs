@@ -31,9 +31,9 @@ pub(super) fn distance(one: &Axes, other: &Axes, settings: &DriverSettings) -> f
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ArrivalState {
     Arrived,
-    /// It accepted the move and stayed put.
+    /// The camera accepted the move and stayed put.
     Stalled,
-    /// It went somewhere else.
+    /// The camera went somewhere else.
     Diverted,
 }
 

@@ -23,7 +23,7 @@ const JPEG_START: [u8; 2] = [0xFF, 0xD8];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TravelOutcome {
     Arrived,
-    /// It set out and ended up elsewhere, as when someone takes the joystick on the way.
+    /// The camera set out and ended up elsewhere, as when someone takes the joystick on the way.
     Diverted,
 }
 

@@ -10,7 +10,7 @@ pub(crate) struct Axes {
     /// Nominal degrees, right and up positive.
     pub pan: f64,
     pub tilt: f64,
-    /// From 0 at the widest to 1 at the narrowest; `None` in a reading that does not say.
+    /// The zoom, from 0 at the widest to 1 at the narrowest; `None` in a reading that does not say.
     pub zoom: Option<f64>,
 }
 
@@ -20,7 +20,7 @@ pub(crate) type Range = (f64, f64);
 /// What a camera says about itself.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Description {
-    /// Its make and model, as far as the protocol tells. This is outside text.
+    /// The camera's make and model, as far as the protocol tells. This is outside text.
     pub identity: String,
     /// The travel of pan and of tilt, in the degrees of [`Axes`].
     pub pan: Range,

@@ -1,6 +1,7 @@
 //! Cameras' own protocols, and what it takes to trust a camera that speaks one.
 //!
-//! A [`Driver`](driver::Driver) only translates. The [`CameraController`] over it calibrates, retries, and judges arrival.
+//! A [`Driver`](driver::Driver) only translates. The [`CameraController`] over it calibrates,
+//! retries, and judges arrival.
 
 mod arrival;
 mod calibration;

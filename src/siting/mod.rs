@@ -1,7 +1,7 @@
 //! Where to put sensors: four covering problems with discs.
 //!
-//! The planners are [`line`](mod@line), [`disc_cover`], [`layers`] and [`points`]. They read no clock; only the bridge to an
-//! installed MIP solver does.
+//! The planners are [`line`](mod@line), [`disc_cover`], [`layers`] and [`points`]. They read no
+//! clock; only the bridge to an installed MIP solver does.
 
 mod arrangement;
 mod cover;

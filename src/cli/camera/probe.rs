@@ -67,7 +67,7 @@ fn true_range(axis: &Axis, (low, high): Range) -> Range {
     (one.min(other), one.max(other))
 }
 
-/// For the causes whose message does not already say what to do.
+/// What to check, for the causes whose message does not already say what to do.
 fn advice(cause: Cause) -> &'static str {
     match cause {
         Cause::Unreachable => {

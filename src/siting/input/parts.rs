@@ -16,7 +16,7 @@ pub(super) const MAX_CORNERS: usize = 20_000;
 pub(crate) enum Role {
     /// A sensor may stand there.
     Site,
-    /// It must be covered.
+    /// The place must be covered.
     Point,
 }
 

@@ -17,8 +17,8 @@ use crate::siting::work_meter::{Step, WorkMeter, cost_and_bound};
 const PROMISING_PENALTY: f64 = 1e-6;
 /// A perturbed layout is kept if its penalty is at most this many times the last.
 const TOLERATED_RISE: f64 = 1.1;
-/// The search starts afresh after the square of the number of discs, over this, perturbations without progress: luck
-/// places a few discs well, but never many.
+/// The search starts afresh after the square of the number of discs, over this, perturbations without progress:
+/// luck places a few discs well, but never many.
 const PATIENCE_DIVISOR: usize = 10;
 /// The work, in rough nanoseconds, spent on one layer before its copies seed a search for several.
 const SINGLE_LAYER_WORK: u64 = 300_000_000;
