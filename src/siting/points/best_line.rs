@@ -151,14 +151,13 @@ impl Search<'_> {
         let mut open = BinaryHeap::from([MinEntry(0.0, self.whole)]);
         let mut explored = 0u64;
         while let Some(MinEntry(bound, cell)) = open.pop() {
+            // The open cells hold every line, so the lowest of their bounds is true for the best cover too.
+            debug_assert_bound(bound, self.problem.cost_rounded_up(&self.discs));
             meter.bound = bound.min(self.cost);
             if self.cost <= (1.0 + self.problem.epsilon) * bound {
                 break;
             }
-            let (_, discs) =
-                runs::cheapest(self.problem, &self.centre_line(cell.middle), 0.0, meter)?;
-            debug_assert_bound(bound, self.problem.cost_rounded_up(&discs));
-            self.keep(cell.middle, discs, meter);
+            self.try_line(cell.middle, meter)?;
             explored += 1;
             if explored.is_power_of_two() && explored.ilog2() % 4 == 2 {
                 self.polish(meter)?;

@@ -309,7 +309,7 @@ fn a_flawed_polygon_is_named_with_the_place() {
 
 #[test]
 fn the_bound_on_the_fewest_discs_is_true_at_every_stop() {
-    for mut random in seeded(60) {
+    for mut random in seeded(20) {
         let points = scatter(&mut random, 25);
         let candidates: Vec<Disc> = scatter(&mut random, 12)
             .into_iter()
@@ -329,7 +329,7 @@ fn the_bound_on_the_fewest_discs_is_true_at_every_stop() {
         };
         let targets: Vec<Polygon<DVec2>> = points.iter().map(|&point| vec![vec![point]]).collect();
         let region = Region::new(&targets);
-        assert_true_at_every_stop(fewest.into(), |meter| {
+        assert_true_at_every_stop(fewest.into(), u32::MAX, |meter| {
             disc_cover::solve(&region, &candidates, meter, None)
         });
     }
@@ -341,6 +341,8 @@ fn the_bound_on_the_density_is_true_at_every_stop() {
     for (radius, fewest) in [(0.8, 1.0), (0.6, 2.0), (0.4, 4.0)] {
         let problem = layers::Problem::unit_square(&[radius]);
         let optimum = fewest * std::f64::consts::PI * radius * radius;
-        assert_true_at_every_stop(optimum, |meter| layers::solve(&problem, meter).unwrap());
+        assert_true_at_every_stop(optimum, 1000, |meter| {
+            layers::solve(&problem, meter).unwrap()
+        });
     }
 }

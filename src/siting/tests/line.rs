@@ -130,7 +130,7 @@ fn the_bound_is_true_at_every_stop() {
             sensors.push(Sensor { fixed, variable });
         }
         let path = [dvec2(0.0, 0.0), dvec2(length, 0.0)];
-        assert_true_at_every_stop(brute_force(length, &sensors), |meter| {
+        assert_true_at_every_stop(brute_force(length, &sensors), u32::MAX, |meter| {
             solve(&path, &sensors, meter).unwrap()
         });
     }

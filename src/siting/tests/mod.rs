@@ -56,17 +56,16 @@ fn assert_brackets(plan: &Plan, optimum: f64) {
 }
 
 /// Judges a planner by an optimum that is known independently: the bound wherever it could stop in its first
-/// `MAX_STEPS` steps, and its answer when it is stopped at a spread of them.
+/// `max_steps` steps, and its answer when it is stopped at a spread of them.
 #[track_caller]
-fn assert_true_at_every_stop(optimum: f64, solve: impl Fn(&mut WorkMeter) -> Plan) {
-    const MAX_STEPS: u32 = 2000;
+fn assert_true_at_every_stop(optimum: f64, max_steps: u32, solve: impl Fn(&mut WorkMeter) -> Plan) {
     let mut steps = 0;
     let last = solve(&mut WorkMeter::asking_always(&mut |progress: Progress| {
         let (cost, bound) = cost_and_bound(progress);
         assert!(bound <= optimum + 1e-7, "{optimum} against {bound}");
         assert!(cost.is_none_or(|cost| optimum <= cost + 1e-7));
         steps += 1;
-        steps == MAX_STEPS
+        steps == max_steps
     }));
     assert_brackets(&last, optimum);
     let mut limit = 1;

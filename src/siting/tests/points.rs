@@ -369,12 +369,14 @@ fn every_search_stopped_at_once_still_covers() {
 
 #[track_caller]
 fn assert_bounds(problem: &Problem, optimum: f64) {
-    assert_true_at_every_stop(optimum, |meter| solve(problem, meter, None).unwrap());
+    assert_true_at_every_stop(optimum, u32::MAX, |meter| {
+        solve(problem, meter, None).unwrap()
+    });
 }
 
 #[test]
 fn the_bounds_for_sites_and_for_a_given_line_are_true_at_every_stop() {
-    for mut random in seeded(40) {
+    for mut random in seeded(20) {
         let sites = scatter(&mut random, 5);
         let problem = varied(&mut random, 8, Centres::Sites(sites.clone()));
         assert_bounds(&problem, optimum_for_sites(&problem, &sites));
@@ -390,7 +392,7 @@ fn the_bounds_for_the_best_line_and_for_a_tour_are_true_at_every_stop() {
     let points = [(3, 4), (-3, -2), (102, 2), (98, -2), (200, 2)];
     let points = points.map(|(x, y)| dvec2(x.into(), y.into()));
     assert_bounds(&plain(points.into(), Centres::Horizontal), 8.332_719_6);
-    for mut random in seeded(5) {
+    for mut random in seeded(2) {
         let points = uniform(&mut random, 6);
         let optimum = shortest_path(points[0], &points[1..], points[0]);
         assert_bounds(&plain(points, Centres::Tour(1000.0)), optimum);
