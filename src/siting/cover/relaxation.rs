@@ -123,3 +123,30 @@ fn gather(values: &[f32], indices: &[usize]) -> Vec<f64> {
         .map(|&index| values.get(index).map_or(0.0, |&value| value.into()))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A search stops improving the bound once it meets the best cover, so only here can it be seen to go no further.
+    #[test]
+    fn the_bound_rises_to_the_fractional_optimum_and_never_passes_it() {
+        for count in 3..12 {
+            // In a cycle, half of every column is best.
+            let rows = (1..count)
+                .map(|column| vec![column - 1, column])
+                .chain([vec![0, count - 1]]);
+            let cover = SetCover::new(vec![1.0; count as usize], rows.collect());
+            let undecided = vec![None; count as usize];
+            let mut relaxation = Relaxation::new(&cover, &undecided, &[], &[], 0.2).unwrap();
+            let bound = (0..500)
+                .map(|step| relaxation.improve(step == 0))
+                .fold(0.0, f64::max);
+            let optimum = f64::from(count) / 2.0;
+            assert!(
+                (optimum - 1e-6..=optimum + 1e-9).contains(&bound),
+                "{optimum} against {bound}"
+            );
+        }
+    }
+}

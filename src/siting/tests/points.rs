@@ -391,7 +391,13 @@ fn the_bounds_for_the_best_line_and_for_a_tour_are_true_at_every_stop() {
     // The published five-point example.
     let points = [(3, 4), (-3, -2), (102, 2), (98, -2), (200, 2)];
     let points = points.map(|(x, y)| dvec2(x.into(), y.into()));
-    assert_bounds(&plain(points.into(), Centres::Horizontal), 8.332_719_6);
+    let mut problem = plain(points.into(), Centres::Horizontal);
+    assert_bounds(&problem, 8.332_719_6);
+    // A search ends once its bound meets the optimum, which hides a bound that would rise past it. This one never ends.
+    problem.epsilon = -1.0;
+    assert_true_at_every_stop(8.332_719_6, 30_000, |meter| {
+        solve(&problem, meter, None).unwrap()
+    });
     for mut random in seeded(2) {
         let points = uniform(&mut random, 6);
         let optimum = shortest_path(points[0], &points[1..], points[0]);
