@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Camera, CameraSelection, print};
+use super::{Camera, CameraChoice, print};
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::drivers::fit::{AnglePair, Fitted, MIN_SPREAD_DEGREES};
@@ -29,7 +29,7 @@ const NUMBERS: [&str; 11] = [
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    selection: CameraSelection,
+    choice: CameraChoice,
     /// A CSV with the columns camera_pan and camera_tilt, and each landmark's azimuth and elevation, x and y, or lat
     /// and lon [default: standard input]
     #[arg(long, short, value_name = "FILE")]
@@ -45,7 +45,7 @@ struct Sighting {
 }
 
 pub(super) fn run(arguments: &Arguments) -> std::result::Result<(), Failure> {
-    let camera = arguments.selection.camera()?;
+    let camera = arguments.choice.camera()?;
     let text = files::read_text(arguments.sightings.as_deref())?;
     let sightings = Table::parse(&text, &NUMBERS[..2], &NUMBERS)?
         .rows(MAX_SIGHTINGS, |row| read_sighting(row, &camera))?;

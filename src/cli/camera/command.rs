@@ -2,13 +2,13 @@
 
 use clap::Subcommand;
 
-use super::{CameraSelection, calibrate, probe, steer};
+use super::{CameraChoice, calibrate, probe, steer};
 use crate::cli::failure::Failure;
 
 #[derive(Subcommand)]
 pub(in crate::cli) enum Command {
     /// Say what a camera is, its limits and where it points, or why it cannot be reached
-    Probe(CameraSelection),
+    Probe(CameraChoice),
     /// Send a camera to a pose, and wait until it is there
     Move(steer::Arguments),
     /// Fit a camera's calibration to sightings of known landmarks
@@ -21,7 +21,7 @@ pub(in crate::cli) fn run(command: &Command) -> Result<(), Failure> {
         .build()
         .map_err(Failure::other)?;
     let outcome = match command {
-        Command::Probe(selection) => runtime.block_on(probe::run(selection)),
+        Command::Probe(choice) => runtime.block_on(probe::run(choice)),
         Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
         Command::Calibrate(arguments) => calibrate::run(arguments),
     };

@@ -24,7 +24,7 @@ const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'cam
 /// A camera in a configuration, or one that is in none yet.
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true).args(["config", "url"])))]
-pub(super) struct CameraSelection {
+pub(super) struct CameraChoice {
     /// ID or SCENE/ID. It may be left out if there is only one, or to probe them all
     #[arg(conflicts_with = "url")]
     camera: Option<String>,
@@ -54,7 +54,7 @@ struct Camera {
     driver: Arc<DriverSettings>,
 }
 
-impl CameraSelection {
+impl CameraChoice {
     fn load(&self) -> Result<Config, Failure> {
         if self.config.is_some() {
             return Ok(Config::load(self.config.as_deref())?);

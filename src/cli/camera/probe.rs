@@ -1,14 +1,14 @@
 //! `oapd camera probe`
 
-use super::{Camera, CameraSelection, print};
+use super::{Camera, CameraChoice, print};
 use crate::cli::failure::Failure;
 use crate::drivers;
 use crate::drivers::line::Lines;
 use crate::drivers::{Axis, Cause, Range};
 use crate::geometry::angle;
 
-pub(super) async fn run(selection: &CameraSelection) -> Result<(), Failure> {
-    let cameras = selection.cameras()?;
+pub(super) async fn run(choice: &CameraChoice) -> Result<(), Failure> {
+    let cameras = choice.cameras()?;
     let lines = Lines::default();
     let mut failed = 0;
     for (index, camera) in cameras.iter().enumerate() {

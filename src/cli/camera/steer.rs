@@ -1,6 +1,6 @@
 //! `oapd camera move`
 
-use super::{Camera, CameraSelection, print};
+use super::{Camera, CameraChoice, print};
 use crate::cli::failure::Failure;
 use crate::drivers::TravelOutcome;
 use crate::drivers::line::Lines;
@@ -10,7 +10,7 @@ use crate::tower::optics::Pose;
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    selection: CameraSelection,
+    choice: CameraChoice,
     /// Azimuth in degrees, clockwise from north
     #[arg(long, allow_negative_numbers = true, value_parser = crate::text::number)]
     pan: f64,
@@ -26,7 +26,7 @@ pub(in crate::cli) struct Arguments {
 }
 
 pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let camera = arguments.selection.camera()?;
+    let camera = arguments.choice.camera()?;
     let pose = arguments.pose(&camera)?;
     let mut controller = camera.controller(&Lines::default());
     controller.connect().await?;
