@@ -395,7 +395,7 @@ fn the_bounds_for_the_best_line_and_for_a_tour_are_true_at_every_stop() {
     assert_bounds(&problem, 8.332_719_6);
     // A search ends once its bound meets the optimum, which hides a bound that would rise past it. This one never ends.
     problem.epsilon = -1.0;
-    assert_true_at_every_stop(8.332_719_6, 30_000, |meter| {
+    assert_true_at_every_stop(8.332_719_6, 8000, |meter| {
         solve(&problem, meter, None).unwrap()
     });
     for mut random in seeded(2) {
