@@ -4,8 +4,8 @@ mod camera;
 mod check;
 #[cfg(feature = "embedded-broker")]
 mod demo;
-pub(crate) mod failure;
-pub(crate) mod files;
+mod failure;
+mod files;
 mod generate;
 mod passes;
 mod progress;
@@ -13,12 +13,13 @@ mod replay;
 mod run;
 mod schedule;
 mod simulate;
-pub(crate) mod site;
+mod site;
 pub(crate) mod solve;
 
 use std::ops::RangeInclusive;
 use std::process::ExitCode;
 
+use camera::command;
 use clap::{Parser, Subcommand};
 use failure::Failure;
 
@@ -42,7 +43,7 @@ enum Command {
     Replay(replay::Arguments),
     /// Probe, move or calibrate a camera
     #[command(subcommand)]
-    Camera(camera::Command),
+    Camera(command::Command),
     /// Place frames for one problem, or for a stream of them
     Solve(solve::Arguments),
     /// List a satellite's passes over a place
@@ -67,7 +68,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments),
-        Command::Camera(command) => camera::run(&command),
+        Command::Camera(command) => command::run(&command),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Passes(arguments) => passes::run(&arguments),
         Command::Schedule(arguments) => schedule::run(&arguments),

@@ -8,7 +8,8 @@ use super::broker::read_pem;
 use crate::drivers;
 use crate::drivers::tls::Trust;
 use crate::drivers::{
-    Axis, Credentials, DriverSettings, Endpoint, Model, Protocol, ViscaOptions, Web, ZoomCurve,
+    Axis, Credentials, DriverSettings, Endpoint, HttpSettings, Protocol, ViscaModel, ViscaOptions,
+    ZoomCurve,
 };
 use crate::scene::duration_or;
 use crate::secret::Secret;
@@ -173,7 +174,7 @@ impl Driver {
             .try_for_each(|(key, given, applies)| require(applies || !given, key, reason))
     }
 
-    fn web(&self, url: Url) -> Result<Web> {
+    fn web(&self, url: Url) -> Result<HttpSettings> {
         let password = Secret::load(self.password_file.as_deref(), self.password_env.as_deref())?;
         require(
             self.username.is_some() == password.is_some(),
@@ -205,7 +206,7 @@ impl Driver {
                 );
             }
         };
-        Ok(Web {
+        Ok(HttpSettings {
             allow_basic: self.allow_basic.unwrap_or(url.scheme() == "https"),
             url,
             credentials,
@@ -246,12 +247,12 @@ impl Driver {
     }
 
     fn visca(&self, url: &Url, zoom_max: u16) -> Result<ViscaOptions> {
-        let name = self.model.as_deref().unwrap_or(Model::ALL[0].name);
-        let model = Model::ALL
+        let name = self.model.as_deref().unwrap_or(ViscaModel::ALL[0].name);
+        let model = ViscaModel::ALL
             .into_iter()
             .find(|model| model.name.eq_ignore_ascii_case(name))
             .ok_or_else(|| {
-                let names = Model::ALL.map(|model| model.name).join(", ");
+                let names = ViscaModel::ALL.map(|model| model.name).join(", ");
                 InputError::invalid(format!("must be one of {names}, not {}", excerpt(name)))
                     .within("model")
             })?;

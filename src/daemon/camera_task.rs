@@ -10,7 +10,7 @@ use super::logging::Throttle;
 use super::metrics::DriverMetrics;
 use super::scene_task::Report;
 use super::shared::Shared;
-use crate::drivers::{DriverError, DriverSettings, Pilot, TravelOutcome};
+use crate::drivers::{CameraController, DriverError, DriverSettings, TravelOutcome};
 use crate::text::Time;
 use crate::tower::driver::DriverReport;
 use crate::tower::input::TowerInput;
@@ -40,7 +40,7 @@ pub(super) struct CameraName {
 }
 
 pub(super) struct CameraTask {
-    pilot: Pilot,
+    controller: CameraController,
     name: CameraName,
     manual_hold: Duration,
     orders: watch::Receiver<Order>,
@@ -63,14 +63,14 @@ impl CameraTask {
         let counts = metrics.clone();
         let who = name.clone();
         let mut throttle = Throttle::default();
-        let pilot = Pilot::new(settings.clone(), &shared.lines, move |error| {
+        let controller = CameraController::new(settings.clone(), &shared.links, move |error| {
             counts.count_error(error.cause);
             if let Some(suppressed) = throttle.admit() {
                 tracing::warn!(scene = who.scene, camera = who.camera, %error, suppressed, "asking the camera again");
             }
         });
         Ok(Self {
-            pilot,
+            controller,
             name,
             manual_hold: settings.manual_hold,
             orders,
@@ -98,7 +98,7 @@ impl CameraTask {
     }
 
     async fn serve(&mut self) -> Result<Infallible, DriverError> {
-        let (description, position) = self.pilot.connect().await?;
+        let (description, position) = self.controller.connect().await?;
         let CameraName { scene, camera, .. } = &self.name;
         let feedback = position.is_some();
         tracing::info!(
@@ -116,7 +116,7 @@ impl CameraTask {
                 () = tokio::time::sleep(WATCH_INTERVAL) => {}
             }
             // Looking before each move means that nobody has the camera snatched from under their joystick.
-            let was_moved = self.pilot.was_moved().await?;
+            let was_moved = self.controller.was_moved().await?;
             let order = self
                 .orders
                 .has_changed()
@@ -135,7 +135,7 @@ impl CameraTask {
 
     async fn travel(&mut self, plan: u64, pose: &Pose) -> Result<(), DriverError> {
         let started = Instant::now();
-        match self.pilot.travel(self.pilot.axes(pose)?).await? {
+        match self.controller.travel(self.controller.axes(pose)?).await? {
             TravelOutcome::Arrived => {
                 self.pause = FIRST_RETRY;
                 self.metrics.travel.observe(started.elapsed().as_secs_f64());
@@ -157,7 +157,7 @@ impl CameraTask {
 
     /// A camera that gives no picture can still be steered.
     async fn capture(&mut self, plan: u64, time: Time) {
-        let file = match self.pilot.snapshot().await {
+        let file = match self.controller.snapshot().await {
             Ok(picture) => {
                 self.shared
                     .pictures

@@ -50,7 +50,7 @@ use tokio::task::JoinSet;
 use tokio::time::timeout;
 
 use crate::config::{Config, Mqtt};
-use crate::drivers::line::Lines;
+use crate::drivers::Links;
 use crate::scene::status_topic;
 
 /// How long a stopping daemon waits for the broker to take its last messages.
@@ -108,7 +108,7 @@ impl Daemon {
             recorder,
             solvers: SolverPool::start()?,
             backlog: SharedBacklog::new(inbox::SHARED_BACKLOG_BYTES),
-            lines: Lines::default(),
+            links: Links::default(),
             pictures: pictures::Pictures::new(
                 config.storage_directory.as_deref(),
                 config.picture_limit_bytes,

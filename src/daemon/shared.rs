@@ -10,7 +10,7 @@ use super::pictures::Pictures;
 use super::record::Recorder;
 use super::solvers::SolverPool;
 use super::store::Store;
-use crate::drivers::line::Lines;
+use crate::drivers::Links;
 
 pub(super) struct Shared {
     /// The first level of every topic.
@@ -22,6 +22,6 @@ pub(super) struct Shared {
     pub store: Store,
     pub recorder: Recorder,
     pub solvers: SolverPool,
-    pub lines: Lines,
+    pub links: Links,
     pub pictures: Pictures,
 }

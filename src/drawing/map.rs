@@ -6,35 +6,40 @@ use crate::geometry::{LatLon, Point, Rect, RectExt, angle};
 
 const KEY: &str = "Requests are orange, or grey if left out. Footprints and ground tracks have their satellite's colour.";
 
-type Line = Vec<LatLon>;
+type Polyline = Vec<LatLon>;
 
-/// A request.
-pub(crate) struct Mark {
-    pub rings: Vec<Line>,
+/// The outline of a request.
+pub(crate) struct RequestOutline {
+    pub rings: Vec<Polyline>,
     pub is_served: bool,
 }
 
-struct Layer {
+struct SatelliteLayer {
     satellite: String,
-    tracks: Vec<Line>,
-    footprints: Vec<Line>,
+    tracks: Vec<Polyline>,
+    footprints: Vec<Polyline>,
 }
 
 pub(crate) struct Map {
-    marks: Vec<Mark>,
-    layers: Vec<Layer>,
+    marks: Vec<RequestOutline>,
+    layers: Vec<SatelliteLayer>,
 }
 
 impl Map {
-    pub(crate) fn new(marks: Vec<Mark>) -> Self {
+    pub(crate) fn new(marks: Vec<RequestOutline>) -> Self {
         Self {
             marks,
             layers: Vec::new(),
         }
     }
 
-    pub(crate) fn add_satellite(&mut self, id: &str, tracks: Vec<Line>, footprints: Vec<Line>) {
-        self.layers.push(Layer {
+    pub(crate) fn add_satellite(
+        &mut self,
+        id: &str,
+        tracks: Vec<Polyline>,
+        footprints: Vec<Polyline>,
+    ) {
+        self.layers.push(SatelliteLayer {
             satellite: id.into(),
             tracks,
             footprints,
@@ -52,29 +57,27 @@ impl Map {
             .collect();
         let mut plot = Plot::labelled_from(-180.0, &content, Some(angle::FULL_TURN));
         plot.heading(title, KEY);
-        let coloured = || self.layers.iter().zip(PALETTE.iter().cycle());
-        for (layer, colour) in coloured() {
+        let coloured = self.layers.iter().zip(PALETTE.iter().cycle());
+        for (layer, colour) in coloured.clone() {
             let style =
                 format!(r#"stroke="{colour}" stroke-opacity="0.45" stroke-dasharray="5 4""#);
-            layer
-                .tracks
-                .iter()
-                .for_each(|track| plot.line(&points(track), &style));
+            for track in &layer.tracks {
+                plot.line(&points(track), &style);
+            }
         }
         for mark in &self.marks {
             let colour = if mark.is_served { "#e69f00" } else { "#aaa" };
             let style = format!(
                 r#"stroke="{colour}" stroke-width="2" stroke-linecap="round" stroke-linejoin="round""#
             );
-            mark.rings
-                .iter()
-                .for_each(|ring| plot.line(&closed(ring), &style));
+            for ring in &mark.rings {
+                plot.line(&closed(ring), &style);
+            }
         }
-        for (row, (layer, colour)) in coloured().enumerate() {
-            layer
-                .footprints
-                .iter()
-                .for_each(|ring| plot.line(&closed(ring), &format!(r#"stroke="{colour}""#)));
+        for (row, (layer, colour)) in coloured.enumerate() {
+            for ring in &layer.footprints {
+                plot.line(&closed(ring), &format!(r#"stroke="{colour}""#));
+            }
             plot.key(
                 row,
                 &format!(r#"fill="{colour}" font-weight="bold""#),

@@ -6,6 +6,6 @@ mod sites;
 mod solution;
 mod svg;
 
-pub(crate) use map::{Map, Mark};
-pub(crate) use sites::Sketch;
+pub(crate) use map::{Map, RequestOutline};
+pub(crate) use sites::SiteDrawing;
 pub(crate) use solution::draw_solution;

@@ -26,17 +26,15 @@ impl Plot {
         Self::labelled_from(0.0, content, wrap)
     }
 
-    /// The same, with the labels of a wrapped axis starting at `first_x`.
+    /// Like [`Self::around`], with the labels of a wrapped axis starting at `first_x`.
     pub(crate) fn labelled_from(first_x: f64, content: &[Rect], wrap: Option<f64>) -> Self {
         let bounds = bounds(content, wrap);
         let pixels_per_unit =
             0.94 * (INNER_WIDTH / bounds.width).min(MAX_INNER_HEIGHT / bounds.height);
         let inner_height = (bounds.height * pixels_per_unit + 44.0).max(MIN_INNER_HEIGHT);
-        let ((x, y), width, height) = (
-            bounds.centre(),
-            INNER_WIDTH / pixels_per_unit,
-            inner_height / pixels_per_unit,
-        );
+        let (x, y) = bounds.centre();
+        let width = INNER_WIDTH / pixels_per_unit;
+        let height = inner_height / pixels_per_unit;
         let window = Rect::new(x - width / 2.0, y - height / 2.0, width, height);
         let mut plot = Self {
             svg: Svg::new(PAGE_WIDTH, TOP + inner_height + BOTTOM),
@@ -48,7 +46,7 @@ impl Plot {
         plot
     }
 
-    /// Two lines above the plot.
+    /// Writes two lines above the plot.
     pub(crate) fn heading(&mut self, title: &str, key: &str) {
         self.svg
             .text((LEFT, 28.0), r#"font-size="17" font-weight="bold""#, title);
@@ -72,7 +70,8 @@ impl Plot {
         {
             let mut runs: Vec<Vec<(f64, f64)>> = Vec::new();
             for ends in points.windows(2) {
-                let Some(ends) = inside(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y)))
+                let Some(ends) =
+                    clip_segment(&window, [ends[0], ends[1]].map(|(x, y)| (x + shift, y)))
                 else {
                     continue;
                 };
@@ -82,14 +81,18 @@ impl Plot {
                     None => runs.push(vec![from, to]),
                 }
             }
-            runs.iter().for_each(|run| self.svg.line(run, style));
+            for run in &runs {
+                self.svg.line(run, style);
+            }
         }
     }
 
     /// A polygon with holes, which must lie in the window.
     pub(crate) fn shape(&mut self, rings: &[Vec<(f64, f64)>], style: &str) {
-        let pixels = |ring: &Vec<(f64, f64)>| ring.iter().map(|&(x, y)| self.pixel(x, y)).collect();
-        let rings: Vec<_> = rings.iter().map(pixels).collect();
+        let rings: Vec<_> = rings
+            .iter()
+            .map(|ring: &Vec<(f64, f64)>| ring.iter().map(|&(x, y)| self.pixel(x, y)).collect())
+            .collect();
         self.svg.shape(&rings, style);
     }
 
@@ -109,10 +112,9 @@ impl Plot {
 
     /// Writes inside the rectangle's upper or lower left corner, if the text fits there.
     pub(crate) fn label(&mut self, rect: &Rect, upper: bool, style: &str, text: &str) {
-        let fits = |part: &Rect| {
+        for part in self.visible_parts(rect).into_iter().filter(|part: &Rect| {
             part.width > 7.0 * text.chars().count() as f64 + 8.0 && part.height > 18.0
-        };
-        for part in self.visible_parts(rect).into_iter().filter(fits) {
+        }) {
             self.svg.text(
                 (
                     part.x + 5.0,
@@ -132,21 +134,19 @@ impl Plot {
         self.svg.finish()
     }
 
-    /// In pixels. A rectangle may have no area, and may show twice on a wrapped axis.
+    /// The parts of a rectangle that show, in pixels. It may have no area, and may show twice on a wrapped axis.
     fn visible_parts(&self, rect: &Rect) -> Vec<Rect> {
-        let clip = |copy: Rect| {
-            let (left, top) =
-                self.pixel(copy.x.max(self.window.x), copy.top().min(self.window.top()));
-            let (right, bottom) = self.pixel(
-                copy.right().min(self.window.right()),
-                copy.y.max(self.window.y),
-            );
-            (left <= right && top <= bottom)
-                .then(|| Rect::new(left, top, right - left, bottom - top))
-        };
-        rect.copies_near(&self.window, self.wrap)
-            .filter_map(clip)
-            .collect()
+        let window = &self.window;
+        let mut parts = Vec::new();
+        for copy in rect.copies_near(window, self.wrap) {
+            let (left, top) = self.pixel(copy.x.max(window.x), copy.top().min(window.top()));
+            let (right, bottom) =
+                self.pixel(copy.right().min(window.right()), copy.y.max(window.y));
+            if left <= right && top <= bottom {
+                parts.push(Rect::new(left, top, right - left, bottom - top));
+            }
+        }
+        parts
     }
 
     fn pixel(&self, x: f64, y: f64) -> (f64, f64) {
@@ -158,15 +158,15 @@ impl Plot {
 
     fn axes(&mut self, inner_height: f64, first_x: f64) {
         const GRID: &str = r##"stroke="#e8e8e8""##;
-        let (right, bottom) = (LEFT + INNER_WIDTH, TOP + inner_height);
+        let right = LEFT + INNER_WIDTH;
+        let bottom = TOP + inner_height;
         let step = round_step(TICK_SPACING / self.pixels_per_unit);
         let decimals = (-step.log10().floor()).max(0.0) as usize;
         for tick in ticks(self.window.x, self.window.right(), step) {
-            let (x, shown) = (
-                self.pixel(tick, 0.0).0,
-                self.wrap
-                    .map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x),
-            );
+            let x = self.pixel(tick, 0.0).0;
+            let shown = self
+                .wrap
+                .map_or(tick, |period| (tick - first_x).rem_euclid(period) + first_x);
             self.svg.line(&[(x, TOP), (x, bottom)], GRID);
             self.svg.text(
                 (x, bottom + 18.0),
@@ -192,25 +192,28 @@ impl Plot {
 }
 
 /// The part of a straight line that lies in a window.
-fn inside(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
-    let depths = |(x, y): (f64, f64)| {
-        [
-            x - window.x,
-            window.right() - x,
-            y - window.y,
-            window.top() - y,
-        ]
-    };
+fn clip_segment(window: &Rect, mut ends: [(f64, f64); 2]) -> Option<[(f64, f64); 2]> {
     for side in 0..4 {
-        let [from, to] = ends.map(|end| depths(end)[side]);
+        let [from, to] = ends.map(|end| depths(window, end)[side]);
         if from < 0.0 && to < 0.0 {
             return None;
         } else if from < 0.0 || to < 0.0 {
-            let (share, [(x, y), (far_x, far_y)]) = (from / (from - to), ends);
+            let share = from / (from - to);
+            let [(x, y), (far_x, far_y)] = ends;
             ends[usize::from(to < 0.0)] = (x + share * (far_x - x), y + share * (far_y - y));
         }
     }
     Some(ends)
+}
+
+/// How far inside each side of a window a point lies.
+fn depths(window: &Rect, (x, y): (f64, f64)) -> [f64; 4] {
+    [
+        x - window.x,
+        window.right() - x,
+        y - window.y,
+        window.top() - y,
+    ]
 }
 
 /// The first of 1, 2 and 5 times a power of ten that is at least `least`.
@@ -245,10 +248,12 @@ fn bounds(content: &[Rect], wrap: Option<f64>) -> Rect {
             .iter()
             .map(|(x, width)| x + width - period)
             .fold(f64::MIN, f64::max);
-        (bounds.x, bounds.width) = (0.0, period);
+        bounds.x = 0.0;
+        bounds.width = period;
         for (x, width) in spans {
             if period - (x - reached) < bounds.width {
-                (bounds.x, bounds.width) = (x, period - (x - reached));
+                bounds.x = x;
+                bounds.width = period - (x - reached);
             }
             reached = reached.max(x + width);
         }

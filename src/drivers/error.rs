@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use crate::text::{Fault, InputError};
 
-/// Few enough to label a metric.
+pub(crate) type Result<T> = std::result::Result<T, DriverError>;
+
+/// The kind of a failure: few enough to label a metric.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     Unreachable,
@@ -47,7 +49,7 @@ impl Cause {
     }
 
     /// Whether asking again at once may help. Repeating a wrong password gets the account locked.
-    pub(super) fn may_pass(self) -> bool {
+    pub(super) fn is_transient(self) -> bool {
         matches!(
             self,
             Self::Unreachable | Self::Timeout | Self::Garbled | Self::Oversized | Self::Refused

@@ -3,9 +3,9 @@
 use super::onvif::replies;
 use super::onvif::replies::PTZ;
 use super::pelco::frame;
-use super::vapix::Answer;
+use super::vapix::Parameters;
 use super::visca::message;
-use super::visca::message::{Model, Reply};
+use super::visca::message::{Reply, ViscaModel};
 
 /// Gives the bytes to every protocol, and says whether any made sense of them.
 pub(crate) fn reply(bytes: &[u8]) -> bool {
@@ -15,10 +15,12 @@ pub(crate) fn reply(bytes: &[u8]) -> bool {
         .collect();
     for reply in &visca {
         if let Reply::Data(data) = reply {
-            Model::ALL
+            for model in ViscaModel::ALL
                 .iter()
                 .filter(|model| data.len() == model.nibbles.0 + model.nibbles.1)
-                .for_each(|model| _ = model.angles(data));
+            {
+                _ = model.angles(data);
+            }
         }
     }
     let onvif = replies::open(bytes, PTZ, "GetStatus", |reply| {
@@ -38,7 +40,7 @@ pub(crate) fn reply(bytes: &[u8]) -> bool {
     !visca.is_empty()
         | onvif.is_ok()
         | pelco
-        | Answer::parse(bytes)
+        | Parameters::parse(bytes)
             .and_then(|answer| answer.position())
             .is_ok()
 }

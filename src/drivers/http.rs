@@ -17,9 +17,8 @@ use tokio::task::JoinSet;
 use tokio_rustls::TlsConnector;
 use url::Position;
 
-use super::Result;
-use super::error::{Cause, DriverError};
-use super::settings::Web;
+use super::error::{Cause, DriverError, Result};
+use super::settings::HttpSettings;
 
 const MAX_REPLY_BYTES: usize = 512 << 10;
 const MAX_PICTURE_BYTES: usize = 16 << 20;
@@ -50,7 +49,7 @@ struct Connection {
 }
 
 pub(super) struct Client {
-    pub web: Web,
+    pub web: HttpSettings,
     timeout: Duration,
     connection: Option<Connection>,
     tls: Option<TlsConnector>,
@@ -58,7 +57,7 @@ pub(super) struct Client {
 }
 
 impl Client {
-    pub(super) fn new(web: &Web, timeout: Duration) -> Self {
+    pub(super) fn new(web: &HttpSettings, timeout: Duration) -> Self {
         Self {
             web: web.clone(),
             timeout,
@@ -171,15 +170,10 @@ impl Client {
         request: &Request<'_>,
     ) -> Result<Response> {
         let message = self.build(request)?;
-        let sent = async {
-            connection
-                .sender
-                .ready()
-                .await
-                .and(Ok(connection.sender.send_request(message)))?
-                .await
+        let sent = match connection.sender.ready().await {
+            Ok(()) => connection.sender.send_request(message).await,
+            Err(error) => Err(error),
         };
-        let sent: hyper::Result<_> = sent.await;
         let (head, body) = match sent {
             Ok(response) => response.into_parts(),
             Err(error) if error.is_parse() => {
@@ -237,7 +231,8 @@ impl Client {
         if let (true, Some(challenge), Some(user)) =
             (answer, &mut self.challenge, &self.web.credentials)
         {
-            let (username, password) = (user.username.as_str(), user.password.expose());
+            let username = user.username.as_str();
+            let password = user.password.expose();
             let question = PasswordParams {
                 username,
                 password,
@@ -245,11 +240,11 @@ impl Client {
                 method: method.as_str(),
                 body: Some(body),
             };
-            let unanswerable =
-                |_| DriverError::new(Cause::Unauthorised, "its challenge cannot be answered");
             builder = builder.header(
                 header::AUTHORIZATION,
-                challenge.respond(&question).map_err(unanswerable)?,
+                challenge.respond(&question).map_err(|_| {
+                    DriverError::new(Cause::Unauthorised, "its challenge cannot be answered")
+                })?,
             );
         }
         builder
@@ -304,7 +299,7 @@ async fn handshake(
     })
 }
 
-/// Digest if it is on offer.
+/// The challenge to answer, which is Digest if that is on offer.
 fn challenge(headers: &HeaderMap) -> Option<PasswordClient> {
     let offers = headers
         .get_all(header::WWW_AUTHENTICATE)

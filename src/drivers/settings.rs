@@ -1,12 +1,11 @@
 //! How to reach one camera, already validated.
 
-use std::fmt;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use url::Url;
 
 use super::calibration::Calibration;
+use super::endpoint::Endpoint;
 use super::tls::Trust;
 use super::visca::ViscaOptions;
 use crate::secret::Secret;
@@ -15,9 +14,9 @@ use crate::secret::Secret;
 pub(crate) struct DriverSettings {
     pub protocol: Protocol,
     pub calibration: Calibration,
-    /// For one exchange.
+    /// The time allowed for one exchange.
     pub timeout: Duration,
-    /// Whether it reports its position; `None` to find out.
+    /// Whether the camera reports its position; `None` to find out.
     pub feedback: Option<bool>,
     /// The degrees from its target within which it has arrived, and from its rest beyond which someone moved it.
     pub tolerance: f64,
@@ -30,11 +29,11 @@ pub(crate) struct DriverSettings {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Protocol {
     Onvif {
-        web: Web,
+        web: HttpSettings,
         profile: Option<String>,
     },
     Vapix {
-        web: Web,
+        web: HttpSettings,
         channel: Option<u8>,
     },
     Visca {
@@ -50,7 +49,7 @@ pub(crate) enum Protocol {
 
 /// A camera's web server.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Web {
+pub(crate) struct HttpSettings {
     /// `http` or `https`, with a host and without credentials.
     pub url: Url,
     pub credentials: Option<Credentials>,
@@ -63,21 +62,4 @@ pub(crate) struct Web {
 pub(crate) struct Credentials {
     pub username: String,
     pub password: Secret,
-}
-
-/// Where a binary protocol's bytes go. An address is `host:port`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Endpoint {
-    Udp { address: String, local_port: u16 },
-    Tcp { address: String },
-    Serial { path: PathBuf, baud: u32 },
-}
-
-impl fmt::Display for Endpoint {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Udp { address, .. } | Self::Tcp { address } => formatter.write_str(address),
-            Self::Serial { path, .. } => path.display().fmt(formatter),
-        }
-    }
 }

@@ -2,9 +2,9 @@
 
 use async_trait::async_trait;
 
-use super::error::{Cause, DriverError, printable};
+use super::driver::{Axes, Description, Driver, Range};
+use super::error::{Cause, DriverError, Result, printable};
 use super::http::Client;
-use super::{Axes, Description, Driver, Range, Result};
 use crate::text;
 use crate::text::excerpt;
 
@@ -37,8 +37,8 @@ impl Vapix {
         )
     }
 
-    async fn ptz(&mut self, query: &str) -> Result<Answer> {
-        Answer::parse(
+    async fn ptz(&mut self, query: &str) -> Result<Parameters> {
+        Parameters::parse(
             &self
                 .client
                 .get(&self.target("com/ptz.cgi", query), false)
@@ -49,7 +49,7 @@ impl Vapix {
     /// A user who may only steer is not always allowed to read this.
     async fn product(&mut self) -> Option<String> {
         let target = self.target("param.cgi", "action=list&group=Brand.ProdFullName");
-        let answer = Answer::parse(&self.client.get(&target, false).await.ok()?).ok()?;
+        let answer = Parameters::parse(&self.client.get(&target, false).await.ok()?).ok()?;
         answer.text("root.Brand.ProdFullName").map(printable)
     }
 }
@@ -63,10 +63,8 @@ impl Driver for Vapix {
                 .await
                 .unwrap_or_else(|| "a VAPIX camera".into()),
         );
-        let (pan, tilt) = (
-            limits.range("Pan")?.unwrap_or(usual.pan),
-            limits.range("Tilt")?.unwrap_or(usual.tilt),
-        );
+        let pan = limits.range("Pan")?.unwrap_or(usual.pan);
+        let tilt = limits.range("Tilt")?.unwrap_or(usual.tilt);
         Ok(Description { pan, tilt, ..usual })
     }
 
@@ -92,9 +90,9 @@ impl Driver for Vapix {
 
 /// Lines of `name=value`.
 #[derive(Debug)]
-pub(super) struct Answer(String);
+pub(super) struct Parameters(String);
 
-impl Answer {
+impl Parameters {
     /// A failure comes as text with the status of a success.
     pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
         let text = String::from_utf8_lossy(bytes);
@@ -111,11 +109,12 @@ impl Answer {
     }
 
     pub(super) fn position(&self) -> Result<Axes> {
-        let absent = || DriverError::garbled(format!("no pan and tilt in {}", excerpt(&self.0)));
         let (pan, tilt) = self
             .number("pan")?
             .zip(self.number("tilt")?)
-            .ok_or_else(absent)?;
+            .ok_or_else(|| {
+                DriverError::garbled(format!("no pan and tilt in {}", excerpt(&self.0)))
+            })?;
         Ok(Axes {
             pan,
             tilt,

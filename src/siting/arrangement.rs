@@ -1,45 +1,46 @@
-//! How deeply discs cover the ground, found exactly by walking every edge and every circle.
+//! How deeply discs cover the region, found exactly by walking every edge and every circle.
 //!
-//! Ground that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
+//! A part that too few discs cover either reaches an edge or is fenced in by circles, so the walks miss none.
 
 use std::f64::consts::{PI, TAU};
 
-use super::plan::Disc;
-use super::plane::{advance, between, cross, distance, dot, heading, minus};
-use super::shape::{Edge, Region};
-use crate::geometry::Point;
+use glam::DVec2;
 
-/// A stretch of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
+use super::plan::Disc;
+use super::plane::between;
+use super::region::{Edge, Region};
+
+/// An interval of an edge, in shares of it, or of a circle, in radians, that nothing crosses.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct Interval {
     pub from: f64,
     pub to: f64,
     /// How many discs cover it. A circle's own disc does not count.
     pub depth: usize,
-    /// Neither of the stretches beside it is shallower.
-    pub is_dip: bool,
+    /// Neither of the intervales beside it is shallower.
+    pub is_local_minimum: bool,
 }
 
-impl Stretch {
-    pub(super) fn middle(&self) -> f64 {
+impl Interval {
+    pub(super) fn midpoint(&self) -> f64 {
         self.from.midpoint(self.to)
     }
 }
 
 pub(super) struct Arrangement<'a> {
-    terrain: &'a Region,
+    region: &'a Region,
     pub discs: Vec<Disc>,
     west_to_east: Vec<usize>,
     widest: f64,
     /// Where the depth changes along the present walk, and by how much.
     events: Vec<(f64, isize)>,
-    /// In rough nanoseconds.
+    /// The work done so far, in rough nanoseconds.
     pub work: usize,
 }
 
 impl<'a> Arrangement<'a> {
-    /// With every radius grown by `margin`.
-    pub(super) fn new(terrain: &'a Region, discs: &[Disc], margin: f64) -> Self {
+    /// The arrangement of `discs`, with every radius grown by `margin`.
+    pub(super) fn new(region: &'a Region, discs: &[Disc], margin: f64) -> Self {
         let discs: Vec<Disc> = discs
             .iter()
             .map(|&disc| Disc {
@@ -48,10 +49,10 @@ impl<'a> Arrangement<'a> {
             })
             .collect();
         let mut west_to_east: Vec<usize> = (0..discs.len()).collect();
-        west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.0.total_cmp(&discs[b].centre.0));
+        west_to_east.sort_unstable_by(|&a, &b| discs[a].centre.x.total_cmp(&discs[b].centre.x));
         let widest = discs.iter().map(|disc| disc.radius).fold(0.0, f64::max);
         Self {
-            terrain,
+            region,
             discs,
             west_to_east,
             widest,
@@ -62,161 +63,169 @@ impl<'a> Arrangement<'a> {
 
     /// The ranks, from the west, of the discs that may reach between two values of x.
     fn ranks_near(&self, west: f64, east: f64) -> std::ops::Range<usize> {
-        let rank = |x: f64| {
-            self.west_to_east
-                .partition_point(|&index| self.discs[index].centre.0 < x)
-        };
-        rank(west - self.widest)..rank((east + self.widest).next_up())
+        self.rank(west - self.widest)..self.rank((east + self.widest).next_up())
+    }
+
+    /// How many centres lie west of `x`.
+    fn rank(&self, x: f64) -> usize {
+        self.west_to_east
+            .partition_point(|&index| self.discs[index].centre.x < x)
     }
 
     /// The discs that hold a point by more than `margin`, in the order given.
-    pub(super) fn holding(&self, point: Point, margin: f64) -> Vec<usize> {
-        let mut found = self.west_to_east[self.ranks_near(point.0, point.0)].to_vec();
+    pub(super) fn discs_containing(&self, point: DVec2, margin: f64) -> Vec<usize> {
+        let mut found = self.west_to_east[self.ranks_near(point.x, point.x)].to_vec();
         found.retain(|&index| {
-            distance(self.discs[index].centre, point) <= self.discs[index].radius - margin
+            self.discs[index].centre.distance(point) <= self.discs[index].radius - margin
         });
         found.sort_unstable();
         found
     }
 
-    pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Stretch)) {
+    pub(super) fn walk_edge(&mut self, edge: Edge, visit: impl FnMut(Interval)) {
         let mut depth = 0;
-        for rank in self.ranks_near(edge[0].0.min(edge[1].0), edge[0].0.max(edge[1].0)) {
+        for rank in self.ranks_near(edge[0].x.min(edge[1].x), edge[0].x.max(edge[1].x)) {
             self.work += 10;
             let Some([enter, leave]) = chord(edge, &self.discs[self.west_to_east[rank]]) else {
                 continue;
             };
             if enter < 1.0 && leave > 0.0 {
                 depth += isize::from(enter <= 0.0);
-                self.events.extend(
-                    [(enter, 1), (leave, -1)]
-                        .into_iter()
-                        .filter(|&(at, _)| 0.0 < at && at < 1.0),
-                );
+                for (share, change) in [(enter, 1), (leave, -1)] {
+                    if 0.0 < share && share < 1.0 {
+                        self.events.push((share, change));
+                    }
+                }
             }
         }
         self.sweep(1.0, depth, visit);
     }
 
-    /// Each stretch is wholly on the ground or wholly off it.
-    pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Stretch)) {
-        let (own, mut depth) = (self.discs[index], 0);
-        let near = self.ranks_near(own.centre.0 - own.radius, own.centre.0 + own.radius);
-        self.work += 4 * near.len() + 10 * self.terrain.outline().len();
+    /// Visits the arcs of one circle, each of which is wholly inside the region or wholly outside it.
+    pub(super) fn walk_circle(&mut self, index: usize, visit: impl FnMut(Interval)) {
+        let own = self.discs[index];
+        let mut depth = 0;
+        let near = self.ranks_near(own.centre.x - own.radius, own.centre.x + own.radius);
+        self.work += 4 * near.len() + 10 * self.region.outline().len();
         for &other_index in self.west_to_east[near]
             .iter()
             .filter(|&&other| other != index)
         {
             let other = self.discs[other_index];
-            let (offset, apart) = (
-                minus(other.centre, own.centre),
-                distance(other.centre, own.centre),
-            );
-            if apart <= (other.radius - own.radius).abs() {
+            let offset = other.centre - own.centre;
+            let separation = other.centre.distance(own.centre);
+            if separation <= (other.radius - own.radius).abs() {
                 // Of two equal discs in one place, the later counts as the larger.
                 depth += isize::from((other.radius, other_index) > (own.radius, index));
-            } else if apart < own.radius + other.radius {
-                let reach = (apart
-                    + (own.radius - other.radius) * (own.radius + other.radius) / apart)
+            } else if separation < own.radius + other.radius {
+                let reach = (separation
+                    + (own.radius - other.radius) * (own.radius + other.radius) / separation)
                     / 2.0;
-                let (towards, half) = (
-                    offset.1.atan2(offset.0),
-                    (reach / own.radius).clamp(-1.0, 1.0).acos(),
-                );
-                let enter = if towards < half {
-                    towards - half + TAU
+                let bearing = offset.to_angle();
+                let half_angle = (reach / own.radius).clamp(-1.0, 1.0).acos();
+                let enter = if bearing < half_angle {
+                    bearing - half_angle + TAU
                 } else {
-                    towards - half
+                    bearing - half_angle
                 };
-                let wraps = enter + 2.0 * half > TAU;
+                let wraps = enter + 2.0 * half_angle > TAU;
                 depth += isize::from(wraps);
                 self.events.extend([
                     (enter, 1),
-                    (enter + 2.0 * half - if wraps { TAU } else { 0.0 }, -1),
+                    (enter + 2.0 * half_angle - if wraps { TAU } else { 0.0 }, -1),
                 ]);
             }
         }
-        for &edge in self.terrain.outline() {
+        for &edge in self.region.outline() {
             for share in chord(edge, &own)
                 .into_iter()
                 .flatten()
                 .filter(|share| (-1e-9..=1.0 + 1e-9).contains(share))
             {
-                let (x, y) = minus(own.centre, between(edge[0], edge[1], share));
-                self.events.push((y.atan2(x) + PI, 0));
+                let inward = own.centre - between(edge[0], edge[1], share);
+                self.events.push((inward.to_angle() + PI, 0));
             }
         }
         self.sweep(TAU, depth, visit);
     }
 
-    fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Stretch)) {
+    fn sweep(&mut self, end: f64, mut depth: isize, mut visit: impl FnMut(Interval)) {
         self.work += 50 + 60 * self.events.len();
         self.events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut from, mut last_change) = (0.0, 0);
+        let mut from = 0.0;
+        let mut last_change = 0;
         for (to, change) in self.events.drain(..).chain([(end, 0)]) {
             if to > from {
-                visit(Stretch {
+                visit(Interval {
                     from,
                     to,
                     depth: depth.max(0) as usize,
-                    is_dip: last_change <= 0 && change >= 0,
+                    is_local_minimum: last_change <= 0 && change >= 0,
                 });
             }
-            (from, last_change, depth) = (to, change, depth + change);
+            from = to;
+            last_change = change;
+            depth += change;
         }
     }
 
-    /// How many walks there are: one an edge, and one a circle unless the ground has no area.
-    pub(super) fn walks(&self) -> usize {
-        self.terrain.edges.len()
-            + if self.terrain.area > 0.0 {
+    /// How many walks there are: one an edge, and one a circle unless the region has no area.
+    pub(super) fn walk_count(&self) -> usize {
+        self.region.edges.len()
+            + if self.region.area > 0.0 {
                 self.discs.len()
             } else {
                 0
             }
     }
 
-    /// The middle of each stretch of one walk that is wanted and on the ground.
-    pub(super) fn middles(
+    /// The middle of each interval of one walk that is wanted and in the region.
+    pub(super) fn midpoints(
         &mut self,
         walk: usize,
-        is_wanted: impl Fn(&Stretch) -> bool,
-    ) -> Vec<Point> {
-        let (terrain, mut points) = (self.terrain, Vec::new());
-        if let Some(&[from, to]) = terrain.edges.get(walk) {
-            self.walk_edge([from, to], |part| {
-                points.extend(is_wanted(&part).then(|| between(from, to, part.middle())))
+        is_wanted: impl Fn(&Interval) -> bool,
+    ) -> Vec<DVec2> {
+        let region = self.region;
+        let mut points = Vec::new();
+        if let Some(&[from, to]) = region.edges.get(walk) {
+            self.walk_edge([from, to], |interval| {
+                if is_wanted(&interval) {
+                    points.push(between(from, to, interval.midpoint()));
+                }
             });
             return points;
         }
-        let index = walk - terrain.edges.len();
+        let index = walk - region.edges.len();
         let Disc { centre, radius, .. } = self.discs[index];
-        self.walk_circle(index, |part| {
-            points
-                .extend(is_wanted(&part).then(|| advance(centre, radius, heading(part.middle()))));
+        self.walk_circle(index, |interval| {
+            if is_wanted(&interval) {
+                points.push(centre + radius * DVec2::from_angle(interval.midpoint()));
+            }
         });
-        self.work += 3 * points.len() * terrain.outline().len();
-        points.retain(|&point| terrain.contains(point));
+        self.work += 3 * points.len() * region.outline().len();
+        points.retain(|&point| region.contains(point));
         points
     }
 }
 
-/// Points of the ground that fewer than `times` discs cover. There are none exactly if it is all covered.
-pub(super) fn gaps(terrain: &Region, discs: &[Disc], times: usize) -> Vec<Point> {
-    let mut arrangement = Arrangement::new(terrain, discs, terrain.slack);
-    (0..arrangement.walks())
-        .flat_map(|walk| arrangement.middles(walk, |stretch| stretch.depth < times))
+/// Points of the region that fewer than `times` discs cover. There are none exactly if it is all covered.
+pub(super) fn gaps(region: &Region, discs: &[Disc], times: usize) -> Vec<DVec2> {
+    let mut arrangement = Arrangement::new(region, discs, region.slack);
+    (0..arrangement.walk_count())
+        .flat_map(|walk| arrangement.midpoints(walk, |interval| interval.depth < times))
         .collect()
 }
 
 /// The shares of an edge at which its line enters and leaves a disc.
 fn chord([from, to]: Edge, disc: &Disc) -> Option<[f64; 2]> {
-    let (along, offset) = (minus(to, from), minus(disc.centre, from));
-    let square = dot(along, along);
-    if square == 0.0 {
-        return (distance(from, disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
+    let along = to - from;
+    let offset = disc.centre - from;
+    let length_squared = along.length_squared();
+    if length_squared == 0.0 {
+        return (from.distance(disc.centre) <= disc.radius).then_some([-1.0, 2.0]);
     }
-    let spare = disc.radius * disc.radius * square - cross(along, offset).powi(2);
-    (spare > 0.0)
-        .then(|| [-1.0, 1.0].map(|sign| (dot(along, offset) + sign * spare.sqrt()) / square))
+    let discriminant = disc.radius * disc.radius * length_squared - along.perp_dot(offset).powi(2);
+    (discriminant > 0.0).then(|| {
+        [-1.0, 1.0].map(|sign| (along.dot(offset) + sign * discriminant.sqrt()) / length_squared)
+    })
 }

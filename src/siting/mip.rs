@@ -5,8 +5,7 @@ use std::io;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::cover::{Cover, Verdict};
-use crate::cli::failure::Failure;
+use super::cover::problem::{CoverSolution, SetCover};
 
 /// The solver is asked to stop at this share of the time left, so that it can still write its answer.
 const TIME_SHARE: f64 = 0.85;
@@ -22,7 +21,7 @@ pub(crate) enum MipSolver {
 }
 
 impl MipSolver {
-    fn program(self) -> &'static str {
+    pub(crate) fn program(self) -> &'static str {
         match self {
             Self::Highs => "highs",
             Self::Cbc => "cbc",
@@ -30,52 +29,33 @@ impl MipSolver {
     }
 
     /// Finds out before the search, not in the middle of it, that the program is not there.
-    pub(crate) fn require(self) -> Result<(), Failure> {
-        let ran = Command::new(self.program())
+    pub(crate) fn check_installed(self) -> io::Result<()> {
+        Command::new(self.program())
             .arg("--version")
             .stdin(Stdio::null())
-            .output();
-        let absent = |error| {
-            format!(
-                "--mip-solver: cannot run {}: {error}; install it on the PATH",
-                self.program()
-            )
-        };
-        ran.map(drop).map_err(|error| Failure::input(absent(error)))
+            .output()?;
+        Ok(())
     }
 
-    pub(crate) fn solve(self, cover: &Cover, time_left: Duration) -> io::Result<Verdict> {
-        let (started, folder) = (Instant::now(), tempfile::tempdir()?);
+    pub(crate) fn solve(self, cover: &SetCover, time_left: Duration) -> io::Result<CoverSolution> {
+        let started = Instant::now();
+        let folder = tempfile::tempdir()?;
         let largest = cover.costs.iter().copied().fold(0.0, f64::max);
         let scale = if cover.costs.iter().all(|&cost| cost == 1.0) {
             1.0
         } else {
             LARGEST_COST / largest
         };
-        fs::write(folder.path().join("cover.lp"), model(cover, scale))?;
+        fs::write(folder.path().join("cover.lp"), lp_model(cover, scale))?;
         fs::write(folder.path().join("options"), "mip_rel_gap = 0\n")?;
         let seconds = format!(
             "{:.3}",
             TIME_SHARE * time_left.saturating_sub(started.elapsed()).as_secs_f64()
         );
-        let arguments: &[&str] = match self {
-            Self::Highs => &[
-                "--options_file",
-                "options",
-                "--time_limit",
-                &seconds,
-                "--solution_file",
-                "answer",
-                "cover.lp",
-            ],
-            Self::Cbc => &[
-                "cover.lp", "timeMode", "elapsed", "seconds", &seconds, "solve", "solution",
-                "answer",
-            ],
-        };
+
         let mut command = Command::new(self.program());
         command
-            .args(arguments)
+            .args(self.arguments(&seconds))
             .current_dir(folder.path())
             .stdin(Stdio::null())
             .stderr(Stdio::null());
@@ -93,15 +73,33 @@ impl MipSolver {
             }
             std::thread::sleep(Duration::from_millis(5));
         }
-        let read = |name| fs::read_to_string(folder.path().join(name));
-        let answer = read("answer")
+        let answer = fs::read_to_string(folder.path().join("answer"))
             .map_err(|_| io::Error::other(format!("{} wrote no answer", self.program())))?;
-        Ok(verdict(cover, scale, &answer, &read("log")?))
+        let log = fs::read_to_string(folder.path().join("log"))?;
+        Ok(read_solution(cover, scale, &answer, &log))
+    }
+
+    fn arguments(self, seconds: &str) -> Vec<&str> {
+        match self {
+            Self::Highs => vec![
+                "--options_file",
+                "options",
+                "--time_limit",
+                seconds,
+                "--solution_file",
+                "answer",
+                "cover.lp",
+            ],
+            Self::Cbc => vec![
+                "cover.lp", "timeMode", "elapsed", "seconds", seconds, "solve", "solution",
+                "answer",
+            ],
+        }
     }
 }
 
-/// One term a line, as some readers limit a line's length.
-fn model(cover: &Cover, scale: f64) -> String {
+/// The cover in LP format, with one term a line, as some readers limit a line's length.
+fn lp_model(cover: &SetCover, scale: f64) -> String {
     let mut text = String::from("Minimize\n cost:\n");
     text.extend(
         cover
@@ -124,7 +122,7 @@ fn model(cover: &Cover, scale: f64) -> String {
 }
 
 /// Both solvers write `Optimal` at the head of a proven answer, and each column's name before its value.
-fn verdict(cover: &Cover, scale: f64, answer: &str, log: &str) -> Verdict {
+fn read_solution(cover: &SetCover, scale: f64, answer: &str, log: &str) -> CoverSolution {
     let mut is_chosen = vec![false; cover.costs.len()];
     for line in answer
         .lines()
@@ -155,22 +153,23 @@ fn verdict(cover: &Cover, scale: f64, answer: &str, log: &str) -> Verdict {
     {
         cover.cost(&chosen)
     } else {
-        let printed = |line: &str| {
-            ["Dual bound", "Lower bound:"]
-                .iter()
-                .find_map(|label| line.trim().strip_prefix(label)?.trim().parse().ok())
-        };
         let bound = log
             .lines()
             .rev()
-            .find_map(printed)
+            .find_map(printed_bound)
             .filter(|bound: &f64| bound.is_finite());
         bound.map_or(0.0, |bound| (bound - PRINTED_ROUNDING) / scale)
     };
-    Verdict {
+    CoverSolution {
         chosen: is_cover.then_some(chosen),
         bound,
     }
+}
+
+fn printed_bound(line: &str) -> Option<f64> {
+    ["Dual bound", "Lower bound:"]
+        .iter()
+        .find_map(|label| line.trim().strip_prefix(label)?.trim().parse().ok())
 }
 
 #[cfg(test)]
@@ -179,8 +178,8 @@ mod tests {
 
     #[test]
     fn an_unfinished_solve_gives_its_printed_bound_and_only_a_true_cover() {
-        let cover = Cover::new(vec![1.0; 3], vec![vec![0, 1], vec![1, 2], vec![0, 2]]);
-        let highs = verdict(
+        let cover = SetCover::new(vec![1.0; 3], vec![vec![0, 1], vec![1, 2], vec![0, 2]]);
+        let highs = read_solution(
             &cover,
             1.0,
             "Model status\nTime limit reached\nx0 1\nx1 1\nx2 0\n",
@@ -188,12 +187,12 @@ mod tests {
         );
         assert_eq!(
             highs,
-            Verdict {
+            CoverSolution {
                 chosen: Some(vec![0, 1]),
                 bound: 1.499
             }
         );
-        let cbc = verdict(
+        let cbc = read_solution(
             &cover,
             1.0,
             "Stopped on time\n 0 x0 0.5 0\n 1 x1 0.5 0\n 2 x9 1 0\n",
@@ -201,7 +200,7 @@ mod tests {
         );
         assert_eq!(
             cbc,
-            Verdict {
+            CoverSolution {
                 chosen: None,
                 bound: 1.499
             }

@@ -1,28 +1,34 @@
-//! Where to put sensors: four covering problems with discs. Nothing here reads a clock.
+//! Where to put sensors: four covering problems with discs.
+//!
+//! The planners are [`line`](mod@line), [`disc_cover`], [`layers`] and [`points`]. They read no
+//! clock; only the bridge to an installed MIP solver does.
 
 mod arrangement;
 mod cover;
+mod disc_cover;
 mod input;
 pub(crate) mod layers;
 pub(crate) mod line;
+mod minimise;
 mod mip;
 mod plan;
 mod plane;
 pub(crate) mod points;
 pub(crate) mod region;
-mod shape;
 #[cfg(test)]
 mod tests;
-mod watch;
+mod validity;
+mod work_meter;
 
-pub(crate) use cover::Cover;
+pub(crate) use cover::problem::{CoverSolution, Prover, SetCover};
+pub(crate) use disc_cover::solve;
+pub(crate) use input::parts::{CandidateSite, Role, SitingInput};
 pub(crate) use input::settings::{
-    MAX_RADII, best_line, coordinate, epsilon, exponent, flag, line, metric, not_negative,
-    positive, times,
+    MAX_RADII, best_line, coordinate, epsilon, exponent, line, metric, not_negative, positive,
+    times,
 };
-pub(crate) use input::{Role, Site, Survey, lacks, note_unused};
 pub(crate) use mip::MipSolver;
 pub(crate) use plan::{Disc, Plan, Status, Unverified};
 pub(crate) use plane::Metric;
-pub(crate) use shape::{Region, check_apart};
-pub(crate) use watch::{Progress, Watch};
+pub(crate) use validity::check_apart;
+pub(crate) use work_meter::{WorkMeter, cost_and_bound};

@@ -1,21 +1,22 @@
 //! What every planner answers.
 
-use super::watch::Progress;
-use crate::geometry::Point;
+use glam::DVec2;
+
+use super::work_meter::WorkMeter;
 
 /// A cost this near its bound, relatively, counts as proven.
 pub(super) const PROOF_GAP: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Disc {
-    pub centre: Point,
+    pub centre: DVec2,
     pub radius: f64,
     /// Which sensor, candidate, radius or site of the problem it is.
     pub source: Option<usize>,
 }
 
 impl Disc {
-    pub(crate) fn new(centre: Point, radius: f64) -> Self {
+    pub(crate) fn new(centre: DVec2, radius: f64) -> Self {
         Self {
             centre,
             radius,
@@ -23,7 +24,7 @@ impl Disc {
         }
     }
 
-    pub(super) fn of(source: usize, centre: Point, radius: f64) -> Self {
+    pub(super) fn of(source: usize, centre: DVec2, radius: f64) -> Self {
         Self {
             centre,
             radius,
@@ -45,19 +46,20 @@ pub(crate) enum Status {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plan {
     pub status: Status,
-    /// Absent if no cover was found.
+    /// The cost is absent if no cover was found.
     pub cost: Option<f64>,
     pub bound: Option<f64>,
     pub discs: Vec<Disc>,
     /// Without a cover, a point that is left short.
-    pub witness: Option<Point>,
+    pub witness: Option<DVec2>,
     /// Two points of the line that the centres are on.
-    pub line: Option<[Point; 2]>,
+    pub line: Option<[DVec2; 2]>,
 }
 
 impl Plan {
     /// A cover, which is optimal if the bound says so and has the status `otherwise` if not.
     pub(super) fn covering(discs: Vec<Disc>, cost: f64, bound: f64, otherwise: Status) -> Self {
+        debug_assert_bound(bound, cost);
         let (status, bound) = if is_proven(cost, bound) {
             (Status::Optimal, cost)
         } else {
@@ -73,14 +75,13 @@ impl Plan {
         }
     }
 
-    pub(super) fn progress(&self) -> Progress {
-        Progress {
-            cost: self.cost,
-            bound: self.bound.unwrap_or_default(),
-        }
+    /// Makes this the plan that the cutoff is told of, until a better one is found.
+    pub(super) fn report_to(&self, meter: &mut WorkMeter) {
+        meter.cost = self.cost;
+        meter.bound = self.bound.unwrap_or_default();
     }
 
-    pub(super) fn failing(status: Status, witness: Option<Point>) -> Self {
+    pub(super) fn failing(status: Status, witness: Option<DVec2>) -> Self {
         Self {
             status,
             cost: None,
@@ -96,6 +97,17 @@ pub(super) fn is_proven(cost: f64, bound: f64) -> bool {
     bound >= cost * (1.0 - PROOF_GAP)
 }
 
+/// Fails if a lower bound exceeds, by more than rounding, the cost of a cover that it must hold for.
+///
+/// Call it before a bound is clamped to a cost: after that, a false bound looks like a proof.
+#[track_caller]
+pub(super) fn debug_assert_bound(bound: f64, cost: f64) {
+    debug_assert!(
+        bound <= cost * (1.0 + PROOF_GAP),
+        "the bound {bound} is false: a cover costs {cost}"
+    );
+}
+
 /// The last check found this point uncovered, so there is no answer to give.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Unverified(pub Point);
+pub(crate) struct Unverified(pub DVec2);

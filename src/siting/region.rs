@@ -1,121 +1,127 @@
-//! The fewest candidate discs that cover the ground.
-//!
-//! The circles cut the ground into cells, and covering the shallowest cells covers all. Those are the rows of a set
-//! cover. Where they are too many to list, each proposed cover's own gaps become rows instead.
+//! The region to be covered: polygons with holes, segments and single points.
 
-use std::mem::take;
+use geo::Area;
+use glam::DVec2;
 
-use super::arrangement::{Arrangement, gaps};
-use super::cover;
-use super::cover::{Cover, Row};
-use super::plan::{Disc, Plan, Status};
-use super::plane::{distance, downhill};
-use super::shape::Region;
-use super::watch::{Step, Watch};
-use crate::geometry::Point;
+use super::minimise::argmin;
+use super::plane;
+use super::plane::between;
+use crate::geometry::{Polygon, Rect};
 
-/// The most entries, over all rows, that are listed before the search.
-const MAX_LISTED_ENTRIES: usize = 4_000_000;
-/// Otherwise the search starts from about this many of the candidates' centres.
-const SEED_ROWS: usize = 1000;
+pub(super) type Edge = [DVec2; 2];
 
-struct Rows<'a> {
-    arrangement: Arrangement<'a>,
-    slack: f64,
-    /// A point that no candidate covers.
-    witness: Option<Point>,
+pub(crate) struct Region {
+    /// The region lies to the left of each. A single point is an edge of no length.
+    pub(super) edges: Vec<Edge>,
+    /// How many of the edges, from the first, enclose an area.
+    outline_length: usize,
+    pub(super) area: f64,
+    pub(super) bounds: Rect,
+    pub(super) slack: f64,
 }
 
-impl Rows<'_> {
-    fn at(&mut self, point: Point) -> Row {
-        // The point may be on a circle, and stands for the ground just outside it.
-        let row = self.arrangement.holding(point, self.slack / 4.0);
-        self.witness = self.witness.or(row.is_empty().then_some(point));
-        row.into_iter().map(|column| column as u32).collect()
+impl Region {
+    /// A ring of one corner is a point, and one of two a segment.
+    pub(crate) fn new(polygons: &[Polygon<DVec2>]) -> Self {
+        let mut edges = Vec::new();
+        let mut thin = Vec::new();
+        let mut area = 0.0;
+        for (index, ring) in polygons
+            .iter()
+            .flat_map(|polygon| polygon.iter().enumerate())
+        {
+            if ring.len() < 3 {
+                thin.extend(ring_edges(ring).take(1));
+                continue;
+            }
+            let signed = signed_area(ring);
+            let is_hole = index > 0;
+            area += if is_hole { -signed.abs() } else { signed.abs() };
+            edges.extend(ring_edges(ring).map(|[from, to]| {
+                if (signed < 0.0) == is_hole {
+                    [from, to]
+                } else {
+                    [to, from]
+                }
+            }));
+        }
+        let outline_length = edges.len();
+        edges.append(&mut thin);
+        let bounds = plane::bounds(edges.iter().flatten().copied());
+        Self {
+            edges,
+            outline_length,
+            area,
+            bounds,
+            slack: plane::slack(&bounds),
+        }
     }
 
-    /// Empty if there are too many.
-    fn shallowest(&mut self, watch: &mut Watch) -> Step<Vec<Row>> {
-        let (mut rows, mut entries) = (Vec::new(), 0);
-        for walk in 0..self.arrangement.walks() {
-            for point in self.arrangement.middles(walk, |stretch| stretch.is_dip) {
-                let row = self.at(point);
-                entries += row.len();
-                self.arrangement.work += 60 * row.len();
-                rows.push(row);
-            }
-            watch.spend(take(&mut self.arrangement.work))?;
-            if entries > MAX_LISTED_ENTRIES {
-                return Ok(Vec::new());
+    /// The edges that enclose an area.
+    pub(super) fn outline(&self) -> &[Edge] {
+        &self.edges[..self.outline_length]
+    }
+
+    /// Tests by winding number, so polygons may overlap. On an edge itself the answer may go either way.
+    pub(super) fn contains(&self, point: DVec2) -> bool {
+        let mut winding = 0;
+        for &edge in self.outline() {
+            match (edge[0].y <= point.y, edge[1].y <= point.y) {
+                (true, false) if side(edge, point) > 0.0 => winding += 1,
+                (false, true) if side(edge, point) < 0.0 => winding -= 1,
+                _ => {}
             }
         }
-        Ok(rows)
+        winding > 0
+    }
+
+    /// The nearest point of the region, which is the point itself if it is inside.
+    pub(super) fn nearest(&self, point: DVec2) -> DVec2 {
+        if self.contains(point) {
+            point
+        } else {
+            self.nearest_on_edge(point)
+        }
+    }
+
+    fn nearest_on_edge(&self, point: DVec2) -> DVec2 {
+        let feet = self.edges.iter().map(|&[from, to]| {
+            let along = to - from;
+            between(
+                from,
+                to,
+                ((point - from).dot(along) / along.dot(along).max(f64::MIN_POSITIVE))
+                    .clamp(0.0, 1.0),
+            )
+        });
+        argmin(feet.map(|foot| (foot.distance(point), foot))).map_or(point, |(_, foot)| foot)
+    }
+
+    /// A corner or midpoint of `edges` that is well inside the region, or else well outside it.
+    pub(super) fn first_on_side(&self, edges: &[Edge], inside: bool) -> Option<DVec2> {
+        let mut points = edges
+            .iter()
+            .flat_map(|&[from, to]| [from, between(from, to, 0.5)]);
+        points.find(|&point| {
+            self.contains(point) == inside
+                && self.nearest_on_edge(point).distance(point) > self.slack
+        })
     }
 }
 
-/// Every cover that this returns has passed [`gaps`].
-pub(crate) fn solve(terrain: &Region, candidates: &[Disc], watch: &mut Watch) -> Plan {
-    let discs = |chosen: &[usize]| -> Vec<Disc> {
-        chosen
-            .iter()
-            .map(|&index| Disc {
-                source: Some(index),
-                ..candidates[index]
-            })
-            .collect()
-    };
-    let arrangement = Arrangement::new(terrain, candidates, terrain.slack);
-    let mut rows = Rows {
-        arrangement,
-        slack: terrain.slack,
-        witness: None,
-    };
-    let mut listed = rows.shallowest(watch).unwrap_or_default();
-    if listed.is_empty() {
-        let centres = candidates
-            .iter()
-            .step_by(candidates.len() / SEED_ROWS + 1)
-            .map(|disc| disc.centre);
-        listed = centres
-            .filter(|&centre| terrain.contains(centre))
-            .map(|centre| rows.at(centre))
-            .collect();
-    }
-    let cover = Cover::new(vec![1.0; candidates.len()], listed);
-    let mut missed = |chosen: &[usize]| {
-        gaps(terrain, &discs(chosen), 1)
-            .into_iter()
-            .map(|gap| rows.at(gap))
-            .collect()
-    };
-    let outcome = cover::solve(cover, &mut missed, watch);
-    match outcome.chosen {
-        Some(chosen) => Plan::covering(
-            discs(&chosen),
-            chosen.len() as f64,
-            outcome.bound,
-            Status::Deadline,
-        ),
-        None => Plan::failing(
-            Status::Infeasible,
-            rows.witness
-                .map(|witness| deepest(terrain, candidates, witness)),
-        ),
-    }
+pub(super) fn ring_edges(ring: &[DVec2]) -> impl Iterator<Item = Edge> {
+    ring.iter()
+        .zip(ring.iter().cycle().skip(1))
+        .map(|(&from, &to)| [from, to])
 }
 
-/// Moves an uncovered point away from the discs, so that nobody has to trust its last digits.
-fn deepest(terrain: &Region, discs: &[Disc], start: Point) -> Point {
-    let cover = |point| {
-        discs
-            .iter()
-            .map(|disc| disc.radius - distance(disc.centre, point))
-            .fold(f64::MIN, f64::max)
-    };
-    let mut point = start;
-    for share in [1e-5, 1e-2] {
-        let stride = share * (terrain.bounds.width + terrain.bounds.height);
-        point = downhill(point, stride, |point| cover(terrain.nearest(point)));
-    }
-    terrain.nearest(point)
+/// Positive if the ring runs anticlockwise.
+pub(super) fn signed_area(ring: &[DVec2]) -> f64 {
+    let corners = ring.iter().map(DVec2::to_array).collect();
+    geo::Polygon::new(corners, Vec::new()).signed_area()
+}
+
+/// Positive for a point to the left of the edge, and negative to its right.
+pub(super) fn side([from, to]: Edge, point: DVec2) -> f64 {
+    (to - from).perp_dot(point - from)
 }

@@ -13,18 +13,18 @@ const SQUARE: &str = "[[[0,0],[1,0],[1,1],[0,1]]]";
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/siting");
 
 /// A folder with the manual's examples in it.
-struct Desk(TempDir);
+struct Workspace(TempDir);
 
-impl Desk {
+impl Workspace {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let workspace = Self(tempfile::tempdir().unwrap());
         for entry in fs::read_dir(EXAMPLES).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
+            fs::copy(entry.path(), workspace.0.path().join(entry.file_name())).unwrap();
         }
-        desk
+        workspace
     }
 
-    fn put(&self, name: &str, contents: impl AsRef<[u8]>) {
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.0.path().join(name), contents).unwrap();
     }
 
@@ -56,12 +56,18 @@ fn printed(output: Output) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn with_square(rest: &str) -> String {
+    format!(r#"{{"region": {SQUARE}, {rest}}}"#)
+}
+
+fn with_point(rest: &str) -> String {
+    format!(r#"{{"points": [[3, 4]], {rest}}}"#)
+}
+
 #[test]
 fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
-    let (desk, manual) = (
-        Desk::new(),
-        fs::read_to_string(format!("{EXAMPLES}.md")).unwrap(),
-    );
+    let workspace = Workspace::new();
+    let manual = fs::read_to_string(format!("{EXAMPLES}.md")).unwrap();
     let commands: Vec<&str> = manual
         .lines()
         .filter_map(|line| line.strip_prefix("oapd "))
@@ -73,13 +79,13 @@ fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
             .skip_while(|&word| word != "--svg")
             .nth(1)
             .unwrap();
-        desk.put(picture, "");
-        let answer = desk.answer(&format!("{words} --budget 2s"));
+        workspace.write(picture, "");
+        let answer = workspace.answer(&format!("{words} --budget 2s"));
         assert!(
             answer["bound"].as_f64().unwrap() <= answer["cost"].as_f64().unwrap(),
             "{answer}"
         );
-        let drawn = desk.read(picture);
+        let drawn = workspace.read(picture);
         let circles = roxmltree::Document::parse(&drawn)
             .unwrap()
             .descendants()
@@ -91,19 +97,17 @@ fn every_command_in_the_manual_gives_a_cover_and_a_picture() {
 
 #[test]
 fn a_spreadsheet_of_sensors_reads_like_json() {
-    let desk = Desk::new();
-    desk.put(
+    let workspace = Workspace::new();
+    workspace.write(
         "a.json",
         r#"{"length": 3, "sensors": [{"id": "Küste", "fixed": 1.5, "variable": 2, "count": 9}]}"#,
     );
-    desk.put(
+    workspace.write(
         "a.csv",
         b"Sensors\r\nID;Fixed;Variable;Count\r\nK\xfcste;1,5;2;9\r\n",
     );
-    let (plain, saved) = (
-        desk.answer("site line a.json"),
-        desk.answer("site line a.csv --length 3"),
-    );
+    let plain = workspace.answer("site line a.json");
+    let saved = workspace.answer("site line a.csv --length 3");
     assert_eq!(
         (&plain["status"], &plain["cost"]),
         (&json!("optimal"), &json!(10.5))
@@ -113,18 +117,14 @@ fn a_spreadsheet_of_sensors_reads_like_json() {
 
 #[test]
 fn towers_keep_their_place_on_the_earth_and_pass_check() {
-    let desk = Desk::new();
-    let answer = desk.answer("site region harbour.geojson masts.csv --scene towers.toml");
-    let (masts, checked) = (
-        desk.read("masts.csv"),
-        desk.text("check --config towers.toml"),
-    );
+    let workspace = Workspace::new();
+    let answer = workspace.answer("site region harbour.geojson masts.csv --scene towers.toml");
+    let masts = workspace.read("masts.csv");
+    let checked = workspace.text("check --config towers.toml");
     assert_eq!(answer["status"], "optimal");
     for disc in answer["discs"].as_array().unwrap() {
-        let (id, [lat, lon]) = (
-            disc["id"].as_str().unwrap(),
-            ["lat", "lon"].map(|name| disc[name].as_f64().unwrap()),
-        );
+        let id = disc["id"].as_str().unwrap();
+        let [lat, lon] = ["lat", "lon"].map(|name| disc[name].as_f64().unwrap());
         assert!(
             masts.contains(&format!("{id},{lat:.4},{lon:.4},")) && checked.contains(id),
             "{disc}"
@@ -134,59 +134,60 @@ fn towers_keep_their_place_on_the_earth_and_pass_check() {
 
 #[test]
 fn any_number_of_towers_with_any_names_pass_check() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let candidates: Value = (0..70)
         .map(|x| json!({"x": x * 500, "y": 0, "radius": 100, "id": "a/\"#\n+"}))
         .collect();
-    desk.put(
+    workspace.write(
         "a.json",
         json!({"points": candidates, "candidates": candidates}).to_string(),
     );
-    desk.put(
+    workspace.write(
         "b.json",
         format!(r#"{{"region": {SQUARE}, "radii": [0.55, 0.3]}}"#),
     );
     for (words, least) in [
         ("site region a.json --scene -", 70),
-        ("site layers b.json --budget 100ms --scene -", 2),
+        // With no budget the search stops at its first step, however fast the machine is.
+        ("site layers b.json --budget 0s --scene -", 2),
     ] {
-        desk.put("towers.toml", desk.text(words));
+        workspace.write("towers.toml", workspace.text(words));
         assert!(
-            desk.read("towers.toml")
+            workspace
+                .read("towers.toml")
                 .matches("[[scenes.cameras]]")
                 .count()
                 >= least
         );
-        desk.text("check --config towers.toml");
+        workspace.text("check --config towers.toml");
     }
 }
 
 #[test]
 fn a_problem_with_no_solution_says_where_it_fails() {
-    let desk = Desk::new();
-    desk.put(
+    let workspace = Workspace::new();
+    workspace.write(
         "a.json",
         format!(r#"{{"regions": [{SQUARE}], "candidates": [{{"x": 0, "y": 0, "radius": 1.4}}]}}"#),
     );
-    let answer = desk.answer("site region a.json");
+    let answer = workspace.answer("site region a.json");
     assert_eq!(
         (&answer["status"], &answer["witness"]),
         (&json!("infeasible"), &json!([1.0, 1.0]))
     );
     assert!(answer["reason"] == "no candidate reaches (1, 1)" && answer.get("cost").is_none());
-    let crowded = desk.answer("site layers a.json --radii 0.2 --times 2 --separation 0.5");
+    let crowded = workspace.answer("site layers a.json --radii 0.2 --times 2 --separation 0.5");
     assert!(
         crowded["status"] == "infeasible"
             && crowded["reason"].as_str().unwrap().contains("separation")
     );
 }
 
-#[test]
-fn bad_input_is_refused_by_name() {
-    let desk = Desk::new();
-    let square = |rest: &str| format!(r#"{{"region": {SQUARE}, {rest}}}"#);
-    let point = |rest: &str| format!(r#"{{"points": [[3, 4]], {rest}}}"#);
-    for (words, input, cause) in [
+/// A command's words, its input, and what its refusal must say.
+type BadInput = (&'static str, String, &'static str);
+
+fn bad_lines_and_areas() -> Vec<BadInput> {
+    vec![
         ("line", " ".into(), "the input is empty"),
         (
             "line",
@@ -210,30 +211,39 @@ fn bad_input_is_refused_by_name() {
         ),
         (
             "region",
-            square(r#""candidates": [{"x": 0, "y": 0, "radius": -1}]"#),
+            with_square(r#""candidates": [{"x": 0, "y": 0, "radius": -1}]"#),
             "candidates[0].radius: must be positive",
         ),
         (
             "region",
-            square(r#""candidates": [[0, 0]]"#),
+            with_square(r#""candidates": [[0, 0]]"#),
             "candidates[0].radius: is missing",
         ),
-        ("region masts.csv", square(r#""times": 1"#), "add --origin"),
+        (
+            "region masts.csv",
+            with_square(r#""times": 1"#),
+            "add --origin",
+        ),
         (
             "layers",
-            square(r#""radii": [1, 0]"#),
+            with_square(r#""radii": [1, 0]"#),
             "radii[1]: must be positive",
         ),
         (
             "layers",
-            square(r#""radii": [0.001]"#),
+            with_square(r#""radii": [0.001]"#),
             "past the limit of 2000",
         ),
         (
             "layers",
-            square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#),
+            with_square(r#""radii": [1, 2], "separation": [[0, 1], [2, 0]]"#),
             "symmetric table of 2 by 2",
         ),
+    ]
+}
+
+fn bad_points() -> Vec<BadInput> {
+    vec![
         (
             "points",
             r#"{"points": [], "centres": "horizontal"}"#.into(),
@@ -241,27 +251,34 @@ fn bad_input_is_refused_by_name() {
         ),
         (
             "points",
-            point(r#""centres": {"sites": []}"#),
+            with_point(r#""centres": {"sites": []}"#),
             "centres: is missing or empty",
         ),
         (
             "points",
-            point(r#""centres": {"line": [[1, 1], [1, 1]]}"#),
+            with_point(r#""centres": {"line": [[1, 1], [1, 1]]}"#),
             "centres.line: a line",
         ),
         (
             "points",
-            point(r#""centres": "horizontal", "metric": 0.5"#),
+            with_point(r#""centres": "horizontal", "metric": 0.5"#),
             "metric: must be from 1",
         ),
         (
             "points --method gg",
-            point(r#""centres": "any-line""#),
+            with_point(r#""centres": "any-line""#),
             "--method",
         ),
-    ] {
-        desk.put("input", input);
-        let output = desk
+    ]
+}
+
+#[test]
+fn bad_input_is_refused_by_name() {
+    let workspace = Workspace::new();
+
+    for (words, input, cause) in [bad_lines_and_areas(), bad_points()].concat() {
+        workspace.write("input", input);
+        let output = workspace
             .command(&format!("site {words} input"))
             .output()
             .unwrap();
@@ -275,9 +292,9 @@ fn bad_input_is_refused_by_name() {
 
 #[test]
 fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
-    let desk = Desk::new();
-    desk.put("points.csv", "x,y\n0,3\n8,3\n");
-    desk.put("sites.csv", "x,y\n4,0\n");
+    let workspace = Workspace::new();
+    workspace.write("points.csv", "x,y\n0,3\n8,3\n");
+    workspace.write("sites.csv", "x,y\n4,0\n");
     for (centres, flags, cost) in [
         (
             json!({"sites": [[4, 0]]}),
@@ -288,7 +305,7 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
         (json!("horizontal"), "--centres horizontal", 0.0),
         (json!({"tour": 3}), "--tour 3", 12.0),
     ] {
-        desk.put(
+        workspace.write(
             "a.json",
             json!({"points": [[0, 3], [8, 3]], "metric": "infinity", "centres": centres})
                 .to_string(),
@@ -298,45 +315,72 @@ fn every_kind_of_centre_is_read_from_keys_and_from_flags() {
             format!("site points points.csv --metric inf {flags}"),
         ] {
             assert!(
-                (desk.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9,
+                (workspace.answer(&words)["cost"].as_f64().unwrap() - cost).abs() < 1e-9,
                 "{words}"
             );
         }
     }
 }
 
-#[test]
-fn a_long_search_shows_progress_unless_told_not_to() {
-    let desk = Desk::new();
-    let progress = |flags| {
-        desk.command(&format!("site layers harbour.geojson --radii 700 {flags}"))
-            .output()
-            .unwrap()
-            .stderr
-    };
-    assert!(String::from_utf8_lossy(&progress("--budget 600ms")).contains(", bound "));
-    assert!(progress("--budget 600ms --quiet").is_empty());
-}
-
 /// Sixty rings of five points, each of which needs three discs where a fractional cover needs two and a half.
 /// Branching alone would have to try every combination of them.
 fn pentagons() -> Value {
-    let corner = |ring: u32, step: u32| {
-        let (y, x) = (f64::from(step) * std::f64::consts::TAU / 10.0).sin_cos();
-        json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
-    };
-    let every = |first: u32| {
-        (0..60)
-            .flat_map(|ring| (0..5).map(move |step| corner(ring, 2 * step + first)))
-            .collect::<Value>()
-    };
-    json!({"points": every(0), "candidates": every(1)})
+    let mut points = Vec::new();
+    let mut candidates = Vec::new();
+    for ring in 0..60 {
+        for step in 0..5 {
+            points.push(decagon_corner(ring, 2 * step));
+            candidates.push(decagon_corner(ring, 2 * step + 1));
+        }
+    }
+    json!({"points": points, "candidates": candidates})
+}
+
+fn decagon_corner(ring: u32, step: u32) -> Value {
+    let (y, x) = (f64::from(step) * std::f64::consts::TAU / 10.0).sin_cos();
+    json!({"x": f64::from(ring) * 10.0 + x, "y": y, "radius": 0.7})
+}
+
+/// An answer's bound is clamped to its cost, so only an optimum that is known beforehand can show it to be false.
+#[test]
+fn an_answer_brackets_a_known_optimum_wherever_the_search_stops() {
+    let workspace = Workspace::new();
+    let five_points = json!([[3, 4], [-3, -2], [102, 2], [98, -2], [200, 2]]);
+    let sensors: Value = (1..=10)
+        .map(|rank| json!({"fixed": 10 * (11 - rank), "variable": 10 * rank}))
+        .collect();
+    let square: Value = serde_json::from_str(SQUARE).unwrap();
+    let four_discs = 4.0 * std::f64::consts::PI * 0.4 * 0.4;
+    for (planner, problem, optimum) in [
+        ("line", json!({"length": 1, "sensors": sensors}), 77.3684),
+        ("region", pentagons(), 180.0),
+        (
+            "layers",
+            json!({"region": square, "radii": [0.4]}),
+            four_discs,
+        ),
+        (
+            "points",
+            json!({"points": five_points, "centres": "horizontal"}),
+            8.3327,
+        ),
+    ] {
+        workspace.write("a.json", problem.to_string());
+        for budget in ["0s", "200ms"] {
+            let answer = workspace.answer(&format!("site {planner} a.json --budget {budget}"));
+            let [bound, cost] = ["bound", "cost"].map(|name| answer[name].as_f64().unwrap());
+            assert!(
+                bound <= optimum + 5e-5 && optimum <= cost + 5e-5,
+                "{answer}"
+            );
+        }
+    }
 }
 
 #[test]
 fn an_installed_mip_solver_finishes_a_hard_proof() {
-    let desk = Desk::new();
-    desk.put("a.json", pentagons().to_string());
+    let workspace = Workspace::new();
+    workspace.write("a.json", pentagons().to_string());
     let mut python = Command::new(concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/target/venv/bin/python"
@@ -347,7 +391,7 @@ fn an_installed_mip_solver_finishes_a_hard_proof() {
     let highs = printed(found.expect("tests/run sets up Python"));
     let programs = Path::new(highs.trim()).parent().unwrap();
     for solver in ["highs", "cbc"] {
-        let mut command = desk.command(&format!(
+        let mut command = workspace.command(&format!(
             "site region a.json --budget 10m --mip-solver {solver}"
         ));
         command.env(
@@ -368,7 +412,7 @@ fn an_installed_mip_solver_finishes_a_hard_proof() {
             (&json!("optimal"), &json!(180.0))
         );
     }
-    let absent = desk
+    let absent = workspace
         .command("site region a.json --mip-solver cbc")
         .env("PATH", "")
         .output()

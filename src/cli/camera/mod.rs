@@ -1,6 +1,7 @@
 //! `oapd camera`: finding, moving and calibrating a camera that has a driver.
 
 mod calibrate;
+pub(crate) mod command;
 mod probe;
 mod steer;
 
@@ -8,32 +9,19 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::Subcommand;
-
 use super::failure::Failure;
 use crate::config::Config;
-use crate::drivers::line::Lines;
-use crate::drivers::{Axes, DriverError, DriverSettings, Pilot};
+use crate::drivers::{Axes, CameraController, DriverError, DriverSettings, Links};
 use crate::text::excerpt;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 
 /// The configuration around a camera that is given by its URL.
 const LONE_CAMERA: &str = "[[scenes]]\nid = 'new'\n[[scenes.cameras]]\nid = 'camera'\n";
 
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Say what a camera is, its limits and where it points, or why it cannot be reached
-    Probe(Choice),
-    /// Send a camera to a pose, and wait until it is there
-    Move(steer::Arguments),
-    /// Fit a camera's calibration to sightings of known landmarks
-    Calibrate(calibrate::Arguments),
-}
-
 /// A camera in a configuration, or one that is in none yet.
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true).args(["config", "url"])))]
-pub(super) struct Choice {
+pub(super) struct CameraChoice {
     /// ID or SCENE/ID. It may be left out if there is only one, or to probe them all
     #[arg(conflicts_with = "url")]
     camera: Option<String>,
@@ -63,22 +51,7 @@ struct Camera {
     driver: Arc<DriverSettings>,
 }
 
-pub(super) fn run(command: &Command) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .map_err(Failure::other)?;
-    let outcome = match command {
-        Command::Probe(choice) => runtime.block_on(probe::run(choice)),
-        Command::Move(arguments) => runtime.block_on(steer::run(arguments)),
-        Command::Calibrate(arguments) => calibrate::run(arguments),
-    };
-    // A name lookup that hangs must not hold up the exit.
-    runtime.shutdown_background();
-    outcome
-}
-
-impl Choice {
+impl CameraChoice {
     fn load(&self) -> Result<Config, Failure> {
         if self.config.is_some() {
             return Ok(Config::load(self.config.as_deref())?);
@@ -92,10 +65,8 @@ impl Choice {
         let line = |(key, text): (&str, &Option<String>)| {
             Some(format!("{key} = {}\n", toml::Value::from(text.clone()?)))
         };
-        let (kind, lines) = (
-            &self.kind,
-            keys.into_iter().filter_map(line).collect::<String>(),
-        );
+        let kind = &self.kind;
+        let lines = keys.into_iter().filter_map(line).collect::<String>();
         let text = format!("{LONE_CAMERA}[scenes.cameras.driver]\nkind = '{kind}'\n{lines}");
         // The place in a file that the user never saw would only confuse.
         let option = |error: String| {
@@ -152,11 +123,11 @@ impl Camera {
         &self.scene.cameras[self.index]
     }
 
-    fn pilot(&self, lines: &Lines) -> Pilot {
-        Pilot::new(self.driver.clone(), lines, |_| {})
+    fn controller(&self, lines: &Links) -> CameraController {
+        CameraController::new(self.driver.clone(), lines, |_| {})
     }
 
-    /// Where it points, in the scene's terms and in its own.
+    /// Where the camera points, in the scene's terms and in its own.
     fn position_lines(&self, position: Option<Axes>) -> String {
         let Some(axes) = position else {
             return "points   not reported, so arrival is judged by travel time\n".into();

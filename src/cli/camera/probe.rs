@@ -1,14 +1,14 @@
 //! `oapd camera probe`
 
-use super::{Camera, Choice, print};
+use super::{Camera, CameraChoice, print};
 use crate::cli::failure::Failure;
 use crate::drivers;
-use crate::drivers::line::Lines;
-use crate::drivers::{Axis, Cause, Range};
+use crate::drivers::{Axis, Cause, Links, Range};
 use crate::geometry::angle;
 
-pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
-    let (cameras, lines) = (choice.cameras()?, Lines::default());
+pub(super) async fn run(choice: &CameraChoice) -> Result<(), Failure> {
+    let cameras = choice.cameras()?;
+    let lines = Links::default();
     let mut failed = 0;
     for (index, camera) in cameras.iter().enumerate() {
         let report = describe(camera, &lines).await.unwrap_or_else(|error| {
@@ -31,10 +31,10 @@ pub(super) async fn run(choice: &Choice) -> Result<(), Failure> {
     }
 }
 
-async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
-    let mut pilot = camera.pilot(lines);
-    let (description, position) = pilot.connect().await?;
-    let picture = pilot.snapshot().await;
+async fn describe(camera: &Camera, lines: &Links) -> drivers::Result<String> {
+    let mut controller = camera.controller(lines);
+    let (description, position) = controller.connect().await?;
+    let picture = controller.snapshot().await;
     let picture = picture.map_or_else(
         |error| format!("none ({error})"),
         |picture| format!("a JPEG of {} bytes", picture.len()),
@@ -61,11 +61,12 @@ async fn describe(camera: &Camera, lines: &Lines) -> drivers::Result<String> {
 }
 
 fn true_range(axis: &Axis, (low, high): Range) -> Range {
-    let (one, other) = (axis.true_angle(low), axis.true_angle(high));
+    let one = axis.true_angle(low);
+    let other = axis.true_angle(high);
     (one.min(other), one.max(other))
 }
 
-/// For the causes whose message does not already say what to do.
+/// What to check, for the causes whose message does not already say what to do.
 fn advice(cause: Cause) -> &'static str {
     match cause {
         Cause::Unreachable => {

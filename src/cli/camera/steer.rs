@@ -1,16 +1,15 @@
 //! `oapd camera move`
 
-use super::{Camera, Choice, print};
+use super::{Camera, CameraChoice, print};
 use crate::cli::failure::Failure;
-use crate::drivers::TravelOutcome;
-use crate::drivers::line::Lines;
+use crate::drivers::{Links, TravelOutcome};
 use crate::geometry::angle;
 use crate::tower::optics::Pose;
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    choice: Choice,
+    choice: CameraChoice,
     /// Azimuth in degrees, clockwise from north
     #[arg(long, allow_negative_numbers = true, value_parser = crate::text::number)]
     pan: f64,
@@ -28,11 +27,11 @@ pub(in crate::cli) struct Arguments {
 pub(super) async fn run(arguments: &Arguments) -> Result<(), Failure> {
     let camera = arguments.choice.camera()?;
     let pose = arguments.pose(&camera)?;
-    let mut pilot = camera.pilot(&Lines::default());
-    pilot.connect().await?;
-    let ending = pilot.travel(pilot.axes(&pose)?).await?;
-    print(&camera.position_lines(pilot.position().await?));
-    match ending {
+    let mut controller = camera.controller(&Links::default());
+    controller.connect().await?;
+    let outcome = controller.travel(controller.axes(&pose)?).await?;
+    print(&camera.position_lines(controller.position().await?));
+    match outcome {
         TravelOutcome::Arrived => Ok(()),
         TravelOutcome::Diverted => Err(Failure::other(
             "it stopped elsewhere: at an end stop, or because something else steers it",

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::drawing::{Map, Mark};
+use crate::drawing::{Map, RequestOutline};
 use crate::orbit::dynamics::{Contact, Ephemeris, Target, TimeWindow};
 use crate::orbit::event::{Change, Event, OrbitChange};
 use crate::orbit::input::Input;
@@ -138,7 +138,7 @@ impl Plan {
     }
 
     pub(super) fn map(&self, books: &OrbitState) -> String {
-        let request = |(id, target): &(Arc<str>, Arc<Target>)| Mark {
+        let request = |(id, target): &(Arc<str>, Arc<Target>)| RequestOutline {
             rings: target.region.outlines(),
             is_served: !self.reasons.contains_key(id),
         };

@@ -1,9 +1,13 @@
 //! `oapd site region`
 
+use super::arguments::{CommonArguments, flag_parser};
+use super::input::{missing, read_input};
 use super::report::Report;
-use super::{Common, scene, search};
+use super::{scene, search};
 use crate::cli::failure::Failure;
-use crate::siting::{Disc, MipSolver, Region, Role, Site, Survey, flag, lacks, positive, region};
+use crate::siting;
+use crate::siting::region::Region;
+use crate::siting::{Disc, MipSolver, Role, positive};
 
 const EXAMPLES: &str = "Examples:
   oapd site region problem.json --svg plan.svg
@@ -13,9 +17,9 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub(in crate::cli) struct Arguments {
     #[command(flatten)]
-    common: Common,
+    common: CommonArguments,
     /// The radius of candidates that have none of their own
-    #[arg(long, value_parser = flag(positive))]
+    #[arg(long, value_parser = flag_parser(positive))]
     radius: Option<f64>,
     /// Hand a hard proof to this installed program
     #[arg(long, value_name = "PROGRAM")]
@@ -32,38 +36,36 @@ pub(super) fn run(
         scene,
     }: &Arguments,
 ) -> Result<(), Failure> {
-    let survey = Survey::of(common, Role::Site, None)?;
-    let targets = survey.targets();
+    let input = read_input(common, Role::Site, None)?;
+    let targets = input.targets();
     if targets.is_empty() {
-        return Err(lacks(
+        return Err(missing(
             "regions",
             "give the polygons, lines or points to cover",
         ));
-    } else if survey.sites.is_empty() {
-        return Err(lacks(
+    } else if input.sites.is_empty() {
+        return Err(missing(
             "candidates",
             "list the places where a sensor may stand",
         ));
     }
-    let candidate = |(index, site): (usize, &Site)| {
-        let advice =
-            "give it, add --radius, or set the role to \"point\" if this place is to be covered";
-        let radius = site
-            .radius
-            .or(*radius)
-            .ok_or_else(|| lacks(&format!("candidates[{index}].radius"), advice))?;
-        Ok(Disc::new(site.at, radius))
-    };
-    let candidates = survey
-        .sites
-        .iter()
-        .enumerate()
-        .map(candidate)
-        .collect::<Result<Vec<_>, Failure>>()?;
-    let found = search::run(common, *mip_solver, |watch| {
-        Ok(region::solve(&Region::new(&targets), &candidates, watch))
+    let mut candidates = Vec::new();
+    for (index, site) in input.sites.iter().enumerate() {
+        let Some(radius) = site.radius.or(*radius) else {
+            let advice = "give it, add --radius, or set the role to \"point\" if this place is to be covered";
+            return Err(missing(&format!("candidates[{index}].radius"), advice));
+        };
+        candidates.push(Disc::new(site.position, radius));
+    }
+    let outcome = search::run(common, *mip_solver, |meter, prover| {
+        Ok(siting::solve(
+            &Region::new(&targets),
+            &candidates,
+            meter,
+            prover,
+        ))
     })?;
-    let mut report = Report::new(&survey, found);
+    let mut report = Report::new(&input, outcome);
     report.obstacle = "no candidate reaches";
-    scene.finish(&report, &survey, common)
+    scene.finish(&report, &input, common)
 }

@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::Common;
+use super::arguments::CommonArguments;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::drawing::Sketch;
+use crate::drawing::SiteDrawing;
 use crate::geometry::{LatLon, LocalPlane, Point};
-use crate::siting::{Disc, Metric, Plan, Status, Survey};
+use crate::siting::{Disc, Metric, Plan, SitingInput, Status};
 
 #[derive(Serialize)]
 struct Answer<'a> {
@@ -27,11 +27,11 @@ struct Answer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     origin: Option<LatLon>,
     solve_seconds: f64,
-    discs: Vec<Placed<'a>>,
+    discs: Vec<PlacedDisc<'a>>,
 }
 
 #[derive(Serialize)]
-struct Placed<'a> {
+struct PlacedDisc<'a> {
     x: f64,
     y: f64,
     radius: f64,
@@ -44,10 +44,10 @@ struct Placed<'a> {
 }
 
 pub(super) struct Report<'a> {
-    survey: &'a Survey,
+    input: &'a SitingInput,
     pub plan: Plan,
-    took: Duration,
-    /// Of what the discs' sources count.
+    solve_time: Duration,
+    /// The ids of the sites or sensors, by the index in a disc's `source`.
     pub ids: Vec<Option<&'a str>>,
     /// Why the witness cannot be covered, in words that lead up to it.
     pub obstacle: &'a str,
@@ -56,12 +56,12 @@ pub(super) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub(super) fn new(survey: &'a Survey, (plan, took): (Plan, Duration)) -> Self {
-        let ids = survey.sites.iter().map(|site| site.id.as_deref()).collect();
+    pub(super) fn new(input: &'a SitingInput, (plan, solve_time): (Plan, Duration)) -> Self {
+        let ids = input.sites.iter().map(|site| site.id.as_deref()).collect();
         Self {
-            survey,
+            input,
             plan,
-            took,
+            solve_time,
             ids,
             obstacle: "",
             metric: Metric::EUCLIDEAN,
@@ -70,49 +70,41 @@ impl<'a> Report<'a> {
     }
 
     pub(super) fn print(&self) -> Result<(), Failure> {
-        let (
-            &Plan {
-                cost,
-                bound,
-                witness,
-                line,
-                ..
-            },
-            origin,
-        ) = (&self.plan, self.survey.origin);
-        let placed = |&Disc {
-                          centre: (x, y),
-                          radius,
-                          source: index,
-                      }| {
-            let place = origin.and_then(|origin| LocalPlane::at(origin).place((x, y)));
-            Placed {
-                x,
-                y,
-                radius,
-                place,
-                index,
-                id: index.and_then(|index| *self.ids.get(index)?),
-            }
+        let answer = Answer {
+            status: self.status(),
+            cost: self.plan.cost,
+            bound: self.plan.bound,
+            witness: self.plan.witness.map(Point::from),
+            reason: self.reason(),
+            line: self.plan.line.map(|ends| ends.map(Point::from)),
+            origin: self.input.origin,
+            solve_seconds: self.solve_time.as_secs_f64(),
+            discs: self
+                .plan
+                .discs
+                .iter()
+                .map(|disc| self.placed(disc))
+                .collect(),
         };
-        let (status, reason, solve_seconds) =
-            (self.status(), self.reason(), self.took.as_secs_f64());
-        let discs = self.plan.discs.iter().map(placed).collect();
-        files::print_json(&Answer {
-            status,
-            cost,
-            bound,
-            witness,
-            reason,
-            line,
-            origin,
-            solve_seconds,
-            discs,
-        })
-        .map(drop)
+        files::print_json(&answer).map(drop)
     }
 
-    pub(super) fn draw(&self, common: &Common) -> Result<(), Failure> {
+    fn placed(&self, disc: &Disc) -> PlacedDisc<'a> {
+        let (x, y) = disc.centre.into();
+        PlacedDisc {
+            x,
+            y,
+            radius: disc.radius,
+            place: self
+                .input
+                .origin
+                .and_then(|origin| LocalPlane::at(origin).place((x, y))),
+            index: disc.source,
+            id: disc.source.and_then(|index| *self.ids.get(index)?),
+        }
+    }
+
+    pub(super) fn draw(&self, common: &CommonArguments) -> Result<(), Failure> {
         let Some(path) = &common.svg else {
             return Ok(());
         };
@@ -125,21 +117,21 @@ impl<'a> Report<'a> {
                 if count == 1 { "" } else { "s" }
             )
         });
-        let sites: Vec<Point> = self.survey.sites.iter().map(|site| site.at).collect();
-        let sketch = Sketch {
-            targets: &self.survey.targets(),
+        let sites: Vec<_> = self.input.sites.iter().map(|site| site.position).collect();
+        let drawing = SiteDrawing {
+            targets: &self.input.targets(),
             sites: &sites,
             metric: self.metric,
             is_tour: self.is_tour,
         };
         files::write(
             path,
-            &sketch.draw(&self.plan, &format!("{}: {summary}", self.status())),
+            &drawing.draw(&self.plan, &format!("{}: {summary}", self.status())),
         )
     }
 
     /// The answer goes first, so that a picture that cannot be saved does not lose it.
-    pub(super) fn finish(&self, common: &Common) -> Result<(), Failure> {
+    pub(super) fn finish(&self, common: &CommonArguments) -> Result<(), Failure> {
         self.print().and_then(|()| self.draw(common))
     }
 
@@ -154,19 +146,16 @@ impl<'a> Report<'a> {
 
     /// Why there is no cover.
     pub(super) fn reason(&self) -> Option<String> {
-        let place = self
-            .plan
-            .witness
-            .map(|witness| self.survey.describe(witness));
-        self.plan
-            .cost
-            .is_none()
-            .then(|| match (self.plan.status, place) {
-                (Status::Infeasible, Some(place)) => format!("{} {place}", self.obstacle),
-                (_, Some(place)) => {
-                    format!("no cover was found in time; the last try fell short at {place}")
-                }
-                (_, None) => "no cover that keeps the separation was found in time".into(),
-            })
+        if self.plan.cost.is_some() {
+            return None;
+        }
+        let Some(witness) = self.plan.witness else {
+            return Some("no cover that keeps the separation was found in time".into());
+        };
+        let place = self.input.describe(witness);
+        Some(match self.plan.status {
+            Status::Infeasible => format!("{} {place}", self.obstacle),
+            _ => format!("no cover was found in time; the last try fell short at {place}"),
+        })
     }
 }

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use oapd_solver::internal::MAX_CAMERAS;
 
-use super::Common;
+use super::arguments::CommonArguments;
 use super::report::Report;
 use crate::cli::failure::Failure;
 use crate::cli::{files, number_in};
 use crate::config::Config;
 use crate::geometry::{LatLon, LocalPlane};
-use crate::siting::{Disc, Site, Survey};
+use crate::siting::{CandidateSite, Disc, SitingInput};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -29,8 +29,8 @@ impl Arguments {
     pub(super) fn finish(
         &self,
         report: &Report,
-        survey: &Survey,
-        common: &Common,
+        input: &SitingInput,
+        common: &CommonArguments,
     ) -> Result<(), Failure> {
         let Some(path) = &self.scene else {
             return report.finish(common);
@@ -39,7 +39,7 @@ impl Arguments {
             Some(reason) => Err(Failure::other(format!(
                 "there are no towers for a scene: {reason}"
             ))),
-            None => self.configuration(&report.plan.discs, &survey.sites, survey.origin),
+            None => self.configuration(&report.plan.discs, &input.sites, input.origin),
         };
         match scenes {
             Ok(text) if path == "-" => files::print(&text).and_then(|_| report.draw(common)),
@@ -52,38 +52,26 @@ impl Arguments {
     fn configuration(
         &self,
         discs: &[Disc],
-        sites: &[Site],
+        sites: &[CandidateSite],
         origin: Option<LatLon>,
     ) -> Result<String, Failure> {
         let mut towers = discs.to_vec();
-        towers.sort_by(|a, b| a.centre.0.total_cmp(&b.centre.0));
-        let (mut text, mut taken) = (
-            String::from("# Towers planned by oapd site, from west to east.\n"),
-            HashSet::new(),
-        );
+        towers.sort_by(|a, b| a.centre.x.total_cmp(&b.centre.x));
+        let mut text = String::from("# Towers planned by oapd site, from west to east.\n");
+        let mut taken = HashSet::new();
         for (number, tower) in towers.iter().enumerate() {
             if number % MAX_CAMERAS == 0 {
-                let suffix = if number == 0 {
-                    String::new()
-                } else {
-                    format!("-{}", number / MAX_CAMERAS + 1)
-                };
-                text += &format!("\n[[scenes]]\nid = \"site{suffix}\"\nkind = \"ground\"\n");
-                text.extend(origin.map(|LatLon { lat, lon }| {
-                    format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n")
-                }));
+                text += &scene_table(number / MAX_CAMERAS, origin);
             }
             let site = tower.source.and_then(|index| sites.get(index));
             let mut id = site
                 .and_then(|site| site.id.as_deref())
-                .map_or_else(|| format!("tower-{}", number + 1), plain);
+                .map_or_else(|| format!("tower-{}", number + 1), safe_id);
             while !taken.insert(id.clone()) {
                 id += &format!("-{}", number + 1);
             }
-            let ((x, y), range) = (
-                tower.centre,
-                tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES),
-            );
+            let (x, y) = tower.centre.into();
+            let range = tower.radius.clamp(1.0, LocalPlane::MAX_DISTANCE_METRES);
             let height = site
                 .and_then(|site| site.height)
                 .or(self.height)
@@ -101,15 +89,29 @@ impl Arguments {
                 "a scene holds {MAX_CAMERAS} cameras, so the towers are split over several"
             ));
         }
-        let unfit =
-            |error| Failure::input(format!("the towers do not make a valid scene: {error}"));
-        Config::parse("--scene", &text, []).map_err(unfit)?;
+        Config::parse("--scene", &text, []).map_err(|error| {
+            Failure::input(format!("the towers do not make a valid scene: {error}"))
+        })?;
         Ok(text)
     }
 }
 
+/// The head of a scene. Scenes after the first get a number.
+fn scene_table(index: usize, origin: Option<LatLon>) -> String {
+    let suffix = if index == 0 {
+        String::new()
+    } else {
+        format!("-{}", index + 1)
+    };
+    let mut text = format!("\n[[scenes]]\nid = \"site{suffix}\"\nkind = \"ground\"\n");
+    if let Some(LatLon { lat, lon }) = origin {
+        text += &format!("origin = {{ lat = {lat:?}, lon = {lon:?} }}\n");
+    }
+    text
+}
+
 /// An id that is safe in a topic and between quotes.
-fn plain(id: &str) -> String {
+fn safe_id(id: &str) -> String {
     id.chars()
         .take(40)
         .map(|letter| {
@@ -120,4 +122,24 @@ fn plain(id: &str) -> String {
             }
         })
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use oapd_solver::internal::StepLimit;
+
+    use super::*;
+    use crate::siting::{WorkMeter, layers};
+
+    #[test]
+    fn the_towers_of_a_searched_layout_make_a_valid_scene() {
+        let problem = problem::Problem::unit_square(&[0.55, 0.3]);
+        let plan = layers::solve(&problem, &mut WorkMeter::new(&mut StepLimit(1000))).unwrap();
+        let arguments = Arguments {
+            scene: None,
+            height: None,
+        };
+        let text = arguments.configuration(&plan.discs, &[], None).unwrap();
+        assert!(text.matches("[[scenes.cameras]]").count() >= 2);
+    }
 }

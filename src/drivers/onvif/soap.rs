@@ -8,26 +8,19 @@ use ring::rand::{SecureRandom, SystemRandom};
 use roxmltree::Node;
 
 use super::replies;
-use super::replies::{DEVICE, ENVELOPE, SCHEMA};
-use crate::drivers::Result;
-use crate::drivers::error::{Cause, DriverError};
+use super::replies::{DEVICE, ENVELOPE, SCHEMA, Service};
+use crate::drivers::error::{Cause, DriverError, Result};
 use crate::drivers::http::{Client, Request, Response};
 use crate::drivers::settings::Credentials;
 use crate::text::xml::escape;
 
 const OASIS: &str = "http://docs.oasis-open.org/wss/2004/01/oasis-200401-wss";
-/// Some cameras refuse a longer one, and a time with a fraction of a second.
+/// Some cameras refuse a longer nonce, and a time with a fraction of a second.
 const NONCE_BYTES: usize = 16;
 /// A smaller change in the clock's offset is only its rounding to seconds.
 const CLOCK_STEP: TimeDelta = TimeDelta::seconds(2);
 
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::drivers) struct Service {
-    pub namespace: &'static str,
-    pub path: String,
-}
-
-/// A request that carries both is refused by some cameras.
+/// A request that is signed both ways is refused by some cameras.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Signing {
     Unsigned,
@@ -65,7 +58,8 @@ impl Soap {
         arguments: &str,
         read: impl Fn(Node) -> Result<T>,
     ) -> Result<T> {
-        let (mut untried, mut signing) = (None, self.signing);
+        let mut untried = None;
+        let mut signing = self.signing;
         loop {
             let response = self.post(service, operation, arguments, signing).await?;
             let refusal = match self.open(&response, service, operation, &read) {
@@ -86,7 +80,8 @@ impl Soap {
 
     /// Tokens are dated by the camera's clock. One that will not tell the time still dates its HTTP reply.
     pub(super) async fn measure_clock(&mut self) -> Result<()> {
-        let (device, operation) = (self.device.clone(), "GetSystemDateAndTime");
+        let device = self.device.clone();
+        let operation = "GetSystemDateAndTime";
         let response = self.post(&device, operation, "", Signing::Unsigned).await?;
         let told = self
             .open(&response, &device, operation, |reply| {
@@ -137,10 +132,8 @@ impl Soap {
         );
         let content_type =
             format!("application/soap+xml; charset=utf-8; action=\"{namespace}/{operation}\"");
-        let (body, authenticate) = (
-            Some((&*content_type, &*envelope)),
-            signing == Signing::HttpChallenge,
-        );
+        let body = Some((&*content_type, &*envelope));
+        let authenticate = signing == Signing::HttpChallenge;
         self.client
             .send(&Request {
                 target: &service.path,
@@ -187,7 +180,8 @@ pub(crate) fn password_digest(nonce: &[u8], created: &str, password: &str) -> St
 fn security_header(user: &Credentials, nonce: &[u8], time: DateTime<Utc>) -> String {
     let created = time.to_rfc3339_opts(SecondsFormat::Secs, true);
     let digest = password_digest(nonce, &created, user.password.expose());
-    let (username, nonce) = (escape(&user.username), BASE64_STANDARD.encode(nonce));
+    let username = escape(&user.username);
+    let nonce = BASE64_STANDARD.encode(nonce);
     format!(
         "<s:Header><wsse:Security xmlns:wsse=\"{OASIS}-wssecurity-secext-1.0.xsd\" \
          xmlns:wsu=\"{OASIS}-wssecurity-utility-1.0.xsd\"><wsse:UsernameToken>\

@@ -1,8 +1,7 @@
 //! VISCA's messages, and Sony's header for them, as bytes.
 
-use crate::drivers::Result;
-use crate::drivers::error::{Cause, DriverError};
-use crate::drivers::line::hex;
+use crate::drivers::error::{Cause, DriverError, Result};
+use crate::drivers::link::hex;
 
 const END: u8 = 0xFF;
 const HEADER_BYTES: usize = 8;
@@ -10,22 +9,22 @@ const COMMAND: [u8; 2] = [0x01, 0x00];
 const INQUIRY: [u8; 2] = [0x01, 0x10];
 const CONTROL: [u8; 2] = [0x02, 0x00];
 pub(in crate::drivers) const ZOOM_NIBBLES: usize = 4;
-pub(crate) const ASK_ANGLES: [u8; 3] = [0x09, 0x06, 0x12];
-pub(crate) const ASK_ZOOM: [u8; 3] = [0x09, 0x04, 0x47];
+pub(crate) const ANGLES_INQUIRY: [u8; 3] = [0x09, 0x06, 0x12];
+pub(crate) const ZOOM_INQUIRY: [u8; 3] = [0x09, 0x04, 0x47];
 pub(crate) const RESET_SEQUENCE: [u8; 9] = [0x02, 0x00, 0x00, 0x01, 0, 0, 0, 0, 0x01];
 
 /// The layout of positions differs by model.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Model {
+pub(crate) struct ViscaModel {
     pub name: &'static str,
     pub nibbles: (usize, usize),
-    /// For pan and tilt. Negative where positive is left.
+    /// The units of pan and of tilt in a degree. Negative where positive is left.
     pub(super) units_per_degree: (f64, f64),
-    /// The fastest. A model whose pan speed drives both axes takes 0 for tilt.
+    /// The fastest speeds. A model whose pan speed drives both axes takes 0 for tilt.
     pub speeds: (u8, u8),
 }
 
-impl Model {
+impl ViscaModel {
     /// The first is the default.
     pub(crate) const ALL: [Self; 4] = [
         Self {
@@ -61,7 +60,8 @@ impl Model {
         speeds: (u8, u8),
     ) -> Result<Vec<u8>> {
         let mut body = vec![0x01, 0x06, 0x02, speeds.0, speeds.1];
-        let (per_degree, counts) = (self.units_per_degree, self.nibbles);
+        let per_degree = self.units_per_degree;
+        let counts = self.nibbles;
         for (degrees, per_degree, count) in [
             (pan, per_degree.0, counts.0),
             (tilt, per_degree.1, counts.1),
@@ -81,8 +81,6 @@ impl Model {
 
     /// Pan and tilt from the nibbles of an answer, of which there must be the right number.
     pub(in crate::drivers) fn angles(&self, data: &[u8]) -> (f64, f64) {
-        let signed =
-            |digits: &[u8]| number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()));
         let (pan, tilt) = data.split_at(self.nibbles.0);
         (
             signed(pan) as f64 / self.units_per_degree.0 + 0.0,
@@ -104,7 +102,7 @@ pub(crate) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8>
     let Some(sequence) = sequence else {
         return message;
     };
-    let kind = if body.first() == Some(&ASK_ZOOM[0]) {
+    let kind = if body.first() == Some(&ZOOM_INQUIRY[0]) {
         INQUIRY
     } else {
         COMMAND
@@ -121,7 +119,7 @@ pub(crate) fn encode(address: u8, body: &[u8], sequence: Option<u32>) -> Vec<u8>
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Reply<'a> {
     /// Accepted, done, or the sequence number reset.
-    Taken,
+    Acknowledged,
     Data(&'a [u8]),
     Failed(DriverError),
 }
@@ -139,14 +137,13 @@ pub(crate) fn replies(mut bytes: &[u8], has_header: bool) -> impl Iterator<Item 
             } else {
                 (0, bytes.iter().position(|&byte| byte == END)? + 1)
             };
-            let (message, is_control) =
-                (bytes.get(start..end)?, start > 0 && bytes[0] == CONTROL[0]);
+            let message = bytes.get(start..end)?;
+            let is_control = start > 0 && bytes[0] == CONTROL[0];
             bytes = &bytes[end..];
-            if let Some(reply) = if is_control {
-                Some(control_reply(message))
-            } else {
-                reply(message)
-            } {
+            if is_control {
+                return Some(control_reply(message));
+            }
+            if let Some(reply) = reply(message) {
                 return Some(reply);
             }
         }
@@ -159,6 +156,11 @@ pub(super) fn number(nibbles: &[u8]) -> i64 {
         .fold(0, |value, &nibble| value << 4 | i64::from(nibble))
 }
 
+/// Nibbles in two's complement.
+fn signed(digits: &[u8]) -> i64 {
+    number(digits) - i64::from(digits[0] >> 3) * (1 << (4 * digits.len()))
+}
+
 fn nibbles(value: i64, count: usize) -> impl Iterator<Item = u8> {
     (0..count)
         .rev()
@@ -167,7 +169,7 @@ fn nibbles(value: i64, count: usize) -> impl Iterator<Item = u8> {
 
 fn control_reply(message: &[u8]) -> Reply<'_> {
     match message {
-        [0x01, ..] => Reply::Taken,
+        [0x01, ..] => Reply::Acknowledged,
         _ => Reply::Failed(DriverError::new(
             Cause::Refused,
             "it rejects the header; try driver.fixed_sequence = true",
@@ -181,7 +183,7 @@ fn reply(message: &[u8]) -> Option<Reply<'_>> {
         return None;
     };
     match (sender & 0x8F == 0x80, kind >> 4, data) {
-        (true, 4 | 5, []) => Some(Reply::Taken),
+        (true, 4 | 5, []) => Some(Reply::Acknowledged),
         (true, 5, _) if data.iter().all(|&nibble| nibble <= 0x0F) => Some(Reply::Data(data)),
         // Cancelled: a later command took its socket.
         (true, 6, [0x04]) => None,

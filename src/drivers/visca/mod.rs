@@ -3,18 +3,18 @@
 pub(crate) mod message;
 
 use async_trait::async_trait;
-use message::{Model, Reply};
+use message::{Reply, ViscaModel};
 
-use super::error::DriverError;
-use super::line::{Heard, Line, hex};
-use super::{Axes, Description, Driver, Range, Result};
+use super::driver::{Axes, Description, Driver, Range};
+use super::error::{DriverError, Result};
+use super::link::{Link, Received, hex};
 
 /// The pan of every model in the table. Their tilt depends on which way up they hang.
 const PAN_RANGE: Range = (-170.0, 170.0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ViscaOptions {
-    pub model: Model,
+    pub model: ViscaModel,
     pub address: u8,
     pub speeds: (u8, u8),
     pub zoom_max: u16,
@@ -24,18 +24,18 @@ pub(crate) struct ViscaOptions {
 }
 
 pub(super) struct Visca {
-    line: Line,
+    link: Link,
     options: ViscaOptions,
     /// Whether to wait for replies.
     answers: bool,
-    /// The last one used; `None` when the camera's count must be reset first.
+    /// The last sequence number used; `None` when the camera's count must be reset first.
     sequence: Option<u32>,
 }
 
 impl Visca {
-    pub(super) fn new(line: Line, options: ViscaOptions, answers: bool) -> Self {
+    pub(super) fn new(link: Link, options: ViscaOptions, answers: bool) -> Self {
         Self {
-            line,
+            link,
             options,
             answers,
             sequence: None,
@@ -45,7 +45,7 @@ impl Visca {
     async fn encode(&mut self, body: &[u8]) -> Result<Vec<u8>> {
         if self.options.sony_header && self.sequence.is_none() {
             // Not every camera confirms this.
-            self.line.tell(&message::RESET_SEQUENCE).await?;
+            self.link.send(&message::RESET_SEQUENCE).await?;
         }
         let last = self.sequence.filter(|_| !self.options.fixed_sequence);
         self.sequence = Some(last.unwrap_or(0).wrapping_add(1));
@@ -58,28 +58,34 @@ impl Visca {
 
     /// Sends a message, and waits for an answer of so many nibbles; or, for none, until it is accepted.
     async fn request(&mut self, body: &[u8], nibbles: usize) -> Result<Vec<u8>> {
-        let (bytes, has_header) = (self.encode(body).await?, self.options.sony_header);
+        let bytes = self.encode(body).await?;
+        let has_header = self.options.sony_header;
         if !self.answers && nibbles == 0 {
-            return self.line.tell(&bytes).await.map(|()| Vec::new());
+            return self.link.send(&bytes).await.map(|()| Vec::new());
         }
-        let answer = |heard: &[u8]| {
-            message::replies(heard, has_header).find_map(|reply| match reply {
-                Reply::Taken if nibbles == 0 => Some(Ok(Vec::new())),
-                Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
-                Reply::Failed(error) => Some(Err(error)),
-                _ => None,
-            })
-        };
         // After any failure the camera may have restarted, and its count with it.
         let sequence = self.sequence.take();
-        match self.line.exchange(&bytes, answer).await? {
-            Heard::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
-            Heard::Only(heard) if heard.is_empty() => Err(self.line.give_up().await),
-            Heard::Only(heard) => {
+        match self
+            .link
+            .exchange(&bytes, |received: &[u8]| {
+                message::replies(received, has_header).find_map(|reply| match reply {
+                    Reply::Acknowledged if nibbles == 0 => Some(Ok(Vec::new())),
+                    Reply::Data(data) if data.len() == nibbles => Some(Ok(data.to_vec())),
+                    Reply::Failed(error) => Some(Err(error)),
+                    _ => None,
+                })
+            })
+            .await?
+        {
+            Received::Answer(answer) => answer.inspect(|_| self.sequence = sequence),
+            Received::TimedOut(received) if received.is_empty() => {
+                Err(self.link.close_after_timeout().await)
+            }
+            Received::TimedOut(received) => {
                 let model = self.options.model.name;
                 Err(DriverError::garbled(format!(
                     "{} is not what a {model} answers; check driver.model",
-                    hex(&heard)
+                    hex(&received)
                 )))
             }
         }
@@ -87,7 +93,7 @@ impl Visca {
 
     async fn zoom(&mut self) -> Result<f64> {
         let data = self
-            .request(&message::ASK_ZOOM, message::ZOOM_NIBBLES)
+            .request(&message::ZOOM_INQUIRY, message::ZOOM_NIBBLES)
             .await?;
         Ok(message::number(&data) as f64 / f64::from(self.options.zoom_max))
     }
@@ -97,7 +103,7 @@ impl Visca {
 impl Driver for Visca {
     async fn connect(&mut self) -> Result<Description> {
         self.sequence = None;
-        self.line.check().await?;
+        self.link.check().await?;
         let identity = format!("VISCA, taken to be a {}", self.options.model.name);
         Ok(Description {
             pan: PAN_RANGE,
@@ -128,7 +134,7 @@ impl Driver for Visca {
         let model = self.options.model;
         let (pan, tilt) = model.angles(
             &self
-                .request(&message::ASK_ANGLES, model.nibbles.0 + model.nibbles.1)
+                .request(&message::ANGLES_INQUIRY, model.nibbles.0 + model.nibbles.1)
                 .await?,
         );
         Ok(Some(Axes {

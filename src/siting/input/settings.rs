@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::geometry::Point;
+use glam::DVec2;
+
 use crate::siting::plane::Metric;
-use crate::siting::points::Centres;
+use crate::siting::points::problem::Centres;
 use crate::text;
-use crate::text::{Feature, InputError, Result, Value, excerpt};
+use crate::text::{Feature, InputError, Result, Value, check, excerpt};
 
 /// No coordinate, length or cost is larger, and none that must be positive is smaller than its inverse.
 const LARGEST: f64 = 1e12;
@@ -37,7 +38,6 @@ impl Settings {
             *slot = root.holder_of(name).read(name, read)?.or(slot.take());
             Ok(())
         }
-        let row = |row: Value| row.list(MAX_RADII, |value| not_negative(value.number()?));
         set(&mut self.length, root, "length", |value| {
             positive(value.number()?)
         })?;
@@ -48,7 +48,7 @@ impl Settings {
             times(value.number()?)
         })?;
         set(&mut self.separation, root, "separation", |rows| {
-            rows.list(MAX_RADII, row)
+            rows.list(MAX_RADII, separation_row)
         })?;
         set(&mut self.exponent, root, "exponent", |value| {
             exponent(value.number()?)
@@ -62,23 +62,20 @@ impl Settings {
     }
 }
 
-/// A flag's parser from a number's check.
-pub(crate) fn flag<T>(check: fn(f64) -> Result<T>) -> impl Fn(&str) -> Result<T> + Clone {
-    move |text| check(text::number(text)?)
+fn separation_row(row: Value) -> Result<Vec<f64>> {
+    row.list(MAX_RADII, |value| not_negative(value.number()?))
 }
 
+/// Unlike [`check::within`], this writes very large and very small numbers with an exponent.
 fn within(number: f64, range: RangeInclusive<f64>) -> Result<f64> {
-    let outside = || {
-        InputError::invalid(format!(
+    check::require(range.contains(&number), "", || {
+        format!(
             "must be from {:?} to {:?}, not {number:?}",
             range.start(),
             range.end()
-        ))
-    };
-    range
-        .contains(&number)
-        .then_some(number)
-        .ok_or_else(outside)
+        )
+    })?;
+    Ok(number)
 }
 
 pub(crate) fn coordinate(number: f64) -> Result<f64> {
@@ -86,11 +83,9 @@ pub(crate) fn coordinate(number: f64) -> Result<f64> {
 }
 
 pub(crate) fn positive(number: f64) -> Result<f64> {
-    if number <= 0.0 {
-        return Err(InputError::invalid(format!(
-            "must be positive, not {number:?}"
-        )));
-    }
+    check::require(number > 0.0, "", || {
+        format!("must be positive, not {number:?}")
+    })?;
     within(number, LARGEST.recip()..=LARGEST)
 }
 
@@ -99,14 +94,11 @@ pub(crate) fn not_negative(number: f64) -> Result<f64> {
 }
 
 pub(super) fn whole(number: f64, most: usize) -> Result<usize> {
-    let wrong = || {
-        InputError::invalid(format!(
-            "must be a whole number from 1 to {most}, not {number}"
-        ))
-    };
-    (number.fract() == 0.0 && (1.0..=most as f64).contains(&number))
-        .then_some(number as usize)
-        .ok_or_else(wrong)
+    let is_valid = number.fract() == 0.0 && (1.0..=most as f64).contains(&number);
+    check::require(is_valid, "", || {
+        format!("must be a whole number from 1 to {most}, not {number}")
+    })?;
+    Ok(number as usize)
 }
 
 pub(crate) fn times(number: f64) -> Result<usize> {
@@ -128,17 +120,13 @@ pub(crate) fn metric(text: &str) -> Result<Metric> {
     {
         return Ok(Metric(f64::INFINITY));
     }
-    let wrong = || {
-        InputError::invalid(format!(
+    match text::number(text) {
+        Ok(power @ 1.0..=100.0) => Ok(Metric(power)),
+        _ => Err(InputError::invalid(format!(
             "must be from 1 to 100, or \"infinity\", not {}",
             excerpt(text)
-        ))
-    };
-    text::number(text)
-        .ok()
-        .filter(|power| (1.0..=100.0).contains(power))
-        .map(Metric)
-        .ok_or_else(wrong)
+        ))),
+    }
 }
 
 pub(crate) fn best_line(text: &str) -> Result<Centres> {
@@ -152,11 +140,9 @@ pub(crate) fn best_line(text: &str) -> Result<Centres> {
     }
 }
 
-pub(crate) fn line(points: &[Point]) -> Result<Centres> {
+pub(crate) fn line(points: &[DVec2]) -> Result<Centres> {
     match *points {
-        [from, to] if crate::siting::plane::distance(from, to) > 0.0 => {
-            Ok(Centres::Line([from, to]))
-        }
+        [from, to] if from.distance(to) > 0.0 => Ok(Centres::Line([from, to])),
         _ => Err(InputError::invalid(
             "a line for the centres needs exactly two different points",
         )),

@@ -2,17 +2,18 @@
 
 use std::collections::BinaryHeap;
 
-use super::axis::Axis;
-use super::{Greedy, Problem};
-use crate::geometry::Point;
+use glam::DVec2;
+
+use super::problem::{Greedy, Problem};
+use super::sweep::SweepAxis;
+use crate::siting::minimise::{MinEntry, argmin};
 use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Cheapest, cross, distance, least, minus};
 
 /// The radius of each site that is used.
 type Radii = Vec<Option<f64>>;
 
-pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan {
-    let axis = Axis::of(&[&problem.points, sites].concat());
+pub(super) fn solve(problem: &Problem, sites: &[DVec2], greedy: Greedy) -> Plan {
+    let axis = SweepAxis::of(&[&problem.points, sites].concat());
     let (radii, factor) = match greedy {
         Greedy::ClosestCentreWithGrowth => (closest_centre(problem, sites, axis), 3.0),
         _ => (least_growth(problem, sites, axis), 2.0),
@@ -24,7 +25,7 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
     let discs: Vec<Disc> = used.collect();
     let mut bound = nearest_sites(problem, sites)
         .into_iter()
-        .map(|apart| problem.price(apart))
+        .map(|distance| problem.disc_cost(distance))
         .fold(0.0, f64::max);
     if problem.exponent == 1.0 && are_collinear(&[&problem.points, sites].concat()) {
         bound = bound.max(problem.cost(&discs) / factor);
@@ -33,8 +34,8 @@ pub(super) fn solve(problem: &Problem, sites: &[Point], greedy: Greedy) -> Plan 
 }
 
 /// How far each point is from a site.
-pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
-    let index = Axis::of(sites).index(sites);
+pub(super) fn nearest_sites(problem: &Problem, sites: &[DVec2]) -> Vec<f64> {
+    let index = SweepAxis::of(sites).index(sites);
     problem
         .points
         .iter()
@@ -43,13 +44,15 @@ pub(super) fn nearest_sites(problem: &Problem, sites: &[Point]) -> Vec<f64> {
 }
 
 /// Takes the points in order. Each grows the disc that reaches furthest, or its nearest site's if that is less.
-fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
-    let (mut waiting, index) = (axis.index(&problem.points), axis.index(sites));
-    let (mut radii, mut leader): (Radii, Option<(usize, f64)>) = (vec![None; sites.len()], None);
-    while let Some(point) = waiting.first() {
+fn closest_centre(problem: &Problem, sites: &[DVec2], axis: SweepAxis) -> Radii {
+    let mut uncovered = axis.index(&problem.points);
+    let index = axis.index(sites);
+    let mut radii: Radii = vec![None; sites.len()];
+    let mut leader: Option<(usize, f64)> = None;
+    while let Some(point) = uncovered.first() {
         let grown = leader
             .map(|(site, radius)| (problem.metric.distance(sites[site], point) - radius, site));
-        let Some((_, site)) = least(
+        let Some((_, site)) = argmin(
             grown
                 .into_iter()
                 .chain(index.nearest(point, problem.metric)),
@@ -58,48 +61,49 @@ fn closest_centre(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
         };
         let radius = problem.metric.distance(sites[site], point);
         radii[site] = Some(radius);
-        waiting.remove_within(sites[site], radius, problem.metric);
-        let reach = |(site, radius): (usize, f64)| axis.place(sites[site]) + radius;
-        leader = leader
-            .filter(|&old| reach(old) > reach((site, radius)))
-            .or(Some((site, radius)));
+        uncovered.remove_within(sites[site], radius, problem.metric);
+        let reach = axis.coordinate(sites[site]) + radius;
+        let keeps_lead =
+            leader.is_some_and(|(site, radius)| axis.coordinate(sites[site]) + radius > reach);
+        if !keeps_lead {
+            leader = Some((site, radius));
+        }
     }
     radii
 }
 
 /// Always takes the point that the least added cost would cover.
-fn least_growth(problem: &Problem, sites: &[Point], axis: Axis) -> Radii {
-    let (mut waiting, mut radii): (_, Radii) =
-        (axis.index(&problem.points), vec![None; sites.len()]);
+fn least_growth(problem: &Problem, sites: &[DVec2], axis: SweepAxis) -> Radii {
+    let mut uncovered = axis.index(&problem.points);
+    let mut radii: Radii = vec![None; sites.len()];
     // An entry's growth may be out of date, and is then too low.
-    let mut offers: BinaryHeap<_> = (0..sites.len()).map(|site| Cheapest(0.0, site)).collect();
-    while let Some(Cheapest(promised, site)) = offers.pop() {
-        let Some((radius, _)) = waiting.nearest(sites[site], problem.metric) else {
+    let mut queue: BinaryHeap<_> = (0..sites.len()).map(|site| MinEntry(0.0, site)).collect();
+    while let Some(MinEntry(queued_growth, site)) = queue.pop() {
+        let Some((radius, _)) = uncovered.nearest(sites[site], problem.metric) else {
             break;
         };
-        let growth = problem.price(radius) - problem.price(radii[site].unwrap_or(0.0));
-        if growth <= promised {
+        let growth = problem.disc_cost(radius) - problem.disc_cost(radii[site].unwrap_or(0.0));
+        if growth <= queued_growth {
             radii[site] = Some(radius);
-            waiting.remove_within(sites[site], radius, problem.metric);
+            uncovered.remove_within(sites[site], radius, problem.metric);
         }
-        offers.push(Cheapest(
-            if growth <= promised { 0.0 } else { growth },
+        queue.push(MinEntry(
+            if growth <= queued_growth { 0.0 } else { growth },
             site,
         ));
     }
     radii
 }
 
-fn are_collinear(points: &[Point]) -> bool {
-    let farthest = least(
+fn are_collinear(points: &[DVec2]) -> bool {
+    let farthest = argmin(
         points
             .iter()
-            .map(|&point| (-distance(point, points[0]), point)),
+            .map(|&point| (-point.distance(points[0]), point)),
     );
     farthest.is_none_or(|(length, end)| {
-        let is_on_line = |&point: &Point| {
-            cross(minus(end, points[0]), minus(point, points[0])).abs() <= 1e-14 * length * length
-        };
-        points.iter().all(is_on_line)
+        points.iter().all(|&point: &DVec2| {
+            (end - points[0]).perp_dot(point - points[0]).abs() <= 1e-14 * length * length
+        })
     })
 }

@@ -3,35 +3,41 @@
 
 use std::collections::BTreeMap;
 
-use super::Problem;
-use super::rail::Rail;
-use crate::geometry::Point;
+use glam::DVec2;
+
+use super::centre_line::CentreLine;
+use super::problem::Problem;
+use crate::siting::minimise::argmin;
 use crate::siting::plan::{Plan, Status};
-use crate::siting::plane::{Metric, least};
+use crate::siting::plane::Metric;
 
 struct Square {
     from: f64,
     to: f64,
-    points: Vec<Point>,
+    points: Vec<DVec2>,
 }
 
 /// With `grows`, a square that would overlap another stretches that one instead.
-pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
+pub(super) fn solve(problem: &Problem, centre_line: &CentreLine, grows: bool) -> Plan {
     let mut points = problem.points.clone();
-    points.sort_by(|&a, &b| rail.along(a).total_cmp(&rail.along(b)));
-    let height = |rank: usize| rail.across(points[rank]).abs();
+    points.sort_by(|&a, &b| centre_line.along(a).total_cmp(&centre_line.along(b)));
+    let heights: Vec<f64> = points
+        .iter()
+        .map(|&point| centre_line.across(point).abs())
+        .collect();
     let mut tallest_first: Vec<usize> = (0..points.len()).collect();
-    tallest_first.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
-    // By the rank of the point that each was laid for.
+    tallest_first.sort_by(|&a, &b| heights[b].total_cmp(&heights[a]));
+    // The key is the rank of the point that each square was laid for.
     let mut squares = BTreeMap::<usize, Square>::new();
     for &rank in &tallest_first {
-        let (place, height) = (rail.along(points[rank]), height(rank));
+        let place = centre_line.along(points[rank]);
+        let height = heights[rank];
         let beside = squares
             .range(..rank)
             .next_back()
             .into_iter()
             .chain(squares.range(rank..).next());
-        let nearest = least(
+        let nearest = argmin(
             beside.map(|(&owner, square)| ((square.from - place).max(place - square.to), owner)),
         );
         let owner = nearest
@@ -42,7 +48,8 @@ pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
             to: place + height,
             points: Vec::new(),
         });
-        (square.from, square.to) = (square.from.min(place), square.to.max(place));
+        square.from = square.from.min(place);
+        square.to = square.to.max(place);
         square.points.push(points[rank]);
     }
     let factor = match (grows, problem.exponent) {
@@ -52,16 +59,16 @@ pub(super) fn solve(problem: &Problem, rail: &Rail, grows: bool) -> Plan {
     };
     // A disc of radius 1 fits in a square on the line whose half side is this.
     let dual = Metric(1.0 / (1.0 - problem.metric.0.recip()));
-    let price = |half_side: f64| problem.price(half_side / dual.length(rail.direction));
+    let half_side = dual.length(centre_line.direction);
     let of_squares: f64 = squares
         .values()
-        .map(|square| price((square.to - square.from) / 2.0))
+        .map(|square| problem.disc_cost((square.to - square.from) / 2.0 / half_side))
         .sum();
-    let bound = (of_squares / factor).max(price(height(tallest_first[0])));
+    let bound = (of_squares / factor).max(problem.disc_cost(heights[tallest_first[0]] / half_side));
     problem.plan(
         squares
             .values()
-            .map(|square| rail.enclosing(&square.points))
+            .map(|square| centre_line.enclosing(&square.points))
             .collect(),
         bound,
         Status::Approximate,

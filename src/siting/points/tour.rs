@@ -3,16 +3,17 @@
 //! A closed tour fits in a disc whose radius is a quarter of its length, so up to a weight of 4 one disc is best.
 //! Above that, the search takes a patch of points out of the tour, puts them back, and tidies up.
 
+use glam::DVec2;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::Problem;
 use super::enclosing::{farthest, smallest};
-use crate::geometry::Point;
-use crate::siting::plan::{Disc, Plan, Status};
-use crate::siting::plane::{Metric, between, downhill, least};
-use crate::siting::watch::{Step, Watch};
+use super::problem::Problem;
+use crate::siting::minimise::{argmin, pattern_search};
+use crate::siting::plan::{Disc, Plan, Status, debug_assert_bound};
+use crate::siting::plane::{Metric, between};
+use crate::siting::work_meter::{Step, WorkMeter};
 
 /// The search ends after this many tries without a gain, for each point.
 const PATIENCE_PER_POINT: usize = 200;
@@ -20,7 +21,7 @@ const PATIENCE_PER_POINT: usize = 200;
 #[derive(Clone)]
 struct Stop {
     disc: Disc,
-    points: Vec<Point>,
+    points: Vec<DVec2>,
 }
 
 #[derive(Clone)]
@@ -31,7 +32,7 @@ struct Tour {
 }
 
 /// The discs are in the order of the tour.
-pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
+pub(super) fn solve(problem: &Problem, weight: f64, meter: &mut WorkMeter) -> Plan {
     let whole = Stop {
         disc: smallest(&problem.points, problem.metric),
         points: problem.points.clone(),
@@ -42,62 +43,64 @@ pub(super) fn solve(problem: &Problem, weight: f64, watch: &mut Watch) -> Plan {
         weight,
         metric: problem.metric,
     };
-    (watch.progress.cost, watch.progress.bound) = (Some(best.cost()), bound);
-    let has_ended = weight <= 4.0 || search(&problem.points, &mut best, watch).is_ok();
+    meter.cost = Some(best.cost());
+    meter.bound = bound;
+    let has_ended = weight <= 4.0 || search(&problem.points, &mut best, meter).is_ok();
     let discs = best.stops.iter().map(|stop| stop.disc).collect();
-    Plan::covering(
-        discs,
-        best.cost(),
-        bound,
-        if has_ended {
-            Status::Approximate
-        } else {
-            Status::Deadline
-        },
-    )
+    let status = if has_ended {
+        Status::Approximate
+    } else {
+        Status::Deadline
+    };
+    let cost = best.cost();
+    debug_assert_bound(bound, cost + weight * problem.length_rounding());
+    Plan::covering(discs, cost, bound.min(cost), status)
 }
 
-fn search(points: &[Point], best: &mut Tour, watch: &mut Watch) -> Step {
-    let (mut random, mut single) = (Pcg32::seed_from_u64(0), best.clone());
+fn search(points: &[DVec2], best: &mut Tour, meter: &mut WorkMeter) -> Step {
+    let mut random = Pcg32::seed_from_u64(0);
+    let mut single = best.clone();
     let mut visiting = Tour {
         stops: Vec::new(),
         ..*best
     };
     for &point in points {
         visiting.insert(point);
-        watch.spend(20 * visiting.stops.len())?;
+        meter.spend(20 * visiting.stops.len())?;
     }
     // One disc and a visit to every point are far apart, so each is a start.
     for current in [&mut visiting, &mut single] {
-        let (mut stalled, mut record) = (0, f64::INFINITY);
+        let mut stalled = 0;
+        let mut incumbent = f64::INFINITY;
         while stalled < PATIENCE_PER_POINT * points.len().max(10) {
             let cost = current.cost();
-            (stalled, record) = if cost < record * (1.0 - 1e-6) {
-                (0, cost)
+            if cost < incumbent * (1.0 - 1e-6) {
+                incumbent = cost;
+                stalled = 0;
             } else {
-                (stalled + 1, record)
-            };
+                stalled += 1;
+            }
             if cost < best.cost() {
                 best.clone_from(current);
-                watch.progress.cost = Some(cost);
+                meter.cost = Some(cost);
             }
             let mut trial = current.clone();
-            trial.rebuild(points, &mut random);
+            trial.ruin_and_recreate(points, &mut random);
             if trial.cost()
                 < cost.max(
-                    record * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64),
+                    incumbent * (1.0 + 0.5 * random.random::<f64>() / points.len().max(25) as f64),
                 )
             {
                 *current = trial;
             }
-            watch.spend(5000 + 400 * points.len())?;
+            meter.spend(5000 + 400 * points.len())?;
         }
     }
     Ok(())
 }
 
 impl Tour {
-    fn centre(&self, index: usize) -> Point {
+    fn centre(&self, index: usize) -> DVec2 {
         self.stops[index % self.stops.len()].disc.centre
     }
 
@@ -114,25 +117,23 @@ impl Tour {
     }
 
     /// The place in the tour at which a new stop adds least, and how much.
-    fn detour(&self, point: Point) -> (f64, usize) {
-        let to = |index: usize| self.metric.distance(self.centre(index), point);
+    fn detour(&self, point: DVec2) -> (f64, usize) {
         let detours = (0..self.stops.len()).map(|index| {
-            (
-                to(index) + to(index + 1) - self.leg(index, index + 1),
-                index + 1,
-            )
+            let arriving = self.metric.distance(self.centre(index), point);
+            let leaving = self.metric.distance(self.centre(index + 1), point);
+            (arriving + leaving - self.leg(index, index + 1), index + 1)
         });
-        least(detours).unwrap_or_default()
+        argmin(detours).unwrap_or_default()
     }
 
-    /// By a stop of its own or by growing a disc, whichever adds less.
-    fn insert(&mut self, point: Point) {
+    /// Covers a point by a stop of its own or by growing a disc, whichever adds less.
+    fn insert(&mut self, point: DVec2) {
         let (detour, place) = self.detour(point);
         let outside = self
             .stops
             .iter()
             .map(|stop| self.metric.distance(stop.disc.centre, point) - stop.disc.radius);
-        match least(outside.zip(0..)) {
+        match argmin(outside.zip(0..)) {
             Some((beyond, index)) if self.weight * beyond <= detour.max(0.0) => {
                 self.stops[index].disc.radius += beyond.max(0.0);
                 self.stops[index].points.push(point);
@@ -148,7 +149,7 @@ impl Tour {
     }
 
     /// Takes out the points near a random place, and puts them back under one disc or one by one.
-    fn rebuild(&mut self, points: &[Point], random: &mut Pcg32) {
+    fn ruin_and_recreate(&mut self, points: &[DVec2], random: &mut Pcg32) {
         let metric = self.metric;
         let [seed, other] = [(); 2].map(|()| points[random.random_range(0..points.len())]);
         let middle = between(seed, other, 0.5 * random.random::<f64>().powi(3));
@@ -188,21 +189,24 @@ impl Tour {
             );
         } else {
             taken.shuffle(random);
-            taken.into_iter().for_each(|point| self.insert(point));
+            for point in taken {
+                self.insert(point);
+            }
         }
         let distances = self
             .stops
             .iter()
             .map(|stop| metric.distance(stop.disc.centre, middle) - stop.disc.radius);
-        let nearest = least(distances.zip(0..)).map_or(0, |(_, index)| index);
-        self.settle(nearest);
-        self.untangle(nearest);
+        let nearest = argmin(distances.zip(0..)).map_or(0, |(_, index)| index);
+        self.recentre(nearest);
+        self.two_opt(nearest);
     }
 
     /// Moves a stop to where its radius and its two legs cost least.
-    fn settle(&mut self, index: usize) {
-        let (count, metric, Stop { disc, points }) =
-            (self.stops.len(), self.metric, &self.stops[index]);
+    fn recentre(&mut self, index: usize) {
+        let count = self.stops.len();
+        let metric = self.metric;
+        let Stop { disc, points } = &self.stops[index];
         if disc.radius == 0.0 {
             return;
         }
@@ -211,25 +215,24 @@ impl Tour {
         } else {
             Vec::new()
         };
-        let legs = |centre: Point| {
-            beside
+        let centre = pattern_search(disc.centre, disc.radius / 4.0, |centre| {
+            let legs: f64 = beside
                 .iter()
                 .map(|&other| metric.distance(centre, other))
-                .sum::<f64>()
-        };
-        let centre = downhill(disc.centre, disc.radius / 4.0, |centre| {
-            self.weight * farthest(points, centre, metric).0 + legs(centre)
+                .sum();
+            self.weight * farthest(points, centre, metric).0 + legs
         });
         self.stops[index].disc = Disc::new(centre, farthest(points, centre, metric).0);
     }
 
     /// The best reversal, if any gains, that replaces the leg after a stop.
-    fn untangle(&mut self, index: usize) {
+    fn two_opt(&mut self, index: usize) {
         self.stops.rotate_left(index);
-        let change = |end: usize| {
-            self.leg(0, end) + self.leg(1, end + 1) - self.leg(0, 1) - self.leg(end, end + 1)
-        };
-        if let Some((..0.0, end)) = least((2..self.stops.len()).map(|end| (change(end), end))) {
+        let changes = (2..self.stops.len()).map(|end| {
+            let added = self.leg(0, end) + self.leg(1, end + 1);
+            (added - self.leg(0, 1) - self.leg(end, end + 1), end)
+        });
+        if let Some((..0.0, end)) = argmin(changes) {
             self.stops[1..=end].reverse();
         }
     }

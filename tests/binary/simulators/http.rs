@@ -11,10 +11,10 @@ use md5::{Digest, Md5};
 use rustls::pki_types::PrivateKeyDer;
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
-use super::wire::listen;
+use super::transport::listen;
 use super::{Head, Quirk};
 
-/// Both need escaping.
+/// The username and the password both need escaping.
 pub const USERNAME: &str = "r&d <ops>";
 pub const PASSWORD: &str = "sesame&\"<open>";
 pub const JPEG: &[u8] = b"\xFF\xD8\xFF\xE0 a picture \xFF\xD9";
@@ -35,12 +35,12 @@ pub fn serve(head: Arc<Mutex<Head>>, handler: Handler) -> String {
     let scheme = if tls.is_some() { "https" } else { "http" };
     let address = listen(move |stream| {
         match &tls {
-            Some(tls) => converse(
+            Some(tls) => serve_connection(
                 StreamOwned::new(ServerConnection::new(tls.clone()).unwrap(), stream),
                 &head,
                 handler,
             ),
-            None => converse(stream, &head, handler),
+            None => serve_connection(stream, &head, handler),
         }
         .ok();
     });
@@ -51,7 +51,7 @@ pub fn clock(head: &Head) -> DateTime<Utc> {
     Utc::now() + TimeDelta::seconds(head.clock_offset_seconds)
 }
 
-/// As a web page, whatever was asked for.
+/// Refuses with a web page, whatever was asked for.
 pub fn refuse(head: &mut Head) -> Response {
     head.refusals += 1;
     (
@@ -83,45 +83,49 @@ pub fn is_authorised(head: &Head, request: &Request) -> bool {
         .split(", ")
         .filter_map(|field| field.split_once('='))
         .collect();
-    let field = |name| fields.get(name).map_or("", |value| value.trim_matches('"'));
-    let hash = |text: String| -> String {
-        let sha256 = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
-        let bytes = if head.has(Quirk::DigestSha256) {
-            sha256.as_ref().to_vec()
-        } else {
-            Md5::digest(text).to_vec()
-        };
-        bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-    };
-    let (user, resource) = (
-        hash(format!("{USERNAME}:camera:{PASSWORD}")),
-        hash(format!("{}:{}", request.method, request.target)),
+    let [username, response, count, client_nonce] = ["username", "response", "nc", "cnonce"]
+        .map(|name| fields.get(name).map_or("", |value| value.trim_matches('"')));
+    let user = hash(head, format!("{USERNAME}:camera:{PASSWORD}"));
+    let resource = hash(head, format!("{}:{}", request.method, request.target));
+    let expected = hash(
+        head,
+        format!(
+            "{user}:{}:{}:{}:auth:{resource}",
+            nonce(head),
+            count,
+            client_nonce
+        ),
     );
-    let expected = hash(format!(
-        "{user}:{}:{}:{}:auth:{resource}",
-        nonce(head),
-        field("nc"),
-        field("cnonce")
-    ));
-    challenge(head).is_none() || (field("username"), field("response")) == (USERNAME, &expected)
+    challenge(head).is_none() || (username, response) == (USERNAME, &expected)
+}
+
+fn hash(head: &Head, text: String) -> String {
+    let sha256 = ring::digest::digest(&ring::digest::SHA256, text.as_bytes());
+    let bytes = if head.has(Quirk::DigestSha256) {
+        sha256.as_ref().to_vec()
+    } else {
+        Md5::digest(text).to_vec()
+    };
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub fn challenge(head: &Head) -> Option<String> {
-    let digest = |algorithm| {
-        format!(
-            "Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}",
-            nonce(head)
-        )
-    };
     head.quirks.iter().find_map(|quirk| match quirk {
         Quirk::Basic => Some("Basic realm=\"camera\"".into()),
-        Quirk::Digest => Some(digest("MD5")),
-        Quirk::DigestSha256 => Some(digest("SHA-256")),
+        Quirk::Digest => Some(digest_challenge(head, "MD5")),
+        Quirk::DigestSha256 => Some(digest_challenge(head, "SHA-256")),
         _ => None,
     })
 }
 
-/// Every move makes it stale.
+fn digest_challenge(head: &Head, algorithm: &str) -> String {
+    format!(
+        "Digest realm=\"camera\", nonce=\"{}\", qop=\"auth\", algorithm={algorithm}",
+        nonce(head)
+    )
+}
+
+/// Every move makes the nonce stale.
 fn nonce(head: &Head) -> String {
     format!("n{}", head.targets.len())
 }
@@ -150,24 +154,26 @@ fn tls(head: &mut Head) -> Option<Arc<ServerConfig>> {
 }
 
 /// Hangs up without notice after every few requests.
-fn converse(stream: impl Read + Write, head: &Mutex<Head>, handler: Handler) -> io::Result<()> {
+fn serve_connection(
+    stream: impl Read + Write,
+    head: &Mutex<Head>,
+    handler: Handler,
+) -> io::Result<()> {
     let mut stream = BufReader::new(stream);
     for _ in 0..5 {
         let request = read(&mut stream)?;
         let mut head = head.lock().unwrap();
         let (status, body) = match () {
             () if head.has(Quirk::Silent) => continue,
-            () if head.has(Quirk::Babbles) => (200, b"\x1b[2J<<\xFF".to_vec()),
+            () if head.has(Quirk::SendsGarbage) => (200, b"\x1b[2J<<\xFF".to_vec()),
             () if head.has(Quirk::Floods) => (200, vec![b' '; 1 << 20]),
             () => handler(&mut head, &request),
         };
         let challenge = challenge(&head)
             .filter(|_| status == 401)
             .map(|offer| format!("WWW-Authenticate: {offer}\r\n"));
-        let (date, challenge) = (
-            clock(&head).format("%a, %d %b %Y %T GMT"),
-            challenge.unwrap_or_default(),
-        );
+        let date = clock(&head).format("%a, %d %b %Y %T GMT");
+        let challenge = challenge.unwrap_or_default();
         drop(head);
         let start = format!(
             "HTTP/1.1 {status} -\r\nDate: {date}\r\n{challenge}Content-Length: {}\r\n\r\n",

@@ -33,14 +33,15 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         .unwrap()
         .first_element_child()
         .unwrap();
-    let (operation, namespace) = (call.tag_name().name(), call.tag_name().namespace().unwrap());
+    let operation = call.tag_name().name();
+    let namespace = call.tag_name().namespace().unwrap();
     let token = element(document.root(), "UsernameToken");
     let is_open = operation == "GetSystemDateAndTime" && !head.has(Quirk::HidesClock);
     if http::challenge(head).is_some() {
         if !is_open && (token.is_some() || !http::is_authorised(head, request)) {
             return http::refuse(head);
         }
-    } else if !is_open && !token.is_some_and(|token| is_good(head, token)) {
+    } else if !is_open && !token.is_some_and(|token| is_valid_token(head, token)) {
         head.refusals += 1;
         return fault("NotAuthorized");
     }
@@ -52,7 +53,7 @@ fn handle(head: &mut Head, request: &Request) -> Response {
         .named_address
         .clone()
         .unwrap_or_else(|| format!("http://{}", request.headers["Host"]));
-    match answer(head, call, &base) {
+    match respond(head, call, &base) {
         Some(inner) => (
             200,
             envelope(
@@ -64,11 +65,9 @@ fn handle(head: &mut Head, request: &Request) -> Response {
     }
 }
 
-fn answer(head: &mut Head, call: Node, base: &str) -> Option<String> {
-    let (is_old, is_new) = (
-        head.has(Quirk::OnlyCapabilities),
-        head.has(Quirk::OnlyMedia2),
-    );
+fn respond(head: &mut Head, call: Node, base: &str) -> Option<String> {
+    let is_old = head.has(Quirk::OnlyCapabilities);
+    let is_new = head.has(Quirk::OnlyMedia2);
     let (pan_units, tilt_units) = if head.has(Quirk::Degrees) {
         (1.0, 1.0)
     } else {
@@ -101,17 +100,18 @@ fn answer(head: &mut Head, call: Node, base: &str) -> Option<String> {
         "GetSnapshotUri" if is_new => format!("<Uri>{base}/still?size=full&amp;n=1</Uri>"),
         "GetSnapshotUri" => format!("<MediaUri><x:Uri>{base}/still?size=full&amp;n=1</x:Uri></MediaUri>"),
         "GetStatus" => {
-            let (at, status) = (head.read(), if head.has(Quirk::AlwaysMoving) { "MOVING" } else { "IDLE" });
+let at = head.read();
+let status = if head.has(Quirk::AlwaysMoving) { "MOVING" } else { "IDLE" };
             let (x, y) = (at.pan / pan_units, at.tilt / tilt_units);
             let position = format!("<x:Position><x:PanTilt x='{x}' y='{y}'/><x:Zoom x='{}'/></x:Position>", at.zoom);
             let position = if head.has(Quirk::NoPosition) { "" } else { &position };
             format!("<PTZStatus>{position}<x:MoveStatus><x:PanTilt>{status}</x:PanTilt></x:MoveStatus></PTZStatus>")
         }
         "AbsoluteMove" => {
-            let number = |name, axis| Some(element(call, name)?.attribute(axis)?.parse::<f64>().unwrap());
             let absent = head.has(Quirk::PansOnZoomAlone).then_some(0.0);
-            let (x, y) = (number("PanTilt", "x").or(absent), number("PanTilt", "y").or(absent));
-            head.go(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number("Zoom", "x"));
+let x = number(call, "PanTilt", "x").or(absent);
+let y = number(call, "PanTilt", "y").or(absent);
+            head.move_to(x.map(|x| x * pan_units), y.map(|y| y * tilt_units), number(call, "Zoom", "x"));
             String::new()
         }
         _ => return None,
@@ -124,10 +124,9 @@ fn spaces(head: &Head) -> String {
         () if head.has(Quirk::AdvertisesHalfRange) => ("PositionGenericSpace", (0, 1), (-1, 1)),
         () => ("PositionGenericSpace", (-1, 1), (-1, 1)),
     };
-    let range = |axis, (low, high)| {
-        format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
-    };
-    let (pan, tilt, zoom) = (range('X', pan), range('Y', tilt), range('X', (0, 1)));
+    let pan = range('X', pan);
+    let tilt = range('Y', tilt);
+    let zoom = range('X', (0, 1));
     format!(
         "<x:AbsolutePanTiltPositionSpace><x:URI>{ONVIF}/ver10/tptz/PanTiltSpaces/{name}</x:URI>{pan}{tilt}\
          </x:AbsolutePanTiltPositionSpace><x:AbsoluteZoomPositionSpace>\
@@ -135,8 +134,12 @@ fn spaces(head: &Head) -> String {
     )
 }
 
+fn range(axis: char, (low, high): (i32, i32)) -> String {
+    format!("<x:{axis}Range><x:Min>{low}</x:Min><x:Max>{high}</x:Max></x:{axis}Range>")
+}
+
 /// It takes no nonce over 16 bytes, no fraction of a second, and no time a minute from its own.
-fn is_good(head: &Head, token: Node) -> bool {
+fn is_valid_token(head: &Head, token: Node) -> bool {
     let [username, password, nonce, created] = ["Username", "Password", "Nonce", "Created"]
         .map(|name| element(token, name).unwrap().text().unwrap());
     let nonce = BASE64_STANDARD.decode(nonce).unwrap();
@@ -155,6 +158,15 @@ fn element<'a>(within: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
     within
         .descendants()
         .find(|node| node.tag_name().name() == name)
+}
+
+fn number(call: Node, name: &str, axis: &str) -> Option<f64> {
+    Some(
+        element(call, name)?
+            .attribute(axis)?
+            .parse::<f64>()
+            .unwrap(),
+    )
 }
 
 fn envelope(head: &Head, body: &str) -> Vec<u8> {

@@ -13,9 +13,8 @@ use tokio::net::{TcpStream, UdpSocket};
 use tokio::sync::Mutex;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::Result;
-use super::error::{Cause, DriverError};
-use super::settings::Endpoint;
+use super::endpoint::Endpoint;
+use super::error::{Cause, DriverError, Result};
 
 /// Replies are under 30 bytes.
 const MAX_REPLY_BYTES: usize = 1024;
@@ -26,16 +25,16 @@ const KEEP_ALIVE: Duration = Duration::from_secs(5);
 /// Longer than a frame takes at 2400 baud: receivers drop a command that follows another too closely.
 const COMMAND_GAP: Duration = Duration::from_millis(50);
 
-type Slot = Arc<Mutex<Option<Port>>>;
+type SharedPort = Arc<Mutex<Option<Port>>>;
 
 /// Cameras on one RS-485 bus have one endpoint, and must take turns on it.
 #[derive(Default)]
-pub(crate) struct Lines(std::sync::Mutex<HashMap<Endpoint, Slot>>);
+pub(crate) struct Links(std::sync::Mutex<HashMap<Endpoint, SharedPort>>);
 
-impl Lines {
-    pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Line {
+impl Links {
+    pub(super) fn get(&self, endpoint: &Endpoint, timeout: Duration) -> Link {
         let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Line {
+        Link {
             slot: slots.entry(endpoint.clone()).or_default().clone(),
             endpoint: endpoint.clone(),
             timeout,
@@ -43,28 +42,28 @@ impl Lines {
     }
 }
 
-pub(super) struct Line {
-    slot: Slot,
+pub(super) struct Link {
+    slot: SharedPort,
     endpoint: Endpoint,
     timeout: Duration,
 }
 
-/// What came back.
-pub(super) enum Heard<T> {
+/// The outcome of waiting for an answer.
+pub(super) enum Received<T> {
     Answer(T),
     /// The bytes that came before the time ran out, if any.
-    Only(Vec<u8>),
+    TimedOut(Vec<u8>),
 }
 
-impl Line {
-    /// Opens it if need be, and notices if the far end has closed it.
+impl Link {
+    /// Opens the port if need be, and notices if the far end has closed it.
     pub(super) async fn check(&self) -> Result<()> {
         self.exchange(&[], |_| Some(())).await.map(drop)
     }
 
     /// Sends without expecting an answer, and keeps the line free for a moment in case one comes.
-    pub(super) async fn tell(&self, message: &[u8]) -> Result<()> {
-        self.converse(message, COMMAND_GAP, |_| None::<()>)
+    pub(super) async fn send(&self, message: &[u8]) -> Result<()> {
+        self.transact(message, COMMAND_GAP, |_| None::<()>)
             .await
             .map(drop)
     }
@@ -74,17 +73,16 @@ impl Line {
         &self,
         message: &[u8],
         answer: impl Fn(&[u8]) -> Option<T>,
-    ) -> Result<Heard<T>> {
-        self.converse(message, self.timeout, answer).await
+    ) -> Result<Received<T>> {
+        self.transact(message, self.timeout, answer).await
     }
 
-    async fn converse<T>(
+    async fn transact<T>(
         &self,
         message: &[u8],
         wait: Duration,
         answer: impl Fn(&[u8]) -> Option<T>,
-    ) -> Result<Heard<T>> {
-        let broken = |error: io::Error| DriverError::unreachable(&self.endpoint, error);
+    ) -> Result<Received<T>> {
         let mut slot = self.slot.lock().await;
         // The port goes back only if it is sound, so the next call opens a broken one afresh.
         let mut port = match slot.take() {
@@ -94,18 +92,21 @@ impl Line {
                 let opened = timeout(limit, Port::open(&self.endpoint)).await;
                 opened
                     .map_err(|_| DriverError::timeout(&self.endpoint, limit))?
-                    .map_err(broken)?
+                    .map_err(|error| self.io_error(error))?
             }
         };
-        port.discard_stale().await.map_err(broken)?;
+        port.discard_stale()
+            .await
+            .map_err(|error| self.io_error(error))?;
         timeout(self.timeout, port.write(message))
             .await
-            .map_err(|_| self.silence())?
-            .map_err(broken)?;
-        let (deadline, mut bytes) = (Instant::now() + wait, Vec::new());
-        let heard = loop {
+            .map_err(|_| self.timeout_error())?
+            .map_err(|error| self.io_error(error))?;
+        let deadline = Instant::now() + wait;
+        let mut bytes = Vec::new();
+        let received = loop {
             if let Some(found) = answer(&bytes) {
-                break Heard::Answer(found);
+                break Received::Answer(found);
             }
             if bytes.len() > MAX_REPLY_BYTES {
                 let detail = format!(
@@ -115,25 +116,29 @@ impl Line {
                 return Err(DriverError::new(Cause::Oversized, detail));
             }
             match timeout_at(deadline, port.read(&mut bytes)).await {
-                Ok(read) => read.map_err(broken)?,
-                Err(_) => break Heard::Only(bytes),
+                Ok(read) => read.map_err(|error| self.io_error(error))?,
+                Err(_) => break Received::TimedOut(bytes),
             }
         };
         *slot = Some(port);
-        Ok(heard)
+        Ok(received)
     }
 
     /// The error for no answer. A socket is closed too, since its far end may have restarted without a word.
-    pub(super) async fn give_up(&self) -> DriverError {
+    pub(super) async fn close_after_timeout(&self) -> DriverError {
         self.slot
             .lock()
             .await
             .take_if(|port| !matches!(port, Port::Serial(_)));
-        self.silence()
+        self.timeout_error()
     }
 
-    fn silence(&self) -> DriverError {
+    fn timeout_error(&self) -> DriverError {
         DriverError::timeout(&self.endpoint, self.timeout)
+    }
+
+    fn io_error(&self, error: io::Error) -> DriverError {
+        DriverError::unreachable(&self.endpoint, error)
     }
 }
 

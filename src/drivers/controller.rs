@@ -5,16 +5,17 @@ use std::time::{Duration, Instant};
 
 use tokio::time::sleep;
 
-use super::arrival::{Journey, Verdict, distance};
-use super::error::{Cause, DriverError};
-use super::line::Lines;
-use super::settings::DriverSettings;
-use super::{Axes, Description, Driver, Result};
+use super::arrival::{ArrivalMonitor, ArrivalState, distance};
+use super::driver::{Axes, Description, Driver};
+use super::error::{Cause, DriverError, Result};
+use super::link::Links;
+use super::settings::{DriverSettings, Protocol};
+use super::{http, onvif, pelco, vapix, visca};
 use crate::geometry::angle;
 use crate::tower::optics::Pose;
 
 /// Between readings of a moving camera.
-const POLL: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A lost datagram or a flipped bit is no reason to plan without a camera.
 const ATTEMPTS: usize = 3;
 const JPEG_START: [u8; 2] = [0xFF, 0xD8];
@@ -22,44 +23,44 @@ const JPEG_START: [u8; 2] = [0xFF, 0xD8];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TravelOutcome {
     Arrived,
-    /// It set out and ended up elsewhere, as when someone takes the joystick on the way.
+    /// The camera set out and ended up elsewhere, as when someone takes the joystick on the way.
     Diverted,
 }
 
 /// Makes a call of the driver, again if its error may pass. A macro, as async closures cannot yet promise `Send`.
-macro_rules! persist {
-    ($pilot:ident.$($call:tt)+) => {{
+macro_rules! with_retries {
+    ($controller:ident.$($call:tt)+) => {{
         let mut attempt = 1;
         loop {
-            match $pilot.driver.$($call)+.await {
-                Err(error) if attempt < ATTEMPTS && error.cause.may_pass() => ($pilot.on_retry)(&error),
+            match $controller.driver.$($call)+.await {
+                Err(error) if attempt < ATTEMPTS && error.cause.is_transient() => ($controller.on_retry)(&error),
                 result => break result,
             }
             attempt += 1;
-            sleep(POLL).await;
+            sleep(POLL_INTERVAL).await;
         }
     }};
 }
 
-pub(crate) struct Pilot {
+pub(crate) struct CameraController {
     driver: Box<dyn Driver>,
     settings: Arc<DriverSettings>,
-    /// Hears of each error that is not returned.
+    /// Is called with each error that is not returned.
     on_retry: Box<dyn FnMut(&DriverError) + Send>,
     description: Description,
-    /// Where it was last seen to rest, or, without feedback, last sent.
+    /// Where the camera was last seen to rest, or, without feedback, last sent.
     rest: Option<Axes>,
     was_diverted: bool,
 }
 
-impl Pilot {
+impl CameraController {
     pub(crate) fn new(
         settings: Arc<DriverSettings>,
-        lines: &Lines,
+        lines: &Links,
         on_retry: impl FnMut(&DriverError) + Send + 'static,
     ) -> Self {
         Self {
-            driver: super::open(&settings, lines),
+            driver: open_driver(&settings, lines),
             settings,
             on_retry: Box::new(on_retry),
             description: Description::unlimited(String::new()),
@@ -70,7 +71,10 @@ impl Pilot {
 
     /// What the camera is, and its position if it tells.
     pub(crate) async fn connect(&mut self) -> Result<(Description, Option<Axes>)> {
-        self.description = self.settings.calibration.correct(persist!(self.connect())?);
+        self.description = self
+            .settings
+            .calibration
+            .correct(with_retries!(self.connect())?);
         self.rest = self.position().await?;
         Ok((self.description.clone(), self.rest))
     }
@@ -79,7 +83,7 @@ impl Pilot {
         if self.settings.feedback == Some(false) {
             return Ok(None);
         }
-        match persist!(self.position())? {
+        match with_retries!(self.position())? {
             None if self.settings.feedback == Some(true) => Err(DriverError::new(
                 Cause::Unsupported,
                 "it reports no position, and driver.feedback is true",
@@ -107,44 +111,46 @@ impl Pilot {
 
     /// Returns once the picture is still, so no second move can pile up behind this one.
     pub(crate) async fn travel(&mut self, target: Axes) -> Result<TravelOutcome> {
-        let (settings, start) = (self.settings.clone(), self.rest.take());
+        let settings = self.settings.clone();
+        let start = self.rest.take();
         let travel = self.travel_time(start, target);
-        persist!(self.move_to(target))?;
-        let (accepted, mut journey) = (Instant::now(), None);
-        let (verdict, position) = loop {
+        with_retries!(self.move_to(target))?;
+        let accepted = Instant::now();
+        let mut monitor = None;
+        let (state, position) = loop {
             let Some(position) = self.position().await? else {
                 sleep(travel.saturating_sub(accepted.elapsed())).await;
-                break (Verdict::Arrived, target);
+                break (ArrivalState::Arrived, target);
             };
-            let journey = journey.get_or_insert_with(|| {
-                Journey::new(&settings, start.unwrap_or(position), target, travel)
+            let monitor = monitor.get_or_insert_with(|| {
+                ArrivalMonitor::new(&settings, start.unwrap_or(position), target, travel)
             });
-            if let Some(verdict) = journey.observe(position, accepted.elapsed()) {
-                break (verdict, position);
+            if let Some(state) = monitor.observe(position, accepted.elapsed()) {
+                break (state, position);
             }
-            sleep(POLL).await;
+            sleep(POLL_INTERVAL).await;
         };
         self.rest = Some(position);
-        let stalled = |what| {
-            let places = format!("at {}, not {}", place(&position), place(&target));
-            Err(DriverError::new(
-                Cause::Stalled,
-                format!("{what}: in its own terms it is {places}"),
-            ))
-        };
-        match (
-            verdict,
-            std::mem::replace(&mut self.was_diverted, verdict == Verdict::Astray),
-        ) {
-            (Verdict::Arrived, _) => {
+        let was_diverted = self.was_diverted;
+        self.was_diverted = state == ArrivalState::Diverted;
+        match (state, was_diverted) {
+            (ArrivalState::Arrived, _) => {
                 sleep(settings.settle).await;
                 // A slow lens may creep on after it looked still, and that is not someone's joystick.
                 self.rest = self.position().await?.or(self.rest);
                 Ok(TravelOutcome::Arrived)
             }
-            (Verdict::Astray, false) => Ok(TravelOutcome::Diverted),
-            (Verdict::Astray, true) => stalled("it missed two targets in a row"),
-            (Verdict::Stalled, _) => stalled("it accepted a move and stayed put"),
+            (ArrivalState::Diverted, false) => Ok(TravelOutcome::Diverted),
+            (ArrivalState::Diverted, true) => Err(stalled(
+                "it missed two targets in a row",
+                &position,
+                &target,
+            )),
+            (ArrivalState::Stalled, _) => Err(stalled(
+                "it accepted a move and stayed put",
+                &position,
+                &target,
+            )),
         }
     }
 
@@ -157,9 +163,10 @@ impl Pilot {
         }
     }
 
-    /// From the far end of its range if the start is not known.
+    /// How long a move should take: from the far end of the range if the start is not known.
     fn travel_time(&self, start: Option<Axes>, target: Axes) -> Duration {
-        let (calibration, (low, high)) = (&self.settings.calibration, self.description.pan);
+        let calibration = &self.settings.calibration;
+        let (low, high) = self.description.pan;
         let endless = high - low >= angle::FULL_TURN;
         let (pan, tilt) = match start {
             Some(start) if endless => {
@@ -176,9 +183,46 @@ impl Pilot {
     }
 }
 
-fn place(axes: &Axes) -> String {
+fn stalled(what: &str, position: &Axes, target: &Axes) -> DriverError {
+    let places = format!("at {}, not {}", describe(position), describe(target));
+    DriverError::new(
+        Cause::Stalled,
+        format!("{what}: in its own terms it is {places}"),
+    )
+}
+
+fn describe(axes: &Axes) -> String {
     let zoom = axes
         .zoom
         .map_or_else(String::new, |zoom| format!(", zoom {zoom:.2}"));
     format!("pan {:.1}, tilt {:.1}{zoom}", axes.pan, axes.tilt)
+}
+
+fn open_driver(settings: &DriverSettings, lines: &Links) -> Box<dyn Driver> {
+    let timeout = settings.timeout;
+    let feedback = settings.feedback;
+    match &settings.protocol {
+        Protocol::Onvif { web, profile } => Box::new(onvif::Onvif::new(
+            http::Client::new(web, timeout),
+            profile.clone(),
+        )),
+        Protocol::Vapix { web, channel } => {
+            Box::new(vapix::Vapix::new(http::Client::new(web, timeout), *channel))
+        }
+        Protocol::Visca { endpoint, options } => Box::new(visca::Visca::new(
+            lines.get(endpoint, timeout),
+            *options,
+            feedback != Some(false),
+        )),
+        Protocol::PelcoD {
+            endpoint,
+            address,
+            zoom_max,
+        } => Box::new(pelco::Pelco::new(
+            lines.get(endpoint, timeout),
+            *address,
+            *zoom_max,
+            feedback,
+        )),
+    }
 }
