@@ -129,11 +129,12 @@ mod tests {
     use oapd_solver::internal::StepLimit;
 
     use super::*;
+    use crate::siting::layers::problem::Problem;
     use crate::siting::{WorkMeter, layers};
 
     #[test]
     fn the_towers_of_a_searched_layout_make_a_valid_scene() {
-        let problem = problem::Problem::unit_square(&[0.55, 0.3]);
+        let problem = Problem::unit_square(&[0.55, 0.3]);
         let plan = layers::solve(&problem, &mut WorkMeter::new(&mut StepLimit(1000))).unwrap();
         let arguments = Arguments {
             scene: None,

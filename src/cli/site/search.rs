@@ -117,6 +117,7 @@ mod tests {
 
     use super::*;
     use crate::siting::layers;
+    use crate::siting::layers::problem::Problem;
 
     /// The log of a search in which every step takes 10 ms.
     fn log_of_search(flags: &str) -> String {
@@ -135,7 +136,7 @@ mod tests {
             ProgressLine::on_log(&mut log),
         );
         layers::solve(
-            &problem::Problem::unit_square(&[0.55, 0.3]),
+            &Problem::unit_square(&[0.55, 0.3]),
             &mut WorkMeter::new(&mut cutoff),
         )
         .unwrap();
