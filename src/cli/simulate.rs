@@ -1,6 +1,7 @@
 //! `oapd simulate`
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
@@ -9,12 +10,11 @@ use serde_json::json;
 use super::failure::Failure;
 use crate::config::Config;
 use crate::simulation::scenario::SCENARIOS;
-use crate::simulation::strategies::Contender;
+use crate::simulation::strategies::StrategyKind;
 use crate::simulation::trial::{Score, trial};
 use crate::text;
 
-const DURATIONS: std::ops::RangeInclusive<Duration> =
-    Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
+const DURATIONS: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
 const HEADING: &str = "scenario  strategy  watched  first look  never seen  moves/min";
 
 #[derive(clap::Args)]
@@ -33,6 +33,12 @@ pub(super) struct Arguments {
     json: bool,
 }
 
+impl Arguments {
+    fn includes(&self, scenario: &str) -> bool {
+        self.scenarios.is_empty() || self.scenarios.iter().any(|name| name == scenario)
+    }
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let &Arguments {
         duration,
@@ -45,24 +51,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             "--for: must be from 1s to 24h, not {duration:?}"
         )));
     }
-    let is_wanted = |name| {
-        arguments.scenarios.is_empty() || arguments.scenarios.iter().any(|wanted| wanted == name)
-    };
     let mut heading = (!json).then_some(HEADING);
     for scenario in SCENARIOS
         .into_iter()
-        .filter(|scenario| is_wanted(scenario.name))
+        .filter(|scenario| arguments.includes(scenario.name))
     {
         let config = Config::parse(scenario.name, scenario.config, [])?;
-        for contender in Contender::ALL {
-            let score = trial(scenario, &config.towers[0], contender, seed, duration);
-            let line = if json { object } else { row }(scenario.name, contender.name(), &score);
-            match heading
-                .take()
-                .into_iter()
-                .chain([line.as_str()])
-                .try_for_each(|line| writeln!(io::stdout(), "{line}"))
-            {
+        for strategy in StrategyKind::ALL {
+            let score = trial(scenario, &config.towers[0], strategy, seed, duration);
+            let line = if json {
+                json_line(scenario.name, strategy.name(), &score)
+            } else {
+                table_row(scenario.name, strategy.name(), &score)
+            };
+            match print(heading.take(), &line) {
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(()),
                 written => written.map_err(Failure::other)?,
             }
@@ -71,22 +73,28 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-fn row(scenario: &str, strategy: &str, score: &Score) -> String {
+fn print(heading: Option<&str>, line: &str) -> io::Result<()> {
+    if let Some(heading) = heading {
+        writeln!(io::stdout(), "{heading}")?;
+    }
+    writeln!(io::stdout(), "{line}")
+}
+
+fn table_row(scenario: &str, strategy: &str, score: &Score) -> String {
     let first_look = score
         .first_look_seconds
         .map_or_else(|| "-".into(), |seconds| format!("{seconds:.1} s"));
-    let (watched, never_seen, moves) = (
-        100.0 * score.watched,
-        100.0 * score.never_seen,
-        score.moves_per_minute,
-    );
+    let watched = 100.0 * score.watched;
+    let never_seen = 100.0 * score.never_seen;
+    let moves = score.moves_per_minute;
     format!(
         "{scenario:<8}  {strategy:<8}  {watched:>6.1}%  {first_look:>10}  {never_seen:>9.1}%  {moves:>9.1}"
     )
 }
 
-fn object(scenario: &str, strategy: &str, score: &Score) -> String {
+fn json_line(scenario: &str, strategy: &str, score: &Score) -> String {
     let mut object = json!(score);
-    (object["scenario"], object["strategy"]) = (scenario.into(), strategy.into());
+    object["scenario"] = scenario.into();
+    object["strategy"] = strategy.into();
     object.to_string()
 }

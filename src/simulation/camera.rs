@@ -8,7 +8,7 @@ use crate::text::Time;
 use crate::tower::optics::Pose;
 use crate::tower::settings::CameraSettings;
 
-pub(super) struct Camera<'a> {
+pub(super) struct SimulatedCamera<'a> {
     pub settings: &'a CameraSettings,
     last_move: Option<Move>,
 }
@@ -21,7 +21,7 @@ struct Move {
     settled: Time,
 }
 
-impl<'a> Camera<'a> {
+impl<'a> SimulatedCamera<'a> {
     pub(super) fn new(settings: &'a CameraSettings) -> Self {
         Self {
             settings,
@@ -38,7 +38,7 @@ impl<'a> Camera<'a> {
         self.last_move.as_ref().map(|last| last.started)
     }
 
-    /// What it shows.
+    /// The frame that the camera shows, once it has settled.
     pub(super) fn view(&self, now: Time) -> Option<&Frame> {
         self.last_move
             .as_ref()
@@ -69,15 +69,9 @@ impl<'a> Camera<'a> {
             return Some(last.to);
         };
         let turned = self.settings.degrees_per_second * (now - last.started).as_seconds_f64();
+        let pan_turn = self.settings.model.pan_turn(&from, &last.to);
         Some(Pose {
-            pan: angle::normalise(
-                from.pan
-                    + self
-                        .settings
-                        .model
-                        .pan_turn(&from, &last.to)
-                        .clamp(-turned, turned),
-            ),
+            pan: angle::normalise(from.pan + pan_turn.clamp(-turned, turned)),
             tilt: from.tilt + (last.to.tilt - from.tilt).clamp(-turned, turned),
             ..last.to
         })

@@ -24,11 +24,11 @@ const REGIONS: [(f64, f64); 10] = [
     (-17.0, 133.0),
 ];
 const MAX_FIRES: usize = 400;
-const FAILURES: f64 = 0.08;
+const FAILURE_PROBABILITY: f64 = 0.08;
 
 pub(crate) struct Planet {
     random: Pcg32,
-    count: u64,
+    fires_started: u64,
     fires: BTreeMap<String, Fire>,
     /// By id: each command's satellite and time.
     commands: BTreeMap<String, (String, Time)>,
@@ -43,7 +43,7 @@ impl Planet {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             random: Pcg32::seed_from_u64(seed),
-            count: 0,
+            fires_started: 0,
             fires: BTreeMap::new(),
             commands: BTreeMap::new(),
         }
@@ -65,10 +65,8 @@ impl Planet {
     /// The requests for a new cluster of fires, unless enough are burning.
     pub(crate) fn ignite(&mut self) -> Vec<Value> {
         let (lat, lon) = REGIONS[self.random.random_range(0..REGIONS.len())];
-        let (lat, lon) = (
-            lat + self.random.random_range(-5.0..5.0),
-            lon + self.random.random_range(-8.0..8.0),
-        );
+        let lat = lat + self.random.random_range(-5.0..5.0);
+        let lon = lon + self.random.random_range(-8.0..8.0);
         let size = if self.fires.len() < MAX_FIRES {
             self.random.random_range(1..=8)
         } else {
@@ -76,15 +74,13 @@ impl Planet {
         };
         let mut requests = Vec::new();
         for _ in 0..size {
-            self.count += 1;
+            self.fires_started += 1;
             let place = LatLon {
                 lat: lat + self.random.random_range(-0.15..0.15),
                 lon: lon + self.random.random_range(-0.15..0.15),
             };
-            let (id, value) = (
-                format!("fire-{}", self.count),
-                self.random.random_range(1..100),
-            );
+            let id = format!("fire-{}", self.fires_started);
+            let value = self.random.random_range(1..100);
             requests.push(json!({ "id": id, "lat": place.lat, "lon": place.lon, "value": value, "ttl": "12h" }));
             self.fires.insert(
                 id,
@@ -97,7 +93,7 @@ impl Planet {
         requests
     }
 
-    pub(crate) fn hear_event(&mut self, event: &Value) {
+    pub(crate) fn handle_event(&mut self, event: &Value) {
         let id = event["id"].as_str().unwrap_or_default();
         match (event["status"].as_str(), self.fires.get_mut(id)) {
             (Some("completed" | "expired" | "cancelled"), _) => drop(self.fires.remove(id)),
@@ -106,7 +102,7 @@ impl Planet {
         }
     }
 
-    pub(crate) fn hear_command(&mut self, satellite: &str, command: &Value) {
+    pub(crate) fn handle_command(&mut self, satellite: &str, command: &Value) {
         let id = command["id"].as_str().unwrap_or_default();
         match command["execute_at"]
             .as_str()
@@ -120,14 +116,12 @@ impl Planet {
     /// For each command whose time has come, its satellite and how it went.
     pub(crate) fn fly(&mut self, now: Time) -> Vec<(String, Value)> {
         let due = self.commands.extract_if(.., |_, (_, time)| *time < now);
-        let mut status = || {
-            if self.random.random_bool(FAILURES) {
-                "failed"
-            } else {
-                "flown"
-            }
-        };
-        due.map(|(id, (satellite, _))| (satellite, json!({ "id": id, "status": status() })))
-            .collect()
+        let mut reports = Vec::new();
+        for (id, (satellite, _)) in due {
+            let has_failed = self.random.random_bool(FAILURE_PROBABILITY);
+            let status = if has_failed { "failed" } else { "flown" };
+            reports.push((satellite, json!({ "id": id, "status": status })));
+        }
+        reports
     }
 }

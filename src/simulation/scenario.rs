@@ -1,4 +1,4 @@
-//! The built-in scenarios: a site, and what goes on in it.
+//! The built-in scenarios: a scene, and what goes on in it.
 
 use std::ops::RangeInclusive;
 
@@ -10,23 +10,23 @@ pub(crate) struct Scenario {
     pub config: &'static str,
     /// Threats appear in it, and end when they leave it.
     pub area: Rect,
-    /// How many parties there are at any time.
-    pub(super) parties: usize,
-    pub(super) kinds: &'static [Kind],
+    /// How many groups there are at any time.
+    pub(super) groups: usize,
+    pub(super) kinds: &'static [GroupKind],
     pub(super) course: Course,
     /// How far a report may be from the truth, as a share of the threat's size and of its speed.
     pub(super) error: f64,
     pub(super) reports_velocity: bool,
 }
 
-/// A kind of party: threats that appear, travel and end together.
-pub(super) struct Kind {
+/// A kind of group: threats that appear, travel and end together.
+pub(super) struct GroupKind {
     pub name: &'static str,
     pub members: RangeInclusive<usize>,
-    /// How far from the party's middle a member may be, on each axis.
+    /// How far from the group's middle a member may be, on each axis.
     pub spread: f64,
     pub size: (f64, f64),
-    /// Each member's is from half to one and a half times this.
+    /// Each member's value is from half to one and a half times this.
     pub value: f64,
     pub resolution: Option<f64>,
     /// Scene units a second.
@@ -50,8 +50,8 @@ const fn lone(
     size: (f64, f64),
     value: f64,
     speed: RangeInclusive<f64>,
-) -> Kind {
-    Kind {
+) -> GroupKind {
+    GroupKind {
         name,
         members: 1..=1,
         spread: 0.0,
@@ -67,11 +67,11 @@ pub(crate) const HARBOUR: Scenario = Scenario {
     name: "harbour",
     config: include_str!("../../config/demo.toml"),
     area: Rect::new(20.0, -18.0, 100.0, 15.0),
-    parties: 12,
+    groups: 12,
     kinds: &[
         lone("ferry", (6.0, 2.2), 20.0, 0.5..=0.9),
         lone("trawler", (3.5, 1.7), 30.0, 0.3..=0.7),
-        Kind {
+        GroupKind {
             members: 1..=3,
             spread: 3.0,
             ..lone("yacht", (2.5, 1.5), 15.0, 0.4..=1.0)
@@ -87,16 +87,16 @@ const BORDER: Scenario = Scenario {
     name: "border",
     config: include_str!("sites/border.toml"),
     area: Rect::new(-1200.0, 100.0, 2400.0, 500.0),
-    parties: 8,
+    groups: 8,
     kinds: &[
-        Kind {
+        GroupKind {
             members: 2..=6,
             spread: 40.0,
             resolution: Some(0.05),
             life_seconds: 60.0..=240.0,
             ..lone("walker", (3.0, 3.0), 20.0, 0.8..=2.0)
         },
-        Kind {
+        GroupKind {
             resolution: Some(0.1),
             ..lone("vehicle", (8.0, 8.0), 60.0, 6.0..=15.0)
         },
@@ -110,13 +110,13 @@ const WILDFIRE: Scenario = Scenario {
     name: "wildfire",
     config: include_str!("sites/wildfire.toml"),
     area: Rect::new(0.0, -6.0, 360.0, 12.0),
-    parties: 7,
+    groups: 7,
     kinds: &[
-        Kind {
+        GroupKind {
             life_seconds: 120.0..=400.0,
             ..lone("front", (20.0, 5.0), 80.0, 0.0..=0.02)
         },
-        Kind {
+        GroupKind {
             members: 1..=4,
             spread: 7.0,
             life_seconds: 30.0..=150.0,
@@ -132,14 +132,14 @@ const AIRFIELD: Scenario = Scenario {
     name: "airfield",
     config: include_str!("sites/airfield.toml"),
     area: Rect::new(-80.0, 5.0, 160.0, 45.0),
-    parties: 6,
+    groups: 6,
     kinds: &[
-        Kind {
+        GroupKind {
             resolution: Some(0.008),
             life_seconds: 15.0..=60.0,
             ..lone("drone", (1.0, 1.0), 60.0, 2.0..=5.0)
         },
-        Kind {
+        GroupKind {
             members: 3..=7,
             spread: 6.0,
             resolution: Some(0.008),
@@ -156,14 +156,14 @@ const SQUARE: Scenario = Scenario {
     name: "square",
     config: include_str!("sites/square.toml"),
     area: Rect::new(-70.0, -45.0, 140.0, 90.0),
-    parties: 24,
+    groups: 24,
     kinds: &[
-        Kind {
+        GroupKind {
             members: 1..=4,
             spread: 2.0,
             ..lone("passer", (1.0, 1.0), 5.0, 0.8..=1.6)
         },
-        Kind {
+        GroupKind {
             members: 1..=5,
             spread: 3.0,
             life_seconds: 30.0..=120.0,
@@ -179,13 +179,13 @@ const NIGHT: Scenario = Scenario {
     name: "night",
     config: include_str!("sites/night.toml"),
     area: Rect::new(0.0, -20.0, 360.0, 18.0),
-    parties: 4,
+    groups: 4,
     kinds: &[
-        Kind {
+        GroupKind {
             life_seconds: 20.0..=90.0,
             ..lone("prowler", (1.0, 2.0), 40.0, 0.2..=1.0)
         },
-        Kind {
+        GroupKind {
             life_seconds: 20.0..=60.0,
             ..lone("car", (4.0, 2.0), 30.0, 1.0..=3.0)
         },

@@ -1,11 +1,12 @@
+use crate::tower::messages::incoming;
 use std::sync::Arc;
 use std::time::Duration;
 
 use oapd_solver::Frame;
 
-use super::camera::Camera;
+use super::camera::SimulatedCamera;
 use super::scenario::{SCENARIOS, Scenario};
-use super::strategies::Contender;
+use super::strategies::StrategyKind;
 use super::world::World;
 use crate::config::Config;
 use crate::geometry::{Rect, RectExt};
@@ -14,19 +15,25 @@ use crate::text::Time;
 use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
 
-fn scene(scenario: &Scenario) -> Arc<TowerSettings> {
+fn settings_of(scenario: &Scenario) -> Arc<TowerSettings> {
     Config::parse(scenario.name, scenario.config, [])
         .unwrap()
         .towers
         .remove(0)
 }
 
+fn at(seconds: f64) -> Time {
+    after(Time::UNIX_EPOCH, Duration::from_secs_f64(seconds))
+}
+
+fn frame(pan: f64) -> Frame {
+    Frame::new("c0", Rect::centred((pan, 0.0), 8.0, 6.0), None)
+}
+
 #[test]
 fn a_camera_sees_nothing_until_it_has_settled_and_turns_back_from_where_it_is() {
-    let at = |seconds: f64| after(Time::UNIX_EPOCH, Duration::from_secs_f64(seconds));
-    let frame = |pan| Frame::new("c0", Rect::centred((pan, 0.0), 8.0, 6.0), None);
     let scene = settings(1);
-    let mut camera = Camera::new(&scene.cameras[0]);
+    let mut camera = SimulatedCamera::new(&scene.cameras[0]);
     camera.send(frame(0.0), at(0.0));
     camera.send(frame(90.0), at(10.0));
     assert_eq!(
@@ -42,24 +49,22 @@ fn a_camera_sees_nothing_until_it_has_settled_and_turns_back_from_where_it_is() 
 
 #[test]
 fn every_report_is_accepted_and_every_strategy_keeps_limits_and_masks() {
-    for (scenario, contender) in SCENARIOS
+    for (scenario, kind) in SCENARIOS
         .into_iter()
-        .flat_map(|one| Contender::ALL.map(|who| (one, who)))
+        .flat_map(|scenario| StrategyKind::ALL.map(|kind| (scenario, kind)))
     {
-        let (scene, mut world) = (scene(scenario), World::new(scenario, 3));
-        let mut strategy = contender.strategy(scenario, &scene);
-        let mut cameras: Vec<Camera> = scene.cameras.iter().map(Camera::new).collect();
+        let scene = settings_of(scenario);
+        let mut world = World::new(scenario, 3);
+        let mut strategy = kind.strategy(scenario, &scene);
+        let mut cameras: Vec<SimulatedCamera> =
+            scene.cameras.iter().map(SimulatedCamera::new).collect();
         for second in 0..20 {
             let now = after(Time::UNIX_EPOCH, Duration::from_secs(second));
             let channel = Channel::Requests {
                 stream: Stream::Threats,
                 source: "",
             };
-            let entries = crate::tower::messages::incoming::read(
-                channel,
-                world.report().to_string().as_bytes(),
-                &scene,
-            );
+            let entries = incoming::read(channel, world.report().to_string().as_bytes(), &scene);
             for (camera, frame) in strategy.step(
                 entries.into_iter().map(Result::unwrap).collect(),
                 &cameras,
@@ -67,7 +72,7 @@ fn every_report_is_accepted_and_every_strategy_keeps_limits_and_masks() {
             ) {
                 assert!(
                     scene.aim(camera, &frame.rect).is_ok(),
-                    "{contender:?} in {}",
+                    "{kind:?} in {}",
                     scenario.name
                 );
                 cameras[camera].send(frame, now);
@@ -76,7 +81,7 @@ fn every_report_is_accepted_and_every_strategy_keeps_limits_and_masks() {
         }
         assert!(
             cameras.iter().all(|camera| camera.target().is_some()),
-            "{contender:?} in {}",
+            "{kind:?} in {}",
             scenario.name
         );
     }

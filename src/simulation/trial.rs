@@ -1,5 +1,6 @@
 //! One strategy in one world, on virtual time.
 
+use crate::tower::messages::incoming;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,9 +9,9 @@ use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Problem, Request};
 use serde::Serialize;
 
-use super::camera::Camera;
+use super::camera::SimulatedCamera;
 use super::scenario::Scenario;
-use super::strategies::Contender;
+use super::strategies::StrategyKind;
 use super::world::World;
 use crate::scene::{Channel, Stream, after};
 use crate::text::Time;
@@ -20,36 +21,36 @@ use crate::tower::settings::TowerSettings;
 const STEP: Duration = Duration::from_millis(50);
 pub(crate) const REPORT_PERIOD: Duration = Duration::from_millis(250);
 /// A threat has had a look once this share of it is in view.
-const LOOK: f64 = 0.5;
+const SEEN_SHARE: f64 = 0.5;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Score {
     /// The share of the threats' value that settled cameras earned, over all of the time.
     pub watched: f64,
-    /// The mean over the threats that had a look, if any did.
+    /// The mean wait of the threats that had a look, if any did.
     pub first_look_seconds: Option<f64>,
-    /// The share of the threats that had none.
+    /// The share of the threats that never had a look.
     pub never_seen: f64,
-    /// For each camera.
+    /// The mean rate of one camera.
     pub moves_per_minute: f64,
 }
 
 pub(crate) fn trial(
     scenario: &'static Scenario,
-    scene: &Arc<TowerSettings>,
-    contender: Contender,
+    settings: &Arc<TowerSettings>,
+    kind: StrategyKind,
     seed: u64,
     duration: Duration,
 ) -> Score {
-    let (mut world, mut strategy) = (
-        World::new(scenario, seed),
-        contender.strategy(scenario, scene),
-    );
-    let mut cameras: Vec<Camera> = scene.cameras.iter().map(Camera::new).collect();
-    let (mut tally, mut moves) = (Tally::default(), 0);
-    let (start, mut elapsed) = (Time::UNIX_EPOCH, Duration::ZERO);
+    let mut world = World::new(scenario, seed);
+    let mut strategy = kind.strategy(scenario, settings);
+    let mut cameras: Vec<SimulatedCamera> =
+        settings.cameras.iter().map(SimulatedCamera::new).collect();
+    let mut tally = Tally::default();
+    let mut moves = 0;
+    let mut elapsed = Duration::ZERO;
     while elapsed < duration {
-        let now = after(start, elapsed);
+        let now = after(Time::UNIX_EPOCH, elapsed);
         let mut inputs = Vec::new();
         if elapsed
             .as_millis()
@@ -59,14 +60,11 @@ pub(crate) fn trial(
                 stream: Stream::Threats,
                 source: "detector",
             };
+            let report = world.report().to_string();
             inputs.extend(
-                crate::tower::messages::incoming::read(
-                    channel,
-                    world.report().to_string().as_bytes(),
-                    scene,
-                )
-                .into_iter()
-                .flatten(),
+                incoming::read(channel, report.as_bytes(), settings)
+                    .into_iter()
+                    .flatten(),
             );
         }
         for (camera, frame) in strategy.step(inputs, &cameras, now) {
@@ -78,7 +76,7 @@ pub(crate) fn trial(
             .filter_map(|camera| camera.view(now).cloned())
             .collect();
         tally.count(
-            &scene.problem(world.threats().cloned().collect(), 0..0),
+            &settings.problem(world.threats().cloned().collect(), 0..0),
             &views,
             now,
         );
@@ -107,7 +105,7 @@ impl Tally {
                 .or_insert((now, None));
             let at_any_resolution = Request::new(threat.rect, threat.worth);
             if seen.is_none()
-                && reward_from(truth, &at_any_resolution, views) >= LOOK * threat.value()
+                && reward_from(truth, &at_any_resolution, views) >= SEEN_SHARE * threat.value()
             {
                 *seen = Some(now);
             }

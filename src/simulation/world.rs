@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use super::scenario::{Course, Scenario};
 use crate::geometry::{Point, Rect, RectExt};
 
-struct Party {
-    /// Each has an id.
+struct Group {
+    /// Every member has an id.
     members: Vec<Request>,
     speed: f64,
     /// Radians anticlockwise from the x axis.
@@ -19,7 +19,7 @@ struct Party {
     seconds_left: f64,
 }
 
-impl Party {
+impl Group {
     fn velocity(&self) -> Point {
         (
             self.speed * self.heading.cos(),
@@ -31,7 +31,7 @@ impl Party {
 pub(crate) struct World {
     scenario: &'static Scenario,
     random: Pcg64,
-    parties: Vec<Party>,
+    groups: Vec<Group>,
     launched: usize,
     /// What has ended since the last report.
     gone: Vec<Request>,
@@ -43,40 +43,39 @@ impl World {
         let mut world = Self {
             scenario,
             random,
-            parties: Vec::new(),
+            groups: Vec::new(),
             launched: 0,
             gone: Vec::new(),
         };
-        world.parties = (0..scenario.parties).map(|_| world.launch(true)).collect();
+        world.groups = (0..scenario.groups).map(|_| world.launch(true)).collect();
         world
     }
 
     /// Where the threats really are.
     pub(crate) fn threats(&self) -> impl Iterator<Item = &Request> {
-        self.parties.iter().flat_map(|party| &party.members)
+        self.groups.iter().flat_map(|group| &group.members)
     }
 
     pub(crate) fn step(&mut self, seconds: f64) {
         let area = self.scenario.area;
-        for index in 0..self.parties.len() {
-            let party = &mut self.parties[index];
+        for index in 0..self.groups.len() {
+            let group = &mut self.groups[index];
             if let Course::Wandering(drift) = self.scenario.course {
-                party.heading += drift * seconds.sqrt() * self.random.random_range(-1.0..=1.0);
+                group.heading += drift * seconds.sqrt() * self.random.random_range(-1.0..=1.0);
             }
-            let (x, y) = party.velocity();
-            party
-                .members
-                .iter_mut()
-                .for_each(|member| member.rect = member.rect.shifted((x * seconds, y * seconds)));
-            party.seconds_left -= seconds;
-            if party.seconds_left <= 0.0
-                || party
+            let (x, y) = group.velocity();
+            for member in &mut group.members {
+                member.rect = member.rect.shifted((x * seconds, y * seconds));
+            }
+            group.seconds_left -= seconds;
+            if group.seconds_left <= 0.0
+                || group
                     .members
                     .iter()
                     .all(|one| one.rect.intersection(&area).is_none())
             {
-                self.gone.append(&mut party.members);
-                self.parties[index] = self.launch(false);
+                self.gone.append(&mut group.members);
+                self.groups[index] = self.launch(false);
             }
         }
     }
@@ -90,8 +89,8 @@ impl World {
             .collect();
         let mut error =
             |scale: f64| scale * self.scenario.error * self.random.random_range(-1.0..=1.0);
-        for party in &self.parties {
-            for member in &party.members {
+        for group in &self.groups {
+            for member in &group.members {
                 let rect = member
                     .rect
                     .shifted((error(member.rect.width), error(member.rect.height)));
@@ -100,9 +99,9 @@ impl World {
                 let mut entry = json!(reported);
                 entry["ttl"] = "5s".into();
                 if self.scenario.reports_velocity {
-                    let (x, y) = party.velocity();
+                    let (x, y) = group.velocity();
                     entry["velocity"] =
-                        json!({ "x": x + error(party.speed), "y": y + error(party.speed) });
+                        json!({ "x": x + error(group.speed), "y": y + error(group.speed) });
                 }
                 entries.push(entry);
             }
@@ -110,29 +109,25 @@ impl World {
         entries.into()
     }
 
-    /// Parties that are there from the start are already `under_way`.
-    fn launch(&mut self, under_way: bool) -> Party {
-        let (
-            Scenario {
-                area,
-                kinds,
-                course,
-                ..
-            },
-            random,
-        ) = (self.scenario, &mut self.random);
+    /// Groups that are there from the start are already `under_way`.
+    fn launch(&mut self, under_way: bool) -> Group {
+        let Scenario {
+            area,
+            kinds,
+            course,
+            ..
+        } = self.scenario;
+        let random = &mut self.random;
         let kind = &kinds[random.random_range(0..kinds.len())];
-        let (x, y) = (
-            random.random_range(area.x..area.right()),
-            random.random_range(area.y..area.top()),
-        );
+        let x = random.random_range(area.x..area.right());
+        let y = random.random_range(area.y..area.top());
         let (x, heading) = match course {
             Course::Across if random.random_bool(0.5) => (if under_way { x } else { area.x }, 0.0),
             Course::Across => (if under_way { x } else { area.right() }, PI),
             Course::Wandering(_) => (x, random.random_range(0.0..TAU)),
         };
         let members = (0..random.random_range(kind.members.clone())).map(|index| {
-            // The first is in the middle, so that the party starts inside the area.
+            // The first is in the middle, so that the group starts inside the area.
             let spread = if index == 0 { 0.0 } else { kind.spread };
             let [x, y] = [x, y].map(|middle| middle + spread * random.random_range(-1.0..=1.0));
             let worth = Worth::Value(kind.value * random.random_range(0.5..=1.5));
@@ -142,7 +137,7 @@ impl World {
             threat.resolution = kind.resolution;
             threat
         });
-        Party {
+        Group {
             members: members.collect(),
             speed: random.random_range(kind.speed.clone()),
             heading,

@@ -1,30 +1,21 @@
 //! `oapd demo`: the daemon, and a simulated harbour that talks to it over MQTT like any other client.
 
+mod client;
+mod harbour;
 mod satellite;
 mod screen;
 mod surveys;
 
-use std::sync::Arc;
 use std::time::Duration;
-
-use screen::Screen;
-use tokio::sync::mpsc;
-use tokio::task::JoinSet;
-use tokio::time::MissedTickBehavior;
 
 use super::failure::Failure;
 use super::run::block_on;
-use crate::config::{Config, Mqtt};
+use crate::config::Config;
 use crate::daemon::clock::Clock;
 use crate::daemon::error::DaemonError;
-use crate::daemon::mqtt::{Link, LinkEvent};
-use crate::daemon::outbox::Outbox;
 use crate::daemon::record::Recorder;
 use crate::daemon::{Daemon, logging, signals};
-use crate::scene::{Channel, Delivery, Stream, Topic};
 use crate::simulation::scenario::HARBOUR;
-use crate::simulation::trial::REPORT_PERIOD;
-use crate::simulation::world::World;
 use crate::text;
 
 #[derive(clap::Args)]
@@ -53,20 +44,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     block_on(async {
         let interrupted = signals::termination()?;
         let mut daemon = start_on_usual_or_free_ports(&mut config, clock).await?;
-        let (broker, link) = (daemon.mqtt.clone(), daemon.page_link());
+        let broker = daemon.mqtt.clone();
+        let link = daemon.page_link();
         let world = async {
-            if let Some(fleet) = config.orbits.first() {
-                return satellite::play(arguments.seed, fleet, broker, &link, clock).await;
+            match config.orbits.first() {
+                Some(orbit) => satellite::play(arguments.seed, orbit, broker, &link, clock).await,
+                None => harbour::play(arguments.seed, &config.towers[0], broker, &link).await,
             }
-            let scene = &config.towers[0];
-            let screen = Screen::new(scene, &broker, &link);
-            play(
-                World::new(&HARBOUR, arguments.seed),
-                broker,
-                &scene.id,
-                screen,
-            )
-            .await
         };
         let stop = async {
             tokio::select! {
@@ -93,92 +77,11 @@ async fn start_on_usual_or_free_ports(
                     .embedded
                     .iter_mut()
                     .chain([&mut config.http_listen]);
-                listeners
-                    .filter(|listener| **listener == address)
-                    .for_each(|listener| listener.set_port(0));
+                for listener in listeners.filter(|listener| **listener == address) {
+                    listener.set_port(0);
+                }
             }
             started => return started,
         }
     }
-}
-
-/// Publishes the harbour's reports and shows the daemon's answers, until nobody reads the output.
-async fn play(
-    mut harbour: World,
-    broker: Mqtt,
-    scene: &str,
-    mut screen: Screen,
-) -> std::io::Result<()> {
-    let root = broker.root.clone();
-    let topic = |channel| {
-        Topic {
-            root: &root,
-            scene,
-            channel,
-        }
-        .to_string()
-    };
-    let mut tasks = JoinSet::new();
-    let (outbox, mut events) = connect(broker, topic, Channel::Command { camera: "+" }, &mut tasks);
-    let [mut ticks, mut survey_ticks] = [REPORT_PERIOD, surveys::PERIOD].map(|period| {
-        let mut interval = tokio::time::interval(period);
-        interval.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        interval
-    });
-    let mut surveys = surveys::requests();
-    let publish = |stream, source, payload| {
-        outbox.push(
-            topic(Channel::Requests { stream, source }),
-            &payload,
-            Delivery::Event,
-        )
-    };
-    // The daemon's first plan shows that it is listening.
-    let mut listening = false;
-    loop {
-        tokio::select! {
-            _ = ticks.tick(), if listening => {
-                harbour.step(REPORT_PERIOD.as_secs_f64());
-                publish(Stream::Threats, "radar", harbour.report());
-                screen.draw(&harbour)?;
-            }
-            _ = survey_ticks.tick(), if listening => publish(Stream::Imaging, "harbour-master", surveys.next().into()),
-            event = events.recv() => if let Some((topic, payload)) = json_message(event)
-                && let Some(heard) = Topic::parse(&root, &topic)
-            {
-                listening = true;
-                screen.hear(heard.channel, payload);
-            },
-        }
-    }
-}
-
-/// A client that hears a scene's plans, events and commands.
-fn connect<'a>(
-    broker: Mqtt,
-    topic: impl Fn(Channel<'a>) -> String,
-    commands: Channel<'a>,
-    tasks: &mut JoinSet<()>,
-) -> (Arc<Outbox>, mpsc::Receiver<LinkEvent>) {
-    let (outbox, subscriptions) = (
-        Arc::new(Outbox::default()),
-        vec![[Channel::Plan, Channel::Events, commands].map(topic).into()],
-    );
-    let link = Link {
-        broker,
-        client_id: "simulated-world".into(),
-        is_durable: false,
-        status_topic: None,
-        subscriptions,
-        outbox: outbox.clone(),
-    };
-    (outbox, link.start(tasks))
-}
-
-fn json_message(event: Option<LinkEvent>) -> Option<(String, serde_json::Value)> {
-    let LinkEvent::Message(message) = event? else {
-        return None;
-    };
-    let payload = serde_json::from_slice(message.payload.as_ref().ok()?).ok()?;
-    Some((message.topic.clone(), payload))
 }

@@ -3,11 +3,9 @@
 use std::io;
 
 use serde_json::Value;
-use tokio::task::JoinSet;
-use tokio::time::MissedTickBehavior;
 
-use super::screen::{COLUMNS, Page};
-use super::{connect, json_message};
+use super::client::{Client, ticker, topic};
+use super::screen::{COLUMNS, Screen, cell, printable};
 use crate::config::Mqtt;
 use crate::daemon::clock::Clock;
 use crate::geometry::LatLon;
@@ -15,7 +13,7 @@ use crate::orbit::dynamics;
 use crate::orbit::dynamics::{Elements, Ephemeris, TimeWindow};
 use crate::orbit::messages::elements;
 use crate::orbit::settings::OrbitSettings;
-use crate::scene::{Channel, Delivery, Stream, Topic};
+use crate::scene::{Channel, Stream, after};
 use crate::simulation::planet::Planet;
 use crate::simulation::trial::REPORT_PERIOD;
 use crate::text::Time;
@@ -36,101 +34,104 @@ pub(super) fn clock() -> Clock {
 /// Plays the world and shows the daemon's answers, until nobody reads the output.
 pub(super) async fn play(
     seed: u64,
-    fleet: &OrbitSettings,
+    settings: &OrbitSettings,
     broker: Mqtt,
     link: &str,
     clock: Clock,
 ) -> io::Result<()> {
-    let root = broker.root.clone();
-    let topic = |channel: Channel| {
-        Topic {
-            root: &root,
-            scene: &fleet.id,
-            channel,
-        }
-        .to_string()
-    };
-    let imaging = |source| {
-        topic(Channel::Requests {
-            stream: Stream::Imaging,
-            source,
-        })
-    };
-    let page = Page::new(format!(
+    let screen = Screen::new(format!(
         "Made-up satellites at {SPEED} times real speed. Live page: {link}\nAsk for a picture of your own:\n  \
          mosquitto_pub -h {} -p {} -t {} -m '{{\"id\":\"etna\",\"lat\":37.75,\"lon\":15,\"value\":5000}}'\n",
         broker.host,
         broker.port,
-        imaging("me")
+        topic(&broker.root, &settings.id, imaging("me"))
     ));
-    let mut world = World {
-        fleet,
+    let mut demo = SatelliteDemo {
+        settings,
         planet: Planet::new(seed),
-        page,
+        screen,
         elements: Vec::new(),
         plan: Value::Null,
         completed: 0,
     };
-    let mut tasks = JoinSet::new();
-    let (outbox, mut events) = connect(
-        broker,
-        topic,
-        Channel::SatelliteCommand { satellite: "+" },
-        &mut tasks,
-    );
-    let mut ticks = tokio::time::interval(REPORT_PERIOD);
-    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let commands = Channel::SatelliteCommand { satellite: "+" };
+    let mut client = Client::connect(broker, &settings.id, commands);
+    let mut ticks = ticker(REPORT_PERIOD);
     loop {
         tokio::select! {
             // The daemon's first plan shows that it is listening.
-            _ = ticks.tick(), if !world.plan.is_null() => {
-                let (now, clusters) = (clock.now(), if world.elements.is_empty() { FIRST_CLUSTERS } else { 1 });
-                for (satellite, message) in world.renew_elements(now) {
-                    outbox.push(topic(Channel::Elements { satellite }), &message, Delivery::Event);
-                }
-                let fires: Value = (0..clusters).flat_map(|_| world.planet.ignite()).collect();
-                outbox.push(imaging("fires"), &fires, Delivery::Event);
-                for (satellite, report) in world.planet.fly(now) {
-                    world.page.news.push_back(format!("{} {}", text(&report, "id"), text(&report, "status")));
-                    outbox.push(topic(Channel::SatelliteState { satellite: &satellite }), &report, Delivery::Event);
-                }
-                world.draw(now)?;
+            _ = ticks.tick(), if !demo.plan.is_null() => {
+                let now = clock.now();
+                demo.step(&client, now);
+                demo.draw(now)?;
             }
-            event = events.recv() => if let Some((topic, payload)) = json_message(event)
-                && let Some(heard) = Topic::parse(&root, &topic)
+            message = client.receive() => if let Some((topic, payload)) = message
+                && let Some(channel) = client.channel(&topic)
             {
-                world.hear(heard.channel, payload);
+                demo.handle_message(channel, payload);
             },
         }
     }
 }
 
-struct World<'a> {
-    fleet: &'a OrbitSettings,
+fn imaging(source: &str) -> Channel<'_> {
+    Channel::Requests {
+        stream: Stream::Imaging,
+        source,
+    }
+}
+
+struct SatelliteDemo<'a> {
+    settings: &'a OrbitSettings,
     planet: Planet,
-    page: Page,
+    screen: Screen,
     elements: Vec<Elements>,
     plan: Value,
     completed: usize,
 }
 
-impl<'a> World<'a> {
+impl<'a> SatelliteDemo<'a> {
+    /// Publishes fresh elements, new fires and the outcomes of the commands that are due.
+    fn step(&mut self, client: &Client, now: Time) {
+        let clusters = if self.elements.is_empty() {
+            FIRST_CLUSTERS
+        } else {
+            1
+        };
+        for (satellite, message) in self.renew_elements(now) {
+            client.publish(Channel::Elements { satellite }, &message);
+        }
+        let fires: Value = (0..clusters).flat_map(|_| self.planet.ignite()).collect();
+        client.publish(imaging("fires"), &fires);
+        for (satellite, report) in self.planet.fly(now) {
+            self.screen.news.push_back(format!(
+                "{} {}",
+                printable(&report, "id"),
+                printable(&report, "status")
+            ));
+            client.publish(
+                Channel::SatelliteState {
+                    satellite: &satellite,
+                },
+                &report,
+            );
+        }
+    }
+
     /// Elements for every satellite: at the start, and again before the last ones are refused as stale.
     fn renew_elements(&mut self, now: Time) -> Vec<(&'a str, Value)> {
-        let soon = crate::scene::after(now, self.fleet.horizon);
+        let soon = after(now, self.settings.horizon);
         if self
             .elements
             .first()
-            .is_some_and(|elements| elements.check_age(soon, self.fleet.ages).is_ok())
+            .is_some_and(|elements| elements.check_age(soon, self.settings.ages).is_ok())
         {
             return Vec::new();
         }
-        let (fleet, epoch) = (
-            self.fleet,
-            if self.elements.is_empty() { START } else { now },
-        );
-        let messages: Vec<_> = (0..fleet.satellites.len())
-            .map(|index| (fleet.satellite_id(index), Planet::elements(index, epoch)))
+        let settings = self.settings;
+        let epoch = if self.elements.is_empty() { START } else { now };
+        let messages: Vec<_> = (0..settings.satellites.len())
+            .map(|index| (settings.satellite_id(index), Planet::elements(index, epoch)))
             .collect();
         self.elements = messages
             .iter()
@@ -139,23 +140,24 @@ impl<'a> World<'a> {
         messages
     }
 
-    fn hear(&mut self, channel: Channel, message: Value) {
+    fn handle_message(&mut self, channel: Channel, message: Value) {
         match channel {
             Channel::Plan => self.plan = message,
             Channel::SatelliteCommand { satellite } => {
-                self.planet.hear_command(satellite, &message)
+                self.planet.handle_command(satellite, &message)
             }
             _ => {
-                let (is_fire, status) = (message["source"] == "fires", text(&message, "status"));
+                let is_fire = message["source"] == "fires";
+                let status = printable(&message, "status");
                 self.completed += usize::from(status == "completed");
                 if is_fire {
-                    self.planet.hear_event(&message);
+                    self.planet.handle_event(&message);
                 }
                 if !is_fire || status != "accepted" {
-                    self.page.news.push_back(format!(
+                    self.screen.news.push_back(format!(
                         "{} {status} {}",
-                        text(&message, "id"),
-                        text(&message, "reason")
+                        printable(&message, "id"),
+                        printable(&message, "reason")
                     ));
                 }
             }
@@ -163,13 +165,14 @@ impl<'a> World<'a> {
     }
 
     fn draw(&mut self, now: Time) -> io::Result<()> {
+        let chart = self.chart(now) + LEGEND;
+        let summary = self.summary(now);
+        self.screen.show(&chart, &summary)
+    }
+
+    fn chart(&self, now: Time) -> String {
         let mut chart = [[' '; COLUMNS]; ROWS];
-        let mut paint = |place: LatLon, mark| {
-            let cell = |share: f64, cells: usize| ((share * cells as f64) as usize).min(cells - 1);
-            chart[cell((90.0 - place.lat) / 180.0, ROWS)]
-                [cell((place.lon + 180.0) / 360.0, COLUMNS)] = mark;
-        };
-        let span = TimeWindow::new(
+        let window = TimeWindow::new(
             dynamics::to_seconds(now) - TRAIL_SECONDS,
             dynamics::to_seconds(now),
         );
@@ -177,59 +180,56 @@ impl<'a> World<'a> {
             .elements
             .iter()
             .map(|elements| {
-                Ephemeris::new(elements, span)
-                    .map(|track| track.ground_track(span).concat())
+                Ephemeris::new(elements, window)
+                    .map(|ephemeris| ephemeris.ground_track(window).concat())
                     .unwrap_or_default()
             })
             .collect();
-        trails.iter().flatten().for_each(|&place| paint(place, '.'));
+        for &place in trails.iter().flatten() {
+            paint(&mut chart, place, '.');
+        }
         for (is_scheduled, mark) in [(false, '*'), (true, '#')] {
-            self.planet
+            for fire in self
+                .planet
                 .fires()
                 .filter(|fire| fire.is_scheduled == is_scheduled)
-                .for_each(|fire| paint(fire.place, mark));
+            {
+                paint(&mut chart, fire.place, mark);
+            }
         }
-        self.fleet
-            .stations
-            .iter()
-            .for_each(|station| paint(station.place, '@'));
-        for (satellite, place) in trails
-            .iter()
-            .enumerate()
-            .filter_map(|(satellite, trail)| Some((satellite, trail.last()?)))
-        {
-            paint(
-                *place,
-                self.fleet
-                    .satellite_id(satellite)
-                    .chars()
-                    .next()
-                    .unwrap_or('+')
-                    .to_ascii_uppercase(),
-            );
+        for station in &self.settings.stations {
+            paint(&mut chart, station.place, '@');
         }
-        let chart: String = chart
+        for (satellite, trail) in trails.iter().enumerate() {
+            if let Some(&place) = trail.last() {
+                let initial = self.settings.satellite_id(satellite).chars().next();
+                paint(
+                    &mut chart,
+                    place,
+                    initial.unwrap_or('+').to_ascii_uppercase(),
+                );
+            }
+        }
+        chart
             .iter()
             .flat_map(|row| row.iter().chain(&['\n']))
-            .collect();
-        let number = |name: &str| self.plan[name].as_u64().unwrap_or_default();
-        let summary = format!(
-            "{} plan {}: {} requests, {} scheduled in {} commands, {} completed",
+            .collect()
+    }
+
+    fn summary(&self, now: Time) -> String {
+        let [sequence, requests, scheduled] = ["sequence", "requests", "scheduled"]
+            .map(|name| self.plan[name].as_u64().unwrap_or_default());
+        format!(
+            "{} plan {sequence}: {requests} requests, {scheduled} scheduled in {} commands, {} completed",
             now.format("%b %d %H:%M"),
-            number("sequence"),
-            number("requests"),
-            number("scheduled"),
             self.plan["commands"].as_array().map_or(0, Vec::len),
             self.completed
-        );
-        self.page.show(&(chart + LEGEND), &summary)
+        )
     }
 }
 
-/// Anyone can publish here, so their text must not reach the terminal as control codes.
-fn text(message: &Value, name: &str) -> String {
-    message[name]
-        .as_str()
-        .unwrap_or_default()
-        .replace(char::is_control, " ")
+fn paint(chart: &mut [[char; COLUMNS]; ROWS], place: LatLon, mark: char) {
+    let row = cell((90.0 - place.lat) / 180.0, ROWS);
+    let column = cell((place.lon + 180.0) / 360.0, COLUMNS);
+    chart[row][column] = mark;
 }

@@ -3,45 +3,53 @@
 use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Request};
 
-use super::Moves;
-use super::reactive::{Choice, Round};
+use super::interface::Moves;
+use super::reactive::{Choice, Decision};
 use crate::geometry::RectExt;
 
 /// A threat that already earns this share of its value, as a bystander, gets no camera of its own.
-const SHOWN: f64 = 0.5;
+const SHOWN_SHARE: f64 = 0.5;
 
-pub(super) fn decide(mut round: Round) -> Moves {
+pub(super) fn decide(mut decision: Decision) -> Moves {
     let mut moves = Vec::new();
-    while let Some(Choice { camera, frame, .. }) = choose(&round) {
-        round.free.retain(|&other| other != camera);
-        round.placed.push(frame.clone());
-        moves.extend((round.cameras[camera].target() != Some(&frame)).then_some((camera, frame)));
+    while let Some(Choice { camera, frame, .. }) = choose(&decision) {
+        decision.free.retain(|&other| other != camera);
+        decision.placed.push(frame.clone());
+        if decision.cameras[camera].target() != Some(&frame) {
+            moves.push((camera, frame));
+        }
     }
     moves
 }
 
-fn choose(round: &Round) -> Option<Choice> {
-    let is_left = |threat: &&Request| {
-        reward_from(&round.problem, threat, &round.placed) < SHOWN * threat.value()
-    };
-    let mut left: Vec<&Request> = round.problem.requests.iter().filter(is_left).collect();
+fn choose(decision: &Decision) -> Option<Choice> {
+    let mut left: Vec<&Request> = decision
+        .problem
+        .requests
+        .iter()
+        .filter(|threat| !is_shown(decision, threat))
+        .collect();
     left.sort_by(|a, b| b.value().total_cmp(&a.value()));
     left.into_iter().find_map(|threat| {
-        round.best(std::slice::from_ref(threat), |camera| {
-            centred(round, camera, threat)
+        decision.best(std::slice::from_ref(threat), |camera| {
+            centred(decision, camera, threat)
         })
     })
 }
 
+fn is_shown(decision: &Decision, threat: &Request) -> bool {
+    reward_from(&decision.problem, threat, &decision.placed) >= SHOWN_SHARE * threat.value()
+}
+
 /// The zoom that earns most from the threat, and of equals the widest, which keeps it longest and shows most else.
-fn centred(round: &Round, camera: usize, threat: &Request) -> Option<Frame> {
-    let camera = round.cameras[camera].settings;
+fn centred(decision: &Decision, camera: usize, threat: &Request) -> Option<Frame> {
+    let camera = decision.cameras[camera].settings;
     let frames = camera.frame_sizes.frames.iter();
     let merit = |frame: &Frame| {
-        let share = round.gain(frame, std::slice::from_ref(threat)) / threat.value();
+        let share = decision.gain(frame, std::slice::from_ref(threat)) / threat.value();
         ((share * 1e6).round(), frame.rect.area())
     };
-    (frames.filter_map(|size| camera.frame_at(size, threat.rect.centre(), round.problem.wrap)))
+    (frames.filter_map(|size| camera.frame_at(size, threat.rect.centre(), decision.problem.wrap)))
         .reduce(|best, frame| {
             if merit(&frame) > merit(&best) {
                 frame

@@ -6,23 +6,23 @@ use std::sync::Arc;
 use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Problem, Request};
 
-use super::{Moves, Strategy};
+use super::interface::{Moves, Strategy};
 use crate::geometry::RectExt;
 use crate::scene::after;
-use crate::simulation::camera::Camera;
+use crate::simulation::camera::SimulatedCamera;
 use crate::text::Time;
 use crate::tower::input::{Input, Submission};
 use crate::tower::settings::TowerSettings;
 
 pub(super) struct Reactive {
-    scene: Arc<TowerSettings>,
-    decide: fn(Round) -> Moves,
+    settings: Arc<TowerSettings>,
+    decide: fn(Decision) -> Moves,
 }
 
 /// One decision, part made.
-pub(super) struct Round<'a> {
-    pub scene: &'a TowerSettings,
-    pub cameras: &'a [Camera<'a>],
+pub(super) struct Decision<'a> {
+    pub settings: &'a TowerSettings,
+    pub cameras: &'a [SimulatedCamera<'a>],
     /// The threats, each where it will be when a camera can be on it.
     pub problem: Problem,
     /// The cameras that have no frame yet, and the frames of the others.
@@ -40,56 +40,55 @@ pub(super) struct Choice {
 }
 
 impl Reactive {
-    pub(super) fn new(scene: Arc<TowerSettings>, decide: fn(Round) -> Moves) -> Self {
-        Self { scene, decide }
+    pub(super) fn new(settings: Arc<TowerSettings>, decide: fn(Decision) -> Moves) -> Self {
+        Self { settings, decide }
     }
 }
 
 impl Strategy for Reactive {
     /// Each report lists every threat.
-    fn step(&mut self, inputs: Vec<Input>, cameras: &[Camera], now: Time) -> Moves {
+    fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Moves {
         let threats = inputs.into_iter().flat_map(|input| match input {
-            Input::Submit(submission) => led(submission, cameras, now),
+            Input::Submit(submission) => lead_threat(submission, cameras, now),
             _ => Vec::new(),
         });
-        let (problem, free) = (
-            self.scene.problem(threats.collect(), 0..0),
-            (0..cameras.len()).collect(),
-        );
-        (self.decide)(Round {
-            scene: &self.scene,
+        let problem = self.settings.problem(threats.collect(), 0..0);
+        (self.decide)(Decision {
+            settings: &self.settings,
             cameras,
             problem,
-            free,
+            free: (0..cameras.len()).collect(),
             placed: Vec::new(),
             now,
         })
     }
 }
 
-fn led(submission: Submission, cameras: &[Camera], now: Time) -> Vec<Request> {
+/// A threat's parts, each where it will be when the nearest camera can be on it.
+fn lead_threat(submission: Submission, cameras: &[SimulatedCamera], now: Time) -> Vec<Request> {
     let (x, y) = submission.subject.velocity.unwrap_or_default();
-    let lead = |part: Request| {
-        let arrival = |camera: &Camera| {
-            camera.arrival(&camera.settings.model.facing(part.rect.centre()), now)
-        };
-        let seconds = (cameras.iter().map(arrival).min().unwrap_or(now) - now).as_seconds_f64();
-        let mut ahead = part;
-        ahead.rect = ahead.rect.shifted((x * seconds, y * seconds));
-        ahead
-    };
-    submission.subject.parts.into_iter().map(lead).collect()
+    let mut parts = submission.subject.parts;
+    for part in &mut parts {
+        let arrivals = cameras
+            .iter()
+            .map(|camera| camera.arrival(&camera.settings.model.facing(part.rect.centre()), now));
+        let seconds = (arrivals.min().unwrap_or(now) - now).as_seconds_f64();
+        part.rect = part.rect.shifted((x * seconds, y * seconds));
+    }
+    parts
 }
 
-impl Round<'_> {
+impl Decision<'_> {
     /// What a frame adds to those already placed, from these threats.
     pub(super) fn gain(&self, frame: &Frame, threats: &[Request]) -> f64 {
         let with = [&self.placed[..], std::slice::from_ref(frame)].concat();
-        let gain = |threat| {
-            reward_from(&self.problem, threat, &with)
-                - reward_from(&self.problem, threat, &self.placed)
-        };
-        threats.iter().map(gain).sum()
+        threats
+            .iter()
+            .map(|threat| {
+                reward_from(&self.problem, threat, &with)
+                    - reward_from(&self.problem, threat, &self.placed)
+            })
+            .sum()
     }
 
     /// Of each free camera's present frame and the one `proposed` for it, that which gains most from these threats.
@@ -101,34 +100,33 @@ impl Round<'_> {
         let noise = 1e-9 * threats.iter().map(Request::value).sum::<f64>();
         let mut choices = Vec::new();
         for &index in &self.free {
-            let (camera, policy) = (&self.cameras[index], &self.scene.policy);
-            let resting = camera
+            let camera = &self.cameras[index];
+            let policy = &self.settings.policy;
+            let is_holding = camera
                 .last_moved()
                 .is_some_and(|moved| self.now < after(moved, policy.min_hold));
             let earned = camera
                 .target()
                 .map_or(0.0, |frame| self.gain(frame, &self.problem.requests));
-            choices.extend(camera.target().map(|frame| {
-                let merit = (1.0 + policy.hysteresis) * self.gain(frame, threats);
-                Choice {
+            if let Some(frame) = camera.target() {
+                choices.push(Choice {
                     camera: index,
                     frame: frame.clone(),
-                    merit,
+                    merit: (1.0 + policy.hysteresis) * self.gain(frame, threats),
                     arrival: self.now,
-                }
-            }));
-            let allowed = |frame: &Frame| {
-                !resting || self.gain(frame, &self.problem.requests) >= 2.0 * earned
-            };
-            choices.extend(proposed(index).filter(allowed).map(|frame| {
+                });
+            }
+            if let Some(frame) = proposed(index)
+                && (!is_holding || self.gain(&frame, &self.problem.requests) >= 2.0 * earned)
+            {
                 let arrival = camera.arrival(&camera.settings.model.aim(&frame.rect), self.now);
-                Choice {
+                choices.push(Choice {
                     camera: index,
                     merit: self.gain(&frame, threats),
                     frame,
                     arrival,
-                }
-            }));
+                });
+            }
         }
         let most = choices
             .iter()

@@ -4,87 +4,89 @@ use std::time::Duration;
 
 use oapd_solver::Frame;
 
-use super::{Moves, Strategy};
+use super::interface::{Moves, Strategy};
 use crate::geometry::Rect;
 use crate::scene::after;
-use crate::simulation::camera::Camera;
+use crate::simulation::camera::SimulatedCamera;
 use crate::text::Time;
 use crate::tower::input::Input;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 
-const STAY: Duration = Duration::from_secs(5);
+const DWELL: Duration = Duration::from_secs(5);
 
 pub(super) struct Tour {
-    rounds: Vec<Round>,
+    routes: Vec<Route>,
 }
 
-struct Round {
+struct Route {
     presets: Vec<Frame>,
     visited: usize,
     leaves_at: Time,
 }
 
 impl Tour {
-    /// Each camera has a strip of the area, from left to right, and tiles it with the widest frames that it can.
-    pub(super) fn new(area: &Rect, scene: &TowerSettings) -> Self {
-        let width = area.width / scene.cameras.len() as f64;
-        let round = |(index, camera): (usize, &CameraSettings)| {
+    /// Each camera has a strip of the area, from left to right.
+    pub(super) fn new(area: &Rect, settings: &TowerSettings) -> Self {
+        let width = area.width / settings.cameras.len() as f64;
+        let mut routes = Vec::new();
+        for (index, camera) in settings.cameras.iter().enumerate() {
             let strip = Rect {
                 x: area.x + index as f64 * width,
                 width,
                 ..*area
             };
-            let mut sizes: Vec<_> = camera.frame_sizes.frames.iter().collect();
-            sizes.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
-            let (columns, rows) = (
-                (strip.width / sizes[0].width).ceil(),
-                (strip.height / sizes[0].height).ceil(),
-            );
-            let mut presets = Vec::new();
-            for column in 0..columns as usize {
-                for step in 0..rows as usize {
-                    // Up one column and down the next, for short slews.
-                    let row = if column % 2 == 0 {
-                        step as f64
-                    } else {
-                        rows - 1.0 - step as f64
-                    };
-                    let x = strip.x + strip.width * (column as f64 + 0.5) / columns;
-                    let y = strip.y + strip.height * (row + 0.5) / rows;
-                    presets.extend(
-                        sizes
-                            .iter()
-                            .find_map(|size| camera.frame_at(size, (x, y), scene.plane.wrap())),
-                    );
-                }
-            }
-            Round {
-                presets,
+            routes.push(Route {
+                presets: presets(&strip, camera, settings),
                 visited: 0,
                 leaves_at: Time::MIN_UTC,
-            }
-        };
-        Self {
-            rounds: scene.cameras.iter().enumerate().map(round).collect(),
+            });
         }
+        Self { routes }
     }
 }
 
+/// Tiles a strip with the widest frames that the camera can take.
+fn presets(strip: &Rect, camera: &CameraSettings, settings: &TowerSettings) -> Vec<Frame> {
+    let mut sizes: Vec<_> = camera.frame_sizes.frames.iter().collect();
+    sizes.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
+    let columns = (strip.width / sizes[0].width).ceil();
+    let rows = (strip.height / sizes[0].height).ceil();
+    let mut presets = Vec::new();
+    for column in 0..columns as usize {
+        for step in 0..rows as usize {
+            // Up one column and down the next, for short slews.
+            let row = if column % 2 == 0 {
+                step as f64
+            } else {
+                rows - 1.0 - step as f64
+            };
+            let x = strip.x + strip.width * (column as f64 + 0.5) / columns;
+            let y = strip.y + strip.height * (row + 0.5) / rows;
+            presets.extend(
+                sizes
+                    .iter()
+                    .find_map(|size| camera.frame_at(size, (x, y), settings.plane.wrap())),
+            );
+        }
+    }
+    presets
+}
+
 impl Strategy for Tour {
-    fn step(&mut self, _: Vec<Input>, cameras: &[Camera], now: Time) -> Moves {
+    fn step(&mut self, _: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Moves {
         let mut moves = Vec::new();
-        for (index, (round, camera)) in self.rounds.iter_mut().zip(cameras).enumerate() {
-            let next = round
+        for (index, (route, camera)) in self.routes.iter_mut().zip(cameras).enumerate() {
+            let next = route
                 .presets
-                .get(round.visited % round.presets.len().max(1));
+                .get(route.visited % route.presets.len().max(1));
             if let Some(next) =
-                next.filter(|&next| round.leaves_at <= now && camera.target() != Some(next))
+                next.filter(|&next| route.leaves_at <= now && camera.target() != Some(next))
             {
-                round.leaves_at = after(
+                route.leaves_at = after(
                     camera.arrival(&camera.settings.model.aim(&next.rect), now),
-                    STAY,
+                    DWELL,
                 );
-                round.visited += 1;
+                route.visited += 1;
                 moves.push((index, next.clone()));
             }
         }
