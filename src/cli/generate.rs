@@ -3,14 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
 use schemars::JsonSchema;
 
-use super::Arguments;
 use super::failure::Failure;
-use crate::config;
 use crate::orbit::messages::outgoing::ImageMessage;
 use crate::tower::messages::outgoing::CameraPicture;
+use crate::{config, orbit, scene, tower};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -31,16 +29,15 @@ pub(super) enum Command {
     },
 }
 
-pub(super) fn run(command: &Command) -> Result<(), Failure> {
+/// `oapd` describes the whole command line.
+pub(super) fn run(command: &Command, mut oapd: clap::Command) -> Result<(), Failure> {
     match command {
-        Command::Manual { folder } => write_into(folder, || {
-            clap_mangen::generate_to(Arguments::command(), folder)
-        }),
+        Command::Manual { folder } => write_into(folder, || clap_mangen::generate_to(oapd, folder)),
         Command::Schemas { folder } => write_into(folder, || write_schemas(folder)),
         Command::Completions { shell } => {
             // The generator panics if it cannot write.
             let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "oapd", &mut script);
+            clap_complete::generate(*shell, &mut oapd, "oapd", &mut script);
             std::io::stdout().write_all(&script).map_err(Failure::other)
         }
     }
@@ -63,9 +60,9 @@ fn write_schemas(folder: &Path) -> std::io::Result<()> {
         Satellite(ImageMessage<'a>),
     }
 
-    let mut schemas = crate::scene::schemas::schemas::<Picture>();
-    schemas.extend(crate::tower::messages::schemas::schemas());
-    schemas.extend(crate::orbit::messages::schemas::schemas());
+    let mut schemas = scene::schemas::schemas::<Picture>();
+    schemas.extend(tower::messages::schemas::schemas());
+    schemas.extend(orbit::messages::schemas::schemas());
     schemas.push(("config", config::schema()));
     for (name, mut schema) in schemas {
         schema.insert("title".into(), format!("oapd {name}").into());

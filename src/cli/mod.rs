@@ -6,6 +6,7 @@ mod check;
 mod demo;
 mod failure;
 mod files;
+mod flags;
 mod generate;
 mod passes;
 mod progress;
@@ -16,12 +17,12 @@ mod simulate;
 mod site;
 pub(crate) mod solve;
 
-use std::ops::RangeInclusive;
 use std::process::ExitCode;
 
 use camera::command;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use failure::Failure;
+use flags::number_in;
 
 #[derive(Parser)]
 #[command(name = "oapd", version, about)]
@@ -73,20 +74,8 @@ pub fn main() -> ExitCode {
         Command::Passes(arguments) => passes::run(&arguments),
         Command::Schedule(arguments) => schedule::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
-        Command::Generate(command) => generate::run(&command),
+        Command::Generate(command) => generate::run(&command, Arguments::command()),
         Command::Site(command) => site::run(&command),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
-}
-
-/// A parser for a flag's number.
-fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| match crate::text::number(text).map_err(|error| error.to_string())? {
-        number if range.contains(&number) => Ok(number),
-        number => Err(format!(
-            "must be from {} to {}, not {number}",
-            range.start(),
-            range.end()
-        )),
-    }
 }

@@ -7,7 +7,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::failure::Failure;
-use super::{files, number_in};
+use super::files;
+use super::flags::number_in;
 use crate::daemon::clock::Clock;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics;

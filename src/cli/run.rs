@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use super::failure::Failure;
+use super::files;
+use super::flags::number_in;
 use crate::config::{Config, ConfigError};
 use crate::daemon::clock::Clock;
 use crate::daemon::error::DaemonError;
@@ -29,7 +31,7 @@ pub(super) struct RunArguments {
     #[arg(long, value_name = "TIME", value_parser = text::time)]
     clock: Option<Time>,
     /// For a rehearsal: run the clock this many times as fast
-    #[arg(long, value_name = "FACTOR", value_parser = super::number_in(0.01..=10_000.0))]
+    #[arg(long, value_name = "FACTOR", value_parser = number_in(0.01..=10_000.0))]
     speed: Option<f64>,
     /// Write what `oapd replay` needs to this new file
     #[arg(long, value_name = "FILE")]
@@ -40,7 +42,7 @@ impl Arguments {
     pub(super) fn load(&self) -> Result<Config, ConfigError> {
         let config = Config::load(self.config.as_deref())?;
         if config.is_code_page {
-            super::files::notice_code_page("the configuration");
+            files::notice_code_page("the configuration");
         }
         config.with_scenes(&self.scenes)
     }

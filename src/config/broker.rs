@@ -1,24 +1,23 @@
 //! The `mqtt` table: where the broker is, and how each side knows the other.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use oapd_solver::internal::MAX_ID_BYTES;
-use rustls::pki_types::pem::PemObject;
+
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ClientConfig, RootCertStore};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use url::Url;
 
-use super::read_bounded;
+use super::disk::read_pem;
 use crate::drivers::tls;
 use crate::scene::topic_level;
 use crate::secret::Secret;
 use crate::text::check::require;
 use crate::text::{InputError, Result, excerpt};
-use crate::{secret, text};
 
 const MQTT_PORT: u16 = 1883;
 const MQTTS_PORT: u16 = 8883;
@@ -171,24 +170,6 @@ impl Table {
                 Err(InputError::invalid("is needed with key_file").within("cert_file"))
             }
         }
-    }
-}
-
-/// At least one. No error quotes the file, which may hold a key.
-pub(super) fn read_pem<T: PemObject>(path: &Path, what: &str) -> Result<Vec<T>> {
-    let path = secret::locate(path);
-    let unusable = |why: &dyn std::fmt::Display| {
-        InputError::invalid(format!("cannot use {}: {why}", path.display()))
-    };
-    let bytes = read_bounded(&path).map_err(|error| unusable(&error))?;
-    let text = text::decode(&bytes).unwrap_or_default();
-    let items = T::pem_slice_iter(text.as_bytes())
-        .collect::<std::result::Result<Vec<_>, _>>()
-        .unwrap_or_default();
-    if items.is_empty() {
-        Err(unusable(&format_args!("it holds no PEM {what}")))
-    } else {
-        Ok(items)
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::broker::read_pem;
+use super::disk::read_pem;
 use crate::drivers;
 use crate::drivers::tls::Trust;
 use crate::drivers::{

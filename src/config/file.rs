@@ -28,7 +28,7 @@ pub(super) struct Http {
     pub listen: SocketAddr,
     pub token_file: Option<PathBuf>,
     pub token_env: Option<String>,
-    pub backdrops: Vec<super::page::BackdropTable>,
+    pub backdrops: Vec<BackdropTable>,
 }
 
 impl Default for Http {
@@ -79,4 +79,15 @@ impl Default for Log {
 pub(crate) enum LogFormat {
     Text,
     Json,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct BackdropTable {
+    pub scene: String,
+    pub file: PathBuf,
+    pub x: f64,
+    pub y: f64,
+    pub width: f64,
+    pub height: f64,
 }

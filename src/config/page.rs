@@ -4,10 +4,7 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-
-use super::file;
+use super::file::{self, BackdropTable};
 use crate::geometry::Rect;
 use crate::secret::Secret;
 use crate::text::check::{each, require, within};
@@ -17,17 +14,6 @@ use crate::text::{InputError, Result, excerpt};
 pub(crate) const MIN_TOKEN_BYTES: usize = 16;
 const MAX_PICTURE_BYTES: u64 = 32 << 20;
 const MAX_COORDINATE: f64 = 1e7;
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct BackdropTable {
-    scene: String,
-    file: PathBuf,
-    x: f64,
-    y: f64,
-    width: f64,
-    height: f64,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Page {

@@ -4,15 +4,14 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::sources::PREFIX;
-use super::{Config, ConfigError};
 
-/// They have no say in a decision, and name things that only the recording machine has, or should know.
+/// These keys have no say in a decision, and name things that only the recording machine has, or should know.
 const PRIVATE_KEYS: [&str; 4] = ["username", "password_file", "password_env", "ca_file"];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Recipe {
-    text: String,
-    variables: Vec<(String, String)>,
+    pub(super) text: String,
+    pub(super) variables: Vec<(String, String)>,
 }
 
 impl Recipe {
@@ -31,15 +30,15 @@ impl Recipe {
             variables,
         }
     }
-
-    pub(crate) fn config(self) -> Result<Config, ConfigError> {
-        Config::parse("the recorded configuration", &self.text, self.variables)
-    }
 }
 
 fn strip(value: &mut Value) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(strip),
+        Value::Array(items) => {
+            for item in items {
+                strip(item);
+            }
+        }
         Value::Table(table) => {
             table.retain(|key, _| !PRIVATE_KEYS.contains(&key));
             table.iter_mut().for_each(|(_, inner)| strip(inner));

@@ -2,7 +2,7 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::ConfigError;
+use super::error::ConfigError;
 use super::file::File;
 
 pub(super) const PREFIX: &str = "OAPD__";

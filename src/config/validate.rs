@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use tracing::level_filters::LevelFilter;
 
+use super::page::Page;
 use super::recipe::Recipe;
 use super::scenes::TableOfKind;
-use super::{Config, devices, file};
+use super::settings::Config;
+use super::{devices, file};
 use crate::orbit::settings::read_orbit;
 use crate::scene::topic_level;
 use crate::text::check::{each, require, within_or};
@@ -79,7 +81,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         mqtt: file.mqtt.complete().map_err(|error| error.within("mqtt"))?,
         http_listen: file.http.listen,
         is_storage_default: file.storage.directory.is_none(),
-        page: super::page::Page::new(file.http, &ids).map_err(|error| error.within("http"))?,
+        page: Page::new(file.http, &ids).map_err(|error| error.within("http"))?,
         storage_directory: file.storage.directory.or_else(state_directory),
         picture_limit_bytes: (megabytes * 1e6) as u64,
         state_limit_bytes: (state_megabytes * 1e6) as u64,

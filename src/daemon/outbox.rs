@@ -1,15 +1,21 @@
 //! Messages on their way to the broker. Adding one never waits, and the whole is bounded.
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Notify;
 
-use super::store::WriteQueue;
 use crate::scene::Delivery;
 
 /// Room for the `accepted` and `scheduled` events of a full scene, twice over.
 pub(super) const MAX_QUEUED_BYTES: usize = 16 << 20;
+
+/// The store's list of the messages that the broker has yet to acknowledge.
+pub(super) trait DeliveryLog: Debug + Send + Sync {
+    /// The broker has this message, or it is no longer wanted.
+    fn forget(&self, number: i64);
+}
 
 #[derive(Debug)]
 pub(super) struct Message {
@@ -44,11 +50,11 @@ struct Queues {
     dropped: u64,
     /// Noted commands that were lost with a connection, until their scenes have been told.
     lost: Vec<Arc<Message>>,
-    store: Option<Arc<WriteQueue>>,
+    store: Option<Arc<dyn DeliveryLog>>,
 }
 
 impl Outbox {
-    pub(super) fn reporting_to(store: Arc<WriteQueue>) -> Self {
+    pub(super) fn reporting_to(store: Arc<dyn DeliveryLog>) -> Self {
         Self {
             queues: Mutex::new(Queues {
                 store: Some(store),
@@ -189,7 +195,7 @@ impl Queues {
 
     fn forget(&self, message: &Message) {
         if let Some((store, note)) = self.store.as_ref().zip(message.note) {
-            store.forget_note(note);
+            store.forget(note);
         }
     }
 

@@ -1,7 +1,8 @@
 //! A new configuration for a running daemon.
 
 use super::error::DaemonError;
-use super::{Daemon, logging};
+use super::lifecycle::Daemon;
+use super::logging;
 use crate::config::{Config, ConfigError};
 
 impl Daemon {

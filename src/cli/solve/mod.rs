@@ -1,6 +1,8 @@
 //! `oapd solve`: one problem in, one solution out.
 
 pub(crate) mod problem;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;

@@ -11,7 +11,7 @@ use base64::Engine;
 use ring::digest::{SHA256, digest};
 use ring::rand::{SecureRandom, SystemRandom};
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::config::MIN_TOKEN_BYTES;
 use crate::secret::Secret;
 

@@ -15,8 +15,10 @@ use serde_json::{Value, json};
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
-use super::access::Right;
-use super::{ANSWER_TIMEOUT, Refusal, Server, access};
+use super::access::{self, Right};
+use super::connections::ANSWER_TIMEOUT;
+use super::refusal::Refusal;
+use super::server::Server;
 use crate::daemon::inbox::{Query, SceneHandle};
 use crate::daemon::mqtt::Received;
 use crate::scene::incoming::MAX_MESSAGE_BYTES;

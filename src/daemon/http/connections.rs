@@ -11,8 +11,7 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
-use super::ANSWER_TIMEOUT;
-
+pub(super) const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_CONNECTIONS: usize = 256;
 /// Each carries one request. This is enough for the largest backdrop at 1 Mbit/s.
 const LIFETIME: Duration = Duration::from_mins(5);

@@ -1,53 +1,11 @@
-//! One connection, in either version of MQTT. Only this module and its two versions know rumqttc.
+//! One connection, in either version of MQTT.
 
-use std::time::Duration;
-
-use rumqttc::{NetworkOptions, TlsConfiguration, Transport};
-
-use super::event::Received;
-use super::{Link, v3, v5};
+use super::link::Link;
+use super::protocol::{Connection, Incoming, KEEP_ALIVE, LinkError, Request, Result, broken};
+use super::{v3, v5};
 use crate::config::MqttVersion;
-use crate::daemon::outbox::Message;
-use crate::scene::incoming::MAX_MESSAGE_BYTES;
 
-/// Far above the message limit: a packet past this is never seen, so it could get no `rejected` event.
-pub(super) const MAX_PACKET_BYTES: u32 = 64 * MAX_MESSAGE_BYTES as u32;
-/// The shortest that rumqttc allows. A silent link is given up after two of these.
-pub(super) const KEEP_ALIVE: Duration = Duration::from_secs(5);
-pub(super) const MAX_UNCONFIRMED: u16 = 1024;
-/// Short, because a command waits behind whatever is already in the client's queue.
-pub(super) const CLIENT_QUEUE: usize = 8;
-
-#[derive(Debug, thiserror::Error)]
-pub(super) enum LinkError {
-    #[error("{0}")]
-    Broken(String),
-    /// What a broker does when it is spoken to in a version that it lacks.
-    #[error("{0}")]
-    NotUnderstood(String),
-    #[error("the broker refused a subscription ({0}); check its access rules")]
-    Refused(String),
-}
-
-pub(super) type Result<T> = std::result::Result<T, LinkError>;
-
-pub(super) fn broken(error: impl ToString) -> LinkError {
-    LinkError::Broken(error.to_string())
-}
-
-/// A packet from the broker, in either version.
-pub(super) enum Incoming {
-    Message(Received),
-    Confirmed { refusal: Option<String> },
-    Subscribed,
-    Other,
-}
-
-pub(super) enum Request<'a> {
-    Subscribe(&'a [String]),
-    Publish(&'a Message),
-    Acknowledge(u16),
-}
+pub(super) type Session = Connection<Sender, Receiver>;
 
 pub(super) enum Sender {
     V3(rumqttc::AsyncClient),
@@ -59,25 +17,37 @@ pub(super) enum Receiver {
     V5(Box<rumqttc::v5::EventLoop>),
 }
 
-pub(super) struct Session {
-    pub sender: Sender,
-    pub receiver: Receiver,
-    /// Whether the broker still had our subscriptions and our queue.
-    pub is_resumed: bool,
-    pub max_packet_bytes: u32,
-}
-
 impl Session {
     /// Always on a client of its own: an old one would send what it had queued before the outage.
     pub(super) async fn open(link: &Link) -> Result<Self> {
         match link.broker.version {
-            MqttVersion::V5 => v5::open(link).await,
-            MqttVersion::V3 => v3::open(link).await,
-            MqttVersion::Auto => match v5::open(link).await {
-                Err(LinkError::NotUnderstood(_)) => v3::open(link).await,
+            MqttVersion::V5 => Self::open_v5(link).await,
+            MqttVersion::V3 => Self::open_v3(link).await,
+            MqttVersion::Auto => match Self::open_v5(link).await {
+                Err(LinkError::NotUnderstood(_)) => Self::open_v3(link).await,
                 opened => opened,
             },
         }
+    }
+
+    async fn open_v3(link: &Link) -> Result<Self> {
+        let connection = v3::open(link).await?;
+        Ok(Self {
+            sender: Sender::V3(connection.sender),
+            receiver: Receiver::V3(Box::new(connection.receiver)),
+            is_resumed: connection.is_resumed,
+            max_packet_bytes: connection.max_packet_bytes,
+        })
+    }
+
+    async fn open_v5(link: &Link) -> Result<Self> {
+        let connection = v5::open(link).await?;
+        Ok(Self {
+            sender: Sender::V5(connection.sender),
+            receiver: Receiver::V5(Box::new(connection.receiver)),
+            is_resumed: connection.is_resumed,
+            max_packet_bytes: connection.max_packet_bytes,
+        })
     }
 
     pub(super) fn version(&self) -> &'static str {
@@ -111,16 +81,4 @@ impl Receiver {
             .await
             .map_err(|_| broken("the link has stopped taking data"))?
     }
-}
-
-pub(super) fn network() -> NetworkOptions {
-    let mut network = NetworkOptions::new();
-    network.set_tcp_nodelay(true);
-    network
-}
-
-pub(super) fn transport(link: &Link) -> Transport {
-    link.broker.tls.clone().map_or(Transport::Tcp, |tls| {
-        Transport::Tls(TlsConfiguration::Rustls(tls))
-    })
 }

@@ -7,20 +7,20 @@ use rumqttc::{
 
 use super::acks::Receipt;
 use super::event::Received;
-use super::session::{Incoming, LinkError, Receiver, Request, Result, Sender, Session, broken};
-use super::{Link, session};
+use super::link::Link;
+use super::protocol::{self, Connection, Incoming, LinkError, Request, Result, broken};
 use crate::scene::{Delivery, outgoing};
 
 /// This version cannot tell the broker of a lower limit, and a packet that was refused would come again for ever.
 const PROTOCOL_LIMIT_BYTES: usize = 256 << 20;
 
-pub(super) async fn open(link: &Link) -> Result<Session> {
+pub(super) async fn open(link: &Link) -> Result<Connection<AsyncClient, EventLoop>> {
     let mut options = MqttOptions::new(&link.client_id, &link.broker.host, link.broker.port);
     options
-        .set_transport(session::transport(link))
-        .set_keep_alive(session::KEEP_ALIVE)
+        .set_transport(protocol::transport(link))
+        .set_keep_alive(protocol::KEEP_ALIVE)
         .set_max_packet_size(PROTOCOL_LIMIT_BYTES, PROTOCOL_LIMIT_BYTES)
-        .set_inflight(session::MAX_UNCONFIRMED)
+        .set_inflight(protocol::MAX_UNCONFIRMED)
         .set_clean_session(!link.is_durable)
         .set_manual_acks(link.is_durable);
     if let Some(topic) = &link.status_topic {
@@ -34,16 +34,16 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
     if let Some((username, password)) = link.broker.login() {
         options.set_credentials(username, password);
     }
-    let (client, mut events) = AsyncClient::new(options, session::CLIENT_QUEUE);
-    events.set_network_options(session::network());
+    let (client, mut events) = AsyncClient::new(options, protocol::CLIENT_QUEUE);
+    events.set_network_options(protocol::network());
     let Event::Incoming(Packet::ConnAck(ack)) = events.poll().await.map_err(broken)? else {
         return Err(broken("the broker did not answer the connection"));
     };
-    Ok(Session {
-        sender: Sender::V3(client),
-        receiver: Receiver::V3(Box::new(events)),
+    Ok(Connection {
+        sender: client,
+        receiver: events,
         is_resumed: ack.session_present,
-        max_packet_bytes: session::MAX_PACKET_BYTES,
+        max_packet_bytes: protocol::MAX_PACKET_BYTES,
     })
 }
 

@@ -8,22 +8,22 @@ use rumqttc::v5::{AsyncClient, ConnectionError, Event, EventLoop, MqttOptions};
 
 use super::acks::Receipt;
 use super::event::Received;
-use super::session::{Incoming, LinkError, Receiver, Request, Result, Sender, Session, broken};
-use super::{Link, session};
+use super::link::Link;
+use super::protocol::{self, Connection, Incoming, LinkError, Request, Result, broken};
 use crate::scene::{Delivery, outgoing};
 
 /// How long the broker keeps collecting for a daemon that is away.
 const SESSION_SECONDS: u32 = 30 * 86_400;
 
-pub(super) async fn open(link: &Link) -> Result<Session> {
+pub(super) async fn open(link: &Link) -> Result<Connection<AsyncClient, EventLoop>> {
     let mut options = MqttOptions::new(&link.client_id, &link.broker.host, link.broker.port);
     options
-        .set_network_options(session::network())
-        .set_transport(session::transport(link))
-        .set_keep_alive(session::KEEP_ALIVE)
-        .set_max_packet_size(Some(session::MAX_PACKET_BYTES))
+        .set_network_options(protocol::network())
+        .set_transport(protocol::transport(link))
+        .set_keep_alive(protocol::KEEP_ALIVE)
+        .set_max_packet_size(Some(protocol::MAX_PACKET_BYTES))
         .set_receive_maximum(Some(u16::MAX))
-        .set_outgoing_inflight_upper_limit(session::MAX_UNCONFIRMED)
+        .set_outgoing_inflight_upper_limit(protocol::MAX_UNCONFIRMED)
         .set_clean_start(!link.is_durable)
         .set_session_expiry_interval(link.is_durable.then_some(SESSION_SECONDS))
         .set_manual_acks(link.is_durable);
@@ -39,7 +39,7 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
     if let Some((username, password)) = link.broker.login() {
         options.set_credentials(username, password);
     }
-    let (client, mut events) = AsyncClient::new(options, session::CLIENT_QUEUE);
+    let (client, mut events) = AsyncClient::new(options, protocol::CLIENT_QUEUE);
     let ack = match events.poll().await {
         Ok(Event::Incoming(Packet::ConnAck(ack))) => ack,
         Ok(_) => return Err(broken("the broker did not answer the connection")),
@@ -52,9 +52,9 @@ pub(super) async fn open(link: &Link) -> Result<Session> {
         ) => return Err(LinkError::NotUnderstood(error.to_string())),
         Err(error) => return Err(broken(error)),
     };
-    Ok(Session {
-        sender: Sender::V5(client),
-        receiver: Receiver::V5(Box::new(events)),
+    Ok(Connection {
+        sender: client,
+        receiver: events,
         is_resumed: ack.session_present,
         max_packet_bytes: ack
             .properties

@@ -2,20 +2,22 @@
 
 mod batch;
 mod database;
+mod queue;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU64};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use batch::{Batch, Changes, Note};
 use database::{Database, StorageError};
+use queue::{WriteQueue, WriterRequest};
 use tokio::sync::oneshot;
-use writer::{Writer, WriterRequest};
+use writer::Writer;
 
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
@@ -38,36 +40,6 @@ pub(super) struct Store {
     /// The table of receipts, with what is still on its way there.
     digests: Vec<AtomicU64>,
     next_note: AtomicI64,
-}
-
-/// Where work waits for the writer.
-#[derive(Debug, Default)]
-pub(super) struct WriteQueue {
-    work: Mutex<Work>,
-    filled: Condvar,
-}
-
-#[derive(Debug, Default)]
-struct Work {
-    batch: Batch,
-    requests: Vec<WriterRequest>,
-}
-
-impl WriteQueue {
-    /// The broker has this message, or it is no longer wanted.
-    pub(super) fn forget_note(&self, number: i64) {
-        self.lock().batch.forget_note(number);
-        self.filled.notify_one();
-    }
-
-    fn ask(&self, request: WriterRequest) {
-        self.lock().requests.push(request);
-        self.filled.notify_one();
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Work> {
-        self.work.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 impl Store {
@@ -132,19 +104,9 @@ impl Store {
     }
 
     pub(super) fn submit(&self, batch: Batch) {
-        let mut work = self.queue.lock();
-        work.batch.absorb(batch);
-        // Only a disk that hangs lets this much gather.
-        let overdue = if work.batch.is_holding_too_much() {
-            work.batch.take_held()
-        } else {
-            Vec::new()
-        };
-        drop(work);
-        self.queue.filled.notify_one();
-        overdue
-            .into_iter()
-            .for_each(|message| self.outbox.add(message));
+        for overdue in self.queue.submit(batch) {
+            self.outbox.add(overdue);
+        }
     }
 
     /// Notes a message's digest, and says whether the last one with that packet id had the same.

@@ -1,39 +1,21 @@
 //! The thread that commits batches, and only then lets their acknowledgements and messages go.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-use tokio::sync::oneshot;
 
 use super::batch::Batch;
 use super::database::{Database, StorageError};
-use super::{Work, WriteQueue};
+use super::queue::{StoredScenes, Work, WriteQueue, WriterRequest};
 use crate::daemon::logging::Throttle;
 use crate::daemon::metrics::StorageMetrics;
 use crate::daemon::outbox::Outbox;
-use crate::scene::StoredScene;
+
 use crate::text::Time;
 
 /// From one commit's start to the next, so that a flood makes large transactions rather than many.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
-
-type StoredScenes = Result<HashMap<String, StoredScene>, StorageError>;
-
-/// Each is done after all that was submitted before it.
-#[derive(Debug)]
-pub(super) enum WriterRequest {
-    Load {
-        scenes: Vec<String>,
-        limit_bytes: u64,
-        now: Time,
-        reply: oneshot::Sender<StoredScenes>,
-    },
-    Flush(oneshot::Sender<()>),
-    Close(oneshot::Sender<()>),
-}
 
 pub(super) struct Writer {
     database: Database,
@@ -70,7 +52,7 @@ impl Writer {
 
     pub(super) fn run(mut self) {
         loop {
-            let Work { batch, requests } = self.next_work();
+            let Work { batch, requests } = self.queue.take(RETRY_INTERVAL);
             let started = Instant::now();
             self.batch.absorb(batch);
             if !requests.is_empty()
@@ -102,15 +84,6 @@ impl Writer {
             }
             std::thread::sleep(COMMIT_INTERVAL.saturating_sub(started.elapsed()));
         }
-    }
-
-    fn next_work(&self) -> Work {
-        let is_idle = |work: &mut Work| work.batch.is_empty() && work.requests.is_empty();
-        let waited =
-            self.queue
-                .filled
-                .wait_timeout_while(self.queue.lock(), RETRY_INTERVAL, is_idle);
-        std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 
     fn commit(&mut self) {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use oapd_solver::internal::MAX_ID_BYTES;
 use roxmltree::Node;
 
-use super::{Feed, News, Sighting};
+use super::report::{FeedReport, Sighting};
+use super::rules::ThreatRules;
 use crate::geometry::{LocalPlane, Point, Rect, RectExt, angle};
 use crate::text;
 use crate::text::check::within_limit;
@@ -27,7 +28,7 @@ pub(crate) struct Cot {
 }
 
 impl Cot {
-    pub(super) fn read(&self, feed: &Feed, text: &str) -> Result<News> {
+    pub(super) fn read(&self, rules: &ThreatRules, text: &str) -> Result<FeedReport> {
         within_limit("", text.len(), MAX_EVENT_BYTES, "bytes in the event")?;
         let document = xml::parse(text)?;
         let event = Attributes(document.root_element());
@@ -42,27 +43,27 @@ impl Cot {
             event.time("time"),
         );
         if let Some(link) = event.element("link").filter(|_| kind == DELETE) {
-            return Ok(News::Gone {
+            return Ok(FeedReport::Gone {
                 id: link.uid()?,
                 time: time?,
             });
         } else if !kind.starts_with("a-") {
-            return Ok(News::Nothing);
+            return Ok(FeedReport::Nothing);
         }
         let (id, time) = (event.uid()?, time?);
         // A track that has turned friendly, or has left the region, is no threat any more.
-        let Some(value) = feed.value(|pattern| is_of_type(kind, pattern)) else {
-            return Ok(News::Gone { id, time });
+        let Some(value) = rules.value(|pattern| is_of_type(kind, pattern)) else {
+            return Ok(FeedReport::Gone { id, time });
         };
         let point = event
             .element("point")
             .ok_or_else(|| InputError::missing("point"));
         let rect = point.and_then(|point| {
-            self.rect(&point, feed.size)
+            self.rect(&point, rules.min_size)
                 .map_err(|error| error.within("point"))
         });
         let Some(rect) = rect.transpose() else {
-            return Ok(News::Gone { id, time });
+            return Ok(FeedReport::Gone { id, time });
         };
         let sighting = rect.and_then(|rect| {
             Ok(Sighting {
@@ -73,11 +74,11 @@ impl Cot {
                 expires: event.time("stale")?,
             })
         });
-        Ok(News::Seen { id, sighting })
+        Ok(FeedReport::Seen { id, sighting })
     }
 
     /// `None` if it is far from the scene.
-    fn rect(&self, point: &Attributes, size: f64) -> Result<Option<Rect>> {
+    fn rect(&self, point: &Attributes, min_size: f64) -> Result<Option<Rect>> {
         let place = text::place(point.required_number("lat")?, point.required_number("lon")?)?;
         let radius = point
             .number("ce")?
@@ -88,7 +89,7 @@ impl Cot {
                 None => (centre, 2.0 * radius),
                 Some(height) => seen_from_above(centre, radius, height),
             };
-            Rect::centred(centre, side.max(size), side.max(size))
+            Rect::centred(centre, side.max(min_size), side.max(min_size))
         }))
     }
 }

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use chrono::DateTime;
 
-use super::{Feed, News, Sighting};
+use super::report::{FeedReport, Sighting};
+use super::rules::ThreatRules;
 use crate::geometry::{Point, Rect, RectExt, angle};
 use crate::scene::incoming::read_id;
 use crate::text::{Document, Fields, InputError, Object, Result, Value};
@@ -26,25 +27,31 @@ pub(crate) struct Frigate {
 
 impl Frigate {
     /// Reads only what it needs of `after`: releases add fields and change their types.
-    pub(super) fn read(&self, feed: &Feed, topic: &str, text: &str, plane: &Plane) -> Result<News> {
+    pub(super) fn read(
+        &self,
+        rules: &ThreatRules,
+        topic: &str,
+        text: &str,
+        plane: &Plane,
+    ) -> Result<FeedReport> {
         if topic == self.available_topic {
             return Ok(if matches!(text.trim(), "offline" | "stopped") {
-                News::AllGone
+                FeedReport::AllGone
             } else {
-                News::Nothing
+                FeedReport::Nothing
             });
         }
         let document = Document::parse(text)?;
         let event = document.root().object()?;
         let after = event.require("after", Value::object)?;
         if after.require("camera", Value::text)? != self.camera {
-            return Ok(News::Nothing);
+            return Ok(FeedReport::Nothing);
         }
         let (id, label) = (read_id(after)?, after.require("label", Value::text)?);
         let ended = event.text("type")?.as_deref() == Some("end")
             || after.flag("false_positive")? == Some(true);
-        let Some(value) = feed.value(|pattern| pattern == label).filter(|_| !ended) else {
-            return Ok(News::Gone { id, time: None });
+        let Some(value) = rules.value(|pattern| pattern == label).filter(|_| !ended) else {
+            return Ok(FeedReport::Gone { id, time: None });
         };
         // The score of one frame flickers, and would make cameras flicker too.
         let score = after
@@ -53,17 +60,23 @@ impl Frigate {
             .unwrap_or(1.0)
             .min(1.0);
         if score < self.min_score {
-            return Ok(News::Nothing);
+            return Ok(FeedReport::Nothing);
         }
-        Ok(News::Seen {
+        Ok(FeedReport::Seen {
             id,
-            sighting: self.sighting(after, value * score, feed.size, plane),
+            sighting: self.sighting(after, value * score, rules.min_size, plane),
         })
     }
 
-    fn sighting(&self, after: Object, value: f64, size: f64, plane: &Plane) -> Result<Sighting> {
+    fn sighting(
+        &self,
+        after: Object,
+        value: f64,
+        min_size: f64,
+        plane: &Plane,
+    ) -> Result<Sighting> {
         let rect = after.require("box", |corners| {
-            self.rect(&corners.list(4, Value::number)?, size, plane)
+            self.rect(&corners.list(4, Value::number)?, min_size, plane)
         })?;
         let time = after
             .number("frame_time")?
@@ -77,7 +90,7 @@ impl Frigate {
         })
     }
 
-    fn rect(&self, corners: &[f64], size: f64, plane: &Plane) -> Result<Rect> {
+    fn rect(&self, corners: &[f64], min_size: f64, plane: &Plane) -> Result<Rect> {
         let &[left, top, right, bottom] = corners else {
             return Err(InputError::invalid("needs x1, y1, x2 and y2"));
         };
@@ -98,7 +111,7 @@ impl Frigate {
         let foot = point(middle, bottom)?;
         if *plane != Plane::Panorama {
             let (one, other) = (point(left, bottom)?, point(right, bottom)?);
-            let side = (one.0 - other.0).hypot(one.1 - other.1).max(size);
+            let side = (one.0 - other.0).hypot(one.1 - other.1).max(min_size);
             return Ok(Rect::centred(foot, side, side));
         }
         let outline = [left, middle, right]
@@ -110,8 +123,8 @@ impl Frigate {
         let seen = Rect::enclosing(unwrapped).unwrap_or(Rect::centred(foot, 0.0, 0.0));
         Ok(Rect::centred(
             seen.centre(),
-            seen.width.max(size),
-            seen.height.max(size),
+            seen.width.max(min_size),
+            seen.height.max(min_size),
         ))
     }
 }

@@ -1,8 +1,10 @@
+use oapd_solver::Worth;
 use serde_json::{Value, json};
 
 use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
+use crate::tower::input::Submission;
 
 const PANORAMA: &str = "kind = 'panorama'";
 const GROUND: &str = "kind = 'ground'\norigin = { lat = 0, lon = 0 }";
@@ -11,7 +13,7 @@ const FRIGATE: &str =
 const NORTH: &str = "view = { pan = 0, tilt = 0, fov = 90 }\n";
 const COT: &str = "kind = 'cot'\ntopic = 'cot'\n";
 
-fn configure(scene: &str, feed: &str) -> std::result::Result<Config, String> {
+fn configure(scene: &str, feed: &str) -> Result<Config, String> {
     let position = if scene == GROUND {
         "position = { x = 0, y = 0, height = 20 }"
     } else {

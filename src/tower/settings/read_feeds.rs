@@ -9,7 +9,7 @@ use crate::text;
 use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::feeds;
-use crate::tower::feeds::{Cot, Format, Frigate};
+use crate::tower::feeds::{Cot, Format, Frigate, ThreatRules};
 use crate::tower::optics::{Mount, Pose, Projection, Tower};
 use crate::tower::plane::Plane;
 
@@ -50,8 +50,10 @@ impl Feed {
         Ok(feeds::Feed {
             id: id.into(),
             format,
-            values,
-            size: within_or("size", self.size, usual_size, 0.001..=10_000.0)?,
+            rules: ThreatRules {
+                values,
+                min_size: within_or("size", self.size, usual_size, 0.001..=10_000.0)?,
+            },
         })
     }
 

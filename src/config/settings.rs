@@ -1,0 +1,65 @@
+//! The process's settings, once they have been validated.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::broker::Mqtt;
+use super::devices::CameraDrivers;
+use super::error::ConfigError;
+use super::file::Log;
+use super::page::Page;
+use super::recipe::Recipe;
+use crate::orbit::settings::OrbitSettings;
+use crate::text;
+use crate::tower::messages::home_assistant::HomeAssistant;
+use crate::tower::settings::TowerSettings;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    pub instance: String,
+    pub mqtt: Mqtt,
+    pub http_listen: SocketAddr,
+    pub page: Page,
+    /// `None` when there is no home to put it in.
+    pub storage_directory: Option<PathBuf>,
+    /// Whether the storage directory is only the default.
+    pub is_storage_default: bool,
+    pub picture_limit_bytes: u64,
+    pub state_limit_bytes: u64,
+    pub home_assistant: Option<HomeAssistant>,
+    pub log: Log,
+    pub towers: Vec<Arc<TowerSettings>>,
+    /// By the id of the tower scene.
+    pub drivers: HashMap<String, CameraDrivers>,
+    pub orbits: Vec<Arc<OrbitSettings>>,
+    pub recipe: Recipe,
+    /// The file was not Unicode, so the letters of its names are a guess.
+    pub is_code_page: bool,
+}
+
+impl Config {
+    pub(crate) fn scene_ids(&self) -> impl Iterator<Item = &String> {
+        let towers = self.towers.iter().map(|tower| &tower.id);
+        towers.chain(self.orbits.iter().map(|orbit| &orbit.id))
+    }
+
+    /// With only these of its scenes; with all if none is named.
+    pub(crate) fn with_scenes(mut self, ids: &[String]) -> Result<Self, ConfigError> {
+        if let Some(unknown) = ids
+            .iter()
+            .find(|&id| !self.scene_ids().any(|known| known == id))
+        {
+            return Err(ConfigError(format!(
+                "--scenes: the configuration has no scene {}",
+                text::excerpt(unknown)
+            )));
+        }
+        if !ids.is_empty() {
+            self.towers.retain(|tower| ids.contains(&tower.id));
+            self.orbits.retain(|orbit| ids.contains(&orbit.id));
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,196 @@
+//! Starting and stopping the daemon and its scenes.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use tokio::time::timeout;
+
+#[cfg(feature = "embedded-broker")]
+use super::broker;
+use super::clock::Clock;
+use super::error::DaemonError;
+use super::inbox::SharedBacklog;
+use super::liveness::Liveness;
+use super::metrics::Metrics;
+use super::record::{Recorder, Step};
+use super::router::Router;
+use super::shared::Shared;
+use super::solvers::SolverPool;
+use super::store::Store;
+use super::{http, inbox, kinds, mqtt, pictures, systemd};
+use crate::config::{Config, Mqtt};
+use crate::drivers::Links;
+use crate::scene::status_topic;
+
+/// How long a stopping daemon waits for the broker to take its last messages.
+const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
+/// How long it waits for the disk to take its last changes.
+const STORE_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// A running daemon. Dropping it stops it at once.
+pub(crate) struct Daemon {
+    /// The broker, with the port that an embedded one really got.
+    pub mqtt: Mqtt,
+    pub(super) config: Config,
+    pub(super) shared: Arc<Shared>,
+    server: Arc<http::Server>,
+    /// The scenes and all that feeds them. They stop first.
+    control: JoinSet<()>,
+    /// The link to the broker, which still carries the scenes' last messages out.
+    link: JoinSet<()>,
+    /// HTTP and the embedded broker, which stay through a reload.
+    services: JoinSet<()>,
+}
+
+impl Daemon {
+    /// Opens the store, binds the listeners and starts every task. The broker need not be up.
+    pub(crate) async fn start(
+        config: &Config,
+        clock: Clock,
+        recorder: Recorder,
+    ) -> Result<Self, DaemonError> {
+        let metrics = Metrics::new()?;
+        let store = Store::open(config.storage_directory.as_deref(), metrics.storage.clone())?;
+        #[cfg_attr(
+            not(feature = "embedded-broker"),
+            expect(unused_mut, reason = "only the broker starts this early")
+        )]
+        let mut services = JoinSet::new();
+        let listener = TcpListener::bind(config.http_listen)
+            .await
+            .map_err(|error| DaemonError::Listen {
+                what: "HTTP",
+                address: config.http_listen,
+                cause: error.to_string(),
+            })?;
+        let http = listener.local_addr()?;
+        let mqtt = config.mqtt.clone();
+        #[cfg(feature = "embedded-broker")]
+        let mqtt = broker::start_if_embedded(mqtt, &mut services).await?;
+
+        let shared = Arc::new(Shared {
+            root: mqtt.root.clone(),
+            clock,
+            metrics,
+            outbox: store.outbox.clone(),
+            store,
+            recorder,
+            solvers: SolverPool::start()?,
+            backlog: SharedBacklog::new(inbox::SHARED_BACKLOG_BYTES),
+            links: Links::default(),
+            pictures: pictures::Pictures::new(
+                config.storage_directory.as_deref(),
+                config.picture_limit_bytes,
+            ),
+        });
+
+        let server = http::Server::new(config, http, shared.clone())?;
+        let mut daemon = Self {
+            mqtt,
+            config: config.clone(),
+            shared,
+            server,
+            control: JoinSet::new(),
+            link: JoinSet::new(),
+            services,
+        };
+        daemon.start_scenes().await?;
+        daemon
+            .services
+            .spawn(http::serve(listener, daemon.server.clone()));
+        tracing::info!(version = env!("CARGO_PKG_VERSION"), scenes = config.scene_ids().count(), %http, "started");
+        Ok(daemon)
+    }
+
+    /// Starts each scene from what is stored of it, and then the link that feeds them.
+    pub(super) async fn start_scenes(&mut self) -> Result<(), DaemonError> {
+        let Self {
+            config,
+            shared,
+            control,
+            mqtt,
+            ..
+        } = self;
+        let ids = config.scene_ids().cloned().collect();
+        let stored = shared
+            .store
+            .load(ids, config.state_limit_bytes, shared.clock.now())
+            .await?;
+        shared.recorder.note::<()>("", || Step::Configure {
+            version: env!("CARGO_PKG_VERSION").into(),
+            root: shared.root.clone(),
+            recipe: config.recipe.clone(),
+        });
+        let scenes = kinds::start_all(config, &stored, shared, control)?;
+        shared
+            .metrics
+            .show_only(scenes.iter().map(|scene| &*scene.info));
+        self.server.show(config, &scenes);
+        control.spawn(systemd::watchdog(Liveness::new(&scenes), shared.clone()));
+        let router = Router::new(config, scenes, shared.clone());
+        let link = mqtt::Link {
+            broker: mqtt.clone(),
+            client_id: config.instance.clone(),
+            is_durable: true,
+            status_topic: Some(status_topic(&mqtt.root, &config.instance)),
+            subscriptions: router.subscriptions(),
+            outbox: shared.outbox.clone(),
+        };
+        control.spawn(router.run(link.start(&mut self.link)));
+        Ok(())
+    }
+
+    /// Whatever a scene has not taken in stays unacknowledged, so the broker brings it again.
+    pub(super) async fn stop_scenes(&mut self) {
+        self.control.shutdown().await;
+        let Shared {
+            metrics,
+            outbox,
+            store,
+            ..
+        } = &*self.shared;
+        if timeout(STORE_TIMEOUT, store.flush()).await.is_err() {
+            tracing::warn!("the disk did not take the last changes in time");
+        }
+        if metrics.connected.get() == 1 && timeout(FLUSH_TIMEOUT, outbox.drained()).await.is_err() {
+            tracing::warn!("the broker did not take the last messages in time");
+        }
+        // Closing without a DISCONNECT has the broker publish the will, which says offline.
+        self.link.shutdown().await;
+        metrics.connected.set(0);
+    }
+
+    /// The live page's address, with the token that allows changes.
+    #[cfg(feature = "embedded-broker")]
+    pub(crate) fn page_link(&self) -> String {
+        format!(
+            "http://{}/#token={}",
+            self.server.address,
+            self.server.token().expose()
+        )
+    }
+
+    /// Runs until `signal` is ready.
+    pub(crate) async fn run_until<T>(
+        &mut self,
+        signal: impl Future<Output = T>,
+    ) -> Result<T, DaemonError> {
+        tokio::select! {
+            signal = signal => Ok(signal),
+            _ = self.control.join_next() => Err(DaemonError::Ended),
+            _ = self.link.join_next() => Err(DaemonError::Ended),
+            _ = self.services.join_next() => Err(DaemonError::Ended),
+        }
+    }
+
+    /// Lets the last changes onto the disk and the last messages out.
+    pub(crate) async fn stop(mut self) {
+        self.stop_scenes().await;
+        self.services.shutdown().await;
+        timeout(FLUSH_TIMEOUT, self.shared.store.close()).await.ok();
+        self.shared.recorder.finish();
+        tracing::info!("stopped");
+    }
+}
