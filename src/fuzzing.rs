@@ -11,11 +11,11 @@ use crate::orbit::messages::elements;
 use crate::orbit::messages::requests::Reader;
 use crate::orbit::scene::OrbitScene;
 use crate::scene::{Action, Job, Scene, StoredScene, Topic, state_json};
-use crate::text;
 use crate::text::{Document, Lines, Time};
 use crate::tower::scene::TowerScene;
+use crate::{drivers, text};
 
-static SITE: LazyLock<Config> = LazyLock::new(|| {
+static CONFIG: LazyLock<Config> = LazyLock::new(|| {
     Config::parse("site", include_str!("../fuzz/site.toml"), []).expect("it is valid")
 });
 const NOW: Time = Time::from_timestamp_secs(1_742_428_800).expect("it is the day of the seeds");
@@ -62,17 +62,17 @@ pub fn parse(input: &[u8]) -> bool {
             })
             .all(|is_text| is_text)
         }
-        "camera" => crate::drivers::fuzzing::reply(bytes),
+        "camera" => drivers::fuzzing::reply(bytes),
         topic => message(topic, bytes),
     }
 }
 
 fn message(topic: &str, payload: &[u8]) -> bool {
     let mut is_accepted = false;
-    for settings in &SITE.towers {
+    for settings in &CONFIG.towers {
         is_accepted |= deliver::<TowerScene>(settings, topic, payload);
     }
-    for settings in &SITE.orbits {
+    for settings in &CONFIG.orbits {
         is_accepted |= deliver::<OrbitScene>(settings, topic, payload);
     }
     is_accepted
@@ -122,7 +122,7 @@ mod tests {
 
     use super::parse;
 
-    const SPLINTERS: [&str; 16] = [
+    const FRAGMENTS: [&str; 16] = [
         "\"",
         "[",
         "{",
@@ -175,7 +175,7 @@ mod tests {
                 for _ in 0..random.random_range(1..4) {
                     let start = random.random_range(body..=mutant.len());
                     let end = mutant.len().min(start + random.random_range(0..3));
-                    mutant.splice(start..end, SPLINTERS.choose(&mut random).unwrap().bytes());
+                    mutant.splice(start..end, FRAGMENTS.choose(&mut random).unwrap().bytes());
                 }
                 assert!(
                     std::panic::catch_unwind(|| parse(&mutant)).is_ok(),

@@ -3,7 +3,7 @@
 #[expect(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/binary/rig/mod.rs"]
 mod rig;
-mod stand;
+mod testbed;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use rig::{Client, Daemon, Mosquitto, boat, scene};
-use stand::{Stand, at_rate};
+use testbed::{Testbed, at_rate};
 
 #[derive(Parser)]
 struct Arguments {
@@ -104,42 +104,47 @@ fn main() {
 
 /// One message for each update, over 1,000 live requests.
 fn throughput(oapd: &Path, rate: usize, duration: Duration) {
-    let (stand, mut crowd, started) = (
-        Stand::new(oapd, 1, "oapd/s0/events"),
+    let (testbed, mut crowd, started) = (
+        Testbed::new(oapd, 1, "oapd/s0/events"),
         Crowd::new(1000),
         Instant::now(),
     );
     at_rate(rate, duration, |number| {
-        stand.send("s0/threats", crowd.update(number, number % 1000, 30))
+        testbed.send("s0/threats", crowd.update(number, number % 1000, 30))
     });
-    stand.wait_for_disk(0);
-    let (seconds, daemon) = (started.elapsed().as_secs_f64(), &stand.daemon);
+    testbed.wait_for_disk(0);
+    let (seconds, daemon) = (started.elapsed().as_secs_f64(), &testbed.daemon);
     let taken = daemon.metric(r#"oapd_requests_total{scene="s0",stream="threats"}"#);
     let commits = daemon.metric("oapd_storage_commit_duration_seconds_count");
     println!(
         "throughput: {taken} updates on disk in {seconds:.2} s, {:.0} a second; {commits} commits of {:.1} ms; {:.0} MB",
         taken / seconds,
         1e3 * daemon.metric("oapd_storage_commit_duration_seconds_sum") / commits,
-        stand.resident_megabytes()
+        testbed.resident_megabytes()
     );
 }
 
 /// From the client's publishing an update to its hearing the first plan that counts it.
 fn latency(oapd: &Path, duration: Duration) {
-    let (stand, mut crowd, mut sent) = (
-        Stand::new(oapd, 1, "oapd/s0/plan"),
+    let (testbed, mut crowd, mut sent) = (
+        Testbed::new(oapd, 1, "oapd/s0/plan"),
         Crowd::new(100),
         Vec::new(),
     );
     at_rate(100, duration + Duration::from_secs(1), |number| {
         let update = crowd.update(number, number % 100, 30);
         sent.push((Instant::now(), crowd.offered() - Crowd::RAISE / 2.0));
-        stand.send("s0/threats", update);
+        testbed.send("s0/threats", update);
     });
-    let plans = std::iter::from_fn(|| stand.heard.recv_timeout(Duration::from_secs(10)).ok());
+    let plans = std::iter::from_fn(|| testbed.received.recv_timeout(Duration::from_secs(10)).ok());
     let number = |plan: &serde_json::Value, name: &str| plan[name].as_f64().unwrap();
     let mut plans = plans
-        .map(|(heard, _, plan)| (heard, number(&plan, "reward") / number(&plan, "coverage")))
+        .map(|(received, _, plan)| {
+            (
+                received,
+                number(&plan, "reward") / number(&plan, "coverage"),
+            )
+        })
         .peekable();
     // The first second brings the requests in.
     let wait = |&(published, wanted): &(Instant, f64)| {
@@ -151,7 +156,7 @@ fn latency(oapd: &Path, duration: Duration) {
     let [median, p90, p99, worst] =
         [50, 90, 99, 100].map(|percent| waits[(waits.len() - 1) * percent / 100]);
     let solves = |part| {
-        stand.daemon.metric(&format!(
+        testbed.daemon.metric(&format!(
             r#"oapd_solve_duration_seconds_{part}{{scene="s0"}}"#
         ))
     };
@@ -163,22 +168,22 @@ fn latency(oapd: &Path, duration: Duration) {
 
 /// 100 scenes with 20 live requests each, and 5 updates a second in each.
 fn scenes(oapd: &Path, duration: Duration) {
-    let (stand, mut crowd) = (Stand::new(oapd, 100, "oapd/+/plan"), Crowd::new(2000));
+    let (testbed, mut crowd) = (Testbed::new(oapd, 100, "oapd/+/plan"), Crowd::new(2000));
     at_rate(500, duration, |number| {
-        stand.send(
+        testbed.send(
             &format!("s{}/threats", number % 100),
             crowd.update(number, number % 2000, 30),
         );
     });
-    let plans: Vec<_> = stand
-        .heard
+    let plans: Vec<_> = testbed
+        .received
         .try_iter()
         .filter(|(_, _, plan)| plan["requests"] == 20)
         .collect();
     let served: HashSet<_> = plans.iter().map(|(_, topic, _)| topic).collect();
     let reactions = |part| -> f64 {
         let series = format!("oapd_reaction_duration_seconds_{part}{{");
-        let (_, page) = stand.daemon.get("/metrics");
+        let (_, page) = testbed.daemon.get("/metrics");
         let lines = page.lines().filter(|line| line.starts_with(&series));
         lines
             .filter_map(|line| line.rsplit(' ').next()?.parse::<f64>().ok())
@@ -189,7 +194,7 @@ fn scenes(oapd: &Path, duration: Duration) {
         served.len(),
         plans.len(),
         1e3 * reactions("sum") / reactions("count"),
-        stand.resident_megabytes()
+        testbed.resident_megabytes()
     );
 }
 
@@ -219,25 +224,25 @@ fn recovery(oapd: &Path) {
 
 /// 100 updates a second to tracks that last 2 s and never return, with imaging requests and rubbish among them.
 fn soak(oapd: &Path, duration: Duration) {
-    let (stand, mut crowd) = (Stand::new(oapd, 1, "oapd/s0/events"), Crowd::new(40));
+    let (testbed, mut crowd) = (Testbed::new(oapd, 1, "oapd/s0/events"), Crowd::new(40));
     at_rate(100, duration + Duration::from_millis(10), |number| {
-        stand.send(
+        testbed.send(
             "s0/threats",
             crowd.update(number, number / 200 * 40 + number % 40, 1),
         );
         match number % 200 {
-            0 => stand.send("s0/imaging", crowd.update(number / 200, number, 20)),
-            1 => stand.send("s0/threats", "{rubbish".into()),
-            _ => stand.heard.try_iter().for_each(drop),
+            0 => testbed.send("s0/imaging", crowd.update(number / 200, number, 20)),
+            1 => testbed.send("s0/threats", "{rubbish".into()),
+            _ => testbed.received.try_iter().for_each(drop),
         }
         if number % 6000 == 0 {
-            let stored = stand.daemon.metric("oapd_storage_bytes") / 1e6;
+            let stored = testbed.daemon.metric("oapd_storage_bytes") / 1e6;
             println!(
                 "soak: minute {:2}: {:.1} MB resident, {stored:.2} MB stored",
                 number / 6000,
-                stand.resident_megabytes()
+                testbed.resident_megabytes()
             );
         }
     });
-    stand.wait_for_disk(0);
+    testbed.wait_for_disk(0);
 }

@@ -53,11 +53,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 .map(|camera| describe(camera, &scene.plane)),
         );
     }
-    for fleet in &config.orbits {
-        let stations: Vec<&str> = fleet
+    for orbit in &config.orbits {
+        let stations: Vec<&str> = orbit
             .stations
             .iter()
-            .map(|model| model.id.as_str())
+            .map(|station| station.id.as_str())
             .collect();
         let contact = if stations.is_empty() {
             "always in contact".into()
@@ -66,13 +66,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         };
         lines.push(format!(
             "scene     {}/{}: orbit, {contact}",
-            mqtt.root, fleet.id
+            mqtt.root, orbit.id
         ));
-        for satellite in &fleet.satellites {
+        for satellite in &orbit.satellites {
             lines.push(format!(
                 "  satellite {}: {}",
                 satellite.limits.id,
-                describe_elements(satellite, fleet.ages)?
+                describe_elements(satellite, orbit.ages)?
             ));
         }
     }

@@ -77,7 +77,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .check_age(from, ages)
         .map_err(Failure::input)?
         .inspect(|warning| files::notice(warning));
-    let span = TimeWindow::new(
+    let window = TimeWindow::new(
         dynamics::to_seconds(from),
         dynamics::to_seconds(from) + arguments.duration.as_secs_f64(),
     );
@@ -95,9 +95,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         min_elevation,
     };
     let passes = dynamics::passes(
-        &Ephemeris::new(&elements, span).map_err(Failure::input)?,
+        &Ephemeris::new(&elements, window).map_err(Failure::input)?,
         &station,
-        span,
+        window,
     );
     if arguments.json {
         let rows = passes.iter().map(|pass| {

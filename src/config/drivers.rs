@@ -68,11 +68,11 @@ impl Driver {
 
     fn protocol(&self) -> Result<Protocol> {
         let url = self.url()?;
-        self.refuse_idle_keys(url.scheme())?;
-        let zoom_max = |usual| {
+        self.refuse_unused_keys(url.scheme())?;
+        let zoom_max = |default| {
             within(
                 "zoom_max",
-                self.zoom_max.unwrap_or(usual).into(),
+                self.zoom_max.unwrap_or(default).into(),
                 1.0..=65_535.0,
             )
             .map(|max| max as u16)
@@ -133,7 +133,7 @@ impl Driver {
     }
 
     /// A key that would do nothing is a misunderstanding.
-    fn refuse_idle_keys(&self, scheme: &str) -> Result<()> {
+    fn refuse_unused_keys(&self, scheme: &str) -> Result<()> {
         let (is_web, is_visca) = (self.is_web(), self.kind == DriverKind::Visca);
         let keys = [
             ("username", self.username.is_some(), is_web),
@@ -215,7 +215,7 @@ impl Driver {
     }
 
     fn endpoint(&self, url: &Url) -> Result<Endpoint> {
-        let usual_port = match url.scheme() {
+        let default_port = match url.scheme() {
             "serial" => {
                 let path = url
                     .to_file_path()
@@ -230,7 +230,7 @@ impl Driver {
         };
         let port = url
             .port()
-            .or(usual_port)
+            .or(default_port)
             .ok_or_else(|| InputError::invalid("needs a port").within("url"))?;
         let (address, local_port) = (
             format!("{}:{port}", url.host_str().unwrap_or_default()),
@@ -256,8 +256,8 @@ impl Driver {
                 InputError::invalid(format!("must be one of {names}, not {}", excerpt(name)))
                     .within("model")
             })?;
-        let byte = |key, given: Option<u8>, usual, most: f64| {
-            given.map_or(Ok(usual), |given| {
+        let byte = |key, given: Option<u8>, default, most: f64| {
+            given.map_or(Ok(default), |given| {
                 within(key, given.into(), 1.0..=most).map(|_| given)
             })
         };

@@ -19,7 +19,8 @@ impl Recipe {
     pub(super) fn new(text: &str, mut variables: Vec<(String, String)>) -> Self {
         let mut file: Table = text.parse().unwrap_or_default();
         file.retain(|key, _| key == "scenes");
-        file.iter_mut().for_each(|(_, scenes)| strip(scenes));
+        file.iter_mut()
+            .for_each(|(_, scenes)| remove_private_keys(scenes));
         variables.retain(|(name, _)| {
             let key = name.strip_prefix(PREFIX).unwrap_or_default().to_lowercase();
             key.starts_with("scenes__")
@@ -32,16 +33,18 @@ impl Recipe {
     }
 }
 
-fn strip(value: &mut Value) {
+fn remove_private_keys(value: &mut Value) {
     match value {
         Value::Array(items) => {
             for item in items {
-                strip(item);
+                remove_private_keys(item);
             }
         }
         Value::Table(table) => {
             table.retain(|key, _| !PRIVATE_KEYS.contains(&key));
-            table.iter_mut().for_each(|(_, inner)| strip(inner));
+            table
+                .iter_mut()
+                .for_each(|(_, inner)| remove_private_keys(inner));
         }
         _ => {}
     }

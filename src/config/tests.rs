@@ -85,10 +85,10 @@ const GROUND: &str = "[[scenes]]\nid = 'bay'\nkind = 'ground'\norigin = { lat = 
 const POSITION: &str = "position = { x = 0, y = 0, height = 20 }\n";
 
 #[test]
-fn an_impossible_camera_or_site_is_refused_with_the_key_and_the_reason() {
+fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
     let (lens_only, tower) = (SCENE.replace("frames", "#"), format!("{GROUND}{POSITION}"));
     let with = |text: &str, line: &str| text.replace("'bay'\n", &format!("'bay'\n{line}\n"));
-    let sky = "masks = [{ x = 0, y = -90, width = 360, height = 180 }]";
+    let mask_everything = "masks = [{ x = 0, y = -90, width = 360, height = 180 }]";
     let area = "{ id = 'a', x = 0, y = 0, width = 1, height = 1, value = 1 }";
     let cases = [
         (
@@ -132,11 +132,11 @@ fn an_impossible_camera_or_site_is_refused_with_the_key_and_the_reason() {
             "home.tilt: must be below 0",
         ),
         (
-            with(&lens_only, sky),
+            with(&lens_only, mask_everything),
             "cameras[0]: has no reach left: every picture",
         ),
         (
-            with(SCENE, sky),
+            with(SCENE, mask_everything),
             "frames[0]: has no reach left: every picture",
         ),
         (

@@ -24,7 +24,7 @@ const LONGEST_RETRY: Duration = Duration::from_secs(60);
 
 /// Only the newest counts. A number is that of the plan whose command it serves.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Order {
+pub(super) enum Instruction {
     /// The camera is not the scene's to move.
     Rest,
     Move(u64, Pose),
@@ -43,7 +43,7 @@ pub(super) struct CameraTask {
     controller: CameraController,
     name: CameraName,
     manual_hold: Duration,
-    orders: watch::Receiver<Order>,
+    instructions: watch::Receiver<Instruction>,
     scene: mpsc::UnboundedSender<Report<TowerScene>>,
     shared: Arc<Shared>,
     metrics: DriverMetrics,
@@ -55,25 +55,25 @@ impl CameraTask {
     pub(super) fn new(
         name: CameraName,
         settings: &Arc<DriverSettings>,
-        orders: watch::Receiver<Order>,
+        instructions: watch::Receiver<Instruction>,
         scene: mpsc::UnboundedSender<Report<TowerScene>>,
         shared: Arc<Shared>,
     ) -> prometheus::Result<Self> {
         let metrics = DriverMetrics::new(&shared.metrics.registry, &name.scene, &name.camera)?;
         let counts = metrics.clone();
-        let who = name.clone();
+        let logged_name = name.clone();
         let mut throttle = Throttle::default();
         let controller = CameraController::new(settings.clone(), &shared.links, move |error| {
             counts.count_error(error.cause);
             if let Some(suppressed) = throttle.admit() {
-                tracing::warn!(scene = who.scene, camera = who.camera, %error, suppressed, "asking the camera again");
+                tracing::warn!(scene = logged_name.scene, camera = logged_name.camera, %error, suppressed, "asking the camera again");
             }
         });
         Ok(Self {
             controller,
             name,
             manual_hold: settings.manual_hold,
-            orders,
+            instructions,
             scene,
             shared,
             metrics,
@@ -109,26 +109,29 @@ impl CameraTask {
             "camera connected"
         );
         self.report(DriverReport::Online).await;
-        let mut last = Order::Rest;
+        let mut last = Instruction::Rest;
         loop {
             tokio::select! {
-                Ok(()) = self.orders.changed() => self.orders.mark_changed(),
+                Ok(()) = self.instructions.changed() => self.instructions.mark_changed(),
                 () = tokio::time::sleep(WATCH_INTERVAL) => {}
             }
             // Looking before each move means that nobody has the camera snatched from under their joystick.
             let was_moved = self.controller.was_moved().await?;
-            let order = self
-                .orders
+            let instruction = self
+                .instructions
                 .has_changed()
                 .unwrap_or(false)
-                .then(|| *self.orders.borrow_and_update());
-            let is_handed_back = last == Order::Rest && matches!(order, Some(Order::Move(..)));
-            last = order.unwrap_or(last);
-            match order {
+                .then(|| *self.instructions.borrow_and_update());
+            let is_handed_back =
+                last == Instruction::Rest && matches!(instruction, Some(Instruction::Move(..)));
+            last = instruction.unwrap_or(last);
+            match instruction {
                 _ if was_moved && !is_handed_back => self.yield_to_operator().await,
-                Some(Order::Move(plan, pose)) => self.travel(plan, &pose).await?,
-                Some(Order::Capture(plan)) => self.capture(plan, self.shared.clock.now()).await,
-                Some(Order::Rest) | None => {}
+                Some(Instruction::Move(plan, pose)) => self.travel(plan, &pose).await?,
+                Some(Instruction::Capture(plan)) => {
+                    self.capture(plan, self.shared.clock.now()).await
+                }
+                Some(Instruction::Rest) | None => {}
             }
         }
     }
@@ -188,7 +191,7 @@ impl CameraTask {
         }
     }
 
-    /// Returns once the scene has taken it in, and so has withdrawn any order that it makes wrong.
+    /// Returns once the scene has taken it in, and so has withdrawn any instruction that it makes wrong.
     async fn report(&mut self, report: DriverReport) {
         let (taken, answer) = oneshot::channel();
         let input = TowerInput::Driver {

@@ -1,11 +1,11 @@
-//! A tower scene's side of its cameras: their drivers' orders, and their status on MQTT.
+//! A tower scene's side of its cameras: their drivers' instructions, and their status on MQTT.
 
 use std::sync::Arc;
 
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
-use super::camera_task::{CameraName, CameraTask, Order};
+use super::camera_task::{CameraName, CameraTask, Instruction};
 use super::logging::Throttle;
 use super::scene_task::Report;
 use super::shared::Shared;
@@ -22,7 +22,7 @@ use crate::tower::settings::TowerSettings;
 pub(super) struct Cameras {
     shared: Arc<Shared>,
     /// The way to each camera's task, if it has a driver.
-    orders: Vec<Option<watch::Sender<Order>>>,
+    instructions: Vec<Option<watch::Sender<Instruction>>>,
     /// Each camera's status as the broker has it.
     published: Vec<Option<CameraStatus>>,
     refusal_log: Throttle,
@@ -36,10 +36,10 @@ impl Cameras {
         shared: &Arc<Shared>,
         tasks: &mut JoinSet<()>,
     ) -> prometheus::Result<Self> {
-        let mut orders = vec![None; settings.cameras.len()];
+        let mut instructions = vec![None; settings.cameras.len()];
         for (index, driver) in drivers.iter().enumerate() {
             let Some(driver) = driver else { continue };
-            let (sender, receiver) = watch::channel(Order::Rest);
+            let (sender, receiver) = watch::channel(Instruction::Rest);
             let name = CameraName {
                 scene: settings.id.clone(),
                 camera: settings.cameras[index].id().into(),
@@ -48,26 +48,27 @@ impl Cameras {
             tasks.spawn(
                 CameraTask::new(name, driver, receiver, reports.clone(), shared.clone())?.run(),
             );
-            orders[index] = Some(sender);
+            instructions[index] = Some(sender);
         }
         Ok(Self {
             shared: shared.clone(),
-            published: vec![None; orders.len()],
-            orders,
+            published: vec![None; instructions.len()],
+            instructions,
             refusal_log: Throttle::default(),
         })
     }
 
     /// Replaces whatever the camera's driver has not yet begun. A camera that has gone since gets nothing.
-    fn order(&self, camera: usize, order: Order, scene: &TowerScene) {
-        let order = if scene.is_available(camera) {
-            order
+    fn instruct(&self, camera: usize, instruction: Instruction, scene: &TowerScene) {
+        let instruction = if scene.is_available(camera) {
+            instruction
         } else {
-            Order::Rest
+            Instruction::Rest
         };
-        if let Some(orders) = &self.orders[camera] {
-            orders.send_if_modified(|held| {
-                std::mem::replace(held, order) != order || order != Order::Rest
+        if let Some(instructions) = &self.instructions[camera] {
+            instructions.send_if_modified(|held| {
+                std::mem::replace(held, instruction) != instruction
+                    || instruction != Instruction::Rest
             });
         }
     }
@@ -85,9 +86,9 @@ impl Observer<TowerScene> for Cameras {
         let settings = scene.settings();
         match *action {
             TowerAction::Command(ref command) => {
-                self.order(
+                self.instruct(
                     command.camera,
-                    Order::Move(command.plan, command.pose),
+                    Instruction::Move(command.plan, command.pose),
                     scene,
                 );
                 let camera = settings.cameras[command.camera].id();
@@ -100,18 +101,18 @@ impl Observer<TowerScene> for Cameras {
                 }
             }
             TowerAction::Capture { camera, plan } => {
-                self.order(camera, Order::Capture(plan), scene)
+                self.instruct(camera, Instruction::Capture(plan), scene)
             }
             TowerAction::Plan(_) => {}
         }
     }
 
-    /// Withdraws the orders of cameras that are out of the plan, and publishes each status that has changed.
+    /// Withdraws the instructions of cameras that are out of the plan, and publishes each status that has changed.
     fn on_state(&mut self, scene: &TowerScene, _: Time) {
         let settings = scene.settings();
         for (index, camera) in settings.cameras.iter().enumerate() {
             if !scene.is_available(index) {
-                self.order(index, Order::Rest, scene);
+                self.instruct(index, Instruction::Rest, scene);
             }
             let status = scene.camera_status(index);
             if self.published[index].as_ref() != Some(&status) {

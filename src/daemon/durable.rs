@@ -10,7 +10,7 @@ use super::mqtt::Received;
 use super::outbox::Message;
 use super::record::{Step, TimedOutcome};
 use super::shared::Shared;
-use super::store::{Batch, Changes, Note, OpenError};
+use super::store::{Batch, Changes, OpenError, Undelivered};
 use crate::scene::{
     ActionOf, Channel, Delivery, Event, Input, InputOf, OutcomeOf, Payload, Publication, Scene,
     StoredScene, Topic, state_json,
@@ -55,9 +55,9 @@ impl<S: Scene> Durable<S> {
     ) -> Result<Self, OpenError> {
         let clock_steps = StepWatch::new(shared.clock);
         let now = shared.clock.now();
-        shared.recorder.note::<()>(id, || Step::Restore {
+        shared.recorder.record::<()>(id, || Step::Restore {
             now,
-            memory: stored.clone(),
+            stored: stored.clone(),
         });
         scene
             .restore(stored, now, actions)
@@ -212,13 +212,13 @@ impl<S: Scene> Durable<S> {
 
 impl Round {
     fn record<I: serde::Serialize>(&self, step: impl FnOnce() -> Step<I>) {
-        self.shared.recorder.note(&self.scene_id, step);
+        self.shared.recorder.record(&self.scene_id, step);
     }
 
     fn forget_lost_commands(&mut self) {
         let prefix = format!("{}/{}/", self.shared.root, self.scene_id);
-        for note in self.shared.outbox.take_lost_notes(&prefix) {
-            self.batch.forget_note(note);
+        for number in self.shared.outbox.take_lost_numbers(&prefix) {
+            self.batch.forget_undelivered(number);
         }
     }
 
@@ -255,18 +255,18 @@ impl Round {
                 Payload::Binary(bytes) => bytes,
             },
             delivery,
-            note: None,
+            undelivered_number: None,
         };
         if durability.is_noted {
-            let number = self.shared.store.number_note();
-            let note = Note {
+            let number = self.shared.store.next_undelivered_number();
+            let entry = Undelivered {
                 scene: self.scene_id.clone(),
                 topic: message.topic.clone(),
                 // A lost command is made anew by its scene, while an event must go out as it was.
                 payload: (delivery == Delivery::Event).then(|| message.payload.clone()),
             };
-            self.batch.notes.insert(number, Some(note));
-            message.note = Some(number);
+            self.batch.undelivered.insert(number, Some(entry));
+            message.undelivered_number = Some(number);
         }
         if durability.waits_for_disk {
             self.batch.hold(message);

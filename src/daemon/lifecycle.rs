@@ -118,7 +118,7 @@ impl Daemon {
             .store
             .load(ids, config.state_limit_bytes, shared.clock.now())
             .await?;
-        shared.recorder.note::<()>("", || Step::Configure {
+        shared.recorder.record::<()>("", || Step::Configure {
             version: env!("CARGO_PKG_VERSION").into(),
             root: shared.root.clone(),
             recipe: config.recipe.clone(),

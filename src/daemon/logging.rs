@@ -33,7 +33,7 @@ pub(crate) fn start(log: &Log) {
     };
     tracing_subscriber::registry()
         .with(filter)
-        .with(Ceiling::default())
+        .with(RateLimit::default())
         .with(lines)
         .init();
 }
@@ -50,9 +50,9 @@ fn filter(log: &Log) -> EnvFilter {
 
 /// Bounds the lines of each kind in a quiet period, however many scenes and cameras have the same to say.
 #[derive(Default)]
-struct Ceiling(Mutex<HashMap<Identifier, (Instant, u32)>>);
+struct RateLimit(Mutex<HashMap<Identifier, (Instant, u32)>>);
 
-impl<S: Subscriber> Layer<S> for Ceiling {
+impl<S: Subscriber> Layer<S> for RateLimit {
     fn event_enabled(&self, event: &Event<'_>, _: Context<'_, S>) -> bool {
         let mut kinds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (since, lines) = kinds

@@ -22,8 +22,8 @@ pub(super) struct Message {
     pub topic: String,
     pub payload: Vec<u8>,
     pub delivery: Delivery,
-    /// Its number in the store, if it is noted there until the broker has it.
-    pub note: Option<i64>,
+    /// Its number in the store, if it is listed there until the broker has it.
+    pub undelivered_number: Option<i64>,
 }
 
 impl Message {
@@ -48,7 +48,7 @@ struct Queues {
     /// Sent, in order, and not yet acknowledged.
     unconfirmed: VecDeque<Arc<Message>>,
     dropped: u64,
-    /// Noted commands that were lost with a connection, until their scenes have been told.
+    /// Stored commands that were lost with a connection, until their scenes have been told.
     lost: Vec<Arc<Message>>,
     store: Option<Arc<dyn DeliveryLog>>,
 }
@@ -74,7 +74,7 @@ impl Outbox {
             topic: topic.to_string(),
             payload: payload.to_string().into_bytes(),
             delivery,
-            note: None,
+            undelivered_number: None,
         });
     }
 
@@ -135,7 +135,9 @@ impl Outbox {
             match message.delivery {
                 Delivery::Command | Delivery::Sequence => {
                     lost.push(message.topic.clone());
-                    queues.lost.extend(message.note.map(|_| message));
+                    queues
+                        .lost
+                        .extend(message.undelivered_number.map(|_| message));
                 }
                 Delivery::State => {}
                 Delivery::Event => {
@@ -147,13 +149,13 @@ impl Outbox {
         lost
     }
 
-    /// The notes of the lost commands under this topic.
-    pub(super) fn take_lost_notes(&self, prefix: &str) -> Vec<i64> {
+    /// The store's numbers for the lost commands under this topic.
+    pub(super) fn take_lost_numbers(&self, prefix: &str) -> Vec<i64> {
         let mut queues = self.lock();
         queues
             .lost
             .extract_if(.., |message| message.topic.starts_with(prefix))
-            .filter_map(|lost| lost.note)
+            .filter_map(|lost| lost.undelivered_number)
             .collect()
     }
 
@@ -194,8 +196,8 @@ impl Queues {
     }
 
     fn forget(&self, message: &Message) {
-        if let Some((store, note)) = self.store.as_ref().zip(message.note) {
-            store.forget(note);
+        if let Some((store, number)) = self.store.as_ref().zip(message.undelivered_number) {
+            store.forget(number);
         }
     }
 

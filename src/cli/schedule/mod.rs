@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use oapd_solver::{Cutoff, Progress};
-use report::Plan;
+use report::Report;
 
 use super::failure::Failure;
 use super::files;
@@ -86,18 +86,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     });
     let (mut fleet, mut plan) = (
         OrbitScene::new(settings.clone()),
-        Plan::new(settings.clone()),
+        Report::new(settings.clone()),
     );
     let mut actions = Vec::new();
     for input in all_elements(&settings, from)?
         .into_iter()
         .chain(requests(arguments, &settings)?)
     {
-        plan.note(&input);
+        plan.record_input(&input);
         fleet.handle(input, from, &mut actions);
     }
     fleet.advance(from, &mut actions);
-    if let Some(mut job) = plan.hear(actions)? {
+    if let Some(mut job) = plan.record_actions(actions)? {
         job.problem.baseline = arguments.greedy.map(|rule| match rule {
             Greedy::Requests => Baseline::BestRequest,
             Greedy::Frames => Baseline::BestFrame,
@@ -105,7 +105,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         let mut actions = Vec::new();
         let (outcome, solve_time) = search(*job, budget);
         fleet.finish(outcome, solve_time, from, &mut actions);
-        plan.hear(actions)?;
+        plan.record_actions(actions)?;
     }
     if let Some(path) = &arguments.geojson {
         files::write(path, &format!("{}\n", plan.geojson()))?;
@@ -260,19 +260,19 @@ impl Cutoff for ProgressCutoff {
     }
 }
 
-impl Plan {
+impl Report {
     /// Takes in what the scene says, and gives any job that it wants run.
-    fn hear(&mut self, actions: Vec<Action>) -> Result<Option<Box<OrbitJob>>, Failure> {
+    fn record_actions(&mut self, actions: Vec<Action>) -> Result<Option<Box<OrbitJob>>, Failure> {
         let mut wanted = None;
         for action in actions {
             match action {
                 Action::Solve(job) => wanted = Some(job),
                 Action::Own(OrbitAction::Command { satellite, command }) => {
-                    self.orders.push((satellite, *command))
+                    self.commands.push((satellite, *command))
                 }
                 Action::Own(OrbitAction::Plan(summary)) => self.summary = Some(summary),
                 Action::Own(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
-                Action::Event(event) => self.hear_of(event),
+                Action::Event(event) => self.record_event(event),
                 Action::Reject(rejection) => {
                     return Err(Failure::input(format!(
                         "{}: {}",
@@ -283,7 +283,7 @@ impl Plan {
                 _ => {}
             }
         }
-        self.orders
+        self.commands
             .sort_by(|a, b| a.1.acquisition.time.total_cmp(&b.1.acquisition.time));
         Ok(wanted)
     }

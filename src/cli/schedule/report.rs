@@ -18,35 +18,35 @@ use crate::orbit::state::{OrbitState, SatelliteCommand};
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
 
-pub(super) struct Plan {
+pub(super) struct Report {
     settings: Arc<OrbitSettings>,
     pub requests: Vec<(Arc<str>, Arc<Target>)>,
     /// For each request without a command, why.
     reasons: BTreeMap<Arc<str>, String>,
     /// With their satellites, in order of time.
-    pub orders: Vec<(usize, SatelliteCommand)>,
+    pub commands: Vec<(usize, SatelliteCommand)>,
     pub summary: Option<OrbitPlan>,
 }
 
-impl Plan {
+impl Report {
     pub(super) fn new(settings: Arc<OrbitSettings>) -> Self {
         Self {
             settings,
             requests: Vec::new(),
             reasons: BTreeMap::new(),
-            orders: Vec::new(),
+            commands: Vec::new(),
             summary: None,
         }
     }
 
-    pub(super) fn note(&mut self, input: &Input) {
+    pub(super) fn record_input(&mut self, input: &Input) {
         if let Input::Submit(submission) = input {
             self.requests
                 .push((submission.key.id.clone(), submission.subject.target.clone()));
         }
     }
 
-    pub(super) fn hear_of(&mut self, event: Event) {
+    pub(super) fn record_event(&mut self, event: Event) {
         match event.change {
             Change::Own(OrbitChange::Waiting { reason }) => {
                 self.reasons.insert(event.key.id, reason.into())
@@ -70,7 +70,7 @@ impl Plan {
             .iter()
             .filter_map(|(id, _)| Some(json!({ "id": &**id, "reason": self.reasons.get(id)? })));
         message["unscheduled"] = unscheduled.collect();
-        message["commands"] = self.commands().collect();
+        message["commands"] = self.command_messages().collect();
         message
     }
 
@@ -81,7 +81,7 @@ impl Plan {
                 .and_then(|fields| fields.remove("footprint"));
             json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
         };
-        json!({ "type": "FeatureCollection", "features": self.commands().map(feature).collect::<Value>() })
+        json!({ "type": "FeatureCollection", "features": self.command_messages().map(feature).collect::<Value>() })
     }
 
     pub(super) fn table(&self) -> String {
@@ -102,7 +102,7 @@ impl Plan {
                 requests,
                 ..
             },
-        ) in &self.orders
+        ) in &self.commands
         {
             let station = |contact: &Option<Contact>| {
                 contact
@@ -137,30 +137,30 @@ impl Plan {
         table
     }
 
-    pub(super) fn map(&self, books: &OrbitState) -> String {
+    pub(super) fn map(&self, state: &OrbitState) -> String {
         let request = |(id, target): &(Arc<str>, Arc<Target>)| RequestOutline {
             rings: target.region.outlines(),
             is_served: !self.reasons.contains_key(id),
         };
         let mut map = Map::new(self.requests.iter().map(request).collect());
-        for (satellite, book) in books.satellites.iter().enumerate() {
-            let runs = book
+        for (satellite, satellite_state) in state.satellites.iter().enumerate() {
+            let runs = satellite_state
                 .commands
                 .chunk_by(|a, b| b.acquisition.time - a.acquisition.time < 2.0 * TRACK_SECONDS);
-            let spans = runs.map(|run| {
+            let windows = runs.map(|run| {
                 TimeWindow::new(
                     run[0].acquisition.time - TRACK_SECONDS,
                     run[run.len() - 1].acquisition.time + TRACK_SECONDS,
                 )
             });
-            let tracks = spans.filter_map(|span| {
+            let tracks = windows.filter_map(|window| {
                 Some(
-                    Ephemeris::new(book.elements.as_ref()?, span)
+                    Ephemeris::new(satellite_state.elements.as_ref()?, window)
                         .ok()?
-                        .ground_track(span),
+                        .ground_track(window),
                 )
             });
-            let footprints = book
+            let footprints = satellite_state
                 .commands
                 .iter()
                 .flat_map(|command| command.acquisition.footprint.outlines());
@@ -173,8 +173,8 @@ impl Plan {
         map.draw(&self.headline())
     }
 
-    fn commands(&self) -> impl Iterator<Item = Value> {
-        self.orders
+    fn command_messages(&self) -> impl Iterator<Item = Value> {
+        self.commands
             .iter()
             .map(|(satellite, command)| outgoing::command(command, *satellite, &self.settings))
     }
@@ -189,7 +189,7 @@ impl Plan {
         else {
             return String::new();
         };
-        let (frames, requests) = (self.orders.len(), self.requests.len());
+        let (frames, requests) = (self.commands.len(), self.requests.len());
         format!(
             "{frames} frames serve {scheduled} of {requests} requests, and earn {reward:.1}: {:.1}% of the value",
             100.0 * coverage

@@ -16,13 +16,17 @@ use crate::config::MIN_TOKEN_BYTES;
 use crate::secret::Secret;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Right {
+pub(super) enum Permission {
     Read,
     Change,
 }
 
 /// What a request may do. `is_local` says that the daemon listens on loopback alone.
-pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Result<Right, Refusal> {
+pub(super) fn permission(
+    headers: &HeaderMap,
+    token: &Secret,
+    is_local: bool,
+) -> Result<Permission, Refusal> {
     let header = |name: &str| {
         headers
             .get(name)
@@ -30,7 +34,7 @@ pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Resu
     };
     // Browsers send the first only to HTTPS and loopback. It survives a proxy that rewrites the host.
     let is_foreign = match (header("sec-fetch-site"), header("origin")) {
-        (Some(server), _) => !matches!(server, "same-origin" | "none"),
+        (Some(relation), _) => !matches!(relation, "same-origin" | "none"),
         (None, Some(origin)) => origin
             .split_once("://")
             .is_none_or(|(_, host)| Some(host) != header("host")),
@@ -52,10 +56,10 @@ pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Resu
     let bearer = header("authorization").and_then(|value| value.split_once(' '));
     match bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
         Some((_, given)) if hash(given.trim()).as_ref() == hash(token.expose()).as_ref() => {
-            Ok(Right::Change)
+            Ok(Permission::Change)
         }
         Some(_) => Err(Refusal::new(StatusCode::UNAUTHORIZED, "the token is wrong")),
-        None if is_local && is_direct => Ok(Right::Read),
+        None if is_local && is_direct => Ok(Permission::Read),
         None => Err(Refusal::new(
             StatusCode::UNAUTHORIZED,
             "off loopback, reading needs the token",
@@ -118,11 +122,14 @@ mod tests {
         let (token, mut headers) = (Secret::new("sesame".into()), HeaderMap::new());
         headers.insert("host", "[::1]:9477".parse().unwrap());
         assert_eq!(
-            [true, false].map(|is_local| right(&headers, &token, is_local).ok()),
-            [Some(Right::Read), None]
+            [true, false].map(|is_local| permission(&headers, &token, is_local).ok()),
+            [Some(Permission::Read), None]
         );
         headers.insert("authorization", "bearer sesame".parse().unwrap());
-        assert_eq!(right(&headers, &token, false).ok(), Some(Right::Change));
+        assert_eq!(
+            permission(&headers, &token, false).ok(),
+            Some(Permission::Change)
+        );
     }
 
     #[test]

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
-use super::access::{self, Right};
+use super::access::{self, Permission};
 use super::connections::ANSWER_TIMEOUT;
 use super::refusal::Refusal;
 use super::server::Server;
@@ -45,26 +45,26 @@ pub(super) fn routes(server: &Arc<Server>) -> Router<Arc<Server>> {
         .route("/scenes/{scene}/{stream}", post(requests))
         .route("/scenes/{scene}/cameras/{camera}/control", post(control))
         .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "there is no such path"))
-        .layer(middleware::from_fn_with_state(server.clone(), admit))
+        .layer(middleware::from_fn_with_state(server.clone(), authorise))
 }
 
-async fn admit(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Answer {
-    let right = access::right(
+async fn authorise(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Answer {
+    let permission = access::permission(
         request.headers(),
         &server.token(),
         server.address.ip().is_loopback(),
     )?;
-    if right == Right::Read && !request.method().is_safe() {
+    if permission == Permission::Read && !request.method().is_safe() {
         return Err(Refusal::new(
             StatusCode::UNAUTHORIZED,
             "changes need the token",
         ));
     }
-    // Operators have places of their own, so that mere readers cannot crowd them out.
-    let _place = server.places[right as usize]
+    // Operators have permits of their own, so that mere readers cannot crowd them out.
+    let _permit = server.permits[permission as usize]
         .try_acquire()
         .map_err(|_| Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too many requests at once"))?;
-    request.extensions_mut().insert(right);
+    request.extensions_mut().insert(permission);
     let late = |_| {
         Refusal::new(
             StatusCode::SERVICE_UNAVAILABLE,
@@ -78,7 +78,7 @@ async fn admit(State(server): State<Arc<Server>>, mut request: Request, next: Ne
 
 async fn scenes(
     State(server): State<Arc<Server>>,
-    Extension(right): Extension<Right>,
+    Extension(permission): Extension<Permission>,
 ) -> Json<Value> {
     let registry = server.registry();
     let scenes = registry.scenes.iter().map(|scene| {
@@ -92,7 +92,7 @@ async fn scenes(
         "version": env!("CARGO_PKG_VERSION"),
         "connected": server.shared.metrics.connected.get() == 1,
         "storage_failing": server.shared.metrics.storage.failing.get() == 1,
-        "may_change": right == Right::Change,
+        "may_change": permission == Permission::Change,
         "scenes": scenes.collect::<Value>(),
     }))
 }

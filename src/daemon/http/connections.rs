@@ -13,10 +13,10 @@ use tokio::time::timeout;
 
 pub(super) const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_CONNECTIONS: usize = 256;
-/// Each carries one request. This is enough for the largest backdrop at 1 Mbit/s.
+/// A connection carries one request. This is enough for the largest backdrop at 1 Mbit/s.
 const LIFETIME: Duration = Duration::from_mins(5);
 
-/// Closes those past the limit at once.
+/// Closes connections past the limit at once.
 pub(super) async fn serve(mut listener: TcpListener, routes: Router) {
     let mut connections = JoinSet::new();
     let mut http = http1::Builder::new();
@@ -24,7 +24,7 @@ pub(super) async fn serve(mut listener: TcpListener, routes: Router) {
         .timer(TokioTimer::new())
         .header_read_timeout(ANSWER_TIMEOUT);
     loop {
-        // This one waits out errors.
+        // Axum's `accept` waits out errors.
         let (stream, _) = Listener::accept(&mut listener).await;
         while connections.try_join_next().is_some() {}
         if connections.len() < MAX_CONNECTIONS {

@@ -55,7 +55,7 @@ pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
 }
 
 /// Has browsers load nothing from elsewhere, and show nothing of ours to other sites.
-pub(super) async fn confine(mut response: Response) -> Response {
+pub(super) async fn add_security_headers(mut response: Response) -> Response {
     for (name, value) in HEADERS {
         response
             .headers_mut()

@@ -29,7 +29,7 @@ pub(super) async fn serve(listener: TcpListener, server: Arc<Server>) {
         .route("/readyz", get(readiness))
         .nest("/api", api::routes(&server))
         .merge(files::routes())
-        .layer(middleware::map_response(files::confine))
+        .layer(middleware::map_response(files::add_security_headers))
         .with_state(server);
     connections::serve(listener, routes).await;
 }

@@ -23,7 +23,7 @@ pub(in crate::daemon) struct Server {
     pub address: SocketAddr,
     own_token: Secret,
     registry: RwLock<Arc<SceneRegistry>>,
-    pub(super) places: [Semaphore; 2],
+    pub(super) permits: [Semaphore; 2],
     pub(super) render_lock: Arc<Mutex<()>>,
 }
 
@@ -55,14 +55,14 @@ impl Server {
             .storage_directory
             .as_deref()
             .filter(|_| config.page.token.is_none());
-        let places = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
+        let permits = [(); 2].map(|()| Semaphore::new(MAX_REQUESTS));
 
         Ok(Arc::new(Self {
             shared,
             address,
             own_token: access::own_token(directory)?,
             registry: RwLock::default(),
-            places,
+            permits,
             render_lock: Arc::default(),
         }))
     }

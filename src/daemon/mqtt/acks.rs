@@ -15,17 +15,17 @@ static DIGEST: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
 #[derive(Debug, Default)]
 pub(super) struct Acks {
     queue: Mutex<Queue>,
-    settled: Notify,
+    released: Notify,
 }
 
 #[derive(Debug, Default)]
 struct Queue {
-    /// Each packet id, and how many have yet to settle it.
+    /// Each packet id, and how many have yet to release it.
     waiting: VecDeque<(u16, usize)>,
     first_number: u64,
 }
 
-/// Stands for a message until it is settled. Dropping it acknowledges nothing.
+/// Stands for a message until it is released. Dropping it acknowledges nothing.
 #[derive(Clone, Debug)]
 pub(crate) struct Receipt {
     acks: Weak<Acks>,
@@ -52,7 +52,7 @@ impl Acks {
             if let Some(packet_id) = self.take() {
                 return packet_id;
             }
-            self.settled.notified().await;
+            self.released.notified().await;
         }
     }
 
@@ -83,7 +83,7 @@ impl Receipt {
         }
     }
 
-    /// One more holder will have to settle it.
+    /// One more holder will have to release it.
     pub(in crate::daemon) fn share(&self) {
         self.count(1);
     }
@@ -107,7 +107,7 @@ impl Receipt {
             *holders = holders.saturating_add_signed(change);
         }
         if index == 0 {
-            acks.settled.notify_one();
+            acks.released.notify_one();
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::daemon::outbox::Outbox;
 pub(crate) struct Link {
     pub broker: Mqtt,
     pub client_id: String,
-    /// The broker collects messages while it is away, and keeps each until its receipt is settled.
+    /// The broker collects messages while it is away, and keeps each until its receipt is released.
     pub is_durable: bool,
     /// Kept saying whether this client is online.
     pub status_topic: Option<String>,

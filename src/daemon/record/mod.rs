@@ -25,14 +25,14 @@ const MAX_WAITING_BYTES: usize = 64 << 20;
 pub(crate) struct Recorder(Option<Recording>);
 
 struct Recording {
-    /// `None` ends it. It is bounded by the bytes in the gauge.
+    /// `None` ends the recording. `state.waiting_bytes` bounds the queue.
     lines: Sender<Option<Vec<u8>>>,
-    gauge: Arc<Gauge>,
+    state: Arc<RecordingState>,
     thread: Mutex<Option<JoinHandle<()>>>,
 }
 
 #[derive(Default)]
-struct Gauge {
+struct RecordingState {
     waiting_bytes: AtomicUsize,
     has_ended: AtomicBool,
 }
@@ -41,8 +41,8 @@ impl Recorder {
     /// Refuses to overwrite a file, which a restart after a crash would otherwise do to the recording of that crash.
     pub(crate) fn create(path: &Path) -> io::Result<Self> {
         let file = BufWriter::new(File::create_new(path)?);
-        let ((lines, waiting), gauge) = (channel::unbounded(), Arc::<Gauge>::default());
-        let shared = gauge.clone();
+        let ((lines, waiting), state) = (channel::unbounded(), Arc::<RecordingState>::default());
+        let shared = state.clone();
         let thread = std::thread::Builder::new()
             .name("record".into())
             .spawn(move || {
@@ -52,24 +52,24 @@ impl Recorder {
             })?;
         Ok(Self(Some(Recording {
             lines,
-            gauge,
+            state,
             thread: Mutex::new(Some(thread)),
         })))
     }
 
-    pub(super) fn note<I: Serialize>(&self, scene: &str, step: impl FnOnce() -> Step<I>) {
-        let Some(Recording { lines, gauge, .. }) = &self.0 else {
+    pub(super) fn record<I: Serialize>(&self, scene: &str, step: impl FnOnce() -> Step<I>) {
+        let Some(Recording { lines, state, .. }) = &self.0 else {
             return;
         };
-        if gauge.has_ended.load(Relaxed) {
+        if state.has_ended.load(Relaxed) {
             return;
         }
         match serde_json::to_vec(&(scene, step())) {
-            Ok(line) if gauge.waiting_bytes.fetch_add(line.len(), Relaxed) < MAX_WAITING_BYTES => {
+            Ok(line) if state.waiting_bytes.fetch_add(line.len(), Relaxed) < MAX_WAITING_BYTES => {
                 lines.send(Some(line)).ok();
             }
-            Ok(_) => gauge.end("the disk is too slow"),
-            Err(error) => gauge.end(&error.to_string()),
+            Ok(_) => state.end("the disk is too slow"),
+            Err(error) => state.end(&error.to_string()),
         }
     }
 
@@ -87,7 +87,7 @@ impl Recorder {
     }
 }
 
-impl Gauge {
+impl RecordingState {
     fn end(&self, reason: &str) {
         if !self.has_ended.swap(true, Relaxed) {
             tracing::warn!(reason, "the recording ends here; the daemon carries on");
@@ -98,7 +98,7 @@ impl Gauge {
 fn write(
     mut file: BufWriter<File>,
     lines: &Receiver<Option<Vec<u8>>>,
-    gauge: &Gauge,
+    state: &RecordingState,
 ) -> io::Result<()> {
     let mut bytes = 0;
     while let Ok(Some(line)) = lines.recv() {
@@ -111,7 +111,7 @@ fn write(
         }
         file.write_all(&line)?;
         file.write_all(b"\n")?;
-        gauge.waiting_bytes.fetch_sub(line.len(), Relaxed);
+        state.waiting_bytes.fetch_sub(line.len(), Relaxed);
         if lines.is_empty() {
             file.flush()?;
         }

@@ -113,9 +113,9 @@ impl<S: Scene> Player for ScenePlayer<S> {
     ) -> Result<Vec<Value>, String> {
         let mut actions = Vec::new();
         match step {
-            Step::Restore { now, memory } => self
+            Step::Restore { now, stored } => self
                 .scene
-                .restore(&memory, now, &mut actions)
+                .restore(&stored, now, &mut actions)
                 .map_err(unreadable)?,
             Step::Handle { now, input } => {
                 let input = serde_json::from_str(input.get()).map_err(unreadable)?;

@@ -22,7 +22,8 @@ pub(crate) enum Step<I> {
     },
     Restore {
         now: Time,
-        memory: StoredScene,
+        #[serde(rename = "memory")]
+        stored: StoredScene,
     },
     Handle {
         now: Time,

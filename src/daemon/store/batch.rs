@@ -13,7 +13,7 @@ pub(crate) struct Batch {
     pub scenes: BTreeMap<String, Changes>,
     pub digests: BTreeMap<u16, u64>,
     /// By number. `None` for one that has been delivered.
-    pub notes: BTreeMap<i64, Option<Note>>,
+    pub undelivered: BTreeMap<i64, Option<Undelivered>>,
     /// To acknowledge once it is on disk.
     pub receipts: Vec<Receipt>,
     /// To publish once it is on disk, or cannot be.
@@ -31,7 +31,7 @@ pub(crate) struct Changes {
 
 /// A message that the broker has yet to acknowledge.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Note {
+pub(crate) struct Undelivered {
     pub scene: String,
     pub topic: String,
     /// Only an event has one.
@@ -44,7 +44,7 @@ impl Batch {
     }
 
     pub(super) fn has_writes(&self) -> bool {
-        !(self.scenes.is_empty() && self.digests.is_empty() && self.notes.is_empty())
+        !(self.scenes.is_empty() && self.digests.is_empty() && self.undelivered.is_empty())
     }
 
     pub(in crate::daemon) fn hold(&mut self, message: Message) {
@@ -61,13 +61,13 @@ impl Batch {
         std::mem::take(&mut self.held)
     }
 
-    pub(in crate::daemon) fn forget_note(&mut self, number: i64) {
-        if self.notes.remove(&number).is_none() {
-            self.notes.insert(number, None);
+    pub(in crate::daemon) fn forget_undelivered(&mut self, number: i64) {
+        if self.undelivered.remove(&number).is_none() {
+            self.undelivered.insert(number, None);
         }
     }
 
-    pub(super) fn absorb(&mut self, later: Self) {
+    pub(super) fn merge(&mut self, later: Self) {
         if self.is_empty() {
             *self = later;
             return;
@@ -75,15 +75,15 @@ impl Batch {
         for (scene, changes) in later.scenes {
             match self.scenes.entry(scene) {
                 Entry::Vacant(entry) => _ = entry.insert(changes),
-                Entry::Occupied(entry) => entry.into_mut().absorb(changes),
+                Entry::Occupied(entry) => entry.into_mut().merge(changes),
             }
         }
         self.digests.extend(later.digests);
-        for (number, note) in later.notes {
-            if note.is_some() {
-                _ = self.notes.insert(number, note)
+        for (number, entry) in later.undelivered {
+            if entry.is_some() {
+                _ = self.undelivered.insert(number, entry)
             } else {
-                self.forget_note(number)
+                self.forget_undelivered(number)
             }
         }
         self.receipts.extend(later.receipts);
@@ -99,7 +99,7 @@ impl Batch {
 }
 
 impl Changes {
-    fn absorb(&mut self, later: Self) {
+    fn merge(&mut self, later: Self) {
         self.saved = later.saved;
         self.state = later.state.or(self.state.take());
         for (key, Edit { record, is_new }) in later.edits {

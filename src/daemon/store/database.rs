@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
 
-use super::batch::{Batch, Changes, Note};
+use super::batch::{Batch, Changes, Undelivered};
 use crate::scene::{Key, StoredScene, Stream};
 use crate::text::Time;
 
@@ -162,14 +162,14 @@ impl Database {
         })
     }
 
-    pub(super) fn notes(&self) -> Result<Vec<(i64, Note)>> {
+    pub(super) fn undelivered(&self) -> Result<Vec<(i64, Undelivered)>> {
         self.rows(
             "SELECT number, scene, topic, payload FROM undelivered ORDER BY number",
             None,
             |row| {
                 Ok((
                     row.get(0)?,
-                    Note {
+                    Undelivered {
                         scene: row.get(1)?,
                         topic: row.get(2)?,
                         payload: row.get(3)?,
@@ -240,9 +240,9 @@ impl Database {
             receive.execute(params![packet_id, digest as i64])?;
         }
         drop(receive);
-        for (number, note) in &batch.notes {
-            match note {
-                Some(Note {
+        for (number, entry) in &batch.undelivered {
+            match entry {
+                Some(Undelivered {
                     scene,
                     topic,
                     payload,

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU64};
 
-pub(crate) use batch::{Batch, Changes, Note};
+pub(crate) use batch::{Batch, Changes, Undelivered};
 use database::{Database, StorageError};
 use queue::{WriteQueue, WriterRequest};
 use tokio::sync::oneshot;
@@ -39,7 +39,7 @@ pub(super) struct Store {
     pub outbox: Arc<Outbox>,
     /// The table of receipts, with what is still on its way there.
     digests: Vec<AtomicU64>,
-    next_note: AtomicI64,
+    next_number: AtomicI64,
 }
 
 impl Store {
@@ -68,9 +68,9 @@ impl Store {
         for (packet_id, digest) in database.digests()? {
             digests[usize::from(packet_id)].store(digest, Relaxed);
         }
-        let notes = database.notes()?;
-        let next_note = AtomicI64::new(notes.last().map_or(0, |(number, _)| number + 1));
-        for (number, Note { topic, payload, .. }) in notes {
+        let undelivered = database.undelivered()?;
+        let next_number = AtomicI64::new(undelivered.last().map_or(0, |(number, _)| number + 1));
+        for (number, Undelivered { topic, payload, .. }) in undelivered {
             // The first connection finds the commands lost, as it does after an outage.
             let delivery = if payload.is_some() {
                 Delivery::Event
@@ -81,7 +81,7 @@ impl Store {
                 topic,
                 payload: payload.unwrap_or_default(),
                 delivery,
-                note: Some(number),
+                undelivered_number: Some(number),
             });
         }
         let writer = Writer::new(
@@ -99,7 +99,7 @@ impl Store {
             queue,
             outbox,
             digests,
-            next_note,
+            next_number,
         })
     }
 
@@ -109,13 +109,13 @@ impl Store {
         }
     }
 
-    /// Notes a message's digest, and says whether the last one with that packet id had the same.
+    /// Records a message's digest, and says whether the last one with that packet id had the same.
     pub(super) fn has_handled(&self, packet_id: u16, digest: u64) -> bool {
         self.digests[usize::from(packet_id)].swap(digest, Relaxed) == digest
     }
 
-    pub(super) fn number_note(&self) -> i64 {
-        self.next_note.fetch_add(1, Relaxed)
+    pub(super) fn next_undelivered_number(&self) -> i64 {
+        self.next_number.fetch_add(1, Relaxed)
     }
 
     /// All that is known of these scenes, including what a full disk has not taken yet.
@@ -156,7 +156,7 @@ impl Store {
         answer.await.ok();
     }
 
-    /// The same, and the directory is then free.
+    /// Flushes, and then frees the directory.
     pub(super) async fn close(&self) {
         let (reply, answer) = oneshot::channel();
         self.queue.ask(WriterRequest::Close(reply));

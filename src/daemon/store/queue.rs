@@ -44,7 +44,7 @@ impl WriteQueue {
     /// Gives back the held messages if they can wait no longer, which only a disk that hangs brings about.
     pub(super) fn submit(&self, batch: Batch) -> Vec<Message> {
         let mut work = self.lock();
-        work.batch.absorb(batch);
+        work.batch.merge(batch);
         let overdue = if work.batch.is_holding_too_much() {
             work.batch.take_held()
         } else {
@@ -77,7 +77,7 @@ impl WriteQueue {
 
 impl DeliveryLog for WriteQueue {
     fn forget(&self, number: i64) {
-        self.lock().batch.forget_note(number);
+        self.lock().batch.forget_undelivered(number);
         self.filled.notify_one();
     }
 }

@@ -79,10 +79,10 @@ fn a_scene_is_deleted_only_after_a_month_out_of_the_configuration() {
 #[test]
 fn what_comes_and_goes_between_two_commits_leaves_nothing_to_write() {
     let mut batch = edit("passing", true, true);
-    batch.absorb(edit("gone", true, false));
+    batch.merge(edit("gone", true, false));
     ["passing", "gone"]
         .into_iter()
-        .for_each(|id| batch.absorb(edit(id, false, false)));
+        .for_each(|id| batch.merge(edit(id, false, false)));
     assert_eq!(
         batch.scenes["bay"]
             .edits
@@ -95,6 +95,6 @@ fn what_comes_and_goes_between_two_commits_leaves_nothing_to_write() {
     let directory = directory_with(FORMAT_1);
     let mut database = Database::open(directory.path()).unwrap();
     database.write(&batch).unwrap();
-    let memory = database.load("bay").unwrap();
-    assert!(memory.state.is_some() && memory.records.len() == 2);
+    let stored = database.load("bay").unwrap();
+    assert!(stored.state.is_some() && stored.records.len() == 2);
 }

@@ -26,7 +26,7 @@ pub(super) struct Writer {
     /// Not yet on disk.
     batch: Batch,
     failed_at: Option<Instant>,
-    complaints: Throttle,
+    error_log: Throttle,
 }
 
 impl Writer {
@@ -37,7 +37,7 @@ impl Writer {
         outbox: Arc<Outbox>,
         metrics: StorageMetrics,
     ) -> Self {
-        let (batch, complaints) = Default::default();
+        let (batch, error_log) = Default::default();
         Self {
             database,
             path,
@@ -46,7 +46,7 @@ impl Writer {
             metrics,
             batch,
             failed_at: None,
-            complaints,
+            error_log,
         }
     }
 
@@ -54,7 +54,7 @@ impl Writer {
         loop {
             let Work { batch, requests } = self.queue.take(RETRY_INTERVAL);
             let started = Instant::now();
-            self.batch.absorb(batch);
+            self.batch.merge(batch);
             if !requests.is_empty()
                 || self
                     .failed_at
@@ -110,7 +110,7 @@ impl Writer {
         self.failed_at = Some(Instant::now());
         self.metrics.failing.set(1);
         self.metrics.errors.inc();
-        if let Some(suppressed) = self.complaints.admit() {
+        if let Some(suppressed) = self.error_log.admit() {
             let file = self.path.display();
             tracing::error!(%file, error = %cause, suppressed, "storage is failing; messages stay with the broker");
         }

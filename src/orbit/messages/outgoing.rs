@@ -159,28 +159,28 @@ pub(crate) fn event(event: &Event) -> Publication<'static> {
 /// Commands and plans wait for the disk: what a satellite has been told must never be forgotten.
 pub(crate) fn publications<'a>(
     action: &OrbitAction,
-    scene: &'a OrbitSettings,
+    settings: &'a OrbitSettings,
 ) -> Vec<Publication<'a>> {
     match action {
         OrbitAction::Command {
             satellite,
             command: issued,
         } => to_satellite(
-            scene.satellite_id(*satellite),
-            command(issued, *satellite, scene),
-            packets::insertion(issued, &scene.satellites[*satellite]),
+            settings.satellite_id(*satellite),
+            command(issued, *satellite, settings),
+            packets::insertion(issued, &settings.satellites[*satellite]),
         ),
         OrbitAction::Withdraw {
             satellite,
             withdrawal: withdrawn,
         } => to_satellite(
-            scene.satellite_id(*satellite),
-            withdrawal(withdrawn, *satellite, scene),
-            packets::deletion(withdrawn, &scene.satellites[*satellite]),
+            settings.satellite_id(*satellite),
+            withdrawal(withdrawn, *satellite, settings),
+            packets::deletion(withdrawn, &settings.satellites[*satellite]),
         ),
         OrbitAction::Plan(decided) => vec![Publication {
             channel: Channel::Plan,
-            payload: Payload::Json(plan(decided, scene)),
+            payload: Payload::Json(plan(decided, settings)),
             delivery: Delivery::State,
             durability: Durability {
                 waits_for_disk: true,
@@ -215,14 +215,14 @@ fn to_satellite(satellite: &str, message: Value, packet: Option<Vec<u8>>) -> Vec
 pub(crate) fn command(
     command: &SatelliteCommand,
     satellite: usize,
-    scene: &OrbitSettings,
+    settings: &OrbitSettings,
 ) -> Value {
     let acquisition = &command.acquisition;
     let (requests, requests_omitted) = capped(&command.requests, String::as_str);
     json!(CommandMessage {
         id: &command.id,
-        scene: &scene.id,
-        satellite: scene.satellite_id(satellite),
+        scene: &settings.id,
+        satellite: settings.satellite_id(satellite),
         plan: command.plan,
         issued: timestamp(command.issued),
         execute_at: time(acquisition.time),
@@ -241,16 +241,16 @@ pub(crate) fn command(
         downlink: acquisition.downlink.as_ref().and_then(contact),
         requests,
         requests_omitted,
-        packet: packets::insertion(command, &scene.satellites[satellite]).map(hexadecimal),
+        packet: packets::insertion(command, &settings.satellites[satellite]).map(hexadecimal),
     })
 }
 
 pub(crate) fn withdrawal(
     withdrawal: &Withdrawal,
     satellite: usize,
-    scene: &OrbitSettings,
+    settings: &OrbitSettings,
 ) -> Value {
-    let packet = packets::deletion(withdrawal, &scene.satellites[satellite]).map(hexadecimal);
+    let packet = packets::deletion(withdrawal, &settings.satellites[satellite]).map(hexadecimal);
     json!(Cancellation {
         id: &withdrawal.id,
         cancel: true,
@@ -258,15 +258,16 @@ pub(crate) fn withdrawal(
     })
 }
 
-pub(crate) fn plan(plan: &OrbitPlan, scene: &OrbitSettings) -> Value {
-    let (commands, commands_omitted) = capped(&plan.commands, |one| Listing {
-        id: &one.id,
-        satellite: scene.satellite_id(one.satellite),
-        execute_at: time(one.time),
-        state: one.state,
-        downlink: one.downlink.as_ref().and_then(contact),
+pub(crate) fn plan(plan: &OrbitPlan, settings: &OrbitSettings) -> Value {
+    let (commands, commands_omitted) = capped(&plan.commands, |item| Listing {
+        id: &item.id,
+        satellite: settings.satellite_id(item.satellite),
+        execute_at: time(item.time),
+        state: item.state,
+        downlink: item.downlink.as_ref().and_then(contact),
     });
-    let (contacts, contacts_omitted) = capped(&plan.contacts, |one| listed_contact(one, scene));
+    let (contacts, contacts_omitted) =
+        capped(&plan.contacts, |item| listed_contact(item, settings));
     json!(PlanMessage {
         summary: summary(plan),
         commands,
@@ -291,12 +292,12 @@ pub(crate) fn summary(plan: &OrbitPlan) -> Summary {
 }
 
 pub(crate) fn listed_contact<'a>(
-    (satellite, one): &'a (usize, dynamics::Contact),
-    scene: &'a OrbitSettings,
+    (satellite, item): &'a (usize, dynamics::Contact),
+    settings: &'a OrbitSettings,
 ) -> ListedContact<'a> {
     ListedContact {
-        satellite: scene.satellite_id(*satellite),
-        contact: contact(one),
+        satellite: settings.satellite_id(*satellite),
+        contact: contact(item),
     }
 }
 

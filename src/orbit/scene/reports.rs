@@ -1,4 +1,4 @@
-//! News of satellites and stations.
+//! Reports about satellites and stations.
 
 use super::{ElementsWarning, OrbitScene};
 use crate::orbit::action::{Action, OrbitAction};
@@ -20,32 +20,32 @@ impl OrbitScene {
             OrbitReport::Elements {
                 satellite,
                 elements,
-            } => self.take_elements(satellite, elements, now, actions),
+            } => self.handle_elements(satellite, elements, now, actions),
             OrbitReport::Satellite { satellite, online } => {
                 self.close_commands(now, actions);
                 let since = &mut self.state.satellites[satellite].offline_since;
                 if since.is_none() != online {
                     *since = (!online).then_some(dynamics::to_seconds(now));
-                    self.overtake();
+                    self.invalidate_job();
                 }
             }
             OrbitReport::Station { station, online } => {
                 let id = &self.settings.stations[station].id;
                 let offline = &mut self.state.offline_stations;
-                let is_news = if online {
+                let has_changed = if online {
                     offline.remove(id)
                 } else {
                     offline.insert(id.clone())
                 };
-                if is_news {
-                    self.overtake();
+                if has_changed {
+                    self.invalidate_job();
                 }
             }
             OrbitReport::Command {
                 satellite,
                 id,
                 state,
-            } => self.take_command_report(satellite, &id, state, now, actions),
+            } => self.handle_command_report(satellite, &id, state, now, actions),
         }
     }
 
@@ -81,19 +81,19 @@ impl OrbitScene {
         if std::mem::replace(&mut self.warnings[satellite], ElementsWarning::Unusable)
             != ElementsWarning::Unusable
         {
-            actions.push(self.refusal(satellite, None, error.to_string()));
+            actions.push(self.rejection(satellite, None, error.to_string()));
         }
     }
 
-    fn take_elements(
+    fn handle_elements(
         &mut self,
         satellite: usize,
         elements: Elements,
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let held = self.state.satellites[satellite].elements.as_ref();
-        if held == Some(&elements) {
+        let in_use = self.state.satellites[satellite].elements.as_ref();
+        if in_use == Some(&elements) {
             return;
         }
         let horizon = TimeWindow::new(
@@ -104,32 +104,32 @@ impl OrbitScene {
             .check_age(now, self.settings.ages)
             .and_then(|_| planning::check_orbit(&elements, horizon))
         {
-            return actions.push(self.refusal(satellite, None, error.to_string()));
+            return actions.push(self.rejection(satellite, None, error.to_string()));
         }
-        match held {
-            Some(held) if held.norad != elements.norad => {
+        match in_use {
+            Some(in_use) if in_use.norad != elements.norad => {
                 let reason = format!(
                     "these are elements of {}, and those in use are of {}",
-                    elements.norad, held.norad
+                    elements.norad, in_use.norad
                 );
-                actions.push(self.refusal(satellite, None, reason));
+                actions.push(self.rejection(satellite, None, reason));
             }
             // A retained message or an old file must not undo an update.
-            Some(held)
-                if held.age_seconds(now).abs() < elements.age_seconds(now).abs()
-                    && held.epoch > elements.epoch =>
+            Some(in_use)
+                if in_use.age_seconds(now).abs() < elements.age_seconds(now).abs()
+                    && in_use.epoch > elements.epoch =>
             {
                 actions.push(Action::Superseded);
             }
             _ => {
                 self.state.satellites[satellite].elements = Some(elements);
                 self.warnings[satellite] = ElementsWarning::None;
-                self.overtake();
+                self.invalidate_job();
             }
         }
     }
 
-    fn take_command_report(
+    fn handle_command_report(
         &mut self,
         satellite: usize,
         id: &str,
@@ -137,8 +137,8 @@ impl OrbitScene {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        let log = &self.state.satellites[satellite];
-        let reason = match log
+        let satellite_state = &self.state.satellites[satellite];
+        let reason = match satellite_state
             .commands
             .iter()
             .enumerate()
@@ -163,7 +163,10 @@ impl OrbitScene {
                 return self.set_state(satellite, index, state, now, actions);
             }
             None if state == CommandState::Failed
-                && log.withdrawals.iter().all(|withdrawal| withdrawal.id != id) =>
+                && satellite_state
+                    .withdrawals
+                    .iter()
+                    .all(|withdrawal| withdrawal.id != id) =>
             {
                 format!(
                     "{} is no open command: a failure must be reported within confirm_after of the downlink",
@@ -172,16 +175,16 @@ impl OrbitScene {
             }
             _ => return,
         };
-        actions.push(self.refusal(satellite, Some(id), reason));
+        actions.push(self.rejection(satellite, Some(id), reason));
     }
 
     /// The job that is out counts on something that no longer holds.
-    fn overtake(&mut self) {
+    fn invalidate_job(&mut self) {
         self.stale = true;
         self.overtaken = true;
     }
 
-    fn refusal(&self, satellite: usize, id: Option<&str>, reason: String) -> Action {
+    fn rejection(&self, satellite: usize, id: Option<&str>, reason: String) -> Action {
         let source = self.settings.satellite_id(satellite).into();
         Action::Reject(Rejection {
             stream: None,

@@ -58,11 +58,11 @@ pub(crate) fn read_orbit(scene: OrbitTable) -> Result<OrbitSettings> {
         )?,
         point_size: within_or("point_size", scene.point_size, 1000.0, 1.0..=50_000.0)?,
         ages: ages(scene.elements_age).map_err(|error| error.within("elements_age"))?,
-        satellites: each("satellites", scene.satellites, |one| {
-            new_id(&one.id, &mut satellite_ids).and_then(|()| satellite(one))
+        satellites: each("satellites", scene.satellites, |table| {
+            new_id(&table.id, &mut satellite_ids).and_then(|()| satellite(table))
         })?,
-        stations: each("stations", scene.stations, |one| {
-            new_id(&one.id, &mut station_ids).and_then(|()| station(one))
+        stations: each("stations", scene.stations, |table| {
+            new_id(&table.id, &mut station_ids).and_then(|()| station(table))
         })?,
         id: scene.id,
     })
@@ -80,24 +80,30 @@ pub(crate) fn anchor_paths(settings: &mut OrbitSettings, file: &Path) {
 }
 
 fn ages(given: Option<ElementsAge>) -> Result<AgeLimits> {
-    let (usual, (warn, refuse)) = (
+    let (default, (warn, refuse)) = (
         AgeLimits::default(),
         given.map_or((None, None), |given| (given.warn, given.refuse)),
     );
     let refuse = duration(
         "refuse",
         refuse,
-        usual.refuse,
+        default.refuse,
         Duration::from_hours(1),
         Duration::from_hours(24 * 365),
     )?;
     Ok(AgeLimits {
-        warn: duration("warn", warn, usual.warn.min(refuse), Duration::ZERO, refuse)?,
+        warn: duration(
+            "warn",
+            warn,
+            default.warn.min(refuse),
+            Duration::ZERO,
+            refuse,
+        )?,
         refuse,
     })
 }
 
-fn satellite(one: Satellite) -> Result<SatelliteSettings> {
+fn satellite(table: Satellite) -> Result<SatelliteSettings> {
     let optional =
         |key, given: Option<f64>, range| given.map(|value| within(key, value, range)).transpose();
     let seconds = |key, given, default| {
@@ -109,30 +115,30 @@ fn satellite(one: Satellite) -> Result<SatelliteSettings> {
             Duration::from_mins(10),
         )
     };
-    require(one.storage != Some(0), "storage", || {
+    require(table.storage != Some(0), "storage", || {
         "must be at least 1 frame; leave it out for no limit".into()
     })?;
     let limits = dynamics::Satellite {
-        id: one.id,
-        frame_width: within("frame.width", one.frame.width, 100.0..=1e6)?,
-        frame_height: within("frame.height", one.frame.height, 100.0..=1e6)?,
-        max_off_nadir: within_or("max_off_nadir", one.max_off_nadir, 30.0, 0.1..=70.0)?,
-        degrees_per_second: within_or("slew_rate", one.slew_rate, 1.0, 0.01..=100.0)?,
-        settle: seconds("settle", one.settle, 3)?.as_secs_f64(),
-        exposure: seconds("exposure", one.exposure, 0)?.as_secs_f64(),
-        min_sun_elevation: optional("min_sun_elevation", one.min_sun_elevation, -90.0..=89.0)?,
-        storage: one.storage,
-        downlink_frames_per_second: optional("downlink_rate", one.downlink_rate, 1e-4..=1e4)?,
+        id: table.id,
+        frame_width: within("frame.width", table.frame.width, 100.0..=1e6)?,
+        frame_height: within("frame.height", table.frame.height, 100.0..=1e6)?,
+        max_off_nadir: within_or("max_off_nadir", table.max_off_nadir, 30.0, 0.1..=70.0)?,
+        degrees_per_second: within_or("slew_rate", table.slew_rate, 1.0, 0.01..=100.0)?,
+        settle: seconds("settle", table.settle, 3)?.as_secs_f64(),
+        exposure: seconds("exposure", table.exposure, 0)?.as_secs_f64(),
+        min_sun_elevation: optional("min_sun_elevation", table.min_sun_elevation, -90.0..=89.0)?,
+        storage: table.storage,
+        downlink_frames_per_second: optional("downlink_rate", table.downlink_rate, 1e-4..=1e4)?,
     };
-    let packets = one
+    let packets = table
         .packets
         .map(packets)
         .transpose()
         .map_err(|error| error.within("packets"))?;
     Ok(SatelliteSettings {
         limits,
-        norad: one.norad.map(u64::from),
-        elements_file: one.elements,
+        norad: table.norad.map(u64::from),
+        elements_file: table.elements,
         packets,
     })
 }
@@ -158,12 +164,12 @@ fn packets(given: Packets) -> Result<PacketSettings> {
     })
 }
 
-fn station(one: Station) -> Result<dynamics::GroundStation> {
+fn station(table: Station) -> Result<dynamics::GroundStation> {
     Ok(dynamics::GroundStation {
-        id: one.id,
-        place: text::place(one.lat, one.lon)?,
-        height: within_or("height", one.height, 0.0, -500.0..=10_000.0)?,
-        min_elevation: within_or("min_elevation", one.min_elevation, 5.0, -5.0..=90.0)?,
+        id: table.id,
+        place: text::place(table.lat, table.lon)?,
+        height: within_or("height", table.height, 0.0, -500.0..=10_000.0)?,
+        min_elevation: within_or("min_elevation", table.min_elevation, 5.0, -5.0..=90.0)?,
     })
 }
 

@@ -144,27 +144,27 @@ fn point_pairs_that_no_camera_could_see_are_refused() {
 fn frigate_objects_are_worth_their_label_times_their_score() {
     let feed =
         format!("{FRIGATE}{NORTH}min_score = 0.4\nvalues = [{{ label = 'car', value = 6 }}]");
-    let hear = |kind, changes| read(PANORAMA, &feed, &object(kind, changes));
+    let entry = |kind, changes| read(PANORAMA, &feed, &object(kind, changes));
     assert_eq!(
-        threat(hear("new", json!({"box": [-8, -3, 20, 20]})))
+        threat(entry("new", json!({"box": [-8, -3, 20, 20]})))
             .subject
             .parts[0]
             .worth,
         Worth::Value(3.0)
     );
     assert!(
-        hear("new", json!({"camera": "porch"})).is_none()
-            && hear("new", json!({"top_score": 0.3})).is_none()
+        entry("new", json!({"camera": "porch"})).is_none()
+            && entry("new", json!({"top_score": 0.3})).is_none()
     );
     assert!(
-        is_cancel(hear("end", json!({}))) && is_cancel(hear("update", json!({"label": "cat"})))
+        is_cancel(entry("end", json!({}))) && is_cancel(entry("update", json!({"label": "cat"})))
     );
     assert!(
-        reason(hear("new", json!({"box": [1500, 9, 1600, 90]})))
+        reason(entry("new", json!({"box": [1500, 9, 1600, 90]})))
             .contains("check the feed's detect size")
     );
     assert_eq!(
-        reason(hear("new", json!({"box": [1, 2]}))),
+        reason(entry("new", json!({"box": [1, 2]}))),
         "box: needs x1, y1, x2 and y2"
     );
 }
@@ -184,8 +184,8 @@ fn an_object_in_the_sky_has_no_place_on_the_ground() {
 
 #[test]
 fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
-    let hear = |point| threat(read(GROUND, COT, &track("a-u-S", point)));
-    let wide = hear("lat='0' lon='0.001' ce='25'");
+    let entry = |point| threat(read(GROUND, COT, &track("a-u-S", point)));
+    let wide = entry("lat='0' lon='0.001' ce='25'");
     assert_eq!(
         (
             wide.subject.parts[0].rect.width,
@@ -198,7 +198,7 @@ fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
         119_876
     );
     assert_eq!(
-        hear("lat='0' lon='0' ce='9999999.0'").subject.parts[0]
+        entry("lat='0' lon='0' ce='9999999.0'").subject.parts[0]
             .rect
             .width,
         10.0
@@ -219,18 +219,18 @@ fn the_longest_type_decides_and_what_is_not_wanted_is_withdrawn() {
     let feed = format!(
         "{COT}values = [{{ type = 'a-.-S', value = 2 }}, {{ type = 'a-f-S-C', value = 0 }}]"
     );
-    let hear = |kind, point| read(GROUND, &feed, &track(kind, point));
+    let entry = |kind, point| read(GROUND, &feed, &track(kind, point));
     let here = "lat='0' lon='0'";
     assert_eq!(
-        threat(hear("a-h-S-X", here)).subject.parts[0].worth,
+        threat(entry("a-h-S-X", here)).subject.parts[0].worth,
         Worth::Value(2.0)
     );
-    assert!(is_cancel(hear("a-f-S-C-L", here)) && is_cancel(hear("a-h-A", here)));
-    assert!(is_cancel(hear("a-h-S", "lat='50' lon='0'")) && hear("b-t-f", "").is_none());
+    assert!(is_cancel(entry("a-f-S-C-L", here)) && is_cancel(entry("a-h-A", here)));
+    assert!(is_cancel(entry("a-h-S", "lat='50' lon='0'")) && entry("b-t-f", "").is_none());
     assert!(is_cancel(read(
         GROUND,
         &feed,
         "<event type='t-x-d-d'><detail><link uid='u'/></detail></event>"
     )));
-    assert!(reason(hear("a-h-S", "lat='NaN' lon='0'")).starts_with("point.lat: "));
+    assert!(reason(entry("a-h-S", "lat='NaN' lon='0'")).starts_with("point.lat: "));
 }

@@ -4,6 +4,7 @@ use oapd_solver::internal::RequestExt;
 use oapd_solver::{Request, Worth};
 
 use crate::geometry::{LocalPlane, Patch, Point, Rect, RectExt, patches};
+use crate::scene;
 use crate::text::{Feature, Fields, InputError, Object, Result, Shape, Value};
 use crate::tower::input::MAX_PARTS;
 use crate::tower::plane::Plane;
@@ -12,7 +13,7 @@ use crate::tower::plane::Plane;
 const MAX_SPEED: f64 = 10_000.0;
 
 pub(crate) fn rectangle(object: Object, plane: &Plane) -> Result<Vec<Request>> {
-    let request = crate::scene::read_rectangle_request(&object, plane.wrap())?;
+    let request = scene::read_rectangle_request(&object, plane.wrap())?;
     plane.check(&request.rect)?;
     Ok(vec![request.part(request.rect, request.worth)])
 }
@@ -56,7 +57,7 @@ pub(crate) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
     let first = patches
         .first()
         .ok_or_else(|| InputError::invalid("encloses no area").within("geometry"))?;
-    let worth = crate::scene::worth(feature.number("rate")?, feature.number("value")?)?;
+    let worth = scene::worth(feature.number("rate")?, feature.number("value")?)?;
     let mut whole = Request::new(first.rect, worth);
     whole.resolution = feature.number("resolution")?;
     whole.validate(None)?;

@@ -2,8 +2,9 @@ use oapd_solver::Request;
 use oapd_solver::internal::RequestExt;
 use serde_json::{Value, json};
 
+use super::incoming;
 use crate::geometry::{LatLon, LocalPlane, Rect, RectExt};
-use crate::scene::{Channel, Stream, Topic};
+use crate::scene::{Channel, Stream, Topic, matches};
 use crate::tower::input::{Input, Submission};
 use crate::tower::plane::Plane;
 use crate::tower::settings::TowerSettings;
@@ -16,7 +17,7 @@ const IMAGING: Channel = Channel::Requests {
 
 /// The reason for each entry's rejection, or `None` where it is taken.
 fn verdicts(channel: Channel, payload: &str) -> Vec<Option<String>> {
-    let entries = crate::tower::messages::incoming::read(channel, payload.as_bytes(), &settings(1));
+    let entries = incoming::read(channel, payload.as_bytes(), &settings(1));
     entries
         .into_iter()
         .map(|entry| entry.err().map(|rejection| rejection.reason))
@@ -105,7 +106,7 @@ fn on_ground(message: &Value) -> Vec<Result<Submission, String>> {
         origin: Some(LocalPlane::at(LatLon { lat: 0.0, lon: 0.0 })),
         point_size: 10.0,
     };
-    let entries = crate::tower::messages::incoming::read(
+    let entries = incoming::read(
         THREATS,
         message.to_string().as_bytes(),
         &TowerSettings {
@@ -220,7 +221,7 @@ fn a_bad_feature_is_rejected_alone_with_the_cause() {
 #[test]
 fn a_filter_matches_as_mqtt_has_it() {
     let topics = ["tak", "tak/radar", "tak/radar/events", "take/radar"];
-    let matched = |filter| topics.map(|topic| crate::scene::matches(filter, topic));
+    let matched = |filter| topics.map(|topic| matches(filter, topic));
     assert_eq!(matched("tak/#"), [true, true, true, false]);
     assert_eq!(matched("tak/+"), [false, true, false, false]);
     assert_eq!(matched("+/radar/events"), [false, false, true, false]);

@@ -22,7 +22,7 @@ pub(crate) struct CameraReader<'a> {
     target_height: f64,
     masks: &'a [Rect],
     /// A reach takes milliseconds to work out, and like cameras have the same.
-    known: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
+    reach_cache: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
 }
 
 impl<'a> CameraReader<'a> {
@@ -31,7 +31,7 @@ impl<'a> CameraReader<'a> {
             plane,
             target_height,
             masks,
-            known: Vec::new(),
+            reach_cache: Vec::new(),
         }
     }
 
@@ -42,17 +42,17 @@ impl<'a> CameraReader<'a> {
             lens: lens(&camera)?,
             limits: limits(&camera)?,
         };
-        let usual = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
+        let default = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
         let settings = CameraSettings {
             model,
             degrees_per_second: within_or(
                 "speed",
                 camera.speed,
-                usual.degrees_per_second,
+                default.degrees_per_second,
                 0.01..=10_000.0,
             )?,
-            settle: duration_or(camera.settle, usual.settle),
-            ..usual
+            settle: duration_or(camera.settle, default.settle),
+            ..default
         };
         let home = camera
             .home
@@ -131,14 +131,14 @@ impl<'a> CameraReader<'a> {
             }
             let reach = self.reach(model, &size, size.reach.as_ref().or(wanted.reach.as_ref()));
             require(camera.frames.is_none() || !reach.is_empty(), "", || {
-                self.why_nowhere(model, &[step(&size)])
+                self.explain_empty_reach(model, &[step(&size)])
             })?;
             size.reach = Some(reach);
             Ok(size)
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
         require(!frames.is_empty(), "", || {
-            self.why_nowhere(model, &model.zoom_ladder())
+            self.explain_empty_reach(model, &model.zoom_ladder())
         })?;
         Ok(solver::Camera::new(wanted.id, frames))
     }
@@ -152,18 +152,18 @@ impl<'a> CameraReader<'a> {
     ) -> Vec<Rect> {
         let step = step(size);
         let index = self
-            .known
+            .reach_cache
             .iter()
-            .position(|known| (&known.0, known.1) == (model, step))
+            .position(|cached| (&cached.0, cached.1) == (model, step))
             .unwrap_or_else(|| {
-                self.known.push((
+                self.reach_cache.push((
                     model.clone(),
                     step,
                     model.reach(&step, self.masks).iter().map(rounded).collect(),
                 ));
-                self.known.len() - 1
+                self.reach_cache.len() - 1
             });
-        let (legal, wrap) = (&self.known[index].2, self.plane.wrap());
+        let (legal, wrap) = (&self.reach_cache[index].2, self.plane.wrap());
         wanted.map_or_else(
             || legal.clone(),
             |wanted| {
@@ -176,7 +176,7 @@ impl<'a> CameraReader<'a> {
     }
 
     /// Adds one restriction after another, and names the first that leaves nothing.
-    fn why_nowhere(&self, model: &CameraModel, steps: &[ZoomStep]) -> String {
+    fn explain_empty_reach(&self, model: &CameraModel, steps: &[ZoomStep]) -> String {
         let nowhere = |model: &CameraModel, masks| {
             steps.iter().all(|step| model.reach(step, masks).is_empty())
         };
@@ -245,32 +245,37 @@ impl table::Position {
 }
 
 fn lens(camera: &table::Camera) -> Result<Lens> {
-    let usual = Lens::default();
-    let widest = within_or("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
-    let pixels = camera.pixels.unwrap_or(usual.pixels);
+    let default = Lens::default();
+    let widest = within_or(
+        "fov.widest",
+        camera.fov.widest,
+        default.widest,
+        0.01..=179.0,
+    )?;
+    let pixels = camera.pixels.unwrap_or(default.pixels);
     within("pixels", pixels.into(), 16.0..=100_000.0)?;
     Ok(Lens {
         widest,
         narrowest: within_or(
             "fov.narrowest",
             camera.fov.narrowest,
-            usual.narrowest.min(widest),
+            default.narrowest.min(widest),
             0.01..=widest,
         )?,
-        aspect: within_or("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
+        aspect: within_or("aspect", camera.aspect, default.aspect, 0.1..=10.0)?,
         pixels,
     })
 }
 
 fn limits(camera: &table::Camera) -> Result<PointingLimits> {
-    let usual = PointingLimits::default();
+    let default = PointingLimits::default();
     let sector = |key, [from, to]: [f64; 2]| {
         Ok(Sector::between(
             within(key, from, -360.0..=360.0)?,
             within(key, to, -360.0..=360.0)?,
         ))
     };
-    let [low, high] = camera.tilt.unwrap_or(usual.tilt.into());
+    let [low, high] = camera.tilt.unwrap_or(default.tilt.into());
     let tilt = (
         within("tilt", low, -90.0..=90.0)?,
         within("tilt", high, -90.0..=90.0)?,
@@ -284,7 +289,7 @@ fn limits(camera: &table::Camera) -> Result<PointingLimits> {
     Ok(PointingLimits {
         pan: camera
             .pan
-            .map_or(Ok(usual.pan), |ends| sector("pan", ends))?,
+            .map_or(Ok(default.pan), |ends| sector("pan", ends))?,
         tilt,
         blind: each("blind", camera.blind.clone(), |ends| sector("", ends))?,
     })

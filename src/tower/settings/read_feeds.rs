@@ -19,7 +19,7 @@ const PANORAMA_SIZE_DEGREES: f64 = 0.5;
 
 impl Feed {
     pub(crate) fn complete(&self, plane: &Plane) -> Result<feeds::Feed> {
-        let (format, usual_id) = match self.kind {
+        let (format, default_id) = match self.kind {
             FeedKind::Frigate => {
                 let frigate = self.frigate(plane)?;
                 let id = format!("frigate/{}", frigate.camera);
@@ -27,22 +27,22 @@ impl Feed {
             }
             FeedKind::Cot => (Format::Cot(self.cot(plane)?), "cot".into()),
         };
-        let id = self.id.clone().unwrap_or(usual_id);
+        let id = self.id.clone().unwrap_or(default_id);
         topic_path(&id).map_err(|error| error.within("id"))?;
-        let values = each("values", self.values.iter().collect(), |one| {
+        let values = each("values", self.values.iter().collect(), |entry| {
             let (key, name, other) = match self.kind {
-                FeedKind::Frigate => ("label", &one.label, &one.r#type),
-                FeedKind::Cot => ("type", &one.r#type, &one.label),
+                FeedKind::Frigate => ("label", &entry.label, &entry.r#type),
+                FeedKind::Cot => ("type", &entry.r#type, &entry.label),
             };
             let name = name.as_ref().filter(|_| other.is_none());
             let name =
                 name.ok_or_else(|| InputError::invalid(format!("must be {{ {key}, value }}")))?;
             Ok((
                 name.trim_end_matches('-').into(),
-                within("value", one.value, 0.0..=1e12)?,
+                within("value", entry.value, 0.0..=1e12)?,
             ))
         })?;
-        let usual_size = if let Plane::Ground { point_size, .. } = plane {
+        let default_size = if let Plane::Ground { point_size, .. } = plane {
             *point_size
         } else {
             PANORAMA_SIZE_DEGREES
@@ -52,7 +52,7 @@ impl Feed {
             format,
             rules: ThreatRules {
                 values,
-                min_size: within_or("size", self.size, usual_size, 0.001..=10_000.0)?,
+                min_size: within_or("size", self.size, default_size, 0.001..=10_000.0)?,
             },
         })
     }

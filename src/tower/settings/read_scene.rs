@@ -11,7 +11,7 @@ use super::scene::{Policy, TowerSettings};
 use super::table;
 use super::table::TowerTable;
 use crate::geometry::{LocalPlane, Rect};
-use crate::scene::{budget, duration_or};
+use crate::scene::{budget, duration_or, worth};
 use crate::text;
 use crate::text::check::{each, require, within_limit, within_or};
 use crate::text::{Result, excerpt};
@@ -53,13 +53,13 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
         policy,
         plane,
         discount: scene.discount.unwrap_or(1.0),
-        areas: each("areas", scene.areas, |one| {
-            require(ids.insert(one.id.clone()), "id", || {
-                format!("{} names two areas", excerpt(&one.id))
+        areas: each("areas", scene.areas, |entry| {
+            require(ids.insert(entry.id.clone()), "id", || {
+                format!("{} names two areas", excerpt(&entry.id))
             })?;
-            area(one, &plane)
+            area(entry, &plane)
         })?,
-        cameras: each("cameras", scene.cameras, |one| reader.camera(one))?,
+        cameras: each("cameras", scene.cameras, |entry| reader.camera(entry))?,
         feeds: feeds(scene.feeds, &plane)?,
         masks,
     };
@@ -70,7 +70,7 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
 }
 
 fn policy(scene: &TowerTable) -> Result<Policy> {
-    let usual = Policy::default();
+    let default = Policy::default();
     let patrol = scene.patrol.map(|patrol| patrol.0);
     require(
         patrol.is_none_or(|patrol| patrol >= MIN_PATROL),
@@ -78,12 +78,17 @@ fn policy(scene: &TowerTable) -> Result<Policy> {
         || format!("must be at least {MIN_PATROL:?}; leave it out for no patrol"),
     )?;
     Ok(Policy {
-        hysteresis: within_or("hysteresis", scene.hysteresis, usual.hysteresis, 0.0..=1.0)?,
-        jitter: within_or("jitter", scene.jitter, usual.jitter, 0.0..=0.5)?,
-        min_hold: duration_or(scene.min_hold, usual.min_hold),
-        dwell: duration_or(scene.dwell, usual.dwell),
+        hysteresis: within_or(
+            "hysteresis",
+            scene.hysteresis,
+            default.hysteresis,
+            0.0..=1.0,
+        )?,
+        jitter: within_or("jitter", scene.jitter, default.jitter, 0.0..=0.5)?,
+        min_hold: duration_or(scene.min_hold, default.min_hold),
+        dwell: duration_or(scene.dwell, default.dwell),
         patrol,
-        home_after: duration_or(scene.home_after, usual.home_after),
+        home_after: duration_or(scene.home_after, default.home_after),
     })
 }
 
@@ -129,7 +134,7 @@ fn feeds(tables: Vec<table::Feed>, plane: &Plane) -> Result<Vec<Feed>> {
 fn area(area: table::StandingArea, plane: &Plane) -> Result<Request> {
     let mut request = Request::new(
         Rect::new(area.x, area.y, area.width, area.height),
-        crate::scene::worth(area.rate, area.value)?,
+        worth(area.rate, area.value)?,
     );
     request.id = Some(area.id);
     request.resolution = area.resolution;

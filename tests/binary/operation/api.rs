@@ -23,7 +23,7 @@ fn post(daemon: &Daemon, path: &str, body: impl ToString) -> (u16, Value) {
     (status, serde_json::from_str(&answer).unwrap())
 }
 
-fn look(daemon: &Daemon, query: &str) -> Value {
+fn get_scene(daemon: &Daemon, query: &str) -> Value {
     serde_json::from_str(&daemon.get(&format!("/api/scenes/bay{query}")).1).unwrap()
 }
 
@@ -34,7 +34,7 @@ fn a_posted_request_moves_a_camera_outlives_a_crash_and_can_be_cancelled() {
     rig.daemon.restart();
     rig.daemon.wait_until_ready();
     rig.client.plan_worth(5.0);
-    let request = &look(&rig.daemon, "")["requests"][0];
+    let request = &get_scene(&rig.daemon, "")["requests"][0];
     assert_eq!([&request["id"], &request["source"]], ["skiff", "operator"]);
     assert_eq!(
         post(&rig.daemon, THREATS, json!({"id": "skiff", "cancel": true})).0,
@@ -55,7 +55,7 @@ fn a_bad_entry_is_rejected_alone_and_listed_with_its_reason() {
         (status, &answer["rejected"], &answer["rejections"][0]["id"]),
         (422, &json!(1), &json!("bad"))
     );
-    let seen = look(&rig.daemon, "");
+    let seen = get_scene(&rig.daemon, "");
     assert_eq!(
         [&seen["requests"][0]["id"], &seen["rejections"][0]["id"]],
         ["good", "bad"]
@@ -98,7 +98,7 @@ fn each_request_is_told_why_it_is_not_watched() {
         .chain([later, boat("worthless", 40.0, 0.0)]);
     rig.client.send("bay/threats", boats.collect::<Value>());
     rig.client.plan_worth(9.0);
-    let seen = look(&rig.daemon, "");
+    let seen = get_scene(&rig.daemon, "");
     assert_eq!(seen["requests"].as_array().unwrap().len(), 6);
     seen["requests"]
         .as_array()
@@ -111,7 +111,7 @@ fn each_request_is_told_why_it_is_not_watched() {
         "/api/scenes/bay/cameras/dome/control",
         json!({"hold": "1h"}),
     );
-    let seen = look(&rig.daemon, "?find=watched");
+    let seen = get_scene(&rig.daemon, "?find=watched");
     assert_eq!(
         [&seen["cameras"][0]["state"], &seen["requests"][0]["state"]],
         ["held", "unavailable"]
@@ -123,13 +123,13 @@ fn past_a_thousand_requests_the_least_valuable_is_still_found() {
     let rig = Rig::start(&scene("bay", 1));
     let boats = (0..1001).map(|n| boat(&format!("boat-{n:04}"), 10.0, f64::from(n)));
     post(&rig.daemon, THREATS, boats.collect::<Value>());
-    let seen = look(&rig.daemon, "");
+    let seen = get_scene(&rig.daemon, "");
     assert_eq!(
         (&seen["requests_omitted"], &seen["requests"][0]["id"]),
         (&json!(1), &json!("boat-1000"))
     );
     assert_eq!(
-        look(&rig.daemon, "?find=0000")["requests"][0]["id"],
+        get_scene(&rig.daemon, "?find=0000")["requests"][0]["id"],
         "boat-0000"
     );
 }
@@ -158,7 +158,7 @@ fn changes_need_the_token_and_so_does_reading_from_afar() {
         [403, 403]
     );
     assert_eq!(statuses(&[&token, "Sec-Fetch-Site: same-site"]), [403, 403]);
-    assert_eq!(look(daemon, "")["requests"], json!([]));
+    assert_eq!(get_scene(daemon, "")["requests"], json!([]));
     assert_eq!(
         statuses(&[
             &token,

@@ -11,7 +11,7 @@ fn systemd_hears_of_each_state_and_is_fed_through_an_outage_and_a_reload() {
     socket
         .set_read_timeout(Some(Duration::from_millis(100)))
         .unwrap();
-    let hear = |wanted: &str| {
+    let wait_for_notification = |wanted: &str| {
         let mut bytes = [0; 256];
         wait(wanted, || {
             socket
@@ -34,10 +34,10 @@ fn systemd_hears_of_each_state_and_is_fed_through_an_outage_and_a_reload() {
         ])
         .envs(variables);
     let mut daemon = Daemon::start_as(command, &[], broker.port, &scene("bay", 1));
-    hear("READY=1");
-    hear("WATCHDOG=1\nSTATUS=connected to the broker");
+    wait_for_notification("READY=1");
+    wait_for_notification("WATCHDOG=1\nSTATUS=connected to the broker");
     broker.kill();
-    (0..3).for_each(|_| hear("WATCHDOG=1\nSTATUS=waiting for the broker"));
+    (0..3).for_each(|_| wait_for_notification("WATCHDOG=1\nSTATUS=waiting for the broker"));
     assert_eq!(
         [daemon.get("/livez").0, daemon.get("/readyz").0],
         [200, 503]
@@ -45,8 +45,8 @@ fn systemd_hears_of_each_state_and_is_fed_through_an_outage_and_a_reload() {
     daemon.reload(broker.port, &scene("cove", 2));
     ["RELOADING=1", "READY=1", "WATCHDOG=1"]
         .into_iter()
-        .for_each(hear);
+        .for_each(wait_for_notification);
     daemon.process.signal("TERM");
-    hear("STOPPING=1");
+    wait_for_notification("STOPPING=1");
     assert!(daemon.exit().success());
 }

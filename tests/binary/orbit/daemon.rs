@@ -109,11 +109,13 @@ fn on_a_fast_clock_a_request_is_completed_by_its_picture() {
 #[test]
 fn the_satellite_demo_images_a_fire() {
     use std::io::{BufRead, BufReader};
+
+    use crate::rig::Process;
     let demo = oapd()
         .args(["demo", "--satellite", "--for", "120s"])
         .stdout(Stdio::piped())
         .spawn();
-    let mut demo = crate::rig::Process(demo.unwrap());
+    let mut demo = Process(demo.unwrap());
     let mut lines = BufReader::new(demo.0.stdout.take().unwrap())
         .lines()
         .map(Result::unwrap);

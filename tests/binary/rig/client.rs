@@ -10,7 +10,7 @@ use super::{PASSWORD, PATIENCE, wait};
 
 pub struct Client {
     client: rumqttc::Client,
-    heard: Arc<Mutex<Vec<(String, Value)>>>,
+    received: Arc<Mutex<Vec<(String, Value)>>>,
     acks: Arc<AtomicUsize>,
 }
 
@@ -46,8 +46,8 @@ impl Client {
                 filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce)),
             )
             .unwrap();
-        let heard = Arc::new(Mutex::new(Vec::new()));
-        let (record, (subscribed, confirmation)) = (heard.clone(), mpsc::channel());
+        let received = Arc::new(Mutex::new(Vec::new()));
+        let (record, (subscribed, confirmation)) = (received.clone(), mpsc::channel());
         let acks = Arc::new(AtomicUsize::new(0));
         let count = acks.clone();
         std::thread::spawn(move || {
@@ -77,7 +77,7 @@ impl Client {
             .expect("the broker confirms the subscription");
         Self {
             client,
-            heard,
+            received,
             acks,
         }
     }
@@ -113,8 +113,8 @@ impl Client {
 
     /// Everything heard so far on topics with this ending.
     pub fn all(&self, ending: &str) -> Vec<Value> {
-        let heard = self.heard.lock().unwrap();
-        heard
+        let received = self.received.lock().unwrap();
+        received
             .iter()
             .filter(|(topic, _)| topic.ends_with(ending))
             .map(|(_, message)| message.clone())
@@ -150,11 +150,11 @@ impl Drop for Client {
     fn drop(&mut self) {
         self.client.try_disconnect().ok();
         if std::thread::panicking() {
-            let heard = self
-                .heard
+            let received = self
+                .received
                 .lock()
                 .unwrap_or_else(std::sync::PoisonError::into_inner);
-            heard
+            received
                 .iter()
                 .rev()
                 .take(20)

@@ -30,21 +30,21 @@ impl Mosquitto {
 
     /// With deploy/mosquitto, changed only in its paths and addresses.
     pub fn shipped() -> Self {
-        Self::configured(SHIPPED, furnish)
+        Self::configured(SHIPPED, write_credentials)
     }
 
     pub fn shipped_with_client_certificates() -> Self {
         Self::configured(
             &SHIPPED.replace("require_certificate false", "require_certificate true"),
-            furnish,
+            write_credentials,
         )
     }
 
-    fn configured(settings: &str, furnish: fn(&Path)) -> Self {
+    fn configured(settings: &str, write_credentials: fn(&Path)) -> Self {
         // Another test may take a port between finding it free and using it.
         wait("a Mosquitto on a free port", || {
             let folder = tempfile::tempdir().unwrap();
-            furnish(folder.path());
+            write_credentials(folder.path());
             let free = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
             let [port, tls_port] = free.map(|listener| listener.local_addr().unwrap().port());
             let place = format!("{}/", folder.path().display());
@@ -101,7 +101,7 @@ impl Mosquitto {
 }
 
 /// The rules, the logins, and a private authority's certificates for the broker and one client.
-fn furnish(folder: &Path) {
+fn write_credentials(folder: &Path) {
     let write = |name: &str, text: &str| fs::write(folder.join(name), text).unwrap();
     write("acl", include_str!("../../../deploy/mosquitto/acl"));
     write("password", PASSWORD);

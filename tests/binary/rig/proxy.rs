@@ -48,7 +48,7 @@ impl Proxy {
                         to.try_clone().unwrap(),
                         fault.clone(),
                     );
-                    std::thread::spawn(move || carry(from, to, is_outward, &fault));
+                    std::thread::spawn(move || forward(from, to, is_outward, &fault));
                 }
             }
         });
@@ -60,7 +60,7 @@ impl Proxy {
     }
 }
 
-fn carry(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mutex<Fault>) {
+fn forward(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mutex<Fault>) {
     let mut is_silent = false;
     to.set_nodelay(true).ok();
     while let Some((mut packet, body)) = read_packet(&mut from) {

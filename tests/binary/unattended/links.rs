@@ -46,7 +46,7 @@ fn a_broker_that_returns_with_its_state_gets_the_plan_again_and_no_old_command()
     let client = Client::connect_as(broker.port, Some("operator"));
     client.send("bay/threats", boat("a", 10.0, 5.0));
     let before = client.plan_worth(5.0);
-    settle(&client, "confirmed");
+    wait_until_caught_up(&client, "confirmed");
     broker.stop();
     broker.restart();
     let client = Client::connect_as(broker.port, Some("operator"));

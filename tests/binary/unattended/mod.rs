@@ -35,7 +35,7 @@ fn quick_scene() -> String {
 
 /// Returns once all that the client has sent to `bay` is on disk, and all that the daemon said of it has been heard.
 #[track_caller]
-fn settle(client: &Client, marker: &str) {
+fn wait_until_caught_up(client: &Client, marker: &str) {
     client.send("bay/threats", json!({"id": marker}));
     client.event(marker, "rejected");
 }

@@ -33,8 +33,8 @@ fn kills_at_random_moments_under_load_lose_no_request() {
             is_over.store(true, Ordering::Relaxed);
             producer.join().unwrap()
         });
-        client.wait_for_acks(rounds * MESSAGES_A_ROUND);
-        settle(&client, "all in");
+        client.wait_for_acks(rounds * MESSAGES_PER_ROUND);
+        wait_until_caught_up(&client, "all in");
         // What is counted must have come from the disk.
         daemon.restart();
         daemon.wait_until_ready();
@@ -45,12 +45,12 @@ fn kills_at_random_moments_under_load_lose_no_request() {
         );
         println!(
             "MQTT {version}: {kills} kills, {} messages, {rounds} live requests",
-            rounds * MESSAGES_A_ROUND
+            rounds * MESSAGES_PER_ROUND
         );
     }
 }
 
-const MESSAGES_A_ROUND: usize = 6;
+const MESSAGES_PER_ROUND: usize = 6;
 
 /// Each round leaves one more threat live, after updates to it and an imaging request that is cancelled.
 fn produce(client: &Client, is_over: &AtomicBool) -> usize {
@@ -81,7 +81,7 @@ fn a_restart_keeps_the_frames_and_the_hold_and_commands_no_camera() {
     let after = rig
         .client
         .wait_for("/plan", |plan| plan["sequence"].as_u64() > Some(1000));
-    settle(&rig.client, "resumed");
+    wait_until_caught_up(&rig.client, "resumed");
     assert_eq!(
         (&after["frames"], &after["warm_start"], &after["requests"]),
         (&before["frames"], &json!(true), &json!(2))
@@ -129,7 +129,7 @@ fn a_completed_request_does_not_come_back_by_redelivery_but_can_be_asked_again()
     rig.daemon.restart();
     rig.daemon
         .wait_for_metric("oapd_mqtt_messages_redelivered_total", 1.0);
-    settle(&rig.client, "resumed");
+    wait_until_caught_up(&rig.client, "resumed");
     assert_eq!(count_events(&rig.client, "quay", "accepted"), 1);
     rig.client.send("bay/imaging", boat("quay", 10.0, 1.0));
     wait("a second acceptance", || {

@@ -25,7 +25,7 @@ fn two_daemons_cannot_share_a_directory() {
 fn a_damaged_file_is_named_and_left_as_it_is() {
     let mut rig = Rig::start(&scene("bay", 1));
     rig.client.send("bay/threats", boat("a", 10.0, 5.0));
-    settle(&rig.client, "stored");
+    wait_until_caught_up(&rig.client, "stored");
     rig.daemon.stop("TERM");
     let path = rig.daemon.file("state/state.sqlite");
     let whole = fs::read(&path).unwrap();

@@ -18,16 +18,16 @@ fn sight(command: &Value) -> [f64; 3] {
     ]
 }
 
-fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
+fn disturb(harness: &mut Harness, random: &mut Pcg32, now: f64) {
     let parts = ["satellites/a/state", "stations/south/state"];
     for part in parts {
         if random.random() {
-            run.send(part, json!({"online": true}));
+            harness.send(part, json!({"online": true}));
         }
     }
     match random.random_range(0..12) {
-        part @ (0 | 1) => drop(run.send(parts[part], json!({"online": false}))),
-        2 => run.elements(
+        part @ (0 | 1) => drop(harness.send(parts[part], json!({"online": false}))),
+        2 => harness.elements(
             0,
             Elements {
                 mean_anomaly: 50.0 + random.random_range(0.0..0.004),
@@ -35,13 +35,13 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
             },
         ),
         3 => {
-            let open = run.plan["commands"].as_array().unwrap().clone();
+            let open = harness.plan["commands"].as_array().unwrap().clone();
             for command in open
                 .iter()
                 .filter(|command| command["state"] == "issued")
                 .take(1)
             {
-                run.send(
+                harness.send(
                     "satellites/a/state",
                     json!({"id": command["id"], "status": "failed"}),
                 );
@@ -65,7 +65,7 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
                     "3h",
                 )
             });
-            run.send("imaging", cluster.collect());
+            harness.send("imaging", cluster.collect());
         }
     }
 }
@@ -73,14 +73,14 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
 #[test]
 fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
     for seed in 0..3 {
-        let (mut run, mut random) = (Run::new(POLES, LIMITS), Pcg32::seed_from_u64(seed));
+        let (mut harness, mut random) = (Harness::new(POLES, LIMITS), Pcg32::seed_from_u64(seed));
         for step in 0..60 {
-            let (now, before) = (STEP_SECONDS * f64::from(step), run.sent.len());
-            run.wait_until(now);
-            let planned = run.sent.len();
-            disturb(&mut run, &mut random, now);
-            for (index, message) in run.sent.iter().enumerate().skip(before) {
-                let command = run
+            let (now, before) = (STEP_SECONDS * f64::from(step), harness.sent.len());
+            harness.wait_until(now);
+            let planned = harness.sent.len();
+            disturb(&mut harness, &mut random, now);
+            for (index, message) in harness.sent.iter().enumerate().skip(before) {
+                let command = harness
                     .sent
                     .iter()
                     .find(|command| command["id"] == message["id"])
@@ -96,9 +96,9 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
                 );
             }
         }
-        let commands = run.commands();
+        let commands = harness.commands();
         assert!(
-            commands.len() > 40 && run.sent.len() > commands.len(),
+            commands.len() > 40 && harness.sent.len() > commands.len(),
             "seed {seed}: {} commands",
             commands.len()
         );
@@ -114,14 +114,15 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
                 "seed {seed}: {pair:?}"
             );
         }
-        run.wait_until(3.0 * 86_400.0);
+        harness.wait_until(3.0 * 86_400.0);
         let count = |statuses: &[&str]| {
-            run.events
+            harness
+                .events
                 .iter()
                 .filter(|event| statuses.iter().any(|one| event["status"] == *one))
                 .count()
         };
-        let arrivals = run
+        let arrivals = harness
             .events
             .iter()
             .filter(|event| event["status"] == "accepted" && event["reason"].is_null());
@@ -131,7 +132,8 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
             "seed {seed}"
         );
         assert!(
-            count(&["completed"]) > 20 && run.fleet.state_ref().satellites[0].commands.is_empty(),
+            count(&["completed"]) > 20
+                && harness.scene.state_ref().satellites[0].commands.is_empty(),
             "seed {seed}"
         );
     }

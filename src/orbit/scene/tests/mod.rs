@@ -20,8 +20,10 @@ use crate::orbit::dynamics::Elements;
 use crate::orbit::dynamics::tests::{below, epoch, imager};
 use crate::orbit::input::{Input, OrbitReport};
 use crate::orbit::job::OrbitJob;
+use crate::orbit::messages::{incoming, outgoing};
 use crate::orbit::planning::Baseline;
 use crate::orbit::settings::OrbitSettings;
+use crate::scene::outgoing::rejection as rejection_event;
 use crate::scene::{Job, Payload, Scene, Topic};
 use crate::text::Time;
 
@@ -75,8 +77,8 @@ impl Cutoff for CountingCutoff {
     }
 }
 
-struct Run {
-    fleet: OrbitScene,
+struct Harness {
+    scene: OrbitScene,
     settings: Arc<OrbitSettings>,
     now: Time,
     wake: Option<Time>,
@@ -92,14 +94,14 @@ struct Run {
     plan: Value,
 }
 
-impl Run {
+impl Harness {
     /// With a horizon of three hours. Every satellite has [`imager`]'s orbit, each a little behind the last.
     fn new(scene: &str, satellite: &str) -> Self {
         let settings = settings(&format!("horizon = '3h'\n{scene}"), satellite);
-        let fleet = OrbitScene::new(settings.clone());
+        let scene = OrbitScene::new(settings.clone());
         let (sent, events, plan) = Default::default();
-        let mut run = Self {
-            fleet,
+        let mut harness = Self {
+            scene,
             settings,
             now: epoch(),
             wake: None,
@@ -111,8 +113,8 @@ impl Run {
             events,
             plan,
         };
-        for satellite in 0..run.settings.satellites.len() {
-            run.elements(
+        for satellite in 0..harness.settings.satellites.len() {
+            harness.elements(
                 satellite,
                 Elements {
                     mean_anomaly: 50.0 - 20.0 * satellite as f64,
@@ -120,11 +122,11 @@ impl Run {
                 },
             );
         }
-        run
+        harness
     }
 
     fn elements(&mut self, satellite: usize, elements: Elements) {
-        self.take([Input::from(OrbitReport::Elements {
+        self.handle([Input::from(OrbitReport::Elements {
             satellite,
             elements,
         })]);
@@ -134,64 +136,61 @@ impl Run {
     fn send(&mut self, topic: &str, payload: Value) -> Vec<Value> {
         let (topic, before) = (format!("oapd/fleet/{topic}"), self.sent.len());
         let channel = Topic::parse("oapd", &topic).unwrap().channel;
-        let entries = crate::orbit::messages::incoming::read(
+        let entries = incoming::read(
             channel,
             payload.to_string().as_bytes(),
             &self.settings,
             self.now,
         );
-        self.take(entries.into_iter().map(Result::unwrap));
+        self.handle(entries.into_iter().map(Result::unwrap));
         self.sent[before..].to_vec()
     }
 
-    fn take(&mut self, inputs: impl IntoIterator<Item = Input>) {
+    fn handle(&mut self, inputs: impl IntoIterator<Item = Input>) {
         let mut actions = std::mem::take(&mut self.actions);
         inputs
             .into_iter()
-            .for_each(|input| self.fleet.handle(input, self.now, &mut actions));
-        self.wake = self.fleet.advance(self.now, &mut actions);
+            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             match action {
                 Action::Solve(job) => self.job = Some(job),
-                Action::Own(OrbitAction::Command { satellite, command }) => self.sent.push(
-                    crate::orbit::messages::outgoing::command(&command, satellite, &self.settings),
-                ),
+                Action::Own(OrbitAction::Command { satellite, command }) => self
+                    .sent
+                    .push(outgoing::command(&command, satellite, &self.settings)),
                 Action::Own(OrbitAction::Withdraw {
                     satellite,
                     withdrawal,
-                }) => self.sent.push(crate::orbit::messages::outgoing::withdrawal(
-                    &withdrawal,
-                    satellite,
-                    &self.settings,
-                )),
+                }) => self
+                    .sent
+                    .push(outgoing::withdrawal(&withdrawal, satellite, &self.settings)),
                 Action::Own(OrbitAction::Plan(plan)) => {
-                    self.plan = crate::orbit::messages::outgoing::plan(&plan, &self.settings)
+                    self.plan = outgoing::plan(&plan, &self.settings)
                 }
                 Action::Event(event) => match OrbitScene::publish_event(&event).payload {
                     Payload::Json(event) => self.events.push(event),
                     Payload::Binary(_) => panic!("an event is JSON"),
                 },
-                Action::Reject(rejection) => self.events.push(crate::scene::outgoing::rejection(
-                    &rejection,
-                    "satellites",
-                    self.now,
-                )),
+                Action::Reject(rejection) => {
+                    self.events
+                        .push(rejection_event(&rejection, "satellites", self.now))
+                }
                 _ => {}
             }
         }
         if let Some(mut job) = self.job.take_if(|_| !self.is_slow) {
             job.problem.baseline = self.baseline;
             let outcome = job.run(&mut CountingCutoff::default());
-            self.fleet
+            self.scene
                 .finish(outcome, Duration::ZERO, self.now, &mut self.actions);
-            self.take([]);
+            self.handle([]);
         }
     }
 
     fn wait_until(&mut self, seconds: f64) {
         while self.now < at(seconds) {
             self.now = self.wake.map_or(at(seconds), |wake| wake.min(at(seconds)));
-            self.take([]);
+            self.handle([]);
         }
     }
 
@@ -214,17 +213,20 @@ impl Run {
 
     /// The last event about a request.
     #[track_caller]
-    fn news(&self, id: &str) -> &Value {
+    fn last_event(&self, id: &str) -> &Value {
         self.events.iter().rfind(|event| event["id"] == id).unwrap()
     }
 
     #[track_caller]
-    fn assert_told(&self, id: &str, status: &str, reason: &str) {
-        let news = self.news(id);
+    fn assert_last_event(&self, id: &str, status: &str, reason: &str) {
+        let event = self.last_event(id);
         assert!(
-            news["status"] == status
-                && news["reason"].as_str().unwrap_or_default().contains(reason),
-            "{news}"
+            event["status"] == status
+                && event["reason"]
+                    .as_str()
+                    .unwrap_or_default()
+                    .contains(reason),
+            "{event}"
         );
     }
 

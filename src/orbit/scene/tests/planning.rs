@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use rand::{RngExt, SeedableRng};
 
 use super::*;
@@ -14,9 +16,9 @@ fn one_frame_takes_in_neighbours_that_no_centred_frame_could() {
         point("east", 0.0, 0.075, 1.0)
     ]);
     let [solved, greedy] = [None, Some(Baseline::BestFrame)].map(|baseline| {
-        Run {
+        Harness {
             baseline,
-            ..Run::new("", "")
+            ..Harness::new("", "")
         }
         .send("imaging", pair.clone())
     });
@@ -54,12 +56,12 @@ fn where_time_is_scarce_the_search_beats_both_greedy_rules() {
     }
     let [search, by_request, by_frame] =
         [None, Some(Baseline::BestRequest), Some(Baseline::BestFrame)].map(|baseline| {
-            let mut run = Run {
+            let mut harness = Harness {
                 baseline,
-                ..Run::new("", "")
+                ..Harness::new("", "")
             };
-            run.send("imaging", fires.clone().into());
-            run.number("reward")
+            harness.send("imaging", fires.clone().into());
+            harness.number("reward")
         });
     assert!(
         search > 1.15 * by_request && search > 1.05 * by_frame,
@@ -69,23 +71,23 @@ fn where_time_is_scarce_the_search_beats_both_greedy_rules() {
 
 #[test]
 fn short_slews_get_short_gaps() {
-    let mut run = Run::new("", "settle = 2");
+    let mut harness = Harness::new("", "settle = 2");
     let row: Value = (0..30)
         .map(|index| point(&index.to_string(), 4.0 * f64::from(index), 0.0, 1.0))
         .collect();
-    run.send("imaging", row);
+    harness.send("imaging", row);
     // The worst slew takes a minute, and these are all out of sight within five.
-    assert_eq!(run.number("scheduled"), 30.0);
+    assert_eq!(harness.number("scheduled"), 30.0);
 }
 
 #[test]
 fn a_large_area_is_shared_between_satellites_with_little_waste() {
     let second = "[[scenes.satellites]]\nid = 'b'\nframe = { width = 20000, height = 20000 }\nslew_rate = 3\nsettle = 6";
-    let mut run = Run::new("", &format!("slew_rate = 3\nsettle = 6\n{second}"));
-    let commands = run.send("imaging", area("field", 0.9));
+    let mut harness = Harness::new("", &format!("slew_rate = 3\nsettle = 6\n{second}"));
+    let commands = harness.send("imaging", area("field", 0.9));
     let frames_worth = (0.9 * 111.0_f64).powi(2) / 400.0;
     assert!(
-        run.number("coverage") >= 0.95 && (commands.len() as f64) < 1.25 * frames_worth,
+        harness.number("coverage") >= 0.95 && (commands.len() as f64) < 1.25 * frames_worth,
         "{} frames",
         commands.len()
     );
@@ -94,15 +96,21 @@ fn a_large_area_is_shared_between_satellites_with_little_waste() {
             .iter()
             .all(|id| commands.iter().any(|command| command["satellite"] == *id))
     );
-    run.wait_until(7000.0);
-    assert_eq!(run.news("field")["status"], "completed");
-    assert!(run.news("field")["pictures"].as_array().unwrap().len() > 20);
+    harness.wait_until(7000.0);
+    assert_eq!(harness.last_event("field")["status"], "completed");
+    assert!(
+        harness.last_event("field")["pictures"]
+            .as_array()
+            .unwrap()
+            .len()
+            > 20
+    );
 }
 
 #[test]
 fn storage_goes_to_the_most_valuable_pictures() {
-    let mut run = Run::new(POLES, "storage = 2");
-    run.send(
+    let mut harness = Harness::new(POLES, "storage = 2");
+    harness.send(
         "imaging",
         (0..5)
             .map(|index| {
@@ -116,27 +124,28 @@ fn storage_goes_to_the_most_valuable_pictures() {
             .collect(),
     );
     assert_eq!(
-        run.commands()
+        harness
+            .commands()
             .iter()
             .map(|command| command["requests"][0].clone())
             .collect::<Value>(),
         json!(["3", "4"])
     );
-    run.assert_told("2", "accepted", "no time or storage");
-    let changes = run.send("imaging", point("urgent", -100.0, 0.0, 50.0));
-    assert_eq!((changes.len(), run.number("reward").round()), (2, 54.0));
+    harness.assert_last_event("2", "accepted", "no time or storage");
+    let changes = harness.send("imaging", point("urgent", -100.0, 0.0, 50.0));
+    assert_eq!((changes.len(), harness.number("reward").round()), (2, 54.0));
 }
 
 #[test]
 fn a_slow_downlink_spreads_pictures_over_later_contacts() {
-    let mut run = Run::new(POLES, "downlink_rate = 0.002");
-    let commands = run.send(
+    let mut harness = Harness::new(POLES, "downlink_rate = 0.002");
+    let commands = harness.send(
         "imaging",
         (0..3)
             .map(|index| point(&index.to_string(), 60.0 * f64::from(index), 0.0, 1.0))
             .collect(),
     );
-    let starts: std::collections::BTreeSet<_> = commands
+    let starts: BTreeSet<_> = commands
         .iter()
         .map(|command| command["downlink"]["start"].to_string())
         .collect();
@@ -145,7 +154,7 @@ fn a_slow_downlink_spreads_pictures_over_later_contacts() {
 
 #[test]
 fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
-    let mut run = Run::new(POLES, "min_sun_elevation = 10");
+    let mut harness = Harness::new(POLES, "min_sun_elevation = 10");
     let cases = [
         (point("far", 0.0, 12.0, 1.0), "off-nadir limit"),
         (
@@ -168,7 +177,7 @@ fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
         (point("soon", 100.0 - OVERHEAD, 0.0, 1.0), "uplink"),
     ];
     assert_eq!(
-        run.send(
+        harness.send(
             "imaging",
             cases
                 .iter()
@@ -177,25 +186,25 @@ fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
         ),
         [] as [Value; 0]
     );
-    let check = |run: &Run, status| {
+    let check = |harness: &Harness, status| {
         cases.iter().for_each(|(request, reason)| {
-            run.assert_told(request["id"].as_str().unwrap(), status, reason)
+            harness.assert_last_event(request["id"].as_str().unwrap(), status, reason)
         })
     };
-    check(&run, "accepted");
-    run.wait_until(16_000.0);
-    check(&run, "expired");
+    check(&harness, "accepted");
+    harness.wait_until(16_000.0);
+    check(&harness, "expired");
 }
 
 #[test]
 fn a_window_and_a_least_angle_move_the_picture() {
-    let mut run = Run::new("", "exposure = 4");
+    let mut harness = Harness::new("", "exposure = 4");
     let windowed = with(
         point("windowed", 0.0, 0.0, 1.0),
         "datetime",
         format!("../{}", at(OVERHEAD - 30.0).to_rfc3339()),
     );
-    let commands = run.send(
+    let commands = harness.send(
         "imaging",
         json!([
             windowed,
@@ -215,11 +224,11 @@ fn a_window_and_a_least_angle_move_the_picture() {
 
 #[test]
 fn a_geostationary_satellite_images_from_where_it_hangs() {
-    let mut run = Run::new(
+    let mut harness = Harness::new(
         "stations = [{ id = 'under', lat = 0, lon = -153 }]",
         "max_off_nadir = 7",
     );
-    run.elements(
+    harness.elements(
         0,
         Elements {
             revolutions_per_day: 1.0027,
@@ -228,7 +237,7 @@ fn a_geostationary_satellite_images_from_where_it_hangs() {
             ..imager()
         },
     );
-    let commands = run.send(
+    let commands = harness.send(
         "imaging",
         json!([{"id": "near", "lat": 20, "lon": -160, "value": 1}, {"id": "behind", "lat": 0, "lon": 27, "value": 1}]),
     );

@@ -11,39 +11,42 @@ use crate::scene::tests::store;
 #[test]
 fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_coming() {
     let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-    let (mut run, mut disk) = (
-        Run::new("", "packets = { apid = 7 }"),
+    let (mut harness, mut stored) = (
+        Harness::new("", "packets = { apid = 7 }"),
         StoredScene::default(),
     );
     let (mut issued, mut completed_on) = (HashMap::new(), [false; 7]);
     for episode in 0..7 * 8 {
         let (start, sent, events) = (
             f64::from(episode) * 3.0 * 3600.0,
-            run.sent.len(),
-            run.events.len(),
+            harness.sent.len(),
+            harness.events.len(),
         );
-        let now = run.now;
+        let now = harness.now;
         let request = with(
             point(&episode.to_string(), start, 0.0, 1.0),
             "filter",
             "view:sun_elevation > -90",
         );
-        run.send("imaging", with(request, "ttl", "3h"));
+        harness.send("imaging", with(request, "ttl", "3h"));
         match random.random_range(0..4) {
-            0 => run.take([Input::Disconnected]),
-            1 => run.take([Input::ClockStepped {
+            0 => harness.handle([Input::Disconnected]),
+            1 => harness.handle([Input::ClockStepped {
                 milliseconds: -5000,
             }]),
             _ => {
-                store(&mut run.fleet, &mut disk, run.now);
-                run.fleet = OrbitScene::new(run.settings.clone());
-                run.fleet.restore(&disk, run.now, &mut Vec::new()).unwrap();
+                store(&mut harness.scene, &mut stored, harness.now);
+                harness.scene = OrbitScene::new(harness.settings.clone());
+                harness
+                    .scene
+                    .restore(&stored, harness.now, &mut Vec::new())
+                    .unwrap();
             }
         }
-        run.take([Input::Connected {
+        harness.handle([Input::Connected {
             undelivered: if random.random() { vec![0] } else { Vec::new() },
         }]);
-        for command in run.sent[sent..]
+        for command in harness.sent[sent..]
             .iter()
             .filter(|message| message["cancel"] != true)
         {
@@ -55,8 +58,8 @@ fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_comi
                 &command["packet"]
             );
         }
-        run.wait_until(start + 3.0 * 3600.0);
-        completed_on[episode as usize / 8] |= run.events[events..]
+        harness.wait_until(start + 3.0 * 3600.0);
+        completed_on[episode as usize / 8] |= harness.events[events..]
             .iter()
             .any(|event| event["status"] == "completed");
     }

@@ -10,15 +10,15 @@ use serde_json::Value;
 
 use crate::rig::{Daemon, Mosquitto, PASSWORD};
 
-pub struct Stand {
+pub struct Testbed {
     pub daemon: Daemon,
     client: rumqttc::Client,
     /// What came on the filter, and when.
-    pub heard: mpsc::Receiver<(Instant, String, Value)>,
+    pub received: mpsc::Receiver<(Instant, String, Value)>,
     _broker: Mosquitto,
 }
 
-impl Stand {
+impl Testbed {
     /// Panorama scenes `s0`, `s1`, ..., each with four cameras of three sizes, and every default.
     pub fn new(oapd: &Path, scenes: usize, filter: &str) -> Self {
         let frames = "[{ width = 8, height = 4.5 }, { width = 16, height = 9 }, { width = 32, height = 18 }]";
@@ -47,7 +47,7 @@ impl Stand {
         network.set_tcp_nodelay(true);
         connection.eventloop.set_network_options(network);
         client.subscribe(filter, QoS::AtMostOnce).unwrap();
-        let (record, heard) = mpsc::channel();
+        let (record, received) = mpsc::channel();
         std::thread::spawn(move || {
             for event in connection.iter().map_while(Result::ok) {
                 if let Event::Incoming(Packet::Publish(message)) = event {
@@ -64,7 +64,7 @@ impl Stand {
         Self {
             daemon,
             client,
-            heard,
+            received,
             _broker: broker,
         }
     }
@@ -79,7 +79,7 @@ impl Stand {
     pub fn wait_for_disk(&self, scene: usize) {
         self.send(&format!("s{scene}/threats"), r#"{"id": "last"}"#.into());
         while self
-            .heard
+            .received
             .recv_timeout(Duration::from_secs(120))
             .expect("the daemon answers")
             .2["id"]
