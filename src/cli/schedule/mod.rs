@@ -1,28 +1,30 @@
 //! `oapd schedule`: the first plan of an orbit scene, made by the daemon's own state machine.
 
+mod cutoff;
 mod report;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use oapd_solver::{Cutoff, Progress};
 use report::Report;
 
 use super::failure::Failure;
 use super::files;
-use super::progress::ProgressLine;
+
 use crate::config::Config;
 use crate::daemon::clock::Clock;
-use crate::orbit::action::{Action, OrbitAction};
+
 use crate::orbit::input::{Input, OrbitReport};
 use crate::orbit::job::{OrbitJob, OrbitOutcome};
 use crate::orbit::messages::requests::Reader;
 use crate::orbit::planning::Baseline;
 use crate::orbit::scene::OrbitScene;
 use crate::orbit::settings::{MAX_HORIZON, OrbitSettings};
-use crate::scene::{Job, Scene};
+use crate::scene::Scene;
 use crate::text;
 use crate::text::{Table, Time, excerpt};
 
@@ -76,15 +78,28 @@ enum Greedy {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let report = schedule(arguments, cutoff::search)?;
+    if arguments.json {
+        files::print_json(&report.json()).map(drop)
+    } else {
+        files::print(&report.table()).map(drop)
+    }
+}
+
+/// Plans, and writes the files that are asked for. `search` runs a job within a budget, and says how long it took.
+fn schedule(
+    arguments: &Arguments,
+    search: impl FnOnce(OrbitJob, Duration) -> (OrbitOutcome, Duration),
+) -> Result<Report, Failure> {
     let from = arguments.from.unwrap_or(Clock::System.now());
-    let scene = scene(arguments)?;
-    let budget = arguments.budget.unwrap_or(scene.budget);
+    let configured = orbit_settings(arguments)?;
+    let budget = arguments.budget.unwrap_or(configured.budget);
     // The clock stands still here, so no time is set aside for the search.
     let settings = Arc::new(OrbitSettings {
         budget: Duration::ZERO,
-        ..scene
+        ..configured
     });
-    let (mut fleet, mut plan) = (
+    let (mut scene, mut report) = (
         OrbitScene::new(settings.clone()),
         Report::new(settings.clone()),
     );
@@ -93,45 +108,40 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         .into_iter()
         .chain(requests(arguments, &settings)?)
     {
-        plan.record_input(&input);
-        fleet.handle(input, from, &mut actions);
+        report.record_input(&input);
+        scene.handle(input, from, &mut actions);
     }
-    fleet.advance(from, &mut actions);
-    if let Some(mut job) = plan.record_actions(actions)? {
+    scene.advance(from, &mut actions);
+    if let Some(mut job) = report.record_actions(actions)? {
         job.problem.baseline = arguments.greedy.map(|rule| match rule {
             Greedy::Requests => Baseline::BestRequest,
             Greedy::Frames => Baseline::BestFrame,
         });
         let mut actions = Vec::new();
         let (outcome, solve_time) = search(*job, budget);
-        fleet.finish(outcome, solve_time, from, &mut actions);
-        plan.record_actions(actions)?;
+        scene.finish(outcome, solve_time, from, &mut actions);
+        report.record_actions(actions)?;
     }
     if let Some(path) = &arguments.geojson {
-        files::write(path, &format!("{}\n", plan.geojson()))?;
+        files::write(path, &format!("{}\n", report.geojson()))?;
     }
     if let Some(path) = &arguments.svg {
-        files::write(path, &plan.map(fleet.state_ref()))?;
+        files::write(path, &report.map(scene.state_ref()))?;
     }
-    if arguments.json {
-        files::print_json(&plan.json())
-    } else {
-        files::print(&plan.table())
-    }
-    .map(drop)
+    Ok(report)
 }
 
-fn scene(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
+fn orbit_settings(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
     let config = Config::load(Some(&arguments.config))?;
     let mut matching = config
         .orbits
         .iter()
-        .filter(|fleet| arguments.scene.as_ref().is_none_or(|id| *id == fleet.id));
-    let (Some(fleet), None) = (matching.next(), matching.next()) else {
+        .filter(|settings| arguments.scene.as_ref().is_none_or(|id| *id == settings.id));
+    let (Some(settings), None) = (matching.next(), matching.next()) else {
         let ids: Vec<String> = config
             .orbits
             .iter()
-            .map(|fleet| excerpt(&fleet.id))
+            .map(|settings| excerpt(&settings.id))
             .collect();
         let choice = if ids.is_empty() {
             "it has none".into()
@@ -142,8 +152,8 @@ fn scene(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
             "--scene must name one of the configuration's orbit scenes: {choice}"
         )));
     };
-    let horizon = arguments.duration.unwrap_or(fleet.horizon);
-    if horizon <= fleet.lead || horizon > MAX_HORIZON {
+    let horizon = arguments.duration.unwrap_or(settings.horizon);
+    if horizon <= settings.lead || horizon > MAX_HORIZON {
         return Err(Failure::input(format!(
             "--for must be above the scene's lead and at most {}",
             humantime::format_duration(MAX_HORIZON)
@@ -151,37 +161,32 @@ fn scene(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
     }
     Ok(OrbitSettings {
         horizon,
-        ..(**fleet).clone()
+        ..(**settings).clone()
     })
 }
 
-fn all_elements(fleet: &OrbitSettings, from: Time) -> Result<Vec<Input>, Failure> {
-    let read = fleet
-        .satellites
-        .iter()
-        .enumerate()
-        .map(|(satellite, settings)| {
-            let lacking = || {
-                Failure::configuration(format!(
-                    "satellite {} needs a file of elements",
-                    excerpt(&settings.limits.id)
-                ))
-            };
-            let elements = files::read_elements(
-                settings.elements_file.as_ref().ok_or_else(lacking)?,
-                settings.norad,
-                from,
-            )?;
-            Ok(OrbitReport::Elements {
-                satellite,
+fn all_elements(settings: &OrbitSettings, from: Time) -> Result<Vec<Input>, Failure> {
+    let mut inputs = Vec::new();
+    for (index, satellite) in settings.satellites.iter().enumerate() {
+        let Some(path) = &satellite.elements_file else {
+            return Err(Failure::configuration(format!(
+                "satellite {} needs a file of elements",
+                excerpt(&satellite.limits.id)
+            )));
+        };
+        let elements = files::read_elements(path, satellite.norad, from)?;
+        inputs.push(
+            OrbitReport::Elements {
+                satellite: index,
                 elements,
             }
-            .into())
-        });
-    read.collect()
+            .into(),
+        );
+    }
+    Ok(inputs)
 }
 
-fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, Failure> {
+fn requests(arguments: &Arguments, settings: &OrbitSettings) -> Result<Vec<Input>, Failure> {
     let text = files::read_text(arguments.requests.as_deref())?;
     let is_unvalued_table = !text.trim_start().starts_with(['[', '{'])
         && !["value", "rate"]
@@ -192,7 +197,7 @@ fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, 
         .as_deref()
         .or((!is_unvalued_table).then_some("value"));
     let inputs = Reader {
-        point_size: fleet.point_size,
+        point_size: settings.point_size,
         value_field,
     }
     .file(&text)?;
@@ -213,78 +218,4 @@ fn requests(arguments: &Arguments, fleet: &OrbitSettings) -> Result<Vec<Input>, 
         }
     }
     Ok(inputs)
-}
-
-/// The outcome, and how long it took.
-fn search(job: OrbitJob, budget: Duration) -> (OrbitOutcome, Duration) {
-    let mut cutoff = ProgressCutoff {
-        started: Instant::now(),
-        budget,
-        requests: job.problem.imaging_requests.len(),
-        line: ProgressLine::on_stderr(),
-    };
-    let outcome = job.run(&mut cutoff);
-    (outcome, cutoff.started.elapsed())
-}
-
-/// Ends the search when the budget is spent, and shows its progress meanwhile.
-struct ProgressCutoff {
-    started: Instant,
-    budget: Duration,
-    requests: usize,
-    line: ProgressLine,
-}
-
-impl Cutoff for ProgressCutoff {
-    fn should_stop(&mut self, progress: Progress) -> bool {
-        self.share_spent(progress) >= 1.0
-    }
-
-    fn share_spent(&mut self, progress: Progress) -> f64 {
-        let elapsed = self.started.elapsed();
-        if self.line.is_due(elapsed, self.line.interval()) {
-            let text = format!(
-                "planning {} requests: {:.1} of {:.1} s, reward {:.1}",
-                self.requests,
-                elapsed.as_secs_f64(),
-                self.budget.as_secs_f64(),
-                progress.reward
-            );
-            self.line.show(elapsed, text);
-        }
-        if elapsed < self.budget {
-            elapsed.div_duration_f64(self.budget)
-        } else {
-            1.0
-        }
-    }
-}
-
-impl Report {
-    /// Takes in what the scene says, and gives any job that it wants run.
-    fn record_actions(&mut self, actions: Vec<Action>) -> Result<Option<Box<OrbitJob>>, Failure> {
-        let mut wanted = None;
-        for action in actions {
-            match action {
-                Action::Solve(job) => wanted = Some(job),
-                Action::Own(OrbitAction::Command { satellite, command }) => {
-                    self.commands.push((satellite, *command))
-                }
-                Action::Own(OrbitAction::Plan(summary)) => self.summary = Some(summary),
-                Action::Own(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
-                Action::Event(event) => self.record_event(event),
-                Action::Reject(rejection) => {
-                    return Err(Failure::input(format!(
-                        "{}: {}",
-                        excerpt(&rejection.id.unwrap_or(rejection.source)),
-                        rejection.reason
-                    )));
-                }
-                _ => {}
-            }
-        }
-        self.commands
-            .sort_by(|a, b| a.1.acquisition.time.total_cmp(&b.1.acquisition.time));
-        Ok(wanted)
-    }
 }

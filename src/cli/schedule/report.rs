@@ -6,26 +6,31 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::cli::failure::Failure;
+use crate::cli::files;
 use crate::drawing::{Map, RequestOutline};
+use crate::orbit::action::{Action, OrbitAction};
 use crate::orbit::dynamics::{Contact, Ephemeris, Target, TimeWindow};
 use crate::orbit::event::{Change, Event, OrbitChange};
 use crate::orbit::input::Input;
+use crate::orbit::job::OrbitJob;
 use crate::orbit::messages::outgoing;
 use crate::orbit::plan::OrbitPlan;
 use crate::orbit::settings::OrbitSettings;
 use crate::orbit::state::{OrbitState, SatelliteCommand};
+use crate::text::excerpt;
 
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
 
 pub(super) struct Report {
     settings: Arc<OrbitSettings>,
-    pub requests: Vec<(Arc<str>, Arc<Target>)>,
+    requests: Vec<(Arc<str>, Arc<Target>)>,
     /// For each request without a command, why.
     reasons: BTreeMap<Arc<str>, String>,
-    /// With their satellites, in order of time.
-    pub commands: Vec<(usize, SatelliteCommand)>,
-    pub summary: Option<OrbitPlan>,
+    /// Each command with its satellite, in order of time.
+    commands: Vec<(usize, SatelliteCommand)>,
+    summary: Option<OrbitPlan>,
 }
 
 impl Report {
@@ -46,7 +51,37 @@ impl Report {
         }
     }
 
-    pub(super) fn record_event(&mut self, event: Event) {
+    /// Takes in what the scene says, and gives any job that it wants run.
+    pub(super) fn record_actions(
+        &mut self,
+        actions: Vec<Action>,
+    ) -> Result<Option<Box<OrbitJob>>, Failure> {
+        let mut wanted = None;
+        for action in actions {
+            match action {
+                Action::Solve(job) => wanted = Some(job),
+                Action::Own(OrbitAction::Command { satellite, command }) => {
+                    self.commands.push((satellite, *command))
+                }
+                Action::Own(OrbitAction::Plan(summary)) => self.summary = Some(summary),
+                Action::Own(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
+                Action::Event(event) => self.record_event(event),
+                Action::Reject(rejection) => {
+                    return Err(Failure::input(format!(
+                        "{}: {}",
+                        excerpt(&rejection.id.unwrap_or(rejection.source)),
+                        rejection.reason
+                    )));
+                }
+                _ => {}
+            }
+        }
+        self.commands
+            .sort_by(|a, b| a.1.acquisition.time.total_cmp(&b.1.acquisition.time));
+        Ok(wanted)
+    }
+
+    fn record_event(&mut self, event: Event) {
         match event.change {
             Change::Own(OrbitChange::Waiting { reason }) => {
                 self.reasons.insert(event.key.id, reason.into())
@@ -75,12 +110,6 @@ impl Report {
     }
 
     pub(super) fn geojson(&self) -> Value {
-        let feature = |mut command: Value| {
-            let geometry = command
-                .as_object_mut()
-                .and_then(|fields| fields.remove("footprint"));
-            json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
-        };
         json!({ "type": "FeatureCollection", "features": self.command_messages().map(feature).collect::<Value>() })
     }
 
@@ -104,12 +133,6 @@ impl Report {
             },
         ) in &self.commands
         {
-            let station = |contact: &Option<Contact>| {
-                contact
-                    .as_ref()
-                    .and_then(|contact| contact.station.clone())
-                    .unwrap_or("-".into())
-            };
             let (time, id, up, down) = (
                 String::from(outgoing::time(acquisition.time)),
                 self.settings.satellite_id(*satellite),
@@ -138,11 +161,11 @@ impl Report {
     }
 
     pub(super) fn map(&self, state: &OrbitState) -> String {
-        let request = |(id, target): &(Arc<str>, Arc<Target>)| RequestOutline {
+        let outlines = self.requests.iter().map(|(id, target)| RequestOutline {
             rings: target.region.outlines(),
             is_served: !self.reasons.contains_key(id),
-        };
-        let mut map = Map::new(self.requests.iter().map(request).collect());
+        });
+        let mut map = Map::new(outlines.collect());
         for (satellite, satellite_state) in state.satellites.iter().enumerate() {
             let runs = satellite_state
                 .commands
@@ -195,4 +218,19 @@ impl Report {
             100.0 * coverage
         )
     }
+}
+
+/// A command as a GeoJSON feature, with its footprint as the geometry.
+fn feature(mut command: Value) -> Value {
+    let geometry = command
+        .as_object_mut()
+        .and_then(|fields| fields.remove("footprint"));
+    json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
+}
+
+fn station(contact: &Option<Contact>) -> &str {
+    contact
+        .as_ref()
+        .and_then(|contact| contact.station.as_deref())
+        .unwrap_or("-")
 }

@@ -1,0 +1,178 @@
+//! A day's schedule, judged by other people's code through the scripts in `tests/orbit`.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use clap::Parser;
+use oapd_solver::{Cutoff, Progress};
+use serde_json::{Value, json};
+
+use super::{Arguments, schedule};
+use crate::scene::Job;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const CONFIG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/config/fleet.toml");
+/// Enough for the first fill, and for some improvement after it.
+const CHECKS: u32 = 20_000;
+
+#[derive(Parser)]
+struct CommandLine {
+    #[command(flatten)]
+    arguments: Arguments,
+}
+
+/// A budget of [`CHECKS`], so that no clock decides the plan.
+#[derive(Default)]
+struct CountingCutoff {
+    checks: u32,
+}
+
+impl Cutoff for CountingCutoff {
+    fn should_stop(&mut self, progress: Progress) -> bool {
+        self.share_spent(progress) >= 1.0
+    }
+
+    fn share_spent(&mut self, _: Progress) -> f64 {
+        self.checks += 1;
+        f64::from(self.checks) / f64::from(CHECKS)
+    }
+}
+
+/// Runs a script of `tests/orbit`, and gives the JSON that it prints.
+#[track_caller]
+fn python(script: &str, arguments: &[&str]) -> Value {
+    let output = Command::new(format!("{ROOT}/target/venv/bin/python"))
+        .arg("-B")
+        .arg(format!("{ROOT}/tests/orbit/{script}"))
+        .args(arguments)
+        .output()
+        .expect("tests/run sets up Python");
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// What `oapd schedule --json` prints for a day, with the footprints and the map written too.
+fn plan_a_day(requests: &Path, shapes: &Path, map: &Path) -> Value {
+    let [requests, shapes, map] = [requests, shapes, map].map(|path| path.to_str().unwrap());
+    let words = "schedule --scene fleet --from 2025-03-20T00:00:00Z --for 24h".split(' ');
+    let files = [
+        "--config",
+        CONFIG,
+        "--geojson",
+        shapes,
+        "--svg",
+        map,
+        requests,
+    ];
+    let command_line = CommandLine::parse_from(words.chain(files));
+    let report = schedule(&command_line.arguments, |job, _| {
+        (job.run(&mut CountingCutoff::default()), Duration::ZERO)
+    });
+    report.unwrap().json()
+}
+
+fn angle_limit(operator: &str, property: &str, degrees: i32) -> Value {
+    json!({"op": operator, "args": [{"property": property}, degrees]})
+}
+
+fn polygon(rings: Value) -> Value {
+    json!({"type": "Polygon", "coordinates": rings})
+}
+
+/// Fires with windows and filters, and places where maps go wrong.
+fn awkward_requests() -> Value {
+    let mut all = python("fires.py", &[]);
+    let features = all["features"].as_array_mut().unwrap();
+    features.truncate(600);
+
+    for (index, feature) in features.iter_mut().enumerate() {
+        match index % 7 {
+            0 => feature["properties"]["datetime"] = "2025-03-20T17:30:00Z/..".into(),
+            1 => feature["properties"]["filter"] = angle_limit("<=", "view:off_nadir", 20),
+            2 => feature["properties"]["filter"] = angle_limit(">=", "view:sun_elevation", 45),
+            _ => {}
+        }
+    }
+
+    for (id, geometry) in [
+        (
+            "date-line",
+            polygon(json!([[
+                [179.6, -75],
+                [180.4, -75],
+                [180.4, -74.8],
+                [179.6, -74.8],
+                [179.6, -75]
+            ]])),
+        ),
+        (
+            "arctic",
+            json!({"type": "Point", "coordinates": [40, 84.5]}),
+        ),
+        (
+            "holed",
+            polygon(json!([
+                [[20, 68], [22, 68.3], [21, 68.9], [20, 68]],
+                [[20.8, 68.3], [21, 68.6], [21.3, 68.3], [20.8, 68.3]]
+            ])),
+        ),
+    ] {
+        features.push(json!({"type": "Feature", "id": id, "geometry": geometry, "properties": {"value": 5000}}));
+    }
+    all
+}
+
+#[test]
+fn an_independent_check_finds_no_broken_limit_in_a_day_and_the_same_reward() {
+    let folder = tempfile::tempdir().unwrap();
+    let [requests, answer, shapes, map] = [
+        "requests.geojson",
+        "answer.json",
+        "shapes.geojson",
+        "map.svg",
+    ]
+    .map(|name| folder.path().join(name));
+    fs::write(&requests, awkward_requests().to_string()).unwrap();
+    let plan = plan_a_day(&requests, &shapes, &map);
+    fs::write(&answer, plan.to_string()).unwrap();
+    let figures = python(
+        "schedule.py",
+        &[CONFIG, answer.to_str().unwrap(), requests.to_str().unwrap()],
+    );
+    let ratio = figures["reward"].as_f64().unwrap() / plan["reward"].as_f64().unwrap();
+    assert!(
+        (ratio - 1.0).abs() < 0.002
+            && figures["slews_with_under_a_second_to_spare"].as_u64() > Some(20),
+        "{figures}"
+    );
+
+    let commands = plan["commands"].as_array().unwrap();
+    for id in ["date-line", "arctic", "holed"] {
+        assert!(
+            commands
+                .iter()
+                .any(|command| command["requests"] == json!([id])),
+            "{id}"
+        );
+    }
+    assert!(
+        commands
+            .iter()
+            .any(|command| command["footprint"]["type"] == "MultiPolygon")
+    );
+    let shapes: Value = serde_json::from_str(&fs::read_to_string(shapes).unwrap()).unwrap();
+    assert_eq!(shapes["features"].as_array().unwrap().len(), commands.len());
+    assert!(
+        fs::read_to_string(map)
+            .unwrap()
+            .matches("<polyline")
+            .count()
+            > 600 + commands.len()
+    );
+}
