@@ -58,6 +58,8 @@ mod rect;
 mod request_ext;
 mod reward;
 mod search;
+#[doc(hidden)]
+pub mod shots;
 mod solution;
 mod solver;
 mod subtract;

@@ -30,13 +30,8 @@ pub struct Solution {
 impl Solution {
     pub(super) fn new(frames: Vec<Frame>, reward: f64, bound: f64, wanted_gap: f64) -> Self {
         let gap = relative_gap(reward, bound);
-        let status = match gap {
-            gap if gap <= OPTIMAL_GAP => Status::Optimal,
-            gap if gap <= wanted_gap => Status::WithinGap,
-            _ => Status::Deadline,
-        };
         Self {
-            status,
+            status: Status::of(gap, wanted_gap),
             reward,
             bound,
             gap,
@@ -58,6 +53,16 @@ pub enum Status {
     WithinGap,
     /// The cutoff ended the search first.
     Deadline,
+}
+
+impl Status {
+    pub(super) fn of(gap: f64, wanted_gap: f64) -> Self {
+        match gap {
+            gap if gap <= OPTIMAL_GAP => Self::Optimal,
+            gap if gap <= wanted_gap => Self::WithinGap,
+            _ => Self::Deadline,
+        }
+    }
 }
 
 /// Where one camera looks.

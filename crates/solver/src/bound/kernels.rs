@@ -18,7 +18,7 @@ macro_rules! vectorised {
         $function
     };
 }
-pub(super) use vectorised;
+pub(crate) use vectorised;
 
 pub(super) fn padded(length: usize) -> usize {
     length.next_multiple_of(LANES)
@@ -81,6 +81,6 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// Opens the body of a loop over groups of lanes. It costs nothing, but without it the optimiser
 /// vectorises across groups instead, with gathers, which is four times slower.
 #[inline(always)]
-pub(super) fn group_by_group() {
+pub(crate) fn group_by_group() {
     std::hint::black_box(());
 }

@@ -14,7 +14,7 @@ mod atoms;
 mod column_sets;
 mod constraint;
 mod frame_sweep;
-mod kernels;
+pub(crate) mod kernels;
 mod master;
 mod multipliers;
 mod pool;

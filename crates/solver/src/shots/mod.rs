@@ -1,0 +1,33 @@
+//! Plans real pictures over the next seconds: one shot for each head, in its own pan and tilt.
+//!
+//! `docs/shots.md` has the model and proves the bound.
+
+mod anchors;
+mod branch;
+mod finish;
+mod heaviest;
+mod horizon;
+mod lanes;
+mod legality;
+mod master;
+mod motion;
+mod pays;
+mod pinhole;
+mod planner;
+mod pool;
+mod pricing;
+mod problem;
+mod region;
+mod scorer;
+mod search;
+mod sight;
+mod tree;
+mod view;
+mod window;
+
+pub use horizon::Horizon;
+pub use lanes::INSTANTS;
+pub use motion::{Motion, SHARP_DRIFT};
+pub use planner::{ShotPlan, ShotPlanner};
+pub use problem::{Arc, Head, Shot, ShotProblem, Target};
+pub use scorer::Scorer;

@@ -1,0 +1,72 @@
+//! Scores given shots by their exact pictures.
+
+use super::horizon::Forecast;
+use super::lanes::{INSTANTS, Lanes};
+use super::motion::Motion;
+use super::pays::{Pays, Pictures, total};
+use super::problem::{Shot, ShotProblem};
+use super::sight::Viewer;
+
+/// What each head would earn by carrying on, and by its new shot.
+///
+/// The planner takes a new shot's picture a little small, so a plan may score above its `reward`.
+#[derive(Clone, Debug)]
+pub struct Scorer {
+    /// For each head, by carrying on and by its shot.
+    pays: Vec<[Pays; 2]>,
+    targets: usize,
+    unit_value: f64,
+}
+
+impl Scorer {
+    /// `shots` has an entry for each head.
+    pub fn new(problem: &ShotProblem, shots: &[Option<Shot>]) -> Self {
+        let forecast = Forecast::new(problem);
+        let pays = problem.heads.iter().zip(shots).map(|(head, shot)| {
+            let viewer = Viewer::new(head, &forecast);
+            let carrying_on = exact_pays(problem, &viewer, head.motion);
+            let obeying = match shot {
+                Some(shot) => exact_pays(problem, &viewer, Some(head.obey(*shot))),
+                None => carrying_on.clone(),
+            };
+            [carrying_on, obeying]
+        });
+        Self {
+            pays: pays.collect(),
+            targets: problem.targets.len(),
+            unit_value: forecast.unit_value,
+        }
+    }
+
+    /// The reward if each head takes its new shot (`Some(true)`), carries on (`Some(false)`) or is
+    /// absent.
+    pub fn reward(&self, takes_shot: &[Option<bool>]) -> f64 {
+        let mut best = vec![Lanes::ZERO; self.targets];
+        for (pays, takes_shot) in self.pays.iter().zip(takes_shot) {
+            if let Some(takes_shot) = *takes_shot {
+                pays[usize::from(takes_shot)].raise(&mut best);
+            }
+        }
+        total(&best) * self.unit_value
+    }
+
+    /// The targets that a head shows at some instant, by their place in the problem, in order.
+    pub fn shown(&self, head: usize, takes_shot: bool) -> Vec<usize> {
+        let pays = &self.pays[head][usize::from(takes_shot)];
+        pays.iter().map(|(target, _)| target).collect()
+    }
+
+    /// Those targets, each with what the head alone would earn from it at each instant.
+    pub fn items(&self, head: usize, takes_shot: bool) -> Vec<(usize, [f64; INSTANTS])> {
+        let pays = &self.pays[head][usize::from(takes_shot)];
+        pays.iter()
+            .map(|(target, pay)| (target, pay.0.map(|pay| f64::from(pay) * self.unit_value)))
+            .collect()
+    }
+}
+
+pub(super) fn exact_pays(problem: &ShotProblem, viewer: &Viewer, motion: Option<Motion>) -> Pays {
+    motion.map_or_else(Pays::default, |motion| {
+        Pictures::new(viewer, &motion).pays(viewer, &problem.targets)
+    })
+}

@@ -1,0 +1,297 @@
+//! One head's side of the model: what it sees, its zoom steps and rates, and its columns.
+
+use super::horizon::Forecast;
+use super::lanes::Lanes;
+use super::legality::Rules;
+use super::motion::{Motion, SHARP_DRIFT, shortest_turn};
+use super::pays::Pays;
+use super::problem::{Head, Shot, ShotProblem, Target};
+use super::region::{Cell, Choice, Family, Mode, Pose};
+use super::sight::{Magnification, Sight, Viewer};
+use super::window::{Approach, Lens};
+use crate::bound::kernels::vectorised;
+use crate::cutoff::{Stoppable, WorkMeter};
+
+const ZOOM_RATIO: f64 = 1.2;
+const MAX_ZOOM_STEPS: f64 = 40.0;
+/// Commands arrive late, so no shot is this near the line between a correction and a slew.
+const CORRECTION_RESERVE: f64 = 0.1;
+/// How far, in degrees, a pose keeps from a blind arc, and a track from a limit.
+const LIMIT_MARGIN: f64 = 1e-3;
+
+/// A shot, and what it pays.
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub choice: Choice,
+    pub pays: Pays,
+}
+
+pub(super) struct View<'a> {
+    pub head: &'a Head,
+    pub forecast: &'a Forecast,
+    pub targets: &'a [Target],
+    pub rules: Rules<'a>,
+    /// Of the targets that it can see at some instant.
+    pub sights: Vec<Sight>,
+    /// Fields of view, ascending.
+    pub zooms: Vec<f64>,
+    /// Each zoom step in each mode that can reach it, corrections and wide pictures first, as the
+    /// first among equals is taken.
+    pub lenses: Vec<(Mode, usize, Lens)>,
+    /// Candidate pan and tilt rates. The first is zero.
+    pub rates: Vec<[f64; 2]>,
+    /// What it is told in `Mode::Stay`: nothing, unless it may not carry on.
+    pub stay: Option<Shot>,
+    /// The azimuth from which poses are measured, so that no slew crosses 180.
+    origin: f64,
+    pub start: Pose,
+}
+
+impl<'a> View<'a> {
+    /// Enough to give the head a legal shot. It sees nothing until `look`.
+    pub fn new(problem: &'a ShotProblem, head: &'a Head, forecast: &'a Forecast) -> Self {
+        let rules = Rules::new(problem, head);
+        let illegal = head.motion.filter(|now| !rules.allow_carrying_on(now));
+        let [pan, tilt, _] = head.motion.as_ref().map_or([0.0; 3], Motion::pose);
+        let origin = if head.pan.span >= 360.0 {
+            pan
+        } else {
+            head.pan.middle().rem_euclid(360.0)
+        };
+        Self {
+            head,
+            forecast,
+            targets: &problem.targets,
+            stay: illegal.map(|now| rules.stop(&now).unwrap_or_else(|| rules.escape(&now))),
+            rules,
+            sights: Vec::new(),
+            zooms: zoom_steps(head),
+            lenses: Vec::new(),
+            rates: vec![[0.0; 2]],
+            origin,
+            start: [shortest_turn(origin, pan) as f32, tilt as f32],
+        }
+    }
+
+    pub fn look(&mut self, meter: &mut WorkMeter) -> Stoppable {
+        const CHUNK: usize = 128;
+        let viewer = Viewer::new(self.head, self.forecast);
+        for (index, chunk) in self.targets.chunks(CHUNK).enumerate() {
+            sight_all(&viewer, chunk, index * CHUNK, &mut self.sights);
+            meter.spend(80 * chunk.len())?;
+        }
+        let motion = self.head.motion.filter(|_| self.head.tracking);
+        let correctable = motion.filter(|motion| self.rules.allow_pose(motion.pose()));
+        for zoom in (0..self.zooms.len()).rev() {
+            let lens = correctable.and_then(|now| self.correction_lens(&now, self.zooms[zoom]));
+            self.lenses
+                .extend(lens.map(|lens| (Mode::Correct, zoom, lens)));
+        }
+        for zoom in (0..self.zooms.len()).rev() {
+            let lens = self.slew_lens(self.zooms[zoom]);
+            self.lenses.push((Mode::Slew, zoom, lens));
+        }
+        if let Some(motion) = motion {
+            self.add_rate([motion.shot.pan_rate, motion.shot.tilt_rate]);
+        }
+        meter.spend(400 * self.lenses.len())
+    }
+
+    fn lens(&self, narrowest: Lanes, widest: Lanes) -> Lens {
+        let magnification = Magnification::new(self.head, widest, self.forecast.discount);
+        Lens::new(narrowest, self.head.aspect, self.head.tilt, magnification)
+    }
+
+    fn slew_lens(&self, fov: f64) -> Lens {
+        let head = self.head;
+        let fovs = Lanes::from(fov as f32);
+        let mut lens = self.lens(fovs, fovs);
+        let soonest = head.soonest_slew_seconds(fov) as f32;
+        let moving = self.forecast.seconds - (head.settle_seconds as f32 + 1e-4);
+        lens.weights = self.forecast.weights.only(moving.at_least(soonest));
+        if head.motion.is_some() {
+            lens.reach = moving * head.speed as f32;
+        }
+        lens
+    }
+
+    fn correction_lens(&self, motion: &Motion, fov: f64) -> Option<Lens> {
+        let present = motion.pose()[2];
+        let change = fov - present;
+        let longest = 1.0 - CORRECTION_RESERVE;
+        let shortest = change.abs() / (SHARP_DRIFT * fov);
+        if shortest > longest {
+            return None;
+        }
+        // How far the lens has come depends on how long the pose makes the correction.
+        let seconds = self.forecast.seconds;
+        let [slow, fast] = [longest, shortest]
+            .map(|closes| (seconds / closes as f32).min(1.0) * change as f32 + present as f32);
+        let mut lens = self.lens(slow.min(fast), slow.max(fast));
+        let sharp = seconds.at_least(motion.sharp_in as f32 + 1e-5);
+        lens.weights = self.forecast.weights.only(sharp);
+        lens.drift = seconds * (SHARP_DRIFT * fov) as f32;
+        lens.reach = seconds.above(shortest as f32).select(lens.drift, -1.0);
+        Some(lens)
+    }
+
+    /// Gives the rate's place in the list, once the head's speed and limits have cut it down.
+    pub fn add_rate(&mut self, rate: [f64; 2]) -> usize {
+        let rate = self.feasible_rate(rate);
+        let known = self.rates.iter().position(|known| *known == rate);
+        known.unwrap_or_else(|| {
+            self.rates.push(rate);
+            self.rates.len() - 1
+        })
+    }
+
+    pub fn feasible_rate(&self, rate: [f64; 2]) -> [f64; 2] {
+        let head = self.head;
+        let pans = if head.pan.span >= 360.0 {
+            f64::INFINITY
+        } else {
+            head.pan.span
+        };
+        let spans = [pans, head.tilt[1] - head.tilt[0]];
+        [0, 1].map(|axis| {
+            let fastest = head
+                .speed
+                .min(0.9 * spans[axis] / self.rules.track_seconds());
+            rate[axis].clamp(-fastest, fastest)
+        })
+    }
+
+    pub fn approach(&self, mode: Mode, lens: &Lens, rate: [f64; 2]) -> Approach {
+        let seconds = self.forecast.seconds;
+        Approach {
+            mode,
+            start: self.start,
+            shift: [
+                seconds * rate[0] as f32 + self.origin as f32,
+                seconds * rate[1] as f32,
+            ],
+            reach: lens.reach,
+            drift: lens.drift,
+        }
+    }
+
+    pub fn lens_of(&self, family: Family) -> Option<&Lens> {
+        let mut lenses = self.lenses.iter();
+        let found = lenses.find(|(mode, zoom, _)| (*mode, *zoom) == (family.mode, family.zoom));
+        found.map(|(_, _, lens)| lens)
+    }
+
+    pub fn shot(&self, choice: &Choice) -> Shot {
+        let [pan_rate, tilt_rate] = self.rates[choice.family.rate];
+        self.head.clamp(Shot {
+            pan: self.origin + f64::from(choice.pose[0]),
+            tilt: choice.pose[1].into(),
+            fov: self.zooms[choice.family.zoom],
+            pan_rate,
+            tilt_rate,
+        })
+    }
+
+    pub fn pose_of(&self, shot: &Shot) -> Pose {
+        [shortest_turn(self.origin, shot.pan), shot.tilt].map(|angle| angle as f32)
+    }
+
+    /// The step nearest to a field of view.
+    pub fn zoom_of(&self, fov: f64) -> usize {
+        let steps = self.zooms.windows(2);
+        steps
+            .take_while(|pair| pair[0] * pair[1] < fov * fov)
+            .count()
+    }
+
+    /// Where staying lies among the choices, which only matters to branching.
+    pub fn staying(&self) -> Choice {
+        let fov = self.head.motion.map_or(0.0, |motion| motion.shot.fov);
+        Choice {
+            family: Family {
+                mode: Mode::Stay,
+                zoom: self.zoom_of(fov),
+                rate: 0,
+            },
+            pose: self.start,
+        }
+    }
+
+    /// The family's poses whose tracks keep within the limits and out of the blind arcs.
+    pub fn cells(&self, family: Family) -> Vec<Cell> {
+        let head = self.head;
+        let sweep = self.rates[family.rate].map(|rate| rate * self.rules.track_seconds());
+        let pans = if head.pan.span >= 360.0 {
+            [-180.0, 180.0]
+        } else {
+            keep_within([-head.pan.span / 2.0, head.pan.span / 2.0], sweep[0])
+        };
+        let tilts = keep_within(head.tilt, sweep[1]);
+        let mut cells = vec![Cell {
+            low: [pans[0], tilts[0]],
+            high: [pans[1], tilts[1]],
+        }];
+        for hole in self.blind_holes(sweep[0]) {
+            cells = cells.iter().flat_map(|cell| cell.without(&hole)).collect();
+        }
+        let fov = self.zooms[family.zoom];
+        let present = head.motion.filter(|_| head.tracking).map(|now| now.pose());
+        let outer = SHARP_DRIFT * fov * (1.0 + CORRECTION_RESERVE);
+        if family.mode == Mode::Correct {
+            let inner = SHARP_DRIFT * fov * (1.0 - CORRECTION_RESERVE);
+            let near = Cell::around(self.start, inner as f32);
+            cells.iter_mut().for_each(|cell| *cell = cell.meet(&near));
+        } else if present.is_some_and(|pose| (pose[2] - fov).abs() <= outer) {
+            let hole = Cell::around(self.start, outer as f32);
+            cells = cells.iter().flat_map(|cell| cell.without(&hole)).collect();
+        }
+        cells.retain(|cell| !cell.is_empty());
+        cells
+    }
+
+    fn blind_holes(&self, sweep: f64) -> impl Iterator<Item = Cell> {
+        self.head.blind.iter().flat_map(move |arc| {
+            let middle = shortest_turn(self.origin, arc.middle() - sweep / 2.0);
+            let reach = (arc.span + sweep.abs()) / 2.0 + LIMIT_MARGIN;
+            [-360.0, 0.0, 360.0].map(|turn| Cell {
+                low: [(middle + turn - reach) as f32, f32::MIN],
+                high: [(middle + turn + reach) as f32, f32::MAX],
+            })
+        })
+    }
+}
+
+/// Where a track that moves so far may start.
+fn keep_within([low, high]: [f64; 2], sweep: f64) -> [f32; 2] {
+    let margin = if sweep == 0.0 { 0.0 } else { LIMIT_MARGIN };
+    [
+        (low - sweep.min(0.0) + margin) as f32,
+        (high - sweep.max(0.0) - margin) as f32,
+    ]
+}
+
+/// Even ratios from the narrowest to the widest, and the zoom that the head was last given.
+fn zoom_steps(head: &Head) -> Vec<f64> {
+    let range = head.widest / head.narrowest;
+    let steps = range.log(ZOOM_RATIO).ceil().min(MAX_ZOOM_STEPS);
+    let mut zooms: Vec<f64> = (0..steps as u32)
+        .map(|step| head.narrowest * range.powf(f64::from(step) / steps))
+        .chain([head.widest])
+        .chain(head.motion.map(|motion| head.clamp(motion.shot).fov))
+        .collect();
+    zooms.sort_by(f64::total_cmp);
+    zooms.dedup();
+    zooms
+}
+
+vectorised! {
+    fn sight_all(viewer: &Viewer, targets: &[Target], first: usize, sights: &mut Vec<Sight>) {
+        for (index, target) in targets.iter().enumerate() {
+            let body = viewer.forecast.body(target, viewer.head.position);
+            let sight = Sight::new(viewer, target, first + index, &body);
+            if sight.value > 0.0 && sight.sharpness.above(0.0).any() {
+                sights.push(sight);
+            }
+        }
+    }
+}
