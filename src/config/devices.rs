@@ -29,6 +29,10 @@ pub(super) fn tower_with_drivers(mut table: TowerTable) -> Result<(TowerSettings
         .collect();
     let drivers = each("cameras", cameras, |((driver, calibration), camera)| {
         camera.driven = driver.is_some();
+        require(!(camera.driven && camera.tracking), "tracking", || {
+            "is for a camera that takes its commands over MQTT; the built-in drivers move in steps"
+                .into()
+        })?;
         Ok(drivers::settings(driver, calibration, camera)?.map(Arc::new))
     })?;
     Ok((settings, drivers))

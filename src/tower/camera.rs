@@ -1,21 +1,30 @@
 //! What a scene knows about one camera.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use oapd_solver::Frame;
+use oapd_solver::shots::Motion;
 
+use super::aim::Aim;
 use super::driver::{CameraStatus, Capture, Driver, DriverReport};
 use super::event::Picture;
+use super::exposure::Exposures;
 use super::input::TowerInput;
 use super::optics::Pose;
-use super::planning::job::Available;
+use super::planning::camera::JobCamera;
+use super::planning::decision::ImagedGround;
 use super::policy::demand::View;
-use super::settings::{CameraSettings, TowerSettings};
+use super::policy::earnings::overlaps;
+use super::settings::{COMMAND_LIFETIME, CameraSettings, TowerSettings};
 use super::state::CameraState;
+use crate::geometry::Rect;
 use crate::scene::{Serial, after, stepped};
 use crate::text::Time;
+
+/// A tracking camera's command is sent again after this long, well before it expires.
+const RENEW_AFTER: Duration = Duration::from_secs(3);
+/// A move that its slew was too dear for is weighed again no sooner than this.
+const LEAST_DEFERRAL: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Default)]
 pub(super) struct Camera {
@@ -26,18 +35,23 @@ pub(super) struct Camera {
     pub held_until: Option<Time>,
     /// The end of `min_hold` after its last move.
     pub rests_until: Option<Time>,
-    /// Its last command.
-    pub target: Option<(Frame, Pose)>,
-    /// When it stands still on its target; `None` when it may be anywhere.
+    /// Its last command, as that stood when it was `commanded`.
+    aim: Option<Aim>,
+    commanded: Time,
+    /// How it was to carry that command out, in a scene that plans shots or if it tracks.
+    motion: Option<Motion>,
+    /// A frame that its slew has been too dear for, and since when.
+    deferred: Option<(Rect, Time)>,
+    /// The requests in its picture at the last decision, in a scene that plans shots.
+    pub in_picture: Vec<Serial>,
+    /// When its picture is sharp; `None` when it may be anywhere.
     settled: Option<Time>,
     /// Send its command after the next solve, even if that leaves it where it is.
     pub resend: bool,
-    /// Since when it has held each imaging request under its frame.
-    exposures: BTreeMap<Serial, Time>,
-    first_exposure: Option<Time>,
+    exposures: Exposures,
     /// When it is to go home if its frame stays empty.
     pub leaves_at: Option<Time>,
-    /// That time has come.
+    /// It has been idle for long enough to go home.
     pub home_due: bool,
 }
 
@@ -127,10 +141,8 @@ impl Camera {
             DriverReport::Arrived { plan } => {
                 if plan == driver.plan && std::mem::take(&mut driver.is_travelling) {
                     self.settled = Some(now);
-                    self.exposures
-                        .values_mut()
-                        .chain(&mut self.first_exposure)
-                        .for_each(|since| *since = now);
+                    self.motion = None;
+                    self.exposures.restart(now);
                 }
                 return false;
             }
@@ -155,50 +167,119 @@ impl Camera {
         {
             self.settled = self.settled.max(Some(now));
         }
+        // A tracking camera has stopped by itself, somewhere near the end of its path.
+        let has_run_out = self.follows_until().is_some_and(|until| until <= now);
+        if has_run_out {
+            self.aim = self.aim(now);
+            self.lose_track();
+        }
         let hold_has_ended = self.held_until.take_if(|until| *until <= now).is_some();
         let must_go_home = self.leaves_at.take_if(|due| *due <= now).is_some();
         self.home_due |= must_go_home;
-        hold_has_ended || must_go_home
+        has_run_out || hold_has_ended || must_go_home
     }
 
     /// Its command goes out as part of this plan, which overtakes whatever its driver is doing.
     pub(super) fn note_command(&mut self, plan: u64) {
         if let Some(driver) = &mut self.driver {
-            (driver.plan, driver.capture) = (plan, Capture::Idle);
+            driver.plan = plan;
+            driver.capture = Capture::Idle;
         }
     }
 
-    pub(super) fn for_job(&self, camera: usize, now: Time) -> Available {
-        Available {
+    /// Its last command, as that stands now.
+    pub(super) fn aim(&self, now: Time) -> Option<Aim> {
+        let seconds = (now - self.commanded).as_seconds_f64();
+        Some(
+            self.aim
+                .as_ref()?
+                .after(seconds.clamp(0.0, COMMAND_LIFETIME.as_secs_f64())),
+        )
+    }
+
+    /// What it is doing now, unless it may be anywhere.
+    pub(super) fn motion(&self, now: Time) -> Option<Motion> {
+        let sharp_in = (self.settled? - now).as_seconds_f64().max(0.0);
+        let motion = match self.motion {
+            Some(motion) => motion.after((now - self.commanded).as_seconds_f64().max(0.0)),
+            None => Motion::on(self.aim(now)?.shot),
+        };
+        Some(Motion { sharp_in, ..motion })
+    }
+
+    /// When it stops by itself, if it is following at a rate.
+    pub(super) fn follows_until(&self) -> Option<Time> {
+        let is_following = self.aim.as_ref().is_some_and(|aim| !aim.is_still());
+        is_following.then(|| after(self.commanded, COMMAND_LIFETIME))
+    }
+
+    /// When its rates must be sent again, if it is following.
+    pub(super) fn renewal_due(&self) -> Option<Time> {
+        self.follows_until()
+            .map(|_| after(self.commanded, RENEW_AFTER))
+    }
+
+    pub(super) fn for_job(&self, camera: usize, settings: &CameraSettings, now: Time) -> JobCamera {
+        let aim = self.aim(now);
+        let arrives_in = self
+            .settled
+            .and_then(|settled| (settled - now).to_std().ok())
+            .unwrap_or_default();
+        let lead_seconds = arrives_in.max(settings.settle).as_secs_f64();
+        JobCamera {
             camera,
-            frame: self.target.as_ref().map(|(frame, _)| frame.clone()),
-            pose: self.known_pose(),
-            arrives_in: self
-                .settled
-                .and_then(|settled| (settled - now).to_std().ok())
-                .unwrap_or_default(),
+            frame: aim.as_ref().map(|aim| aim.after(lead_seconds).frame),
+            aim,
+            motion: self.motion(now),
+            is_exposing: self.exposures.first().is_some(),
+            deferred: self
+                .deferred
+                .map(|(rect, since)| (rect, (now - since).to_std().unwrap_or_default())),
+            pose: self.known_pose(now),
+            arrives_in,
             resting: self.rests_until.is_some_and(|until| until > now),
             home_due: self.home_due,
         }
     }
 
-    pub(super) fn view(&self) -> Option<View> {
+    /// Notes the frame that its slew is too dear for, if any, and says when to weigh that again.
+    pub(super) fn defer(
+        &mut self,
+        wanted: Option<Rect>,
+        wrap: Option<f64>,
+        now: Time,
+    ) -> Option<Time> {
+        let earlier = self.deferred.take();
+        let wanted = wanted?;
+        let same = earlier.filter(|(rect, _)| overlaps(rect, &wanted, wrap).next().is_some());
+        let since = same.map_or(now, |(_, since)| since);
+        self.deferred = Some((wanted, since));
+        let waited = (now - since).to_std().unwrap_or_default();
+        Some(after(now, (waited / 2).max(LEAST_DEFERRAL)))
+    }
+
+    /// `camera` is its place in the scene.
+    pub(super) fn view(&self, camera: usize, now: Time) -> Option<View> {
+        let aim = self.aim(now)?;
         Some(View {
-            frame: self.target.as_ref()?.0.rect,
+            camera,
+            frame: aim.frame.rect,
+            pose: aim.pose(),
             since: self.settled?,
         })
     }
 
     /// Starts the wait before it goes home, or calls that off.
     pub(super) fn set_idle(&mut self, idle: bool, settings: &CameraSettings, leaves_at: Time) {
-        let frame = self.target.as_ref().map(|(frame, _)| frame);
+        let frame = self.aim.as_ref().map(|aim| &aim.frame);
         if !idle
             || settings
                 .home
                 .as_ref()
                 .is_none_or(|home| Some(home) == frame)
         {
-            (self.leaves_at, self.home_due) = (None, false);
+            self.leaves_at = None;
+            self.home_due = false;
         } else if !self.home_due {
             self.leaves_at.get_or_insert(leaves_at);
         }
@@ -206,36 +287,72 @@ impl Camera {
 
     /// It may no longer point where it was told to.
     pub(super) fn lose_track(&mut self) {
-        (self.settled, self.rests_until, self.resend) = (None, None, true);
-        self.expose(&[], Time::MIN_UTC);
+        self.settled = None;
+        self.rests_until = None;
+        self.resend = true;
+        self.aim = self.aim.as_ref().map(Aim::stopped);
+        self.motion = None;
+        self.deferred = None;
+        self.in_picture.clear();
+        self.exposures = Exposures::default();
         self.set_travelling(false);
     }
 
-    pub(super) fn move_to(&mut self, target: (Frame, Pose), settings: &CameraSettings, now: Time) {
-        self.settled = Some(after(
-            now,
-            settings.travel_time(self.known_pose().as_ref(), &target.1),
-        ));
-        self.target = Some(target);
+    /// No command to it is allowed from where it is, so it is left to stop, and is planned for afresh.
+    pub(super) fn forget_aim(&mut self) {
+        self.aim = None;
+        self.lose_track();
+    }
+
+    /// Says whether the move blinds it. `index` is its place in the scene.
+    pub(super) fn move_to(
+        &mut self,
+        aim: Aim,
+        index: usize,
+        scene: &TowerSettings,
+        now: Time,
+    ) -> bool {
+        let settings = &scene.cameras[index];
+        let before = self.motion(now);
+        let mut is_slew = true;
+        if scene.plans_shots || settings.tracking {
+            let motion = settings.head(index, before).obey(aim.shot);
+            is_slew = before.is_none_or(|before| motion.sharp_in > before.sharp_in);
+            self.motion = Some(motion);
+            if is_slew {
+                self.settled = Some(after(now, Duration::from_secs_f64(motion.sharp_in)));
+            }
+        } else {
+            let travel = settings.travel_time(self.known_pose(now).as_ref(), &aim.pose());
+            self.settled = Some(after(now, travel));
+        }
+        self.aim = Some(aim);
+        self.commanded = now;
         self.set_travelling(true);
-        self.expose(&[], now);
+        self.exposures = Exposures::default();
+        is_slew
     }
 
     /// Its command goes out again, so if it had strayed it comes back.
-    pub(super) fn recall(&mut self, settings: &CameraSettings, now: Time) {
-        if let Some(target) = self.target.clone().filter(|_| self.settled.is_none()) {
-            self.move_to(target, settings, now);
+    pub(super) fn recall(&mut self, index: usize, scene: &TowerSettings, now: Time) {
+        if let Some(aim) = self.aim(now)
+            && self.settled.is_none()
+        {
+            self.move_to(aim, index, scene, now);
         }
     }
 
-    /// Sets the imaging requests under its frame. Those that were there already keep their time.
-    pub(super) fn expose(&mut self, serials: &[Serial], now: Time) {
-        let start = self.settled.map_or(now, |settled| settled.max(now));
-        self.exposures = serials
-            .iter()
-            .map(|serial| (*serial, *self.exposures.get(serial).unwrap_or(&start)))
-            .collect();
-        self.first_exposure = self.exposures.values().copied().min();
+    /// Sets what its picture counts for in imaging requests. A picture that moves counts for nothing.
+    pub(super) fn expose(&mut self, mut imaging: Vec<ImagedGround>, now: Time) {
+        if self.follows_until().is_some() {
+            imaging.clear();
+        }
+        let closes_in = self.motion(now).map_or(0.0, |motion| motion.closes_in);
+        let still = after(now, Duration::from_secs_f64(closes_in));
+        self.exposures.set(
+            imaging,
+            self.settled.map_or(now, |settled| settled.max(still)),
+        );
     }
 
     pub(super) fn next_picture(&self, dwell: Duration) -> Option<Time> {
@@ -243,7 +360,8 @@ impl Camera {
             .driver
             .as_ref()
             .is_some_and(|driver| driver.is_travelling || driver.capture == Capture::Asked);
-        self.first_exposure
+        self.exposures
+            .first()
             .filter(|_| !is_busy)
             .map(|since| after(since, dwell))
     }
@@ -261,64 +379,58 @@ impl Camera {
             .as_mut()
             .filter(|driver| driver.capture == Capture::Idle)?;
         self.exposures
-            .iter()
-            .find(|&(&serial, &since)| after(since, dwell) <= now && wants(serial))?;
+            .finished(dwell, now)
+            .find(|&serial| wants(serial))?;
         driver.capture = Capture::Asked;
         Some(driver.plan)
     }
 
     /// The exposures that have lasted for the dwell.
-    pub(super) fn take_pictures(&mut self, dwell: Duration, now: Time) -> Vec<(Serial, Picture)> {
+    pub(super) fn take_pictures(
+        &mut self,
+        dwell: Duration,
+        now: Time,
+    ) -> Vec<(ImagedGround, Picture)> {
         let file = self
             .driver
             .as_mut()
             .and_then(|driver| driver.capture.take_done());
-        let due = self.next_picture(dwell).is_some_and(|due| due <= now);
-        let Some((frame, _)) = self.target.as_ref().filter(|_| due) else {
+        if self.next_picture(dwell).is_none_or(|due| due > now) {
             return Vec::new();
-        };
-        let done = self
-            .exposures
-            .extract_if(.., |_, since| after(*since, dwell) <= now);
-        let pictures = done
-            .map(|(serial, from)| {
-                (
-                    serial,
-                    Picture {
-                        frame: frame.clone(),
+        }
+        let pictures =
+            self.exposures
+                .take_finished(dwell, now)
+                .into_iter()
+                .map(|(imaged, from)| {
+                    let picture = Picture {
+                        frame: imaged.frame.clone(),
                         from,
                         to: after(from, dwell),
                         file: file.clone(),
-                    },
-                )
-            })
-            .collect();
-        self.first_exposure = self.exposures.values().copied().min();
-        pictures
+                    };
+                    (imaged, picture)
+                });
+        pictures.collect()
     }
 
+    /// A camera that is following will have stopped somewhere else by the next start, so its aim is not stored.
     pub(super) fn state(&self, settings: &CameraSettings) -> CameraState {
-        let Self {
-            offline,
-            held_until,
-            rests_until,
-            ..
-        } = *self;
-        let frame = self.target.as_ref().map(|(frame, _)| frame.clone());
-        let pose = self
-            .known_pose()
-            .map(|pose| [pose.pan, pose.tilt, pose.fov]);
+        let aim = self.aim.as_ref().filter(|aim| aim.is_still());
         CameraState {
             id: settings.id().into(),
-            frame,
-            pose,
-            offline,
-            held_until,
-            rests_until,
+            frame: aim.map(|aim| aim.frame.clone()),
+            pose: self
+                .settled
+                .and(aim)
+                .map(|aim| [aim.shot.pan, aim.shot.tilt, aim.shot.fov]),
+            offline: self.offline,
+            held_until: self.held_until,
+            rests_until: self.rests_until,
         }
     }
 
-    /// The settings may have changed since, so its frame passes the guard again.
+    /// The settings may have changed since, so its aim passes the guard again.
     pub(super) fn restore(
         &mut self,
         state: CameraState,
@@ -326,46 +438,54 @@ impl Camera {
         scene: &TowerSettings,
         now: Time,
     ) {
-        (self.offline, self.held_until) = (state.offline, state.held_until);
-        let frame = state
-            .frame
-            .filter(|frame| scene.cameras[index].can_take(frame, scene.plane.wrap()));
-        self.target =
-            frame.and_then(|frame| scene.aim(index, &frame.rect).ok().map(|pose| (frame, pose)));
-        match &self.target {
-            Some((_, pose)) if state.pose == Some([pose.pan, pose.tilt, pose.fov]) => {
-                (self.settled, self.rests_until) = (Some(now), state.rests_until);
-            }
-            _ => self.lose_track(),
+        self.offline = state.offline;
+        self.held_until = state.held_until;
+        let stored_pose = state.pose.map(|[pan, tilt, fov]| Pose { pan, tilt, fov });
+        let settings = &scene.cameras[index];
+        self.aim = state.frame.and_then(|frame| {
+            let pose = if scene.plans_shots {
+                stored_pose.filter(|pose| settings.model.check(pose, &scene.masks).is_ok())?
+            } else if settings.can_take(&frame, scene.plane.wrap()) {
+                scene.aim(index, &frame.rect).ok()?
+            } else {
+                return None;
+            };
+            Some(Aim::still(frame, pose))
+        });
+        if self
+            .aim
+            .as_ref()
+            .is_some_and(|aim| Some(aim.pose()) == stored_pose)
+        {
+            self.settled = Some(now);
+            self.rests_until = state.rests_until;
+        } else {
+            self.lose_track();
         }
     }
 
     /// Whether it has a frame from before the restart, and may yet turn up to keep it.
     pub(super) fn is_expected(&self, broker_is_down: bool) -> bool {
-        self.target.is_some()
+        self.aim.is_some()
             && self
                 .driver
                 .as_ref()
                 .map_or(broker_is_down, |driver| !driver.is_heard)
     }
 
-    /// Its holds and dwells keep the time that they had left.
+    /// Its holds, dwells and rates keep the time that they had left.
     pub(super) fn step_clock(&mut self, step: TimeDelta) {
-        let Self {
-            held_until,
-            rests_until,
-            settled,
-            first_exposure,
-            leaves_at,
-            exposures,
-            ..
-        } = self;
-        let timers = [held_until, rests_until, settled, first_exposure, leaves_at]
-            .into_iter()
-            .flatten();
-        timers
-            .chain(exposures.values_mut())
-            .for_each(|time| *time = stepped(*time, step));
+        let timers = [
+            &mut self.held_until,
+            &mut self.rests_until,
+            &mut self.settled,
+            &mut self.leaves_at,
+        ];
+        for time in timers.into_iter().flatten().chain([&mut self.commanded]) {
+            *time = stepped(*time, step);
+        }
+        self.deferred = None;
+        self.exposures.step_clock(step);
     }
 
     fn set_travelling(&mut self, is_travelling: bool) {
@@ -374,9 +494,7 @@ impl Camera {
         }
     }
 
-    fn known_pose(&self) -> Option<Pose> {
-        self.settled
-            .and(self.target.as_ref())
-            .map(|&(_, pose)| pose)
+    fn known_pose(&self, now: Time) -> Option<Pose> {
+        self.settled.and(self.aim(now)).map(|aim| aim.pose())
     }
 }

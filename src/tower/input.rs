@@ -6,7 +6,8 @@ use oapd_solver::Request;
 use serde::{Deserialize, Serialize};
 
 use super::driver::DriverReport;
-use crate::geometry::Point;
+use super::optics::Body;
+use crate::geometry::{Point, Rect};
 use crate::scene;
 
 /// The most rectangles that stand for one polygon.
@@ -24,6 +25,34 @@ pub(crate) struct TowerSubject {
     /// How a threat moves, in scene units a second.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub velocity: Option<Point>,
+    #[serde(default, skip_serializing_if = "Vertical::is_default")]
+    pub vertical: Vertical,
+}
+
+/// A request's third dimension, which only scenes that plan shots read. Lengths are metres.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Vertical {
+    /// The height of its lowest point.
+    pub altitude: f64,
+    /// In metres a second.
+    pub climb: f64,
+    /// How tall it is, if not the scene's `target_height`.
+    pub height: Option<f64>,
+}
+
+impl Vertical {
+    /// The body over this part of the ground.
+    pub(crate) fn body(&self, base: Rect, usual_height: f64) -> Body {
+        Body {
+            base,
+            altitude: self.altitude,
+            height: self.height.unwrap_or(usual_height),
+        }
+    }
+
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// News of a camera, which is named by its place in the scene's settings.
@@ -50,6 +79,7 @@ impl TowerSubject {
         Self {
             parts,
             velocity: None,
+            vertical: Vertical::default(),
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Scenes of pan-tilt-zoom cameras, over a panorama or over the ground.
 
 pub(crate) mod action;
+mod aim;
 mod camera;
 pub(crate) mod driver;
 mod event;
+mod exposure;
 mod feeds;
 pub(crate) mod input;
 pub(crate) mod messages;

@@ -1,11 +1,12 @@
 //! What a tower scene has decided.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use oapd_solver::{Solution, Status};
+use oapd_solver::{Frame, Status};
 
 use super::optics::Pose;
-use crate::geometry::Rect;
+use crate::geometry::{Point, Rect};
 use crate::text::Time;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +19,39 @@ pub(crate) struct CameraCommand {
     pub pose: Pose,
     pub zoom: f64,
     pub frame: Rect,
+    /// Only a tracking camera's command has this.
+    pub tracking: Option<Tracking>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tracking {
+    /// In degrees a second.
+    pub pan_rate: f64,
+    pub tilt_rate: f64,
+    /// `None` in a scene that plans frames.
+    pub picture: Option<PictureContent>,
+}
+
+/// What a planned shot really shows.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct PictureContent {
+    /// Its outline on the ground.
+    pub footprint: Vec<Point>,
+    /// The ids of the requests in it.
+    pub requests: Vec<Arc<str>>,
+}
+
+/// The search's bound and effort, with the frames and the reward of what is commanded.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Commanded {
+    /// How the search ended.
+    pub status: Status,
+    pub reward: f64,
+    pub bound: f64,
+    pub gap: f64,
+    pub nodes: u64,
+    pub warm_start: bool,
+    pub frames: Vec<Frame>,
 }
 
 /// The frames now commanded, and how good they are.
@@ -27,8 +61,9 @@ pub(crate) struct TowerPlan {
     pub issued: Time,
     pub requests: usize,
     pub status: PlanStatus,
-    /// The search's bound and effort, with the frames, reward and gap of what is commanded.
-    pub solution: Solution,
+    pub solution: Commanded,
+    /// One for each of the frames, in a scene that plans shots.
+    pub pictures: Vec<PictureContent>,
     pub solve_time: Duration,
     /// The reward as a share of all that the requests offer; 1 when they offer nothing.
     pub coverage: f64,

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::RequestBook;
-use super::live::{LiveRequest, RequestProgress};
+use super::live::{LiveRequest, RequestProgress, Serial};
 use crate::geometry::Point;
 use crate::scene::outgoing::timestamp;
 use crate::scene::request::Key;
@@ -21,6 +21,7 @@ pub(crate) struct Listing<Detail> {
 
 #[derive(Debug)]
 pub(crate) struct ListedRequest<Detail> {
+    pub serial: Serial,
     pub key: Key,
     pub value: f64,
     pub expires: Time,
@@ -44,17 +45,22 @@ impl<Progress: RequestProgress> RequestBook<Progress> {
         detail: impl Fn(&LiveRequest<Progress>) -> Detail,
     ) -> Listing<Detail> {
         let mut found = Vec::new();
-        for request in self.live.values() {
+        for (serial, request) in self.iter() {
             let key = &request.submission.key;
             if key.id.contains(text) || key.source.contains(text) {
-                found.push((Progress::value(&request.submission.subject), request));
+                found.push((
+                    Progress::value(&request.submission.subject),
+                    serial,
+                    request,
+                ));
             }
         }
         found.sort_by(|one, other| other.0.total_cmp(&one.0));
         let listed = found
             .iter()
             .take(MAX_LISTED)
-            .map(|&(value, request)| ListedRequest {
+            .map(|&(value, serial, request)| ListedRequest {
+                serial,
                 key: request.submission.key.clone(),
                 value,
                 expires: request.expires,

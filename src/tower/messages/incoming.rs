@@ -1,13 +1,21 @@
 //! Payloads to a tower scene's inputs.
 
+use std::ops::RangeInclusive;
+
 use super::places;
 use crate::scene;
 use crate::scene::incoming::Form;
 use crate::scene::{Channel, Key, Stream, incoming};
+use crate::text::check::within;
 use crate::text::{Document, Fields, InputError, Result, Value, excerpt};
-use crate::tower::input::{Entry, Input, Submission, TowerInput, TowerSubject};
-use crate::tower::plane::Plane;
+use crate::tower::input::{Entry, Input, Submission, TowerInput, TowerSubject, Vertical};
 use crate::tower::settings::TowerSettings;
+
+/// In metres: from the floor of a deep mine to the edge of space.
+const ALTITUDES: RangeInclusive<f64> = -2000.0..=100_000.0;
+/// In metres a second.
+const CLIMBS: RangeInclusive<f64> = -3000.0..=3000.0;
+const HEIGHTS: RangeInclusive<f64> = 0.0..=1000.0;
 
 /// What a message says, entry by entry.
 pub(crate) fn read(channel: Channel, payload: &[u8], scene: &TowerSettings) -> Vec<Entry> {
@@ -20,7 +28,7 @@ fn read_json(channel: Channel, value: Value, scene: &TowerSettings) -> Result<Ve
     let input = match channel {
         Channel::Requests { stream, source } => {
             return incoming::read_requests(stream, source, value, |key, form| {
-                read_request(key, form, &scene.plane)
+                read_request(key, form, scene)
             });
         }
         Channel::State { camera } => TowerInput::CameraState {
@@ -47,26 +55,49 @@ fn camera_named(id: &str, scene: &TowerSettings) -> Result<usize> {
     camera.ok_or_else(|| InputError::invalid(format!("the scene has no camera {}", excerpt(id))))
 }
 
-fn read_request(key: Key, form: Form, plane: &Plane) -> Result<Input> {
+fn read_request(key: Key, form: Form, scene: &TowerSettings) -> Result<Input> {
     match form {
         Form::Plain(object) => {
-            incoming::read_request(key, &object, |terms| locate(terms, form, plane))
+            incoming::read_request(key, &object, |terms| locate(terms, form, scene))
         }
         Form::GeoJson(feature) => {
-            incoming::read_request(key, &feature, |terms| locate(terms, form, plane))
+            incoming::read_request(key, &feature, |terms| locate(terms, form, scene))
         }
     }
 }
 
-fn locate(terms: scene::Submission<()>, form: Form, plane: &Plane) -> Result<Submission> {
+fn locate(terms: scene::Submission<()>, form: Form, scene: &TowerSettings) -> Result<Submission> {
+    let plane = &scene.plane;
     let mut subject = TowerSubject::still(match form {
+        Form::Plain(object) if places::is_geographic(object, plane)? => {
+            places::point(object, plane)?
+        }
         Form::Plain(object) => places::rectangle(object, plane)?,
         Form::GeoJson(feature) => places::feature(&feature, plane)?,
     });
-    if terms.key.stream == Stream::Threats {
+    let is_threat = terms.key.stream == Stream::Threats;
+    if is_threat {
         subject.velocity = form
             .holder_of("velocity")
             .read("velocity", places::velocity)?;
     }
+    if scene.plans_shots {
+        subject.vertical = Vertical {
+            altitude: number_within(form, "altitude", ALTITUDES)?.unwrap_or(0.0),
+            climb: if is_threat {
+                number_within(form, "climb", CLIMBS)?.unwrap_or(0.0)
+            } else {
+                0.0
+            },
+            height: number_within(form, "target_height", HEIGHTS)?,
+        };
+    }
     Ok(terms.with_subject(subject))
+}
+
+fn number_within(form: Form, field: &str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
+    let number = form.holder_of(field).number(field)?;
+    number
+        .map(|number| within(field, number, range))
+        .transpose()
 }

@@ -11,8 +11,11 @@ use crate::scene::{Channel, Delivery, Durability, Payload, Publication, outgoing
 use crate::tower::action::TowerAction;
 use crate::tower::driver::CameraStatus;
 use crate::tower::event::{Event, Picture, TowerChange};
-use crate::tower::plan::{CameraCommand, TowerPlan};
+use crate::tower::plan::{CameraCommand, PictureContent, TowerPlan};
 use crate::tower::settings::TowerSettings;
+
+/// Keeps a plan for 64 cameras under the size that brokers take, even with the longest ids.
+const MAX_LISTED_REQUESTS: usize = 50;
 
 /// Where one camera is to point. Angles are degrees.
 #[derive(Serialize, JsonSchema)]
@@ -34,6 +37,25 @@ pub(crate) struct CommandMessage<'a> {
     /// Magnification over the widest view.
     zoom: f64,
     frame: Shape,
+    /// Degrees a second, clockwise, from `issued` until `expires`. Only a tracking camera gets rates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pan_rate: Option<f64>,
+    /// Degrees a second, upward.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tilt_rate: Option<f64>,
+    #[serde(flatten)]
+    picture: Option<PictureMessage<'a>>,
+}
+
+/// What the picture really shows, in a scene that plans shots.
+#[derive(Serialize, JsonSchema)]
+struct PictureMessage<'a> {
+    /// Its outline on the ground, as far as the camera's range.
+    footprint: Vec<[f64; 2]>,
+    /// The ids of the requests in it.
+    requests: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    requests_omitted: Option<usize>,
 }
 
 /// A rectangle by its lower-left corner.
@@ -75,6 +97,8 @@ struct CameraFrame<'a> {
     camera: &'a str,
     #[serde(flatten)]
     shape: Shape,
+    #[serde(flatten)]
+    picture: Option<PictureMessage<'a>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -105,6 +129,7 @@ pub(crate) struct CameraStatusMessage<'a> {
 
 pub(crate) fn command(command: &CameraCommand, scene: &TowerSettings) -> Value {
     let camera = scene.cameras[command.camera].id();
+    let tracking = command.tracking.as_ref();
     json!(CommandMessage {
         id: format!("{}-{}-{camera}", scene.id, command.plan),
         scene: &scene.id,
@@ -117,12 +142,25 @@ pub(crate) fn command(command: &CameraCommand, scene: &TowerSettings) -> Value {
         fov: command.pose.fov,
         zoom: command.zoom,
         frame: shape(command.frame, None),
+        pan_rate: tracking.map(|tracking| tracking.pan_rate),
+        tilt_rate: tracking.map(|tracking| tracking.tilt_rate),
+        picture: tracking
+            .and_then(|tracking| tracking.picture.as_ref())
+            .map(picture_message),
     })
 }
 
 pub(crate) fn plan(plan: &TowerPlan) -> Value {
     let solution = &plan.solution;
-    let frames = solution.frames.iter();
+    let frames = solution
+        .frames
+        .iter()
+        .enumerate()
+        .map(|(index, frame)| CameraFrame {
+            camera: &frame.camera,
+            shape: shape(frame.rect, frame.resolution),
+            picture: plan.pictures.get(index).map(picture_message),
+        });
     json!(PlanMessage {
         sequence: plan.sequence,
         issued: timestamp(plan.issued),
@@ -135,12 +173,7 @@ pub(crate) fn plan(plan: &TowerPlan) -> Value {
         nodes: solution.nodes,
         solve_seconds: plan.solve_time.as_secs_f64(),
         warm_start: solution.warm_start,
-        frames: frames
-            .map(|one| CameraFrame {
-                camera: &one.camera,
-                shape: shape(one.rect, one.resolution)
-            })
-            .collect(),
+        frames: frames.collect(),
     })
 }
 
@@ -219,6 +252,27 @@ fn picture(picture: &Picture) -> CameraPicture<'_> {
         file: saved.and_then(Result::ok),
         error: saved.and_then(Result::err),
     }
+}
+
+fn picture_message(picture: &PictureContent) -> PictureMessage<'_> {
+    let requests = picture.requests.iter().take(MAX_LISTED_REQUESTS);
+    PictureMessage {
+        footprint: picture
+            .footprint
+            .iter()
+            .map(|&(x, y)| [x, y].map(to_centimetres))
+            .collect(),
+        requests: requests.map(|id| &**id).collect(),
+        requests_omitted: picture
+            .requests
+            .len()
+            .checked_sub(MAX_LISTED_REQUESTS)
+            .filter(|&count| count > 0),
+    }
+}
+
+fn to_centimetres(metres: f64) -> f64 {
+    (metres * 100.0).round() / 100.0
 }
 
 fn shape(

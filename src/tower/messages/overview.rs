@@ -5,9 +5,10 @@ use std::sync::Arc;
 use oapd_solver::{Request, Status};
 
 use crate::geometry::{Rect, RectExt};
-use crate::scene::{Explanation, ListedRequest, Listing};
+use crate::scene::{Explanation, ListedRequest, Listing, Serial};
 use crate::text::Time;
 use crate::tower::driver::CameraStatus;
+use crate::tower::input::{MAX_PARTS, Vertical};
 use crate::tower::optics::Pose;
 use crate::tower::plan::{PlanStatus, TowerPlan};
 use crate::tower::settings::{CameraSettings, TowerSettings};
@@ -28,6 +29,8 @@ pub(crate) struct CameraOverview {
     pub status: CameraStatus,
     pub held_until: Option<Time>,
     pub target: Option<(Rect, Pose)>,
+    /// The requests in its picture, in order, in a scene that plans shots.
+    pub in_picture: Vec<Serial>,
     pub is_moving: bool,
     /// It is online, not held, and commands reach it.
     pub is_usable: bool,
@@ -36,6 +39,7 @@ pub(crate) struct CameraOverview {
 #[derive(Debug)]
 pub(crate) struct RequestOverview {
     pub parts: Vec<Request>,
+    pub vertical: Vertical,
     /// Its `not_before` has come.
     pub is_open: bool,
     /// The share of an imaging request that has been seen.
@@ -54,13 +58,9 @@ impl TowerOverview {
         let mut usable = Vec::new();
         let mut unusable = Vec::new();
         for (camera, settings) in self.cameras.iter().zip(&self.settings.cameras) {
-            if camera.is_usable
-                && camera
-                    .target
-                    .is_some_and(|(frame, _)| self.meets(parts, &frame))
-            {
+            if camera.is_usable && self.watches(camera, request) {
                 watching.push(settings.id());
-            } else if self.can_touch(settings, parts) {
+            } else if self.can_touch(settings, &request.detail) {
                 let reaching = if camera.is_usable {
                     &mut usable
                 } else {
@@ -70,10 +70,12 @@ impl TowerOverview {
             }
         }
         if !watching.is_empty() {
-            Explanation::new(
-                "watched",
-                format!("Under the frame of {}.", names(&watching)),
-            )
+            let place = if self.settings.plans_shots {
+                "In the picture"
+            } else {
+                "Under the frame"
+            };
+            Explanation::new("watched", format!("{place} of {}.", names(&watching)))
         } else if request.value <= 0.0 {
             Explanation::new("worthless", "Its value is 0, so no camera is sent for it.")
         } else if !usable.is_empty() {
@@ -105,12 +107,32 @@ impl TowerOverview {
             .any(|part| overlap(&part.rect, area, self.settings.plane.wrap()))
     }
 
-    fn can_touch(&self, camera: &CameraSettings, parts: &[Request]) -> bool {
+    fn watches(&self, camera: &CameraOverview, request: &ListedRequest<RequestOverview>) -> bool {
+        if self.settings.plans_shots {
+            return camera.in_picture.binary_search(&request.serial).is_ok();
+        }
         camera
-            .frame_sizes
-            .frames
+            .target
+            .is_some_and(|(frame, _)| self.meets(&request.detail.remaining, &frame))
+    }
+
+    fn can_touch(&self, camera: &CameraSettings, request: &RequestOverview) -> bool {
+        let parts = &request.remaining;
+        if !self.settings.plans_shots {
+            let mut sizes = camera.frame_sizes.frames.iter();
+            return sizes.any(|size| camera.can_cover(size, |covered| self.meets(parts, covered)));
+        }
+        let mut points = parts
             .iter()
-            .any(|size| camera.can_cover(size, |covered| self.meets(parts, covered)))
+            .take(MAX_PARTS)
+            .flat_map(|part| [part.rect.centre()].into_iter().chain(part.rect.corners()));
+        points.any(|point| {
+            let body = request.vertical.body(
+                Rect::centred(point, 0.0, 0.0),
+                self.settings.target_height(),
+            );
+            camera.model.could_show(&body, &self.settings.masks)
+        })
     }
 
     fn passed_over(&self, names: &str) -> Explanation {

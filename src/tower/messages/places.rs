@@ -92,3 +92,35 @@ pub(crate) fn velocity(value: Value) -> Result<Point> {
     }
     Ok((x, y))
 }
+
+/// Whether a request in a ground scene gives its place by `lat` and `lon` rather than by `x` and `y`.
+pub(crate) fn is_geographic(object: Object, plane: &Plane) -> Result<bool> {
+    let has_rectangle = object.get("x")?.is_some() || object.get("y")?.is_some();
+    Ok(*plane != Plane::Panorama
+        && !has_rectangle
+        && (object.get("lat")?.is_some() || object.get("lon")?.is_some()))
+}
+
+/// The rectangle round a place given by `lat` and `lon`.
+pub(crate) fn point(object: Object, plane: &Plane) -> Result<Vec<Request>> {
+    let lat = object.required_number("lat")?;
+    let lon = object.required_number("lon")?;
+    let centre = plane.locate([None, None, Some(lat), Some(lon)])?;
+    let Plane::Ground { point_size, .. } = plane else {
+        return Err(InputError::invalid("lat and lon need a ground scene"));
+    };
+    let worth = scene::worth(object.number("rate")?, object.number("value")?)?;
+    let mut request = Request::new(round_point(centre, &object, *point_size)?, worth);
+    request.resolution = object.number("resolution")?;
+    request.validate(None)?;
+    plane.check(&request.rect)?;
+    Ok(vec![request])
+}
+
+/// As wide and high as the fields say. One of them alone gives a square, and neither one of `point_size`.
+fn round_point(centre: Point, fields: &impl Fields, point_size: f64) -> Result<Rect> {
+    let width = fields.number("width")?;
+    let height = fields.number("height")?;
+    let side = width.or(height).unwrap_or(point_size);
+    Ok(Rect::centred(centre, side, height.unwrap_or(side)))
+}

@@ -24,7 +24,7 @@ struct TowerRequest {
     #[serde(flatten)]
     terms: Terms,
     #[serde(flatten)]
-    rectangle: Rectangle,
+    place: Place,
     /// The reward for a unit of area.
     #[schemars(range(min = 0))]
     rate: Option<f64>,
@@ -35,6 +35,15 @@ struct TowerRequest {
     resolution: Option<Positive>,
     /// A threat's, in scene units a second.
     velocity: Option<Velocity>,
+    /// The metres from the ground to its lowest point, in a scene that plans shots.
+    #[schemars(range(min = -2000, max = 100_000))]
+    altitude: Option<f64>,
+    /// A threat's, in metres a second.
+    #[schemars(range(min = -3000, max = 3000))]
+    climb: Option<f64>,
+    /// How many metres tall it is, if not the scene's target_height.
+    #[schemars(range(min = 0, max = 1000))]
+    target_height: Option<f64>,
     /// Whether an imaging request wants its pictures saved.
     save: Option<bool>,
 }
@@ -50,4 +59,17 @@ enum Velocity {
 #[derive(JsonSchema)]
 struct Control {
     hold: Duration,
+}
+
+#[derive(JsonSchema)]
+#[serde(untagged)]
+enum Place {
+    Rectangle(Rectangle),
+    /// The centre, in a ground scene with an origin.
+    Point {
+        lat: f64,
+        lon: f64,
+        width: Option<Positive>,
+        height: Option<Positive>,
+    },
 }

@@ -1,8 +1,9 @@
-//! The last check of a pose. It finds masks by other methods than the reach does, so that one slip cannot pass both.
+//! The last check of a pose or a path. It finds masks by other methods than the reach does, so that one slip cannot pass both.
 
 use std::f64::consts::TAU;
 
 use glam::DVec3;
+use oapd_solver::shots::Motion;
 
 use super::camera_model::CameraModel;
 use super::frustum::Frustum;
@@ -14,6 +15,10 @@ use crate::geometry::{Rect, RectExt};
 
 /// Degrees of rounding that a limit forgives.
 const TOLERANCE_DEGREES: f64 = 1e-7;
+/// A longer stretch of a path is halved at once, as no one picture holds it closely.
+const LONGEST_SWEEP_DEGREES: f64 = 30.0;
+/// A path that comes within about this share of the picture's width of showing a mask counts as showing it.
+const SHORTEST_SWEEP: f64 = 0.001;
 
 /// Why a pose must not be commanded.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -48,11 +53,113 @@ impl CameraModel {
             return Err(GuardViolation::Blind(pose.pan));
         }
         let frustum = Frustum::at(pose, self.lens.aspect);
-        let visible = masks.iter().position(|mask| match &self.mount {
-            Mount::Panorama => points_into(pose, mask) || shows_border(&frustum, mask),
-            Mount::Ground(tower) => shows_mask_box(&frustum, tower, mask),
-        });
+        let visible = masks
+            .iter()
+            .position(|mask| self.shows_mask(pose, &frustum, mask));
         visible.map_or(Ok(()), |index| Err(GuardViolation::Mask(index)))
+    }
+
+    /// Whether every pose is allowed that the camera passes in so many seconds of this motion. A slew is no part of
+    /// its path, but a correction that keeps the picture is.
+    pub(crate) fn check_path(
+        &self,
+        motion: &Motion,
+        seconds: f64,
+        masks: &[Rect],
+    ) -> Result<(), GuardViolation> {
+        let is_correction = motion.sharp_in < motion.closes_in;
+        if is_correction {
+            let [pan, tilt, fov] = motion.pose();
+            let joined = motion.shot.after(motion.closes_in);
+            let pan_turn = motion.error[0] + motion.shot.pan_rate * motion.closes_in;
+            self.check_leg(&Pose { pan, tilt, fov }, &joined.into(), pan_turn, masks)?;
+        }
+        let shot = motion.shot;
+        self.check_leg(
+            &shot.into(),
+            &shot.after(seconds).into(),
+            shot.pan_rate * seconds,
+            masks,
+        )
+    }
+
+    /// Checks an even move between two poses that turns so far clockwise.
+    fn check_leg(
+        &self,
+        from: &Pose,
+        to: &Pose,
+        pan_turn: f64,
+        masks: &[Rect],
+    ) -> Result<(), GuardViolation> {
+        self.check(from, masks)?;
+        if from == to && pan_turn == 0.0 {
+            return Ok(());
+        }
+        self.check(to, masks)?;
+        let trimmed = pan_turn.abs() - 2.0 * TOLERANCE_DEGREES;
+        let passed = Sector {
+            from: from.pan + pan_turn.min(0.0) + TOLERANCE_DEGREES,
+            span: trimmed,
+        };
+        if !self.limits.pan.contains(&passed) {
+            return Err(GuardViolation::Pan(passed.middle()));
+        } else if self
+            .limits
+            .blind
+            .iter()
+            .any(|sector| sector.overlaps(&passed))
+        {
+            return Err(GuardViolation::Blind(passed.middle()));
+        }
+        let middle = Pose {
+            pan: from.pan + pan_turn / 2.0,
+            tilt: from.tilt.midpoint(to.tilt),
+            fov: from.fov.midpoint(to.fov),
+        };
+        let spread = [pan_turn, to.tilt - from.tilt, to.fov - from.fov].map(|change| change / 2.0);
+        let visible = masks
+            .iter()
+            .position(|mask| self.sweeps_mask(&middle, spread, mask));
+        visible.map_or(Ok(()), |index| Err(GuardViolation::Mask(index)))
+    }
+
+    /// Whether a mask may be shown on the way from `spread` before this pan, tilt and field of view to as far after.
+    /// The way is halved until one picture that holds all of a part is clear, or the part is too short to tell.
+    fn sweeps_mask(&self, middle: &Pose, spread: [f64; 3], mask: &Rect) -> bool {
+        let [pan, tilt, fov] = spread.map(f64::abs);
+        let widest = Frustum::at(
+            &Pose {
+                fov: middle.fov + fov,
+                ..*middle
+            },
+            self.lens.aspect,
+        );
+        let hull = if pan.max(tilt) < LONGEST_SWEEP_DEGREES {
+            widest.swept(pan, tilt)
+        } else {
+            None
+        };
+        if hull.is_some_and(|hull| !self.shows_mask(middle, &hull, mask)) {
+            return false;
+        } else if pan.max(tilt).max(fov) < SHORTEST_SWEEP * middle.fov {
+            return true;
+        }
+        let half = spread.map(|change| change / 2.0);
+        [-1.0, 1.0].into_iter().any(|side| {
+            let pose = Pose {
+                pan: middle.pan + side * half[0],
+                tilt: middle.tilt + side * half[1],
+                fov: middle.fov + side * half[2],
+            };
+            self.sweeps_mask(&pose, half, mask)
+        })
+    }
+
+    fn shows_mask(&self, pose: &Pose, frustum: &Frustum, mask: &Rect) -> bool {
+        match &self.mount {
+            Mount::Panorama => points_into(pose, mask) || shows_border(frustum, mask),
+            Mount::Ground(tower) => shows_mask_box(frustum, tower, mask),
+        }
     }
 }
 

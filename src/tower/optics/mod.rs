@@ -12,6 +12,7 @@ mod panorama;
 mod pose;
 mod projection;
 mod reach;
+mod sight;
 #[cfg(test)]
 mod tests;
 mod zoom_ladder;
@@ -23,4 +24,5 @@ pub(crate) use lens::Lens;
 pub(crate) use mount::Mount;
 pub(crate) use pose::Pose;
 pub(crate) use projection::Projection;
+pub(crate) use sight::{Body, Sight, picture_width};
 pub(crate) use zoom_ladder::ZoomStep;

@@ -1,6 +1,7 @@
 //! Where a camera points, and directions from it. Vectors are east, north and up.
 
 use glam::DVec3;
+use oapd_solver::shots::Shot;
 
 use crate::geometry::angle;
 
@@ -66,5 +67,24 @@ impl CameraAxes {
         let across = ray.dot(self.right).abs();
         let up = ray.dot(self.above).abs();
         across.max(up * aspect) / depth
+    }
+}
+
+impl Pose {
+    /// In degrees a second.
+    pub(crate) fn at_rates(self, pan_rate: f64, tilt_rate: f64) -> Shot {
+        Shot {
+            pan: self.pan,
+            tilt: self.tilt,
+            fov: self.fov,
+            pan_rate,
+            tilt_rate,
+        }
+    }
+}
+
+impl From<Shot> for Pose {
+    fn from(Shot { pan, tilt, fov, .. }: Shot) -> Self {
+        Self { pan, tilt, fov }
     }
 }

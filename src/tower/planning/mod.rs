@@ -1,6 +1,12 @@
 //! One decision for a tower scene: solving, and giving the frames to cameras.
 
 mod assignment;
+pub(crate) mod camera;
+mod cells;
 pub(crate) mod closeup;
+pub(crate) mod decision;
+mod follow;
+mod frames;
 pub(crate) mod job;
-pub(crate) mod lead;
+mod lead;
+mod shots;

@@ -1,12 +1,19 @@
 //! All that pays at one moment, as the solver takes it.
 
+use std::time::Duration;
+
 use oapd_solver::Request;
 use oapd_solver::internal::{MAX_REQUESTS, RequestExt};
 
 use crate::geometry::{Point, Rect};
 use crate::scene::Serial;
 use crate::text::Time;
+use crate::tower::input::Vertical;
+use crate::tower::optics::Pose;
 use crate::tower::settings::TowerSettings;
+
+/// About how long a frame stays good among moving threats.
+pub(crate) const STAY: Duration = Duration::from_secs(3);
 
 /// What a job knows of a rectangle, beyond what the solver does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,6 +23,10 @@ pub(crate) struct Claim {
     /// camera can meet one that moves.
     pub steady: Option<Rect>,
     pub velocity: Option<Point>,
+    /// As it is now.
+    pub vertical: Vertical,
+    /// Where the last picture for an imaging request was taken.
+    pub last_imaged: Option<Point>,
     /// How far ahead in time the job has placed it.
     pub lead_seconds: f64,
 }
@@ -49,17 +60,23 @@ impl Demand {
     }
 }
 
-/// A frame that a camera holds still from some time on.
+/// What a camera shows sharply from some time on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
+    pub camera: usize,
     pub frame: Rect,
+    pub pose: Pose,
     pub since: Time,
 }
 
-/// What a snapshot is taken in.
+/// The circumstances in which demand is gathered.
 #[derive(Clone, Copy)]
 pub(crate) struct Moment<'a> {
     pub now: Time,
     pub scene: &'a TowerSettings,
     pub views: &'a [View],
+}
+
+pub(crate) fn travelled((x, y): Point, seconds: f64) -> Point {
+    (x * seconds, y * seconds)
 }

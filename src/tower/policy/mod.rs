@@ -4,5 +4,6 @@ pub(crate) mod demand;
 pub(crate) mod earnings;
 pub(crate) mod move_policy;
 mod patrol;
+pub(crate) mod shot_policy;
 pub(crate) mod sweep;
 pub(crate) mod track;

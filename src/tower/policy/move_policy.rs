@@ -4,12 +4,11 @@
 
 use oapd_solver::{Frame, Problem};
 
-use super::earnings::{EarningsTable, Frames, NOISE, overlaps};
+use super::earnings::{EarningsTable, FrameSet, NOISE, overlaps};
 use crate::geometry::Rect;
-use crate::tower::planning::lead::STAY;
 
 /// A move that multiplies a camera's earnings by this does not wait for `min_hold`.
-const URGENT_FACTOR: f64 = 2.0;
+pub(super) const URGENT_FACTOR: f64 = 2.0;
 
 /// One camera's place in a decision.
 #[derive(Debug)]
@@ -17,7 +16,10 @@ pub(crate) struct Candidate {
     pub current: Option<Frame>,
     /// Where the solve wants it, if that is somewhere else.
     pub wanted: Option<Frame>,
+    /// How long the move blinds the camera.
     pub travel_seconds: f64,
+    /// How long the wanted frame is expected to stay the better one.
+    pub stay_seconds: f64,
     /// It moved less than `min_hold` ago.
     pub resting: bool,
 }
@@ -28,25 +30,23 @@ impl Candidate {
     }
 
     fn meets(&self, other: &Self, wrap: Option<f64>) -> bool {
-        let others = other.frames().into_iter().flatten();
-        let meets = |own: &Frame| {
-            others
-                .clone()
-                .any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some())
-        };
-        self.frames().into_iter().flatten().any(meets)
+        self.frames().into_iter().flatten().any(|own| {
+            let mut others = other.frames().into_iter().flatten();
+            others.any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some())
+        })
     }
 }
 
 /// Weighs sets of moves.
 pub(crate) struct MovePolicy {
     pub candidates: Vec<Candidate>,
-    /// Of each candidate's current frame, and then its wanted one.
+    /// The earnings of each candidate's current frame, and then of its wanted one.
     table: EarningsTable,
-    /// The same, with moving threats spread along their way. Only a scene in motion has it.
+    /// The earnings with moving threats spread along their way. Only a scene in motion has it.
     outlook: Option<EarningsTable>,
     wrap: Option<f64>,
     hysteresis: f64,
+    weighs_slews: bool,
 }
 
 impl MovePolicy {
@@ -67,6 +67,7 @@ impl MovePolicy {
             candidates,
             wrap: problem.wrap,
             hysteresis,
+            weighs_slews: hysteresis > 0.0,
         }
     }
 
@@ -76,6 +77,14 @@ impl MovePolicy {
             .iter()
             .flat_map(|group| self.choose(group))
             .collect()
+    }
+
+    /// The candidates that would move if a slew cost nothing.
+    pub(crate) fn moves_with_free_slews(&mut self) -> Vec<usize> {
+        let weighs_slews = std::mem::replace(&mut self.weighs_slews, false);
+        let moves = self.worthwhile_moves();
+        self.weighs_slews = weighs_slews;
+        moves
     }
 
     /// The requests under a candidate's wanted frame if it has `moved`, and else under its current one.
@@ -93,11 +102,12 @@ impl MovePolicy {
             .enumerate()
             .filter(|(_, one)| one.wanted.is_some())
         {
-            let meets = |&other: &usize| candidate.meets(&self.candidates[other], self.wrap);
-            let mut joined: Vec<usize> = groups
-                .extract_if(.., |group| group.iter().any(meets))
-                .flatten()
-                .collect();
+            let met = groups.extract_if(.., |group| {
+                group
+                    .iter()
+                    .any(|&other| candidate.meets(&self.candidates[other], self.wrap))
+            });
+            let mut joined: Vec<usize> = met.flatten().collect();
             joined.push(index);
             groups.push(joined);
         }
@@ -134,35 +144,36 @@ impl MovePolicy {
     /// Whether to make `moves` on top of those already `made`.
     fn allows(&self, made: &[usize], moves: &[usize]) -> bool {
         let all = [made, moves].concat();
-        let may_move = |&index: &usize| {
-            !self.candidates[index].resting
-                || self.earnings(&all, &[index])
-                    >= URGENT_FACTOR * self.earnings(made, &[index]) * (1.0 - NOISE)
-        };
-        !moves.is_empty() && self.gains_enough(made, moves) && moves.iter().all(may_move)
+        !moves.is_empty()
+            && self.gains_enough(made, moves)
+            && moves.iter().all(|&index| self.may_move(index, made, &all))
+    }
+
+    /// Whether a camera is past its `min_hold`, or would earn so much more `after` some moves than `before` them.
+    fn may_move(&self, index: usize, before: &[usize], after: &[usize]) -> bool {
+        !self.candidates[index].resting
+            || self.earnings(after, &[index])
+                >= URGENT_FACTOR * self.earnings(before, &[index]) * (1.0 - NOISE)
     }
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
-        let (before, after) = (
-            self.earnings(made, moves),
-            self.earnings(&[made, moves].concat(), moves),
-        );
+        let before = self.earnings(made, moves);
+        let after = self.earnings(&[made, moves].concat(), moves);
         let noise = NOISE * self.table.earnings(self.frames(moves, moves), 0);
         after - before > self.hysteresis * before + noise
-            && (self.outlook.is_none()
+            && (!self.weighs_slews
                 || after + noise >= URGENT_FACTOR * before
                 || self.gain_after_slews(made, moves) > 0.0)
     }
 
     /// What `moves` add to those already `made` over the next seconds, less what the cameras miss while they turn.
     pub(crate) fn gain_after_slews(&self, made: &[usize], moves: &[usize]) -> f64 {
-        let (table, all) = (
-            self.outlook.as_ref().unwrap_or(&self.table),
-            [made, moves].concat(),
-        );
+        let table = self.outlook.as_ref().unwrap_or(&self.table);
+        let all = [made, moves].concat();
         let missed = moves.iter().map(|&index| {
             let seconds = self.candidates[index].travel_seconds;
-            self.earnings_in(table, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
+            self.earnings_in(table, &all, &[index]) * seconds
+                / (seconds + self.candidates[index].stay_seconds)
         });
         self.earnings_in(table, &all, moves)
             - missed.sum::<f64>()
@@ -181,7 +192,7 @@ impl MovePolicy {
         table.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
-    fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {
+    fn frames(&self, moved: &[usize], cameras: &[usize]) -> FrameSet {
         cameras.iter().fold(0, |set, camera| {
             set | 1 << slot(*camera, moved.contains(camera))
         })

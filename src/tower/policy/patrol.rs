@@ -5,10 +5,12 @@ use std::time::Duration;
 use oapd_solver::internal::RequestExt;
 use oapd_solver::{Request, Worth};
 
-use super::demand::Moment;
+use super::demand::{Moment, View};
 use super::earnings::overlaps;
 use crate::geometry::{Rect, RectExt};
 use crate::text::Time;
+use crate::tower::input::Vertical;
+use crate::tower::optics::{Body, Sight};
 use crate::tower::settings::TowerSettings;
 
 /// A large threat is neglected cell by cell, so that a patrol walks all over it.
@@ -28,7 +30,7 @@ pub(super) struct Patrol {
     counted_until: Option<Time>,
 }
 
-/// Both count from when the cell was last given its dwell.
+/// The times of a cell since it was last given its dwell.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     unwatched_seconds: f64,
@@ -40,34 +42,35 @@ impl Patrol {
     pub(super) fn weigh(
         &mut self,
         parts: impl ExactSizeIterator<Item = Request>,
+        vertical: Vertical,
         period: Duration,
         moment: Moment,
     ) -> Vec<Request> {
         let allowance = (MAX_CELLS / parts.len().max(1)).max(1);
         let mut pieces: Vec<Request> = parts
-            .flat_map(|part| cut(part, allowance, moment.scene))
+            .flat_map(|part| cut(part, vertical, allowance, moment.scene))
             .collect();
         // A threat that changes its shape stays as neglected as it was.
         self.cells
             .resize(pieces.len(), self.cells.last().copied().unwrap_or_default());
         let from = self.counted_until.replace(moment.now).unwrap_or(moment.now);
-        let seconds_since = |time: Time| (moment.now - time.max(from)).as_seconds_f64().max(0.0);
+        let elapsed = seconds_between(from, moment.now);
         for (cell, piece) in self.cells.iter_mut().zip(&mut pieces) {
             let shares = moment
                 .views
                 .iter()
-                .map(|view| (view, share_held(&piece.rect, &view.frame, moment.scene)));
+                .map(|view| (view, share_held(&piece.rect, vertical, view, moment.scene)));
             let watched: f64 = shares
                 .clone()
-                .map(|(view, share)| share * seconds_since(view.since))
+                .map(|(view, share)| share * seconds_between(view.since.max(from), moment.now))
                 .sum();
-            let watched = watched.min(seconds_since(from));
+            let watched = watched.min(elapsed);
             let urgency = if shares.clone().any(|(_, share)| share >= WHOLE) {
                 VISIT_FACTOR
             } else {
                 1.0
             };
-            cell.unwatched_seconds += seconds_since(from) - watched;
+            cell.unwatched_seconds += elapsed - watched;
             cell.watched_seconds += watched;
             if watched > 0.0 && cell.watched_seconds >= moment.scene.policy.dwell.as_secs_f64() {
                 *cell = Cell::default();
@@ -79,12 +82,16 @@ impl Patrol {
     }
 }
 
-/// How much of a cell a frame is credited with, out of the most that it could hold.
-fn share_held(cell: &Rect, frame: &Rect, scene: &TowerSettings) -> f64 {
-    let area: f64 = overlaps(cell, frame, scene.plane.wrap())
-        .map(|part| part.area())
-        .sum();
-    let share = area / (cell.width.min(frame.width) * cell.height.min(frame.height));
+fn seconds_between(from: Time, to: Time) -> f64 {
+    (to - from).as_seconds_f64().max(0.0)
+}
+
+/// How much of a cell a view is credited with, out of the most that it could hold.
+fn share_held(cell: &Rect, vertical: Vertical, view: &View, scene: &TowerSettings) -> f64 {
+    let share = match scene.cameras[view.camera].model.sight(&view.pose) {
+        Some(sight) if scene.plans_shots => share_in_picture(cell, vertical, &sight),
+        _ => share_under_frame(cell, &view.frame, scene),
+    };
     if share >= WHOLE {
         1.0
     } else {
@@ -92,8 +99,42 @@ fn share_held(cell: &Rect, frame: &Rect, scene: &TowerSettings) -> f64 {
     }
 }
 
-/// Equal cells of half a frame, so that a frame holds one whole wherever it lies, unless that passes the allowance.
-fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<Item = Request> {
+fn share_under_frame(cell: &Rect, frame: &Rect, scene: &TowerSettings) -> f64 {
+    let area: f64 = overlaps(cell, frame, scene.plane.wrap())
+        .map(|part| part.area())
+        .sum();
+    area / (cell.width.min(frame.width) * cell.height.min(frame.height))
+}
+
+/// Judged by a grid of points on the cell's base.
+fn share_in_picture(cell: &Rect, vertical: Vertical, sight: &Sight) -> f64 {
+    const SHARES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
+    let mut shown = 0.0;
+    for across in SHARES {
+        for up in SHARES {
+            let base = Rect::new(
+                cell.x + across * cell.width,
+                cell.y + up * cell.height,
+                0.0,
+                0.0,
+            );
+            let point = Body {
+                base,
+                altitude: vertical.altitude,
+                height: 0.0,
+            };
+            shown += f64::from(sight.resolution_of(&point).is_some());
+        }
+    }
+    shown / SHARES.len().pow(2) as f64
+}
+
+/// The sides of the frames that a part should be cut for.
+fn frame_sides(part: &Request, vertical: Vertical, scene: &TowerSettings) -> Vec<(f64, f64)> {
+    if scene.plans_shots {
+        let width = scene.picture_width(&vertical.body(part.rect, 0.0), part.resolution);
+        return width.map(|width| (width, width)).into_iter().collect();
+    }
     let largest = scene.cameras.iter().filter_map(|camera| {
         camera
             .frame_sizes
@@ -101,20 +142,29 @@ fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<
             .iter()
             .max_by(|a, b| (a.width * a.height).total_cmp(&(b.width * b.height)))
     });
+    largest.map(|size| (size.width, size.height)).collect()
+}
+
+/// Equal cells of half a frame, so that a frame holds one whole wherever it lies, unless that passes the allowance.
+fn cut(
+    part: Request,
+    vertical: Vertical,
+    allowance: usize,
+    scene: &TowerSettings,
+) -> impl Iterator<Item = Request> {
     let whole = part.rect;
-    let needed = |length: f64, side: f64| ((2.0 * length / side).ceil() as usize).min(allowance);
-    let (mut columns, mut rows) = largest.fold((1, 1), |(columns, rows), size| {
-        (
-            needed(whole.width, size.width).max(columns),
-            needed(whole.height, size.height).max(rows),
-        )
-    });
+    let mut columns = 1;
+    let mut rows = 1;
+    for (width, height) in frame_sides(&part, vertical, scene) {
+        columns = columns.max(half_frames(whole.width, width).min(allowance));
+        rows = rows.max(half_frames(whole.height, height).min(allowance));
+    }
     while columns * rows > allowance {
-        *(if columns > rows {
-            &mut columns
+        if columns > rows {
+            columns -= 1;
         } else {
-            &mut rows
-        }) -= 1;
+            rows -= 1;
+        }
     }
     let first = Rect {
         width: whole.width / columns as f64,
@@ -128,4 +178,8 @@ fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<
         ));
         part.part(rect, Worth::Value(part.value() / (columns * rows) as f64))
     })
+}
+
+fn half_frames(length: f64, frame_side: f64) -> usize {
+    (2.0 * length / frame_side).ceil() as usize
 }

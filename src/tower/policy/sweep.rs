@@ -4,7 +4,7 @@ use oapd_solver::internal::RequestExt;
 use oapd_solver::{Request, Worth};
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{Rect, RectExt};
+use crate::geometry::{Point, Rect, RectExt};
 use crate::tower::event::{Picture, TowerChange};
 
 /// Keeps a `completed` event well under the size of one message.
@@ -107,13 +107,22 @@ impl Sweep {
         })
     }
 
-    /// Cuts the picture's frame out, and says whether it showed anything new.
-    pub(crate) fn record(&mut self, picture: Picture, wrap: Option<f64>) -> bool {
+    pub(crate) fn last_imaged(&self) -> Option<Point> {
+        self.pictures
+            .last()
+            .map(|picture| picture.frame.rect.centre())
+    }
+
+    /// Cuts out the ground that a picture shows, and says whether any of it was new.
+    pub(crate) fn record(&mut self, picture: Picture, ground: &[Rect], wrap: Option<f64>) -> bool {
         let mut shows_more = false;
         let mut left = Vec::with_capacity(self.pieces.len());
         for &(part, piece) in &self.pieces {
             let mut rest = vec![piece];
-            for copy in picture.frame.rect.copies_near(&piece, wrap) {
+            for copy in ground
+                .iter()
+                .flat_map(|shown| shown.copies_near(&piece, wrap))
+            {
                 if piece.intersection(&copy).is_some() {
                     shows_more = true;
                     rest = rest

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use oapd_solver::Solver;
 use oapd_solver::internal::solver_with_gap;
 use requests::TowerRequests;
 
@@ -21,7 +20,7 @@ use super::messages::overview::{CameraOverview, TowerOverview};
 use super::messages::{incoming, outgoing, page};
 use super::plan::TowerPlan;
 use super::planning::closeup;
-use super::planning::job::{TowerJob, TowerOutcome};
+use super::planning::job::{Planners, TowerJob, TowerOutcome};
 use super::settings::TowerSettings;
 use super::state::{Datum, TowerState};
 use crate::scene::{
@@ -37,8 +36,7 @@ pub(crate) struct TowerScene {
     settings: Arc<TowerSettings>,
     requests: TowerRequests,
     cameras: Vec<Camera>,
-    /// Kept between jobs for its warm start.
-    solver: Solver,
+    planners: Planners,
     pending: Option<PendingJob>,
     plan: Option<TowerPlan>,
     /// The number of the last plan, which may have been made before a restart.
@@ -48,7 +46,7 @@ pub(crate) struct TowerScene {
     /// The next plan is published even if it reads like the last.
     announce: bool,
     disconnected: bool,
-    /// When a move that `min_hold` put off may be made.
+    /// When a move that was put off is to be weighed again, or a planned shot is sharp.
     reconsider: Option<Time>,
     /// When threats will have moved or gained weight.
     refresh: Option<Time>,
@@ -80,7 +78,10 @@ impl Scene for TowerScene {
         Self {
             cameras: settings.cameras.iter().map(Camera::new).collect(),
             requests: TowerRequests::new(settings.areas.len()),
-            solver: solver_with_gap(settings.gap),
+            planners: Planners {
+                frames: solver_with_gap(settings.gap),
+                ..Planners::default()
+            },
             settings,
             pending: None,
             plan: None,
@@ -123,7 +124,7 @@ impl Scene for TowerScene {
     fn handle(&mut self, input: Input, now: Time, actions: &mut Vec<Action>) {
         match input {
             Input::Submit(mut submission) => {
-                if submission.key.stream == Stream::Imaging {
+                if submission.key.stream == Stream::Imaging && !self.settings.plans_shots {
                     closeup::limit_to_possible(&mut submission.subject.parts, &self.settings);
                 }
                 self.requests.submit(submission, now, actions);
@@ -157,6 +158,7 @@ impl Scene for TowerScene {
             self.take_pictures(camera, now, actions);
         }
         self.requests.book.advance(now, actions);
+        self.renew_commands(now, actions);
         self.stale |= self.reconsider.take_if(|due| *due <= now).is_some();
         self.stale |= self.refresh.take_if(|due| *due <= now).is_some();
         let expects_camera = self
@@ -184,7 +186,7 @@ impl Scene for TowerScene {
         now: Time,
         actions: &mut Vec<Action>,
     ) {
-        self.solver = outcome.solver;
+        self.planners = outcome.planners;
         if let Some(pending) = self.pending.take()
             && let Ok(decision) = outcome.decision
         {
@@ -291,16 +293,20 @@ impl TowerScene {
 
     /// With the requests whose id or source holds the text.
     pub(crate) fn overview(&self, text: &str, now: Time) -> TowerOverview {
-        let cameras = self.cameras.iter().map(|camera| CameraOverview {
-            status: camera.status(),
-            held_until: camera.held_until,
-            target: camera
-                .target
-                .as_ref()
-                .map(|(frame, pose)| (frame.rect, *pose)),
-            is_moving: camera.view().is_some_and(|view| view.since >= now),
-            is_usable: camera.is_usable(self.disconnected),
-        });
+        let cameras = self
+            .cameras
+            .iter()
+            .enumerate()
+            .map(|(index, camera)| CameraOverview {
+                status: camera.status(),
+                held_until: camera.held_until,
+                target: camera.aim(now).map(|aim| (aim.frame.rect, aim.pose())),
+                in_picture: camera.in_picture.clone(),
+                is_moving: camera
+                    .view(index, now)
+                    .is_some_and(|view| view.since >= now),
+                is_usable: camera.is_usable(self.disconnected),
+            });
         TowerOverview {
             settings: self.settings.clone(),
             plan: self.plan.clone(),
@@ -337,12 +343,17 @@ impl TowerScene {
         if !camera.is_in_touch(self.disconnected) {
             return;
         }
-        for (serial, mut picture) in camera.take_pictures(dwell, now) {
-            if !self.requests.wants_saving(serial) {
+        for (imaged, mut picture) in camera.take_pictures(dwell, now) {
+            if !self.requests.wants_saving(imaged.request) {
                 picture.file = None;
             }
-            self.requests
-                .record(serial, picture, self.settings.plane.wrap(), actions);
+            self.requests.record(
+                imaged.request,
+                picture,
+                &imaged.ground,
+                self.settings.plane.wrap(),
+                actions,
+            );
         }
     }
 
@@ -352,7 +363,16 @@ impl TowerScene {
             let picture = camera
                 .next_picture(dwell)
                 .filter(|_| camera.is_in_touch(self.disconnected));
-            [camera.held_until, camera.leaves_at, picture]
+            let renewal = camera
+                .renewal_due()
+                .filter(|_| camera.is_usable(self.disconnected));
+            [
+                camera.held_until,
+                camera.leaves_at,
+                picture,
+                renewal,
+                camera.follows_until(),
+            ]
         });
         let own = [
             self.requests.book.next_timer(),

@@ -1,5 +1,7 @@
 //! A tower scene's requests: what they pay now, and what its cameras have done for them.
 
+use std::sync::Arc;
+
 use oapd_solver::Request;
 use oapd_solver::internal::RequestExt;
 use serde::{Deserialize, Serialize};
@@ -60,19 +62,19 @@ impl RequestProgress for TowerProgress {
         fn asked(part: &Request) -> (Rect, Option<f64>) {
             (part.rect, part.resolution)
         }
+        let is_same_ground = old.subject.parts.iter().map(asked).eq(new
+            .subject
+            .parts
+            .iter()
+            .map(asked));
         new.key.stream == Stream::Threats
-            || old
-                .subject
-                .parts
-                .iter()
-                .map(asked)
-                .eq(new.subject.parts.iter().map(asked))
+            || (is_same_ground && old.subject.vertical == new.subject.vertical)
     }
 
     fn changes_problem(old: &LiveRequest<Self>, new: &LiveRequest<Self>) -> bool {
         let old = &old.submission.subject;
         let new = &new.submission.subject;
-        old.parts != new.parts || old.velocity.is_some() || new.velocity.is_some()
+        old != new || new.velocity.is_some() || new.vertical.climb != 0.0
     }
 
     fn expiry_reason(&self) -> Option<String> {
@@ -117,6 +119,13 @@ impl TowerRequests {
             .is_some_and(|request| request.submission.save)
     }
 
+    /// The ids of those of these requests that are still live.
+    pub(super) fn ids(&self, serials: &[Serial]) -> Vec<Arc<str>> {
+        let live = serials.iter().filter_map(|&serial| self.book.get(serial));
+        live.map(|request| request.submission.key.id.clone())
+            .collect()
+    }
+
     /// Everything that pays now.
     pub(super) fn demand(&mut self, moment: Moment) -> Demand {
         self.book.changed = false;
@@ -140,13 +149,8 @@ impl TowerRequests {
             if request.opens().is_some() {
                 continue;
             }
-            let TowerSubject { parts, velocity } = &request.submission.subject;
-            let velocity = velocity.filter(|&velocity| velocity != (0.0, 0.0));
-            let claim = Claim {
-                owner,
-                velocity,
-                ..Claim::default()
-            };
+            let parts = &request.submission.subject.parts;
+            let claim = claim(owner, request, moment.now);
             match &mut request.progress {
                 TowerProgress::Threat(track) => {
                     track.offer(parts, request.observed, claim, moment, &mut demand)
@@ -178,11 +182,12 @@ impl TowerRequests {
         }
     }
 
-    /// Takes what a picture shows out of an imaging request.
+    /// Takes the ground that a picture shows out of an imaging request.
     pub(super) fn record(
         &mut self,
         serial: Serial,
         picture: Picture,
+        ground: &[Rect],
         wrap: Option<f64>,
         actions: &mut Vec<Action>,
     ) {
@@ -195,7 +200,7 @@ impl TowerRequests {
             && let Some(request) = self.book.edit(serial)
             && let TowerProgress::Imaging(sweep) = &mut request.progress
         {
-            self.book.changed |= sweep.record(picture, wrap);
+            self.book.changed |= sweep.record(picture, ground, wrap);
             self.complete_if_covered(serial, time, actions);
         }
     }
@@ -217,6 +222,7 @@ impl TowerRequests {
             let sweep = request.progress.sweep();
             RequestOverview {
                 parts: parts.clone(),
+                vertical: request.submission.subject.vertical,
                 is_open: request.opens().is_none(),
                 coverage: sweep.map(Sweep::coverage),
                 remaining: sweep
@@ -232,5 +238,20 @@ impl TowerRequests {
         {
             self.book.end(serial, Change::Own(completed), now, actions);
         }
+    }
+}
+
+fn claim(owner: Serial, request: &LiveRequest<TowerProgress>, now: Time) -> Claim {
+    let subject = &request.submission.subject;
+    let velocity = subject.velocity.unwrap_or_default();
+    let mut vertical = subject.vertical;
+    vertical.altitude += vertical.climb * (now - request.observed).as_seconds_f64();
+    let moves = velocity != (0.0, 0.0) || vertical.climb != 0.0;
+    Claim {
+        owner,
+        velocity: moves.then_some(velocity),
+        vertical,
+        last_imaged: request.progress.sweep().and_then(Sweep::last_imaged),
+        ..Claim::default()
     }
 }

@@ -9,4 +9,4 @@ pub(crate) mod table;
 pub(crate) use read_scene::read_tower;
 #[cfg(test)]
 pub(crate) use scene::Policy;
-pub(crate) use scene::{CameraSettings, TowerSettings};
+pub(crate) use scene::{COMMAND_LIFETIME, CameraSettings, TowerSettings};

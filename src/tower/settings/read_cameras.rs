@@ -21,16 +21,23 @@ pub(crate) struct CameraReader<'a> {
     plane: Plane,
     target_height: f64,
     masks: &'a [Rect],
+    plans_shots: bool,
     /// A reach takes milliseconds to work out, and like cameras have the same.
     reach_cache: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
 }
 
 impl<'a> CameraReader<'a> {
-    pub(crate) fn new(plane: Plane, target_height: f64, masks: &'a [Rect]) -> Self {
+    pub(crate) fn new(
+        plane: Plane,
+        target_height: f64,
+        masks: &'a [Rect],
+        plans_shots: bool,
+    ) -> Self {
         Self {
             plane,
             target_height,
             masks,
+            plans_shots,
             reach_cache: Vec::new(),
         }
     }
@@ -51,6 +58,7 @@ impl<'a> CameraReader<'a> {
                 default.degrees_per_second,
                 0.01..=10_000.0,
             )?,
+            tracking: camera.tracking,
             settle: duration_or(camera.settle, default.settle),
             ..default
         };
@@ -136,7 +144,11 @@ impl<'a> CameraReader<'a> {
             size.reach = Some(reach);
             Ok(size)
         })?;
-        frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
+        // A camera whose limits keep it off the ground can still take shots of the sky.
+        let watches_sky = self.plans_shots && camera.tilt.is_some_and(|[_, high]| high > 0.0);
+        if !watches_sky || frames.iter().any(has_reach) {
+            frames.retain(has_reach);
+        }
         require(!frames.is_empty(), "", || {
             self.explain_empty_reach(model, &model.zoom_ladder())
         })?;
@@ -348,4 +360,8 @@ pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> R
     let reason = || "is only for a scene with kind = \"ground\"".into();
     keys.into_iter()
         .try_for_each(|(key, given)| require(!given, key, reason))
+}
+
+fn has_reach(size: &FrameSize) -> bool {
+    size.reach.as_ref().is_some_and(|reach| !reach.is_empty())
 }

@@ -33,6 +33,7 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
     within_limit("areas", scene.areas.len(), MAX_AREAS, "entries")?;
     let budget = budget(scene.budget, DEFAULT_BUDGET)?;
     let (policy, plane) = (policy(&scene)?, plane(&scene)?);
+    let plans_shots = plans_shots(&scene);
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
     let mut only_masks = Problem::new(Vec::new(), Vec::new());
@@ -44,9 +45,11 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
         plane,
         within_or("target_height", scene.target_height, 0.0, 0.0..=1000.0)?,
         &masks,
+        plans_shots,
     );
     let mut ids = HashSet::new();
     let settings = TowerSettings {
+        plans_shots,
         id: scene.id,
         budget,
         gap: within_or("gap", scene.gap, 0.0, 0.0..=1.0)?,
@@ -69,8 +72,20 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
     Ok(settings)
 }
 
+/// Frames and reach are rectangles on the map, so a scene that gives any is planned on the map.
+fn plans_shots(scene: &TowerTable) -> bool {
+    let mut cameras = scene.cameras.iter();
+    !scene.is_panorama && cameras.all(|camera| camera.frames.is_none() && camera.reach.is_none())
+}
+
 fn policy(scene: &TowerTable) -> Result<Policy> {
     let default = Policy::default();
+    // A planned shot pays for its own slew, so it needs no rest to keep it from swinging.
+    let default_hold = if plans_shots(scene) {
+        Duration::ZERO
+    } else {
+        default.min_hold
+    };
     let patrol = scene.patrol.map(|patrol| patrol.0);
     require(
         patrol.is_none_or(|patrol| patrol >= MIN_PATROL),
@@ -85,7 +100,7 @@ fn policy(scene: &TowerTable) -> Result<Policy> {
             0.0..=1.0,
         )?,
         jitter: within_or("jitter", scene.jitter, default.jitter, 0.0..=0.5)?,
-        min_hold: duration_or(scene.min_hold, default.min_hold),
+        min_hold: duration_or(scene.min_hold, default_hold),
         dwell: duration_or(scene.dwell, default.dwell),
         patrol,
         home_after: duration_or(scene.home_after, default.home_after),

@@ -2,13 +2,19 @@
 
 use std::time::Duration;
 
+use oapd_solver::shots::{self, Head, Motion, Shot};
 use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
+use crate::geometry::angle::Sector;
 use crate::geometry::{Point, Rect, RectExt};
 use crate::tower::feeds::Feed;
-use crate::tower::optics::{CameraModel, GuardViolation, Lens, Mount, PointingLimits, Pose};
+use crate::tower::optics::{
+    Body, CameraModel, GuardViolation, Lens, Mount, PointingLimits, Pose, picture_width,
+};
 use crate::tower::plane::Plane;
 
+/// A camera drops a command that took longer than this to reach it, and follows its rates for no longer.
+pub(crate) const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
 /// The mean turn to a given azimuth from an unknown one.
 const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
 
@@ -20,6 +26,8 @@ pub(crate) struct TowerSettings {
     pub gap: f64,
     pub policy: Policy,
     pub plane: Plane,
+    /// Cameras are given shots in their own pan and tilt, rather than frames on the plane.
+    pub plans_shots: bool,
     /// Each camera's reach already keeps its picture off these. They are here for the guard.
     pub masks: Vec<Rect>,
     pub discount: f64,
@@ -60,7 +68,7 @@ impl Default for Policy {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CameraSettings {
-    /// Its id, and its frame sizes with the reach that the station and the masks leave each.
+    /// Its id, and its frame sizes with the reach that its limits and the masks leave each.
     pub frame_sizes: solver::Camera,
     pub model: CameraModel,
     pub degrees_per_second: f64,
@@ -68,6 +76,8 @@ pub(crate) struct CameraSettings {
     pub home: Option<Frame>,
     /// A driver in this process moves it and reports on it, with or without the broker.
     pub driven: bool,
+    /// It follows a command's rates.
+    pub tracking: bool,
 }
 
 impl TowerSettings {
@@ -86,12 +96,51 @@ impl TowerSettings {
         problem
     }
 
+    /// How tall things in the scene are, unless a request says otherwise.
+    pub(crate) fn target_height(&self) -> f64 {
+        let tower = self.cameras.first().and_then(|camera| camera.model.tower());
+        tower.map_or(0.0, |tower| tower.target_height)
+    }
+
+    /// The width of the smallest picture that a camera would take of the body's nearest part: one at this resolution,
+    /// as far as its lens allows. `None` if the body is out of every camera's range.
+    pub(crate) fn picture_width(&self, body: &Body, resolution: Option<f64>) -> Option<f64> {
+        let widths = self.cameras.iter().filter_map(|camera| {
+            let CameraModel { lens, .. } = &camera.model;
+            let distance = camera.model.tower()?.distance_in_range(body)?;
+            let wanted = resolution.map_or(f64::INFINITY, |resolution| {
+                resolution * f64::from(lens.pixels)
+            });
+            Some(wanted.clamp(
+                picture_width(lens.narrowest, distance),
+                picture_width(lens.widest, distance),
+            ))
+        });
+        widths.reduce(f64::min)
+    }
+
+    /// The last guard of a tracking camera or a planned shot: what the camera does if it is given the shot, unless it
+    /// must not be.
+    pub(crate) fn obey(
+        &self,
+        camera: usize,
+        motion: Option<Motion>,
+        shot: Shot,
+    ) -> Result<Motion, GuardViolation> {
+        let settings = &self.cameras[camera];
+        let motion = settings.head(camera, motion).obey(shot);
+        settings
+            .model
+            .check_path(&motion, COMMAND_LIFETIME.as_secs_f64(), &self.masks)?;
+        Ok(motion)
+    }
+
     pub(crate) fn camera_named(&self, id: &str) -> Option<usize> {
         self.cameras.iter().position(|camera| camera.id() == id)
     }
 
     /// The last guard: the pose that shows the frame, unless the camera must not be sent there. It trusts neither the
-    /// solver nor the reach, and every command's pose comes from here.
+    /// solver nor the reach.
     pub(crate) fn aim(&self, camera: usize, frame: &Rect) -> Result<Pose, GuardViolation> {
         let model = &self.cameras[camera].model;
         let pose = model.aim(frame);
@@ -114,11 +163,34 @@ impl CameraSettings {
             settle: Duration::from_millis(300),
             home: None,
             driven: false,
+            tracking: false,
         }
     }
 
     pub(crate) fn id(&self) -> &str {
         &self.frame_sizes.id
+    }
+
+    /// As the shot planner takes it. `index` is its place in the scene.
+    pub(crate) fn head(&self, index: usize, motion: Option<Motion>) -> Head {
+        let CameraModel { lens, limits, .. } = &self.model;
+        let tower = self.model.tower();
+        Head {
+            id: index as u64,
+            position: tower.map_or([0.0; 3], |tower| [tower.x, tower.y, tower.height]),
+            range: tower.and_then(|tower| tower.range),
+            widest: lens.widest,
+            narrowest: lens.narrowest,
+            aspect: lens.aspect,
+            pixels: lens.pixels.into(),
+            pan: arc(&limits.pan),
+            tilt: limits.tilt.into(),
+            blind: limits.blind.iter().map(arc).collect(),
+            speed: self.degrees_per_second,
+            settle_seconds: self.settle.as_secs_f64(),
+            tracking: self.tracking,
+            motion,
+        }
     }
 
     /// From a command until the picture is still.
@@ -173,5 +245,12 @@ impl CameraSettings {
     fn reaches(&self, size: &FrameSize, centre: Point, wrap: Option<f64>) -> bool {
         self.reach_of(size)
             .is_none_or(|reach| reach.iter().any(|area| area.holds(centre, wrap)))
+    }
+}
+
+fn arc(sector: &Sector) -> shots::Arc {
+    shots::Arc {
+        from: sector.from,
+        span: sector.span,
     }
 }

@@ -70,6 +70,8 @@ pub(crate) struct Camera {
     pub speed: Option<f64>,
     pub settle: Option<DurationSetting>,
     pub home: Option<Home>,
+    #[serde(default)]
+    pub tracking: bool,
     pub driver: Option<Driver>,
     pub calibration: Option<Calibration>,
 }
@@ -153,7 +155,7 @@ pub(crate) struct Driver {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "Kind")]
+#[schemars(rename = "Kind2")]
 pub(crate) enum DriverKind {
     Onvif,
     Visca,
@@ -200,7 +202,7 @@ pub(crate) struct Feed {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[schemars(rename = "Kind")]
+#[schemars(rename = "Kind3")]
 pub(crate) enum FeedKind {
     Frigate,
     Cot,

@@ -36,6 +36,7 @@ pub(crate) fn settings(cameras: usize) -> TowerSettings {
         policy: Policy::default(),
         gap: 0.0,
         plane: Plane::Panorama,
+        plans_shots: false,
         areas: Vec::new(),
         masks: Vec::new(),
         discount: 1.0,

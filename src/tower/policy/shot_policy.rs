@@ -1,0 +1,70 @@
+//! Which of the shots that a solve asks for are worth taking now.
+//!
+//! The time that a slew blinds is in the reward already, so this adds only `hysteresis` and `min_hold`.
+
+use oapd_solver::shots::Scorer;
+
+use super::earnings::NOISE;
+use super::move_policy::URGENT_FACTOR;
+
+/// What a solve asks of one camera.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ShotCandidate {
+    CarriesOn,
+    /// A change that loses neither the picture nor a dwell, and so is always made.
+    Corrects,
+    Moves {
+        /// It moved less than `min_hold` ago.
+        resting: bool,
+    },
+}
+
+/// For each camera, whether it takes its new shot.
+pub(crate) fn worthwhile_shots(
+    scorer: &Scorer,
+    candidates: &[ShotCandidate],
+    hysteresis: f64,
+) -> Vec<bool> {
+    let mut taken: Vec<bool> = candidates
+        .iter()
+        .map(|&candidate| candidate != ShotCandidate::CarriesOn)
+        .collect();
+    let mut movers = Vec::new();
+    // Leave out each move that adds little once the others are made.
+    for (camera, candidate) in candidates.iter().enumerate() {
+        let ShotCandidate::Moves { resting } = *candidate else {
+            continue;
+        };
+        let (before, after) = earnings(scorer, &taken, &[camera]);
+        let may_move = !resting || after >= URGENT_FACTOR * before * (1.0 - NOISE);
+        if may_move && gains_enough(before, after, hysteresis) {
+            movers.push(camera);
+        } else {
+            taken[camera] = false;
+        }
+    }
+    // Cameras that swap their targets each need the other's move, and together may gain nothing.
+    let (before, after) = earnings(scorer, &taken, &movers);
+    if movers.len() > 1 && !gains_enough(before, after, hysteresis) {
+        for camera in movers {
+            taken[camera] = false;
+        }
+    }
+    taken
+}
+
+/// What the plan would lose without these cameras if they carry on, and if they take their shots.
+fn earnings(scorer: &Scorer, taken: &[bool], cameras: &[usize]) -> (f64, f64) {
+    let [absent, carrying_on, moved] = [None, Some(false), Some(true)].map(|choice| {
+        let mut choices: Vec<Option<bool>> = taken.iter().copied().map(Some).collect();
+        for &camera in cameras {
+            choices[camera] = choice;
+        }
+        scorer.reward(&choices)
+    });
+    (carrying_on - absent, moved - absent)
+}
+
+fn gains_enough(before: f64, after: f64, hysteresis: f64) -> bool {
+    after - before > hysteresis * before + NOISE * after
+}
