@@ -6,13 +6,17 @@ mod imaging;
 mod policy;
 mod requests;
 mod restarts;
+mod shots;
 mod sites;
+mod tracking;
 mod week;
 
+use crate::config::Config;
+use oapd_solver::internal::StepLimit;
 use std::sync::Arc;
 use std::time::Duration;
 
-use oapd_solver::{self as solver, FrameSize, Progress, Request, Worth};
+use oapd_solver::{self as solver, FrameSize, Request, Worth};
 
 use super::action::{Action, TowerAction};
 use super::event::{Change, Event, Picture, TowerChange};
@@ -76,6 +80,8 @@ struct Run {
     now: Time,
     wake: Option<Time>,
     solves: usize,
+    /// Where a search is cut off.
+    step_limit: u32,
     /// What the scene has done since the last step.
     actions: Vec<Action>,
     commands: Vec<CameraCommand>,
@@ -94,6 +100,7 @@ impl Run {
             now: at(0.0),
             wake: None,
             solves: 0,
+            step_limit: u32::MAX,
             actions: Vec::new(),
             commands: Vec::new(),
             plans: Vec::new(),
@@ -116,7 +123,7 @@ impl Run {
 
     fn finish(&mut self, job: TowerJob) {
         self.solves += 1;
-        let outcome = job.run(&mut |_: Progress| false);
+        let outcome = job.run(&mut StepLimit(self.step_limit));
         self.scene
             .finish(outcome, Duration::ZERO, self.now, &mut self.actions);
         self.give([]);
@@ -175,5 +182,56 @@ impl Run {
 
     fn changes(&self) -> Vec<&Change> {
         self.events.iter().map(|event| &event.change).collect()
+    }
+}
+
+fn site(scene: &str, cameras: &[&str]) -> TowerSettings {
+    let camera = |(number, keys)| format!("[[scenes.cameras]]\nid = 'c{number}'\n{keys}\n");
+    let cameras: String = cameras.iter().enumerate().map(camera).collect();
+    let config = Config::parse(
+        "f.toml",
+        &format!("[[scenes]]\nid = 'bay'\n{scene}\n{cameras}"),
+        [],
+    )
+    .unwrap();
+    (*config.towers[0]).clone()
+}
+
+fn lasting(submission: Submission) -> Submission {
+    Submission {
+        ttl: Some(Duration::from_secs(3600)),
+        ..submission
+    }
+}
+
+/// Whether a direction, in east, north and up, is in a command's picture so long after it was issued. It shares no
+/// code with the optics.
+fn in_picture(command: &CameraCommand, seconds: f64, [east, north, up]: [f64; 3]) -> bool {
+    let (pan_rate, tilt_rate) = rates(command);
+    let pan = (command.pose.pan + pan_rate * seconds).to_radians();
+    let tilt = (command.pose.tilt + tilt_rate * seconds).to_radians();
+    let level = east * pan.sin() + north * pan.cos();
+    let right = east * pan.cos() - north * pan.sin();
+    let ahead = level * tilt.cos() + up * tilt.sin();
+    let above = up * tilt.cos() - level * tilt.sin();
+    let half = (command.pose.fov / 2.0).to_radians().tan() * ahead;
+    right.abs() <= half && above.abs() <= half * 9.0 / 16.0
+}
+
+fn rates(command: &CameraCommand) -> (f64, f64) {
+    let tracking = command.tracking.as_ref();
+    tracking.map_or((0.0, 0.0), |tracking| {
+        (tracking.pan_rate, tracking.tilt_rate)
+    })
+}
+
+impl Run {
+    /// Whether the last command of the first camera shows this direction now.
+    fn shows(&self, direction: [f64; 3]) -> bool {
+        let command = self.commands.iter().rfind(|command| command.camera == 0);
+        command.is_some_and(|command| {
+            let seconds = (self.now.min(command.expires) - command.issued).as_seconds_f64();
+            in_picture(command, seconds, direction)
+        })
     }
 }

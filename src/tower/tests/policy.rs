@@ -144,9 +144,10 @@ fn a_modest_gain_waits_for_min_hold_and_a_doubling_does_not() {
 #[test]
 fn a_gain_is_weighed_against_the_moved_camera_alone() {
     let mut run = Run::new(settings(2));
-    run.submit([boat("great", 200.0, 10_000.0), boat("a", 10.0, 10.0)]);
+    run.submit([boat("great", 200.0, 10_000.0), boat("a", 10.0, 10.0)].map(lasting));
     run.until(5.0);
-    run.submit([boat("b", 50.0, 12.0)]);
+    run.submit([lasting(boat("b", 50.0, 12.0))]);
+    run.until(15.0);
     run.assert_reward(10_012.0);
 }
 
@@ -158,4 +159,32 @@ fn a_trivial_move_does_not_ride_along_with_a_valuable_one() {
     run.submit([boat("great", 220.0, 10_000.0), boat("b", 30.0, 101.0)]);
     run.assert_reward(10_100.0);
     assert_eq!(run.commands.len(), 3);
+}
+
+#[test]
+fn still_threats_whose_values_wobble_by_a_tenth_do_not_swing_a_camera() {
+    let mut run = Run::new(settings(1));
+    let mut random = rand_pcg::Pcg64::seed_from_u64(3);
+    for tick in 0..300 {
+        run.until(f64::from(tick) * 0.2);
+        run.submit(
+            [("a", 10.0), ("b", 130.0)].map(|(id, x)| boat(id, x, random.random_range(9.0..11.0))),
+        );
+    }
+    assert_eq!(run.commands.len(), 1);
+}
+
+#[test]
+fn a_small_gain_that_lasts_pays_for_its_slew_in_the_end() {
+    let mut run = Run::new(settings(1));
+    run.submit([lasting(boat("a", 10.0, 10.0))]);
+    run.until(10.0);
+    run.submit([lasting(boat("b", 130.0, 11.0))]);
+    run.until(100.0);
+    // The slew blinds it for 1.6 s, which a tenth more makes good in 16 s.
+    let [_, moved] = &run.commands[..] else {
+        panic!("{:?}", run.commands)
+    };
+    assert!((at(23.0)..at(33.0)).contains(&moved.issued), "{moved:?}");
+    assert_eq!(run.plan().status, PlanStatus::Solved(Status::Optimal));
 }

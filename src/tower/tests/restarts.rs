@@ -17,7 +17,7 @@ use crate::tower::settings::TowerSettings;
 
 impl Run {
     /// A new run on these settings, from what this one has to store.
-    fn restarted(mut self, settings: TowerSettings, now: Time) -> Self {
+    pub(super) fn restarted(mut self, settings: TowerSettings, now: Time) -> Self {
         let mut stored = StoredScene::default();
         let mut run = Self::new(settings);
         let mut actions = Vec::new();

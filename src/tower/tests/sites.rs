@@ -3,33 +3,13 @@
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::config::Config;
+
 use crate::geometry::RectExt;
 use crate::scene::{Stream, after};
 use crate::tower::event::Change;
 use crate::tower::input::Submission;
-use crate::tower::settings::TowerSettings;
 
 const FRAME: &str = "frames = [{ width = 8, height = 6 }]";
-
-fn site(scene: &str, cameras: &[&str]) -> TowerSettings {
-    let camera = |(number, keys)| format!("[[scenes.cameras]]\nid = 'c{number}'\n{keys}\n");
-    let cameras: String = cameras.iter().enumerate().map(camera).collect();
-    let config = Config::parse(
-        "f.toml",
-        &format!("[[scenes]]\nid = 'bay'\n{scene}\n{cameras}"),
-        [],
-    )
-    .unwrap();
-    (*config.towers[0]).clone()
-}
-
-fn lasting(submission: Submission) -> Submission {
-    Submission {
-        ttl: Some(Duration::from_secs(3600)),
-        ..submission
-    }
-}
 
 fn visits(run: &Run, point: (f64, f64)) -> usize {
     run.commands
@@ -52,8 +32,9 @@ fn threats_that_crowd_round_a_mask_never_bring_it_into_a_picture_or_trip_the_gua
         (site(panorama, &[FRAME, &limited]), 14.0),
     ] {
         let mut run = Run::new(settings.clone());
+        run.step_limit = 300;
         let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-        for tick in 0..60 {
+        for tick in 0..80 {
             run.until(f64::from(tick) * 3.0);
             let [x, y] = [(); 2].map(|()| random.random_range(-extent..extent));
             run.submit([request(
