@@ -10,7 +10,7 @@ use super::driver::{CameraStatus, Capture, Driver, DriverReport};
 use super::event::Picture;
 use super::input::TowerInput;
 use super::optics::Pose;
-use super::planning::job::Available;
+use super::planning::camera::JobCamera;
 use super::policy::demand::View;
 use super::settings::{CameraSettings, TowerSettings};
 use super::state::CameraState;
@@ -37,7 +37,7 @@ pub(super) struct Camera {
     first_exposure: Option<Time>,
     /// When it is to go home if its frame stays empty.
     pub leaves_at: Option<Time>,
-    /// That time has come.
+    /// It has been idle for long enough to go home.
     pub home_due: bool,
 }
 
@@ -127,10 +127,9 @@ impl Camera {
             DriverReport::Arrived { plan } => {
                 if plan == driver.plan && std::mem::take(&mut driver.is_travelling) {
                     self.settled = Some(now);
-                    self.exposures
-                        .values_mut()
-                        .chain(&mut self.first_exposure)
-                        .for_each(|since| *since = now);
+                    for since in self.exposures.values_mut().chain(&mut self.first_exposure) {
+                        *since = now;
+                    }
                 }
                 return false;
             }
@@ -164,12 +163,13 @@ impl Camera {
     /// Its command goes out as part of this plan, which overtakes whatever its driver is doing.
     pub(super) fn note_command(&mut self, plan: u64) {
         if let Some(driver) = &mut self.driver {
-            (driver.plan, driver.capture) = (plan, Capture::Idle);
+            driver.plan = plan;
+            driver.capture = Capture::Idle;
         }
     }
 
-    pub(super) fn for_job(&self, camera: usize, now: Time) -> Available {
-        Available {
+    pub(super) fn for_job(&self, camera: usize, now: Time) -> JobCamera {
+        JobCamera {
             camera,
             frame: self.target.as_ref().map(|(frame, _)| frame.clone()),
             pose: self.known_pose(),
@@ -198,7 +198,8 @@ impl Camera {
                 .as_ref()
                 .is_none_or(|home| Some(home) == frame)
         {
-            (self.leaves_at, self.home_due) = (None, false);
+            self.leaves_at = None;
+            self.home_due = false;
         } else if !self.home_due {
             self.leaves_at.get_or_insert(leaves_at);
         }
@@ -206,7 +207,9 @@ impl Camera {
 
     /// It may no longer point where it was told to.
     pub(super) fn lose_track(&mut self) {
-        (self.settled, self.rests_until, self.resend) = (None, None, true);
+        self.settled = None;
+        self.rests_until = None;
+        self.resend = true;
         self.expose(&[], Time::MIN_UTC);
         self.set_travelling(false);
     }
@@ -326,7 +329,8 @@ impl Camera {
         scene: &TowerSettings,
         now: Time,
     ) {
-        (self.offline, self.held_until) = (state.offline, state.held_until);
+        self.offline = state.offline;
+        self.held_until = state.held_until;
         let frame = state
             .frame
             .filter(|frame| scene.cameras[index].can_take(frame, scene.plane.wrap()));
@@ -334,7 +338,8 @@ impl Camera {
             frame.and_then(|frame| scene.aim(index, &frame.rect).ok().map(|pose| (frame, pose)));
         match &self.target {
             Some((_, pose)) if state.pose == Some([pose.pan, pose.tilt, pose.fov]) => {
-                (self.settled, self.rests_until) = (Some(now), state.rests_until);
+                self.settled = Some(now);
+                self.rests_until = state.rests_until;
             }
             _ => self.lose_track(),
         }
@@ -363,9 +368,9 @@ impl Camera {
         let timers = [held_until, rests_until, settled, first_exposure, leaves_at]
             .into_iter()
             .flatten();
-        timers
-            .chain(exposures.values_mut())
-            .for_each(|time| *time = stepped(*time, step));
+        for time in timers.chain(exposures.values_mut()) {
+            *time = stepped(*time, step);
+        }
     }
 
     fn set_travelling(&mut self, is_travelling: bool) {

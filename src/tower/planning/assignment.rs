@@ -28,7 +28,8 @@ pub(super) fn cheapest(
             for &next in &open {
                 let through = start + cost(row, next) - price[next];
                 if through < distance[next] {
-                    (distance[next], reached_from[next]) = (through, row);
+                    distance[next] = through;
+                    reached_from[next] = row;
                 }
             }
         };
@@ -57,15 +58,16 @@ mod tests {
         let Some((row, rest)) = costs.split_first() else {
             return 0.0;
         };
-        let without = |column| {
-            free.iter()
+        let mut least = f64::INFINITY;
+        for &column in free {
+            let others: Vec<usize> = free
+                .iter()
                 .copied()
                 .filter(|&other| other != column)
-                .collect::<Vec<_>>()
-        };
-        free.iter()
-            .map(|&column| row[column] + by_trying_all(rest, &without(column)))
-            .fold(f64::INFINITY, f64::min)
+                .collect();
+            least = least.min(row[column] + by_trying_all(rest, &others));
+        }
+        least
     }
 
     #[test]

@@ -7,20 +7,13 @@ use oapd_solver::internal::{RequestExt, StepLimit, reward_from};
 use oapd_solver::{Camera, Frame, FrameSize, Problem, Request, Solver};
 
 use crate::geometry::{Rect, RectExt};
+use crate::tower::policy::earnings::is_too_coarse;
 use crate::tower::settings::TowerSettings;
 
 /// A round can bring yet finer requests under a frame, or leave only cameras that are too coarse.
 const MAX_ROUNDS: usize = 4;
 /// About 5 ms of search.
 const STEPS_A_ROUND: u32 = 250;
-
-pub(crate) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
-    request.is_swept()
-        && request
-            .resolution
-            .zip(frame.resolution)
-            .is_some_and(|(wanted, given)| given > wanted)
-}
 
 /// A part that asks for more than any camera can give at its centre gets the best there is.
 pub(crate) fn limit_to_possible(parts: &mut [Request], scene: &TowerSettings) {
@@ -51,7 +44,7 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
     for _ in 0..MAX_ROUNDS {
         let needs: Vec<_> = frames
             .iter()
-            .map(|frame| need(narrowed.as_ref().unwrap_or(problem), frame))
+            .map(|frame| needed_resolution(narrowed.as_ref().unwrap_or(problem), frame))
             .collect();
         let Some(needed) = needs.iter().flatten().copied().reduce(f64::min) else {
             break;
@@ -72,17 +65,22 @@ pub(super) fn refine(problem: &Problem, mut frames: Vec<Frame>) -> Vec<Frame> {
 }
 
 /// The finest resolution asked for under a frame, if most of its pay is for imaging that it is too coarse for.
-fn need(problem: &Problem, frame: &Frame) -> Option<f64> {
-    let pay = |request: &Request| reward_from(problem, request, std::slice::from_ref(frame));
-    let missed = problem
-        .requests
-        .iter()
-        .filter(|request| is_too_coarse(frame, request) && pay(request) > 0.0);
-    let needed = missed
-        .clone()
-        .filter_map(|request| request.resolution)
-        .reduce(f64::min)?;
-    (2.0 * missed.map(pay).sum::<f64>() > problem.requests.iter().map(pay).sum()).then_some(needed)
+fn needed_resolution(problem: &Problem, frame: &Frame) -> Option<f64> {
+    let mut needed: Option<f64> = None;
+    let mut too_coarse_pay = 0.0;
+    let mut total_pay = 0.0;
+    for request in &problem.requests {
+        let pay = reward_from(problem, request, std::slice::from_ref(frame));
+        total_pay += pay;
+        if pay > 0.0 && is_too_coarse(frame, request) {
+            too_coarse_pay += pay;
+            needed = needed
+                .into_iter()
+                .chain(request.resolution)
+                .reduce(f64::min);
+        }
+    }
+    needed.filter(|_| 2.0 * too_coarse_pay > total_pay)
 }
 
 /// Pins the cameras that keep their frames, and leaves each of the others only its sizes that are fine enough, if it

@@ -1,44 +1,30 @@
 //! One decision, packed to run on another thread: solve, give frames to cameras, apply the policy.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use oapd_solver::internal::{OPTIMAL_GAP, RequestExt, relative_gap};
 use oapd_solver::{Cutoff, Frame, Problem, ProblemError, Request, Solution, Solver, Status};
 
+use super::camera::JobCamera;
 use super::{assignment, closeup, lead};
 use crate::geometry::RectExt;
 use crate::scene::{Job, Serial};
 use crate::tower::optics::{GuardViolation, Pose};
 use crate::tower::plan::PlanStatus;
 use crate::tower::policy::demand::Demand;
-use crate::tower::policy::earnings::{EarningsTable, Frames};
+use crate::tower::policy::earnings::{EarningsTable, FrameSet};
 use crate::tower::policy::move_policy::{Candidate, MovePolicy};
 use crate::tower::settings::TowerSettings;
 
 /// The cost of a frame that a camera cannot take: longer than any real slews together.
 const IMPOSSIBLE_SECONDS: f64 = 1e9;
 
-/// A camera that the job may move.
-#[derive(Clone, Debug)]
-pub(crate) struct Available {
-    pub camera: usize,
-    pub frame: Option<Frame>,
-    /// Where it points, if that is known.
-    pub pose: Option<Pose>,
-    /// What is left of its last move.
-    pub arrives_in: Duration,
-    pub resting: bool,
-    /// It has been idle for long enough to go home.
-    pub home_due: bool,
-}
-
 #[derive(Debug)]
 pub(crate) struct TowerJob {
     pub settings: Arc<TowerSettings>,
     pub solver: Solver,
     pub demand: Demand,
-    pub cameras: Vec<Available>,
+    pub cameras: Vec<JobCamera>,
 }
 
 #[derive(Debug)]
@@ -104,41 +90,24 @@ impl Job for TowerJob {
 
 impl TowerJob {
     fn decide(&self, problem: &Problem, best: Solution) -> Decision {
-        let mut placements: Vec<Placement> = self
-            .cameras
-            .iter()
-            .zip(self.moves(problem, &best))
-            .map(|(camera, to)| self.guarded(camera, to))
-            .collect();
-        let commanded = self.cameras.iter().zip(&placements);
-        let frames: Vec<Option<&Frame>> = commanded
-            .map(|(camera, placement)| {
-                placement
-                    .move_to
-                    .as_ref()
-                    .map(|to| &to.0)
-                    .or(camera.frame.as_ref())
+        let moves = self.cameras.iter().zip(self.moves(problem, &best));
+        let mut placements: Vec<Placement> =
+            moves.map(|(camera, to)| self.guarded(camera, to)).collect();
+        let frames: Vec<Option<&Frame>> = (self.cameras.iter().zip(&placements))
+            .map(|(camera, placement)| match &placement.move_to {
+                Some((frame, _)) => Some(frame),
+                None => camera.frame.as_ref(),
             })
             .collect();
         let table = EarningsTable::new(problem, |index| problem.requests[index].rect, &frames);
         let frames: Vec<Frame> = frames.into_iter().flatten().cloned().collect();
         for (placement, under) in placements.iter_mut().zip(&table.under) {
-            for &index in under {
-                let serials = if problem.requests[index].is_swept() {
-                    &mut placement.imaging
-                } else {
-                    &mut placement.threats
-                };
-                serials.push(self.demand.claims[index].owner);
-            }
-            placement.threats.sort_unstable();
-            placement.threats.dedup();
-            placement.imaging.dedup();
+            self.list_requests(placement, under, problem);
         }
-        let reward = table.earnings(Frames::MAX, 0);
+        let reward = table.earnings(FrameSet::MAX, 0);
         let offered: f64 = problem.requests.iter().map(Request::value).sum();
-        let held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
-        let status = if held {
+        let is_held = relative_gap(reward, best.reward) > OPTIMAL_GAP;
+        let status = if is_held {
             PlanStatus::Held
         } else {
             PlanStatus::Solved(best.status)
@@ -160,64 +129,90 @@ impl TowerJob {
         }
     }
 
+    /// Names the owners of the rectangles that lie `under` a camera's frame.
+    fn list_requests(&self, placement: &mut Placement, under: &[usize], problem: &Problem) {
+        for &index in under {
+            let owner = self.demand.claims[index].owner;
+            if problem.requests[index].is_swept() {
+                placement.imaging.push(owner);
+            } else {
+                placement.threats.push(owner);
+            }
+        }
+        placement.threats.sort_unstable();
+        placement.threats.dedup();
+        placement.imaging.dedup();
+    }
+
     /// For each camera, the frame to go to, if it is to move.
     fn moves(&self, problem: &Problem, best: &Solution) -> Vec<Option<Frame>> {
-        let claims = &self.demand.claims;
-        let in_motion = self.demand.in_motion && self.settings.policy.hysteresis > 0.0;
-        let judged = |frames: Vec<Frame>| {
-            let candidates = self.assign(&closeup::refine(problem, frames));
-            let steady =
-                |index: usize| claims[index].steady.unwrap_or(problem.requests[index].rect);
-            let judge = MovePolicy::new(
-                problem,
-                steady,
-                candidates,
-                self.settings.policy.hysteresis,
-                in_motion,
-            );
-            (judge.worthwhile_moves(), judge)
-        };
-        let (mut worthwhile, mut judge) = judged(best.frames.clone());
-        if in_motion
-            && judge
+        let mut policy = self.move_policy(problem, best.frames.clone());
+        let mut worthwhile = policy.worthwhile_moves();
+        if self.is_in_motion()
+            && policy
                 .candidates
                 .iter()
                 .any(|candidate| candidate.wanted.is_some())
         {
-            let (near, near_judge) = judged(lead::nearby(problem, &self.cameras));
-            if near_judge.gain_after_slews(&[], &near) > judge.gain_after_slews(&[], &worthwhile) {
-                (worthwhile, judge) = (near, near_judge);
+            let near_policy = self.move_policy(problem, lead::nearby(problem, &self.cameras));
+            let near = near_policy.worthwhile_moves();
+            if near_policy.gain_after_slews(&[], &near) > policy.gain_after_slews(&[], &worthwhile)
+            {
+                policy = near_policy;
+                worthwhile = near;
             }
         }
-        let destination = |(index, camera): (usize, &Available)| {
-            let settings = &self.settings.cameras[camera.camera];
-            let Candidate {
-                wanted,
-                travel_seconds,
-                ..
-            } = &judge.candidates[index];
-            let Some(frame) = wanted.as_ref().filter(|_| worthwhile.contains(&index)) else {
-                return settings
-                    .home
-                    .clone()
-                    .filter(|_| camera.home_due && judge.under(index, false).is_empty());
-            };
-            let under: Vec<_> = judge
-                .under(index, true)
-                .iter()
-                .map(|&at| (&problem.requests[at], &claims[at]))
-                .collect();
-            let ahead = lead::placements(frame, &under, *travel_seconds, problem.wrap);
-            ahead
-                .into_iter()
-                .find(|ahead| settings.can_take(ahead, problem.wrap))
-                .or_else(|| Some(frame.clone()))
-        };
-        self.cameras.iter().enumerate().map(destination).collect()
+        (0..self.cameras.len())
+            .map(|index| match &policy.candidates[index].wanted {
+                Some(frame) if worthwhile.contains(&index) => {
+                    Some(self.led(frame, index, &policy, problem))
+                }
+                _ => self.home_if_due(index, &policy),
+            })
+            .collect()
     }
 
-    /// The only way from a frame to a move. The requests under it are left to fill in.
-    fn guarded(&self, camera: &Available, to: Option<Frame>) -> Placement {
+    fn is_in_motion(&self) -> bool {
+        self.demand.in_motion && self.settings.policy.hysteresis > 0.0
+    }
+
+    /// Weighs the moves that would take the cameras to these frames.
+    fn move_policy(&self, problem: &Problem, frames: Vec<Frame>) -> MovePolicy {
+        let claims = &self.demand.claims;
+        MovePolicy::new(
+            problem,
+            |index| claims[index].steady.unwrap_or(problem.requests[index].rect),
+            self.assign(&closeup::refine(problem, frames)),
+            self.settings.policy.hysteresis,
+            self.is_in_motion(),
+        )
+    }
+
+    /// A camera's new frame, put ahead of what moves under it where the reach allows.
+    fn led(&self, frame: &Frame, index: usize, policy: &MovePolicy, problem: &Problem) -> Frame {
+        let settings = &self.settings.cameras[self.cameras[index].camera];
+        let under = policy.under(index, true).iter();
+        let under: Vec<_> = under
+            .map(|&at| (&problem.requests[at], &self.demand.claims[at]))
+            .collect();
+        let travel_seconds = policy.candidates[index].travel_seconds;
+        let mut ahead = lead::placements(frame, &under, travel_seconds, problem.wrap).into_iter();
+        ahead
+            .find(|ahead| settings.can_take(ahead, problem.wrap))
+            .unwrap_or_else(|| frame.clone())
+    }
+
+    fn home_if_due(&self, index: usize, policy: &MovePolicy) -> Option<Frame> {
+        let camera = &self.cameras[index];
+        let is_due = camera.home_due && policy.under(index, false).is_empty();
+        self.settings.cameras[camera.camera]
+            .home
+            .clone()
+            .filter(|_| is_due)
+    }
+
+    /// Every move passes the guard here. The requests under the frame are left to fill in.
+    fn guarded(&self, camera: &JobCamera, to: Option<Frame>) -> Placement {
         let to = to.filter(|frame| Some(frame) != camera.frame.as_ref());
         let aimed = to
             .map(|frame| {
@@ -247,36 +242,33 @@ impl TowerJob {
                     .collect()
             })
             .collect();
-        let seconds = |frame: usize, camera: usize| {
+        let cameras = assignment::cheapest(frames.len(), self.cameras.len(), |frame, camera| {
             options[frame][camera]
                 .as_ref()
-                .map_or(IMPOSSIBLE_SECONDS, |one| one.1)
-        };
+                .map_or(IMPOSSIBLE_SECONDS, |&(_, seconds)| seconds)
+        });
         let mut candidates: Vec<Candidate> = (self.cameras.iter())
-            .map(|one| Candidate {
-                current: one.frame.clone(),
+            .map(|camera| Candidate {
+                current: camera.frame.clone(),
                 wanted: None,
                 travel_seconds: 0.0,
-                resting: one.resting,
+                resting: camera.resting,
             })
             .collect();
-        for (frame, camera) in assignment::cheapest(frames.len(), self.cameras.len(), seconds)
-            .into_iter()
-            .enumerate()
-        {
+        for (frame, camera) in cameras.into_iter().enumerate() {
             let candidate = &mut candidates[camera];
-            if let Some((own, seconds)) = options[frame][camera]
-                .clone()
-                .filter(|one| Some(&one.0) != candidate.current.as_ref())
+            if let Some((own, seconds)) = &options[frame][camera]
+                && candidate.current.as_ref() != Some(own)
             {
-                (candidate.wanted, candidate.travel_seconds) = (Some(own), seconds);
+                candidate.wanted = Some(own.clone());
+                candidate.travel_seconds = *seconds;
             }
         }
         candidates
     }
 
     /// The frame as this camera's and the seconds to get there, if the camera can take it.
-    fn option(&self, camera: &Available, frame: &Frame) -> Option<(Frame, f64)> {
+    fn option(&self, camera: &JobCamera, frame: &Frame) -> Option<(Frame, f64)> {
         let settings = &self.settings.cameras[camera.camera];
         if frame.camera != settings.id() && !settings.can_take(frame, self.settings.plane.wrap()) {
             return None;

@@ -1,18 +1,14 @@
 //! Aiming ahead of threats that move.
 
-use std::time::Duration;
-
 use oapd_solver::internal::{RequestExt, StepLimit, solver_with_gap};
 use oapd_solver::{Frame, Problem, Request, Worth};
 
-use super::job::Available;
+use super::camera::JobCamera;
 use crate::geometry::{Point, Rect, RectExt};
-use crate::tower::policy::demand::{Claim, Demand};
+use crate::tower::policy::demand::{Claim, Demand, STAY, travelled};
 use crate::tower::policy::earnings::overlaps;
 use crate::tower::settings::TowerSettings;
 
-/// About how long a frame stays good among moving threats.
-pub(crate) const STAY: Duration = Duration::from_secs(3);
 /// This share of a moving threat's worth lies a stay beyond where a camera can meet it.
 const LATER_SHARE: f64 = 0.4;
 /// The side of the window in which a centre counts as close to where it is, in frames.
@@ -27,9 +23,10 @@ const SLIDES_TRIED: u32 = 8;
 
 /// Puts each moving request where it will be when a camera can be on it, and part of its worth further along its way.
 /// Without that, cameras would chase threats that are together only for the moment.
-pub(super) fn advance(demand: &mut Demand, cameras: &[Available], scene: &TowerSettings) {
+pub(super) fn advance(demand: &mut Demand, cameras: &[JobCamera], scene: &TowerSettings) {
     for index in 0..demand.requests.len() {
-        let (request, claim) = (demand.requests[index].clone(), demand.claims[index]);
+        let request = demand.requests[index].clone();
+        let claim = demand.claims[index];
         let Some(velocity) = claim.velocity else {
             continue;
         };
@@ -43,13 +40,11 @@ pub(super) fn advance(demand: &mut Demand, cameras: &[Available], scene: &TowerS
             lead_seconds,
             ..claim
         };
-        let part = |rect, share: f64| request.part(rect, Worth::Value(share * request.value()));
-        let later = part(
-            met.shifted(travelled(velocity, STAY.as_secs_f64())),
-            LATER_SHARE,
-        );
+
+        let further = met.shifted(travelled(velocity, STAY.as_secs_f64()));
+        let later = request.part(further, Worth::Value(LATER_SHARE * request.value()));
         demand.requests[index] = if demand.add(later, claim, scene) {
-            part(met, 1.0 - LATER_SHARE)
+            request.part(met, Worth::Value((1.0 - LATER_SHARE) * request.value()))
         } else {
             request.part(met, request.worth)
         };
@@ -59,7 +54,7 @@ pub(super) fn advance(demand: &mut Demand, cameras: &[Available], scene: &TowerS
 
 /// The best frames when each camera that has one stays close to it. The solver knows nothing of slews, and this is the
 /// alternative to a plan that gains a little by sending cameras far.
-pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
+pub(super) fn nearby(problem: &Problem, cameras: &[JobCamera]) -> Vec<Frame> {
     let mut nearby = Problem::new(Vec::new(), problem.cameras.clone());
     nearby.wrap = problem.wrap;
     nearby.discount = problem.discount;
@@ -67,15 +62,12 @@ pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
         .iter()
         .filter_map(|camera| camera.frame.clone())
         .collect();
-    let around = |frame: &Frame, times: f64| {
-        let width = (times * frame.rect.width).min(problem.wrap.unwrap_or(f64::INFINITY));
-        Rect::centred(frame.rect.centre(), width, times * frame.rect.height)
-    };
+
     nearby.cameras.retain_mut(|camera| {
         let Some(frame) = current.iter().find(|frame| frame.camera == camera.id) else {
             return false;
         };
-        let window = around(frame, NEARBY_FRAMES);
+        let window = enlarged(frame, NEARBY_FRAMES, problem.wrap);
         for size in &mut camera.frames {
             let reach = size.reach.as_deref().or(camera.reach.as_deref());
             size.reach = Some(reach.map_or_else(
@@ -85,18 +77,18 @@ pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
         }
         true
     });
-    let is_near = |request: &&Request| {
-        current.iter().any(|frame| {
-            overlaps(
-                &request.rect,
-                &around(frame, NEARBY_FRAMES + 2.0),
-                problem.wrap,
-            )
-            .next()
-            .is_some()
-        })
-    };
-    nearby.requests = problem.requests.iter().filter(is_near).cloned().collect();
+    let surroundings: Vec<Rect> = current
+        .iter()
+        .map(|frame| enlarged(frame, NEARBY_FRAMES + 2.0, problem.wrap))
+        .collect();
+    for request in &problem.requests {
+        if surroundings
+            .iter()
+            .any(|area| overlaps(&request.rect, area, problem.wrap).next().is_some())
+        {
+            nearby.requests.push(request.clone());
+        }
+    }
     let mut solver = solver_with_gap(0.01);
     solver.start_from(&current);
     solver
@@ -104,15 +96,16 @@ pub(super) fn nearby(problem: &Problem, cameras: &[Available]) -> Vec<Frame> {
         .map_or_else(|_| Vec::new(), |solution| solution.frames)
 }
 
-pub(crate) fn travelled((x, y): Point, seconds: f64) -> Point {
-    (x * seconds, y * seconds)
+fn enlarged(frame: &Frame, times: f64, wrap: Option<f64>) -> Rect {
+    let width = (times * frame.rect.width).min(wrap.unwrap_or(f64::INFINITY));
+    Rect::centred(frame.rect.centre(), width, times * frame.rect.height)
 }
 
-/// By a camera that is on it or on its way to it, and failing that by the quickest.
+/// How soon a threat is seen by a camera that is on it or on its way to it, and failing that by the quickest.
 fn seconds_until_seen(
     rect: &Rect,
     velocity: Point,
-    cameras: &[Available],
+    cameras: &[JobCamera],
     scene: &TowerSettings,
 ) -> f64 {
     let on_it = cameras.iter().filter_map(|camera| {
@@ -157,25 +150,23 @@ pub(super) fn placements(
         let (x, y) = frame.rect.offset_to(&request.rect, wrap);
         let velocity = claim.velocity.unwrap_or_default();
         let late = travelled(velocity, travel_seconds - claim.lead_seconds);
-        let mover = |offset, speed, late, room: f64| Mover {
-            offset,
-            speed,
-            late,
-            room,
-            share: request.value() / total,
-        };
-        movers[0].push(mover(
-            x,
-            velocity.0,
-            late.0,
-            (frame.rect.width - request.rect.width).abs() / 2.0,
-        ));
-        movers[1].push(mover(
-            y,
-            velocity.1,
-            late.1,
-            (frame.rect.height - request.rect.height).abs() / 2.0,
-        ));
+        let share = request.value() / total;
+        let room_x = (frame.rect.width - request.rect.width).abs() / 2.0;
+        let room_y = (frame.rect.height - request.rect.height).abs() / 2.0;
+        movers[0].push(Mover {
+            offset: x,
+            speed: velocity.0,
+            late: late.0,
+            room: room_x,
+            share,
+        });
+        movers[1].push(Mover {
+            offset: y,
+            speed: velocity.1,
+            late: late.1,
+            room: room_y,
+            share,
+        });
     }
     let [(late_x, slide_x), (late_y, slide_y)] = movers.map(|movers| shift(&movers));
     let shifts = [(late_x + slide_x, late_y + slide_y), (late_x, late_y)];
@@ -196,37 +187,47 @@ struct Mover {
     share: f64,
 }
 
+impl Mover {
+    /// Its offset when the camera arrives, from a frame that has been moved by `correction`.
+    fn offset_on_arrival(&self, correction: f64) -> f64 {
+        self.offset + self.late - correction
+    }
+}
+
 /// The correction for the camera's travel, and the slide on top of that which keeps the most value in view longest.
 fn shift(movers: &[Mover]) -> (f64, f64) {
-    let late: f64 = movers.iter().map(|mover| mover.share * mover.late).sum();
-    let offset = |mover: &Mover| mover.offset + mover.late - late;
-    let slack = |sign: f64| {
-        let least = movers
-            .iter()
-            .map(|mover| mover.room + sign * offset(mover))
-            .fold(f64::INFINITY, f64::min);
-        sign * SLACK_USED * least.max(0.0)
-    };
-    let seconds_in_view = |slide: f64| -> f64 {
-        let seconds = |mover: &Mover| {
-            (mover.room - mover.speed.signum() * (offset(mover) - slide)) / mover.speed.abs()
-        };
-        let moving = movers.iter().filter(|mover| mover.speed != 0.0);
-        moving
-            .map(|mover| mover.share * seconds(mover).clamp(0.0, HORIZON_SECONDS).sqrt())
-            .sum()
-    };
-    let ends = [slack(1.0), slack(-1.0)];
-    let slides = (1..=SLIDES_TRIED)
-        .flat_map(|step| ends.map(|end| end * f64::from(step) / f64::from(SLIDES_TRIED)));
-    // The root above keeps one threat from being given up at once for a little more of another.
-    let scored = slides.map(|slide| (slide, seconds_in_view(slide)));
-    (
-        late,
-        scored
-            .fold((0.0, seconds_in_view(0.0)), |best, next| {
-                if next.1 > best.1 { next } else { best }
-            })
-            .0,
-    )
+    let correction: f64 = movers.iter().map(|mover| mover.share * mover.late).sum();
+    let ends = [1.0, -1.0].map(|sign| longest_slide(movers, correction, sign));
+    let mut best_slide = 0.0;
+    let mut best_score = staying_score(movers, correction, 0.0);
+    for step in 1..=SLIDES_TRIED {
+        for end in ends {
+            let slide = end * f64::from(step) / f64::from(SLIDES_TRIED);
+            let score = staying_score(movers, correction, slide);
+            if score > best_score {
+                best_slide = slide;
+                best_score = score;
+            }
+        }
+    }
+    (correction, best_slide)
+}
+
+/// How far the frame may slide in the direction of `sign` with nothing lost.
+fn longest_slide(movers: &[Mover], correction: f64, sign: f64) -> f64 {
+    let slacks = movers
+        .iter()
+        .map(|mover| mover.room + sign * mover.offset_on_arrival(correction));
+    sign * SLACK_USED * slacks.fold(f64::INFINITY, f64::min).max(0.0)
+}
+
+/// Grows with how long the movers stay in view. The root keeps one from being given up for a little more of another.
+fn staying_score(movers: &[Mover], correction: f64, slide: f64) -> f64 {
+    let mut score = 0.0;
+    for mover in movers.iter().filter(|mover| mover.speed != 0.0) {
+        let ahead = mover.speed.signum() * (mover.offset_on_arrival(correction) - slide);
+        let seconds = (mover.room - ahead) / mover.speed.abs();
+        score += mover.share * seconds.clamp(0.0, HORIZON_SECONDS).sqrt();
+    }
+    score
 }

@@ -1,5 +1,7 @@
 //! All that pays at one moment, as the solver takes it.
 
+use std::time::Duration;
+
 use oapd_solver::Request;
 use oapd_solver::internal::{MAX_REQUESTS, RequestExt};
 
@@ -7,6 +9,9 @@ use crate::geometry::{Point, Rect};
 use crate::scene::Serial;
 use crate::text::Time;
 use crate::tower::settings::TowerSettings;
+
+/// About how long a frame stays good among moving threats.
+pub(crate) const STAY: Duration = Duration::from_secs(3);
 
 /// What a job knows of a rectangle, beyond what the solver does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,10 +61,14 @@ pub(crate) struct View {
     pub since: Time,
 }
 
-/// What a snapshot is taken in.
+/// The circumstances in which demand is gathered.
 #[derive(Clone, Copy)]
 pub(crate) struct Moment<'a> {
     pub now: Time,
     pub scene: &'a TowerSettings,
     pub views: &'a [View],
+}
+
+pub(crate) fn travelled((x, y): Point, seconds: f64) -> Point {
+    (x * seconds, y * seconds)
 }

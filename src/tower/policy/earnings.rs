@@ -3,20 +3,19 @@
 use std::collections::BTreeMap;
 
 use oapd_solver::internal::RequestExt;
-use oapd_solver::{Frame, Problem};
+use oapd_solver::{Frame, Problem, Request};
 
 use crate::geometry::{Rect, RectExt};
-use crate::tower::planning::closeup;
 
 /// Shares of an area or a reward below this are rounding.
 pub(super) const NOISE: f64 = 1e-9;
 
 /// One bit for each frame: enough for the old and the new one of every camera.
-pub(crate) type Frames = u128;
+pub(crate) type FrameSet = u128;
 
 pub(crate) struct EarningsTable {
     /// Each amount is earned if any of its frames is there.
-    amounts: Vec<(Frames, f64)>,
+    amounts: Vec<(FrameSet, f64)>,
     /// For each frame, the requests that pay it, in order.
     pub under: Vec<Vec<usize>>,
 }
@@ -35,14 +34,15 @@ impl EarningsTable {
         place: impl Fn(usize) -> Rect,
         frames: &[Option<&Frame>],
     ) -> Self {
-        let (mut alone, mut shared) = (vec![0.0; frames.len()], BTreeMap::new());
-        let (mut under, mut covers) = (vec![Vec::new(); frames.len()], Vec::new());
+        let mut alone = vec![0.0; frames.len()];
+        let mut shared = BTreeMap::new();
+        let mut under = vec![Vec::new(); frames.len()];
+        let mut covers = Vec::new();
         for (index, request) in problem.requests.iter().enumerate() {
             let rect = place(index);
             covers.clear();
             for (number, frame) in frames.iter().enumerate() {
-                let Some(frame) = frame.filter(|frame| !closeup::is_too_coarse(frame, request))
-                else {
+                let Some(frame) = frame.filter(|frame| !is_too_coarse(frame, request)) else {
                     continue;
                 };
                 for part in overlaps(&rect, &frame.rect, problem.wrap) {
@@ -77,7 +77,7 @@ impl EarningsTable {
     }
 
     /// What `frames` earn on top of `others`.
-    pub(crate) fn earnings(&self, frames: Frames, others: Frames) -> f64 {
+    pub(crate) fn earnings(&self, frames: FrameSet, others: FrameSet) -> f64 {
         let earned = self
             .amounts
             .iter()
@@ -93,14 +93,12 @@ pub(crate) fn overlaps(
     frame: &Rect,
     wrap: Option<f64>,
 ) -> impl Iterator<Item = Rect> + use<> {
-    let (own, frame) = (
-        Rect {
-            x: 0.0,
-            y: 0.0,
-            ..*rect
-        },
-        frame.shifted((-rect.x, -rect.y)),
-    );
+    let own = Rect {
+        x: 0.0,
+        y: 0.0,
+        ..*rect
+    };
+    let frame = frame.shifted((-rect.x, -rect.y));
     let copies = (frame.y < own.height && frame.top() > 0.0).then(|| frame.copies_near(&own, wrap));
     let parts = copies
         .into_iter()
@@ -111,9 +109,9 @@ pub(crate) fn overlaps(
 
 /// Cuts a request into pieces that each lie under one set of frames. A point pays its best quality, which is the sum
 /// of the steps from each quality down to the next, each earned by any frame at least that good.
-fn divide(rect: &Rect, covers: &mut [Cover], mut credit: impl FnMut(Frames, f64)) {
+fn divide(rect: &Rect, covers: &mut [Cover], mut credit: impl FnMut(FrameSet, f64)) {
     covers.sort_by(|a, b| b.quality.total_cmp(&a.quality));
-    let mut pieces: Vec<(Frames, Rect)> = vec![(
+    let mut pieces: Vec<(FrameSet, Rect)> = vec![(
         0,
         Rect {
             x: 0.0,
@@ -136,6 +134,15 @@ fn divide(rect: &Rect, covers: &mut [Cover], mut credit: impl FnMut(Frames, f64)
     }
 }
 
+/// Whether the request is imaging that a picture through this frame would not count for.
+pub(crate) fn is_too_coarse(frame: &Frame, request: &Request) -> bool {
+    request.is_swept()
+        && request
+            .resolution
+            .zip(frame.resolution)
+            .is_some_and(|(wanted, given)| given > wanted)
+}
+
 #[cfg(test)]
 mod tests {
     use oapd_solver::{Request, Worth};
@@ -143,26 +150,34 @@ mod tests {
 
     use super::*;
 
+    fn any_frame(random: &mut rand_pcg::Pcg64) -> Frame {
+        let ranges = [-20.0..20.0, -9.0..9.0, 1.0..30.0, 1.0..12.0, 1.0..4.0];
+        let [x, y, width, height, resolution] = ranges.map(|range| random.random_range(range));
+        Frame::new(
+            "",
+            Rect::new(x, y, width, height),
+            Some(f64::floor(resolution)),
+        )
+    }
+
+    fn any_request(random: &mut rand_pcg::Pcg64) -> Request {
+        let frame = any_frame(random);
+        let mut request = Request::new(frame.rect, Worth::Value(7.0));
+        request.resolution = frame.resolution;
+        request
+    }
+
     #[test]
     fn every_subset_of_frames_earns_what_the_solver_says() {
         let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-        let mut any = || {
-            let [x, y, width, height, resolution] =
-                [-20.0..20.0, -9.0..9.0, 1.0..30.0, 1.0..12.0, 1.0..4.0]
-                    .map(|range| random.random_range(range));
-            (Rect::new(x, y, width, height), Some(f64::floor(resolution)))
-        };
+
         for wrap in [None, Some(31.0)].repeat(20) {
-            let request = |(rect, resolution)| {
-                let mut request = Request::new(rect, Worth::Value(7.0));
-                request.resolution = resolution;
-                request
-            };
-            let mut problem = Problem::new((0..9).map(|_| request(any())).collect(), Vec::new());
+            let mut problem = Problem::new(
+                (0..9).map(|_| any_request(&mut random)).collect(),
+                Vec::new(),
+            );
             problem.wrap = wrap;
-            let frames = [(); 5]
-                .map(|()| any())
-                .map(|(rect, resolution)| Frame::new("", rect, resolution));
+            let frames = [(); 5].map(|()| any_frame(&mut random));
             let table = EarningsTable::new(
                 &problem,
                 |index| problem.requests[index].rect,

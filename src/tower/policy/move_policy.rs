@@ -4,9 +4,9 @@
 
 use oapd_solver::{Frame, Problem};
 
-use super::earnings::{EarningsTable, Frames, NOISE, overlaps};
+use super::demand::STAY;
+use super::earnings::{EarningsTable, FrameSet, NOISE, overlaps};
 use crate::geometry::Rect;
-use crate::tower::planning::lead::STAY;
 
 /// A move that multiplies a camera's earnings by this does not wait for `min_hold`.
 const URGENT_FACTOR: f64 = 2.0;
@@ -28,22 +28,19 @@ impl Candidate {
     }
 
     fn meets(&self, other: &Self, wrap: Option<f64>) -> bool {
-        let others = other.frames().into_iter().flatten();
-        let meets = |own: &Frame| {
-            others
-                .clone()
-                .any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some())
-        };
-        self.frames().into_iter().flatten().any(meets)
+        self.frames().into_iter().flatten().any(|own| {
+            let mut others = other.frames().into_iter().flatten();
+            others.any(|frame| overlaps(&own.rect, &frame.rect, wrap).next().is_some())
+        })
     }
 }
 
 /// Weighs sets of moves.
 pub(crate) struct MovePolicy {
     pub candidates: Vec<Candidate>,
-    /// Of each candidate's current frame, and then its wanted one.
+    /// The earnings of each candidate's current frame, and then of its wanted one.
     table: EarningsTable,
-    /// The same, with moving threats spread along their way. Only a scene in motion has it.
+    /// The earnings with moving threats spread along their way. Only a scene in motion has it.
     outlook: Option<EarningsTable>,
     wrap: Option<f64>,
     hysteresis: f64,
@@ -93,11 +90,12 @@ impl MovePolicy {
             .enumerate()
             .filter(|(_, one)| one.wanted.is_some())
         {
-            let meets = |&other: &usize| candidate.meets(&self.candidates[other], self.wrap);
-            let mut joined: Vec<usize> = groups
-                .extract_if(.., |group| group.iter().any(meets))
-                .flatten()
-                .collect();
+            let met = groups.extract_if(.., |group| {
+                group
+                    .iter()
+                    .any(|&other| candidate.meets(&self.candidates[other], self.wrap))
+            });
+            let mut joined: Vec<usize> = met.flatten().collect();
             joined.push(index);
             groups.push(joined);
         }
@@ -134,19 +132,21 @@ impl MovePolicy {
     /// Whether to make `moves` on top of those already `made`.
     fn allows(&self, made: &[usize], moves: &[usize]) -> bool {
         let all = [made, moves].concat();
-        let may_move = |&index: &usize| {
-            !self.candidates[index].resting
-                || self.earnings(&all, &[index])
-                    >= URGENT_FACTOR * self.earnings(made, &[index]) * (1.0 - NOISE)
-        };
-        !moves.is_empty() && self.gains_enough(made, moves) && moves.iter().all(may_move)
+        !moves.is_empty()
+            && self.gains_enough(made, moves)
+            && moves.iter().all(|&index| self.may_move(index, made, &all))
+    }
+
+    /// Whether a camera is past its `min_hold`, or would earn so much more `after` some moves than `before` them.
+    fn may_move(&self, index: usize, before: &[usize], after: &[usize]) -> bool {
+        !self.candidates[index].resting
+            || self.earnings(after, &[index])
+                >= URGENT_FACTOR * self.earnings(before, &[index]) * (1.0 - NOISE)
     }
 
     fn gains_enough(&self, made: &[usize], moves: &[usize]) -> bool {
-        let (before, after) = (
-            self.earnings(made, moves),
-            self.earnings(&[made, moves].concat(), moves),
-        );
+        let before = self.earnings(made, moves);
+        let after = self.earnings(&[made, moves].concat(), moves);
         let noise = NOISE * self.table.earnings(self.frames(moves, moves), 0);
         after - before > self.hysteresis * before + noise
             && (self.outlook.is_none()
@@ -156,10 +156,8 @@ impl MovePolicy {
 
     /// What `moves` add to those already `made` over the next seconds, less what the cameras miss while they turn.
     pub(crate) fn gain_after_slews(&self, made: &[usize], moves: &[usize]) -> f64 {
-        let (table, all) = (
-            self.outlook.as_ref().unwrap_or(&self.table),
-            [made, moves].concat(),
-        );
+        let table = self.outlook.as_ref().unwrap_or(&self.table);
+        let all = [made, moves].concat();
         let missed = moves.iter().map(|&index| {
             let seconds = self.candidates[index].travel_seconds;
             self.earnings_in(table, &all, &[index]) * seconds / (seconds + STAY.as_secs_f64())
@@ -181,7 +179,7 @@ impl MovePolicy {
         table.earnings(self.frames(moved, cameras), self.frames(moved, &others))
     }
 
-    fn frames(&self, moved: &[usize], cameras: &[usize]) -> Frames {
+    fn frames(&self, moved: &[usize], cameras: &[usize]) -> FrameSet {
         cameras.iter().fold(0, |set, camera| {
             set | 1 << slot(*camera, moved.contains(camera))
         })

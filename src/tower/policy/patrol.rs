@@ -28,7 +28,7 @@ pub(super) struct Patrol {
     counted_until: Option<Time>,
 }
 
-/// Both count from when the cell was last given its dwell.
+/// The times of a cell since it was last given its dwell.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     unwatched_seconds: f64,
@@ -51,7 +51,7 @@ impl Patrol {
         self.cells
             .resize(pieces.len(), self.cells.last().copied().unwrap_or_default());
         let from = self.counted_until.replace(moment.now).unwrap_or(moment.now);
-        let seconds_since = |time: Time| (moment.now - time.max(from)).as_seconds_f64().max(0.0);
+        let elapsed = seconds_between(from, moment.now);
         for (cell, piece) in self.cells.iter_mut().zip(&mut pieces) {
             let shares = moment
                 .views
@@ -59,15 +59,15 @@ impl Patrol {
                 .map(|view| (view, share_held(&piece.rect, &view.frame, moment.scene)));
             let watched: f64 = shares
                 .clone()
-                .map(|(view, share)| share * seconds_since(view.since))
+                .map(|(view, share)| share * seconds_between(view.since.max(from), moment.now))
                 .sum();
-            let watched = watched.min(seconds_since(from));
+            let watched = watched.min(elapsed);
             let urgency = if shares.clone().any(|(_, share)| share >= WHOLE) {
                 VISIT_FACTOR
             } else {
                 1.0
             };
-            cell.unwatched_seconds += seconds_since(from) - watched;
+            cell.unwatched_seconds += elapsed - watched;
             cell.watched_seconds += watched;
             if watched > 0.0 && cell.watched_seconds >= moment.scene.policy.dwell.as_secs_f64() {
                 *cell = Cell::default();
@@ -77,6 +77,10 @@ impl Patrol {
         }
         pieces
     }
+}
+
+fn seconds_between(from: Time, to: Time) -> f64 {
+    (to - from).as_seconds_f64().max(0.0)
 }
 
 /// How much of a cell a frame is credited with, out of the most that it could hold.
@@ -102,19 +106,18 @@ fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<
             .max_by(|a, b| (a.width * a.height).total_cmp(&(b.width * b.height)))
     });
     let whole = part.rect;
-    let needed = |length: f64, side: f64| ((2.0 * length / side).ceil() as usize).min(allowance);
-    let (mut columns, mut rows) = largest.fold((1, 1), |(columns, rows), size| {
-        (
-            needed(whole.width, size.width).max(columns),
-            needed(whole.height, size.height).max(rows),
-        )
-    });
+    let mut columns = 1;
+    let mut rows = 1;
+    for size in largest {
+        columns = columns.max(half_frames(whole.width, size.width).min(allowance));
+        rows = rows.max(half_frames(whole.height, size.height).min(allowance));
+    }
     while columns * rows > allowance {
-        *(if columns > rows {
-            &mut columns
+        if columns > rows {
+            columns -= 1;
         } else {
-            &mut rows
-        }) -= 1;
+            rows -= 1;
+        }
     }
     let first = Rect {
         width: whole.width / columns as f64,
@@ -128,4 +131,8 @@ fn cut(part: Request, allowance: usize, scene: &TowerSettings) -> impl Iterator<
         ));
         part.part(rect, Worth::Value(part.value() / (columns * rows) as f64))
     })
+}
+
+fn half_frames(length: f64, frame_side: f64) -> usize {
+    (2.0 * length / frame_side).ceil() as usize
 }

@@ -5,13 +5,12 @@ use std::time::Duration;
 use oapd_solver::Request;
 use oapd_solver::internal::RequestExt;
 
-use super::demand::{Claim, Demand, Moment};
+use super::demand::{Claim, Demand, Moment, STAY, travelled};
 use super::earnings::NOISE;
 use super::patrol::Patrol;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::after;
 use crate::text::Time;
-use crate::tower::planning::lead::{STAY, travelled};
 
 /// How often a scene is solved again while a threat in it moves, and else while it is patrolled.
 const MOTION_PERIOD: Duration = Duration::from_millis(250);
@@ -48,7 +47,8 @@ impl Track {
             .map(|part| part.part(part.rect.shifted(shift), part.worth));
         let steadied = if claim.velocity.is_some() {
             demand.refresh_by(after(now, MOTION_PERIOD));
-            (self.anchor, demand.in_motion) = (None, true);
+            self.anchor = None;
+            demand.in_motion = true;
             None
         } else {
             self.steady(parts.clone(), moment)
@@ -63,17 +63,13 @@ impl Track {
         if scene.policy.patrol.is_some() {
             demand.refresh_by(after(now, PATROL_PERIOD));
         }
-        let mut add = |part: Request| {
-            let steady = steadied.map(|(bounds, anchor)| carried(&part.rect, &bounds, &anchor));
-            demand.add(part, Claim { steady, ..claim }, scene);
+        let pieces = match scene.policy.patrol {
+            Some(period) => self.patrol.weigh(parts, period, moment),
+            None => parts.collect(),
         };
-        match scene.policy.patrol {
-            Some(period) => self
-                .patrol
-                .weigh(parts, period, moment)
-                .into_iter()
-                .for_each(&mut add),
-            None => parts.for_each(&mut add),
+        for piece in pieces {
+            let steady = steadied.map(|(bounds, anchor)| carried(&piece.rect, &bounds, &anchor));
+            demand.add(piece, Claim { steady, ..claim }, scene);
         }
     }
 
@@ -83,24 +79,18 @@ impl Track {
         parts: impl Iterator<Item = Request>,
         moment: Moment,
     ) -> Option<(Rect, Rect)> {
-        let (bounds, policy) = (
-            Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?,
-            &moment.scene.policy,
-        );
+        let bounds = Rect::enclosing(parts.flat_map(|part| part.rect.corners()))?;
+        let policy = &moment.scene.policy;
         // Two reports may err in opposite ways. A hysteresis of 0 asks for the best plan, whatever the reason.
         let band = if policy.hysteresis > 0.0 {
             2.0 * policy.jitter * (1.0 + NOISE)
         } else {
             0.0
         };
-        let is_near = |anchor: &Rect| {
-            let (x, y) = anchor.offset_to(&bounds, moment.scene.plane.wrap());
-            let within = |offset: f64, old: f64, new: f64| {
-                offset.abs().max((new - old).abs()) <= band * old.max(new)
-            };
-            within(x, anchor.width, bounds.width) && within(y, anchor.height, bounds.height)
-        };
-        let near = self.anchor.filter(is_near);
+        let wrap = moment.scene.plane.wrap();
+        let near = self
+            .anchor
+            .filter(|anchor| is_within_band(anchor, &bounds, band, wrap));
         if near != self.anchor {
             self.strayed = [self.strayed[1], Some(moment.now)];
         }
@@ -114,11 +104,20 @@ impl Track {
 
 /// Where a part goes when the bounds round it are moved and stretched.
 fn carried(part: &Rect, from: &Rect, to: &Rect) -> Rect {
-    let (across, up) = (to.width / from.width, to.height / from.height);
+    let across = to.width / from.width;
+    let up = to.height / from.height;
     Rect::new(
         to.x + (part.x - from.x) * across,
         to.y + (part.y - from.y) * up,
         part.width * across,
         part.height * up,
     )
+}
+
+/// Whether two rectangles differ in place and size by no more than this share of the larger.
+fn is_within_band(old: &Rect, new: &Rect, band: f64, wrap: Option<f64>) -> bool {
+    let (x, y) = old.offset_to(new, wrap);
+    let axes = [(x, old.width, new.width), (y, old.height, new.height)];
+    axes.into_iter()
+        .all(|(offset, old, new)| offset.abs().max((new - old).abs()) <= band * old.max(new))
 }

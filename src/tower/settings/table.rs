@@ -153,7 +153,7 @@ pub(crate) struct Driver {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "Kind")]
+#[schemars(rename = "Kind2")]
 pub(crate) enum DriverKind {
     Onvif,
     Visca,
@@ -200,7 +200,7 @@ pub(crate) struct Feed {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-#[schemars(rename = "Kind")]
+#[schemars(rename = "Kind3")]
 pub(crate) enum FeedKind {
     Frigate,
     Cot,

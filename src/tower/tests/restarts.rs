@@ -10,6 +10,7 @@ use crate::tower::action::Action;
 use crate::tower::driver::DriverReport;
 use crate::tower::event::Change;
 use crate::tower::input::{Input, Submission};
+use crate::tower::optics::Pose;
 use crate::tower::plan::CameraCommand;
 use crate::tower::plane::Plane;
 use crate::tower::settings::TowerSettings;
@@ -17,10 +18,11 @@ use crate::tower::settings::TowerSettings;
 impl Run {
     /// A new run on these settings, from what this one has to store.
     fn restarted(mut self, settings: TowerSettings, now: Time) -> Self {
-        let (mut memory, mut run, mut actions) =
-            (StoredScene::default(), Self::new(settings), Vec::new());
-        store(&mut self.scene, &mut memory, self.now);
-        run.scene.restore(&memory, now, &mut actions).unwrap();
+        let mut stored = StoredScene::default();
+        let mut run = Self::new(settings);
+        let mut actions = Vec::new();
+        store(&mut self.scene, &mut stored, self.now);
+        run.scene.restore(&stored, now, &mut actions).unwrap();
         run.events
             .extend(actions.into_iter().filter_map(|action| match action {
                 Action::Event(event) => Some(event),
@@ -36,6 +38,28 @@ impl Run {
     }
 }
 
+fn cancel(id: &str, time: Option<Time>) -> Input {
+    Input::Cancel {
+        key: boat(id, 0.0, 1.0).key,
+        time,
+    }
+}
+
+fn online(camera: usize) -> Input {
+    TowerInput::Driver {
+        camera,
+        report: DriverReport::Online,
+    }
+    .into()
+}
+
+fn aims(commands: &[CameraCommand]) -> Vec<(usize, Pose)> {
+    commands
+        .iter()
+        .map(|command| (command.camera, command.pose))
+        .collect()
+}
+
 fn made_at(seconds: f64, submission: Submission) -> Submission {
     Submission {
         time: Some(at(seconds)),
@@ -48,10 +72,7 @@ fn a_late_message_does_not_undo_a_cancellation_even_one_that_overtook_it() {
     let mut run = Run::new(settings(1));
     run.until(10.0);
     run.submit([made_at(1.0, boat("a", 0.0, 1.0))]);
-    let cancel = |id, time| Input::Cancel {
-        key: boat(id, 0.0, 1.0).key,
-        time,
-    };
+
     run.give([cancel("a", None), cancel("b", Some(at(5.0)))]);
     let mut run = run.restarted(settings(1), at(11.0));
     run.submit([
@@ -65,13 +86,14 @@ fn a_late_message_does_not_undo_a_cancellation_even_one_that_overtook_it() {
 
 #[test]
 fn what_is_stored_of_ended_requests_is_bounded() {
-    let (mut run, mut memory) = (Run::new(settings(1)), StoredScene::default());
+    let mut run = Run::new(settings(1));
+    let mut stored = StoredScene::default();
     for round in 0..3 {
         let keys = (0..MAX_TOMBSTONES[0] + 9)
             .map(|number| boat(&format!("{round}-{number}"), 0.0, 1.0).key);
         run.give(keys.map(|key| Input::Cancel { key, time: None }));
-        store(&mut run.scene, &mut memory, run.now);
-        assert_eq!(memory.records.len(), MAX_TOMBSTONES[0]);
+        store(&mut run.scene, &mut stored, run.now);
+        assert_eq!(stored.records.len(), MAX_TOMBSTONES[0]);
     }
 }
 
@@ -128,12 +150,7 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
         .cameras
         .iter_mut()
         .for_each(|camera| camera.driven = true);
-    let online = |camera| {
-        Input::Own(TowerInput::Driver {
-            camera,
-            report: DriverReport::Online,
-        })
-    };
+
     let mut run = Run::new(driven.clone());
     run.give([online(0), online(1)]);
     run.submit([boat("small", 0.0, 1.0), boat("large", 100.0, 50.0)]);
@@ -146,12 +163,7 @@ fn after_a_restart_the_first_camera_to_connect_is_not_sent_to_anothers_frame() {
     let mut run = run.restarted(driven, at(5.0));
     run.give([online(on_small)]);
     run.give([online(1 - on_small)]);
-    let aims = |commands: &[CameraCommand]| {
-        commands
-            .iter()
-            .map(|command| (command.camera, command.pose))
-            .collect::<Vec<_>>()
-    };
+
     assert_eq!(aims(&run.commands), aims(&before));
 }
 

@@ -51,10 +51,8 @@ fn threats_that_crowd_round_a_mask_never_bring_it_into_a_picture_or_trip_the_gua
         (site(ground, &towers), 40.0),
         (site(panorama, &[FRAME, &limited]), 14.0),
     ] {
-        let (mut run, mut random) = (
-            Run::new(settings.clone()),
-            rand_pcg::Pcg64::seed_from_u64(1),
-        );
+        let mut run = Run::new(settings.clone());
+        let mut random = rand_pcg::Pcg64::seed_from_u64(1);
         for tick in 0..60 {
             run.until(f64::from(tick) * 3.0);
             let [x, y] = [(); 2].map(|()| random.random_range(-extent..extent));

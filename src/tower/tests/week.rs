@@ -131,7 +131,8 @@ impl Week {
             self.is_connected && !self.is_away[camera] && command.issued == self.now,
             "{command:?}"
         );
-        (self.frames[camera], self.commands) = (Some(frame), self.commands + 1);
+        self.frames[camera] = Some(frame);
+        self.commands += 1;
     }
 
     fn wait(&mut self, seconds: i64) {
@@ -144,37 +145,39 @@ impl Week {
     }
 
     /// Few ids and scattered times, so that many are duplicates or late.
-    fn traffic(&mut self, count: usize, ids: usize) {
-        let mut message = || {
-            let random = &mut self.random;
-            let [x, y, width, height] =
-                [0.0..360.0, -25.0..20.0, 1.0..9.0, 1.0..6.0].map(|span| random.random_range(span));
-            let stream = if random.random_bool(0.15) {
-                Stream::Imaging
-            } else {
-                Stream::Threats
-            };
-            let id = random.random_range(0..ids).to_string();
-            let mut submission = request(
-                stream,
-                &id,
-                Rect::new(x, y, width, height),
-                random.random_range(1.0..9.0),
-            );
-            let time = random
-                .random_bool(0.5)
-                .then(|| self.now - TimeDelta::seconds(random.random_range(0..40)));
-            (submission.time, submission.ttl) = (time, Some(Duration::from_secs(30)));
-            match random.random_range(0..8) {
-                0 => Input::Cancel {
-                    key: submission.key,
-                    time,
-                },
-                1 => Input::Retained(Box::new(Input::Submit(submission))),
-                _ => Input::Submit(submission),
-            }
+    fn any_message(&mut self, ids: usize) -> Input {
+        let random = &mut self.random;
+        let [x, y, width, height] =
+            [0.0..360.0, -25.0..20.0, 1.0..9.0, 1.0..6.0].map(|span| random.random_range(span));
+        let stream = if random.random_bool(0.15) {
+            Stream::Imaging
+        } else {
+            Stream::Threats
         };
-        let inputs: Vec<Input> = (0..count).map(|_| message()).collect();
+        let id = random.random_range(0..ids).to_string();
+        let mut submission = request(
+            stream,
+            &id,
+            Rect::new(x, y, width, height),
+            random.random_range(1.0..9.0),
+        );
+        let time = random
+            .random_bool(0.5)
+            .then(|| self.now - TimeDelta::seconds(random.random_range(0..40)));
+        submission.time = time;
+        submission.ttl = Some(Duration::from_secs(30));
+        match random.random_range(0..8) {
+            0 => Input::Cancel {
+                key: submission.key,
+                time,
+            },
+            1 => Input::Retained(Box::new(Input::Submit(submission))),
+            _ => Input::Submit(submission),
+        }
+    }
+
+    fn traffic(&mut self, count: usize, ids: usize) {
+        let inputs: Vec<Input> = (0..count).map(|_| self.any_message(ids)).collect();
         self.give(inputs);
     }
 
@@ -196,7 +199,8 @@ impl Week {
     }
 
     fn start(&mut self) {
-        (self.scene, self.is_connected) = (site(self.mask), false);
+        self.scene = site(self.mask);
+        self.is_connected = false;
         self.scene
             .restore(&self.disk, self.now, &mut Vec::new())
             .unwrap();
