@@ -25,7 +25,8 @@ pub fn parse(input: &[u8]) -> bool {
     let Some(end) = input.iter().position(|&byte| byte == b'\n') else {
         return false;
     };
-    let (name, bytes) = (String::from_utf8_lossy(&input[..end]), &input[end + 1..]);
+    let name = String::from_utf8_lossy(&input[..end]);
+    let bytes = &input[end + 1..];
     let with_text =
         |parse: &dyn Fn(&str) -> bool| text::decode(bytes).is_ok_and(|text| parse(&text));
     match &*name {
@@ -145,13 +146,13 @@ mod tests {
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds"))
             .unwrap()
             .map(Result::unwrap);
-        let read = |file: std::fs::DirEntry| {
-            (
+        let mut seeds = Vec::new();
+        for file in files {
+            seeds.push((
                 file.file_name().into_string().unwrap(),
                 std::fs::read(file.path()).unwrap(),
-            )
-        };
-        let mut seeds: Vec<_> = files.map(read).collect();
+            ));
+        }
         seeds.sort();
         seeds
     }

@@ -56,14 +56,11 @@ impl Crowd {
 
     fn new(count: usize) -> Self {
         let mut random = Pcg64::seed_from_u64(1);
-        let threat = |_| {
-            [0.0..360.0, -20.0..20.0, 1.0..6.0, 1.0..6.0, 1.0..10.0]
-                .map(|range| random.random_range(range))
-        };
-        Self {
-            threats: (0..count).map(threat).collect(),
-            random,
-        }
+        let ranges = [0.0..360.0, -20.0..20.0, 1.0..6.0, 1.0..6.0, 1.0..10.0];
+        let threats = (0..count)
+            .map(|_| ranges.clone().map(|range| random.random_range(range)))
+            .collect();
+        Self { random, threats }
     }
 
     fn update(&mut self, number: usize, id: usize, ttl_seconds: u32) -> String {
@@ -80,6 +77,10 @@ impl Crowd {
     fn offered(&self) -> f64 {
         self.threats.iter().map(|threat| threat[4]).sum()
     }
+}
+
+fn field(plan: &serde_json::Value, name: &str) -> f64 {
+    plan[name].as_f64().unwrap()
 }
 
 fn main() {
@@ -104,16 +105,15 @@ fn main() {
 
 /// One message for each update, over 1,000 live requests.
 fn throughput(oapd: &Path, rate: usize, duration: Duration) {
-    let (testbed, mut crowd, started) = (
-        Testbed::new(oapd, 1, "oapd/s0/events"),
-        Crowd::new(1000),
-        Instant::now(),
-    );
+    let testbed = Testbed::new(oapd, 1, "oapd/s0/events");
+    let mut crowd = Crowd::new(1000);
+    let started = Instant::now();
     at_rate(rate, duration, |number| {
         testbed.send("s0/threats", crowd.update(number, number % 1000, 30))
     });
     testbed.wait_for_disk(0);
-    let (seconds, daemon) = (started.elapsed().as_secs_f64(), &testbed.daemon);
+    let seconds = started.elapsed().as_secs_f64();
+    let daemon = &testbed.daemon;
     let taken = daemon.metric(r#"oapd_requests_total{scene="s0",stream="threats"}"#);
     let commits = daemon.metric("oapd_storage_commit_duration_seconds_count");
     println!(
@@ -126,25 +126,18 @@ fn throughput(oapd: &Path, rate: usize, duration: Duration) {
 
 /// From the client's publishing an update to its hearing the first plan that counts it.
 fn latency(oapd: &Path, duration: Duration) {
-    let (testbed, mut crowd, mut sent) = (
-        Testbed::new(oapd, 1, "oapd/s0/plan"),
-        Crowd::new(100),
-        Vec::new(),
-    );
+    let testbed = Testbed::new(oapd, 1, "oapd/s0/plan");
+    let mut crowd = Crowd::new(100);
+    let mut sent = Vec::new();
     at_rate(100, duration + Duration::from_secs(1), |number| {
         let update = crowd.update(number, number % 100, 30);
         sent.push((Instant::now(), crowd.offered() - Crowd::RAISE / 2.0));
         testbed.send("s0/threats", update);
     });
     let plans = std::iter::from_fn(|| testbed.received.recv_timeout(Duration::from_secs(10)).ok());
-    let number = |plan: &serde_json::Value, name: &str| plan[name].as_f64().unwrap();
+
     let mut plans = plans
-        .map(|(received, _, plan)| {
-            (
-                received,
-                number(&plan, "reward") / number(&plan, "coverage"),
-            )
-        })
+        .map(|(received, _, plan)| (received, field(&plan, "reward") / field(&plan, "coverage")))
         .peekable();
     // The first second brings the requests in.
     let wait = |&(published, wanted): &(Instant, f64)| {
@@ -168,7 +161,8 @@ fn latency(oapd: &Path, duration: Duration) {
 
 /// 100 scenes with 20 live requests each, and 5 updates a second in each.
 fn scenes(oapd: &Path, duration: Duration) {
-    let (testbed, mut crowd) = (Testbed::new(oapd, 100, "oapd/+/plan"), Crowd::new(2000));
+    let testbed = Testbed::new(oapd, 100, "oapd/+/plan");
+    let mut crowd = Crowd::new(2000);
     at_rate(500, duration, |number| {
         testbed.send(
             &format!("s{}/threats", number % 100),
@@ -224,7 +218,8 @@ fn recovery(oapd: &Path) {
 
 /// 100 updates a second to tracks that last 2 s and never return, with imaging requests and rubbish among them.
 fn soak(oapd: &Path, duration: Duration) {
-    let (testbed, mut crowd) = (Testbed::new(oapd, 1, "oapd/s0/events"), Crowd::new(40));
+    let testbed = Testbed::new(oapd, 1, "oapd/s0/events");
+    let mut crowd = Crowd::new(40);
     at_rate(100, duration + Duration::from_millis(10), |number| {
         testbed.send(
             "s0/threats",

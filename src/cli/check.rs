@@ -98,7 +98,6 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
 
 /// What was worked out for a camera: its usable frames, and where it stands.
 fn describe(camera: &CameraSettings, plane: &Plane) -> String {
-    let rounded = |length: f64| (length * 100.0).round() / 100.0;
     let sizes: Vec<String> = camera
         .frame_sizes
         .frames
@@ -113,4 +112,8 @@ fn describe(camera: &CameraSettings, plane: &Plane) -> String {
         }
     }
     line
+}
+
+fn rounded(length: f64) -> f64 {
+    (length * 100.0).round() / 100.0
 }

@@ -44,10 +44,9 @@ pub(super) fn run(command: &Command, mut oapd: clap::Command) -> Result<(), Fail
 }
 
 fn write_into(folder: &Path, write: impl FnOnce() -> std::io::Result<()>) -> Result<(), Failure> {
-    let failure = |error| Failure::other(format!("cannot write in {}: {error}", folder.display()));
     std::fs::create_dir_all(folder)
         .and_then(|()| write())
-        .map_err(failure)
+        .map_err(|error| Failure::other(format!("cannot write in {}: {error}", folder.display())))
 }
 
 fn write_schemas(folder: &Path) -> std::io::Result<()> {

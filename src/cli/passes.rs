@@ -17,6 +17,7 @@ use crate::orbit::messages::elements;
 use crate::orbit::messages::outgoing::time;
 use crate::text;
 use crate::text::Time;
+use crate::text::check::require;
 
 const MAX_DAYS: u64 = 31;
 const EXAMPLE: &str = "Example:
@@ -58,11 +59,11 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if arguments.duration.is_zero() || arguments.duration > Duration::from_hours(24 * MAX_DAYS) {
-        return Err(Failure::input(format!(
-            "--for must be above zero and at most {MAX_DAYS} days"
-        )));
-    }
+    let is_in_range =
+        !arguments.duration.is_zero() && arguments.duration <= Duration::from_hours(24 * MAX_DAYS);
+    require(is_in_range, "", || {
+        format!("--for must be above zero and at most {MAX_DAYS} days")
+    })?;
     let from = arguments.from.unwrap_or(Clock::System.now());
     let elements = elements::elements(
         &files::read_text(Some(&arguments.elements))?,
@@ -73,10 +74,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         refuse: arguments.max_age.unwrap_or(AgeLimits::default().refuse),
         ..AgeLimits::default()
     };
-    elements
-        .check_age(from, ages)
-        .map_err(Failure::input)?
-        .inspect(|warning| files::notice(warning));
+    if let Some(warning) = elements.check_age(from, ages).map_err(Failure::input)? {
+        files::notice(&warning);
+    }
     let window = TimeWindow::new(
         dynamics::to_seconds(from),
         dynamics::to_seconds(from) + arguments.duration.as_secs_f64(),

@@ -18,11 +18,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let name = arguments.file.display();
     let unreadable = |error: io::Error| Failure::input(format!("{name}: {error}"));
     let mut file = BufReader::new(File::open(&arguments.file).map_err(unreadable)?);
-    let (mut replay, mut line, mut output) = (
-        Replay::default(),
-        Vec::new(),
-        BufWriter::new(io::stdout().lock()),
-    );
+    let mut replay = Replay::default();
+    let mut line = Vec::new();
+    let mut output = BufWriter::new(io::stdout().lock());
     for number in 1.. {
         line.clear();
         file.by_ref()

@@ -68,32 +68,23 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     logging::start(&config.log);
     let mut clock = Clock::System;
     if arguments.is_rehearsal() {
-        let (origin, speed) = (
-            arguments.clock.unwrap_or(clock.now()),
-            arguments.speed.unwrap_or(1.0),
-        );
+        let origin = arguments.clock.unwrap_or(clock.now());
+        let speed = arguments.speed.unwrap_or(1.0);
         tracing::warn!(%origin, speed, "this is a rehearsal: every time in its messages is on its own clock");
         clock = Clock::shifted(origin, speed);
     }
     if config.storage_directory.is_none() {
         tracing::warn!("nothing will outlive a restart unless storage.directory is set");
     }
-    let record = |path: &PathBuf| {
-        Recorder::create(path).map_err(|error| {
+    let recorder = match &arguments.record {
+        Some(path) => Recorder::create(path).map_err(|error| {
             Failure::input(format!("cannot record to {}: {error}", path.display()))
-        })
+        })?,
+        None => Recorder::default(),
     };
-    let recorder = arguments
-        .record
-        .as_ref()
-        .map(record)
-        .transpose()?
-        .unwrap_or_default();
     block_on(async {
-        let (mut stop, mut hangups) = (
-            std::pin::pin!(signals::termination()?),
-            signals::Hangups::new()?,
-        );
+        let mut stop = std::pin::pin!(signals::termination()?);
+        let mut hangups = signals::Hangups::new()?;
         let mut daemon = Daemon::start(&config, clock, recorder).await?;
         loop {
             systemd::ready();

@@ -13,6 +13,7 @@ use crate::simulation::scenario::SCENARIOS;
 use crate::simulation::strategies::StrategyKind;
 use crate::simulation::trial::{Score, trial};
 use crate::text;
+use crate::text::check::require;
 
 const DURATIONS: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_secs(24 * 3600);
 const HEADING: &str = "scenario  strategy  watched  first look  never seen  moves/min";
@@ -46,11 +47,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         json,
         ..
     } = arguments;
-    if !DURATIONS.contains(&duration) {
-        return Err(Failure::input(format!(
-            "--for: must be from 1s to 24h, not {duration:?}"
-        )));
-    }
+    require(DURATIONS.contains(&duration), "--for", || {
+        format!("must be from 1s to 24h, not {duration:?}")
+    })?;
     let mut heading = (!json).then_some(HEADING);
     for scenario in SCENARIOS
         .into_iter()

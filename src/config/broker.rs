@@ -104,11 +104,9 @@ impl Table {
             "username",
             || "is needed with a password".into(),
         )?;
-        let is_name = |name: &str| {
-            (1..=MAX_ID_BYTES).contains(&name.len()) && !name.contains(char::is_control)
-        };
+
         require(
-            self.username.as_deref().is_none_or(is_name),
+            self.username.as_deref().is_none_or(is_username),
             "username",
             || format!("must be from 1 to {MAX_ID_BYTES} bytes on one line"),
         )?;
@@ -148,10 +146,10 @@ impl Table {
         require(!roots.is_empty(), "ca_file", || {
             "no usable certificate authority was found".into()
         })?;
-        let unusable = |error: rustls::Error| InputError::invalid(error.to_string());
+
         let builder = ClientConfig::builder_with_provider(tls::provider())
             .with_safe_default_protocol_versions();
-        let builder = builder.map_err(unusable)?.with_root_certificates(roots);
+        let builder = builder.map_err(tls_error)?.with_root_certificates(roots);
         match (&self.cert_file, &self.key_file) {
             (None, None) => Ok(builder.with_no_client_auth()),
             (Some(certificate), Some(key)) => {
@@ -161,7 +159,7 @@ impl Table {
                 let key = keys.map_err(|error| error.within("key_file"))?.remove(0);
                 builder
                     .with_client_auth_cert(chain, key)
-                    .map_err(|error| unusable(error).within("key_file"))
+                    .map_err(|error| tls_error(error).within("key_file"))
             }
             (Some(_), None) => {
                 Err(InputError::invalid("is needed with cert_file").within("key_file"))
@@ -173,11 +171,8 @@ impl Table {
     }
 }
 
-/// Whether it asks for TLS, its host and its port. No error quotes the URL, which may hold a password.
+/// Whether the URL asks for TLS, its host and its port. No error quotes the URL, which may hold a password.
 fn address(url: &str) -> Result<(bool, String, u16)> {
-    let bad_url = |reason: &str| {
-        InputError::invalid(format!("{reason}; write it as mqtt://host:port")).within("url")
-    };
     let url = Url::parse(url).map_err(|error| bad_url(&error.to_string()))?;
     let host = match url.host_str() {
         _ if !matches!(url.scheme(), "mqtt" | "mqtts") => {
@@ -209,13 +204,13 @@ fn embedded_address(host: &str, port: u16, has_password: bool) -> Result<SocketA
     } else {
         format!("{host}:{port}").parse::<SocketAddr>()
     };
-    let unnamed = |_| {
-        InputError::invalid(format!(
+    let Ok(address) = address else {
+        let reason = format!(
             "the embedded broker needs an IP address, not {}",
             excerpt(host)
-        ))
+        );
+        return Err(InputError::invalid(reason).within("url"));
     };
-    let address = address.map_err(|error| unnamed(error).within("url"))?;
     require(has_password || address.ip().is_loopback(), "url", || {
         format!(
             "without username and password_file the embedded broker serves only loopback, not {}",
@@ -223,4 +218,16 @@ fn embedded_address(host: &str, port: u16, has_password: bool) -> Result<SocketA
         )
     })?;
     Ok(address)
+}
+
+fn is_username(name: &str) -> bool {
+    (1..=MAX_ID_BYTES).contains(&name.len()) && !name.contains(char::is_control)
+}
+
+fn tls_error(error: rustls::Error) -> InputError {
+    InputError::invalid(error.to_string())
+}
+
+fn bad_url(reason: &str) -> InputError {
+    InputError::invalid(format!("{reason}; write it as mqtt://host:port")).within("url")
 }

@@ -35,10 +35,8 @@ pub(super) fn tower_with_drivers(mut table: TowerTable) -> Result<(TowerSettings
 }
 
 pub(super) fn home_assistant(table: file::HomeAssistant) -> Result<Option<HomeAssistant>> {
-    let (prefix, hold) = (
-        table.prefix.unwrap_or_else(|| "homeassistant".into()),
-        duration_or(table.hold, SWITCH_HOLD),
-    );
+    let prefix = table.prefix.unwrap_or_else(|| "homeassistant".into());
+    let hold = duration_or(table.hold, SWITCH_HOLD);
     topic_path(&prefix).map_err(|error| error.within("home_assistant.prefix"))?;
     require(!hold.is_zero(), "home_assistant.hold", || {
         "must be above zero".into()

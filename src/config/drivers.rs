@@ -69,14 +69,7 @@ impl Driver {
     fn protocol(&self) -> Result<Protocol> {
         let url = self.url()?;
         self.refuse_unused_keys(url.scheme())?;
-        let zoom_max = |default| {
-            within(
-                "zoom_max",
-                self.zoom_max.unwrap_or(default).into(),
-                1.0..=65_535.0,
-            )
-            .map(|max| max as u16)
-        };
+
         Ok(match self.kind {
             DriverKind::Onvif => Protocol::Onvif {
                 web: self.web(url)?,
@@ -88,17 +81,20 @@ impl Driver {
             },
             DriverKind::Visca => Protocol::Visca {
                 endpoint: self.endpoint(&url)?,
-                options: self.visca(&url, zoom_max(0x4000)?)?,
+                options: self.visca(
+                    &url,
+                    within("zoom_max", self.zoom_max.unwrap_or(0x4000), 1..=u16::MAX)?,
+                )?,
             },
             DriverKind::PelcoD => Protocol::PelcoD {
                 endpoint: self.endpoint(&url)?,
                 address: self.address.unwrap_or(1),
-                zoom_max: zoom_max(u16::MAX)?,
+                zoom_max: within("zoom_max", self.zoom_max.unwrap_or(u16::MAX), 1..=u16::MAX)?,
             },
         })
     }
 
-    /// No message quotes it, as it may hold a password.
+    /// No message quotes the URL, as it may hold a password.
     fn url(&self) -> Result<Url> {
         let (schemes, example): (&[&str], _) = match self.kind {
             DriverKind::Onvif | DriverKind::Vapix => (&["http", "https"], "http://host"),
@@ -134,7 +130,8 @@ impl Driver {
 
     /// A key that would do nothing is a misunderstanding.
     fn refuse_unused_keys(&self, scheme: &str) -> Result<()> {
-        let (is_web, is_visca) = (self.is_web(), self.kind == DriverKind::Visca);
+        let is_web = self.is_web();
+        let is_visca = self.kind == DriverKind::Visca;
         let keys = [
             ("username", self.username.is_some(), is_web),
             ("password_file", self.password_file.is_some(), is_web),
@@ -169,9 +166,12 @@ impl Driver {
                 scheme == "sony",
             ),
         ];
-        let reason = || format!("has no effect on this kind of driver over {scheme}");
-        keys.into_iter()
-            .try_for_each(|(key, given, applies)| require(applies || !given, key, reason))
+        for (key, is_given, applies) in keys {
+            require(applies || !is_given, key, || {
+                format!("has no effect on this kind of driver over {scheme}")
+            })?;
+        }
+        Ok(())
     }
 
     fn web(&self, url: Url) -> Result<HttpSettings> {
@@ -220,7 +220,7 @@ impl Driver {
                 let path = url
                     .to_file_path()
                     .map_err(|()| InputError::invalid("needs a whole path").within("url"))?;
-                let baud = within("baud", self.baud.unwrap_or(9600).into(), 300.0..=1e6)? as u32;
+                let baud = within("baud", self.baud.unwrap_or(9600), 300..=1_000_000)?;
                 return Ok(Endpoint::Serial { path, baud });
             }
             _ if self.kind == DriverKind::PelcoD => None,
@@ -232,10 +232,8 @@ impl Driver {
             .port()
             .or(default_port)
             .ok_or_else(|| InputError::invalid("needs a port").within("url"))?;
-        let (address, local_port) = (
-            format!("{}:{port}", url.host_str().unwrap_or_default()),
-            self.local_port.unwrap_or(0),
-        );
+        let address = format!("{}:{port}", url.host_str().unwrap_or_default());
+        let local_port = self.local_port.unwrap_or(0);
         Ok(if url.scheme() == "tcp" {
             Endpoint::Tcp { address }
         } else {
@@ -256,18 +254,14 @@ impl Driver {
                 InputError::invalid(format!("must be one of {names}, not {}", excerpt(name)))
                     .within("model")
             })?;
-        let byte = |key, given: Option<u8>, default, most: f64| {
-            given.map_or(Ok(default), |given| {
-                within(key, given.into(), 1.0..=most).map(|_| given)
-            })
-        };
-        let pan_speed = byte("pan_speed", self.pan_speed, model.speeds.0, 127.0)?;
+
+        let pan_speed = byte("pan_speed", self.pan_speed, model.speeds.0, 127)?;
         Ok(ViscaOptions {
             model,
-            address: byte("address", self.address, 1, 7.0)?,
+            address: byte("address", self.address, 1, 7)?,
             speeds: (
                 pan_speed,
-                byte("tilt_speed", self.tilt_speed, model.speeds.1, 127.0)?,
+                byte("tilt_speed", self.tilt_speed, model.speeds.1, 127)?,
             ),
             zoom_max,
             sony_header: url.scheme() == "sony",
@@ -314,8 +308,8 @@ fn axis(name: &str, offset: f64, scale: Option<f64>, range: Option<[f64; 2]>) ->
             )
         },
     )?;
-    let is_range = |[low, high]: [f64; 2]| low < high && (high - low).is_finite();
-    require(range.is_none_or(is_range), &format!("{name}_range"), || {
+    let is_range = range.is_none_or(|[low, high]| low < high && (high - low).is_finite());
+    require(is_range, &format!("{name}_range"), || {
         "must be [low, high]".into()
     })?;
     Ok(Axis {
@@ -334,4 +328,9 @@ fn zoom_curve(points: &[ZoomPoint]) -> Result<ZoomCurve> {
         .map(|point| (point.position, point.fov))
         .collect();
     ZoomCurve::measured(&pairs).map_err(|error| error.within("zoom"))
+}
+
+/// A default is taken as it is.
+fn byte(key: &str, given: Option<u8>, default: u8, most: u8) -> Result<u8> {
+    given.map_or(Ok(default), |given| within(key, given, 1..=most))
 }

@@ -1,5 +1,6 @@
 //! From a file and the environment, or from a recording, to a [`Config`].
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -18,7 +19,6 @@ const DEFAULT: &str = include_str!("../../config/default.toml");
 impl Config {
     /// The file, or else the built-in settings, overridden by the process's `OAPD__` variables.
     pub(crate) fn load(path: Option<&Path>) -> Result<Self, ConfigError> {
-        let lossy = |text: std::ffi::OsString| text.to_string_lossy().into_owned();
         let variables = std::env::vars_os().map(|(name, value)| (lossy(name), lossy(value)));
         let Some(path) = path else {
             return Self::parse("the built-in configuration", DEFAULT, variables);
@@ -62,4 +62,8 @@ impl Recipe {
     pub(crate) fn config(self) -> Result<Config, ConfigError> {
         Config::parse("the recorded configuration", &self.text, self.variables)
     }
+}
+
+fn lossy(text: OsString) -> String {
+    text.to_string_lossy().into_owned()
 }

@@ -36,16 +36,16 @@ impl Page {
             http.token_file.as_deref(),
             http.token_env.as_deref(),
         )?;
-        let is_sound = |text: &str| {
-            text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic())
-        };
+
         let key = if http.token_file.is_some() {
             "token_file"
         } else {
             "token_env"
         };
         require(
-            token.as_ref().is_none_or(|token| is_sound(token.expose())),
+            token
+                .as_ref()
+                .is_none_or(|token| is_strong_token(token.expose())),
             key,
             || {
                 format!(
@@ -54,34 +54,15 @@ impl Page {
             },
         )?;
         let mut covered = HashSet::new();
-        let backdrops = each(
-            "backdrops",
-            http.backdrops,
-            |BackdropTable {
-                 scene,
-                 file,
-                 x,
-                 y,
-                 width,
-                 height,
-             }| {
-                require(scenes.contains(&scene), "scene", || {
-                    format!("there is no scene {}", excerpt(&scene))
-                })?;
-                require(covered.insert(scene.clone()), "scene", || {
-                    format!("{} has two backdrops", excerpt(&scene))
-                })?;
-                let edge = |key, value| within(key, value, -MAX_COORDINATE..=MAX_COORDINATE);
-                let side = |key, value| within(key, value, 0.001..=MAX_COORDINATE);
-                let rect = Rect::new(
-                    edge("x", x)?,
-                    edge("y", y)?,
-                    side("width", width)?,
-                    side("height", height)?,
-                );
-                Ok(Backdrop { scene, rect, file })
-            },
-        )?;
+        let backdrops = each("backdrops", http.backdrops, |table| {
+            require(scenes.contains(&table.scene), "scene", || {
+                format!("there is no scene {}", excerpt(&table.scene))
+            })?;
+            require(covered.insert(table.scene.clone()), "scene", || {
+                format!("{} has two backdrops", excerpt(&table.scene))
+            })?;
+            Backdrop::new(table)
+        })?;
         Ok(Self { token, backdrops })
     }
 
@@ -106,9 +87,24 @@ impl Page {
 }
 
 impl Backdrop {
-    /// Its media type and its bytes.
+    fn new(table: BackdropTable) -> Result<Self> {
+        let rect = Rect::new(
+            within("x", table.x, -MAX_COORDINATE..=MAX_COORDINATE)?,
+            within("y", table.y, -MAX_COORDINATE..=MAX_COORDINATE)?,
+            within("width", table.width, 0.001..=MAX_COORDINATE)?,
+            within("height", table.height, 0.001..=MAX_COORDINATE)?,
+        );
+        Ok(Self {
+            scene: table.scene,
+            rect,
+            file: table.file,
+        })
+    }
+
+    /// The picture's media type and its bytes.
     pub(crate) fn read(&self) -> std::result::Result<(&'static str, Vec<u8>), String> {
-        let (name, mut bytes) = (self.file.display(), Vec::new());
+        let name = self.file.display();
+        let mut bytes = Vec::new();
         std::fs::File::open(&self.file)
             .and_then(|file| file.take(MAX_PICTURE_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|error| format!("cannot read {name}: {error}"))?;
@@ -120,23 +116,13 @@ impl Backdrop {
             }
             [0x89, b'P', b'N', b'G', ..] => "image/png",
             [0xFF, 0xD8, 0xFF, ..] => "image/jpeg",
-            [
-                b'R',
-                b'I',
-                b'F',
-                b'F',
-                _,
-                _,
-                _,
-                _,
-                b'W',
-                b'E',
-                b'B',
-                b'P',
-                ..,
-            ] => "image/webp",
+            _ if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP") => "image/webp",
             _ => return Err(format!("{name} is not a PNG, JPEG or WebP picture")),
         };
         Ok((kind, bytes))
     }
+}
+
+fn is_strong_token(text: &str) -> bool {
+    text.len() >= MIN_TOKEN_BYTES && text.bytes().all(|byte| byte.is_ascii_graphic())
 }

@@ -19,8 +19,9 @@ impl Recipe {
     pub(super) fn new(text: &str, mut variables: Vec<(String, String)>) -> Self {
         let mut file: Table = text.parse().unwrap_or_default();
         file.retain(|key, _| key == "scenes");
-        file.iter_mut()
-            .for_each(|(_, scenes)| remove_private_keys(scenes));
+        for (_, scenes) in file.iter_mut() {
+            remove_private_keys(scenes);
+        }
         variables.retain(|(name, _)| {
             let key = name.strip_prefix(PREFIX).unwrap_or_default().to_lowercase();
             key.starts_with("scenes__")
@@ -42,9 +43,9 @@ fn remove_private_keys(value: &mut Value) {
         }
         Value::Table(table) => {
             table.retain(|key, _| !PRIVATE_KEYS.contains(&key));
-            table
-                .iter_mut()
-                .for_each(|(_, inner)| remove_private_keys(inner));
+            for (_, inner) in table.iter_mut() {
+                remove_private_keys(inner);
+            }
         }
         _ => {}
     }

@@ -135,6 +135,8 @@ impl SceneTable {
 
 /// Each key comes with whether it was given.
 fn refuse(keys: &[(&str, bool)], reason: &str) -> Result<()> {
-    keys.iter()
-        .try_for_each(|&(key, is_given)| require(!is_given, key, || reason.into()))
+    for &(key, is_given) in keys {
+        require(!is_given, key, || reason.into())?;
+    }
+    Ok(())
 }

@@ -66,13 +66,17 @@ impl<'a> Sources<'a> {
     }
 
     fn read_strictly(&self) -> Result<File, ConfigError> {
-        let place = |error: &toml::de::Error| self.place(error.span().map(|span| span.start));
-        let document = toml::Deserializer::parse(self.text)
-            .map_err(|error| ConfigError(format!("{}: {}", place(&error), error.message())))?;
+        let document = toml::Deserializer::parse(self.text).map_err(|error| {
+            ConfigError(format!(
+                "{}: {}",
+                self.place_of_error(&error),
+                error.message()
+            ))
+        })?;
         serde_path_to_error::deserialize(document).map_err(|error| {
             ConfigError(format!(
                 "{}: {}: {}",
-                place(error.inner()),
+                self.place_of_error(error.inner()),
                 error.path(),
                 error.inner().message()
             ))
@@ -95,7 +99,8 @@ impl<'a> Sources<'a> {
     /// Where the key stands, or else the nearest table that should have held it.
     fn offset_of(&self, key: &str) -> Option<usize> {
         let root = DeValue::Table(DeTable::parse(self.text).ok()?.into_inner());
-        let (mut value, mut offset) = (&root, None);
+        let mut value = &root;
+        let mut offset = None;
         for step in key.split(['.', '[', ']']).filter(|step| !step.is_empty()) {
             let Some(inner) = step
                 .parse::<usize>()
@@ -103,37 +108,34 @@ impl<'a> Sources<'a> {
             else {
                 break;
             };
-            (value, offset) = (inner.get_ref(), Some(inner.span().start));
+            value = inner.get_ref();
+            offset = Some(inner.span().start);
         }
         offset
     }
 
+    fn place_of_error(&self, error: &toml::de::Error) -> String {
+        self.place(error.span().map(|span| span.start))
+    }
+
+    /// The file's name, and the line of the byte at `offset`.
     fn place(&self, offset: Option<usize>) -> String {
-        let line = |offset| {
-            1 + self
-                .text
-                .bytes()
-                .take(offset)
-                .filter(|&byte| byte == b'\n')
-                .count()
+        let Some(offset) = offset else {
+            return self.name.into();
         };
-        offset.map_or_else(
-            || self.name.into(),
-            |offset| format!("{}:{}", self.name, line(offset)),
-        )
+        let line_ends = self.text.bytes().take(offset).filter(|&byte| byte == b'\n');
+        format!("{}:{}", self.name, 1 + line_ends.count())
     }
 }
 
 /// `SCENES__0__MIN_HOLD` is `scenes[0].min_hold`.
 fn key_of(variable: &str) -> String {
-    let step = |step: &str| match step.parse::<u16>() {
-        Ok(index) => format!("[{index}]"),
-        Err(_) => format!(".{}", step.to_lowercase()),
-    };
-    variable
-        .split("__")
-        .map(step)
-        .collect::<String>()
-        .trim_start_matches('.')
-        .into()
+    let mut key = String::new();
+    for step in variable.split("__") {
+        key += &match step.parse::<u16>() {
+            Ok(index) => format!("[{index}]"),
+            Err(_) => format!(".{}", step.to_lowercase()),
+        };
+    }
+    key.trim_start_matches('.').into()
 }

@@ -14,9 +14,13 @@ fn parse(text: &str, variables: &[(&str, &str)]) -> Result<Config, ConfigError> 
     )
 }
 
+/// Adds a line to the scene's own table.
+fn with_line(text: &str, line: &str) -> String {
+    text.replace("'bay'\n", &format!("'bay'\n{line}\n"))
+}
+
 #[test]
 fn a_fault_is_named_by_file_line_and_key() {
-    let in_scene = |line: &str| SCENE.replace("'bay'\n", &format!("'bay'\n{line}\n"));
     let cases = [
         (
             format!("[mqtt]\nurll = 'x'\n{SCENE}"),
@@ -43,20 +47,23 @@ fn a_fault_is_named_by_file_line_and_key() {
         (SCENE.repeat(2), "f.toml:7: scenes[1].id: \"bay\" names two"),
         (SCENE.replace("bay", "a/b"), "f.toml:2: scenes[0].id: "),
         (
-            in_scene("budget = 'soon'"),
+            with_line(SCENE, "budget = 'soon'"),
             "f.toml:3: scenes[0].budget: must be seconds",
         ),
         (
-            in_scene("budget = 0"),
+            with_line(SCENE, "budget = 0"),
             "f.toml:3: scenes[0].budget: must be above zero",
         ),
         (
-            in_scene("hysteresis = nan"),
+            with_line(SCENE, "hysteresis = nan"),
             "f.toml:3: scenes[0].hysteresis: must be from",
         ),
-        (in_scene("discount = -1"), "f.toml:3: scenes[0].discount: "),
         (
-            in_scene("masks = [{ x = 0, y = 0, width = 0, height = 1 }]"),
+            with_line(SCENE, "discount = -1"),
+            "f.toml:3: scenes[0].discount: ",
+        ),
+        (
+            with_line(SCENE, "masks = [{ x = 0, y = 0, width = 0, height = 1 }]"),
             "f.toml:3: scenes[0].masks[0].width: ",
         ),
         (
@@ -81,15 +88,24 @@ fn a_fault_is_named_by_file_line_and_key() {
     }
 }
 
+#[track_caller]
+fn assert_refused(cases: impl IntoIterator<Item = (String, &'static str)>) {
+    for (text, expected) in cases {
+        let message = parse(&text, &[]).unwrap_err().to_string();
+        assert!(
+            message.starts_with("f.toml:") && message.contains(expected),
+            "{message}\nis not\n{expected}"
+        );
+    }
+}
+
 const GROUND: &str = "[[scenes]]\nid = 'bay'\nkind = 'ground'\norigin = { lat = 50, lon = 0 }\n[[scenes.cameras]]\nid = 'a'\n";
 const POSITION: &str = "position = { x = 0, y = 0, height = 20 }\n";
 
 #[test]
 fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
-    let (lens_only, tower) = (SCENE.replace("frames", "#"), format!("{GROUND}{POSITION}"));
-    let with = |text: &str, line: &str| text.replace("'bay'\n", &format!("'bay'\n{line}\n"));
-    let mask_everything = "masks = [{ x = 0, y = -90, width = 360, height = 180 }]";
-    let area = "{ id = 'a', x = 0, y = 0, width = 1, height = 1, value = 1 }";
+    let tower = format!("{GROUND}{POSITION}");
+
     let cases = [
         (
             GROUND.into(),
@@ -131,12 +147,21 @@ fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
             format!("{tower}home = {{ pan = 0, tilt = 1 }}"),
             "home.tilt: must be below 0",
         ),
+    ];
+    assert_refused(cases);
+}
+
+#[test]
+fn impossible_limits_are_refused_with_the_key_and_the_reason() {
+    let lens_only = SCENE.replace("frames", "#");
+    let mask_everything = "masks = [{ x = 0, y = -90, width = 360, height = 180 }]";
+    let cases = [
         (
-            with(&lens_only, mask_everything),
+            with_line(&lens_only, mask_everything),
             "cameras[0]: has no reach left: every picture",
         ),
         (
-            with(SCENE, mask_everything),
+            with_line(SCENE, mask_everything),
             "frames[0]: has no reach left: every picture",
         ),
         (
@@ -160,31 +185,33 @@ fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
             SCENE.replace("width = 8", "width = 1e-9"),
             "frames[0].width: must be from",
         ),
-        (with(SCENE, "patrol = 0"), "patrol: must be at least"),
-        (with(SCENE, "gap = 2"), "gap: must be from"),
+    ];
+    assert_refused(cases);
+}
+
+#[test]
+fn an_impossible_scene_is_refused_with_the_key_and_the_reason() {
+    let area = "{ id = 'a', x = 0, y = 0, width = 1, height = 1, value = 1 }";
+    let cases = [
+        (with_line(SCENE, "patrol = 0"), "patrol: must be at least"),
+        (with_line(SCENE, "gap = 2"), "gap: must be from"),
         (
-            with(SCENE, "target_height = 2"),
+            with_line(SCENE, "target_height = 2"),
             "target_height: is only for",
         ),
         (
-            with(SCENE, &format!("areas = [{area}, {area}]")),
+            with_line(SCENE, &format!("areas = [{area}, {area}]")),
             "areas[1].id: \"a\" names two",
         ),
         (
-            with(
+            with_line(
                 SCENE,
                 &format!("areas = [{}]", area.replace("y = 0", "y = 95")),
             ),
             "areas[0].y: puts an edge at",
         ),
     ];
-    for (text, expected) in cases {
-        let message = parse(&text, &[]).unwrap_err().to_string();
-        assert!(
-            message.starts_with("f.toml:") && message.contains(expected),
-            "{message}\nis not\n{expected}"
-        );
-    }
+    assert_refused(cases);
 }
 
 #[test]

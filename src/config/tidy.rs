@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use super::file::File;
 use crate::text;
 
-/// Each costs one reading of the file.
+/// Each repair costs one reading of the file.
 const MAX_REPAIRS: usize = 200;
 
 /// Only what the reader stumbles over is touched, so ids and labels stay as they were written.
 pub(super) fn tidy(text: &str) -> Cow<'_, str> {
-    let (mut tidied, mut last) = (Cow::Borrowed(text), None::<(usize, Cow<str>)>);
+    let mut tidied = Cow::Borrowed(text);
+    let mut last: Option<(usize, Cow<str>)> = None;
     for _ in 0..MAX_REPAIRS {
         let Err(error) = toml::from_str::<File>(&tidied) else {
             break;

@@ -21,16 +21,8 @@ const MAX_SCENES: usize = 1000;
 pub(super) fn config(file: file::File) -> Result<Config> {
     let instance = file.instance.unwrap_or_else(host_name);
     topic_level(&instance).map_err(|error| error.within("instance"))?;
-    require(
-        !file.log.level.is_empty() && file.log.level.parse::<LevelFilter>().is_ok(),
-        "log.level",
-        || {
-            format!(
-                "must be error, warn, info, debug, trace or off, not {}",
-                excerpt(&file.log.level)
-            )
-        },
-    )?;
+    check_log_level(&file.log.level)?;
+
     require(
         (1..=MAX_SCENES).contains(&file.scenes.len()),
         "scenes",
@@ -64,7 +56,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         Ok(())
     })?;
 
-    let megabytes = within_or(
+    let picture_megabytes = within_or(
         "storage.picture_megabytes",
         file.storage.picture_megabytes,
         1000.0,
@@ -83,7 +75,7 @@ pub(super) fn config(file: file::File) -> Result<Config> {
         is_storage_default: file.storage.directory.is_none(),
         page: Page::new(file.http, &ids).map_err(|error| error.within("http"))?,
         storage_directory: file.storage.directory.or_else(state_directory),
-        picture_limit_bytes: (megabytes * 1e6) as u64,
+        picture_limit_bytes: (picture_megabytes * 1e6) as u64,
         state_limit_bytes: (state_megabytes * 1e6) as u64,
         is_code_page: false,
         recipe: Recipe::default(),
@@ -95,6 +87,19 @@ pub(super) fn config(file: file::File) -> Result<Config> {
     })
 }
 
+fn check_log_level(level: &str) -> Result<()> {
+    require(
+        !level.is_empty() && level.parse::<LevelFilter>().is_ok(),
+        "log.level",
+        || {
+            format!(
+                "must be error, warn, info, debug, trace or off, not {}",
+                excerpt(level)
+            )
+        },
+    )
+}
+
 fn host_name() -> String {
     hostname::get()
         .ok()
@@ -103,12 +108,13 @@ fn host_name() -> String {
 }
 
 fn state_directory() -> Option<PathBuf> {
-    let absolute = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    let state_home =
-        absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")));
-    absolute("STATE_DIRECTORY").or_else(|| Some(state_home?.join("oapd")))
+    let state_home = absolute_path_in("XDG_STATE_HOME")
+        .or_else(|| Some(absolute_path_in("HOME")?.join(".local/state")));
+    absolute_path_in("STATE_DIRECTORY").or_else(|| Some(state_home?.join("oapd")))
+}
+
+fn absolute_path_in(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable)
+        .map(PathBuf::from)
+        .filter(|path| path.is_absolute())
 }

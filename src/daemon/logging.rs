@@ -39,7 +39,9 @@ pub(crate) fn start(log: &Log) {
 }
 
 pub(super) fn set_level(log: &Log) {
-    FILTER.get().map(|handle| handle.reload(filter(log)));
+    if let Some(handle) = FILTER.get() {
+        handle.reload(filter(log)).ok();
+    }
 }
 
 /// `RUST_LOG` takes precedence, and is the only way to hear from libraries.
@@ -59,7 +61,8 @@ impl<S: Subscriber> Layer<S> for RateLimit {
             .entry(event.metadata().callsite())
             .or_insert((Instant::now(), 0));
         if since.elapsed() > QUIET_PERIOD {
-            (*since, *lines) = (Instant::now(), 0);
+            *since = Instant::now();
+            *lines = 0;
         }
         *lines = lines.saturating_add(1);
         *lines <= MAX_LINES_OF_A_KIND || *event.metadata().level() > Level::INFO

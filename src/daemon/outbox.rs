@@ -79,7 +79,8 @@ impl Outbox {
     }
 
     pub(super) fn add(&self, message: Message) {
-        let (delivery, message) = (message.delivery, Arc::new(message));
+        let delivery = message.delivery;
+        let message = Arc::new(message);
         let mut queues = self.lock();
         if delivery == Delivery::Sequence {
             queues.newest.push_back(message);
@@ -88,9 +89,9 @@ impl Outbox {
                 .newest
                 .iter()
                 .position(|earlier| earlier.topic == message.topic);
-            earlier
-                .and_then(|index| queues.newest.remove(index))
-                .inspect(|earlier| queues.forget(earlier));
+            if let Some(replaced) = earlier.and_then(|index| queues.newest.remove(index)) {
+                queues.forget(&replaced);
+            }
             queues.newest.push_back(message);
         } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
             queues.event_bytes += message.bytes();
@@ -115,10 +116,9 @@ impl Outbox {
     /// The broker has acknowledged the oldest message sent.
     pub(super) fn confirm(&self) {
         let mut queues = self.lock();
-        queues
-            .unconfirmed
-            .pop_front()
-            .inspect(|message| queues.forget(message));
+        if let Some(message) = queues.unconfirmed.pop_front() {
+            queues.forget(&message);
+        }
         self.confirmed.notify_one();
     }
 
@@ -135,9 +135,9 @@ impl Outbox {
             match message.delivery {
                 Delivery::Command | Delivery::Sequence => {
                     lost.push(message.topic.clone());
-                    queues
-                        .lost
-                        .extend(message.undelivered_number.map(|_| message));
+                    if message.undelivered_number.is_some() {
+                        queues.lost.push(message);
+                    }
                 }
                 Delivery::State => {}
                 Delivery::Event => {
@@ -246,7 +246,9 @@ mod tests {
     fn events_past_the_limit_are_counted_and_commands_still_pass() {
         let outbox = Outbox::default();
         let large = json!("x".repeat(MAX_QUEUED_BYTES / 3));
-        (0..3).for_each(|_| outbox.push("events", &large, Delivery::Event));
+        for _ in 0..3 {
+            outbox.push("events", &large, Delivery::Event);
+        }
         outbox.push("north", &json!(1), Delivery::Command);
         assert_eq!((send_all(&outbox).len(), outbox.take_dropped()), (3, 1));
     }

@@ -51,16 +51,15 @@ impl Pictures {
             name_part(scene),
             name_part(camera)
         );
-        let write = move || {
+        tokio::task::spawn_blocking(move || {
             let mut folder = folder.lock().unwrap_or_else(PoisonError::into_inner);
             let saved = folder
                 .save(&stem, &picture)
                 .map(|path| path.display().to_string());
             saved.map_err(|error| format!("cannot save in {}: {error}", folder.path.display()))
-        };
-        tokio::task::spawn_blocking(write)
-            .await
-            .map_err(|error| error.to_string())?
+        })
+        .await
+        .map_err(|error| error.to_string())?
     }
 }
 
@@ -86,10 +85,8 @@ impl Folder {
             })?;
             total -= size;
         }
-        let (partial, mut path) = (
-            self.path.join(PARTIAL),
-            self.path.join(format!("{stem}.jpg")),
-        );
+        let partial = self.path.join(PARTIAL);
+        let mut path = self.path.join(format!("{stem}.jpg"));
         let mut copy = 1;
         while path.exists() {
             copy += 1;
@@ -162,10 +159,8 @@ mod tests {
         let holiday = storage.path().join("pictures/0-holiday.jpg");
         fs::write(&holiday, "mine").unwrap();
         let pictures = open();
-        let (second, third) = (
-            save(&pictures, 2, 100).await.unwrap(),
-            save(&pictures, 2, 100).await.unwrap(),
-        );
+        let second = save(&pictures, 2, 100).await.unwrap();
+        let third = save(&pictures, 2, 100).await.unwrap();
         assert!(
             save(&pictures, 4, 9000)
                 .await

@@ -43,14 +43,16 @@ impl Daemon {
 
 /// The first key that differs and that the process is built around.
 fn needs_restart(old: &Config, new: &Config) -> Option<&'static str> {
-    let (was, is) = (&old.mqtt, &new.mqtt);
     let changes = [
         ("instance", old.instance != new.instance),
-        ("mqtt.root", was.root != is.root),
-        ("mqtt.embedded and its address", was.embedded != is.embedded),
+        ("mqtt.root", old.mqtt.root != new.mqtt.root),
+        (
+            "mqtt.embedded and its address",
+            old.mqtt.embedded != new.mqtt.embedded,
+        ),
         (
             "the embedded broker's password",
-            is.embedded.is_some() && was.login() != is.login(),
+            new.mqtt.embedded.is_some() && old.mqtt.login() != new.mqtt.login(),
         ),
         ("http.listen", old.http_listen != new.http_listen),
         (

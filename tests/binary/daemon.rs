@@ -32,10 +32,8 @@ fn a_threat_gets_a_command_a_plan_and_its_events() {
     );
     // On the horizon the corners decide: they stand 1.5 degrees up and 2 to the side, in a 16:9 picture.
     let half_width = 1.5_f64.to_radians().tan() / 2_f64.to_radians().cos() * 16.0 / 9.0;
-    let (fov, zoom) = (
-        2.0 * half_width.atan().to_degrees(),
-        31.5_f64.to_radians().tan() / half_width,
-    );
+    let fov = 2.0 * half_width.atan().to_degrees();
+    let zoom = 31.5_f64.to_radians().tan() / half_width;
     for (name, expected) in [("pan", 100.0), ("tilt", 0.0), ("fov", fov), ("zoom", zoom)] {
         assert!(
             (number(&command[name]) - expected).abs() < 1e-4,
@@ -200,14 +198,14 @@ fn every_series_is_there_from_the_start_and_counts() {
         (r#"oapd_solves_total{scene="bay",status="deadline"}"#, 0.0),
         (r#"oapd_deadline_overruns_total{scene="bay"}"#, 0.0),
     ];
-    series
-        .iter()
-        .for_each(|(name, _)| assert_eq!(rig.daemon.metric(name), 0.0, "{name}"));
+    for (name, _) in &series {
+        assert_eq!(rig.daemon.metric(name), 0.0, "{name}");
+    }
     rig.client.send("bay/threats", boat("a", 10.0, 5.0));
     rig.client.plan_worth(5.0);
-    series.iter().for_each(|(name, value)| {
-        assert!((rig.daemon.metric(name) - value).abs() < 1e-4, "{name}")
-    });
+    for (name, value) in &series {
+        assert!((rig.daemon.metric(name) - value).abs() < 1e-4, "{name}");
+    }
     assert_eq!(
         rig.daemon
             .metric(r#"oapd_solves_total{scene="bay",status="optimal"}"#),
@@ -248,10 +246,10 @@ fn the_status_goes_offline_however_the_daemon_ends() {
 #[test]
 fn a_flood_of_requests_loses_no_event() {
     let rig = Rig::start(&scene("bay", 1));
-    (0..2000).for_each(|id| {
+    for id in 0..2000 {
         rig.client
-            .send("bay/threats", boat(&id.to_string(), 10.0, 1.0))
-    });
+            .send("bay/threats", boat(&id.to_string(), 10.0, 1.0));
+    }
     assert_eq!(rig.client.plan_worth(2000.0)["requests"], 2000);
     wait("two events for each", || {
         (rig.client.all("/events").len() == 4000).then_some(())

@@ -21,12 +21,12 @@ fn with_no_configuration_it_serves_a_default_scene() {
         .unwrap();
     let client = Client::connect(address.port());
     client.plan_worth(0.0);
-    (1..=5).for_each(|n| {
+    for n in 1..=5 {
         client.send(
             "default/threats",
             boat(&n.to_string(), f64::from(n) * 30.0, f64::from(n)),
-        )
-    });
+        );
+    }
     assert_eq!(
         client.plan_worth(14.0)["frames"].as_array().unwrap().len(),
         4

@@ -44,17 +44,19 @@ fn answers(output: &Output) -> Vec<Value> {
         "{}",
         String::from_utf8_lossy(&output.stderr)
     );
-    let without_time = |line: &str| {
-        let mut answer: Value = serde_json::from_str(line).unwrap();
-        let seconds = answer.as_object_mut().unwrap().remove("solve_seconds");
-        assert_ne!(seconds.is_some(), answer.get("error").is_some(), "{line}");
-        answer
-    };
+
     str::from_utf8(&output.stdout)
         .unwrap()
         .lines()
         .map(without_time)
         .collect()
+}
+
+fn without_time(line: &str) -> Value {
+    let mut answer: Value = serde_json::from_str(line).unwrap();
+    let seconds = answer.as_object_mut().unwrap().remove("solve_seconds");
+    assert_ne!(seconds.is_some(), answer.get("error").is_some(), "{line}");
+    answer
 }
 
 #[track_caller]
@@ -199,10 +201,8 @@ fn bad_usage_exits_with_2_and_says_what_to_change() {
 #[test]
 fn a_stream_answers_each_line_before_it_gets_the_next() {
     let mut child = start(&["--stream"]);
-    let (mut input, mut output) = (
-        child.stdin.take().unwrap(),
-        BufReader::new(child.stdout.take().unwrap()).lines(),
-    );
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
     for (line, field) in [
         ("{not json".into(), "error"),
         (String::new(), "error"),

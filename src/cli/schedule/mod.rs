@@ -26,6 +26,7 @@ use crate::orbit::scene::OrbitScene;
 use crate::orbit::settings::{MAX_HORIZON, OrbitSettings};
 use crate::scene::Scene;
 use crate::text;
+use crate::text::check::require;
 use crate::text::{Table, Time, excerpt};
 
 const EXAMPLES: &str = "Examples:
@@ -99,10 +100,8 @@ fn schedule(
         budget: Duration::ZERO,
         ..configured
     });
-    let (mut scene, mut report) = (
-        OrbitScene::new(settings.clone()),
-        Report::new(settings.clone()),
-    );
+    let mut scene = OrbitScene::new(settings.clone());
+    let mut report = Report::new(settings.clone());
     let mut actions = Vec::new();
     for input in all_elements(&settings, from)?
         .into_iter()
@@ -153,12 +152,16 @@ fn orbit_settings(arguments: &Arguments) -> Result<OrbitSettings, Failure> {
         )));
     };
     let horizon = arguments.duration.unwrap_or(settings.horizon);
-    if horizon <= settings.lead || horizon > MAX_HORIZON {
-        return Err(Failure::input(format!(
-            "--for must be above the scene's lead and at most {}",
-            humantime::format_duration(MAX_HORIZON)
-        )));
-    }
+    require(
+        settings.lead < horizon && horizon <= MAX_HORIZON,
+        "",
+        || {
+            format!(
+                "--for must be above the scene's lead and at most {}",
+                humantime::format_duration(MAX_HORIZON)
+            )
+        },
+    )?;
     Ok(OrbitSettings {
         horizon,
         ..(**settings).clone()

@@ -133,27 +133,23 @@ impl Report {
             },
         ) in &self.commands
         {
-            let (time, id, up, down) = (
-                String::from(outgoing::time(acquisition.time)),
-                self.settings.satellite_id(*satellite),
-                station(&acquisition.uplink),
-                station(&acquisition.downlink),
-            );
-            let (lat, lon, roll, pitch, served) = (
-                acquisition.target.lat,
-                acquisition.target.lon,
-                acquisition.roll,
-                acquisition.pitch,
-                requests.len(),
-            );
+            let time = String::from(outgoing::time(acquisition.time));
+            let id = self.settings.satellite_id(*satellite);
+            let up = station(&acquisition.uplink);
+            let down = station(&acquisition.downlink);
+            let lat = acquisition.target.lat;
+            let lon = acquisition.target.lon;
+            let roll = acquisition.roll;
+            let pitch = acquisition.pitch;
+            let served = requests.len();
             writeln!(table, "{time:26}{id:width$}{lat:9.3}{lon:10.3}{roll:7.1}{pitch:7.1}{served:10}  {up}, {down}")
                 .ok();
         }
         writeln!(table, "\n{}", self.headline()).ok();
         let mut counts = BTreeMap::<&str, usize>::new();
-        self.reasons
-            .values()
-            .for_each(|reason| *counts.entry(reason).or_default() += 1);
+        for reason in self.reasons.values() {
+            *counts.entry(reason).or_default() += 1;
+        }
         for (reason, count) in counts {
             writeln!(table, "{count} left out: {reason}").ok();
         }
@@ -212,7 +208,8 @@ impl Report {
         else {
             return String::new();
         };
-        let (frames, requests) = (self.commands.len(), self.requests.len());
+        let frames = self.commands.len();
+        let requests = self.requests.len();
         format!(
             "{frames} frames serve {scheduled} of {requests} requests, and earn {reward:.1}: {:.1}% of the value",
             100.0 * coverage

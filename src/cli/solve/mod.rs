@@ -17,6 +17,7 @@ use super::failure::Failure;
 use super::files;
 use crate::drawing::draw_solution;
 use crate::text;
+use crate::text::check::require;
 use crate::text::{Document, InputError, Lines};
 
 const EXAMPLES: &str = "Examples:
@@ -69,9 +70,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let answer = solve(&mut solver, &problem, arguments.budget)?;
     // The answer goes first, so that a picture that cannot be saved does not lose it.
     let _ = files::print_json(&answer)?;
-    arguments.svg.as_ref().map_or(Ok(()), |path| {
-        files::write(path, &draw_solution(&problem, &answer.solution))
-    })
+    if let Some(path) = &arguments.svg {
+        files::write(path, &draw_solution(&problem, &answer.solution))?;
+    }
+    Ok(())
 }
 
 fn read_problem(text: &str, arguments: &Arguments) -> Result<Problem, Failure> {
@@ -144,11 +146,10 @@ fn parse_gap(text: &str) -> text::Result<f64> {
         .strip_suffix('%')
         .map_or((text, 1.0), |percent| (percent, 100.0));
     let gap = text::number(amount)? / scale;
-    if (0.0..=1.0).contains(&gap) {
-        Ok(gap)
-    } else {
-        Err(InputError::invalid("must be from 0 to 1, such as 0.001"))
-    }
+    require((0.0..=1.0).contains(&gap), "", || {
+        "must be from 0 to 1, such as 0.001".into()
+    })?;
+    Ok(gap)
 }
 
 fn parse_frame(text: &str) -> text::Result<FrameSize> {

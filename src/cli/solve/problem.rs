@@ -7,7 +7,8 @@ use oapd_solver::{Camera, FrameSize, Problem, Request};
 
 use crate::geometry::Rect;
 use crate::scene::{read_rect, read_rectangle_request};
-use crate::text::{Fields, InputError, Result, Table, Value};
+use crate::text::check::require;
+use crate::text::{Fields, Result, Table, Value};
 
 const RECT_COLUMNS: [&str; 4] = ["x", "y", "width", "height"];
 
@@ -61,12 +62,11 @@ fn camera(value: Value) -> Result<Camera> {
 
 fn count(value: Value) -> Result<usize> {
     let count = value.number()?;
-    if count.fract() == 0.0 && (1.0..=MAX_CAMERAS as f64).contains(&count) {
-        return Ok(count as usize);
-    }
-    Err(InputError::invalid(format!(
-        "must be a whole number from 1 to {MAX_CAMERAS}, not {count}"
-    )))
+    let is_valid = count.fract() == 0.0 && (1.0..=MAX_CAMERAS as f64).contains(&count);
+    require(is_valid, "", || {
+        format!("must be a whole number from 1 to {MAX_CAMERAS}, not {count}")
+    })?;
+    Ok(count as usize)
 }
 
 fn frame_size(value: Value) -> Result<FrameSize> {

@@ -51,13 +51,10 @@ pub(super) fn permission(
         && ["forwarded", "x-forwarded-for", "x-real-ip"]
             .iter()
             .all(|name| header(name).is_none());
-    // Digests are compared, so that the time taken says nothing of the token.
-    let hash = |text: &str| digest(&SHA256, text.as_bytes());
+
     let bearer = header("authorization").and_then(|value| value.split_once(' '));
     match bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
-        Some((_, given)) if hash(given.trim()).as_ref() == hash(token.expose()).as_ref() => {
-            Ok(Permission::Change)
-        }
+        Some((_, given)) if is_token(given.trim(), token) => Ok(Permission::Change),
         Some(_) => Err(Refusal::new(StatusCode::UNAUTHORIZED, "the token is wrong")),
         None if is_local && is_direct => Ok(Permission::Read),
         None => Err(Refusal::new(
@@ -65,6 +62,12 @@ pub(super) fn permission(
             "off loopback, reading needs the token",
         )),
     }
+}
+
+/// Digests are compared, so that the time taken says nothing of the token.
+fn is_token(given: &str, token: &Secret) -> bool {
+    digest(&SHA256, given.as_bytes()).as_ref()
+        == digest(&SHA256, token.expose().as_bytes()).as_ref()
 }
 
 fn names_loopback(host: &str) -> bool {
@@ -119,7 +122,8 @@ mod tests {
 
     #[test]
     fn a_daemon_that_listens_beyond_loopback_shows_nothing_without_the_token() {
-        let (token, mut headers) = (Secret::new("sesame".into()), HeaderMap::new());
+        let token = Secret::new("sesame".into());
+        let mut headers = HeaderMap::new();
         headers.insert("host", "[::1]:9477".parse().unwrap());
         assert_eq!(
             [true, false].map(|is_local| permission(&headers, &token, is_local).ok()),

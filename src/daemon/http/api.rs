@@ -65,15 +65,15 @@ async fn authorise(State(server): State<Arc<Server>>, mut request: Request, next
         .try_acquire()
         .map_err(|_| Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too many requests at once"))?;
     request.extensions_mut().insert(permission);
-    let late = |_| {
-        Refusal::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the request was not finished in 10 s",
-        )
-    };
+
     timeout(ANSWER_TIMEOUT, next.run(request))
         .await
-        .map_err(late)
+        .map_err(|_| {
+            Refusal::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the request was not finished in 10 s",
+            )
+        })
 }
 
 async fn scenes(
@@ -122,17 +122,16 @@ async fn scene(
 }
 
 async fn backdrop(State(server): State<Arc<Server>>, Path(id): Path<String>) -> Answer {
-    let missing = |reason| Refusal::new(StatusCode::NOT_FOUND, reason);
     let scene = server.scene(&id)?;
     let backdrop = server
         .registry()
         .backdrop(&scene.info.id)
         .cloned()
-        .ok_or_else(|| missing("the scene has no backdrop".into()))?;
+        .ok_or_else(|| not_found("the scene has no backdrop"))?;
     let (kind, bytes) = spawn_blocking(move || backdrop.read())
         .await
         .map_err(|_| reloading())?
-        .map_err(missing)?;
+        .map_err(not_found)?;
     Ok(([(header::CONTENT_TYPE, kind)], bytes).into_response())
 }
 
@@ -142,11 +141,10 @@ async fn requests(
     extract::Query(options): extract::Query<Options>,
     body: Body,
 ) -> Answer {
-    let unknown = || Refusal::new(StatusCode::NOT_FOUND, "the streams are threats and imaging");
     let stream = Stream::ALL
         .into_iter()
         .find(|known| known.name() == stream)
-        .ok_or_else(unknown)?;
+        .ok_or_else(|| not_found("the streams are threats and imaging"))?;
     let source = options.source.as_deref().unwrap_or(DEFAULT_SOURCE);
     deliver(
         &server,
@@ -222,4 +220,8 @@ fn reloading() -> Refusal {
         StatusCode::SERVICE_UNAVAILABLE,
         "the scene is reloading or stopping",
     )
+}
+
+fn not_found(reason: impl Into<String>) -> Refusal {
+    Refusal::new(StatusCode::NOT_FOUND, reason)
 }

@@ -41,7 +41,8 @@ impl Recorder {
     /// Refuses to overwrite a file, which a restart after a crash would otherwise do to the recording of that crash.
     pub(crate) fn create(path: &Path) -> io::Result<Self> {
         let file = BufWriter::new(File::create_new(path)?);
-        let ((lines, waiting), state) = (channel::unbounded(), Arc::<RecordingState>::default());
+        let (lines, waiting) = channel::unbounded();
+        let state = Arc::<RecordingState>::default();
         let shared = state.clone();
         let thread = std::thread::Builder::new()
             .name("record".into())
@@ -79,11 +80,10 @@ impl Recorder {
             return;
         };
         lines.send(None).ok();
-        thread
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take()
-            .map(JoinHandle::join);
+        let thread = thread.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let Some(thread) = thread {
+            thread.join().ok();
+        }
     }
 }
 

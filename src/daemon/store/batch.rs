@@ -91,10 +91,9 @@ impl Batch {
         if self.receipts.len() > 4 * PACKET_IDS {
             self.receipts.retain(Receipt::is_awaited);
         }
-        later
-            .held
-            .into_iter()
-            .for_each(|message| self.hold(message));
+        for message in later.held {
+            self.hold(message);
+        }
     }
 }
 

@@ -180,11 +180,10 @@ impl Database {
     }
 
     pub(super) fn load(&self, scene: &str) -> Result<StoredScene> {
-        let read = |row: &Row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?));
         let row = self.connection.query_row(
             "SELECT saved, state FROM scenes WHERE scene = ?",
             [scene],
-            read,
+            |row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?)),
         );
         let Some((saved, state)) = row.optional()? else {
             return Ok(StoredScene::default());
@@ -228,7 +227,7 @@ impl Database {
         Ok(transaction.commit()?)
     }
 
-    /// All of it or none.
+    /// Writes all of the batch or none of it.
     pub(super) fn write(&mut self, batch: &Batch) -> Result<()> {
         let transaction = self.connection.transaction()?;
         for (scene, changes) in &batch.scenes {
@@ -293,7 +292,9 @@ fn write_scene(connection: &Connection, scene: &str, changes: &Changes) -> Resul
     let mut forget = connection
         .prepare_cached("DELETE FROM requests WHERE (scene, stream, source, id) = (?, ?, ?, ?)")?;
     for (Key { stream, source, id }, edit) in &changes.edits {
-        let (stream, source, id) = (stream.name(), &**source, &**id);
+        let stream = stream.name();
+        let source = &**source;
+        let id = &**id;
         match &edit.record {
             Some(record) => keep.execute([scene, stream, source, id, record.get()]),
             None => forget.execute([scene, stream, source, id]),

@@ -80,9 +80,9 @@ fn a_scene_is_deleted_only_after_a_month_out_of_the_configuration() {
 fn what_comes_and_goes_between_two_commits_leaves_nothing_to_write() {
     let mut batch = edit("passing", true, true);
     batch.merge(edit("gone", true, false));
-    ["passing", "gone"]
-        .into_iter()
-        .for_each(|id| batch.merge(edit(id, false, false)));
+    for id in ["passing", "gone"] {
+        batch.merge(edit(id, false, false));
+    }
     assert_eq!(
         batch.scenes["bay"]
             .edits

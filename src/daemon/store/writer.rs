@@ -1,5 +1,6 @@
 //! The thread that commits batches, and only then lets their acknowledgements and messages go.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -37,16 +38,15 @@ impl Writer {
         outbox: Arc<Outbox>,
         metrics: StorageMetrics,
     ) -> Self {
-        let (batch, error_log) = Default::default();
         Self {
             database,
             path,
             queue,
             outbox,
             metrics,
-            batch,
+            batch: Batch::default(),
             failed_at: None,
-            error_log,
+            error_log: Throttle::default(),
         }
     }
 
@@ -63,10 +63,9 @@ impl Writer {
                 self.commit();
             }
             // A failing disk must not silence events, nor stop the satellites.
-            self.batch
-                .take_held()
-                .into_iter()
-                .for_each(|message| self.outbox.add(message));
+            for message in self.batch.take_held() {
+                self.outbox.add(message);
+            }
             for request in requests {
                 match request {
                     WriterRequest::Load {
@@ -100,10 +99,12 @@ impl Writer {
             tracing::info!(file = %self.path.display(), "storage works again");
         }
         let mut done = std::mem::take(&mut self.batch);
-        done.take_held()
-            .into_iter()
-            .for_each(|message| self.outbox.add(message));
-        done.receipts.iter().for_each(|receipt| receipt.settle());
+        for message in done.take_held() {
+            self.outbox.add(message);
+        }
+        for receipt in &done.receipts {
+            receipt.settle();
+        }
     }
 
     fn report(&mut self, cause: &StorageError) {
@@ -117,10 +118,9 @@ impl Writer {
     }
 
     fn measure(&self) {
-        self.database
-            .bytes()
-            .into_iter()
-            .for_each(|bytes| self.metrics.bytes.set(bytes));
+        if let Ok(bytes) = self.database.bytes() {
+            self.metrics.bytes.set(bytes);
+        }
     }
 
     fn load(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> StoredScenes {
@@ -130,13 +130,14 @@ impl Writer {
             self.report(&cause);
         }
         self.measure();
-        let load = |scene: String| {
+        let mut loaded = HashMap::new();
+        for scene in scenes {
             let mut stored = self.database.load(&scene)?;
             if let Some(changes) = self.batch.scenes.get(&scene) {
                 stored.apply(changes.saved, changes.state.as_ref(), &changes.edits);
             }
-            Ok((scene, stored))
-        };
-        scenes.into_iter().map(load).collect()
+            loaded.insert(scene, stored);
+        }
+        Ok(loaded)
     }
 }

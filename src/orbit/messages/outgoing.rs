@@ -306,10 +306,9 @@ pub(crate) fn status(converged: bool) -> &'static str {
 }
 
 fn image(image: &Image) -> ImageMessage<'_> {
-    let (command, satellite) = (&image.command, &image.satellite);
     ImageMessage {
-        command,
-        satellite,
+        command: &image.command,
+        satellite: &image.satellite,
         time: time(image.time),
         footprint: footprint(&image.footprint),
     }
@@ -332,17 +331,9 @@ pub(crate) fn time(time: Seconds) -> Timestamp {
 }
 
 fn footprint(footprint: &Footprint) -> Geometry {
-    let closed = |ring: &Vec<LatLon>| {
-        vec![
-            ring.iter()
-                .chain(ring.first())
-                .map(|place| [degrees(place.lon), degrees(place.lat)])
-                .collect(),
-        ]
-    };
     match &footprint.outlines()[..] {
-        [ring] => Geometry::Polygon(closed(ring)),
-        rings => Geometry::MultiPolygon(rings.iter().map(closed).collect()),
+        [ring] => Geometry::Polygon(polygon(ring)),
+        rings => Geometry::MultiPolygon(rings.iter().map(|ring| polygon(ring)).collect()),
     }
 }
 
@@ -361,4 +352,14 @@ fn hexadecimal(packet: Vec<u8>) -> String {
 /// To a tenth of a metre on the ground.
 fn degrees(angle: f64) -> f64 {
     (angle * 1e6).round() / 1e6
+}
+
+/// A GeoJSON polygon of one ring, whose last position repeats its first.
+fn polygon(ring: &[LatLon]) -> Vec<Vec<[f64; 2]>> {
+    let places = ring.iter().chain(ring.first());
+    vec![
+        places
+            .map(|place| [degrees(place.lon), degrees(place.lat)])
+            .collect(),
+    ]
 }

@@ -75,15 +75,14 @@ impl Reader<'_> {
         let document = Document::parse(text)?;
         let forms = incoming::forms(document.root());
         within_limit("", forms.len(), MAX_FILE_REQUESTS, "requests")?;
-        let mut read =
-            |form: Form| self.form(key(incoming::optional_id(&form.holder_of("id"))?), form);
-        let numbered = forms.into_iter().enumerate();
-        numbered
-            .map(|(index, form)| {
-                form.and_then(&mut read)
-                    .map_err(|error| error.within(format_args!("requests[{index}]")))
-            })
-            .collect()
+        let mut inputs = Vec::new();
+        for (index, form) in forms.into_iter().enumerate() {
+            let input = form.and_then(|form| {
+                self.form(key(incoming::optional_id(&form.holder_of("id"))?), form)
+            });
+            inputs.push(input.map_err(|error| error.within(format_args!("requests[{index}]")))?);
+        }
+        Ok(inputs)
     }
 
     fn table(self, text: &str) -> Result<Table<'_>> {
@@ -147,18 +146,11 @@ impl Reader<'_> {
 
     /// A rectangle in degrees, or else a point.
     fn region(self, fields: &impl Fields) -> Result<Region> {
-        let any = |names: &[&str]| {
-            names
-                .iter()
-                .find_map(|name| fields.number(name).transpose())
-                .transpose()
-        };
-        let (lat, lon) = (any(&LATITUDES)?, any(&LONGITUDES)?);
+        let lat = first_number(fields, &LATITUDES)?;
+        let lon = first_number(fields, &LONGITUDES)?;
         if fields.number("width")?.is_none() && lat.or(lon).is_some() {
-            let (lat, lon) = (
-                lat.ok_or_else(|| InputError::missing("lat"))?,
-                lon.ok_or_else(|| InputError::missing("lon"))?,
-            );
+            let lat = lat.ok_or_else(|| InputError::missing("lat"))?;
+            let lon = lon.ok_or_else(|| InputError::missing("lon"))?;
             let centre = LatLon {
                 lat: latitude("lat", lat, "lat and lon may be swapped")?,
                 lon: within("lon", lon, -360.0..=360.0)?,
@@ -199,12 +191,15 @@ fn interval(text: &str) -> Result<[Option<Time>; 2]> {
             excerpt(text)
         ))
     })?;
-    let time = |text: &str| {
-        (!matches!(text.trim(), "" | ".."))
-            .then(|| text::time(text))
-            .transpose()
-    };
-    Ok([time(start)?, time(end)?])
+
+    Ok([interval_end(start)?, interval_end(end)?])
+}
+
+fn interval_end(text: &str) -> Result<Option<Time>> {
+    if matches!(text.trim(), "" | "..") {
+        return Ok(None);
+    }
+    text::time(text).map(Some)
 }
 
 fn narrow(submission: &mut Submission<()>, [start, end]: [Option<Time>; 2]) -> Result<()> {
@@ -216,4 +211,12 @@ fn narrow(submission: &mut Submission<()>, [start, end]: [Option<Time>; 2]) -> R
         }
         _ => Ok(()),
     }
+}
+
+/// The number in the first of these fields that is given.
+fn first_number(fields: &impl Fields, names: &[&str]) -> Result<Option<f64>> {
+    names
+        .iter()
+        .find_map(|name| fields.number(name).transpose())
+        .transpose()
 }

@@ -38,6 +38,10 @@ fn term(operator: &str, property: &str, limit: f64) -> Value {
     json!({"op": operator, "args": [{"property": property}, limit]})
 }
 
+fn rect(y: f64, width: f64, height: f64) -> Value {
+    json!({"x": 0, "y": y, "width": width, "height": height})
+}
+
 #[test]
 fn a_stapi_order_gives_a_place_a_window_and_limits() {
     let sun = json!({"op": "between", "args": [{"property": "view:sun_elevation"}, 30, 60]});
@@ -88,8 +92,6 @@ fn a_stapi_order_gives_a_place_a_window_and_limits() {
 
 #[test]
 fn what_cannot_be_imaged_or_evaluated_is_refused_by_name() {
-    let rect =
-        |y: f64, width: f64, height: f64| json!({"x": 0, "y": y, "width": width, "height": height});
     for (changes, cause) in [
         (
             json!({"filter": term("<", "eo:cloud_cover", 10.0)}),
@@ -147,26 +149,27 @@ fn what_cannot_be_imaged_or_evaluated_is_refused_by_name() {
     }
 }
 
+fn targets(text: &str) -> Vec<Submission> {
+    let inputs = Reader {
+        point_size: 500.0,
+        value_field: Some("frp"),
+    }
+    .file(text)
+    .unwrap();
+    inputs
+        .into_iter()
+        .map(|input| {
+            if let Input::Submit(request) = input {
+                request
+            } else {
+                panic!()
+            }
+        })
+        .collect::<Vec<_>>()
+}
+
 #[test]
 fn a_file_gives_the_same_requests_as_json_geojson_or_csv() {
-    let targets = |text: &str| {
-        let inputs = Reader {
-            point_size: 500.0,
-            value_field: Some("frp"),
-        }
-        .file(text)
-        .unwrap();
-        inputs
-            .into_iter()
-            .map(|input| {
-                if let Input::Submit(request) = input {
-                    request
-                } else {
-                    panic!()
-                }
-            })
-            .collect::<Vec<_>>()
-    };
     let expected = targets(r#"[{"lat": 1.5, "lon": 2, "frp": 3}]"#);
     assert_eq!(&*expected[0].key.id, "1");
     let feature = r#"{"type": "Feature", "geometry": {"type": "Point", "coordinates": [2, 1.5]}, "properties": {"frp": 3}}"#;

@@ -1,6 +1,7 @@
 //! An orbit scene's table, checked and completed.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
@@ -15,7 +16,7 @@ use crate::text::{Result, excerpt};
 
 const MAX_SATELLITES: usize = 64;
 const MAX_STATIONS: usize = 64;
-/// The one above is for idle packets.
+/// The APID above this one is for idle packets.
 const MAX_APID: u16 = 2046;
 
 pub(crate) fn read_orbit(scene: OrbitTable) -> Result<OrbitSettings> {
@@ -37,7 +38,8 @@ pub(crate) fn read_orbit(scene: OrbitTable) -> Result<OrbitSettings> {
         Duration::from_mins(10),
         MAX_HORIZON,
     )?;
-    let (mut satellite_ids, mut station_ids) = (HashSet::new(), HashSet::new());
+    let mut satellite_ids = HashSet::new();
+    let mut station_ids = HashSet::new();
     Ok(OrbitSettings {
         budget: budget(scene.budget, Duration::from_secs(2))?,
         horizon,
@@ -80,10 +82,8 @@ pub(crate) fn anchor_paths(settings: &mut OrbitSettings, file: &Path) {
 }
 
 fn ages(given: Option<ElementsAge>) -> Result<AgeLimits> {
-    let (default, (warn, refuse)) = (
-        AgeLimits::default(),
-        given.map_or((None, None), |given| (given.warn, given.refuse)),
-    );
+    let default = AgeLimits::default();
+    let (warn, refuse) = given.map_or((None, None), |given| (given.warn, given.refuse));
     let refuse = duration(
         "refuse",
         refuse,
@@ -104,17 +104,6 @@ fn ages(given: Option<ElementsAge>) -> Result<AgeLimits> {
 }
 
 fn satellite(table: Satellite) -> Result<SatelliteSettings> {
-    let optional =
-        |key, given: Option<f64>, range| given.map(|value| within(key, value, range)).transpose();
-    let seconds = |key, given, default| {
-        duration(
-            key,
-            given,
-            Duration::from_secs(default),
-            Duration::ZERO,
-            Duration::from_mins(10),
-        )
-    };
     require(table.storage != Some(0), "storage", || {
         "must be at least 1 frame; leave it out for no limit".into()
     })?;
@@ -124,8 +113,8 @@ fn satellite(table: Satellite) -> Result<SatelliteSettings> {
         frame_height: within("frame.height", table.frame.height, 100.0..=1e6)?,
         max_off_nadir: within_or("max_off_nadir", table.max_off_nadir, 30.0, 0.1..=70.0)?,
         degrees_per_second: within_or("slew_rate", table.slew_rate, 1.0, 0.01..=100.0)?,
-        settle: seconds("settle", table.settle, 3)?.as_secs_f64(),
-        exposure: seconds("exposure", table.exposure, 0)?.as_secs_f64(),
+        settle: seconds("settle", table.settle, 3)?,
+        exposure: seconds("exposure", table.exposure, 0)?,
         min_sun_elevation: optional("min_sun_elevation", table.min_sun_elevation, -90.0..=89.0)?,
         storage: table.storage,
         downlink_frames_per_second: optional("downlink_rate", table.downlink_rate, 1e-4..=1e4)?,
@@ -146,7 +135,7 @@ fn satellite(table: Satellite) -> Result<SatelliteSettings> {
 fn packets(given: Packets) -> Result<PacketSettings> {
     let payload_apid = given.payload_apid.unwrap_or(given.apid);
     for (key, apid) in [("apid", given.apid), ("payload_apid", payload_apid)] {
-        within(key, apid.into(), 0.0..=MAX_APID.into())?;
+        within(key, apid, 0..=MAX_APID)?;
     }
     let epoch = text::time(given.epoch.as_deref().unwrap_or("2000-01-01T00:00:00Z"))
         .map_err(|error| error.within("epoch"))?;
@@ -193,4 +182,14 @@ fn duration(
         format!("must be from {from} to {to}, not {not}")
     })?;
     Ok(value)
+}
+
+fn optional(key: &str, given: Option<f64>, range: RangeInclusive<f64>) -> Result<Option<f64>> {
+    given.map(|value| within(key, value, range)).transpose()
+}
+
+/// A step of taking a picture, in seconds.
+fn seconds(key: &str, given: Option<DurationSetting>, default_seconds: u64) -> Result<f64> {
+    let default = Duration::from_secs(default_seconds);
+    Ok(duration(key, given, default, Duration::ZERO, Duration::from_mins(10))?.as_secs_f64())
 }

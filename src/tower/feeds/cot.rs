@@ -35,13 +35,11 @@ impl Cot {
         if !event.0.has_tag_name("event") {
             return Err(InputError::invalid("the root element must be <event>"));
         }
-        let (kind, time) = (
-            event
-                .0
-                .attribute("type")
-                .ok_or_else(|| InputError::missing("type"))?,
-            event.time("time"),
-        );
+        let kind = event
+            .0
+            .attribute("type")
+            .ok_or_else(|| InputError::missing("type"))?;
+        let time = event.time("time");
         if let Some(link) = event.element("link").filter(|_| kind == DELETE) {
             return Ok(FeedReport::Gone {
                 id: link.uid()?,
@@ -50,7 +48,8 @@ impl Cot {
         } else if !kind.starts_with("a-") {
             return Ok(FeedReport::Nothing);
         }
-        let (id, time) = (event.uid()?, time?);
+        let id = event.uid()?;
+        let time = time?;
         // A track that has turned friendly, or has left the region, is no threat any more.
         let Some(value) = rules.value(|pattern| is_of_type(kind, pattern)) else {
             return Ok(FeedReport::Gone { id, time });

@@ -16,7 +16,7 @@ use crate::tower::plane::Plane;
 pub(crate) struct Frigate {
     pub events_topic: String,
     pub available_topic: String,
-    /// Frigate's name for it.
+    /// Frigate's name for the camera.
     pub camera: String,
     /// The size of the picture that Frigate detects in, which its messages do not give.
     pub pixels: Point,
@@ -47,7 +47,8 @@ impl Frigate {
         if after.require("camera", Value::text)? != self.camera {
             return Ok(FeedReport::Nothing);
         }
-        let (id, label) = (read_id(after)?, after.require("label", Value::text)?);
+        let id = read_id(after)?;
+        let label = after.require("label", Value::text)?;
         let ended = event.text("type")?.as_deref() == Some("end")
             || after.flag("false_positive")? == Some(true);
         let Some(value) = rules.value(|pattern| pattern == label).filter(|_| !ended) else {
@@ -90,11 +91,21 @@ impl Frigate {
         })
     }
 
+    /// Where a pixel lies on the plane. A pixel outside the picture counts as on its edge.
+    fn point(&self, x: f64, y: f64) -> Result<Point> {
+        let (width, height) = self.pixels;
+        let pixel = (x.clamp(0.0, width), y.clamp(0.0, height));
+        self.projection
+            .point(pixel)
+            .ok_or_else(|| InputError::invalid("stands above the horizon"))
+    }
+
     fn rect(&self, corners: &[f64], min_size: f64, plane: &Plane) -> Result<Rect> {
         let &[left, top, right, bottom] = corners else {
             return Err(InputError::invalid("needs x1, y1, x2 and y2"));
         };
-        let ((width, height), middle) = (self.pixels, left.midpoint(right));
+        let (width, height) = self.pixels;
+        let middle = left.midpoint(right);
         if right < left || bottom < top {
             return Err(InputError::invalid("has its corners in the wrong order"));
         } else if left > width || top > height || right < 0.0 || bottom < 0.0 {
@@ -102,21 +113,16 @@ impl Frigate {
                 "lies outside {width} by {height}; check the feed's detect size"
             )));
         }
-        let point = |x: f64, y: f64| {
-            let pixel = (x.clamp(0.0, width), y.clamp(0.0, height));
-            self.projection
-                .point(pixel)
-                .ok_or_else(|| InputError::invalid("stands above the horizon"))
-        };
-        let foot = point(middle, bottom)?;
+        let foot = self.point(middle, bottom)?;
         if *plane != Plane::Panorama {
-            let (one, other) = (point(left, bottom)?, point(right, bottom)?);
+            let one = self.point(left, bottom)?;
+            let other = self.point(right, bottom)?;
             let side = (one.0 - other.0).hypot(one.1 - other.1).max(min_size);
             return Ok(Rect::centred(foot, side, side));
         }
         let outline = [left, middle, right]
             .into_iter()
-            .flat_map(|x| [point(x, top), point(x, bottom)])
+            .flat_map(|x| [self.point(x, top), self.point(x, bottom)])
             .flatten();
         let unwrapped = outline
             .map(|(azimuth, up)| (angle::normalise(foot.0) + angle::turn(foot.0, azimuth), up));

@@ -110,10 +110,8 @@ fn four_point_pairs_give_the_same_map_as_the_view_they_came_from() {
             let (x, y) = centre(view, pixel);
             format!("{{ pixel = {pixel:?}, x = {x}, y = {y} }}")
         });
-        let (seen, fitted) = (
-            centre(view, [20, 480]),
-            centre(&format!("points = [{}]", pairs.join(", ")), [20, 480]),
-        );
+        let seen = centre(view, [20, 480]);
+        let fitted = centre(&format!("points = [{}]", pairs.join(", ")), [20, 480]);
         assert!(
             (seen.0 - fitted.0).hypot(seen.1 - fitted.1) < 1e-6,
             "{seen:?} {fitted:?}"
@@ -121,15 +119,16 @@ fn four_point_pairs_give_the_same_map_as_the_view_they_came_from() {
     }
 }
 
+fn refusal(pairs: &[[i32; 4]]) -> String {
+    let pairs: Vec<_> = pairs
+        .iter()
+        .map(|[u, v, x, y]| format!("{{ pixel = [{u}, {v}], x = {x}, y = {y} }}"))
+        .collect();
+    configure(GROUND, &format!("{FRIGATE}points = [{}]", pairs.join(", "))).unwrap_err()
+}
+
 #[test]
 fn point_pairs_that_no_camera_could_see_are_refused() {
-    let refusal = |pairs: &[[i32; 4]]| {
-        let pairs: Vec<_> = pairs
-            .iter()
-            .map(|[u, v, x, y]| format!("{{ pixel = [{u}, {v}], x = {x}, y = {y} }}"))
-            .collect();
-        configure(GROUND, &format!("{FRIGATE}points = [{}]", pairs.join(", "))).unwrap_err()
-    };
     assert!(refusal(&[[0, 0, 0, 0], [9, 0, 9, 0], [0, 9, 0, 9]]).contains("points: needs four"));
     assert!(
         refusal(&[[0, 0, 0, 0], [1, 1, 1, 1], [2, 2, 2, 2], [0, 9, 0, 9]])

@@ -16,7 +16,7 @@ pub(crate) struct HomeAssistant {
 }
 
 impl HomeAssistant {
-    /// It says `online` here when it starts, and must then be told everything again.
+    /// Home Assistant says `online` here when it starts, and must then be told everything again.
     pub(crate) fn birth_topic(&self) -> String {
         format!("{}/status", self.prefix)
     }
@@ -87,9 +87,12 @@ impl HomeAssistant {
 
 /// Only the letters that Home Assistant takes in a topic, and never the same for two ids.
 fn slug(id: &str) -> String {
-    let spell = |byte: u8| match byte {
+    id.bytes().map(spell).collect()
+}
+
+fn spell(byte: u8) -> String {
+    match byte {
         b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => char::from(byte).to_string(),
         _ => format!("_{byte:02x}"),
-    };
-    id.bytes().map(spell).collect()
+    }
 }

@@ -29,12 +29,11 @@ pub(crate) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
             "GeoJSON needs a scene with kind = \"ground\" and an origin",
         ));
     };
-    let too_far = || {
-        InputError::invalid(LocalPlane::too_far() + "; longitude comes first").within("geometry")
-    };
+
     let patches = match feature.shape()? {
         Shape::Point(place) => {
-            let (width, height) = (feature.number("width")?, feature.number("height")?);
+            let width = feature.number("width")?;
+            let height = feature.number("height")?;
             let side = width.or(height).unwrap_or(*point_size);
             let rect = Rect::centred(
                 origin.point(place).ok_or_else(too_far)?,
@@ -62,16 +61,18 @@ pub(crate) fn feature(feature: &Feature, plane: &Plane) -> Result<Vec<Request>> 
     whole.resolution = feature.number("resolution")?;
     whole.validate(None)?;
     let area: f64 = patches.iter().map(|patch| patch.area).sum();
-    let part = |patch: &Patch| {
+    let mut parts = Vec::with_capacity(patches.len());
+    for patch in &patches {
         let worth = match worth {
             Worth::Rate(rate) => Worth::Rate(rate * (patch.area / patch.rect.area())),
             _ => Worth::Value(whole.value() * (patch.area / area)),
         };
         let part = whole.part(patch.rect, worth);
         part.validate(None)?;
-        plane.check(&part.rect).map(|()| part)
-    };
-    patches.iter().map(part).collect()
+        plane.check(&part.rect)?;
+        parts.push(part);
+    }
+    Ok(parts)
 }
 
 /// `{"x", "y"}` or `[x, y]`.
@@ -91,4 +92,8 @@ pub(crate) fn velocity(value: Value) -> Result<Point> {
         )));
     }
     Ok((x, y))
+}
+
+fn too_far() -> InputError {
+    InputError::invalid(LocalPlane::too_far() + "; longitude comes first").within("geometry")
 }

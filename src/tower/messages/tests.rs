@@ -114,17 +114,18 @@ fn on_ground(message: &Value) -> Vec<Result<Submission, String>> {
             ..settings(1)
         },
     );
-    let submission = |input| {
-        if let Input::Submit(submission) = input {
-            submission
-        } else {
-            panic!("{input:?}")
-        }
-    };
+
     entries
         .into_iter()
         .map(|entry| entry.map(submission).map_err(|rejection| rejection.reason))
         .collect()
+}
+
+fn submission(input: Input) -> Submission {
+    match input {
+        Input::Submit(submission) => submission,
+        other => panic!("{other:?}"),
+    }
 }
 
 fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {

@@ -97,11 +97,6 @@ impl<'a> CameraReader<'a> {
         camera: &table::Camera,
         model: &CameraModel,
     ) -> Result<solver::Camera> {
-        let rects = |areas: &Option<Vec<table::Area>>| {
-            areas
-                .as_ref()
-                .map(|areas| areas.iter().map(Rect::from).collect())
-        };
         let sizes: Vec<FrameSize> = match &camera.frames {
             Some(frames) => (frames.iter())
                 .map(|size| {
@@ -163,7 +158,8 @@ impl<'a> CameraReader<'a> {
                 ));
                 self.reach_cache.len() - 1
             });
-        let (legal, wrap) = (&self.reach_cache[index].2, self.plane.wrap());
+        let legal = &self.reach_cache[index].2;
+        let wrap = self.plane.wrap();
         wanted.map_or_else(
             || legal.clone(),
             |wanted| {
@@ -203,19 +199,13 @@ impl<'a> CameraReader<'a> {
         let centre = match (home.x, home.y, home.pan, home.tilt) {
             (Some(x), Some(y), None, None) => (x, y),
             (None, None, Some(pan), Some(tilt)) => {
-                let (pan, tilt) = (
-                    within("pan", pan, -360.0..=360.0)?,
-                    within("tilt", tilt, -90.0..=90.0)?,
-                );
-                let above = || {
+                let pan = within("pan", pan, -360.0..=360.0)?;
+                let tilt = within("tilt", tilt, -90.0..=90.0)?;
+
+                camera.model.mount.point_ahead(pan, tilt).ok_or_else(|| {
                     InputError::invalid("must be below 0, so that the camera faces the ground")
                         .within("tilt")
-                };
-                camera
-                    .model
-                    .mount
-                    .point_ahead(pan, tilt)
-                    .ok_or_else(above)?
+                })?
             }
             _ => return Err(InputError::invalid("give either pan and tilt, or x and y")),
         };
@@ -253,7 +243,7 @@ fn lens(camera: &table::Camera) -> Result<Lens> {
         0.01..=179.0,
     )?;
     let pixels = camera.pixels.unwrap_or(default.pixels);
-    within("pixels", pixels.into(), 16.0..=100_000.0)?;
+    within("pixels", pixels, 16..=100_000)?;
     Ok(Lens {
         widest,
         narrowest: within_or(
@@ -269,12 +259,7 @@ fn lens(camera: &table::Camera) -> Result<Lens> {
 
 fn limits(camera: &table::Camera) -> Result<PointingLimits> {
     let default = PointingLimits::default();
-    let sector = |key, [from, to]: [f64; 2]| {
-        Ok(Sector::between(
-            within(key, from, -360.0..=360.0)?,
-            within(key, to, -360.0..=360.0)?,
-        ))
-    };
+
     let [low, high] = camera.tilt.unwrap_or(default.tilt.into());
     let tilt = (
         within("tilt", low, -90.0..=90.0)?,
@@ -295,6 +280,13 @@ fn limits(camera: &table::Camera) -> Result<PointingLimits> {
     })
 }
 
+fn sector(key: &str, [from, to]: [f64; 2]) -> Result<Sector> {
+    Ok(Sector::between(
+        within(key, from, -360.0..=360.0)?,
+        within(key, to, -360.0..=360.0)?,
+    ))
+}
+
 fn fits(size: &FrameSize, model: &CameraModel) -> Result<()> {
     within("width", size.width, Plane::MIN_FRAME_SIDE..=MAX_FRAME_SIDE)?;
     within(
@@ -305,15 +297,17 @@ fn fits(size: &FrameSize, model: &CameraModel) -> Result<()> {
     if model.mount != Mount::Panorama {
         return Ok(());
     }
-    let (needed, widest) = (
-        model
-            .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
-            .fov,
-        model.lens.widest,
-    );
+    let needed = model
+        .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
+        .fov;
+    let widest = model.lens.widest;
     require(needed <= widest, "", || {
         format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")
     })
+}
+
+fn rects(areas: &Option<Vec<table::Area>>) -> Option<Vec<Rect>> {
+    Some(areas.as_ref()?.iter().map(Rect::from).collect())
 }
 
 fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
@@ -326,13 +320,15 @@ fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
 
 /// A reach stops a hair short of round limits. The solver's answers have short digits only if all its inputs do.
 fn rounded(rect: &Rect) -> Rect {
-    let round = |number: f64| {
-        Some((number * 1e3).round() / 1e3).filter(|near| (near - number).abs() < 3e-9)
-    };
-    match [rect.x, rect.y, rect.width, rect.height].map(round) {
+    match [rect.x, rect.y, rect.width, rect.height].map(near_thousandth) {
         [Some(x), Some(y), Some(width), Some(height)] => Rect::new(x, y, width, height),
         _ => *rect,
     }
+}
+
+fn near_thousandth(number: f64) -> Option<f64> {
+    let near = (number * 1e3).round() / 1e3;
+    ((near - number).abs() < 3e-9).then_some(near)
 }
 
 fn step(size: &FrameSize) -> ZoomStep {
@@ -345,7 +341,10 @@ fn step(size: &FrameSize) -> ZoomStep {
 
 /// Refuses the first of these keys that is given in a panorama.
 pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
-    let reason = || "is only for a scene with kind = \"ground\"".into();
-    keys.into_iter()
-        .try_for_each(|(key, given)| require(!given, key, reason))
+    for (key, is_given) in keys {
+        require(!is_given, key, || {
+            "is only for a scene with kind = \"ground\"".into()
+        })?;
+    }
+    Ok(())
 }

@@ -120,9 +120,9 @@ impl Feed {
             ("min_score", self.min_score.is_some()),
             ("ttl", self.ttl.is_some()),
         ];
-        frigate_keys
-            .into_iter()
-            .try_for_each(|(key, given)| require(!given, key, || "is only for Frigate".into()))?;
+        for (key, is_given) in frigate_keys {
+            require(!is_given, key, || "is only for Frigate".into())?;
+        }
         let filter = self
             .topic
             .clone()
@@ -172,10 +172,8 @@ impl Feed {
 
 impl View {
     fn pose(&self) -> Result<Pose> {
-        let (pan, tilt) = (
-            within("view.pan", self.pan, -360.0..=360.0)?,
-            within("view.tilt", self.tilt, -90.0..=90.0)?,
-        );
+        let pan = within("view.pan", self.pan, -360.0..=360.0)?;
+        let tilt = within("view.tilt", self.tilt, -90.0..=90.0)?;
         Ok(Pose {
             pan,
             tilt,

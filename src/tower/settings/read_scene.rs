@@ -32,7 +32,8 @@ pub(crate) fn read_tower(scene: TowerTable) -> Result<TowerSettings> {
     within_limit("masks", scene.masks.len(), MAX_MASKS, "entries")?;
     within_limit("areas", scene.areas.len(), MAX_AREAS, "entries")?;
     let budget = budget(scene.budget, DEFAULT_BUDGET)?;
-    let (policy, plane) = (policy(&scene)?, plane(&scene)?);
+    let policy = policy(&scene)?;
+    let plane = plane(&scene)?;
     let masks: Vec<Rect> = scene.masks.iter().map(Rect::from).collect();
     // The reach is worked out from the masks, so they must be sound first.
     let mut only_masks = Problem::new(Vec::new(), Vec::new());

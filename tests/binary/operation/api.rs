@@ -100,11 +100,9 @@ fn each_request_is_told_why_it_is_not_watched() {
     rig.client.plan_worth(9.0);
     let seen = get_scene(&rig.daemon, "");
     assert_eq!(seen["requests"].as_array().unwrap().len(), 6);
-    seen["requests"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .for_each(|request| assert_eq!(request["state"], request["id"]));
+    for request in seen["requests"].as_array().unwrap().iter() {
+        assert_eq!(request["state"], request["id"]);
+    }
     assert!(seen["cameras"][0]["footprint"].as_array().unwrap().len() >= 4);
     post(
         &rig.daemon,
@@ -204,14 +202,16 @@ fn a_reload_brings_a_new_token_and_new_scenes() {
     );
 }
 
+fn backdrop(scene: &str, file: &str) -> String {
+    format!(
+        "http.backdrops = [{{ scene = '{scene}', file = '{file}', x = 0, y = 0, width = 9, height = 9 }}]"
+    )
+}
+
 #[test]
 fn a_weak_token_or_an_unusable_backdrop_is_a_bad_configuration() {
     let folder = tempfile::tempdir().unwrap();
-    let backdrop = |scene, file| {
-        format!(
-            "http.backdrops = [{{ scene = '{scene}', file = '{file}', x = 0, y = 0, width = 9, height = 9 }}]"
-        )
-    };
+
     for (setting, complaint) in [
         (
             "http.token_env = 'TOKEN'".into(),

@@ -5,7 +5,8 @@ use crate::rig::{Daemon, Mosquitto, scene, wait};
 
 #[test]
 fn systemd_hears_of_each_state_and_is_fed_through_an_outage_and_a_reload() {
-    let (mut broker, folder) = (Mosquitto::start(), tempfile::tempdir().unwrap());
+    let mut broker = Mosquitto::start();
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("notify");
     let socket = UnixDatagram::bind(&path).unwrap();
     socket
@@ -37,15 +38,17 @@ fn systemd_hears_of_each_state_and_is_fed_through_an_outage_and_a_reload() {
     wait_for_notification("READY=1");
     wait_for_notification("WATCHDOG=1\nSTATUS=connected to the broker");
     broker.kill();
-    (0..3).for_each(|_| wait_for_notification("WATCHDOG=1\nSTATUS=waiting for the broker"));
+    for _ in 0..3 {
+        wait_for_notification("WATCHDOG=1\nSTATUS=waiting for the broker");
+    }
     assert_eq!(
         [daemon.get("/livez").0, daemon.get("/readyz").0],
         [200, 503]
     );
     daemon.reload(broker.port, &scene("cove", 2));
-    ["RELOADING=1", "READY=1", "WATCHDOG=1"]
-        .into_iter()
-        .for_each(wait_for_notification);
+    for state in ["RELOADING=1", "READY=1", "WATCHDOG=1"] {
+        wait_for_notification(state);
+    }
     daemon.process.signal("TERM");
     wait_for_notification("STOPPING=1");
     assert!(daemon.exit().success());

@@ -7,7 +7,8 @@ use crate::rig::{Client, Daemon, Mosquitto, oapd, wait};
 
 /// The example fleet on a rehearsal clock, with its elements in a file of its own.
 fn rehearse(speed: &str) -> (Mosquitto, Client, Daemon, tempfile::TempDir) {
-    let (broker, folder) = (Mosquitto::start(), tempfile::tempdir().unwrap());
+    let broker = Mosquitto::start();
+    let folder = tempfile::tempdir().unwrap();
     let client = Client::connect(broker.port);
     fs::copy(ELEMENTS, folder.path().join("fleet.tle")).unwrap();
     fs::copy(CONFIG, folder.path().join("fleet.toml")).unwrap();
@@ -26,6 +27,17 @@ fn rehearse(speed: &str) -> (Mosquitto, Client, Daemon, tempfile::TempDir) {
 
 fn kiruna() -> Value {
     json!({"id": "kiruna", "lat": 67.85, "lon": 20.22, "value": 1, "filter": "view:sun_elevation > 10"})
+}
+
+fn omm(anomaly: &str) -> String {
+    json!({
+            "NORAD_CAT_ID": "90001", "EPOCH": EPOCH, "MEAN_MOTION": "14.58", "BSTAR": "0",
+            "ECCENTRICITY": "0.0001", "INCLINATION": "98.2", "RA_OF_ASC_NODE": "335", "ARG_OF_PERICENTER": "0", "MEAN_ANOMALY": anomaly,
+        }).to_string()
+}
+
+fn is_new(message: &Value, old: &Value) -> bool {
+    message["roll"].is_number() && message["id"] != old["id"]
 }
 
 #[test]
@@ -62,12 +74,7 @@ fn a_withdrawn_command_is_cancelled_in_json_and_in_packets() {
 fn elements_are_updated_by_file_and_by_message_and_bad_ones_change_nothing() {
     let (_broker, client, daemon, folder) = rehearse("1");
     let age = || daemon.metric(r#"oapd_elements_age_seconds{satellite="avocet",scene="fleet"}"#);
-    let omm = |anomaly: &str| {
-        json!({
-            "NORAD_CAT_ID": "90001", "EPOCH": EPOCH, "MEAN_MOTION": "14.58", "BSTAR": "0",
-            "ECCENTRICITY": "0.0001", "INCLINATION": "98.2", "RA_OF_ASC_NODE": "335", "ARG_OF_PERICENTER": "0", "MEAN_ANOMALY": anomaly,
-        }).to_string()
-    };
+
     wait("the first elements", || (age() < 1000.0).then_some(()));
     fs::write(folder.path().join("fleet.tle"), "half a download").unwrap();
     assert!(
@@ -82,8 +89,7 @@ fn elements_are_updated_by_file_and_by_message_and_bad_ones_change_nothing() {
     client.send("fleet/imaging", kiruna());
     let first = client.wait_for("avocet/command", |_| true);
     fs::write(folder.path().join("fleet.tle"), omm("50.1")).unwrap();
-    let is_new =
-        |message: &Value, old: &Value| message["roll"].is_number() && message["id"] != old["id"];
+
     let second = client.wait_for("avocet/command", |message| is_new(message, &first));
     client.send("fleet/satellites/avocet/elements", omm("50.2"));
     client.wait_for("avocet/command", |message| is_new(message, &second));

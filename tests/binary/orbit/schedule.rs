@@ -59,10 +59,8 @@ fn a_table_of_places_needs_neither_ids_nor_values() {
 #[test]
 fn bad_requests_and_bad_settings_are_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
-    let (requests, config) = (
-        folder.path().join("requests"),
-        folder.path().join("oapd.toml"),
-    );
+    let requests = folder.path().join("requests");
+    let config = folder.path().join("oapd.toml");
     for (text, cause) in [
         (
             "x,y,width,height,value\n40,-120,1,1,1\n",

@@ -28,8 +28,9 @@ impl Client {
             port,
         );
         options.set_max_packet_size(8 << 20, 8 << 20);
-        user.into_iter()
-            .for_each(|user| _ = options.set_credentials(user, PASSWORD));
+        if let Some(user) = user {
+            options.set_credentials(user, PASSWORD);
+        }
         let (client, mut connection) = rumqttc::Client::new(options, 100);
         let filters = [
             "oapd/+/plan",
@@ -47,7 +48,8 @@ impl Client {
             )
             .unwrap();
         let received = Arc::new(Mutex::new(Vec::new()));
-        let (record, (subscribed, confirmation)) = (received.clone(), mpsc::channel());
+        let record = received.clone();
+        let (subscribed, confirmation) = mpsc::channel();
         let acks = Arc::new(AtomicUsize::new(0));
         let count = acks.clone();
         std::thread::spawn(move || {
@@ -154,12 +156,9 @@ impl Drop for Client {
                 .received
                 .lock()
                 .unwrap_or_else(std::sync::PoisonError::into_inner);
-            received
-                .iter()
-                .rev()
-                .take(20)
-                .rev()
-                .for_each(|(topic, message)| eprintln!("heard {topic} {message}"));
+            for (topic, message) in received.iter().rev().take(20).rev() {
+                eprintln!("heard {topic} {message}");
+            }
         }
     }
 }

@@ -48,10 +48,13 @@ impl Rig {
 
 /// A scene whose cameras `c0`, `c1`, ... take 4 by 3 frames, and always go to the best plan.
 pub fn scene(id: &str, cameras: usize) -> String {
-    let camera = |number| {
-        format!("[[scenes.cameras]]\nid = 'c{number}'\nframes = [{{ width = 4, height = 3 }}]\n")
-    };
-    let cameras: String = (0..cameras).map(camera).collect();
+    let cameras: String = (0..cameras)
+        .map(|number| {
+            format!(
+                "[[scenes.cameras]]\nid = 'c{number}'\nframes = [{{ width = 4, height = 3 }}]\n"
+            )
+        })
+        .collect();
     format!("[[scenes]]\nid = '{id}'\nbudget = '20s'\nhysteresis = 0\nmin_hold = 0\n{cameras}")
 }
 

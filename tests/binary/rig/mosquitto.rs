@@ -141,7 +141,8 @@ fn write_credentials(folder: &Path) {
 }
 
 fn launch(folder: &Path) -> Option<Process> {
-    let (config, log) = (folder.join("mosquitto.conf"), folder.join("log"));
+    let config = folder.join("mosquitto.conf");
+    let log = folder.join("log");
     // Package managers put it in sbin, which is often not on a user's path.
     let places = [
         "/usr/sbin/mosquitto",

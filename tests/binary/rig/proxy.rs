@@ -28,10 +28,8 @@ pub struct Proxy {
 
 impl Proxy {
     pub fn start(broker_port: u16, fault: Fault) -> Self {
-        let (listener, fault) = (
-            TcpListener::bind("127.0.0.1:0").unwrap(),
-            Arc::new(Mutex::new(fault)),
-        );
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let fault = Arc::new(Mutex::new(fault));
         let proxy = Self {
             port: listener.local_addr().unwrap().port(),
             fault: fault.clone(),
@@ -43,11 +41,9 @@ impl Proxy {
                 };
                 for (from, to, is_outward) in [(&daemon, &broker, true), (&broker, &daemon, false)]
                 {
-                    let (from, to, fault) = (
-                        from.try_clone().unwrap(),
-                        to.try_clone().unwrap(),
-                        fault.clone(),
-                    );
+                    let from = from.try_clone().unwrap();
+                    let to = to.try_clone().unwrap();
+                    let fault = fault.clone();
                     std::thread::spawn(move || forward(from, to, is_outward, &fault));
                 }
             }
@@ -83,9 +79,9 @@ fn forward(mut from: TcpStream, mut to: TcpStream, is_outward: bool, fault: &Mut
         }
     }
     if !is_silent {
-        [from, to]
-            .iter()
-            .for_each(|stream| drop(stream.shutdown(Shutdown::Both)));
+        for stream in [from, to] {
+            stream.shutdown(Shutdown::Both).ok();
+        }
     }
 }
 
@@ -98,12 +94,10 @@ fn read_packet(stream: &mut TcpStream) -> Option<(Vec<u8>, usize)> {
         stream.read_exact(&mut byte).ok()?;
         packet.extend(byte);
     }
-    let (body, length) = (
-        packet.len(),
-        packet[1..]
-            .iter()
-            .rfold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f)),
-    );
+    let body = packet.len();
+    let length = packet[1..]
+        .iter()
+        .rfold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f));
     packet.resize(body + length, 0);
     stream.read_exact(&mut packet[body..]).ok()?;
     Some((packet, body))

@@ -65,9 +65,9 @@ fn twenty_five_oversized_retained_messages_do_not_stop_later_ones() {
     for version in ["5", "3.1.1"] {
         let broker = Mosquitto::shipped();
         let client = Client::connect_as(broker.port, Some("operator"));
-        (0..25).for_each(|source| {
-            client.retain(&format!("bay/threats/{source}"), " ".repeat((1 << 20) + 1))
-        });
+        for source in 0..25 {
+            client.retain(&format!("bay/threats/{source}"), " ".repeat((1 << 20) + 1));
+        }
         client.wait_for_acks(25);
         let settings = format!(
             "{}mqtt.version = '{version}'\n{}",
@@ -87,7 +87,9 @@ fn twenty_five_oversized_retained_messages_do_not_stop_later_ones() {
 #[test]
 fn a_flood_of_rubbish_is_all_counted_and_barely_logged() {
     let rig = Rig::start(&scene("bay", 1));
-    (0..5000).for_each(|_| rig.client.send("bay/threats", "[[[[".repeat(50)));
+    for _ in 0..5000 {
+        rig.client.send("bay/threats", "[[[[".repeat(50));
+    }
     rig.client.send("bay/threats", boat("a", 10.0, 5.0));
     rig.client.plan_worth(5.0);
     assert_eq!(

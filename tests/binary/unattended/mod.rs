@@ -51,10 +51,8 @@ fn count_events(client: &Client, id: &str, status: &str) -> usize {
 /// A rig whose daemon reaches the broker through a proxy.
 fn behind_proxy(scenes: &str, fault: Fault) -> (Rig, Proxy) {
     let broker = Mosquitto::start();
-    let (client, proxy) = (
-        Client::connect(broker.port),
-        Proxy::start(broker.port, fault),
-    );
+    let client = Client::connect(broker.port);
+    let proxy = Proxy::start(broker.port, fault);
     (
         Rig {
             client,

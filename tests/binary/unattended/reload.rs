@@ -62,10 +62,10 @@ fn reloads_in_a_stream_of_requests_lose_none() {
     let scene = scene("bay", 1).replace("'20s'", "'10ms'");
     let rig = Rig::start(&scene);
     for round in 0..4 {
-        (0..250).for_each(|id| {
+        for id in 0..250 {
             rig.client
-                .send("bay/threats", boat(&format!("{round}-{id}"), 10.0, 1.0))
-        });
+                .send("bay/threats", boat(&format!("{round}-{id}"), 10.0, 1.0));
+        }
         rig.daemon.process.signal("HUP");
         rig.daemon
             .wait_for_metric("oapd_config_reloads_total", f64::from(round + 1));

@@ -71,7 +71,8 @@ fn a_replay_repeats_searches_that_ran_out_of_time_and_a_reload_and_holds_no_logi
         String::from_utf8_lossy(&output.stderr)
     );
     for topic in ["c0/command", "avocet/command"] {
-        let (received, again) = (client.all(topic), replayed(&output, topic));
+        let received = client.all(topic);
+        let again = replayed(&output, topic);
         assert!(
             !received.is_empty() && received.iter().all(|command| again.contains(command)),
             "{topic}"

@@ -19,10 +19,8 @@ fn kills_at_random_moments_under_load_lose_no_request() {
             &format!("{}mqtt.version = '{version}'\n{scene}", broker.login()),
         );
         daemon.wait_until_ready();
-        let (client, is_over) = (
-            Client::connect_as(broker.port, Some("operator")),
-            AtomicBool::new(false),
-        );
+        let client = Client::connect_as(broker.port, Some("operator"));
+        let is_over = AtomicBool::new(false);
         let rounds = std::thread::scope(|scope| {
             let producer = scope.spawn(|| produce(&client, &is_over));
             let mut random = rand_pcg::Pcg64::seed_from_u64(7);
@@ -54,16 +52,19 @@ const MESSAGES_PER_ROUND: usize = 6;
 
 /// Each round leaves one more threat live, after updates to it and an imaging request that is cancelled.
 fn produce(client: &Client, is_over: &AtomicBool) -> usize {
-    let rounds = (0..15_000)
-        .take_while(|_| !is_over.load(Ordering::Relaxed))
-        .inspect(|round| {
-            let (id, x) = (round.to_string(), f64::from(round % 350));
-            client.send("bay/imaging", boat(&id, x, 1.0));
-            (1..=4).for_each(|value| client.send("bay/threats", boat(&id, x, value.into())));
-            client.send("bay/imaging", json!({"id": id, "cancel": true}));
-            std::thread::sleep(Duration::from_millis(4));
-        });
-    rounds.count()
+    let mut rounds = 0;
+    while rounds < 15_000 && !is_over.load(Ordering::Relaxed) {
+        let id = rounds.to_string();
+        let x = (rounds % 350) as f64;
+        client.send("bay/imaging", boat(&id, x, 1.0));
+        for value in 1..=4 {
+            client.send("bay/threats", boat(&id, x, value.into()));
+        }
+        client.send("bay/imaging", json!({"id": id, "cancel": true}));
+        std::thread::sleep(Duration::from_millis(4));
+        rounds += 1;
+    }
+    rounds
 }
 
 #[test]
@@ -110,7 +111,9 @@ fn more_than_a_thousand_requests_wait_for_a_stopped_daemon_through_a_restart_of_
     daemon.wait_until_ready();
     daemon.stop("TERM");
     let client = Client::connect_as(broker.port, Some("radar"));
-    (0..1500).for_each(|id| client.send("bay/threats/radar", boat(&id.to_string(), 10.0, 1.0)));
+    for id in 0..1500 {
+        client.send("bay/threats/radar", boat(&id.to_string(), 10.0, 1.0));
+    }
     client.wait_for_acks(1500);
     broker.stop();
     broker.restart();

@@ -31,9 +31,9 @@ fn assert_kept_out(daemon: &Daemon, cause: &str) {
 
 fn lets_in(port: u16, login: Option<(&str, &str)>) -> bool {
     let mut options = rumqttc::MqttOptions::new("visitor", "127.0.0.1", port);
-    login
-        .into_iter()
-        .for_each(|(user, password)| _ = options.set_credentials(user, password));
+    if let Some((user, password)) = login {
+        options.set_credentials(user, password);
+    }
     let (_client, mut connection) = rumqttc::Client::new(options, 1);
     connection
         .recv_timeout(Duration::from_secs(30))
@@ -60,7 +60,8 @@ fn it_runs_over_tls_with_a_private_authority_a_client_certificate_and_a_password
 
 #[test]
 fn a_broker_signed_by_another_authority_is_not_trusted() {
-    let (broker, other) = (Mosquitto::shipped(), Mosquitto::shipped());
+    let broker = Mosquitto::shipped();
+    let other = Mosquitto::shipped();
     assert_kept_out(
         &over_tls(&broker, &[("ca_file", &other, "certs/ca.crt")]),
         "invalid peer certificate",

@@ -8,7 +8,7 @@ use super::*;
 const LIMITS: &str = "settle = 8\nslew_rate = 0.7\nexposure = 1\nstorage = 9\ndownlink_rate = 0.01";
 const STEP_SECONDS: f64 = 700.0;
 
-/// In the orbit frame.
+/// A command's line of sight, in the orbit frame.
 fn sight(command: &Value) -> [f64; 3] {
     let [roll, pitch] = ["roll", "pitch"].map(|name| command[name].as_f64().unwrap().to_radians());
     [
@@ -50,10 +50,8 @@ fn disturb(harness: &mut Harness, random: &mut Pcg32, now: f64) {
         _ => {
             let later = now - OVERHEAD + random.random_range(2000.0..9000.0);
             let cluster = (0..6).map(|index| {
-                let (later, east) = (
-                    later + random.random_range(0.0..40.0),
-                    random.random_range(-2.0..2.0),
-                );
+                let later = later + random.random_range(0.0..40.0);
+                let east = random.random_range(-2.0..2.0);
                 with(
                     point(
                         &format!("{now}-{index}"),
@@ -70,12 +68,22 @@ fn disturb(harness: &mut Harness, random: &mut Pcg32, now: f64) {
     }
 }
 
+fn count_events(harness: &Harness, statuses: &[&str]) -> usize {
+    harness
+        .events
+        .iter()
+        .filter(|event| statuses.iter().any(|status| event["status"] == *status))
+        .count()
+}
+
 #[test]
 fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
     for seed in 0..3 {
-        let (mut harness, mut random) = (Harness::new(POLES, LIMITS), Pcg32::seed_from_u64(seed));
+        let mut harness = Harness::new(POLES, LIMITS);
+        let mut random = Pcg32::seed_from_u64(seed);
         for step in 0..60 {
-            let (now, before) = (STEP_SECONDS * f64::from(step), harness.sent.len());
+            let now = STEP_SECONDS * f64::from(step);
+            let before = harness.sent.len();
             harness.wait_until(now);
             let planned = harness.sent.len();
             disturb(&mut harness, &mut random, now);
@@ -115,24 +123,18 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
             );
         }
         harness.wait_until(3.0 * 86_400.0);
-        let count = |statuses: &[&str]| {
-            harness
-                .events
-                .iter()
-                .filter(|event| statuses.iter().any(|one| event["status"] == *one))
-                .count()
-        };
+
         let arrivals = harness
             .events
             .iter()
             .filter(|event| event["status"] == "accepted" && event["reason"].is_null());
         assert_eq!(
             arrivals.count(),
-            count(&["completed", "expired"]),
+            count_events(&harness, &["completed", "expired"]),
             "seed {seed}"
         );
         assert!(
-            count(&["completed"]) > 20
+            count_events(&harness, &["completed"]) > 20
                 && harness.scene.state_ref().satellites[0].commands.is_empty(),
             "seed {seed}"
         );

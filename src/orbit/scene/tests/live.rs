@@ -201,7 +201,8 @@ fn an_offline_station_moves_uplinks_with_new_commands_and_downlinks_without() {
 #[test]
 fn new_elements_replace_commands_only_if_they_would_miss() {
     let mut harness = crowded();
-    let (issued, reward) = (harness.sent.len(), harness.number("reward"));
+    let issued = harness.sent.len();
+    let reward = harness.number("reward");
     harness.elements(
         0,
         Elements {
@@ -286,7 +287,8 @@ fn a_plan_that_comes_back_after_its_contact_is_not_issued() {
         ..Harness::new(POLES, "")
     };
     harness.send("imaging", point("fire", 0.0, 0.0, 1.0));
-    (harness.now, harness.is_slow) = (at(OVERHEAD - 200.0), false);
+    harness.now = at(OVERHEAD - 200.0);
+    harness.is_slow = false;
     harness.handle([]);
     assert_eq!(harness.sent, NOTHING);
     harness.assert_last_event("fire", "accepted", "");

@@ -99,7 +99,7 @@ impl Harness {
     fn new(scene: &str, satellite: &str) -> Self {
         let settings = settings(&format!("horizon = '3h'\n{scene}"), satellite);
         let scene = OrbitScene::new(settings.clone());
-        let (sent, events, plan) = Default::default();
+
         let mut harness = Self {
             scene,
             settings,
@@ -109,9 +109,9 @@ impl Harness {
             is_slow: false,
             job: None,
             actions: Vec::new(),
-            sent,
-            events,
-            plan,
+            sent: Vec::new(),
+            events: Vec::new(),
+            plan: Value::Null,
         };
         for satellite in 0..harness.settings.satellites.len() {
             harness.elements(
@@ -134,7 +134,8 @@ impl Harness {
 
     /// Publishes under the scene's topic, and gives the commands and withdrawals that follow.
     fn send(&mut self, topic: &str, payload: Value) -> Vec<Value> {
-        let (topic, before) = (format!("oapd/fleet/{topic}"), self.sent.len());
+        let topic = format!("oapd/fleet/{topic}");
+        let before = self.sent.len();
         let channel = Topic::parse("oapd", &topic).unwrap().channel;
         let entries = incoming::read(
             channel,
@@ -148,9 +149,9 @@ impl Harness {
 
     fn handle(&mut self, inputs: impl IntoIterator<Item = Input>) {
         let mut actions = std::mem::take(&mut self.actions);
-        inputs
-            .into_iter()
-            .for_each(|input| self.scene.handle(input, self.now, &mut actions));
+        for input in inputs {
+            self.scene.handle(input, self.now, &mut actions);
+        }
         self.wake = self.scene.advance(self.now, &mut actions);
         for action in actions {
             match action {
@@ -194,17 +195,18 @@ impl Harness {
         }
     }
 
+    fn is_withdrawn(&self, id: &Value) -> bool {
+        self.sent
+            .iter()
+            .any(|message| message["id"] == *id && message["cancel"] == true)
+    }
+
     /// The commands that have not been withdrawn, in order of time.
     fn commands(&self) -> Vec<Value> {
-        let is_withdrawn = |id: &Value| {
-            self.sent
-                .iter()
-                .any(|message| message["id"] == *id && message["cancel"] == true)
-        };
         let mut commands: Vec<Value> = self
             .sent
             .iter()
-            .filter(|message| !is_withdrawn(&message["id"]))
+            .filter(|message| !self.is_withdrawn(&message["id"]))
             .cloned()
             .collect();
         commands.sort_by(|a, b| seconds(&a["execute_at"]).total_cmp(&seconds(&b["execute_at"])));

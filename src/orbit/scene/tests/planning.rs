@@ -37,15 +37,11 @@ fn where_time_is_scarce_the_search_beats_both_greedy_rules() {
     let mut random = rand_pcg::Pcg32::seed_from_u64(1);
     let mut fires = Vec::new();
     for _ in 0..40 {
-        let (later, east) = (
-            random.random_range(0.0..120.0),
-            random.random_range(-3.0..3.0),
-        );
+        let later = random.random_range(0.0..120.0);
+        let east = random.random_range(-3.0..3.0);
         for _ in 0..random.random_range(1..12) {
-            let (later, east) = (
-                later + random.random_range(-2.0..2.0),
-                east + random.random_range(-0.12..0.12),
-            );
+            let later = later + random.random_range(-2.0..2.0);
+            let east = east + random.random_range(-0.12..0.12);
             fires.push(point(
                 &fires.len().to_string(),
                 later,
@@ -186,14 +182,13 @@ fn a_request_that_cannot_be_imaged_is_told_why_and_again_when_it_expires() {
         ),
         [] as [Value; 0]
     );
-    let check = |harness: &Harness, status| {
-        cases.iter().for_each(|(request, reason)| {
-            harness.assert_last_event(request["id"].as_str().unwrap(), status, reason)
-        })
-    };
-    check(&harness, "accepted");
+    for (request, reason) in &cases {
+        harness.assert_last_event(request["id"].as_str().unwrap(), "accepted", reason);
+    }
     harness.wait_until(16_000.0);
-    check(&harness, "expired");
+    for (request, reason) in &cases {
+        harness.assert_last_event(request["id"].as_str().unwrap(), "expired", reason);
+    }
 }
 
 #[test]

@@ -11,17 +11,14 @@ use crate::scene::tests::store;
 #[test]
 fn through_a_week_of_faults_no_command_is_late_or_changes_and_pictures_keep_coming() {
     let mut random = rand_pcg::Pcg64::seed_from_u64(1);
-    let (mut harness, mut stored) = (
-        Harness::new("", "packets = { apid = 7 }"),
-        StoredScene::default(),
-    );
-    let (mut issued, mut completed_on) = (HashMap::new(), [false; 7]);
+    let mut harness = Harness::new("", "packets = { apid = 7 }");
+    let mut stored = StoredScene::default();
+    let mut issued = HashMap::new();
+    let mut completed_on = [false; 7];
     for episode in 0..7 * 8 {
-        let (start, sent, events) = (
-            f64::from(episode) * 3.0 * 3600.0,
-            harness.sent.len(),
-            harness.events.len(),
-        );
+        let start = f64::from(episode) * 3.0 * 3600.0;
+        let sent = harness.sent.len();
+        let events = harness.events.len();
         let now = harness.now;
         let request = with(
             point(&episode.to_string(), start, 0.0, 1.0),
