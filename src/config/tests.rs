@@ -105,7 +105,6 @@ const POSITION: &str = "position = { x = 0, y = 0, height = 20 }\n";
 #[test]
 fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
     let tower = format!("{GROUND}{POSITION}");
-
     let cases = [
         (
             GROUND.into(),

@@ -14,7 +14,7 @@ use crate::scene::Job;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const CONFIG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/config/fleet.toml");
-/// Enough for the first fill, and for some improvement after it.
+/// Enough for a day that is crowded with tight slews.
 const CHECKS: u32 = 20_000;
 
 #[derive(Parser)]
