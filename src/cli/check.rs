@@ -53,11 +53,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 .map(|camera| describe(camera, &scene.plane)),
         );
     }
-    for fleet in &config.orbits {
-        let stations: Vec<&str> = fleet
+    for orbit in &config.orbits {
+        let stations: Vec<&str> = orbit
             .stations
             .iter()
-            .map(|model| model.id.as_str())
+            .map(|station| station.id.as_str())
             .collect();
         let contact = if stations.is_empty() {
             "always in contact".into()
@@ -66,13 +66,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         };
         lines.push(format!(
             "scene     {}/{}: orbit, {contact}",
-            mqtt.root, fleet.id
+            mqtt.root, orbit.id
         ));
-        for satellite in &fleet.satellites {
+        for satellite in &orbit.satellites {
             lines.push(format!(
                 "  satellite {}: {}",
                 satellite.limits.id,
-                describe_elements(satellite, fleet.ages)?
+                describe_elements(satellite, orbit.ages)?
             ));
         }
     }
@@ -98,7 +98,6 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
 
 /// What was worked out for a camera: its usable frames, and where it stands.
 fn describe(camera: &CameraSettings, plane: &Plane) -> String {
-    let rounded = |length: f64| (length * 100.0).round() / 100.0;
     let sizes: Vec<String> = camera
         .frame_sizes
         .frames
@@ -113,4 +112,8 @@ fn describe(camera: &CameraSettings, plane: &Plane) -> String {
         }
     }
     line
+}
+
+fn rounded(length: f64) -> f64 {
+    (length * 100.0).round() / 100.0
 }

@@ -7,7 +7,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::failure::Failure;
-use super::{files, number_in};
+use super::files;
+use super::flags::number_in;
 use crate::daemon::clock::Clock;
 use crate::geometry::LatLon;
 use crate::orbit::dynamics;
@@ -16,6 +17,7 @@ use crate::orbit::messages::elements;
 use crate::orbit::messages::outgoing::time;
 use crate::text;
 use crate::text::Time;
+use crate::text::check::require;
 
 const MAX_DAYS: u64 = 31;
 const EXAMPLE: &str = "Example:
@@ -57,11 +59,11 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if arguments.duration.is_zero() || arguments.duration > Duration::from_hours(24 * MAX_DAYS) {
-        return Err(Failure::input(format!(
-            "--for must be above zero and at most {MAX_DAYS} days"
-        )));
-    }
+    let is_in_range =
+        !arguments.duration.is_zero() && arguments.duration <= Duration::from_hours(24 * MAX_DAYS);
+    require(is_in_range, "", || {
+        format!("--for must be above zero and at most {MAX_DAYS} days")
+    })?;
     let from = arguments.from.unwrap_or(Clock::System.now());
     let elements = elements::elements(
         &files::read_text(Some(&arguments.elements))?,
@@ -72,11 +74,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         refuse: arguments.max_age.unwrap_or(AgeLimits::default().refuse),
         ..AgeLimits::default()
     };
-    elements
-        .check_age(from, ages)
-        .map_err(Failure::input)?
-        .inspect(|warning| files::notice(warning));
-    let span = TimeWindow::new(
+    if let Some(warning) = elements.check_age(from, ages).map_err(Failure::input)? {
+        files::notice(&warning);
+    }
+    let window = TimeWindow::new(
         dynamics::to_seconds(from),
         dynamics::to_seconds(from) + arguments.duration.as_secs_f64(),
     );
@@ -94,9 +95,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         min_elevation,
     };
     let passes = dynamics::passes(
-        &Ephemeris::new(&elements, span).map_err(Failure::input)?,
+        &Ephemeris::new(&elements, window).map_err(Failure::input)?,
         &station,
-        span,
+        window,
     );
     if arguments.json {
         let rows = passes.iter().map(|pass| {

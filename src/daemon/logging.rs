@@ -33,13 +33,15 @@ pub(crate) fn start(log: &Log) {
     };
     tracing_subscriber::registry()
         .with(filter)
-        .with(Ceiling::default())
+        .with(RateLimit::default())
         .with(lines)
         .init();
 }
 
 pub(super) fn set_level(log: &Log) {
-    FILTER.get().map(|handle| handle.reload(filter(log)));
+    if let Some(handle) = FILTER.get() {
+        handle.reload(filter(log)).ok();
+    }
 }
 
 /// `RUST_LOG` takes precedence, and is the only way to hear from libraries.
@@ -50,16 +52,17 @@ fn filter(log: &Log) -> EnvFilter {
 
 /// Bounds the lines of each kind in a quiet period, however many scenes and cameras have the same to say.
 #[derive(Default)]
-struct Ceiling(Mutex<HashMap<Identifier, (Instant, u32)>>);
+struct RateLimit(Mutex<HashMap<Identifier, (Instant, u32)>>);
 
-impl<S: Subscriber> Layer<S> for Ceiling {
+impl<S: Subscriber> Layer<S> for RateLimit {
     fn event_enabled(&self, event: &Event<'_>, _: Context<'_, S>) -> bool {
         let mut kinds = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (since, lines) = kinds
             .entry(event.metadata().callsite())
             .or_insert((Instant::now(), 0));
         if since.elapsed() > QUIET_PERIOD {
-            (*since, *lines) = (Instant::now(), 0);
+            *since = Instant::now();
+            *lines = 0;
         }
         *lines = lines.saturating_add(1);
         *lines <= MAX_LINES_OF_A_KIND || *event.metadata().level() > Level::INFO

@@ -1,23 +1,29 @@
 //! Messages on their way to the broker. Adding one never waits, and the whole is bounded.
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Notify;
 
-use super::store::WriteQueue;
 use crate::scene::Delivery;
 
 /// Room for the `accepted` and `scheduled` events of a full scene, twice over.
 pub(super) const MAX_QUEUED_BYTES: usize = 16 << 20;
+
+/// The store's list of the messages that the broker has yet to acknowledge.
+pub(super) trait DeliveryLog: Debug + Send + Sync {
+    /// The broker has this message, or it is no longer wanted.
+    fn forget(&self, number: i64);
+}
 
 #[derive(Debug)]
 pub(super) struct Message {
     pub topic: String,
     pub payload: Vec<u8>,
     pub delivery: Delivery,
-    /// Its number in the store, if it is noted there until the broker has it.
-    pub note: Option<i64>,
+    /// Its number in the store, if it is listed there until the broker has it.
+    pub undelivered_number: Option<i64>,
 }
 
 impl Message {
@@ -42,13 +48,13 @@ struct Queues {
     /// Sent, in order, and not yet acknowledged.
     unconfirmed: VecDeque<Arc<Message>>,
     dropped: u64,
-    /// Noted commands that were lost with a connection, until their scenes have been told.
+    /// Stored commands that were lost with a connection, until their scenes have been told.
     lost: Vec<Arc<Message>>,
-    store: Option<Arc<WriteQueue>>,
+    store: Option<Arc<dyn DeliveryLog>>,
 }
 
 impl Outbox {
-    pub(super) fn reporting_to(store: Arc<WriteQueue>) -> Self {
+    pub(super) fn reporting_to(store: Arc<dyn DeliveryLog>) -> Self {
         Self {
             queues: Mutex::new(Queues {
                 store: Some(store),
@@ -68,12 +74,13 @@ impl Outbox {
             topic: topic.to_string(),
             payload: payload.to_string().into_bytes(),
             delivery,
-            note: None,
+            undelivered_number: None,
         });
     }
 
     pub(super) fn add(&self, message: Message) {
-        let (delivery, message) = (message.delivery, Arc::new(message));
+        let delivery = message.delivery;
+        let message = Arc::new(message);
         let mut queues = self.lock();
         if delivery == Delivery::Sequence {
             queues.newest.push_back(message);
@@ -82,9 +89,9 @@ impl Outbox {
                 .newest
                 .iter()
                 .position(|earlier| earlier.topic == message.topic);
-            earlier
-                .and_then(|index| queues.newest.remove(index))
-                .inspect(|earlier| queues.forget(earlier));
+            if let Some(replaced) = earlier.and_then(|index| queues.newest.remove(index)) {
+                queues.forget(&replaced);
+            }
             queues.newest.push_back(message);
         } else if queues.event_bytes + message.bytes() <= MAX_QUEUED_BYTES {
             queues.event_bytes += message.bytes();
@@ -109,10 +116,9 @@ impl Outbox {
     /// The broker has acknowledged the oldest message sent.
     pub(super) fn confirm(&self) {
         let mut queues = self.lock();
-        queues
-            .unconfirmed
-            .pop_front()
-            .inspect(|message| queues.forget(message));
+        if let Some(message) = queues.unconfirmed.pop_front() {
+            queues.forget(&message);
+        }
         self.confirmed.notify_one();
     }
 
@@ -129,7 +135,9 @@ impl Outbox {
             match message.delivery {
                 Delivery::Command | Delivery::Sequence => {
                     lost.push(message.topic.clone());
-                    queues.lost.extend(message.note.map(|_| message));
+                    if message.undelivered_number.is_some() {
+                        queues.lost.push(message);
+                    }
                 }
                 Delivery::State => {}
                 Delivery::Event => {
@@ -141,13 +149,13 @@ impl Outbox {
         lost
     }
 
-    /// The notes of the lost commands under this topic.
-    pub(super) fn take_lost_notes(&self, prefix: &str) -> Vec<i64> {
+    /// The store's numbers for the lost commands under this topic.
+    pub(super) fn take_lost_numbers(&self, prefix: &str) -> Vec<i64> {
         let mut queues = self.lock();
         queues
             .lost
             .extract_if(.., |message| message.topic.starts_with(prefix))
-            .filter_map(|lost| lost.note)
+            .filter_map(|lost| lost.undelivered_number)
             .collect()
     }
 
@@ -188,8 +196,8 @@ impl Queues {
     }
 
     fn forget(&self, message: &Message) {
-        if let Some((store, note)) = self.store.as_ref().zip(message.note) {
-            store.forget_note(note);
+        if let Some((store, number)) = self.store.as_ref().zip(message.undelivered_number) {
+            store.forget(number);
         }
     }
 
@@ -238,7 +246,9 @@ mod tests {
     fn events_past_the_limit_are_counted_and_commands_still_pass() {
         let outbox = Outbox::default();
         let large = json!("x".repeat(MAX_QUEUED_BYTES / 3));
-        (0..3).for_each(|_| outbox.push("events", &large, Delivery::Event));
+        for _ in 0..3 {
+            outbox.push("events", &large, Delivery::Event);
+        }
         outbox.push("north", &json!(1), Delivery::Command);
         assert_eq!((send_all(&outbox).len(), outbox.take_dropped()), (3, 1));
     }

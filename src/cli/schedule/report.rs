@@ -6,47 +6,82 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::cli::failure::Failure;
+use crate::cli::files;
 use crate::drawing::{Map, RequestOutline};
+use crate::orbit::action::{Action, OrbitAction};
 use crate::orbit::dynamics::{Contact, Ephemeris, Target, TimeWindow};
 use crate::orbit::event::{Change, Event, OrbitChange};
 use crate::orbit::input::Input;
+use crate::orbit::job::OrbitJob;
 use crate::orbit::messages::outgoing;
 use crate::orbit::plan::OrbitPlan;
 use crate::orbit::settings::OrbitSettings;
 use crate::orbit::state::{OrbitState, SatelliteCommand};
+use crate::text::excerpt;
 
 /// How much of the track is drawn before and after a picture.
 const TRACK_SECONDS: f64 = 150.0;
 
-pub(super) struct Plan {
+pub(super) struct Report {
     settings: Arc<OrbitSettings>,
-    pub requests: Vec<(Arc<str>, Arc<Target>)>,
+    requests: Vec<(Arc<str>, Arc<Target>)>,
     /// For each request without a command, why.
     reasons: BTreeMap<Arc<str>, String>,
-    /// With their satellites, in order of time.
-    pub orders: Vec<(usize, SatelliteCommand)>,
-    pub summary: Option<OrbitPlan>,
+    /// Each command with its satellite, in order of time.
+    commands: Vec<(usize, SatelliteCommand)>,
+    summary: Option<OrbitPlan>,
 }
 
-impl Plan {
+impl Report {
     pub(super) fn new(settings: Arc<OrbitSettings>) -> Self {
         Self {
             settings,
             requests: Vec::new(),
             reasons: BTreeMap::new(),
-            orders: Vec::new(),
+            commands: Vec::new(),
             summary: None,
         }
     }
 
-    pub(super) fn note(&mut self, input: &Input) {
+    pub(super) fn record_input(&mut self, input: &Input) {
         if let Input::Submit(submission) = input {
             self.requests
                 .push((submission.key.id.clone(), submission.subject.target.clone()));
         }
     }
 
-    pub(super) fn hear_of(&mut self, event: Event) {
+    /// Takes in what the scene says, and gives any job that it wants run.
+    pub(super) fn record_actions(
+        &mut self,
+        actions: Vec<Action>,
+    ) -> Result<Option<Box<OrbitJob>>, Failure> {
+        let mut wanted = None;
+        for action in actions {
+            match action {
+                Action::Solve(job) => wanted = Some(job),
+                Action::Own(OrbitAction::Command { satellite, command }) => {
+                    self.commands.push((satellite, *command))
+                }
+                Action::Own(OrbitAction::Plan(summary)) => self.summary = Some(summary),
+                Action::Own(OrbitAction::Warn { warning, .. }) => files::notice(&warning),
+                Action::Event(event) => self.record_event(event),
+                Action::Reject(rejection) => {
+                    return Err(Failure::input(format!(
+                        "{}: {}",
+                        excerpt(&rejection.id.unwrap_or(rejection.source)),
+                        rejection.reason
+                    )));
+                }
+                _ => {}
+            }
+        }
+        self.commands
+            .sort_by(|a, b| a.1.acquisition.time.total_cmp(&b.1.acquisition.time));
+        Ok(wanted)
+    }
+
+    fn record_event(&mut self, event: Event) {
         match event.change {
             Change::Own(OrbitChange::Waiting { reason }) => {
                 self.reasons.insert(event.key.id, reason.into())
@@ -70,18 +105,12 @@ impl Plan {
             .iter()
             .filter_map(|(id, _)| Some(json!({ "id": &**id, "reason": self.reasons.get(id)? })));
         message["unscheduled"] = unscheduled.collect();
-        message["commands"] = self.commands().collect();
+        message["commands"] = self.command_messages().collect();
         message
     }
 
     pub(super) fn geojson(&self) -> Value {
-        let feature = |mut command: Value| {
-            let geometry = command
-                .as_object_mut()
-                .and_then(|fields| fields.remove("footprint"));
-            json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
-        };
-        json!({ "type": "FeatureCollection", "features": self.commands().map(feature).collect::<Value>() })
+        json!({ "type": "FeatureCollection", "features": self.command_messages().map(feature).collect::<Value>() })
     }
 
     pub(super) fn table(&self) -> String {
@@ -102,65 +131,55 @@ impl Plan {
                 requests,
                 ..
             },
-        ) in &self.orders
+        ) in &self.commands
         {
-            let station = |contact: &Option<Contact>| {
-                contact
-                    .as_ref()
-                    .and_then(|contact| contact.station.clone())
-                    .unwrap_or("-".into())
-            };
-            let (time, id, up, down) = (
-                String::from(outgoing::time(acquisition.time)),
-                self.settings.satellite_id(*satellite),
-                station(&acquisition.uplink),
-                station(&acquisition.downlink),
-            );
-            let (lat, lon, roll, pitch, served) = (
-                acquisition.target.lat,
-                acquisition.target.lon,
-                acquisition.roll,
-                acquisition.pitch,
-                requests.len(),
-            );
+            let time = String::from(outgoing::time(acquisition.time));
+            let id = self.settings.satellite_id(*satellite);
+            let up = station(&acquisition.uplink);
+            let down = station(&acquisition.downlink);
+            let lat = acquisition.target.lat;
+            let lon = acquisition.target.lon;
+            let roll = acquisition.roll;
+            let pitch = acquisition.pitch;
+            let served = requests.len();
             writeln!(table, "{time:26}{id:width$}{lat:9.3}{lon:10.3}{roll:7.1}{pitch:7.1}{served:10}  {up}, {down}")
                 .ok();
         }
         writeln!(table, "\n{}", self.headline()).ok();
         let mut counts = BTreeMap::<&str, usize>::new();
-        self.reasons
-            .values()
-            .for_each(|reason| *counts.entry(reason).or_default() += 1);
+        for reason in self.reasons.values() {
+            *counts.entry(reason).or_default() += 1;
+        }
         for (reason, count) in counts {
             writeln!(table, "{count} left out: {reason}").ok();
         }
         table
     }
 
-    pub(super) fn map(&self, books: &OrbitState) -> String {
-        let request = |(id, target): &(Arc<str>, Arc<Target>)| RequestOutline {
+    pub(super) fn map(&self, state: &OrbitState) -> String {
+        let outlines = self.requests.iter().map(|(id, target)| RequestOutline {
             rings: target.region.outlines(),
             is_served: !self.reasons.contains_key(id),
-        };
-        let mut map = Map::new(self.requests.iter().map(request).collect());
-        for (satellite, book) in books.satellites.iter().enumerate() {
-            let runs = book
+        });
+        let mut map = Map::new(outlines.collect());
+        for (satellite, satellite_state) in state.satellites.iter().enumerate() {
+            let runs = satellite_state
                 .commands
                 .chunk_by(|a, b| b.acquisition.time - a.acquisition.time < 2.0 * TRACK_SECONDS);
-            let spans = runs.map(|run| {
+            let windows = runs.map(|run| {
                 TimeWindow::new(
                     run[0].acquisition.time - TRACK_SECONDS,
                     run[run.len() - 1].acquisition.time + TRACK_SECONDS,
                 )
             });
-            let tracks = spans.filter_map(|span| {
+            let tracks = windows.filter_map(|window| {
                 Some(
-                    Ephemeris::new(book.elements.as_ref()?, span)
+                    Ephemeris::new(satellite_state.elements.as_ref()?, window)
                         .ok()?
-                        .ground_track(span),
+                        .ground_track(window),
                 )
             });
-            let footprints = book
+            let footprints = satellite_state
                 .commands
                 .iter()
                 .flat_map(|command| command.acquisition.footprint.outlines());
@@ -173,8 +192,8 @@ impl Plan {
         map.draw(&self.headline())
     }
 
-    fn commands(&self) -> impl Iterator<Item = Value> {
-        self.orders
+    fn command_messages(&self) -> impl Iterator<Item = Value> {
+        self.commands
             .iter()
             .map(|(satellite, command)| outgoing::command(command, *satellite, &self.settings))
     }
@@ -189,10 +208,26 @@ impl Plan {
         else {
             return String::new();
         };
-        let (frames, requests) = (self.orders.len(), self.requests.len());
+        let frames = self.commands.len();
+        let requests = self.requests.len();
         format!(
             "{frames} frames serve {scheduled} of {requests} requests, and earn {reward:.1}: {:.1}% of the value",
             100.0 * coverage
         )
     }
+}
+
+/// A command as a GeoJSON feature, with its footprint as the geometry.
+fn feature(mut command: Value) -> Value {
+    let geometry = command
+        .as_object_mut()
+        .and_then(|fields| fields.remove("footprint"));
+    json!({ "type": "Feature", "id": command["id"], "geometry": geometry, "properties": command })
+}
+
+fn station(contact: &Option<Contact>) -> &str {
+    contact
+        .as_ref()
+        .and_then(|contact| contact.station.as_deref())
+        .unwrap_or("-")
 }

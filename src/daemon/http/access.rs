@@ -11,18 +11,22 @@ use base64::Engine;
 use ring::digest::{SHA256, digest};
 use ring::rand::{SecureRandom, SystemRandom};
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::config::MIN_TOKEN_BYTES;
 use crate::secret::Secret;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Right {
+pub(super) enum Permission {
     Read,
     Change,
 }
 
 /// What a request may do. `is_local` says that the daemon listens on loopback alone.
-pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Result<Right, Refusal> {
+pub(super) fn permission(
+    headers: &HeaderMap,
+    token: &Secret,
+    is_local: bool,
+) -> Result<Permission, Refusal> {
     let header = |name: &str| {
         headers
             .get(name)
@@ -30,7 +34,7 @@ pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Resu
     };
     // Browsers send the first only to HTTPS and loopback. It survives a proxy that rewrites the host.
     let is_foreign = match (header("sec-fetch-site"), header("origin")) {
-        (Some(server), _) => !matches!(server, "same-origin" | "none"),
+        (Some(relation), _) => !matches!(relation, "same-origin" | "none"),
         (None, Some(origin)) => origin
             .split_once("://")
             .is_none_or(|(_, host)| Some(host) != header("host")),
@@ -47,20 +51,23 @@ pub(super) fn right(headers: &HeaderMap, token: &Secret, is_local: bool) -> Resu
         && ["forwarded", "x-forwarded-for", "x-real-ip"]
             .iter()
             .all(|name| header(name).is_none());
-    // Digests are compared, so that the time taken says nothing of the token.
-    let hash = |text: &str| digest(&SHA256, text.as_bytes());
+
     let bearer = header("authorization").and_then(|value| value.split_once(' '));
     match bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
-        Some((_, given)) if hash(given.trim()).as_ref() == hash(token.expose()).as_ref() => {
-            Ok(Right::Change)
-        }
+        Some((_, given)) if is_token(given.trim(), token) => Ok(Permission::Change),
         Some(_) => Err(Refusal::new(StatusCode::UNAUTHORIZED, "the token is wrong")),
-        None if is_local && is_direct => Ok(Right::Read),
+        None if is_local && is_direct => Ok(Permission::Read),
         None => Err(Refusal::new(
             StatusCode::UNAUTHORIZED,
             "off loopback, reading needs the token",
         )),
     }
+}
+
+/// Digests are compared, so that the time taken says nothing of the token.
+fn is_token(given: &str, token: &Secret) -> bool {
+    digest(&SHA256, given.as_bytes()).as_ref()
+        == digest(&SHA256, token.expose().as_bytes()).as_ref()
 }
 
 fn names_loopback(host: &str) -> bool {
@@ -115,14 +122,18 @@ mod tests {
 
     #[test]
     fn a_daemon_that_listens_beyond_loopback_shows_nothing_without_the_token() {
-        let (token, mut headers) = (Secret::new("sesame".into()), HeaderMap::new());
+        let token = Secret::new("sesame".into());
+        let mut headers = HeaderMap::new();
         headers.insert("host", "[::1]:9477".parse().unwrap());
         assert_eq!(
-            [true, false].map(|is_local| right(&headers, &token, is_local).ok()),
-            [Some(Right::Read), None]
+            [true, false].map(|is_local| permission(&headers, &token, is_local).ok()),
+            [Some(Permission::Read), None]
         );
         headers.insert("authorization", "bearer sesame".parse().unwrap());
-        assert_eq!(right(&headers, &token, false).ok(), Some(Right::Change));
+        assert_eq!(
+            permission(&headers, &token, false).ok(),
+            Some(Permission::Change)
+        );
     }
 
     #[test]

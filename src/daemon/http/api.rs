@@ -15,8 +15,10 @@ use serde_json::{Value, json};
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
-use super::access::Right;
-use super::{ANSWER_TIMEOUT, Refusal, Server, access};
+use super::access::{self, Permission};
+use super::connections::ANSWER_TIMEOUT;
+use super::refusal::Refusal;
+use super::server::Server;
 use crate::daemon::inbox::{Query, SceneHandle};
 use crate::daemon::mqtt::Received;
 use crate::scene::incoming::MAX_MESSAGE_BYTES;
@@ -43,40 +45,40 @@ pub(super) fn routes(server: &Arc<Server>) -> Router<Arc<Server>> {
         .route("/scenes/{scene}/{stream}", post(requests))
         .route("/scenes/{scene}/cameras/{camera}/control", post(control))
         .fallback(async || Refusal::new(StatusCode::NOT_FOUND, "there is no such path"))
-        .layer(middleware::from_fn_with_state(server.clone(), admit))
+        .layer(middleware::from_fn_with_state(server.clone(), authorise))
 }
 
-async fn admit(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Answer {
-    let right = access::right(
+async fn authorise(State(server): State<Arc<Server>>, mut request: Request, next: Next) -> Answer {
+    let permission = access::permission(
         request.headers(),
         &server.token(),
         server.address.ip().is_loopback(),
     )?;
-    if right == Right::Read && !request.method().is_safe() {
+    if permission == Permission::Read && !request.method().is_safe() {
         return Err(Refusal::new(
             StatusCode::UNAUTHORIZED,
             "changes need the token",
         ));
     }
-    // Operators have places of their own, so that mere readers cannot crowd them out.
-    let _place = server.places[right as usize]
+    // Operators have permits of their own, so that mere readers cannot crowd them out.
+    let _permit = server.permits[permission as usize]
         .try_acquire()
         .map_err(|_| Refusal::new(StatusCode::TOO_MANY_REQUESTS, "too many requests at once"))?;
-    request.extensions_mut().insert(right);
-    let late = |_| {
-        Refusal::new(
-            StatusCode::SERVICE_UNAVAILABLE,
-            "the request was not finished in 10 s",
-        )
-    };
+    request.extensions_mut().insert(permission);
+
     timeout(ANSWER_TIMEOUT, next.run(request))
         .await
-        .map_err(late)
+        .map_err(|_| {
+            Refusal::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the request was not finished in 10 s",
+            )
+        })
 }
 
 async fn scenes(
     State(server): State<Arc<Server>>,
-    Extension(right): Extension<Right>,
+    Extension(permission): Extension<Permission>,
 ) -> Json<Value> {
     let registry = server.registry();
     let scenes = registry.scenes.iter().map(|scene| {
@@ -90,7 +92,7 @@ async fn scenes(
         "version": env!("CARGO_PKG_VERSION"),
         "connected": server.shared.metrics.connected.get() == 1,
         "storage_failing": server.shared.metrics.storage.failing.get() == 1,
-        "may_change": right == Right::Change,
+        "may_change": permission == Permission::Change,
         "scenes": scenes.collect::<Value>(),
     }))
 }
@@ -120,17 +122,16 @@ async fn scene(
 }
 
 async fn backdrop(State(server): State<Arc<Server>>, Path(id): Path<String>) -> Answer {
-    let missing = |reason| Refusal::new(StatusCode::NOT_FOUND, reason);
     let scene = server.scene(&id)?;
     let backdrop = server
         .registry()
         .backdrop(&scene.info.id)
         .cloned()
-        .ok_or_else(|| missing("the scene has no backdrop".into()))?;
+        .ok_or_else(|| not_found("the scene has no backdrop"))?;
     let (kind, bytes) = spawn_blocking(move || backdrop.read())
         .await
         .map_err(|_| reloading())?
-        .map_err(missing)?;
+        .map_err(not_found)?;
     Ok(([(header::CONTENT_TYPE, kind)], bytes).into_response())
 }
 
@@ -140,11 +141,10 @@ async fn requests(
     extract::Query(options): extract::Query<Options>,
     body: Body,
 ) -> Answer {
-    let unknown = || Refusal::new(StatusCode::NOT_FOUND, "the streams are threats and imaging");
     let stream = Stream::ALL
         .into_iter()
         .find(|known| known.name() == stream)
-        .ok_or_else(unknown)?;
+        .ok_or_else(|| not_found("the streams are threats and imaging"))?;
     let source = options.source.as_deref().unwrap_or(DEFAULT_SOURCE);
     deliver(
         &server,
@@ -220,4 +220,8 @@ fn reloading() -> Refusal {
         StatusCode::SERVICE_UNAVAILABLE,
         "the scene is reloading or stopping",
     )
+}
+
+fn not_found(reason: impl Into<String>) -> Refusal {
+    Refusal::new(StatusCode::NOT_FOUND, reason)
 }

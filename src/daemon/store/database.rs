@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
 
-use super::batch::{Batch, Changes, Note};
+use super::batch::{Batch, Changes, Undelivered};
 use crate::scene::{Key, StoredScene, Stream};
 use crate::text::Time;
 
@@ -162,14 +162,14 @@ impl Database {
         })
     }
 
-    pub(super) fn notes(&self) -> Result<Vec<(i64, Note)>> {
+    pub(super) fn undelivered(&self) -> Result<Vec<(i64, Undelivered)>> {
         self.rows(
             "SELECT number, scene, topic, payload FROM undelivered ORDER BY number",
             None,
             |row| {
                 Ok((
                     row.get(0)?,
-                    Note {
+                    Undelivered {
                         scene: row.get(1)?,
                         topic: row.get(2)?,
                         payload: row.get(3)?,
@@ -180,11 +180,10 @@ impl Database {
     }
 
     pub(super) fn load(&self, scene: &str) -> Result<StoredScene> {
-        let read = |row: &Row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?));
         let row = self.connection.query_row(
             "SELECT saved, state FROM scenes WHERE scene = ?",
             [scene],
-            read,
+            |row| Ok((row.get::<_, String>(0)?, row.get::<_, Option<String>>(1)?)),
         );
         let Some((saved, state)) = row.optional()? else {
             return Ok(StoredScene::default());
@@ -228,7 +227,7 @@ impl Database {
         Ok(transaction.commit()?)
     }
 
-    /// All of it or none.
+    /// Writes all of the batch or none of it.
     pub(super) fn write(&mut self, batch: &Batch) -> Result<()> {
         let transaction = self.connection.transaction()?;
         for (scene, changes) in &batch.scenes {
@@ -240,9 +239,9 @@ impl Database {
             receive.execute(params![packet_id, digest as i64])?;
         }
         drop(receive);
-        for (number, note) in &batch.notes {
-            match note {
-                Some(Note {
+        for (number, entry) in &batch.undelivered {
+            match entry {
+                Some(Undelivered {
                     scene,
                     topic,
                     payload,
@@ -293,7 +292,9 @@ fn write_scene(connection: &Connection, scene: &str, changes: &Changes) -> Resul
     let mut forget = connection
         .prepare_cached("DELETE FROM requests WHERE (scene, stream, source, id) = (?, ?, ?, ?)")?;
     for (Key { stream, source, id }, edit) in &changes.edits {
-        let (stream, source, id) = (stream.name(), &**source, &**id);
+        let stream = stream.name();
+        let source = &**source;
+        let id = &**id;
         match &edit.record {
             Some(record) => keep.execute([scene, stream, source, id, record.get()]),
             None => forget.execute([scene, stream, source, id]),

@@ -2,20 +2,22 @@
 
 mod batch;
 mod database;
+mod queue;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU64};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-pub(crate) use batch::{Batch, Changes, Note};
+pub(crate) use batch::{Batch, Changes, Undelivered};
 use database::{Database, StorageError};
+use queue::{WriteQueue, WriterRequest};
 use tokio::sync::oneshot;
-use writer::{Writer, WriterRequest};
+use writer::Writer;
 
 use super::metrics::StorageMetrics;
 use super::mqtt::PACKET_IDS;
@@ -37,37 +39,7 @@ pub(super) struct Store {
     pub outbox: Arc<Outbox>,
     /// The table of receipts, with what is still on its way there.
     digests: Vec<AtomicU64>,
-    next_note: AtomicI64,
-}
-
-/// Where work waits for the writer.
-#[derive(Debug, Default)]
-pub(super) struct WriteQueue {
-    work: Mutex<Work>,
-    filled: Condvar,
-}
-
-#[derive(Debug, Default)]
-struct Work {
-    batch: Batch,
-    requests: Vec<WriterRequest>,
-}
-
-impl WriteQueue {
-    /// The broker has this message, or it is no longer wanted.
-    pub(super) fn forget_note(&self, number: i64) {
-        self.lock().batch.forget_note(number);
-        self.filled.notify_one();
-    }
-
-    fn ask(&self, request: WriterRequest) {
-        self.lock().requests.push(request);
-        self.filled.notify_one();
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Work> {
-        self.work.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+    next_number: AtomicI64,
 }
 
 impl Store {
@@ -96,9 +68,9 @@ impl Store {
         for (packet_id, digest) in database.digests()? {
             digests[usize::from(packet_id)].store(digest, Relaxed);
         }
-        let notes = database.notes()?;
-        let next_note = AtomicI64::new(notes.last().map_or(0, |(number, _)| number + 1));
-        for (number, Note { topic, payload, .. }) in notes {
+        let undelivered = database.undelivered()?;
+        let next_number = AtomicI64::new(undelivered.last().map_or(0, |(number, _)| number + 1));
+        for (number, Undelivered { topic, payload, .. }) in undelivered {
             // The first connection finds the commands lost, as it does after an outage.
             let delivery = if payload.is_some() {
                 Delivery::Event
@@ -109,7 +81,7 @@ impl Store {
                 topic,
                 payload: payload.unwrap_or_default(),
                 delivery,
-                note: Some(number),
+                undelivered_number: Some(number),
             });
         }
         let writer = Writer::new(
@@ -127,33 +99,23 @@ impl Store {
             queue,
             outbox,
             digests,
-            next_note,
+            next_number,
         })
     }
 
     pub(super) fn submit(&self, batch: Batch) {
-        let mut work = self.queue.lock();
-        work.batch.absorb(batch);
-        // Only a disk that hangs lets this much gather.
-        let overdue = if work.batch.is_holding_too_much() {
-            work.batch.take_held()
-        } else {
-            Vec::new()
-        };
-        drop(work);
-        self.queue.filled.notify_one();
-        overdue
-            .into_iter()
-            .for_each(|message| self.outbox.add(message));
+        for overdue in self.queue.submit(batch) {
+            self.outbox.add(overdue);
+        }
     }
 
-    /// Notes a message's digest, and says whether the last one with that packet id had the same.
+    /// Records a message's digest, and says whether the last one with that packet id had the same.
     pub(super) fn has_handled(&self, packet_id: u16, digest: u64) -> bool {
         self.digests[usize::from(packet_id)].swap(digest, Relaxed) == digest
     }
 
-    pub(super) fn number_note(&self) -> i64 {
-        self.next_note.fetch_add(1, Relaxed)
+    pub(super) fn next_undelivered_number(&self) -> i64 {
+        self.next_number.fetch_add(1, Relaxed)
     }
 
     /// All that is known of these scenes, including what a full disk has not taken yet.
@@ -194,7 +156,7 @@ impl Store {
         answer.await.ok();
     }
 
-    /// The same, and the directory is then free.
+    /// Flushes, and then frees the directory.
     pub(super) async fn close(&self) {
         let (reply, answer) = oneshot::channel();
         self.queue.ask(WriterRequest::Close(reply));

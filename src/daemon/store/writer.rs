@@ -2,38 +2,21 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-use tokio::sync::oneshot;
 
 use super::batch::Batch;
 use super::database::{Database, StorageError};
-use super::{Work, WriteQueue};
+use super::queue::{StoredScenes, Work, WriteQueue, WriterRequest};
 use crate::daemon::logging::Throttle;
 use crate::daemon::metrics::StorageMetrics;
 use crate::daemon::outbox::Outbox;
-use crate::scene::StoredScene;
+
 use crate::text::Time;
 
 /// From one commit's start to the next, so that a flood makes large transactions rather than many.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(10);
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
-
-type StoredScenes = Result<HashMap<String, StoredScene>, StorageError>;
-
-/// Each is done after all that was submitted before it.
-#[derive(Debug)]
-pub(super) enum WriterRequest {
-    Load {
-        scenes: Vec<String>,
-        limit_bytes: u64,
-        now: Time,
-        reply: oneshot::Sender<StoredScenes>,
-    },
-    Flush(oneshot::Sender<()>),
-    Close(oneshot::Sender<()>),
-}
 
 pub(super) struct Writer {
     database: Database,
@@ -44,7 +27,7 @@ pub(super) struct Writer {
     /// Not yet on disk.
     batch: Batch,
     failed_at: Option<Instant>,
-    complaints: Throttle,
+    error_log: Throttle,
 }
 
 impl Writer {
@@ -55,24 +38,23 @@ impl Writer {
         outbox: Arc<Outbox>,
         metrics: StorageMetrics,
     ) -> Self {
-        let (batch, complaints) = Default::default();
         Self {
             database,
             path,
             queue,
             outbox,
             metrics,
-            batch,
+            batch: Batch::default(),
             failed_at: None,
-            complaints,
+            error_log: Throttle::default(),
         }
     }
 
     pub(super) fn run(mut self) {
         loop {
-            let Work { batch, requests } = self.next_work();
+            let Work { batch, requests } = self.queue.take(RETRY_INTERVAL);
             let started = Instant::now();
-            self.batch.absorb(batch);
+            self.batch.merge(batch);
             if !requests.is_empty()
                 || self
                     .failed_at
@@ -81,10 +63,9 @@ impl Writer {
                 self.commit();
             }
             // A failing disk must not silence events, nor stop the satellites.
-            self.batch
-                .take_held()
-                .into_iter()
-                .for_each(|message| self.outbox.add(message));
+            for message in self.batch.take_held() {
+                self.outbox.add(message);
+            }
             for request in requests {
                 match request {
                     WriterRequest::Load {
@@ -104,15 +85,6 @@ impl Writer {
         }
     }
 
-    fn next_work(&self) -> Work {
-        let is_idle = |work: &mut Work| work.batch.is_empty() && work.requests.is_empty();
-        let waited =
-            self.queue
-                .filled
-                .wait_timeout_while(self.queue.lock(), RETRY_INTERVAL, is_idle);
-        std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
-    }
-
     fn commit(&mut self) {
         if self.batch.has_writes() {
             let timer = self.metrics.commit_duration.start_timer();
@@ -127,27 +99,28 @@ impl Writer {
             tracing::info!(file = %self.path.display(), "storage works again");
         }
         let mut done = std::mem::take(&mut self.batch);
-        done.take_held()
-            .into_iter()
-            .for_each(|message| self.outbox.add(message));
-        done.receipts.iter().for_each(|receipt| receipt.settle());
+        for message in done.take_held() {
+            self.outbox.add(message);
+        }
+        for receipt in &done.receipts {
+            receipt.settle();
+        }
     }
 
     fn report(&mut self, cause: &StorageError) {
         self.failed_at = Some(Instant::now());
         self.metrics.failing.set(1);
         self.metrics.errors.inc();
-        if let Some(suppressed) = self.complaints.admit() {
+        if let Some(suppressed) = self.error_log.admit() {
             let file = self.path.display();
             tracing::error!(%file, error = %cause, suppressed, "storage is failing; messages stay with the broker");
         }
     }
 
     fn measure(&self) {
-        self.database
-            .bytes()
-            .into_iter()
-            .for_each(|bytes| self.metrics.bytes.set(bytes));
+        if let Ok(bytes) = self.database.bytes() {
+            self.metrics.bytes.set(bytes);
+        }
     }
 
     fn load(&mut self, scenes: Vec<String>, limit_bytes: u64, now: Time) -> StoredScenes {
@@ -157,13 +130,14 @@ impl Writer {
             self.report(&cause);
         }
         self.measure();
-        let load = |scene: String| {
+        let mut loaded = HashMap::new();
+        for scene in scenes {
             let mut stored = self.database.load(&scene)?;
             if let Some(changes) = self.batch.scenes.get(&scene) {
                 stored.apply(changes.saved, changes.state.as_ref(), &changes.edits);
             }
-            Ok((scene, stored))
-        };
-        scenes.into_iter().map(load).collect()
+            loaded.insert(scene, stored);
+        }
+        Ok(loaded)
     }
 }

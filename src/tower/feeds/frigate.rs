@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use chrono::DateTime;
 
-use super::{Feed, News, Sighting};
+use super::report::{FeedReport, Sighting};
+use super::rules::ThreatRules;
 use crate::geometry::{Point, Rect, RectExt, angle};
 use crate::scene::incoming::read_id;
 use crate::text::{Document, Fields, InputError, Object, Result, Value};
@@ -15,7 +16,7 @@ use crate::tower::plane::Plane;
 pub(crate) struct Frigate {
     pub events_topic: String,
     pub available_topic: String,
-    /// Frigate's name for it.
+    /// Frigate's name for the camera.
     pub camera: String,
     /// The size of the picture that Frigate detects in, which its messages do not give.
     pub pixels: Point,
@@ -26,25 +27,32 @@ pub(crate) struct Frigate {
 
 impl Frigate {
     /// Reads only what it needs of `after`: releases add fields and change their types.
-    pub(super) fn read(&self, feed: &Feed, topic: &str, text: &str, plane: &Plane) -> Result<News> {
+    pub(super) fn read(
+        &self,
+        rules: &ThreatRules,
+        topic: &str,
+        text: &str,
+        plane: &Plane,
+    ) -> Result<FeedReport> {
         if topic == self.available_topic {
             return Ok(if matches!(text.trim(), "offline" | "stopped") {
-                News::AllGone
+                FeedReport::AllGone
             } else {
-                News::Nothing
+                FeedReport::Nothing
             });
         }
         let document = Document::parse(text)?;
         let event = document.root().object()?;
         let after = event.require("after", Value::object)?;
         if after.require("camera", Value::text)? != self.camera {
-            return Ok(News::Nothing);
+            return Ok(FeedReport::Nothing);
         }
-        let (id, label) = (read_id(after)?, after.require("label", Value::text)?);
+        let id = read_id(after)?;
+        let label = after.require("label", Value::text)?;
         let ended = event.text("type")?.as_deref() == Some("end")
             || after.flag("false_positive")? == Some(true);
-        let Some(value) = feed.value(|pattern| pattern == label).filter(|_| !ended) else {
-            return Ok(News::Gone { id, time: None });
+        let Some(value) = rules.value(|pattern| pattern == label).filter(|_| !ended) else {
+            return Ok(FeedReport::Gone { id, time: None });
         };
         // The score of one frame flickers, and would make cameras flicker too.
         let score = after
@@ -53,17 +61,23 @@ impl Frigate {
             .unwrap_or(1.0)
             .min(1.0);
         if score < self.min_score {
-            return Ok(News::Nothing);
+            return Ok(FeedReport::Nothing);
         }
-        Ok(News::Seen {
+        Ok(FeedReport::Seen {
             id,
-            sighting: self.sighting(after, value * score, feed.size, plane),
+            sighting: self.sighting(after, value * score, rules.min_size, plane),
         })
     }
 
-    fn sighting(&self, after: Object, value: f64, size: f64, plane: &Plane) -> Result<Sighting> {
+    fn sighting(
+        &self,
+        after: Object,
+        value: f64,
+        min_size: f64,
+        plane: &Plane,
+    ) -> Result<Sighting> {
         let rect = after.require("box", |corners| {
-            self.rect(&corners.list(4, Value::number)?, size, plane)
+            self.rect(&corners.list(4, Value::number)?, min_size, plane)
         })?;
         let time = after
             .number("frame_time")?
@@ -77,11 +91,21 @@ impl Frigate {
         })
     }
 
-    fn rect(&self, corners: &[f64], size: f64, plane: &Plane) -> Result<Rect> {
+    /// Where a pixel lies on the plane. A pixel outside the picture counts as on its edge.
+    fn point(&self, x: f64, y: f64) -> Result<Point> {
+        let (width, height) = self.pixels;
+        let pixel = (x.clamp(0.0, width), y.clamp(0.0, height));
+        self.projection
+            .point(pixel)
+            .ok_or_else(|| InputError::invalid("stands above the horizon"))
+    }
+
+    fn rect(&self, corners: &[f64], min_size: f64, plane: &Plane) -> Result<Rect> {
         let &[left, top, right, bottom] = corners else {
             return Err(InputError::invalid("needs x1, y1, x2 and y2"));
         };
-        let ((width, height), middle) = (self.pixels, left.midpoint(right));
+        let (width, height) = self.pixels;
+        let middle = left.midpoint(right);
         if right < left || bottom < top {
             return Err(InputError::invalid("has its corners in the wrong order"));
         } else if left > width || top > height || right < 0.0 || bottom < 0.0 {
@@ -89,29 +113,24 @@ impl Frigate {
                 "lies outside {width} by {height}; check the feed's detect size"
             )));
         }
-        let point = |x: f64, y: f64| {
-            let pixel = (x.clamp(0.0, width), y.clamp(0.0, height));
-            self.projection
-                .point(pixel)
-                .ok_or_else(|| InputError::invalid("stands above the horizon"))
-        };
-        let foot = point(middle, bottom)?;
+        let foot = self.point(middle, bottom)?;
         if *plane != Plane::Panorama {
-            let (one, other) = (point(left, bottom)?, point(right, bottom)?);
-            let side = (one.0 - other.0).hypot(one.1 - other.1).max(size);
+            let one = self.point(left, bottom)?;
+            let other = self.point(right, bottom)?;
+            let side = (one.0 - other.0).hypot(one.1 - other.1).max(min_size);
             return Ok(Rect::centred(foot, side, side));
         }
         let outline = [left, middle, right]
             .into_iter()
-            .flat_map(|x| [point(x, top), point(x, bottom)])
+            .flat_map(|x| [self.point(x, top), self.point(x, bottom)])
             .flatten();
         let unwrapped = outline
             .map(|(azimuth, up)| (angle::normalise(foot.0) + angle::turn(foot.0, azimuth), up));
         let seen = Rect::enclosing(unwrapped).unwrap_or(Rect::centred(foot, 0.0, 0.0));
         Ok(Rect::centred(
             seen.centre(),
-            seen.width.max(size),
-            seen.height.max(size),
+            seen.width.max(min_size),
+            seen.height.max(min_size),
         ))
     }
 }

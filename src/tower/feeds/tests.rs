@@ -1,8 +1,10 @@
+use oapd_solver::Worth;
 use serde_json::{Value, json};
 
 use super::*;
 use crate::config::Config;
 use crate::geometry::RectExt;
+use crate::tower::input::Submission;
 
 const PANORAMA: &str = "kind = 'panorama'";
 const GROUND: &str = "kind = 'ground'\norigin = { lat = 0, lon = 0 }";
@@ -11,7 +13,7 @@ const FRIGATE: &str =
 const NORTH: &str = "view = { pan = 0, tilt = 0, fov = 90 }\n";
 const COT: &str = "kind = 'cot'\ntopic = 'cot'\n";
 
-fn configure(scene: &str, feed: &str) -> std::result::Result<Config, String> {
+fn configure(scene: &str, feed: &str) -> Result<Config, String> {
     let position = if scene == GROUND {
         "position = { x = 0, y = 0, height = 20 }"
     } else {
@@ -108,10 +110,8 @@ fn four_point_pairs_give_the_same_map_as_the_view_they_came_from() {
             let (x, y) = centre(view, pixel);
             format!("{{ pixel = {pixel:?}, x = {x}, y = {y} }}")
         });
-        let (seen, fitted) = (
-            centre(view, [20, 480]),
-            centre(&format!("points = [{}]", pairs.join(", ")), [20, 480]),
-        );
+        let seen = centre(view, [20, 480]);
+        let fitted = centre(&format!("points = [{}]", pairs.join(", ")), [20, 480]);
         assert!(
             (seen.0 - fitted.0).hypot(seen.1 - fitted.1) < 1e-6,
             "{seen:?} {fitted:?}"
@@ -119,15 +119,16 @@ fn four_point_pairs_give_the_same_map_as_the_view_they_came_from() {
     }
 }
 
+fn refusal(pairs: &[[i32; 4]]) -> String {
+    let pairs: Vec<_> = pairs
+        .iter()
+        .map(|[u, v, x, y]| format!("{{ pixel = [{u}, {v}], x = {x}, y = {y} }}"))
+        .collect();
+    configure(GROUND, &format!("{FRIGATE}points = [{}]", pairs.join(", "))).unwrap_err()
+}
+
 #[test]
 fn point_pairs_that_no_camera_could_see_are_refused() {
-    let refusal = |pairs: &[[i32; 4]]| {
-        let pairs: Vec<_> = pairs
-            .iter()
-            .map(|[u, v, x, y]| format!("{{ pixel = [{u}, {v}], x = {x}, y = {y} }}"))
-            .collect();
-        configure(GROUND, &format!("{FRIGATE}points = [{}]", pairs.join(", "))).unwrap_err()
-    };
     assert!(refusal(&[[0, 0, 0, 0], [9, 0, 9, 0], [0, 9, 0, 9]]).contains("points: needs four"));
     assert!(
         refusal(&[[0, 0, 0, 0], [1, 1, 1, 1], [2, 2, 2, 2], [0, 9, 0, 9]])
@@ -142,27 +143,27 @@ fn point_pairs_that_no_camera_could_see_are_refused() {
 fn frigate_objects_are_worth_their_label_times_their_score() {
     let feed =
         format!("{FRIGATE}{NORTH}min_score = 0.4\nvalues = [{{ label = 'car', value = 6 }}]");
-    let hear = |kind, changes| read(PANORAMA, &feed, &object(kind, changes));
+    let entry = |kind, changes| read(PANORAMA, &feed, &object(kind, changes));
     assert_eq!(
-        threat(hear("new", json!({"box": [-8, -3, 20, 20]})))
+        threat(entry("new", json!({"box": [-8, -3, 20, 20]})))
             .subject
             .parts[0]
             .worth,
         Worth::Value(3.0)
     );
     assert!(
-        hear("new", json!({"camera": "porch"})).is_none()
-            && hear("new", json!({"top_score": 0.3})).is_none()
+        entry("new", json!({"camera": "porch"})).is_none()
+            && entry("new", json!({"top_score": 0.3})).is_none()
     );
     assert!(
-        is_cancel(hear("end", json!({}))) && is_cancel(hear("update", json!({"label": "cat"})))
+        is_cancel(entry("end", json!({}))) && is_cancel(entry("update", json!({"label": "cat"})))
     );
     assert!(
-        reason(hear("new", json!({"box": [1500, 9, 1600, 90]})))
+        reason(entry("new", json!({"box": [1500, 9, 1600, 90]})))
             .contains("check the feed's detect size")
     );
     assert_eq!(
-        reason(hear("new", json!({"box": [1, 2]}))),
+        reason(entry("new", json!({"box": [1, 2]}))),
         "box: needs x1, y1, x2 and y2"
     );
 }
@@ -182,8 +183,8 @@ fn an_object_in_the_sky_has_no_place_on_the_ground() {
 
 #[test]
 fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
-    let hear = |point| threat(read(GROUND, COT, &track("a-u-S", point)));
-    let wide = hear("lat='0' lon='0.001' ce='25'");
+    let entry = |point| threat(read(GROUND, COT, &track("a-u-S", point)));
+    let wide = entry("lat='0' lon='0.001' ce='25'");
     assert_eq!(
         (
             wide.subject.parts[0].rect.width,
@@ -196,7 +197,7 @@ fn a_track_is_as_large_as_its_error_and_lives_until_it_is_stale() {
         119_876
     );
     assert_eq!(
-        hear("lat='0' lon='0' ce='9999999.0'").subject.parts[0]
+        entry("lat='0' lon='0' ce='9999999.0'").subject.parts[0]
             .rect
             .width,
         10.0
@@ -217,18 +218,18 @@ fn the_longest_type_decides_and_what_is_not_wanted_is_withdrawn() {
     let feed = format!(
         "{COT}values = [{{ type = 'a-.-S', value = 2 }}, {{ type = 'a-f-S-C', value = 0 }}]"
     );
-    let hear = |kind, point| read(GROUND, &feed, &track(kind, point));
+    let entry = |kind, point| read(GROUND, &feed, &track(kind, point));
     let here = "lat='0' lon='0'";
     assert_eq!(
-        threat(hear("a-h-S-X", here)).subject.parts[0].worth,
+        threat(entry("a-h-S-X", here)).subject.parts[0].worth,
         Worth::Value(2.0)
     );
-    assert!(is_cancel(hear("a-f-S-C-L", here)) && is_cancel(hear("a-h-A", here)));
-    assert!(is_cancel(hear("a-h-S", "lat='50' lon='0'")) && hear("b-t-f", "").is_none());
+    assert!(is_cancel(entry("a-f-S-C-L", here)) && is_cancel(entry("a-h-A", here)));
+    assert!(is_cancel(entry("a-h-S", "lat='50' lon='0'")) && entry("b-t-f", "").is_none());
     assert!(is_cancel(read(
         GROUND,
         &feed,
         "<event type='t-x-d-d'><detail><link uid='u'/></detail></event>"
     )));
-    assert!(reason(hear("a-h-S", "lat='NaN' lon='0'")).starts_with("point.lat: "));
+    assert!(reason(entry("a-h-S", "lat='NaN' lon='0'")).starts_with("point.lat: "));
 }

@@ -22,7 +22,7 @@ pub(crate) struct CameraReader<'a> {
     target_height: f64,
     masks: &'a [Rect],
     /// A reach takes milliseconds to work out, and like cameras have the same.
-    known: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
+    reach_cache: Vec<(CameraModel, ZoomStep, Vec<Rect>)>,
 }
 
 impl<'a> CameraReader<'a> {
@@ -31,7 +31,7 @@ impl<'a> CameraReader<'a> {
             plane,
             target_height,
             masks,
-            known: Vec::new(),
+            reach_cache: Vec::new(),
         }
     }
 
@@ -42,17 +42,17 @@ impl<'a> CameraReader<'a> {
             lens: lens(&camera)?,
             limits: limits(&camera)?,
         };
-        let usual = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
+        let default = CameraSettings::new(self.frame_sizes(&camera, &model)?, model.mount);
         let settings = CameraSettings {
             model,
             degrees_per_second: within_or(
                 "speed",
                 camera.speed,
-                usual.degrees_per_second,
+                default.degrees_per_second,
                 0.01..=10_000.0,
             )?,
-            settle: duration_or(camera.settle, usual.settle),
-            ..usual
+            settle: duration_or(camera.settle, default.settle),
+            ..default
         };
         let home = camera
             .home
@@ -97,11 +97,6 @@ impl<'a> CameraReader<'a> {
         camera: &table::Camera,
         model: &CameraModel,
     ) -> Result<solver::Camera> {
-        let rects = |areas: &Option<Vec<table::Area>>| {
-            areas
-                .as_ref()
-                .map(|areas| areas.iter().map(Rect::from).collect())
-        };
         let sizes: Vec<FrameSize> = match &camera.frames {
             Some(frames) => (frames.iter())
                 .map(|size| {
@@ -131,14 +126,14 @@ impl<'a> CameraReader<'a> {
             }
             let reach = self.reach(model, &size, size.reach.as_ref().or(wanted.reach.as_ref()));
             require(camera.frames.is_none() || !reach.is_empty(), "", || {
-                self.why_nowhere(model, &[step(&size)])
+                self.explain_empty_reach(model, &[step(&size)])
             })?;
             size.reach = Some(reach);
             Ok(size)
         })?;
         frames.retain(|size| size.reach.as_ref().is_some_and(|reach| !reach.is_empty()));
         require(!frames.is_empty(), "", || {
-            self.why_nowhere(model, &model.zoom_ladder())
+            self.explain_empty_reach(model, &model.zoom_ladder())
         })?;
         Ok(solver::Camera::new(wanted.id, frames))
     }
@@ -152,18 +147,19 @@ impl<'a> CameraReader<'a> {
     ) -> Vec<Rect> {
         let step = step(size);
         let index = self
-            .known
+            .reach_cache
             .iter()
-            .position(|known| (&known.0, known.1) == (model, step))
+            .position(|cached| (&cached.0, cached.1) == (model, step))
             .unwrap_or_else(|| {
-                self.known.push((
+                self.reach_cache.push((
                     model.clone(),
                     step,
                     model.reach(&step, self.masks).iter().map(rounded).collect(),
                 ));
-                self.known.len() - 1
+                self.reach_cache.len() - 1
             });
-        let (legal, wrap) = (&self.known[index].2, self.plane.wrap());
+        let legal = &self.reach_cache[index].2;
+        let wrap = self.plane.wrap();
         wanted.map_or_else(
             || legal.clone(),
             |wanted| {
@@ -176,7 +172,7 @@ impl<'a> CameraReader<'a> {
     }
 
     /// Adds one restriction after another, and names the first that leaves nothing.
-    fn why_nowhere(&self, model: &CameraModel, steps: &[ZoomStep]) -> String {
+    fn explain_empty_reach(&self, model: &CameraModel, steps: &[ZoomStep]) -> String {
         let nowhere = |model: &CameraModel, masks| {
             steps.iter().all(|step| model.reach(step, masks).is_empty())
         };
@@ -203,19 +199,13 @@ impl<'a> CameraReader<'a> {
         let centre = match (home.x, home.y, home.pan, home.tilt) {
             (Some(x), Some(y), None, None) => (x, y),
             (None, None, Some(pan), Some(tilt)) => {
-                let (pan, tilt) = (
-                    within("pan", pan, -360.0..=360.0)?,
-                    within("tilt", tilt, -90.0..=90.0)?,
-                );
-                let above = || {
+                let pan = within("pan", pan, -360.0..=360.0)?;
+                let tilt = within("tilt", tilt, -90.0..=90.0)?;
+
+                camera.model.mount.point_ahead(pan, tilt).ok_or_else(|| {
                     InputError::invalid("must be below 0, so that the camera faces the ground")
                         .within("tilt")
-                };
-                camera
-                    .model
-                    .mount
-                    .point_ahead(pan, tilt)
-                    .ok_or_else(above)?
+                })?
             }
             _ => return Err(InputError::invalid("give either pan and tilt, or x and y")),
         };
@@ -245,32 +235,32 @@ impl table::Position {
 }
 
 fn lens(camera: &table::Camera) -> Result<Lens> {
-    let usual = Lens::default();
-    let widest = within_or("fov.widest", camera.fov.widest, usual.widest, 0.01..=179.0)?;
-    let pixels = camera.pixels.unwrap_or(usual.pixels);
-    within("pixels", pixels.into(), 16.0..=100_000.0)?;
+    let default = Lens::default();
+    let widest = within_or(
+        "fov.widest",
+        camera.fov.widest,
+        default.widest,
+        0.01..=179.0,
+    )?;
+    let pixels = camera.pixels.unwrap_or(default.pixels);
+    within("pixels", pixels, 16..=100_000)?;
     Ok(Lens {
         widest,
         narrowest: within_or(
             "fov.narrowest",
             camera.fov.narrowest,
-            usual.narrowest.min(widest),
+            default.narrowest.min(widest),
             0.01..=widest,
         )?,
-        aspect: within_or("aspect", camera.aspect, usual.aspect, 0.1..=10.0)?,
+        aspect: within_or("aspect", camera.aspect, default.aspect, 0.1..=10.0)?,
         pixels,
     })
 }
 
 fn limits(camera: &table::Camera) -> Result<PointingLimits> {
-    let usual = PointingLimits::default();
-    let sector = |key, [from, to]: [f64; 2]| {
-        Ok(Sector::between(
-            within(key, from, -360.0..=360.0)?,
-            within(key, to, -360.0..=360.0)?,
-        ))
-    };
-    let [low, high] = camera.tilt.unwrap_or(usual.tilt.into());
+    let default = PointingLimits::default();
+
+    let [low, high] = camera.tilt.unwrap_or(default.tilt.into());
     let tilt = (
         within("tilt", low, -90.0..=90.0)?,
         within("tilt", high, -90.0..=90.0)?,
@@ -284,10 +274,17 @@ fn limits(camera: &table::Camera) -> Result<PointingLimits> {
     Ok(PointingLimits {
         pan: camera
             .pan
-            .map_or(Ok(usual.pan), |ends| sector("pan", ends))?,
+            .map_or(Ok(default.pan), |ends| sector("pan", ends))?,
         tilt,
         blind: each("blind", camera.blind.clone(), |ends| sector("", ends))?,
     })
+}
+
+fn sector(key: &str, [from, to]: [f64; 2]) -> Result<Sector> {
+    Ok(Sector::between(
+        within(key, from, -360.0..=360.0)?,
+        within(key, to, -360.0..=360.0)?,
+    ))
 }
 
 fn fits(size: &FrameSize, model: &CameraModel) -> Result<()> {
@@ -300,15 +297,17 @@ fn fits(size: &FrameSize, model: &CameraModel) -> Result<()> {
     if model.mount != Mount::Panorama {
         return Ok(());
     }
-    let (needed, widest) = (
-        model
-            .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
-            .fov,
-        model.lens.widest,
-    );
+    let needed = model
+        .aim(&Rect::centred((0.0, 0.0), size.width, size.height))
+        .fov;
+    let widest = model.lens.widest;
     require(needed <= widest, "", || {
         format!("needs a field of view of {needed:.1} degrees, and fov.widest is {widest}")
     })
+}
+
+fn rects(areas: &Option<Vec<table::Area>>) -> Option<Vec<Rect>> {
+    Some(areas.as_ref()?.iter().map(Rect::from).collect())
 }
 
 fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
@@ -321,13 +320,15 @@ fn not_empty(reach: &Option<Vec<Rect>>) -> Result<()> {
 
 /// A reach stops a hair short of round limits. The solver's answers have short digits only if all its inputs do.
 fn rounded(rect: &Rect) -> Rect {
-    let round = |number: f64| {
-        Some((number * 1e3).round() / 1e3).filter(|near| (near - number).abs() < 3e-9)
-    };
-    match [rect.x, rect.y, rect.width, rect.height].map(round) {
+    match [rect.x, rect.y, rect.width, rect.height].map(near_thousandth) {
         [Some(x), Some(y), Some(width), Some(height)] => Rect::new(x, y, width, height),
         _ => *rect,
     }
+}
+
+fn near_thousandth(number: f64) -> Option<f64> {
+    let near = (number * 1e3).round() / 1e3;
+    ((near - number).abs() < 3e-9).then_some(near)
 }
 
 fn step(size: &FrameSize) -> ZoomStep {
@@ -340,7 +341,10 @@ fn step(size: &FrameSize) -> ZoomStep {
 
 /// Refuses the first of these keys that is given in a panorama.
 pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
-    let reason = || "is only for a scene with kind = \"ground\"".into();
-    keys.into_iter()
-        .try_for_each(|(key, given)| require(!given, key, reason))
+    for (key, is_given) in keys {
+        require(!is_given, key, || {
+            "is only for a scene with kind = \"ground\"".into()
+        })?;
+    }
+    Ok(())
 }

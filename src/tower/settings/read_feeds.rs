@@ -9,7 +9,7 @@ use crate::text;
 use crate::text::check::{each, require, within, within_or};
 use crate::text::{InputError, Result};
 use crate::tower::feeds;
-use crate::tower::feeds::{Cot, Format, Frigate};
+use crate::tower::feeds::{Cot, Format, Frigate, ThreatRules};
 use crate::tower::optics::{Mount, Pose, Projection, Tower};
 use crate::tower::plane::Plane;
 
@@ -19,7 +19,7 @@ const PANORAMA_SIZE_DEGREES: f64 = 0.5;
 
 impl Feed {
     pub(crate) fn complete(&self, plane: &Plane) -> Result<feeds::Feed> {
-        let (format, usual_id) = match self.kind {
+        let (format, default_id) = match self.kind {
             FeedKind::Frigate => {
                 let frigate = self.frigate(plane)?;
                 let id = format!("frigate/{}", frigate.camera);
@@ -27,22 +27,22 @@ impl Feed {
             }
             FeedKind::Cot => (Format::Cot(self.cot(plane)?), "cot".into()),
         };
-        let id = self.id.clone().unwrap_or(usual_id);
+        let id = self.id.clone().unwrap_or(default_id);
         topic_path(&id).map_err(|error| error.within("id"))?;
-        let values = each("values", self.values.iter().collect(), |one| {
+        let values = each("values", self.values.iter().collect(), |entry| {
             let (key, name, other) = match self.kind {
-                FeedKind::Frigate => ("label", &one.label, &one.r#type),
-                FeedKind::Cot => ("type", &one.r#type, &one.label),
+                FeedKind::Frigate => ("label", &entry.label, &entry.r#type),
+                FeedKind::Cot => ("type", &entry.r#type, &entry.label),
             };
             let name = name.as_ref().filter(|_| other.is_none());
             let name =
                 name.ok_or_else(|| InputError::invalid(format!("must be {{ {key}, value }}")))?;
             Ok((
                 name.trim_end_matches('-').into(),
-                within("value", one.value, 0.0..=1e12)?,
+                within("value", entry.value, 0.0..=1e12)?,
             ))
         })?;
-        let usual_size = if let Plane::Ground { point_size, .. } = plane {
+        let default_size = if let Plane::Ground { point_size, .. } = plane {
             *point_size
         } else {
             PANORAMA_SIZE_DEGREES
@@ -50,8 +50,10 @@ impl Feed {
         Ok(feeds::Feed {
             id: id.into(),
             format,
-            values,
-            size: within_or("size", self.size, usual_size, 0.001..=10_000.0)?,
+            rules: ThreatRules {
+                values,
+                min_size: within_or("size", self.size, default_size, 0.001..=10_000.0)?,
+            },
         })
     }
 
@@ -118,9 +120,9 @@ impl Feed {
             ("min_score", self.min_score.is_some()),
             ("ttl", self.ttl.is_some()),
         ];
-        frigate_keys
-            .into_iter()
-            .try_for_each(|(key, given)| require(!given, key, || "is only for Frigate".into()))?;
+        for (key, is_given) in frigate_keys {
+            require(!is_given, key, || "is only for Frigate".into())?;
+        }
         let filter = self
             .topic
             .clone()
@@ -170,10 +172,8 @@ impl Feed {
 
 impl View {
     fn pose(&self) -> Result<Pose> {
-        let (pan, tilt) = (
-            within("view.pan", self.pan, -360.0..=360.0)?,
-            within("view.tilt", self.tilt, -90.0..=90.0)?,
-        );
+        let pan = within("view.pan", self.pan, -360.0..=360.0)?;
+        let tilt = within("view.tilt", self.tilt, -90.0..=90.0)?;
         Ok(Pose {
             pan,
             tilt,

@@ -10,7 +10,7 @@ use super::{PASSWORD, PATIENCE, wait};
 
 pub struct Client {
     client: rumqttc::Client,
-    heard: Arc<Mutex<Vec<(String, Value)>>>,
+    received: Arc<Mutex<Vec<(String, Value)>>>,
     acks: Arc<AtomicUsize>,
 }
 
@@ -28,8 +28,9 @@ impl Client {
             port,
         );
         options.set_max_packet_size(8 << 20, 8 << 20);
-        user.into_iter()
-            .for_each(|user| _ = options.set_credentials(user, PASSWORD));
+        if let Some(user) = user {
+            options.set_credentials(user, PASSWORD);
+        }
         let (client, mut connection) = rumqttc::Client::new(options, 100);
         let filters = [
             "oapd/+/plan",
@@ -46,8 +47,9 @@ impl Client {
                 filters.map(|filter| SubscribeFilter::new(filter.into(), QoS::AtLeastOnce)),
             )
             .unwrap();
-        let heard = Arc::new(Mutex::new(Vec::new()));
-        let (record, (subscribed, confirmation)) = (heard.clone(), mpsc::channel());
+        let received = Arc::new(Mutex::new(Vec::new()));
+        let record = received.clone();
+        let (subscribed, confirmation) = mpsc::channel();
         let acks = Arc::new(AtomicUsize::new(0));
         let count = acks.clone();
         std::thread::spawn(move || {
@@ -77,7 +79,7 @@ impl Client {
             .expect("the broker confirms the subscription");
         Self {
             client,
-            heard,
+            received,
             acks,
         }
     }
@@ -113,8 +115,8 @@ impl Client {
 
     /// Everything heard so far on topics with this ending.
     pub fn all(&self, ending: &str) -> Vec<Value> {
-        let heard = self.heard.lock().unwrap();
-        heard
+        let received = self.received.lock().unwrap();
+        received
             .iter()
             .filter(|(topic, _)| topic.ends_with(ending))
             .map(|(_, message)| message.clone())
@@ -150,16 +152,13 @@ impl Drop for Client {
     fn drop(&mut self) {
         self.client.try_disconnect().ok();
         if std::thread::panicking() {
-            let heard = self
-                .heard
+            let received = self
+                .received
                 .lock()
                 .unwrap_or_else(std::sync::PoisonError::into_inner);
-            heard
-                .iter()
-                .rev()
-                .take(20)
-                .rev()
-                .for_each(|(topic, message)| eprintln!("heard {topic} {message}"));
+            for (topic, message) in received.iter().rev().take(20).rev() {
+                eprintln!("heard {topic} {message}");
+            }
         }
     }
 }

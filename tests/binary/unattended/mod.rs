@@ -35,7 +35,7 @@ fn quick_scene() -> String {
 
 /// Returns once all that the client has sent to `bay` is on disk, and all that the daemon said of it has been heard.
 #[track_caller]
-fn settle(client: &Client, marker: &str) {
+fn wait_until_caught_up(client: &Client, marker: &str) {
     client.send("bay/threats", json!({"id": marker}));
     client.event(marker, "rejected");
 }
@@ -51,10 +51,8 @@ fn count_events(client: &Client, id: &str, status: &str) -> usize {
 /// A rig whose daemon reaches the broker through a proxy.
 fn behind_proxy(scenes: &str, fault: Fault) -> (Rig, Proxy) {
     let broker = Mosquitto::start();
-    let (client, proxy) = (
-        Client::connect(broker.port),
-        Proxy::start(broker.port, fault),
-    );
+    let client = Client::connect(broker.port);
+    let proxy = Proxy::start(broker.port, fault);
     (
         Rig {
             client,

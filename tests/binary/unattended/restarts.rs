@@ -19,10 +19,8 @@ fn kills_at_random_moments_under_load_lose_no_request() {
             &format!("{}mqtt.version = '{version}'\n{scene}", broker.login()),
         );
         daemon.wait_until_ready();
-        let (client, is_over) = (
-            Client::connect_as(broker.port, Some("operator")),
-            AtomicBool::new(false),
-        );
+        let client = Client::connect_as(broker.port, Some("operator"));
+        let is_over = AtomicBool::new(false);
         let rounds = std::thread::scope(|scope| {
             let producer = scope.spawn(|| produce(&client, &is_over));
             let mut random = rand_pcg::Pcg64::seed_from_u64(7);
@@ -33,8 +31,8 @@ fn kills_at_random_moments_under_load_lose_no_request() {
             is_over.store(true, Ordering::Relaxed);
             producer.join().unwrap()
         });
-        client.wait_for_acks(rounds * MESSAGES_A_ROUND);
-        settle(&client, "all in");
+        client.wait_for_acks(rounds * MESSAGES_PER_ROUND);
+        wait_until_caught_up(&client, "all in");
         // What is counted must have come from the disk.
         daemon.restart();
         daemon.wait_until_ready();
@@ -45,25 +43,28 @@ fn kills_at_random_moments_under_load_lose_no_request() {
         );
         println!(
             "MQTT {version}: {kills} kills, {} messages, {rounds} live requests",
-            rounds * MESSAGES_A_ROUND
+            rounds * MESSAGES_PER_ROUND
         );
     }
 }
 
-const MESSAGES_A_ROUND: usize = 6;
+const MESSAGES_PER_ROUND: usize = 6;
 
 /// Each round leaves one more threat live, after updates to it and an imaging request that is cancelled.
 fn produce(client: &Client, is_over: &AtomicBool) -> usize {
-    let rounds = (0..15_000)
-        .take_while(|_| !is_over.load(Ordering::Relaxed))
-        .inspect(|round| {
-            let (id, x) = (round.to_string(), f64::from(round % 350));
-            client.send("bay/imaging", boat(&id, x, 1.0));
-            (1..=4).for_each(|value| client.send("bay/threats", boat(&id, x, value.into())));
-            client.send("bay/imaging", json!({"id": id, "cancel": true}));
-            std::thread::sleep(Duration::from_millis(4));
-        });
-    rounds.count()
+    let mut rounds = 0;
+    while rounds < 15_000 && !is_over.load(Ordering::Relaxed) {
+        let id = rounds.to_string();
+        let x = (rounds % 350) as f64;
+        client.send("bay/imaging", boat(&id, x, 1.0));
+        for value in 1..=4 {
+            client.send("bay/threats", boat(&id, x, value.into()));
+        }
+        client.send("bay/imaging", json!({"id": id, "cancel": true}));
+        std::thread::sleep(Duration::from_millis(4));
+        rounds += 1;
+    }
+    rounds
 }
 
 #[test]
@@ -81,7 +82,7 @@ fn a_restart_keeps_the_frames_and_the_hold_and_commands_no_camera() {
     let after = rig
         .client
         .wait_for("/plan", |plan| plan["sequence"].as_u64() > Some(1000));
-    settle(&rig.client, "resumed");
+    wait_until_caught_up(&rig.client, "resumed");
     assert_eq!(
         (&after["frames"], &after["warm_start"], &after["requests"]),
         (&before["frames"], &json!(true), &json!(2))
@@ -110,7 +111,9 @@ fn more_than_a_thousand_requests_wait_for_a_stopped_daemon_through_a_restart_of_
     daemon.wait_until_ready();
     daemon.stop("TERM");
     let client = Client::connect_as(broker.port, Some("radar"));
-    (0..1500).for_each(|id| client.send("bay/threats/radar", boat(&id.to_string(), 10.0, 1.0)));
+    for id in 0..1500 {
+        client.send("bay/threats/radar", boat(&id.to_string(), 10.0, 1.0));
+    }
     client.wait_for_acks(1500);
     broker.stop();
     broker.restart();
@@ -129,7 +132,7 @@ fn a_completed_request_does_not_come_back_by_redelivery_but_can_be_asked_again()
     rig.daemon.restart();
     rig.daemon
         .wait_for_metric("oapd_mqtt_messages_redelivered_total", 1.0);
-    settle(&rig.client, "resumed");
+    wait_until_caught_up(&rig.client, "resumed");
     assert_eq!(count_events(&rig.client, "quay", "accepted"), 1);
     rig.client.send("bay/imaging", boat("quay", 10.0, 1.0));
     wait("a second acceptance", || {

@@ -25,7 +25,7 @@ fn two_daemons_cannot_share_a_directory() {
 fn a_damaged_file_is_named_and_left_as_it_is() {
     let mut rig = Rig::start(&scene("bay", 1));
     rig.client.send("bay/threats", boat("a", 10.0, 5.0));
-    settle(&rig.client, "stored");
+    wait_until_caught_up(&rig.client, "stored");
     rig.daemon.stop("TERM");
     let path = rig.daemon.file("state/state.sqlite");
     let whole = fs::read(&path).unwrap();
@@ -135,7 +135,8 @@ fn once_there_is_room_again_everything_is_stored() {
 
 #[test]
 fn a_store_of_format_1_is_taken_up_where_it_was_left() {
-    let (broker, directory) = (Mosquitto::start(), tempfile::tempdir().unwrap());
+    let broker = Mosquitto::start();
+    let directory = tempfile::tempdir().unwrap();
     let client = Client::connect(broker.port);
     fs::create_dir(directory.path().join("state")).unwrap();
     let database = rusqlite::Connection::open(directory.path().join("state/state.sqlite")).unwrap();

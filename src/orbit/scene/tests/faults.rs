@@ -8,7 +8,7 @@ use super::*;
 const LIMITS: &str = "settle = 8\nslew_rate = 0.7\nexposure = 1\nstorage = 9\ndownlink_rate = 0.01";
 const STEP_SECONDS: f64 = 700.0;
 
-/// In the orbit frame.
+/// A command's line of sight, in the orbit frame.
 fn sight(command: &Value) -> [f64; 3] {
     let [roll, pitch] = ["roll", "pitch"].map(|name| command[name].as_f64().unwrap().to_radians());
     [
@@ -18,16 +18,16 @@ fn sight(command: &Value) -> [f64; 3] {
     ]
 }
 
-fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
+fn disturb(harness: &mut Harness, random: &mut Pcg32, now: f64) {
     let parts = ["satellites/a/state", "stations/south/state"];
     for part in parts {
         if random.random() {
-            run.send(part, json!({"online": true}));
+            harness.send(part, json!({"online": true}));
         }
     }
     match random.random_range(0..12) {
-        part @ (0 | 1) => drop(run.send(parts[part], json!({"online": false}))),
-        2 => run.elements(
+        part @ (0 | 1) => drop(harness.send(parts[part], json!({"online": false}))),
+        2 => harness.elements(
             0,
             Elements {
                 mean_anomaly: 50.0 + random.random_range(0.0..0.004),
@@ -35,13 +35,13 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
             },
         ),
         3 => {
-            let open = run.plan["commands"].as_array().unwrap().clone();
+            let open = harness.plan["commands"].as_array().unwrap().clone();
             for command in open
                 .iter()
                 .filter(|command| command["state"] == "issued")
                 .take(1)
             {
-                run.send(
+                harness.send(
                     "satellites/a/state",
                     json!({"id": command["id"], "status": "failed"}),
                 );
@@ -50,10 +50,8 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
         _ => {
             let later = now - OVERHEAD + random.random_range(2000.0..9000.0);
             let cluster = (0..6).map(|index| {
-                let (later, east) = (
-                    later + random.random_range(0.0..40.0),
-                    random.random_range(-2.0..2.0),
-                );
+                let later = later + random.random_range(0.0..40.0);
+                let east = random.random_range(-2.0..2.0);
                 with(
                     point(
                         &format!("{now}-{index}"),
@@ -65,22 +63,32 @@ fn disturb(run: &mut Run, random: &mut Pcg32, now: f64) {
                     "3h",
                 )
             });
-            run.send("imaging", cluster.collect());
+            harness.send("imaging", cluster.collect());
         }
     }
+}
+
+fn count_events(harness: &Harness, statuses: &[&str]) -> usize {
+    harness
+        .events
+        .iter()
+        .filter(|event| statuses.iter().any(|status| event["status"] == *status))
+        .count()
 }
 
 #[test]
 fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
     for seed in 0..3 {
-        let (mut run, mut random) = (Run::new(POLES, LIMITS), Pcg32::seed_from_u64(seed));
+        let mut harness = Harness::new(POLES, LIMITS);
+        let mut random = Pcg32::seed_from_u64(seed);
         for step in 0..60 {
-            let (now, before) = (STEP_SECONDS * f64::from(step), run.sent.len());
-            run.wait_until(now);
-            let planned = run.sent.len();
-            disturb(&mut run, &mut random, now);
-            for (index, message) in run.sent.iter().enumerate().skip(before) {
-                let command = run
+            let now = STEP_SECONDS * f64::from(step);
+            let before = harness.sent.len();
+            harness.wait_until(now);
+            let planned = harness.sent.len();
+            disturb(&mut harness, &mut random, now);
+            for (index, message) in harness.sent.iter().enumerate().skip(before) {
+                let command = harness
                     .sent
                     .iter()
                     .find(|command| command["id"] == message["id"])
@@ -96,9 +104,9 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
                 );
             }
         }
-        let commands = run.commands();
+        let commands = harness.commands();
         assert!(
-            commands.len() > 40 && run.sent.len() > commands.len(),
+            commands.len() > 40 && harness.sent.len() > commands.len(),
             "seed {seed}: {} commands",
             commands.len()
         );
@@ -114,24 +122,20 @@ fn no_sequence_of_faults_leads_to_an_illegal_command_or_a_forgotten_request() {
                 "seed {seed}: {pair:?}"
             );
         }
-        run.wait_until(3.0 * 86_400.0);
-        let count = |statuses: &[&str]| {
-            run.events
-                .iter()
-                .filter(|event| statuses.iter().any(|one| event["status"] == *one))
-                .count()
-        };
-        let arrivals = run
+        harness.wait_until(3.0 * 86_400.0);
+
+        let arrivals = harness
             .events
             .iter()
             .filter(|event| event["status"] == "accepted" && event["reason"].is_null());
         assert_eq!(
             arrivals.count(),
-            count(&["completed", "expired"]),
+            count_events(&harness, &["completed", "expired"]),
             "seed {seed}"
         );
         assert!(
-            count(&["completed"]) > 20 && run.fleet.state_ref().satellites[0].commands.is_empty(),
+            count_events(&harness, &["completed"]) > 20
+                && harness.scene.state_ref().satellites[0].commands.is_empty(),
             "seed {seed}"
         );
     }
