@@ -8,6 +8,7 @@ mod error;
 mod file;
 mod load;
 mod page;
+mod parse;
 mod recipe;
 mod scenes;
 mod settings;

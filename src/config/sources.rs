@@ -4,6 +4,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::error::ConfigError;
 use super::file::File;
+use super::parse::parse;
 
 pub(super) const PREFIX: &str = "OAPD__";
 
@@ -66,20 +67,12 @@ impl<'a> Sources<'a> {
     }
 
     fn read_strictly(&self) -> Result<File, ConfigError> {
-        let document = toml::Deserializer::parse(self.text).map_err(|error| {
-            ConfigError(format!(
-                "{}: {}",
-                self.place_of_error(&error),
-                error.message()
-            ))
-        })?;
-        serde_path_to_error::deserialize(document).map_err(|error| {
-            ConfigError(format!(
-                "{}: {}: {}",
-                self.place_of_error(error.inner()),
-                error.path(),
-                error.inner().message()
-            ))
+        parse(self.text).map_err(|error| {
+            let place = self.place(error.span.map(|span| span.start));
+            ConfigError(match error.key {
+                Some(key) => format!("{place}: {key}: {}", error.message),
+                None => format!("{place}: {}", error.message),
+            })
         })
     }
 
@@ -112,10 +105,6 @@ impl<'a> Sources<'a> {
             offset = Some(inner.span().start);
         }
         offset
-    }
-
-    fn place_of_error(&self, error: &toml::de::Error) -> String {
-        self.place(error.span().map(|span| span.start))
     }
 
     /// The file's name, and the line of the byte at `offset`.

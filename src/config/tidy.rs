@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::file::File;
+use super::parse::parse;
 use crate::text;
 
 /// Each repair costs one reading of the file.
@@ -13,17 +13,17 @@ pub(super) fn tidy(text: &str) -> Cow<'_, str> {
     let mut tidied = Cow::Borrowed(text);
     let mut last: Option<(usize, Cow<str>)> = None;
     for _ in 0..MAX_REPAIRS {
-        let Err(error) = toml::from_str::<File>(&tidied) else {
+        let Err(error) = parse(&tidied) else {
             break;
         };
-        let Some(span) = error.span() else { break };
+        let Some(span) = error.span else { break };
         // A repair that did not help is taken back, so that the error quotes what was written.
         if let Some((_, before)) = last.take().filter(|(start, _)| *start == span.start) {
             return before;
         }
         let repaired = match tidied
             .get(span.clone())
-            .and_then(|written| repair(written, error.message()))
+            .and_then(|written| repair(written, &error.message))
         {
             Some(token) => [&tidied[..span.start], &token, &tidied[span.end..]].concat(),
             None if tidied.contains('\u{a0}') => tidied.replace('\u{a0}', " "),
