@@ -22,7 +22,6 @@ use std::process::ExitCode;
 use camera::command;
 use clap::{CommandFactory, Parser, Subcommand};
 use failure::Failure;
-use flags::number_in;
 
 #[derive(Parser)]
 #[command(name = "oapd", version, about)]

@@ -1,12 +1,12 @@
 //! A `[[scenes]]` table: the keys of every kind of scene, and handing each kind its own.
 
+use crate::text::check::refuse;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::orbit::settings::table::{ElementsAge, OrbitTable, Satellite, Station};
 use crate::scene::DurationSetting;
 use crate::text::Result;
-use crate::text::check::require;
 use crate::tower::settings::table::{Area, Camera, Feed, Origin, StandingArea, TowerTable};
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -131,12 +131,4 @@ impl SceneTable {
             stations: self.stations,
         })
     }
-}
-
-/// Each key comes with whether it was given.
-fn refuse(keys: &[(&str, bool)], reason: &str) -> Result<()> {
-    for &(key, is_given) in keys {
-        require(!is_given, key, || reason.into())?;
-    }
-    Ok(())
 }

@@ -257,7 +257,7 @@ impl Round {
             delivery,
             undelivered_number: None,
         };
-        if durability.is_noted {
+        if durability.is_stored_until_delivered {
             let number = self.shared.store.next_undelivered_number();
             let entry = Undelivered {
                 scene: self.scene_id.clone(),

@@ -113,7 +113,7 @@ impl Router {
             scene.send(Inbound::Link(LinkEvent::Message(message.clone())), room);
         }
         if let Some(receipt) = &message.receipt {
-            receipt.settle();
+            receipt.release();
         }
     }
 

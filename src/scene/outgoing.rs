@@ -83,11 +83,11 @@ pub(crate) fn event<'a, Own, Picture: Serialize>(
         Change::Own(change) => describe(change, &mut message),
     }
     // A completion, and any end of an imaging request, is told even after a crash.
-    let is_noted = match event.change {
+    let is_stored_until_delivered = match event.change {
         Change::Expired { .. } | Change::Cancelled => key.stream == Stream::Imaging,
         Change::Accepted | Change::Own(_) => message.status == "completed",
     };
-    Publication::event(json!(message), is_noted)
+    Publication::event(json!(message), is_stored_until_delivered)
 }
 
 /// `equipment_name` stands as the stream of a message that was no request.

@@ -27,8 +27,8 @@ pub(crate) enum Payload {
 pub(crate) struct Durability {
     /// It goes out only once the scene's changes are on disk, so what it says stays true.
     pub waits_for_disk: bool,
-    /// It is noted in the store until the broker has it, so its loss is made good.
-    pub is_noted: bool,
+    /// It stays in the store until the broker has it, so its loss is made good.
+    pub is_stored_until_delivered: bool,
 }
 
 #[derive(Debug)]
@@ -40,14 +40,14 @@ pub(crate) struct Publication<'a> {
 }
 
 impl Publication<'_> {
-    pub(crate) fn event(message: Value, is_noted: bool) -> Self {
+    pub(crate) fn event(message: Value, is_stored_until_delivered: bool) -> Self {
         Self {
             channel: Channel::Events,
             payload: Payload::Json(message),
             delivery: Delivery::Event,
             durability: Durability {
                 waits_for_disk: true,
-                is_noted,
+                is_stored_until_delivered,
             },
         }
     }

@@ -14,6 +14,14 @@ pub(crate) fn require(holds: bool, field: &str, reason: impl FnOnce() -> String)
     Err(InputError::new(Fault::Invalid, field, reason()))
 }
 
+/// Refuses the first key that was given. Each comes with whether it was.
+pub(crate) fn refuse(keys: &[(&str, bool)], reason: &str) -> Result<()> {
+    for &(key, is_given) in keys {
+        require(!is_given, key, || reason.into())?;
+    }
+    Ok(())
+}
+
 /// The value, if it is in the range. NaN is in none.
 pub(crate) fn within<T>(field: &str, value: T, range: RangeInclusive<T>) -> Result<T>
 where

@@ -93,7 +93,7 @@ impl Camera {
     /// Says whether the news calls for a solve.
     pub(super) fn handle(&mut self, input: TowerInput, now: Time) -> bool {
         match input {
-            TowerInput::Driver { report, .. } => self.take_report(report, now),
+            TowerInput::Driver { report, .. } => self.handle_report(report, now),
             TowerInput::CameraState { online, .. } => {
                 let was_online = !self.offline;
                 self.offline = !online;
@@ -113,7 +113,7 @@ impl Camera {
         }
     }
 
-    fn take_report(&mut self, report: DriverReport, now: Time) -> bool {
+    fn handle_report(&mut self, report: DriverReport, now: Time) -> bool {
         let Some(driver) = &mut self.driver else {
             return false;
         };

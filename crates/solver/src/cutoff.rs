@@ -23,7 +23,7 @@ pub trait Cutoff {
     fn should_stop(&mut self, progress: Progress) -> bool;
 
     /// The share of its budget that is spent, for `oapd`'s searches that divide theirs between
-    /// phases. From 1 on they stop.
+    /// phases. From 1 on they stop, and each later phase asks once more.
     #[doc(hidden)]
     fn share_spent(&mut self, progress: Progress) -> f64 {
         if self.should_stop(progress) { 1.0 } else { 0.0 }

@@ -88,7 +88,7 @@ impl Receipt {
         self.count(1);
     }
 
-    pub(in crate::daemon) fn settle(&self) {
+    pub(in crate::daemon) fn release(&self) {
         self.count(-1);
     }
 
@@ -123,10 +123,10 @@ mod tests {
             [7, 3].map(|packet_id| Receipt::new(packet_id, false, "", b""));
         assert!(acks.expect(&mut first) && acks.expect(&mut second));
         first.share();
-        second.settle();
-        first.settle();
+        second.release();
+        first.release();
         assert_eq!(acks.take(), None);
-        first.settle();
+        first.release();
         assert_eq!(
             [acks.take(), acks.take(), acks.take()],
             [Some(7), Some(3), None]

@@ -103,7 +103,7 @@ impl Writer {
             self.outbox.add(message);
         }
         for receipt in &done.receipts {
-            receipt.settle();
+            receipt.release();
         }
     }
 

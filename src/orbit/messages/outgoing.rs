@@ -184,7 +184,7 @@ pub(crate) fn publications<'a>(
             delivery: Delivery::State,
             durability: Durability {
                 waits_for_disk: true,
-                is_noted: false,
+                is_stored_until_delivered: false,
             },
         }],
         OrbitAction::Warn { .. } => Vec::new(),
@@ -206,7 +206,7 @@ fn to_satellite(satellite: &str, message: Value, packet: Option<Vec<u8>>) -> Vec
             delivery: Delivery::Sequence,
             durability: Durability {
                 waits_for_disk: true,
-                is_noted: true,
+                is_stored_until_delivered: true,
             },
         });
     publications.collect()

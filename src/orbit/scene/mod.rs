@@ -137,7 +137,7 @@ impl Scene for OrbitScene {
             Input::ClockStepped { milliseconds } => {
                 self.step_clock(TimeDelta::milliseconds(milliseconds), now)
             }
-            Input::Own(input) => self.take_report(input.report, now, actions),
+            Input::Own(input) => self.handle_report(input.report, now, actions),
         }
     }
 

@@ -10,7 +10,7 @@ use crate::scene::Rejection;
 use crate::text::{Fault, Time, excerpt};
 
 impl OrbitScene {
-    pub(super) fn take_report(
+    pub(super) fn handle_report(
         &mut self,
         report: OrbitReport,
         now: Time,

@@ -174,7 +174,7 @@ pub(crate) fn publications<'a>(
             delivery: Delivery::Command,
             durability: Durability {
                 waits_for_disk: false,
-                is_noted: true,
+                is_stored_until_delivered: true,
             },
         }],
         TowerAction::Plan(decided) => vec![Publication {
@@ -183,7 +183,7 @@ pub(crate) fn publications<'a>(
             delivery: Delivery::State,
             durability: Durability {
                 waits_for_disk: false,
-                is_noted: false,
+                is_stored_until_delivered: false,
             },
         }],
         TowerAction::Refuse { .. } | TowerAction::Capture { .. } => Vec::new(),

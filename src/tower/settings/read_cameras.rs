@@ -1,5 +1,6 @@
 //! The file's cameras, checked, and with their lens, limits and the scene's masks turned into reach.
 
+use crate::text::check::refuse;
 use oapd_solver::internal::validate_camera;
 use oapd_solver::{self as solver, Frame, FrameSize};
 
@@ -341,10 +342,5 @@ fn step(size: &FrameSize) -> ZoomStep {
 
 /// Refuses the first of these keys that is given in a panorama.
 pub(super) fn only_on_ground<const KEYS: usize>(keys: [(&str, bool); KEYS]) -> Result<()> {
-    for (key, is_given) in keys {
-        require(!is_given, key, || {
-            "is only for a scene with kind = \"ground\"".into()
-        })?;
-    }
-    Ok(())
+    refuse(&keys, "is only for a scene with kind = \"ground\"")
 }

@@ -1,5 +1,6 @@
 //! A scene's `[[scenes.feeds]]` tables.
 
+use crate::text::check::refuse;
 use std::time::Duration;
 
 use super::table::{Feed, FeedKind, Pair, Position, View};
@@ -120,9 +121,7 @@ impl Feed {
             ("min_score", self.min_score.is_some()),
             ("ttl", self.ttl.is_some()),
         ];
-        for (key, is_given) in frigate_keys {
-            require(!is_given, key, || "is only for Frigate".into())?;
-        }
+        refuse(&frigate_keys, "is only for Frigate")?;
         let filter = self
             .topic
             .clone()
