@@ -8,6 +8,7 @@ mod embedded;
 mod operation;
 mod orbit;
 mod outage;
+mod released;
 mod rig;
 mod simulate;
 mod simulators;
