@@ -5,6 +5,7 @@ mod check;
 mod daemon;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod independence;
 mod operation;
 mod orbit;
 mod outage;
