@@ -138,13 +138,13 @@ impl<S: Scene> SceneTask<S> {
         loop {
             let mut batch = Vec::new();
             let wakeup = tokio::select! {
-                           biased;
-                           Some(outcome) = self.outcomes.receiver.recv() => Wakeup::Outcome(outcome),
-                           Some(report) = self.reports.receiver.recv() => Wakeup::Report(report),
-                           Some(query) = self.inbox.queries.recv() => Wakeup::Query(query),
-            _ = self.inbox.backlog.recv_many(&mut batch, MAX_BATCH) => Wakeup::Inbound(batch),
-                           () = self.shared.clock.sleep_towards(next_timer) => Wakeup::Timer,
-                       };
+                biased;
+                Some(outcome) = self.outcomes.receiver.recv() => Wakeup::Outcome(outcome),
+                Some(report) = self.reports.receiver.recv() => Wakeup::Report(report),
+                Some(query) = self.inbox.queries.recv() => Wakeup::Query(query),
+                _ = self.inbox.backlog.recv_many(&mut batch, MAX_BATCH) => Wakeup::Inbound(batch),
+                () = self.shared.clock.sleep_towards(next_timer) => Wakeup::Timer,
+            };
             // A round can take seconds, so the runtime's other tasks move to another thread meanwhile.
             next_timer = block_in_place(|| self.round(wakeup));
             // A task can be stopped only where it yields, which one with a long backlog would not.
