@@ -2,27 +2,28 @@
 
 use std::borrow::Cow;
 
-use super::file::File;
+use super::parse::parse;
 use crate::text;
 
-/// Each costs one reading of the file.
+/// Each repair costs one reading of the file.
 const MAX_REPAIRS: usize = 200;
 
 /// Only what the reader stumbles over is touched, so ids and labels stay as they were written.
 pub(super) fn tidy(text: &str) -> Cow<'_, str> {
-    let (mut tidied, mut last) = (Cow::Borrowed(text), None::<(usize, Cow<str>)>);
+    let mut tidied = Cow::Borrowed(text);
+    let mut last: Option<(usize, Cow<str>)> = None;
     for _ in 0..MAX_REPAIRS {
-        let Err(error) = toml::from_str::<File>(&tidied) else {
+        let Err(error) = parse(&tidied) else {
             break;
         };
-        let Some(span) = error.span() else { break };
+        let Some(span) = error.span else { break };
         // A repair that did not help is taken back, so that the error quotes what was written.
         if let Some((_, before)) = last.take().filter(|(start, _)| *start == span.start) {
             return before;
         }
         let repaired = match tidied
             .get(span.clone())
-            .and_then(|written| repair(written, error.message()))
+            .and_then(|written| repair(written, &error.message))
         {
             Some(token) => [&tidied[..span.start], &token, &tidied[span.end..]].concat(),
             None if tidied.contains('\u{a0}') => tidied.replace('\u{a0}', " "),
