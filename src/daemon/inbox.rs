@@ -16,6 +16,9 @@ const OWN_BACKLOG_BYTES: usize = 2 * (MAX_MESSAGE_BYTES + 2 * OVERHEAD_BYTES);
 pub(super) const SHARED_BACKLOG_BYTES: usize = 256 << 20;
 /// About what a waiting message takes beside its topic and payload.
 const OVERHEAD_BYTES: usize = 256;
+/// A scene takes in no more messages than this before it looks at its timers, and none once it has these bytes.
+const MAX_BATCH: usize = 64;
+const MAX_BATCH_BYTES: usize = MAX_MESSAGE_BYTES;
 /// Further queries wait for room.
 const MAX_QUERIES: usize = 16;
 
@@ -48,9 +51,31 @@ pub(super) enum Query {
 /// A message's share of the backlog. Dropping it makes room.
 pub(super) type Room = OwnedSemaphorePermit;
 
+/// A message in a backlog, with the room that it takes.
+pub(super) type Waiting = (Inbound, Option<Room>);
+
+pub(super) struct Backlog(mpsc::UnboundedReceiver<Waiting>);
+
+impl Backlog {
+    /// What the scene takes in one round. Cancelling the wait loses nothing.
+    pub(super) async fn next_batch(&mut self) -> Option<Vec<Waiting>> {
+        let mut batch = Vec::new();
+        let mut bytes = 0;
+        let mut next = Some(self.0.recv().await?);
+        while let Some((inbound, room)) = next.take() {
+            bytes += room.as_ref().map_or(0, Room::num_permits);
+            batch.push((inbound, room));
+            if batch.len() < MAX_BATCH && bytes < MAX_BATCH_BYTES {
+                next = self.0.try_recv().ok();
+            }
+        }
+        Some(batch)
+    }
+}
+
 /// The task's side of a [`SceneHandle`].
 pub(super) struct Inbox {
-    pub backlog: mpsc::UnboundedReceiver<(Inbound, Option<Room>)>,
+    pub backlog: Backlog,
     pub queries: mpsc::Receiver<Query>,
 }
 
@@ -68,7 +93,7 @@ impl SharedBacklog {
 pub(super) struct SceneHandle {
     pub info: Arc<SceneInfo>,
     pub metrics: Arc<SceneMetrics>,
-    sender: mpsc::UnboundedSender<(Inbound, Option<Room>)>,
+    sender: mpsc::UnboundedSender<Waiting>,
     queries: mpsc::Sender<Query>,
     own_backlog: Arc<Semaphore>,
     shared_backlog: SharedBacklog,
@@ -90,6 +115,7 @@ impl SceneHandle {
             own_backlog: Arc::new(Semaphore::new(OWN_BACKLOG_BYTES)),
             shared_backlog,
         };
+        let backlog = Backlog(backlog);
         (handle, Inbox { backlog, queries })
     }
 
@@ -153,4 +179,24 @@ impl SceneHandle {
 
 fn weight(bytes: usize) -> u32 {
     u32::try_from(bytes + OVERHEAD_BYTES).unwrap_or(u32::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_batch_ends_at_its_count_or_its_bytes() {
+        for (bytes, expected) in [(10, MAX_BATCH), (MAX_BATCH_BYTES / 2, 2)] {
+            let (scene, mut inbox) =
+                SceneHandle::idle("bay", SharedBacklog::new(SHARED_BACKLOG_BYTES));
+            for _ in 0..100 {
+                scene.send(
+                    Inbound::Link(LinkEvent::Disconnected),
+                    scene.try_reserve(bytes),
+                );
+            }
+            assert_eq!(inbox.backlog.next_batch().await.unwrap().len(), expected);
+        }
+    }
 }

@@ -97,7 +97,7 @@ impl Router {
         }
         for index in self.addressees(&message.topic) {
             let scene = &self.scenes[index];
-            // With no other scene to hold up, it costs nothing to slow the broker down.
+            // With no other scene to hold up, the broker can be slowed down instead.
             let room = if self.scenes.len() == 1 {
                 scene.reserve(message.bytes()).await
             } else {

@@ -1,5 +1,6 @@
 //! The task that drives one scene of any kind, and carries out its actions.
 
+use crate::daemon::inbox::Waiting;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
@@ -11,7 +12,7 @@ use tokio::task::{JoinSet, block_in_place, yield_now};
 use super::budget::Budget;
 use super::durable::Durable;
 use super::error::DaemonError;
-use super::inbox::{Inbound, Inbox, Query, Room, SceneHandle};
+use super::inbox::{Inbound, Inbox, Query, SceneHandle};
 use super::logging::{Throttle, log_rejection};
 use super::mqtt::{LinkEvent, Received};
 use super::record::{Pace, TimedOutcome};
@@ -23,8 +24,6 @@ use crate::scene::{
 };
 use crate::text::Time;
 
-/// The most messages that a scene takes in before it looks at its timers.
-const MAX_BATCH: usize = 64;
 /// How many rejections the live page shows.
 const MAX_RECENT_REJECTIONS: usize = 20;
 
@@ -39,7 +38,7 @@ enum Wakeup<S: Scene> {
     Outcome(TimedOutcome<OutcomeOf<S>>),
     Report(Report<S>),
     Query(Query),
-    Inbound(Vec<(Inbound, Option<Room>)>),
+    Inbound(Vec<Waiting>),
     Timer,
 }
 
@@ -136,13 +135,12 @@ impl<S: Scene> SceneTask<S> {
     async fn run(mut self) {
         let mut next_timer = Some(self.shared.clock.now());
         loop {
-            let mut batch = Vec::new();
             let wakeup = tokio::select! {
                 biased;
                 Some(outcome) = self.outcomes.receiver.recv() => Wakeup::Outcome(outcome),
                 Some(report) = self.reports.receiver.recv() => Wakeup::Report(report),
                 Some(query) = self.inbox.queries.recv() => Wakeup::Query(query),
-                _ = self.inbox.backlog.recv_many(&mut batch, MAX_BATCH) => Wakeup::Inbound(batch),
+                Some(batch) = self.inbox.backlog.next_batch() => Wakeup::Inbound(batch),
                 () = self.shared.clock.sleep_towards(next_timer) => Wakeup::Timer,
             };
             // A round can take seconds, so the runtime's other tasks move to another thread meanwhile.
