@@ -1,5 +1,6 @@
 //! `oapd check`
 
+use crate::tower::settings::scene::TowerSettings;
 use std::io::Write;
 
 use super::failure::Failure;
@@ -46,12 +47,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             scene.id,
             cameras.join(", ")
         ));
-        lines.extend(
-            scene
-                .cameras
-                .iter()
-                .map(|camera| describe(camera, &scene.plane)),
-        );
+        lines.extend(scene.cameras.iter().map(|camera| describe(camera, scene)));
     }
     for orbit in &config.orbits {
         let stations: Vec<&str> = orbit
@@ -96,16 +92,24 @@ fn describe_elements(satellite: &SatelliteSettings, ages: AgeLimits) -> Result<S
     })
 }
 
-/// What was worked out for a camera: its usable frames, and where it stands.
-fn describe(camera: &CameraSettings, plane: &Plane) -> String {
-    let sizes: Vec<String> = camera
-        .frame_sizes
-        .frames
-        .iter()
-        .map(|size| format!("{}x{}", rounded(size.width), rounded(size.height)))
-        .collect();
-    let mut line = format!("  camera  {}: frames {}", camera.id(), sizes.join(", "));
-    if let (Mount::Ground(tower), Plane::Ground { origin, .. }) = (camera.model.mount, plane) {
+/// What was worked out for a camera: what it may be given, and where it stands.
+fn describe(camera: &CameraSettings, scene: &TowerSettings) -> String {
+    let pictures = if scene.plans_shots {
+        let lens = &camera.model.lens;
+        format!("shots {} to {} degrees wide", lens.widest, lens.narrowest)
+    } else {
+        let frames = camera.frame_sizes.frames.iter();
+        let sizes: Vec<String> = frames
+            .map(|size| format!("{}x{}", rounded(size.width), rounded(size.height)))
+            .collect();
+        format!("frames {}", sizes.join(", "))
+    };
+    let mut line = format!("  camera  {}: {pictures}", camera.id());
+    if camera.tracking {
+        line += "; tracking";
+    }
+    if let (Mount::Ground(tower), Plane::Ground { origin, .. }) = (camera.model.mount, scene.plane)
+    {
         line += &format!("; at x {}, y {}", rounded(tower.x), rounded(tower.y));
         if let Some(place) = origin.and_then(|origin| origin.place((tower.x, tower.y))) {
             line += &format!(" (lat {:.6}, lon {:.6})", place.lat, place.lon);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::incoming;
 use crate::geometry::{LatLon, LocalPlane, Rect, RectExt};
 use crate::scene::{Channel, Stream, Topic, matches};
-use crate::tower::input::{Input, Submission};
+use crate::tower::input::{Input, Submission, Vertical};
 use crate::tower::plane::Plane;
 use crate::tower::settings::TowerSettings;
 use crate::tower::tests::settings;
@@ -111,6 +111,7 @@ fn on_ground(message: &Value) -> Vec<Result<Submission, String>> {
         message.to_string().as_bytes(),
         &TowerSettings {
             plane,
+            plans_shots: true,
             ..settings(1)
         },
     );
@@ -217,6 +218,42 @@ fn a_bad_feature_is_rejected_alone_with_the_cause() {
             .unwrap()
             .contains("kind = \"ground\"")
     );
+}
+
+#[test]
+fn a_place_by_latitude_and_longitude_is_a_centre_and_may_be_in_the_air() {
+    let drone = json!({"id": "a", "lat": 0.001, "lon": 0, "width": 2, "value": 1,
+        "altitude": "120", "climb": -3, "target_height": 0.5});
+    let subject = on_ground(&drone).remove(0).unwrap().subject;
+    let rect = subject.parts[0].rect;
+    assert_eq!((rect.x, rect.width, rect.height), (-1.0, 2.0, 2.0));
+    assert!((rect.y - 109.6).abs() < 0.1, "{rect:?}");
+    let expected = Vertical {
+        altitude: 120.0,
+        climb: -3.0,
+        height: Some(0.5),
+    };
+    assert_eq!(subject.vertical, expected);
+}
+
+#[test]
+fn an_absurd_altitude_or_rate_is_rejected_by_name() {
+    let faults = [
+        ("altitude", json!("NaN")),
+        ("altitude", json!(1e9)),
+        ("altitude", json!(-5000)),
+        ("climb", json!("inf")),
+        ("climb", json!(1e5)),
+        ("target_height", json!(-1)),
+        ("velocity", json!([1e9, 0])),
+        ("lat", json!(91)),
+    ];
+    for (field, value) in faults {
+        let mut threat = json!({"id": "a", "lat": 0, "lon": 0, "value": 1});
+        threat[field] = value;
+        let reason = on_ground(&threat).remove(0).unwrap_err();
+        assert!(reason.starts_with(field), "{field}: {reason}");
+    }
 }
 
 #[test]
