@@ -33,7 +33,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Watch the whole loop on a simulated harbour, with nothing to set up
+    /// Watch the whole loop on a simulated marina and harbour, with nothing to set up
     #[cfg(feature = "embedded-broker")]
     Demo(demo::Arguments),
     /// Run the daemon: requests in over MQTT, camera commands out

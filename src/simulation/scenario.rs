@@ -26,12 +26,24 @@ pub(super) struct GroupKind {
     /// How far from the group's middle a member may be, on each axis.
     pub spread: f64,
     pub size: (f64, f64),
+    /// How tall it is, if not the scene's `target_height`.
+    pub target_height: Option<f64>,
+    /// The part of the scenario's area that it keeps to, if not all of it.
+    pub area: Option<Rect>,
+    pub flight: Option<Flight>,
     /// Each member's value is from half to one and a half times this.
     pub value: f64,
     pub resolution: Option<f64>,
     /// Scene units a second.
     pub speed: RangeInclusive<f64>,
     pub life_seconds: RangeInclusive<f64>,
+}
+
+pub(super) struct Flight {
+    /// In metres, when it appears.
+    pub altitude: RangeInclusive<f64>,
+    /// In metres a second.
+    pub climb: RangeInclusive<f64>,
 }
 
 pub(super) enum Course {
@@ -41,8 +53,9 @@ pub(super) enum Course {
     Wandering(f64),
 }
 
-pub(crate) const SCENARIOS: [&Scenario; 6] =
-    [&HARBOUR, &BORDER, &WILDFIRE, &AIRFIELD, &SQUARE, &NIGHT];
+pub(crate) const SCENARIOS: [&Scenario; 7] = [
+    &HARBOUR, &BORDER, &WILDFIRE, &AIRFIELD, &SQUARE, &NIGHT, &MARINA,
+];
 
 /// One threat that stays until it leaves the area.
 const fn lone(
@@ -56,6 +69,9 @@ const fn lone(
         members: 1..=1,
         spread: 0.0,
         size,
+        target_height: None,
+        area: None,
+        flight: None,
         value,
         resolution: None,
         speed,
@@ -192,5 +208,42 @@ const NIGHT: Scenario = Scenario {
     ],
     course: Course::Wandering(0.2),
     error: 0.1,
+    reports_velocity: true,
+};
+
+pub(crate) const MARINA: Scenario = Scenario {
+    name: "marina",
+    config: include_str!("../../config/demo-marina.toml"),
+    area: Rect::new(-170.0, 0.0, 340.0, 200.0),
+    groups: 12,
+    kinds: &[
+        GroupKind {
+            members: 1..=4,
+            spread: 5.0,
+            area: Some(Rect::new(-130.0, 0.0, 260.0, 35.0)),
+            resolution: Some(0.012),
+            life_seconds: 30.0..=90.0,
+            ..lone("walker", (0.8, 0.8), 10.0, 0.7..=1.7)
+        },
+        GroupKind {
+            target_height: Some(3.0),
+            area: Some(Rect::new(-170.0, 65.0, 310.0, 135.0)),
+            resolution: Some(0.025),
+            life_seconds: 30.0..=90.0,
+            ..lone("boat", (7.0, 7.0), 25.0, 1.5..=4.0)
+        },
+        GroupKind {
+            target_height: Some(0.5),
+            flight: Some(Flight {
+                altitude: 35.0..=70.0,
+                climb: -0.4..=0.8,
+            }),
+            resolution: Some(0.012),
+            life_seconds: 20.0..=60.0,
+            ..lone("drone", (1.0, 1.0), 40.0, 4.0..=10.0)
+        },
+    ],
+    course: Course::Wandering(0.2),
+    error: 0.05,
     reports_velocity: true,
 };

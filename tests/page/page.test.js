@@ -16,6 +16,10 @@ const SCENE = `[[scenes]]
 id = "bay"
 min_hold = 0
 cameras = [{ id = "dome", frames = [{ width = 16, height = 9 }] }]`;
+const TRACKING_SCENE = `[[scenes]]
+id = "bay"
+kind = "ground"
+cameras = [{ id = "dome", position = { x = 0, y = 0, height = 10 }, range = 500, tracking = true }]`;
 const OPTIONS = { timeout: 180_000 };
 
 const browser = await chromium.launch({
@@ -190,8 +194,31 @@ test("another site's page can neither read, change nor frame it", OPTIONS, async
   assert.equal(await page.frames()[1].locator("#chart").count(), 0);
 });
 
-test("the demo's link opens the harbour, ready for changes", OPTIONS, async (context) => {
+test("a drone is shown as watched, and the picture follows it between reports", OPTIONS, async (context) => {
+  const { link, post } = await daemon(context, TRACKING_SCENE);
+  const drone = { ...boat("drone", -40, 1), y: 100, altitude: 60, resolution: 0.02, velocity: { x: 1, y: 0 } };
+  await post("threats", drone);
+  const page = await open(context, link);
+  await page.locator("#requests button").click();
+  await page.getByText("In the picture of dome.").waitFor();
+  await page.locator("#chart circle.watched").waitFor({ state: "attached" });
+  assert.equal(await page.locator("#chart text.altitude").textContent(), "60 m up");
+  assert.equal(await page.locator("#chart path.frame").count(), 0);
+  assert.ok(await page.getByText("Line of sight").isVisible());
+  assert.ok(await page.getByText("Whole picture").isHidden());
+  const outline = await page.locator("#chart path.beam:not(.moving)").getAttribute("d");
+  await page.locator(`#chart path.beam:not(.moving):not([d="${outline}"])`).waitFor({ state: "attached" });
+});
+
+test("the demo's link opens the marina, and the harbour plays too", OPTIONS, async (context) => {
   const page = await open(context, (await start(context, ["demo", "--for", "3m"], /Live page: (\S+)/)).found);
+  assert.equal(await page.title(), "marina · oapd");
+  await page.locator("#requests button", { hasText: /drone.*watched/ }).first().waitFor();
+  await page.locator("#chart path.footprint[d^=M]:not(.moving)").first().waitFor({ state: "attached" });
+  assert.ok(await button(page, "Hold pier").isEnabled());
+  await photograph(page, "demo");
+  await page.locator("#scene").selectOption("harbour");
+  await button(page, "Hold alpha").waitFor();
   await page.locator("#requests button", { hasText: "outbid" }).first().click();
   await page.locator("#chart path.frame").nth(3).waitFor({ state: "attached" });
   assert.ok(await button(page, "Hold alpha").isEnabled());

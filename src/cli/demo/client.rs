@@ -31,7 +31,7 @@ impl Client {
         let outbox = Arc::new(Outbox::default());
         let link = Link {
             broker,
-            client_id: "simulated-world".into(),
+            client_id: format!("simulated-{scene}"),
             is_durable: false,
             status_topic: None,
             subscriptions: vec![topics.into()],

@@ -1,4 +1,4 @@
-//! The default demo: a simulated harbour talks to a tower scene.
+//! The demo's panorama: a simulated harbour, which the terminal shows.
 
 use std::io;
 
@@ -12,6 +12,7 @@ use crate::config::Mqtt;
 use crate::geometry::{Rect, RectExt};
 use crate::scene::{Channel, Stream};
 use crate::simulation::scenario::HARBOUR;
+use crate::simulation::traffic::Traffic;
 use crate::simulation::trial::REPORT_PERIOD;
 use crate::simulation::world::World;
 use crate::tower::settings::{CameraSettings, TowerSettings};
@@ -29,7 +30,7 @@ pub(super) async fn play(
     broker: Mqtt,
     link: &str,
 ) -> io::Result<()> {
-    let mut harbour = World::new(&HARBOUR, seed);
+    let mut harbour = Traffic::new(&HARBOUR, seed);
     let mut view = HarbourView::new(settings, &broker, link);
     let mut client = Client::connect(broker, &settings.id, Channel::Command { camera: "+" });
     let mut ticks = ticker(REPORT_PERIOD);
@@ -80,7 +81,7 @@ impl HarbourView {
         let topic = topic(&mqtt.root, &settings.id, channel);
         let threat = r#"{"id":"diver","x":70,"y":-12,"width":2,"height":2,"value":500}"#;
         let heading = format!(
-            "A simulated harbour. Live page: {link}\nAdd a threat of your own:\n  \
+            "A simulated harbour and marina. Live page: {link}\nAdd a threat of your own to the harbour:\n  \
              mosquitto_pub -h {} -p {} -t {topic} -m '{threat}'\n",
             mqtt.host, mqtt.port
         );
@@ -111,7 +112,7 @@ impl HarbourView {
         }
     }
 
-    fn draw(&mut self, harbour: &World) -> io::Result<()> {
+    fn draw(&mut self, harbour: &Traffic) -> io::Result<()> {
         let chart = self.chart(harbour) + LEGEND;
         let summary = self.summary();
         self.screen.show(&chart, &summary)
@@ -132,7 +133,7 @@ impl HarbourView {
         )
     }
 
-    fn chart(&self, harbour: &World) -> String {
+    fn chart(&self, harbour: &Traffic) -> String {
         let mut chart = [[' '; COLUMNS]; ROWS];
         for (_, rect) in SITES {
             paint(&mut chart, rect, |_, _| Some(':'));

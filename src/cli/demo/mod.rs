@@ -1,7 +1,8 @@
-//! `oapd demo`: the daemon, and a simulated harbour that talks to it over MQTT like any other client.
+//! `oapd demo`: the daemon, and simulated sites that talk to it over MQTT like any other client.
 
 mod client;
 mod harbour;
+mod marina;
 mod satellite;
 mod screen;
 mod surveys;
@@ -15,7 +16,7 @@ use crate::daemon::clock::Clock;
 use crate::daemon::error::DaemonError;
 use crate::daemon::record::Recorder;
 use crate::daemon::{Daemon, logging, signals};
-use crate::simulation::scenario::HARBOUR;
+use crate::simulation::scenario::{HARBOUR, MARINA};
 use crate::text;
 
 #[derive(clap::Args)]
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
     /// Watch satellites image wildfires, on a fast clock
     #[arg(long)]
     satellite: bool,
-    /// Chooses the boats or fires
+    /// Chooses the threats or fires
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
@@ -34,12 +35,14 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let embedded = ("OAPD__MQTT__EMBEDDED".into(), "true".into());
     let (text, clock) = if arguments.satellite {
-        (satellite::CONFIG, satellite::clock())
+        (satellite::CONFIG.to_owned(), satellite::clock())
     } else {
-        (HARBOUR.config, Clock::System)
+        ([HARBOUR.config, MARINA.config].join("\n"), Clock::System)
     };
-    let mut config = Config::parse("the demo's configuration", text, [embedded])?;
+    let mut config = Config::parse("the demo's configuration", &text, [embedded])?;
     config.storage_directory = None;
+    // The page opens on the first scene.
+    config.towers.sort_by_key(|scene| scene.id != MARINA.name);
     logging::start(&config.log);
     block_on(async {
         let interrupted = signals::termination()?;
@@ -49,7 +52,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         let world = async {
             match config.orbits.first() {
                 Some(orbit) => satellite::play(arguments.seed, orbit, broker, &link, clock).await,
-                None => harbour::play(arguments.seed, &config.towers[0], broker, &link).await,
+                None => tokio::select! {
+                    ended = harbour::play(arguments.seed, &config.towers[1], broker.clone(), &link) => ended,
+                    () = marina::play(arguments.seed, broker) => Ok(()),
+                },
             }
         };
         let stop = async {

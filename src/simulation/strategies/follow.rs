@@ -3,8 +3,7 @@
 use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Request};
 
-use super::interface::Moves;
-use super::reactive::{Choice, Decision};
+use super::reactive::{Choice, Decision, Moves};
 use crate::geometry::RectExt;
 
 /// A threat that already earns this share of its value, as a bystander, gets no camera of its own.

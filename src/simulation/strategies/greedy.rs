@@ -4,9 +4,11 @@
 use oapd_solver::internal::{RequestExt, StepLimit};
 use oapd_solver::{Frame, Request, Solver, Worth};
 
-use super::interface::{Moves, STEPS_PER_SOLVE};
-use super::reactive::Decision;
+use super::reactive::{Decision, Moves};
 use crate::geometry::RectExt;
+
+/// As many as oapd has with the default budget.
+const STEPS_PER_SOLVE: u32 = 250;
 
 pub(super) fn decide(mut decision: Decision) -> Moves {
     let mut frames: Vec<Option<Frame>> = decision

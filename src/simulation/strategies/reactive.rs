@@ -1,4 +1,4 @@
-//! What the baselines that react to threats share: they lead a moving threat, send the nearest camera, and keep the
+//! What the baselines that put frames on threats share: they lead a moving threat, send the nearest camera, and keep the
 //! scene's hysteresis and minimum hold, so that they lose by where they look and not by twitching.
 
 use std::sync::Arc;
@@ -6,13 +6,16 @@ use std::sync::Arc;
 use oapd_solver::internal::{RequestExt, reward_from};
 use oapd_solver::{Frame, Problem, Request};
 
-use super::interface::{Moves, Strategy};
+use super::interface::Strategy;
 use crate::geometry::RectExt;
 use crate::scene::after;
-use crate::simulation::camera::SimulatedCamera;
+use crate::simulation::camera::{Command, SimulatedCamera};
 use crate::text::Time;
 use crate::tower::input::{Input, Submission};
 use crate::tower::settings::TowerSettings;
+
+/// Cameras, by their index in the scene, and where each is to go.
+pub(super) type Moves = Vec<(usize, Frame)>;
 
 pub(super) struct Reactive {
     settings: Arc<TowerSettings>,
@@ -46,21 +49,24 @@ impl Reactive {
 }
 
 impl Strategy for Reactive {
-    /// Each report lists every threat.
-    fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Moves {
+    fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Vec<Command> {
         let threats = inputs.into_iter().flat_map(|input| match input {
             Input::Submit(submission) => lead_threat(submission, cameras, now),
             _ => Vec::new(),
         });
         let problem = self.settings.problem(threats.collect(), 0..0);
-        (self.decide)(Decision {
+        let moves = (self.decide)(Decision {
             settings: &self.settings,
             cameras,
             problem,
             free: (0..cameras.len()).collect(),
             placed: Vec::new(),
             now,
-        })
+        });
+        moves
+            .into_iter()
+            .filter_map(|(camera, frame)| cameras[camera].frame_command(frame, now))
+            .collect()
     }
 }
 
@@ -69,9 +75,11 @@ fn lead_threat(submission: Submission, cameras: &[SimulatedCamera], now: Time) -
     let (x, y) = submission.subject.velocity.unwrap_or_default();
     let mut parts = submission.subject.parts;
     for part in &mut parts {
-        let arrivals = cameras
-            .iter()
-            .map(|camera| camera.arrival(&camera.settings.model.facing(part.rect.centre()), now));
+        let arrivals = cameras.iter().map(|camera| {
+            let mut pose = camera.settings.model.facing(part.rect.centre());
+            pose.fov = camera.pose(now).map_or(pose.fov, |present| present.fov);
+            camera.arrival(&pose, now)
+        });
         let seconds = (arrivals.min().unwrap_or(now) - now).as_seconds_f64();
         part.rect = part.rect.shifted((x * seconds, y * seconds));
     }

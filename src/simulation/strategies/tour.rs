@@ -4,15 +4,17 @@ use std::time::Duration;
 
 use oapd_solver::Frame;
 
-use super::interface::{Moves, Strategy};
+use super::interface::Strategy;
 use crate::geometry::Rect;
 use crate::scene::after;
-use crate::simulation::camera::SimulatedCamera;
+use crate::simulation::camera::{Command, SimulatedCamera};
 use crate::text::Time;
 use crate::tower::input::Input;
 use crate::tower::settings::{CameraSettings, TowerSettings};
 
 const DWELL: Duration = Duration::from_secs(5);
+/// Tracks may span far more ground than a tour could ever visit.
+const MAX_PRESETS_A_SIDE: f64 = 200.0;
 
 pub(super) struct Tour {
     routes: Vec<Route>,
@@ -49,8 +51,12 @@ impl Tour {
 fn presets(strip: &Rect, camera: &CameraSettings, settings: &TowerSettings) -> Vec<Frame> {
     let mut sizes: Vec<_> = camera.frame_sizes.frames.iter().collect();
     sizes.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
-    let columns = (strip.width / sizes[0].width).ceil();
-    let rows = (strip.height / sizes[0].height).ceil();
+    let columns = (strip.width / sizes[0].width)
+        .ceil()
+        .min(MAX_PRESETS_A_SIDE);
+    let rows = (strip.height / sizes[0].height)
+        .ceil()
+        .min(MAX_PRESETS_A_SIDE);
     let mut presets = Vec::new();
     for column in 0..columns as usize {
         for step in 0..rows as usize {
@@ -73,9 +79,9 @@ fn presets(strip: &Rect, camera: &CameraSettings, settings: &TowerSettings) -> V
 }
 
 impl Strategy for Tour {
-    fn step(&mut self, _: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Moves {
-        let mut moves = Vec::new();
-        for (index, (route, camera)) in self.routes.iter_mut().zip(cameras).enumerate() {
+    fn step(&mut self, _: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Vec<Command> {
+        let mut commands = Vec::new();
+        for (route, camera) in self.routes.iter_mut().zip(cameras) {
             let next = route
                 .presets
                 .get(route.visited % route.presets.len().max(1));
@@ -87,9 +93,9 @@ impl Strategy for Tour {
                     DWELL,
                 );
                 route.visited += 1;
-                moves.push((index, next.clone()));
+                commands.extend(camera.frame_command(next.clone(), now));
             }
         }
-        moves
+        commands
     }
 }

@@ -17,6 +17,7 @@ pub(crate) fn page(overview: &TowerOverview) -> Value {
     let requests = overview.listing.requests.iter();
     json!({
         "kind": scene.plane.name(),
+        "plans_shots": scene.plans_shots,
         "plan": overview.plan.as_ref().map(outgoing::plan),
         "masks": scene.masks,
         "areas": scene.areas.iter().map(|area| area.rect).collect::<Vec<_>>(),
@@ -54,6 +55,7 @@ fn request(listed: &ListedRequest<RequestOverview>, overview: &TowerOverview) ->
         ..
     } = &listed.detail;
     let mut entry = listed.json(*coverage, &overview.explain(listed), &outlines(parts));
+    entry["altitude"] = listed.detail.vertical.altitude.into();
     entry["remaining"] = json!(coverage.map(|_| outlines(remaining)));
     entry
 }

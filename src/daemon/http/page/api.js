@@ -7,7 +7,7 @@
  * @typedef {{instance: string, version: string, connected: boolean, storage_failing: boolean, may_change: boolean,
  *   scenes: Entry[]}} Instance
  * @typedef {{id: string, stream: string, source: string, value: number, expires: string, coverage: number | null,
- *   state: string, reason: string, outlines: Point[][], remaining?: Point[][] | null}} Request
+ *   state: string, reason: string, outlines: Point[][], remaining?: Point[][] | null, altitude?: number}} Request
  * @typedef {{id: string, state: string, reason: string | null, held_until: string | null, moving: boolean,
  *   frame: Rect | null, pose: {pan: number, tilt: number, fov: number} | null, footprint: Point[],
  *   position: Point | null}} Camera
@@ -21,7 +21,7 @@
  * @typedef {{id: string | null, stream: string, source: string, reason: string, time: string}} Rejection
  * @typedef {{id: string, kind: Entry["kind"], time: string, plan: Plan | null, requests: Request[],
  *   requests_omitted: number, rejections: Rejection[], masks?: Rect[], areas?: Rect[], cameras?: Camera[],
- *   satellites?: Satellite[], stations?: Station[], horizon_seconds?: number}} Scene
+ *   satellites?: Satellite[], stations?: Station[], horizon_seconds?: number, plans_shots?: boolean}} Scene
  */
 
 const TIMEOUT_MILLISECONDS = 12_000;

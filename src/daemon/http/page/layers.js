@@ -1,6 +1,6 @@
 // What is drawn on the chart, from the grid up.
 
-/** @import {Point, Rect, Request, Scene} from "./api.js" */
+/** @import {Camera, Point, Rect, Request, Scene} from "./api.js" */
 /** @import {Viewport} from "./viewport.js" */
 import { keyOf } from "./api.js";
 import { svg } from "./dom.js";
@@ -8,6 +8,7 @@ import { corners, modulo } from "./viewport.js";
 
 /** Anything smaller is drawn this large, so that it can be seen and touched. */
 const LEAST_PIXELS = 6;
+const RING_PIXELS = 8;
 const GRID_PIXELS = 80;
 const MAX_LABEL_LETTERS = 24;
 export const HUES = 4;
@@ -106,25 +107,57 @@ export function layers(view, scene, chosen) {
     shape(view, (scene.areas ?? []).map(corners), "area"),
     ...requests,
     shape(view, (scene.masks ?? []).map(corners), "mask"),
-    ...cameras(view, scene),
+    ...(scene.cameras ?? []).flatMap((one) => camera(view, one, scene.plans_shots === true)),
+    ...(scene.plans_shots ? scene.requests.flatMap((request) => annotations(view, request)) : []),
     ...fleet(view, scene),
     ...highlight,
   ];
 }
 
-/** @param {Viewport} view @param {Scene} scene */
-function cameras(view, scene) {
-  return (scene.cameras ?? []).flatMap(({ id, state, moving, frame, footprint, position }) => {
-    const tower = marker(view, position, id, "");
-    if (!frame) return tower;
-    const corner = corners(frame)[3];
-    // It may point anywhere, so only its last frame is known.
-    if (state !== "online") {
-      return [shape(view, [corners(frame)], "idle"), ...labels(view, corner, [0, -6], `${id} (${state})`, ""), ...tower];
-    }
-    const outline = shape(view, [corners(frame)], moving ? "frame moving" : "frame");
-    return [shape(view, [footprint], "picture"), outline, ...labels(view, corner, [0, -6], id, "frame"), ...tower];
-  });
+/** @param {Viewport} view @param {Camera} camera @param {boolean} plansShots */
+function camera(view, { id, state, moving, frame, footprint, position }, plansShots) {
+  const tower = marker(view, position, id, "");
+  if (!frame) return tower;
+  const corner = corners(frame)[3];
+  // It may point anywhere, so only its last frame is known.
+  if (state !== "online") {
+    return [shape(view, [corners(frame)], "idle"), ...labels(view, corner, [0, -6], `${id} (${state})`, ""), ...tower];
+  }
+  const motion = moving ? " moving" : "";
+  if (plansShots && position) {
+    return [shape(view, [beam(position, frame)], `beam${motion}`), shape(view, [footprint], `footprint${motion}`), ...tower];
+  }
+  const outline = shape(view, [corners(frame)], `frame${motion}`);
+  return [shape(view, [footprint], "picture"), outline, ...labels(view, corner, [0, -6], id, "frame"), ...tower];
+}
+
+/** A shot from above, as far as what it is aimed at. A shot of the sky has no footprint, so this is all that shows it.
+ * @param {Point} tower @param {Rect} frame @returns {Point[]} */
+function beam(tower, frame) {
+  const [x, y] = middle(corners(frame));
+  const bearing = Math.atan2(x - tower[0], y - tower[1]);
+  const east = (Math.cos(bearing) * frame.width) / 2;
+  const south = (Math.sin(bearing) * frame.width) / 2;
+  return [tower, [x - east, y + south], [x + east, y - south]];
+}
+
+/** What a map cannot show by itself: that a request is in a picture, and how high it is.
+ * @param {Viewport} view @param {Request} request */
+function annotations(view, { outlines, state, altitude }) {
+  if (outlines.length === 0) return [];
+  const point = middle(outlines.flat());
+  const rings = state === "watched" ? view.places(point) : [];
+  return [
+    ...rings.map(([cx, cy]) => svg("circle", { cx, cy, r: RING_PIXELS, class: "watched" })),
+    ...(altitude ? labels(view, point, [RING_PIXELS + 4, 4], `${Math.round(altitude)} m up`, "altitude") : []),
+  ];
+}
+
+/** @param {Point[]} points @returns {Point} */
+function middle(points) {
+  const xs = points.map(([x]) => x);
+  const ys = points.map(([, y]) => y);
+  return [(Math.min(...xs) + Math.max(...xs)) / 2, (Math.min(...ys) + Math.max(...ys)) / 2];
 }
 
 /** @param {Viewport} view @param {Scene} scene */

@@ -116,6 +116,7 @@ async function refresh() {
     [picker.selectedIndex, chart.chosen, document.title] = [index, "", `${scene.id} · oapd`];
   }
   document.body.dataset.kind = scene.kind;
+  document.body.classList.toggle("shots", scene.plans_shots === true);
   document.body.classList.remove("stale");
   chart.show(scene);
   showPanels();

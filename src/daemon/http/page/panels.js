@@ -92,9 +92,10 @@ function steadied(requests) {
 }
 
 /** @param {Request} request @param {string} now */
-function terms({ stream, source, expires, coverage }, now) {
+function terms({ stream, source, expires, coverage, altitude }, now) {
   const kind = `${stream === "threats" ? "Threat" : "Imaging"}${source && ` from ${source}`}`;
-  return [kind, `${between(now, expires)} left`, ...(coverage === null ? [] : [`${percent(coverage)} imaged`])].join(" · ");
+  const height = altitude ? [`${Math.round(altitude)} m up`] : [];
+  return [kind, ...height, `${between(now, expires)} left`, ...(coverage === null ? [] : [`${percent(coverage)} imaged`])].join(" · ");
 }
 
 /** @param {KeyboardEvent} event */
