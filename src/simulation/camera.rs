@@ -10,6 +10,9 @@ use crate::text::Time;
 use crate::tower::optics::Pose;
 use crate::tower::settings::{COMMAND_LIFETIME, CameraSettings, TowerSettings};
 
+/// A camera starts zoomed out, and this far from wherever it is first sent.
+const FIRST_SLEW_DEGREES: f64 = 90.0;
+
 /// What a strategy tells a camera.
 #[derive(Clone, Debug)]
 pub(super) struct Command {
@@ -125,10 +128,15 @@ impl<'a> SimulatedCamera<'a> {
 
     /// A command that comes during a slew turns it from wherever it has got to.
     pub(super) fn send(&mut self, command: Command, now: Time) {
-        let motion = self.response(self.within_speed(command.shot), now);
-        let before = self.motion(now);
+        let shot = self.within_speed(command.shot);
+        let head = self.settings.head(self.index, self.motion(now));
+        let mut motion = head.obey(shot);
+        // Otherwise a second command would find it there already, and spare it the first slew.
+        if head.motion.is_none() {
+            motion.error = [FIRST_SLEW_DEGREES, 0.0, shot.fov - head.widest];
+        }
         self.commands += 1;
-        self.slews += u32::from(before.is_none_or(|before| motion.sharp_in != before.sharp_in));
+        self.slews += u32::from(!head.corrects(shot));
         self.last_move = Some(Move {
             command,
             started: now,

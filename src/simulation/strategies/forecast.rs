@@ -1,4 +1,4 @@
-//! What there will be to see in the next four seconds, if every threat keeps its velocity.
+//! What there will be to see in the next seconds, if every threat keeps its velocity.
 
 use super::sighting::{Sighting, Viewpoint};
 use crate::simulation::threat::Detection;
@@ -9,6 +9,8 @@ use crate::tower::settings::TowerSettings;
 const STRETCHES: [f64; 10] = [0.0, 0.3, 0.6, 0.9, 1.25, 1.65, 2.1, 2.6, 3.25, 4.0];
 /// A stretch counts for half as much for each such time that it is away, as forecasts go wrong.
 const HALF_LIFE_SECONDS: f64 = 3.0;
+/// The forecast is drawn out for heads that need longer than this for a quarter turn, or they would never set out.
+const QUARTER_TURN_SECONDS: f64 = 2.0;
 const MAX_CELLS_A_SIDE: u32 = 6;
 
 /// A threat, or a cell of a large one, in the middle of one stretch.
@@ -30,11 +32,17 @@ pub(super) struct Visible<'a> {
 }
 
 pub(super) fn forecast(detections: &[Detection], scene: &TowerSettings) -> Vec<Item> {
+    let turns = scene
+        .cameras
+        .iter()
+        .map(|camera| 90.0 / camera.degrees_per_second + camera.settle.as_secs_f64());
+    let slowness = turns.fold(QUARTER_TURN_SECONDS, f64::max) / QUARTER_TURN_SECONDS;
     let mut items = Vec::new();
     for (owner, detection) in detections.iter().enumerate() {
         for stretch in STRETCHES.windows(2) {
-            let seconds = stretch[0].midpoint(stretch[1]);
-            let weight = (stretch[1] - stretch[0]) * (-seconds / HALF_LIFE_SECONDS).exp2();
+            let middle = stretch[0].midpoint(stretch[1]);
+            let seconds = middle * slowness;
+            let weight = (stretch[1] - stretch[0]) * (-middle / HALF_LIFE_SECONDS).exp2();
             let threat = detection.after(seconds);
             let cells = threat.cells(scene, MAX_CELLS_A_SIDE);
             let worth = weight * threat.value / cells.len() as f64;

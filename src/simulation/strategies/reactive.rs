@@ -14,6 +14,9 @@ use crate::text::Time;
 use crate::tower::input::{Input, Submission};
 use crate::tower::settings::TowerSettings;
 
+/// Frames lie on the ground, so they would be wasted under a threat that is more metres up than this.
+const MAX_ALTITUDE: f64 = 5.0;
+
 /// Cameras, by their index in the scene, and where each is to go.
 pub(super) type Moves = Vec<(usize, Frame)>;
 
@@ -51,7 +54,9 @@ impl Reactive {
 impl Strategy for Reactive {
     fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Vec<Command> {
         let threats = inputs.into_iter().flat_map(|input| match input {
-            Input::Submit(submission) => lead_threat(submission, cameras, now),
+            Input::Submit(submission) if submission.subject.vertical.altitude <= MAX_ALTITUDE => {
+                lead_threat(submission, cameras, now)
+            }
             _ => Vec::new(),
         });
         let problem = self.settings.problem(threats.collect(), 0..0);

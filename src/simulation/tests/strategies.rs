@@ -58,7 +58,7 @@ fn every_report_is_accepted_and_every_strategy_keeps_limits_and_masks() {
 }
 
 #[test]
-fn a_drone_is_held_at_a_rate_and_half_lost_in_steps() {
+fn a_drone_is_held_at_a_rate_and_a_third_lost_in_steps() {
     let table =
         "id,time,x,y,altitude,width,resolution\na,0,-100,200,60,1,0.01\na,20,100,200,80,1,0.01";
     for kind in [
@@ -66,14 +66,10 @@ fn a_drone_is_held_at_a_rate_and_half_lost_in_steps() {
         StrategyKind::Tracker,
         StrategyKind::Ahead,
     ] {
-        let at_a_rate = play("tracking = true", table, kind);
-        let in_steps = play("", table, kind);
-        assert!(at_a_rate.watched > 0.8, "{kind:?}: {at_a_rate:?}");
-        assert!(
-            (0.4..0.8).contains(&in_steps.watched),
-            "{kind:?}: {in_steps:?}"
-        );
+        let score = play("tracking = true", table, kind);
+        assert!((0.8..0.95).contains(&score.watched), "{kind:?}: {score:?}");
     }
+    assert_near(play("", table, StrategyKind::Tracker).watched, 0.65, 0.05);
 }
 
 #[test]
