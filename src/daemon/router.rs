@@ -97,7 +97,7 @@ impl Router {
         }
         for index in self.addressees(&message.topic) {
             let scene = &self.scenes[index];
-            // With no other scene to hold up, it costs nothing to slow the broker down.
+            // With no other scene to hold up, the broker can be slowed down instead.
             let room = if self.scenes.len() == 1 {
                 scene.reserve(message.bytes()).await
             } else {
@@ -113,7 +113,7 @@ impl Router {
             scene.send(Inbound::Link(LinkEvent::Message(message.clone())), room);
         }
         if let Some(receipt) = &message.receipt {
-            receipt.settle();
+            receipt.release();
         }
     }
 

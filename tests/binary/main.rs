@@ -5,9 +5,11 @@ mod check;
 mod daemon;
 #[cfg(feature = "embedded-broker")]
 mod embedded;
+mod independence;
 mod operation;
 mod orbit;
 mod outage;
+mod released;
 mod rig;
 mod simulate;
 mod simulators;

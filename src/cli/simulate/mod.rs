@@ -17,6 +17,7 @@ use crate::simulation::playback::Playback;
 use crate::simulation::scenario::SCENARIOS;
 use crate::simulation::traffic::Traffic;
 use crate::text;
+use crate::text::check::require;
 use report::Report;
 use site::Site;
 
@@ -83,10 +84,10 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if let Some(duration) = arguments.duration.filter(|one| !DURATIONS.contains(one)) {
-        return Err(Failure::input(format!(
-            "--for: must be from 1s to 24h, not {duration:?}"
-        )));
+    if let Some(duration) = arguments.duration {
+        require(DURATIONS.contains(&duration), "--for", || {
+            format!("must be from 1s to 24h, not {duration:?}")
+        })?;
     }
     match (&arguments.config, &arguments.tracks) {
         (Some(config), Some(tracks)) => {
