@@ -1,6 +1,5 @@
 //! `oapd check`
 
-use crate::tower::settings::scene::TowerSettings;
 use std::io::Write;
 
 use super::failure::Failure;
@@ -12,7 +11,7 @@ use crate::orbit::dynamics::AgeLimits;
 use crate::orbit::settings::SatelliteSettings;
 use crate::tower::optics::Mount;
 use crate::tower::plane::Plane;
-use crate::tower::settings::CameraSettings;
+use crate::tower::settings::{CameraSettings, TowerSettings};
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let config = arguments.load()?;
