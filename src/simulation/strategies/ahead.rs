@@ -26,6 +26,8 @@ const ACROSS: [f64; 7] = [0.0, -0.12, 0.12, -0.24, 0.24, -0.38, 0.38];
 const UPWARD: [f64; 5] = [0.0, -0.12, 0.12, -0.26, 0.26];
 /// A new shot must add this many times what the present one does.
 const LEAST_GAIN: f64 = 1.05;
+/// Before its picture is sharp it takes more, or noise in the reports would keep a slow head from ever settling.
+const LEAST_GAIN_WHILE_BLIND: f64 = 1.3;
 /// Rates are sent again after this long, before their command expires.
 const RENEW_AFTER: Duration = Duration::from_secs(3);
 
@@ -77,7 +79,7 @@ impl Strategy for Ahead {
                 covered,
             };
             let shot = turn
-                .best_shot(&detections, LEAST_GAIN * staying)
+                .best_shot(&detections, least_gain(view) * staying)
                 .or_else(|| renewal(view));
             plans[index] = match shot {
                 Some(shot) => shown(view, visible, Some(view.camera.response(shot, now))),
@@ -171,8 +173,10 @@ impl Turn<'_> {
                     ..centre
                 };
                 let motion = self.view.camera.response(shot, self.view.now);
-                let gains = nearby.iter().filter(|(one, _)| shows(&motion, one, aspect));
-                let gain = gains.map(|(_, gain)| gain).sum();
+                let gains = nearby
+                    .iter()
+                    .map(|(one, gain)| gain * share_shown(&motion, one, aspect));
+                let gain = gains.sum();
                 if gain > least {
                     better.push((gain, shot));
                 }
@@ -196,21 +200,31 @@ fn shown(view: &Viewpoint, visible: &[Visible], motion: Option<Motion>) -> Vec<(
     };
     let aspect = view.model().lens.aspect;
     let fov = motion.shot.fov;
-    (visible.iter())
-        .filter(|one| shows(&motion, one, aspect))
-        .map(|one| {
-            (
-                one.index,
-                view.quality(one.item.resolution, &one.sighting, fov),
-            )
-        })
-        .collect()
+    let qualities = visible.iter().map(|one| {
+        let quality = view.quality(one.item.resolution, &one.sighting, fov);
+        (one.index, quality * share_shown(&motion, one, aspect))
+    });
+    qualities.filter(|&(_, quality)| quality > 0.0).collect()
 }
 
-fn shows(motion: &Motion, visible: &Visible, aspect: f64) -> bool {
-    let seconds = visible.item.seconds;
-    seconds >= motion.sharp_in
-        && (visible.sighting).is_within(&Shot::still(motion.after(seconds).pose()), aspect)
+/// The share of an item's stretch for which it is in a sharp picture.
+fn share_shown(motion: &Motion, visible: &Visible, aspect: f64) -> f64 {
+    let item = visible.item;
+    let sharp = (0.5 + (item.seconds - motion.sharp_in) / item.span_seconds).min(1.0);
+    let axis = Shot::still(motion.after(item.seconds.max(motion.sharp_in)).pose());
+    if sharp > 0.0 && visible.sighting.is_within(&axis, aspect) {
+        sharp
+    } else {
+        0.0
+    }
+}
+
+/// How many times what the camera adds now a new shot must add.
+fn least_gain(view: &Viewpoint) -> f64 {
+    match view.camera.view(view.now) {
+        Some(_) => LEAST_GAIN,
+        None => LEAST_GAIN_WHILE_BLIND,
+    }
 }
 
 /// The camera's present shot, if its rates are due to be sent again and may be.

@@ -18,6 +18,8 @@ pub(super) struct Item {
     /// The index of its detection.
     pub owner: usize,
     pub seconds: f64,
+    /// How long the stretch is.
+    pub span_seconds: f64,
     pub worth: f64,
     pub resolution: Option<f64>,
     body: Body,
@@ -49,6 +51,7 @@ pub(super) fn forecast(detections: &[Detection], scene: &TowerSettings) -> Vec<I
             items.extend(cells.into_iter().map(|body| Item {
                 owner,
                 seconds,
+                span_seconds: slowness * (stretch[1] - stretch[0]),
                 worth,
                 resolution: threat.resolution,
                 body,
