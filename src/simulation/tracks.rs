@@ -22,7 +22,7 @@ const ALTITUDES: RangeInclusive<f64> = -2000.0..=100_000.0;
 const TARGET_HEIGHTS: RangeInclusive<f64> = 0.0..=1000.0;
 /// The side of a threat on a panorama, if the table gives none.
 const POINT_DEGREES: f64 = 1.0;
-const NUMERIC_COLUMNS: [&str; 11] = [
+const NUMERIC_COLUMNS: [&str; 12] = [
     "time",
     "x",
     "y",
@@ -33,6 +33,7 @@ const NUMERIC_COLUMNS: [&str; 11] = [
     "width",
     "height",
     "target_height",
+    "target height",
     "resolution",
 ];
 
@@ -173,14 +174,16 @@ fn read_row(fields: &impl Fields, is_geographic: bool, plane: &Plane) -> Result<
     } else {
         (fields.required_number("x")?, fields.required_number("y")?)
     };
-    let details = Details {
-        altitude: number_within(fields, "altitude", ALTITUDES)?,
-        value: fields.number("value")?,
-        width: fields.number("width")?,
-        height: fields.number("height")?,
-        target_height: number_within(fields, "target_height", TARGET_HEIGHTS)?,
-        resolution: fields.number("resolution")?,
-    };
+    let details =
+        Details {
+            altitude: number_within(fields, "altitude", ALTITUDES)?,
+            value: fields.number("value")?,
+            width: fields.number("width")?,
+            height: fields.number("height")?,
+            target_height: number_within(fields, "target_height", TARGET_HEIGHTS)?
+                .or(number_within(fields, "target height", TARGET_HEIGHTS)?),
+            resolution: fields.number("resolution")?,
+        };
     // What the daemon would reject is refused here, where its line is known.
     let threat = details.threat("", centre, plane);
     let mut request = Request::new(threat.rect, Worth::Value(threat.value));

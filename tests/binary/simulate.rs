@@ -38,8 +38,8 @@ fn a_seed_decides_the_table() {
 }
 
 #[test]
-fn oapd_leads_the_strongest_baseline_in_the_marina() {
-    let scores = scores(&["marina", "--for", "20s"]);
+fn oapd_watches_more_of_the_border_than_any_baseline() {
+    let scores = scores(&["border", "--for", "1m"]);
     let names: Vec<_> = scores.iter().map(|score| &score["strategy"]).collect();
     assert_eq!(
         names,

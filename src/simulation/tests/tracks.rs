@@ -30,6 +30,12 @@ fn a_spreadsheets_table_in_any_order_reads_like_a_clean_one() {
 }
 
 #[test]
+fn a_heading_may_be_written_in_words() {
+    let tracks = read("id,time,x,y,Target Height\na,0,0,0,4\na,1,0,0,4");
+    assert_eq!(tracks.tracks[0].0[0].threat.target_height, Some(4.0));
+}
+
+#[test]
 fn places_may_be_latitudes_and_longitudes() {
     let tracks = read("id,time,lat,lon\na,0,50.001,8\na,9,50,8.001");
     let fixes = &tracks.tracks[0].0;
