@@ -4,8 +4,8 @@ mod scenes;
 
 use std::time::{Duration, Instant};
 
-use oapd_solver::shots::{Scorer, Shot, ShotPlan, ShotPlanner, ShotProblem};
-use oapd_solver::{Deadline, Progress};
+use oapd_solver::Deadline;
+use oapd_solver::shots::{Scorer, Shot, ShotPlan, ShotPlanner, ShotProblem, one_at_a_time};
 use scenes::{KINDS, Kind, advance, scene};
 
 const BUDGET: Duration = Duration::from_millis(50);
@@ -74,22 +74,6 @@ fn large(kind: &Kind) {
         ratios[0],
         peak_megabytes().map_or("unknown".to_owned(), |peak| peak.to_string())
     );
-}
-
-/// Each head takes its proven best shot, with no time limit, at the value that the earlier left.
-fn one_at_a_time(problem: &ShotProblem) -> Vec<Option<Shot>> {
-    let mut rest = problem.clone();
-    let mut shots = Vec::new();
-    for head in &problem.heads {
-        rest.heads = vec![head.clone()];
-        let plan = ShotPlanner::default().solve(&rest, 0.0, &mut |_: Progress| false);
-        for (target, earned) in Scorer::new(&rest, &plan.shots).items(0, true) {
-            let value = &mut rest.targets[target].value;
-            *value = (*value - earned.iter().sum::<f64>()).max(0.0);
-        }
-        shots.extend(plan.shots);
-    }
-    shots
 }
 
 fn score(problem: &ShotProblem, shots: &[Option<Shot>]) -> f64 {

@@ -1,19 +1,41 @@
-//! Quick shots near single targets, at those targets' own rates. They also choose a head's rates.
+//! Heuristic pricing: searches only the targets round a few places, at those targets' own rates.
+//! It is also what chooses a head's candidate rates.
 
 use super::heaviest::Record;
-use super::lanes::{INSTANTS, Lanes};
+use super::horizon::Weights;
+use super::lanes::Lanes;
+use super::pays::Column;
+use super::places::{Effort, MIDDLE, Spot, places, spots};
 use super::pricing::Pricer;
-use super::region::{Cell, Choice, Domain, Family, Mode};
-use super::view::{Column, View};
-use super::window::{Lens, Window};
+use super::region::{Domain, Family, Mode};
+use super::tracks::Tracks;
+use super::view::View;
 use crate::cutoff::{Stoppable, WorkMeter};
 
-/// The instants between which a target's rate is taken.
-const RATE_LANES: [usize; 2] = [0, 4];
-/// Anchored shots need not be the best of their neighbourhood by less than this.
-const TOLERANCE: f32 = 0.05;
-/// A shot worth less than this share of the best is not kept.
-const RUNNER_UP: f32 = 0.7;
+/// Targets within this many pictures' widths of a place are searched. At 1, the plan for 2,000
+/// targets was up to 4% worse at 50 ms than at 0.8.
+const RADIUS: f32 = 0.85;
+/// A shot, or a rate, is kept only if it gains this share. Keeping runners-up within 5% made that
+/// plan 3% worse, and left no smaller gap on 250 targets.
+const LEAST_GAIN: f32 = 0.005;
+/// A family's best pose need not be found to better than this share. At 0.1 that plan lost 1%.
+const TOLERANCE: f32 = 0.04;
+/// How many targets lend their rates to a slew; twice as many do to a correction. Doubling both, and
+/// telling rates apart three times as finely, watched no more.
+const OWN_RATES: usize = 2;
+/// Rates that differ by under this share of a picture's width a second count as one.
+const ALIKE_RATES: f64 = 0.01;
+
+/// What one heuristic pricing is asked.
+#[derive(Clone, Copy)]
+pub(super) struct Guess<'a> {
+    pub prices: &'a [Lanes],
+    /// The profit of the best column already known.
+    pub known: f32,
+    pub effort: Effort,
+    /// Whether a rate may become a candidate. None may once there is a bound.
+    pub new_rate: bool,
+}
 
 struct Proposal {
     column: Column,
@@ -22,150 +44,150 @@ struct Proposal {
 }
 
 struct Anchoring<'a, 'v, 'm> {
-    view: &'a mut View<'v>,
+    view: &'a View<'v>,
+    guess: Guess<'a>,
+    spots: Vec<Spot>,
     pricer: &'a mut Pricer,
     meter: &'a mut WorkMeter<'m>,
     proposals: Vec<Proposal>,
     best: f32,
 }
 
-/// Good shots against the prices, best first. Up to `new_rates` of their rates become candidates.
+/// Good shots against the prices. A column may miss a target that comes in from afar.
 pub(super) fn propose(
     view: &mut View,
-    prices: &[Lanes],
-    new_rates: usize,
+    guess: Guess,
     pricer: &mut Pricer,
     meter: &mut WorkMeter,
 ) -> Stoppable<Vec<Column>> {
-    let present = view.staying().family.zoom;
-    let stride = 3.0_f64 as usize;
+    let spots = spots(view);
+    meter.spend(6 * spots.len())?;
+    let places = places(view, &spots, guess.prices, guess.effort, meter)?;
     let mut anchoring = Anchoring {
         view,
+        guess,
+        spots,
         pricer,
         meter,
         proposals: Vec::new(),
-        best: 0.0,
+        best: guess.known,
     };
-    for index in 0..anchoring.view.lenses.len() {
-        let (mode, zoom, lens) = anchoring.view.lenses[index];
-        if zoom == present || (mode == Mode::Slew && zoom % stride == 0) {
-            anchoring.try_lens(mode, zoom, &lens, prices)?;
-        }
+    if view
+        .lenses
+        .first()
+        .is_some_and(|lens| lens.0 == Mode::Correct)
+    {
+        let rate = view.present_rate().map(|rate| rate as f32);
+        let seconds = view.forecast.seconds.0[MIDDLE];
+        let ahead = [rate[0] * seconds, view.start[1] + rate[1] * seconds];
+        anchoring.try_place(Mode::Correct, view.staying().family.zoom, ahead)?;
+    }
+    for place in places {
+        anchoring.try_place(Mode::Slew, place.zoom, place.direction)?;
     }
     let proposals = anchoring.proposals;
-    Ok(adopt(view, proposals, new_rates))
+    Ok(adopt(view, proposals, guess.known))
 }
 
 impl Anchoring<'_, '_, '_> {
-    fn try_lens(&mut self, mode: Mode, zoom: usize, lens: &Lens, prices: &[Lanes]) -> Stoppable {
-        self.pricer.focus(self.view, lens, self.meter)?;
-        if self.pricer.charge(prices, self.meter)? <= self.best * RUNNER_UP {
-            return Ok(());
+    fn try_place(&mut self, mode: Mode, zoom: usize, direction: [f32; 2]) -> Stoppable {
+        let view = self.view;
+        let sides = view.sides(zoom);
+        let reach = [sides[0] * RADIUS, sides[0].midpoint(sides[1]) * RADIUS];
+        let near = (0..self.spots.len()).filter(|at| self.spots[*at].is_within(direction, reach));
+        let near: Vec<usize> = near.collect();
+        self.meter.spend(2 * self.spots.len() + 20 * near.len())?;
+        let mut rates = view.rates.clone();
+        if self.guess.new_rate && view.head.tracking {
+            self.add_own_rates(&near, mode, zoom, direction, &mut rates);
         }
-        let family = Family {
-            mode,
-            zoom,
-            rate: 0,
-        };
-        for anchor in self.anchors(family, lens)? {
-            let rate = self.own_rate(&anchor);
-            self.try_rate(family, lens, &anchor, rate)?;
+        for (_, step, lens) in view.lenses.iter().filter(|lens| lens.0 == mode) {
+            if mode == Mode::Slew && step.abs_diff(zoom) > self.guess.effort.neighbours {
+                continue;
+            }
+            self.pricer.focus(view, lens, &near, self.meter)?;
+            let most = self.pricer.charge(self.guess.prices, self.meter)?;
+            for (index, rate) in rates.iter().enumerate() {
+                let family = Family {
+                    mode,
+                    zoom: *step,
+                    rate: index,
+                };
+                let threshold = self.best * (1.0 + LEAST_GAIN);
+                if most > threshold {
+                    self.search(&Tracks::new(view, family, lens, *rate), threshold)?;
+                }
+            }
         }
         Ok(())
     }
 
-    /// The targets that would pay most, at the instants by which the head could be on them.
-    fn anchors(&mut self, family: Family, lens: &Lens) -> Stoppable<Vec<Window>> {
-        let fov = self.view.zooms[family.zoom] as f32;
-        let approach = self.view.approach(family.mode, lens, [0.0; 2]);
-        let (reach, count) = match family.mode {
-            Mode::Correct => (Lanes::from(fov / 4.0), 8.0_f64 as usize),
-            _ => (lens.reach, 4.0_f64 as usize),
+    /// Those of the most profitable targets in the picture, and the mean of all by profit.
+    fn add_own_rates(
+        &self,
+        near: &[usize],
+        mode: Mode,
+        zoom: usize,
+        direction: [f32; 2],
+        rates: &mut Vec<[f64; 2]>,
+    ) {
+        let view = self.view;
+        let Some(lens) = view.lens_of(Mode::Slew, zoom) else {
+            return;
         };
+        let reach = view.sides(zoom).map(|side| 0.6 * side);
+        let weights = Weights::new(Lanes::from(1.0));
         let mut ranked = Vec::new();
-        for (window, profit) in self.pricer.profitable() {
-            let pan = window.azimuth.0[0] - approach.shift[0].0[0] - approach.start[0];
-            let pan = pan.abs().min((pan.abs() - 360.0).abs()) - window.half_width.0[0];
-            let tilt = window.bottom.0[0].midpoint(window.top.0[0]) - approach.start[1];
-            let worth = profit
-                .only(reach.at_least(pan.max(tilt.abs() - fov / 4.0)))
+        for &index in near {
+            let sight = &view.sights[index];
+            let pay = sight.pay(&weights, &lens.magnification);
+            let profit = (pay - self.guess.prices[sight.target as usize])
+                .max(0.0)
                 .sum();
-            if worth > 0.0 {
-                ranked.push((worth, window));
+            if profit > 0.0 && self.spots[index].is_within(direction, reach) {
+                ranked.push((f64::from(profit), self.spots[index].rate.map(f64::from)));
             }
         }
-        self.meter.spend(15 * self.pricer.profitable().len())?;
-        if ranked.len() > count {
-            ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
-            ranked.truncate(count);
-        }
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(ranked.into_iter().map(|(_, window)| *window).collect())
-    }
-
-    fn own_rate(&self, anchor: &Window) -> [f64; 2] {
-        if !self.view.head.tracking {
-            return [0.0; 2];
-        }
-        let sight = &self.view.sights[anchor.sight as usize];
-        let target = &self.view.targets[sight.target as usize];
-        let body = self.view.forecast.body(target, self.view.head.position);
-        let [east, north, up] = body.centre;
-        let elevation = up.atan2(east.hypot(north));
-        let [first, last] = RATE_LANES;
-        let last = (last as f64) as usize;
-        let seconds = self.view.forecast.seconds;
-        let pan = (sight.azimuth - sight.azimuth.0[first]).wrapped().0[last];
-        let tilt = elevation.0[last] - elevation.0[first];
-        let rate = [pan, tilt].map(|turn| f64::from(turn / (seconds.0[last] - seconds.0[first])));
-        self.view.feasible_rate(rate)
-    }
-
-    /// Searches the poses that show the anchor, with the rate as a candidate for the while.
-    fn try_rate(
-        &mut self,
-        family: Family,
-        lens: &Lens,
-        anchor: &Window,
-        rate: [f64; 2],
-    ) -> Stoppable {
-        let approach = self.view.approach(family.mode, lens, rate);
-        let rectangles = approach.in_picture(anchor, anchor.pay, 0.0);
-        let lane = (0..INSTANTS).find(|lane| *lane >= 2 && anchor.pay.0[*lane] > 0.0);
-        let lane = lane.unwrap_or(0);
-        let mut domain = Domain::ALL;
-        if family.mode == Mode::Slew {
-            domain.cell = Cell {
-                low: rectangles.low.map(|low| low.0[lane]),
-                high: rectangles.high.map(|high| high.0[lane]),
-            };
-        }
-        self.view.rates.push(rate);
-        let rate_index = self.view.rates.len() - 1;
-        let family = Family {
-            rate: rate_index,
-            ..family
+        let all: f64 = ranked.iter().map(|(profit, _)| profit).sum();
+        let mean = [0, 1].map(|axis| {
+            let weighted = ranked
+                .iter()
+                .map(|(profit, rate)| profit / all * rate[axis]);
+            weighted.sum::<f64>()
+        });
+        let own = if mode == Mode::Correct {
+            2 * OWN_RATES
+        } else {
+            OWN_RATES
         };
-        let searched = self.search(family, lens, &domain);
-        self.view.rates.pop();
-        searched
+        let alike = ALIKE_RATES * view.zooms[zoom];
+        for rate in [mean]
+            .into_iter()
+            .chain(ranked.iter().take(own).map(|entry| entry.1))
+        {
+            let rate = view.feasible_rate(rate);
+            let mut known = rates.iter();
+            if known.all(|known| (known[0] - rate[0]).hypot(known[1] - rate[1]) > alike) {
+                rates.push(rate);
+            }
+        }
     }
 
-    fn search(&mut self, family: Family, lens: &Lens, domain: &Domain) -> Stoppable {
+    fn search(&mut self, tracks: &Tracks, threshold: f32) -> Stoppable {
         let mut record = Record {
-            threshold: self.best * RUNNER_UP,
+            threshold,
             raise: 1.0 + TOLERANCE,
             bound: 0.0,
             found: None,
         };
         self.pricer
-            .search(self.view, family, lens, domain, &mut record, self.meter)?;
+            .search(tracks, &Domain::ALL, &mut record, self.meter)?;
         if let Some((pose, profit)) = record.found {
-            let choice = Choice { family, pose };
             self.best = self.best.max(profit);
             self.proposals.push(Proposal {
-                column: self.pricer.column(self.view, lens, choice, self.meter)?,
-                rate: self.view.rates[family.rate],
+                column: self.pricer.column(tracks, pose, self.meter)?,
+                rate: tracks.rate,
                 profit,
             });
         }
@@ -173,24 +195,22 @@ impl Anchoring<'_, '_, '_> {
     }
 }
 
-/// Keeps the proposals whose rates are candidates, or are among the best and unlike any candidate.
-fn adopt(view: &mut View, mut proposals: Vec<Proposal>, new_rates: usize) -> Vec<Column> {
-    proposals.sort_by(|a, b| b.profit.total_cmp(&a.profit));
-    let most_rates = view.rates.len() + new_rates;
-    let distinct = 0.01_f64;
-    let mut columns = Vec::new();
-    for Proposal {
-        mut column, rate, ..
-    } in proposals
-    {
-        let alike = distinct * view.zooms[column.choice.family.zoom];
-        let mut known = view.rates.iter();
-        let novel = known.all(|known| (known[0] - rate[0]).hypot(known[1] - rate[1]) > alike);
-        let wanted = (novel || columns.is_empty()) && view.rates.len() < most_rates;
-        if wanted || view.rates.contains(&rate) {
-            column.choice.family.rate = view.add_rate(rate);
-            columns.push(column);
-        }
+/// Makes the best proposal's rate a candidate if it gains enough, and keeps those at such rates.
+fn adopt(view: &mut View, proposals: Vec<Proposal>, known: f32) -> Vec<Column> {
+    let usual = proposals
+        .iter()
+        .filter(|one| view.rates.contains(&one.rate));
+    let usual = usual.map(|one| one.profit).fold(known, f32::max);
+    let best = proposals
+        .iter()
+        .max_by(|a, b| a.profit.total_cmp(&b.profit));
+    if let Some(best) = best.filter(|best| best.profit > usual * (1.0 + LEAST_GAIN)) {
+        view.add_rate(best.rate);
     }
-    columns
+    let columns = proposals.into_iter().filter_map(|mut proposal| {
+        let rate = view.rates.iter().position(|rate| *rate == proposal.rate)?;
+        proposal.column.choice.family.rate = rate;
+        Some(proposal.column)
+    });
+    columns.collect()
 }

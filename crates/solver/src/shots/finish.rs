@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use super::lanes::Lanes;
-use super::pays::Pays;
+use super::pays::{Column, Pays};
 use super::pool::LEAST_GAIN;
 use super::problem::Shot;
 use super::region::{Cell, Choice, Mode, Pose};
 use super::search::Search;
-use super::view::{Column, View};
+use super::tracks::Tracks;
+use super::view::View;
+use super::window::{Lens, Rectangles};
+use crate::bound::kernels::vectorised;
 
 /// No item that the plan counts is lost, but for rounding.
 pub(super) fn shots(search: &mut Search) -> Vec<Option<Shot>> {
@@ -16,11 +19,11 @@ pub(super) fn shots(search: &mut Search) -> Vec<Option<Shot>> {
     for (head, shot) in shots.iter_mut().enumerate().take(search.scored) {
         *shot = calm(search, head);
     }
+    search.plan.cover(None, &mut search.scratch);
     for (head, view) in search.views.iter().enumerate() {
         let column = &search.plan.0[head];
         if column.choice.family.mode != Mode::Stay {
-            search.plan.cover(Some(head), &mut search.scratch);
-            shots[head] = Some(centred(view, column, &search.scratch));
+            shots[head] = centred(view, column, &search.scratch);
         }
     }
     shots
@@ -55,44 +58,53 @@ fn halt(view: &View) -> Option<Shot> {
 }
 
 /// The legal shot that leaves the most room round the items that no other head shows better.
-fn centred(view: &View, column: &Column, others: &[Lanes]) -> Shot {
+fn centred(view: &View, column: &Column, best: &[Lanes]) -> Option<Shot> {
     let Choice { family, pose } = column.choice;
-    let ideal = most_room(view, column, others).unwrap_or(pose);
-    let nearer = [1.0, 0.5, 0.25].map(|share| {
-        let between = [0, 1].map(|axis| pose[axis] + (ideal[axis] - pose[axis]) * share);
-        let pose = if share == 1.0 { ideal } else { between };
-        view.shot(&Choice { family, pose })
-    });
-    let legal = nearer.into_iter().find(|shot| view.rules.allow_shot(*shot));
-    legal.unwrap_or_else(|| view.shot(&column.choice))
+    let lens = view.lens_of(family.mode, family.zoom)?;
+    let tracks = Tracks::new(view, family, lens, view.rates[family.rate]);
+    let mut candidate = most_room(&tracks, lens, column, best).unwrap_or(pose);
+    // Beside a mask, it comes back towards the pose that the search found legal.
+    for _ in 0..3 {
+        if view.rules.allow_shot(tracks.shot(candidate)) {
+            return Some(tracks.shot(candidate));
+        }
+        candidate = [0, 1].map(|axis| candidate[axis].midpoint(pose[axis]));
+    }
+    Some(tracks.shot(pose))
 }
 
-fn most_room(view: &View, column: &Column, others: &[Lanes]) -> Option<Pose> {
-    let Choice { family, pose } = column.choice;
-    let lens = view.lens_of(family)?;
-    let approach = view.approach(family.mode, lens, view.rates[family.rate]);
-    let mut allowed = view
-        .cells(family)
-        .into_iter()
-        .find(|cell| cell.holds(pose))?;
-    let mut slack = Cell::ALL;
-    let mut copies = Vec::new();
-    for (target, pay) in column.pays.iter() {
-        let sights = &view.sights;
-        let index = sights.partition_point(|sight| (sight.target as usize) < target);
-        let window = lens.window(&sights[index], index);
-        let needed = pay.above(0.0) & pay.at_least(others[target]);
-        slack = slack.meet(&approach.in_picture(&window, *pay, pose[0]).common(needed));
-        copies.clear();
-        approach.rectangles(&window, *pay, &mut copies);
-        for rectangles in &copies {
-            let holding = rectangles.meet(&Cell::around(pose, 0.0));
-            allowed = allowed.meet(&rectangles.common(needed & holding));
+fn most_room(tracks: &Tracks, lens: &Lens, column: &Column, best: &[Lanes]) -> Option<Pose> {
+    let pose = column.choice.pose;
+    let cell = tracks.cells().into_iter().find(|cell| cell.holds(pose))?;
+    let [pictured, reached] = common_poses(tracks, lens, column, best);
+    let mut centre = pictured.centre();
+    if pictured.side(0) > 360.0 {
+        centre[0] = tracks.view.start[0];
+    }
+    Some(cell.meet(&reached).nearest(centre))
+}
+
+vectorised! {
+    /// The poses whose track has all the needed items, and those that also get there in time.
+    fn common_poses(tracks: &Tracks, lens: &Lens, column: &Column, best: &[Lanes]) -> [Cell; 2] {
+        let Tracks { view, approach, .. } = tracks;
+        let point = Cell::around(column.choice.pose, 0.0);
+        let mut pictured = Rectangles::EVERYWHERE;
+        let mut reached = Rectangles::EVERYWHERE;
+        let mut copies = Vec::new();
+        for (target, pay) in column.pays.iter() {
+            let index = view
+                .sights
+                .partition_point(|sight| (sight.target as usize) < target);
+            let window = lens.window(&view.sights[index]);
+            let needed = pay.above(0.0) & pay.at_least(best[target]);
+            pictured.cut_to(&approach.in_picture(&window, *pay, point.low[0]), needed);
+            copies.clear();
+            approach.rectangles(&window, *pay, &mut copies);
+            for rectangles in &copies {
+                reached.cut_to(rectangles, needed & rectangles.meet(&point));
+            }
         }
+        [pictured.common(), reached.common()]
     }
-    let mut centre = slack.centre();
-    if slack.side(0) > 360.0 {
-        centre[0] = view.start[0];
-    }
-    Some(allowed.nearest(centre))
 }

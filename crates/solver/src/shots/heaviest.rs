@@ -78,22 +78,21 @@ impl Quadtree<'_, '_> {
         if !core.is_empty() {
             return self.settle(cell, &core, own, own.certain + weights[0]);
         }
-        let mut order = [0, 1, 2, 3];
-        order.sort_unstable_by(|a, b| weights[*b].total_cmp(&weights[*a]));
-        for index in order {
-            let quarter = cell.split(0, cut[0])[index % 2].split(1, cut[1])[index / 2];
-            if !quarter.is_empty() && self.may_beat(own.certain + weights[index]) {
-                self.visit(&quarter, own)?;
+        for index in heaviest_first(weights) {
+            let part = quarter(cell, cut, index);
+            if !part.is_empty() && self.may_beat(own.certain + weights[index]) {
+                self.visit(&part, own)?;
             }
         }
         Ok(())
     }
 
     fn narrow(&mut self, cell: &Cell, parent: Undecided) -> (Undecided, Cell) {
-        let room = 2 * parent.end - parent.start;
+        let room = parent.end + parent.end - parent.start;
         self.lists.resize(self.lists.len().max(room), 0);
         let (earlier, free) = self.lists.split_at_mut(parent.end);
-        let (kept, certain, core) = narrow(self.rectangles, &earlier[parent.start..], cell, free);
+        let list = &earlier[parent.start..];
+        let (kept, certain, core) = narrow(self.rectangles, list, cell, free);
         let own = Undecided {
             start: parent.end,
             end: parent.end + kept,
@@ -137,6 +136,21 @@ impl Quadtree<'_, '_> {
     }
 }
 
+fn quarter(cell: &Cell, cut: Pose, index: usize) -> Cell {
+    cell.split(0, cut[0])[index % 2].split(1, cut[1])[index / 2]
+}
+
+/// A sorting network, on the weights' bits with the index in the lowest two.
+fn heaviest_first(weights: [f32; 4]) -> [usize; 4] {
+    let mut keys = [0, 1, 2, 3].map(|index| weights[index].to_bits() & !3 | index as u32);
+    for [first, second] in [[0, 1], [2, 3], [0, 2], [1, 3], [1, 2]] {
+        let lighter = keys[first].min(keys[second]);
+        keys[first] = keys[first].max(keys[second]);
+        keys[second] = lighter;
+    }
+    keys.map(|key| (key & 3) as usize)
+}
+
 /// Where to quarter a cell: between the first rectangle to end and the last to begin, so that each
 /// side loses one. An axis with much less to decide than the other is left whole.
 fn cut(core: &Cell) -> Pose {
@@ -153,31 +167,31 @@ fn cut(core: &Cell) -> Pose {
 vectorised! {
     /// Keeps the targets with a rectangle that meets the cell but does not hold it. Gives their
     /// count, the weight of the rest, and the part of the cell that all have in common.
-    fn narrow(all: &[Rectangles], list: &[u32], cell: &Cell, kept: &mut [u32]) -> (usize, f32, Cell) {
+    fn narrow(
+        all: &[Rectangles],
+        list: &[u32],
+        cell: &Cell,
+        kept: &mut [u32],
+    ) -> (usize, f32, Cell) {
         let cell = *cell;
         let mut count = 0;
         let mut certain = Lanes::ZERO;
-        let mut low = cell.low.map(Lanes::from);
-        let mut high = cell.high.map(Lanes::from);
-        let inverted = Cell { low: cell.high, high: cell.low };
+        let mut core = Rectangles::EVERYWHERE;
+        let inverted = Cell {
+            low: cell.high,
+            high: cell.low,
+        };
         for &index in list {
             group_by_group();
             let rectangles = &all[index as usize];
             let meets = rectangles.meet(&cell);
             let undecided = (meets & !rectangles.meet(&inverted)).any();
-            for axis in 0..2 {
-                low[axis] = low[axis].max(meets.select(rectangles.low[axis], f32::MIN));
-                high[axis] = high[axis].min(meets.select(rectangles.high[axis], f32::MAX));
-            }
+            core.cut_to(rectangles, meets);
             certain = certain + rectangles.weight.only(meets) * f32::from(u8::from(!undecided));
             kept[count] = index;
             count += usize::from(undecided);
         }
-        let core = Cell {
-            low: [low[0].greatest(), low[1].greatest()],
-            high: [high[0].least(), high[1].least()],
-        };
-        (count, certain.sum(), core)
+        (count, certain.sum(), cell.meet(&core.common()))
     }
 }
 

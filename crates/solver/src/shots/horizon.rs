@@ -1,24 +1,46 @@
-//! The instants at which a plan is scored, and the room that it leaves for error.
+//! The instants at which a plan is scored, their weights, and the room left for error.
+//!
+//! Figures here are the value watched over that of a look-ahead rule, at a rate and in steps, on the
+//! worlds that `docs/shots.md` describes. The constants as they stand give 1.04 and 1.11.
 
 use super::lanes::{INSTANTS, Lanes};
 use super::problem::{Head, ShotProblem, Target};
 
-const SECONDS: [f64; INSTANTS] = [0.25, 0.7, 1.35, 1.8, 2.3, 3.0, 3.8, 5.0];
-const WEIGHTS: [f64; INSTANTS] = [0.1, 0.085, 0.17, 0.16, 0.15, 0.13, 0.11, 0.095];
+/// With five in the first 1.35 s, rather than four, 1.02 and 1.11.
+const SECONDS: [f64; INSTANTS] = [0.15, 0.45, 0.8, 1.35, 1.8, 2.4, 3.2, 5.0];
+/// For brisk targets. Earlier weights gave 1.03 and 1.11, later ones 1.04 and 1.09, and the calm
+/// ones 0.99 and 0.77.
+const BRISK_WEIGHTS: [f64; INSTANTS] = [0.1, 0.1, 0.14, 0.19, 0.19, 0.14, 0.09, 0.05];
+/// For still targets. The shortest slew costs 11%, so a tenth more value never pays for one, and a
+/// slew of a second costs 16%, so a quarter more does.
+const CALM_WEIGHTS: [f64; INSTANTS] = [0.11, 0.02, 0.03, 0.05, 0.06, 0.08, 0.15, 0.5];
+/// A target is brisk if it goes this share of its own size in a second. Walkers are, and ships are
+/// not: brisk weights cost one world of ships a tenth of its value.
+const BRISK_SIZES_A_SECOND: f64 = 0.5;
+/// Where this share of the value is brisk, those that stand are taken to move soon too. With all of
+/// it, 1.04 and 1.09; with 0.4, 1.04 and 1.11.
+const BRISK_MAJORITY: f64 = 2.0 / 3.0;
+/// A slew to brisk targets is counted short by this share, because a head that stays can still slew
+/// later. With none, 1.035; with 0.1 the same.
+const TRACKING_TOLL: f32 = 0.04;
+/// The same for a head that moves in steps. With none, 1.06; with 0.11 or 0.25, 1.10.
+const STEPPING_TOLL: f32 = 0.15;
+/// A body grows on every side by this share of the way that it is predicted to go. Centring does
+/// most of that work: 0 and 0.06 gave the same as this, and 0.15 gave 1.02 and 1.10.
+const GROWTH: f64 = 0.02;
+/// The share of a picture's width and height in which a body counts. Each hundredth costs about
+/// half a hundredth of the value.
+pub(super) const USABLE_PICTURE: f64 = 0.99;
 /// The last instant is put off no further than this for a slow head.
 const LATEST_SECONDS: f64 = 120.0;
-/// A body grows on every side by this share of the way that it is predicted to go.
-const GROWTH: f64 = 0.05;
-/// The share of a picture's width and height in which a body counts.
-pub(super) const USABLE_PICTURE: f64 = 0.98;
 
 /// When a plan is scored. A target at one of these instants is an item.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Horizon {
     /// From now, ascending.
     pub seconds: [f64; INSTANTS],
-    /// They sum to 1.
-    pub weights: [f64; INSTANTS],
+    /// No target counts as less brisk than this.
+    least_briskness: f64,
 }
 
 impl Horizon {
@@ -28,10 +50,73 @@ impl Horizon {
         let longest = longest.fold(0.0, f64::max).min(LATEST_SECONDS);
         let mut seconds = SECONDS;
         seconds[INSTANTS - 1] = seconds[INSTANTS - 1].max(longest + 0.01);
+        let mut brisk = 0.0;
+        let mut all = f64::MIN_POSITIVE;
+        for target in &problem.targets {
+            brisk += target.value * own_briskness(target);
+            all += target.value;
+        }
         Self {
             seconds,
-            weights: WEIGHTS,
+            least_briskness: (brisk / all / BRISK_MAJORITY).min(1.0),
         }
+    }
+
+    /// They sum to 1. The faster a target moves, the less its far future counts.
+    pub fn weights(&self, target: &Target) -> [f64; INSTANTS] {
+        let briskness = self.briskness(target);
+        std::array::from_fn(|lane| {
+            briskness * BRISK_WEIGHTS[lane] + (1.0 - briskness) * CALM_WEIGHTS[lane]
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn briskness(&self, target: &Target) -> f64 {
+        own_briskness(target).max(self.least_briskness)
+    }
+}
+
+/// From 0 to 1. It goes by the square of speed, so that a still target's jitter counts for little.
+#[inline(always)]
+fn own_briskness(target: &Target) -> f64 {
+    let [east, north, up] = target.velocity;
+    let size = target.base.width.max(target.base.height).max(target.height);
+    let brisk = BRISK_SIZES_A_SECOND * size;
+    let square = east * east + north * north + up * up;
+    (square / (brisk * brisk).max(f64::MIN_POSITIVE)).min(1.0)
+}
+
+/// The weights that one kind of shot earns, for calm and for brisk targets.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Weights {
+    calm: Lanes,
+    brisk: Lanes,
+}
+
+impl Weights {
+    /// For a head that sees at the instants where `sharp` is 1, and not where it is 0.
+    pub fn new(sharp: Lanes) -> Self {
+        Self {
+            calm: Lanes::from_fn(|lane| CALM_WEIGHTS[lane]) * sharp,
+            brisk: Lanes::from_fn(|lane| BRISK_WEIGHTS[lane]) * sharp,
+        }
+    }
+
+    pub fn after_slew(self, head: &Head) -> Self {
+        let toll = match head.motion {
+            None => 0.0,
+            Some(_) if head.tracking => TRACKING_TOLL,
+            Some(_) => STEPPING_TOLL,
+        };
+        Self {
+            brisk: self.brisk * (1.0 - toll),
+            ..self
+        }
+    }
+
+    #[inline(always)]
+    pub fn blend(&self, briskness: f32) -> Lanes {
+        self.brisk * briskness + self.calm * (1.0 - briskness)
     }
 }
 
@@ -40,7 +125,6 @@ impl Horizon {
 pub(super) struct Forecast {
     pub horizon: Horizon,
     pub seconds: Lanes,
-    pub weights: Lanes,
     pub unit_value: f64,
     pub discount: f64,
     growth_seconds: Lanes,
@@ -59,7 +143,6 @@ impl Forecast {
         Self {
             horizon,
             seconds: Lanes::from_fn(|lane| horizon.seconds[lane]),
-            weights: Lanes::from_fn(|lane| horizon.weights[lane]),
             unit_value: values.fold(f64::MIN_POSITIVE, f64::max),
             discount: problem.discount,
             growth_seconds: Lanes::from_fn(|lane| GROWTH * SECONDS[lane]),

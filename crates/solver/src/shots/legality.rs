@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::motion::{Motion, shortest_turn};
+use super::motion::shortest_turn;
 use super::pinhole::{Block, Pyramid};
-use super::problem::{Head, Shot, ShotProblem};
+use super::problem::{Head, Motion, Shot, ShotProblem};
 use super::sight::half_tangent;
 
 /// A command may arrive or be renewed this late.
@@ -67,7 +67,7 @@ impl<'a> Rules<'a> {
         self.allow_with_margin(shot, NEW_MARGIN)
     }
 
-    fn allow_with_margin(&self, shot: Shot, margin: f64) -> bool {
+    pub fn allow_with_margin(&self, shot: Shot, margin: f64) -> bool {
         self.allow_leg(Leg::track(shot, self.track_seconds(), margin))
             && (!self.head.corrects(shot) || self.allow_leg(Leg::closing(&self.head.obey(shot))))
     }
@@ -145,11 +145,11 @@ impl<'a> Rules<'a> {
         let middle = leg.at(0.5);
         let widest = [middle[0], middle[1], leg.from[2].max(leg.to[2])];
         let turn = (leg.to[0] - leg.from[0]).hypot(leg.to[1] - leg.from[1]) / 2.0;
-        let mut near = masks.to_vec();
-        if let Some(pyramid) = self.pyramid(widest, leg.margin, turn) {
-            self.count(masks);
-            near.retain(|mask| pyramid.meets(mask));
-        }
+        let grown = self.pyramid(widest, leg.margin, turn);
+        let near = masks.iter().copied();
+        let near = near.filter(|mask| grown.as_ref().is_none_or(|grown| grown.meets(mask)));
+        let near: Vec<Block> = near.collect();
+        self.count(masks);
         if near.is_empty() {
             return true;
         }

@@ -9,9 +9,17 @@ use super::pool::{Plan, Pool};
 use crate::bound::kernels::{group_by_group, vectorised};
 use crate::cutoff::{Stoppable, WorkMeter};
 
+/// Twice as many left no smaller gap on 250 targets.
+const ITERATIONS: usize = 40;
+/// The last step is about a seventh of the first.
+const COOLING: f32 = 0.954;
+const MOMENTUM: f32 = 0.5;
+/// The temperature over the step. At 0.2 and at 1, cold gaps were 0.1% and 0.7% wider.
+const HEAT: f32 = 0.5;
 /// A column with less of its head's weight than this is left out of the gradient.
 const LEAST_SHARE: f32 = 2e-3;
-const POLYAK_ITERATIONS: usize = 60;
+/// About half a millisecond. Sixty steps left one small scene in 144 unproven, and 200 none.
+const POLYAK_WORK: usize = 500_000;
 /// Overshooting lands inside the set of proving prices, rather than creeping up to its edge.
 const OVERRELAXATION: f64 = 1.8;
 
@@ -32,18 +40,14 @@ pub(super) fn descend(
     first_step: f32,
     meter: &mut WorkMeter,
 ) -> Stoppable<(Duals, Shares)> {
-    let iterations = 40.0_f64 as usize;
-    let cooling = (0.15_f64 as f32).powf(1.0 / iterations as f32);
-    let heat = 0.5_f64 as f32;
-    let momentum = 0.5_f64 as f32;
-    let scales = item_scales(pool, start.len(), meter)?;
+    let scales = item_scales(pool, start, meter)?;
     let mut prices = start.to_vec();
     let mut velocity = vec![Lanes::ZERO; start.len()];
     let mut demand = velocity.clone();
     let mut shares: Shares = pool.0.iter().map(|all| vec![0.0; all.len()]).collect();
     let mut weights = Vec::new();
     let mut step = first_step;
-    for _ in 0..iterations {
+    for _ in 0..ITERATIONS {
         demand.fill(Lanes::ZERO);
         for (columns, shares) in pool.0.iter().zip(&mut shares) {
             weights.clear();
@@ -51,8 +55,9 @@ pub(super) fn descend(
                 weights.push(column.pays.profit(&prices));
                 meter.spend(5 + column.pays.work())?;
             }
-            soften(&mut weights, heat * step);
+            soften(&mut weights, HEAT * step);
             for ((column, share), weight) in columns.iter().zip(shares).zip(&weights) {
+                // A running mean, which forgets the early, hot steps.
                 *share += (weight - *share) * 0.1;
                 if *weight > LEAST_SHARE {
                     buy(&column.pays, *weight, &prices, &mut demand);
@@ -60,9 +65,9 @@ pub(super) fn descend(
                 }
             }
         }
-        advance(&mut prices, &mut velocity, &demand, &scales, step, momentum);
+        advance(&mut prices, &mut velocity, &demand, &scales, step);
         meter.spend(3 * prices.len())?;
-        step *= cooling;
+        step *= COOLING;
     }
     let value = value(pool, &prices, meter)?;
     Ok((Duals { prices, value }, shares))
@@ -71,15 +76,14 @@ pub(super) fn descend(
 pub(super) fn value(pool: &Pool, prices: &[Lanes], meter: &mut WorkMeter) -> Stoppable<f64> {
     let mut value = total(prices);
     for head in 0..pool.0.len() {
-        let best = pool.best(head, prices, meter)?;
-        value += best.map_or(0.0, |(_, profit)| f64::from(profit));
+        value += f64::from(pool.most(head, prices, meter)?);
     }
     Ok(value)
 }
 
-/// The most that any column pays for each item.
-fn item_scales(pool: &Pool, targets: usize, meter: &mut WorkMeter) -> Stoppable<Vec<Lanes>> {
-    let mut scales = vec![Lanes::ZERO; targets];
+/// For each item, the most that any column pays or that it costs.
+fn item_scales(pool: &Pool, prices: &[Lanes], meter: &mut WorkMeter) -> Stoppable<Vec<Lanes>> {
+    let mut scales = prices.to_vec();
     for column in pool.0.iter().flatten() {
         column.pays.raise(&mut scales);
         meter.spend(2 * column.pays.work())?;
@@ -122,7 +126,8 @@ pub(super) fn prove(
         value: f64::INFINITY,
     };
     let mut excess = vec![Lanes::ZERO; start.len()];
-    for _ in 0..POLYAK_ITERATIONS {
+    let iterations = POLYAK_WORK / (pool.work() + 12 * start.len() + 1);
+    for _ in 0..iterations.clamp(20, 400) {
         let value = reward + regret(pool, plan, &prices, &mut excess, meter)?;
         if value < best.value {
             best.prices.copy_from_slice(&prices);
@@ -201,12 +206,21 @@ vectorised! {
 }
 
 vectorised! {
-    fn advance(prices: &mut [Lanes], velocity: &mut [Lanes], demand: &[Lanes], scales: &[Lanes], step: f32, momentum: f32) {
-        let items = prices.iter_mut().zip(velocity).zip(demand.iter().zip(scales));
+    fn advance(
+        prices: &mut [Lanes],
+        velocity: &mut [Lanes],
+        demand: &[Lanes],
+        scales: &[Lanes],
+        step: f32,
+    ) {
+        let items = prices
+            .iter_mut()
+            .zip(velocity)
+            .zip(demand.iter().zip(scales));
         for ((price, velocity), (demand, scale)) in items {
             group_by_group();
             let push = (*demand - 1.0).min(2.0) * *scale * step;
-            let moved = (*price + *velocity * momentum + push).max(0.0);
+            let moved = (*price + *velocity * MOMENTUM + push).max(0.0);
             *velocity = moved - *price;
             *price = moved;
         }

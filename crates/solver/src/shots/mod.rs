@@ -5,6 +5,7 @@
 mod anchors;
 mod branch;
 mod finish;
+mod greedy;
 mod heaviest;
 mod horizon;
 mod lanes;
@@ -13,6 +14,7 @@ mod master;
 mod motion;
 mod pays;
 mod pinhole;
+mod places;
 mod planner;
 mod pool;
 mod pricing;
@@ -21,13 +23,17 @@ mod region;
 mod scorer;
 mod search;
 mod sight;
+#[cfg(test)]
+mod tests;
+mod tracks;
 mod tree;
 mod view;
 mod window;
 
+pub use greedy::one_at_a_time;
 pub use horizon::Horizon;
 pub use lanes::INSTANTS;
-pub use motion::{Motion, SHARP_DRIFT};
+pub use motion::SHARP_DRIFT;
 pub use planner::{ShotPlan, ShotPlanner};
-pub use problem::{Arc, Head, Shot, ShotProblem, Target};
+pub use problem::{Arc, Head, Motion, Shot, ShotProblem, Target};
 pub use scorer::Scorer;

@@ -1,6 +1,6 @@
 //! How a head carries out a shot, and when its picture is sharp.
 
-use super::problem::{Arc, Head, Shot};
+use super::problem::{Arc, Head, Motion, Shot};
 
 /// A picture stays sharp while it drifts by this share of its width a second: 2 pixels in 1/250 s.
 pub const SHARP_DRIFT: f64 = 0.25;
@@ -8,19 +8,6 @@ pub const SHARP_DRIFT: f64 = 0.25;
 const ZOOM_SECONDS: f64 = 0.5;
 /// The mean turn to a given azimuth from an unknown one.
 const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
-
-/// A head on its way to a shot, or on it. Times are seconds from now.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Motion {
-    /// The shot, as it stands now.
-    pub shot: Shot,
-    /// How far the head's pan, tilt and field of view are short of the shot's.
-    pub error: [f64; 3],
-    /// The error shrinks evenly, and is gone after this long.
-    pub closes_in: f64,
-    /// The picture is sharp from then on.
-    pub sharp_in: f64,
-}
 
 impl Motion {
     /// Settled on a shot.

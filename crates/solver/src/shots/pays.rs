@@ -1,10 +1,10 @@
 //! What a shot pays for each item that it shows, and sums of that against prices.
 
-use super::horizon::{Body, USABLE_PICTURE};
+use super::horizon::{Body, USABLE_PICTURE, Weights};
 use super::lanes::{Flags, INSTANTS, Lanes};
-use super::motion::Motion;
 use super::pinhole::Pyramid;
-use super::problem::Target;
+use super::problem::{Motion, Target};
+use super::region::Choice;
 use super::sight::{Magnification, Sight, Viewer, half_tangent};
 use crate::bound::kernels::{group_by_group, vectorised};
 
@@ -13,6 +13,13 @@ use crate::bound::kernels::{group_by_group, vectorised};
 pub(super) struct Pays {
     pub targets: Vec<u32>,
     pub amounts: Vec<Lanes>,
+}
+
+/// A shot, and what it pays.
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub choice: Choice,
+    pub pays: Pays,
 }
 
 impl Pays {
@@ -83,7 +90,7 @@ pub(super) struct Pictures {
     faces: [[Lanes; 3]; 4],
     magnification: Magnification,
     /// Zero while the head is blind, or once its track has passed a tilt limit.
-    weights: Lanes,
+    weights: Weights,
 }
 
 impl Pictures {
@@ -101,11 +108,11 @@ impl Pictures {
                 [0, 1, 2].map(|axis| Lanes::from_fn(|lane| pyramids[lane].faces[face][axis]))
             }),
             magnification: Magnification::new(head, fovs, viewer.forecast.discount),
-            weights: Lanes::from_fn(|lane| {
+            weights: Weights::new(Lanes::from_fn(|lane| {
                 let sharp = horizon.seconds[lane] >= motion.sharp_in;
                 let stopped = !motion.shot.is_still() && !head.allows_tilt(poses[lane][1]);
-                f64::from(sharp && !stopped) * horizon.weights[lane]
-            }),
+                f64::from(sharp && !stopped)
+            })),
         }
     }
 
@@ -133,7 +140,7 @@ vectorised! {
             let held = pictures.hold(&body);
             if held.any() {
                 let sight = Sight::new(viewer, target, index, &body);
-                let pay = sight.pay(pictures.weights, &pictures.magnification);
+                let pay = sight.pay(&pictures.weights, &pictures.magnification);
                 pays.push(sight.target, pay.only(held));
             }
         }

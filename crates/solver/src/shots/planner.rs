@@ -17,6 +17,8 @@ use crate::{Cutoff, Status};
 pub struct ShotPlanner {
     /// By target id, as shares of the target's value.
     prices: HashMap<u64, Lanes>,
+    /// Where the last search left off, so that a budget too short for all heads serves each in turn.
+    turn: usize,
     solved: bool,
 }
 
@@ -47,6 +49,7 @@ impl ShotPlanner {
 
     pub(super) fn run(&mut self, search: &mut Search, gap: f64) -> ShotPlan {
         let warm_start = self.solved;
+        search.turn = self.turn;
         let mut tree = Tree::new(gap, self.recall(search));
         // Stopped or not, the search holds a legal plan and a true bound.
         let _ = improve(search, &mut tree);
@@ -73,6 +76,7 @@ impl ShotPlanner {
 
     fn remember(&mut self, search: &Search, prices: &[Lanes]) {
         self.solved = true;
+        self.turn = search.turn % search.views.len().max(1);
         self.prices.clear();
         for (target, price) in search.problem.targets.iter().zip(prices) {
             if price.above(0.0).any() {
@@ -89,6 +93,5 @@ fn improve(search: &mut Search, tree: &mut Tree) -> Stoppable {
         return Ok(());
     }
     search.start()?;
-    search.respond_exactly(0.05_f64 as f32)?;
     tree.run(search)
 }

@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use super::lanes::Lanes;
-use super::pays::total;
+use super::pays::{Column, total};
 use super::region::Domain;
-use super::view::Column;
 use crate::cutoff::{Stoppable, WorkMeter};
 
 /// A column must gain this share to replace another, so that rounding starts no cycle.
@@ -22,11 +21,33 @@ pub(super) struct Pool(pub Vec<Vec<Rc<Column>>>);
 pub(super) struct Plan(pub Vec<Rc<Column>>);
 
 impl Pool {
-    pub fn add(&mut self, head: usize, column: Column) {
+    /// A column replaces one of the same choice, which may have counted fewer targets.
+    pub fn add(&mut self, head: usize, found: Vec<Column>) {
         let columns = &mut self.0[head];
-        if !columns.iter().any(|known| known.choice == column.choice) {
+        for column in found {
+            columns.retain(|known| known.choice != column.choice);
             columns.push(Rc::new(column));
         }
+    }
+
+    /// The work of one pass over it.
+    pub fn work(&self) -> usize {
+        self.0.iter().flatten().map(|one| one.pays.work()).sum()
+    }
+
+    pub fn holds(&self, plan: &Plan) -> bool {
+        let mut heads = self.0.iter().zip(&plan.0);
+        heads.all(|(columns, own)| columns.iter().any(|column| Rc::ptr_eq(column, own)))
+    }
+
+    /// The greatest profit of a head's columns.
+    pub fn most(&self, head: usize, prices: &[Lanes], meter: &mut WorkMeter) -> Stoppable<f32> {
+        let mut most: f32 = 0.0;
+        for column in &self.0[head] {
+            meter.spend(column.pays.work())?;
+            most = most.max(column.pays.profit(prices));
+        }
+        Ok(most)
     }
 
     /// Keeps each head's first column, in which it stays.

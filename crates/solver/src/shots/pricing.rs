@@ -1,19 +1,18 @@
 //! Finds the shot of one head that collects most above the prices, and bounds all the others.
 
-use super::heaviest::{Obstacles, Quadtree, Record};
+use super::heaviest::{Quadtree, Record};
 use super::lanes::Lanes;
-use super::pays::Pays;
+use super::pays::{Column, Pays};
 use super::region::{Cell, Choice, Domain, Family, Pose};
 use super::sight::Sight;
-use super::view::{Column, View};
+use super::tracks::Tracks;
+use super::view::View;
 use super::window::{Approach, Lens, Rectangles, Window};
 use crate::bound::kernels::vectorised;
 use crate::cutoff::{Stoppable, WorkMeter};
 
-/// Beside a mask, poses are told apart down to this share of the picture's shorter side.
-const MASK_RESOLUTION: f64 = 0.02;
 /// Targets between two looks at the meter.
-const CHUNK: usize = 1024;
+const CHUNK: usize = 512;
 
 /// What one pricing is asked.
 #[derive(Clone, Copy)]
@@ -39,14 +38,14 @@ pub(super) struct Pricer {
 }
 
 impl Pricer {
-    /// Adds ever better columns to `found`, and gives a bound on the profit of any in the domain.
+    /// Gives ever better columns, and a bound on the profit of any in the domain.
     pub fn price(
         &mut self,
         view: &View,
         query: Query,
-        found: &mut Vec<Column>,
         meter: &mut WorkMeter,
-    ) -> Stoppable<f32> {
+    ) -> Stoppable<(Vec<Column>, f32)> {
+        let mut found = Vec::new();
         let raise = 1.0 + query.tolerance;
         let mut record = Record {
             threshold: query.known * raise,
@@ -54,6 +53,7 @@ impl Pricer {
             bound: query.known,
             found: None,
         };
+        let all: Vec<usize> = (0..view.sights.len()).collect();
         for &(mode, zoom, ref lens) in &view.lenses {
             let mut families = (0..view.rates.len())
                 .map(|rate| Family { mode, zoom, rate })
@@ -62,35 +62,42 @@ impl Pricer {
             if families.peek().is_none() {
                 continue;
             }
-            self.focus(view, lens, meter)?;
+            self.focus(view, lens, &all, meter)?;
             let most = self.charge(query.prices, meter)?;
             for family in families {
                 if most <= record.threshold {
                     record.bound = record.bound.max(most);
                     break;
                 }
-                self.search(view, family, lens, query.domain, &mut record, meter)?;
+                let tracks = Tracks::new(view, family, lens, view.rates[family.rate]);
+                self.search(&tracks, query.domain, &mut record, meter)?;
                 if let Some((pose, _)) = record.found.take() {
-                    found.push(self.column(view, lens, Choice { family, pose }, meter)?);
+                    found.push(self.column(&tracks, pose, meter)?);
                 }
             }
         }
-        Ok(record.bound)
+        Ok((found, record.bound))
     }
 
-    /// Takes the windows of a lens, for what follows.
-    pub fn focus(&mut self, view: &View, lens: &Lens, meter: &mut WorkMeter) -> Stoppable {
+    /// Takes the windows of some of the head's sights through a lens, for what follows.
+    pub fn focus(
+        &mut self,
+        view: &View,
+        lens: &Lens,
+        chosen: &[usize],
+        meter: &mut WorkMeter,
+    ) -> Stoppable {
         self.targets.clear();
         self.windows.clear();
-        for (index, sights) in view.sights.chunks(CHUNK).enumerate() {
+        for chosen in chosen.chunks(CHUNK) {
             open_windows(
                 lens,
-                sights,
-                index * CHUNK,
+                &view.sights,
+                chosen,
                 &mut self.targets,
                 &mut self.windows,
             );
-            meter.spend(20 * sights.len())?;
+            meter.spend(25 * chosen.len())?;
         }
         Ok(())
     }
@@ -103,34 +110,31 @@ impl Pricer {
         Ok(most)
     }
 
-    pub fn profitable(&self) -> impl ExactSizeIterator<Item = (&Window, &Lanes)> {
-        let profitable = self.profitable.iter();
-        profitable.map(|(index, profit)| (&self.windows[*index as usize], profit))
-    }
-
     pub fn search(
         &mut self,
-        view: &View,
-        family: Family,
-        lens: &Lens,
+        tracks: &Tracks,
         domain: &Domain,
         record: &mut Record,
         meter: &mut WorkMeter,
     ) -> Stoppable {
-        let approach = view.approach(family.mode, lens, view.rates[family.rate]);
         self.rectangles.clear();
         for profitable in self.profitable.chunks(CHUNK) {
-            lay_out(&approach, &self.windows, profitable, &mut self.rectangles);
-            meter.spend(200 + 8 * profitable.len())?;
+            lay_out(
+                &tracks.approach,
+                &self.windows,
+                profitable,
+                &mut self.rectangles,
+            );
+            meter.spend(300 + 10 * profitable.len())?;
         }
-        let mut cells = view.cells(family);
+        let mut cells = tracks.cells();
         cells.retain_mut(|cell| {
             *cell = cell.meet(&domain.cell);
             !cell.is_empty()
         });
         let mut quadtree = Quadtree {
             rectangles: &self.rectangles,
-            obstacles: &Legality { view, family },
+            obstacles: tracks,
             record,
             lists: &mut self.lists,
             meter,
@@ -139,56 +143,27 @@ impl Pricer {
         quadtree.search(&cells)
     }
 
-    /// For the lens in focus.
-    pub fn column(
-        &mut self,
-        view: &View,
-        lens: &Lens,
-        choice: Choice,
-        meter: &mut WorkMeter,
-    ) -> Stoppable<Column> {
-        let approach = view.approach(choice.family.mode, lens, view.rates[choice.family.rate]);
-        let pays = shown(&approach, &self.targets, &self.windows, choice.pose);
-        meter.spend(300 + 4 * self.windows.len() + 10 * pays.work())?;
+    /// Counts the targets in focus.
+    pub fn column(&self, tracks: &Tracks, pose: Pose, meter: &mut WorkMeter) -> Stoppable<Column> {
+        let pays = shown(&tracks.approach, &self.targets, &self.windows, pose);
+        meter.spend(400 + 12 * self.windows.len() + 10 * pays.work())?;
+        let family = tracks.family;
+        let choice = Choice { family, pose };
         Ok(Column { choice, pays })
     }
 }
 
-struct Legality<'a> {
-    view: &'a View<'a>,
-    family: Family,
-}
-
-impl Obstacles for Legality<'_> {
-    fn allow(&self, pose: Pose) -> bool {
-        let family = self.family;
-        let shot = self.view.shot(&Choice { family, pose });
-        self.view.rules.allow_shot(shot)
-    }
-
-    fn forbid_all(&self, cell: &Cell) -> bool {
-        let shot = self.view.shot(&Choice {
-            family: self.family,
-            pose: cell.centre(),
-        });
-        let radius = f64::from(cell.side(0).hypot(cell.side(1))) / 2.0;
-        radius < shot.fov / 2.0 && self.view.rules.forbid_around(shot, radius)
-    }
-
-    fn resolution(&self) -> f32 {
-        let side = self.view.zooms[self.family.zoom] / self.view.head.aspect.max(1.0);
-        (MASK_RESOLUTION * side).max(1e-4) as f32
-    }
-
-    fn take_work(&self) -> usize {
-        self.view.rules.take_work()
-    }
-}
-
 vectorised! {
-    fn open_windows(lens: &Lens, sights: &[Sight], first: usize, targets: &mut Vec<u32>, windows: &mut Vec<Window>) {
-        for (index, sight) in sights.iter().enumerate() {
-            let window = lens.window(sight, first + index);
+    fn open_windows(
+        lens: &Lens,
+        sights: &[Sight],
+        chosen: &[usize],
+        targets: &mut Vec<u32>,
+        windows: &mut Vec<Window>,
+    ) {
+        for &index in chosen {
+            let sight = &sights[index];
+            let window = lens.window(sight);
             if window.pay.above(0.0).any() {
                 targets.push(sight.target);
                 windows.push(window);
@@ -198,7 +173,12 @@ vectorised! {
 }
 
 vectorised! {
-    fn charge(targets: &[u32], windows: &[Window], prices: &[Lanes], into: &mut Vec<(u32, Lanes)>) -> f32 {
+    fn charge(
+        targets: &[u32],
+        windows: &[Window],
+        prices: &[Lanes],
+        into: &mut Vec<(u32, Lanes)>,
+    ) -> f32 {
         let mut sum = Lanes::ZERO;
         for (index, (target, window)) in targets.iter().zip(windows).enumerate() {
             let profit = (window.pay - prices[*target as usize]).max(0.0);
@@ -212,7 +192,12 @@ vectorised! {
 }
 
 vectorised! {
-    fn lay_out(approach: &Approach, windows: &[Window], profitable: &[(u32, Lanes)], into: &mut Vec<Rectangles>) {
+    fn lay_out(
+        approach: &Approach,
+        windows: &[Window],
+        profitable: &[(u32, Lanes)],
+        into: &mut Vec<Rectangles>,
+    ) {
         for (index, profit) in profitable {
             approach.rectangles(&windows[*index as usize], *profit, into);
         }

@@ -1,7 +1,6 @@
 //! What the shot planner is asked. Lengths are metres east, north and up, angles are degrees, and
 //! times are seconds from the moment that the shots are commanded.
 
-use super::motion::Motion;
 use crate::Rect;
 
 /// Targets to show, and the heads that can show them.
@@ -97,4 +96,17 @@ pub struct Shot {
     pub pan_rate: f64,
     /// Degrees a second, upward.
     pub tilt_rate: f64,
+}
+
+/// A head on its way to a shot, or on it. Times are seconds from now.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Motion {
+    /// The shot, as it stands now.
+    pub shot: Shot,
+    /// How far the head's pan, tilt and field of view are short of the shot's.
+    pub error: [f64; 3],
+    /// The error shrinks evenly, and is gone after this long.
+    pub closes_in: f64,
+    /// The picture is sharp from then on.
+    pub sharp_in: f64,
 }

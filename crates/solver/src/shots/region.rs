@@ -71,6 +71,7 @@ impl Cell {
     }
 
     /// The poses up to `at` along an axis, and those beyond. Either may be empty.
+    #[inline(always)]
     pub fn split(&self, axis: usize, at: f32) -> [Self; 2] {
         let mut halves = [*self; 2];
         halves[0].high[axis] = at.min(self.high[axis]);

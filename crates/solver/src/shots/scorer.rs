@@ -2,14 +2,13 @@
 
 use super::horizon::Forecast;
 use super::lanes::{INSTANTS, Lanes};
-use super::motion::Motion;
 use super::pays::{Pays, Pictures, total};
-use super::problem::{Shot, ShotProblem};
+use super::problem::{Motion, Shot, ShotProblem};
 use super::sight::Viewer;
 
 /// What each head would earn by carrying on, and by its new shot.
 ///
-/// The planner takes a new shot's picture a little small, so a plan may score above its `reward`.
+/// The planner counts a new shot a little short, so a plan may score above its `reward`.
 #[derive(Clone, Debug)]
 pub struct Scorer {
     /// For each head, by carrying on and by its shot.

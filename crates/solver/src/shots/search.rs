@@ -5,20 +5,27 @@ use std::rc::Rc;
 use rand::RngExt;
 use rand_pcg::Pcg32;
 
-use super::anchors::propose;
+use super::anchors::{Guess, propose};
 use super::horizon::Forecast;
 use super::lanes::Lanes;
 use super::master::Shares;
-use super::pays::Pays;
+use super::pays::{Column, Pays};
+use super::places::Effort;
 use super::pool::{Plan, Pool};
-use super::pricing::{Pricer, Query};
+use super::pricing::Pricer;
 use super::problem::ShotProblem;
-use super::region::Domain;
 use super::scorer::exact_pays;
 use super::sight::Viewer;
-use super::view::{Column, View};
+use super::view::View;
 use crate::Cutoff;
 use crate::cutoff::{Stoppable, WorkMeter};
+
+/// Of best responses, after the first glance. On 2,000 targets the two add about a tenth.
+const SWEEPS: usize = 2;
+/// There is no further sweep after one that gains less than this share.
+const SWEEP_GAIN: f64 = 0.01;
+/// Of each relaxation. Ten, rather than four, found 0.1% more on 250 targets, for little work.
+const ROUNDINGS: usize = 8;
 
 pub(super) struct Search<'a> {
     pub problem: &'a ShotProblem,
@@ -37,6 +44,8 @@ pub(super) struct Search<'a> {
     pub scratch: Vec<Lanes>,
     /// How many heads' staying has been scored.
     pub scored: usize,
+    /// Counts through the heads' first responses.
+    pub turn: usize,
     random: Pcg32,
 }
 
@@ -72,22 +81,36 @@ impl<'a> Search<'a> {
             pricer: Pricer::default(),
             scratch: vec![Lanes::ZERO; problem.targets.len()],
             scored: 0,
+            turn: 0,
             random: Pcg32::new(0, 0),
         }
     }
 
-    /// Scores staying, then gives each head its best anchored response to the others, twice over.
+    /// Scores staying, then gives each head in turn its best anchored response to the others.
     pub fn start(&mut self) -> Stoppable {
-        let heads = 0..self.views.len();
-        heads.clone().try_for_each(|head| self.score_stay(head))?;
-        for head in heads.clone() {
+        self.score_staying()?;
+        let heads = self.views.len();
+        for _ in 0..heads {
+            let head = self.turn % heads;
             self.views[head].look(&mut self.meter)?;
-            self.respond_anchored(head, 2.0_f64 as usize)?;
+            self.respond(head, Effort::GLANCE)?;
+            self.turn += 1;
         }
-        for head in heads {
-            self.respond_anchored(head, 1.0_f64 as usize)?;
+        for sweep in 0..SWEEPS {
+            let before = self.reward;
+            for _ in 0..heads {
+                self.respond(self.turn % heads, Effort::full(sweep))?;
+                self.turn += 1;
+            }
+            if self.reward <= before * (1.0 + SWEEP_GAIN) {
+                break;
+            }
         }
         Ok(())
+    }
+
+    pub fn score_staying(&mut self) -> Stoppable {
+        (0..self.views.len()).try_for_each(|head| self.score_stay(head))
     }
 
     fn score_stay(&mut self, head: usize) -> Stoppable {
@@ -105,41 +128,22 @@ impl<'a> Search<'a> {
         self.meter.spend(2000 + 20 * self.problem.targets.len())
     }
 
-    fn respond_anchored(&mut self, head: usize, new_rates: usize) -> Stoppable {
+    pub fn respond(&mut self, head: usize, effort: Effort) -> Stoppable {
         self.plan.cover(Some(head), &mut self.scratch);
-        let columns = propose(
-            &mut self.views[head],
-            &self.scratch,
-            new_rates,
-            &mut self.pricer,
-            &mut self.meter,
-        )?;
+        let guess = Guess {
+            prices: &self.scratch,
+            known: self.pool.most(head, &self.scratch, &mut self.meter)?,
+            effort,
+            new_rate: true,
+        };
+        let view = &mut self.views[head];
+        let columns = propose(view, guess, &mut self.pricer, &mut self.meter)?;
         self.respond_with(head, columns)
     }
 
-    /// Gives each head in turn its best response among all its shots.
-    pub fn respond_exactly(&mut self, tolerance: f32) -> Stoppable {
-        for head in 0..self.views.len() {
-            self.plan.cover(Some(head), &mut self.scratch);
-            let known = self.pool.best(head, &self.scratch, &mut self.meter)?;
-            let query = Query {
-                prices: &self.scratch,
-                domain: &Domain::ALL,
-                known: known.map_or(0.0, |(_, profit)| profit),
-                tolerance,
-            };
-            let mut columns = Vec::new();
-            self.pricer
-                .price(&self.views[head], query, &mut columns, &mut self.meter)?;
-            self.respond_with(head, columns)?;
-        }
-        Ok(())
-    }
-
-    fn respond_with(&mut self, head: usize, columns: Vec<Column>) -> Stoppable {
-        for column in columns {
-            self.pool.add(head, column);
-        }
+    /// Adds columns to the pool, and lets the head take the best for the present plan.
+    pub fn respond_with(&mut self, head: usize, columns: Vec<Column>) -> Stoppable {
+        self.pool.add(head, columns);
         let mut plan = self.plan.clone();
         if plan.respond(head, &self.pool, &mut self.scratch, &mut self.meter)? {
             self.offer(&plan)?;
@@ -151,14 +155,10 @@ impl<'a> Search<'a> {
     pub fn round(&mut self, pool: &Pool, shares: &Shares) -> Stoppable<Plan> {
         let mut best = self.plan.clone();
         let mut most = -1.0;
-        let inside = pool.0.iter().zip(&best.0);
-        if inside
-            .into_iter()
-            .all(|(all, own)| all.iter().any(|one| Rc::ptr_eq(one, own)))
-        {
+        if pool.holds(&best) {
             most = self.reward;
         }
-        for attempt in 0..4.0_f64 as usize {
+        for attempt in 0..ROUNDINGS {
             let mut plan = self.plan.clone();
             for (head, columns) in pool.0.iter().enumerate() {
                 if let Some(index) = self.draw(&shares[head], attempt == 0) {

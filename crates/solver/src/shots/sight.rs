@@ -1,6 +1,6 @@
 //! A target as one head sees it: its extent in azimuth and elevation, and the zoom that it needs.
 
-use super::horizon::{Body, Forecast};
+use super::horizon::{Body, Forecast, Weights};
 use super::lanes::{Flags, Lanes};
 use super::problem::{Head, Target};
 
@@ -23,6 +23,7 @@ pub(super) struct Sight {
     /// The quality of the widest picture, or 0 out of sight. Not discounted if `needs_resolution`.
     pub sharpness: Lanes,
     pub value: f32,
+    briskness: f32,
     pub target: u32,
     pub needs_resolution: bool,
 }
@@ -67,6 +68,7 @@ impl Sight {
             shallow_cosine: far / far.hypot(shallowest).max(f32::MIN_POSITIVE),
             sharpness: viewer.sharpness(target, level.hypot(up)),
             value: viewer.forecast.value(target),
+            briskness: viewer.forecast.horizon.briskness(target) as f32,
             target: index as u32,
             needs_resolution: target.needs_resolution,
         };
@@ -87,10 +89,17 @@ impl Sight {
         clear
     }
 
+    /// The azimuth and elevation of its middle at one instant.
+    #[inline(always)]
+    pub fn direction(&self, lane: usize) -> [f32; 2] {
+        let elevation = (self.lowest.0[lane] + self.highest.0[lane]) / 2.0;
+        [self.azimuth.0[lane], elevation]
+    }
+
     /// What each item pays if it is in such a picture.
     #[inline(always)]
-    pub fn pay(&self, weights: Lanes, magnification: &Magnification) -> Lanes {
-        let worth = weights * self.value;
+    pub fn pay(&self, weights: &Weights, magnification: &Magnification) -> Lanes {
+        let worth = weights.blend(self.briskness) * self.value;
         if self.needs_resolution {
             worth.only((self.sharpness * magnification.plain).at_least(1.0 - 1e-6))
         } else {

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use super::anchors::{Guess, propose};
 use super::branch::branch;
 use super::lanes::Lanes;
 use super::master::{self, Duals, Shares};
 use super::pays::{Pays, total};
+use super::places::Effort;
 use super::pool::Pool;
 use super::pricing::Query;
 use super::region::Domain;
@@ -17,12 +19,36 @@ use crate::solution::OPTIMAL_GAP;
 const MAX_OPEN_NODES: usize = 4096;
 /// A node that has not converged after so many pricings is divided as it is.
 const MAX_ROUNDS: usize = 30;
+/// Rounds of heuristic pricing, each a third of the work of an exact one. Eight left no smaller gap.
+const WARM_UP_ROUNDS: usize = 5;
+/// The warm-up ends sooner if new columns raise the pool's bound by less than this share.
+const WARM_UP_GAIN: f64 = 0.005;
+/// The master's step in the warm-up, as a share of an item's pay.
+const WARM_UP_STEP: f64 = 0.05;
+/// Its first step at a node. Twice this left cold gaps on 250 targets 0.1% wider.
+const FIRST_STEP: f64 = 0.015;
+/// A node is divided once pricing could take no more than this share off its gap.
+const CONVERGED: f64 = 0.3;
+/// Exact pricing may miss this share of a head's profit. At 0.02, cold gaps were 0.1% wider.
+const MAX_TOLERANCE: f64 = 0.005;
+/// Just above the rounding of `f32`, so that ties are not searched.
+const MIN_TOLERANCE: f64 = 2e-7;
+/// A proof is tried when the pool's bound is within this share of the reward. Trying always proved
+/// no more small scenes.
+const PROOF_GAP: f64 = 0.01;
 
 struct Node {
     domains: Vec<Domain>,
     bound: f64,
     /// Its parent's.
     prices: Rc<Pays>,
+}
+
+/// A node's pool at its best prices.
+struct Relaxation {
+    pool: Pool,
+    duals: Duals,
+    shares: Shares,
 }
 
 pub(super) struct Tree {
@@ -32,25 +58,30 @@ pub(super) struct Tree {
     /// The highest bound of a node that was left.
     closed_bound: f64,
     pub nodes: u64,
-    /// Those of the root's lowest bound.
+    /// The best so far for the root.
     pub root_prices: Vec<Lanes>,
 }
 
 impl Tree {
-    pub fn new(gap: f64, prices: Vec<Lanes>) -> Self {
+    pub fn new(gap: f64, root_prices: Vec<Lanes>) -> Self {
         Self {
             // A little under, so that rounding cannot leave the answer just short of it.
-            gap: gap.clamp(OPTIMAL_GAP, 0.999) * 0.95,
+            gap: gap.clamp(OPTIMAL_GAP, 1.0) * 0.95,
             open: Vec::new(),
             closed_bound: 0.0,
             nodes: 0,
-            root_prices: prices,
+            root_prices,
         }
     }
 
     pub fn run(&mut self, search: &mut Search) -> Stoppable {
+        if search.bound <= self.goal(search) {
+            return Ok(());
+        }
+        let domains = vec![Domain::ALL; search.views.len()];
+        self.warm_up(&domains, search)?;
         self.open.push(Node {
-            domains: vec![Domain::ALL; search.views.len()],
+            domains,
             bound: search.bound,
             prices: Rc::new(Pays::sparse(&self.root_prices)),
         });
@@ -69,17 +100,49 @@ impl Tree {
         search.reward / (1.0 - self.gap)
     }
 
+    /// Generates columns by heuristic pricing, which gives no bound, until few are lacking.
+    fn warm_up(&mut self, domains: &[Domain], search: &mut Search) -> Stoppable {
+        if total(&self.root_prices) == 0.0 {
+            search.plan.cover(None, &mut self.root_prices);
+            for price in &mut self.root_prices {
+                *price = *price * 0.5;
+            }
+        }
+        for round in 0..WARM_UP_ROUNDS {
+            if round > 0 {
+                let relaxation = self.relax(domains, &self.root_prices, WARM_UP_STEP, search)?;
+                self.root_prices = relaxation.duals.prices;
+            }
+            let prices = &self.root_prices;
+            let before = master::value(&search.pool, prices, &mut search.meter)?;
+            for (head, view) in search.views.iter_mut().enumerate() {
+                let guess = Guess {
+                    prices,
+                    known: search.pool.most(head, prices, &mut search.meter)?,
+                    effort: Effort::full(round + 2),
+                    new_rate: false,
+                };
+                let columns = propose(view, guess, &mut search.pricer, &mut search.meter)?;
+                search.pool.add(head, columns);
+            }
+            let after = master::value(&search.pool, prices, &mut search.meter)?;
+            if after <= before * (1.0 + WARM_UP_GAIN) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn explore(&mut self, mut node: Node, search: &mut Search) -> Stoppable {
         let mut prices = vec![Lanes::ZERO; search.scratch.len()];
         node.prices.raise(&mut prices);
+        let mut step = FIRST_STEP;
         for round in 1..=MAX_ROUNDS {
-            search.pool.trim(&prices, &mut search.meter)?;
-            let pool = search.pool.within(&node.domains);
-            let (duals, shares) = self.relax(&node, &pool, &prices, search)?;
-            let bound = self.price(&node, &pool, &duals, search)?;
-            prices = duals.prices;
+            let relaxation = self.relax(&node.domains, &prices, step, search)?;
+            let duals = &relaxation.duals;
+            let bound = self.price(&node, &relaxation, search)?;
             if bound < node.bound && self.nodes == 1 {
-                self.root_prices.clone_from(&prices);
+                self.root_prices.clone_from(&duals.prices);
             }
             node.bound = node.bound.min(bound);
             let others = self.open.last().map_or(0.0, |node| node.bound);
@@ -88,12 +151,15 @@ impl Tree {
             if node.bound <= goal {
                 break;
             }
-            let converged = node.bound - duals.value < 0.3_f64 * (duals.value - goal);
-            if (converged && round > 1 || round == MAX_ROUNDS)
-                && self.divide(&node, &pool, &shares, &prices, search)
-            {
+            // Steps longer than the gap blur which columns the relaxation really mixes.
+            let gap = 1.0 - search.reward / node.bound;
+            let converged = node.bound - duals.value < CONVERGED * (duals.value - goal);
+            let ripe = (converged && step <= 2.0 * gap) || round == MAX_ROUNDS;
+            if ripe && self.divide(&node, &relaxation, search)? {
                 return Ok(());
             }
+            step = gap.clamp(step / 4.0, FIRST_STEP);
+            prices = relaxation.duals.prices;
         }
         self.closed_bound = self.closed_bound.max(node.bound);
         Ok(())
@@ -102,53 +168,47 @@ impl Tree {
     /// Optimises the prices on the pool, and looks for better plans in it.
     fn relax(
         &self,
-        node: &Node,
-        pool: &Pool,
+        domains: &[Domain],
         prices: &[Lanes],
+        step: f64,
         search: &mut Search,
-    ) -> Stoppable<(Duals, Shares)> {
-        let gap = 1.0 - search.reward / node.bound;
-        let step = (1.0_f64 * gap).clamp(0.01_f64, 0.05_f64);
-        let (mut duals, shares) = master::descend(pool, prices, step as f32, &mut search.meter)?;
-        let plan = search.round(pool, &shares)?;
-        if duals.value > self.goal(search) && duals.value < search.reward * 1.01_f64 {
-            let proof = master::prove(pool, &plan, &duals.prices, &mut search.meter)?;
+    ) -> Stoppable<Relaxation> {
+        search.pool.trim(prices, &mut search.meter)?;
+        let pool = search.pool.within(domains);
+        let (mut duals, shares) = master::descend(&pool, prices, step as f32, &mut search.meter)?;
+        let plan = search.round(&pool, &shares)?;
+        if duals.value > self.goal(search) && duals.value < search.reward * (1.0 + PROOF_GAP) {
+            let proof = master::prove(&pool, &plan, &duals.prices, &mut search.meter)?;
             if proof.value < duals.value {
                 duals = proof;
             }
         }
-        Ok((duals, shares))
+        Ok(Relaxation {
+            pool,
+            duals,
+            shares,
+        })
     }
 
-    /// The true bound at these prices. The columns that the pool lacked join it.
-    fn price(
-        &self,
-        node: &Node,
-        pool: &Pool,
-        duals: &Duals,
-        search: &mut Search,
-    ) -> Stoppable<f64> {
+    /// The true bound at the relaxation's prices. The columns that the pool lacked join it.
+    fn price(&self, node: &Node, relaxation: &Relaxation, search: &mut Search) -> Stoppable<f64> {
+        let Relaxation { pool, duals, .. } = relaxation;
         let mut bound = total(&duals.prices);
         let profits = (duals.value - bound).max(f64::MIN_POSITIVE);
-        let spare = 0.9 * (self.goal(search) - duals.value);
-        let slack = spare.max(0.1_f64 * (node.bound - duals.value));
-        let tolerance = (slack / profits).clamp(2e-7, 0.05_f64) as f32;
+        // It need be no more exact than closes the node, or than keeps most of the progress.
+        let closing = 0.9 * (self.goal(search) - duals.value);
+        let progressing = (0.1 * (node.bound - duals.value)).min(MAX_TOLERANCE * profits);
+        let tolerance = (closing.max(progressing) / profits).clamp(MIN_TOLERANCE, 1.0);
         for (head, view) in search.views.iter().enumerate() {
-            let known = pool.best(head, &duals.prices, &mut search.meter)?;
             let query = Query {
                 prices: &duals.prices,
                 domain: &node.domains[head],
-                known: known.map_or(0.0, |(_, profit)| profit),
-                tolerance,
+                known: pool.most(head, &duals.prices, &mut search.meter)?,
+                tolerance: tolerance as f32,
             };
-            let mut columns = Vec::new();
-            let profit = search
-                .pricer
-                .price(view, query, &mut columns, &mut search.meter)?;
+            let (columns, profit) = search.pricer.price(view, query, &mut search.meter)?;
+            search.pool.add(head, columns);
             bound += f64::from(profit);
-            for column in columns {
-                search.pool.add(head, column);
-            }
         }
         Ok(bound)
     }
@@ -156,17 +216,17 @@ impl Tree {
     fn divide(
         &mut self,
         node: &Node,
-        pool: &Pool,
-        shares: &Shares,
-        prices: &[Lanes],
+        relaxation: &Relaxation,
         search: &mut Search,
-    ) -> bool {
+    ) -> Stoppable<bool> {
+        let Relaxation { pool, shares, .. } = relaxation;
+        search.meter.spend(pool.work())?;
         let views = &search.views;
         let Some((head, halves)) = branch(views, pool, shares, &node.domains, &mut search.scratch)
         else {
-            return false;
+            return Ok(false);
         };
-        let prices = Rc::new(Pays::sparse(prices));
+        let prices = Rc::new(Pays::sparse(&relaxation.duals.prices));
         for half in halves {
             let mut domains = node.domains.clone();
             domains[head] = half;
@@ -178,6 +238,6 @@ impl Tree {
             };
             self.open.insert(place, child);
         }
-        true
+        Ok(true)
     }
 }

@@ -1,30 +1,22 @@
-//! One head's side of the model: what it sees, its zoom steps and rates, and its columns.
+//! One head's side of the model: what it sees, and its zoom steps and rates.
 
-use super::horizon::Forecast;
+use super::horizon::{Forecast, Weights};
 use super::lanes::Lanes;
 use super::legality::Rules;
-use super::motion::{Motion, SHARP_DRIFT, shortest_turn};
-use super::pays::Pays;
-use super::problem::{Head, Shot, ShotProblem, Target};
-use super::region::{Cell, Choice, Family, Mode, Pose};
+use super::motion::{SHARP_DRIFT, shortest_turn};
+use super::problem::{Head, Motion, Shot, ShotProblem, Target};
+use super::region::{Choice, Family, Mode, Pose};
 use super::sight::{Magnification, Sight, Viewer};
-use super::window::{Approach, Lens};
+use super::window::Lens;
 use crate::bound::kernels::vectorised;
 use crate::cutoff::{Stoppable, WorkMeter};
 
+/// Under 1.225, so that a correction can take one step. A ratio of 1.1 watched no more at a rate
+/// and 0.5% more in steps, for twice the work; 1.4 watched 4% less.
 const ZOOM_RATIO: f64 = 1.2;
 const MAX_ZOOM_STEPS: f64 = 40.0;
 /// Commands arrive late, so no shot is this near the line between a correction and a slew.
-const CORRECTION_RESERVE: f64 = 0.1;
-/// How far, in degrees, a pose keeps from a blind arc, and a track from a limit.
-const LIMIT_MARGIN: f64 = 1e-3;
-
-/// A shot, and what it pays.
-#[derive(Clone, Debug)]
-pub(super) struct Column {
-    pub choice: Choice,
-    pub pays: Pays,
-}
+pub(super) const CORRECTION_RESERVE: f64 = 0.1;
 
 pub(super) struct View<'a> {
     pub head: &'a Head,
@@ -43,7 +35,7 @@ pub(super) struct View<'a> {
     /// What it is told in `Mode::Stay`: nothing, unless it may not carry on.
     pub stay: Option<Shot>,
     /// The azimuth from which poses are measured, so that no slew crosses 180.
-    origin: f64,
+    pub origin: f64,
     pub start: Pose,
 }
 
@@ -91,8 +83,8 @@ impl<'a> View<'a> {
             let lens = self.slew_lens(self.zooms[zoom]);
             self.lenses.push((Mode::Slew, zoom, lens));
         }
-        if let Some(motion) = motion {
-            self.add_rate([motion.shot.pan_rate, motion.shot.tilt_rate]);
+        if self.head.tracking {
+            self.add_rate(self.present_rate());
         }
         meter.spend(400 * self.lenses.len())
     }
@@ -108,7 +100,8 @@ impl<'a> View<'a> {
         let mut lens = self.lens(fovs, fovs);
         let soonest = head.soonest_slew_seconds(fov) as f32;
         let moving = self.forecast.seconds - (head.settle_seconds as f32 + 1e-4);
-        lens.weights = self.forecast.weights.only(moving.at_least(soonest));
+        let settled = Lanes::from(1.0).only(moving.at_least(soonest));
+        lens.weights = Weights::new(settled).after_slew(head);
         if head.motion.is_some() {
             lens.reach = moving * head.speed as f32;
         }
@@ -129,22 +122,20 @@ impl<'a> View<'a> {
             .map(|closes| (seconds / closes as f32).min(1.0) * change as f32 + present as f32);
         let mut lens = self.lens(slow.min(fast), slow.max(fast));
         let sharp = seconds.at_least(motion.sharp_in as f32 + 1e-5);
-        lens.weights = self.forecast.weights.only(sharp);
+        lens.weights = Weights::new(Lanes::from(1.0).only(sharp));
         lens.drift = seconds * (SHARP_DRIFT * fov) as f32;
         lens.reach = seconds.above(shortest as f32).select(lens.drift, -1.0);
         Some(lens)
     }
 
-    /// Gives the rate's place in the list, once the head's speed and limits have cut it down.
-    pub fn add_rate(&mut self, rate: [f64; 2]) -> usize {
+    pub fn add_rate(&mut self, rate: [f64; 2]) {
         let rate = self.feasible_rate(rate);
-        let known = self.rates.iter().position(|known| *known == rate);
-        known.unwrap_or_else(|| {
+        if !self.rates.contains(&rate) {
             self.rates.push(rate);
-            self.rates.len() - 1
-        })
+        }
     }
 
+    /// The rate, cut down to the head's speed and to what its limits leave room for.
     pub fn feasible_rate(&self, rate: [f64; 2]) -> [f64; 2] {
         let head = self.head;
         let pans = if head.pan.span >= 360.0 {
@@ -161,39 +152,28 @@ impl<'a> View<'a> {
         })
     }
 
-    pub fn approach(&self, mode: Mode, lens: &Lens, rate: [f64; 2]) -> Approach {
-        let seconds = self.forecast.seconds;
-        Approach {
-            mode,
-            start: self.start,
-            shift: [
-                seconds * rate[0] as f32 + self.origin as f32,
-                seconds * rate[1] as f32,
-            ],
-            reach: lens.reach,
-            drift: lens.drift,
-        }
-    }
-
-    pub fn lens_of(&self, family: Family) -> Option<&Lens> {
-        let mut lenses = self.lenses.iter();
-        let found = lenses.find(|(mode, zoom, _)| (*mode, *zoom) == (family.mode, family.zoom));
+    pub fn lens_of(&self, mode: Mode, zoom: usize) -> Option<&Lens> {
+        let found = self
+            .lenses
+            .iter()
+            .find(|lens| (lens.0, lens.1) == (mode, zoom));
         found.map(|(_, _, lens)| lens)
     }
 
-    pub fn shot(&self, choice: &Choice) -> Shot {
-        let [pan_rate, tilt_rate] = self.rates[choice.family.rate];
-        self.head.clamp(Shot {
-            pan: self.origin + f64::from(choice.pose[0]),
-            tilt: choice.pose[1].into(),
-            fov: self.zooms[choice.family.zoom],
-            pan_rate,
-            tilt_rate,
-        })
+    /// From -180 to 180.
+    pub fn start_azimuth(&self) -> f32 {
+        shortest_turn(0.0, self.origin + f64::from(self.start[0])) as f32
     }
 
-    pub fn pose_of(&self, shot: &Shot) -> Pose {
-        [shortest_turn(self.origin, shot.pan), shot.tilt].map(|angle| angle as f32)
+    pub fn present_rate(&self) -> [f64; 2] {
+        let shot = self.head.motion.map(|now| now.shot).unwrap_or_default();
+        [shot.pan_rate, shot.tilt_rate]
+    }
+
+    /// About how wide and high a picture is, in degrees.
+    pub fn sides(&self, zoom: usize) -> [f32; 2] {
+        let fov = self.zooms[zoom];
+        [fov as f32, (fov / self.head.aspect) as f32]
     }
 
     /// The step nearest to a field of view.
@@ -216,58 +196,6 @@ impl<'a> View<'a> {
             pose: self.start,
         }
     }
-
-    /// The family's poses whose tracks keep within the limits and out of the blind arcs.
-    pub fn cells(&self, family: Family) -> Vec<Cell> {
-        let head = self.head;
-        let sweep = self.rates[family.rate].map(|rate| rate * self.rules.track_seconds());
-        let pans = if head.pan.span >= 360.0 {
-            [-180.0, 180.0]
-        } else {
-            keep_within([-head.pan.span / 2.0, head.pan.span / 2.0], sweep[0])
-        };
-        let tilts = keep_within(head.tilt, sweep[1]);
-        let mut cells = vec![Cell {
-            low: [pans[0], tilts[0]],
-            high: [pans[1], tilts[1]],
-        }];
-        for hole in self.blind_holes(sweep[0]) {
-            cells = cells.iter().flat_map(|cell| cell.without(&hole)).collect();
-        }
-        let fov = self.zooms[family.zoom];
-        let present = head.motion.filter(|_| head.tracking).map(|now| now.pose());
-        let outer = SHARP_DRIFT * fov * (1.0 + CORRECTION_RESERVE);
-        if family.mode == Mode::Correct {
-            let inner = SHARP_DRIFT * fov * (1.0 - CORRECTION_RESERVE);
-            let near = Cell::around(self.start, inner as f32);
-            cells.iter_mut().for_each(|cell| *cell = cell.meet(&near));
-        } else if present.is_some_and(|pose| (pose[2] - fov).abs() <= outer) {
-            let hole = Cell::around(self.start, outer as f32);
-            cells = cells.iter().flat_map(|cell| cell.without(&hole)).collect();
-        }
-        cells.retain(|cell| !cell.is_empty());
-        cells
-    }
-
-    fn blind_holes(&self, sweep: f64) -> impl Iterator<Item = Cell> {
-        self.head.blind.iter().flat_map(move |arc| {
-            let middle = shortest_turn(self.origin, arc.middle() - sweep / 2.0);
-            let reach = (arc.span + sweep.abs()) / 2.0 + LIMIT_MARGIN;
-            [-360.0, 0.0, 360.0].map(|turn| Cell {
-                low: [(middle + turn - reach) as f32, f32::MIN],
-                high: [(middle + turn + reach) as f32, f32::MAX],
-            })
-        })
-    }
-}
-
-/// Where a track that moves so far may start.
-fn keep_within([low, high]: [f64; 2], sweep: f64) -> [f32; 2] {
-    let margin = if sweep == 0.0 { 0.0 } else { LIMIT_MARGIN };
-    [
-        (low - sweep.min(0.0) + margin) as f32,
-        (high - sweep.max(0.0) - margin) as f32,
-    ]
 }
 
 /// Even ratios from the narrowest to the widest, and the zoom that the head was last given.

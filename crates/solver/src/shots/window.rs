@@ -1,7 +1,7 @@
 //! The rectangle of poses from which a head shows an item.
 
-use super::horizon::USABLE_PICTURE;
-use super::lanes::{Flags, Lanes};
+use super::horizon::{USABLE_PICTURE, Weights};
+use super::lanes::{Flags, INSTANTS, Lanes};
 use super::region::{Cell, Mode, Pose};
 use super::sight::{ANGLE_ROUNDING, Magnification, Sight, half_tangent};
 
@@ -23,7 +23,7 @@ pub(super) struct Lens {
     tilts: [f32; 2],
     pub magnification: Magnification,
     /// Zero while the head is blind whatever the pose.
-    pub weights: Lanes,
+    pub weights: Weights,
     /// The head has arrived at a pose that is no further than this from its own.
     pub reach: Lanes,
     /// How far a correction can have moved the picture.
@@ -38,8 +38,6 @@ pub(super) struct Window {
     pub bottom: Lanes,
     pub top: Lanes,
     pub pay: Lanes,
-    /// Its place among the head's sights.
-    pub sight: u32,
 }
 
 /// For each of a target's items a rectangle of poses, and its weight.
@@ -75,7 +73,7 @@ impl Lens {
             inscribed: high.min(wide).atan2(one) - ANGLE_ROUNDING,
             tilts: tilts.map(|tilt| tilt as f32),
             magnification,
-            weights: Lanes::ZERO,
+            weights: Weights::new(Lanes::from(1.0)),
             reach: Lanes::from(ANY_PAN),
             drift: Lanes::ZERO,
         }
@@ -83,7 +81,7 @@ impl Lens {
 
     /// `docs/shots.md` derives this rectangle, which lies inside the true set of poses.
     #[inline(always)]
-    pub fn window(&self, sight: &Sight, index: usize) -> Window {
+    pub fn window(&self, sight: &Sight) -> Window {
         let one = Lanes::from(1.0);
         let cosine = sight.steep_cosine.max(1e-6);
         let square = cosine * cosine;
@@ -105,8 +103,9 @@ impl Lens {
             half_width: arcsine * 1f32.to_degrees() - sight.half_width - ANGLE_ROUNDING,
             bottom: sight.highest + bend.only(rises) - self.half_height,
             top: sight.lowest - bend.only(dips) + self.half_height,
-            pay: sight.pay(self.weights, &self.magnification).only(!towering),
-            sight: index as u32,
+            pay: sight
+                .pay(&self.weights, &self.magnification)
+                .only(!towering),
         };
         if (steepest + self.inscribed).above(90.0).any() {
             self.cover_pole(sight, &mut window);
@@ -196,6 +195,12 @@ impl Approach {
 }
 
 impl Rectangles {
+    pub const EVERYWHERE: Self = Self {
+        low: [Lanes([f32::MIN; INSTANTS]); 2],
+        high: [Lanes([f32::MAX; INSTANTS]); 2],
+        weight: Lanes::ZERO,
+    };
+
     #[inline(always)]
     pub fn meet(&self, cell: &Cell) -> Flags {
         self.low[0].at_most(cell.high[0])
@@ -204,11 +209,21 @@ impl Rectangles {
             & self.high[1].at_least(cell.low[1])
     }
 
-    /// The poses that the chosen rectangles have in common.
-    pub fn common(&self, chosen: Flags) -> Cell {
+    /// Intersects the chosen lanes with the other's.
+    #[inline(always)]
+    pub fn cut_to(&mut self, other: &Self, chosen: Flags) {
+        for axis in 0..2 {
+            self.low[axis] = self.low[axis].max(chosen.select(other.low[axis], f32::MIN));
+            self.high[axis] = self.high[axis].min(chosen.select(other.high[axis], f32::MAX));
+        }
+    }
+
+    /// The poses that all lanes have in common.
+    #[inline(always)]
+    pub fn common(&self) -> Cell {
         Cell {
-            low: self.low.map(|low| chosen.select(low, f32::MIN).greatest()),
-            high: self.high.map(|high| chosen.select(high, f32::MAX).least()),
+            low: [self.low[0].greatest(), self.low[1].greatest()],
+            high: [self.high[0].least(), self.high[1].least()],
         }
     }
 
