@@ -98,7 +98,7 @@ vectorised! {
                 .partition_point(|sight| (sight.target as usize) < target);
             let window = lens.window(&view.sights[index]);
             let needed = pay.above(0.0) & pay.at_least(best[target]);
-            pictured.cut_to(&approach.in_picture(&window, *pay, point.low[0]), needed);
+            pictured.cut_to(&window.shifted(&approach.shift, *pay, point.low[0]), needed);
             copies.clear();
             approach.rectangles(&window, *pay, &mut copies);
             for rectangles in &copies {

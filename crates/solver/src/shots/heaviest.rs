@@ -3,6 +3,7 @@
 //! A cell's bound is the weight of the rectangles that meet it. That is exact once they have a
 //! point in common, so the search is over continuous poses, yet it leaves most of them at once.
 
+use super::holes::Holes;
 use super::lanes::Lanes;
 use super::region::{Cell, Pose};
 use super::window::Rectangles;
@@ -12,6 +13,9 @@ use crate::cutoff::{Stoppable, WorkMeter};
 /// Which points may be chosen.
 pub(super) trait Obstacles {
     fn allow(&self, pose: Pose) -> bool;
+    fn known_holes(&self) -> Holes;
+    /// Tries to cut a hole round a pose that is not allowed.
+    fn explain(&self, pose: Pose, holes: &mut Holes);
     /// May say no when it is unsure.
     fn forbid_all(&self, cell: &Cell) -> bool;
     /// A cell with sides this short is given up if its centre is not allowed.
@@ -38,7 +42,8 @@ pub(super) struct Quadtree<'a, 'm> {
     /// The lists of the cells being searched, one after another.
     pub lists: &'a mut Vec<u32>,
     pub meter: &'a mut WorkMeter<'m>,
-    /// Whether a point has been refused, so that obstacles are worth asking about.
+    pub holes: Holes,
+    /// Whether a refusal has left no hole, so that whole cells are worth asking about.
     pub obstructed: bool,
 }
 
@@ -66,6 +71,13 @@ impl Quadtree<'_, '_> {
     }
 
     fn visit(&mut self, cell: &Cell, parent: Undecided) -> Stoppable {
+        self.meter.spend(self.holes.work())?;
+        let hole = self.holes.largest(cell.centre(), cell);
+        if let Some((hole, _)) = hole.filter(|(_, share)| *share >= 0.5) {
+            return cell
+                .without(&hole)
+                .try_for_each(|rest| self.visit(&rest, parent));
+        }
         if self.obstructed && self.obstacles.forbid_all(cell) {
             return self.meter.spend(self.obstacles.take_work());
         }
@@ -115,24 +127,37 @@ impl Quadtree<'_, '_> {
             return Ok(());
         }
         let pose = core.centre();
-        let allowed = self.obstacles.allow(pose);
-        self.meter.spend(100 + self.obstacles.take_work())?;
-        if allowed {
-            self.record.found = Some((pose, weight));
-            self.record.bound = self.record.bound.max(weight);
-            self.record.threshold = weight * self.record.raise;
-            return Ok(());
+        if self.holes.largest(pose, cell).is_none() {
+            if self.obstacles.allow(pose) {
+                self.record.found = Some((pose, weight));
+                self.record.bound = self.record.bound.max(weight);
+                self.record.threshold = weight * self.record.raise;
+                return self.meter.spend(100 + self.obstacles.take_work());
+            }
+            self.obstacles.explain(pose, &mut self.holes);
+        }
+        let work = 100 + 2 * self.holes.work() + self.obstacles.take_work();
+        self.meter.spend(work)?;
+        for part in self.avoid(pose, cell) {
+            if self.may_beat(weight) {
+                self.visit(&part, own)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What is left to search of a cell whose best pose is refused.
+    fn avoid(&mut self, pose: Pose, cell: &Cell) -> Vec<Cell> {
+        if let Some((hole, _)) = self.holes.largest(pose, cell) {
+            return cell.without(&hole).collect();
         }
         self.obstructed = true;
         let axis = usize::from(cell.side(1) > cell.side(0));
         if cell.side(axis) > self.obstacles.resolution() {
-            for half in cell.split(axis, cell.centre()[axis]) {
-                if self.may_beat(weight) {
-                    self.visit(&half, own)?;
-                }
-            }
+            cell.split(axis, cell.centre()[axis]).to_vec()
+        } else {
+            Vec::new()
         }
-        Ok(())
     }
 }
 

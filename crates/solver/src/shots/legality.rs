@@ -17,6 +17,8 @@ const PRESENT_MARGIN: f64 = 1.015;
 const PATH_RESOLUTION: f64 = 0.01;
 /// A path that grazes a mask for longer than this many pictures can prove is refused.
 const MAX_PICTURES: usize = 4096;
+/// Of the masks in a picture, so many are searched for a witness.
+const MAX_SUSPECTS: usize = 4;
 
 pub(super) struct Rules<'a> {
     head: &'a Head,
@@ -115,13 +117,39 @@ impl<'a> Rules<'a> {
             &[0.0, 1.0, 0.5]
         };
         shares.iter().any(|share| {
+            self.count(&self.masks);
             let pyramid = self.pyramid(track.at(*share), NEW_MARGIN, -degrees);
-            pyramid.is_some_and(|pyramid| self.shows(&pyramid, &self.masks))
+            pyramid.is_some_and(|pyramid| self.masks.iter().any(|mask| pyramid.meets(mask)))
         })
     }
 
+    /// A point of a mask that the shot's track shows or grazes, and the time at which it does.
+    pub fn witness(&self, shot: Shot) -> Option<([f64; 2], f64)> {
+        let track = Leg::track(shot, self.track_seconds(), NEW_MARGIN);
+        let (share, masks) =
+            self.find_mask(track, [0.0, 1.0], &self.masks, &mut { MAX_PICTURES })?;
+        let pyramid = self.pyramid(track.at(share), NEW_MARGIN, 0.0)?;
+        self.work
+            .set(self.work.get() + 300 * masks.len().min(MAX_SUSPECTS));
+        let points = masks
+            .iter()
+            .take(MAX_SUSPECTS)
+            .map(|mask| pyramid.deepest(mask));
+        let (direction, size) = points.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        size.is_finite()
+            .then_some((direction, share * self.track_seconds()))
+    }
+
+    pub fn have_masks(&self) -> bool {
+        !self.masks.is_empty()
+    }
+
     fn allow_leg(&self, leg: Leg) -> bool {
-        self.within_limits(&leg) && self.is_clear(leg, &self.masks, &mut { MAX_PICTURES })
+        let mut pictures_left = MAX_PICTURES;
+        self.within_limits(&leg)
+            && self
+                .find_mask(leg, [0.0, 1.0], &self.masks, &mut pictures_left)
+                .is_none()
     }
 
     fn within_limits(&self, leg: &Leg) -> bool {
@@ -137,49 +165,51 @@ impl<'a> Rules<'a> {
             && blind.all(|arc| shortest_turn(arc.middle(), middle).abs() > arc.span / 2.0 + reach)
     }
 
-    /// Bisects the leg until one grown picture holds all the pictures of a piece, and is clear.
-    fn is_clear(&self, leg: Leg, masks: &[Block], pictures_left: &mut usize) -> bool {
+    /// Bisects part of a leg until one grown picture holds all those of a piece, and is clear.
+    /// Failing that, gives the share of the leg at which masks are shown or grazed, and the masks.
+    fn find_mask(
+        &self,
+        leg: Leg,
+        [start, end]: [f64; 2],
+        masks: &[Block],
+        pictures_left: &mut usize,
+    ) -> Option<(f64, Vec<Block>)> {
         if masks.is_empty() {
-            return true;
+            return None;
         }
-        let middle = leg.at(0.5);
-        let widest = [middle[0], middle[1], leg.from[2].max(leg.to[2])];
-        let turn = (leg.to[0] - leg.from[0]).hypot(leg.to[1] - leg.from[1]) / 2.0;
-        let grown = self.pyramid(widest, leg.margin, turn);
-        let near = masks.iter().copied();
-        let near = near.filter(|mask| grown.as_ref().is_none_or(|grown| grown.meets(mask)));
-        let near: Vec<Block> = near.collect();
-        self.count(masks);
+        let share = start.midpoint(end);
+        let middle = leg.at(share);
+        let [pan, tilt, fov] = [0, 1, 2].map(|axis| (leg.at(end)[axis] - middle[axis]).abs());
+        let turn = pan.hypot(tilt);
+        let widest = [middle[0], middle[1], middle[2] + fov];
+        let near = self.shown(self.pyramid(widest, leg.margin, turn), masks);
         if near.is_empty() {
-            return true;
+            return None;
         }
-        let change = turn + (leg.to[2] - leg.from[2]).abs() / 2.0;
         let finest = PATH_RESOLUTION * middle[2] / 2.0 / self.head.aspect.max(1.0);
-        if change <= finest || *pictures_left == 0 {
-            return false;
+        if turn + fov <= finest || *pictures_left == 0 {
+            return Some((share, near));
         }
         *pictures_left -= 1;
-        let pyramid = self.pyramid(middle, leg.margin, 0.0);
-        let halves = [
-            Leg { to: middle, ..leg },
-            Leg {
-                from: middle,
-                ..leg
-            },
-        ];
-        pyramid.is_some_and(|pyramid| !self.shows(&pyramid, &near))
-            && halves
-                .into_iter()
-                .all(|half| self.is_clear(half, &near, pictures_left))
+        let shown = self.shown(self.pyramid(middle, leg.margin, 0.0), &near);
+        if !shown.is_empty() {
+            return Some((share, shown));
+        }
+        let mut halves = [[start, share], [share, end]].into_iter();
+        halves.find_map(|half| self.find_mask(leg, half, &near, pictures_left))
     }
 
-    fn shows(&self, pyramid: &Pyramid, masks: &[Block]) -> bool {
+    /// With no pyramid, any mask may be shown.
+    fn shown(&self, pyramid: Option<Pyramid>, masks: &[Block]) -> Vec<Block> {
         self.count(masks);
-        masks.iter().any(|mask| pyramid.meets(mask))
+        let masks = masks.iter().copied();
+        masks
+            .filter(|mask| pyramid.as_ref().is_none_or(|pyramid| pyramid.meets(mask)))
+            .collect()
     }
 
     fn count(&self, masks: &[Block]) {
-        self.work.set(self.work.get() + 200 + 6 * masks.len());
+        self.work.set(self.work.get() + 300 + 12 * masks.len());
     }
 
     /// Holds every picture turned by up to `degrees` from this one or, if that is negative, lies

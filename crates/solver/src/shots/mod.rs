@@ -7,6 +7,7 @@ mod branch;
 mod finish;
 mod greedy;
 mod heaviest;
+mod holes;
 mod horizon;
 mod lanes;
 mod legality;

@@ -110,7 +110,10 @@ pub(super) fn places(
         meter.spend(200 + 25 * spots.len())?;
     }
     places.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-    places.truncate(effort.places);
+    // Masks may rule out every wide picture, which the guess cannot tell.
+    if !view.rules.have_masks() {
+        places.truncate(effort.places);
+    }
     Ok(places)
 }
 

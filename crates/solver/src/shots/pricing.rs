@@ -1,6 +1,6 @@
 //! Finds the shot of one head that collects most above the prices, and bounds all the others.
 
-use super::heaviest::{Quadtree, Record};
+use super::heaviest::{Obstacles, Quadtree, Record};
 use super::lanes::Lanes;
 use super::pays::{Column, Pays};
 use super::region::{Cell, Choice, Domain, Family, Pose};
@@ -138,6 +138,7 @@ impl Pricer {
             record,
             lists: &mut self.lists,
             meter,
+            holes: tracks.known_holes(),
             obstructed: false,
         };
         quadtree.search(&cells)

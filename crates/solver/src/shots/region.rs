@@ -81,9 +81,9 @@ impl Cell {
 
     /// What is left without the hole, as cells that do not overlap.
     pub fn without(&self, hole: &Self) -> impl Iterator<Item = Self> + use<> {
-        let [left, rest] = self.split(0, hole.low[0]);
+        let [left, rest] = self.split(0, hole.low[0].next_down());
         let [middle, right] = rest.split(0, hole.high[0]);
-        let below = middle.split(1, hole.low[1])[0];
+        let below = middle.split(1, hole.low[1].next_down())[0];
         let above = middle.split(1, hole.high[1])[1];
         [left, right, below, above]
             .into_iter()

@@ -78,6 +78,33 @@ impl Sight {
         sight
     }
 
+    /// A direction that is worth nothing, in every lane.
+    pub fn of_point([azimuth, elevation]: [f64; 2]) -> Self {
+        let cosine = Lanes::from(elevation.to_radians().cos() as f32);
+        Self {
+            azimuth: Lanes::from(azimuth as f32),
+            half_width: Lanes::ZERO,
+            lowest: Lanes::from(elevation as f32),
+            highest: Lanes::from(elevation as f32),
+            steep_cosine: cosine,
+            shallow_cosine: cosine,
+            sharpness: Lanes::ZERO,
+            value: 0.0,
+            briskness: 0.0,
+            target: 0,
+            needs_resolution: false,
+        }
+    }
+
+    /// Takes another point's direction in one lane.
+    pub fn copy_lane(&mut self, point: &Self, lane: usize) {
+        self.azimuth.0[lane] = point.azimuth.0[lane];
+        self.lowest.0[lane] = point.lowest.0[lane];
+        self.highest.0[lane] = point.highest.0[lane];
+        self.steep_cosine.0[lane] = point.steep_cosine.0[lane];
+        self.shallow_cosine.0[lane] = point.shallow_cosine.0[lane];
+    }
+
     #[inline(always)]
     fn clears_blind(&self, head: &Head) -> Flags {
         let mut clear = Lanes::ZERO.at_most(0.0);

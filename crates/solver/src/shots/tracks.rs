@@ -1,9 +1,12 @@
 //! The shots of one family, and which of their poses are legal.
 
 use super::heaviest::Obstacles;
+use super::holes::Holes;
+use super::lanes::{INSTANTS, Lanes};
 use super::motion::{SHARP_DRIFT, shortest_turn};
 use super::problem::Shot;
 use super::region::{Cell, Family, Mode, Pose};
+use super::sight::Sight;
 use super::view::{CORRECTION_RESERVE, View};
 use super::window::{Approach, Lens};
 
@@ -21,7 +24,6 @@ pub(super) struct Tracks<'a> {
 
 impl<'a> Tracks<'a> {
     pub fn new(view: &'a View, family: Family, lens: &Lens, rate: [f64; 2]) -> Self {
-        let seconds = view.forecast.seconds;
         Self {
             view,
             family,
@@ -29,10 +31,7 @@ impl<'a> Tracks<'a> {
             approach: Approach {
                 mode: family.mode,
                 start: view.start,
-                shift: [
-                    seconds * rate[0] as f32 + view.origin as f32,
-                    seconds * rate[1] as f32,
-                ],
+                shift: shift(view, rate, view.forecast.seconds),
                 reach: lens.reach,
                 drift: lens.drift,
             },
@@ -99,6 +98,34 @@ impl Obstacles for Tracks<'_> {
         self.view.rules.allow_shot(self.shot(pose))
     }
 
+    fn known_holes(&self) -> Holes {
+        let mut holes = Holes::default();
+        if let Some(lens) = self.view.mask_lenses.get(self.family.zoom) {
+            let ends = [0.0, self.view.rules.track_seconds() as f32];
+            let ends = ends.map(|seconds| shift(self.view, self.rate, Lanes::from(seconds)));
+            let ends = &ends[..if self.rate == [0.0; 2] { 1 } else { 2 }];
+            holes.cut(lens, self.view.witnesses.borrow().groups(), ends, 0.0);
+        }
+        holes
+    }
+
+    fn explain(&self, pose: Pose, holes: &mut Holes) {
+        let rules = &self.view.rules;
+        let Some((direction, seconds)) = rules.witness(self.shot(pose)) else {
+            return;
+        };
+        self.view.witnesses.borrow_mut().add(direction);
+        // The lanes are that moment, and even steps along the whole track.
+        let step = rules.track_seconds() / (INSTANTS - 2) as f64;
+        let times = Lanes::from_fn(|lane| {
+            lane.checked_sub(1)
+                .map_or(seconds, |steps| steps as f64 * step)
+        });
+        let lens = &self.view.mask_lenses[self.family.zoom];
+        let shift = shift(self.view, self.rate, times);
+        holes.cut(lens, &[Sight::of_point(direction)], &[shift], pose[0]);
+    }
+
     fn forbid_all(&self, cell: &Cell) -> bool {
         let shot = self.shot(cell.centre());
         let radius = f64::from(cell.side(0).hypot(cell.side(1))) / 2.0;
@@ -113,6 +140,14 @@ impl Obstacles for Tracks<'_> {
     fn take_work(&self) -> usize {
         self.view.rules.take_work()
     }
+}
+
+/// The azimuth and elevation, after so long, of the shot whose pose is zero.
+fn shift(view: &View, rate: [f64; 2], seconds: Lanes) -> [Lanes; 2] {
+    [
+        seconds * rate[0] as f32 + view.origin as f32,
+        seconds * rate[1] as f32,
+    ]
 }
 
 /// Where a track that moves so far may start.

@@ -1,5 +1,8 @@
 //! One head's side of the model: what it sees, and its zoom steps and rates.
 
+use std::cell::RefCell;
+
+use super::holes::Witnesses;
 use super::horizon::{Forecast, Weights};
 use super::lanes::Lanes;
 use super::legality::Rules;
@@ -15,6 +18,8 @@ use crate::cutoff::{Stoppable, WorkMeter};
 /// and 0.5% more in steps, for twice the work; 1.4 watched 4% less.
 const ZOOM_RATIO: f64 = 1.2;
 const MAX_ZOOM_STEPS: f64 = 40.0;
+/// A hole is cut for a picture this much wider, so that the poses at its rim are usually legal.
+const HOLE_MARGIN: f64 = 1.06;
 /// Commands arrive late, so no shot is this near the line between a correction and a slew.
 pub(super) const CORRECTION_RESERVE: f64 = 0.1;
 
@@ -37,6 +42,9 @@ pub(super) struct View<'a> {
     /// The azimuth from which poses are measured, so that no slew crosses 180.
     pub origin: f64,
     pub start: Pose,
+    /// For each zoom step, if there are masks, the lens by which a witness cuts holes.
+    pub mask_lenses: Vec<Lens>,
+    pub witnesses: RefCell<Witnesses>,
 }
 
 impl<'a> View<'a> {
@@ -60,6 +68,8 @@ impl<'a> View<'a> {
             zooms: zoom_steps(head),
             lenses: Vec::new(),
             rates: vec![[0.0; 2]],
+            mask_lenses: Vec::new(),
+            witnesses: RefCell::default(),
             origin,
             start: [shortest_turn(origin, pan) as f32, tilt as f32],
         }
@@ -83,21 +93,27 @@ impl<'a> View<'a> {
             let lens = self.slew_lens(self.zooms[zoom]);
             self.lenses.push((Mode::Slew, zoom, lens));
         }
+        if self.rules.have_masks() {
+            let fovs = self.zooms.iter().map(|fov| (fov * HOLE_MARGIN).min(179.0));
+            let fovs = fovs.map(|fov| Lanes::from(fov as f32));
+            let lenses = fovs.map(|fovs| self.lens(fovs, fovs, [-90.0, 90.0]));
+            self.mask_lenses = lenses.collect();
+        }
         if self.head.tracking {
             self.add_rate(self.present_rate());
         }
         meter.spend(400 * self.lenses.len())
     }
 
-    fn lens(&self, narrowest: Lanes, widest: Lanes) -> Lens {
+    fn lens(&self, narrowest: Lanes, widest: Lanes, tilts: [f64; 2]) -> Lens {
         let magnification = Magnification::new(self.head, widest, self.forecast.discount);
-        Lens::new(narrowest, self.head.aspect, self.head.tilt, magnification)
+        Lens::new(narrowest, self.head.aspect, tilts, magnification)
     }
 
     fn slew_lens(&self, fov: f64) -> Lens {
         let head = self.head;
         let fovs = Lanes::from(fov as f32);
-        let mut lens = self.lens(fovs, fovs);
+        let mut lens = self.lens(fovs, fovs, head.tilt);
         let soonest = head.soonest_slew_seconds(fov) as f32;
         let moving = self.forecast.seconds - (head.settle_seconds as f32 + 1e-4);
         let settled = Lanes::from(1.0).only(moving.at_least(soonest));
@@ -120,7 +136,7 @@ impl<'a> View<'a> {
         let seconds = self.forecast.seconds;
         let [slow, fast] = [longest, shortest]
             .map(|closes| (seconds / closes as f32).min(1.0) * change as f32 + present as f32);
-        let mut lens = self.lens(slow.min(fast), slow.max(fast));
+        let mut lens = self.lens(slow.min(fast), slow.max(fast), self.head.tilt);
         let sharp = seconds.at_least(motion.sharp_in as f32 + 1e-5);
         lens.weights = Weights::new(Lanes::from(1.0).only(sharp));
         lens.drift = seconds * (SHARP_DRIFT * fov) as f32;

@@ -130,27 +130,29 @@ impl Lens {
     }
 }
 
-impl Approach {
-    /// The poses that show each item, had the head always been on their track, near a pan.
+impl Window {
+    /// The poses, near a pan, whose axis is in the window once it has moved by `shift`.
     #[inline(always)]
-    pub fn in_picture(&self, window: &Window, weight: Lanes, near: f32) -> Rectangles {
-        let pan = (window.azimuth - self.shift[0] - near).wrapped() + near;
+    pub fn shifted(&self, shift: &[Lanes; 2], weight: Lanes, near: f32) -> Rectangles {
+        let pan = (self.azimuth - shift[0] - near).wrapped() + near;
         Rectangles {
-            low: [pan - window.half_width, window.bottom - self.shift[1]],
-            high: [pan + window.half_width, window.top - self.shift[1]],
+            low: [pan - self.half_width, self.bottom - shift[1]],
+            high: [pan + self.half_width, self.top - shift[1]],
             weight,
         }
     }
+}
 
+impl Approach {
     /// Gives the poses that show each item, and again those a whole turn away if there are any.
     #[inline(always)]
     pub fn rectangles(&self, window: &Window, weight: Lanes, into: &mut Vec<Rectangles>) {
         if self.mode == Mode::Correct {
-            let rectangles = self.in_picture(window, weight, self.start[0]);
+            let rectangles = window.shifted(&self.shift, weight, self.start[0]);
             self.while_closing(rectangles).push_unless_empty(into);
             return;
         }
-        let rectangles = self.in_picture(window, weight, 0.0);
+        let rectangles = window.shifted(&self.shift, weight, 0.0);
         self.on_arrival(rectangles).push_unless_empty(into);
         let past_right = rectangles.high[0].at_least(180.0);
         let wraps = past_right | rectangles.low[0].at_most(-180.0);
