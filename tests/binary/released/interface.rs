@@ -94,6 +94,8 @@ struct Outline {
     /// Each field, and each type and listed value that it may have.
     allowed: BTreeSet<String>,
     required: BTreeSet<String>,
+    /// What each branch of a choice requires.
+    branches: Vec<BTreeSet<String>>,
 }
 
 impl Outline {
@@ -116,13 +118,13 @@ impl Outline {
                 self.allowed.insert(format!("{path} may be {value}"));
             }
         }
-        for name in list(&schema["required"]) {
-            let name = name.as_str().unwrap();
-            self.required.insert(format!("{path}/{name}"));
-        }
+        self.required.extend(required_fields(schema, path));
         for keyword in ["allOf", "anyOf", "oneOf"] {
             for alternative in list(&schema[keyword]) {
                 self.add(root, alternative, path);
+                if keyword != "allOf" {
+                    self.branches.push(required_fields(alternative, path));
+                }
             }
         }
         for keyword in ["items", "prefixItems"] {
@@ -135,10 +137,23 @@ impl Outline {
         }
     }
 
+    /// Whether the field is required only in a way of writing a message that the release did not have.
+    fn is_in_new_branch(&self, field: &str, released: &Self) -> bool {
+        let mut branches = self.branches.iter();
+        branches.any(|branch| branch.contains(field) && branch.is_disjoint(&released.required))
+    }
+
     /// Whether it has the object in which a field lies.
     fn has_parent_of(&self, field: &str) -> bool {
         self.allowed.contains(field.rsplit_once('/').unwrap().0)
     }
+}
+
+fn required_fields(schema: &Value, path: &str) -> BTreeSet<String> {
+    let names = list(&schema["required"]).iter();
+    names
+        .map(|name| format!("{path}/{}", name.as_str().unwrap()))
+        .collect()
 }
 
 /// A keyword's values, of which there may be none, one or an array.
@@ -164,7 +179,9 @@ fn released_schemas_lose_no_field_and_demand_no_new_one() {
             let mut broken: Vec<_> = released.allowed.difference(&present.allowed).collect();
             if INCOMING_SCHEMAS.contains(&name.as_str()) {
                 let demanded = present.required.difference(&released.required);
-                broken.extend(demanded.filter(|field| released.has_parent_of(field)));
+                broken.extend(demanded.filter(|field| {
+                    released.has_parent_of(field) && !present.is_in_new_branch(field, &released)
+                }));
             } else {
                 broken.extend(released.required.difference(&present.required));
             }
