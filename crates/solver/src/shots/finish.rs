@@ -93,9 +93,7 @@ vectorised! {
         let mut reached = Rectangles::EVERYWHERE;
         let mut copies = Vec::new();
         for (target, pay) in column.pays.iter() {
-            let index = view
-                .sights
-                .partition_point(|sight| (sight.target as usize) < target);
+            let index = view.seen.partition_point(|seen| (*seen as usize) < target);
             let window = lens.window(&view.sights[index]);
             let needed = pay.above(0.0) & pay.at_least(best[target]);
             pictured.cut_to(&window.shifted(&approach.shift, *pay, point.low[0]), needed);

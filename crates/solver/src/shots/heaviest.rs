@@ -10,6 +10,9 @@ use super::window::Rectangles;
 use crate::bound::kernels::{group_by_group, vectorised};
 use crate::cutoff::{Stoppable, WorkMeter};
 
+/// A cell is cut round a hole, rather than quartered, if the hole takes this share of it.
+const TRIMMED_SHARE: f32 = 0.5;
+
 /// Which points may be chosen.
 pub(super) trait Obstacles {
     fn allow(&self, pose: Pose) -> bool;
@@ -73,10 +76,8 @@ impl Quadtree<'_, '_> {
     fn visit(&mut self, cell: &Cell, parent: Undecided) -> Stoppable {
         self.meter.spend(self.holes.work())?;
         let hole = self.holes.largest(cell.centre(), cell);
-        if let Some((hole, _)) = hole.filter(|(_, share)| *share >= 0.5) {
-            return cell
-                .without(&hole)
-                .try_for_each(|rest| self.visit(&rest, parent));
+        if hole.is_some_and(|(hole, _)| hole.meet(cell) == *cell) {
+            return Ok(());
         }
         if self.obstructed && self.obstacles.forbid_all(cell) {
             return self.meter.spend(self.obstacles.take_work());
@@ -89,6 +90,10 @@ impl Quadtree<'_, '_> {
         self.meter.spend(work)?;
         if !core.is_empty() {
             return self.settle(cell, &core, own, own.certain + weights[0]);
+        }
+        if let Some((hole, _)) = hole.filter(|(_, share)| *share >= TRIMMED_SHARE) {
+            let heaviest = weights.into_iter().fold(0.0, f32::max);
+            return self.visit_all(cell.without(&hole), own, own.certain + heaviest);
         }
         for index in heaviest_first(weights) {
             let part = quarter(cell, cut, index);
@@ -138,8 +143,18 @@ impl Quadtree<'_, '_> {
         }
         let work = 100 + 2 * self.holes.work() + self.obstacles.take_work();
         self.meter.spend(work)?;
-        for part in self.avoid(pose, cell) {
-            if self.may_beat(weight) {
+        let parts = self.avoid(pose, cell);
+        self.visit_all(parts.into_iter(), own, weight)
+    }
+
+    fn visit_all(
+        &mut self,
+        parts: impl Iterator<Item = Cell>,
+        own: Undecided,
+        bound: f32,
+    ) -> Stoppable {
+        for part in parts {
+            if self.may_beat(bound) {
                 self.visit(&part, own)?;
             }
         }
@@ -201,7 +216,9 @@ vectorised! {
         let cell = *cell;
         let mut count = 0;
         let mut certain = Lanes::ZERO;
-        let mut core = Rectangles::EVERYWHERE;
+        // Kept in one struct, these make the optimiser split the lanes, which is three times slower.
+        let mut low = cell.low.map(Lanes::from);
+        let mut high = cell.high.map(Lanes::from);
         let inverted = Cell {
             low: cell.high,
             high: cell.low,
@@ -211,12 +228,19 @@ vectorised! {
             let rectangles = &all[index as usize];
             let meets = rectangles.meet(&cell);
             let undecided = (meets & !rectangles.meet(&inverted)).any();
-            core.cut_to(rectangles, meets);
+            for axis in 0..2 {
+                low[axis] = low[axis].max(meets.select(rectangles.low[axis], f32::MIN));
+                high[axis] = high[axis].min(meets.select(rectangles.high[axis], f32::MAX));
+            }
             certain = certain + rectangles.weight.only(meets) * f32::from(u8::from(!undecided));
             kept[count] = index;
             count += usize::from(undecided);
         }
-        (count, certain.sum(), cell.meet(&core.common()))
+        let core = Cell {
+            low: [low[0].greatest(), low[1].greatest()],
+            high: [high[0].least(), high[1].least()],
+        };
+        (count, certain.sum(), core)
     }
 }
 

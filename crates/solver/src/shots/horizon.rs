@@ -9,7 +9,7 @@ use super::problem::{Head, ShotProblem, Target};
 /// With five in the first 1.35 s, rather than four, 1.02 and 1.11.
 const SECONDS: [f64; INSTANTS] = [0.15, 0.45, 0.8, 1.35, 1.8, 2.4, 3.2, 5.0];
 /// For brisk targets. Earlier weights gave 1.03 and 1.11, later ones 1.04 and 1.09, and the calm
-/// ones 0.99 and 0.77.
+/// ones, with no toll, 0.99 and 0.77.
 const BRISK_WEIGHTS: [f64; INSTANTS] = [0.1, 0.1, 0.14, 0.19, 0.19, 0.14, 0.09, 0.05];
 /// For still targets. The shortest slew costs 11%, so a tenth more value never pays for one, and a
 /// slew of a second costs 16%, so a quarter more does.

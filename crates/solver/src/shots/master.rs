@@ -18,7 +18,7 @@ const MOMENTUM: f32 = 0.5;
 const HEAT: f32 = 0.5;
 /// A column with less of its head's weight than this is left out of the gradient.
 const LEAST_SHARE: f32 = 2e-3;
-/// About half a millisecond. Sixty steps left one small scene in 144 unproven, and 200 none.
+/// About half a millisecond. Sixty steps left one small scene in 288 unproven, and 200 none.
 const POLYAK_WORK: usize = 500_000;
 /// Overshooting lands inside the set of proving prices, rather than creeping up to its edge.
 const OVERRELAXATION: f64 = 1.8;

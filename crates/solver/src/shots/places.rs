@@ -85,7 +85,7 @@ fn wrapped(degrees: f32) -> f32 {
     degrees - 360.0 * (f32::from(degrees > 180.0) - f32::from(degrees < -180.0))
 }
 
-/// The most promising places to slew to, best first.
+/// The most promising places to slew to, in the order to try them.
 pub(super) fn places(
     view: &View,
     spots: &[Spot],
@@ -110,8 +110,10 @@ pub(super) fn places(
         meter.spend(200 + 25 * spots.len())?;
     }
     places.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-    // Masks may rule out every wide picture, which the guess cannot tell.
-    if !view.rules.have_masks() {
+    if view.rules.have_masks() {
+        // Masks may rule out every wide picture, which is quick to show once a narrow one is known.
+        places.sort_by_key(|place| place.zoom);
+    } else {
         places.truncate(effort.places);
     }
     Ok(places)

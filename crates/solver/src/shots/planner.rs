@@ -76,7 +76,7 @@ impl ShotPlanner {
 
     fn remember(&mut self, search: &Search, prices: &[Lanes]) {
         self.solved = true;
-        self.turn = search.turn % search.views.len().max(1);
+        self.turn = search.turn;
         self.prices.clear();
         for (target, price) in search.problem.targets.iter().zip(prices) {
             if price.above(0.0).any() {

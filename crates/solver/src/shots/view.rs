@@ -30,6 +30,8 @@ pub(super) struct View<'a> {
     pub rules: Rules<'a>,
     /// Of the targets that it can see at some instant.
     pub sights: Vec<Sight>,
+    /// Those targets, apart, so that a search among them stays in the cache.
+    pub seen: Vec<u32>,
     /// Fields of view, ascending.
     pub zooms: Vec<f64>,
     /// Each zoom step in each mode that can reach it, corrections and wide pictures first, as the
@@ -65,6 +67,7 @@ impl<'a> View<'a> {
             stay: illegal.map(|now| rules.stop(&now).unwrap_or_else(|| rules.escape(&now))),
             rules,
             sights: Vec::new(),
+            seen: Vec::new(),
             zooms: zoom_steps(head),
             lenses: Vec::new(),
             rates: vec![[0.0; 2]],
@@ -78,10 +81,12 @@ impl<'a> View<'a> {
     pub fn look(&mut self, meter: &mut WorkMeter) -> Stoppable {
         const CHUNK: usize = 128;
         let viewer = Viewer::new(self.head, self.forecast);
+        self.sights.reserve(self.targets.len());
         for (index, chunk) in self.targets.chunks(CHUNK).enumerate() {
             sight_all(&viewer, chunk, index * CHUNK, &mut self.sights);
             meter.spend(80 * chunk.len())?;
         }
+        self.seen = self.sights.iter().map(|sight| sight.target).collect();
         let motion = self.head.motion.filter(|_| self.head.tracking);
         let correctable = motion.filter(|motion| self.rules.allow_pose(motion.pose()));
         for zoom in (0..self.zooms.len()).rev() {

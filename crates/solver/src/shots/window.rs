@@ -221,7 +221,7 @@ impl Rectangles {
     }
 
     /// The poses that all lanes have in common.
-    #[inline(always)]
+    #[inline(never)]
     pub fn common(&self) -> Cell {
         Cell {
             low: [self.low[0].greatest(), self.low[1].greatest()],
