@@ -20,22 +20,24 @@ fn main() {
     println!("| Scene | Longest, ms | Gap | Over one at a time | Least | Peak, MB |");
     println!("|---|---|---|---|---|---|");
     KINDS.iter().for_each(large);
-    for (targets, heads) in [(250, 8), (12, 3)] {
-        println!("\n{targets} targets, {heads} heads: median and worst\n");
+    for size in [[250, 8, 0], [250, 8, 20], [12, 3, 0]] {
+        let [targets, heads, masks] = size;
+        println!("\n{targets} targets, {heads} heads, {masks} masks: median and worst\n");
         println!("| Scene | Cold gap | Restarted gap | Warm gap | Milliseconds |");
         println!("|---|---|---|---|---|");
-        KINDS.iter().for_each(|kind| gaps(kind, targets, heads));
+        KINDS.iter().for_each(|kind| gaps(kind, size));
     }
 }
 
 /// Cold heads may be anywhere. Later they are on their shots, with the same planner or a new one.
-fn gaps(kind: &Kind, targets: usize, heads: usize) {
+fn gaps(kind: &Kind, [targets, heads, masks]: [usize; 3]) {
     let mut cold = Vec::new();
     let mut restarted = Vec::new();
     let mut warm = Vec::new();
     let mut times = Vec::new();
     for seed in 0..9 {
         let mut problem = scene(kind, targets, heads, seed);
+        problem.masks = scenes::masks(kind, masks, seed);
         let mut planner = ShotPlanner::default();
         let (plan, _) = timed(&mut planner, &problem);
         cold.push(gap_percent(&plan));

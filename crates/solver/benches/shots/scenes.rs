@@ -78,6 +78,16 @@ pub fn scene(kind: &Kind, targets: usize, heads: usize, seed: u64) -> ShotProble
     }
 }
 
+/// Squares three times a target's size, among 250 targets.
+pub fn masks(kind: &Kind, count: usize, seed: u64) -> Vec<Rect> {
+    let mut random = Pcg64::seed_from_u64(!seed);
+    let masks = (0..count).map(|_| {
+        let [x, y] = [(); 2].map(|()| kind.side * random.random_range(-0.65..0.65));
+        Rect::new(x, y, 3.0 * kind.size, 3.0 * kind.size)
+    });
+    masks.collect()
+}
+
 fn target(kind: &Kind, id: u64, side: f64, leader: Option<&Target>, random: &mut Pcg64) -> Target {
     let offset = [(); 2].map(|()| random.random_range(-0.5..0.5));
     let (east, north) = random.random_range(0.0..TAU).sin_cos();

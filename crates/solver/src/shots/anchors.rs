@@ -20,8 +20,8 @@ const RADIUS: f32 = 0.85;
 const LEAST_GAIN: f32 = 0.005;
 /// A family's best pose need not be found to better than this share. At 0.1 that plan lost 1%.
 const TOLERANCE: f32 = 0.04;
-/// How many targets lend their rates to a slew; twice as many do to a correction. Doubling both, and
-/// telling rates apart three times as finely, watched no more.
+/// How many targets lend their rates to a slew; twice as many do to a correction. Doubling both,
+/// and telling rates apart three times as finely, watched no more.
 const OWN_RATES: usize = 2;
 /// Rates that differ by under this share of a picture's width a second count as one.
 const ALIKE_RATES: f64 = 0.01;

@@ -216,7 +216,8 @@ vectorised! {
         let cell = *cell;
         let mut count = 0;
         let mut certain = Lanes::ZERO;
-        // Kept in one struct, these make the optimiser split the lanes, which is three times slower.
+        // Kept in one struct, these make the optimiser split the lanes, which is three times
+        // slower.
         let mut low = cell.low.map(Lanes::from);
         let mut high = cell.high.map(Lanes::from);
         let inverted = Cell {

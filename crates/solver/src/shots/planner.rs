@@ -17,7 +17,8 @@ use crate::{Cutoff, Status};
 pub struct ShotPlanner {
     /// By target id, as shares of the target's value.
     prices: HashMap<u64, Lanes>,
-    /// Where the last search left off, so that a budget too short for all heads serves each in turn.
+    /// Where the last search left off, so that a budget too short for all heads serves each in
+    /// turn.
     turn: usize,
     solved: bool,
 }

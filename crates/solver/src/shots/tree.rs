@@ -19,7 +19,8 @@ use crate::solution::OPTIMAL_GAP;
 const MAX_OPEN_NODES: usize = 4096;
 /// A node that has not converged after so many pricings is divided as it is.
 const MAX_ROUNDS: usize = 30;
-/// Rounds of heuristic pricing, each a third of the work of an exact one. Eight left no smaller gap.
+/// Rounds of heuristic pricing, each a third of the work of an exact one. Eight left no smaller
+/// gap.
 const WARM_UP_ROUNDS: usize = 5;
 /// The warm-up ends sooner if new columns raise the pool's bound by less than this share.
 const WARM_UP_GAIN: f64 = 0.005;
