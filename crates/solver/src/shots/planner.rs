@@ -17,7 +17,8 @@ use crate::{Cutoff, Status};
 pub struct ShotPlanner {
     /// By target id, as shares of the target's value.
     prices: HashMap<u64, Lanes>,
-    /// Where the last search left off, so that a budget too short for all heads serves each in turn.
+    /// Where the last search left off, so that a budget too short for all heads serves each in
+    /// turn.
     turn: usize,
     solved: bool,
 }
@@ -76,7 +77,7 @@ impl ShotPlanner {
 
     fn remember(&mut self, search: &Search, prices: &[Lanes]) {
         self.solved = true;
-        self.turn = search.turn % search.views.len().max(1);
+        self.turn = search.turn;
         self.prices.clear();
         for (target, price) in search.problem.targets.iter().zip(prices) {
             if price.above(0.0).any() {
