@@ -47,7 +47,9 @@ pub(super) fn decide(
         problem: &problem,
         owners: &owners,
     };
-    let (placements, frames, reward) = context.place_all(plan.shots);
+    let (placements, frames, scored) = context.place_all(plan.shots);
+    // The bound is on the planner's own count, which takes a new shot a little short.
+    let reward = scored.min(plan.reward);
     let best = Commanded {
         status: plan.status,
         reward: plan.reward,
@@ -88,7 +90,13 @@ impl Context<'_> {
         }
         let scorer = Scorer::new(self.problem, &shots);
         let candidates: Vec<_> = (self.cameras.iter().zip(&motions))
-            .map(|(camera, motion)| candidate(camera, motion.as_ref()))
+            .map(|(camera, motion)| {
+                candidate(
+                    camera,
+                    motion.as_ref(),
+                    self.settings.cameras[camera.camera].tracking,
+                )
+            })
             .collect();
         let takes_shot = worthwhile_shots(&scorer, &candidates, self.settings.policy.hysteresis);
         let mut frames = Vec::new();
@@ -219,7 +227,7 @@ impl Context<'_> {
 }
 
 /// `motion` is what the camera would do with its new shot, if it has one.
-fn candidate(camera: &JobCamera, motion: Option<&Motion>) -> ShotCandidate {
+fn candidate(camera: &JobCamera, motion: Option<&Motion>, tracking: bool) -> ShotCandidate {
     let Some(motion) = motion else {
         return ShotCandidate::CarriesOn;
     };
@@ -231,6 +239,7 @@ fn candidate(camera: &JobCamera, motion: Option<&Motion>) -> ShotCandidate {
     } else {
         ShotCandidate::Moves {
             resting: camera.resting,
+            tracking,
         }
     }
 }

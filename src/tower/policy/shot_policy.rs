@@ -1,6 +1,7 @@
 //! Which of the shots that a solve asks for are worth taking now.
 //!
-//! The time that a slew blinds is in the reward already, so this adds only `hysteresis` and `min_hold`.
+//! The time that a slew blinds is in the reward already, so this adds only `hysteresis`, `min_hold`, and the
+//! choice that the planner lacks: to slew later.
 
 use oapd_solver::shots::Scorer;
 
@@ -16,6 +17,8 @@ pub(crate) enum ShotCandidate {
     Moves {
         /// It moved less than `min_hold` ago.
         resting: bool,
+        /// It can follow what it slews to.
+        tracking: bool,
     },
 }
 
@@ -32,12 +35,15 @@ pub(crate) fn worthwhile_shots(
     let mut movers = Vec::new();
     // Leave out each move that adds little once the others are made.
     for (camera, candidate) in candidates.iter().enumerate() {
-        let ShotCandidate::Moves { resting } = *candidate else {
+        let ShotCandidate::Moves { resting, tracking } = *candidate else {
             continue;
         };
         let (before, after) = earnings(scorer, &taken, &[camera]);
         let may_move = !resting || after >= URGENT_FACTOR * before * (1.0 - NOISE);
-        if may_move && gains_enough(before, after, hysteresis) {
+        // What a still picture earns is used up as its targets cross it, so a slew can wait until this one's is.
+        let should_wait =
+            !tracking && hysteresis > 0.0 && early_rate(scorer, &taken, camera) > after;
+        if may_move && !should_wait && gains_enough(before, after, hysteresis) {
             movers.push(camera);
         } else {
             taken[camera] = false;
@@ -55,14 +61,29 @@ pub(crate) fn worthwhile_shots(
 
 /// What the plan would lose without these cameras if they carry on, and if they take their shots.
 fn earnings(scorer: &Scorer, taken: &[bool], cameras: &[usize]) -> (f64, f64) {
-    let [absent, carrying_on, moved] = [None, Some(false), Some(true)].map(|choice| {
-        let mut choices: Vec<Option<bool>> = taken.iter().copied().map(Some).collect();
-        for &camera in cameras {
-            choices[camera] = choice;
-        }
-        scorer.reward(&choices)
-    });
+    let [absent, carrying_on, moved] = [None, Some(false), Some(true)]
+        .map(|choice| scorer.reward(&choices(taken, cameras, choice)));
     (carrying_on - absent, moved - absent)
+}
+
+/// The most value a second that the camera adds within the next second, if it carries on.
+fn early_rate(scorer: &Scorer, taken: &[bool], camera: usize) -> f64 {
+    let [absent, carrying_on] =
+        [None, Some(false)].map(|choice| scorer.early_rates(&choices(taken, &[camera], choice)));
+    let added = carrying_on
+        .into_iter()
+        .zip(absent)
+        .map(|(with, without)| with - without);
+    added.fold(0.0, f64::max)
+}
+
+/// As the scorer takes them: one `choice` for these cameras, and what is `taken` for the others.
+fn choices(taken: &[bool], cameras: &[usize], choice: Option<bool>) -> Vec<Option<bool>> {
+    let mut choices: Vec<Option<bool>> = taken.iter().copied().map(Some).collect();
+    for &camera in cameras {
+        choices[camera] = choice;
+    }
+    choices
 }
 
 fn gains_enough(before: f64, after: f64, hysteresis: f64) -> bool {

@@ -125,6 +125,10 @@ impl Head {
     /// The least time that a slew to this field of view takes, before it settles.
     pub(super) fn soonest_slew_seconds(&self, fov: f64) -> f64 {
         match &self.motion {
+            // On its way from an unknown pose, which is the only way that closes no error.
+            Some(motion) if motion.error == [0.0; 3] => {
+                zoom_seconds(motion.shot.fov, fov).max(motion.closes_in)
+            }
             Some(motion) => zoom_seconds(motion.pose()[2], fov),
             None => zoom_seconds(self.widest, fov).max(UNKNOWN_SLEW_DEGREES / self.speed),
         }

@@ -6,6 +6,9 @@ use super::pays::{Pays, Pictures, total};
 use super::problem::{Motion, Shot, ShotProblem};
 use super::sight::Viewer;
 
+/// The instants within the next second.
+const EARLY_INSTANTS: usize = 3;
+
 /// What each head would earn by carrying on, and by its new shot.
 ///
 /// The planner counts a new shot a little short, so a plan may score above its `reward`.
@@ -13,7 +16,8 @@ use super::sight::Viewer;
 pub struct Scorer {
     /// For each head, by carrying on and by its shot.
     pays: Vec<[Pays; 2]>,
-    targets: usize,
+    /// For each target.
+    weights: Vec<[f64; INSTANTS]>,
     unit_value: f64,
 }
 
@@ -30,9 +34,13 @@ impl Scorer {
             };
             [carrying_on, obeying]
         });
+        let weights = problem
+            .targets
+            .iter()
+            .map(|target| forecast.horizon.weights(target));
         Self {
             pays: pays.collect(),
-            targets: problem.targets.len(),
+            weights: weights.collect(),
             unit_value: forecast.unit_value,
         }
     }
@@ -40,13 +48,28 @@ impl Scorer {
     /// The reward if each head takes its new shot (`Some(true)`), carries on (`Some(false)`) or is
     /// absent.
     pub fn reward(&self, takes_shot: &[Option<bool>]) -> f64 {
-        let mut best = vec![Lanes::ZERO; self.targets];
+        total(&self.best_pays(takes_shot)) * self.unit_value
+    }
+
+    /// The value a second that the same choices earn at each instant within the next second.
+    pub fn early_rates(&self, takes_shot: &[Option<bool>]) -> [f64; EARLY_INSTANTS] {
+        let mut rates = [0.0; EARLY_INSTANTS];
+        for (pay, weights) in self.best_pays(takes_shot).iter().zip(&self.weights) {
+            for (instant, rate) in rates.iter_mut().enumerate() {
+                *rate += f64::from(pay.0[instant]) / weights[instant] * self.unit_value;
+            }
+        }
+        rates
+    }
+
+    fn best_pays(&self, takes_shot: &[Option<bool>]) -> Vec<Lanes> {
+        let mut best = vec![Lanes::ZERO; self.weights.len()];
         for (pays, takes_shot) in self.pays.iter().zip(takes_shot) {
             if let Some(takes_shot) = *takes_shot {
                 pays[usize::from(takes_shot)].raise(&mut best);
             }
         }
-        total(&best) * self.unit_value
+        best
     }
 
     /// The targets that a head shows at some instant, by their place in the problem, in order.
