@@ -247,3 +247,27 @@ fn a_restart_keeps_a_shot_without_a_command() {
     assert!(run.commands.is_empty());
     run.assert_reward(1.0);
 }
+
+#[test]
+fn a_camera_that_cannot_follow_lets_a_fast_target_cross_each_picture() {
+    let mut run = ground("", &[""]);
+    let mut car = walker("car", (-150.0, 300.0), 1.0);
+    car.subject.parts[0].resolution = Some(0.01);
+    run.submit([moving((10.0, 0.0), car)]);
+    let mut seen = 0;
+    for tick in 30..300 {
+        let seconds = f64::from(tick) / 10.0;
+        run.until(seconds);
+        let has_settled = run.now
+            >= after(
+                run.commands.last().unwrap().issued,
+                Duration::from_millis(350),
+            );
+        seen += u32::from(has_settled && run.shows(towards((-150.0 + 10.0 * seconds, 300.0), 1.0)));
+    }
+    assert!(
+        seen > 160 && run.commands.len() < 25,
+        "{seen} of 270 in {}",
+        run.commands.len()
+    );
+}
