@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
 use super::file::File;
 
 pub(super) struct ParseError {
@@ -13,14 +16,37 @@ pub(super) struct ParseError {
 }
 
 pub(super) fn parse(text: &str) -> Result<File, ParseError> {
-    let document = toml::Deserializer::parse(text).map_err(|error| ParseError {
-        key: None,
+    toml::from_str(text).map_err(|error: toml::de::Error| ParseError {
+        key: key_at(text, error.span()),
         span: error.span(),
         message: error.message().into(),
-    })?;
-    serde_path_to_error::deserialize(document).map_err(|error| ParseError {
-        key: Some(error.path().to_string()),
-        span: error.inner().span(),
-        message: error.inner().message().into(),
     })
+}
+
+/// Found from the error's place, because tracking the path while reading doubles the reader's code.
+fn key_at(text: &str, span: Option<Range<usize>>) -> Option<String> {
+    let root = DeTable::parse(text).ok()?.into_inner();
+    let path = span.and_then(|span| path_in_table(&root, &span));
+    Some(path.unwrap_or_else(|| ".".into()))
+}
+
+fn path_in_table(table: &DeTable, span: &Range<usize>) -> Option<String> {
+    table.iter().find_map(|(key, value)| {
+        let rest =
+            path_in_value(value, span).or_else(|| (key.span() == *span).then(String::new))?;
+        Some(format!("{}{rest}", key.get_ref()))
+    })
+}
+
+/// The steps to the innermost key or value that stands at the span.
+fn path_in_value(value: &Spanned<DeValue>, span: &Range<usize>) -> Option<String> {
+    let inner = match value.get_ref() {
+        DeValue::Table(table) => path_in_table(table, span).map(|path| format!(".{path}")),
+        DeValue::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(index, item)| Some(format!("[{index}]{}", path_in_value(item, span)?))),
+        _ => None,
+    };
+    inner.or_else(|| (value.span() == *span).then(String::new))
 }
