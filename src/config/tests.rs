@@ -135,7 +135,9 @@ fn an_impossible_camera_is_refused_with_the_key_and_the_reason() {
         ),
         (format!("{tower}range = -1"), "range: must be from"),
         (
-            format!("{tower}tilt = [0, 30]"),
+            format!(
+                "{tower}tilt = [0, 30]\nreach = [{{ x = 0, y = 0, width = 900, height = 900 }}]"
+            ),
             "cameras[0]: has no reach left: pan, tilt and blind",
         ),
         (

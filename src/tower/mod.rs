@@ -5,7 +5,7 @@ mod aim;
 mod camera;
 pub(crate) mod driver;
 mod event;
-mod exposure;
+
 mod feeds;
 pub(crate) mod input;
 pub(crate) mod messages;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use oapd_solver::internal::{RequestExt, relative_gap};
-use oapd_solver::shots::{Motion, Scorer, Shot, ShotPlanner, ShotProblem, Target};
+use oapd_solver::shots::{Head, Motion, Scorer, Shot, ShotPlanner, ShotProblem, Target};
 use oapd_solver::{Cutoff, Frame, Request};
 
 use super::camera::JobCamera;
@@ -89,14 +89,8 @@ impl Context<'_> {
             });
         }
         let scorer = Scorer::new(self.problem, &shots);
-        let candidates: Vec<_> = (self.cameras.iter().zip(&motions))
-            .map(|(camera, motion)| {
-                candidate(
-                    camera,
-                    motion.as_ref(),
-                    self.settings.cameras[camera.camera].tracking,
-                )
-            })
+        let candidates: Vec<_> = (self.cameras.iter().zip(&self.problem.heads).zip(&motions))
+            .map(|((camera, head), motion)| candidate(camera, head, motion.as_ref()))
             .collect();
         let takes_shot = worthwhile_shots(&scorer, &candidates, self.settings.policy.hysteresis);
         let mut frames = Vec::new();
@@ -227,20 +221,18 @@ impl Context<'_> {
 }
 
 /// `motion` is what the camera would do with its new shot, if it has one.
-fn candidate(camera: &JobCamera, motion: Option<&Motion>, tracking: bool) -> ShotCandidate {
+fn candidate(camera: &JobCamera, head: &Head, motion: Option<&Motion>) -> ShotCandidate {
     let Some(motion) = motion else {
         return ShotCandidate::CarriesOn;
     };
-    let keeps_picture = camera
-        .motion
-        .is_some_and(|before| motion.sharp_in <= before.sharp_in);
-    if keeps_picture && !camera.is_exposing {
-        ShotCandidate::Corrects
-    } else {
-        ShotCandidate::Moves {
-            resting: camera.resting,
-            tracking,
-        }
+    if head.corrects(motion.shot) && !camera.is_exposing {
+        return ShotCandidate::Corrects;
+    }
+    let blind_seconds = camera.motion.map_or(0.0, |before| before.sharp_in);
+    ShotCandidate::Moves {
+        resting: camera.resting,
+        prolongs_slew: blind_seconds > 0.0 && motion.sharp_in > blind_seconds,
+        tracking: head.tracking,
     }
 }
 

@@ -17,6 +17,8 @@ pub(crate) enum ShotCandidate {
     Moves {
         /// It moved less than `min_hold` ago.
         resting: bool,
+        /// It is still blind from its last move, and would stay so for longer.
+        prolongs_slew: bool,
         /// It can follow what it slews to.
         tracking: bool,
     },
@@ -35,11 +37,18 @@ pub(crate) fn worthwhile_shots(
     let mut movers = Vec::new();
     // Leave out each move that adds little once the others are made.
     for (camera, candidate) in candidates.iter().enumerate() {
-        let ShotCandidate::Moves { resting, tracking } = *candidate else {
+        let ShotCandidate::Moves {
+            resting,
+            prolongs_slew,
+            tracking,
+        } = *candidate
+        else {
             continue;
         };
         let (before, after) = earnings(scorer, &taken, &[camera]);
-        let may_move = !resting || after >= URGENT_FACTOR * before * (1.0 - NOISE);
+        // Between two far targets the planner sees no progress, so a slow head could turn back and forth for ever.
+        let must_be_urgent = resting || (prolongs_slew && hysteresis > 0.0);
+        let may_move = !must_be_urgent || after >= URGENT_FACTOR * before * (1.0 - NOISE);
         // What a still picture earns is used up as its targets cross it, so a slew can wait until this one's is.
         let should_wait =
             !tracking && hysteresis > 0.0 && early_rate(scorer, &taken, camera) > after;

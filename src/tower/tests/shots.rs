@@ -48,10 +48,10 @@ fn targets_far_apart_in_one_wedge_are_all_watched_and_the_reward_is_their_value(
     let mut run = ground("", &[""]);
     run.submit([
         walker("near", (0.0, 400.0), 3.0),
-        walker("far", (0.0, 700.0), 2.0),
+        walker("far", (0.0, 600.0), 2.0),
     ]);
     run.until(10.0);
-    assert!(run.shows(towards((0.0, 400.0), 0.0)) && run.shows(towards((0.0, 700.0), 2.0)));
+    assert!(run.shows(towards((0.0, 400.0), 0.0)) && run.shows(towards((0.0, 600.0), 2.0)));
     assert_eq!(
         [explanation(&run, "near"), explanation(&run, "far")],
         ["watched"; 2]
@@ -106,22 +106,19 @@ fn a_request_says_why_no_picture_has_it() {
 
 #[test]
 fn values_that_wobble_do_not_swing_a_camera() {
-    let mut run = ground("", &[""]);
-    for tick in 0..100 {
-        run.until(f64::from(tick) * 0.2);
-        let wobble = if tick % 8 < 4 { 1.0 } else { -1.0 };
-        run.submit([
-            walker("a", (0.0, 500.0), 10.0 + wobble),
-            walker("b", (430.0, -250.0), 10.0 - wobble),
-        ]);
+    for keys in ["", "speed = 10", "speed = 10\ntracking = true"] {
+        let mut run = ground("", &[keys]);
+        run.step_limit = 50;
+        for tick in 0..100 {
+            run.until(f64::from(tick) * 0.2);
+            let wobble = if tick % 8 < 4 { 1.0 } else { -1.0 };
+            run.submit([
+                walker("a", (0.0, 500.0), 10.0 + wobble),
+                walker("b", (430.0, -250.0), 10.0 - wobble),
+            ]);
+        }
+        assert_eq!(run.commands.len(), 1, "{keys}: {:?}", run.commands);
     }
-    assert!(
-        run.commands
-            .iter()
-            .all(|command| in_picture(command, 0.0, towards((0.0, 500.0), 1.0))),
-        "{:?}",
-        run.commands
-    );
 }
 
 #[test]

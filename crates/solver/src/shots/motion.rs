@@ -37,6 +37,11 @@ impl Motion {
         }
     }
 
+    /// Whether the head is on its way from an unknown pose, which alone takes time to close no error.
+    fn is_from_anywhere(&self) -> bool {
+        self.closes_in > 0.0 && self.error == [0.0; 3]
+    }
+
     /// The pan, tilt and field of view that the head has now.
     pub fn pose(&self) -> [f64; 3] {
         [
@@ -89,7 +94,9 @@ impl Head {
             };
         };
         let error = self.error(motion, shot);
-        if self.corrects(shot) {
+        if self.corrects(shot) && motion.is_from_anywhere() {
+            return Motion { shot, ..*motion };
+        } else if self.corrects(shot) {
             return Motion {
                 shot,
                 error,
@@ -125,8 +132,7 @@ impl Head {
     /// The least time that a slew to this field of view takes, before it settles.
     pub(super) fn soonest_slew_seconds(&self, fov: f64) -> f64 {
         match &self.motion {
-            // On its way from an unknown pose, which is the only way that closes no error.
-            Some(motion) if motion.error == [0.0; 3] => {
+            Some(motion) if motion.is_from_anywhere() => {
                 zoom_seconds(motion.shot.fov, fov).max(motion.closes_in)
             }
             Some(motion) => zoom_seconds(motion.pose()[2], fov),

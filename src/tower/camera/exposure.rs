@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::planning::decision::ImagedGround;
 use crate::scene::{Serial, after, stepped};
 use crate::text::Time;
+use crate::tower::planning::decision::ImagedGround;
 
 #[derive(Debug, Default)]
 pub(super) struct Exposures {

@@ -1,22 +1,23 @@
 //! What a scene knows about one camera.
 
+mod exposure;
+mod pictures;
+mod stored;
+
 use std::time::Duration;
 
 use chrono::TimeDelta;
 use oapd_solver::shots::Motion;
 
+use self::exposure::Exposures;
 use super::aim::Aim;
 use super::driver::{CameraStatus, Capture, Driver, DriverReport};
-use super::event::Picture;
-use super::exposure::Exposures;
 use super::input::TowerInput;
 use super::optics::Pose;
 use super::planning::camera::JobCamera;
-use super::planning::decision::ImagedGround;
 use super::policy::demand::View;
 use super::policy::earnings::overlaps;
 use super::settings::{COMMAND_LIFETIME, CameraSettings, TowerSettings};
-use super::state::CameraState;
 use crate::geometry::Rect;
 use crate::scene::{Serial, after, stepped};
 use crate::text::Time;
@@ -340,137 +341,6 @@ impl Camera {
         {
             self.move_to(aim, index, scene, now);
         }
-    }
-
-    /// Sets what its picture counts for in imaging requests. A picture that moves counts for nothing.
-    pub(super) fn expose(&mut self, mut imaging: Vec<ImagedGround>, now: Time) {
-        if self.follows_until().is_some() {
-            imaging.clear();
-        }
-        let closes_in = self.motion(now).map_or(0.0, |motion| motion.closes_in);
-        let still = after(now, Duration::from_secs_f64(closes_in));
-        self.exposures.set(
-            imaging,
-            self.settled.map_or(now, |settled| settled.max(still)),
-        );
-    }
-
-    pub(super) fn next_picture(&self, dwell: Duration) -> Option<Time> {
-        let is_busy = self
-            .driver
-            .as_ref()
-            .is_some_and(|driver| driver.is_travelling || driver.capture == Capture::Asked);
-        self.exposures
-            .first()
-            .filter(|_| !is_busy)
-            .map(|since| after(since, dwell))
-    }
-
-    /// The plan to name in asking for a snapshot, if a finished dwell wants one. Its pictures then wait for it.
-    pub(super) fn start_capture(
-        &mut self,
-        dwell: Duration,
-        now: Time,
-        wants: impl Fn(Serial) -> bool,
-    ) -> Option<u64> {
-        self.next_picture(dwell).filter(|&due| due <= now)?;
-        let driver = self
-            .driver
-            .as_mut()
-            .filter(|driver| driver.capture == Capture::Idle)?;
-        self.exposures
-            .finished(dwell, now)
-            .find(|&serial| wants(serial))?;
-        driver.capture = Capture::Asked;
-        Some(driver.plan)
-    }
-
-    /// The exposures that have lasted for the dwell.
-    pub(super) fn take_pictures(
-        &mut self,
-        dwell: Duration,
-        now: Time,
-    ) -> Vec<(ImagedGround, Picture)> {
-        let file = self
-            .driver
-            .as_mut()
-            .and_then(|driver| driver.capture.take_done());
-        if self.next_picture(dwell).is_none_or(|due| due > now) {
-            return Vec::new();
-        }
-        let pictures =
-            self.exposures
-                .take_finished(dwell, now)
-                .into_iter()
-                .map(|(imaged, from)| {
-                    let picture = Picture {
-                        frame: imaged.frame.clone(),
-                        from,
-                        to: after(from, dwell),
-                        file: file.clone(),
-                    };
-                    (imaged, picture)
-                });
-        pictures.collect()
-    }
-
-    /// A camera that is following will have stopped somewhere else by the next start, so its aim is not stored.
-    pub(super) fn state(&self, settings: &CameraSettings) -> CameraState {
-        let aim = self.aim.as_ref().filter(|aim| aim.is_still());
-        CameraState {
-            id: settings.id().into(),
-            frame: aim.map(|aim| aim.frame.clone()),
-            pose: self
-                .settled
-                .and(aim)
-                .map(|aim| [aim.shot.pan, aim.shot.tilt, aim.shot.fov]),
-            offline: self.offline,
-            held_until: self.held_until,
-            rests_until: self.rests_until,
-        }
-    }
-
-    /// The settings may have changed since, so its aim passes the guard again.
-    pub(super) fn restore(
-        &mut self,
-        state: CameraState,
-        index: usize,
-        scene: &TowerSettings,
-        now: Time,
-    ) {
-        self.offline = state.offline;
-        self.held_until = state.held_until;
-        let stored_pose = state.pose.map(|[pan, tilt, fov]| Pose { pan, tilt, fov });
-        let settings = &scene.cameras[index];
-        self.aim = state.frame.and_then(|frame| {
-            let pose = if scene.plans_shots {
-                stored_pose.filter(|pose| settings.model.check(pose, &scene.masks).is_ok())?
-            } else if settings.can_take(&frame, scene.plane.wrap()) {
-                scene.aim(index, &frame.rect).ok()?
-            } else {
-                return None;
-            };
-            Some(Aim::still(frame, pose))
-        });
-        if self
-            .aim
-            .as_ref()
-            .is_some_and(|aim| Some(aim.pose()) == stored_pose)
-        {
-            self.settled = Some(now);
-            self.rests_until = state.rests_until;
-        } else {
-            self.lose_track();
-        }
-    }
-
-    /// Whether it has a frame from before the restart, and may yet turn up to keep it.
-    pub(super) fn is_expected(&self, broker_is_down: bool) -> bool {
-        self.aim.is_some()
-            && self
-                .driver
-                .as_ref()
-                .map_or(broker_is_down, |driver| !driver.is_heard)
     }
 
     /// Its holds, dwells and rates keep the time that they had left.
