@@ -112,11 +112,10 @@ fn a_released_store_carries_on_with_its_unsent_messages_endings_and_pictures() {
     let lorry = client.wait_for("mast/command", |_| true);
     assert_eq!(lorry["frame"]["x"], -215.0);
     assert!(lorry["plan"].as_u64().unwrap() > 2000);
-    let withdrawal = wait("the withdrawal", || {
-        let mut messages = client.all("avocet/command").into_iter();
-        messages.rfind(|message| message["cancel"] == true)
+    let packet = &last_withdrawal(release)["packet"];
+    client.wait_for("avocet/command", |message| {
+        message["cancel"] == true && message["packet"] == *packet
     });
-    assert_eq!(withdrawal["packet"], last_withdrawal(release)["packet"]);
 
     let mut late = boat("gone", 50.0, 1.0);
     late["time"] = "2025-03-20T00:00:00Z".into();
