@@ -38,6 +38,11 @@ fn survey(rect: Rect, resolution: f64) -> Submission {
     survey
 }
 
+fn coverage(run: &Run) -> f64 {
+    let overview = run.scene.overview("", run.now);
+    overview.listing.requests[0].detail.coverage.unwrap()
+}
+
 fn explanation(run: &Run, id: &str) -> &'static str {
     let overview = run.scene.overview(id, run.now);
     overview.explain(&overview.listing.requests[0]).state
@@ -172,12 +177,7 @@ fn imaging_of_far_more_cells_than_a_solve_takes_goes_on_past_what_cannot_be_seen
     run.step_limit = 50;
     run.submit([survey(Rect::new(-400.0, 100.0, 800.0, 300.0), 0.01)]);
     run.until(40.0);
-    let overview = run.scene.overview("", run.now);
-    assert!(
-        overview.listing.requests[0].detail.coverage > Some(0.01),
-        "{:?}",
-        run.commands
-    );
+    assert!(coverage(&run) > 0.01, "{:?}", run.commands);
 }
 
 #[test]
@@ -267,4 +267,26 @@ fn a_camera_that_cannot_follow_lets_a_fast_target_cross_each_picture() {
         "{seen} of 270 in {}",
         run.commands.len()
     );
+}
+
+#[test]
+fn imaging_that_was_begun_with_frames_on_the_map_is_finished_with_shots() {
+    let with_shots = ground("", &[""]).scene.settings().clone();
+    let mut run = Run::new(TowerSettings {
+        plans_shots: false,
+        ..with_shots.clone()
+    });
+    run.step_limit = 200;
+    run.submit([survey(Rect::new(-100.0, 200.0, 200.0, 80.0), 0.03)]);
+    run.until(12.0);
+    let begun = coverage(&run);
+    assert!((0.1..0.9).contains(&begun), "{begun}");
+    let mut run = run.restarted(with_shots, at(12.0));
+    assert_eq!(coverage(&run), begun);
+    run.step_limit = 200;
+    run.until(100.0);
+    assert!(matches!(
+        run.changes().pop(),
+        Some(Change::Own(TowerChange::Completed { .. }))
+    ));
 }

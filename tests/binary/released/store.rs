@@ -113,8 +113,9 @@ fn a_released_store_carries_on_with_its_unsent_messages_endings_and_pictures() {
     assert_eq!(lorry["frame"]["x"], -215.0);
     assert!(lorry["plan"].as_u64().unwrap() > 2000);
     let packet = &last_withdrawal(release)["packet"];
-    client.wait_for("avocet/command", |message| {
-        message["cancel"] == true && message["packet"] == *packet
+    wait("the withdrawal", || {
+        let mut messages = client.all("avocet/command").into_iter();
+        messages.find(|message| message["cancel"] == true && message["packet"] == *packet)
     });
 
     let mut late = boat("gone", 50.0, 1.0);
