@@ -1,6 +1,7 @@
 //! `oapd run`
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::failure::Failure;
 use super::files;
@@ -111,7 +112,12 @@ pub(super) fn run(arguments: &RunArguments) -> Result<(), Failure> {
 pub(super) fn block_on(
     daemon: impl Future<Output = Result<(), DaemonError>>,
 ) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Runtime::new().map_err(DaemonError::from)?;
+    // Each round of a scene calls on a spare thread. Kept for long, there would be one for every scene.
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .thread_keep_alive(Duration::from_millis(10))
+        .enable_all()
+        .build()
+        .map_err(DaemonError::from)?;
     let ended = runtime.block_on(daemon);
     // A name lookup that hangs must not hold up the exit.
     runtime.shutdown_background();
