@@ -7,24 +7,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::file::File;
 
-pub(super) struct ParseError {
-    /// The key at fault, such as `scenes[0].budget`, unless the text is not TOML at all.
-    pub key: Option<String>,
-    /// The bytes at fault.
-    pub span: Option<Range<usize>>,
-    pub message: String,
+pub(super) fn parse(text: &str) -> Result<File, toml::de::Error> {
+    toml::from_str(text)
 }
 
-pub(super) fn parse(text: &str) -> Result<File, ParseError> {
-    toml::from_str(text).map_err(|error: toml::de::Error| ParseError {
-        key: key_at(text, error.span()),
-        span: error.span(),
-        message: error.message().into(),
-    })
-}
-
-/// Found from the error's place, because tracking the path while reading doubles the reader's code.
-fn key_at(text: &str, span: Option<Range<usize>>) -> Option<String> {
+/// The key at an error's span, such as `scenes[0].budget`, unless the text is not TOML at all.
+/// Tracking the path while reading would double the reader's code.
+pub(super) fn key_at(text: &str, span: Option<Range<usize>>) -> Option<String> {
     let root = DeTable::parse(text).ok()?.into_inner();
     let path = span.and_then(|span| path_in_table(&root, &span));
     Some(path.unwrap_or_else(|| ".".into()))

@@ -4,7 +4,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::error::ConfigError;
 use super::file::File;
-use super::parse::parse;
+use super::parse::{key_at, parse};
 
 pub(super) const PREFIX: &str = "OAPD__";
 
@@ -68,10 +68,10 @@ impl<'a> Sources<'a> {
 
     fn read_strictly(&self) -> Result<File, ConfigError> {
         parse(self.text).map_err(|error| {
-            let place = self.place(error.span.map(|span| span.start));
-            ConfigError(match error.key {
-                Some(key) => format!("{place}: {key}: {}", error.message),
-                None => format!("{place}: {}", error.message),
+            let place = self.place(error.span().map(|span| span.start));
+            ConfigError(match key_at(self.text, error.span()) {
+                Some(key) => format!("{place}: {key}: {}", error.message()),
+                None => format!("{place}: {}", error.message()),
             })
         })
     }

@@ -16,14 +16,14 @@ pub(super) fn tidy(text: &str) -> Cow<'_, str> {
         let Err(error) = parse(&tidied) else {
             break;
         };
-        let Some(span) = error.span else { break };
+        let Some(span) = error.span() else { break };
         // A repair that did not help is taken back, so that the error quotes what was written.
         if let Some((_, before)) = last.take().filter(|(start, _)| *start == span.start) {
             return before;
         }
         let repaired = match tidied
             .get(span.clone())
-            .and_then(|written| repair(written, &error.message))
+            .and_then(|written| repair(written, error.message()))
         {
             Some(token) => [&tidied[..span.start], &token, &tidied[span.end..]].concat(),
             None if tidied.contains('\u{a0}') => tidied.replace('\u{a0}', " "),
