@@ -50,17 +50,20 @@ pub(crate) fn worthwhile_shots(
         let must_be_urgent = resting || (prolongs_slew && hysteresis > 0.0);
         let may_move = !must_be_urgent || after >= URGENT_FACTOR * before * (1.0 - NOISE);
         // What a still picture earns is used up as its targets cross it, so a slew can wait until this one's is.
-        let should_wait =
-            !tracking && hysteresis > 0.0 && early_rate(scorer, &taken, camera) > after;
-        if may_move && !should_wait && gains_enough(before, after, hysteresis) {
+        let can_wait = !tracking && hysteresis > 0.0;
+        taken[camera] = may_move
+            && gains_enough(before, after, hysteresis)
+            && !(can_wait && early_rate(scorer, &taken, camera) > after);
+        if taken[camera] {
             movers.push(camera);
-        } else {
-            taken[camera] = false;
         }
+    }
+    if movers.len() < 2 {
+        return taken;
     }
     // Cameras that swap their targets each need the other's move, and together may gain nothing.
     let (before, after) = earnings(scorer, &taken, &movers);
-    if movers.len() > 1 && !gains_enough(before, after, hysteresis) {
+    if !gains_enough(before, after, hysteresis) {
         for camera in movers {
             taken[camera] = false;
         }
