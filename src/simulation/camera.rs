@@ -3,15 +3,12 @@
 use std::time::Duration;
 
 use oapd_solver::Frame;
-use oapd_solver::shots::{Motion, Shot};
+use oapd_solver::shots::{Motion, Shot, UNKNOWN_SLEW_DEGREES};
 
 use crate::scene::after;
 use crate::text::Time;
 use crate::tower::optics::Pose;
 use crate::tower::settings::{COMMAND_LIFETIME, CameraSettings, TowerSettings};
-
-/// A camera starts zoomed out, and this far from wherever it is first sent.
-const FIRST_SLEW_DEGREES: f64 = 90.0;
 
 /// What a strategy tells a camera.
 #[derive(Clone, Debug)]
@@ -131,9 +128,9 @@ impl<'a> SimulatedCamera<'a> {
         let shot = self.within_speed(command.shot);
         let head = self.settings.head(self.index, self.motion(now));
         let mut motion = head.obey(shot);
-        // Otherwise a second command would find it there already, and spare it the first slew.
+        // The planner knows only how long a first slew takes. A simulated head must start somewhere.
         if head.motion.is_none() {
-            motion.error = [FIRST_SLEW_DEGREES, 0.0, shot.fov - head.widest];
+            motion.error = [UNKNOWN_SLEW_DEGREES, 0.0, shot.fov - head.widest];
         }
         self.commands += 1;
         self.slews += u32::from(!head.corrects(shot));

@@ -129,8 +129,12 @@ impl Threat {
 }
 
 impl Detection {
+    pub(super) fn all_in(inputs: Vec<Input>) -> Vec<Self> {
+        inputs.into_iter().filter_map(Self::from_input).collect()
+    }
+
     /// `None` unless the input reports a threat.
-    pub(super) fn from_input(input: Input) -> Option<Self> {
+    fn from_input(input: Input) -> Option<Self> {
         let Input::Submit(submission) = input else {
             return None;
         };

@@ -45,10 +45,7 @@ struct Turn<'a> {
 
 impl Strategy for Ahead {
     fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Vec<Command> {
-        let detections: Vec<_> = inputs
-            .into_iter()
-            .filter_map(Detection::from_input)
-            .collect();
+        let detections = Detection::all_in(inputs);
         let mut commands = Vec::new();
         if detections.is_empty() {
             return commands;

@@ -56,10 +56,7 @@ impl Tracker {
 
 impl Strategy for Tracker {
     fn step(&mut self, inputs: Vec<Input>, cameras: &[SimulatedCamera], now: Time) -> Vec<Command> {
-        let detections: Vec<_> = inputs
-            .into_iter()
-            .filter_map(Detection::from_input)
-            .collect();
+        let detections = Detection::all_in(inputs);
         let mut commands = Vec::new();
         if detections.is_empty() {
             return commands;

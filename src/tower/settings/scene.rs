@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use oapd_solver::shots::{self, Head, Motion, Shot};
+use oapd_solver::shots::{self, Head, Motion, Shot, UNKNOWN_SLEW_DEGREES};
 use oapd_solver::{self as solver, Frame, FrameSize, Problem, Request};
 
 use crate::geometry::angle::Sector;
@@ -15,8 +15,6 @@ use crate::tower::plane::Plane;
 
 /// A camera drops a command that took longer than this to reach it, and follows its rates for no longer.
 pub(crate) const COMMAND_LIFETIME: Duration = Duration::from_secs(5);
-/// The mean turn to a given azimuth from an unknown one.
-const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TowerSettings {

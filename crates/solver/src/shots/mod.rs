@@ -34,7 +34,7 @@ mod window;
 pub use greedy::one_at_a_time;
 pub use horizon::Horizon;
 pub use lanes::INSTANTS;
-pub use motion::SHARP_DRIFT;
+pub use motion::{SHARP_DRIFT, UNKNOWN_SLEW_DEGREES};
 pub use planner::{ShotPlan, ShotPlanner};
 pub use problem::{Arc, Head, Motion, Shot, ShotProblem, Target};
 pub use scorer::Scorer;

@@ -7,7 +7,7 @@ pub const SHARP_DRIFT: f64 = 0.25;
 /// How long a lens takes to double or halve its field of view.
 const ZOOM_SECONDS: f64 = 0.5;
 /// The mean turn to a given azimuth from an unknown one.
-const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
+pub const UNKNOWN_SLEW_DEGREES: f64 = 90.0;
 
 impl Motion {
     /// Settled on a shot.
